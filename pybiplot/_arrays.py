@@ -1,0 +1,26 @@
+"""Array types, and small operations that every layer uses."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Integers = NDArray[np.integer[Any]]
+Mask = NDArray[np.bool_]
+Array = NDArray[Any]
+
+_BLOCK_CELLS = 1 << 20
+
+
+def blocks(length: int, width: int, cells: int = _BLOCK_CELLS) -> Iterator[slice]:
+    """Slices that cut `length` rows of `width` cells into pieces that fit the cache."""
+    step = max(1, cells // max(1, width))
+    return (slice(start, min(start + step, length)) for start in range(0, length, step))
+
+
+def ratio(numerator: Any, denominator: Any) -> Floats:
+    """The quotient, and 0 where the denominator is not positive."""
+    numerator, denominator = np.broadcast_arrays(numerator, denominator)
+    return np.divide(numerator, denominator, out=np.zeros(numerator.shape), where=denominator > 0)

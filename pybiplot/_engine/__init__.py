@@ -1,0 +1,1 @@
+"""The numerical core: arrays and operators in, arrays out."""

@@ -1,0 +1,88 @@
+"""The leading eigenpairs of a symmetric operator, by block Lanczos with thick restarts.
+
+SciPy's eigsh follows a single vector, so it can miss copies of a repeated eigenvalue, as in a
+balanced design. A block as wide as the number of pairs wanted cannot.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from pybiplot._arrays import Floats
+from pybiplot._engine.orientation import settle_ties, tied_runs
+from pybiplot._errors import DataError
+
+_TOLERANCE = 1e-11  # of each residual, as a fraction of its eigenvalue
+_ROUNDING = 1e-14  # and what is always allowed, as a fraction of the largest eigenvalue
+_MOST_STEPS = 5_000
+_BASIS_BYTES = 320 << 20
+
+
+def leading_eigenpairs(product: Callable[[Floats], Floats], start: Floats) -> tuple[Floats, Floats]:
+    """The algebraically largest eigenvalues, and their vectors as rows, one per row of `start`.
+
+    `product` maps a stack of vectors, one per row, to a new stack of their images. `start` also
+    serves as the probes that settle signs and ties.
+    """
+    width, length = start.shape
+    room = min(length, max(6 * width, min(48 + 4 * width, _BASIS_BYTES // (8 * length))))
+    basis = np.empty((room, length))
+    projected = np.zeros((room, room))
+    random = np.random.Generator(np.random.PCG64(0))
+    block, used = _extension(start / _norms(start).clip(min=1e-300)[:, None], basis[:0], random), 0
+    for _ in range(_MOST_STEPS):
+        new = slice(used, used + len(block))
+        basis[new], used = block, new.stop
+        residuals = product(basis[new])
+        projected[new, :used] = residuals @ basis[:used].T
+        residuals -= projected[new, :used] @ basis[:used]
+        values, mixtures = np.linalg.eigh(projected[:used, :used])
+        values, mixtures = values[::-1], mixtures[:, ::-1].T
+
+        wanted = next(run.stop for run in tied_runs(values) if run.stop >= width)
+        latest = mixtures[:wanted, new]
+        errors = np.sqrt(np.abs(((latest @ (residuals @ residuals.T)) * latest).sum(axis=1)))
+        allowed = _TOLERANCE * np.abs(values[:wanted]) + _ROUNDING * np.abs(values).max()
+        if used == length or (errors <= allowed).all():
+            vectors = mixtures[:wanted] @ basis[:used]
+            return values[:width], settle_ties(values, vectors, start, width)
+
+        block = _extension(residuals, basis[:used], random)
+        if used + len(block) > room:
+            kept = max(width, room // 3)
+            basis[:kept] = mixtures[:kept] @ basis[:used]
+            projected[:kept, :kept], used = np.diag(values[:kept]), kept
+    raise DataError(
+        f"The eigenvalues did not converge in {_MOST_STEPS:,} steps, because the leading ones "
+        "are almost equal. Ask for more dimensions with n_components."
+    )
+
+
+def _norms(vectors: Floats) -> Floats:
+    return np.sqrt(np.einsum("ij,ij->i", vectors, vectors))
+
+
+def _extension(vectors: Floats, basis: Floats, random: np.random.Generator) -> Floats:
+    """Orthonormal vectors, orthogonal to the basis, that span `vectors` as far as there is room.
+
+    Where `vectors` are dependent, arbitrary directions make up their number.
+    """
+    count = min(len(vectors), basis.shape[1] - len(basis))
+    for _ in range(10):
+        vectors -= (vectors @ basis.T) @ basis
+        strengths, axes = np.linalg.eigh(vectors @ vectors.T)
+        if len(vectors) == count and strengths[0] > 1e-4 * strengths[-1]:
+            vectors = (axes / np.sqrt(strengths)).T @ vectors
+            if np.abs(vectors @ basis.T).max(initial=0.0) < 1e-13 and (
+                strengths[0] > 1e-2 * strengths[-1]
+            ):
+                return vectors
+        else:
+            # The Gram matrix has lost the weak directions, but they survive a rotation.
+            vectors = axes[:, -count:].T @ vectors
+            lengths = _norms(vectors)
+            empty = lengths <= 1e-15 * lengths.max()
+            vectors[empty] = random.standard_normal((int(empty.sum()), vectors.shape[1]))
+            vectors /= _norms(vectors)[:, None]
+    complete = np.linalg.qr(np.vstack([basis, vectors]).T)[0]
+    return np.ascontiguousarray(complete[:, len(basis) :].T)

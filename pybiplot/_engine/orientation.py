@@ -1,0 +1,57 @@
+"""Signs and ties, settled so that a map does not depend on the order of the rows.
+
+Each dimension points towards the longer tail of its rows: their weighted third moment is
+positive. Where that moment is zero, or eigenvalues tie, *probes* decide: fixed pseudo-random
+vectors that the caller derives from values or labels, never from positions.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from pybiplot._arrays import Floats
+
+_TIE = 1e-9
+
+
+def tied_runs(values: Floats) -> Iterator[slice]:
+    """Cut decreasing eigenvalues into runs of equal ones."""
+    rounding = 64 * np.finfo(float).eps * np.abs(values).max(initial=0.0)
+    apart = -np.diff(values) > _TIE * np.abs(values[:-1]) + rounding
+    edges = [0, *(np.flatnonzero(apart) + 1).tolist(), len(values)]
+    return map(slice, edges[:-1], edges[1:])
+
+
+def settle_ties(values: Floats, vectors: Floats, probes: Floats, count: int) -> Floats:
+    """The first `count` eigenvectors (rows), each run of ties turned to face the probes.
+
+    `probes` has at least `count` rows. `vectors` may go on past `count`, to finish a run.
+    """
+    overlaps = vectors @ probes[:count].T
+    settled = np.empty((count, vectors.shape[1]))
+    for run in tied_runs(values[: len(vectors)]):
+        width = min(run.stop, count) - run.start
+        if width <= 0:
+            break
+        basis, triangle = np.linalg.qr(overlaps[run, :width])
+        basis *= np.where(triangle.diagonal() < 0, -1.0, 1.0)
+        settled[run.start : run.start + width] = basis.T @ vectors[run]
+    return settled
+
+
+def tail_signs(scores: Floats, weights: Floats) -> Floats:
+    """-1 for each row of `scores` whose longer tail is negative, else 1."""
+    cubes = scores * scores
+    cubes *= scores
+    moments = cubes @ weights
+    return np.where(moments < -1e-8 * (np.abs(cubes, out=cubes) @ weights), -1.0, 1.0)
+
+
+def label_probes(labels: pd.Index, count: int) -> Floats:
+    """Probes for a method that knows its rows or columns only by their labels."""
+    hashes = pd.util.hash_array(np.array([str(label) for label in labels], dtype=object))
+    order = np.argsort(hashes, kind="stable")
+    probes = np.empty((count, len(labels)))
+    probes[:, order] = np.random.Generator(np.random.PCG64(0)).random(probes.shape) - 0.5
+    return probes

@@ -1,0 +1,46 @@
+"""Convex polygons in the plane, as arrays of vertices."""
+
+import numpy as np
+
+from pybiplot._arrays import Floats
+
+
+def box_around(points: Floats, margin: float) -> Floats:
+    """A rectangle round the points, wider on each side by `margin` times its longer side."""
+    low, high = points.min(axis=0), points.max(axis=0)
+    pad = margin * ((high - low).max() or 1.0)
+    (left, bottom), (right, top) = low - pad, high + pad
+    return np.array([[left, bottom], [right, bottom], [right, top], [left, top]])
+
+
+def intersect(polygon: Floats, normals: Floats, limits: Floats) -> Floats:
+    """The part of a polygon where normals @ point <= limits. It may have no vertices."""
+    for _ in range(len(limits)):
+        if len(polygon) < 3:
+            break
+        excess = polygon @ normals.T - limits
+        excess[np.abs(excess) < 1e-12 * (np.abs(polygon) @ np.abs(normals.T) + np.abs(limits))] = 0
+        if excess.max() <= 0:
+            break
+        polygon = _cut(polygon, excess[:, excess.max(axis=0).argmax()])
+    return polygon if len(polygon) >= 3 else np.empty((0, 2))
+
+
+def _cut(polygon: Floats, excess: Floats) -> Floats:
+    vertices = []
+    for here in range(len(polygon)):
+        there = (here + 1) % len(polygon)
+        if excess[here] <= 0:
+            vertices.append(polygon[here])
+        if np.sign(excess[here]) * np.sign(excess[there]) < 0:
+            fraction = excess[here] / (excess[here] - excess[there])
+            vertices.append(polygon[here] + fraction * (polygon[there] - polygon[here]))
+    return np.array(vertices).reshape(-1, 2)
+
+
+def nearest_regions(points: Floats, spread: Floats, frame: Floats) -> list[Floats]:
+    """For each point j, the part of `frame` where spread[j] - 2 points[j].y is least."""
+    return [
+        intersect(frame, 2 * (points - point), spread - own)
+        for point, own in zip(points, spread, strict=True)
+    ]

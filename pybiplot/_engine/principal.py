@@ -1,0 +1,126 @@
+"""Principal coordinates under an additive distance, by whichever exact solver is cheaper."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from pybiplot._arrays import Floats
+from pybiplot._engine.additive import Placement, gram_product, place_terms, sum_of_points
+from pybiplot._engine.crossproducts import indicator_products, solve_cross_products
+from pybiplot._engine.lanczos import leading_eigenpairs
+from pybiplot._engine.orientation import settle_ties, tail_signs
+from pybiplot._engine.spectrum import Spectrum, count_positive, dimensions_to_keep
+from pybiplot._errors import DataError, Notes
+from pybiplot._metrics.tabulated import Tabulated
+from pybiplot._metrics.terms import Term
+
+FEW_FEATURES = 300
+_MOST_BYTES = 8e9
+# A joint ordination turns all dimensions up to the first number, and past it the leading few.
+JOINT_FULL_RANK, JOINT_LEADING = 500, 20
+
+
+@dataclass(frozen=True, eq=False)
+class AdditiveMap:
+    spectrum: Spectrum
+    active: list[Placement]
+    supplementary: list[Placement]
+    scores: Floats  # of the fitted rows: one row per dimension
+
+
+def principal_map(
+    terms: Sequence[Term],
+    supplementary: Sequence[Term],
+    weights: Floats,
+    n_components: int | None,
+    notes: Notes,
+    joint: str | None = None,
+) -> AdditiveMap:
+    """`joint` is None, or how the joint ordination counts levels: "weighted" or "unweighted"."""
+    wanted = n_components
+    if joint and n_components is not None:
+        wanted = None
+        if _most_dimensions(terms, weights) > JOINT_FULL_RANK:
+            wanted = max(n_components, JOINT_LEADING)
+    values, placements = _solve(terms, weights, wanted)
+    rank = len(placements[0].sums)
+    count = dimensions_to_keep(rank, n_components, notes)
+    if joint and rank == wanted:
+        notes.warn(f"The joint ordination was capped at the {rank} leading principal dimensions.")
+
+    turn = _joint_axes(values[:rank], placements, joint)[:count] if joint else np.eye(count)
+    active = [placement.turned(turn) for placement in placements] if joint else placements
+    scores = sum_of_points(active)
+    signs = tail_signs(scores, weights)
+    scores *= signs[:, None]
+    turn = turn * signs[:, None]
+    active = [placement.turned(np.diag(signs)) for placement in active]
+
+    passive = []
+    if supplementary:
+        duals = sum_of_points([p.turned(turn / values[:rank]) for p in placements]) * weights
+        passive = place_terms(supplementary, duals)
+    kept = turn**2 @ values[:rank]
+    spectrum = Spectrum(kept, values, float(sum(term.inertia for term in terms)))
+    return AdditiveMap(spectrum, active, passive, scores)
+
+
+def _most_dimensions(terms: Sequence[Term], weights: Floats) -> int:
+    return min(len(weights) - 1, sum(max(term.kernel.size - 1, 1) for term in terms))
+
+
+def _solve(
+    terms: Sequence[Term], weights: Floats, wanted: int | None
+) -> tuple[Floats, list[Placement]]:
+    """The eigenvalues found, and the columns in the wanted dimensions with positive ones."""
+    rows, features = len(weights), sum(term.kernel.size for term in terms)
+    count = min(wanted or rows, _most_dimensions(terms, weights))
+    few = features <= FEW_FEATURES or features <= min(rows, 10 * count)
+    direct = few and all(term.kernel.embeddable for term in terms)
+    needed = 8.0 * (
+        count * (2 * rows + features) + (4 * features**2 if direct else 8 * count * rows)
+    )
+    if needed > _MOST_BYTES and count > 10:
+        raise DataError(
+            f"{count:,} dimensions of {rows:,} rows would need about {needed / 1e9:,.0f} GB. "
+            "Ask for fewer with n_components."
+        )
+    if direct:
+        products = indicator_products([term.kernel for term in terms], weights)
+        return solve_cross_products(terms, products, wanted)
+    return _solve_lanczos(terms, weights, count)
+
+
+def _solve_lanczos(
+    terms: Sequence[Term], weights: Floats, count: int
+) -> tuple[Floats, list[Placement]]:
+    roots = np.sqrt(weights)
+    start = np.zeros((count, len(weights)))
+    for term in terms:
+        start += Placement(term, term.kernel.probe(count)).points()
+    start *= roots
+    values, vectors = leading_eigenpairs(
+        lambda vectors: roots * gram_product(terms, weights, roots * vectors), start
+    )
+    rank = count_positive(values)
+    found = values[(np.arange(count) < rank) | (values < -1e-9 * np.abs(values).max())]
+    return found, place_terms(terms, vectors[:rank] * roots / np.sqrt(values[:rank, None]))
+
+
+def _joint_axes(values: Floats, placements: Sequence[Placement], joint: str) -> Floats:
+    """Equation 8 of Gower's "Generalised biplots": the principal axes of rows and points alike."""
+    scatter = np.diag(values)
+    for placement in placements:
+        kernel = placement.term.kernel
+        if kernel.linear:
+            direction = placement.term.weight * placement.sums
+            scatter += kernel.inertia * direction @ direction.T
+            continue
+        assert isinstance(kernel, Tabulated)
+        points = placement.points(kernel.support)
+        once = joint == "unweighted" and not kernel.column.is_quantity
+        scatter += (points if once else points * kernel.counts) @ points.T
+    strengths, axes = np.linalg.eigh(scatter)
+    count = len(values)
+    return settle_ties(strengths[::-1], axes[:, ::-1].T, np.eye(count) + 1 / np.pi, count)

@@ -1,0 +1,1 @@
+"""The input layer: a user's table becomes typed, validated columns."""

@@ -1,0 +1,91 @@
+"""A column as an array, with the coding that translates to and from it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pybiplot._arrays import Array, Floats, Mask
+from pybiplot._frames.kinds import Kind
+
+
+class Coding(ABC):
+    """Frozen at the fit. Quantities become floats, NaN if missing; levels become codes, or -1."""
+
+    @abstractmethod
+    def encode(self, series: pd.Series) -> Array:
+        """New values as an array. A level that the fit never saw comes out as missing."""
+
+    @abstractmethod
+    def decode(self, values: Array) -> pd.Series:
+        """The nearest values that the column's original dtype can hold."""
+
+    @abstractmethod
+    def labels(self, values: Array) -> Array:
+        """Values in the column's own terms, not rounded to its dtype."""
+
+    def unseen(self, series: pd.Series, values: Array) -> Mask:
+        """The cells of `series` that `encode` had no code for."""
+        return is_missing(values) & series.notna().to_numpy()
+
+
+class Scale(Coding):
+    """The coding of a quantity."""
+
+    offset = 0.0  # what was subtracted from the values to keep their digits
+
+    @abstractmethod
+    def ticks(self, low: float, high: float) -> Floats:
+        """Round values from `low` to `high`."""
+
+    def nameable(self, values: Floats) -> Floats:
+        """Those of `values` that `labels` can express."""
+        return values
+
+    def arguments(self, values: Floats) -> Array:
+        """The values as a user's own distance function receives them."""
+        return self.labels(values)
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    name: Hashable
+    kind: Kind
+    coding: Coding
+    values: Array
+
+    @cached_property
+    def missing(self) -> Mask:
+        return is_missing(self.values)
+
+    @cached_property
+    def n_missing(self) -> int:
+        return int(np.count_nonzero(self.missing))
+
+    @cached_property
+    def extent(self) -> tuple[Any, Any]:
+        """The lowest and highest observed value."""
+        observed = self.values[~self.missing] if self.n_missing else self.values
+        return observed.min(), observed.max()
+
+    @property
+    def is_quantity(self) -> bool:
+        return isinstance(self.coding, Scale)
+
+
+def is_missing(values: Array) -> Mask:
+    return np.isnan(values) if values.dtype.kind == "f" else values < 0
+
+
+def as_dtype(values: Any, dtype: Any) -> pd.Series:
+    """Values in a column's original dtype."""
+    series = pd.Series(values, dtype=object if values.dtype == object else None)
+    if isinstance(dtype, pd.ArrowDtype) and hasattr(dtype.pyarrow_dtype, "index_type"):
+        series = series.astype("category")
+    if series.isna().any() and isinstance(dtype, np.dtype) and dtype.kind in "biu":
+        return series
+    return series.astype(dtype)

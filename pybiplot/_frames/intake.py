@@ -1,0 +1,76 @@
+"""Whatever holds a table becomes a DataFrame, and column names are checked against it."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pybiplot._errors import DataError, listed
+
+
+def as_frame(data: Any, what: str = "data") -> pd.DataFrame:
+    """The data as a DataFrame with distinct column names. It may share the caller's memory."""
+    if not isinstance(data, pd.DataFrame | pd.Series) and hasattr(data, "to_pandas"):
+        data = data.to_pandas()
+    if isinstance(data, pd.Series):
+        data = data.to_frame()
+    elif isinstance(data, np.ndarray):
+        if data.ndim not in (1, 2):
+            raise DataError(f"{what} must have rows and columns; the array has {data.ndim} axes.")
+        data = pd.DataFrame(data, copy=False)
+    if not isinstance(data, pd.DataFrame):
+        raise DataError(
+            f"{what} must be a DataFrame, a NumPy array or a table with to_pandas(); "
+            f"got {type(data).__name__}. Wrap it in pandas.DataFrame."
+        )
+    if not data.columns.is_unique:
+        repeated = data.columns[data.columns.duplicated()].unique()
+        raise DataError(f"Column names are repeated: {listed(repeated)}. Rename or drop them.")
+    return data
+
+
+def check_size(frame: pd.DataFrame) -> None:
+    if frame.empty:
+        raise DataError(f"The data are empty: {len(frame)} rows and {frame.shape[1]} columns.")
+    if len(frame) < 2:
+        raise DataError("The data have only one row. A map needs at least two rows.")
+
+
+def is_name(value: Any, names: Iterable[Hashable]) -> bool:
+    """Whether `value` is one whole name, never a partial key of a MultiIndex."""
+    return pd.api.types.is_hashable(value) and value in set(names)
+
+
+def known_names(
+    wanted: Any, names: Iterable[Hashable], option: str, noun: str = "column"
+) -> list[Hashable]:
+    """One name, several, a mapping's keys or None, as a list of names that all exist."""
+    if wanted is None:
+        return []
+    names = list(names)
+    single = is_name(wanted, names) or not pd.api.types.is_list_like(wanted)
+    chosen = [wanted] if single and not isinstance(wanted, Mapping) else list(wanted)
+    known = set(names)
+    unknown = [n for n in chosen if not pd.api.types.is_hashable(n) or n not in known]
+    if unknown:
+        raise DataError(
+            f"{option} names no {noun}: {listed(unknown)}. The {noun}s are {listed(names, 30)}."
+        )
+    return list(dict.fromkeys(chosen))
+
+
+def label_array(labels: Iterable[Any]) -> np.ndarray:
+    """Labels as a flat object array, in which a tuple stays one label."""
+    return np.fromiter(labels, dtype=object)
+
+
+def looks_like_distances(frame: pd.DataFrame) -> bool:
+    """Whether the frame is square, symmetric and non-negative, with zeros on its diagonal."""
+    size = len(frame)
+    if size < 3 or frame.shape[1] != size or any(d.kind not in "iuf" for d in frame.dtypes):
+        return False
+    values = frame.to_numpy(dtype=float, na_value=np.nan)
+    return bool(
+        not values.diagonal().any() and (values >= 0).all() and np.allclose(values, values.T)
+    )

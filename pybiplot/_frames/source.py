@@ -1,0 +1,98 @@
+"""Values that go with the rows: groups, weights, a plot's hue."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pybiplot._arrays import Floats, Mask
+from pybiplot._errors import DataError, listed, quoted
+from pybiplot._frames.intake import is_name
+
+
+@dataclass(frozen=True, eq=False)
+class RowSource:
+    """The fit's own copy of its input, and which of the input's rows are on the map."""
+
+    frame: pd.DataFrame
+    kept: Mask | None = None  # None: every row
+
+    @cached_property
+    def rows(self) -> pd.DataFrame:
+        return self.frame if self.kept is None else self.frame[self.kept]
+
+    def lookup(self, spec: Any, option: str) -> pd.Series:
+        """One value per kept row. An array may cover either the input's rows or the kept ones."""
+        covers_input = self.kept is not None and (
+            spec.index.equals(self.frame.index)
+            if isinstance(spec, pd.Series)
+            else pd.api.types.is_list_like(spec) and len(spec) == len(self.frame)
+        )
+        if covers_input and not is_name(spec, self.frame.columns):
+            return row_values(self.frame, spec, option)[self.kept]
+        return row_values(self.rows, spec, option)
+
+
+def row_values(frame: pd.DataFrame, spec: Any, option: str) -> pd.Series:
+    """A copy of one value per row, from a column name, a Series (by index) or an array."""
+    if is_name(spec, frame.columns):
+        return frame[spec].copy()
+    if isinstance(spec, pd.Series):
+        return _aligned(spec, frame.index, option)
+    if not pd.api.types.is_list_like(spec):
+        raise DataError(
+            f"{option} names no column: {quoted(spec)}. The columns are {listed(frame.columns, 30)}."
+            " A Series or an array with one value per row works too."
+        )
+    if isinstance(spec, dict | set) or getattr(spec, "ndim", 1) != 1:
+        raise DataError(f"{option} must be a column name, a Series or a one-dimensional array.")
+    values = pd.Series(spec.to_pandas() if hasattr(spec, "to_pandas") else spec, copy=True)
+    if len(values) != len(frame):
+        raise DataError(f"{option} has {len(values):,} values, but there are {len(frame):,} rows.")
+    return values.set_axis(frame.index)
+
+
+def _aligned(series: pd.Series, index: pd.Index, option: str) -> pd.Series:
+    if series.index.equals(index):
+        return series.copy()
+    if not series.index.is_unique:
+        raise DataError(
+            f"{option} cannot be aligned with the rows: its index repeats labels and differs from "
+            "the data's. Pass an array to match by position."
+        )
+    positions = series.index.get_indexer(index)
+    if (positions < 0).any():
+        raise DataError(
+            f"{option} has no value for rows {listed(index[positions < 0])}. A Series is aligned "
+            "by its index; pass an array to match by position."
+        )
+    return series.iloc[positions].set_axis(index)
+
+
+def named_column(frame: pd.DataFrame, spec: Any) -> list[Hashable]:
+    """The column that `spec` names, if it names one."""
+    return [spec] if spec is not None and is_name(spec, frame.columns) else []
+
+
+def row_frequencies(frame: pd.DataFrame, spec: Any, allow_missing: bool = False) -> Floats:
+    """Row weights as finite, non-negative floats; ones where none are given."""
+    if spec is None:
+        return np.ones(len(frame))
+    series = row_values(frame, spec, "row_weights")
+    try:
+        weights = series.to_numpy(dtype=float, na_value=np.nan)
+    except (TypeError, ValueError) as error:
+        raise DataError(f"row_weights must be numbers: {error}.") from None
+    faults = {"negative": weights < 0, "infinite": np.isinf(weights)}
+    if not allow_missing:
+        faults["missing"] = np.isnan(weights)
+    for fault, where in faults.items():
+        if where.any():
+            raise DataError(
+                f"row_weights are {fault} in rows {listed(frame.index[where])}. Weights are "
+                "frequencies: give each row a finite number of at least 0."
+            )
+    return weights

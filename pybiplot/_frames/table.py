@@ -1,0 +1,139 @@
+"""A prepared table: its columns, and the translation of new rows and of values read back."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pybiplot._arrays import Array, Floats, Mask
+from pybiplot._errors import DataError, counted, joined, listed, quoted, warn
+from pybiplot._frames.coding import Column, is_missing
+from pybiplot._frames.intake import as_frame
+from pybiplot._frames.kinds import plain
+from pybiplot._frames.source import RowSource
+from pybiplot._options import check_choice
+
+
+@dataclass(frozen=True, eq=False)
+class NewRows:
+    index: pd.Index
+    values: list[Array]  # one array per active column
+    kept: Mask  # over the rows that were given
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Columns hold the fitted rows: those that are kept and have a positive weight."""
+
+    source: RowSource
+    fitted: Mask  # over the kept rows
+    weights: Floats  # of the fitted rows
+    active: list[Column]
+    supplementary: list[Column]
+    constants: list[Column]
+    left_out: dict[Hashable, str]  # every other input column, with the reason
+    companions: dict[str, pd.Series]  # such as groups, over the kept rows
+    missing: str
+    weightless: NewRows | None  # kept rows of weight 0, which are placed like new ones
+
+    def has_columns_of(self, frame: pd.DataFrame) -> bool:
+        return set(frame.columns).issuperset(column.name for column in self.active)
+
+    def encode(self, new: Any, unseen: str = "raise") -> NewRows:
+        """New rows in the fit's coding, under the fit's rule for missing cells."""
+        check_choice("unseen", unseen, ("raise", "center"))
+        frame = self._new_frame(new)
+        values, strangers = encode_columns(frame, self.active)
+        if strangers and unseen == "raise":
+            raise DataError(
+                f"The fit never saw these levels: {joined(strangers)}. Correct them, or pass "
+                'unseen="center" to treat them as missing.'
+            )
+        if strangers:
+            warn(f"Levels that the fit never saw were treated as missing: {joined(strangers)}.")
+        gaps = {
+            column.name: is_missing(cells) & ~column.coding.unseen(frame[column.name], cells)
+            for column, cells in zip(self.active, values, strict=True)
+            if is_missing(cells).any()
+        }
+        gaps = {name: where for name, where in gaps.items() if where.any()}
+        kept = np.ones(len(frame), dtype=bool)
+        if gaps and self.missing == "raise":
+            raise missing_error(gaps, frame.index)
+        if gaps and self.missing == "drop":
+            kept = ~np.logical_or.reduce(list(gaps.values()))
+            warn(dropped_message(gaps, frame.index[~kept]))
+            return NewRows(frame.index[kept], [cells[kept] for cells in values], kept)
+        if gaps:
+            warn(centred_message(gaps))
+        return NewRows(frame.index, values, kept)
+
+    def _new_frame(self, new: Any) -> pd.DataFrame:
+        names = [column.name for column in self.active]
+        if isinstance(new, Mapping):
+            one_row = not any(map(pd.api.types.is_list_like, new.values()))
+            new = pd.DataFrame([new] if one_row else new)
+        elif isinstance(new, pd.Series) and set(new.index).issuperset(names):
+            new = new.to_frame().T
+        frame = as_frame(new, "The new rows")
+        present = set(frame.columns)
+        if absent := [name for name in names if name not in present]:
+            raise DataError(
+                f"The new rows lack columns that the fit used: {listed(absent)}. Add them, with "
+                "missing values if they are unknown."
+            )
+        return frame
+
+    def decode(self, values: Mapping[Hashable, Array], index: pd.Index) -> pd.DataFrame:
+        """Values read off the map, with the constant columns, in the input's order and dtypes."""
+        decoded = {
+            column.name: column.coding.decode(values[column.name])
+            for column in (*self.active, *self.supplementary)
+        }
+        for column in self.constants:
+            decoded[column.name] = column.coding.decode(np.full(len(index), column.extent[0]))
+        names = self.source.frame.columns
+        names = names[[name in decoded for name in names]]
+        frame = pd.DataFrame({place: decoded[name] for place, name in enumerate(names)}, copy=False)
+        frame.columns, frame.index = names, index
+        return frame
+
+
+def encode_columns(frame: pd.DataFrame, columns: Iterable[Column]) -> tuple[list[Array], list[str]]:
+    """Each column's values in `frame`, and a description of the levels that have no code."""
+    values, strangers = [], []
+    for column in columns:
+        series = plain(frame[column.name])
+        values.append(column.coding.encode(series))
+        unseen = column.coding.unseen(series, values[-1])
+        if unseen.any():
+            strangers.append(f"{listed(series[unseen].unique())} in column {quoted(column.name)}")
+    return values, strangers
+
+
+def describe_gaps(gaps: Mapping[Any, Mask]) -> str:
+    return joined(f"{quoted(name)} ({counted(int(w.sum()), 'cell')})" for name, w in gaps.items())
+
+
+def missing_error(gaps: Mapping[Any, Mask], index: pd.Index) -> DataError:
+    rows = index[np.logical_or.reduce(list(gaps.values()))]
+    return DataError(
+        f"Values are missing in {describe_gaps(gaps)}, in rows {listed(rows)}. Fill them in, or "
+        'choose another rule, such as missing="drop".'
+    )
+
+
+def dropped_message(gaps: Mapping[Any, Mask], rows: pd.Index) -> str:
+    return (
+        f"Dropped {counted(len(rows), 'row')} ({listed(rows)}) for missing values in "
+        f"{describe_gaps(gaps)}."
+    )
+
+
+def centred_message(gaps: Mapping[Any, Mask]) -> str:
+    return (
+        f"Missing values in {describe_gaps(gaps)} were put at their column's centre, so they pull "
+        "their rows nowhere."
+    )

@@ -1,0 +1,1 @@
+"""One file per method: prepare the data, call the engine, return a fit."""

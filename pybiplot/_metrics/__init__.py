@@ -1,0 +1,1 @@
+"""Column metrics, each an operator behind the small protocol in kernel.py."""

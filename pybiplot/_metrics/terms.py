@@ -1,0 +1,188 @@
+"""Which metric, scale and weight each column gets, and why."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, replace
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pybiplot._arrays import Floats, ratio
+from pybiplot._errors import DataError, Notes, listed, quoted
+from pybiplot._frames.coding import Column
+from pybiplot._frames.columns import Form
+from pybiplot._frames.intake import known_names
+from pybiplot._frames.table import Table
+from pybiplot._metrics.chisquare import ChiSquare
+from pybiplot._metrics.clark import Clark
+from pybiplot._metrics.custom import Custom, Metric
+from pybiplot._metrics.euclidean import Euclidean
+from pybiplot._metrics.kernel import Kernel
+from pybiplot._metrics.matching import Matching
+from pybiplot._metrics.ordinal import Ordinal
+from pybiplot._metrics.sqrt_l1 import SqrtL1
+from pybiplot._options import check_choice, check_number
+
+KERNELS: dict[str, type[Kernel]] = {
+    kernel.name: kernel for kernel in (Euclidean, Matching, Ordinal, SqrtL1, Clark, ChiSquare)
+}
+PRESETS = ("gower", "famd")
+SCALES = ("range", "std", None)
+_POPULATION_STD = "std with divisor n"
+
+_INFERRED = {
+    "number": ("euclidean", "numbers"),
+    "date": ("euclidean", "dates"),
+    "duration": ("euclidean", "durations"),
+    "ordered": ("ordinal", "ordered categories"),
+    "category": ("matching", "unordered categories"),
+    "text": ("matching", "text"),
+    "boolean": ("matching", "booleans"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Term:
+    """One column's part of the squared distance: its weight times its kernel."""
+
+    kernel: Kernel
+    weight: float
+    reason: str
+
+    @property
+    def name(self) -> Hashable:
+        return self.kernel.column.name
+
+    @property
+    def inertia(self) -> float:
+        return self.weight * self.kernel.inertia
+
+
+class MetricPlan:
+    """The options `metrics`, `scale` and `weights`, checked against a frame's column names."""
+
+    def __init__(
+        self, names: pd.Index, metrics: Any, scale: Any, weights: Any, default_scale: str = "range"
+    ) -> None:
+        metrics, scale, weights = (
+            dict(option.items()) if isinstance(option, pd.Series) else option
+            for option in (metrics, scale, weights)
+        )
+        self.preset = metrics if isinstance(metrics, str) and metrics in PRESETS else None
+        self.chosen: dict[Hashable, str | Metric] = {}
+        self._for_all: str | Metric | None = None
+        if isinstance(metrics, Mapping):
+            for name in known_names(metrics, names, "metrics"):
+                self.chosen[name] = _checked_metric(f"The metric of {quoted(name)}", metrics[name])
+        elif metrics is not None and not self.preset:
+            self._for_all = _checked_metric("metrics", metrics, (None, *PRESETS))
+
+        self._scales = scale if isinstance(scale, Mapping) else {}
+        for name in known_names(self._scales, names, "scale"):
+            _check_scale(name, self._scales[name])
+        self._scale = default_scale if isinstance(scale, Mapping) else scale
+        check_choice("scale, unless a dict by column,", self._scale, SCALES)
+        if self.preset and self._scale == default_scale:
+            self._scale = "range" if self.preset == "gower" else _POPULATION_STD
+
+        self._weights = weights if isinstance(weights, Mapping) else {}
+        if not isinstance(weights, Mapping):
+            check_choice("weights, unless a dict by column,", weights, (None, "equal"))
+        self._equal = isinstance(weights, str)
+        for name in known_names(self._weights, names, "weights"):
+            check_number(f"The weight of {quoted(name)}", self._weights[name])
+
+    def passive(self, names: pd.Index, supplementary: Any) -> list[Hashable]:
+        """The supplementary columns. A column of weight 0 is one: it cannot shape the map."""
+        weightless = [name for name, weight in self._weights.items() if weight == 0]
+        return [*known_names(supplementary, names, "supplementary"), *weightless]
+
+    def form(self, name: Hashable) -> Form | None:
+        metric = self.chosen.get(name, self._for_all)
+        return KERNELS[metric].form if isinstance(metric, str) else None
+
+    def terms(self, table: Table, notes: Notes) -> tuple[list[Term], list[Term]]:
+        """The active terms and the supplementary ones."""
+        terms = [self._term(column, table) for column in (*table.active, *table.supplementary)]
+        count = len(table.active)
+        inertias = np.array([term.inertia for term in terms])
+        if not np.isfinite(inertias).all():
+            wrong = [term.name for term in terms if not np.isfinite(term.inertia)]
+            raise DataError(f"Squared distances overflow in {listed(wrong)}. Rescale the values.")
+        if not inertias[:count].any():
+            raise DataError("All rows are at distance 0 from one another, so there is no map.")
+        if self._equal:
+            factors = ratio(inertias[:count].sum() / np.count_nonzero(inertias[:count]), inertias)
+            terms = [
+                replace(term, weight=term.weight * (factor or 1.0))
+                for term, factor in zip(terms, factors.tolist(), strict=True)
+            ]
+        if warped := [term.name for term in terms[:count] if not term.kernel.embeddable]:
+            notes.warn(
+                f"The metric of {listed(warped)} is not Euclidean, so some eigenvalues may be "
+                "negative, and proportions and cos² may exceed 1."
+            )
+        return terms[:count], terms[count:]
+
+    def _term(self, column: Column, table: Table) -> Term:
+        metric, reason = self._choose(column)
+        scaled = metric.scaled if isinstance(metric, Metric) else KERNELS[metric].scaled
+        rule = self._scales.get(column.name, self._scale)
+        scale = _scale_of(column, table.weights, rule) if scaled and column.is_quantity else 1.0
+        with np.errstate(over="ignore", invalid="ignore"):
+            if isinstance(metric, Metric):
+                kernel: Kernel = Custom(column, table.weights, scale, metric)
+            else:
+                kernel = KERNELS[metric](column, table.weights, scale)
+        weight = float(self._weights.get(column.name) or 1.0)
+        return Term(
+            kernel, weight / len(table.active) if self.preset == "gower" else weight, reason
+        )
+
+    def _choose(self, column: Column) -> tuple[str | Metric, str]:
+        if (metric := self.chosen.get(column.name, self._for_all)) is not None:
+            return metric, "chosen in metrics"
+        inferred, reason = _INFERRED[column.kind]
+        if inferred == "ordinal" and getattr(column.coding, "missing_level", False):
+            inferred, reason = "matching", "ordered categories with a missing level"
+        if self.preset == "gower" and column.is_quantity:
+            return "sqrt_l1", f'{reason}, under the preset "gower"'
+        if self.preset == "famd" and not column.is_quantity:
+            return "chisquare", f'{reason}, under the preset "famd"'
+        return inferred, reason
+
+
+def _checked_metric(option: str, metric: Any, others: tuple[Any, ...] = ()) -> str | Metric:
+    if isinstance(metric, Metric):
+        return metric
+    if callable(metric):
+        return Metric(metric)
+    forms = "a dict by column, a function or a Metric" if others else "a function or a Metric"
+    check_choice(f"{option}, unless {forms},", metric, (*others, *KERNELS))
+    return str(metric)
+
+
+def _check_scale(name: Hashable, rule: Any) -> None:
+    option = f"The scale of {quoted(name)}"
+    if not isinstance(rule, Real) or isinstance(rule, bool):
+        check_choice(f"{option}, unless a number,", rule, SCALES)
+    elif not 0 < float(rule) < np.inf:
+        raise DataError(f"{option} must be positive and finite; got {quoted(rule)}.")
+
+
+def _scale_of(column: Column, weights: Floats, rule: Any) -> float:
+    if not isinstance(rule, str):
+        return 1.0 if rule is None else float(rule)
+    span = float(column.extent[1]) - float(column.extent[0])
+    if rule == "range" or not span:
+        return span or 1.0
+    total = float(weights[~column.missing].sum() if column.n_missing else weights.sum())
+    divisor = total - 1 if rule == "std" else total
+    if divisor <= 1e-9 * total:
+        raise DataError(
+            f"The standard deviation of column {quoted(column.name)} needs row weights that add up "
+            f"to more than 1, and they add up to {total:g}. Weights are frequencies: multiply "
+            "them by the number of rows."
+        )
+    return span * float(np.sqrt(Euclidean(column, weights, span).inertia / divisor))

@@ -1,0 +1,122 @@
+"""The public result: a fit's frames, with its plots."""
+
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from pybiplot._options import lists_its_options
+from pybiplot._plotting.builder import MapBuilder
+from pybiplot._results.fit import Fit
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Ordination(Fit):
+    """An immutable map, as every method returns it. It is not made directly.
+
+    Dimensions count from 1, and proportions and contributions are fractions. A part that a
+    method lacks is an empty frame. A pickled fit opens in the same version of pybiplot only.
+
+    Examples
+    --------
+    >>> import pybiplot as pb
+    >>> fit = pb.biplot(pb.datasets.load("dune_env"))
+    >>> isinstance(fit, pb.Ordination), fit.rows.shape
+    (True, (20, 2))
+    """
+
+    __module__ = "pybiplot"
+
+    _map_builder: ClassVar[type[MapBuilder]] = MapBuilder
+
+    def plot(self, *, ax: "Axes | None" = None, **options: Any) -> "Axes":
+        """Draw the map, with equal aspect.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+        dims : pair of int, optional
+            The plane; by default (1, 2). A single dimension is drawn in lanes.
+        hue, style, size : column name, Series or array, optional
+            The rows' colours, markers and sizes, as in seaborn.
+        palette, hue_order : optional
+            As in seaborn.
+        labels : bool, int or list, optional
+            Which rows to label: all that fit, none, so many of those that contribute most, or
+            those listed. By default up to 60, unless the rows are many and merely numbered.
+        rows : bool, default True
+            Whether to draw the rows.
+        variables : list, optional
+            The variables to draw. By default all, or the best shown if there are many.
+        axes : {"auto", "interpolative", "predictive", "arrows", None}
+            How to draw numeric variables: as trajectories whose points add up to a row, as
+            straight axes to read values off, as arrows, or not at all. "auto" takes straight
+            axes if every variable has one. A non-linear variable always keeps its trajectory.
+        stretch : float, optional
+            What points and arrows are multiplied by. For points the default is the number of
+            variables, which puts a row at the centroid of its points.
+        concurrent : bool, default False
+            Shift the trajectories so that they meet at their means.
+        regions : column name, optional
+            Shade the prediction regions of a categorical column.
+        read_off, vector_sum : row label, optional
+            Draw one row's projections onto the axes, or join it to its values' points.
+        new : DataFrame, optional
+            New rows to add to the map.
+        title : str, optional
+        legend, caption : bool, default True
+
+        Returns
+        -------
+        matplotlib Axes
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> ax = pb.biplot(pb.datasets.load("dune_env"), metrics="gower").plot(hue="Management")
+        >>> ax.get_xlabel()
+        'Dimension 1 (30.9%)'
+        """
+        from pybiplot._plotting import static
+
+        scene = self._map_builder(self, options).build()
+        return static.draw(scene, ax or static.axes_for(scene))
+
+    @lists_its_options
+    def plot_scree(self, *, ax: "Axes | None" = None) -> "Axes":
+        """Draw the share of the inertia of each eigenvalue in ``spectrum``.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> pb.biplot(pb.datasets.load("dune_env")).plot_scree().get_ylabel()
+        'Share of inertia'
+        """
+        from pybiplot._plotting import charts
+
+        return charts.scree(self, ax)
+
+    @lists_its_options
+    def plot_contributions(
+        self, part: str | None = None, *, dims: Any = None, top: int = 20, ax: "Axes | None" = None
+    ) -> "Axes":
+        """Draw the largest contributions to some dimensions.
+
+        Parameters
+        ----------
+        part : {"variables", "columns", "levels", "rows"}, optional
+            By default, the first of these that the fit has.
+        dims : int or list of int, optional
+            By default, the first two.
+        top : int, default 20
+        ax : matplotlib Axes, optional
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> ax = pb.biplot(pb.datasets.load("dune_env")).plot_contributions("rows", top=5)
+        >>> len(ax.patches)
+        5
+        """
+        from pybiplot._plotting import charts
+
+        return charts.contributions(self, part, dims, top, ax)

@@ -1,0 +1,1 @@
+"""A fit becomes a scene, which knows no plotting library, and a back end draws the scene."""

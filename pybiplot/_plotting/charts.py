@@ -1,0 +1,94 @@
+"""Scree and contribution plots."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from pybiplot._errors import DataError
+from pybiplot._options import check_choice, check_count
+from pybiplot._plotting.scene import INK, MUTED
+from pybiplot._plotting.static import VERBATIM, new_axes
+from pybiplot._plotting.wording import plain, short
+from pybiplot._results.fit import Fit
+from pybiplot._results.places import check_dims
+
+_BLUE, _GREY, _RED = "#0173b2", "#b8bcc2", "#d55e00"
+_MOST_BARS = 30
+
+
+def _plain_frame(ax: Axes) -> None:
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.tick_params(labelsize=9)
+
+
+def scree(fit: Fit, ax: Axes | None) -> Axes:
+    ax = ax or new_axes(6.4, 3.8)
+    spectrum = fit._model.spectrum
+    kept = len(spectrum.kept)
+    values = np.concatenate([spectrum.kept, spectrum.found[kept:]]) / spectrum.total
+    shares = values[:_MOST_BARS]
+    dims = np.arange(1, len(shares) + 1)
+    colors = np.where(shares < 0, _RED, np.where(dims <= kept, _BLUE, _GREY))
+    bars = ax.bar(dims, shares, color=colors, width=0.75)
+    if len(shares) <= 12:
+        ax.bar_label(bars, [f"{share:.1%}" for share in shares], fontsize=8, padding=2, **VERBATIM)
+    notes = [f"kept, in blue: {values[:kept].sum():.1%}"]
+    if len(values) > len(shares):
+        notes.append(f"first {len(shares)} of {len(values):,} drawn")
+        if values[-1] < -1e-9:
+            notes.append(f"lowest: {values[-1]:.1%}")
+    ax.set_xlabel(f"Dimension ({'; '.join(notes)})", **VERBATIM)
+    ax.set(ylabel="Share of inertia", xlim=(0.3, max(len(shares), 4) + 0.7))
+    ax.set_xticks(dims) if len(dims) <= 15 else ax.xaxis.set_major_locator(
+        MaxNLocator(integer=True)
+    )
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    ax.margins(y=0.1)
+    _plain_frame(ax)
+    return ax
+
+
+def contributions(fit: Fit, part: str | None, dims: Any, top: int, ax: Axes | None) -> Axes:
+    model = fit._model
+    if part is None:
+        preferred = ("variables", "columns", "levels", "rows")
+        part = next(name for name in preferred if len(fit._part(name).coordinates))
+    check_choice("part", part, model.parts)
+    points = fit._part(part)
+    if not len(points.coordinates):
+        raise DataError(f"A {model.method} fit has no {part} here, so they contribute nothing.")
+    chosen = (
+        check_dims(dims, model.n_components)
+        if dims is not None
+        else check_dims(None, model.n_components, 2)
+    )
+    inertias = model.spectrum.kept[chosen]
+    shares = fit._measures(part).contribution[:, chosen] @ inertias / inertias.sum()
+    active = (
+        np.arange(len(shares))
+        if points.supplementary is None
+        else np.flatnonzero(~points.supplementary)
+    )
+    order = active[np.argsort(-shares[active], kind="stable")][: check_count("top", top)]
+    if part == "levels":
+        pairs = points.keys[["variable", "level"]].iloc[order].itertuples(index=False)
+        names = [short(f"{plain(variable)}: {plain(level)}") for variable, level in pairs]
+    else:
+        names = [short(label) for label in points.keys[order]]
+
+    lines = 1 + any("\n" in name for name in names)
+    ax = ax or new_axes(6.4, 1.1 + (0.12 + 0.13 * lines) * max(len(order), 4))
+    ax.barh(np.arange(len(order)), shares[order], color=_BLUE, height=0.7)
+    ax.set_yticks(np.arange(len(order)), names, color=INK, **VERBATIM)
+    ax.set_ylim(len(order) - 0.4, -0.6)
+    ax.axvline(1 / len(active), color=MUTED, linewidth=0.9, linestyle="--")
+    where = " and ".join(str(dim + 1) for dim in chosen)
+    notes = "dashed: an equal share"
+    if len(order) < len(active):
+        notes += f"; largest {len(order)} of {len(active):,} {part}"
+    ax.set_xlabel(f"Contribution to dimension{'s' * (len(chosen) > 1)} {where}\n({notes})")
+    ax.xaxis.set_major_formatter(PercentFormatter(1))
+    _plain_frame(ax)
+    return ax

@@ -1,0 +1,81 @@
+"""Aids to reading a map: prediction regions, and the lines that explain one row."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from pybiplot._arrays import Floats
+from pybiplot._errors import DataError
+from pybiplot._plotting.scene import Area, Key, Line, Markers
+from pybiplot._plotting.sketch import Sketch
+from pybiplot._plotting.variables import VariableLayers
+from pybiplot._plotting.wording import plain, short
+
+_HIGHLIGHT = "#cc3311"
+_MOST_KEYS = 20
+
+
+def add_areas(
+    sketch: Sketch,
+    section: str,
+    names: Sequence[Any],
+    shapes: Sequence[Floats],
+    colors: Sequence[str],
+) -> None:
+    """Regions that tile the frame, with a legend."""
+    for name, shape, color in zip(names, shapes, colors, strict=True):
+        if len(shape):
+            group = f"{section}: {plain(name)}"
+            area = Area(shape, role="region", color=color, group=group, alpha=0.16)
+            sketch.scene.layers.append(area)
+            if len(names) <= _MOST_KEYS:
+                key = Key(section, short(name), color, "square", size=11, alpha=0.3, group=group)
+                sketch.scene.keys.append(key)
+
+
+def _one_row(sketch: Sketch, row_xy: Floats, option: str) -> tuple[int, Floats]:
+    label = getattr(sketch.options, option)
+    positions = sketch.positions(label, option)
+    if len(positions) != 1:
+        raise DataError(f"{option} needs the label of one row, and {len(positions)} rows match.")
+    place = row_xy[positions[0]]
+    ring = Markers(place[None], role=option, color=_HIGHLIGHT, size=13, hollow=True)
+    sketch.scene.layers.append(ring)
+    return int(positions[0]), place
+
+
+def _spokes(sketch: Sketch, place: Floats, ends: Floats, role: str) -> None:
+    path = np.vstack([[place, end, [np.nan, np.nan]] for end in ends])
+    sketch.scene.layers += [
+        Line(path, role=role, color=_HIGHLIGHT, width=0.9, dashed=True),
+        Markers(ends, role=role, color=_HIGHLIGHT, size=4),
+    ]
+
+
+def add_read_off(sketch: Sketch, variables: VariableLayers, row_xy: Floats) -> None:
+    if not variables.predictive:
+        raise DataError(
+            'read_off needs a straight predictive axis: a "euclidean" column, and axes="predictive".'
+        )
+    position, place = _one_row(sketch, row_xy, "read_off")
+    directions = [variables.direction(path.variable) for path in variables.predictive]
+    feet = np.array([direction * (direction @ place) for direction in directions])
+    if sketch.scene.flat:
+        feet[:, 1] = [sketch.lane(("variable", path.variable)) for path in variables.predictive]
+    _spokes(sketch, place, feet, "read_off")
+    name = plain(sketch.row_index[position])
+    sketch.scene.caption.append(f"Dashed red lines read off the values of row {name}.")
+
+
+def add_vector_sum(sketch: Sketch, variables: VariableLayers, row_xy: Floats) -> None:
+    if variables.straight:
+        raise DataError('vector_sum needs the points of values: use axes="interpolative".')
+    position, place = _one_row(sketch, row_xy, "vector_sum")
+    paths = sketch.model.value_points(position)
+    if not paths:
+        raise DataError(f"vector_sum does not apply to a {sketch.model.method} fit.")
+    ends = np.vstack([variables.drawn(path.variable, path.points) for path in paths])
+    _spokes(sketch, place, ends, "vector_sum")
+    name = plain(sketch.row_index[position])
+    sketch.scene.caption.append(f"Dashed red lines join row {name} to its values' points.")

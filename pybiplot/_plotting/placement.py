@@ -1,0 +1,131 @@
+"""Where labels go. Everything is in typographic points, from the frame's lower left corner.
+
+Labels are placed one by one, the most important first. Each takes the best of some positions
+round its point that lie within the frame and overlap no earlier label, or is left out.
+
+adjustText leaves overlaps on a crowded map. textalloc does not, but it places labels once, on a
+matplotlib Axes, and they collide when the figure is resized. This is quick enough to run again
+whenever the frame changes, and serves Plotly too.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from pybiplot._arrays import Floats
+from pybiplot._plotting.scene import ROW_TIER, TICK_TIER, Label, Line, Markers, Scene
+
+_ANGLES = np.radians(np.arange(16) * 22.5)
+_DIRECTIONS = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
+_REACHES = np.array([0.0, 3.0, 9.0, 17.0, 27.0, 42.0])
+_LEADER_FROM = 6.0
+_PADDING = np.array([1.6, 0.8])
+_CELL = 2.0
+_MARKER_COST, _LINE_COST = 1.3, 0.55  # per cell covered; moving away by a point costs 1
+
+
+@dataclass(frozen=True, eq=False)
+class Spot:
+    offset: Floats  # of the label's centre from its point
+    leader: Floats | None  # the end, on the label's edge, of a line from a distant point
+
+
+def place_labels(
+    scene: Scene, sizes: Floats, to_points: Callable[[Floats], Floats], frame: Floats
+) -> tuple[list[Spot | None], int]:
+    """A spot for each label, of the given widths and heights; and how many found no room."""
+    clutter = _Clutter(scene, to_points, frame)
+    spots: list[Spot | None] = [None] * len(scene.labels)
+    taken, hidden = np.empty((0, 2, 2)), 0
+    for number in sorted(range(len(spots)), key=lambda n: _rank(scene.labels[n])):
+        label, half = scene.labels[number], sizes[number] / 2 + _PADDING
+        anchor = to_points(label.xy[None])[0]
+        if (anchor < -0.5).any() or (anchor > frame + 0.5).any():
+            continue
+        offsets, edges, reaches, costs = _candidates(label, half)
+        low, high = anchor + offsets - half, anchor + offsets + half
+        near = taken[
+            (taken[:, 0] < high.max(axis=0)).all(1) & (taken[:, 1] > low.min(axis=0)).all(1)
+        ]
+        free = ((low >= 1) & (high <= frame - 1)).all(axis=1)
+        free &= ~((low[:, None] < near[:, 1]) & (high[:, None] > near[:, 0])).all(2).any(1)
+        # A leader must not run through another label.
+        along = anchor + edges[:, None] * np.linspace(0.15, 0.95, 7)[:, None]
+        crossed = (along[:, :, None] > near[:, 0]) & (along[:, :, None] < near[:, 1])
+        costs = costs + 25 * (crossed.all(3).any((1, 2)) & (reaches >= _LEADER_FROM))
+        costs = np.where(free, costs + clutter.within(low, high), np.inf)
+        best = int(costs.argmin())
+        if costs[best] > (60 if label.tier == ROW_TIER else np.finfo(float).max):
+            hidden += label.tier != TICK_TIER
+            continue
+        spots[number] = Spot(offsets[best], edges[best] if reaches[best] >= _LEADER_FROM else None)
+        taken = np.concatenate([taken, [[low[best], high[best]]]])
+        if reaches[best] >= _LEADER_FROM:
+            clutter.add(anchor + edges[best] * np.linspace(0, 1, 24)[:, None], 3 * _LINE_COST)
+    return spots, hidden
+
+
+def _rank(label: Label) -> tuple[int, float]:
+    return label.tier, -label.importance
+
+
+def _candidates(label: Label, half: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """Offsets of the centre, and of the nearest edge; how far each reaches, and what that costs."""
+    if label.tier == TICK_TIER and label.towards is not None:
+        directions, reaches = np.array([label.towards, -label.towards]), np.zeros(1)
+        turns = np.array([0.0, 8.0])
+    else:
+        directions = _DIRECTIONS
+        reaches = _REACHES[:4] if label.tier == ROW_TIER else _REACHES
+        towards = np.array([0.6, 0.8]) if label.towards is None else label.towards
+        turns = (0.6 if label.towards is None else 3.0) * (1 - directions @ towards)
+    edges = (directions * (label.clearance + reaches)[:, None, None]).reshape(-1, 2)
+    # The box touches the end of the reach with the side or corner that faces its point.
+    sides = np.tile((1.8 * directions).clip(-1, 1), (len(reaches), 1))
+    costs = (reaches[:, None] + 6.0 * (reaches[:, None] >= _LEADER_FROM) + turns).ravel()
+    offsets, distances = edges + sides * half, np.repeat(reaches, len(directions))
+    if not label.clearance:
+        offsets, edges = np.vstack([[0, 0], offsets]), np.vstack([[0, 0], edges])
+        distances, costs = np.append(0.0, distances), np.append(-10.0, costs)
+    return offsets, edges, distances, costs
+
+
+class _Clutter:
+    """A grid of what a label would hide."""
+
+    def __init__(self, scene: Scene, to_points: Callable[[Floats], Floats], frame: Floats) -> None:
+        self._grid = np.zeros(np.ceil(frame / _CELL).astype(int) + 1)
+        self._sums: Floats | None = None
+        for layer in scene.layers:
+            if isinstance(layer, Markers):
+                radius = float(np.mean(layer.size)) / 2
+                steps = np.linspace(-radius, radius, int(radius) + 2)
+                blot = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2)
+                cost = _MARKER_COST * (1 if len(layer.xy) < 300 else 0.15)
+                self.add((to_points(layer.xy)[:, None] + 0.8 * blot).reshape(-1, 2), cost)
+            elif isinstance(layer, Line):
+                self.add(_along(to_points(layer.xy)), _LINE_COST * min(1.0, layer.width))
+
+    def add(self, points: Floats, cost: float) -> None:
+        cells = np.floor(points / _CELL).astype(int)
+        cells = tuple(cells[((cells >= 0) & (cells < self._grid.shape)).all(axis=1)].T)
+        self._grid[cells] = np.maximum(self._grid[cells], cost)
+        self._sums = None
+
+    def within(self, low: Floats, high: Floats) -> Floats:
+        if self._sums is None:
+            self._sums = np.pad(self._grid.cumsum(axis=0).cumsum(axis=1), ((1, 0), (1, 0)))
+        x0, y0 = np.rint(low / _CELL).clip(0, self._grid.shape).astype(int).T
+        x1, y1 = np.rint(high / _CELL).clip(0, self._grid.shape).astype(int).T
+        return self._sums[x1, y1] - self._sums[x0, y1] - self._sums[x1, y0] + self._sums[x0, y0]
+
+
+def _along(line: Floats) -> Floats:
+    """Points about a cell apart on a line, whose breaks are NaN."""
+    starts, steps = line[:-1], np.diff(line, axis=0)
+    lengths = np.nan_to_num(np.linalg.norm(steps, axis=1))
+    counts = np.ceil(lengths / _CELL).clip(max=1_000).astype(int)
+    segment = np.repeat(np.arange(len(steps)), counts)
+    fractions = (np.arange(len(segment)) - (counts.cumsum() - counts)[segment]) / counts[segment]
+    return starts[segment] + fractions[:, None] * steps[segment]

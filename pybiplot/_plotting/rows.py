@@ -1,0 +1,166 @@
+"""The rows of a map: markers, or a density when they are many, and their labels."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.ndimage import gaussian_filter
+
+from pybiplot._arrays import Floats, Integers
+from pybiplot._options import check_count
+from pybiplot._plotting import semantics
+from pybiplot._plotting.scene import INK, MUTED, POINT_TIER, ROW_TIER, Image, Key, Label, Markers
+from pybiplot._plotting.semantics import Mapped
+from pybiplot._plotting.sketch import Sketch
+from pybiplot._plotting.wording import plain, short
+
+MOST_MARKERS = 20_000
+MOST_LABELS = 400  # more than any frame has room for
+_AUTOMATIC_LABELS = 60
+_MOST_LANES = 12
+_HOVER_COLUMNS = 20
+_DENSITY_CELLS = 320
+
+
+class RowLayers:
+    """Rows at the given coordinates, with the plot's hue, style and size."""
+
+    def __init__(self, sketch: Sketch, coordinates: Floats, hue: Any, color: str = MUTED) -> None:
+        self.sketch, options, length = sketch, sketch.options, len(coordinates)
+        lookup = sketch.model.source.lookup
+        self.hue = semantics.uniform(length, color)
+        self.style = semantics.uniform(length, "circle")
+        self.size = semantics.uniform(length, float(np.interp(np.log10(length), [1.5, 4], [6, 2])))
+        if hue is not None:
+            self.hue = semantics.map_hue(lookup(hue, "hue"), options.palette, options.hue_order)
+        if options.style is not None:
+            self.style = semantics.map_style(lookup(options.style, "style"))
+        if options.size is not None:
+            self.size = semantics.map_size(lookup(options.size, "size"))
+        self.xy = self._places(coordinates)
+
+    def _places(self, coordinates: Floats) -> Floats:
+        sketch = self.sketch
+        if not sketch.scene.flat:
+            return sketch.xy(coordinates, "rows")
+        names = self.hue.names or []
+        if 0 < len(names) <= _MOST_LANES:
+            heights = np.array([sketch.lane(("group", name)) for name in names])[self.hue.codes]
+        else:
+            heights = np.full(len(coordinates), sketch.lane("rows"))
+        # Heights mean nothing here: the golden ratio spreads neighbours evenly across their lane.
+        ranks = coordinates[:, sketch.dims[0]].argsort(kind="stable").argsort()
+        jitter = 0.6 * ((ranks * 0.6180339887 + 0.5) % 1 - 0.5)
+        return np.column_stack([coordinates[:, sketch.dims[0]], heights + jitter])
+
+    def add(self) -> None:
+        scene = self.sketch.scene
+        self._add_labels()
+        if len(self.xy) > MOST_MARKERS:
+            scene.layers.append(_density(self.xy, self.hue))
+            scene.keys += self.hue.keys
+            scene.caption.append(f"Shading shows the density of {len(self.xy):,} rows.")
+            return
+        passive = self.sketch.fit._part("rows").supplementary
+        passive = np.zeros(len(self.xy), dtype=bool) if passive is None else passive
+        # One layer per legend entry, unless there are so many that none is worth switching off.
+        named = self.hue.names is not None and len(self.hue.keys) == len(self.hue.names)
+        kinds = pd.DataFrame({"hue": self.hue.codes * named, "style": self.style.codes})
+        for (hue, style, hollow), rows in kinds.groupby(["hue", "style", passive]).indices.items():
+            markers = Markers(
+                self.xy[rows],
+                role="rows",
+                color=self.hue.looks[self.hue.codes[rows]],
+                group=self.hue.keys[hue].group if named else None,
+                marker=str(self.style.looks[style]),
+                size=self.size.looks[self.size.codes[rows]],
+                hollow=bool(hollow),
+                alpha=float(np.interp(np.log10(len(self.xy)), [2, 4], [0.9, 0.45])),
+                hover=partial(row_hover, self.sketch.model.source.rows, rows),
+            )
+            scene.layers.append(markers)
+        scene.keys += self._keys()
+        if passive.any():
+            scene.keys.append(Key("Rows", "supplementary", MUTED, hollow=True))
+
+    def _keys(self) -> list[Key]:
+        hue, style = self.hue.keys, self.style.keys
+        if hue and [(k.section, k.text) for k in hue] == [(k.section, k.text) for k in style]:
+            hue, style = [replace(a, marker=b.marker) for a, b in zip(hue, style, strict=True)], []
+        return [*hue, *style, *self.size.keys]
+
+    def _add_labels(self) -> None:
+        sketch, wanted = self.sketch, self.sketch.options.labels
+        index, total = sketch.row_index, len(self.xy)
+        if wanted is None:
+            # Many rows that are merely numbered, or drawn as a density, gain nothing from labels.
+            anonymous = index.dtype.kind in "iu" and total > _AUTOMATIC_LABELS / 2
+            wanted = False if anonymous or total > MOST_MARKERS else _AUTOMATIC_LABELS
+        if wanted is False:
+            return
+        if pd.api.types.is_list_like(wanted) or isinstance(wanted, str):
+            chosen, tier = sketch.positions(wanted, "labels"), POINT_TIER
+            total = len(chosen)
+        else:
+            most = MOST_LABELS if wanted is True else check_count("labels", wanted, least=0)
+            chosen, tier = np.argsort(-sketch.importance("rows"), kind="stable")[:most], ROW_TIER
+        chosen = chosen[:MOST_LABELS]
+        sketch.scene.unlabelled += total - len(chosen)
+        sizes = self.size.looks[self.size.codes[chosen]]
+        sketch.scene.labels += [
+            Label(xy, short(label), tier=tier, color=MUTED, size=8, clearance=size / 2 + 1)
+            for xy, label, size in zip(self.xy[chosen], index[chosen], sizes, strict=True)
+        ]
+
+
+def row_hover(frame: pd.DataFrame, positions: Integers) -> list[list[str]]:
+    """Each row's label, and its values in the first few columns."""
+    shown = frame.iloc[positions, :_HOVER_COLUMNS]
+    names = [plain(name) for name in shown.columns]
+    more = [f"and {frame.shape[1] - len(names):,} more"] * (frame.shape[1] > len(names))
+    return [
+        [plain(label), *(f"{n}: {plain(v)}" for n, v in zip(names, values, strict=True)), *more]
+        for label, *values in shown.itertuples(name=None)
+    ]
+
+
+def label_hover(labels: Sequence[Any]) -> Callable[[], list[list[str]]]:
+    return lambda: [[plain(label)] for label in labels]
+
+
+def add_new_rows(sketch: Sketch, index: pd.Index, coordinates: Floats) -> None:
+    scene, xy = sketch.scene, sketch.xy(coordinates, "new")
+    few = len(xy) <= _AUTOMATIC_LABELS
+    size, hover = 11 if few else 5, label_hover(index)
+    scene.layers.append(Markers(xy, role="new", group="new", marker="star", size=size, hover=hover))
+    scene.keys.append(Key("Rows", "new", INK, "star", size=11, group="new"))
+    if few and sketch.options.labels is not False:
+        scene.labels += [
+            Label(place, short(label), tier=POINT_TIER, importance=np.inf, size=8, group="new")
+            for place, label in zip(xy, index, strict=True)
+        ]
+
+
+def _density(xy: Floats, hue: Mapped) -> Image:
+    """Opacity grows with the log of the count, and a cell takes the mean colour of its rows."""
+    low, high = xy.min(axis=0), xy.max(axis=0)
+    pad = 0.01 * np.where(high > low, high - low, 1.0)
+    low, high, side = low - pad, high + pad, _DENSITY_CELLS
+    column, row = ((xy - low) / (high - low) * side).astype(np.intp).T
+    cells = row * side + column
+
+    def total(weights: Floats | None) -> Floats:
+        grid = np.bincount(cells, weights, side * side).reshape(side, side)
+        return gaussian_filter(grid.astype(float), 0.7)
+
+    counts = total(None)
+    looks = hue.looks if hue.keys else ["#0b4f84"]
+    channels = np.array([list(bytes.fromhex(color[1:7])) for color in looks]).T / 255
+    colors = [total(channel[hue.codes]) / counts.clip(min=1e-12) for channel in channels]
+    # A lone row stays visible.
+    opacity = 0.2 * (counts / 0.15).clip(max=1) + 0.8 * np.log1p(counts) / np.log1p(counts.max())
+    pixels = np.dstack([*colors, opacity]).clip(0, 1)
+    return Image(np.array([low, high]), role="rows", pixels=pixels)

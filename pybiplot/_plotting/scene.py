@@ -1,0 +1,161 @@
+"""What a map shows. Positions are in the map's coordinates, sizes in typographic points."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any
+
+import numpy as np
+
+from pybiplot._arrays import Array, Floats
+
+INK, MUTED, FAINT = "#1a1a1a", "#5f6670", "#d5d8dc"
+MARKERS = (
+    "circle",
+    "triangle-up",
+    "square",
+    "diamond",
+    "triangle-down",
+    "cross",
+    "x",
+    "pentagon",
+    "triangle-left",
+    "star",
+    "triangle-right",
+    "hexagon",
+)
+# Labels are placed tier by tier, so the later tiers give way when the map is crowded.
+NAME_TIER, POINT_TIER, TICK_TIER, ROW_TIER = range(4)
+
+
+@dataclass(eq=False)
+class Layer:
+    xy: Floats
+    _: KW_ONLY
+    role: str  # such as "rows" or "trajectory"; matplotlib's artists carry it as their gid
+    color: Any = INK  # a hex string; markers may have one for each point
+    group: str | None = None  # an interactive plot shows and hides a group together
+    framing: bool = True  # whether the frame must enclose it
+
+
+@dataclass(eq=False, kw_only=True)
+class Markers(Layer):
+    marker: str = "circle"
+    size: Any = 6.0  # a diameter, or one for each point
+    hollow: bool = False
+    alpha: float = 1.0
+    hover: Callable[[], Sequence[Sequence[str]]] | None = None  # lines of plain text per point
+
+
+@dataclass(eq=False, kw_only=True)
+class Line(Layer):
+    """A row of NaN breaks the line."""
+
+    width: float = 1.2
+    dashed: bool = False
+    arrow: bool = False  # a head at the last point
+
+
+@dataclass(eq=False, kw_only=True)
+class Ticks(Layer):
+    normals: Floats  # unit vectors across the axis
+
+
+@dataclass(eq=False, kw_only=True)
+class Area(Layer):
+    alpha: float = 0.15
+    outline: bool = False
+
+
+@dataclass(eq=False, kw_only=True)
+class Image(Layer):
+    """`xy` is the lower left and the upper right corner."""
+
+    pixels: Array  # RGBA from 0 to 1, the bottom row first
+
+
+@dataclass(eq=False)
+class Label:
+    xy: Floats
+    text: str
+    _: KW_ONLY
+    tier: int
+    importance: float = 0.0  # within its tier
+    color: str = INK
+    size: float = 9.0
+    bold: bool = False
+    group: str | None = None
+    towards: Floats | None = None  # the preferred side; a tick's label keeps to it or its opposite
+    clearance: float = 4.5  # from the point; 0 allows the label to sit on it
+
+
+@dataclass(frozen=True)
+class Key:
+    """An entry of the legend."""
+
+    section: str
+    text: str
+    color: str = INK
+    marker: str | None = "circle"  # None: a line
+    size: float = 6.0
+    hollow: bool = False
+    alpha: float = 1.0
+    group: str | None = None
+
+
+@dataclass(eq=False)
+class Scene:
+    x_title: str
+    y_title: str | None  # None: one dimension, whose layers lie in lanes below one another
+    title: str | None = None
+    layers: list[Layer] = field(default_factory=list)
+    labels: list[Label] = field(default_factory=list)
+    keys: list[Key] = field(default_factory=list)
+    caption: list[str] = field(default_factory=list)
+    unlabelled: int = 0  # points that were not even offered a label
+    frame: Floats = field(default_factory=lambda: np.array([[-1.0, -1.0], [1.0, 1.0]]))
+
+    @property
+    def flat(self) -> bool:
+        return self.y_title is None
+
+    def fit_frame(self) -> None:
+        """Enclose the origin and the framing layers, in a shape that suits a page."""
+        framing = [layer.xy for layer in self.layers if layer.framing and len(layer.xy)]
+        low = np.min([np.zeros(2), *(np.nanmin(xy, axis=0) for xy in framing)], axis=0)
+        high = np.max([np.zeros(2), *(np.nanmax(xy, axis=0) for xy in framing)], axis=0)
+        width, height = high - low
+        if self.flat:
+            half = np.array([0.6 * (width or 1.0), height / 2 + 0.7])
+        else:
+            half = np.array([max(width, height / 1.1), max(height, 0.6 * width)]) / 2
+            half = half + 0.09 * (half.max() * 2 or 1.0)
+        self.frame = np.array([(low + high) / 2 - half, (low + high) / 2 + half])
+
+    def inside(self, xy: Floats) -> Array:
+        return ((xy >= self.frame[0]) & (xy <= self.frame[1])).all(axis=-1)
+
+    def corners(self) -> Floats:
+        (left, bottom), (right, top) = self.frame
+        return np.array([[left, bottom], [right, bottom], [right, top], [left, top]])
+
+    def crossing(self, through: Floats, direction: Floats) -> Floats | None:
+        """Where a straight line enters and leaves the frame, or None if it misses it."""
+        moving = np.abs(direction) > 1e-12 * np.abs(direction).max()
+        steps = np.sort((self.frame - through)[:, moving] / direction[moving], axis=0)
+        ends = through + np.array([[steps[0].max()], [steps[1].min()]]) * direction
+        missed = steps[0].max() >= steps[1].min() or not self.inside(ends.mean(axis=0))
+        return None if missed else ends
+
+    def size(self) -> tuple[float, float]:
+        """The width and height in points that suit the frame."""
+        width, height = self.frame[1] - self.frame[0]
+        if self.flat:
+            return 500.0, float(np.clip(42 * height, 130, 620))
+        factor = min(500 / width, 470 / height)
+        return factor * width, factor * height
+
+    def note(self, hidden: int) -> list[str]:
+        """The caption, given how many labels found no room."""
+        count = hidden + self.unlabelled
+        left_out = f"{count:,} {'label is' if count == 1 else 'labels are'} left out."
+        return [*self.caption, left_out] if count else self.caption

@@ -1,0 +1,143 @@
+"""`hue`, `style` and `size`: a column becomes colours, markers or sizes, and a legend."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pybiplot._arrays import Array, Floats, Integers
+from pybiplot._errors import DataError, listed
+from pybiplot._frames.coding import Column, Scale
+from pybiplot._frames.columns import read_column
+from pybiplot._frames.levels import with_missing_level
+from pybiplot._plotting.scene import MARKERS, MUTED, Key
+from pybiplot._plotting.wording import short, tick_texts
+
+_MISSING_COLOR = "#b8bcc2"
+_MOST_KEYS = 20
+_SMALLEST, _LARGEST = 3.0, 13.0
+# seaborn's colour-blind palette, with its most distinct colours first.
+_COLORBLIND_ORDER = (0, 1, 2, 4, 9, 3, 5, 7, 6, 8)
+
+
+@dataclass(frozen=True, eq=False)
+class Mapped:
+    """Row i is drawn with looks[codes[i]]."""
+
+    codes: Integers
+    looks: Array
+    keys: list[Key]
+    names: list[str] | None = None  # of the groups, where the column is categorical
+
+
+def uniform(length: int, look: Any) -> Mapped:
+    return Mapped(np.zeros(length, dtype=np.intp), np.array([look]), [])
+
+
+def _title(series: pd.Series, option: str) -> str:
+    return option if series.name is None else short(series.name)
+
+
+def groups_of(series: pd.Series, order: Any = None) -> tuple[Integers, list[Any]]:
+    """Codes and levels, with missing cells as the last level."""
+    column = with_missing_level(read_column(series, "levels"))
+    levels = list(column.coding.labels(np.arange(int(column.extent[1]) + 1)))
+    if order is None:
+        return column.values.astype(np.intp), levels
+    order = list(order) + (levels[-1:] if series.isna().any() else [])
+    if absent := [level for level in levels if level not in order]:
+        raise DataError(f"hue_order lacks the levels {listed(absent)}.")
+    return np.array([order.index(level) for level in levels])[column.values], order
+
+
+def group_colors(levels: list[Any], palette: Any, last_is_missing: bool = False) -> list[str]:
+    import seaborn as sns
+    from matplotlib.colors import to_hex
+
+    real = levels[:-1] if last_is_missing else levels
+    try:
+        if isinstance(palette, Mapping):
+            colors = [palette[level] for level in real]
+        elif palette is None and len(real) <= len(_COLORBLIND_ORDER):
+            colors = [sns.color_palette("colorblind")[i] for i in _COLORBLIND_ORDER[: len(real)]]
+        else:
+            colors = sns.color_palette("husl" if palette is None else palette, len(real))
+        return [*map(to_hex, colors), *[_MISSING_COLOR] * last_is_missing]
+    except KeyError as error:
+        raise DataError(f"palette has no colour for the level {error}.") from None
+    except (TypeError, ValueError) as error:
+        raise DataError(f"palette cannot be used: {error}.") from None
+
+
+def _fractions(column: Column) -> tuple[Floats, Floats, list[str]]:
+    """Values from 0 to 1; and the same for some round values, with their text."""
+    assert isinstance(column.coding, Scale)
+    low, high = column.extent
+    ticks = column.coding.ticks(low, high)
+    span = (high - low) or 1.0
+    texts = tick_texts(list(column.coding.labels(ticks)))
+    return (column.values - low) / span, (ticks - low) / span, texts
+
+
+def _quantity(series: pd.Series) -> Column | None:
+    column = read_column(series)
+    return column if column.is_quantity and column.n_missing < len(series) else None
+
+
+def _capped(keys: list[Key]) -> list[Key]:
+    if len(keys) <= _MOST_KEYS:
+        return keys
+    more = Key(keys[0].section, f"and {len(keys) - _MOST_KEYS + 1:,} more", alpha=0.0)
+    return [*keys[: _MOST_KEYS - 1], more]
+
+
+def map_hue(series: pd.Series, palette: Any, order: Any) -> Mapped:
+    title, column = _title(series, "hue"), _quantity(series)
+    if column is None or order is not None or isinstance(palette, Mapping | list):
+        codes, levels = groups_of(series, order)
+        colors = group_colors(levels, palette, bool(series.isna().any()))
+        names = [short(level) for level in levels]
+        keys = [Key(title, n, c, group=f"{title}: {n}") for n, c in zip(names, colors, strict=True)]
+        return Mapped(codes, np.array(colors), _capped(keys), names)
+    fractions, ticks, texts = _fractions(column)
+    if callable(palette):
+        palette = list(palette(np.linspace(0, 1, 256)))
+    colors = group_colors(list(range(257)), "viridis" if palette is None else palette, True)
+    keys = [Key(title, text, colors[round(255 * t)]) for t, text in zip(ticks, texts, strict=True)]
+    keys += [Key(title, "(missing)", _MISSING_COLOR)] * bool(column.n_missing)
+    codes = np.where(column.missing, 256, np.rint(255 * fractions)).astype(np.intp)
+    return Mapped(codes, np.array(colors), keys)
+
+
+def map_style(series: pd.Series) -> Mapped:
+    codes, levels = groups_of(series)
+    if len(levels) > len(MARKERS):
+        raise DataError(
+            f"style has {len(levels):,} levels, and there are only {len(MARKERS)} markers. "
+            "Use hue for this column, or merge some levels."
+        )
+    names, title = [short(level) for level in levels], _title(series, "style")
+    keys = [Key(title, name, MUTED, marker) for name, marker in zip(names, MARKERS, strict=False)]
+    return Mapped(codes, np.array(MARKERS), keys, names)
+
+
+def map_size(series: pd.Series) -> Mapped:
+    """A marker's area grows evenly with the value."""
+    column = _quantity(series)
+    if column is None:
+        codes, levels = groups_of(series)
+        ticks = np.linspace(0, 1, len(levels))
+        fractions, texts = ticks[codes], [short(level) for level in levels]
+    else:
+        fractions, ticks, texts = _fractions(column)
+
+    def diameters(shares: Floats) -> Floats:
+        areas = _SMALLEST**2 + shares * (_LARGEST**2 - _SMALLEST**2)
+        return np.nan_to_num(np.sqrt(areas), nan=_SMALLEST / 2)
+
+    title = _title(series, "size")
+    keys = [Key(title, t, MUTED, size=d) for t, d in zip(texts, diameters(ticks), strict=True)]
+    keys += [Key(title, "(missing)", MUTED, size=_SMALLEST / 2)] * bool(np.isnan(fractions).any())
+    return Mapped(np.arange(len(series)), diameters(fractions), _capped(keys))

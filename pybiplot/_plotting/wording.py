@@ -1,0 +1,63 @@
+"""Labels and values as short text."""
+
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+_WIDTH = 26
+
+
+def plain(label: Any) -> str:
+    if isinstance(label, tuple):
+        return ", ".join(map(plain, label))
+    if isinstance(label, float | np.floating):
+        return f"{label:.10g}"
+    if isinstance(label, pd.Timestamp | pd.Timedelta):
+        return tick_texts([label])[0]
+    return str(label)
+
+
+def short(label: Any) -> str:
+    """On at most two lines. Long labels often differ at the end, so the middle is what goes."""
+    text = " ".join(plain(label).split())
+    if len(text) <= _WIDTH + 4:
+        return text
+    lines = textwrap.wrap(text, _WIDTH)
+    return "\n".join(lines if len(lines) <= 2 else [lines[0], f"…{text[-_WIDTH + 1 :].lstrip()}"])
+
+
+def tick_texts(values: Sequence[Any]) -> list[str]:
+    """The values of one axis, with no more detail than they need."""
+    if all(isinstance(value, pd.Timestamp) for value in values):
+        return _date_texts(pd.DatetimeIndex(values))
+    if all(isinstance(value, pd.Timedelta) for value in values):
+        seconds = np.array([value.total_seconds() for value in values])
+        units = (("d", 86_400), ("h", 3_600), ("min", 60))
+        name, length = next(((n, s) for n, s in units if not (seconds % s).any()), ("s", 1))
+        return [f"{value:g} {name}" for value in seconds / length]
+    if all(isinstance(value, float | np.floating) for value in values):
+        for digits in range(6, 18):
+            texts = [_number(value, digits) for value in values]
+            if len(set(texts)) == len(set(values)):
+                break
+        return texts
+    return [short(value) for value in values]
+
+
+def _number(value: float, digits: int) -> str:
+    text = f"{value:,.0f}" if 1e4 <= abs(value) < 1e10 and value % 1 == 0 else f"{value:.{digits}g}"
+    return f"−{text[1:]}" if value < 0 else text
+
+
+def _date_texts(dates: pd.DatetimeIndex) -> list[str]:
+    if (dates.hour + dates.minute + dates.second + dates.microsecond).any():
+        form = "%H:%M" + (":%S" if dates.second.any() or dates.microsecond.any() else "")
+        form += ".%f" if dates.microsecond.any() else ""
+        one_day = len(dates) > 1 and len(set(dates.date)) == 1
+        return list(dates.strftime(form if one_day else f"%Y-%m-%d {form}"))
+    if len(dates) < 2 or (dates.day != 1).any():
+        return list(dates.strftime("%Y-%m-%d"))
+    return list(dates.strftime("%b %Y" if (dates.month != 1).any() else "%Y"))

@@ -1,0 +1,1 @@
+"""The immutable fit and its tidy frames, written once for every method."""

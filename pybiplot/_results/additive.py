@@ -1,0 +1,182 @@
+"""The model of any map whose rows are sums of one point per column."""
+
+from collections.abc import Hashable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pybiplot._arrays import Array, Floats, Mask
+from pybiplot._engine.additive import Placement, squared_distances, sum_of_points
+from pybiplot._engine.principal import AdditiveMap
+from pybiplot._errors import DataError, Notes, quoted
+from pybiplot._frames.coding import is_missing
+from pybiplot._frames.intake import known_names
+from pybiplot._frames.table import Table
+from pybiplot._metrics.ordinal import Ordinal
+from pybiplot._results import frames, summary
+from pybiplot._results.calibration import ticks_of
+from pybiplot._results.column_fit import ColumnFit, column_fit, level_measures, level_table
+from pybiplot._results.model import Measures, Model, Part, Path, Variable, mass_measures
+
+
+class AdditiveModel(Model):
+    def __init__(self, table: Table, solved: AdditiveMap, notes: Notes) -> None:
+        super().__init__(solved.spectrum, table.source, notes, len(table.active))
+        self.table, self.solved = table, solved
+        placed = {p.term.name: p for p in (*solved.active, *solved.supplementary)}
+        self.placed = {name: placed[name] for name in table.source.frame.columns if name in placed}
+        self.passive = frozenset(placement.term.name for placement in solved.supplementary)
+        self.summed = len(solved.active)
+        self.straight = frozenset(name for name, p in placed.items() if p.term.kernel.linear)
+        self.ordered = frozenset(name for name, p in placed.items() if isinstance(p.term.kernel, Ordinal))
+
+    def placement(self, variable: Hashable) -> Placement:
+        [name] = known_names([variable], self.source.frame.columns, "variable")
+        if name not in self.placed:
+            raise DataError(
+                f"{quoted(name)} is not on the map; it was {self.table.left_out[name]}."
+            )
+        return self.placed[name]
+
+    def _of_kind(self, quantity: bool) -> list[Placement]:
+        return [p for p in self.placed.values() if p.column.is_quantity == quantity]
+
+    def _with_weightless(self, fitted: Floats, of_new: Any) -> Floats:
+        """Per-row results for the fitted rows, merged with those for the rows of weight 0."""
+        if self.table.weightless is None:
+            return fitted
+        merged = np.empty((len(self.table.fitted), *fitted.shape[1:]))
+        merged[self.table.fitted] = fitted
+        merged[~self.table.fitted] = of_new(self.table.weightless.values)
+        return merged
+
+    def _place(self, values: list[Array]) -> Floats:
+        return sum_of_points(self.solved.active, values).T
+
+    @cached_property
+    def _rows(self) -> Part:
+        coordinates = self._with_weightless(self.solved.scores.T, self._place)
+        return Part(self.source.rows.index, coordinates, ~self.table.fitted)
+
+    @cached_property
+    def column_fits(self) -> dict[Hashable, ColumnFit]:
+        weighted = self.solved.scores * self.table.weights
+        scatter = weighted @ self.solved.scores.T
+        return {
+            name: column_fit(placement, weighted, scatter, name in self.passive)
+            for name, placement in self.placed.items()
+        }
+
+    def part(self, name: str) -> Part | None:
+        if name == "rows":
+            return self._rows
+        if name == "variables":
+            inertias = np.array([fit.inertia for fit in self.column_fits.values()])
+            flags = np.array([variable in self.passive for variable in self.placed])
+            keys = pd.Index(frames.labels(self.placed), dtype=object, tupleize_cols=False)
+            return Part(keys, inertias, flags)
+        categories = self._of_kind(quantity=False)
+        if name != "levels" or not categories:
+            return None
+        groups, points = zip(*map(level_table, categories), strict=True)
+        flags = np.repeat([group[0] in self.passive for group in groups], list(map(len, points)))
+        return Part(frames.level_keys(groups), np.concatenate(points), flags)
+
+    def measures(self, name: str) -> Measures:
+        if name == "rows":
+            terms = [placement.term for placement in self.solved.active]
+            distances = self._with_weightless(
+                squared_distances(terms), lambda values: squared_distances(terms, values)
+            )
+            masses = self._with_weightless(self.table.weights, lambda values: 0.0)
+            return mass_measures(self._rows.coordinates, masses, distances, self.spectrum.kept)
+        fits = self.column_fits
+        each: list[Any] = list(fits.values())
+        if name == "levels":
+            categories = self._of_kind(quantity=False)
+            each = [level_measures(p, fits[p.term.name], self.spectrum.kept) for p in categories]
+        return Measures(
+            np.vstack([e.cos2 for e in each]), np.vstack([e.contribution for e in each])
+        )
+
+    def variables(self) -> list[Variable]:
+        return [
+            self._variable(name, str(dtype)) for name, dtype in self.source.frame.dtypes.items()
+        ]
+
+    def _variable(self, name: Hashable, dtype: str) -> Variable:
+        if name not in self.placed:
+            return Variable(name, dtype, self.table.left_out[name])
+        term, passive = self.placed[name].term, name in self.passive
+        return Variable(
+            name,
+            dtype,
+            f"supplementary; {term.reason}" if passive else term.reason,
+            metric=term.kernel.name,
+            scale=term.kernel.scale,
+            weight=term.weight,
+            inertia=0.0 if passive else term.inertia,
+            predictivity=self.column_fits[name].predictivity,
+        )
+
+    def can_transform(self, frame: pd.DataFrame) -> bool:
+        return self.table.has_columns_of(frame)
+
+    def transform(self, new: Any, unseen: str) -> tuple[Part, Mask]:
+        rows = self.table.encode(new, unseen)
+        return Part(rows.index, self._place(rows.values)), rows.kept
+
+    def read(self, places: Floats, index: pd.Index) -> pd.DataFrame:
+        return self.table.decode({name: p.read(places) for name, p in self.placed.items()}, index)
+
+    def trajectories(self) -> list[Path]:
+        return [path_of(p, p.term.kernel.knots()) for p in self._of_kind(quantity=True)]
+
+    def mean_points(self) -> dict[Hashable, Floats]:
+        at_mean = {}
+        for placement in self._of_kind(quantity=True):
+            observed = ~placement.column.missing
+            mean = np.average(
+                placement.column.values[observed], weights=self.table.weights[observed]
+            )
+            at_mean[placement.term.name] = placement.points(np.array([mean]))[:, 0]
+        return at_mean
+
+    def axes(self, kind: str, dims: list[int]) -> list[Path]:
+        return [ticks_of(placement, kind, dims) for placement in self._of_kind(quantity=True)]
+
+    def arrows(self) -> dict[Hashable, Floats]:
+        straight = (p for p in self.placed.values() if p.term.kernel.linear)
+        return {p.term.name: np.sqrt(p.term.weight) * p.sums[:, 0] for p in straight}
+
+    def value_points(self, position: int) -> list[Path]:
+        row = self.source.rows.iloc[[position]]
+        cells = [(p, p.column.coding.encode(row[p.term.name])) for p in self.solved.active]
+        return [
+            Path(p.term.name, np.array([None]), p.points(cell).T)
+            if is_missing(cell)[0]
+            else path_of(p, cell)
+            for p, cell in cells
+        ]
+
+    def level_costs(self, variable: Hashable) -> tuple[Array, Floats, Floats]:
+        placement = self.placement(variable)
+        if placement.column.is_quantity:
+            raise DataError(
+                f"{quoted(variable)} is analysed as numbers, so it has an axis, not regions. "
+                "Use axes() to read it off the map."
+            )
+        kernel = placement.term.kernel
+        codes = kernel.knots()
+        spread = placement.term.weight * kernel.spread(codes)
+        return placement.column.coding.labels(codes), placement.points(codes).T, spread
+
+    def remarks(self) -> list[str]:
+        return summary.dominance(self)
+
+
+def path_of(placement: Placement, values: Array) -> Path:
+    labels = placement.column.coding.labels(values)
+    return Path(placement.term.name, labels, placement.points(values).T)

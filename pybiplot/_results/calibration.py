@@ -1,0 +1,41 @@
+"""Tick marks on a numeric column's axis."""
+
+import numpy as np
+
+from pybiplot._arrays import Floats, ratio
+from pybiplot._engine.additive import Placement
+from pybiplot._frames.coding import Scale
+from pybiplot._results.model import Path
+
+
+def ticks_of(placement: Placement, kind: str, dims: list[int]) -> Path:
+    column = placement.column
+    assert isinstance(column.coding, Scale)
+    values = column.coding.ticks(*column.extent)
+    if kind == "interpolative":
+        points = placement.points(values)[dims]
+    else:
+        values, points = _predictive(placement, values, dims)
+    return Path(column.name, column.coding.labels(values), points.T)
+
+
+def _predictive(placement: Placement, values: Floats, dims: list[int]) -> tuple[Floats, Floats]:
+    """A value is read where spread - 2 point.y is stationary, along the line 2 point'.y = spread'.
+
+    Its tick is that line's nearest point to the origin. Under the euclidean metric the lines are
+    parallel and the ticks make a straight axis. A value that the map cannot predict has no tick.
+    """
+    term, (low, high) = placement.term, placement.column.extent
+    if term.kernel.linear:
+        before, after = values - (high - low), values + (high - low)
+    else:
+        step = 1e-6 * (high - low)
+        before, after = (values - step).clip(low, high), (values + step).clip(low, high)
+    slopes = placement.points(after)[dims] - placement.points(before)[dims]
+    rises = term.weight * (term.kernel.spread(after) - term.kernel.spread(before))
+    lengths = (slopes**2).sum(axis=0)
+    # A step's squared length on the map is at most its squared distance, of which this is a guide.
+    shown = lengths > (1e-20 if term.kernel.linear else 1e-30) * term.inertia / len(
+        term.kernel.weights
+    )
+    return values[shown], (slopes * ratio(rises, 2 * lengths))[:, shown]

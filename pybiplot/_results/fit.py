@@ -1,0 +1,301 @@
+"""The members of a fit that give numbers and frames."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pybiplot._errors import DataError, counted, listed, warn
+from pybiplot._frames.intake import as_frame
+from pybiplot._options import check_choice, lists_its_options
+from pybiplot._results import frames, summary
+from pybiplot._results.model import Measures, Model, Part
+from pybiplot._results.places import check_dims, read_places
+
+
+class Fit:
+    """Every frame is the caller's own copy."""
+
+    _model: Model
+
+    def __init__(self, model: Model) -> None:
+        object.__setattr__(self, "_model", model)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeError(f"A fit is immutable: {name!r} cannot be set.")
+
+    def __delattr__(self, name: str) -> None:
+        raise AttributeError(f"A fit is immutable: {name!r} cannot be deleted.")
+
+    @cached_property
+    def _parts(self) -> dict[str, Part]:
+        return {}
+
+    def _part(self, name: str) -> Part:
+        if name not in self._parts:
+            part = self._model.part(name)
+            self._parts[name] = part or frames.empty_part(name, self._model.n_components)
+        return self._parts[name]
+
+    def _measures(self, name: str) -> Measures:
+        points = self._part(name).coordinates
+        return self._model.measures(name) if len(points) else Measures(points, points)
+
+    @property
+    def eigenvalues(self) -> pd.DataFrame:
+        """One row per kept dimension: ``dim, eigenvalue, proportion, cumulative``."""
+        return frames.eigenvalues(self._model)
+
+    @property
+    def spectrum(self) -> pd.Series:
+        """Every eigenvalue that the solver found, negative ones too; at least the kept ones."""
+        found = self._model.spectrum.found
+        index = pd.RangeIndex(1, len(found) + 1, name="dim")
+        return pd.Series(found, index=index, name="eigenvalue", copy=True)
+
+    @property
+    def total_inertia(self) -> float:
+        """The sum of all eigenvalues, found or not: the denominator of ``proportion``."""
+        return float(self._model.spectrum.total)
+
+    @property
+    def rows(self) -> pd.DataFrame:
+        """The rows' principal coordinates, ``dim1, dim2, …``, with the input's index."""
+        return self.coordinates("rows")
+
+    @property
+    def columns(self) -> pd.DataFrame:
+        """The columns' coordinates or coefficients, for the methods that have them."""
+        return self.coordinates("columns")
+
+    @property
+    def levels(self) -> pd.DataFrame:
+        """One point per observed category: ``variable, level, count, dim1, …``."""
+        return self.coordinates("levels")
+
+    @cached_property
+    def _trajectories(self) -> pd.DataFrame:
+        return frames.paths(self._model.trajectories(), range(self._model.n_components))
+
+    @property
+    def trajectories(self) -> pd.DataFrame:
+        """The numeric columns' paths, ``variable, value, dim1, …``, dense enough to draw."""
+        return self._trajectories.copy()
+
+    @cached_property
+    def _variables(self) -> pd.DataFrame:
+        return frames.variables(self._model)
+
+    @property
+    def variables(self) -> pd.DataFrame:
+        """One row per input column: its metric and why, its share, and how well it is shown."""
+        return self._variables.copy()
+
+    @lists_its_options
+    def coordinates(self, part: str = "rows", scaling: str = "principal") -> pd.DataFrame:
+        """A part of the map, in principal or standard coordinates.
+
+        Parameters
+        ----------
+        part : {"rows", "columns", "levels", "trajectories"}
+        scaling : {"principal", "standard"}
+            Standard coordinates are the principal ones over the root of their eigenvalue.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> fit = pb.biplot(pb.datasets.load("dune_env"))
+        >>> (fit.coordinates("rows", scaling="standard") ** 2).sum().round(6).tolist()
+        [1.0, 1.0]
+        """
+        valid = [name for name in self._model.parts if name != "variables"]
+        check_choice("part", part, [*valid, "trajectories"])
+        check_choice("scaling", scaling, ("principal", "standard"))
+        roots = np.sqrt(self._model.spectrum.kept)
+        if part == "trajectories":
+            frame = self.trajectories
+            if scaling == "standard":
+                frame[frames.dim_names(len(roots))] /= roots
+            return frame
+        points = self._part(part)
+        if scaling == "principal":
+            return frames.wide(points.keys, points.coordinates)
+        standard = points.coordinates / roots if points.standard is None else points.standard
+        return frames.wide(points.keys, standard)
+
+    @lists_its_options
+    def tidy(self, part: str = "rows") -> pd.DataFrame:
+        """A part as a long frame, with one row per point and dimension.
+
+        Parameters
+        ----------
+        part : {"rows", "columns", "levels", "variables"}
+            For "variables", the coordinate is the column's inertia along the dimension.
+
+        Returns
+        -------
+        DataFrame
+            ``label`` (or ``variable, level``), ``dim, coordinate, cos2, contribution,
+            supplementary``.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> long = pb.biplot(pb.datasets.load("dune_env")).tidy("rows")
+        >>> long.groupby("dim")["contribution"].sum().round(6).tolist()
+        [1.0, 1.0]
+        """
+        check_choice("part", part, self._model.parts)
+        return frames.long(self._part(part), self._measures(part))
+
+    def glance(self) -> pd.DataFrame:
+        """The fit in one row. ``quality`` is the kept dimensions' share of the inertia.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> pb.biplot(pb.datasets.load("dune_env")).glance()[["method", "n_rows", "n_columns"]]
+           method  n_rows  n_columns
+        0  biplot      20          5
+        """
+        model = self._model
+        record = {
+            "method": model.method,
+            "n_rows": len(model.source.rows),
+            "n_columns": model.n_columns,
+            "n_components": model.n_components,
+            "total_inertia": self.total_inertia,
+            "quality": float(model.spectrum.kept.sum()) / self.total_inertia,
+        }
+        return pd.DataFrame([record | model.glance()])
+
+    @lists_its_options
+    def transform(self, new: Any, *, unseen: str = "raise") -> pd.DataFrame:
+        """Place new rows on the map, using only what was learned at the fit.
+
+        Parameters
+        ----------
+        new : DataFrame
+            Columns are matched by name, and extra ones are ignored. Missing cells follow the
+            fit's rule.
+        unseen : {"raise", "center"}
+            Whether a level that the fit never saw is an error, or counts as missing.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> env = pb.datasets.load("dune_env")
+        >>> pb.biplot(env.iloc[:18]).transform(env.iloc[18:]).index.tolist()
+        [19, 20]
+        """
+        check_choice("unseen", unseen, ("raise", "center"))
+        part, _ = self._model.transform(new, unseen)
+        return frames.wide(part.keys, part.coordinates)
+
+    @lists_its_options
+    def inverse_transform(self, points: Any = None) -> pd.DataFrame:
+        """Read the original columns off the map, in their own units and dtypes.
+
+        Parameters
+        ----------
+        points : DataFrame or array, optional
+            Places on the map, one per row, shaped like ``rows``. By default, the fitted rows.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> env = pb.datasets.load("dune_env")
+        >>> read = pb.biplot(env, n_components=None).inverse_transform()
+        >>> read["Management"].equals(env["Management"])
+        True
+        """
+        if points is None:
+            rows = self._part("rows")
+            return self._model.read(rows.coordinates, rows.keys.copy())
+        return self._model.read(*read_places(points, self._model.n_components))
+
+    @lists_its_options
+    def augment(self, data: Any, *, unseen: str = "raise") -> pd.DataFrame:
+        """A copy of `data` with the coordinates added as columns.
+
+        Data with the fitted columns are placed as by `transform`. Other data, such as notes on
+        the same rows, are matched with ``rows`` by index. A row that is not on the map gets NaN.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> env = pb.datasets.load("dune_env")
+        >>> pb.biplot(env).augment(env).columns[-3:].tolist()
+        ['Manure', 'dim1', 'dim2']
+        """
+        check_choice("unseen", unseen, ("raise", "center"))
+        frame, names = as_frame(data).copy(), frames.dim_names(self._model.n_components)
+        if taken := [name for name in names if name in frame.columns]:
+            raise DataError(
+                f"The data already have the columns {listed(taken)}. Rename them first."
+            )
+        coordinates = np.full((len(frame), len(names)), np.nan)
+        if self._model.can_transform(frame):
+            part, kept = self._model.transform(frame, unseen)
+            coordinates[kept] = part.coordinates
+        else:
+            positions = self._positions_of(frame.index)
+            coordinates[positions >= 0] = self._part("rows").coordinates[positions[positions >= 0]]
+        for name, column in zip(names, coordinates.T, strict=True):
+            frame[name] = column
+        return frame
+
+    def _positions_of(self, index: pd.Index) -> np.ndarray:
+        fitted = self._part("rows").keys
+        if fitted.equals(index):
+            return np.arange(len(index))
+        positions = fitted.get_indexer(index) if fitted.is_unique else np.full(len(index), -1)
+        if (positions < 0).all():
+            raise DataError(
+                "The data have neither the fitted columns nor row labels that match the fit's "
+                "one to one, so there is no way to give them coordinates."
+            )
+        if (positions < 0).any():
+            absent = index[positions < 0]
+            warn(f"{counted(len(absent), 'row')} not on the map got NaN: {listed(absent)}.")
+        return positions
+
+    @lists_its_options
+    def axes(self, kind: str = "predictive", *, dims: Any = None) -> pd.DataFrame:
+        """Calibrated tick marks at round values: ``variable, value, dim1, …``.
+
+        Parameters
+        ----------
+        kind : {"predictive", "interpolative"}
+            A predictive tick marks where its value is read: along the line through the tick, at
+            right angles to the line from the origin. Interpolative ticks add up to a row.
+        dims : list of int, optional
+            The dimensions of the map to calibrate for. By default, all that were kept.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> pb.biplot(pb.datasets.load("dune_env")).axes()["value"].tolist()
+        [4.0, 6.0, 8.0, 10.0]
+        """
+        check_choice("kind", kind, ("predictive", "interpolative"))
+        chosen = check_dims(dims, self._model.n_components)
+        return frames.paths(self._model.axes(kind, chosen), chosen)
+
+    def summary(self) -> str:
+        """A short account of the fit, with whatever was dropped or filled in.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> print(pb.biplot(pb.datasets.load("dune_env")).summary())
+        Generalised biplot of 20 rows and 5 columns: ...
+        """
+        return summary.account(self._model).text()
+
+    def __repr__(self) -> str:
+        return str(self.summary())
+
+    def _repr_html_(self) -> str:
+        return summary.account(self._model).html()

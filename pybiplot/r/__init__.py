@@ -1,0 +1,1 @@
+"""Working with R through rpy2. Importing this module starts no R."""

@@ -1,0 +1,60 @@
+"""Our numbers beside R's."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pybiplot._arrays import Floats
+from pybiplot._engine.orientation import tied_runs
+
+TOLERANCE = 1e-8
+Answer = dict[str, Any]  # what R gave: float arrays by name
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    quantity: str
+    reference: str  # the R function
+    ours: Any
+    theirs: Any
+    tolerance: float = TOLERANCE
+
+    @property
+    def max_difference(self) -> float:
+        """The largest difference, over R's largest value if that exceeds 1.
+
+        Infinite if the shapes differ, or if there is nothing to compare.
+        """
+        ours, theirs = (np.asarray(side, dtype=float).squeeze() for side in (self.ours, self.theirs))
+        if ours.shape != theirs.shape or not ours.size:
+            return np.inf
+        difference = np.abs(ours - theirs).max() / max(1.0, np.abs(theirs).max())
+        return float(np.nan_to_num(difference, nan=np.inf, posinf=np.inf))
+
+
+def comparison_frame(comparisons: Iterable[Comparison]) -> pd.DataFrame:
+    columns = ["quantity", "reference", "max_difference", "tolerance"]
+    frame = pd.DataFrame([[getattr(c, name) for name in columns] for c in comparisons], columns=columns)
+    return frame.assign(agrees=frame["max_difference"] <= frame["tolerance"])
+
+
+def alignment(ours: Any, theirs: Floats, eigenvalues: Floats) -> Floats:
+    """The matrix T with theirs @ T facing ours: a sign per dimension, a rotation within a tie.
+
+    Find it on one part and apply it to all, so that a part flipped on its own still shows.
+    `theirs` and R's `eigenvalues` may hold more dimensions than ours, to complete a tie.
+    """
+    ours = np.asarray(ours, dtype=float)
+    count = ours.shape[1]
+    turn = np.eye(theirs.shape[1], count)
+    if len(ours) != len(theirs) or theirs.shape[1] < count:
+        return turn
+    for run in tied_runs(np.asarray(eigenvalues)[: theirs.shape[1]]):
+        kept = slice(run.start, min(run.stop, count))
+        if kept.start < count:
+            left, _, right = np.linalg.svd(theirs[:, run].T @ ours[:, kept], full_matrices=False)
+            turn[run, kept] = left @ right
+    return turn

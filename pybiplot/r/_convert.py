@@ -1,0 +1,69 @@
+"""Plain values on their way to R and back. No rpy2 converter is used or registered."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pybiplot._frames.coding import Scale
+from pybiplot._frames.columns import read_column
+from pybiplot._frames.levels import LevelCoding
+
+
+def to_r_value(rinterface: Any, value: Any) -> Any:
+    """A dict becomes a list, and an array or a list a vector or matrix.
+
+    A Series becomes numbers or a factor, and a DataFrame a data.frame of those. Their names and
+    levels go by position (V1, V2, … and 1, 2, …), so that no label has to suit R.
+    """
+    if value is None:
+        return rinterface.NULL
+    if isinstance(value, rinterface.Sexp):
+        return value
+    if isinstance(value, Mapping):
+        items = rinterface.ListSexpVector([to_r_value(rinterface, v) for v in value.values()])
+        return rinterface.baseenv["names<-"](items, rinterface.StrSexpVector(list(value)))
+    if isinstance(value, pd.DataFrame):
+        columns = {f"V{n}": series for n, (_, series) in enumerate(value.items(), start=1)}
+        return rinterface.baseenv["as.data.frame"](to_r_value(rinterface, columns))
+    if isinstance(value, pd.Series):
+        return _column(rinterface, value)
+    array = np.asarray(value)
+    vector = {
+        "b": rinterface.BoolSexpVector,
+        "i": rinterface.FloatSexpVector,
+        "u": rinterface.FloatSexpVector,
+        "f": rinterface.FloatSexpVector,
+    }.get(array.dtype.kind, rinterface.StrSexpVector)(array.ravel(order="F").tolist())
+    if array.ndim > 1:
+        return rinterface.baseenv["dim<-"](vector, rinterface.IntSexpVector(array.shape))
+    return vector
+
+
+def _column(rinterface: Any, series: pd.Series) -> Any:
+    column = read_column(series)
+    if isinstance(column.coding, Scale):
+        return to_r_value(rinterface, column.values)
+    assert isinstance(column.coding, LevelCoding)
+    ordered = column.kind == "ordered"
+    places = column.coding.positions if ordered else np.arange(len(column.coding.levels))
+    codes = np.append(places + 1.0, np.nan)[column.values]
+    levels = to_r_value(rinterface, np.arange(places.max(initial=-1) + 1) + 1)
+    return rinterface.baseenv["factor"](to_r_value(rinterface, codes), levels, ordered=ordered)
+
+
+def from_r_value(rinterface: Any, value: Any) -> Any:
+    """A list becomes a dict by name, and numbers a float array, with NaN for NA."""
+    base = rinterface.baseenv
+    if base["is.null"](value)[0]:
+        return None
+    if base["is.list"](value)[0]:
+        items = [from_r_value(rinterface, item) for item in value]
+        names = from_r_value(rinterface, base["names"](value))
+        return items if names is None else dict(zip(names, items, strict=True))
+    if base["is.character"](value)[0]:
+        return list(value)
+    array = np.array(base["as.double"](value), dtype=float)
+    shape = from_r_value(rinterface, base["dim"](value))
+    return array if shape is None else array.reshape(shape.astype(int), order="F")

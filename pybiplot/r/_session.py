@@ -1,0 +1,72 @@
+"""Starting R, and calling functions that are defined in .R files."""
+
+import functools
+import os
+import shutil
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from pybiplot._extras import require
+from pybiplot.r._convert import from_r_value, to_r_value
+
+
+@functools.cache
+def interface() -> Any:
+    """rpy2's low-level interface, which is the same in rpy2 3.5 and 3.6, with R running."""
+    require("rpy2", "r", "Working with R")
+    if not (os.environ.get("R_HOME") or shutil.which("R") or os.name == "nt"):
+        raise ImportError(
+            "Working with R needs R itself, which was not found. Install it (on Debian or Ubuntu: "
+            "apt-get install r-base-core), or set R_HOME."
+        )
+    try:
+        from rpy2 import rinterface
+
+        rinterface.initr()
+    except Exception as error:
+        raise ImportError(
+            f"rpy2 is installed, but cannot start R: {error}. With R before 4.5, install an older "
+            'rpy2: pip install "rpy2>=3.5.17,<3.6".'
+        ) from error
+    return rinterface
+
+
+def evaluate(code: str) -> Any:
+    """The value of fixed R code. Users' text goes in as arguments, never into code."""
+    return interface().evalr(code)
+
+
+def package_versions(packages: Iterable[str]) -> dict[str, str]:
+    """The versions of R and of some packages. One that is missing is an ImportError."""
+    version_of = evaluate(
+        "function(name) if (requireNamespace(name, quietly = TRUE))"
+        ' as.character(utils::packageVersion(name)) else ""'
+    )
+    versions = {"R": version_of("base")[0]} | {name: version_of(name)[0] for name in packages}
+    for name, version in versions.items():
+        if not version:
+            raise ImportError(
+                f'The R package {name} is missing. In R, run install.packages("{name}"); or on '
+                f"Debian or Ubuntu, apt-get install r-cran-{name.lower()}."
+            )
+    return versions
+
+
+@functools.cache
+def _script(path: Path) -> Any:
+    load = evaluate("function(path) { e <- new.env(parent = globalenv()); sys.source(path, e); e }")
+    return load(str(path))
+
+
+def call_native(script: Path, function: str, /, *args: Any, **kwargs: Any) -> Any:
+    """Call a function from an .R file with Python values, and return the R object."""
+    rinterface = interface()
+    positional = [to_r_value(rinterface, value) for value in args]
+    named = {name: to_r_value(rinterface, value) for name, value in kwargs.items()}
+    return _script(script)[function](*positional, **named)
+
+
+def call(script: Path, function: str, /, *args: Any, **kwargs: Any) -> Any:
+    """As `call_native`, with the result as arrays, and named lists as dicts."""
+    return from_r_value(interface(), call_native(script, function, *args, **kwargs))

@@ -1,0 +1,1 @@
+"""Cases that compare pybiplot with R, live or from R's recorded answers."""

@@ -1,0 +1,39 @@
+"""What a case is, and the data that cases share."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pybiplot.r._compare import Answer, Comparison
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    packages: tuple[str, ...]  # that R needs
+    ask: Callable[[], Answer]  # runs R
+    compare: Callable[[Answer], Iterable[Comparison]]  # runs pybiplot, and needs no R
+
+
+def random_mixed(seed: int, rows: int) -> pd.DataFrame:
+    """Numbers, ordered and unordered levels and booleans that share a latent trait."""
+    # RandomState's stream never changes, so recorded answers stay valid.
+    random = np.random.RandomState(seed)
+    trait = random.normal(size=rows)
+
+    def noisy() -> np.ndarray:
+        return trait + random.normal(size=rows)
+
+    grades = np.array([0, 1, 3, 4])[np.digitize(noisy(), [-1, 0, 1])]
+    return pd.DataFrame(
+        {
+            "length": noisy(),
+            "mass": np.exp(noisy()),
+            "count": random.poisson(np.exp(trait / 2)),
+            "grade": pd.Categorical.from_codes(grades, list("EDCBA"), ordered=True),
+            "soil": np.array(["clay", "loam", "sand"])[np.digitize(noisy(), [-0.5, 0.8])],
+            "grazed": noisy() > 0,
+        }
+    )
