@@ -2,11 +2,14 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from pybiplot import Ordination
 from pybiplot.r._compare import Answer, Comparison
+from pybiplot.r._crosscheck import counterpart
 
 
 @dataclass(frozen=True)
@@ -15,6 +18,22 @@ class Case:
     packages: tuple[str, ...]  # that R needs
     ask: Callable[[], Answer]  # runs R
     compare: Callable[[Answer], Iterable[Comparison]]  # runs pybiplot, and needs no R
+
+
+def crosscheck_case(
+    name: str, packages: tuple[str, ...], make_fit: Callable[[], Ordination], data: Any
+) -> Case:
+    """A case that asks and compares exactly as `pybiplot.r.crosscheck` does."""
+
+    def ask() -> Answer:
+        fit = make_fit()
+        return counterpart(fit).ask(fit, data)
+
+    def compare(answer: Answer) -> Iterable[Comparison]:
+        fit = make_fit()
+        return counterpart(fit).compare(fit, answer)
+
+    return Case(name, packages, ask, compare)
 
 
 def random_mixed(seed: int, rows: int) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""Principal coordinates from the features' cross-products: Gower's duality of Q and R techniques."""
+"""Principal coordinates from cross-products, by Gower's duality of Q and R techniques."""
 
 from collections.abc import Sequence
 from itertools import accumulate, pairwise

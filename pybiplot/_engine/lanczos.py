@@ -11,6 +11,7 @@ import numpy as np
 from pybiplot._arrays import Floats
 from pybiplot._engine.orientation import settle_ties, tied_runs
 from pybiplot._errors import DataError
+from pybiplot._progress import progress
 
 _TOLERANCE = 1e-11  # of each residual, as a fraction of its eigenvalue
 _ROUNDING = 1e-14  # and what is always allowed, as a fraction of the largest eigenvalue
@@ -30,7 +31,7 @@ def leading_eigenpairs(product: Callable[[Floats], Floats], start: Floats) -> tu
     projected = np.zeros((room, room))
     random = np.random.Generator(np.random.PCG64(0))
     block, used = _extension(start / _norms(start).clip(min=1e-300)[:, None], basis[:0], random), 0
-    for _ in range(_MOST_STEPS):
+    for _ in progress(range(_MOST_STEPS), "Finding dimensions", open_ended=True):
         new = slice(used, used + len(block))
         basis[new], used = block, new.stop
         residuals = product(basis[new])

@@ -15,7 +15,7 @@ from pybiplot._errors import DataError, Notes
 from pybiplot._metrics.tabulated import Tabulated
 from pybiplot._metrics.terms import Term
 
-FEW_FEATURES = 300
+_FEW_FEATURES = 300
 _MOST_BYTES = 8e9
 # A joint ordination turns all dimensions up to the first number, and past it the leading few.
 JOINT_FULL_RANK, JOINT_LEADING = 500, 20
@@ -70,14 +70,18 @@ def _most_dimensions(terms: Sequence[Term], weights: Floats) -> int:
     return min(len(weights) - 1, sum(max(term.kernel.size - 1, 1) for term in terms))
 
 
+def _is_direct(features: int, rows: int, count: int) -> bool:
+    """Whether cross-products are cheaper than Lanczos."""
+    return features <= max(_FEW_FEATURES, min(rows, 10 * count))
+
+
 def _solve(
     terms: Sequence[Term], weights: Floats, wanted: int | None
 ) -> tuple[Floats, list[Placement]]:
     """The eigenvalues found, and the columns in the wanted dimensions with positive ones."""
     rows, features = len(weights), sum(term.kernel.size for term in terms)
     count = min(wanted or rows, _most_dimensions(terms, weights))
-    few = features <= FEW_FEATURES or features <= min(rows, 10 * count)
-    direct = few and all(term.kernel.embeddable for term in terms)
+    direct = _is_direct(features, rows, count) and all(term.kernel.embeddable for term in terms)
     needed = 8.0 * (
         count * (2 * rows + features) + (4 * features**2 if direct else 8 * count * rows)
     )

@@ -55,6 +55,7 @@ def factorized(series: pd.Series) -> tuple[Integers, Array]:
 def read_levels(series: pd.Series, dtype: Any) -> tuple[LevelCoding, Integers]:
     """The observed levels of a column, and its codes."""
     codes, found = factorized(series)
+    order: Integers
     if isinstance(series.dtype, pd.CategoricalDtype):
         seen = np.zeros(len(found) + 1, dtype=bool)
         seen[codes] = True

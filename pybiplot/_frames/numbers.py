@@ -25,7 +25,7 @@ def round_ticks(low: float, high: float, least_step: float = 0.0) -> Floats:
         steps = np.arange(np.ceil(low / step - 1e-9), np.floor(high / step + 1e-9) + 1)
         if len(steps) <= 7:
             break
-    return np.array([float(f"{tick:.15g}") for tick in steps * step]) + 0.0
+    return np.unique([round(tick, max(0, -power)) + 0.0 for tick in (steps * step).tolist()])
 
 
 @dataclass(frozen=True, eq=False)

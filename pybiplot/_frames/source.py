@@ -44,8 +44,8 @@ def row_values(frame: pd.DataFrame, spec: Any, option: str) -> pd.Series:
         return _aligned(spec, frame.index, option)
     if not pd.api.types.is_list_like(spec):
         raise DataError(
-            f"{option} names no column: {quoted(spec)}. The columns are {listed(frame.columns, 30)}."
-            " A Series or an array with one value per row works too."
+            f"{option} names no column: {quoted(spec)}. The columns are "
+            f"{listed(frame.columns, 30)}. A Series or an array with one value per row works too."
         )
     if isinstance(spec, dict | set) or getattr(spec, "ndim", 1) != 1:
         raise DataError(f"{option} must be a column name, a Series or a one-dimensional array.")

@@ -33,4 +33,4 @@ class Ordinal(SqrtL1):
 
     @cached_property
     def _gaps(self) -> Floats:
-        return np.diff(self._positions) / max(np.ptp(self._positions), 1.0)
+        return np.diff(self._positions) / max(float(np.ptp(self._positions)), 1.0)

@@ -1,16 +1,18 @@
 """|a - b| / s as the squared distance: Gower's coefficient for numbers."""
 
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
 from pybiplot._arrays import Array, Floats
+from pybiplot._frames.columns import Form
 from pybiplot._metrics.tabulated import Tabulated
 
 
 class SqrtL1(Tabulated):
     name = "sqrt_l1"
-    form = "numbers"
+    form: ClassVar[Form] = "numbers"
     scaled = True
 
     @cached_property

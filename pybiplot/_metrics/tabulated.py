@@ -22,7 +22,7 @@ class Tabulated(Kernel):
         super().__init__(column, weights, scale)
         self.support, self.codes = _tabulate(column)
         self.size = len(self.support)
-        self.counts = np.bincount(self.codes, weights, self.size + 1)[:-1]
+        self.counts: Floats = np.bincount(self.codes, weights, self.size + 1)[:-1].astype(float)
         self.shares = self.counts / self.counts.sum()
 
     @abstractmethod

@@ -76,7 +76,7 @@ class MapBuilder(Sketch):
             colors = [str(same[level]) for level in names]
         else:
             colors = semantics.group_colors(list(levels), None)
-        guides.add_areas(self, f"{short(name)} read off", levels, shapes, colors)
+        guides.add_areas(self, f"{short(name)} read off", list(levels), shapes, colors)
         self.scene.caption.append(
             f"Shading shows the level of {short(name)} that is read off the map."
         )

@@ -46,7 +46,7 @@ def _one_row(sketch: Sketch, row_xy: Floats, option: str) -> tuple[int, Floats]:
 
 
 def _spokes(sketch: Sketch, place: Floats, ends: Floats, role: str) -> None:
-    path = np.vstack([[place, end, [np.nan, np.nan]] for end in ends])
+    path = np.concatenate([np.array([place, end, np.full(2, np.nan)]) for end in ends])
     sketch.scene.layers += [
         Line(path, role=role, color=_HIGHLIGHT, width=0.9, dashed=True),
         Markers(ends, role=role, color=_HIGHLIGHT, size=4),
@@ -56,7 +56,7 @@ def _spokes(sketch: Sketch, place: Floats, ends: Floats, role: str) -> None:
 def add_read_off(sketch: Sketch, variables: VariableLayers, row_xy: Floats) -> None:
     if not variables.predictive:
         raise DataError(
-            'read_off needs a straight predictive axis: a "euclidean" column, and axes="predictive".'
+            'read_off needs a straight predictive axis: a euclidean column and axes="predictive".'
         )
     position, place = _one_row(sketch, row_xy, "read_off")
     directions = [variables.direction(path.variable) for path in variables.predictive]

@@ -27,7 +27,7 @@ _CAPTION_SIZE = 8.5
 
 
 def new_axes(width: float, height: float, managed: bool = True) -> Axes:
-    """Axes on a new figure of this size in inches. pyplot shows a `managed` one, as in a notebook."""
+    """Axes on a new figure of this size in inches. Only a `managed` one is known to pyplot."""
     layout = ConstrainedLayoutEngine(compress=True, w_pad=0.1, h_pad=0.1)
     if not managed:
         return Figure(figsize=(width, height), layout=layout).add_subplot()
@@ -142,8 +142,8 @@ def _legend(keys: list[Key], ax: Axes) -> None:
     for text, (_, words, weight) in zip(legend.get_texts(), entries, strict=True):
         text.set(text=words, fontweight=weight, **VERBATIM)
     if len(sections) == 1:
-        legend.set_title(sections[0], {"size": 9, "weight": "bold"})
-        legend.get_title().set(**VERBATIM)
+        legend.set_title(sections[0])
+        legend.get_title().set(fontsize=9, fontweight="bold", **VERBATIM)
 
 
 def _handle(key: Key) -> Line2D:
@@ -222,12 +222,12 @@ class _Labeller(Artist):
     def _place(self, renderer: Any) -> None:
         ax, scene = self._ax, self._scene
         per_pixel = 72 / ax.figure.dpi
-        frame = ax.bbox.size * per_pixel
+        frame = np.array(ax.bbox.size) * per_pixel
         state = np.array([*frame, *ax.get_xlim(), *ax.get_ylim()])
         if np.allclose(state, self._state, rtol=1e-9, atol=0):
             return
         self._state = state
-        to_points = ax.transData + Affine2D().translate(*-ax.bbox.min).scale(per_pixel)
+        to_points = ax.transData + Affine2D().translate(-ax.bbox.x0, -ax.bbox.y0).scale(per_pixel)
         sizes = np.empty((len(self._texts), 2))
         for size, text, label in zip(sizes, self._texts, scene.labels, strict=True):
             text.set(text=label.text, visible=True)

@@ -245,7 +245,7 @@ class VariableLayers:
             )
             self._add_name(name, xy[1], _tangents(xy, xy[1:])[0])
         self.scene.caption.append(
-            f"Arrows point towards higher values; they are coefficients stretched {stretch:g} times."
+            f"Arrows point to higher values; they are coefficients stretched {stretch:g} times."
         )
 
     @cached_property
@@ -283,7 +283,7 @@ class VariableLayers:
             self._add_name(name, ends[1] - 1e-9 * (ends[1] - ends[0]), -direction)
         if self.predictive:
             self.scene.caption.append(
-                "To read a value, project a point at right angles onto the variable's straight axis."
+                "To read a value, project a point at right angles onto a straight axis."
             )
 
 

@@ -30,7 +30,9 @@ class AdditiveModel(Model):
         self.passive = frozenset(placement.term.name for placement in solved.supplementary)
         self.summed = len(solved.active)
         self.straight = frozenset(name for name, p in placed.items() if p.term.kernel.linear)
-        self.ordered = frozenset(name for name, p in placed.items() if isinstance(p.term.kernel, Ordinal))
+        self.ordered = frozenset(
+            name for name, p in placed.items() if isinstance(p.term.kernel, Ordinal)
+        )
 
     def placement(self, variable: Hashable) -> Placement:
         [name] = known_names([variable], self.source.frame.columns, "variable")

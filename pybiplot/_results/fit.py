@@ -231,7 +231,7 @@ class Fit:
         """
         check_choice("unseen", unseen, ("raise", "center"))
         frame, names = as_frame(data).copy(), frames.dim_names(self._model.n_components)
-        if taken := [name for name in names if name in frame.columns]:
+        if taken := [name for name in names if name in frame.columns.get_level_values(0)]:
             raise DataError(
                 f"The data already have the columns {listed(taken)}. Rename them first."
             )
@@ -242,8 +242,9 @@ class Fit:
         else:
             positions = self._positions_of(frame.index)
             coordinates[positions >= 0] = self._part("rows").coordinates[positions[positions >= 0]]
+        blanks = ("",) * (frame.columns.nlevels - 1)
         for name, column in zip(names, coordinates.T, strict=True):
-            frame[name] = column
+            frame[(name, *blanks) if blanks else name] = column
         return frame
 
     def _positions_of(self, index: pd.Index) -> np.ndarray:

@@ -2,14 +2,13 @@
 
 from collections.abc import Hashable
 
+import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Array, Floats
 from pybiplot._engine.polygons import box_around, nearest_regions
 from pybiplot._results import frames
 from pybiplot._results.model import Model
-
-import numpy as np
 
 
 def level_regions(

@@ -1,0 +1,74 @@
+"""Fixtures for the tests and for the docstrings' examples."""
+
+import os
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from hypothesis import HealthCheck, settings
+
+import pybiplot as pb
+from pybiplot.r._session import interface, package_versions
+
+os.environ["MPLBACKEND"] = "Agg"
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=int(os.environ.get("PYBIPLOT_EXAMPLES", 60)),
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+def unavailable(reason):
+    """Skip, but under CI fail: there, whatever the tests need must be installed."""
+    if os.environ.get("CI"):
+        pytest.fail(reason)
+    pytest.skip(reason)
+
+
+@pytest.fixture
+def need_r():
+    """Call it with the R packages that the test needs."""
+
+    def check(*packages):
+        try:
+            interface()
+            package_versions(packages)
+        except ImportError as error:
+            unavailable(str(error))
+
+    return check
+
+
+@pytest.fixture
+def paper_data():
+    """Call it with a file name. These data may not be redistributed under our licence."""
+
+    def read(name, **options):
+        folder = os.environ.get("PYBIPLOT_PAPER_DATA")
+        if not folder:
+            pytest.skip(f"PYBIPLOT_PAPER_DATA does not name a folder with {name}")
+        return pd.read_csv(Path(folder) / name, **options)
+
+    return read
+
+
+@pytest.fixture
+def env():
+    return pb.datasets.load("dune_env")
+
+
+@pytest.fixture(autouse=True)
+def _surroundings(request, tmp_path, monkeypatch):
+    """Examples write to a scratch folder, those that use R need it, and figures get closed."""
+    if isinstance(request.node, pytest.DoctestItem):
+        monkeypatch.chdir(tmp_path)
+        if request.node.name.startswith("pybiplot.r."):
+            request.getfixturevalue("need_r")("ca", "cluster", "vegan")
+    yield
+    if "matplotlib.pyplot" in sys.modules:
+        sys.modules["matplotlib.pyplot"].close("all")

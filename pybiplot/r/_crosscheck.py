@@ -1,0 +1,43 @@
+"""A fit beside its counterpart in R."""
+
+import importlib
+import importlib.util
+from typing import Any
+
+import pandas as pd
+
+from pybiplot._errors import DataError
+from pybiplot._ordination import Ordination
+from pybiplot.r._compare import comparison_frame
+from pybiplot.r._session import package_versions
+
+
+def counterpart(fit: Ordination) -> Any:
+    """The module that knows this fit's method in R."""
+    if not isinstance(fit, Ordination):
+        raise DataError(f"fit must be a pybiplot fit; got {type(fit).__name__}.")
+    name = f"pybiplot.r._counterparts.{fit._model.method}"
+    if importlib.util.find_spec(name) is None:
+        raise DataError(f"R has no counterpart of a {fit._model.method} fit.")
+    return importlib.import_module(name)
+
+
+def crosscheck(fit: Ordination, data: Any) -> pd.DataFrame:
+    """Refit `data` in R with the fit's options, and compare the two results.
+
+    Parameters
+    ----------
+    fit : Ordination
+    data
+        What the fit was made from.
+
+    Returns
+    -------
+    DataFrame
+        One row per quantity: ``quantity, reference, max_difference, tolerance, agrees``.
+        Signs are aligned once per dimension. A difference is divided by R's largest value where
+        that exceeds 1.
+    """
+    module = counterpart(fit)
+    package_versions(module.packages(fit))
+    return comparison_frame(module.compare(fit, module.ask(fit, data)))

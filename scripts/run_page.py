@@ -1,0 +1,37 @@
+"""Run the Python blocks of Markdown pages, and refresh what they print and draw.
+
+Usage: python scripts/run_page.py PAGE.md ...
+
+A page's blocks share their variables, and run in the page's folder. A ```text block that directly
+follows a Python block holds what that block printed.
+"""
+
+import contextlib
+import io
+import re
+import sys
+from pathlib import Path
+from typing import Any
+
+BLOCK = re.compile(r"(```python\n(.*?)```\n)(\n```text\n.*?```\n)?", re.DOTALL)
+
+
+def run(page: Path, folder: Path) -> str:
+    """Run a page in `folder`, and return its text with the output of this run."""
+    variables: dict[str, Any] = {"__name__": "__main__"}
+
+    def execute(match: re.Match[str]) -> str:
+        with contextlib.redirect_stdout(io.StringIO()) as output:
+            exec(compile(match[2], str(page), "exec"), variables)
+        printed = "".join(f"{line.rstrip()}\n" for line in output.getvalue().splitlines())
+        return match[1] + (f"\n```text\n{printed}```\n" if printed else "")
+
+    text = page.read_text(encoding="utf-8")
+    with contextlib.chdir(folder):
+        return BLOCK.sub(execute, text)
+
+
+if __name__ == "__main__":
+    for page in map(Path, sys.argv[1:]):
+        page.write_text(run(page, page.parent), encoding="utf-8")
+        print("ran", page)
