@@ -127,6 +127,7 @@ def map_size(series: pd.Series) -> Mapped:
     """A marker's area grows evenly with the value."""
     column = _quantity(series)
     ticks: Floats
+    fractions: Floats
     if column is None:
         codes, levels = groups_of(series)
         ticks = np.linspace(0, 1, len(levels))
