@@ -9,18 +9,24 @@ import pandas as pd
 from pybiplot._frames.coding import Scale
 from pybiplot._frames.columns import read_column
 from pybiplot._frames.levels import LevelCoding
+from pybiplot.r._labels import Labelled, texts
 
 
 def to_r_value(rinterface: Any, value: Any) -> Any:
     """A dict becomes a list, and an array or a list a vector or matrix.
 
     A Series becomes numbers or a factor, and a DataFrame a data.frame of those. Their names and
-    levels go by position (V1, V2, … and 1, 2, …), so that no label has to suit R.
+    levels go by position (V1, V2, … and 1, 2, …), so that no label has to suit R. Where R is to
+    show labels, wrap the array in `Labelled`, or pass `texts(labels)` as a list.
     """
     if value is None:
         return rinterface.NULL
     if isinstance(value, rinterface.Sexp):
         return value
+    if isinstance(value, Labelled):
+        return _labelled(rinterface, value)
+    if isinstance(value, list) and value and all(isinstance(item, str) for item in value):
+        return rinterface.StrSexpVector(value)
     if isinstance(value, Mapping):
         items = rinterface.ListSexpVector([to_r_value(rinterface, v) for v in value.values()])
         return rinterface.baseenv["names<-"](items, rinterface.StrSexpVector(list(value)))
@@ -39,6 +45,18 @@ def to_r_value(rinterface: Any, value: Any) -> Any:
     if array.ndim > 1:
         return rinterface.baseenv["dim<-"](vector, rinterface.IntSexpVector(array.shape))
     return vector
+
+
+def _labelled(rinterface: Any, value: Labelled) -> Any:
+    array = np.asarray(value.values)
+    names = [
+        rinterface.NULL if labels is None else rinterface.StrSexpVector(texts(labels))
+        for labels in (value.rows, value.columns)
+    ]
+    bare = to_r_value(rinterface, array)
+    if array.ndim == 1:
+        return rinterface.baseenv["names<-"](bare, names[0])
+    return rinterface.baseenv["dimnames<-"](bare, rinterface.ListSexpVector(names))
 
 
 def _column(rinterface: Any, series: pd.Series) -> Any:
