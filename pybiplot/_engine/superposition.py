@@ -1,0 +1,33 @@
+"""The least-squares fit of one configuration of points to another."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pybiplot._arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Superposition:
+    """moving @ rotation * scale + translation is as near as possible to the target."""
+
+    rotation: Floats  # orthogonal; it may reflect
+    scale: float
+    translation: Floats
+    statistic: float  # the share of the target's spread left over after the best scaling
+
+    def apply(self, points: Floats) -> Floats:
+        return points @ self.rotation * self.scale + self.translation
+
+
+def superimpose(target: Floats, moving: Floats, rescale: bool = True) -> Superposition:
+    """Both have one row per point, the same shape, and some spread."""
+    target_mean, moving_mean = target.mean(axis=0), moving.mean(axis=0)
+    target, moving = target - target_mean, moving - moving_mean
+    left, strengths, right = np.linalg.svd(moving.T @ target)
+    rotation, best = left @ right, float(strengths.sum() / np.square(moving).sum())
+    # Summing the residuals keeps the digits of a small statistic, which 1 - correlation² loses.
+    statistic = np.square(target - best * moving @ rotation).sum() / np.square(target).sum()
+    scale = best if rescale else 1.0
+    translation = target_mean - scale * moving_mean @ rotation
+    return Superposition(rotation, scale, translation, float(min(statistic, 1.0)))
