@@ -56,6 +56,13 @@ class Ordination(Fit):
             variables, which puts a row at the centroid of its points.
         concurrent : bool, default False
             Shift the trajectories so that they meet at their means.
+        hull : bool, default False
+            Draw the convex hull of each group of `hue`, or of all rows if there is no hue.
+        bag : float, optional
+            Draw alpha bags, which hold about this share of each group's rows, such as 0.9.
+        ellipse : {"spread", "confidence"} or a list of both, optional
+            Draw where a normal group's rows lie, or a confidence region for its mean.
+        ellipse_level : float, default 0.95
         regions : column name, optional
             Shade the prediction regions of a categorical column.
         read_off, vector_sum : row label, optional

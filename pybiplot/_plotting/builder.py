@@ -3,9 +3,12 @@
 from dataclasses import fields
 from typing import Any, ClassVar
 
+import numpy as np
+
 from pybiplot._arrays import Floats
+from pybiplot._frames.table import Table
 from pybiplot._options import check_keywords
-from pybiplot._plotting import guides, semantics
+from pybiplot._plotting import groups, guides, semantics
 from pybiplot._plotting.options import PlotOptions
 from pybiplot._plotting.rows import RowLayers, add_new_rows
 from pybiplot._plotting.scene import Scene
@@ -30,6 +33,8 @@ class MapBuilder(Sketch):
         self.rows = RowLayers(self, self.row_coordinates(), hue)
         if options.rows:
             self.rows.add()
+        if options.outlined:
+            groups.add_outlines(self, self.rows, self.row_frequencies())
         if options.new is not None:
             add_new_rows(self, *self.new_rows())
         self.variables = VariableLayers(self, colored=hue is None and options.regions is None)
@@ -47,6 +52,16 @@ class MapBuilder(Sketch):
 
     def row_coordinates(self) -> Floats:
         return self.fit._part("rows").coordinates
+
+    def row_frequencies(self) -> Floats:
+        """How many times each row counts in its group's outline."""
+        rows, table = self.fit._part("rows"), getattr(self.model, "table", None)
+        weights = np.ones(len(rows.coordinates))
+        if rows.supplementary is not None:
+            weights[rows.supplementary] = 0
+        if isinstance(table, Table):
+            weights[table.fitted] = table.weights
+        return weights
 
     def new_rows(self) -> tuple[Any, Floats]:
         placed = self.fit.transform(self.options.new)

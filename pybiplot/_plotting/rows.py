@@ -35,7 +35,9 @@ class RowLayers:
         self.style = semantics.uniform(length, "circle")
         self.size = semantics.uniform(length, float(np.interp(np.log10(length), [1.5, 4], [6, 2])))
         if hue is not None:
-            self.hue = semantics.map_hue(lookup(hue, "hue"), options.palette, options.hue_order)
+            self.hue = semantics.map_hue(
+                lookup(hue, "hue"), options.palette, options.hue_order, options.outlined
+            )
         if options.style is not None:
             self.style = semantics.map_style(lookup(options.style, "style"))
         if options.size is not None:

@@ -64,6 +64,7 @@ class Ticks(Layer):
 class Area(Layer):
     alpha: float = 0.15
     outline: bool = False
+    dash: str = "solid"  # of the outline; or "dashed" or "dotted"
 
 
 @dataclass(eq=False, kw_only=True)
@@ -100,6 +101,8 @@ class Key:
     hollow: bool = False
     alpha: float = 1.0
     group: str | None = None
+    dash: str = "solid"
+    fill: float | None = None  # without a marker: an outlined box, shaded this much
 
 
 @dataclass(eq=False)

@@ -30,6 +30,11 @@ class Mapped:
     looks: Array
     keys: list[Key]
     names: list[str] | None = None  # of the groups, where the column is categorical
+    title: str = ""
+
+    def group(self, code: int) -> str | None:
+        """What an interactive plot shows and hides this level by."""
+        return None if self.names is None else f"{self.title}: {self.names[code]}"
 
 
 def uniform(length: int, look: Any) -> Mapped:
@@ -93,14 +98,22 @@ def _capped(keys: list[Key]) -> list[Key]:
     return [*keys[: _MOST_KEYS - 1], more]
 
 
-def map_hue(series: pd.Series, palette: Any, order: Any) -> Mapped:
+def map_hue(series: pd.Series, palette: Any, order: Any, grouped: bool = False) -> Mapped:
+    """If the rows must be `grouped`, numbers such as cluster labels count as levels."""
     title, column = _title(series, "hue"), _quantity(series)
+    if grouped and column is not None:
+        if series.nunique() > _MOST_KEYS:
+            raise DataError(
+                f"Hulls, bags and ellipses need groups, but hue has {series.nunique():,} different "
+                "numbers. Cut it into classes, for example with pandas.cut."
+            )
+        column = None
     if column is None or order is not None or isinstance(palette, Mapping | list):
         codes, levels = groups_of(series, order)
         colors = group_colors(levels, palette, bool(series.isna().any()))
         names = [short(level) for level in levels]
         keys = [Key(title, n, c, group=f"{title}: {n}") for n, c in zip(names, colors, strict=True)]
-        return Mapped(codes, np.array(colors), _capped(keys), names)
+        return Mapped(codes, np.array(colors), _capped(keys), names, title)
     fractions, ticks, texts = _fractions(column)
     if callable(palette):
         palette = list(palette(np.linspace(0, 1, 256)))

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 from matplotlib.markers import MarkerStyle
-from matplotlib.patches import FancyArrowPatch, Polygon
+from matplotlib.patches import FancyArrowPatch, Patch, Polygon
 from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Affine2D
 
@@ -22,7 +22,7 @@ from pybiplot._plotting.scene import FAINT, MARKERS, MUTED, Key, Scene
 
 VERBATIM: dict[str, Any] = {"parse_math": False, "usetex": False}
 _MARKERS = dict(zip(MARKERS, "o^sDvPXp<*>h", strict=True))
-_DASHES = (0, (4, 2.5))
+_DASHES: dict[str, Any] = {"solid": "-", "dashed": (0, (4, 2.5)), "dotted": (0, (1, 1.8))}
 _CAPTION_SIZE = 8.5
 
 
@@ -92,7 +92,7 @@ def _draw_layer(layer: parts.Layer, ax: Axes) -> Artist:
         )
     if isinstance(layer, parts.Line):
         look = {"color": layer.color, "linewidth": layer.width, "zorder": 2.4}
-        look["linestyle"] = _DASHES if layer.dashed else "-"
+        look["linestyle"] = _DASHES["dashed" if layer.dashed else "solid"]
         if layer.arrow and (layer.xy[-1] != layer.xy[-2]).any():
             tail = layer.xy[-1] + 0.01 * (layer.xy[-2] - layer.xy[-1])
             head = FancyArrowPatch(
@@ -110,9 +110,9 @@ def _draw_layer(layer: parts.Layer, ax: Axes) -> Artist:
     if isinstance(layer, parts.Area):
         edge = layer.color if layer.outline else "white"
         fill = (layer.color, layer.alpha)
-        return ax.add_patch(
-            Polygon(layer.xy, facecolor=fill, edgecolor=edge, linewidth=1, zorder=0.9)
-        )
+        patch = Polygon(layer.xy, facecolor=fill, edgecolor=edge, linestyle=_DASHES[layer.dash])
+        patch.set(linewidth=1, zorder=1.1 if layer.outline else 0.9)
+        return ax.add_patch(patch)
     assert isinstance(layer, parts.Image)
     extent = (x[0], x[1], y[0], y[1])
     return ax.imshow(layer.pixels, origin="lower", extent=extent, aspect="auto", zorder=1)
@@ -121,7 +121,7 @@ def _draw_layer(layer: parts.Layer, ax: Axes) -> Artist:
 def _legend(keys: list[Key], ax: Axes) -> None:
     """Beside the frame, where it covers no data."""
     sections = list(dict.fromkeys(key.section for key in keys))
-    entries: list[tuple[Line2D, str, str]] = []
+    entries: list[tuple[Artist, str, str]] = []
     ordered = sorted(keys, key=lambda key: sections.index(key.section))
     for section, members in groupby(ordered, lambda key: key.section):
         if len(sections) > 1:
@@ -146,9 +146,12 @@ def _legend(keys: list[Key], ax: Axes) -> None:
         legend.get_title().set(fontsize=9, fontweight="bold", **VERBATIM)
 
 
-def _handle(key: Key) -> Line2D:
+def _handle(key: Key) -> Artist:
+    dashes = _DASHES[key.dash]
+    if key.fill is not None:
+        return Patch(facecolor=(key.color, key.fill), edgecolor=key.color, linestyle=dashes)
     if key.marker is None:
-        return Line2D([], [], color=key.color, alpha=key.alpha)
+        return Line2D([], [], color=key.color, alpha=key.alpha, linestyle=dashes)
     return Line2D(
         [],
         [],

@@ -1,0 +1,91 @@
+"""Convex hulls, alpha bags and ellipses round the groups that `hue` makes."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from pybiplot._arrays import Floats
+from pybiplot._errors import joined
+from pybiplot._plotting import outlines
+from pybiplot._plotting.options import PlotOptions
+from pybiplot._plotting.rows import RowLayers
+from pybiplot._plotting.scene import Area, Key
+from pybiplot._plotting.sketch import Sketch
+
+
+@dataclass(frozen=True)
+class _Overlay:
+    role: str
+    shape: Callable[[Floats, Floats], Floats | None]
+    name: str
+    meaning: str
+    alpha: float
+    dash: str = "solid"
+
+
+def _overlays(options: PlotOptions, flat: bool) -> Iterator[_Overlay]:
+    level = f"{100 * options.ellipse_level:g}%"
+    if options.hull:
+        meaning = "Boxes span each group." if flat else "Convex hulls enclose each group."
+        dash = "dotted" if options.bag or options.ellipses else "solid"
+        yield _Overlay(
+            "hull", outlines.hull, "range" if flat else "convex hull", meaning, 0.07, dash
+        )
+    if options.bag:
+        alpha = 0.95 if options.bag is True else options.bag
+        share = f"{100 * alpha:g}%"
+        meaning = f"Bags hold about the innermost {share} of each group."
+        yield _Overlay("bag", partial(outlines.bag, alpha=alpha), f"{share} bag", meaning, 0.12)
+    noun = "intervals" if flat else "ellipses"
+    for kind in options.ellipses:
+        shape = partial(outlines.ellipse, kind=kind, level=options.ellipse_level)
+        if kind == "spread":
+            meaning = f"Spread {noun} would hold {level} of a normal group's rows."
+            yield _Overlay("spread", shape, f"{level} spread", meaning, 0.07, "dashed")
+        else:
+            meaning = f"Confidence {noun} ({level}) are for each group's mean, not for its rows."
+            yield _Overlay("confidence", shape, f"{level} confidence\nof the mean", meaning, 0.3)
+
+
+def add_outlines(sketch: Sketch, rows: RowLayers, weights: Floats) -> None:
+    """Without a hue, all rows are one group."""
+    scene, hue = sketch.scene, rows.hue
+    overlays = list(_overlays(sketch.options, scene.flat))
+    names = hue.names or ["the rows"]
+    for number, overlay in enumerate(overlays):
+        lacking = []
+        for code, name in enumerate(names):
+            members = (hue.codes == code) & (weights > 0)
+            if not members.any():
+                continue
+            shape = overlay.shape(rows.xy[members, : len(sketch.dims)], weights[members])
+            if shape is None:
+                lacking.append(name)
+                continue
+            if scene.flat:
+                (left,), (right,) = np.sort(shape, axis=0)
+                lane, half = np.rint(rows.xy[members, 1].mean()), 0.42 - 0.06 * number
+                across = lane + half * np.array([-1, -1, 1, 1])
+                shape = np.column_stack([[left, right, right, left], across])
+            area = Area(
+                shape,
+                role=overlay.role,
+                color=str(hue.looks[code]),
+                group=hue.group(code),
+                alpha=overlay.alpha,
+                outline=True,
+                dash=overlay.dash,
+            )
+            scene.layers.append(area)
+        scene.caption.append(overlay.meaning)
+        if lacking:
+            scene.caption.append(f"There are too few rows for one in: {joined(lacking)}.")
+        if len(overlays) > 1:
+            shade = Key(
+                "Outlines", overlay.name, marker=None, dash=overlay.dash, fill=overlay.alpha
+            )
+            scene.keys.append(shade)
+    if not sketch.options.rows:
+        scene.keys[:0] = hue.keys

@@ -1,0 +1,101 @@
+"""Shapes that summarise a group of weighted points, in one dimension or two.
+
+Each function returns the vertices of a polygon, or the two ends of a segment.
+"""
+
+import numpy as np
+from scipy import special
+
+from pybiplot._arrays import Floats
+from pybiplot._engine.polygons import intersect
+
+_DIRECTIONS = 360
+_MOST_BAG_POINTS = 4_000
+
+
+def _circle(count: int) -> Floats:
+    angles = np.arange(count) * 2 * np.pi / count
+    return np.column_stack([np.cos(angles), np.sin(angles)])
+
+
+def _principal(points: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    """The mean, and as rows the principal half-axes of the scatter that are not negligible."""
+    mean = np.average(points, axis=0, weights=weights)
+    centred = points - mean
+    values, vectors = np.linalg.eigh((centred.T * weights) @ centred / weights.sum())
+    real = values > max(1e-14 * values.max(), 1e-26 * (mean @ mean))
+    return mean, (vectors[:, real] * np.sqrt(values[real])).T
+
+
+def hull(points: Floats, weights: Floats) -> Floats:
+    """The convex hull."""
+    return bag(points, weights, 1.0)
+
+
+def bag(points: Floats, weights: Floats, alpha: float) -> Floats:
+    """The region of greatest halfspace depth that holds about `alpha` of the weight.
+
+    As in Rousseeuw, Ruts and Tukey's bagplot, it lies between the two depth contours that hold
+    just less and just more. Depth is measured in 360 directions.
+    """
+    from scipy.spatial import ConvexHull
+
+    mean, axes = _principal(points, weights)
+    if not len(axes):
+        return np.array([mean, mean])
+    # Depth is the same after any linear map, and a round cloud suits evenly spaced directions.
+    white = (points - mean) @ np.linalg.pinv(axes)
+    if len(axes) == 1:
+        low, high = _bag_limits(white, weights, np.array([[-1.0], [1.0]]), alpha)
+        return mean + np.array([[-low], [high]]) @ axes
+    corners = ConvexHull(white).vertices
+    if alpha == 1:
+        return points[corners]
+    normals = _circle(_DIRECTIONS)
+    sample = np.lexsort(points.T)[:: -(-len(points) // _MOST_BAG_POINTS)]
+    limits = _bag_limits(white[sample], weights[sample], normals, alpha)
+    shape = intersect(white[corners], normals, limits)
+    return mean + (shape if len(shape) else np.zeros((2, 2))) @ axes
+
+
+def _bag_limits(points: Floats, weights: Floats, normals: Floats, alpha: float) -> Floats:
+    """How far the bag reaches along each normal."""
+    if alpha == 1:
+        return (normals @ points.T).max(axis=1)
+    behind = np.round(-normals @ points.T, 10)
+    order = behind.argsort(axis=1)
+    ranked, beyond = np.take_along_axis(behind, order, axis=1), weights[order].cumsum(axis=1)
+    depth = np.min(
+        [
+            weight[np.searchsorted(line, own, side="right") - 1]
+            for line, own, weight in zip(ranked, behind, beyond, strict=True)
+        ],
+        axis=0,
+    )
+    depths, codes = np.unique(np.round(depth / weights.sum(), 12), return_inverse=True)
+    held = np.bincount(codes, weights)[::-1].cumsum()[::-1] / weights.sum()
+    outer = int(np.flatnonzero(held >= alpha - 1e-12)[-1])
+    inner = min(outer + 1, len(held) - 1)
+    part = 1.0 if inner == outer else (alpha - held[inner]) / (held[outer] - held[inner])
+
+    def contour(number: int) -> Floats:
+        reached = (beyond / weights.sum() >= depths[number] - 1e-11).argmax(axis=1)
+        return -ranked[np.arange(len(normals)), reached]
+
+    return part * contour(outer) + (1 - part) * contour(inner)
+
+
+def ellipse(points: Floats, weights: Floats, kind: str, level: float) -> Floats | None:
+    """Where `level` of a normal population lies ("spread"), or Hotelling's confidence region for
+    its mean ("confidence"). None if the rows are too few."""
+    count, dimensions = weights.sum(), points.shape[1]
+    if count <= dimensions:
+        return None
+    if kind == "spread":
+        squared = special.chdtri(dimensions, 1 - level)
+    else:
+        free = count - dimensions
+        squared = dimensions * (count - 1) / (count * free) * special.fdtri(dimensions, free, level)
+    mean, axes = _principal(points, weights)
+    unit = _circle(120) if len(axes) == 2 else np.array([[-1.0], [1.0]])[:, : len(axes)]
+    return mean + np.sqrt(squared * count / (count - 1)) * unit @ axes
