@@ -1,13 +1,17 @@
 """The public result: a fit's frames, with its plots."""
 
+from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
+from pybiplot._files.atomic import as_path, replacing
 from pybiplot._options import lists_its_options
 from pybiplot._plotting.builder import MapBuilder
 from pybiplot._results.fit import Fit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from plotly.graph_objects import Figure
 
 
 class Ordination(Fit):
@@ -88,6 +92,23 @@ class Ordination(Fit):
         scene = self._map_builder(self, options).build()
         return static.draw(scene, ax or static.axes_for(scene))
 
+    def plot_interactive(self, **options: Any) -> "Figure":
+        """The map as a Plotly figure. It takes the options of `plot`, except `ax`.
+
+        Drag to zoom, click the legend to hide a variable or a group, and hover over a row for
+        its label and values. It needs the "interactive" extra.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> figure = pb.biplot(pb.datasets.load("dune_env")).plot_interactive(hue="Management")
+        >>> figure.layout.xaxis.title.text
+        'Dimension 1 (32.3%)'
+        """
+        from pybiplot._plotting import interactive
+
+        return interactive.draw(self._map_builder(self, options, "plot_interactive").build())
+
     @lists_its_options
     def plot_scree(self, *, ax: "Axes | None" = None) -> "Axes":
         """Draw the share of the inertia of each eigenvalue in ``spectrum``.
@@ -127,3 +148,62 @@ class Ordination(Fit):
         from pybiplot._plotting import charts
 
         return charts.contributions(self, part, dims, top, ax)
+
+    def report(
+        self, path: str | PathLike[str], *, interactive: bool | None = None, **options: Any
+    ) -> Path:
+        """Write one HTML file that works offline: the map, how to read it, and the fit's tables.
+
+        Parameters
+        ----------
+        path : str or path
+            A file that is there already is replaced only once the new one is complete.
+        interactive : bool, optional
+            By default the map is interactive if Plotly is installed. The file then holds the
+            values that hovering shows; with False it holds a picture only.
+        **options
+            Those of `plot`, except `ax`. `title` heads the page.
+
+        Returns
+        -------
+        Path
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> pb.biplot(pb.datasets.load("dune_env")).report("dunes.html", hue="Management").name
+        'dunes.html'
+        """
+        from pybiplot._report.page import render
+
+        target, builder = as_path(path), self._map_builder(self, options, "report")
+        with replacing(target) as scratch:
+            page = render(builder, self._report_charts(builder.dims), interactive)
+            scratch.write_text(page, encoding="utf-8", errors="replace")
+        return target
+
+    def _report_charts(self, dims: list[int]) -> dict[str, "Axes"]:
+        """The report's charts by title, on figures that pyplot does not know."""
+        from pybiplot._plotting.static import new_axes
+
+        return {
+            "Scree plot": self.plot_scree(ax=new_axes(5.2, 3.6, managed=False)),
+            "Contributions": self.plot_contributions(
+                dims=[dim + 1 for dim in dims], top=10, ax=new_axes(5.2, 3.6, managed=False)
+            ),
+        }
+
+    @lists_its_options
+    def export(self, path: str | PathLike[str]) -> Path:
+        """Write the frames to a folder of CSV files, or to one file if `path` ends in ``.xlsx``.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> folder = pb.biplot(pb.datasets.load("dune_env")).export("dunes")
+        >>> (folder / "rows.csv").exists()
+        True
+        """
+        from pybiplot._report.export import export
+
+        return export(self, path)

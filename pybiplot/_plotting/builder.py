@@ -43,6 +43,7 @@ class MapBuilder(Sketch):
         self.add_backdrop()
         if not options.legend:
             self.scene.keys.clear()
+            self.scene.legend = False
         if not options.caption:
             self.scene.caption.clear()
         return self.scene

@@ -17,7 +17,7 @@ from pybiplot._arrays import Floats
 from pybiplot._plotting.scene import ROW_TIER, TICK_TIER, Label, Line, Markers, Scene
 
 _ANGLES = np.radians(np.arange(16) * 22.5)
-_DIRECTIONS = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
+_DIRECTIONS = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)]).round(12)
 _REACHES = np.array([0.0, 3.0, 9.0, 17.0, 27.0, 42.0])
 _LEADER_FROM = 6.0
 _PADDING = np.array([1.6, 0.8])
@@ -28,13 +28,26 @@ _MARKER_COST, _LINE_COST = 1.3, 0.55  # per cell covered; moving away by a point
 @dataclass(frozen=True, eq=False)
 class Spot:
     offset: Floats  # of the label's centre from its point
-    leader: Floats | None  # the end, on the label's edge, of a line from a distant point
+    edge: Floats  # likewise, of the side or corner that faces the point
+    distant: bool
+
+    @property
+    def leader(self) -> Floats | None:
+        """The end of the line that ties a distant label to its point."""
+        return self.edge if self.distant else None
 
 
 def place_labels(
-    scene: Scene, sizes: Floats, to_points: Callable[[Floats], Floats], frame: Floats
+    scene: Scene,
+    sizes: Floats,
+    to_points: Callable[[Floats], Floats],
+    frame: Floats,
+    compass: bool = False,
 ) -> tuple[list[Spot | None], int]:
-    """A spot for each label, of the given widths and heights; and how many found no room."""
+    """A spot for each label, of the given widths and heights; and how many found no room.
+
+    With `compass`, labels keep to the eight directions that Plotly knows.
+    """
     clutter = _Clutter(scene, to_points, frame)
     spots: list[Spot | None] = [None] * len(scene.labels)
     taken, hidden = np.empty((0, 2, 2)), 0
@@ -43,7 +56,7 @@ def place_labels(
         anchor = to_points(label.xy[None])[0]
         if (anchor < -0.5).any() or (anchor > frame + 0.5).any():
             continue
-        offsets, edges, reaches, costs = _candidates(label, half)
+        offsets, edges, reaches, costs = _candidates(label, half, compass)
         low, high = anchor + offsets - half, anchor + offsets + half
         near = taken[
             (taken[:, 0] < high.max(axis=0)).all(1) & (taken[:, 1] > low.min(axis=0)).all(1)
@@ -59,7 +72,7 @@ def place_labels(
         if costs[best] > (60 if label.tier == ROW_TIER else np.finfo(float).max):
             hidden += label.tier != TICK_TIER
             continue
-        spots[number] = Spot(offsets[best], edges[best] if reaches[best] >= _LEADER_FROM else None)
+        spots[number] = Spot(offsets[best], edges[best], reaches[best] >= _LEADER_FROM)
         taken = np.concatenate([taken, [[low[best], high[best]]]])
         if reaches[best] >= _LEADER_FROM:
             clutter.add(anchor + edges[best] * np.linspace(0, 1, 24)[:, None], 3 * _LINE_COST)
@@ -70,13 +83,15 @@ def _rank(label: Label) -> tuple[int, float]:
     return label.tier, -label.importance
 
 
-def _candidates(label: Label, half: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+def _candidates(label: Label, half: Floats, compass: bool) -> tuple[Floats, Floats, Floats, Floats]:
     """Offsets of the centre, and of the nearest edge; how far each reaches, and what that costs."""
     if label.tier == TICK_TIER and label.towards is not None:
         directions, reaches = np.array([label.towards, -label.towards]), np.zeros(1)
         turns = np.array([0.0, 8.0])
+        if compass:
+            directions = _DIRECTIONS[2 * (directions @ _DIRECTIONS[::2].T).argmax(axis=1)]
     else:
-        directions = _DIRECTIONS
+        directions = _DIRECTIONS[:: 1 + compass]
         reaches = _REACHES[:4] if label.tier == ROW_TIER else _REACHES
         towards = np.array([0.6, 0.8]) if label.towards is None else label.towards
         turns = (0.6 if label.towards is None else 3.0) * (1 - directions @ towards)
@@ -84,7 +99,11 @@ def _candidates(label: Label, half: Floats) -> tuple[Floats, Floats, Floats, Flo
     # The box touches the end of the reach with the side or corner that faces its point.
     sides = np.tile((1.8 * directions).clip(-1, 1), (len(reaches), 1))
     costs = (reaches[:, None] + 6.0 * (reaches[:, None] >= _LEADER_FROM) + turns).ravel()
-    offsets, distances = edges + sides * half, np.repeat(reaches, len(directions))
+    # Plotly starts the text itself there, with no padding.
+    offsets, distances = (
+        edges + sides * (half - compass * _PADDING),
+        np.repeat(reaches, len(directions)),
+    )
     if not label.clearance:
         offsets, edges = np.vstack([[0, 0], offsets]), np.vstack([[0, 0], edges])
         distances, costs = np.append(0.0, distances), np.append(-10.0, costs)

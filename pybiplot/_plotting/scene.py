@@ -8,7 +8,7 @@ import numpy as np
 
 from pybiplot._arrays import Array, Floats
 
-INK, MUTED, FAINT = "#1a1a1a", "#5f6670", "#d5d8dc"
+INK, MUTED, LEADER, FAINT = "#1a1a1a", "#5f6670", "#8a9099", "#d5d8dc"
 MARKERS = (
     "circle",
     "triangle-up",
@@ -114,6 +114,7 @@ class Scene:
     labels: list[Label] = field(default_factory=list)
     keys: list[Key] = field(default_factory=list)
     caption: list[str] = field(default_factory=list)
+    legend: bool = True
     unlabelled: int = 0  # points that were not even offered a label
     frame: Floats = field(default_factory=lambda: np.array([[-1.0, -1.0], [1.0, 1.0]]))
 

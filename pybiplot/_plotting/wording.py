@@ -1,5 +1,6 @@
 """Labels and values as short text."""
 
+import functools
 import textwrap
 from collections.abc import Sequence
 from typing import Any
@@ -27,6 +28,25 @@ def short(label: Any) -> str:
         return text
     lines = textwrap.wrap(text, _WIDTH)
     return "\n".join(lines if len(lines) <= 2 else [lines[0], f"…{text[-_WIDTH + 1 :].lstrip()}"])
+
+
+@functools.cache
+def _advance(character: str) -> float:
+    """In ems, in DejaVu Sans, which is wider than the fonts that browsers are likely to use."""
+    from matplotlib.font_manager import findfont, get_font
+
+    font = get_font(findfont("DejaVu Sans"))
+    if not font.get_char_index(ord(character)):
+        return 1.1
+    font.set_size(100, 72)
+    return font.load_char(ord(character)).linearHoriAdvance / 65_536 / 100
+
+
+def text_size(text: str, size: float, bold: bool = False) -> tuple[float, float]:
+    """A generous width and height for text in a font of this size."""
+    lines = text.split("\n")
+    width = max(sum(map(_advance, line)) for line in lines)
+    return size * width * (1.13 if bold else 1), size * (1.3 * len(lines) - 0.2)
 
 
 def tick_texts(values: Sequence[Any]) -> list[str]:

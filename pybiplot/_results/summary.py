@@ -91,12 +91,16 @@ def _cell(value: Any, percentage: bool) -> str:
     return "-" if value is None else str(value)
 
 
+def holds_numbers(cells: pd.Series) -> bool:
+    """Whether formatted cells should be aligned to the right."""
+    return bool(pd.to_numeric(cells.str.rstrip("%"), errors="coerce").notna().all())
+
+
 def _aligned(table: pd.DataFrame) -> str:
     columns = []
     for name, cells in table.items():
         width = max(map(len, [str(name), *cells]))
-        numbers = pd.to_numeric(cells.str.rstrip("%"), errors="coerce").notna().all()
-        pad = str.rjust if numbers else str.ljust
+        pad = str.rjust if holds_numbers(cells) else str.ljust
         columns.append([pad(cell, width) for cell in (str(name), *cells)])
     return "\n".join(f"  {'  '.join(row)}".rstrip() for row in zip(*columns, strict=True))
 

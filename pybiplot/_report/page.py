@@ -1,0 +1,77 @@
+"""The report: one HTML file that needs nothing else."""
+
+import base64
+import importlib.util
+import io
+import json
+from dataclasses import dataclass
+from importlib.resources import files
+from typing import Any
+
+import jinja2
+import pandas as pd
+from matplotlib.axes import Axes
+
+from pybiplot._options import check_choice
+from pybiplot._plotting import interactive, static
+from pybiplot._plotting.builder import MapBuilder
+from pybiplot._report.reading import how_to_read
+from pybiplot._results import summary
+from pybiplot._version import __version__
+
+_MOST_ROWS = 2_000
+_DPI = 170
+_TITLES = {"Variables": "Columns: metric and share"}
+
+
+@dataclass(frozen=True)
+class _Picture:
+    title: str
+    source: str
+    width: int  # in CSS pixels
+
+
+def _picture(title: str, ax: Axes) -> _Picture:
+    png, figure = io.BytesIO(), ax.figure.figure
+    figure.savefig(png, format="png", dpi=_DPI, facecolor="white")
+    source = f"data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}"
+    return _Picture(title, source, round(96 * figure.get_figwidth()))
+
+
+def _table(title: str, cells: pd.DataFrame) -> dict[str, Any]:
+    return {
+        "title": _TITLES.get(title, title),
+        "names": [name.replace("_", " ") for name in cells.columns],
+        "numeric": [summary.holds_numbers(column) for _, column in cells.items()],
+        "rows": cells.to_numpy().tolist(),
+    }
+
+
+def render(builder: MapBuilder, charts: dict[str, Axes], live: bool | None) -> str:
+    """The page. Its map is `live` where Plotly is installed, unless the caller says."""
+    check_choice("interactive", live, (None, True, False))
+    fit, scene = builder.fit, builder.build()
+    account = summary.account(builder.model, _MOST_ROWS)
+    title, scene.title = scene.title or builder.model.title, None
+    content: dict[str, Any] = {"figure": None}
+    if live or (live is None and importlib.util.find_spec("plotly")):
+        content["figure"] = json.loads(interactive.draw(scene).to_json())
+        from plotly.offline import get_plotlyjs
+
+        content["plotly"] = get_plotlyjs()
+    # Mail previews and printers run no scripts, so an interactive page has this picture too.
+    content["map"] = _picture("The map", static.draw(scene, static.axes_for(scene, managed=False)))
+    tables = {"Fit measures": summary.formatted(fit.glance()), **account.tables}
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    template = files(__package__).joinpath("page.html").read_text(encoding="utf-8")
+    return environment.from_string(template).render(
+        content,
+        title=title,
+        account=account,
+        reading=how_to_read(builder),
+        charts=[_picture(name, ax) for name, ax in charts.items()],
+        tables=[_table(name, cells) for name, cells in tables.items()],
+        version=__version__,
+    )
