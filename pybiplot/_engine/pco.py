@@ -1,0 +1,186 @@
+"""Principal coordinates of a matrix of squared distances, and Gower's formula for new points."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pybiplot._arrays import Floats
+from pybiplot._engine.lanczos import leading_eigenpairs
+from pybiplot._engine.lowest import lowest_eigenpair
+from pybiplot._engine.orientation import label_probes, settle_ties, tail_signs
+from pybiplot._engine.spectrum import ZERO, Spectrum, count_positive, dimensions_to_keep
+from pybiplot._errors import DataError, Notes
+from pybiplot._frames.limits import check_square
+
+DENSE_ROWS = 500  # up to here, every eigenvalue is found
+MOST_DENSE_ROWS = 10_000
+MATERIAL = 0.01  # a negative eigenvalue matters from this fraction of the largest
+_SEARCH_STEPS = 30
+
+
+class Gram:
+    """W^½ B W^½ as an operator, for B the centred −d²/2 and W the weights. B is never formed."""
+
+    def __init__(self, squared: Floats, weights: Floats) -> None:
+        self.squared, self.roots = squared, np.sqrt(weights)
+        self.shares = weights / weights.sum()
+
+    def centred(self, vectors: Floats) -> Floats:
+        """Without their part along W^½ 1, which has the eigenvalue 0."""
+        unit = np.sqrt(self.shares)
+        return vectors - (vectors @ unit)[:, None] * unit
+
+    def times(self, vectors: Floats) -> Floats:
+        """The squared distances times a stack of vectors."""
+        from scipy.linalg.blas import dsymv
+
+        if len(vectors) > 3:
+            return vectors @ self.squared
+        # The product waits on memory, and the symmetric one reads only half the matrix.
+        matrix = self.squared.T if self.squared.flags.c_contiguous else self.squared
+        return np.array([dsymv(1.0, matrix, vector) for vector in vectors])
+
+    def __call__(self, vectors: Floats) -> Floats:
+        return self.centred(-0.5 * self.roots * self.times(self.centred(vectors) * self.roots))
+
+    def dense(self) -> Floats:
+        means = self.squared @ self.shares
+        half = means - 0.5 * (means @ self.shares)
+        matrix = self.squared - half
+        matrix -= half[:, None]
+        matrix *= -0.5 * self.roots
+        matrix *= self.roots[:, None]
+        return matrix
+
+
+@dataclass(frozen=True, eq=False)
+class PrincipalCoordinates:
+    """It keeps no n × n matrix. Arguments are squared distances, one row per new point."""
+
+    spectrum: Spectrum
+    coordinates: Floats  # one row per point
+    weights: Floats
+    spreads: Floats  # each point's squared distance from the centroid, in all dimensions
+    lowest: float  # the lowest eigenvalue; an upper bound on it if Lanczos was used
+
+    def place(self, squared: Floats) -> Floats:
+        """y = −½ Λ⁻¹ Yᵀ W (d² − spreads)."""
+        duals = self.coordinates * self.weights[:, None] / self.spectrum.kept
+        # Centring changes nothing but rounding, which small eigenvalues would magnify.
+        return 0.5 * (self.spreads + self.spreads_of(squared)[:, None] - squared) @ duals
+
+    def spreads_of(self, squared: Floats) -> Floats:
+        """New points' squared distances from the centroid, in all dimensions."""
+        return (squared - self.spreads) @ self.weights / self.weights.sum()
+
+    def squared_residuals(self, squared: Floats | None = None) -> Floats:
+        """From the map, of new points or the fitted ones. Non-Euclidean ones may be negative."""
+        spreads = self.spreads if squared is None else self.spreads_of(squared)
+        places = self.coordinates if squared is None else self.place(squared)
+        residuals = spreads - (places**2).sum(axis=1)
+        rounding = 1e-11 * (np.abs(spreads) + np.abs(self.spreads).mean())
+        return np.where(np.abs(residuals) <= rounding, 0.0, residuals)
+
+
+def is_dense(rows: int, n_components: int | None) -> bool:
+    return n_components is None or rows <= max(DENSE_ROWS, 20 * n_components)
+
+
+def check_pco_size(rows: int, n_components: int | None, what: str) -> None:
+    """Call it before the matrix is made."""
+    check_square(rows, what)
+    if is_dense(rows, n_components):
+        way_out = "Ask for a few dimensions with n_components."
+        check_square(rows, f"With so many dimensions, {what}", way_out, MOST_DENSE_ROWS, copies=5)
+
+
+def principal_coordinates(
+    squared: Floats,
+    weights: Floats,
+    labels: pd.Index,
+    n_components: int | None,
+    notes: Notes,
+    advice: str | None,
+) -> PrincipalCoordinates:
+    """`squared` is symmetric, and is left as it is. A point of weight 0 is placed like a new one.
+
+    `advice` ends the warning about material negative eigenvalues; with None there is no warning.
+    """
+    gram = Gram(squared, weights)
+    [means] = gram.times(gram.shares[None])
+    spreads = means - 0.5 * (means @ gram.shares)
+    total = float(weights @ spreads)
+    if not total > 0:
+        raise DataError("All rows are at distance 0 from one another, so there is no map.")
+    dense = is_dense(len(weights), n_components)
+    if n_components is None or dense:
+        values, vectors = _decompose(gram, labels, n_components)
+        lowest = float(values[-1])
+    else:
+        probes = gram.centred(label_probes(labels, n_components) * gram.roots)
+        values, vectors, lowest = _iterate(gram, probes, search=advice is not None)
+    count = dimensions_to_keep(count_positive(values), n_components, notes)
+    kept = values[:count]
+    if weights.all():
+        scores = vectors[:count] * np.sqrt(kept)[:, None] / gram.roots
+    else:
+        duals = vectors[:count] * gram.roots / np.sqrt(kept)[:, None]
+        scores = -0.5 * gram.times(duals)
+        scores -= (scores @ gram.shares)[:, None]
+    scores *= tail_signs(scores, weights)[:, None]
+    if advice is not None and lowest < -MATERIAL * values[0]:
+        notes.warn(f"{_negative_part(values, lowest, dense)} {advice}")
+    found = values if dense else values[values != 0]
+    return PrincipalCoordinates(Spectrum(kept, found, total), scores.T, weights, spreads, lowest)
+
+
+def _zeroed(values: Floats) -> Floats:
+    return np.where(np.abs(values) > ZERO * np.abs(values).max(), values, 0.0)
+
+
+def _decompose(gram: Gram, labels: pd.Index, wanted: int | None) -> tuple[Floats, Floats]:
+    values, vectors = np.linalg.eigh(gram.dense())
+    values = _zeroed(values[::-1])
+    rank = count_positive(values)
+    count = min(rank, wanted or rank)
+    probes = label_probes(labels, count) * gram.roots
+    return values, settle_ties(values, vectors[:, ::-1].T[:rank], probes, count)
+
+
+def _iterate(gram: Gram, probes: Floats, search: bool) -> tuple[Floats, Floats, float]:
+    """The leading pairs. The same products then start the search for a negative eigenvalue."""
+    tried: list[Floats] = []
+    images: list[Floats] = []
+
+    def product(vectors: Floats) -> Floats:
+        image = gram(vectors)
+        if len(tried) * len(probes) < 100:
+            tried.append(vectors.copy())
+            images.append(image.copy())
+        return image
+
+    values, vectors = leading_eigenpairs(product, probes)
+    material = MATERIAL * values[0]
+    # A material eigenvalue has about 1/√n of a start vector, so it keeps the residual above this.
+    quiet = 0.1 * material / np.sqrt(probes.shape[1])
+    lowest, _ = lowest_eigenpair(
+        gram,
+        np.vstack(tried),
+        np.vstack(images),
+        lambda value, residual: residual < (-0.3 * value if value < -material else quiet),
+        _SEARCH_STEPS if search else 0,
+    )
+    return _zeroed(values), vectors, lowest
+
+
+def _negative_part(values: Floats, lowest: float, complete: bool) -> str:
+    text = (
+        "The distances are not Euclidean: the lowest eigenvalue is negative, "
+        f"{'' if complete else 'at or below '}{lowest:.4g}, or {-lowest / values[0]:.1%} of the "
+        "largest in size."
+    )
+    if complete:
+        share = -values[values < 0].sum() / values[values > 0].sum()
+        text += f" The negative ones add up to {share:.1%} of the positive ones."
+    return f"{text} They get no dimension, so proportions and cos² may exceed 1."

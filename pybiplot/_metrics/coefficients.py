@@ -1,0 +1,60 @@
+"""Coefficients of two rows of presences, as functions of their 2 × 2 table.
+
+`a` counts the columns that both rows have, `c` those that only the first has, `b` those that only
+the second has, and `d` those that neither has. The counts are arrays, and may be fractional.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from pybiplot._arrays import Floats, Mask, ratio
+
+Fraction = Callable[[Floats, Floats, Floats, Floats], tuple[Floats, Floats]]
+
+
+def _margins(a: Floats, b: Floats, c: Floats, d: Floats) -> Floats:
+    return np.sqrt(np.maximum((a + b) * (a + c) * (d + b) * (d + c), 0.0))
+
+
+# Each similarity's numerator and denominator, in the order of ade4::dist.binary's methods.
+SIMILARITIES: dict[str, Fraction] = {
+    "jaccard": lambda a, b, c, d: (a, a + b + c),
+    "matching": lambda a, b, c, d: (a + d, a + b + c + d),
+    "sokal_sneath": lambda a, b, c, d: (a, a + 2 * (b + c)),
+    "rogers_tanimoto": lambda a, b, c, d: (a + d, a + 2 * (b + c) + d),
+    "dice": lambda a, b, c, d: (2 * a, 2 * a + b + c),
+    "hamann": lambda a, b, c, d: (a - b - c + d, a + b + c + d),
+    "ochiai": lambda a, b, c, d: (a, np.sqrt(np.maximum((a + b) * (a + c), 0.0))),
+    "sokal_sneath_5": lambda a, b, c, d: (a * d, _margins(a, b, c, d)),
+    "phi": lambda a, b, c, d: (a * d - b * c, _margins(a, b, c, d)),
+    "russell_rao": lambda a, b, c, d: (a, a + b + c + d),
+}
+COEFFICIENTS = (*SIMILARITIES, "hamming")
+
+
+def similarity(name: str, a: Floats, b: Floats, c: Floats, d: Floats) -> Floats:
+    """Where the formula gives 0/0, equal rows have similarity 1 and others 0."""
+    numerator, denominator = SIMILARITIES[name](a, b, c, d)
+    return np.where(denominator > 0, ratio(numerator, denominator), b + c == 0)
+
+
+def dissimilarity(name: str, a: Floats, b: Floats, c: Floats, d: Floats) -> Floats:
+    """1 − similarity; for "hamming", the number of columns in which the rows differ."""
+    return b + c if name == "hamming" else np.maximum(1 - similarity(name, a, b, c, d), 0.0)
+
+
+def cell_counts(first: Floats, second: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """a, b, c and d between every row of `first` and every row of `second`, which hold 0 and 1."""
+    a = first @ second.T
+    b, c = second.sum(axis=1) - a, first.sum(axis=1)[:, None] - a
+    return a, b, c, first.shape[1] - a - b - c
+
+
+def undefined_rows(name: str, presences: Floats) -> Mask:
+    """The rows whose similarity with themselves would be 0/0: empty ones, or full ones."""
+    if name not in SIMILARITIES:
+        return np.zeros(len(presences), dtype=bool)
+    count = presences.sum(axis=1)
+    selves = SIMILARITIES[name](count, 0 * count, 0 * count, presences.shape[1] - count)
+    return selves[1] <= 0
