@@ -1,0 +1,104 @@
+"""What principal components and factors share: a map that is linear in columns of numbers."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pybiplot._arrays import Floats
+from pybiplot._engine.principal import AdditiveMap
+from pybiplot._errors import DataError, Notes
+from pybiplot._frames.coding import Column
+from pybiplot._frames.table import Table
+from pybiplot._metrics.terms import MetricPlan
+from pybiplot._results import frames
+from pybiplot._results.additive import AdditiveModel
+from pybiplot._results.model import Measures, Part, Variable
+
+
+class LinearPlan(MetricPlan):
+    """Standardises by default, and keeps a boolean that was read as numbers euclidean."""
+
+    def __init__(self, names: pd.Index, scale: Any = "std", weights: Any = None) -> None:
+        super().__init__(names, None, scale, weights, default_scale="std")
+
+    def scale_rule(self, name: Hashable) -> Any:
+        """What the user asked for: "std", "range", None or a number."""
+        return self._scales.get(name, self._scale)
+
+    def _choose(self, column: Column) -> tuple[Any, str]:
+        if column.kind == "boolean" and column.is_quantity:
+            return "euclidean", "booleans, as 0 and 1"
+        return super()._choose(column)
+
+
+def variance_divisor(table: Table) -> float:
+    """n - 1, where a row counts as often as its weight says."""
+    total = float(table.weights.sum())
+    if total - 1 <= 1e-9 * total:
+        raise DataError(
+            f"A variance needs row weights that add up to more than 1, and they add up to "
+            f"{total:g}. Weights are frequencies: multiply them by the number of rows."
+        )
+    return total - 1
+
+
+class LinearModel(AdditiveModel):
+    """Reports variances. The solved map and its columns' fits stay in sums of squares."""
+
+    def __init__(self, table: Table, solved: AdditiveMap, notes: Notes) -> None:
+        super().__init__(table, solved, notes)
+        self.divisor = variance_divisor(table)
+        sums = solved.spectrum
+        self.spectrum = replace(
+            sums,
+            kept=sums.kept / self.divisor,
+            found=sums.found / self.divisor,
+            total=sums.total / self.divisor,
+        )
+
+    @cached_property
+    def numeric(self) -> list[Hashable]:
+        """The names that index `columns`."""
+        return [placement.term.name for placement in self._of_kind(quantity=True)]
+
+    @cached_property
+    def coefficients(self) -> Floats:
+        arrows = self.arrows()
+        return np.array([arrows[name] for name in self.numeric])
+
+    def part(self, name: str) -> Part | None:
+        if name == "columns":
+            names = self.source.frame.columns
+            flags = np.array([variable in self.passive for variable in self.numeric])
+            numeric = set(self.numeric)
+            return Part(names[[n in numeric for n in names]], self.coefficients, flags)
+        part = super().part(name)
+        if name == "variables" and part is not None:
+            return replace(part, coordinates=part.coordinates / self.divisor)
+        return part
+
+    def measures(self, name: str) -> Measures:
+        if name != "columns":
+            return super().measures(name)
+        fits = [self.column_fits[variable] for variable in self.numeric]
+        return Measures(
+            np.array([fit.cos2 for fit in fits]), np.array([fit.contribution for fit in fits])
+        )
+
+    def variables(self) -> list[Variable]:
+        return [replace(v, inertia=v.inertia / self.divisor) for v in super().variables()]
+
+    def by_input_column(self, values: Floats) -> list[float]:
+        """One value per numeric column as a column of `variables`, 0 for all but active ones."""
+        known = dict(zip(self.numeric, values.tolist(), strict=True))
+        return [0.0 if n in self.passive else known.get(n, 0.0) for n in self.source.frame.columns]
+
+    def by_column(self, values: Floats) -> pd.DataFrame:
+        """One row per numeric column and one column per dimension, shaped like `columns`."""
+        part = self.part("columns")
+        assert part is not None
+        return frames.wide(part.keys, values)
