@@ -2,12 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
+from itertools import groupby
 
 import numpy as np
 
-from pybiplot._arrays import Array, Floats
+from pybiplot._arrays import Array, Floats, blocks
+from pybiplot._engine.indicators import indicator_block, row_blocks
 from pybiplot._frames.coding import Column
+from pybiplot._metrics.tabulated import Tabulated
 from pybiplot._metrics.terms import Term
+from pybiplot._parallel import in_parallel, thread_count
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +30,10 @@ class Placement:
         """One row per dimension, one column per value; for the fitted rows if None."""
         return self.term.kernel.points(self.term.weight * self.sums, values)
 
+    def spread(self, values: Array | None = None) -> Floats:
+        """Each value's squared distance from the origin, in all dimensions."""
+        return self.term.weight * self.term.kernel.spread(values)
+
     def read(self, places: Floats) -> Array:
         return self.term.kernel.read(self.sums, places)
 
@@ -35,30 +44,88 @@ class Placement:
 
 def place_terms(terms: Sequence[Term], duals: Floats) -> list[Placement]:
     """Columns placed by dual vectors over the rows: in principal coordinates, weights × Y / λ."""
-    return [Placement(term, term.kernel.collect(duals)) for term in terms]
+    sums = in_parallel(lambda term: term.kernel.collect(duals), terms, duals.shape[1])
+    return [Placement(*pair) for pair in zip(terms, sums, strict=True)]
 
 
 def sum_of_points(placements: Sequence[Placement], values: Sequence[Array] | None = None) -> Floats:
     """The scores of new rows, or of the fitted ones: one row per dimension."""
-    cells = [None] * len(placements) if values is None else values
-    scores = placements[0].points(cells[0])
-    for placement, column in zip(placements[1:], cells[1:], strict=True):
+    if values is None:
+        return _fitted_scores(placements)
+    scores = placements[0].points(values[0])
+    for placement, column in zip(placements[1:], values[1:], strict=True):
         scores += placement.points(column)
     return scores
 
 
-def gram_product(terms: Sequence[Term], weights: Floats, vectors: Floats) -> Floats:
-    """B v for a stack of vectors, where B = Σ Bₖ is centred with the rows' weights."""
-    shares = weights / weights.sum()
-    vectors = vectors - vectors.sum(axis=1, keepdims=True) * shares
+def _fitted_scores(placements: Sequence[Placement]) -> Floats:
+    length, count = len(placements[0].column.values), len(placements[0].sums)
+    linear = [p for p in placements if p.term.kernel.linear]
+    kernels = [p.term.kernel for p in linear]
+    coefficients = np.hstack([np.empty((count, 0)), *(p.term.weight * p.sums for p in linear)])
+    scores = np.empty((count, length))
+
+    def start(rows: slice) -> None:
+        scores[:, rows] = coefficients @ indicator_block(kernels, rows)
+
+    in_parallel(start, row_blocks(length, len(linear)), length)
+    tabulated = [(p, p.term.kernel) for p in placements if isinstance(p.term.kernel, Tabulated)]
+    # Short tables are all looked up in one sweep; long ones go a few at a time, to save memory.
+    step = 2 if sum(kernel.size for _, kernel in tabulated) * count > 1e6 else len(placements)
+    for first in range(0, len(tabulated), step):
+        _add_looked_up(tabulated[first : first + step], scores)
+    return scores
+
+
+def _add_looked_up(columns: Sequence[tuple[Placement, Tabulated]], scores: Floats) -> None:
+    longest = max(kernel.size for _, kernel in columns)
+    tables = in_parallel(lambda c: c[1].table(c[0].term.weight * c[0].sums), columns, longest)
+
+    def add(rows: slice) -> None:
+        for (_, kernel), table in zip(columns, tables, strict=True):
+            scores[:, rows] += table.take(kernel.tally.cells[rows], axis=1)
+
+    in_parallel(add, blocks(scores.shape[1], len(scores), 1 << 16), scores.shape[1])
+
+
+class Gram:
+    """B = Σ Bₖ, centred with the rows' weights, as an operator on stacks of vectors."""
+
+    def __init__(self, terms: Sequence[Term], weights: Floats) -> None:
+        self._shares = weights / weights.sum()
+        linear = [term for term in terms if term.kernel.linear]
+        self._features = indicator_block([term.kernel for term in linear], slice(0, len(weights)))
+        self._features *= np.sqrt([term.weight for term in linear])[:, None]
+        others = [(t.weight, t.kernel) for t in terms if isinstance(t.kernel, Tabulated)]
+        others.sort(key=lambda pair: -pair[1].size)
+        threads = min(thread_count(len(weights)), len(others))
+        self._teams = [sorted(others[n::threads], key=lambda pair: pair[0]) for n in range(threads)]
+
+    def __call__(self, vectors: Floats) -> Floats:
+        vectors = vectors - vectors.sum(axis=1, keepdims=True) * self._shares
+        total = vectors @ self._features.T @ self._features
+        # Two vectors travel as one complex vector, which halves the look-ups and running sums.
+        pairs = vectors[::2].astype(complex)
+        pairs.imag[: len(vectors) // 2] = vectors[1::2]
+        for part in in_parallel(partial(_team_product, pairs), self._teams, vectors.shape[1]):
+            total[::2] += part.real
+            total[1::2] += part.imag[: len(vectors) // 2]
+        total -= (total @ self._shares)[:, None]
+        return total
+
+
+def _team_product(vectors: Array, team: Sequence[tuple[float, Tabulated]]) -> Array:
     total = np.zeros_like(vectors)
-    weighted = {1.0: vectors}
-    for term in terms:
-        if term.weight not in weighted:
-            weighted = {term.weight: term.weight * vectors}
-        term.kernel.add_product(weighted[term.weight], total)
-    total -= (total @ shares)[:, None]
+    for weight, members in groupby(team, lambda pair: pair[0]):
+        weighted = weight * vectors
+        for _, kernel in members:
+            kernel.add_product(weighted, total)
     return total
+
+
+def gram_product(terms: Sequence[Term], weights: Floats, vectors: Floats) -> Floats:
+    """B v, for a single stack of vectors."""
+    return Gram(terms, weights)(vectors)
 
 
 def squared_distances(terms: Sequence[Term], values: Sequence[Array] | None = None) -> Floats:

@@ -1,41 +1,18 @@
 """Principal coordinates from cross-products, by Gower's duality of Q and R techniques."""
 
 from collections.abc import Sequence
-from itertools import accumulate, pairwise
 
 import numpy as np
 from scipy.linalg import block_diag
 
-from pybiplot._arrays import Floats, blocks
+from pybiplot._arrays import Floats
 from pybiplot._engine.additive import Placement
+from pybiplot._engine.indicators import indicator_products, spans
 from pybiplot._engine.orientation import settle_ties
 from pybiplot._engine.spectrum import count_positive
-from pybiplot._metrics.kernel import Kernel
 from pybiplot._metrics.terms import Term
 
-
-def spans(sizes: Sequence[int]) -> list[slice]:
-    """Where blocks of these sizes lie when they are put end to end."""
-    return [slice(*ends) for ends in pairwise(accumulate(sizes, initial=0))]
-
-
-def indicator_products(kernels: Sequence[Kernel], weights: Floats) -> Floats:
-    """Z W Z', for Z the centred euclidean columns and the other columns' indicators.
-
-    For categories alone this is the Burt table. Its sum over parts of the rows is the whole.
-    """
-    places = spans([kernel.size for kernel in kernels])
-    size = places[-1].stop
-    roots = None if (weights == 1).all() else np.sqrt(weights)
-    products = np.zeros((size, size))
-    for rows in blocks(len(weights), size, max(1 << 19, 1024 * size)):
-        block = np.empty((size, rows.stop - rows.start))
-        for kernel, place in zip(kernels, places, strict=True):
-            kernel.indicators(rows, block[place])
-        if roots is not None:
-            block *= roots[rows]
-        products += block @ block.T
-    return products
+__all__ = ["indicator_products", "solve_cross_products", "spans"]
 
 
 def solve_cross_products(

@@ -31,28 +31,39 @@ def leading_eigenpairs(product: Callable[[Floats], Floats], start: Floats) -> tu
     projected = np.zeros((room, room))
     random = np.random.Generator(np.random.PCG64(0))
     block, used = _extension(start / _norms(start).clip(min=1e-300)[:, None], basis[:0], random), 0
+    recent = 0
     for _ in progress(range(_MOST_STEPS), "Finding dimensions", open_ended=True):
         new = slice(used, used + len(block))
         basis[new], used = block, new.stop
         residuals = product(basis[new])
-        projected[new, :used] = residuals @ basis[:used].T
-        residuals -= projected[new, :used] @ basis[:used]
+        # In theory only the recent vectors matter. The second sweep removes rounding errors.
+        projected[new] = 0.0
+        for known in (slice(recent, used), slice(0, used)):
+            overlaps = residuals @ basis[known].T
+            residuals -= overlaps @ basis[known]
+            projected[new, known] += overlaps
+        recent, gram = new.start, residuals @ residuals.T
         values, mixtures = np.linalg.eigh(projected[:used, :used])
         values, mixtures = values[::-1], mixtures[:, ::-1].T
 
         wanted = next(run.stop for run in tied_runs(values) if run.stop >= width)
         latest = mixtures[:wanted, new]
-        errors = np.sqrt(np.abs(((latest @ (residuals @ residuals.T)) * latest).sum(axis=1)))
+        errors = np.sqrt(np.abs(((latest @ gram) * latest).sum(axis=1)))
         allowed = _TOLERANCE * np.abs(values[:wanted]) + _ROUNDING * np.abs(values).max()
         if used == length or (errors <= allowed).all():
             vectors = mixtures[:wanted] @ basis[:used]
             return values[:width], settle_ties(values, vectors, start, width)
 
-        block = _extension(residuals, basis[:used], random)
+        strengths, axes = np.linalg.eigh(gram)
+        sound = strengths[0] > max(1e-2 * strengths[-1], float((overlaps**2).sum()))
+        if sound and used + len(residuals) <= length:
+            block = (axes / np.sqrt(strengths)).T @ residuals
+        else:
+            block = _extension(residuals, basis[:used], random)
         if used + len(block) > room:
             kept = max(width, room // 3)
             basis[:kept] = mixtures[:kept] @ basis[:used]
-            projected[:kept, :kept], used = np.diag(values[:kept]), kept
+            projected[:kept, :kept], used, recent = np.diag(values[:kept]), kept, 0
     raise DataError(
         f"The eigenvalues did not converge in {_MOST_STEPS:,} steps, because the leading ones "
         "are almost equal. Ask for more dimensions with n_components."

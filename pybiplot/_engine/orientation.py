@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Floats
+from pybiplot._arrays import Floats, blocks
 
 _TIE = 1e-9
 
@@ -42,10 +42,21 @@ def settle_ties(values: Floats, vectors: Floats, probes: Floats, count: int) -> 
 
 def tail_signs(scores: Floats, weights: Floats) -> Floats:
     """-1 for each row of `scores` whose longer tail is negative, else 1."""
+    moments = np.zeros((2, len(scores)))
+    for rows in blocks(scores.shape[1], len(scores), 1 << 15):
+        moments += third_moments(scores[:, rows], weights[rows])
+    return signs_of(moments)
+
+
+def third_moments(scores: Floats, weights: Floats) -> Floats:
+    """Σ weight × score³ and Σ weight × |score|³. Those of parts of the rows add up."""
     cubes = scores * scores
     cubes *= scores
-    moments = cubes @ weights
-    return np.where(moments < -1e-8 * (np.abs(cubes, out=cubes) @ weights), -1.0, 1.0)
+    return np.array([cubes @ weights, np.abs(cubes, out=cubes) @ weights])
+
+
+def signs_of(moments: Floats) -> Floats:
+    return np.where(moments[0] < -1e-8 * moments[1], -1.0, 1.0)
 
 
 def label_probes(labels: pd.Index, count: int) -> Floats:

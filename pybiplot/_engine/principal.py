@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pybiplot._arrays import Floats
-from pybiplot._engine.additive import Placement, gram_product, place_terms, sum_of_points
+from pybiplot._engine.additive import Gram, Placement, place_terms, sum_of_points
 from pybiplot._engine.crossproducts import indicator_products, solve_cross_products
 from pybiplot._engine.lanczos import leading_eigenpairs
 from pybiplot._engine.orientation import settle_ties, tail_signs
@@ -55,7 +55,7 @@ def principal_map(
     signs = tail_signs(scores, weights)
     scores *= signs[:, None]
     turn = turn * signs[:, None]
-    active = [placement.turned(np.diag(signs)) for placement in active]
+    active = [Placement(placement.term, signs[:, None] * placement.sums) for placement in active]
 
     passive = []
     if supplementary:
@@ -96,17 +96,18 @@ def _solve(
     return _solve_lanczos(terms, weights, count)
 
 
+def _start(terms: Sequence[Term], count: int) -> Floats:
+    """Vectors that depend on the rows' values alone, so that their order cannot matter."""
+    return sum_of_points([Placement(term, term.kernel.probe(count)) for term in terms])
+
+
 def _solve_lanczos(
     terms: Sequence[Term], weights: Floats, count: int
 ) -> tuple[Floats, list[Placement]]:
     roots = np.sqrt(weights)
-    start = np.zeros((count, len(weights)))
-    for term in terms:
-        start += Placement(term, term.kernel.probe(count)).points()
-    start *= roots
-    values, vectors = leading_eigenpairs(
-        lambda vectors: roots * gram_product(terms, weights, roots * vectors), start
-    )
+    start = _start(terms, count) * roots
+    gram = Gram(terms, weights)
+    values, vectors = leading_eigenpairs(lambda vectors: roots * gram(roots * vectors), start)
     rank = count_positive(values)
     found = values[(np.arange(count) < rank) | (values < -1e-9 * np.abs(values).max())]
     return found, place_terms(terms, vectors[:rank] * roots / np.sqrt(values[:rank, None]))

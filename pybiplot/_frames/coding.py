@@ -63,13 +63,22 @@ class Column:
         return is_missing(self.values)
 
     @cached_property
+    def _bounds(self) -> tuple[Any, Any]:
+        return (self.values.min(), self.values.max()) if len(self.values) else (0, 0)
+
+    @cached_property
     def n_missing(self) -> int:
-        return int(np.count_nonzero(self.missing))
+        # The lowest value is itself missing if any is, which saves a mask on complete columns.
+        lowest = self._bounds[0]
+        gaps = lowest < 0 if self.values.dtype.kind == "i" else lowest != lowest
+        return int(np.count_nonzero(self.missing)) if gaps else 0
 
     @cached_property
     def extent(self) -> tuple[Any, Any]:
         """The lowest and highest observed value."""
-        observed = self.values[~self.missing] if self.n_missing else self.values
+        if not 0 < self.n_missing < len(self.values):
+            return self._bounds
+        observed = self.values[~self.missing]
         return observed.min(), observed.max()
 
     @property

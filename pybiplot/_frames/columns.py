@@ -2,13 +2,14 @@
 
 from typing import Literal
 
+import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Array
 from pybiplot._frames.coding import Coding, Column
 from pybiplot._frames.kinds import QUANTITIES, kind_of, plain
 from pybiplot._frames.levels import read_levels
-from pybiplot._frames.numbers import read_numbers, read_scores
+from pybiplot._frames.numbers import check_finite, read_numbers, read_scores
 from pybiplot._frames.times import read_times
 
 Form = Literal["numbers", "levels"]
@@ -28,6 +29,9 @@ def read_column(series: pd.Series, form: Form | None = None) -> Column:
         coding, values = read_scores(series, kind, dtype)
     else:
         if kind == "number":
-            read_numbers(series, dtype)  # infinite values are refused as levels too
+            read_column(series)  # infinite values are refused as levels too
         coding, values = read_levels(series, dtype)
-    return Column(series.name, kind, coding, values)
+    column = Column(series.name, kind, coding, values)
+    if column.extent[0] == -np.inf or column.extent[1] == np.inf:
+        check_finite(series, values)
+    return column

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._errors import DataError, listed
+from pybiplot._parallel import in_parallel
 
 
 def as_frame(data: Any, what: str = "data") -> pd.DataFrame:
@@ -28,6 +29,20 @@ def as_frame(data: Any, what: str = "data") -> pd.DataFrame:
         repeated = data.columns[data.columns.duplicated()].unique()
         raise DataError(f"Column names are repeated: {listed(repeated)}. Rename or drop them.")
     return data
+
+
+def own_copy(frame: pd.DataFrame) -> pd.DataFrame:
+    """A copy that later edits to the original cannot reach, with each column contiguous."""
+    if len(frame) < 100_000:
+        return frame.copy()
+
+    def copied(series: pd.Series) -> pd.Series:
+        return pd.Series(series.array.copy(), dtype=series.dtype, copy=False)
+
+    columns = in_parallel(copied, [series for _, series in frame.items()], len(frame))
+    copy = pd.DataFrame(dict(enumerate(columns)), copy=False)
+    copy.index, copy.columns = frame.index.copy(), frame.columns.copy()
+    return copy
 
 
 def check_size(frame: pd.DataFrame) -> None:

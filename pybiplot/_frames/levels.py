@@ -58,7 +58,9 @@ def read_levels(series: pd.Series, dtype: Any) -> tuple[LevelCoding, Integers]:
     order: Integers
     if isinstance(series.dtype, pd.CategoricalDtype):
         seen = np.zeros(len(found) + 1, dtype=bool)
-        seen[codes] = True
+        seen[codes[:10_000]] = True  # in a long column, the first rows usually hold every level
+        if not seen[:-1].all():
+            seen[codes] = True
         order = positions = np.flatnonzero(seen[:-1])
         if len(order) == len(found):
             return LevelCoding(dtype, found, positions.astype(float)), codes

@@ -35,13 +35,14 @@ class NumberCoding(Scale):
     offset: int = 0  # non-zero only for integers too large for a float to hold exactly
 
     def encode(self, series: pd.Series) -> Floats:
-        if kind_of(series) != "number":
-            series = parse_numbers(series)
+        values = self.floats(series if kind_of(series) == "number" else parse_numbers(series))
+        check_finite(series, values)
+        return values
+
+    def floats(self, series: pd.Series) -> Floats:
         if self.offset:
             series = series.astype(object).where(series.notna(), np.nan) - self.offset
-        values = series.to_numpy(dtype=float, na_value=np.nan)
-        _check_finite(series, values)
-        return values
+        return series.to_numpy(dtype=float, na_value=np.nan)
 
     def decode(self, values: Array) -> pd.Series:
         if not self.whole:
@@ -98,13 +99,14 @@ def read_numbers(series: pd.Series, dtype: Any) -> tuple[NumberCoding, Floats]:
         series.dtype == object and pd.api.types.infer_dtype(series.dropna()) == "integer"
     )
     offset = 0
-    if whole and series.notna().any():
-        low, high = int(series.dropna().min()), int(series.dropna().max())
+    observed = series.dropna() if whole and series.hasnans else series
+    if whole and len(observed):
+        low, high = int(observed.min()), int(observed.max())
         offset = (low + high) // 2 if max(-low, high) > _EXACT_INTEGERS else 0
     coding = NumberCoding(
         series.dtype if isinstance(dtype, pd.SparseDtype) else dtype, whole, offset
     )
-    return coding, coding.encode(series)
+    return coding, coding.floats(series)
 
 
 def read_scores(series: pd.Series, kind: Kind, dtype: Any) -> tuple[ScoreCoding, Floats]:
@@ -117,9 +119,7 @@ def read_scores(series: pd.Series, kind: Kind, dtype: Any) -> tuple[ScoreCoding,
         coding = ScoreCoding(levels, levels.positions + 1, numeric=False)
     else:
         coding = ScoreCoding(levels, parse_numbers(labels).to_numpy(dtype=float), numeric=True)
-    values = np.append(coding.scores, np.nan)[codes]
-    _check_finite(series, values)
-    return coding, values
+    return coding, np.append(coding.scores, np.nan)[codes]
 
 
 def not_numbers(series: pd.Series) -> Mask:
@@ -145,7 +145,7 @@ def parse_numbers(series: pd.Series) -> pd.Series:
     return _coerced(series)
 
 
-def _check_finite(series: pd.Series, values: Floats) -> None:
+def check_finite(series: pd.Series, values: Floats) -> None:
     infinite = np.isinf(values)
     if infinite.any():
         raise DataError(

@@ -12,7 +12,7 @@ from pybiplot._errors import DataError, Notes, joined, quoted
 from pybiplot._frames import screening
 from pybiplot._frames.coding import Column
 from pybiplot._frames.columns import Form, read_column
-from pybiplot._frames.intake import check_size, known_names, looks_like_distances
+from pybiplot._frames.intake import check_size, known_names, looks_like_distances, own_copy
 from pybiplot._frames.levels import with_missing_level
 from pybiplot._frames.source import RowSource, named_column, row_frequencies, row_values
 from pybiplot._frames.table import (
@@ -25,6 +25,7 @@ from pybiplot._frames.table import (
     missing_error,
 )
 from pybiplot._options import check_choice
+from pybiplot._parallel import in_parallel
 
 MISSING_RULES = ("center", "drop", "level", "raise")
 
@@ -49,7 +50,7 @@ def prepare_table(
     """
     check_choice("missing", missing, MISSING_RULES)
     check_size(frame)
-    frame = frame.copy()
+    frame = own_copy(frame)
     given = {option: spec for option, spec in (companions or {}).items() if spec is not None}
     beside = {option: row_values(frame, spec, option) for option, spec in given.items()}
     weights = row_frequencies(frame, row_weights, allow_missing=missing == "drop")
@@ -71,11 +72,13 @@ def prepare_table(
     gaps["row_weights"] = np.isnan(weights)
     kept = _kept_rows(frame.index, columns, passive, gaps, missing, notes)
     source = RowSource(frame, None if kept.all() else kept)
-    fitted = weights[kept] > 0
-    if fitted.sum() < 2:
+    weights = weights if source.kept is None else weights[kept]
+    fitted = weights > 0
+    n_fitted = np.count_nonzero(fitted)
+    if n_fitted < 2:
         cause = "have a positive weight" if kept.all() else "are complete enough to keep"
         raise DataError(f"Fewer than two rows {cause}. A map needs at least two rows.")
-    if fitted.sum() < len(frame):
+    if n_fitted < len(frame):
         columns = reader.read(source.rows[fitted], [column.name for column in columns])
 
     active = [column for column in columns if column.name not in passive]
@@ -86,7 +89,7 @@ def prepare_table(
     return Table(
         source=source,
         fitted=fitted,
-        weights=weights[kept][fitted],
+        weights=weights if fitted.all() else weights[fitted],
         active=active,
         supplementary=[column for column in columns if column.name in passive],
         constants=reader.constants,
@@ -110,11 +113,12 @@ class _Reader:
 
     def read(self, frame: pd.DataFrame, names: list[Hashable]) -> list[Column]:
         wanted = set(names)
-        columns = (self._read_one(series) for name, series in frame.items() if name in wanted)
-        return [column for column in columns if column is not None]
+        series = [series for name, series in frame.items() if name in wanted]
+        columns = in_parallel(lambda s: read_column(s, self.form(s.name)), series, len(frame))
+        return [column for column in map(self._screen, columns) if column is not None]
 
-    def _read_one(self, series: pd.Series) -> Column | None:
-        plain = column = read_column(series, self.form(series.name))
+    def _screen(self, plain: Column) -> Column | None:
+        column = plain
         name, chosen = column.name, column.name in self.chosen
         reason = screening.reason_to_leave_out(column, chosen)
         if self.missing_as_level and not column.is_quantity:

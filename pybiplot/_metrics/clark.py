@@ -52,7 +52,7 @@ class Clark(Tabulated):
         nodes, weights = self._own_grid
         targets, mixture = self._own_grid if values is None else _on_grid(self._logarithms(values))
         masses = weights.T @ sums.T
-        result = np.empty((len(targets), len(sums)))
+        result = np.empty((len(targets), len(sums)), dtype=sums.dtype)
         for part in blocks(len(targets), len(nodes)):
             result[part] = -0.5 * np.tanh((targets[part, None] - nodes) / 2) ** 2 @ masses
         return np.ascontiguousarray((mixture @ result).T)

@@ -73,7 +73,7 @@ class Custom(Tabulated):
             self._table[part] = self._distances(self.support[part])
         self._check_table()
         self.smooth = column.is_quantity and self._defined_between()
-        self.embeddable = self._lowest_eigenvalue() > -1e-10 * self.inertia / self.counts.sum()
+        self.embeddable = self._lowest_eigenvalue() > -1e-10 * self.inertia / self.total
 
     @property
     def _subject(self) -> str:
@@ -148,6 +148,8 @@ class Custom(Tabulated):
         return float(eigsh(operator, 1, which="SA", v0=start, tol=1e-4)[0][0]) - shift
 
     def potential(self, sums: Floats, values: Array | None = None) -> Floats:
+        if np.iscomplexobj(sums):  # which would otherwise make a complex copy of the table
+            return self.potential(sums.real, values) + 1j * self.potential(sums.imag, values)  # type: ignore[return-value]
         if values is None or np.array_equal(values, self.support):
             return -0.5 * sums @ self._table
         distinct, codes = np.unique(values, return_inverse=True)

@@ -5,6 +5,7 @@ import numpy as np
 from pybiplot._arrays import Array, Floats
 from pybiplot._frames.coding import Column
 from pybiplot._metrics.kernel import Kernel
+from pybiplot._metrics.moments import moments
 
 _MOST_KNOTS = 200
 
@@ -18,24 +19,29 @@ class Euclidean(Kernel):
 
     def __init__(self, column: Column, weights: Floats, scale: float) -> None:
         super().__init__(column, weights, scale)
-        # Centring in two steps keeps the digits of values that share a large offset.
-        self._low = column.extent[0]
-        centred = column.values - self._low
-        if column.n_missing:
-            centred[column.missing] = 0.0
-            weights = np.where(column.missing, 0.0, weights)
-        self._shift = float(weights @ centred / weights.sum())
-        centred -= self._shift
-        centred /= scale
-        if column.n_missing:
-            centred[column.missing] = 0.0
-        self.centred = centred
-        self.inertia = float((weights * centred) @ centred)
+        self.moments = moments(column, weights)
 
-    def _centre(self, values: Array | None) -> Floats:
-        if values is None:
-            return self.centred
-        return np.nan_to_num((values - self._low - self._shift) / self.scale)
+    @property
+    def inertia(self) -> float:  # type: ignore[override]
+        return self.moments.total * float(np.square(self.moments.deviation / self.scale))
+
+    @property
+    def centred(self) -> Floats:
+        """The fitted rows' centred, scaled values, with zeros for missing ones."""
+        return self._centre(None)
+
+    def _centre(self, values: Array | None, out: Floats | None = None) -> Floats:
+        """`out` is given only for values of the fitted rows."""
+        complete = (values is None or out is not None) and not self.column.n_missing
+        values = self.column.values if values is None else values
+        centred = np.subtract(values, self.moments.pivot, out=out)
+        if abs(self.moments.shift) > 1e-15 * self.moments.deviation:
+            centred -= self.moments.shift
+        if self.scale != 1:
+            centred *= 1 / self.scale
+        if not complete:
+            centred[np.isnan(centred)] = 0.0
+        return centred
 
     def collect(self, vectors: Floats) -> Floats:
         return (vectors @ self.centred)[:, None]
@@ -50,7 +56,7 @@ class Euclidean(Kernel):
         return self._centre(values) ** 2
 
     def read(self, sums: Floats, places: Floats) -> Array:
-        return places @ sums[:, 0] * self.scale + self._shift + self._low
+        return places @ sums[:, 0] * self.scale + self.moments.shift + self.moments.pivot
 
     def knots(self) -> Array:
         distinct = np.unique(self.column.values[~self.column.missing])
@@ -62,4 +68,4 @@ class Euclidean(Kernel):
         return np.ones((1, 1)), np.ones((1, 1))
 
     def indicators(self, rows: slice, out: Floats) -> None:
-        out[0] = self.centred[rows]
+        self._centre(self.column.values[rows], out[0])

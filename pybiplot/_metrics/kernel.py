@@ -62,11 +62,7 @@ class Kernel(ABC):
 
     @abstractmethod
     def indicators(self, rows: slice, out: Floats) -> None:
-        """Write Z for some rows into zeros: the centred column, or a 1 at each row's value."""
-
-    def add_product(self, vectors: Floats, out: Floats) -> None:
-        """Add B v to `out`, give or take a constant, for vectors that sum to zero."""
-        out += self.points(self.collect(vectors))
+        """Write Z for some rows: the centred column, or a 1 at each row's value."""
 
     def probe(self, count: int) -> Floats:
         """Fixed pseudo-random sums that depend on neither the rows' nor the columns' order."""

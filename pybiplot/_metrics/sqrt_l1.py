@@ -32,4 +32,8 @@ class SqrtL1(Tabulated):
         if values is None:
             return result
         beyond = np.abs(values - values.clip(self.support[0], self.support[-1])) / self.scale
-        return np.array([np.interp(values, self.support, row) for row in result]) - half * beyond
+        # In increasing order, each search starts next to the last one.
+        order = np.argsort(values)
+        between = np.empty((len(sums), len(values)))
+        between[:, order] = [np.interp(values[order], self.support, row) for row in result]
+        return between - half * beyond

@@ -5,10 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from pybiplot._arrays import Array, Floats, Integers
+from pybiplot._arrays import Array, Floats, Integers, blocks
 from pybiplot._frames.coding import Column, Scale, is_missing
 from pybiplot._metrics.kernel import Kernel
 from pybiplot._metrics.nearest import nearest
+from pybiplot._metrics.tally import Tally
 
 _MOST_KNOTS = 500
 
@@ -20,10 +21,19 @@ class Tabulated(Kernel):
 
     def __init__(self, column: Column, weights: Floats, scale: float) -> None:
         super().__init__(column, weights, scale)
-        self.support, self.codes = _tabulate(column)
-        self.size = len(self.support)
-        self.counts: Floats = np.bincount(self.codes, weights, self.size + 1)[:-1].astype(float)
-        self.shares = self.counts / self.counts.sum()
+        self.tally = Tally(column)
+        self.support, self.size = self.tally.support, len(self.tally.support)
+        self.counts: Floats = self.tally.totals(weights[None])[0]
+        self.total = float(self.counts.sum())
+
+    @property
+    def shares(self) -> Floats:
+        return self.counts / self.total
+
+    @cached_property
+    def codes(self) -> Integers:
+        """Each row's place among the distinct values; missing cells come last."""
+        return self.tally.cells.astype(np.intp) % (self.size + 1)
 
     @abstractmethod
     def potential(self, sums: Floats, values: Array | None = None) -> Floats:
@@ -39,49 +49,47 @@ class Tabulated(Kernel):
 
     @cached_property
     def inertia(self) -> float:  # type: ignore[override]
-        return max(0.0, -self._offset * float(self.counts.sum()))
-
-    def _totals(self, vectors: Floats) -> Floats:
-        sums = np.empty((len(vectors), self.size))
-        for total, vector in zip(sums, vectors, strict=True):
-            total[:] = np.bincount(self.codes, vector, self.size + 1)[:-1]
-        return sums
+        return max(0.0, -self._offset * self.total)
 
     def _centred(self, sums: Floats) -> Floats:
         return sums - sums.sum(axis=1, keepdims=True) * self.shares
 
     def collect(self, vectors: Floats) -> Floats:
-        return self._centred(self._totals(vectors))
+        return self._centred(self.tally.totals(vectors))
 
     def points(self, sums: Floats, values: Array | None = None) -> Floats:
         # Equation 4 of Gower's "Generalised biplots", where the factor should read -1/2.
-        return self._at(sums, values) - self._where_observed(sums @ self._mean_potential, values)
+        return self._at(sums, values, -(sums @ self._mean_potential))
 
     def spread(self, values: Array | None = None) -> Floats:
-        offset = self._where_observed(np.array([self._offset]), values)
-        return (offset - 2 * self._at(self.shares[None], values))[0]
+        return self._at(-2 * self.shares[None], values, np.array([self._offset]))[0]
 
-    def _at(self, sums: Floats, values: Array | None) -> Floats:
-        """The potential at some values or at the fitted rows, zero where they are missing."""
+    def _at(self, sums: Floats, values: Array | None, shifts: Floats) -> Floats:
+        """The shifted potential at some values or at the fitted rows, zero where missing."""
         if values is None or not self.column.is_quantity:
-            padded = np.zeros((len(sums), self.size + 1))
-            padded[:, :-1] = self.potential(sums)
-            return padded.take(self.codes if values is None else values, axis=1)
+            cells = self.tally.cells if values is None else values
+            return self._padded(sums, shifts).take(cells, axis=1)
         observed = ~is_missing(values)
         result = np.zeros((len(sums), len(values)))
         if observed.any():
-            result[:, observed] = self.potential(sums, values[observed])
+            result[:, observed] = self.potential(sums, values[observed]) + shifts[:, None]
         return result
 
-    def _where_observed(self, constants: Floats, values: Array | None) -> Floats:
-        missing = self.column.missing if values is None else is_missing(values)
-        return constants[:, None] * ~missing if missing.any() else constants[:, None]
+    def _padded(self, sums: Floats, shifts: Floats) -> Floats:
+        padded = np.zeros((len(sums), self.size + 1), dtype=sums.dtype)
+        np.add(self.potential(sums), shifts[:, None], out=padded[:, :-1])
+        return padded
 
-    def add_product(self, vectors: Floats, out: Floats) -> None:
-        if self.column.n_missing:
-            super().add_product(vectors, out)
-        else:
-            out += self.potential(self._totals(vectors)).take(self.codes, axis=1)
+    def table(self, sums: Floats) -> Floats:
+        """The points of the distinct values, and then zeros, for `tally.cells` to look up."""
+        return self._padded(sums, -(sums @ self._mean_potential))
+
+    def add_product(self, vectors: Array, out: Array) -> None:
+        """Add B v to `out`, give or take a constant, for real or complex v that sum to zero."""
+        sums = self.tally.totals(vectors)
+        table = self.table(self._centred(sums)) if self.column.n_missing else self.potential(sums)
+        for rows in blocks(out.shape[1], len(out), 1 << 15):
+            out[:, rows] += table.take(self.tally.cells[rows], axis=1)
 
     def inner(self, left: Floats, right: Floats) -> Floats:
         return left @ self.potential(right).T
@@ -114,7 +122,7 @@ class Tabulated(Kernel):
         return axes * lengths / roots[:, None], self._centred((axes / lengths).T * roots).T
 
     def indicators(self, rows: slice, out: Floats) -> None:
-        np.equal(self.codes[rows], np.arange(self.size)[:, None], out=out, casting="unsafe")
+        np.equal(self.tally.cells[rows], np.arange(self.size)[:, None], out=out, casting="unsafe")
 
     def probe(self, count: int) -> Floats:
         sums = super().probe(count)
@@ -123,15 +131,3 @@ class Tabulated(Kernel):
             labels = self.column.coding.labels(self.support)
             sums[:, sorted(range(self.size), key=lambda code: str(labels[code]))] = sums.copy()
         return self._centred(sums * np.sqrt(self.shares))
-
-
-def _tabulate(column: Column) -> tuple[Array, Integers]:
-    """The distinct values in order, and each row's place among them; missing cells come last."""
-    if column.is_quantity:
-        support, codes = np.unique(column.values, return_inverse=True)
-        return (support[:-1] if column.n_missing else support), codes
-    size = int(column.extent[1]) + 1
-    codes = column.values.astype(np.intp)
-    if column.n_missing:
-        codes[column.missing] = size
-    return np.arange(size), codes

@@ -1,14 +1,15 @@
 """Which metric, scale and weight each column gets, and why."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Floats, ratio
+from pybiplot._arrays import ratio
 from pybiplot._errors import DataError, Notes, listed, quoted
 from pybiplot._frames.coding import Column
 from pybiplot._frames.columns import Form
@@ -20,9 +21,11 @@ from pybiplot._metrics.custom import Custom, Metric
 from pybiplot._metrics.euclidean import Euclidean
 from pybiplot._metrics.kernel import Kernel
 from pybiplot._metrics.matching import Matching
+from pybiplot._metrics.moments import Moments, moments
 from pybiplot._metrics.ordinal import Ordinal
 from pybiplot._metrics.sqrt_l1 import SqrtL1
 from pybiplot._options import check_choice, check_number
+from pybiplot._parallel import in_parallel
 
 KERNELS: dict[str, type[Kernel]] = {
     kernel.name: kernel for kernel in (Euclidean, Matching, Ordinal, SqrtL1, Clark, ChiSquare)
@@ -104,12 +107,10 @@ class MetricPlan:
 
     def terms(self, table: Table, notes: Notes) -> tuple[list[Term], list[Term]]:
         """The active terms and the supplementary ones."""
-        terms = [self._term(column, table) for column in (*table.active, *table.supplementary)]
+        columns = [*table.active, *table.supplementary]
+        terms = in_parallel(lambda column: self._term(column, table), columns, len(table.weights))
         count = len(table.active)
         inertias = np.array([term.inertia for term in terms])
-        if not np.isfinite(inertias).all():
-            wrong = [term.name for term in terms if not np.isfinite(term.inertia)]
-            raise DataError(f"Squared distances overflow in {listed(wrong)}. Rescale the values.")
         if not inertias[:count].any():
             raise DataError("All rows are at distance 0 from one another, so there is no map.")
         if self._equal:
@@ -129,12 +130,22 @@ class MetricPlan:
         metric, reason = self._choose(column)
         scaled = metric.scaled if isinstance(metric, Metric) else KERNELS[metric].scaled
         rule = self._scales.get(column.name, self._scale)
-        scale = _scale_of(column, table.weights, rule) if scaled and column.is_quantity else 1.0
+        rule = rule if scaled and column.is_quantity else None
+        kernel: Any
         with np.errstate(over="ignore", invalid="ignore"):
-            if isinstance(metric, Metric):
-                kernel: Kernel = Custom(column, table.weights, scale, metric)
+            if metric == "euclidean":  # whose moments serve the scale too
+                kernel = Euclidean(column, table.weights, 1.0)
+                kernel.scale = _scale_of(column, rule, lambda: kernel.moments)
             else:
-                kernel = KERNELS[metric](column, table.weights, scale)
+                scale = _scale_of(column, rule, lambda: moments(column, table.weights))
+                make = (
+                    partial(Custom, metric=metric)
+                    if isinstance(metric, Metric)
+                    else KERNELS[metric]
+                )
+                kernel = make(column, table.weights, scale)
+            if not np.isfinite(kernel.inertia):
+                raise DataError(f"Squared distances overflow in {quoted(column.name)}. Rescale it.")
         weight = float(self._weights.get(column.name) or 1.0)
         return Term(
             kernel, weight / len(table.active) if self.preset == "gower" else weight, reason
@@ -171,13 +182,13 @@ def _check_scale(name: Hashable, rule: Any) -> None:
         raise DataError(f"{option} must be positive and finite; got {quoted(rule)}.")
 
 
-def _scale_of(column: Column, weights: Floats, rule: Any) -> float:
+def _scale_of(column: Column, rule: Any, measure: Callable[[], Moments]) -> float:
     if not isinstance(rule, str):
         return 1.0 if rule is None else float(rule)
     span = float(column.extent[1]) - float(column.extent[0])
     if rule == "range" or not span:
         return span or 1.0
-    total = float(weights[~column.missing].sum() if column.n_missing else weights.sum())
+    total, _, _, deviation = measure()
     divisor = total - 1 if rule == "std" else total
     if divisor <= 1e-9 * total:
         raise DataError(
@@ -185,4 +196,4 @@ def _scale_of(column: Column, weights: Floats, rule: Any) -> float:
             f"to more than 1, and they add up to {total:g}. Weights are frequencies: multiply "
             "them by the number of rows."
         )
-    return span * float(np.sqrt(Euclidean(column, weights, span).inertia / divisor))
+    return deviation * float(np.sqrt(total / divisor))

@@ -15,6 +15,7 @@ from pybiplot._frames.coding import is_missing
 from pybiplot._frames.intake import known_names
 from pybiplot._frames.table import Table
 from pybiplot._metrics.ordinal import Ordinal
+from pybiplot._parallel import in_parallel
 from pybiplot._results import frames, summary
 from pybiplot._results.calibration import ticks_of
 from pybiplot._results.column_fit import ColumnFit, column_fit, level_measures, level_table
@@ -131,7 +132,8 @@ class AdditiveModel(Model):
         return Part(rows.index, self._place(rows.values)), rows.kept
 
     def read(self, places: Floats, index: pd.Index) -> pd.DataFrame:
-        return self.table.decode({name: p.read(places) for name, p in self.placed.items()}, index)
+        values = in_parallel(lambda p: p.read(places), self.placed.values(), len(places))
+        return self.table.decode(dict(zip(self.placed, values, strict=True)), index)
 
     def trajectories(self) -> list[Path]:
         return [path_of(p, p.term.kernel.knots()) for p in self._of_kind(quantity=True)]
@@ -170,9 +172,8 @@ class AdditiveModel(Model):
                 f"{quoted(variable)} is analysed as numbers, so it has an axis, not regions. "
                 "Use axes() to read it off the map."
             )
-        kernel = placement.term.kernel
-        codes = kernel.knots()
-        spread = placement.term.weight * kernel.spread(codes)
+        codes = placement.term.kernel.knots()
+        spread = placement.spread(codes)
         return placement.column.coding.labels(codes), placement.points(codes).T, spread
 
     def remarks(self) -> list[str]:

@@ -32,7 +32,7 @@ def _predictive(placement: Placement, values: Floats, dims: list[int]) -> tuple[
         step = max(1e-6 * (high - low), 4 * np.spacing(max(-low, high)))
         before, after = (values - step).clip(low, high), (values + step).clip(low, high)
     slopes = placement.points(after)[dims] - placement.points(before)[dims]
-    rises = term.weight * (term.kernel.spread(after) - term.kernel.spread(before))
+    rises = placement.spread(after) - placement.spread(before)
     lengths = (slopes**2).sum(axis=0)
     # A step that is only rounding error beside the column's own spread has no direction.
     shown = lengths > (1e-20 if term.kernel.linear else 1e-30) * term.inertia / len(

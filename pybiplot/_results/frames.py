@@ -41,7 +41,8 @@ def empty_part(name: str, n_components: int) -> Part:
 
 
 def wide(keys: pd.Index | pd.DataFrame, coordinates: Floats) -> pd.DataFrame:
-    frame = pd.DataFrame(coordinates, columns=dim_names(coordinates.shape[1]), copy=True)
+    names = dim_names(coordinates.shape[1])
+    frame = pd.DataFrame(np.array(coordinates, order="F"), columns=names, copy=False)
     if isinstance(keys, pd.DataFrame):
         return pd.concat([keys.copy(), frame], axis=1)
     frame.index = keys.copy()

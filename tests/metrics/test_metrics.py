@@ -113,3 +113,17 @@ def test_the_search_finds_what_trying_every_candidate_finds(count):
     points, places = random.normal(size=(2, count)).cumsum(axis=1), random.normal(0, 20, (500, 2))
     spread = (points**2).sum(axis=0) + random.random(count)
     assert (nearest(points, spread, places) == (spread - 2 * places @ points).argmin(axis=1)).all()
+
+
+@pytest.mark.parametrize("rounded", [False, True])
+@pytest.mark.parametrize("threads", [1, 3])
+@pytest.mark.filterwarnings("ignore:Missing values")
+def test_long_columns_take_shortcuts_that_change_nothing(monkeypatch, threads, rounded):
+    monkeypatch.setattr("pybiplot._metrics.tally._CACHED", 10)
+    for module in ("_parallel", "_engine.additive"):
+        monkeypatch.setattr(f"pybiplot.{module}.thread_count", lambda length: threads)
+    data = pd.DataFrame(np.random.default_rng(0).random((300, 4)).cumsum(axis=1))
+    data = data.round(2).mask(data.round(1) == 0.7) if rounded else data
+    metrics = {0: "sqrt_l1", 1: "sqrt_l1", 2: "euclidean", 3: "sqrt_l1"}
+    fit = pb.biplot(data, metrics=metrics, n_components=3)
+    assert_same_map(fit.rows, Dense(data, metrics).rows[:, :3])

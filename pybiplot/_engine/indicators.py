@@ -1,0 +1,130 @@
+"""Z, the centred euclidean columns and the other columns' indicators, and its cross-products."""
+
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, combinations_with_replacement, pairwise
+
+import numpy as np
+from scipy import sparse
+
+from pybiplot._arrays import Floats, Integers, blocks
+from pybiplot._metrics.kernel import Kernel
+from pybiplot._metrics.tabulated import Tabulated
+from pybiplot._parallel import in_parallel
+
+_BUNDLE_CODES = 256
+_DENSE_WORK = 2e8  # rows × features², up to which writing Z out beats counting
+
+
+def spans(sizes: Sequence[int]) -> list[slice]:
+    """Where blocks of these sizes lie when they are put end to end."""
+    return [slice(*ends) for ends in pairwise(accumulate(sizes, initial=0))]
+
+
+def row_blocks(length: int, features: int) -> Iterator[slice]:
+    """Blocks of rows whose Z stays in the cache, yet is long enough to be worth a call."""
+    return blocks(length, max(features, 4), max(1 << 19, 1024 * features))
+
+
+def indicator_block(kernels: Sequence[Kernel], rows: slice) -> Floats:
+    """Z for some rows, with one row per feature."""
+    sizes = [kernel.size for kernel in kernels]
+    block = np.empty((sum(sizes), rows.stop - rows.start))
+    for kernel, place in zip(kernels, spans(sizes), strict=True):
+        kernel.indicators(rows, block[place])
+    return block
+
+
+def indicator_products(kernels: Sequence[Kernel], weights: Floats) -> Floats:
+    """Z W Z'. For categories alone this is the Burt table. Those of parts of the rows add up."""
+    places = spans([kernel.size for kernel in kernels])
+    size, length = places[-1].stop, len(weights)
+    uneven = None if (weights == 1).all() else weights
+    if length * size**2 <= _DENSE_WORK or (length < 5_000 and size < 10 * len(kernels)):
+        return _dense_products(kernels, length, uneven)
+
+    products = np.zeros((size, size))
+    linear = [(k, place.start) for k, place in zip(kernels, places, strict=True) if k.linear]
+    numbers = [place for _, place in linear]
+    products[np.ix_(numbers, numbers)] = _dense_products([k for k, _ in linear], length, uneven)
+    bundles = in_parallel(_Bundle, _bundled(kernels, places), length)
+
+    def fill_pair(pair: tuple[_Bundle, _Bundle]) -> None:
+        first, second = pair
+        block = first.cross(second, uneven)
+        products[np.ix_(first.places, second.places)] = block
+        products[np.ix_(second.places, first.places)] = block.T
+
+    def fill_number(item: tuple[Kernel, int]) -> None:
+        weighted = indicator_block([item[0]], slice(0, length))[0] * weights
+        for bundle in bundles:
+            sums = bundle.members @ np.bincount(bundle.codes, weighted, bundle.size)
+            products[item[1], bundle.places] = products[bundle.places, item[1]] = sums
+
+    in_parallel(fill_pair, combinations_with_replacement(bundles, 2), length)
+    in_parallel(fill_number, linear if bundles else [], length)
+    return products
+
+
+def _dense_products(kernels: Sequence[Kernel], length: int, weights: Floats | None) -> Floats:
+    size = sum(kernel.size for kernel in kernels)
+
+    def product(rows: slice) -> Floats:
+        block = indicator_block(kernels, rows)
+        if weights is not None:
+            block *= np.sqrt(weights[rows])
+        return block @ block.T
+
+    # Each block's product is kept until all are done, which only small ones can afford.
+    if size <= 100:
+        return np.sum(in_parallel(product, row_blocks(length, size), length), axis=0)
+    return np.asarray(sum(map(product, row_blocks(length, size))))
+
+
+_Columns = list[tuple[Tabulated, slice]]
+
+
+def _radix(kernel: Tabulated) -> int:
+    return kernel.size + bool(kernel.column.n_missing)
+
+
+def _bundled(kernels: Sequence[Kernel], places: Sequence[slice]) -> list[_Columns]:
+    groups: list[_Columns] = []
+    codes = _BUNDLE_CODES + 1
+    for kernel, place in zip(kernels, places, strict=True):
+        if isinstance(kernel, Tabulated):
+            codes *= _radix(kernel)
+            if codes > _BUNDLE_CODES:
+                groups.append([])
+                codes = _radix(kernel)
+            groups[-1].append((kernel, place))
+    return groups
+
+
+class _Bundle:
+    """A few columns under one code, so that one count cross-tabulates them with a few others."""
+
+    def __init__(self, columns: _Columns) -> None:
+        radices = [_radix(kernel) for kernel, _ in columns]
+        self.size = int(np.prod(radices))
+        self.places = np.concatenate([np.arange(p.start, p.stop) for _, p in columns])
+        # Unsigned arithmetic wraps round, so the -1 of a missing cell becomes digit 0.
+        dtype = np.min_scalar_type(self.size - 1)
+        self.codes: Integers = np.zeros(len(columns[0][0].tally.cells), dtype=dtype)
+        digits = np.unravel_index(np.arange(self.size), radices)
+        members = []
+        for (kernel, _), radix, digit in zip(columns, radices, digits, strict=True):
+            self.codes *= dtype.type(radix % (np.iinfo(dtype).max + 1))
+            self.codes += kernel.tally.cells.astype(dtype)
+            self.codes += dtype.type(radix - kernel.size)
+            members.append(sparse.eye_array(radix, format="csr")[radix - kernel.size :][:, digit])
+        self.members = sparse.vstack(members, format="csr")  # features × codes
+
+    def cross(self, other: "_Bundle", weights: Floats | None) -> Floats:
+        if other is self:
+            counts = np.bincount(self.codes, weights, self.size).astype(float)
+            return (self.members @ sparse.diags_array(counts) @ self.members.T).toarray()
+        cells = self.size * other.size
+        joint = self.codes.astype(np.uint16 if cells < 2**16 else np.intp) * other.size
+        joint += other.codes
+        table = np.bincount(joint, weights, cells).reshape(self.size, other.size)
+        return (other.members @ (self.members @ table).T).T

@@ -1,0 +1,39 @@
+"""Threads for long arrays. NumPy lets go of the interpreter while it works on them."""
+
+import contextvars
+import functools
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+_LEAST_LENGTH = 100_000  # on shorter arrays, threads mostly wait for the interpreter
+_MOST_THREADS = 8
+
+
+@functools.cache
+def _blas() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController().select(user_api="blas")
+
+
+def thread_count(length: int) -> int:
+    """For arrays of this length: as many as BLAS may use, so one setting limits both."""
+    if length < _LEAST_LENGTH:
+        return 1
+    allowed = [library["num_threads"] for library in _blas().info()] or [os.cpu_count() or 1]
+    return int(min(_MOST_THREADS, *allowed))
+
+
+def in_parallel(function: Callable[[T], R], items: Iterable[T], length: int) -> list[R]:
+    """`function` of each item, in order, where each works on arrays of this length."""
+    threads = thread_count(length)
+    if threads == 1:
+        return [function(item) for item in items]
+    context = contextvars.copy_context()
+    with _blas().limit(limits=1), ThreadPoolExecutor(threads) as pool:
+        return list(pool.map(lambda item: context.copy().run(function, item), items))
