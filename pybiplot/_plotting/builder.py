@@ -38,6 +38,7 @@ class MapBuilder(Sketch):
         if options.new is not None:
             add_new_rows(self, *self.new_rows())
         self.variables = VariableLayers(self, colored=hue is None and options.regions is None)
+        self.variables.match(self.rows)
         self.add_points()
         self.scene.fit_frame()
         self.add_backdrop()

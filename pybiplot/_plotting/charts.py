@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from pybiplot._errors import DataError
 from pybiplot._options import check_choice, check_count
@@ -16,6 +16,10 @@ from pybiplot._results.places import check_dims
 
 _BLUE, _GREY, _RED = "#0173b2", "#b8bcc2", "#d55e00"
 _MOST_BARS = 30
+
+
+def _percent(share: float, _: Any) -> str:
+    return f"{round(100 * share, 10):g}%".replace("-", "−", share < 0)
 
 
 def _plain_frame(ax: Axes) -> None:
@@ -41,10 +45,11 @@ def scree(fit: Fit, ax: Axes | None) -> Axes:
             notes.append(f"lowest: {values[-1]:.1%}")
     ax.set_xlabel(f"Dimension ({'; '.join(notes)})", **VERBATIM)
     ax.set(ylabel="Share of inertia", xlim=(0.3, max(len(shares), 4) + 0.7))
-    ax.set_xticks(dims) if len(dims) <= 15 else ax.xaxis.set_major_locator(
-        MaxNLocator(integer=True)
-    )
-    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    if len(dims) <= 15:
+        ax.set_xticks(dims)
+    else:
+        ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.yaxis.set_major_formatter(FuncFormatter(_percent))
     ax.margins(y=0.1)
     _plain_frame(ax)
     return ax
@@ -89,6 +94,6 @@ def contributions(fit: Fit, part: str | None, dims: Any, top: int, ax: Axes | No
     if len(order) < len(active):
         notes += f"; largest {len(order)} of {len(active):,} {part}"
     ax.set_xlabel(f"Contribution to dimension{'s' * (len(chosen) > 1)} {where}\n({notes})")
-    ax.xaxis.set_major_formatter(PercentFormatter(1))
+    ax.xaxis.set_major_formatter(FuncFormatter(_percent))
     _plain_frame(ax)
     return ax

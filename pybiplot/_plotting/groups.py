@@ -10,7 +10,7 @@ from pybiplot._arrays import Floats
 from pybiplot._errors import joined
 from pybiplot._plotting import outlines
 from pybiplot._plotting.options import PlotOptions
-from pybiplot._plotting.rows import RowLayers
+from pybiplot._plotting.rows import MOST_MARKERS, RowLayers
 from pybiplot._plotting.scene import Area, Key
 from pybiplot._plotting.sketch import Sketch
 
@@ -49,11 +49,22 @@ def _overlays(options: PlotOptions, flat: bool) -> Iterator[_Overlay]:
             yield _Overlay("confidence", shape, f"{level} confidence\nof the mean", meaning, 0.3)
 
 
+def _darker(color: str) -> str:
+    """So that an outline shows on its own group's density."""
+    return "#" + bytes(channel // 2 for channel in bytes.fromhex(color[1:7])).hex()
+
+
 def add_outlines(sketch: Sketch, rows: RowLayers, weights: Floats) -> None:
     """Without a hue, all rows are one group."""
     scene, hue = sketch.scene, rows.hue
     overlays = list(_overlays(sketch.options, scene.flat))
     names = hue.names or ["the rows"]
+    dense = sketch.options.rows and len(rows.xy) > MOST_MARKERS
+    # The vast ellipse of a tiny group is cut off by the frame, so that it cannot dwarf the map.
+    low, high = rows.xy.min(axis=0), rows.xy.max(axis=0)
+    centre, reach = (low + high) / 2, np.array([1, 1]) * (high - low)[: len(sketch.dims)].max() / 2
+    if scene.flat:
+        reach[1] = np.inf
     for number, overlay in enumerate(overlays):
         lacking = []
         for code, name in enumerate(names):
@@ -66,14 +77,18 @@ def add_outlines(sketch: Sketch, rows: RowLayers, weights: Floats) -> None:
                 continue
             if scene.flat:
                 (left,), (right,) = np.sort(shape, axis=0)
-                lane, half = np.rint(rows.xy[members, 1].mean()), 0.42 - 0.06 * number
+                lane, half = (
+                    np.rint(rows.xy[members, 1].mean()),
+                    rows.breadth / 2 - 0.08 - 0.06 * number,
+                )
                 across = lane + half * np.array([-1, -1, 1, 1])
                 shape = np.column_stack([[left, right, right, left], across])
             area = Area(
                 shape,
                 role=overlay.role,
-                color=str(hue.looks[code]),
-                group=hue.group(code),
+                color=_darker(hue.looks[code]) if dense else str(hue.looks[code]),
+                framing=bool((np.abs(shape - centre) <= 2 * reach).all()),
+                group=rows.group(code),
                 alpha=overlay.alpha,
                 outline=True,
                 dash=overlay.dash,

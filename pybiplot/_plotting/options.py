@@ -43,7 +43,7 @@ class PlotOptions:
             check_choice(name, getattr(self, name), (True, False))
         if self.stretch is not None:
             check_number("stretch", self.stretch, low=1e-12)
-        if self.bag not in (None, False):
+        if self.bag is not None and self.bag is not False:
             check_number("bag", self.bag, low=0.01, high=1)
         for kind in self.ellipses:
             check_choice("ellipse", kind, ELLIPSES)

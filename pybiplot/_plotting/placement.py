@@ -22,7 +22,8 @@ _REACHES = np.array([0.0, 3.0, 9.0, 17.0, 27.0, 42.0])
 _LEADER_FROM = 6.0
 _PADDING = np.array([1.6, 0.8])
 _CELL = 2.0
-_MARKER_COST, _LINE_COST = 1.3, 0.55  # per cell covered; moving away by a point costs 1
+_MARKER_COST, _LINE_COST = 3.5, 0.55  # per cell covered; moving away by a point costs 1
+_DEAREST_ROW = 48.0  # a row's label that would hide more than about one marker is left out
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +70,7 @@ def place_labels(
         costs = costs + 25 * (crossed.all(3).any((1, 2)) & (reaches >= _LEADER_FROM))
         costs = np.where(free, costs + clutter.within(low, high), np.inf)
         best = int(costs.argmin())
-        if costs[best] > (60 if label.tier == ROW_TIER else np.finfo(float).max):
+        if costs[best] > (_DEAREST_ROW if label.tier == ROW_TIER else np.finfo(float).max):
             hidden += label.tier != TICK_TIER
             continue
         spots[number] = Spot(offsets[best], edges[best], reaches[best] >= _LEADER_FROM)
@@ -116,12 +117,14 @@ class _Clutter:
     def __init__(self, scene: Scene, to_points: Callable[[Floats], Floats], frame: Floats) -> None:
         self._grid = np.zeros(np.ceil(frame / _CELL).astype(int) + 1)
         self._sums: Floats | None = None
+        rows = sum(len(layer.xy) for layer in scene.layers if layer.role == "rows")
         for layer in scene.layers:
             if isinstance(layer, Markers):
                 radius = float(np.mean(layer.size)) / 2
                 steps = np.linspace(-radius, radius, int(radius) + 2)
                 blot = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2)
-                cost = _MARKER_COST * (1 if len(layer.xy) < 300 else 0.15)
+                crowd = rows if layer.role == "rows" else len(layer.xy)
+                cost = _MARKER_COST * min(1.0, 300 / max(crowd, 1))
                 self.add((to_points(layer.xy)[:, None] + 0.8 * blot).reshape(-1, 2), cost)
             elif isinstance(layer, Line):
                 self.add(_along(to_points(layer.xy)), _LINE_COST * min(1.0, layer.width))

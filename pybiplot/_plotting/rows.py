@@ -21,8 +21,10 @@ MOST_MARKERS = 20_000
 MOST_LABELS = 400  # more than any frame has room for
 _AUTOMATIC_LABELS = 60
 _MOST_LANES = 12
+_ONE_LANE = 15  # the most rows that it has room to label
 _HOVER_COLUMNS = 20
 _DENSITY_CELLS = 320
+_NEW_DENSITY = "#cc3311"
 
 
 class RowLayers:
@@ -42,6 +44,7 @@ class RowLayers:
             self.style = semantics.map_style(lookup(options.style, "style"))
         if options.size is not None:
             self.size = semantics.map_size(lookup(options.size, "size"))
+        self.breadth = 1  # in one dimension, how many lanes a group is spread over
         self.xy = self._places(coordinates)
 
     def _places(self, coordinates: Floats) -> Floats:
@@ -52,10 +55,14 @@ class RowLayers:
         if 0 < len(names) <= _MOST_LANES:
             heights = np.array([sketch.lane(("group", name)) for name in names])[self.hue.codes]
         else:
-            heights = np.full(len(coordinates), sketch.lane("rows"))
+            self.breadth = 3 if len(coordinates) > _ONE_LANE else 1
+            owners = (
+                ["rows"] if self.breadth == 1 else [("rows", "above"), "rows", ("rows", "below")]
+            )
+            heights = np.full(len(coordinates), np.mean([sketch.lane(owner) for owner in owners]))
         # Heights mean nothing here: the golden ratio spreads neighbours evenly across their lane.
         ranks = coordinates[:, sketch.dims[0]].argsort(kind="stable").argsort()
-        jitter = 0.6 * ((ranks * 0.6180339887 + 0.5) % 1 - 0.5)
+        jitter = (self.breadth - 0.4) * ((ranks * 0.6180339887 + 0.5) % 1 - 0.5)
         return np.column_stack([coordinates[:, sketch.dims[0]], heights + jitter])
 
     def add(self) -> None:
@@ -65,18 +72,18 @@ class RowLayers:
             scene.layers.append(_density(self.xy, self.hue))
             scene.keys += self.hue.keys
             scene.caption.append(f"Shading shows the density of {len(self.xy):,} rows.")
+            if self.style.keys or self.size.keys:
+                scene.caption.append("They are too many to show style or size.")
             return
         passive = self.sketch.fit._part("rows").supplementary
         passive = np.zeros(len(self.xy), dtype=bool) if passive is None else passive
-        # One layer per legend entry, unless there are so many that none is worth switching off.
-        named = self.hue.names is not None and len(self.hue.keys) == len(self.hue.names)
-        kinds = pd.DataFrame({"hue": self.hue.codes * named, "style": self.style.codes})
+        kinds = pd.DataFrame({"hue": self.hue.codes * self._keyed, "style": self.style.codes})
         for (hue, style, hollow), rows in kinds.groupby(["hue", "style", passive]).indices.items():
             markers = Markers(
                 self.xy[rows],
                 role="rows",
                 color=self.hue.looks[self.hue.codes[rows]],
-                group=self.hue.keys[hue].group if named else None,
+                group=self.group(hue),
                 marker=str(self.style.looks[style]),
                 size=self.size.looks[self.size.codes[rows]],
                 hollow=bool(hollow),
@@ -88,6 +95,15 @@ class RowLayers:
         if passive.any():
             scene.keys.append(Key("Rows", "supplementary", MUTED, hollow=True))
 
+    @property
+    def _keyed(self) -> bool:
+        """Whether each level of the hue has its own entry in the legend."""
+        return all(key.group for key in self.hue.keys) and self.hue.names is not None
+
+    def group(self, code: int) -> str | None:
+        """What an interactive plot hides the rows of this hue with."""
+        return self.hue.group(code) if self._keyed else "All rows"
+
     def _keys(self) -> list[Key]:
         hue, style = self.hue.keys, self.style.keys
         if hue and [(k.section, k.text) for k in hue] == [(k.section, k.text) for k in style]:
@@ -97,6 +113,8 @@ class RowLayers:
     def _add_labels(self) -> None:
         sketch, wanted = self.sketch, self.sketch.options.labels
         index, total = sketch.row_index, len(self.xy)
+        if isinstance(wanted, np.bool_):
+            wanted = bool(wanted)
         if wanted is None:
             # Many rows that are merely numbered, or drawn as a density, gain nothing from labels.
             anonymous = index.dtype.kind in "iu" and total > _AUTOMATIC_LABELS / 2
@@ -113,8 +131,16 @@ class RowLayers:
         sketch.scene.unlabelled += total - len(chosen)
         sizes = self.size.looks[self.size.codes[chosen]]
         sketch.scene.labels += [
-            Label(xy, short(label), tier=tier, color=MUTED, size=8, clearance=size / 2 + 1)
-            for xy, label, size in zip(self.xy[chosen], index[chosen], sizes, strict=True)
+            Label(
+                self.xy[row],
+                short(label),
+                tier=tier,
+                color=MUTED,
+                size=8,
+                clearance=size / 2 + 1,
+                group=self.group(self.hue.codes[row]),
+            )
+            for row, label, size in zip(chosen, index[chosen], sizes, strict=True)
         ]
 
 
@@ -135,6 +161,11 @@ def label_hover(labels: Sequence[Any]) -> Callable[[], list[list[str]]]:
 
 def add_new_rows(sketch: Sketch, index: pd.Index, coordinates: Floats) -> None:
     scene, xy = sketch.scene, sketch.xy(coordinates, "new")
+    if len(xy) > MOST_MARKERS:
+        shading = _density(xy, semantics.uniform(len(xy), _NEW_DENSITY), _NEW_DENSITY)
+        scene.layers.append(replace(shading, role="new"))
+        scene.caption.append(f"Red shading shows the density of {len(xy):,} new rows.")
+        return
     few = len(xy) <= _AUTOMATIC_LABELS
     size, hover = 11 if few else 5, label_hover(index)
     scene.layers.append(Markers(xy, role="new", group="new", marker="star", size=size, hover=hover))
@@ -146,7 +177,7 @@ def add_new_rows(sketch: Sketch, index: pd.Index, coordinates: Floats) -> None:
         ]
 
 
-def _density(xy: Floats, hue: Mapped) -> Image:
+def _density(xy: Floats, hue: Mapped, color: str = "#0b4f84") -> Image:
     """Opacity grows with the log of the count, and a cell takes the mean colour of its rows."""
     low, high = xy.min(axis=0), xy.max(axis=0)
     pad = 0.01 * np.where(high > low, high - low, 1.0)
@@ -159,8 +190,8 @@ def _density(xy: Floats, hue: Mapped) -> Image:
         return gaussian_filter(grid.astype(float), 0.7)
 
     counts = total(None)
-    looks = hue.looks if hue.keys else ["#0b4f84"]
-    channels = np.array([list(bytes.fromhex(color[1:7])) for color in looks]).T / 255
+    looks = hue.looks if hue.keys else [color]
+    channels = np.array([list(bytes.fromhex(look[1:7])) for look in looks]).T / 255
     colors = [total(channel[hue.codes]) / counts.clip(min=1e-12) for channel in channels]
     # A lone row stays visible.
     opacity = 0.2 * (counts / 0.15).clip(max=1) + 0.8 * np.log1p(counts) / np.log1p(counts.max())

@@ -1,6 +1,5 @@
 """A scene drawn by matplotlib. Users' text is never read as mathematics or TeX."""
 
-import textwrap
 from itertools import groupby
 from typing import Any
 
@@ -12,18 +11,14 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 from matplotlib.markers import MarkerStyle
 from matplotlib.patches import FancyArrowPatch, Patch, Polygon
-from matplotlib.patheffects import withStroke
-from matplotlib.transforms import Affine2D
+from matplotlib.transforms import Affine2D, Bbox, ScaledTranslation
 
-from pybiplot._arrays import Floats
 from pybiplot._plotting import scene as parts
-from pybiplot._plotting.placement import place_labels
+from pybiplot._plotting.labeller import CAPTION_SIZE, VERBATIM, Labeller, wrapped
 from pybiplot._plotting.scene import FAINT, MARKERS, MUTED, Key, Scene
 
-VERBATIM: dict[str, Any] = {"parse_math": False, "usetex": False}
 _MARKERS = dict(zip(MARKERS, "o^sDvPXp<*>h", strict=True))
 _DASHES: dict[str, Any] = {"solid": "-", "dashed": (0, (4, 2.5)), "dotted": (0, (1, 1.8))}
-_CAPTION_SIZE = 8.5
 
 
 def new_axes(width: float, height: float, managed: bool = True) -> Axes:
@@ -41,7 +36,7 @@ def axes_for(scene: Scene, managed: bool = True) -> Axes:
     width, height = scene.size()
     texts = [text for key in scene.keys for text in (key.text, key.section)]
     longest = max((len(line) for text in texts for line in text.split("\n")), default=0)
-    caption = len(_wrapped(scene.note(1), width).split("\n"))
+    caption = len(wrapped(scene.note(1), width).split("\n"))
     rows = len(scene.keys) + 1.5 * len({key.section for key in scene.keys})
     width += 75 + (45 + 5.2 * longest if scene.keys else 0)
     height = max(height + 55 + 11 * caption, 16 * rows + 30) + (24 if scene.title else 0)
@@ -56,8 +51,25 @@ def draw(scene: Scene, ax: Axes) -> Axes:
     ax.set_aspect("auto" if scene.flat else "equal", adjustable="box")
     if scene.keys:
         _legend(scene.keys, ax)
-    ax.add_artist(_Labeller(scene, ax))
+    if ax.figure.figure.get_layout_engine() is None:
+        _make_room(scene, ax)
+    ax.add_artist(Labeller(scene, ax))
     return ax
+
+
+def _make_room(scene: Scene, ax: Axes) -> None:
+    """With no layout engine to do it, shrink the frame as a colour bar would, so that the legend
+    and the caption neither leave the figure nor cover a neighbour."""
+    place, per_point = ax.get_position(original=True), ax.figure.dpi / 72
+    width, height = place.size * ax.figure.bbox.size
+    legend = ax.get_legend()
+    beside = min(legend.get_window_extent().width if legend else 0, width / 2)
+    lines = len(wrapped(scene.note(1), 0.8 * (width - beside) / per_point).split("\n"))
+    below = min((4 + 1.2 * CAPTION_SIZE * lines) * per_point, height / 3)
+    right, bottom = np.array([beside, below]) / ax.figure.bbox.size
+    in_layout = ax.get_in_layout()
+    ax.set_position(Bbox.from_extents(place.x0, place.y0 + bottom, place.x1 - right, place.y1))
+    ax.set_in_layout(in_layout)
 
 
 def _frame(scene: Scene, ax: Axes) -> None:
@@ -136,11 +148,15 @@ def _legend(keys: list[Key], ax: Axes) -> None:
         borderaxespad=0,
         frameon=False,
         fontsize=9,
+        handlelength=1.5,
         handletextpad=0.4,
         alignment="left",
     )
     for text, (_, words, weight) in zip(legend.get_texts(), entries, strict=True):
         text.set(text=words, fontweight=weight, **VERBATIM)
+        if weight == "bold":  # a heading starts above the handles
+            outdent = ScaledTranslation(-9 * (1.5 + 0.4) / 72, 0, ax.figure.dpi_scale_trans)
+            text.set_transform(text.get_transform() + outdent)
     if len(sections) == 1:
         legend.set_title(sections[0])
         legend.get_title().set(fontsize=9, fontweight="bold", **VERBATIM)
@@ -163,87 +179,3 @@ def _handle(key: Key) -> Artist:
         markeredgewidth=1.1 * key.hollow,
         alpha=key.alpha,
     )
-
-
-def _wrapped(sentences: list[str], width: float) -> str:
-    return textwrap.fill(" ".join(sentences), max(20, int(width / (0.55 * _CAPTION_SIZE))))
-
-
-class _Labeller(Artist):
-    """Draws nothing, but places the labels again whenever the frame's size or limits change."""
-
-    zorder = -1
-
-    def __init__(self, scene: Scene, ax: Axes) -> None:
-        super().__init__()
-        self.set_in_layout(False)
-        for layer in scene.layers:
-            if isinstance(layer, parts.Markers):
-                layer.hover = None  # which would keep the figure from being pickled
-        self._scene, self._ax, self._state = scene, ax, np.zeros(6)
-        self._texts = [self._text(label) for label in scene.labels]
-        self._leaders = ax.plot([], [], color="#8a9099", linewidth=0.5, zorder=2.1, gid="leaders")[
-            0
-        ]
-        self._caption = ax.annotate(
-            "",
-            (0, 0),
-            (0, -5),
-            xycoords=("axes fraction", ax.xaxis.label),
-            textcoords="offset points",
-            va="top",
-            fontsize=_CAPTION_SIZE,
-            color=MUTED,
-            annotation_clip=False,
-            gid="caption",
-            **VERBATIM,
-        )
-        ax.apply_aspect()
-        self._place(None)
-
-    def _text(self, label: parts.Label) -> Any:
-        return self._ax.annotate(
-            label.text,
-            (label.xy[0], label.xy[1]),
-            (0, 0),
-            textcoords="offset points",
-            ha="center",
-            va="center",
-            fontsize=label.size,
-            fontweight="bold" if label.bold else "normal",
-            color=label.color,
-            path_effects=[withStroke(linewidth=2, foreground="white", alpha=0.75)],
-            annotation_clip=False,
-            in_layout=False,
-            gid="tick label" if label.tier == parts.TICK_TIER else "label",
-            **VERBATIM,
-        )
-
-    def draw(self, renderer: Any) -> None:
-        self._place(renderer)
-
-    def _place(self, renderer: Any) -> None:
-        ax, scene = self._ax, self._scene
-        per_pixel = 72 / ax.figure.dpi
-        frame = np.array(ax.bbox.size) * per_pixel
-        state = np.array([*frame, *ax.get_xlim(), *ax.get_ylim()])
-        if np.allclose(state, self._state, rtol=1e-9, atol=0):
-            return
-        self._state = state
-        to_points = ax.transData + Affine2D().translate(-ax.bbox.x0, -ax.bbox.y0).scale(per_pixel)
-        sizes = np.empty((len(self._texts), 2))
-        for size, text, label in zip(sizes, self._texts, scene.labels, strict=True):
-            text.set(text=label.text, visible=True)
-            size[:] = text.get_window_extent(renderer).size * per_pixel
-        spots, hidden = place_labels(scene, sizes, to_points.transform, frame)
-        leaders: list[Floats] = [np.empty((0, 2))]
-        for text, label, spot in zip(self._texts, scene.labels, spots, strict=True):
-            if spot is None:
-                text.set(text="", visible=False)
-                continue
-            text.xyann = tuple(spot.offset)
-            if spot.leader is not None:
-                end = to_points.inverted().transform(to_points.transform(label.xy) + spot.leader)
-                leaders.append(np.array([label.xy, end, [np.nan, np.nan]]))
-        self._leaders.set_data(*np.concatenate(leaders).T)
-        self._caption.set_text(_wrapped(scene.note(hidden), frame[0]))

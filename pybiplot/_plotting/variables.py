@@ -9,7 +9,7 @@ import numpy as np
 
 from pybiplot._arrays import Floats, ratio
 from pybiplot._frames.intake import known_names
-from pybiplot._plotting.rows import MOST_LABELS, label_hover
+from pybiplot._plotting.rows import MOST_LABELS, RowLayers, label_hover
 from pybiplot._plotting.scene import (
     INK,
     MARKERS,
@@ -28,6 +28,9 @@ from pybiplot._results.model import Path
 
 # From Paul Tol's colour-blind-safe schemes: those dark enough for text.
 COLORS = ("#004488", "#bb5566", "#117733", "#997700", "#882255", "#2a8c82", "#cc3311", "#555599")
+# Beside coloured rows, just enough colour to tell whose ticks are whose.
+_TINTS = (INK, "#8c3b2e", "#3d4fa3", "#6f6a1c", "#7a3d8f", "#1f6b68")
+_CLOSE = np.sin(np.radians(15))
 _MOST_AXES, _MOST_ARROWS = 10, 40
 
 
@@ -59,11 +62,40 @@ class VariableLayers:
             numeric = [name for name in numeric if name in wanted and self.mode]
             categorical = [name for name in categorical if name in wanted]
         self.numeric, self.categorical = numeric, categorical
-        self.color = dict(zip([*numeric, *categorical], cycle(COLORS if colored else [INK])))
-        self.stretch = options.stretch or float(model.summed)
         straight = self.mode in ("predictive", "arrows")
         self.straight = [name for name in numeric if straight and name in model.straight]
         self.curved = [name for name in numeric if name not in self.straight]
+        self.color = dict(zip([*numeric, *categorical], cycle(COLORS if colored else [INK])))
+        if self.mode == "arrows" and len(self.straight) > len(COLORS):
+            self.color |= dict.fromkeys(self.straight, COLORS[0] if colored else INK)
+        elif not colored and (len(self.curved) > 1 or any(map(self._side, self.straight))):
+            self.color |= dict(zip(numeric, cycle(_TINTS)))
+        # Supplementary points are in no row's sum, so on their own they gain nothing by a stretch.
+        summands = {*self.curved, *categorical} - model.passive
+        self.stretch = options.stretch or float(model.summed if summands else 1)
+        self._markers = MARKERS[1:]
+        self._hue: tuple[str, dict[str, str]] = ("", {})
+
+    def match(self, rows: RowLayers) -> None:
+        """Leave the rows' markers to the rows, and give the levels of `hue` their rows' colours."""
+        taken = len(rows.style.keys)
+        self._markers = MARKERS[taken:] + MARKERS[1:taken] if taken else MARKERS[1:]
+        self._hue = rows.hue.title, dict(zip(rows.hue.names or [], rows.hue.looks, strict=False))
+
+    def _side(self, name: Hashable) -> int:
+        """1 or -1: the side of a predictive axis, right or left, that faces away from a close
+        neighbour. 0 if it has none."""
+        if self.scene.flat or name not in self._directions:
+            return 0
+        x, y = own = self._directions[name]
+        others = (other for key, other in self._directions.items() if key != name)
+        sines = [(x * other[1] - y * other[0]) * np.sign(own @ other or 1) for other in others]
+        nearest = min(sines, key=abs, default=1.0)
+        return 0 if abs(nearest) > _CLOSE else 1 if nearest > 0 else -1
+
+    @cached_property
+    def _directions(self) -> dict[Hashable, Floats]:
+        return {path.variable: self.direction(path.variable) for path in self.predictive}
 
     def _best_shown(self, names: list[Hashable]) -> list[Hashable]:
         most = _MOST_ARROWS if self.mode == "arrows" else _MOST_AXES
@@ -106,13 +138,15 @@ class VariableLayers:
             for name in self.straight:
                 origin = self.sketch.xy(np.zeros((1, 1)), ("variable", name), chosen=True)
                 self.scene.layers.append(Line(origin, role="lane"))
-        if self.model.summed > 1 and (self.curved or self.categorical):
-            self.scene.caption.append(self._sum_rule())
+        if (self.curved or self.categorical) and (rule := self._sum_rule()):
+            self.scene.caption.append(rule)
 
-    def _sum_rule(self) -> str:
+    def _sum_rule(self) -> str | None:
         count = self.model.summed
-        if self.straight:
-            return f"Level points and trajectories are stretched {self.stretch:g} times."
+        if count == 1 or self.straight or self.model.passive >= {*self.curved, *self.categorical}:
+            kinds = ["level points"] * bool(self.categorical) + ["trajectories"] * bool(self.curved)
+            stated = f"{' and '.join(kinds).capitalize()} are stretched {self.stretch:g} times."
+            return None if self.stretch == 1 else stated
         if self.stretch == count:
             return f"A row lies at the centroid of its {count} values' points."
         divided = "" if self.stretch == 1 else f", divided by {self.stretch:g}"
@@ -131,14 +165,15 @@ class VariableLayers:
 
     def _add_name(self, name: Hashable, place: Floats, towards: Floats) -> None:
         color, group = self.color[name], plain(name)
+        many, long = len(self.numeric) > _MOST_AXES, "\n" in short(name)
         self.scene.labels.append(
             Label(
                 place,
                 short(name),
                 tier=NAME_TIER,
                 color=color,
-                size=10,
-                bold=True,
+                size=8.5 if many or long else 10,
+                bold=not many,
                 group=group,
                 towards=towards,
             )
@@ -147,7 +182,7 @@ class VariableLayers:
     def _add_ticks(self, ticks: Path, places: Floats, tangents: Floats) -> None:
         color, group = self.color[ticks.variable], plain(ticks.variable)
         normals = np.column_stack([tangents[:, 1], -tangents[:, 0]])
-        normals *= np.where(normals[:, 1:] > 1e-9, -1, 1)
+        normals *= self._side(ticks.variable) or np.where(normals[:, 1:] > 1e-9, -1, 1)
         self.scene.layers.append(
             Ticks(places, role="ticks", color=color, group=group, normals=normals, framing=False)
         )
@@ -175,7 +210,7 @@ class VariableLayers:
         uses = Counter(plain(level) for level in keys["level"])
         keyed = len(self.categorical) < len(MARKERS)
         owners = keys["variable"].tolist()
-        for name, marker in zip(self.categorical, cycle(MARKERS[1:])):
+        for name, marker in zip(self.categorical, cycle(self._markers)):
             rows = [row for row, owner in enumerate(owners) if owner == name]
             levels = keys["level"].iloc[rows].tolist()
             xy = self.drawn(name, self.levels.coordinates[rows])
@@ -185,12 +220,14 @@ class VariableLayers:
                 scene.layers.append(
                     Line(xy, role="order", color=color, group=group, width=0.6, dashed=True)
                 )
+            title, hues = self._hue
+            colors = [hues.get(short(v), color) if short(name) == title else color for v in levels]
             size = 7.5 if len(keys) <= 100 else 4.5
             scene.layers.append(
                 Markers(
                     xy,
                     role="levels",
-                    color=color,
+                    color=color if set(colors) == {color} else np.array(colors),
                     group=group,
                     marker=marker,
                     size=size,
@@ -280,7 +317,8 @@ class VariableLayers:
             seen = self.scene.inside(places)
             ticks = Path(name, path.values[seen], path.points[seen])
             self._add_ticks(ticks, places[seen], np.tile(direction, (int(seen.sum()), 1)))
-            self._add_name(name, ends[1] - 1e-9 * (ends[1] - ends[0]), -direction)
+            inwards = np.array([0.0, 0.5 * self.scene.flat]) - direction
+            self._add_name(name, ends[1] - 1e-9 * (ends[1] - ends[0]), inwards)
         if self.predictive:
             self.scene.caption.append(
                 "To read a value, project a point at right angles onto a straight axis."

@@ -27,7 +27,10 @@ def short(label: Any) -> str:
     if len(text) <= _WIDTH + 4:
         return text
     lines = textwrap.wrap(text, _WIDTH)
-    return "\n".join(lines if len(lines) <= 2 else [lines[0], f"…{text[-_WIDTH + 1 :].lstrip()}"])
+    if len(lines) <= 2:
+        return "\n".join(lines)
+    ending = text[-_WIDTH:]
+    return f"{lines[0]}\n…{ending.partition(' ')[2] if ' ' in ending[:12] else ending[1:]}"
 
 
 @functools.cache
