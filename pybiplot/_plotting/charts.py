@@ -19,7 +19,7 @@ _MOST_BARS = 30
 
 
 def _percent(share: float, _: Any) -> str:
-    return f"{round(100 * share, 10):g}%".replace("-", "−", share < 0)
+    return f"{'−' if share < -1e-12 else ''}{abs(round(100 * share, 10)):g}%"
 
 
 def _plain_frame(ax: Axes) -> None:
