@@ -1,0 +1,77 @@
+"""What is on matplotlib axes, found by the role that each artist carries as its gid."""
+
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+HOSTILE = ["<script>alert(1)</script>", "$5-$10", "_hidden", r"$\nocommand{$", "<b>a</b> &amp; b"]
+
+
+def artists(ax, role):
+    return [artist for artist in ax.get_children() if artist.get_gid() == role]
+
+
+def points(ax, role):
+    return np.vstack([np.asarray(artist.get_offsets()) for artist in artists(ax, role)])
+
+
+def lines(ax, role):
+    return [artist.get_xydata() for artist in artists(ax, role)]
+
+
+def shapes(ax, role):
+    return [artist.get_xy()[:-1] for artist in artists(ax, role)]
+
+
+def labels(ax, role="label"):
+    ax.figure.canvas.draw()
+    return {text.get_text(): text for text in artists(ax, role) if text.get_visible()}
+
+
+def caption(ax):
+    ax.figure.canvas.draw()
+    return " ".join(artists(ax, "caption")[0].get_text().split())
+
+
+def legend(ax):
+    return [text.get_text() for text in ax.get_legend().get_texts()]
+
+
+def assert_same_points(drawn, expected):
+    """In any order."""
+    drawn, expected = np.asarray(drawn, dtype=float), np.asarray(expected, dtype=float)
+    in_order = [xy[np.lexsort(xy.round(8).T)] for xy in (drawn, expected)]
+    np.testing.assert_allclose(*in_order, atol=1e-10)
+
+
+def assert_legible(ax):
+    ax.figure.canvas.draw()
+    texts = [t for t in artists(ax, "label") + artists(ax, "tick label") if t.get_visible()]
+    boxes = [(text.get_text(), text.get_window_extent()) for text in texts]
+    assert boxes
+    for name, box in boxes:
+        assert ax.bbox.contains(*box.min) and ax.bbox.contains(*box.max), name
+    assert not [(a, b) for (a, one), (b, two) in combinations(boxes, 2) if one.overlaps(two)]
+
+
+def assert_within_figure(ax):
+    ax.figure.canvas.draw()
+    page = ax.figure.bbox.padded(0.5)
+    for artist in filter(None, [ax.get_legend(), *artists(ax, "caption"), ax.xaxis.label]):
+        box = artist.get_window_extent()
+        assert page.contains(*box.min) and page.contains(*box.max), artist
+
+
+def numbers(rows, columns, seed=0):
+    random = np.random.default_rng(seed)
+    values = random.normal(size=(rows, 2)) @ random.normal(size=(2, columns))
+    return pd.DataFrame(values + 0.5 * random.normal(size=values.shape)).add_prefix("x")
+
+
+def hostile_frame():
+    """Text that means something to HTML, TeX or matplotlib: as row labels, names and levels."""
+    frame = (
+        numbers(5, 2).set_axis(HOSTILE).set_axis(["<img src=x onerror=alert(2)>", "$a$"], axis=1)
+    )
+    return frame.assign(**{"_<i>kind</i>": [HOSTILE[n] for n in (0, 1, 2, 1, 0)]})

@@ -1,0 +1,61 @@
+import sys
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import pybiplot as pb
+from conftest import unavailable
+from tests.plotting import drawn
+
+
+@pytest.fixture
+def plotly():
+    try:
+        import plotly  # noqa: F401
+    except ImportError:
+        unavailable("Plotly is not installed")
+
+
+def traces(figure, role):
+    return [trace for trace in figure.data if trace.meta == role]
+
+
+def points(figure, role):
+    return np.vstack([np.column_stack([trace.x, trace.y]) for trace in traces(figure, role)])
+
+
+def test_positions_and_hover_match_the_frames(plotly, env):
+    fit = pb.biplot(env, n_components=3)
+    figure = fit.plot_interactive(dims=(3, 1), hue="Use", size="A1", hull=True, regions="Use")
+    assert_allclose(points(figure, "levels"), 5 * fit.levels[["dim3", "dim1"]])
+    assert_allclose(points(figure, "trajectory"), 5 * fit.trajectories[["dim3", "dim1"]])
+    hovers = [text for trace in traces(figure, "rows") for text in trace.hovertext]
+    assert len(hovers) == 20
+    for place, hover in zip(points(figure, "rows"), hovers, strict=True):
+        label = int(hover.removeprefix("<b>").partition("<")[0])
+        assert_allclose(place, fit.rows.loc[label, ["dim3", "dim1"]])
+        assert f"Management: {env.loc[label, 'Management']}" in hover
+    assert figure.layout.yaxis.scaleanchor == "x"
+
+
+def test_every_variable_has_a_switch_for_all_that_it_draws(plotly):
+    data = pb.datasets.load("usarrests")
+    figure = pb.biplot(data).plot_interactive()
+    switches = {trace.name: trace.legendgroup for trace in figure.data if trace.showlegend}
+    for name in data:
+        roles = {trace.meta for trace in figure.data if trace.legendgroup == switches[name]}
+        assert roles >= {"axis", "ticks", "tick label", "label"}
+    assert not pb.biplot(data).plot_interactive(legend=False).layout.showlegend
+
+
+def test_many_rows_make_a_small_figure(plotly):
+    figure = pb.biplot(drawn.numbers(100_000, 3)).plot_interactive()
+    assert len(figure.layout.images) == 1 and not traces(figure, "rows")
+    assert len(figure.to_json()) < 500_000
+
+
+def test_without_plotly_the_error_names_the_extra(env, monkeypatch):
+    monkeypatch.setitem(sys.modules, "plotly.graph_objects", None)
+    with pytest.raises(ImportError, match='"interactive" extra'):
+        pb.biplot(env).plot_interactive()
