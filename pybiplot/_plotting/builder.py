@@ -23,6 +23,7 @@ class MapBuilder(Sketch):
     """A method with more to show overrides a step, and may extend the options."""
 
     Options: ClassVar[type[PlotOptions]] = PlotOptions
+    Variables: ClassVar[type[VariableLayers]] = VariableLayers
 
     def __init__(self, fit: Fit, options: dict[str, Any], caller: str = "plot") -> None:
         check_keywords(caller, options, [field.name for field in fields(self.Options)])
@@ -37,7 +38,7 @@ class MapBuilder(Sketch):
             groups.add_outlines(self, self.rows, self.row_frequencies())
         if options.new is not None:
             add_new_rows(self, *self.new_rows())
-        self.variables = VariableLayers(self, colored=hue is None and options.regions is None)
+        self.variables = self.Variables(self, colored=hue is None and options.regions is None)
         self.variables.match(self.rows)
         self.add_points()
         self.scene.fit_frame()

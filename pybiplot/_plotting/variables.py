@@ -141,12 +141,12 @@ class VariableLayers:
         if (self.curved or self.categorical) and (rule := self._sum_rule()):
             self.scene.caption.append(rule)
 
-    def _sum_rule(self) -> str | None:
+    def _sum_rule(self) -> str:
         count = self.model.summed
         if count == 1 or self.straight or self.model.passive >= {*self.curved, *self.categorical}:
             kinds = ["level points"] * bool(self.categorical) + ["trajectories"] * bool(self.curved)
             stated = f"{' and '.join(kinds).capitalize()} are stretched {self.stretch:g} times."
-            return None if self.stretch == 1 else stated
+            return "" if self.stretch == 1 else stated
         if self.stretch == count:
             return f"A row lies at the centroid of its {count} values' points."
         divided = "" if self.stretch == 1 else f", divided by {self.stretch:g}"
