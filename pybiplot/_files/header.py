@@ -1,0 +1,134 @@
+"""Which of a file's first rows holds the column names."""
+
+import re
+from itertools import pairwise
+
+from pybiplot._errors import DataError, Notes, listed
+from pybiplot._files.cells import GAPS, Row, is_gap
+from pybiplot._files.numerals import is_number
+
+
+def find_header(rows: list[Row], notes: Notes) -> int:
+    """Its position among `rows`, which are the first that are not empty."""
+    numeric = _numeric_columns(rows)
+    position = _by_words(rows, numeric)
+    if position is None:
+        position = _by_width(rows)
+        _check_not_data(rows[position], numeric, notes)
+    if position:
+        titles = [" ".join(filter(None, cells))[:60] for _, cells in rows[:position]]
+        notes.warn(
+            f"The column names were taken from line {rows[position][0]}, and what is above it was "
+            f"left out: {listed(titles, 3)}. If the names are on the first line, pass header=True."
+        )
+    _check_no_units(rows[position + 1 :], numeric)
+    return position
+
+
+def _cell(cells: list[str], column: int) -> str:
+    return cells[column] if column < len(cells) else ""
+
+
+def _numeric_columns(rows: list[Row]) -> list[int]:
+    """Judged by the later rows, which are the most surely data."""
+    later = [cells for _, cells in rows[max(1, len(rows) // 2) :][-20:]]
+    numeric = []
+    for column in range(max(map(len, later), default=0)):
+        values = [cell for cells in later if not is_gap(cell := _cell(cells, column))]
+        if 2 * sum(map(is_number, values)) > len(values):
+            numeric.append(column)
+    return numeric
+
+
+def _is_word(cell: str) -> bool:
+    return bool(re.search(r"[^\W\d]|[%°]", cell)) and not is_number(cell)
+
+
+def _filled(cells: list[str]) -> int:
+    """How many cells hold something. A header may leave its corner blank."""
+    return sum(map(bool, cells[1:])) + 1
+
+
+def _by_words(rows: list[Row], numeric: list[int]) -> int | None:
+    """The first row with words over all the numbers, if all above it is plainly not the table."""
+    for position, (line, cells) in enumerate(rows[:-1] if numeric else []):
+        over = [_cell(cells, column) for column in numeric if column or cells[0]]
+        if not over or not all(map(_is_word, over)) or all(map(is_gap, over)):
+            continue
+        below = rows[position + 1][1]
+        names_below = all(map(_is_word, below[1:]))
+        groups = names_below and _has_repeats(cells) and not _has_repeats(below)
+        comment = cells[0].startswith("#") and (names_below or len(cells) != len(below))
+        if groups or comment or 2 * _filled(cells) <= _filled(below):
+            continue
+        above = [cells for _, cells in rows[:position]]
+        apart = position > 0 and line > rows[position - 1][0] + 1 and len(cells) <= 3
+        if apart or all(_is_title(other, cells) for other in above):
+            return position
+        return None
+    return None
+
+
+def _is_title(cells: list[str], names: list[str]) -> bool:
+    return _filled(cells) < _filled(names) or cells[0].startswith("#") or _has_repeats(cells)
+
+
+def _has_repeats(cells: list[str]) -> bool:
+    words = [cell for cell in cells if _is_word(cell) and not is_gap(cell)]
+    return len(set(words)) < len(words)
+
+
+def _by_width(rows: list[Row]) -> int:
+    """The first row that is more than half as full as the fullest."""
+    fullest = max(_filled(cells) for _, cells in rows)
+    for position, (line, cells) in enumerate(rows[:-1]):
+        comment = cells[0].startswith("#") and _filled(cells) < fullest
+        apart = rows[position + 1][0] > line + 1 and _filled(cells) < fullest - 1
+        over_labels = len(cells) == 1 == position + 1 and _is_r_column(rows)
+        if over_labels or not (comment or apart or 2 * _filled(cells) <= fullest):
+            return position
+    return 0
+
+
+def _is_r_column(rows: list[Row]) -> bool:
+    """Whether one name stands over rows numbered from 1, as R writes a single column."""
+    return all(len(c) == 2 and c[0] == str(n) for n, (_, c) in enumerate(rows[1:], 1))
+
+
+def _check_not_data(row: Row, numeric: list[int], notes: Notes) -> None:
+    """Numbers can be names, as years and wavelengths are, but then they rise."""
+    line, cells = row
+    over = [cell for column in numeric if not is_gap(cell := _cell(cells, column))]
+    if not over or not all(map(is_number, over)) or not cells[0]:
+        return
+    plain = [float(cell) for cell in over if re.fullmatch(r"-?[0-9]+(\.[0-9]+)?", cell)]
+    steps = {round(after - before, 9) for before, after in pairwise(plain)}
+    years = all(1800 <= number <= 2100 and number.is_integer() for number in plain)
+    if len(plain) < len(over) or not (years or (steps and min(steps) > 0)):
+        raise DataError(
+            f"Line {line} should hold the column names, but looks like data: {listed(cells, 5)}. "
+            "Pass header=False if the file has no names, or header=True if its first line has them."
+        )
+    regular = years or (len(steps) == 1 and len(plain) > 2)
+    if not (regular and _is_word(cells[0])):
+        notes.warn(
+            f"The numbers on line {line} were taken as column names: {listed(over, 5)}. If they "
+            "are data, pass header=False."
+        )
+
+
+def _check_no_units(body: list[Row], numeric: list[int]) -> None:
+    """Units, or a questionnaire's wording, would turn every column of numbers into text."""
+    wordy = []
+    for line, cells in body[:-1]:
+        over = [cell for column in numeric if (cell := _cell(cells, column)).lower() not in GAPS]
+        if len(over) < 2 or any(map(is_number, over)) or any(c[0] in "<>" for c in over):
+            break
+        wordy.append((line, over))
+    if wordy:
+        lines = [line for line, _ in wordy]
+        raise DataError(
+            f"Line {lines[0]} holds {listed(wordy[0][1], 4)} where the rows below hold numbers. If "
+            f"these are units or more names, leave them out with skip_lines={lines}. If they are "
+            "data, pass header=True."
+        )

@@ -1,0 +1,22 @@
+"""How much `read_table` is willing to read."""
+
+from pybiplot._errors import DataError
+
+MOST_BYTES = 2 * 10**9
+MOST_CELLS = 500 * 10**6
+
+_WAY_OUT = "Load the part you need with pandas or Polars, and pass that frame to a method."
+
+
+def check_bytes(size: int, cause: str = "It holds") -> None:
+    """`size` is that of the file, or of what it unpacks to."""
+    if size > MOST_BYTES:
+        raise DataError(f"{cause} more than the limit of {MOST_BYTES / 1e9:g} GB. {_WAY_OUT}")
+
+
+def check_cells(n_rows: int, n_columns: int) -> None:
+    if n_rows * n_columns > MOST_CELLS:
+        raise DataError(
+            f"Its {n_rows:,} rows and {n_columns:,} columns pass the limit of {MOST_CELLS:,} "
+            f"cells. {_WAY_OUT}"
+        )

@@ -1,0 +1,62 @@
+"""A fit's frames as CSV files or a workbook."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from pybiplot._errors import DataError
+from pybiplot._files.atomic import PathLike, as_path, filling, replacing
+from pybiplot._files.writing import write_csv, write_workbook
+from pybiplot._results.fit import Fit
+
+_FRAMES = ("eigenvalues", "rows", "columns", "levels", "trajectories", "variables")
+_OTHER_FORMATS = re.compile(r"\.(csv|tsv|txt|xls|xlsm|ods|parquet|json|html|zip)", re.IGNORECASE)
+
+
+def export(fit: Fit, path: PathLike) -> Path:
+    """Write one workbook if `path` ends in .xlsx, else a folder with one CSV file per frame."""
+    target = as_path(path)
+    if _OTHER_FORMATS.fullmatch(target.suffix) and not target.is_dir():
+        raise DataError(
+            f"export cannot write one {target.suffix} file. Name a folder for the CSV files, or a "
+            "workbook that ends in .xlsx."
+        )
+    frames = exported_frames(fit)
+    if target.suffix.lower() == ".xlsx":
+        with replacing(target) as scratch:
+            write_workbook(frames, scratch)
+    else:
+        with filling(target) as scratch:
+            for name, frame in frames.items():
+                write_csv(frame, scratch / f"{name}.csv")
+    return target
+
+
+def exported_frames(fit: Fit) -> dict[str, pd.DataFrame]:
+    """By name, with row labels as columns. Empty frames too, so that they replace stale files."""
+    model = fit._model
+    frames = {name: getattr(fit, name) for name in _FRAMES}
+    frames |= {part: fit.coordinates(part) for part in model.parts if part not in frames}
+    frames |= {"glance": fit.glance(), "spectrum": fit.spectrum.to_frame(), "axes": fit.axes()}
+    frames |= model.tables()
+    frames |= {f"tidy_{part}": fit.tidy(part) for part in model.parts}
+    frames["warnings"] = pd.DataFrame({"warning": list(model.notes)})
+    return {
+        name: _flat(frame, labelled=name in ("rows", "columns")) for name, frame in frames.items()
+    }
+
+
+def _flat(frame: pd.DataFrame, labelled: bool) -> pd.DataFrame:
+    """Elsewhere than in `labelled` frames, an unnamed index of integers only counts the rows."""
+    index = frame.index
+    if not labelled and index.names == [None] and (index.dtype.kind == "i" or index.empty):
+        return frame
+    names: list[Any] = []
+    for level, given in enumerate(index.names, 1):
+        name = given if given is not None else "label" if index.nlevels == 1 else f"label{level}"
+        while name in frame.columns or name in names:
+            name = f"{name}_"
+        names.append(name)
+    return frame.reset_index(names=names)
