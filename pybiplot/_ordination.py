@@ -46,7 +46,8 @@ class Ordination(Fit):
             As in seaborn.
         labels : bool, int or list, optional
             Which rows to label: all that fit, none, so many of those that contribute most, or
-            those listed. By default up to 60, unless the rows are many and merely numbered.
+            those listed. By default all of up to 60 rows and 30 of more, unless the rows are
+            many and merely numbered.
         rows : bool, default True
             Whether to draw the rows.
         variables : list, optional
@@ -63,7 +64,7 @@ class Ordination(Fit):
         hull : bool, default False
             Draw the convex hull of each group of `hue`, or of all rows if there is no hue.
         bag : float, optional
-            Draw alpha bags, which hold about this share of each group's rows, such as 0.9.
+            Draw alpha bags, which hold this share of each group's rows, such as 0.9.
         ellipse : {"spread", "confidence"} or a list of both, optional
             Draw where a normal group's rows lie, or a confidence region for its mean.
         ellipse_level : float, default 0.95

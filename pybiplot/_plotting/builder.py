@@ -88,10 +88,9 @@ class MapBuilder(Sketch):
         name = self.options.regions
         levels, shapes = level_regions(self.model, name, self.dims, self.scene.corners())
         # Regions of the column that colours the rows take the rows' colours.
-        names, hue = [short(level) for level in levels], self.rows.hue
-        same = dict(zip(hue.names or [], hue.looks, strict=False))
+        names, same = [short(level) for level in levels], self.rows.hue.by_name()
         if same.keys() >= set(names):
-            colors = [str(same[level]) for level in names]
+            colors = [same[level] for level in names]
         else:
             colors = semantics.group_colors(list(levels), None)
         guides.add_areas(self, f"{short(name)} read off", list(levels), shapes, colors)

@@ -36,7 +36,7 @@ def _overlays(options: PlotOptions, flat: bool) -> Iterator[_Overlay]:
     if options.bag:
         alpha = 0.95 if options.bag is True else options.bag
         share = f"{100 * alpha:g}%"
-        meaning = f"Bags hold about the innermost {share} of each group."
+        meaning = f"Bags hold the innermost {share} of each group."
         yield _Overlay("bag", partial(outlines.bag, alpha=alpha), f"{share} bag", meaning, 0.12)
     noun = "intervals" if flat else "ellipses"
     for kind in options.ellipses:

@@ -9,7 +9,7 @@ from scipy import special
 from pybiplot._arrays import Floats
 from pybiplot._engine.polygons import intersect
 
-_DIRECTIONS = 360
+_DIRECTIONS, _FINEST = 360, 8  # small groups can afford so many times more
 _MOST_BAG_POINTS = 4_000
 
 
@@ -33,10 +33,12 @@ def hull(points: Floats, weights: Floats) -> Floats:
 
 
 def bag(points: Floats, weights: Floats, alpha: float) -> Floats:
-    """The region of greatest halfspace depth that holds about `alpha` of the weight.
+    """The region of greatest halfspace depth that holds `alpha` of the weight.
 
-    As in Rousseeuw, Ruts and Tukey's bagplot, it lies between the two depth contours that hold
-    just less and just more. Depth is measured in 360 directions.
+    It lies between the two depth contours that hold just less and just more. A bagplot blends
+    them, which leaves out the whole outer ring: 10 of 50 points where 5 were meant. Here the
+    inner contour grows, within the outer, until it holds enough. Depth is measured in 360
+    directions or more.
     """
     from scipy.spatial import ConvexHull
 
@@ -51,7 +53,7 @@ def bag(points: Floats, weights: Floats, alpha: float) -> Floats:
     corners = ConvexHull(white).vertices
     if alpha == 1:
         return points[corners]
-    normals = _circle(_DIRECTIONS)
+    normals = _circle(_DIRECTIONS * int(np.clip(_MOST_BAG_POINTS // 4 // len(points), 1, _FINEST)))
     sample = np.lexsort(points.T)[:: -(-len(points) // _MOST_BAG_POINTS)]
     limits = _bag_limits(white[sample], weights[sample], normals, alpha)
     shape = intersect(white[corners], normals, limits)
@@ -76,13 +78,19 @@ def _bag_limits(points: Floats, weights: Floats, normals: Floats, alpha: float) 
     held = np.bincount(codes, weights)[::-1].cumsum()[::-1] / weights.sum()
     outer = int(np.flatnonzero(held >= alpha - 1e-12)[-1])
     inner = min(outer + 1, len(held) - 1)
-    part = 1.0 if inner == outer else (alpha - held[inner]) / (held[outer] - held[inner])
 
     def contour(number: int) -> Floats:
         reached = (beyond / weights.sum() >= depths[number] - 1e-11).argmax(axis=1)
         return -ranked[np.arange(len(normals)), reached]
 
-    return part * contour(outer) + (1 - part) * contour(inner)
+    # Growing rounds the corners, so it keeps to a few directions: each becomes a side.
+    few = slice(None, None, -(-len(normals) // _DIRECTIONS))
+    limits, least, within = contour(outer), contour(inner)[few], codes >= outer
+    gaps = (-behind[few, within] - least[:, None]).max(axis=0).clip(min=0)
+    shares = weights[within][gaps.argsort()].cumsum() / weights.sum()
+    growth = np.sort(gaps)[(shares >= alpha - 1e-9).argmax()]
+    limits[few] = np.minimum(limits[few], least + growth)
+    return limits + 1e-9
 
 
 def ellipse(points: Floats, weights: Floats, kind: str, level: float) -> Floats | None:

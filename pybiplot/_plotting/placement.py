@@ -87,8 +87,9 @@ def _rank(label: Label) -> tuple[int, float]:
 def _candidates(label: Label, half: Floats, compass: bool) -> tuple[Floats, Floats, Floats, Floats]:
     """Offsets of the centre, and of the nearest edge; how far each reaches, and what that costs."""
     if label.tier == TICK_TIER and label.towards is not None:
-        directions, reaches = np.array([label.towards, -label.towards]), np.zeros(1)
-        turns = np.array([0.0, 8.0])
+        angles = np.arctan2(*label.towards[::-1]) + np.radians([0, 30, -30, 180, 150, 210])
+        directions, reaches = np.column_stack([np.cos(angles), np.sin(angles)]), np.zeros(1)
+        turns = np.array([0.0, 10, 10, 12, 22, 22])
         if compass:
             directions = _DIRECTIONS[2 * (directions @ _DIRECTIONS[::2].T).argmax(axis=1)]
     else:

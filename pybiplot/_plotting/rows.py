@@ -119,6 +119,8 @@ class RowLayers:
             # Many rows that are merely numbered, or drawn as a density, gain nothing from labels.
             anonymous = index.dtype.kind in "iu" and total > _AUTOMATIC_LABELS / 2
             wanted = False if anonymous or total > MOST_MARKERS else _AUTOMATIC_LABELS
+            if wanted and total > _AUTOMATIC_LABELS:
+                wanted //= 2  # the unlabelled rows need room too
         if wanted is False:
             return
         if pd.api.types.is_list_like(wanted) or isinstance(wanted, str):
@@ -177,7 +179,7 @@ def add_new_rows(sketch: Sketch, index: pd.Index, coordinates: Floats) -> None:
         ]
 
 
-def _density(xy: Floats, hue: Mapped, color: str = "#0b4f84") -> Image:
+def _density(xy: Floats, hue: Mapped, color: str = "#46525f") -> Image:
     """Opacity grows with the log of the count, and a cell takes the mean colour of its rows."""
     low, high = xy.min(axis=0), xy.max(axis=0)
     pad = 0.01 * np.where(high > low, high - low, 1.0)

@@ -85,7 +85,9 @@ class Label:
     size: float = 9.0
     bold: bool = False
     group: str | None = None
-    towards: Floats | None = None  # the preferred side; a tick's label keeps to it or its opposite
+    towards: Floats | None = (
+        None  # the preferred side; a tick's label keeps near it or its opposite
+    )
     clearance: float = 4.5  # from the point; 0 allows the label to sit on it
 
 

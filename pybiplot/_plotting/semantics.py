@@ -32,6 +32,9 @@ class Mapped:
     names: list[str] | None = None  # of the groups, where the column is categorical
     title: str = ""
 
+    def by_name(self) -> dict[str, str]:
+        return dict(zip(self.names or [], map(str, self.looks), strict=False))
+
     def group(self, code: int) -> str | None:
         """What an interactive plot shows and hides this level by."""
         return None if self.names is None else f"{self.title}: {self.names[code]}"

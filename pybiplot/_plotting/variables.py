@@ -1,7 +1,7 @@
 """The variables of a map: level points, trajectories, calibrated axes and arrows."""
 
-from collections import Counter
 from collections.abc import Hashable
+from dataclasses import replace
 from functools import cached_property
 from itertools import cycle
 
@@ -9,21 +9,12 @@ import numpy as np
 
 from pybiplot._arrays import Floats, ratio
 from pybiplot._frames.intake import known_names
-from pybiplot._plotting.rows import MOST_LABELS, RowLayers, label_hover
-from pybiplot._plotting.scene import (
-    INK,
-    MARKERS,
-    NAME_TIER,
-    POINT_TIER,
-    TICK_TIER,
-    Key,
-    Label,
-    Line,
-    Markers,
-    Ticks,
-)
+from pybiplot._plotting.levels import add_levels
+from pybiplot._plotting.marks import add_name, add_ticks, tangents
+from pybiplot._plotting.rows import RowLayers
+from pybiplot._plotting.scene import INK, Line
 from pybiplot._plotting.sketch import Sketch
-from pybiplot._plotting.wording import plain, short, tick_texts
+from pybiplot._plotting.wording import plain
 from pybiplot._results.model import Path
 
 # From Paul Tol's colour-blind-safe schemes: those dark enough for text.
@@ -73,17 +64,14 @@ class VariableLayers:
         # Supplementary points are in no row's sum, so on their own they gain nothing by a stretch.
         summands = {*self.curved, *categorical} - model.passive
         self.stretch = options.stretch or float(model.summed if summands else 1)
-        self._markers = MARKERS[1:]
-        self._hue: tuple[str, dict[str, str]] = ("", {})
+        self._rows: RowLayers | None = None
 
     def match(self, rows: RowLayers) -> None:
-        """Leave the rows' markers to the rows, and give the levels of `hue` their rows' colours."""
-        taken = len(rows.style.keys)
-        self._markers = MARKERS[taken:] + MARKERS[1:taken] if taken else MARKERS[1:]
-        self._hue = rows.hue.title, dict(zip(rows.hue.names or [], rows.hue.looks, strict=False))
+        """Let the level points suit the rows' hue and style."""
+        self._rows = rows
 
     def _side(self, name: Hashable) -> int:
-        """1 or -1: the side of a predictive axis, right or left, that faces away from a close
+        """1 or -1: the side of an axis's high end, right or left, that faces away from a close
         neighbour. 0 if it has none."""
         if self.scene.flat or name not in self._directions:
             return 0
@@ -160,103 +148,19 @@ class VariableLayers:
         )
         ticks = self._ticks[name]
         places = self.drawn(name, ticks.points, chosen=True)
-        self._add_ticks(ticks, places, _tangents(xy, places))
-        self._add_name(name, xy[-1], _tangents(xy, xy[-1:])[0])
+        add_ticks(self.scene, replace(ticks, points=places), tangents(xy, places), color)
+        self._add_name(name, xy[-1], tangents(xy, xy[-1:])[0])
 
     def _add_name(self, name: Hashable, place: Floats, towards: Floats) -> None:
-        color, group = self.color[name], plain(name)
-        many, long = len(self.numeric) > _MOST_AXES, "\n" in short(name)
-        self.scene.labels.append(
-            Label(
-                place,
-                short(name),
-                tier=NAME_TIER,
-                color=color,
-                size=8.5 if many or long else 10,
-                bold=not many,
-                group=group,
-                towards=towards,
-            )
-        )
-
-    def _add_ticks(self, ticks: Path, places: Floats, tangents: Floats) -> None:
-        color, group = self.color[ticks.variable], plain(ticks.variable)
-        normals = np.column_stack([tangents[:, 1], -tangents[:, 0]])
-        normals *= self._side(ticks.variable) or np.where(normals[:, 1:] > 1e-9, -1, 1)
-        self.scene.layers.append(
-            Ticks(places, role="ticks", color=color, group=group, normals=normals, framing=False)
-        )
-        texts = tick_texts(list(ticks.values))
-        for rank, (place, normal, text) in enumerate(zip(places, normals, texts, strict=True)):
-            outer = abs(rank - (len(texts) - 1) / 2)  # two ends are enough to read a crowded axis
-            self.scene.labels.append(
-                Label(
-                    place,
-                    text,
-                    tier=TICK_TIER,
-                    importance=outer,
-                    color=color,
-                    size=7.5,
-                    group=group,
-                    towards=normal,
-                    clearance=3.5,
-                )
-            )
+        add_name(self.scene, name, place, towards, self.color[name], len(self.numeric) > _MOST_AXES)
 
     def _add_levels(self) -> None:
-        keys, scene = self.levels.keys, self.scene
-        importance = self.sketch.importance("levels")
-        least = np.sort(importance)[-MOST_LABELS:][0]
-        uses = Counter(plain(level) for level in keys["level"])
-        keyed = len(self.categorical) < len(MARKERS)
-        owners = keys["variable"].tolist()
-        for name, marker in zip(self.categorical, cycle(self._markers)):
-            rows = [row for row, owner in enumerate(owners) if owner == name]
-            levels = keys["level"].iloc[rows].tolist()
-            xy = self.drawn(name, self.levels.coordinates[rows])
-            color, group, passive = self.color[name], plain(name), name in self.model.passive
-            full = [f"{plain(name)}: {plain(level)}" for level in levels]
-            if name in self.model.ordered:
-                scene.layers.append(
-                    Line(xy, role="order", color=color, group=group, width=0.6, dashed=True)
-                )
-            title, hues = self._hue
-            colors = [hues.get(short(v), color) if short(name) == title else color for v in levels]
-            size = 7.5 if len(keys) <= 100 else 4.5
-            scene.layers.append(
-                Markers(
-                    xy,
-                    role="levels",
-                    color=color if set(colors) == {color} else np.array(colors),
-                    group=group,
-                    marker=marker,
-                    size=size,
-                    hollow=passive,
-                    hover=label_hover(full),
-                )
-            )
-            if keyed:
-                text = short(name) + " (supplementary)" * passive
-                scene.keys.append(Key("Variables", text, color, marker, 7.5, passive, group=group))
-            # A level goes by its own name only if that says which variable it belongs to.
-            telling = keyed and all(
-                isinstance(level, str) and level[:1].isalpha() and uses[level] == 1
-                for level in levels
-            )
-            for row, place, text in zip(rows, xy, levels if telling else full, strict=True):
-                if importance[row] < least or len(scene.labels) > 2 * MOST_LABELS:
-                    scene.unlabelled += 1
-                    continue
-                scene.labels.append(
-                    Label(
-                        place,
-                        short(text),
-                        tier=POINT_TIER,
-                        importance=importance[row],
-                        color=color,
-                        group=group,
-                    )
-                )
+        add_levels(
+            self.sketch,
+            {name: self.color[name] for name in self.categorical},
+            lambda name, numbers: self.drawn(name, self.levels.coordinates[numbers]),
+            self._rows,
+        )
 
     def _add_arrows(self) -> None:
         arrows = self.model.arrows()
@@ -280,7 +184,7 @@ class VariableLayers:
                     width=1.0,
                 )
             )
-            self._add_name(name, xy[1], _tangents(xy, xy[1:])[0])
+            self._add_name(name, xy[1], tangents(xy, xy[1:])[0])
         self.scene.caption.append(
             f"Arrows point to higher values; they are coefficients stretched {stretch:g} times."
         )
@@ -315,26 +219,12 @@ class VariableLayers:
             )
             places = self.sketch.xy(path.points, owner, chosen=True)
             seen = self.scene.inside(places)
-            ticks = Path(name, path.values[seen], path.points[seen])
-            self._add_ticks(ticks, places[seen], np.tile(direction, (int(seen.sum()), 1)))
+            ticks = Path(name, path.values[seen], places[seen])
+            along = np.tile(direction, (int(seen.sum()), 1))
+            add_ticks(self.scene, ticks, along, color, self._side(name))
             inwards = np.array([0.0, 0.5 * self.scene.flat]) - direction
             self._add_name(name, ends[1] - 1e-9 * (ends[1] - ends[0]), inwards)
         if self.predictive:
             self.scene.caption.append(
                 "To read a value, project a point at right angles onto a straight axis."
             )
-
-
-def _tangents(line: Floats, places: Floats) -> Floats:
-    """Unit vectors along a line, near each place. They span a stretch of it, to smooth corners."""
-    lengths = np.concatenate([[0], np.linalg.norm(np.diff(line, axis=0), axis=1).cumsum()])
-    nearest = lengths[np.linalg.norm(places[:, None] - line, axis=2).argmin(axis=1)]
-    reach = 0.04 * lengths[-1]
-    steps = np.column_stack(
-        [
-            np.interp(nearest + reach, lengths, c) - np.interp(nearest - reach, lengths, c)
-            for c in line.T
-        ]
-    )
-    norms = np.linalg.norm(steps, axis=1, keepdims=True)
-    return np.where(norms > 0, ratio(steps, norms), [1.0, 0.0])

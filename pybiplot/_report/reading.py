@@ -12,8 +12,8 @@ _METHODS = {
     "pca": f"{_ROWS} Each column is a direction in which its values grow, with its mean at the "
     "centre. Columns that point the same way tend to rise together, columns that point opposite "
     "ways move against each other, and columns at right angles are about unrelated.",
-    "pcoa": f"{_ITEMS} Items that are far apart on the map are truly different. Items that look "
-    "close may still differ in dimensions that are not shown.",
+    "pcoa": f"{_ITEMS} The first dimension keeps as much of them as one line can. Items that "
+    "look close may still differ in dimensions that are not shown.",
     "mds": f"{_ITEMS} Only the distances mean anything: the map could be turned or mirrored. "
     "The stress says how much the distances had to be distorted; 0 is a perfect match.",
     "ca": "The map shows the rows and the columns of a table of counts. Rows that lie in the same "
@@ -24,8 +24,9 @@ _METHODS = {
     "direction from the centre tend to occur in the same rows, and rows that lie close together "
     "share many levels. Common levels lie near the centre, and rare ones tend to lie far out.",
     "binary": "Each dot is a row of presences and absences. Rows that lie close together agree on "
-    "many columns. A row tends to have the features whose presence is drawn on its side of the "
-    "map.",
+    "many columns. The two crosses mark where a row with everything absent, and one with "
+    "everything present, would fall. If the rows line up between them, the map mostly shows how "
+    "many presences a row has, rather than which.",
     "factor_analysis": "Each dimension is a factor: an unobserved quantity that accounts for "
     "correlations between the columns. Each dot is a row's estimated factor scores. Columns that "
     "point the same way depend on the same factors.",
@@ -44,7 +45,8 @@ def how_to_read(builder: MapBuilder) -> list[str]:
     """Paragraphs about the method, the plane, and the layers of a built scene."""
     model, scene = builder.model, builder.scene
     plane = []
-    if model.method not in ("mds", "factor_analysis"):
+    # Maps that minimise stress have no shares, and those of factors are not of the inertia.
+    if "%" in scene.x_title and model.method != "factor_analysis":
         share = model.spectrum.kept[builder.dims].sum() / model.spectrum.total
         between = " between the groups" if model.method in ("cva", "aod") else ""
         plane.append(f"This view shows {share:.0%} of the variation{between} (the inertia).")

@@ -55,10 +55,10 @@ def account(model: Model, most_rows: int | None = _MOST_ROWS) -> Account:
     size = counted(len(model.source.rows), "row")
     if model.n_columns:
         size += f" and {counted(model.n_columns, 'column')}"
-    headline = (
-        f"{model.title} of {size}: {eigenvalues['cumulative'].iloc[-1]:.1%} of the inertia in "
-        f"{counted(model.n_components, 'dimension')}"
-    )
+    quality = f"{eigenvalues['cumulative'].iloc[-1]:.1%} of the inertia"
+    if (stress := model.glance().get("stress")) is not None:
+        quality = f"stress {stress:.3f}"
+    headline = f"{model.title} of {size}: {quality} in {counted(model.n_components, 'dimension')}"
     tables = {"eigenvalues": eigenvalues}
     if len(variables):
         if most_rows and len(variables) > most_rows:

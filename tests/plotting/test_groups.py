@@ -63,6 +63,7 @@ def test_a_bag_lies_between_the_depth_contours_round_its_share(alpha):
     grown = bag + 1e-6 * (bag - bag.mean(axis=0))
     inside = Path(grown).contains_points(cloud)
     assert inside[depth > outer].all() and not inside[depth < outer].any()
+    assert 0 <= inside.sum() - alpha * 120 <= 1
 
 
 def test_in_one_dimension_they_are_intervals(iris):
@@ -72,7 +73,7 @@ def test_in_one_dimension_they_are_intervals(iris):
         values = cloud[:, 0]
         hull, bag, spread, confidence = (np.unique(shapes(ax, r)[number][:, 0]) for r in ROLES)
         assert_allclose(hull, [values.min(), values.max()])
-        assert ((values >= bag[0]) & (values <= bag[1])).mean() == pytest.approx(0.7, abs=0.04)
+        assert ((values >= bag[0]) & (values <= bag[1])).mean() == 0.7
         assert_allclose(spread, stats.norm.interval(0.95, values.mean(), values.std(ddof=1)))
         assert_allclose(confidence, stats.ttest_1samp(values, 0).confidence_interval())
 

@@ -1,0 +1,57 @@
+"""What stands along a variable's line: its ticks and its name."""
+
+from collections.abc import Hashable
+
+import numpy as np
+
+from pybiplot._arrays import Floats, ratio
+from pybiplot._plotting.scene import NAME_TIER, TICK_TIER, Label, Scene, Ticks
+from pybiplot._plotting.wording import plain, short, tick_texts
+from pybiplot._results.model import Path
+
+
+def add_name(
+    scene: Scene, name: Hashable, place: Floats, towards: Floats, color: str, crowded: bool
+) -> None:
+    text = short(name)
+    label = Label(place, text, tier=NAME_TIER, color=color, group=plain(name), towards=towards)
+    label.size, label.bold = 8.5 if crowded or "\n" in text else 10, not crowded
+    scene.labels.append(label)
+
+
+def add_ticks(scene: Scene, ticks: Path, along: Floats, color: str, side: int = 0) -> None:
+    """The ticks' points are places in the scene, and `along` is the line's direction at each.
+
+    Values go below the line; or on its right (`side` 1) or left (-1) as seen from the origin
+    towards the high end, and on the other side beyond the origin.
+    """
+    places, group = ticks.points, plain(ticks.variable)
+    normals = np.column_stack([along[:, 1], -along[:, 0]])
+    if side:
+        normals *= np.where((places * along).sum(axis=1, keepdims=True) < 0, -side, side)
+    else:
+        normals *= np.where(normals[:, 1:] > 1e-9, -1, 1)
+    scene.layers.append(
+        Ticks(places, role="ticks", color=color, group=group, normals=normals, framing=False)
+    )
+    texts = tick_texts(list(ticks.values))
+    for rank, (place, normal, text) in enumerate(zip(places, normals, texts, strict=True)):
+        label = Label(place, text, tier=TICK_TIER, color=color, group=group, towards=normal)
+        label.importance = abs(rank - (len(texts) - 1) / 2)  # two ends are enough to read an axis
+        label.size, label.clearance = 7.5, 3.5
+        scene.labels.append(label)
+
+
+def tangents(line: Floats, places: Floats) -> Floats:
+    """Unit vectors along a line, near each place. They span a stretch of it, to smooth corners."""
+    lengths = np.concatenate([[0], np.linalg.norm(np.diff(line, axis=0), axis=1).cumsum()])
+    nearest = lengths[np.linalg.norm(places[:, None] - line, axis=2).argmin(axis=1)]
+    reach = 0.04 * lengths[-1]
+    steps = np.column_stack(
+        [
+            np.interp(nearest + reach, lengths, c) - np.interp(nearest - reach, lengths, c)
+            for c in line.T
+        ]
+    )
+    norms = np.linalg.norm(steps, axis=1, keepdims=True)
+    return np.where(norms > 0, ratio(steps, norms), [1.0, 0.0])
