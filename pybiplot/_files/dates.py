@@ -26,6 +26,7 @@ _DATE = re.compile(
     r" ?(?P<zone>Z|UTC|[-+]\d\d(?::?\d\d)?)?)?",
     re.ASCII | re.IGNORECASE,
 )
+_PLAIN_ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d+)?)?)?", re.ASCII)
 _LAST_SHORT_YEAR = 68  # as in POSIX: 68 is 2068, and 69 is 1969
 
 
@@ -43,6 +44,11 @@ def is_date(cell: str, order: str | None) -> bool:
 
 def read_dates(cells: Sequence[str], order: str | None) -> Dates | None:
     """None unless all cells are dates in one order."""
+    if all(map(_PLAIN_ISO.fullmatch, cells)):
+        try:
+            return Dates({"ymd": pd.to_datetime(cells, format="ISO8601")}, "")
+        except ValueError:
+            return None
     matches = []
     for cell in cells:
         if not (match := _DATE.fullmatch(cell)):

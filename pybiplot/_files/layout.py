@@ -16,7 +16,7 @@ from pybiplot._files.header import find_header
 _FIRST_ROWS = 200
 _BLOCK_CELLS = 20_000
 _TOTAL = re.compile(
-    r"((grand|column|col) )?(totals?|sums?|summe|gesamt|totaal|totale|mean|average):?",
+    r"((grand|column|col) )?(totals?|sums?|summe|gesamt|totaal|totale|mean):?",
     re.IGNORECASE,
 )
 

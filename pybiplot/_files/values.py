@@ -48,15 +48,25 @@ def typed_columns(
         **settle_marks(reader.numerals, spelling.separator, notes),
         **settle_orders(reader.dates),
     }
+    # The code -999 also stands for -999.0 and -999,00.
+    given = spelling.missing_values or ()
+    sentinels = [float(text) for text in given if re.fullmatch(r"-?[1-9][0-9]*(\.[0-9]+)?|0", text)]
     for name, distinct in settled.items():
-        if isinstance(distinct, pd.DatetimeIndex):
-            distinct = distinct.array
-        elif distinct.dtype.kind == "i" and (values[name] < 0).any():
-            exact = np.abs(distinct).max() <= _EXACT_INTEGERS
-            distinct = distinct if exact else pd.array(distinct, dtype="Int64")
-        values[name] = pd.api.extensions.take(distinct, values[name], allow_fill=True)
+        values[name] = _spread(distinct, values[name], sentinels)
     reader.report()
     return values
+
+
+def _spread(distinct: Any, positions: Integers, sentinels: list[float]) -> Any:
+    """The distinct numbers or dates at their positions. Integers with gaps become floats."""
+    if isinstance(distinct, pd.DatetimeIndex):
+        return distinct.array.take(positions, allow_fill=True)
+    if sentinels:
+        positions = np.where(np.isin(distinct, sentinels)[positions], -1, positions)
+    too_large = distinct.dtype.kind == "i" and np.abs(distinct).max() > _EXACT_INTEGERS
+    if too_large and positions.min() < 0:
+        distinct = pd.array(distinct, dtype="Int64")
+    return pd.api.extensions.take(distinct, positions, allow_fill=True)
 
 
 @dataclass

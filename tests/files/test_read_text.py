@@ -195,7 +195,7 @@ def test_levels_that_look_like_something_else(read):
 
 
 def test_na_among_codes(read):
-    content = "country,x\nNA,1\nZA,NA\nBW,-999\n"
+    content = "country,x\nNA,1\nZA,NA\nBW,-999.00\n"
     with pytest.warns(pb.DataWarning, match=r"'NA' in column 'country'.*missing_values"):
         assert read(content)["country"].isna().sum() == 1
     frame = read(content, missing_values=[-999])

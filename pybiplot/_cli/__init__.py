@@ -1,0 +1,5 @@
+"""The pybiplot command."""
+
+from pybiplot._cli.command import main
+
+__all__ = ["main"]

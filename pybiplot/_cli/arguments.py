@@ -1,0 +1,130 @@
+"""The command's flags. A flag that has been released can never be withdrawn."""
+
+import argparse
+from typing import Any, NoReturn
+
+from pybiplot._errors import DataError
+from pybiplot._files.dates import ORDERS
+from pybiplot._version import __version__
+
+METHODS = {
+    "biplot": "numbers and categories in one map",
+    "pca": "principal components of numbers",
+    "pcoa": "principal coordinates of a square matrix of distances",
+    "mds": "non-metric or metric scaling of a square matrix of distances",
+    "ca": "correspondence analysis of a table of counts",
+    "mca": "multiple correspondence analysis of categories",
+    "cva": "canonical variates that separate --groups",
+    "aod": "analysis of distance between --groups, with a permutation test",
+    "binary": "presences and absences",
+    "factor_analysis": "common factors of numbers",
+}
+FILE_OPTIONS = (
+    "sheet",
+    "header",
+    "skip_lines",
+    "encoding",
+    "separator",
+    "decimal",
+    "date_order",
+    "missing_values",
+)
+
+_DESCRIPTION = """\
+Map a table's rows together with its columns. Prints a summary, and writes
+report.html, biplot.png and one CSV file per result to a folder."""
+_EXAMPLES = """\
+examples:
+  pybiplot --dataset dune_env
+  pybiplot sites.csv --index site --categorical Moisture Manure --out results
+  pybiplot survey.xlsx --ordered Rating=poor,fair,good --metric Income=sqrt_l1
+  pybiplot --dataset smoke --method ca
+  pybiplot --dataset iris --method cva --groups species
+  pybiplot --dataset eurodist --method pcoa --option correction=lingoes
+
+Bad input ends with one message on standard error, and status 2."""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise DataError(f"{message}. See pybiplot --help.")
+
+
+def parser() -> argparse.ArgumentParser:
+    methods = "\n".join(f"  {name:17}{purpose}" for name, purpose in METHODS.items())
+    main = _Parser(
+        prog="pybiplot",
+        usage="pybiplot (FILE | --dataset NAME) [--method NAME] [--out DIR] [options]",
+        description=_DESCRIPTION,
+        epilog=f"methods:\n{methods}\n\n{_EXAMPLES}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,  # or a new flag could break a shortened old one
+    )
+    add = main.add_argument
+    add("file", nargs="?", metavar="FILE", help="CSV, TSV, Excel, Parquet, SPSS or Stata")
+    add("--dataset", metavar="NAME", help="a bundled table, in place of FILE")
+    add("--method", choices=METHODS, default="biplot", metavar="NAME", help="default: biplot")
+    add("--out", default="pybiplot-output", metavar="DIR", help="default: %(default)s")
+    add(
+        "--option",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="an option of the method, such as n_components=3; repeat a name to make a list",
+    )
+    add("--version", action="version", version=f"pybiplot {__version__}")
+    _add_column_flags(main.add_argument_group("columns").add_argument)
+    _add_file_flags(main.add_argument_group("where the file leaves it open").add_argument)
+    return main
+
+
+def _add_column_flags(add: Any) -> None:
+    several = {"nargs": "+", "action": "extend", "default": []}
+    add(
+        "--index",
+        metavar="COL",
+        help='row labels; by default the first column if it plainly holds them, and "" for none',
+    )
+    add("--groups", metavar="COL", help="colours the rows; cva and aod compare these groups")
+    add("--drop", metavar="COL", help="columns to leave out", **several)
+    add("--categorical", metavar="COL", help="numbers that stand for categories", **several)
+    add("--ordered", metavar="COL=A,B,C", help="ordered categories, lowest first", **several)
+    add(
+        "--metric",
+        metavar="COL=NAME",
+        help="euclidean, matching, ordinal, sqrt_l1, clark or chisquare; a NAME alone, or the "
+        "preset gower or famd, serves all columns",
+        **several,
+    )
+
+
+def _add_file_flags(add: Any) -> None:
+    add("--sheet", metavar="NAME", help="a workbook's sheet")
+    add(
+        "--header",
+        action=argparse.BooleanOptionalAction,
+        help="whether the first line holds the column names",
+    )
+    add(
+        "--skip-lines",
+        nargs="+",
+        action="extend",
+        type=int,
+        metavar="N",
+        help="lines to leave out, counted from 1",
+    )
+    add("--encoding", metavar="NAME", help="such as cp1250")
+    add("--separator", type=_separator, metavar="CHAR", help='one character, or "tab"')
+    add("--decimal", choices=(".", ","), metavar="MARK", help='"." or ","')
+    add("--date-order", choices=ORDERS, help="how to read 03/04/20")
+    add(
+        "--missing-values",
+        nargs="+",
+        action="extend",
+        metavar="TEXT",
+        help="the cells that mean missing, such as -999",
+    )
+
+
+def _separator(text: str) -> str:
+    return "\t" if text in ("tab", r"\t") else text

@@ -1,0 +1,102 @@
+"""One run: read, fit, write, print."""
+
+import contextlib
+import importlib
+import os
+import sys
+import warnings
+from argparse import Namespace
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, TextIO
+
+from pybiplot._cli.arguments import parser
+from pybiplot._cli.options import in_flags, method_options, named_words, option_names
+from pybiplot._cli.table import load_table
+from pybiplot._errors import DataError, DataWarning
+from pybiplot._files.atomic import as_path, filling
+from pybiplot._ordination import Ordination
+
+_BAD_INPUT, _INTERRUPTED = 2, 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
+    valid: list[str] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", DataWarning)
+        warnings.simplefilter("ignore", FutureWarning)  # these speak to programmers
+
+        def said() -> list[str]:
+            return list(dict.fromkeys(in_flags(str(w.message), valid) for w in caught))
+
+        try:
+            flags = parser().parse_args(arguments)
+            module = importlib.import_module(f"pybiplot._methods.{flags.method}")
+            method = getattr(module, flags.method)
+            valid += option_names(method)
+            fit, plot = _fit(flags, method, valid)
+            # The summary and the report should also tell how the file was read.
+            fit._model.notes = tuple(said())
+            _write(fit, plot, flags)
+        except (DataError, ImportError, OSError, MemoryError) as error:
+            earlier = "".join(f"\n  Note: {message}" for message in said())
+            _print(f"pybiplot: error: {in_flags(_cause(error), valid)}{earlier}", sys.stderr)
+            return _BAD_INPUT
+        except KeyboardInterrupt:
+            return _INTERRUPTED
+        for message in said()[len(fit._model.notes) :]:
+            _print(f"pybiplot: warning: {message}", sys.stderr)
+    where = f"Wrote report.html, biplot.png and the CSV files to {flags.out}"
+    _print(f"{fit.summary()}\n\n{where}", sys.stdout)
+    return 0
+
+
+def _fit(
+    flags: Namespace, method: Callable[..., Ordination], valid: list[str]
+) -> tuple[Ordination, dict[str, Any]]:
+    """The fit, and the options of its plots."""
+    frame = load_table(flags, named_words(flags))
+    options, plot = method_options(flags, valid, frame), {}
+    if flags.groups is not None and "groups" not in valid:
+        plot["hue"] = frame.pop(flags.groups).astype("category")
+    return method(frame, **options), plot
+
+
+def _write(fit: Ordination, plot: dict[str, Any], flags: Namespace) -> None:
+    from matplotlib import pyplot
+
+    pyplot.switch_backend("agg")
+    folder = as_path(flags.out)
+    with filling(folder) as scratch:
+        fit.export(scratch)
+        _spare_input(flags.file, [folder / written.name for written in scratch.iterdir()])
+        fit.report(scratch / "report.html", **plot)
+        figure: Any = fit.plot(**plot).figure
+        try:
+            figure.savefig(scratch / "biplot.png", dpi=200)
+        finally:
+            pyplot.close(figure)
+
+
+def _spare_input(file: str | None, targets: list[Path]) -> None:
+    if file is not None and any(t.exists() and t.samefile(as_path(file)) for t in targets):
+        raise DataError(f"The results would overwrite {file}. Choose another folder with --out.")
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, MemoryError):
+        return "There is not enough memory for this table. Use fewer rows or columns."
+    if isinstance(error, OSError) and error.filename:
+        return f"{error.strerror}: {error.filename2 or error.filename}"
+    return str(error)
+
+
+def _print(text: str, stream: TextIO) -> None:
+    """Neither a narrow encoding nor a closed pipe should fail a run whose work is done."""
+    encoding = stream.encoding or "utf-8"
+    try:
+        print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+    except BrokenPipeError:
+        with contextlib.suppress(OSError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

@@ -1,0 +1,208 @@
+import os
+import shlex
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import pybiplot as pb
+from pybiplot._cli import arguments, command, main
+
+DATA = pb.datasets._FOLDER
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    """Run a command line in an empty folder, and give its status, output and errors."""
+    monkeypatch.chdir(tmp_path)
+
+    def call(line, content=None):
+        if content is not None:
+            (tmp_path / "in.csv").write_text(content, encoding="utf-8")
+        return main(shlex.split(line.format(data=shlex.quote(str(DATA))))), *capsys.readouterr()
+
+    return call
+
+
+@pytest.fixture
+def fitted(run, monkeypatch):
+    """The fit that a command line makes. Nothing is drawn, which keeps these tests quick."""
+
+    def call(line, content=None):
+        fits = []
+        monkeypatch.setattr(command, "_write", lambda fit, *_: fits.append(fit))
+        status, _, errors = run(line, content)
+        assert (status, errors) == (0, "")
+        return fits[0]
+
+    return call
+
+
+def presences():
+    return (pb.datasets.load("dune") > 0).iloc[:, :7].loc[lambda frame: frame.any(axis=1)]
+
+
+def loaded(name):
+    return lambda: pb.datasets.load(name)
+
+
+RUNS = {
+    "biplot": (loaded("iris"), "--metric gower", {"metrics": "gower"}),
+    "pca": (loaded("usarrests"), "--option n_components=3", {"n_components": 3}),
+    "pcoa": (loaded("eurodist"), "--option correction=lingoes", {"correction": "lingoes"}),
+    "mds": (loaded("eurodist"), "--option method=sammon", {"method": "sammon"}),
+    "ca": (loaded("smoke"), "", {}),
+    "mca": (loaded("housing"), "--option row_weights=count", {"row_weights": "count"}),
+    "cva": (loaded("iris"), "--groups species", {"groups": "species"}),
+    "aod": (
+        loaded("iris"),
+        "--groups species --option permutations=99",
+        {"groups": "species", "permutations": 99},
+    ),
+    "binary": (presences, "--index site", {}),
+    "factor_analysis": (loaded("usarrests"), "--option n_components=1", {"n_components": 1}),
+}
+
+
+@pytest.mark.parametrize("method", arguments.METHODS)
+@pytest.mark.filterwarnings("ignore::pybiplot.DataWarning")
+def test_every_method_writes_what_the_function_gives(run, tmp_path, method):
+    load, flags, options = RUNS[method]
+    data = load()
+    content = data.to_csv(index=data.index.name is not None)
+    status, output, errors = run(f"in.csv --method {method} --out out {flags}", content)
+    assert (status, errors) == (0, "")
+    fit = getattr(pb, method)(data, **options)
+    assert fit.summary().splitlines()[0] in output
+    rows = pd.read_csv(tmp_path / "out/rows.csv", index_col=0)
+    assert rows.index.tolist() == fit.rows.index.tolist()
+    np.testing.assert_allclose(rows, fit.rows, atol=1e-9)
+    assert (tmp_path / "out/biplot.png").read_bytes().startswith(b"\x89PNG")
+    assert "</html>" in (tmp_path / "out/report.html").read_text(encoding="utf-8")
+    for name, table in fit._model.tables().items():
+        assert len(pd.read_csv(tmp_path / f"out/{name}.csv")) == len(table)
+
+
+def test_flags_give_a_file_the_bundled_tables_dtypes(fitted, env):
+    fit = fitted(
+        "{data}/dune_env.csv --index site --metric A1=clark --ordered Manure Moisture=1,2,4,5 "
+        "Use=Hayfield,Haypastu,Pasture"
+    )
+    np.testing.assert_allclose(fit.rows, pb.biplot(env, metrics={"A1": "clark"}).rows, atol=1e-12)
+
+
+def test_columns_can_be_categories_dropped_or_supplementary(fitted):
+    fit = fitted(
+        "{data}/dune_env.csv --index site --categorical Moisture --drop Use "
+        "--option supplementary=A1 --option supplementary=Manure --option scale=none"
+    )
+    variables = fit.variables.set_index("variable")
+    assert variables.index.tolist() == ["A1", "Moisture", "Management", "Manure"]
+    assert variables.loc["Moisture", "metric"] == "matching"
+    assert variables["share"].gt(0).tolist() == [False, True, True, False]
+
+
+def test_groups_only_colour_the_rows_of_other_methods(run, tmp_path):
+    assert run("--dataset iris --method pca --groups species")[0] == 0
+    assert len(pd.read_csv(tmp_path / "pybiplot-output/variables.csv")) == 4
+    assert "versicolor" in (tmp_path / "pybiplot-output/report.html").read_text(encoding="utf-8")
+
+
+def test_row_numbers_are_not_analysed_unless_asked(fitted):
+    fit = fitted("{data}/dune_env.csv")
+    assert fit.rows.index.name == "site"
+    assert 'pass --index ""' in " ".join(fit.summary().split())
+    for flags in ("--index ''", "--metric site=euclidean"):
+        assert fitted("{data}/dune_env.csv " + flags).variables["variable"][0] == "site"
+
+
+def test_how_the_file_was_read_reaches_summary_and_report(run, tmp_path):
+    status, output, _ = run("in.csv", "My title\n\na,b\n1,5\n4,2\n3,3\n")
+    assert status == 0
+    assert "pass --header" in " ".join(output.split())
+    assert "My title" in (tmp_path / "pybiplot-output/report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("content", "advice"),
+    [
+        ("d,x\n03/04/2020,1\n05/06/2020,5\n01/01/2020,2\n", "--date-order dmy"),
+        ("a;b\n1.234;u\n2.500;v\n7.100;u\n", '--decimal ","'),
+        ("a,b\n1,2\n3\n5,1\n2,2\n", "--skip-lines 3"),
+        ("5,2\n3,4\n1,9\n", "--no-header"),
+    ],
+)
+def test_advice_is_given_as_flags_that_work(run, fitted, content, advice):
+    status, _, errors = run("in.csv", content)
+    assert status == 2
+    assert advice in errors
+    assert len(fitted(f"in.csv {advice}").rows) == 3
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("", "Name either a FILE"),
+        ("in.csv --dataset iris", "Name either a FILE"),
+        ("absent.csv", "No such file or directory: absent.csv"),
+        ("--dataset dunes", "'dune_env'"),
+        ("--dataset iris --sheet a", "--sheet is for a FILE"),
+        ("in.csv --method umap", "factor_analysis"),
+        ("in.csv --meth pca", "unrecognized arguments"),
+        ("in.csv --method cva", "--groups"),
+        ("in.csv --groups z", "--groups names no column: 'z'"),
+        ("in.csv --index z", "--index names no column: 'z'"),
+        ("in.csv --categorical z", "--categorical names no column"),
+        ("in.csv --metric z=clark", "--metric names no column"),
+        ("in.csv --metric a=cosine", "sqrt_l1"),
+        ("in.csv --metric gower a=clark", "one NAME alone"),
+        ("in.csv --method pca --metric gower", "not pca"),
+        ("in.csv --ordered c=u", "lacks 'v'"),
+        ("in.csv --option speed=9", "n_components, scale"),
+        ("in.csv --option n_components=two", "whole number"),
+        ("in.csv --option missing=raise", "--option missing="),
+        ("in.csv --out in.csv", "is a file"),
+    ],
+)
+def test_bad_input_ends_with_one_message(run, tmp_path, line, message):
+    status, output, errors = run(line, "a,b,c\n1,2,u\n5,,v\n3,9,u\n2,1,v\n")
+    assert (status, output, errors.count("pybiplot: ")) == (2, "", 1)
+    assert message in errors
+    assert [path.name for path in tmp_path.iterdir()] == ["in.csv"]
+
+
+def test_a_failed_run_leaves_earlier_output_whole(run, tmp_path, monkeypatch):
+    def full_disk(*_, **__):
+        raise OSError(28, "No space left on device")
+
+    (tmp_path / "rows.csv").write_text("a,b\n1,2\n5,3\n3,9\n")
+    monkeypatch.setattr(pb.Ordination, "report", full_disk)
+    assert "No space left" in run("--dataset iris --out .")[2]
+    assert "would overwrite rows.csv" in run("rows.csv --out .")[2]
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["a,b\n1,2\n5,3\n3,9\n"]
+
+
+def test_the_examples_in_the_help_run(fitted, capsys, tmp_path, env):
+    with pytest.raises(SystemExit, match="0"):
+        main(["--help"])
+    lines = capsys.readouterr().out.splitlines()
+    examples = [
+        line.removeprefix("  pybiplot ") for line in lines if line.startswith("  pybiplot ")
+    ]
+    assert len(examples) > 3
+    env.to_csv(tmp_path / "sites.csv")
+    survey = pd.DataFrame({"Rating": ["good", "poor", "good"], "Income": [3, 1, 7]})
+    survey.to_excel(tmp_path / "survey.xlsx", index=False)
+    for example in examples:
+        assert len(fitted(example).rows)
+
+
+def test_python_m_under_an_ascii_locale(tmp_path):
+    (tmp_path / "in.csv").write_text("é,b\n1,2\n5,3\n3,9\n", encoding="utf-8")
+    locale = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    line = [sys.executable, "-m", "pybiplot", tmp_path / "in.csv", "--out", tmp_path / "out"]
+    done = subprocess.run(line, env=os.environ | locale, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert "é" in (tmp_path / "out/variables.csv").read_text(encoding="utf-8")
