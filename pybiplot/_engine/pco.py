@@ -16,7 +16,8 @@ from pybiplot._frames.limits import check_square
 DENSE_ROWS = 500  # up to here, every eigenvalue is found
 MOST_DENSE_ROWS = 10_000
 MATERIAL = 0.01  # a negative eigenvalue matters from this fraction of the largest
-_SEARCH_STEPS = 30
+# Lanczos steps in all, enough to find a material eigenvalue whatever the rest of the spectrum.
+_SEARCH_STEPS = 28
 
 
 class Gram:
@@ -114,6 +115,7 @@ def principal_coordinates(
     if not total > 0:
         raise DataError("All rows are at distance 0 from one another, so there is no map.")
     dense = is_dense(len(weights), n_components)
+    values: Floats
     if n_components is None or dense:
         values, vectors = _decompose(gram, labels, n_components)
         lowest = float(values[-1])
@@ -122,6 +124,7 @@ def principal_coordinates(
         values, vectors, lowest = _iterate(gram, probes, search=advice is not None)
     count = dimensions_to_keep(count_positive(values), n_components, notes)
     kept = values[:count]
+    scores: Floats
     if weights.all():
         scores = vectors[:count] * np.sqrt(kept)[:, None] / gram.roots
     else:
@@ -169,7 +172,7 @@ def _iterate(gram: Gram, probes: Floats, search: bool) -> tuple[Floats, Floats, 
         np.vstack(tried),
         np.vstack(images),
         lambda value, residual: residual < (-0.3 * value if value < -material else quiet),
-        _SEARCH_STEPS if search else 0,
+        max(3, _SEARCH_STEPS - len(tried)) if search else 0,
     )
     return _zeroed(values), vectors, lowest
 
@@ -183,4 +186,4 @@ def _negative_part(values: Floats, lowest: float, complete: bool) -> str:
     if complete:
         share = -values[values < 0].sum() / values[values > 0].sum()
         text += f" The negative ones add up to {share:.1%} of the positive ones."
-    return f"{text} They get no dimension, so proportions and cos² may exceed 1."
+    return f"{text} Negative eigenvalues get no dimension, so proportions and cos² may exceed 1."

@@ -5,16 +5,23 @@ from typing import Any
 
 import pandas as pd
 
+from pybiplot._arrays import Array
 from pybiplot._engine.principal import principal_map
+from pybiplot._engine.stress import CRITERIA
 from pybiplot._errors import DataError, Notes, listed, quoted
-from pybiplot._frames.coding import is_missing
+from pybiplot._frames.coding import Column, is_missing
 from pybiplot._frames.intake import as_frame
 from pybiplot._frames.prepare import prepare_table
+from pybiplot._methods.biplot_distance import check_unscaled, summed_model, whole_row_model
+from pybiplot._methods.mds import ScalingFit
 from pybiplot._metrics.terms import MetricPlan
 from pybiplot._options import check_choice, check_components, lists_its_options
 from pybiplot._ordination import Ordination
+from pybiplot._plotting.pseudo_samples import PseudoSampleBuilder
 from pybiplot._results import frames
 from pybiplot._results.additive import AdditiveModel, path_of
+from pybiplot._results.distance_biplot import DistanceBiplotModel
+from pybiplot._results.model import Path
 from pybiplot._results.places import check_dims
 from pybiplot._results.regions import region_frame
 
@@ -33,6 +40,8 @@ def biplot(
     supplementary: Any = None,
     missing: str = "center",
     joint: bool | str = False,
+    distance: Any = None,
+    method: str = "pco",
 ) -> "Biplot":
     """Map a table's rows together with its numeric and categorical columns.
 
@@ -63,11 +72,19 @@ def biplot(
     joint : bool, "weighted" or "unweighted", default False
         Choose the axes that best show rows and points together. Levels count as often as they
         occur (True or "weighted"), or once each.
+    distance : str or function, optional
+        A distance between whole rows, which need not be a sum over columns: a metric of
+        `distances`, such as "bray_curtis", or a function of two rows. It sees the values as
+        given, so `metrics`, `scale` and `weights` do not apply. A value's point is then the
+        centroid of the rows, each given that value and placed anew. At most 10,000 rows.
+    method : {"pco", "nonmetric", "metric", "sammon"}
+        Principal coordinates, or one of the methods of `mds`, for at most 5,000 rows. Without
+        `distance`, it scales the distance that `metrics`, `scale` and `weights` define.
 
     Returns
     -------
     Ordination
-        With `trajectory` and `regions` besides.
+        With `trajectory` and `regions` besides; after scaling, `stress` and `shepard` too.
 
     References
     ----------
@@ -84,7 +101,14 @@ def biplot(
     """
     n_components = check_components(n_components)
     check_choice("joint", joint, _JOINT)
+    check_choice("method", method, ("pco", *CRITERIA))
     frame, notes = as_frame(data), Notes()
+    if joint and (distance is not None or method != "pco"):
+        raise DataError('joint needs distance=None and method="pco". Leave one of them out.')
+    if distance is not None:
+        check_unscaled(metrics, scale, weights)
+        rules = {"missing": missing, "row_weights": row_weights, "supplementary": supplementary}
+        return _fit_of(whole_row_model(frame, distance, method, n_components, notes, rules))
     plan = MetricPlan(frame.columns, metrics, scale, weights)
     table = prepare_table(
         frame,
@@ -96,22 +120,39 @@ def biplot(
         chosen=plan.chosen,
     )
     active, passive = plan.terms(table, notes)
+    if method != "pco":
+        return _fit_of(summed_model(table, active, method, n_components, notes))
     solved = principal_map(active, passive, table.weights, n_components, notes, _JOINT[joint])
     model = BiplotModel(table, solved, notes)
+    model.plan = plan
     if joint:
         model.title = "Joint generalised biplot"
     return Biplot(model)
 
 
+def _fit_of(model: DistanceBiplotModel) -> "Biplot":
+    return (DistanceBiplot if model.scaling is None else ScaledBiplot)(model)
+
+
 class BiplotModel(AdditiveModel):
     method = "biplot"
     title = "Generalised biplot"
+    distance = None
+    plan: MetricPlan
+
+    def column(self, variable: Hashable) -> Column:
+        return self.placement(variable).column
+
+    def path(self, variable: Hashable, values: Array | None) -> Path:
+        """Of some encoded values of one column, or of enough to draw it."""
+        placement = self.placement(variable)
+        return path_of(placement, placement.term.kernel.knots() if values is None else values)
 
 
 class Biplot(Ordination):
     """The fit that `biplot` returns."""
 
-    _model: BiplotModel
+    _model: BiplotModel | DistanceBiplotModel
 
     @lists_its_options
     def trajectory(
@@ -137,18 +178,16 @@ class Biplot(Ordination):
         True
         """
         check_choice("concurrent", concurrent, (False, True))
-        placement = self._model.placement(variable)
-        if values is None:
-            encoded = placement.term.kernel.knots()
-        else:
+        column, encoded = self._model.column(variable), None
+        if values is not None:
             given = values if pd.api.types.is_list_like(values) else [values]
             series = pd.Series(given, name=variable)
-            encoded = placement.column.coding.encode(series)
+            encoded = column.coding.encode(series)
             if (unknown := is_missing(encoded)).any():
                 raise DataError(f"{quoted(variable)} has no point for {listed(series[unknown])}.")
-        path = path_of(placement, encoded)
+        path = self._model.path(variable, encoded)
         if concurrent:
-            if not placement.column.is_quantity:
+            if not column.is_quantity:
                 raise DataError(f"{quoted(variable)} has levels, so it has no mean to meet at.")
             means = self._model.mean_points()
             meeting = sum(means[name] for name in means if name not in self._model.passive)
@@ -181,3 +220,13 @@ class Biplot(Ordination):
         """
         chosen = check_dims(dims, self._model.n_components, most=2)
         return region_frame(self._model, variable, chosen, self._part("rows").coordinates)
+
+
+class DistanceBiplot(Biplot):
+    """A biplot whose points come from pseudo-samples."""
+
+    _map_builder = PseudoSampleBuilder
+
+
+class ScaledBiplot(DistanceBiplot, ScalingFit):
+    """Such a biplot on a map that minimises stress."""

@@ -89,7 +89,8 @@ def _gower_options(metric: Any, names: pd.Index, asymmetric: Any, weights: Any) 
     if metric != "gower" and (asymmetric is not None or weights is not None):
         raise DataError('asymmetric and weights apply only to the metric "gower".')
     weights = dict(weights.items()) if isinstance(weights, pd.Series) else weights
-    if not isinstance(weights, Mapping | None):
+    weights = {} if weights is None else weights
+    if not isinstance(weights, Mapping):
         raise DataError(f"weights must be a dict by column; got {type(weights).__name__}.")
     shares: dict[Hashable, float] = {
         name: check_number(f"The weight of {quoted(name)}", weights[name])
@@ -130,7 +131,13 @@ def _between(
     fitted = make_distance(metric, columns, np.ones(known), both.index[:known], **gower)
     cells = cells_of([column.values for column in pooled])
     fitted.check(cells, both.index, notes.warn)
-    return fitted.to_fitted(cells[len(other) :], frame.index, first=len(other))
+    values = fitted.to_fitted(cells[len(other) :], frame.index, first=len(other))
+    if metric == "russell_rao" and other.index.is_unique:
+        # Equal rows are apart under this coefficient, unless they are one and the same row.
+        twins = other.index.get_indexer(frame.index)
+        same = (twins >= 0) & (cells[len(other) :] == cells[twins]).all(axis=1)
+        values[same, twins[same]] = 0.0
+    return values
 
 
 def _stacked(old: pd.Series, new: pd.Series) -> pd.Series:

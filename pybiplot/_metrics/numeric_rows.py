@@ -56,7 +56,7 @@ class Manhattan(Numeric):
 
 
 class Taxonomic(Numeric):
-    """Sokal's: the root mean square difference of the standardised columns."""
+    """Sokal's, as Gower's 1966 paper gives it: Euclidean on the standardised columns."""
 
     name = "taxonomic"
 
@@ -81,7 +81,7 @@ class Taxonomic(Numeric):
         return ratio(rows - self.means, self._deviations)
 
     def convert(self, rows: Floats) -> Floats:
-        return self.standardised(rows) / np.sqrt(rows.shape[1])
+        return self.standardised(rows)
 
 
 class Mahalanobis(Taxonomic):

@@ -69,7 +69,7 @@ class RowDistance(ABC):
         """From each of some rows, labelled by `index`, to every fitted row or the `first` few."""
         rows, fitted = self.embed(cells), self.embedded[:first]
         out = np.empty((len(rows), len(fitted)))
-        for block in blocks(*out.shape, _BLOCK_CELLS):
+        for block in blocks(len(rows), len(fitted), _BLOCK_CELLS):
             out[block] = self.measure(rows[block], fitted)
         self._check_result(out, index, self.index)
         return out

@@ -36,7 +36,7 @@ class PseudoSampleModel(Model):
     ) -> None:
         """`fitted` holds the coordinates of the table's fitted rows."""
         self.table, self.distance, self.fitted = table, distance, fitted
-        self.weightless = np.empty((0, len(fitted)))  # the distances of the rows of weight 0
+        self.weightless: Floats = np.empty((0, len(fitted)))  # the distances of rows of weight 0
         if (rows := table.weightless) is not None:
             self.weightless = distance.of_new(rows.values, rows.index, notes.warn)
         super().__init__(spectrum, table.source, notes, len(table.active))

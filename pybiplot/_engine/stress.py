@@ -1,0 +1,85 @@
+"""The criteria of multidimensional scaling, over condensed pairs of points."""
+
+import numpy as np
+
+from pybiplot._arrays import Floats, ratio
+
+CRITERIA = ("nonmetric", "metric", "sammon")
+_TIE = 1e-11  # dissimilarities closer than this fraction of the largest are tied
+
+
+class Stress:
+    """With d the map's distances, δ the dissimilarities and w the pairs' weights, the loss is
+
+    nonmetric  Σ w (d − d̂)² / Σ w d², for d̂ the monotone regression of d on δ;
+    metric     Σ w (d − δ)² / Σ w δ²;
+    sammon     Σ w (d − δ)² / δ / Σ w δ.
+
+    Tied dissimilarities may get different d̂: Kruskal's primary approach.
+    """
+
+    def __init__(self, method: str, matrix: Floats, weights: Floats) -> None:
+        from scipy.spatial.distance import squareform
+
+        self.method, self.given = method, squareform(matrix, checks=False)
+        self.pairs = squareform(np.outer(weights, weights), checks=False)
+        if method == "nonmetric":
+            self.order = np.argsort(self.given, kind="stable")
+            rises = np.diff(self.given[self.order]) > _TIE * self.given.max()
+            self.ranks = np.concatenate([[0], np.cumsum(rises)])
+            self._tied = np.flatnonzero(np.bincount(self.ranks)[self.ranks] > 1)
+            self._tied_ranks = self.ranks[self._tied].astype(float)
+            self._even = bool(np.ptp(weights) == 0)
+        elif method == "sammon":
+            self.pairs = ratio(self.pairs, self.given) / (self.pairs @ self.given)
+        else:
+            self.pairs /= self.pairs @ self.given**2
+
+    def disparities(self, distances: Floats) -> Floats:
+        """What the map's distances aim at."""
+        if self.method != "nonmetric":
+            return self.given
+        from scipy.optimize import isotonic_regression
+
+        order = self.order
+        if len(self._tied):
+            # The order is kept from call to call, since a stable sort is quick on a sorted start.
+            tied = order[self._tied]
+            keys = self._tied_ranks + ratio(distances[tied], 2 * distances.max())
+            order[self._tied] = tied[np.argsort(keys, kind="stable")]
+        weights = None if self._even else self.pairs[order]
+        disparities = np.empty_like(distances)
+        disparities[order] = isotonic_regression(distances[order], weights=weights).x
+        return disparities
+
+    def loss(self, points: Floats) -> tuple[float, Floats]:
+        """The loss and its gradient. The disparities are optimal, so they count as fixed."""
+        from scipy.spatial.distance import pdist, squareform
+
+        distances = pdist(points)
+        gaps = distances - self.disparities(distances)
+        pulls = self.pairs * gaps
+        loss, size = float(pulls @ gaps), 1.0
+        if self.method == "nonmetric":
+            weighted = self.pairs * distances
+            size = float(weighted @ distances)
+            loss /= size
+            pulls -= loss * weighted
+        distances[distances == 0] = np.inf
+        pulls /= distances
+        matrix = squareform(pulls, checks=False)
+        return loss, 2 / size * (matrix.sum(axis=1)[:, None] * points - matrix @ points)
+
+    def reported(self, loss: float) -> float:
+        """Sammon's stress is the loss, and Kruskal's stress-1 its root."""
+        return loss if self.method == "sammon" else float(np.sqrt(loss))
+
+    def curve(self, distances: Floats) -> tuple[Floats, Floats]:
+        """The corners of the monotone function from dissimilarity to mean disparity."""
+        disparities = self.disparities(distances)[self.order]
+        weights, starts = self.pairs[self.order], np.flatnonzero(np.diff(self.ranks, prepend=-1))
+        heights = np.add.reduceat(weights * disparities, starts) / np.add.reduceat(weights, starts)
+        steps = np.diff(heights) > 1e-13 * heights[-1]
+        corners = np.append(True, steps) | np.append(steps, True)
+        x, y = self.given[self.order][starts][corners], heights[corners]
+        return (np.append(0.0, x), np.append(0.0, y)) if x[0] > 0 else (x, y)

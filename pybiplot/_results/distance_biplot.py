@@ -1,0 +1,88 @@
+"""The model of a biplot of any distance, mapped by principal coordinates or by scaling."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+from typing import Any
+
+from pybiplot._arrays import Array, Floats
+from pybiplot._engine.pco import PrincipalCoordinates
+from pybiplot._engine.scaling import Scaling
+from pybiplot._errors import DataError, Notes, quoted
+from pybiplot._frames.table import Table
+from pybiplot._metrics.row_distance import RowDistance
+from pybiplot._metrics.summed_rows import SummedDistance
+from pybiplot._results.matrix import pco_measures
+from pybiplot._results.model import Measures, Variable
+from pybiplot._results.pseudo_samples import PseudoSampleModel
+from pybiplot._results.scaled import (
+    TITLES,
+    scaled_measures,
+    stress_glance,
+    stress_remark,
+    stress_verdict,
+)
+
+
+class DistanceBiplotModel(PseudoSampleModel):
+    method = "biplot"
+
+    def __init__(
+        self,
+        table: Table,
+        distance: RowDistance,
+        solved: PrincipalCoordinates | Scaling,
+        notes: Notes,
+    ) -> None:
+        self.solved = solved
+        self.scaling = solved if isinstance(solved, Scaling) else None
+        super().__init__(table, distance, solved.coordinates, solved.spectrum, notes)
+        how = TITLES[self.scaling.method] if self.scaling else "Principal coordinates"
+        self.title = f"{how} biplot"
+
+    def place(self, distances: Floats) -> Floats:
+        return self.solved.place(distances if self.scaling else distances**2)
+
+    def dimension_title(self, dim: int) -> str:
+        return f"Dimension {dim + 1}" if self.scaling else super().dimension_title(dim)
+
+    def measures(self, name: str) -> Measures:
+        if name != "rows":
+            return super().measures(name)
+        points, masses = self.rows.coordinates, self.merged(self.table.weights, 0.0)
+        if isinstance(self.solved, Scaling):
+            return scaled_measures(points, masses, self.spectrum.kept)
+        spreads = self.merged(self.solved.spreads, self.solved.spreads_of(self.weightless**2))
+        return pco_measures(points, masses, spreads, self.spectrum.kept)
+
+    def variable(self, name: Hashable, dtype: str) -> Variable:
+        plain = super().variable(name, dtype)
+        if not isinstance(self.distance, SummedDistance) or name not in self.positions:
+            return plain
+        term = self.distance.terms[self.positions[name]]
+        return replace(
+            plain,
+            reason=term.reason,
+            metric=term.kernel.name,
+            scale=term.kernel.scale,
+            weight=term.weight,
+            inertia=term.inertia,
+        )
+
+    def level_costs(self, variable: Hashable) -> tuple[Array, Floats, Floats]:
+        raise DataError(
+            f"{quoted(variable)} has no prediction regions: values are read off the map only with "
+            'distance=None and method="pco".'
+        )
+
+    def verdict(self) -> str | None:
+        return stress_verdict(self.scaling) if self.scaling else None
+
+    def glance(self) -> dict[str, Any]:
+        own = stress_glance(self.scaling) if self.scaling else {}
+        return {"distance": self.distance.name, **own}
+
+    def remarks(self) -> list[str]:
+        remark = "Predictivity is a column's R² on the map's dimensions."
+        if not isinstance(self.distance, SummedDistance):
+            remark += " A whole-row distance does not split by column, so shares are given as 0."
+        return [stress_remark(self.scaling), remark] if self.scaling else [remark]

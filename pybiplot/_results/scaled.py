@@ -1,0 +1,97 @@
+"""What the models of maps that minimise stress have in common."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pybiplot._arrays import Floats, Mask
+from pybiplot._engine.scaling import Scaling
+from pybiplot._engine.stress import Stress
+from pybiplot._errors import Notes, counted
+from pybiplot._frames.square import Square, read_rectangle
+from pybiplot._results.matrix import MatrixModel
+from pybiplot._results.model import Measures, Part, mass_measures
+
+TITLES = {"nonmetric": "Non-metric scaling", "metric": "Metric scaling", "sammon": "Sammon mapping"}
+
+
+def stress_name(scaling: Scaling) -> str:
+    return "Sammon's stress" if scaling.method == "sammon" else "Kruskal's stress-1"
+
+
+def stress_glance(scaling: Scaling) -> dict[str, Any]:
+    return {
+        "criterion": scaling.method,
+        "stress": scaling.stress,
+        "n_starts": len(scaling.stresses),
+    }
+
+
+def stress_verdict(scaling: Scaling) -> str:
+    return f"stress {scaling.stress:.4f} in {counted(len(scaling.spectrum.kept), 'dimension')}"
+
+
+def stress_remark(scaling: Scaling) -> str:
+    reached = int((scaling.stresses <= 1.001 * scaling.stress + 1e-6).sum())
+    return (
+        f"{stress_name(scaling)} is {scaling.stress:.4f}, reached from {reached} of "
+        f"{counted(len(scaling.stresses), 'start')}. Judge the map by it: the eigenvalues are only "
+        "the inertias along the map's principal axes."
+    )
+
+
+def scaled_measures(coordinates: Floats, weights: Floats, kept: Floats) -> Measures:
+    """The points exist only in the map, so their cos² add up to 1."""
+    return mass_measures(coordinates, weights, (coordinates**2).sum(axis=1), kept)
+
+
+def shepard_arrays(scaling: Scaling) -> tuple[Floats, Floats, Floats]:
+    """Each pair's dissimilarity, distance on the map and disparity, in condensed order."""
+    from scipy.spatial.distance import pdist
+
+    stress = Stress(scaling.method, scaling.dissimilarities, scaling.weights)
+    distances = pdist(scaling.coordinates)
+    return stress.given, distances, stress.disparities(distances)
+
+
+def shepard_frame(scaling: Scaling, labels: pd.Index) -> pd.DataFrame:
+    given, distances, disparities = shepard_arrays(scaling)
+    order = np.lexsort((distances, given))
+    first, second = np.triu_indices(len(labels), 1)
+    return pd.DataFrame(
+        {
+            "first": labels.to_flat_index().take(first[order]),
+            "second": labels.to_flat_index().take(second[order]),
+            "dissimilarity": given[order],
+            "distance": distances[order],
+            "disparity": disparities[order],
+        }
+    )
+
+
+class MdsModel(MatrixModel):
+    method = "mds"
+
+    def __init__(self, square: Square, scaling: Scaling, notes: Notes) -> None:
+        super().__init__(square, scaling.coordinates, scaling.weights, scaling.spectrum, notes)
+        self.scaling, self.title = scaling, TITLES[scaling.method]
+
+    def dimension_title(self, dim: int) -> str:
+        return f"Dimension {dim + 1}"
+
+    def measures(self, name: str) -> Measures:
+        return scaled_measures(self.rows.coordinates, self.weights, self.spectrum.kept)
+
+    def transform(self, new: Any, unseen: str) -> tuple[Part, Mask]:
+        values, index = read_rectangle(new, self.headers, similarity=False)
+        return Part(index, self.scaling.place(values)), np.ones(len(index), dtype=bool)
+
+    def verdict(self) -> str | None:
+        return stress_verdict(self.scaling)
+
+    def glance(self) -> dict[str, Any]:
+        return stress_glance(self.scaling)
+
+    def remarks(self) -> list[str]:
+        return [stress_remark(self.scaling)]
