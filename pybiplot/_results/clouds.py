@@ -1,0 +1,59 @@
+"""The rows, or the columns, of a correspondence analysis; and the maps that scale them."""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+import pandas as pd
+
+from pybiplot._arrays import Floats, Mask
+from pybiplot._results.model import Measures, mass_measures
+
+# For the rows and then the columns: the powers of the singular values and of the points' own
+# weights, by which standard coordinates are multiplied. The names are those of R's ca.
+MAPS = {
+    "symmetric": ((1.0, 0.0), (1.0, 0.0)),
+    "rowprincipal": ((1.0, 0.0), (0.0, 0.0)),
+    "colprincipal": ((0.0, 0.0), (1.0, 0.0)),
+    "symbiplot": ((0.5, 0.0), (0.5, 0.0)),
+    "rowgab": ((1.0, 0.0), (0.0, 1.0)),
+    "colgab": ((0.0, 1.0), (1.0, 0.0)),
+    "rowgreen": ((1.0, 0.0), (0.0, 0.5)),
+    "colgreen": ((0.0, 0.5), (1.0, 0.0)),
+}
+SIDES = ("rows", "columns")
+
+
+@dataclass(frozen=True, eq=False)
+class Cloud:
+    """A supplementary point has the mass and weight that its counts would give it."""
+
+    labels: pd.Index
+    coordinates: Floats  # principal
+    squared_distances: Floats  # from the centroid, in all dimensions
+    totals: Floats
+    masses: Floats
+    weights: Floats  # the masses, except that non-symmetric analysis gives each column 1
+    passive: Mask
+
+    @property
+    def inertias(self) -> Floats:
+        return self.weights * ~self.passive * self.squared_distances
+
+    def measures(self, eigenvalues: Floats) -> Measures:
+        weights = self.weights * ~self.passive
+        return mass_measures(self.coordinates, weights, self.squared_distances, eigenvalues)
+
+    def mapped(self, name: str, side: str, eigenvalues: Floats) -> Floats:
+        """The coordinates in one of the `MAPS`."""
+        of_values, of_weights = MAPS[name][SIDES.index(side)]
+        scales = np.sqrt(eigenvalues) ** (of_values - 1) * self.weights[:, None] ** of_weights
+        return self.coordinates * scales
+
+    def merged(self, others: "Cloud", labels: pd.Index, theirs: Mask) -> "Cloud":
+        """Both clouds' points, the others' at the positions `theirs`."""
+        order = np.argsort(np.argsort(theirs, kind="stable"))
+        arrays = (
+            np.concatenate([getattr(self, field.name), getattr(others, field.name)])[order]
+            for field in fields(self)[1:]
+        )
+        return Cloud(labels, *arrays)
