@@ -1,19 +1,35 @@
-"""python -m r_reference record [PREFIX]: ask R again, and store its answers."""
+"""python -m r_reference record [PREFIX]: ask R again, and store its answers.
+
+python -m r_reference table [PREFIX | --write]: print the validation table.
+"""
 
 import argparse
 
 from r_reference.catalogue import all_cases, record
+from r_reference.table import PAGE, rewrite, validation_table
 
 
-def main() -> None:
+def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m r_reference")
-    parser.add_argument("command", choices=["record"])
+    parser.add_argument("command", choices=["record", "table"])
     parser.add_argument("prefix", nargs="?", default="", help="only cases whose names start so")
+    parser.add_argument("--write", action="store_true", help="put the table in docs/validation.md")
     arguments = parser.parse_args()
-    for case in all_cases():
-        if case.name.startswith(arguments.prefix):
+    if arguments.write and (arguments.command != "table" or arguments.prefix):
+        parser.error("--write goes with the whole table only")
+    cases = [case for case in all_cases() if case.name.startswith(arguments.prefix)]
+    if not cases:
+        parser.error(f"no case's name starts with {arguments.prefix!r}")
+    if arguments.command == "record":
+        for case in cases:
             record(case)
             print("recorded", case.name)
+        return 0
+    table, agrees = validation_table(cases)
+    print(table, end="")
+    if arguments.write:
+        rewrite(PAGE, table)
+    return 0 if agrees else 1
 
 
-main()
+raise SystemExit(main())

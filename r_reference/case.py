@@ -1,5 +1,6 @@
 """What a case is, and the data that cases share."""
 
+import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pybiplot import Ordination
+from pybiplot import DataWarning, Ordination
 from pybiplot.r._compare import Answer, Comparison
 from pybiplot.r._crosscheck import counterpart
 
@@ -56,3 +57,16 @@ def random_mixed(seed: int, rows: int) -> pd.DataFrame:
             "grazed": noisy() > 0,
         }
     )
+
+
+def with_gaps(data: pd.DataFrame, seed: int) -> pd.DataFrame:
+    """The data with about one cell in fifteen missing."""
+    gaps = np.random.RandomState(seed).random_sample(data.shape) < 1 / 15
+    return data.astype(dict.fromkeys(data.select_dtypes(bool), "boolean")).mask(gaps)
+
+
+def quietly(method: Callable[..., Any], *args: Any, **options: Any) -> Any:
+    """A fit whose data are awkward on purpose."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", DataWarning)
+        return method(*args, **options)

@@ -1,6 +1,6 @@
 """Working with R through rpy2. Importing this module starts no R."""
 
 from pybiplot.r._crosscheck import crosscheck
-from pybiplot.r._objects import to_r
+from pybiplot.r._objects import from_r, to_r
 
-__all__ = ["crosscheck", "to_r"]
+__all__ = ["crosscheck", "from_r", "to_r"]

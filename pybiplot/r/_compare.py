@@ -59,6 +59,13 @@ def alignment(ours: Any, theirs: Floats, eigenvalues: Floats) -> Floats:
     for run in tied_runs(np.asarray(eigenvalues)[: theirs.shape[1]]):
         kept = slice(run.start, min(run.stop, count))
         if kept.start < count:
-            left, _, right = np.linalg.svd(theirs[:, run].T @ ours[:, kept], full_matrices=False)
+            # Least squares first, since points with masses are not orthogonal as they stand.
+            mixture = np.linalg.pinv(theirs[:, run]) @ ours[:, kept]
+            left, _, right = np.linalg.svd(mixture, full_matrices=False)
             turn[run, kept] = left @ right
     return turn
+
+
+def turned_squares(squares: Floats, coordinates: Floats, turn: Floats) -> Floats:
+    """R's cos² or contributions, which go with the squares of its coordinates, after `turn`."""
+    return (np.copysign(np.sqrt(squares), coordinates) @ turn) ** 2

@@ -9,7 +9,7 @@ import pandas as pd
 from pybiplot._errors import DataError
 from pybiplot._ordination import Ordination
 from pybiplot.r._compare import comparison_frame
-from pybiplot.r._session import package_versions
+from pybiplot.r._session import package_versions, r_error
 
 
 def counterpart(fit: Ordination) -> Any:
@@ -19,7 +19,8 @@ def counterpart(fit: Ordination) -> Any:
     name = f"pybiplot.r._counterparts.{fit._model.method}"
     if importlib.util.find_spec(name) is None:
         raise DataError(f"R has no counterpart of a {fit._model.method} fit.")
-    return importlib.import_module(name)
+    module = importlib.import_module(name)
+    return (hasattr(module, "delegate") and module.delegate(fit)) or module
 
 
 def crosscheck(fit: Ordination, data: Any) -> pd.DataFrame:
@@ -37,7 +38,32 @@ def crosscheck(fit: Ordination, data: Any) -> pd.DataFrame:
         One row per quantity: ``quantity, reference, max_difference, tolerance, agrees``.
         Signs are aligned once per dimension. A difference is divided by R's largest value where
         that exceeds 1.
+
+    Raises
+    ------
+    DataError
+        If R has no counterpart of the method or of its options, or cannot analyse the data.
+    ImportError
+        If R, rpy2 or an R package is missing. The message says what to install.
+
+    Examples
+    --------
+    >>> import pybiplot as pb
+    >>> env = pb.datasets.load("dune_env")
+    >>> pb.r.crosscheck(pb.biplot(env), env)[["quantity", "agrees"]]
+              quantity  agrees
+    0      eigenvalues    True
+    1    total inertia    True
+    2  column inertias    True
+    3             rows    True
+    4           levels    True
     """
     module = counterpart(fit)
     package_versions(module.packages(fit))
-    return comparison_frame(module.compare(fit, module.ask(fit, data)))
+    try:
+        answer = module.ask(fit, data)
+    except r_error() as error:
+        raise DataError(
+            f"R could not repeat this fit, so there is nothing to compare. It said: {error}".strip()
+        ) from error
+    return comparison_frame(module.compare(fit, answer))

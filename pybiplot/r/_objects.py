@@ -1,16 +1,85 @@
-"""Fits as R's own objects."""
+"""Fits and frames as R's own objects, and frames back again."""
 
 from typing import Any
 
+import pandas as pd
+
 from pybiplot._errors import DataError
+from pybiplot._options import lists_its_options
+from pybiplot._ordination import Ordination
 from pybiplot.r._crosscheck import counterpart
+from pybiplot.r._frames import frame_from_r, frame_to_r
 from pybiplot.r._session import interface
 
 
 def to_r(fit: Any) -> Any:
-    """A fit as the object that its counterpart in R would have returned."""
-    module = counterpart(fit)
-    if not hasattr(module, "to_r"):
-        raise DataError(f"R has no class for a {fit._model.method} fit.")
-    interface()
-    return module.to_r(fit)
+    """A fit as the object that its counterpart in R returns, or a DataFrame as a data.frame.
+
+    The object holds pybiplot's numbers: nothing is refitted. R's ``plot`` and ``summary`` take it.
+
+    In a frame, categoricals become factors with their order and unused levels, and missing cells
+    become NA. Labels become text, unchanged but for a suffix on repeats.
+
+    Parameters
+    ----------
+    fit : Ordination or DataFrame
+
+    Returns
+    -------
+    An object of ``rpy2.robjects``
+
+    Raises
+    ------
+    DataError
+        If R has no class for the method or for its options.
+
+    Examples
+    --------
+    >>> import pybiplot as pb
+    >>> fit = pb.mca(pb.datasets.load("housing"), row_weights="count")
+    >>> list(pb.r.to_r(fit).rclass)
+    ['mjca']
+    """
+    if isinstance(fit, pd.DataFrame):
+        native = frame_to_r(fit)
+    elif not isinstance(fit, Ordination):
+        raise DataError(f"to_r takes a pybiplot fit or a DataFrame; got {type(fit).__name__}.")
+    elif hasattr(module := counterpart(fit), "to_r"):
+        native = module.to_r(fit)
+    else:
+        raise DataError(
+            f"R has no class for a {fit._model.method} fit. Send its frames, such as fit.rows."
+        )
+    from rpy2 import robjects
+
+    with robjects.default_converter.context():
+        return robjects.default_converter.rpy2py(native)
+
+
+@lists_its_options
+def from_r(frame: Any, *, like: pd.DataFrame | None = None) -> pd.DataFrame:
+    """An R data.frame or matrix as a DataFrame, with its factors, order, NA and labels.
+
+    Parameters
+    ----------
+    frame : rpy2 object
+    like : DataFrame, optional
+        The frame that went to R. R's labels and levels are text; with `like`, those that were
+        numbers, tuples or dates become so again, and columns regain their dtypes. Rows and
+        columns may have been added, removed or reordered in R.
+
+    Examples
+    --------
+    >>> import pybiplot as pb
+    >>> env = pb.datasets.load("dune_env")
+    >>> sent = pb.r.to_r(env)
+    >>> pb.r.from_r(sent)["Moisture"].cat.categories.tolist()
+    ['1', '2', '4', '5']
+    >>> pb.r.from_r(sent, like=env).equals(env)
+    True
+    """
+    if not isinstance(frame, interface().Sexp):
+        raise DataError(f"from_r takes an object from rpy2; got {type(frame).__name__}.")
+    if like is not None and not isinstance(like, pd.DataFrame):
+        raise DataError(f"like must be a DataFrame; got {type(like).__name__}.")
+    return frame_from_r(frame, like)

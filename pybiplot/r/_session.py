@@ -32,6 +32,11 @@ def interface() -> Any:
     return rinterface
 
 
+def r_error() -> type[Exception]:
+    """What rpy2 raises when R code stops with an error."""
+    return interface().embedded.RRuntimeError
+
+
 def evaluate(code: str) -> Any:
     """The value of fixed R code. Users' text goes in as arguments, never into code."""
     return interface().evalr(code)

@@ -10,7 +10,7 @@ import pandas as pd
 import pybiplot as pb
 from pybiplot.r._compare import Answer, Comparison, alignment
 from pybiplot.r._session import call
-from r_reference.case import Case, random_mixed
+from r_reference.case import Case, crosscheck_case, quietly, random_mixed, with_gaps
 
 SCRIPT = Path(__file__).with_suffix(".R")
 DIMS = ["dim1", "dim2", "dim3"]
@@ -89,6 +89,13 @@ def pseudo_samples(name: str, data: pd.DataFrame, metrics: dict[str, str]) -> Ca
     return Case(f"biplot-pseudo-samples-{name}", (), ask, compare)
 
 
+def refitted(name: str, data: pd.DataFrame, **options: Any) -> Case:
+    def fit() -> pb.Ordination:
+        return quietly(pb.biplot, data, n_components=3, **options)
+
+    return crosscheck_case(f"biplot-crosscheck-{name}", ("cluster", "vegan"), fit, data)
+
+
 _DUNE, _IRIS = pb.datasets.load("dune_env"), pb.datasets.load("iris")
 # The small table takes the cross-product solver, and the large one Lanczos.
 _SMALL, _LARGE = random_mixed(1, 40), random_mixed(2, 200)
@@ -113,4 +120,13 @@ CASES = [
     pseudo_samples("dune", _DUNE.assign(A1=np.log(_DUNE["A1"])).astype({"Manure": int}), _FIGURE_4),
     pseudo_samples("small", _SMALL, _EVERY_METRIC),
     pseudo_samples("large", _LARGE, _EVERY_METRIC),
+    refitted("inferred", _DUNE),
+    refitted("gower", _DUNE, metrics="gower", supplementary=["Use"]),
+    refitted("famd", _SMALL, metrics="famd", row_weights=_weights(_SMALL)),
+    refitted(
+        "scales", _SMALL, scale={"length": "std", "mass": None, "count": 3}, weights={"soil": 2}
+    ),
+    refitted("centred", with_gaps(_SMALL, 3), metrics=_EVERY_METRIC, weights="equal"),
+    refitted("levelled", with_gaps(_SMALL, 4), missing="level", scale="std"),
+    refitted("dropped", with_gaps(_SMALL, 5), missing="drop", row_weights="count"),
 ]
