@@ -25,7 +25,10 @@ def main() -> int:
             record(case)
             print("recorded", case.name)
         return 0
-    table, agrees = validation_table(cases)
+    try:
+        table, agrees = validation_table(cases)
+    except FileNotFoundError as error:
+        parser.error(f"{error.filename} is missing; make it with the command record")
     print(table, end="")
     if arguments.write:
         rewrite(PAGE, table)

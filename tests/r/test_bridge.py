@@ -63,6 +63,25 @@ def test_crosscheck_says_where_r_has_no_counterpart(r, env):
             pb.r.crosscheck(fit, data)
 
 
+def test_a_method_without_a_counterpart_says_so(env):
+    fit = pb.biplot(env)
+    fit._model.method = "novel"
+    for use in (pb.r.to_r, lambda fit: pb.r.crosscheck(fit, env)):
+        with pytest.raises(pb.DataError, match="R has no counterpart of a novel fit"):
+            use(fit)
+
+
+def test_a_biplot_of_a_whole_row_distance_has_its_own_counterpart(r):
+    dune = pb.datasets.load("dune")
+    assert not disagreeing(pb.biplot(dune, distance="hellinger"), dune)
+
+
+def test_crosscheck_passes_on_an_error_of_rs_own(r):
+    data = random_survey(0, 60)[["q1", "q2"]] > 1
+    with pytest.raises(pb.DataError, match=r"R could not repeat.*Error in"):
+        pb.r.crosscheck(pb.mca(data, variant="adjusted", n_components=1), data)
+
+
 def test_crosscheck_refuses_what_it_cannot_repeat(r, env):
     with pytest.raises(pb.DataError, match="20 rows, and the data have 19"):
         pb.r.crosscheck(pb.biplot(env), env.iloc[1:])
