@@ -1,0 +1,91 @@
+# `roles` holds one logical per row and per column: whether it is supplementary (suprow, supcol),
+# and whether it shapes the map (subsetrow, subsetcol).
+
+positions <- function(chosen) if (any(chosen)) which(chosen) else NA
+
+# One side's points with their measures, in the k leading dimensions.
+side <- function(name, coordinates, weights, squared_distances, k) {
+  weights[is.na(weights)] <- 0
+  answer <- list(as.matrix(coordinates)[, seq_len(k), drop = FALSE], weights, squared_distances)
+  setNames(answer, paste0(name, c("", "_weights", "_squared_distances")))
+}
+
+# Past k, so that a run of equal eigenvalues is whole.
+through_tie <- function(values, k) sum(values >= values[min(k, length(values))] * (1 - 1e-9))
+
+pearson <- function(table, roles, uniform) {
+  table <- table[!roles$suprow, !roles$supcol, drop = FALSE]
+  tests <- suppressWarnings(
+    if (uniform) apply(table, 2, chisq.test) else list(chisq.test(table[rowSums(table) > 0, ], correct = FALSE))
+  )
+  statistic <- sum(sapply(tests, `[[`, "statistic"))
+  df <- sum(sapply(tests, `[[`, "parameter"))
+  list(test = c(statistic, df, pchisq(statistic, df, lower.tail = FALSE)))
+}
+
+with_ca <- function(table, roles, k) {
+  subset_of <- function(shaping, passive) if (all(shaping | passive)) NA else which(shaping)
+  fit <- ca::ca(
+    table,
+    suprow = positions(roles$suprow), supcol = positions(roles$supcol),
+    subsetrow = subset_of(roles$subsetrow, roles$suprow),
+    subsetcol = subset_of(roles$subsetcol, roles$supcol)
+  )
+  k <- through_tie(fit$sv^2, k)
+  principal <- function(standard) sweep(standard, 2, fit$sv, "*")
+  c(
+    list(eigenvalues = fit$sv[seq_len(k)]^2, total = sum(fit$rowinertia, na.rm = TRUE)),
+    side("rows", principal(fit$rowcoord), fit$rowmass, fit$rowdist^2, k),
+    side("columns", principal(fit$colcoord), fit$colmass, fit$coldist^2, k)
+  )
+}
+
+# ade4 multiplies the profiles by the number of columns, and weighs each column by its inverse.
+with_ade4 <- function(table, roles, k) {
+  fit <- ade4::dudi.nsc(table, scannf = FALSE, nf = min(dim(table)))
+  width <- ncol(table)
+  k <- through_tie(fit$eig, k)
+  squares <- as.matrix(fit$tab)^2
+  c(
+    list(eigenvalues = fit$eig[seq_len(k)] / width, total = sum(fit$eig) / width),
+    side("rows", fit$li / sqrt(width), fit$lw, drop(squares %*% fit$cw) / width, k),
+    side("columns", fit$co / width, fit$cw * width, drop(fit$lw %*% squares) / width^2, k)
+  )
+}
+
+# Equations 1 to 4 of Greenacre's "Correspondence analysis of raw data", with the row weights of
+# its Figure 3. No package has the raw variant.
+with_definition <- function(table, roles, k, gamma, nonsymmetric) {
+  p <- table / sum(table[!roles$suprow, !roles$supcol])
+  w <- gamma * rowSums(p[, !roles$supcol, drop = FALSE]) + (1 - gamma) / sum(!roles$suprow)
+  masses <- colSums(p[!roles$suprow, , drop = FALSE])
+  metric <- if (nonsymmetric) rep(1, ncol(p)) else masses
+  s <- sqrt(w) * sweep(sweep(p / w, 2, masses), 2, sqrt(metric), "/")
+  core <- s[roles$subsetrow, roles$subsetcol, drop = FALSE]
+  parts <- svd(core)
+  k <- through_tie(parts$d^2, k)
+  shown_rows <- roles$subsetrow | roles$suprow
+  shown_columns <- roles$subsetcol | roles$supcol
+  rows <- (s / sqrt(w))[shown_rows, roles$subsetcol, drop = FALSE]
+  columns <- (t(s) / sqrt(metric))[shown_columns, roles$subsetrow, drop = FALSE]
+  c(
+    list(eigenvalues = parts$d[seq_len(k)]^2, total = sum(core^2)),
+    side("rows", rows %*% parts$v, (w * !roles$suprow)[shown_rows], rowSums(rows^2), k),
+    side("columns", columns %*% parts$u, (metric * !roles$supcol)[shown_columns], rowSums(columns^2), k)
+  )
+}
+
+# The object that ca::ca returns. It has no mass or inertia for a supplementary point.
+as_ca <- function(sv, nd, rows, columns, table) {
+  fields <- function(prefix, points) {
+    passive <- points$supplementary
+    blanked <- function(values) replace(values, passive, NA)
+    values <- list(
+      rownames(points$standard), blanked(points$mass), points$distance, blanked(points$inertia),
+      points$standard, which(passive)
+    )
+    setNames(values, paste0(prefix, c("names", "mass", "dist", "inertia", "coord", "sup")))
+  }
+  object <- c(list(sv = sv, nd = nd), fields("row", rows), fields("col", columns))
+  structure(c(object, list(N = table, call = quote(pybiplot.ca()))), class = "ca")
+}
