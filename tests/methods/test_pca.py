@@ -147,5 +147,5 @@ def test_crosscheck_notices_other_data(arrests, need_r):
     need_r()
     fit = pb.pca(arrests)
     assert not pb.r.crosscheck(fit, arrests**2)["agrees"].all()
-    with pytest.raises(pb.DataError, match="rows and the columns"):
+    with pytest.raises(pb.DataError, match="made from 50 rows"):
         pb.r.crosscheck(fit, arrests.iloc[:9])

@@ -8,8 +8,8 @@ import numpy as np
 
 from pybiplot._methods.factor_analysis import FactorAnalysis
 from pybiplot.r._compare import Answer, Comparison, alignment
-from pybiplot.r._counterparts._numbers import numbers_and_weights
 from pybiplot.r._labels import Labelled
+from pybiplot.r._refit import as_numbers, fitted_rows
 from pybiplot.r._session import call, call_native
 
 _SCRIPT = Path(__file__).with_suffix(".R")
@@ -24,10 +24,13 @@ def packages(fit: FactorAnalysis) -> tuple[str, ...]:
 
 def ask(fit: FactorAnalysis, data: Any) -> Answer:
     model = fit._model
+    frame, weights = fitted_rows(model.table, data)
+    numbers = as_numbers(frame, (model.placed[name].column for name in model.numeric))
     return call(
         _SCRIPT,
         "factors",
-        *numbers_and_weights(model, data),
+        np.column_stack(list(numbers.values())),
+        weights,
         count=model.n_components,
         rotation=model.solution.rotation or "none",
         scores={"bartlett": "Bartlett", "thomson": "regression"}[model.solution.scores],
@@ -41,7 +44,7 @@ def compare(fit: FactorAnalysis, answer: Answer) -> Iterator[Comparison]:
     pairs = {
         "loadings": (fit.columns, answer["loadings"] @ turn),
         "uniquenesses": (factors.uniquenesses, answer["uniquenesses"]),
-        "rows": (fit.rows, answer["rows"] @ turn),
+        "rows": (fit.rows[fit._model.table.fitted], answer["rows"] @ turn),
     }
     if len(fit.test):
         pairs["test"] = (fit.test[["df", "statistic", "p_value"]], answer["test"])

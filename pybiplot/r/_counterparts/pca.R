@@ -3,7 +3,7 @@
 # Centred and scaled, with missing cells at the centre. A rule is "std", "range" or "given".
 standardised <- function(x, w, rules, given) {
   sapply(seq_len(ncol(x)), function(k) {
-    seen <- !is.na(x[, k]) & w > 0
+    seen <- !is.na(x[, k])
     centred <- x[, k] - weighted.mean(x[seen, k], w[seen])
     spread <- switch(rules[k],
       std = sqrt(sum(w[seen] * centred[seen]^2) / (sum(w[seen]) - 1)),

@@ -8,8 +8,8 @@ import numpy as np
 
 from pybiplot._methods.pca import PrincipalComponents
 from pybiplot.r._compare import Answer, Comparison, alignment
-from pybiplot.r._counterparts._numbers import numbers_and_weights
 from pybiplot.r._labels import Labelled
+from pybiplot.r._refit import as_numbers, fitted_rows
 from pybiplot.r._session import call, call_native
 
 _SCRIPT = Path(__file__).with_suffix(".R")
@@ -22,10 +22,13 @@ def packages(fit: PrincipalComponents) -> tuple[str, ...]:
 
 def ask(fit: PrincipalComponents, data: Any) -> Answer:
     model = fit._model
+    frame, weights = fitted_rows(model.table, data)
+    numbers = as_numbers(frame, (model.placed[name].column for name in model.numeric))
     return call(
         _SCRIPT,
         "components",
-        *numbers_and_weights(model, data),
+        np.column_stack(list(numbers.values())),
+        weights,
         rules=[rule if isinstance(rule, str) else "given" for rule in model.scale_rules],
         given=[1.0 if isinstance(rule, str | None) else float(rule) for rule in model.scale_rules],
         column_weights=[model.placed[name].term.weight for name in model.numeric],
@@ -35,7 +38,7 @@ def ask(fit: PrincipalComponents, data: Any) -> Answer:
 
 
 def compare(fit: PrincipalComponents, answer: Answer) -> Iterator[Comparison]:
-    ours, rows = fit.eigenvalues["eigenvalue"], fit.rows
+    ours, rows = fit.eigenvalues["eigenvalue"], fit.rows[fit._model.table.fitted]
     turn = alignment(rows, answer["rows"], answer["eigenvalues"])
     yield Comparison("eigenvalues", _REFERENCE, ours, answer["eigenvalues"][: len(ours)])
     yield Comparison("total inertia", _REFERENCE, fit.total_inertia, answer["total"])

@@ -1,0 +1,77 @@
+"""Principal coordinates of binary rows."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+import pandas as pd
+
+from pybiplot._arrays import Array, Floats
+from pybiplot._engine import additive, fourfold
+from pybiplot._engine.pco import principal_coordinates
+from pybiplot._engine.principal import principal_map
+from pybiplot._engine.spectrum import Spectrum
+from pybiplot._errors import Notes
+from pybiplot._frames.limits import check_rectangle
+from pybiplot._metrics.presence_table import PresenceTable
+from pybiplot._metrics.row_distance import Warn, cells_of
+from pybiplot._metrics.terms import MetricPlan
+
+_ADVICE = 'The fit\'s criterion tells whether it beats that of the Euclidean "matching".'
+
+
+class BinaryMap(ABC):
+    spectrum: Spectrum
+    coordinates: Floats  # one row per fitted row
+
+    @abstractmethod
+    def spreads(self) -> Floats:
+        """The fitted rows' squared distances from the centroid, in all dimensions."""
+
+    @abstractmethod
+    def place(self, values: Sequence[Array], index: pd.Index, warn: Warn) -> tuple[Floats, Floats]:
+        """New rows' coordinates and spreads, from one array of 0 and 1 per column."""
+
+
+class MatchingMap(BinaryMap):
+    """Simple matching is dual to principal components of the 0/1 data: it needs no n × n matrix."""
+
+    def __init__(self, data: PresenceTable, n_components: int | None, notes: Notes) -> None:
+        self.distance, table = data.distance, data.table
+        shares = dict.fromkeys(data.names, 1 / len(data.names))
+        plan = MetricPlan(table.source.frame.columns, "euclidean", None, shares)
+        self.terms, _ = plan.terms(table, notes)
+        self.solved = principal_map(self.terms, [], table.weights, n_components, notes)
+        self.spectrum, self.coordinates = self.solved.spectrum, self.solved.scores.T
+
+    def spreads(self) -> Floats:
+        return additive.squared_distances(self.terms)
+
+    def place(self, values: Sequence[Array], index: pd.Index, warn: Warn) -> tuple[Floats, Floats]:
+        self.distance.check(cells_of(values), index, warn)
+        points = additive.sum_of_points(self.solved.active, values).T
+        return points, additive.squared_distances(self.terms, values)
+
+
+class CoefficientMap(BinaryMap):
+    """Any coefficient, from the matrix of all distances."""
+
+    def __init__(self, data: PresenceTable, n_components: int | None, notes: Notes) -> None:
+        self.distance = distance = data.distance
+        # The root of 1 - s is Euclidean, so only "hamming" can have negative eigenvalues.
+        advice = _ADVICE if distance.name == "hamming" else None
+        squared = self._squared(distance.square())
+        self.solved = principal_coordinates(
+            squared, distance.weights, distance.index, n_components, notes, advice
+        )
+        self.spectrum, self.coordinates = self.solved.spectrum, self.solved.coordinates
+
+    def _squared(self, unlike: Floats) -> Floats:
+        return fourfold.squared_distances(self.distance.name, unlike, len(self.distance.columns))
+
+    def spreads(self) -> Floats:
+        return self.solved.spreads
+
+    def place(self, values: Sequence[Array], index: pd.Index, warn: Warn) -> tuple[Floats, Floats]:
+        check_rectangle(len(index), len(self.coordinates))
+        squared = self._squared(self.distance.of_new(values, index, warn))
+        return self.solved.place(squared), self.solved.spreads_of(squared)

@@ -1,0 +1,51 @@
+"""Contours of a value over a map, as parallel lines or as concentric circles."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pybiplot._arrays import Floats, ratio
+from pybiplot._plotting.scene import Scene
+
+_STEPS = 720
+
+
+@dataclass(frozen=True, eq=False)
+class Trend:
+    """The value at y is level + slope·y + curvature |y|². Lines are circles of no curvature."""
+
+    level: float
+    slope: Floats
+    curvature: float
+    r_squared: float
+
+    def contour(self, value: float, scene: Scene) -> Floats:
+        """The part that lies in the frame, which may be none. A row of NaN breaks it."""
+        corners, steepness = scene.corners(), np.linalg.norm(self.slope)
+        if abs(self.curvature) * np.abs(corners).max() <= 1e-6 * steepness:
+            ends = None
+            if steepness:
+                through = self.slope * (value - self.level) / steepness**2
+                ends = scene.crossing(through, np.array([-self.slope[1], self.slope[0]]))
+            return np.empty((0, 2)) if ends is None else np.linspace(ends[0], ends[1], _STEPS)
+        centre = -self.slope / (2 * self.curvature)
+        squared_radius = centre @ centre + (value - self.level) / self.curvature
+        if squared_radius <= 0:
+            return np.empty((0, 2))
+        facing, reach = complex(*-centre), np.array([-np.pi, np.pi])
+        if not scene.inside(centre):
+            reach = np.angle((corners - centre) @ [1, 1j] / facing)
+        angles = np.angle(facing) + np.linspace(reach.min(), reach.max(), _STEPS)
+        xy = centre + np.sqrt(squared_radius) * np.column_stack([np.cos(angles), np.sin(angles)])
+        inside = scene.inside(xy)
+        return np.where(inside[:, None], xy, np.nan) if inside.any() else np.empty((0, 2))
+
+
+def fit_trend(points: Floats, values: Floats, curved: bool) -> Trend:
+    """By least squares, from points in one or two dimensions."""
+    terms = [np.ones(len(points)), *points.T, *([(points**2).sum(axis=1)] if curved else [])]
+    design = np.column_stack(terms)
+    found = np.linalg.lstsq(design, values, rcond=1e-10)[0]
+    r_squared = float(ratio((design @ found).var(), values.var()))
+    slope = np.append(found[1 : 1 + points.shape[1]], 0.0)[:2]
+    return Trend(found[0], slope, found[-1] if curved else 0.0, r_squared)

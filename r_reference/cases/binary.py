@@ -1,0 +1,35 @@
+"""Binary maps against ade4's dist.binary with cmdscale."""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+
+import pybiplot as pb
+from pybiplot._metrics.coefficients import COEFFICIENTS
+from r_reference.case import Case, crosscheck_case
+
+
+def case(name: str, data: pd.DataFrame, coefficient: str) -> Case:
+    def make_fit() -> pb.Ordination:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", ".*(not Euclidean|divide by 0)", pb.DataWarning)
+            return pb.binary(data, coefficient=coefficient)
+
+    packages = () if coefficient == "hamming" else ("ade4",)
+    return crosscheck_case(f"binary-{coefficient}-{name}", packages, make_fit, data)
+
+
+def awkward() -> pd.DataFrame:
+    """With repeated rows, two empty rows and a column that no row has."""
+    cells = np.random.RandomState(5).random_sample((12, 9)) < 0.45
+    cells[1], cells[2:4], cells[:, 0] = cells[0], False, False
+    return pd.DataFrame(cells)
+
+
+DUNE = pb.datasets.load("dune") > 0
+
+CASES = [
+    *(case("dune", DUNE, coefficient) for coefficient in COEFFICIENTS),
+    *(case("awkward", awkward(), name) for name in ("matching", "jaccard", "phi", "russell_rao")),
+]
