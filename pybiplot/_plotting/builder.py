@@ -6,7 +6,6 @@ from typing import Any, ClassVar
 import numpy as np
 
 from pybiplot._arrays import Floats
-from pybiplot._frames.table import Table
 from pybiplot._options import check_keywords
 from pybiplot._plotting import groups, guides, semantics
 from pybiplot._plotting.options import PlotOptions
@@ -58,11 +57,11 @@ class MapBuilder(Sketch):
 
     def row_frequencies(self) -> Floats:
         """How many times each row counts in its group's outline."""
-        rows, table = self.fit._part("rows"), getattr(self.model, "table", None)
+        rows, table = self.fit._part("rows"), self.table
         weights = np.ones(len(rows.coordinates))
         if rows.supplementary is not None:
             weights[rows.supplementary] = 0
-        if isinstance(table, Table):
+        if table is not None:
             weights[table.fitted] = table.weights
         return weights
 

@@ -3,8 +3,10 @@
 from collections.abc import Hashable
 
 import numpy as np
+import pandas as pd
 
 from pybiplot._arrays import Floats, ratio
+from pybiplot._frames.coding import Column, Scale
 from pybiplot._plotting.scene import NAME_TIER, TICK_TIER, Label, Scene, Ticks
 from pybiplot._plotting.wording import plain, short, tick_texts
 from pybiplot._results.model import Path
@@ -40,6 +42,17 @@ def add_ticks(scene: Scene, ticks: Path, along: Floats, color: str, side: int = 
         label.importance = abs(rank - (len(texts) - 1) / 2)  # two ends are enough to read an axis
         label.size, label.clearance = 7.5, 3.5
         scene.labels.append(label)
+
+
+def finer_ticks(ticks: Path, ends: Floats, column: Column) -> Path:
+    """Round values on the stretch of a straight axis between its low and its high end."""
+    assert isinstance(column.coding, Scale)
+    first, last = column.coding.encode(pd.Series(list(ticks.values[[0, -1]])))
+    step = (ticks.points[-1] - ticks.points[0]) / (last - first)
+    reach = first + (ends - ticks.points[0]) @ step / (step @ step)
+    values = column.coding.ticks(*reach.clip(*column.extent))
+    places = ticks.points[0] + (values - first)[:, None] * step
+    return Path(ticks.variable, column.coding.labels(values), places)
 
 
 def tangents(line: Floats, places: Floats) -> Floats:

@@ -14,13 +14,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from pybiplot._arrays import Floats
-from pybiplot._plotting.scene import ROW_TIER, TICK_TIER, Label, Line, Markers, Scene
+from pybiplot._plotting.scene import NAME_TIER, ROW_TIER, TICK_TIER, Label, Line, Markers, Scene
 
 _ANGLES = np.radians(np.arange(16) * 22.5)
 _DIRECTIONS = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)]).round(12)
 _REACHES = np.array([0.0, 3.0, 9.0, 17.0, 27.0, 42.0])
 _LEADER_FROM = 6.0
 _PADDING = np.array([1.6, 0.8])
+_NAME_MARGIN = np.array([5.0, 0.0])  # or two names side by side would read as one
 _CELL = 2.0
 _MARKER_COST, _LINE_COST = 3.5, 0.55  # per cell covered; moving away by a point costs 1
 _DEAREST_ROW = 48.0  # a row's label that would hide more than about one marker is left out
@@ -54,6 +55,7 @@ def place_labels(
     taken, hidden = np.empty((0, 2, 2)), 0
     for number in sorted(range(len(spots)), key=lambda n: _rank(scene.labels[n])):
         label, half = scene.labels[number], sizes[number] / 2 + _PADDING
+        margin = _NAME_MARGIN * (label.tier == NAME_TIER)
         anchor = to_points(label.xy[None])[0]
         if (anchor < -0.5).any() or (anchor > frame + 0.5).any():
             continue
@@ -74,7 +76,7 @@ def place_labels(
             hidden += label.tier != TICK_TIER
             continue
         spots[number] = Spot(offsets[best], edges[best], reaches[best] >= _LEADER_FROM)
-        taken = np.concatenate([taken, [[low[best], high[best]]]])
+        taken = np.concatenate([taken, [[low[best] - margin, high[best] + margin]]])
         if reaches[best] >= _LEADER_FROM:
             clutter.add(anchor + edges[best] * np.linspace(0, 1, 24)[:, None], 3 * _LINE_COST)
     return spots, hidden

@@ -179,7 +179,7 @@ def add_new_rows(sketch: Sketch, index: pd.Index, coordinates: Floats) -> None:
         ]
 
 
-def _density(xy: Floats, hue: Mapped, color: str = "#46525f") -> Image:
+def _density(xy: Floats, hue: Mapped, color: str = "#6d7a89") -> Image:
     """Opacity grows with the log of the count, and a cell takes the mean colour of its rows."""
     low, high = xy.min(axis=0), xy.max(axis=0)
     pad = 0.01 * np.where(high > low, high - low, 1.0)

@@ -10,6 +10,7 @@ import pandas as pd
 
 from pybiplot._arrays import Floats, Integers
 from pybiplot._errors import DataError, quoted
+from pybiplot._frames.table import Table
 from pybiplot._plotting.options import PlotOptions
 from pybiplot._plotting.scene import Scene
 from pybiplot._results.fit import Fit
@@ -38,6 +39,12 @@ class Sketch:
         if self.scene.flat:
             return np.column_stack([plane, np.full(len(plane), self.lane(owner))])
         return plane
+
+    @property
+    def table(self) -> Table | None:
+        """The typed columns, where the method has them."""
+        table = getattr(self.model, "table", None)
+        return table if isinstance(table, Table) else None
 
     @cached_property
     def row_index(self) -> pd.Index:

@@ -10,7 +10,7 @@ import numpy as np
 from pybiplot._arrays import Floats, ratio
 from pybiplot._frames.intake import known_names
 from pybiplot._plotting.levels import add_levels
-from pybiplot._plotting.marks import add_name, add_ticks, tangents
+from pybiplot._plotting.marks import add_name, add_ticks, finer_ticks, tangents
 from pybiplot._plotting.rows import RowLayers
 from pybiplot._plotting.scene import INK, Line
 from pybiplot._plotting.sketch import Sketch
@@ -206,6 +206,16 @@ class VariableLayers:
     def _arrows(self) -> dict[Hashable, Floats]:
         return self.model.arrows()
 
+    def _within_frame(self, path: Path, ends: Floats) -> Path:
+        """An axis's ticks in the scene; finer ones if the frame would hold too few to read."""
+        name, table = path.variable, self.sketch.table
+        ticks = replace(path, points=self.sketch.xy(path.points, ("variable", name), chosen=True))
+        if table is not None and self.scene.inside(ticks.points).sum() < 2 <= len(ticks.points):
+            [column] = (c for c in (*table.active, *table.supplementary) if c.name == name)
+            ticks = finer_ticks(ticks, ends, column)
+        seen = self.scene.inside(ticks.points)
+        return Path(name, ticks.values[seen], ticks.points[seen])
+
     def add_axes(self) -> None:
         """Straight axes, once the frame is known."""
         for path in self.predictive:
@@ -217,10 +227,8 @@ class VariableLayers:
             self.scene.layers.append(
                 Line(ends, role="axis", color=color, group=plain(name), width=0.7, dashed=passive)
             )
-            places = self.sketch.xy(path.points, owner, chosen=True)
-            seen = self.scene.inside(places)
-            ticks = Path(name, path.values[seen], places[seen])
-            along = np.tile(direction, (int(seen.sum()), 1))
+            ticks = self._within_frame(path, ends)
+            along = np.tile(direction, (len(ticks.points), 1))
             add_ticks(self.scene, ticks, along, color, self._side(name))
             inwards = np.array([0.0, 0.5 * self.scene.flat]) - direction
             self._add_name(name, ends[1] - 1e-9 * (ends[1] - ends[0]), inwards)

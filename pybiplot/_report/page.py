@@ -15,6 +15,7 @@ from matplotlib.axes import Axes
 from pybiplot._options import check_choice
 from pybiplot._plotting import interactive, static
 from pybiplot._plotting.builder import MapBuilder
+from pybiplot._plotting.scene import Markers
 from pybiplot._report.reading import how_to_read
 from pybiplot._results import summary
 from pybiplot._version import __version__
@@ -70,6 +71,7 @@ def render(builder: MapBuilder, charts: dict[str, Axes], live: bool | None) -> s
         content,
         title=title,
         account=account,
+        hoverable=any(isinstance(each, Markers) and each.role == "rows" for each in scene.layers),
         reading=how_to_read(builder),
         charts=[_picture(name, ax) for name, ax in charts.items()],
         tables=[_table(name, cells) for name, cells in tables.items()],

@@ -83,6 +83,33 @@ def test_calibrated_axes_cross_the_frame_and_give_the_values_read_off(linear, di
     assert "right angles" in caption(ax)
 
 
+@pytest.mark.parametrize("dated", [False, True])
+def test_a_poorly_shown_axis_still_has_ticks_to_read(dated):
+    data = drawn.numbers(200, 6).assign(noise=np.random.default_rng(1).normal(size=200))
+    start, day = pd.Timestamp("2020-01-01"), pd.Timedelta(days=1)
+    if dated:
+        data["noise"] = start + (300 * data["noise"]).round() * day
+    fit = pb.biplot(data, supplementary=["noise"])
+    ticks = labels(fit.plot(variables=["noise"]), "tick label")
+    read = fit.inverse_transform(np.array([text.xy for text in ticks.values()]))["noise"]
+    assert len(ticks) >= 2
+    if dated:
+        assert (abs(pd.to_datetime(list(ticks), format="mixed") - read) <= day).all()
+    else:
+        assert_allclose([float(text.replace("−", "-")) for text in ticks], read, atol=1e-9)
+
+
+def test_many_levels_are_thinned_to_those_that_contribute_most():
+    data = drawn.numbers(100, 25).apply(lambda column: pd.qcut(column, 4, labels=list("abcd")))
+    fit = pb.biplot(data, metrics=dict.fromkeys(data, "matching"))
+    ax = fit.plot()
+    inertia = fit.tidy("levels").merge(fit.eigenvalues).eval("part = contribution * eigenvalue")
+    most = inertia.groupby(["variable", "level"])["part"].sum().nlargest(40).index
+    assert set(labels(ax)) <= {f"{variable}: {level}" for variable, level in most}
+    assert f"{100 - len(labels(ax))} labels are left out" in caption(ax)
+    assert len(points(ax, "levels")) == 100
+
+
 def test_arrows_are_the_coefficients_times_the_stated_stretch(linear):
     data = pb.datasets.load("usarrests")
     scaled = (data - data.mean()) / (data.max() - data.min())
