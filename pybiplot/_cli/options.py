@@ -104,6 +104,8 @@ def in_flags(message: str, options: Collection[str]) -> str:
         (r"column in categorical\b", "column in --categorical"),
         (r"\b(index|categorical) (?=names no)", r"--\1 "),
         (r"\bmetrics=?(?=\.| names no)", "--metric"),
+        (rf"(?<![\w'-])({'|'.join(_NAMING_COLUMNS)})=(?=[,. ])", r"--option \1=COL"),
+        (r"\buse set_index\b", "use --index"),
         (r"\b(?:pybiplot|pb)\.(pcoa|mds|aod|biplot|pca|ca|mca|cva|binary)\b", r"--method \1"),
     ):
         message = re.sub(spelling, typed, message)

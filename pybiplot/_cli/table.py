@@ -16,6 +16,7 @@ from pybiplot._frames.intake import known_names
 from pybiplot._frames.kinds import kind_of
 from pybiplot._options import check_choice
 
+_FROM_DISTANCES = ("pcoa", "mds")
 _LEAST_NUMBERED_ROWS = 5
 _IDENTIFIER = re.compile(r"(?i:(.*[ _.])?id|site|plot|sample|station)|.*[a-z]I[Dd]")
 
@@ -24,11 +25,11 @@ def load_table(flags: Namespace, named: Collection[str]) -> pd.DataFrame:
     """`named` holds the words of the method's options: a column among them is no mere label."""
     orders = dict(map(_order, flags.ordered))
     frame = _source(flags, [*flags.categorical, *orders])
+    frame = frame.drop(columns=known_names(flags.drop, frame.columns, "--drop"))
     if flags.groups is not None:
         if flags.groups in frame.index.names and flags.groups not in frame.columns:
             frame[flags.groups] = frame.index.get_level_values(flags.groups)
         known_names([flags.groups], frame.columns, "--groups")
-    frame = frame.drop(columns=known_names(flags.drop, frame.columns, "--drop"))
     for name, levels in orders.items():
         if name in frame.columns:
             frame[name] = _ordered(frame[name], levels)
@@ -36,7 +37,7 @@ def load_table(flags: Namespace, named: Collection[str]) -> pd.DataFrame:
         frame = _with_labels(
             frame, flags.method, {*named, *flags.categorical, *orders, flags.groups}
         )
-    return frame
+    return _mirrored(frame) if flags.method in _FROM_DISTANCES else frame
 
 
 def _source(flags: Namespace, categorical: list[str]) -> pd.DataFrame:
@@ -85,7 +86,7 @@ def _with_labels(frame: pd.DataFrame, method: str, named: Collection[str | None]
     first = frame.iloc[:, 0]
     if first.name in named or first.hasnans or kind_of(first) not in ("text", "number"):
         return frame
-    if method in ("pcoa", "mds") and frame.shape[1] == len(frame) + 1:
+    if method in _FROM_DISTANCES and frame.shape[1] == len(frame) + 1:
         return frame.iloc[:, 1:].set_axis(pd.Index(first.astype(str)))
     if kind_of(first) == "text":
         return frame.set_index(first.name) if first.astype(str).is_unique else frame
@@ -97,3 +98,17 @@ def _with_labels(frame: pd.DataFrame, method: str, named: Collection[str | None]
         )
         return frame.set_index(first.name)
     return frame
+
+
+def _mirrored(frame: pd.DataFrame) -> pd.DataFrame:
+    """The whole matrix, if the file has only one triangle of it, as printed tables do."""
+    size = len(frame)
+    if frame.shape[1] != size or any(dtype.kind not in "iuf" for dtype in frame.dtypes):
+        return frame
+    values = frame.to_numpy(dtype=float, na_value=np.nan, copy=True)
+    blank, below = np.isnan(values), np.tri(size, k=-1, dtype=bool)
+    if not (blank[below].all() or blank[below.T].all()):
+        return frame
+    if blank.diagonal().all():
+        np.fill_diagonal(values, 0.0)
+    return pd.DataFrame(np.fmax(values, values.T), frame.index, frame.columns)

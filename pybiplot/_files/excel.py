@@ -61,7 +61,12 @@ def _choose(sheets: Sheets, hidden: set[str], wanted: str | None) -> tuple[str, 
     ]
     if not filled:
         raise DataError("It is empty.")
-    return filled[0], filled[1:]
+    # A sheet of notes, which often comes first, has one cell a row.
+    tables = (
+        name for name in filled if any(len(row) - row.count(None) > 1 for row in sheets[name]())
+    )
+    chosen = next(tables, filled[0])
+    return chosen, [name for name in filled if name != chosen]
 
 
 def _as_text(value: Any, decimal: str) -> str:

@@ -12,6 +12,7 @@ from pybiplot._errors import DataError, Notes, counted, joined, listed, quoted
 from pybiplot._files import limits
 from pybiplot._files.cells import Grid, Row, TextColumn, tidied
 from pybiplot._files.header import find_header
+from pybiplot._files.numerals import is_number
 
 _FIRST_ROWS = 200
 _BLOCK_CELLS = 20_000
@@ -37,6 +38,7 @@ def lay_out(rows: Iterable[Row], header: bool | None, delimited: bool, notes: No
             raise DataError(f"It has column names, {listed(names, 5)}, but no rows below them.")
         if delimited and _lacks_corner(names, first):
             names = ["", *names]
+            _doubt_labels(first, notes)
 
     columns = [TextColumn(" ".join(name.split())) for name in names]
     lines, last = array("q"), deque[Row](maxlen=5)
@@ -68,6 +70,17 @@ def _lacks_corner(names: list[str], rows: list[Row]) -> bool:
         and 2 * sum(bool(cells[-1]) for cells in longer) > len(longer)
         and len({cells[0] for cells in longer}) == len(longer)
     )
+
+
+def _doubt_labels(rows: list[Row], notes: Notes) -> None:
+    """Numbers there, other than R's 1, 2, 3, may be values that an unquoted comma split."""
+    labels = [cells[0] for _, cells in rows]
+    if all(map(is_number, labels)) and labels != [str(n + 1) for n in range(len(labels))]:
+        notes.warn(
+            f"The rows have one cell more than the header, so {listed(labels, 3)} were taken as "
+            "row labels. If they are data, give every column a name, and put quotes around cells "
+            "that hold the separator."
+        )
 
 
 def _even(rows: Iterator[Row], names: list[str]) -> Iterator[Row]:

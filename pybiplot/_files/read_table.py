@@ -62,7 +62,7 @@ def read_table(
     categorical : list of column names, optional
         Columns that hold categories, even if these are written as numbers.
     sheet : str, optional
-        The name of a workbook's sheet. By default, the first that holds anything.
+        The name of a workbook's sheet. By default, the first that holds a table.
     header : bool, optional
         Whether the first line that is not skipped holds the column names. By default they are
         looked for, below any title.

@@ -6,6 +6,7 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.spatial.distance import pdist
 
 import pybiplot as pb
 from pybiplot._cli import arguments, command, main
@@ -118,6 +119,14 @@ def test_row_numbers_are_not_analysed_unless_asked(fitted):
         assert fitted("{data}/dune_env.csv " + flags).variables["variable"][0] == "site"
 
 
+@pytest.mark.parametrize(
+    "rows", ["a,0,,\nb,3,0,\nc,4,5,0\n", "a,,,\nb,3,,\nc,4,5,\n", "a,0,3,4\nb,,0,5\nc,,,0\n"]
+)
+def test_one_triangle_of_distances(fitted, rows):
+    points = fitted("in.csv --method pcoa", "town,a,b,c\n" + rows).rows
+    np.testing.assert_allclose(pdist(points), [3, 4, 5])
+
+
 def test_how_the_file_was_read_reaches_summary_and_report(run, tmp_path):
     status, output, _ = run("in.csv", "My title\n\na,b\n1,5\n4,2\n3,3\n")
     assert status == 0
@@ -153,6 +162,8 @@ def test_advice_is_given_as_flags_that_work(run, fitted, content, advice):
         ("in.csv --meth pca", "unrecognized arguments"),
         ("in.csv --method cva", "--groups"),
         ("in.csv --groups z", "--groups names no column: 'z'"),
+        ("in.csv --groups c --drop c", "--groups names no column"),
+        ("in.csv --method pca", "--option supplementary=COL, or use --method biplot"),
         ("in.csv --index z", "--index names no column: 'z'"),
         ("in.csv --categorical z", "--categorical names no column"),
         ("in.csv --metric z=clark", "--metric names no column"),

@@ -74,8 +74,10 @@ def test_a_sheet_with_a_title_and_margins(excel):
 
 
 def test_choosing_a_sheet(excel):
-    workbook(excel, blank=[], data=ROWS, counts=[[None, "x"], ["a", 1], ["b", 2]])
-    with pytest.warns(pb.DataWarning, match="'data' was read.*sheet=\"counts\""):
+    workbook(
+        excel, blank=[], notes=[["Read me"]], data=ROWS, counts=[[None, "x"], ["a", 1], ["b", 2]]
+    )
+    with pytest.warns(pb.DataWarning, match="'data' was read, and not 'notes', 'counts'.*sheet="):
         assert_frame_equal(pb.read_table(excel), TWIN)
     assert pb.read_table(excel, sheet="counts")["x"].to_dict() == {"a": 1, "b": 2}
     with pytest.raises(pb.DataError, match=r"no sheet 'z'.*'counts'"):

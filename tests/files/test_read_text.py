@@ -311,6 +311,7 @@ def test_an_error_names_the_cause_and_its_option_works(read, content, message, o
         ("s,x,y\na,1,2\nb,2,1\nSource: a book,,\n", "footnote", (3, 3)),
         ("s,,y\na,1,2\nb,2,1\n", "were called 'column 2'", (2, 3)),
         ('x,s\n1,a\n2,"\n3,"\n4,b\n', "Quotes join lines 3 to 4", (3, 2)),
+        ("x,s\n12,5,a\n3,25,b\n", "one cell more than the header", (2, 2)),
         ("1,2,3\n4,5,6\n7,8,9\n", "taken as column names", (2, 3)),
         ("Opinions\n\na,b,c\nu,v,w\nv,w,u\n", "line 3", (2, 3)),
     ],
