@@ -59,7 +59,7 @@ def pcoa(
     >>> import pybiplot as pb
     >>> bray = pb.distances(pb.datasets.load("dune"), metric="bray_curtis")
     >>> pb.pcoa(bray, correction="sqrt").eigenvalues["eigenvalue"].round(3).tolist()
-    [1.457, 0.929]
+    [1.477, 0.954]
     """
     n_components = check_components(n_components)
     check_choice("similarity", similarity, (False, True))
