@@ -2,7 +2,18 @@
 
 from pybiplot import datasets, r
 from pybiplot._errors import DataError, DataWarning
+from pybiplot._files.read_table import read_table
+from pybiplot._methods.binary import binary
 from pybiplot._methods.biplot import biplot
+from pybiplot._methods.ca import ca
+from pybiplot._methods.ca_transition import ca_transition
+from pybiplot._methods.distances import distances
+from pybiplot._methods.factor_analysis import factor_analysis
+from pybiplot._methods.mca import mca
+from pybiplot._methods.mds import mds
+from pybiplot._methods.pca import pca
+from pybiplot._methods.pcoa import pcoa
+from pybiplot._methods.procrustes import procrustes
 from pybiplot._metrics.custom import Metric
 from pybiplot._ordination import Ordination
 from pybiplot._version import __version__
@@ -13,7 +24,18 @@ __all__ = [
     "Metric",
     "Ordination",
     "__version__",
+    "binary",
     "biplot",
+    "ca",
+    "ca_transition",
     "datasets",
+    "distances",
+    "factor_analysis",
+    "mca",
+    "mds",
+    "pca",
+    "pcoa",
+    "procrustes",
     "r",
+    "read_table",
 ]
