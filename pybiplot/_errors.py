@@ -3,13 +3,16 @@
 import inspect
 import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
 _PACKAGE = os.path.dirname(__file__) + os.sep
+_SILENT = ContextVar("silent", default=False)
 
 
 class DataError(ValueError):
@@ -24,8 +27,20 @@ class DataWarning(UserWarning):
     __module__ = "pybiplot"
 
 
+@contextmanager
+def silenced() -> Iterator[None]:
+    """No DataWarning in this thread. warnings.catch_warnings would affect the others too."""
+    token = _SILENT.set(True)
+    try:
+        yield
+    finally:
+        _SILENT.reset(token)
+
+
 def warn(message: str) -> None:
     """Raise a DataWarning that points at the user's own line."""
+    if _SILENT.get():
+        return
     level, frame = 1, inspect.currentframe()
     while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
         level, frame = level + 1, frame.f_back

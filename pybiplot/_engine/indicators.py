@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, combinations_with_replacement, pairwise
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from pybiplot._arrays import Floats, Integers, blocks
+from pybiplot._arrays import Array, Floats, blocks
 from pybiplot._metrics.kernel import Kernel
 from pybiplot._metrics.tabulated import Tabulated
 from pybiplot._parallel import in_parallel
@@ -108,8 +109,8 @@ class _Bundle:
         self.size = int(np.prod(radices))
         self.places = np.concatenate([np.arange(p.start, p.stop) for _, p in columns])
         # Unsigned arithmetic wraps round, so the -1 of a missing cell becomes digit 0.
-        dtype = np.min_scalar_type(self.size - 1)
-        self.codes: Integers = np.zeros(len(columns[0][0].tally.cells), dtype=dtype)
+        dtype: Any = np.min_scalar_type(self.size - 1)
+        self.codes: Array = np.zeros(len(columns[0][0].tally.cells), dtype=dtype)
         digits = np.unravel_index(np.arange(self.size), radices)
         members = []
         for (kernel, _), radix, digit in zip(columns, radices, digits, strict=True):

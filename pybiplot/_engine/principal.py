@@ -1,17 +1,20 @@
 """Principal coordinates under an additive distance, by whichever exact solver is cheaper."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from pybiplot._arrays import Floats
 from pybiplot._engine.additive import Gram, Placement, place_terms, sum_of_points
-from pybiplot._engine.crossproducts import indicator_products, solve_cross_products
+from pybiplot._engine.crossproducts import solve_cross_products
 from pybiplot._engine.lanczos import leading_eigenpairs
-from pybiplot._engine.orientation import settle_ties, tail_signs
+from pybiplot._engine.orientation import settle_ties, signs_of, tail_signs, third_moments
+from pybiplot._engine.passes import add_up, cross_products, scores_of
 from pybiplot._engine.spectrum import Spectrum, count_positive, dimensions_to_keep
 from pybiplot._errors import DataError, Notes
+from pybiplot._frames.partitions import Partitions
+from pybiplot._metrics.kernel import Kernel
 from pybiplot._metrics.tabulated import Tabulated
 from pybiplot._metrics.terms import Term
 
@@ -27,6 +30,9 @@ class AdditiveMap:
     active: list[Placement]
     supplementary: list[Placement]
     scores: Floats  # of the fitted rows: one row per dimension
+    # Where `scores` are only a sample's: the cross-products of all rows' scores, and each column's
+    # sums of weights × scores.
+    score_sums: tuple[Floats, dict[Hashable, Floats]] | None = None
 
 
 def principal_map(
@@ -36,14 +42,15 @@ def principal_map(
     n_components: int | None,
     notes: Notes,
     joint: str | None = None,
+    partitions: Partitions | None = None,
 ) -> AdditiveMap:
     """`joint` is None, or how the joint ordination counts levels: "weighted" or "unweighted"."""
     wanted = n_components
     if joint and n_components is not None:
         wanted = None
-        if _most_dimensions(terms, weights) > JOINT_FULL_RANK:
+        if partitions is None and _most_dimensions(terms, weights) > JOINT_FULL_RANK:
             wanted = max(n_components, JOINT_LEADING)
-    values, placements = _solve(terms, weights, wanted)
+    values, placements = _solve(terms, weights, wanted, partitions)
     rank = len(placements[0].sums)
     count = dimensions_to_keep(rank, n_components, notes)
     if joint and rank == wanted:
@@ -51,19 +58,42 @@ def principal_map(
 
     turn = _joint_axes(values[:rank], placements, joint)[:count] if joint else np.eye(count)
     active = [placement.turned(turn) for placement in placements] if joint else placements
-    scores = sum_of_points(active)
-    signs = tail_signs(scores, weights)
-    scores *= signs[:, None]
-    turn = turn * signs[:, None]
-    active = [Placement(placement.term, signs[:, None] * placement.sums) for placement in active]
+    duals = [p.turned(turn / values[:rank]) for p in placements] if supplementary else []
+    scores, score_sums = sum_of_points(active), None
+    if partitions is None:
+        signs = tail_signs(scores, weights)[:, None]
+        passive = place_terms(supplementary, sum_of_points(duals) * weights) if duals else []
+    else:
+        signs, passive, score_sums = _last_pass(active, duals, supplementary, weights, partitions)
+    scores *= signs
+    for placement in (*active, *passive):
+        placement.sums[:] *= signs
+    spectrum = Spectrum(turn**2 @ values[:rank], values, float(sum(t.inertia for t in terms)))
+    return AdditiveMap(spectrum, active, passive, scores, score_sums)
 
-    passive = []
-    if supplementary:
-        duals = sum_of_points([p.turned(turn / values[:rank]) for p in placements]) * weights
-        passive = place_terms(supplementary, duals)
-    kept = turn**2 @ values[:rank]
-    spectrum = Spectrum(kept, values, float(sum(term.inertia for term in terms)))
-    return AdditiveMap(spectrum, active, passive, scores)
+
+def _last_pass(
+    active: Sequence[Placement],
+    duals: Sequence[Placement],
+    supplementary: Sequence[Term],
+    weights: Floats,
+    partitions: Partitions,
+) -> tuple[Floats, list[Placement], tuple[Floats, dict[Hashable, Floats]]]:
+    """All that needs every row's scores: the signs, the supplementary columns, the score sums."""
+    terms = [*(placement.term for placement in active), *supplementary]
+
+    def measure(kernels: Sequence[Kernel], weights: Floats) -> list[Floats]:
+        scores = scores_of(active, kernels)
+        weighted, extra = scores * weights, kernels[len(active) :]
+        dual = scores_of(duals, kernels) * weights if extra else weighted
+        sums = [*(k.collect(weighted) for k in kernels), *(k.collect(dual) for k in extra)]
+        return [third_moments(scores, weights), weighted @ scores.T, *sums]
+
+    moments, scatter, *sums = add_up([t.kernel for t in terms], weights, partitions, measure)
+    signs = signs_of(moments)[:, None]
+    passive = [Placement(*pair) for pair in zip(supplementary, sums[len(terms) :], strict=True)]
+    by_name = {term.name: signs * own for term, own in zip(terms, sums, strict=False)}
+    return signs, passive, (signs * scatter * signs.T, by_name)
 
 
 def _most_dimensions(terms: Sequence[Term], weights: Floats) -> int:
@@ -76,12 +106,15 @@ def _is_direct(features: int, rows: int, count: int) -> bool:
 
 
 def _solve(
-    terms: Sequence[Term], weights: Floats, wanted: int | None
+    terms: Sequence[Term], weights: Floats, wanted: int | None, partitions: Partitions | None
 ) -> tuple[Floats, list[Placement]]:
     """The eigenvalues found, and the columns in the wanted dimensions with positive ones."""
     rows, features = len(weights), sum(term.kernel.size for term in terms)
     count = min(wanted or rows, _most_dimensions(terms, weights))
-    direct = _is_direct(features, rows, count) and all(term.kernel.embeddable for term in terms)
+    embeddable = all(term.kernel.embeddable for term in terms)
+    if partitions is not None and not embeddable:
+        raise DataError("A Dask frame needs Euclidean metrics. Use a built-in one, or compute().")
+    direct = embeddable and (partitions is not None or _is_direct(features, rows, count))
     needed = 8.0 * (
         count * (2 * rows + features) + (4 * features**2 if direct else 8 * count * rows)
     )
@@ -91,7 +124,7 @@ def _solve(
             "Ask for fewer with n_components."
         )
     if direct:
-        products = indicator_products([term.kernel for term in terms], weights)
+        products = cross_products([term.kernel for term in terms], weights, partitions)
         return solve_cross_products(terms, products, wanted)
     return _solve_lanczos(terms, weights, count)
 

@@ -2,15 +2,15 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Array, Floats, Mask
-from pybiplot._frames.kinds import Kind
+from pybiplot._frames.kinds import Kind, plain
 
 
 class Coding(ABC):
@@ -51,12 +51,36 @@ class Scale(Coding):
         return self.labels(values)
 
 
+class Moments(NamedTuple):
+    """The mean is pivot + shift. Kept apart, they centre values with a large offset exactly."""
+
+    total: float  # the weight of the rows that have a value
+    pivot: float
+    shift: float
+    deviation: float  # with divisor `total`
+
+
+@dataclass(frozen=True, eq=False)
+class Marginal:
+    """The distribution of a column of which only some rows are at hand."""
+
+    extent: tuple[Any, Any]
+    moments: Moments | None
+    support: Array | None = None  # the distinct values, or the knots that they are rounded to
+    counts: Array | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Column:
     name: Hashable
     kind: Kind
     coding: Coding
     values: Array
+    marginal: Marginal | None = None  # None: `values` are the whole column
+
+    def on(self, frame: pd.DataFrame) -> "Column":
+        """The same column, holding the rows of another part of its table."""
+        return replace(self, values=self.coding.encode(plain(frame[self.name])))
 
     @cached_property
     def missing(self) -> Mask:
@@ -76,6 +100,8 @@ class Column:
     @cached_property
     def extent(self) -> tuple[Any, Any]:
         """The lowest and highest observed value."""
+        if self.marginal is not None:
+            return self.marginal.extent
         if not 0 < self.n_missing < len(self.values):
             return self._bounds
         observed = self.values[~self.missing]
@@ -88,6 +114,13 @@ class Column:
 
 def is_missing(values: Array) -> Mask:
     return np.isnan(values) if values.dtype.kind == "f" else values < 0
+
+
+def nearest_cells(values: Array, support: Array) -> Array:
+    """Each value's nearest place among increasing ones, or -1 if it is missing."""
+    cells = np.searchsorted(support[:-1] + np.diff(support) / 2, values)
+    cells[np.isnan(values)] = -1
+    return cells
 
 
 def as_dtype(values: Any, dtype: Any) -> pd.Series:

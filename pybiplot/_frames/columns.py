@@ -33,5 +33,5 @@ def read_column(series: pd.Series, form: Form | None = None) -> Column:
         coding, values = read_levels(series, dtype)
     column = Column(series.name, kind, coding, values)
     if column.extent[0] == -np.inf or column.extent[1] == np.inf:
-        check_finite(series, values)
+        check_finite(series, column.values)
     return column

@@ -7,11 +7,17 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._errors import DataError, listed
+from pybiplot._frames.partitions import is_dask
 from pybiplot._parallel import in_parallel
 
 
 def as_frame(data: Any, what: str = "data") -> pd.DataFrame:
     """The data as a DataFrame with distinct column names. It may share the caller's memory."""
+    if is_dask(data):
+        raise DataError(
+            f"{what} cannot be a Dask frame here: only biplot, pca, mca, cva and long-form ca take "
+            "one. Load it, or a sample of it, with compute()."
+        )
     if not isinstance(data, pd.DataFrame | pd.Series) and hasattr(data, "to_pandas"):
         data = data.to_pandas()
     if isinstance(data, pd.Series):

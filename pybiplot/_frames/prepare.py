@@ -1,25 +1,23 @@
 """From a user's frame to a Table: the one place where awkward input is dealt with."""
 
 from collections.abc import Callable, Collection, Hashable, Mapping
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Mask
-from pybiplot._errors import DataError, Notes, joined, quoted
-from pybiplot._frames import screening
+from pybiplot._errors import DataError, Notes, joined
 from pybiplot._frames.coding import Column
 from pybiplot._frames.columns import Form, read_column
 from pybiplot._frames.intake import check_size, known_names, looks_like_distances, own_copy
-from pybiplot._frames.levels import with_missing_level
+from pybiplot._frames.prepare_partitions import prepare_partitions
+from pybiplot._frames.sample import Sample
+from pybiplot._frames.screener import Screener, report_missing
 from pybiplot._frames.source import RowSource, named_column, row_frequencies, row_values
 from pybiplot._frames.table import (
     NewRows,
     Table,
-    centred_message,
-    describe_gaps,
     dropped_message,
     encode_columns,
     missing_error,
@@ -40,34 +38,47 @@ def prepare_table(
     companions: Mapping[str, Any] | None = None,
     form: Callable[[Hashable], Form | None] = lambda name: None,
     chosen: Collection[Hashable] | None = None,
+    tabulated: Callable[[Hashable], bool] = lambda name: False,
 ) -> Table:
     """Validate, copy and encode a frame that came through `as_frame`.
 
     `companions` maps options such as "groups" to what the user passed; they lose the same rows
     as the data. `form` says which columns to read as numbers or as levels, whatever they hold.
     `chosen` columns, whose metric the user named, stay even if constant or identifiers; it is
-    None for a method that takes no metrics.
+    None for a method that takes no metrics. `tabulated` matters only for the `Sample` of a Dask
+    frame: it says which columns of numbers get a metric that works on their distinct values.
     """
     check_choice("missing", missing, MISSING_RULES)
     check_size(frame)
-    frame = own_copy(frame)
     given = {option: spec for option, spec in (companions or {}).items() if spec is not None}
-    beside = {option: row_values(frame, spec, option) for option, spec in given.items()}
-    weights = row_frequencies(frame, row_weights, allow_missing=missing == "drop")
     roles = {
         name: f"used as {option}"
         for option, spec in {**given, "row_weights": row_weights}.items()
         for name in named_column(frame, spec)
     }
     passive = set(known_names(supplementary, frame.columns, "supplementary"))
+    screener = Screener(form, chosen, missing == "level")
+    if isinstance(frame, Sample):
+        return prepare_partitions(
+            frame,
+            notes,
+            screener,
+            missing=missing,
+            roles=roles,
+            passive=passive,
+            companions=given,
+            tabulated=tabulated,
+        )
     if looks_like_distances(frame):
         notes.warn(
             "The data look like a square matrix of distances, but are analysed as variables. "
             "To map distances, use pybiplot.pcoa."
         )
 
-    reader = _Reader(form, set(chosen or ()), missing == "level")
-    columns = reader.read(frame, [name for name in frame.columns if name not in roles])
+    frame = own_copy(frame)
+    beside = {option: row_values(frame, spec, option) for option, spec in given.items()}
+    weights = row_frequencies(frame, row_weights, allow_missing=missing == "drop")
+    columns = _read(frame, [name for name in frame.columns if name not in roles], screener)
     gaps = {option: values.isna().to_numpy() for option, values in beside.items()}
     gaps["row_weights"] = np.isnan(weights)
     kept = _kept_rows(frame.index, columns, passive, gaps, missing, notes)
@@ -79,90 +90,36 @@ def prepare_table(
         cause = "have a positive weight" if kept.all() else "are complete enough to keep"
         raise DataError(f"Fewer than two rows {cause}. A map needs at least two rows.")
     if n_fitted < len(frame):
-        columns = reader.read(source.rows[fitted], [column.name for column in columns])
+        columns = _read(source.rows[fitted], [column.name for column in columns], screener)
 
     active = [column for column in columns if column.name not in passive]
-    if not active:
-        _refuse_no_columns(reader.useless)
-    reader.report(notes, advise=chosen is not None)
-    _report_missing(columns, notes)
+    screener.report(notes, active)
+    report_missing(columns, {column.name: _were_missing(column) for column in columns}, notes)
     return Table(
         source=source,
         fitted=fitted,
         weights=weights if fitted.all() else weights[fitted],
         active=active,
         supplementary=[column for column in columns if column.name in passive],
-        constants=reader.constants,
-        left_out={**roles, **{name: f"left out: {why}" for name, why in reader.useless.items()}},
+        constants=screener.constants,
+        left_out={**roles, **screener.left_out},
         companions={option: values[kept] for option, values in beside.items()},
         missing=missing,
         weightless=None if fitted.all() else _weightless(source.rows[~fitted], active, notes),
     )
 
 
-@dataclass
-class _Reader:
-    """Reads columns, and remembers those that it set aside."""
-
-    form: Callable[[Hashable], Form | None]
-    chosen: set[Hashable]
-    missing_as_level: bool
-    useless: dict[Hashable, str] = field(default_factory=dict)
-    constants: list[Column] = field(default_factory=list)
-    doubts: dict[Hashable, list[str]] = field(default_factory=dict)
-
-    def read(self, frame: pd.DataFrame, names: list[Hashable]) -> list[Column]:
-        wanted = set(names)
-        series = [series for name, series in frame.items() if name in wanted]
-        columns = in_parallel(lambda s: read_column(s, self.form(s.name)), series, len(frame))
-        return [column for column in map(self._screen, columns) if column is not None]
-
-    def _screen(self, plain: Column) -> Column | None:
-        column = plain
-        name, chosen = column.name, column.name in self.chosen
-        reason = screening.reason_to_leave_out(column, chosen)
-        if self.missing_as_level and not column.is_quantity:
-            column = with_missing_level(column)
-            if reason == screening.CONSTANT and plain.n_missing:
-                reason = None
-        numbers = None if chosen or reason == screening.EMPTY else screening.numbers_as_text(plain)
-        self.doubts[name] = []
-        if reason == screening.CONSTANT:
-            self.constants.append(column)
-        elif reason and numbers:
-            reason = f"{numbers}, so it needs pandas.to_numeric"
-        if reason:
-            self.useless[name] = reason
-            return None
-        if numbers:
-            self.doubts[name].append(
-                f"Column {quoted(name)} is {numbers}. It is analysed as categories; if it is a "
-                "measurement, convert it with pandas.to_numeric."
-            )
-        if twins := screening.similar_levels(plain):
-            self.doubts[name].append(twins)
-        return column
-
-    def report(self, notes: Notes, advise: bool) -> None:
-        if self.useless:
-            returnable = advise and set(self.useless.values()) != {screening.EMPTY}
-            advice = " To keep a column, name its metric in metrics=." if returnable else ""
-            notes.warn(f"Columns left out: {_described(self.useless)}.{advice}")
-        for doubts in self.doubts.values():
-            for doubt in doubts:
-                notes.warn(doubt)
+def _read(frame: pd.DataFrame, names: list[Hashable], screener: Screener) -> list[Column]:
+    wanted = set(names)
+    series = [series for name, series in frame.items() if name in wanted]
+    columns = in_parallel(lambda s: read_column(s, screener.form(s.name)), series, len(frame))
+    return [column for column in map(screener.screen, columns) if column is not None]
 
 
-def _described(useless: Mapping[Hashable, str]) -> str:
-    return joined((f"{quoted(name)}: {reason}" for name, reason in useless.items()), 20)
-
-
-def _refuse_no_columns(useless: Mapping[Hashable, str]) -> None:
-    detail = f" Left out were {_described(useless)}." if useless else ""
-    raise DataError(
-        f"No column is left to make a map from.{detail} At least one column must vary, and be "
-        "neither supplementary nor used for weights or groups."
-    )
+def _were_missing(column: Column) -> int:
+    if getattr(column.coding, "missing_level", False):
+        return int(np.count_nonzero(column.values == column.extent[1]))
+    return column.n_missing
 
 
 def _kept_rows(
@@ -187,22 +144,6 @@ def _kept_rows(
     if kept.sum() >= 2:
         notes.warn(dropped_message(gaps, index[~kept]))
     return kept
-
-
-def _report_missing(columns: list[Column], notes: Notes) -> None:
-    levelled = {
-        column.name: column.values == column.extent[1]
-        for column in columns
-        if getattr(column.coding, "missing_level", False)
-    }
-    centred = {column.name: column.missing for column in columns if column.n_missing}
-    sentences = []
-    if levelled:
-        sentences.append(f"Missing values in {describe_gaps(levelled)} were made a level.")
-    if centred:
-        sentences.append(centred_message(centred))
-    if sentences:
-        notes.warn(" ".join(sentences))
 
 
 def _weightless(rows: pd.DataFrame, active: list[Column], notes: Notes) -> NewRows:

@@ -1,5 +1,6 @@
 """Columns that cannot help a map, and text that looks unintended."""
 
+import unicodedata
 from collections import defaultdict
 
 import numpy as np
@@ -19,9 +20,9 @@ _IDENTIFIER_LEAST_ROWS = 5
 _NUMBER_SHARE = 0.75
 
 
-def reason_to_leave_out(column: Column, chosen: bool) -> str | None:
+def reason_to_leave_out(column: Column, chosen: bool, observed: int | None = None) -> str | None:
     """Why a column is of no use. One whose metric the user has `chosen` only needs a value."""
-    observed = len(column.values) - column.n_missing
+    observed = len(column.values) - column.n_missing if observed is None else observed
     if not observed:
         return EMPTY
     if chosen:
@@ -47,12 +48,12 @@ def numbers_as_text(column: Column) -> str | None:
     if all(isinstance(level, str) and level[:1].isalpha() for level in coding.levels[:1000]):
         return None
     words = not_numbers(pd.Series(coding.levels, dtype=object))
+    if column.kind == "category" and not words.any():
+        return None
     if words[column.values[~column.missing]].mean() > 1 - _NUMBER_SHARE:
         return None
     if words.any():
         return f"text that is nearly all numbers, except {listed(coding.levels[words])}"
-    if column.kind == "category":
-        return None
     return f"text that holds only numbers, such as {listed(coding.levels[:3])}"
 
 
@@ -63,7 +64,8 @@ def similar_levels(column: Column) -> str | None:
     spellings = defaultdict(list)
     for level in column.coding.levels:
         if isinstance(level, str | int | np.integer):
-            spellings["".join(str(level).casefold().split())].append(level)
+            folded = unicodedata.normalize("NFKC", str(level)).casefold()
+            spellings["".join(folded.split())].append(level)
     twins = [" / ".join(map(quoted, same)) for same in spellings.values() if len(same) > 1]
     if not twins:
         return None

@@ -11,6 +11,8 @@ import pandas as pd
 from pybiplot._arrays import Floats, Mask
 from pybiplot._errors import DataError, listed, quoted
 from pybiplot._frames.intake import is_name
+from pybiplot._frames.partitions import Partitions
+from pybiplot._frames.weights import checked_frequencies
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +21,11 @@ class RowSource:
 
     frame: pd.DataFrame
     kept: Mask | None = None  # None: every row
+    partitions: Partitions | None = None  # a Dask input, of which `frame` is then a sample
+
+    @property
+    def n_rows(self) -> int:
+        return len(self.rows) if self.partitions is None else self.partitions.n_rows
 
     @cached_property
     def rows(self) -> pd.DataFrame:
@@ -26,6 +33,11 @@ class RowSource:
 
     def lookup(self, spec: Any, option: str) -> pd.Series:
         """One value per kept row. An array may cover either the input's rows or the kept ones."""
+        if self.partitions is not None and not is_name(spec, self.frame.columns):
+            raise DataError(
+                f"For a fit of a Dask frame, {option} must name a column: one of "
+                f"{listed(self.frame.columns, 30)}."
+            )
         covers_input = self.kept is not None and (
             spec.index.equals(self.frame.index)
             if isinstance(spec, pd.Series)
@@ -81,18 +93,4 @@ def row_frequencies(frame: pd.DataFrame, spec: Any, allow_missing: bool = False)
     """Row weights as finite, non-negative floats; ones where none are given."""
     if spec is None:
         return np.ones(len(frame))
-    series = row_values(frame, spec, "row_weights")
-    try:
-        weights = series.to_numpy(dtype=float, na_value=np.nan)
-    except (TypeError, ValueError) as error:
-        raise DataError(f"row_weights must be numbers: {error}.") from None
-    faults = {"negative": weights < 0, "infinite": np.isinf(weights)}
-    if not allow_missing:
-        faults["missing"] = np.isnan(weights)
-    for fault, where in faults.items():
-        if where.any():
-            raise DataError(
-                f"row_weights are {fault} in rows {listed(frame.index[where])}. Weights are "
-                "frequencies: give each row a finite number of at least 0."
-            )
-    return weights
+    return checked_frequencies(row_values(frame, spec, "row_weights"), allow_missing)

@@ -12,6 +12,7 @@ from pybiplot._errors import DataError, counted, joined, listed, quoted, warn
 from pybiplot._frames.coding import Column, is_missing
 from pybiplot._frames.intake import as_frame
 from pybiplot._frames.kinds import plain
+from pybiplot._frames.partitions import Partitions
 from pybiplot._frames.source import RowSource
 from pybiplot._options import check_choice
 
@@ -37,6 +38,16 @@ class Table:
     companions: dict[str, pd.Series]  # such as groups, over the kept rows
     missing: str
     weightless: NewRows | None  # kept rows of weight 0, which are placed like new ones
+
+    @property
+    def partitions(self) -> Partitions | None:
+        """A Dask input. The columns and weights then hold a sample of its rows."""
+        return self.source.partitions
+
+    @property
+    def total(self) -> float:
+        """The weight of all rows."""
+        return float(self.weights.sum()) if self.partitions is None else self.partitions.total
 
     def has_columns_of(self, frame: pd.DataFrame) -> bool:
         return set(frame.columns).issuperset(column.name for column in self.active)
@@ -113,8 +124,9 @@ def encode_columns(frame: pd.DataFrame, columns: Iterable[Column]) -> tuple[list
     return values, strangers
 
 
-def describe_gaps(gaps: Mapping[Any, Mask]) -> str:
-    return joined(f"{quoted(name)} ({counted(int(w.sum()), 'cell')})" for name, w in gaps.items())
+def describe_gaps(gaps: Mapping[Any, Mask | int]) -> str:
+    """From each column's missing cells, or their number."""
+    return joined(f"{quoted(name)} ({counted(int(np.sum(w)), 'cell')})" for name, w in gaps.items())
 
 
 def missing_error(gaps: Mapping[Any, Mask], index: pd.Index) -> DataError:
@@ -132,7 +144,7 @@ def dropped_message(gaps: Mapping[Any, Mask], rows: pd.Index) -> str:
     )
 
 
-def centred_message(gaps: Mapping[Any, Mask]) -> str:
+def centred_message(gaps: Mapping[Any, Mask | int]) -> str:
     return (
         f"Missing values in {describe_gaps(gaps)} were put at their column's centre, so they pull "
         "their rows nowhere."

@@ -4,8 +4,8 @@ import numpy as np
 
 from pybiplot._arrays import Array, Floats
 from pybiplot._frames.coding import Column
+from pybiplot._frames.moments import moments
 from pybiplot._metrics.kernel import Kernel
-from pybiplot._metrics.moments import moments
 
 _MOST_KNOTS = 200
 
@@ -59,7 +59,7 @@ class Euclidean(Kernel):
         return places @ sums[:, 0] * self.scale + self.moments.shift + self.moments.pivot
 
     def knots(self) -> Array:
-        distinct = np.unique(self.column.values[~self.column.missing])
+        distinct = np.union1d(self.column.values[~self.column.missing], self.column.extent)
         if len(distinct) <= _MOST_KNOTS:
             return distinct
         return distinct[np.linspace(0, len(distinct) - 1, _MOST_KNOTS).astype(int)]

@@ -7,11 +7,13 @@ Stacks of vectors have one vector per row, so that each is contiguous. *Sums* ar
 keeps of vectors over the table's rows: enough to give any value's point, and products with B.
 """
 
+import copy
 import zlib
 from abc import ABC, abstractmethod
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
+import pandas as pd
 
 from pybiplot._arrays import Array, Floats
 from pybiplot._frames.coding import Column
@@ -31,6 +33,12 @@ class Kernel(ABC):
 
     def __init__(self, column: Column, weights: Floats, scale: float) -> None:
         self.column, self.weights, self.scale = column, weights, scale
+
+    def on(self, frame: pd.DataFrame, weights: Floats) -> Self:
+        """The same fitted metric, holding the rows of another partition."""
+        other = copy.copy(self)
+        other.column, other.weights = self.column.on(frame), weights
+        return other
 
     @abstractmethod
     def collect(self, vectors: Floats) -> Floats:

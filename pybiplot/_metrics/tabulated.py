@@ -2,8 +2,10 @@
 
 from abc import abstractmethod
 from functools import cached_property
+from typing import Self
 
 import numpy as np
+import pandas as pd
 
 from pybiplot._arrays import Array, Floats, Integers, blocks
 from pybiplot._frames.coding import Column, Scale, is_missing
@@ -23,8 +25,15 @@ class Tabulated(Kernel):
         super().__init__(column, weights, scale)
         self.tally = Tally(column)
         self.support, self.size = self.tally.support, len(self.tally.support)
-        self.counts: Floats = self.tally.totals(weights[None])[0]
+        whole = column.marginal and column.marginal.counts
+        self.counts: Floats = self.tally.totals(weights[None])[0] if whole is None else whole
         self.total = float(self.counts.sum())
+
+    def on(self, frame: pd.DataFrame, weights: Floats) -> Self:
+        other = super().on(frame, weights)
+        other.tally = Tally(other.column)
+        vars(other).pop("codes", None)
+        return other
 
     @property
     def shares(self) -> Floats:

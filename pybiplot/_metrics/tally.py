@@ -1,9 +1,11 @@
 """A column's distinct values, and sums over the rows that share each."""
 
+from typing import Any
+
 import numpy as np
 
 from pybiplot._arrays import Array, Integers
-from pybiplot._frames.coding import Column
+from pybiplot._frames.coding import Column, nearest_cells
 
 _CACHED = 1 << 15  # sums for more distinct values than this do not stay in the cache
 
@@ -18,8 +20,12 @@ class Tally:
         if not column.is_quantity:
             self.support, self.cells = np.arange(int(column.extent[1]) + 1), column.values
             return
+        if column.marginal is not None and column.marginal.support is not None:
+            self.support = column.marginal.support
+            self.cells = nearest_cells(column.values, self.support)
+            return
         rows = len(column.values)
-        index = np.int32 if _CACHED < rows < 2**31 else np.intp
+        index: Any = np.int32 if _CACHED < rows < 2**31 else np.intp
         order = np.argsort(column.values)[: rows - column.n_missing]
         ordered = column.values[order]
         first = np.concatenate([[True], ordered[1:] != ordered[:-1]])

@@ -11,9 +11,10 @@ import pandas as pd
 
 from pybiplot._arrays import ratio
 from pybiplot._errors import DataError, Notes, listed, quoted
-from pybiplot._frames.coding import Column
+from pybiplot._frames.coding import Column, Moments
 from pybiplot._frames.columns import Form
 from pybiplot._frames.intake import known_names
+from pybiplot._frames.moments import moments
 from pybiplot._frames.table import Table
 from pybiplot._metrics.chisquare import ChiSquare
 from pybiplot._metrics.clark import Clark
@@ -21,7 +22,6 @@ from pybiplot._metrics.custom import Custom, Metric
 from pybiplot._metrics.euclidean import Euclidean
 from pybiplot._metrics.kernel import Kernel
 from pybiplot._metrics.matching import Matching
-from pybiplot._metrics.moments import Moments, moments
 from pybiplot._metrics.ordinal import Ordinal
 from pybiplot._metrics.sqrt_l1 import SqrtL1
 from pybiplot._options import check_choice, check_number
@@ -104,6 +104,11 @@ class MetricPlan:
     def form(self, name: Hashable) -> Form | None:
         metric = self.chosen.get(name, self._for_all)
         return KERNELS[metric].form if isinstance(metric, str) else None
+
+    def tabulates(self, name: Hashable) -> bool:
+        """Whether a column of numbers gets a metric that works on its distinct values."""
+        inferred = "sqrt_l1" if self.preset == "gower" else "euclidean"
+        return (self.chosen.get(name, self._for_all) or inferred) != "euclidean"
 
     def terms(self, table: Table, notes: Notes) -> tuple[list[Term], list[Term]]:
         """The active terms and the supplementary ones."""

@@ -13,6 +13,7 @@ from pybiplot._engine.principal import AdditiveMap
 from pybiplot._errors import DataError, Notes, quoted
 from pybiplot._frames.coding import is_missing
 from pybiplot._frames.intake import known_names
+from pybiplot._frames.moments import moments
 from pybiplot._frames.table import Table
 from pybiplot._metrics.ordinal import Ordinal
 from pybiplot._parallel import in_parallel
@@ -65,10 +66,14 @@ class AdditiveModel(Model):
 
     @cached_property
     def column_fits(self) -> dict[Hashable, ColumnFit]:
-        weighted = self.solved.scores * self.table.weights
-        scatter = weighted @ self.solved.scores.T
+        if self.solved.score_sums is not None:
+            scatter, sums = self.solved.score_sums
+        else:
+            weighted = self.solved.scores * self.table.weights
+            scatter = weighted @ self.solved.scores.T
+            sums = {name: p.term.kernel.collect(weighted) for name, p in self.placed.items()}
         return {
-            name: column_fit(placement, weighted, scatter, name in self.passive)
+            name: column_fit(placement, sums[name], scatter, name in self.passive)
             for name, placement in self.placed.items()
         }
 
@@ -141,11 +146,8 @@ class AdditiveModel(Model):
     def mean_points(self) -> dict[Hashable, Floats]:
         at_mean = {}
         for placement in self._of_kind(quantity=True):
-            observed = ~placement.column.missing
-            mean = np.average(
-                placement.column.values[observed], weights=self.table.weights[observed]
-            )
-            at_mean[placement.term.name] = placement.points(np.array([mean]))[:, 0]
+            _, pivot, shift, _ = moments(placement.column, self.table.weights)
+            at_mean[placement.term.name] = placement.points(np.array([pivot + shift]))[:, 0]
         return at_mean
 
     def axes(self, kind: str, dims: list[int]) -> list[Path]:

@@ -35,7 +35,6 @@ def _predictive(placement: Placement, values: Floats, dims: list[int]) -> tuple[
     rises = placement.spread(after) - placement.spread(before)
     lengths = (slopes**2).sum(axis=0)
     # A step that is only rounding error beside the column's own spread has no direction.
-    shown = lengths > (1e-20 if term.kernel.linear else 1e-30) * term.inertia / len(
-        term.kernel.weights
-    )
+    size = placement.spread(np.array([low, high])).max()
+    shown = lengths > (1e-20 if term.kernel.linear else 1e-30) * size
     return values[shown], (slopes * ratio(rises, 2 * lengths))[:, shown]

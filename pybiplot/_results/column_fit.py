@@ -22,14 +22,13 @@ class ColumnFit:
     predictivity: float
 
 
-def column_fit(placement: Placement, weighted: Floats, scatter: Floats, passive: bool) -> ColumnFit:
-    """`weighted` is the rows' scores times their weights, and `scatter` their cross-products.
+def column_fit(placement: Placement, sums: Floats, scatter: Floats, passive: bool) -> ColumnFit:
+    """`sums` are the kernel's sums of weights × scores, and `scatter` the scores' cross-products.
 
     On principal axes the contribution is u'Bₖu / λ and the predictivity Σ u'Bₖu / trace Bₖ. The
     forms used here also hold on axes that are turned, or that come from other points.
     """
     term, kernel = placement.term, placement.term.kernel
-    sums = kernel.collect(weighted)
     inertia = term.weight * ratio(kernel.inner(sums, sums).diagonal(), scatter.diagonal())
     own = kernel.inner(placement.sums, placement.sums)
     explained = 2 * np.trace(kernel.inner(sums, placement.sums)) - (scatter * own).sum()

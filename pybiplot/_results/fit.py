@@ -1,15 +1,17 @@
 """The members of a fit that give numbers and frames."""
 
-from functools import cached_property
-from typing import Any
+from functools import cached_property, partial
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
+from pybiplot._arrays import Floats
 from pybiplot._errors import DataError, counted, listed, warn
 from pybiplot._frames.intake import as_frame
+from pybiplot._frames.partitions import is_dask
 from pybiplot._options import check_choice, lists_its_options
-from pybiplot._results import frames, summary
+from pybiplot._results import frames, lazy, summary
 from pybiplot._results.model import Measures, Model, Part
 from pybiplot._results.places import check_dims, read_places
 
@@ -31,6 +33,14 @@ class Fit:
     @cached_property
     def _parts(self) -> dict[str, Part]:
         return {}
+
+    @property
+    def _is_lazy(self) -> bool:
+        """Whether the data are a Dask frame, so that the part "rows" holds only a sample."""
+        return self._model.source.partitions is not None
+
+    def _local(self) -> Self:
+        return lazy.detached(self, self._model)
 
     def _part(self, name: str) -> Part:
         if name not in self._parts:
@@ -118,6 +128,9 @@ class Fit:
             if scaling == "standard":
                 frame[frames.dim_names(len(roots))] /= roots
             return frame
+        if part == "rows" and self._is_lazy:
+            rows = lazy.for_fitted_rows(self._model, _placed)
+            return rows if scaling == "principal" else rows / roots
         points = self._part(part)
         if scaling == "principal":
             return frames.wide(points.keys, points.coordinates)
@@ -147,6 +160,8 @@ class Fit:
         [1.0, 1.0]
         """
         check_choice("part", part, self._model.parts)
+        if part == "rows" and self._is_lazy:
+            return lazy.for_fitted_rows(self._model, _measured)
         return frames.long(self._part(part), self._measures(part))
 
     def glance(self) -> pd.DataFrame:
@@ -162,7 +177,7 @@ class Fit:
         model = self._model
         record = {
             "method": model.method,
-            "n_rows": len(model.source.rows),
+            "n_rows": model.source.n_rows,
             "n_columns": model.n_columns,
             "n_components": model.n_components,
             "total_inertia": self.total_inertia,
@@ -190,6 +205,8 @@ class Fit:
         [19, 20]
         """
         check_choice("unseen", unseen, ("raise", "center"))
+        if is_dask(new):
+            return lazy.for_each_partition(new, partial(self._local().transform, unseen=unseen))
         part, _ = self._model.transform(new, unseen)
         return frames.wide(part.keys, part.coordinates)
 
@@ -210,6 +227,9 @@ class Fit:
         >>> read["Management"].equals(env["Management"])
         True
         """
+        points = self.rows if points is None and self._is_lazy else points
+        if is_dask(points):
+            return lazy.for_each_partition(points, self._local().inverse_transform)
         if points is None:
             rows = self._part("rows")
             return self._model.read(rows.coordinates, rows.keys.copy())
@@ -230,6 +250,8 @@ class Fit:
         ['Manure', 'dim1', 'dim2']
         """
         check_choice("unseen", unseen, ("raise", "center"))
+        if is_dask(data):
+            return lazy.for_each_partition(data, partial(self._local().augment, unseen=unseen))
         frame, names = as_frame(data).copy(), frames.dim_names(self._model.n_components)
         if taken := [name for name in names if name in frame.columns.get_level_values(0)]:
             raise DataError(
@@ -248,6 +270,8 @@ class Fit:
         return frame
 
     def _positions_of(self, index: pd.Index) -> np.ndarray:
+        if self._is_lazy:
+            raise DataError("The data lack the fitted columns. Join them with the lazy fit.rows.")
         fitted = self._part("rows").keys
         if fitted.equals(index):
             return np.arange(len(index))
@@ -300,3 +324,13 @@ class Fit:
 
     def _repr_html_(self) -> str:
         return summary.account(self._model).html()
+
+
+def _placed(model: Model, frame: pd.DataFrame, weights: Floats) -> pd.DataFrame:
+    # A level that only rows of weight 0 hold is unseen.
+    part, _ = model.transform(frame, "center")
+    return frames.wide(part.keys, part.coordinates)
+
+
+def _measured(model: Model, frame: pd.DataFrame, weights: Floats) -> pd.DataFrame:
+    return frames.long(*model.measured_rows(frame, weights))

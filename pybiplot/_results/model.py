@@ -108,6 +108,10 @@ class Model(ABC):
     def transform(self, new: Any, unseen: str) -> tuple[Part, Mask]:
         """New rows' points, and which of the given rows those are."""
 
+    def measured_rows(self, frame: pd.DataFrame, weights: Floats) -> tuple[Part, Measures]:
+        """Some of the fitted rows, with their weights. Only a fit of a Dask frame is asked."""
+        raise DataError(f"A {self.method} fit measures only the rows that it holds.")
+
     def can_transform(self, frame: pd.DataFrame) -> bool:
         """Whether `frame` holds what `transform` needs. If not, `augment` goes by row labels."""
         return False

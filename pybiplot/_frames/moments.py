@@ -1,23 +1,14 @@
 """A numeric column's weighted mean and standard deviation, without loss of digits."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from pybiplot._arrays import Floats, blocks
-from pybiplot._frames.coding import Column
-
-
-class Moments(NamedTuple):
-    """The mean is pivot + shift. Kept apart, they centre values with a large offset exactly."""
-
-    total: float  # the weight of the rows that have a value
-    pivot: float
-    shift: float
-    deviation: float  # with divisor `total`
+from pybiplot._frames.coding import Column, Moments
 
 
 def moments(column: Column, weights: Floats) -> Moments:
+    if column.marginal is not None and column.marginal.moments is not None:
+        return column.marginal.moments
     values, (low, high) = column.values, column.extent
     if column.n_missing:
         values, weights = values[~column.missing], weights[~column.missing]

@@ -1,0 +1,25 @@
+"""Row weights."""
+
+import numpy as np
+import pandas as pd
+
+from pybiplot._arrays import Floats
+from pybiplot._errors import DataError, listed
+
+
+def checked_frequencies(series: pd.Series, allow_missing: bool) -> Floats:
+    """Row weights as finite, non-negative floats."""
+    try:
+        weights = series.to_numpy(dtype=float, na_value=np.nan)
+    except (TypeError, ValueError) as error:
+        raise DataError(f"row_weights must be numbers: {error}.") from None
+    faults = {"negative": weights < 0, "infinite": np.isinf(weights)}
+    if not allow_missing:
+        faults["missing"] = np.isnan(weights)
+    for fault, where in faults.items():
+        if where.any():
+            raise DataError(
+                f"row_weights are {fault} in rows {listed(series.index[where])}. Weights are "
+                "frequencies: give each row a finite number of at least 0."
+            )
+    return weights

@@ -1,0 +1,37 @@
+"""A fit's per-row frames for Dask input: the in-memory method, run on each partition on demand."""
+
+import copy
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pybiplot._arrays import Floats
+from pybiplot._errors import silenced
+from pybiplot._frames.partitions import mapped
+from pybiplot._results.model import Model
+
+
+def detached(owner: Any, model: Model) -> Any:
+    """A copy of a fit or its model that can travel to workers: it knows only the sampled rows."""
+    partitions = model.source.partitions
+    return owner if partitions is None else copy.deepcopy(owner, {id(partitions): None})
+
+
+def for_each_partition(data: Any, function: Callable[[pd.DataFrame], Any]) -> Any:
+    """A Dask frame of `function` of each partition. Trying it on no rows checks the columns."""
+    with silenced():
+        return mapped(data, function, function(data._meta))
+
+
+def for_fitted_rows(model: Model, function: Callable[[Model, pd.DataFrame, Floats], Any]) -> Any:
+    """A Dask frame of `function` of the fitted rows and their weights, partition by partition."""
+    partitions, local = model.source.partitions, detached(model, model)
+    assert partitions is not None
+
+    def quietly(frame: pd.DataFrame, weights: Floats) -> Any:
+        with silenced():  # the fit has warned of these rows already
+            return function(local, frame, weights)
+
+    return partitions.lazily(quietly, quietly(model.source.frame.iloc[:1], np.ones(1)))
