@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 .PHONY: demo test lint benchmark record vignettes system
 
 demo: $(VENV)/core.stamp
-	$(BIN)/python scripts/demo.py demo-output
+	$(BIN)/pybiplot --dataset dune_env --out demo-output
 
 # With one BLAS thread each, the test workers do not fight over the cores.
 test: $(VENV)/dev.stamp
@@ -17,6 +17,7 @@ lint: $(VENV)/dev.stamp
 	$(BIN)/mypy
 
 benchmark: $(VENV)/dev.stamp
+	$(BIN)/python -m pip install --quiet prince scikit-bio
 	$(BIN)/python -m benchmarks
 
 record: $(VENV)/dev.stamp
@@ -33,7 +34,7 @@ $(VENV)/core.stamp: pyproject.toml | $(BIN)/python
 	touch $@
 
 $(VENV)/dev.stamp: pyproject.toml | system
-	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	$(BIN)/python -m pip install --quiet --editable ".[dev,dask,excel,interactive,parquet,sklearn,spss]"
 	touch $@
 
 # Runs every time, and takes a moment when nothing is missing.

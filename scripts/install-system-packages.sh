@@ -7,6 +7,10 @@ command -v apt-get >/dev/null 2>&1 || exit 0
 # rpy2 compiles against r-base-dev and libtirpc-dev. OpenBLAS makes R's timings fair.
 wanted="r-base-core r-base-dev libtirpc-dev libopenblas0-pthread
 r-cran-ade4 r-cran-ca r-cran-cluster r-cran-factominer r-cran-mass r-cran-vegan"
+# The report's test opens it in a browser. Ubuntu has no plain package of that.
+if ! command -v chromium >/dev/null 2>&1 && grep -qs '^ID=debian' /etc/os-release; then
+    wanted="$wanted chromium"
+fi
 
 missing=""
 for package in $wanted; do
@@ -15,7 +19,7 @@ for package in $wanted; do
 done
 [ -n "$missing" ] || exit 0
 
-echo "The tests compare results with R. Installing with apt-get:$missing"
+echo "The tests compare results with R, and open reports in a browser. Installing with apt-get:$missing"
 as_root=""
 [ "$(id -u)" -eq 0 ] || as_root="sudo"
 # shellcheck disable=SC2086

@@ -116,7 +116,7 @@ class _Bundle:
         for (kernel, _), radix, digit in zip(columns, radices, digits, strict=True):
             self.codes *= dtype.type(radix % (np.iinfo(dtype).max + 1))
             self.codes += kernel.tally.cells.astype(dtype)
-            self.codes += dtype.type(radix - kernel.size)
+            np.add(self.codes, dtype.type(radix - kernel.size), out=self.codes)
             members.append(sparse.eye_array(radix, format="csr")[radix - kernel.size :][:, digit])
         self.members = sparse.vstack(members, format="csr")  # features × codes
 

@@ -93,7 +93,8 @@ def _counted(series: pd.Series, weights: Floats) -> tuple[pd.Series | None, Floa
         rows[codes] = np.arange(len(part))
         if np.count_nonzero(rows >= 0) > MOST_DISTINCT:
             return None, np.empty(0)
-    return series.iloc[rows[rows >= 0]], np.bincount(codes, weights, len(found))[rows >= 0]
+    totals = np.bincount(codes, weights, len(found)).astype(float)
+    return series.iloc[rows[rows >= 0]], totals[rows >= 0]
 
 
 def _merged(parts: Sequence[Census]) -> Census:
@@ -112,6 +113,7 @@ def _merged(parts: Sequence[Census]) -> Census:
 
 
 def _merged_column(parts: Sequence[ColumnCensus]) -> ColumnCensus:
+    weights: Floats
     distinct, weights = None, np.empty(0)
     if all(part.distinct is not None for part in parts):
         values = _stacked([part.distinct for part in parts])

@@ -143,7 +143,7 @@ def _binned(
     most = int(np.clip(_ALL_KNOTS // len(crowded), _LEAST_KNOTS, MOST_KNOTS))
     knots = [_knots(column, most) for column in crowded]
 
-    def count(frame: pd.DataFrame, weights: Floats) -> list[Floats]:
+    def count(frame: pd.DataFrame, weights: Floats) -> list[Array]:
         cells = (
             nearest_cells(c.on(frame).values, at) for c, at in zip(crowded, knots, strict=True)
         )

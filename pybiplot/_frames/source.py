@@ -1,7 +1,7 @@
 """Values that go with the rows: groups, weights, a plot's hue."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -21,7 +21,8 @@ class RowSource:
 
     frame: pd.DataFrame
     kept: Mask | None = None  # None: every row
-    partitions: Partitions | None = None  # a Dask input, of which `frame` is then a sample
+    # A Dask input, of which `frame` is then a sample.
+    partitions: Partitions | None = field(default=None, kw_only=True)
 
     @property
     def n_rows(self) -> int:

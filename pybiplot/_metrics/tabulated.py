@@ -25,7 +25,7 @@ class Tabulated(Kernel):
         super().__init__(column, weights, scale)
         self.tally = Tally(column)
         self.support, self.size = self.tally.support, len(self.tally.support)
-        whole = column.marginal and column.marginal.counts
+        whole = None if column.marginal is None else column.marginal.counts
         self.counts: Floats = self.tally.totals(weights[None])[0] if whole is None else whole
         self.total = float(self.counts.sum())
 
