@@ -26,9 +26,7 @@ class Stress:
         if method == "nonmetric":
             self.order = np.argsort(self.given, kind="stable")
             rises = np.diff(self.given[self.order]) > _TIE * self.given.max()
-            self.ranks = np.concatenate([[0], np.cumsum(rises)])
-            self._tied = np.flatnonzero(np.bincount(self.ranks)[self.ranks] > 1)
-            self._tied_ranks = self.ranks[self._tied].astype(float)
+            self.ranks = np.append(0.0, np.cumsum(rises))
             self._even = bool(np.ptp(weights) == 0)
         elif method == "sammon":
             self.pairs = ratio(self.pairs, self.given) / (self.pairs @ self.given)
@@ -41,15 +39,16 @@ class Stress:
             return self.given
         from scipy.optimize import isotonic_regression
 
-        order = self.order
-        if len(self._tied):
+        ordered = distances.take(self.order)
+        if self.ranks[-1] < len(ordered) - 1:
             # The order is kept from call to call, since a stable sort is quick on a sorted start.
-            tied = order[self._tied]
-            keys = self._tied_ranks + ratio(distances[tied], 2 * distances.max())
-            order[self._tied] = tied[np.argsort(keys, kind="stable")]
-        weights = None if self._even else self.pairs[order]
+            keys = ordered * (0.5 / ordered.max())
+            keys += self.ranks
+            moves = np.argsort(keys, kind="stable")
+            self.order, ordered = self.order.take(moves), ordered.take(moves)
+        weights = None if self._even else self.pairs.take(self.order)
         disparities = np.empty_like(distances)
-        disparities[order] = isotonic_regression(distances[order], weights=weights).x
+        disparities[self.order] = isotonic_regression(ordered, weights=weights).x
         return disparities
 
     def loss(self, points: Floats) -> tuple[float, Floats]:
@@ -76,7 +75,8 @@ class Stress:
 
     def curve(self, distances: Floats) -> tuple[Floats, Floats]:
         """The corners of the monotone function from dissimilarity to mean disparity."""
-        disparities = self.disparities(distances)[self.order]
+        disparities = self.disparities(distances)
+        disparities = disparities[self.order]
         weights, starts = self.pairs[self.order], np.flatnonzero(np.diff(self.ranks, prepend=-1))
         heights = np.add.reduceat(weights * disparities, starts) / np.add.reduceat(weights, starts)
         steps = np.diff(heights) > 1e-13 * heights[-1]

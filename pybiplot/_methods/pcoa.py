@@ -14,6 +14,12 @@ from pybiplot._options import check_choice, check_components, lists_its_options
 from pybiplot._ordination import Ordination
 from pybiplot._results.matrix import PcoaModel
 
+# What to say of negative eigenvalues. The other corrections leave none.
+_ADVICE = {
+    None: 'correction="lingoes" or "cailliez" removes them; "sqrt" often does.',
+    "sqrt": 'correction="lingoes" or "cailliez" removes them.',
+}
+
 
 @lists_its_options
 def pcoa(
@@ -75,15 +81,8 @@ def pcoa(
     if np.count_nonzero(weights) < 2:
         raise DataError("Fewer than two rows have a positive weight. A map needs at least two.")
     applied = correct(square.values, correction, weights > 0)
-    others = ' or "cailliez" removes them' + ('; "sqrt" often does' if correction is None else "")
-    advice = f'correction="lingoes"{others}.'
     solved = principal_coordinates(
-        square.values,
-        weights,
-        square.index,
-        n_components,
-        notes,
-        advice if correction in (None, "sqrt") else None,
+        square.values, weights, square.index, n_components, notes, _ADVICE.get(correction)
     )
     return Pcoa(PcoaModel(square, solved, applied, notes))
 

@@ -26,6 +26,13 @@ def draw_shepard(scaling: Scaling, ax: Axes | None) -> Axes:
     ax.plot(given[order], disparities[order], color=_RED, linewidth=1.4, label=line)
     ax.set(xlabel="Dissimilarity", ylabel="Distance on the map")
     title = f"{stress_name(scaling)}: {scaling.stress:.4f}"
-    ax.legend(title=title, loc="upper left", frameon=False, fontsize=9, alignment="left")
+    ax.legend(
+        title=title,
+        loc="upper left",
+        framealpha=0.7,
+        edgecolor="none",
+        fontsize=9,
+        alignment="left",
+    )
     _plain_frame(ax)
     return ax

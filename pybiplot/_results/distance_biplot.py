@@ -14,13 +14,7 @@ from pybiplot._metrics.summed_rows import SummedDistance
 from pybiplot._results.matrix import pco_measures
 from pybiplot._results.model import Measures, Variable
 from pybiplot._results.pseudo_samples import PseudoSampleModel
-from pybiplot._results.scaled import (
-    TITLES,
-    scaled_measures,
-    stress_glance,
-    stress_remark,
-    stress_verdict,
-)
+from pybiplot._results.scaled import TITLES, scaled_measures, stress_glance, stress_remark
 
 
 class DistanceBiplotModel(PseudoSampleModel):
@@ -73,9 +67,6 @@ class DistanceBiplotModel(PseudoSampleModel):
             f"{quoted(variable)} has no prediction regions: values are read off the map only with "
             'distance=None and method="pco".'
         )
-
-    def verdict(self) -> str | None:
-        return stress_verdict(self.scaling) if self.scaling else None
 
     def glance(self) -> dict[str, Any]:
         own = stress_glance(self.scaling) if self.scaling else {}

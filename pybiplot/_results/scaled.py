@@ -28,10 +28,6 @@ def stress_glance(scaling: Scaling) -> dict[str, Any]:
     }
 
 
-def stress_verdict(scaling: Scaling) -> str:
-    return f"stress {scaling.stress:.4f} in {counted(len(scaling.spectrum.kept), 'dimension')}"
-
-
 def stress_remark(scaling: Scaling) -> str:
     reached = int((scaling.stresses <= 1.001 * scaling.stress + 1e-6).sum())
     return (
@@ -86,9 +82,6 @@ class MdsModel(MatrixModel):
     def transform(self, new: Any, unseen: str) -> tuple[Part, Mask]:
         values, index = read_rectangle(new, self.headers, similarity=False)
         return Part(index, self.scaling.place(values)), np.ones(len(index), dtype=bool)
-
-    def verdict(self) -> str | None:
-        return stress_verdict(self.scaling)
 
     def glance(self) -> dict[str, Any]:
         return stress_glance(self.scaling)
