@@ -91,7 +91,7 @@ class Ordination(Fit):
         from pybiplot._plotting import static
 
         scene = self._map_builder(self, options).build()
-        return static.draw(scene, ax or static.axes_for(scene))
+        return static.draw(scene, static.given(ax) or static.axes_for(scene))
 
     def plot_interactive(self, **options: Any) -> "Figure":
         """The map as a Plotly figure. It takes the options of `plot`, except `ax`.
@@ -178,8 +178,8 @@ class Ordination(Fit):
         from pybiplot._report.page import render
 
         target, builder = as_path(path), self._map_builder(self, options, "report")
+        page = render(builder, self._report_charts, interactive)
         with replacing(target) as scratch:
-            page = render(builder, self._report_charts(builder.dims), interactive)
             scratch.write_text(page, encoding="utf-8", errors="replace")
         return target
 

@@ -8,8 +8,9 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from pybiplot._errors import DataError
 from pybiplot._options import check_choice, check_count
+from pybiplot._plotting.labeller import VERBATIM
 from pybiplot._plotting.scene import INK, MUTED
-from pybiplot._plotting.static import VERBATIM, new_axes
+from pybiplot._plotting.static import given, new_axes
 from pybiplot._plotting.wording import plain, short
 from pybiplot._results.fit import Fit
 from pybiplot._results.places import check_dims
@@ -28,7 +29,7 @@ def _plain_frame(ax: Axes) -> None:
 
 
 def scree(fit: Fit, ax: Axes | None) -> Axes:
-    ax = ax or new_axes(6.4, 3.8)
+    ax = given(ax) or new_axes(6.4, 3.8)
     spectrum = fit._model.spectrum
     kept = len(spectrum.kept)
     values = np.concatenate([spectrum.kept, spectrum.found[kept:]]) / spectrum.total
@@ -84,7 +85,7 @@ def contributions(fit: Fit, part: str | None, dims: Any, top: int, ax: Axes | No
         names = [short(label) for label in points.keys[order]]
 
     lines = 1 + any("\n" in name for name in names)
-    ax = ax or new_axes(6.4, 1.1 + (0.12 + 0.13 * lines) * max(len(order), 4))
+    ax = given(ax) or new_axes(6.4, 1.1 + (0.12 + 0.13 * lines) * max(len(order), 4))
     ax.barh(np.arange(len(order)), shares[order], color=_BLUE, height=0.7)
     ax.set_yticks(np.arange(len(order)), names, color=INK, **VERBATIM)
     ax.set_ylim(len(order) - 0.4, -0.6)

@@ -42,7 +42,7 @@ def _with_switches(scene: Scene) -> list[Key]:
             colors = np.unique(layer.color)
             color = str(colors[0]) if len(colors) == 1 else MUTED
             keys.append(Key(section, short(layer.group), color, marker, group=layer.group))
-    return keys if scene.legend else []
+    return keys if scene.legend and (scene.keys or len(keys) > 1) else []
 
 
 def _layout(scene: Scene, frame: Any, keys: list[Key], hidden: int) -> dict[str, Any]:
@@ -57,8 +57,13 @@ def _layout(scene: Scene, frame: Any, keys: list[Key], hidden: int) -> dict[str,
         "font": {"size": 12, "color": MUTED},
         "showarrow": False,
         "align": "left",
-        "xref": "paper", "x": 0, "xanchor": "left",
-        "yref": "paper", "y": 0, "yanchor": "top", "yshift": -_BELOW,
+        "xref": "paper",
+        "x": 0,
+        "xanchor": "left",
+        "yref": "paper",
+        "y": 0,
+        "yanchor": "top",
+        "yshift": -_BELOW,
     }
     upright: dict[str, Any] = {"scaleanchor": "x", "scaleratio": 1}
     if scene.flat:

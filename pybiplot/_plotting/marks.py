@@ -55,6 +55,13 @@ def finer_ticks(ticks: Path, ends: Floats, column: Column) -> Path:
     return Path(ticks.variable, column.coding.labels(values), places)
 
 
+def last_within(scene: Scene, line: Floats) -> Floats:
+    """The last place on a line that is in the frame; its end, if it misses the frame."""
+    steps = np.linspace(0, len(line) - 1, 2_000)
+    places = np.column_stack([np.interp(steps, np.arange(len(line)), c) for c in line.T])
+    return places[-1 - scene.inside(places)[::-1].argmax()]
+
+
 def tangents(line: Floats, places: Floats) -> Floats:
     """Unit vectors along a line, near each place. They span a stretch of it, to smooth corners."""
     lengths = np.concatenate([[0], np.linalg.norm(np.diff(line, axis=0), axis=1).cumsum()])

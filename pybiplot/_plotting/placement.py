@@ -70,7 +70,9 @@ def place_labels(
         along = anchor + edges[:, None] * np.linspace(0.15, 0.95, 7)[:, None]
         crossed = (along[:, :, None] > near[:, 0]) & (along[:, :, None] < near[:, 1])
         costs = costs + 25 * (crossed.all(3).any((1, 2)) & (reaches >= _LEADER_FROM))
-        costs = np.where(free, costs + clutter.within(low, high), np.inf)
+        # A row's label on another row is misread; a name has more need to stay near its point.
+        covered = clutter.within(low, high) * (1.0 if label.tier >= TICK_TIER else 0.4)
+        costs = np.where(free, costs + covered, np.inf)
         best = int(costs.argmin())
         if costs[best] > (_DEAREST_ROW if label.tier == ROW_TIER else np.finfo(float).max):
             hidden += label.tier != TICK_TIER

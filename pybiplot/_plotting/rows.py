@@ -32,7 +32,11 @@ class RowLayers:
 
     def __init__(self, sketch: Sketch, coordinates: Floats, hue: Any, color: str = MUTED) -> None:
         self.sketch, options, length = sketch, sketch.options, len(coordinates)
-        lookup = sketch.model.source.lookup
+
+        def lookup(spec: Any, option: str) -> pd.Series:
+            values = sketch.model.source.lookup(spec, option)
+            return values.rename(option) if values.name is None else values
+
         self.hue = semantics.uniform(length, color)
         self.style = semantics.uniform(length, "circle")
         self.size = semantics.uniform(length, float(np.interp(np.log10(length), [1.5, 4], [6, 2])))

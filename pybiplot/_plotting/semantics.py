@@ -54,6 +54,8 @@ def groups_of(series: pd.Series, order: Any = None) -> tuple[Integers, list[Any]
     levels = list(column.coding.labels(np.arange(int(column.extent[1]) + 1)))
     if order is None:
         return column.values.astype(np.intp), levels
+    if not pd.api.types.is_list_like(order):
+        raise DataError(f"hue_order must be a list of the levels {listed(levels)}.")
     order = list(order) + (levels[-1:] if series.isna().any() else [])
     if absent := [level for level in levels if level not in order]:
         raise DataError(f"hue_order lacks the levels {listed(absent)}.")
@@ -68,6 +70,8 @@ def group_colors(levels: list[Any], palette: Any, last_is_missing: bool = False)
     try:
         if isinstance(palette, Mapping):
             colors = [palette[level] for level in real]
+        elif callable(palette):
+            colors = list(palette(np.linspace(0, 1, len(real))))
         elif palette is None and len(real) <= len(_COLORBLIND_ORDER):
             colors = [sns.color_palette("colorblind")[i] for i in _COLORBLIND_ORDER[: len(real)]]
         else:
@@ -118,8 +122,6 @@ def map_hue(series: pd.Series, palette: Any, order: Any, grouped: bool = False) 
         keys = [Key(title, n, c, group=f"{title}: {n}") for n, c in zip(names, colors, strict=True)]
         return Mapped(codes, np.array(colors), _capped(keys), names, title)
     fractions, ticks, texts = _fractions(column)
-    if callable(palette):
-        palette = list(palette(np.linspace(0, 1, 256)))
     colors = group_colors(list(range(257)), "viridis" if palette is None else palette, True)
     keys = [Key(title, text, colors[round(255 * t)]) for t, text in zip(ticks, texts, strict=True)]
     keys += [Key(title, "(missing)", _MISSING_COLOR)] * bool(column.n_missing)

@@ -13,6 +13,7 @@ from matplotlib.markers import MarkerStyle
 from matplotlib.patches import FancyArrowPatch, Patch, Polygon
 from matplotlib.transforms import Affine2D, Bbox, ScaledTranslation
 
+from pybiplot._errors import DataError
 from pybiplot._plotting import scene as parts
 from pybiplot._plotting.labeller import CAPTION_SIZE, VERBATIM, Labeller, wrapped
 from pybiplot._plotting.scene import FAINT, MARKERS, MUTED, Key, Scene
@@ -29,6 +30,12 @@ def new_axes(width: float, height: float, managed: bool = True) -> Axes:
     import matplotlib.pyplot as plt
 
     return plt.figure(figsize=(width, height), layout=layout).add_subplot()
+
+
+def given(ax: Any) -> Axes | None:
+    if ax is not None and not isinstance(ax, Axes):
+        raise DataError(f"ax must be one matplotlib Axes; got {type(ax).__name__}.")
+    return ax
 
 
 def axes_for(scene: Scene, managed: bool = True) -> Axes:

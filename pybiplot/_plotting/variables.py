@@ -8,9 +8,10 @@ from itertools import cycle
 import numpy as np
 
 from pybiplot._arrays import Floats, ratio
+from pybiplot._errors import joined
 from pybiplot._frames.intake import known_names
 from pybiplot._plotting.levels import add_levels
-from pybiplot._plotting.marks import add_name, add_ticks, finer_ticks, tangents
+from pybiplot._plotting.marks import add_name, add_ticks, finer_ticks, last_within, tangents
 from pybiplot._plotting.rows import RowLayers
 from pybiplot._plotting.scene import INK, Line
 from pybiplot._plotting.sketch import Sketch
@@ -65,6 +66,7 @@ class VariableLayers:
         summands = {*self.curved, *categorical} - model.passive
         self.stretch = options.stretch or float(model.summed if summands else 1)
         self._rows: RowLayers | None = None
+        self._cut: dict[Hashable, Floats] = {}
 
     def match(self, rows: RowLayers) -> None:
         """Let the level points suit the rows' hue and style."""
@@ -143,13 +145,34 @@ class VariableLayers:
     def _add_trajectory(self, path: Path) -> None:
         name, xy = path.variable, self.drawn(path.variable, path.points)
         color, group, passive = self.color[name], plain(name), name in self.model.passive
+        whole = np.linalg.norm(xy, axis=1).max() <= self._farthest
         self.scene.layers.append(
-            Line(xy, role="trajectory", color=color, group=group, dashed=passive)
+            Line(xy, role="trajectory", color=color, group=group, dashed=passive, framing=whole)
         )
         ticks = self._ticks[name]
         places = self.drawn(name, ticks.points, chosen=True)
         add_ticks(self.scene, replace(ticks, points=places), tangents(xy, places), color)
-        self._add_name(name, xy[-1], tangents(xy, xy[-1:])[0])
+        if whole:
+            self._add_name(name, xy[-1], tangents(xy, xy[-1:])[0])
+        else:
+            self._cut[name] = xy
+
+    @cached_property
+    def _farthest(self) -> float:
+        """A trajectory that goes beyond would squeeze the rows and levels into a corner."""
+        if self.scene.flat or not self.categorical or self.sketch.options.stretch:
+            return np.inf
+        dims = self.sketch.dims
+        points = [self.sketch.fit._part("rows").coordinates, self.stretch * self.levels.coordinates]
+        return 2.5 * max(np.linalg.norm(each[:, dims], axis=1).max() for each in points)
+
+    def _name_cut_trajectories(self) -> None:
+        for name, xy in self._cut.items():
+            place = last_within(self.scene, xy)
+            self._add_name(name, place, -tangents(xy, place[None])[0])
+        if self._cut:
+            names = joined(map(plain, self._cut))
+            self.scene.caption.append(f"The frame cuts off the line of {names}.")
 
     def _add_name(self, name: Hashable, place: Floats, towards: Floats) -> None:
         add_name(self.scene, name, place, towards, self.color[name], len(self.numeric) > _MOST_AXES)
@@ -218,6 +241,7 @@ class VariableLayers:
 
     def add_axes(self) -> None:
         """Straight axes, once the frame is known."""
+        self._name_cut_trajectories()
         for path in self.predictive:
             name, direction = path.variable, self.direction(path.variable)
             owner = ("variable", name)

@@ -4,25 +4,33 @@ import base64
 import importlib.util
 import io
 import json
+from collections.abc import Callable
 from dataclasses import dataclass
 from importlib.resources import files
 from typing import Any
 
 import jinja2
 import pandas as pd
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 
 from pybiplot._options import check_choice
 from pybiplot._plotting import interactive, static
 from pybiplot._plotting.builder import MapBuilder
-from pybiplot._plotting.scene import Markers
+from pybiplot._plotting.scene import INK, Markers
 from pybiplot._report.reading import how_to_read
 from pybiplot._results import summary
 from pybiplot._version import __version__
 
 _MOST_ROWS = 2_000
 _DPI = 170
-_TITLES = {"Variables": "Columns: metric and share"}
+_TITLES = {"Variables": "Columns: metric and share", "Manova": "MANOVA"}
+# The page is white, whatever style the caller draws in.
+_ON_WHITE: dict[Any, Any] = {
+    **dict.fromkeys(["text.color", "axes.labelcolor", "axes.edgecolor"], INK),
+    **dict.fromkeys(["xtick.color", "ytick.color"], INK),
+    "axes.facecolor": "white",
+}
 
 
 @dataclass(frozen=True)
@@ -48,7 +56,9 @@ def _table(title: str, cells: pd.DataFrame) -> dict[str, Any]:
     }
 
 
-def render(builder: MapBuilder, charts: dict[str, Axes], live: bool | None) -> str:
+def render(
+    builder: MapBuilder, charts: Callable[[list[int]], dict[str, Axes]], live: bool | None
+) -> str:
     """The page. Its map is `live` where Plotly is installed, unless the caller says."""
     check_choice("interactive", live, (None, True, False))
     fit, scene = builder.fit, builder.build()
@@ -61,7 +71,10 @@ def render(builder: MapBuilder, charts: dict[str, Axes], live: bool | None) -> s
 
         content["plotly"] = get_plotlyjs()
     # Mail previews and printers run no scripts, so an interactive page has this picture too.
-    content["map"] = _picture("The map", static.draw(scene, static.axes_for(scene, managed=False)))
+    with rc_context(_ON_WHITE):
+        ax = static.draw(scene, static.axes_for(scene, managed=False))
+        content["map"] = _picture("The map", ax)
+        content["charts"] = [_picture(*chart) for chart in charts(builder.dims).items()]
     tables = {"Fit measures": summary.formatted(fit.glance()), **account.tables}
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
@@ -73,7 +86,6 @@ def render(builder: MapBuilder, charts: dict[str, Axes], live: bool | None) -> s
         account=account,
         hoverable=any(isinstance(each, Markers) and each.role == "rows" for each in scene.layers),
         reading=how_to_read(builder),
-        charts=[_picture(name, ax) for name, ax in charts.items()],
         tables=[_table(name, cells) for name, cells in tables.items()],
         version=__version__,
     )

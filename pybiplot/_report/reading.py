@@ -18,8 +18,9 @@ _METHODS = {
     "The stress says how much the distances had to be distorted; 0 is a perfect match.",
     "ca": "The map shows the rows and the columns of a table of counts. Rows that lie in the same "
     "place spread their counts over the columns in similar proportions, and likewise for "
-    "columns. The centre is the average. A row and a column that lie far out in the same "
-    "direction occur together more often than if rows and columns were unrelated.",
+    "columns. The centre is the average. Between a row and a column, look at direction "
+    "rather than distance: two that lie far out on the same side occur together more often than "
+    "if rows and columns were unrelated.",
     "mca": "Each labelled point is one level of a categorical column. Levels that lie in the same "
     "direction from the centre tend to occur in the same rows, and rows that lie close together "
     "share many levels. Common levels lie near the centre, and rare ones tend to lie far out.",
@@ -49,7 +50,7 @@ def how_to_read(builder: MapBuilder) -> list[str]:
     if "%" in scene.x_title and model.method != "factor_analysis":
         share = model.spectrum.kept[builder.dims].sum() / model.spectrum.total
         between = " between the groups" if model.method in ("cva", "aod") else ""
-        plane.append(f"This view shows {share:.0%} of the variation{between} (the inertia).")
+        plane.append(f"This view shows {share:.1%} of the variation{between} (the inertia).")
         if share < 0.5:
             plane.append("That is less than half, so trust its broad pattern more than its detail.")
     if scene.flat:

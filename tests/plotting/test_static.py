@@ -73,7 +73,10 @@ def test_calibrated_axes_cross_the_frame_and_give_the_values_read_off(linear, di
         own = ticks[ticks["variable"] == name]
         places, values = plane(own, dims), own["value"].to_numpy(float)
         inside = ((places >= frame[0]) & (places <= frame[1])).all(axis=1)
-        assert_allclose(marks.get_offsets(), places[inside])
+        if inside.sum() < 2:  # finer ticks take their place
+            assert len(marks.get_offsets()) >= 2
+        else:
+            assert_allclose(marks.get_offsets(), places[inside])
         assert np.isclose(ends[:, None], frame).any(axis=(1, 2)).all()
         step = (places[1] - places[0]) / (values[1] - values[0])
         assert_allclose(names[name].xy, ends[(ends @ step).argmax()], atol=1e-6)
@@ -127,6 +130,15 @@ def test_concurrent_trajectories_meet_at_their_means(linear):
         assert_allclose(xy[0] + part * (xy[-1] - xy[0]), 0, atol=1e-10)
     ends = artists(ax, "vector_sum")[-1].get_offsets()
     assert_allclose(ends.mean(axis=0), linear.rows.loc["Ohio"].iloc[:2])
+
+
+def test_a_trajectory_that_would_dwarf_the_map_is_cut_off_but_named(env):
+    fit = pb.biplot(env, weights={"A1": 100})
+    ax = fit.plot()
+    assert_allclose(lines(ax, "trajectory")[0], 5 * plane(fit.trajectories, (1, 2)))
+    assert np.ptp(ax.get_xlim()) < 2 * np.ptp(fit.rows["dim1"])
+    assert "A1" in labels(ax) and "cuts off the line of A1" in caption(ax)
+    assert "cuts off" not in caption(fit.plot(stretch=5))
 
 
 def test_a_choice_of_variables_and_layers(mixed):
@@ -303,6 +315,9 @@ def test_scree_and_contributions_show_the_frames(mixed):
         ({"variables": ["A2"]}, "'A1'"),
         ({"regions": "A1"}, "has an axis"),
         ({"read_off": 1}, "straight predictive axis"),
+        ({"ax": np.zeros(2)}, "one matplotlib Axes"),
+        ({"hue": "Use", "hue_order": 3}, "hue_order must be a list"),
+        ({"size": [np.inf] * 20}, "'size' is infinite"),
         ({"stretch": 0}, "stretch"),
         ({"ellipse": True}, "'spread', 'confidence'"),
         ({"bag": 95}, "bag must be a number"),
