@@ -1,0 +1,157 @@
+"""Rearrangements of the rows' group labels: random, all of them, or the user's own."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import combinations
+
+import numpy as np
+
+from pybiplot._arrays import Floats, Integers, blocks
+from pybiplot._progress import progress
+
+_BATCH_CELLS = 1 << 18
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """How labels may move. The observed arrangement is not among those that it gives."""
+
+    labels: Integers  # from 0, none unused
+    strata: Integers | None  # labels move only within these
+    asked: int
+    seed: int
+    given: Integers | None = None  # in each row, the row whose data stand at each position
+
+    def among(self, rows: Integers) -> "Design":
+        """For some of the rows. The user's own permutations do not apply to those."""
+        labels = np.unique(self.labels[rows], return_inverse=True)[1]
+        strata = None if self.strata is None else self.strata[rows]
+        return replace(self, labels=labels, strata=strata, given=None)
+
+    @cached_property
+    def mixed(self) -> list[Integers]:
+        """The rows of each stratum that holds more than one group."""
+        if self.strata is None:
+            return [np.arange(len(self.labels))]
+        order = np.argsort(self.strata, kind="stable")
+        members = np.split(order, np.flatnonzero(np.diff(self.strata[order])) + 1)
+        return [rows for rows in members if np.ptp(self.labels[rows])]
+
+    @cached_property
+    def _distinct(self) -> int | None:
+        """How many arrangements there are, if that is within what was asked for."""
+        if self.given is not None or not self.asked:
+            return None
+        count = 1
+        for rows in self.mixed:
+            if len(rows) > self.asked + 1:
+                return None
+            left = len(rows)
+            for size in np.bincount(self.labels[rows]).tolist():
+                # Past 64 of each kind, the count is beyond any that could be asked for.
+                count, left = count * math.comb(left, min(size, left - size, 64)), left - size
+                if count > self.asked + 1:
+                    return None
+        return count
+
+    @property
+    def exact(self) -> bool:
+        return self._distinct is not None
+
+    @property
+    def count(self) -> int:
+        """Of the arrangements besides the observed one."""
+        return self.asked if self._distinct is None else self._distinct - 1
+
+    @property
+    def reported(self) -> int:
+        """An enumeration counts the observed arrangement too."""
+        return self.count + self.exact
+
+    def batches(self, what: str, least: int = 1) -> Iterator[Integers]:
+        """Arrangements of the labels, one per row, at `least` so many at a time."""
+        length = len(self.labels)
+        labels = self.labels.astype(np.min_scalar_type(self.labels.max()))
+        random = np.random.Generator(np.random.PCG64(self.seed))
+        parts = list(blocks(self.count, length, max(_BATCH_CELLS, least * length)))
+        for part in progress(parts, what):
+            batch = np.tile(labels, (part.stop - part.start, 1))
+            if self.given is not None:
+                np.put_along_axis(batch, self.given[part], labels, axis=1)
+            elif self.exact:
+                self._enumerate(batch, np.arange(part.start, part.stop) + 1)
+            else:
+                self._shuffle(batch, random)
+            yield batch
+
+    @cached_property
+    def _by_size(self) -> list[Integers]:
+        """Strata of equal size, stacked so that they are shuffled in one call."""
+        sizes = sorted({len(rows) for rows in self.mixed})
+        return [np.array([rows for rows in self.mixed if len(rows) == size]) for size in sizes]
+
+    def _shuffle(self, batch: Integers, random: np.random.Generator) -> None:
+        if self.strata is None:
+            for arrangement in batch:
+                arrangement[:] = random.permutation(self.labels)
+            return
+        # One arrangement at a time, so that the size of a batch changes nothing.
+        for arrangement in batch:
+            for rows in self._by_size:
+                arrangement[rows] = random.permuted(self.labels[rows], axis=1)
+
+    @cached_property
+    def _choices(self) -> list[Integers]:
+        """Each mixed stratum's arrangements, the observed one first."""
+        choices = []
+        for rows in self.mixed:
+            every = _arrangements(self.labels[rows])
+            observed = (every == self.labels[rows]).all(axis=1).argmax()
+            choices.append(np.roll(every, -observed, axis=0))
+        return choices
+
+    def _enumerate(self, batch: Integers, numbers: Integers) -> None:
+        for rows, choices in zip(self.mixed, self._choices, strict=True):
+            numbers, digits = np.divmod(numbers, len(choices))
+            batch[:, rows] = choices[digits]
+
+    def statistics(
+        self, statistic: Callable[[Integers], Floats], what: str, least: int = 1
+    ) -> Floats:
+        return np.concatenate([np.empty(0), *map(statistic, self.batches(what, least))])
+
+
+def _arrangements(labels: Integers) -> Integers:
+    """Every distinct order of some labels. The commonest fills what the others leave."""
+    kinds, sizes = np.unique(labels, return_counts=True)
+    *others, filler = np.argsort(sizes, kind="stable")
+    every = np.full((1, len(labels)), kinds[filler], dtype=np.min_scalar_type(kinds[-1]))
+    for kind in others:
+        free = np.nonzero(every == kinds[filler])[1].reshape(len(every), -1)
+        picks = np.array(list(combinations(range(free.shape[1]), sizes[kind])))
+        every = np.repeat(every, len(picks), axis=0)
+        np.put_along_axis(every, free[:, picks].reshape(len(every), -1), kinds[kind], axis=1)
+    return every
+
+
+def tail_share(permuted: Floats, least: float) -> float:
+    """The share of all arrangements, with the observed one, whose statistic reaches `least`."""
+    return (1 + np.count_nonzero(permuted >= least)) / (1 + len(permuted))
+
+
+ADJUSTMENTS = ("holm", "bonferroni", "fdr", None)
+
+
+def adjusted(p_values: Floats, rule: str | None) -> Floats:
+    """As R's p.adjust; "fdr" is Benjamini and Hochberg's rule."""
+    count, order = len(p_values), np.argsort(p_values)
+    result, ranks = p_values.copy(), np.arange(1, count + 1)
+    if rule == "bonferroni":
+        result *= count
+    elif rule == "holm":
+        result[order] = np.maximum.accumulate(p_values[order] * ranks[::-1])
+    elif rule == "fdr":
+        result[order] = np.minimum.accumulate((p_values[order] * count / ranks)[::-1])[::-1]
+    return result.clip(max=1.0)
