@@ -59,7 +59,8 @@ def decompose(
         values, vectors = values[::-1], axes[:, ::-1].T
     else:
         values, vectors = leading_eigenpairs(_gram_product(tall), probes)
-    values = values[: count_positive(values, 1e12 * _NO_INERTIA / short)]
+    # Centring inside the products leaves an error in proportion to the first singular value.
+    values = values[: count_positive(values, 0.01 * np.sqrt(values[0]))]
     count = dimensions_to_keep(len(values), wanted, notes)
     vectors = settle_ties(values, vectors[: len(values)], probes, count)
     images = tall.times(vectors) / np.sqrt(values[:count, None])

@@ -61,4 +61,4 @@ def _by_individual(
     keys = (np.arange(count)[:, None] * len(columns) + homes) * height + dealt
     cells, observed = np.unique(keys, return_counts=True)
     table, column, row = np.unravel_index(cells, (count, len(columns), height))
-    return np.bincount(table, observed**2 / (shares[row] * columns[column]), count)
+    return np.bincount(table, observed**2 / (shares[row] * columns[column]), count).astype(float)

@@ -9,58 +9,47 @@ from scipy import sparse
 from pybiplot._arrays import Integers
 from pybiplot._errors import DataError, Notes, listed
 from pybiplot._frames.count_table import CountTable, Side
-from pybiplot._frames.counts import Counts, Matrix, read_counts
+from pybiplot._frames.counts import Counts, Matrix, read_counts, submatrix
 from pybiplot._frames.intake import as_frame
 from pybiplot._frames.long_counts import read_long
 
 
-def new_rows(table: CountTable, new: Any, unseen: str) -> Counts:
-    """With the fit's active columns, in its order."""
-    side = table.columns
-    if isinstance(new, pd.Series) and side.labels[side.active].isin(new.index).all():
+def new_lines(table: CountTable, new: Any, side: str, unseen: str) -> tuple[pd.Index, Matrix]:
+    """The labels of new "rows" or "columns", and a row of counts for each of them: one in each
+    of the other side's active lines."""
+    across = side == "rows"
+    other, noun = (table.columns, "column") if across else (table.rows, "row")
+    if across and isinstance(new, np.ndarray):
+        new = np.atleast_2d(new)
+    elif across and isinstance(new, pd.Series):
         new = new.to_frame().T
-    new = new if sparse.issparse(new) else as_frame(new, "new")
-    if table.long and table.long.describes(new):
-        counts = read_long(new, table.long, table.missing, Notes())
-        values = _spread(counts.values, counts.columns, side, unseen, "column")
-        return Counts(values, counts.index, side.labels[side.active])
-    if sparse.issparse(new):
-        counts = read_counts(new, table.missing, Notes())
-        values = counts.values[:, _positions(counts.columns, side, "column", by_position=True)]
-        return Counts(values, counts.index, side.labels[side.active])
-    positions = _positions(new.columns, side, "column", _is_unlabelled(new.columns, side))
-    return read_counts(new.iloc[:, positions], table.missing, Notes())
 
+    def lines(counts: Counts) -> tuple[pd.Index, Matrix]:
+        return (counts.index, counts.values) if across else (counts.columns, counts.values.T)
 
-def new_columns(table: CountTable, new: Any, unseen: str) -> Counts:
-    """With the fit's active rows, in its order."""
-    side = table.rows
-    new = new if sparse.issparse(new) else as_frame(new, "new")
-    if table.long and table.long.describes(new):
-        counts = read_long(new, table.long, table.missing, Notes())
-        values = _spread(counts.values.T, counts.index, side, unseen, "row").T
-        return Counts(values, side.labels[side.active], counts.columns)
-    if sparse.issparse(new):
-        counts = read_counts(new, table.missing, Notes())
-        values = counts.values[_positions(counts.index, side, "row", by_position=True)]
-        return Counts(values, side.labels[side.active], counts.columns)
-    positions = _positions(new.index, side, "row", _is_unlabelled(new.index, side))
-    return read_counts(new.iloc[positions], table.missing, Notes())
-
-
-def _is_unlabelled(given: pd.Index, side: Side) -> bool:
-    """Whether these are an array's default labels, and so cannot be the fit's own."""
-    return given.equals(pd.RangeIndex(len(side.labels))) and not side.labels.isin(given).any()
-
-
-def _positions(given: pd.Index, side: Side, noun: str, by_position: bool) -> Integers:
-    """Where each of the fit's active lines is among the given ones."""
-    if by_position and len(given) != len(side.labels):
-        raise DataError(
-            f"A table without labels is matched by position, so it needs the {len(side.labels):,} "
-            f"{noun}s of the fitted table; it has {len(given):,}."
+    if isinstance(new, np.ndarray) or sparse.issparse(new):
+        labels, values = lines(read_counts(new, table.missing, Notes()))
+        if values.shape[1] != len(other.labels):
+            raise DataError(
+                f"A table without labels is matched by position, so it needs the "
+                f"{len(other.labels):,} {noun}s of the fitted table; it has {values.shape[1]:,}."
+            )
+        return labels, submatrix(values, np.ones(len(labels), dtype=bool), other.active)
+    frame = as_frame(new, "new")
+    if table.long and table.long.describes(frame):
+        counts = read_long(frame, table.long, table.missing, Notes())
+        labels, values = lines(counts)
+        return labels, _spread(
+            values, counts.columns if across else counts.index, other, unseen, noun
         )
-    if by_position or given.equals(side.labels):
+    positions = _positions(frame.columns if across else frame.index, other, noun)
+    chosen = frame.iloc[:, positions] if across else frame.iloc[positions]
+    return lines(read_counts(chosen, table.missing, Notes()))
+
+
+def _positions(given: pd.Index, side: Side, noun: str) -> Integers:
+    """Where each of the fit's active lines is among the given ones."""
+    if given.equals(side.labels):
         return np.flatnonzero(side.active)
     wanted = side.labels[side.active]
     if not (given.is_unique and wanted.is_unique):

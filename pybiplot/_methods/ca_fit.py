@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pybiplot._frames.intake import as_frame
 from pybiplot._options import check_choice, check_count, lists_its_options
 from pybiplot._ordination import Ordination
 from pybiplot._plotting.ca_map import CAMapBuilder
@@ -163,6 +164,24 @@ class CA(Ordination):
         check_choice("unseen", unseen, ("raise", "center"))
         cloud, _ = self._model.new_cloud("columns", new, unseen)
         return frames.wide(cloud.labels, cloud.coordinates)
+
+    @lists_its_options
+    def augment(self, data: Any, *, unseen: str = "raise") -> pd.DataFrame:
+        """As `Ordination.augment`. A record of long data gets the fitted row that it names.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> housing = pb.datasets.load("housing")
+        >>> fit = pb.ca(housing, rows="housing", columns="satisfaction", values="count")
+        >>> fit.augment(housing).shape
+        (72, 7)
+        """
+        frame, long = as_frame(data), self._model.table.long
+        if long is None or not long.describes(frame):
+            return super().augment(frame, unseen=unseen)
+        labelled = frame.set_axis(pd.Index(frame[long.rows].to_numpy(), tupleize_cols=False))
+        return super().augment(labelled, unseen=unseen).set_axis(frame.index)
 
     @lists_its_options
     def inverse_transform(self, points: Any = None, *, totals: Any = None) -> pd.DataFrame:

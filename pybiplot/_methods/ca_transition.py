@@ -55,6 +55,7 @@ def ca_transition(
     steps : int, default 101
         How many evenly spaced values gamma takes, both ends included.
     n_components : int or None, default 2
+        At most as many as there are at gamma = 1.
     map : str, default "rowprincipal"
         The scaling of the coordinates: one of the eight maps of `ca`.
     animation : str or path, optional
@@ -97,7 +98,8 @@ def ca_transition(
     notes = Notes()
     prepared = prepare_counts(table, options, notes)
     first = CAModel(prepared, Variant(1.0), n_components, notes)
-    previous, signs, parts = first, np.ones(first.n_components), []
+    signs: Floats = np.ones(first.n_components)
+    previous, parts = first, []
     for step in progress(range(steps), "Following the map"):
         variant = Variant((steps - 1 - step) / (steps - 1))
         model = CAModel(prepared, variant, first.n_components, notes) if step else first

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
-from matplotlib.patheffects import withStroke
 from PIL import Image
 
 from pybiplot._arrays import Floats
@@ -23,7 +24,13 @@ from pybiplot._progress import progress
 _ROW_COLOR = "#004488"
 _MOST_LABELS = 25  # of each part
 _PASSAGE_MS, _PAUSE_MS = 7000, 1500
-Update = Callable[[int], None]
+_SIDES = (
+    ((0, 3), "center", "bottom"),
+    ((0, -4), "center", "top"),
+    ((4, 0), "left", "center"),
+    ((-4, 0), "right", "center"),
+)
+Update = Callable[[int], list[Artist]]  # goes to a step, and returns what has to be drawn again
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,15 +85,20 @@ def animate(path: pd.DataFrame, file: PathLike, min_contribution: float) -> None
         _curves(figure.add_subplot(grid[0, 1]), "Inertia", gammas, inertias),
         _curves(figure.add_subplot(grid[1, 1]), "Procrustes statistic", gammas, changes),
     ]
-    pictures: list[Image.Image] = []
+    # Only what moves is drawn for each frame, over a copy of the rest.
+    moving = [artist for update in updates for artist in update(0)]
+    for artist in moving:
+        artist.set_alpha(0)
+    canvas.draw()
+    backdrop, palette, pictures = canvas.copy_from_bbox(figure.bbox), _palette(), []
+    for artist in moving:
+        artist.set_alpha(None)
     for step in progress(range(len(gammas)), "Drawing frames"):
-        for update in updates:
-            update(step)
-        canvas.draw()
+        canvas.restore_region(backdrop)
+        for artist in (artist for update in updates for artist in update(step)):
+            figure.draw_artist(artist)
         picture = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-        # One palette for all frames keeps the colours steady and the file small.
-        like = pictures[0] if pictures else None
-        pictures.append(picture.quantize(255, palette=like, dither=Image.Dither.NONE))
+        pictures.append(picture.quantize(palette=palette, dither=Image.Dither.NONE))
     durations = [_PAUSE_MS, *[max(20, _PASSAGE_MS // len(gammas))] * (len(gammas) - 2), _PAUSE_MS]
     with replacing(file) as scratch:
         pictures[0].save(
@@ -110,17 +122,17 @@ def _map(ax: Axes, gammas: Floats, rows: _Track, columns: _Track, least: float) 
         _points(ax, rows, _ROW_COLOR, "o", np.full(rows.importance.shape, 8.0)),
     ]
 
-    def update(step: int) -> None:
-        taken: list[Any] = []
-        for move in moves:
-            move(step, taken)
+    title = ax.set_title("")
+
+    def update(step: int) -> list[Artist]:
         name = {1.0: " (relative)", 0.0: " (raw)"}.get(gammas[step], "")
-        ax.set_title(f"γ = {gammas[step]:.2f}{name}", loc="left")
-        shares = rows.eigenvalues[step] / rows.totals[step]
-        for dim, (share, name_axis) in enumerate(
-            zip(shares, (ax.set_xlabel, ax.set_ylabel), strict=False)
-        ):
-            name_axis(f"Dimension {dim + 1} ({share:.1%})", **VERBATIM)
+        title.set_text(f"γ = {gammas[step]:.2f}{name}")
+        names = [ax.xaxis.label, ax.yaxis.label]
+        for dim, share in enumerate(rows.eigenvalues[step] / rows.totals[step]):
+            names[dim].set(text=f"Dimension {dim + 1} ({share:.1%})", **VERBATIM)
+        taken: list[Any] = []
+        moved = [artist for move in moves for artist in move(step, taken)]
+        return [title, *names, *sorted(moved, key=lambda artist: artist.zorder)]
 
     ax.autoscale_view()
     ax.apply_aspect()
@@ -129,35 +141,51 @@ def _map(ax: Axes, gammas: Floats, rows: _Track, columns: _Track, least: float) 
 
 def _points(
     ax: Axes, track: _Track, color: str, marker: str, sizes: Floats
-) -> Callable[[int, list[Any]], None]:
+) -> Callable[[int, list[Any]], list[Artist]]:
     """`sizes` are the labels' at each step, and 0 where a point has none."""
-    faces = np.where(track.passive, "white", color)
+    faces = np.where(track.passive, "white", color).tolist()
     area = float(np.interp(np.log10(len(faces)), [1.5, 4], [18, 2]))
-    dots = ax.scatter(*track.xy[0].T, area, faces, marker=marker, edgecolors=color, linewidths=0.6)
+    x, y = track.xy[0].T
+    dots = ax.scatter(x, y, area, faces, marker=marker, edgecolors=color, linewidths=0.6)
     peaks = np.where(track.passive, np.inf, track.importance.max(axis=0))
     order = np.argsort(-peaks, kind="stable")
-    halo = [withStroke(linewidth=2, foreground="white")]
-    look = {"textcoords": "offset points", "ha": "center", "va": "bottom", "color": color}
     texts = {
         point: ax.annotate(
-            short(track.labels[point]), (0, 0), (0, 3), path_effects=halo, **look, **VERBATIM
+            short(track.labels[point]), (0, 0), (0, 0), textcoords="offset points", color=color
         )
-        for point in order[sizes.any(axis=0)[order]][:_MOST_LABELS]
+        for point in order[sizes.max(axis=0)[order] > 0][:_MOST_LABELS]
     }
+    sides = dict.fromkeys(texts, _SIDES[0])
 
-    def move(step: int, taken: list[Any]) -> None:
+    def move(step: int, taken: list[Any]) -> list[Artist]:
         dots.set_offsets(track.xy[step])
         dots.set_sizes(np.where(sizes[step] > 0, area, 0.15 * area))
-        # A label keeps its side, so that it does not jump about; if covered, it waits its turn.
         for point, text in texts.items():
-            text.xy = tuple(track.xy[step, point])
-            text.set(fontsize=sizes[step, point] or 1.0, visible=True)
-            box = text.get_window_extent()
-            text.set_visible(bool(sizes[step, point]) and not box.count_overlaps(taken))
-            if text.get_visible():
-                taken.append(box)
+            text.xy, size = tuple(track.xy[step, point]), round(sizes[step, point] * 2) / 2
+            # A label keeps its side for as long as it can, so that it does not jump about.
+            for side in dict.fromkeys([sides[point], *_SIDES] if size else []):
+                text.xyann = side[0]
+                text.set(ha=side[1], va=side[2], fontsize=size, visible=True, **VERBATIM)
+                if not (box := text.get_window_extent()).count_overlaps(taken):
+                    sides[point] = side
+                    taken.append(box)
+                    break
+            else:
+                text.set_visible(False)
+        return [dots, *texts.values()]
 
     return move
+
+
+def _palette() -> Image.Image:
+    """Tints of the figure's colours. One palette for all frames keeps the colours steady."""
+    inks = np.array([to_rgb(color) for color in (INK, MUTED, _ROW_COLOR, COLUMN_COLOR)])
+    tints = 1 + np.linspace(0, 1, 12)[:, None, None] * (inks - 1)
+    palette = Image.new("P", (1, 1))
+    palette.putpalette(
+        np.unique(np.rint(255 * tints).reshape(-1, 3), axis=0).astype(np.uint8).tobytes()
+    )
+    return palette
 
 
 def _curves(
@@ -185,8 +213,9 @@ def _curves(
         markerscale=0,
     )
 
-    def update(step: int) -> None:
+    def update(step: int) -> list[Artist]:
         for line, (values, _, _) in zip(lines, curves.values(), strict=True):
             line.set_data(gammas[: step + 1], values[: step + 1])
+        return [*lines]
 
     return update

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats, Integers, Mask
-from pybiplot._errors import DataError
+from pybiplot._errors import DataError, counted
 from pybiplot._frames.intake import known_names
 from pybiplot._options import check_choice, check_count, check_number
 from pybiplot._plotting.builder import MapBuilder
@@ -86,18 +86,21 @@ class CAMapBuilder(MapBuilder):
     def add_points(self) -> None:
         options, scene = self.options, self.scene
         if options.rows and not self.rows.hue.keys and not self.rows.style.keys:
-            scene.keys.insert(0, Key("Rows", self._title("rows"), MUTED, group=self.rows.group(0)))
+            title = self._title("rows", int(self.model.table.rows.shaping.sum()))
+            scene.keys.insert(0, Key("Rows", title, MUTED, group=self.rows.group(0)))
         if options.columns:
             self._add_columns()
         if options.new_columns is not None:
             self._add_new_columns()
         scene.caption.append(self._reading())
+        if self.model.variant.gamma < 1:
+            scene.caption.append("Rows differ by their totals as well as by their proportions.")
         if options.stretch not in (None, 1):
             scene.caption.append(f"Columns are stretched {options.stretch:g} times.")
 
-    def _title(self, side: str) -> str:
+    def _title(self, side: str, count: int) -> str:
         name = self.model.clouds[side].labels.name
-        return side if name is None else short(name)
+        return counted(count, side[:-1]) if name is None else short(name)
 
     def _reading(self) -> str:
         name, model = self.options.map, self.model
@@ -137,9 +140,9 @@ class CAMapBuilder(MapBuilder):
         marked = major.copy() if major.sum() <= _MOST_TRIANGLES else major & cloud.passive
         marked[labelled] = True
         color = INK if self.rows.hue.keys else COLUMN_COLOR
-        faint = float(np.interp(np.log10(len(xy)), [2, 4], [0.6, 0.25]))
+        crowding = float(np.interp(np.log10(len(xy)), [3, 4.5], [1.0, 0.3]))
         for where, look in (
-            (drawn & ~marked, {"size": 3.0, "alpha": faint}),
+            (drawn & ~marked, {"size": 3.0 * crowding, "alpha": 0.6 * crowding}),
             (marked & ~cloud.passive, {"size": 7.0, "marker": "triangle-up"}),
             (marked & cloud.passive, {"size": 7.0, "marker": "triangle-up", "hollow": True}),
         ):
@@ -148,9 +151,9 @@ class CAMapBuilder(MapBuilder):
         if options.axes == "arrows":
             self._add_arrows(xy[marked], cloud.passive[marked], color)
 
-        scene.keys.append(
-            Key("Columns", self._title("columns"), color, "triangle-up", 7, group="Columns")
-        )
+        if count := int((marked & ~cloud.passive).sum()):
+            title = self._title("columns", count)
+            scene.keys.append(Key("Columns", title, color, "triangle-up", 7, group="Columns"))
         if (marked & cloud.passive).any():
             scene.keys.append(Key("Columns", "supplementary", color, "triangle-up", 7, hollow=True))
         if (dots := int((drawn & ~marked).sum())) and options.min_contribution:
@@ -190,6 +193,7 @@ class CAMapBuilder(MapBuilder):
             eligible = eligible & self._named(wanted, "column_labels")
         elif wanted is None:
             most = MOST_LABELS if self.options.min_contribution else _AUTOMATIC_LABELS
+            most = _FIRST_LABELS if eligible.sum() > MOST_LABELS else most
         elif not isinstance(wanted, bool | np.bool_):
             most = min(most, check_count("column_labels", wanted, least=0))
         elif not wanted:

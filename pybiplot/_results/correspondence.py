@@ -12,9 +12,9 @@ from pybiplot._arrays import Floats, Mask
 from pybiplot._engine.correspondence import decompose
 from pybiplot._engine.residuals import Residuals
 from pybiplot._errors import Notes, counted, listed, warn
-from pybiplot._frames import new_counts
 from pybiplot._frames.count_table import CountTable, Side
-from pybiplot._frames.counts import Counts, submatrix
+from pybiplot._frames.counts import submatrix
+from pybiplot._frames.new_counts import new_lines
 from pybiplot._results.clouds import Cloud
 from pybiplot._results.count_test import CountTest, count_test
 from pybiplot._results.model import Measures, Model, Part, Variable
@@ -125,13 +125,8 @@ class CAModel(Model):
 
     def new_cloud(self, side: str, new: Any, unseen: str) -> tuple[Cloud, Mask]:
         """New rows or columns, and which of the given ones those are."""
-        table = self.table
-        if side == "rows":
-            given: Counts = new_counts.new_rows(table, new, unseen)
-            labels, values, other = given.index, given.values, table.columns
-        else:
-            given = new_counts.new_columns(table, new, unseen)
-            labels, values, other = given.columns, given.values.T, table.rows
+        other = self.table.columns if side == "rows" else self.table.rows
+        labels, values = new_lines(self.table, new, side, unseen)
         totals = values @ np.ones(values.shape[1])
         kept = (totals > 0) | (side == "rows" and self.variant.gamma < 1)
         if not kept.all():
@@ -210,7 +205,7 @@ class CAModel(Model):
         if not test.whole:
             remarks[0] += " It holds for counts only, and these are not whole numbers."
         elif least * test.columns.min() < 5:
-            remarks[0] += " Some expected counts are under 5; simulate_test() does not mind that."
+            remarks[0] += " Some expected counts are under 5; simulate_test() is valid even so."
         if self.variant.name == "relative" and self.spectrum.kept[0] > 1 - 1e-9:
             remarks.append(
                 "An eigenvalue of 1 means that the table falls into blocks that share no counts. "

@@ -66,7 +66,8 @@ def ask(fit: CA, data: Any) -> Answer:
     _check_size(model)
     counts = read_any(data, table.long, table.missing, Notes())
     chosen = np.ix_(_places(counts.index, table.rows), _places(counts.columns, table.columns))
-    values, roles = dense(counts.values)[chosen], {}
+    values = dense(counts.values)[chosen]
+    roles: dict[str, Any] = {}
     for name, side in (("row", table.rows), ("col", table.columns)):
         sent = side.active | side.passive
         roles |= {f"sup{name}": side.passive[sent], f"subset{name}": side.shaping[sent]}
