@@ -60,7 +60,7 @@ def take_census(partitions: Partitions) -> Census:
         total = float(weights.sum())
         return Census(n_rows, len(frame), total, unknown, columns, frame.iloc[drawn], draws)
 
-    return partitions.fold(visit, _merged)
+    return partitions.folded(visit, _merged).compute()
 
 
 def _lowest(lots: Floats) -> Any:
@@ -107,7 +107,7 @@ def _merged(parts: Sequence[Census]) -> Census:
         total=sum(part.total for part in parts),
         weightless=sum(part.weightless for part in parts),
         columns={n: _merged_column([p.columns[n] for p in full]) for n in full[0].columns},
-        sample=_stacked_frames([part.sample for part in full]).iloc[drawn],
+        sample=stacked_frames([part.sample for part in full]).iloc[drawn],
         draws=draws[drawn],
     )
 
@@ -129,7 +129,7 @@ def _merged_column(parts: Sequence[ColumnCensus]) -> ColumnCensus:
     )
 
 
-def _stacked_frames(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
+def stacked_frames(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
     names = frames[0].columns
     columns = [_stacked([frame[name] for frame in frames]) for name in names]
     frame = pd.DataFrame(dict(enumerate(columns)))

@@ -14,6 +14,8 @@ from pybiplot._frames.counts import Counts, amounts, screen_cells
 from pybiplot._frames.intake import as_frame, is_name
 from pybiplot._frames.kinds import plain
 
+RECORDS = "(records in this cell)"  # the column of long data whose records are already counted
+
 
 @dataclass(frozen=True)
 class LongForm:
@@ -45,20 +47,25 @@ def long_form(rows: Any, columns: Any, values: Any) -> LongForm | None:
     return LongForm(rows, columns, values)
 
 
-def read_long(data: Any, form: LongForm, missing: str, notes: Notes) -> Counts:
-    """Records of the same cell add up. Labels are sorted, as by pandas.crosstab."""
-    frame = as_frame(data, "Long data")
+def check_form(form: LongForm, names: pd.Index) -> None:
     for option, name in form.names.items():
-        if not is_name(name, frame.columns):
+        if not is_name(name, names):
             raise DataError(
                 f"{option} must name one column; got {quoted(name)}. The columns are "
-                f"{listed(frame.columns, 30)}."
+                f"{listed(names, 30)}."
             )
     if len(set(form.names.values())) < len(form.names):
         raise DataError("rows, columns and values must name different columns.")
+
+
+def read_long(data: Any, form: LongForm, missing: str, notes: Notes) -> Counts:
+    """Records of the same cell add up. Labels are sorted, as by pandas.crosstab."""
+    frame = as_frame(data, "Long data")
+    check_form(form, frame.columns)
     rows, index = _codes(frame[form.rows])
     columns, names = _codes(frame[form.columns])
-    cells = np.ones(len(frame)) if form.values is None else amounts(frame[form.values])
+    source = RECORDS if form.values is None else form.values
+    cells = amounts(frame[source]) if source in frame.columns else np.ones(len(frame))
 
     labelled = (rows >= 0) & (columns >= 0)
     if not labelled.all():

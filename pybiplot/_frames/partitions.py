@@ -28,10 +28,10 @@ class Partitions:
     n_rows: int = 0  # that are kept; this and the total are known after the first pass
     total: float = 0.0  # their weight
 
-    def fold(
+    def folded(
         self, visit: Callable[[pd.DataFrame, Floats, int], T], merge: Callable[[Sequence[T]], T]
-    ) -> T:
-        """One pass: `visit` gets each partition's kept rows, their weights, and its number."""
+    ) -> Any:
+        """A delayed pass: `visit` gets each partition's kept rows, their weights and its number."""
         from dask import delayed
 
         # As a node of its own, the visitor travels to each worker once.
@@ -41,7 +41,7 @@ class Partitions:
         while len(results) > 1:
             starts = range(0, len(results), _FAN_IN)
             results = [delayed(merge)(results[start : start + _FAN_IN]) for start in starts]
-        return results[0].compute()
+        return results[0]
 
     def add_up(self, measure: Callable[[pd.DataFrame, Floats], Sequence[Any]]) -> list[Any]:
         """One pass that sums some arrays, measured on each partition's rows of positive weight."""
@@ -54,7 +54,7 @@ class Partitions:
                 measure(frame, weights) if used.all() else measure(frame[used], weights[used])
             )
 
-        return self.fold(visit, _sums)
+        return self.folded(visit, _sums).compute()
 
     def lazily(self, function: Callable[[pd.DataFrame, Floats], Any], meta: Any) -> Any:
         """A Dask frame of `function` of each partition's kept rows and their weights."""

@@ -10,8 +10,9 @@ from pybiplot._engine.principal import principal_map
 from pybiplot._engine.stress import CRITERIA
 from pybiplot._errors import DataError, Notes, listed, quoted
 from pybiplot._frames.coding import Column, is_missing
-from pybiplot._frames.intake import as_frame
+from pybiplot._frames.partitions import is_dask
 from pybiplot._frames.prepare import prepare_table
+from pybiplot._frames.sample import frame_or_sample
 from pybiplot._methods.biplot_distance import check_unscaled, summed_model, whole_row_model
 from pybiplot._methods.mds import ScalingFit
 from pybiplot._metrics.terms import MetricPlan
@@ -51,7 +52,7 @@ def biplot(
 
     Parameters
     ----------
-    data : DataFrame, array, or a table with ``to_pandas()``
+    data : DataFrame, Dask DataFrame, array, or a table with ``to_pandas()``
     n_components : int or None, default 2
         None keeps every dimension with a positive eigenvalue.
     metrics : None, "gower", "famd" or dict
@@ -102,8 +103,11 @@ def biplot(
     n_components = check_components(n_components)
     check_choice("joint", joint, _JOINT)
     check_choice("method", method, ("pco", *CRITERIA))
-    frame, notes = as_frame(data), Notes()
-    if joint and (distance is not None or method != "pco"):
+    additive, notes = distance is None and method == "pco", Notes()
+    if is_dask(data) and not additive:
+        raise DataError('A Dask frame needs distance=None and method="pco", or else compute().')
+    frame = frame_or_sample(data, row_weights)
+    if joint and not additive:
         raise DataError('joint needs distance=None and method="pco". Leave one of them out.')
     if distance is not None:
         check_unscaled(metrics, scale, weights)
@@ -118,11 +122,14 @@ def biplot(
         supplementary=plan.passive(frame.columns, supplementary),
         form=plan.form,
         chosen=plan.chosen,
+        tabulated=plan.tabulates,
     )
     active, passive = plan.terms(table, notes)
     if method != "pco":
         return _fit_of(summed_model(table, active, method, n_components, notes))
-    solved = principal_map(active, passive, table.weights, n_components, notes, _JOINT[joint])
+    solved = principal_map(
+        active, passive, table.weights, n_components, notes, _JOINT[joint], table.partitions
+    )
     model = BiplotModel(table, solved, notes)
     model.plan = plan
     if joint:

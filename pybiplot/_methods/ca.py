@@ -7,7 +7,9 @@ from pybiplot._errors import DataError, Notes
 from pybiplot._frames.count_table import CountOptions, prepare_counts
 from pybiplot._frames.counts import MISSING_RULES
 from pybiplot._frames.long_counts import long_form
-from pybiplot._methods.ca_fit import CA
+from pybiplot._frames.long_partitions import cell_totals
+from pybiplot._frames.partitions import is_dask
+from pybiplot._methods.ca_fit import CA, PartitionedCA
 from pybiplot._options import check_choice, check_components, check_number, lists_its_options
 from pybiplot._results.correspondence import CAModel, Variant
 
@@ -84,8 +86,10 @@ def ca(
         subset=subset,
         subset_rows=subset_rows,
     )
+    lazy = is_dask(table)
+    table = cell_totals(table, options.long).compute() if lazy else table
     prepared = prepare_counts(table, options, notes, keep_empty_rows=chosen.gamma < 1)
-    return CA(CAModel(prepared, chosen, n_components, notes))
+    return (PartitionedCA if lazy else CA)(CAModel(prepared, chosen, n_components, notes))
 
 
 def _variant(name: str, gamma: Any) -> Variant:

@@ -1,15 +1,18 @@
 """The members that a correspondence analysis adds to a fit."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pybiplot._frames.intake import as_frame
+from pybiplot._frames.long_partitions import cell_totals
+from pybiplot._frames.partitions import is_dask
 from pybiplot._options import check_choice, check_count, lists_its_options
 from pybiplot._ordination import Ordination
 from pybiplot._plotting.ca_map import CAMapBuilder
-from pybiplot._results import frames
+from pybiplot._results import frames, lazy
 from pybiplot._results.clouds import MAPS, SIDES
 from pybiplot._results.correspondence import CAModel
 from pybiplot._results.fitted_table import fitted_table
@@ -143,6 +146,17 @@ class CA(Ordination):
         return frames.wide(cloud.labels, cloud.mapped(scaling, part, self._model.spectrum.kept))
 
     @lists_its_options
+    def transform(self, new: Any, *, unseen: str = "raise") -> pd.DataFrame:
+        """Place new rows on the map as supplementary ones. See `Ordination.transform`."""
+        if not is_dask(new):
+            return super().transform(new, unseen=unseen)
+        check_choice("unseen", unseen, ("raise", "center"))
+        # One row's records may lie in several partitions.
+        cells = cell_totals(new, self._model.table.long)
+        meta = super().coordinates("rows")
+        return lazy.one_partition(cells, partial(self.transform, unseen=unseen), meta)
+
+    @lists_its_options
     def transform_columns(self, new: Any, *, unseen: str = "raise") -> pd.DataFrame:
         """Place new columns on the map, like ``columns``.
 
@@ -204,3 +218,13 @@ class CA(Ordination):
         True
         """
         return fitted_table(self._model, points, totals)
+
+
+class PartitionedCA(CA):
+    """The fit of long data in a Dask frame, whose table of cells is in memory."""
+
+    @property
+    def rows(self) -> pd.DataFrame:
+        """A Dask frame, as for the other methods. ``coordinates("rows")`` is a pandas one."""
+        rows = self.coordinates("rows")
+        return lazy.one_partition(rows, pd.DataFrame.copy, rows)

@@ -8,11 +8,13 @@ import pandas as pd
 from pybiplot._arrays import Floats
 from pybiplot._engine.burt import Residuals, burt_table
 from pybiplot._engine.multiple import VARIANTS, decompose
+from pybiplot._engine.passes import add_up
 from pybiplot._errors import Notes
 from pybiplot._frames.categories import category_forms, refuse_distinct_numbers, subset_mask
 from pybiplot._frames.coding import Column
-from pybiplot._frames.intake import as_frame, known_names
+from pybiplot._frames.intake import known_names
 from pybiplot._frames.prepare import prepare_table
+from pybiplot._frames.sample import frame_or_sample
 from pybiplot._frames.source import named_column
 from pybiplot._frames.table import Table
 from pybiplot._metrics.chisquare import ChiSquare
@@ -42,7 +44,7 @@ def mca(
 
     Parameters
     ----------
-    data : DataFrame, array, or a table with ``to_pandas()``
+    data : DataFrame, Dask DataFrame, array, or a table with ``to_pandas()``
         Categoricals, text, booleans or integer codes. Measurements are refused.
     n_components : int or None, default 2
         None keeps every dimension with a positive eigenvalue.
@@ -79,7 +81,7 @@ def mca(
     """
     n_components = check_components(n_components)
     check_choice("variant", variant, VARIANTS)
-    frame, notes = as_frame(data), Notes()
+    frame, notes = frame_or_sample(data, row_weights), Notes()
     passive = known_names(supplementary, frame.columns, "supplementary")
     table = prepare_table(
         frame,
@@ -93,8 +95,8 @@ def mca(
     chosen = np.flatnonzero(subset_mask(subset, table.active))
     terms = [_term(column, table) for column in (*table.active, *table.supplementary)]
     kernels, count = [term.kernel for term in terms], len(table.active)
-    burt = burt_table(kernels, table.weights)
-    residuals = Residuals(kernels, count, burt, float(table.weights.sum()))
+    [burt] = add_up(kernels, table.weights, table.partitions, lambda *rows: [burt_table(*rows)])
+    residuals = Residuals(kernels, count, burt, table.total)
 
     def probes(width: int) -> Floats:
         sums = np.hstack([kernel.probe(width) for kernel in kernels[:count]])

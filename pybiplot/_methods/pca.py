@@ -9,14 +9,14 @@ import pandas as pd
 
 from pybiplot._engine.principal import AdditiveMap, principal_map
 from pybiplot._errors import Notes
-from pybiplot._frames.intake import as_frame
 from pybiplot._frames.quantities import prepare_quantities
+from pybiplot._frames.sample import frame_or_sample
 from pybiplot._frames.table import Table
 from pybiplot._options import check_components, lists_its_options
 from pybiplot._ordination import Ordination
 from pybiplot._plotting.components import ComponentMap
 from pybiplot._results.linear import LinearModel, LinearPlan
-from pybiplot._results.model import Measures, Part
+from pybiplot._results.model import Part
 
 
 @lists_its_options
@@ -37,7 +37,7 @@ def pca(
 
     Parameters
     ----------
-    data : DataFrame, array, or a table with ``to_pandas()``
+    data : DataFrame, Dask DataFrame, array, or a table with ``to_pandas()``
         Numbers, dates, durations, and booleans, which count as 0 and 1.
     n_components : int or None, default 2
         None keeps every dimension with a positive eigenvalue.
@@ -70,7 +70,7 @@ def pca(
     [-0.536, -0.583, -0.278, -0.543]
     """
     n_components = check_components(n_components)
-    frame, notes = as_frame(data), Notes()
+    frame, notes = frame_or_sample(data, row_weights), Notes()
     plan = LinearPlan(frame.columns, scale, weights)
     table = prepare_quantities(
         frame,
@@ -82,7 +82,9 @@ def pca(
         supplementary=plan.passive(frame.columns, supplementary),
     )
     active, passive = plan.terms(table, notes)
-    solved = principal_map(active, passive, table.weights, n_components, notes)
+    solved = principal_map(
+        active, passive, table.weights, n_components, notes, None, table.partitions
+    )
     return PrincipalComponents(ComponentModel(table, solved, notes, plan))
 
 
@@ -100,15 +102,6 @@ class ComponentModel(LinearModel):
             return part
         totals = [self.column_fits[p.term.name].score_sums.T for p in self._of_kind(quantity=False)]
         return replace(part, coordinates=np.vstack(totals) / part.keys[["count"]].to_numpy())
-
-    def measures(self, name: str) -> Measures:
-        # These two come divided by the variances, where they need the sums of squares.
-        measures = super().measures(name)
-        if name == "rows":
-            return replace(measures, contribution=measures.contribution / self.divisor)
-        if name == "levels":
-            return replace(measures, cos2=measures.cos2 / self.divisor)
-        return measures
 
     def variable_extras(self) -> Mapping[str, Sequence[Any]]:
         return {"adequacy": self.by_input_column((self.coefficients**2).sum(axis=1))}

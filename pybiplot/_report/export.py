@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from pybiplot._errors import DataError
+from pybiplot._errors import DataError, warn
 from pybiplot._files.atomic import PathLike, as_path, filling, replacing
 from pybiplot._files.writing import write_csv, write_workbook
 from pybiplot._results.fit import Fit
@@ -37,11 +37,14 @@ def export(fit: Fit, path: PathLike) -> Path:
 def exported_frames(fit: Fit) -> dict[str, pd.DataFrame]:
     """By name, with row labels as columns. Empty frames too, so that they replace stale files."""
     model = fit._model
-    frames = {name: getattr(fit, name) for name in _FRAMES}
-    frames |= {part: fit.coordinates(part) for part in model.parts if part not in frames}
+    parts = [part for part in model.parts if not (part == "rows" and fit._is_lazy)]
+    if fit._is_lazy:
+        warn("The rows of a Dask frame are not exported. Write them with fit.rows.to_parquet().")
+    frames = {name: getattr(fit, name) for name in _FRAMES if name != "rows"}
+    frames |= {part: fit.coordinates(part) for part in parts if part not in frames}
     frames |= {"glance": fit.glance(), "spectrum": fit.spectrum.to_frame(), "axes": fit.axes()}
     frames |= model.tables()
-    frames |= {f"tidy_{part}": fit.tidy(part) for part in model.parts}
+    frames |= {f"tidy_{part}": fit.tidy(part) for part in parts}
     frames["warnings"] = pd.DataFrame({"warning": list(model.notes)})
     return {
         name: _flat(frame, labelled=name in ("rows", "columns")) for name, frame in frames.items()

@@ -92,19 +92,31 @@ class AdditiveModel(Model):
         flags = np.repeat([group[0] in self.passive for group in groups], list(map(len, points)))
         return Part(frames.level_keys(groups), np.concatenate(points), flags)
 
+    @property
+    def row_squares(self) -> Floats:
+        """Σ weight × coordinate² over all rows, for each dimension."""
+        return self.solved.spectrum.kept
+
+    def row_distances(self, values: list[Array] | None) -> Floats:
+        """Squared, from the origin and in all dimensions: of encoded rows, or the fitted ones."""
+        return squared_distances([placement.term for placement in self.solved.active], values)
+
+    def measured_rows(self, frame: pd.DataFrame, weights: Floats) -> tuple[Part, Measures]:
+        rows = self.table.encode(frame, "center")
+        points, masses = self._place(rows.values), weights[rows.kept]
+        measures = mass_measures(points, masses, self.row_distances(rows.values), self.row_squares)
+        return Part(rows.index, points, masses == 0), measures
+
     def measures(self, name: str) -> Measures:
         if name == "rows":
-            terms = [placement.term for placement in self.solved.active]
-            distances = self._with_weightless(
-                squared_distances(terms), lambda values: squared_distances(terms, values)
-            )
+            distances = self._with_weightless(self.row_distances(None), self.row_distances)
             masses = self._with_weightless(self.table.weights, lambda values: 0.0)
-            return mass_measures(self._rows.coordinates, masses, distances, self.spectrum.kept)
+            return mass_measures(self._rows.coordinates, masses, distances, self.row_squares)
         fits = self.column_fits
         each: list[Any] = list(fits.values())
         if name == "levels":
             categories = self._of_kind(quantity=False)
-            each = [level_measures(p, fits[p.term.name], self.spectrum.kept) for p in categories]
+            each = [level_measures(p, fits[p.term.name], self.row_squares) for p in categories]
         return Measures(
             np.vstack([e.cos2 for e in each]), np.vstack([e.contribution for e in each])
         )

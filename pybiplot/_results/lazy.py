@@ -35,3 +35,12 @@ def for_fitted_rows(model: Model, function: Callable[[Model, pd.DataFrame, Float
             return function(local, frame, weights)
 
     return partitions.lazily(quietly, quietly(model.source.frame.iloc[:1], np.ones(1)))
+
+
+def one_partition(source: Any, function: Callable[[Any], pd.DataFrame], meta: pd.DataFrame) -> Any:
+    """A Dask frame of `function` of a value, which may itself be delayed."""
+    import dask.dataframe as dd
+    from dask import delayed
+
+    part = delayed(function, pure=False)(source)
+    return dd.from_delayed([part], meta.iloc[:0], verify_meta=False)

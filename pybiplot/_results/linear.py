@@ -37,7 +37,7 @@ class LinearPlan(MetricPlan):
 
 def variance_divisor(table: Table) -> float:
     """n - 1, where a row counts as often as its weight says."""
-    total = float(table.weights.sum())
+    total = table.total
     if total - 1 <= 1e-9 * total:
         raise DataError(
             f"A variance needs row weights that add up to more than 1, and they add up to "

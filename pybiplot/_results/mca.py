@@ -17,7 +17,7 @@ from pybiplot._engine.additive import Placement, sum_of_points
 from pybiplot._engine.burt import Residuals
 from pybiplot._engine.burt_map import BurtMap, row_sums
 from pybiplot._engine.multiple import Decomposition
-from pybiplot._engine.orientation import tail_signs
+from pybiplot._engine.passes import row_signs
 from pybiplot._engine.principal import AdditiveMap
 from pybiplot._errors import DataError, Notes, counted, listed
 from pybiplot._frames.categories import FEW_CODES, levels_of
@@ -26,7 +26,7 @@ from pybiplot._metrics.nearest import nearest
 from pybiplot._metrics.terms import Term
 from pybiplot._results import frames
 from pybiplot._results.additive import AdditiveModel
-from pybiplot._results.model import Measures, Part, Variable, mass_measures
+from pybiplot._results.model import Measures, Part, Variable
 
 _TITLES = {
     "indicator": "Multiple correspondence analysis",
@@ -53,8 +53,9 @@ class McaModel(AdditiveModel):
         self.variant, self.title = variant, _TITLES[variant]
         self.place = {term.name: place for term, place in zip(terms, residuals.places, strict=True)}
         columns, sums = residuals.n_active, row_sums(residuals, chosen, solution.vectors)
-        scores = sum_of_points([Placement(t, sums[:, self.place[t.name]]) for t in terms[:columns]])
-        signs = tail_signs(scores, table.weights)[:, None]
+        unsigned = [Placement(term, sums[:, self.place[term.name]]) for term in terms[:columns]]
+        scores = sum_of_points(unsigned)
+        signs = row_signs(unsigned, scores, table.weights, table.partitions)[:, None]
         scores *= signs
         self.solution = replace(solution, vectors=solution.vectors * signs)
         self.residuals, self.chosen = residuals, chosen
@@ -105,16 +106,19 @@ class McaModel(AdditiveModel):
     def _spread(self, name: Hashable) -> Floats:
         return self.burt.spread(self.place[name])
 
+    @property
+    def row_squares(self) -> Floats:
+        return self.burt.row_inertias * self.table.total
+
+    def row_distances(self, values: list[Array] | None) -> Floats:
+        columns = self.table.active
+        pairs = zip(columns, values or [column.values for column in columns], strict=True)
+        return np.asarray(sum(np.append(self._spread(c.name), 0.0)[codes] for c, codes in pairs))
+
     def row_geometry(self) -> tuple[Floats, Floats]:
         """The rows' masses, and their squared distances from the centroid."""
-
-        def distances(values: Sequence[Array]) -> Any:
-            pairs = zip(self.table.active, values, strict=True)
-            return sum(np.append(self._spread(column.name), 0.0)[codes] for column, codes in pairs)
-
-        fitted = distances([column.values for column in self.table.active])
-        masses = self._with_weightless(self.table.weights / self.residuals.total, lambda _: 0.0)
-        return masses, self._with_weightless(fitted, distances)
+        masses = self._with_weightless(self.table.weights / self.table.total, lambda _: 0.0)
+        return masses, self._with_weightless(self.row_distances(None), self.row_distances)
 
     def level_geometry(self) -> tuple[Floats, Floats]:
         """The masses and inertias of the levels on the map."""
@@ -124,9 +128,7 @@ class McaModel(AdditiveModel):
 
     def measures(self, name: str) -> Measures:
         if name == "rows":
-            return mass_measures(
-                self._rows.coordinates, *self.row_geometry(), self.burt.row_inertias
-            )
+            return super().measures(name)
         points, masses, inertias = self.burt.geometry
         inertias = np.where(inertias > 1e-24, inertias, 0.0)  # else at the centroid
         each = (masses * points**2, inertias[None], self.burt.vectors**2)
