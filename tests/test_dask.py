@@ -1,7 +1,8 @@
 """A Dask frame gives what the same rows give in memory."""
 
+import os
 import time
-import warnings
+from itertools import pairwise
 
 import dask
 import dask.dataframe as dd
@@ -52,7 +53,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::pybiplot.DataWarning")
 def partitioned(frame):
     """Uneven partitions, two of them empty."""
     edges = np.rint(np.array([0, 0, 0.01, 0.3, 0.3, 0.45, 0.8, 1]) * len(frame)).astype(int)
-    parts = [dask.delayed(frame.iloc[a:b]) for a, b in zip(edges, edges[1:], strict=False)]
+    parts = [dask.delayed(frame.iloc[a:b]) for a, b in pairwise(edges)]
     return dd.from_delayed(parts, frame.iloc[:0], verify_meta=False)
 
 
@@ -65,9 +66,9 @@ def _dtypes_as_given():
 @pytest.fixture(scope="module")
 def client():
     options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
-    with LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster:
-        with Client(cluster, set_as_default=False) as client:
-            yield client
+    cluster = LocalCluster(n_workers=2, threads_per_worker=1, **options)
+    with cluster, Client(cluster, set_as_default=False) as client:
+        yield client
 
 
 def assert_equal(ours, expected):
@@ -158,8 +159,6 @@ def test_the_number_of_passes(name, passes):
 
 def test_a_worker_that_is_lost_midway(client, tmp_path):
     def read(number):
-        import os
-
         # The second pass over this partition ends its worker, once.
         visits = tmp_path / str(number)
         with visits.open("a") as log:
@@ -169,7 +168,7 @@ def test_a_worker_that_is_lost_midway(client, tmp_path):
         time.sleep(0.02)
         return DATA.iloc[30 * number : 30 * number + 30]
 
-    with dask.config.set(scheduler=client), warnings.catch_warnings():
+    with dask.config.set(scheduler=client):
         lazy = pb.biplot(dd.from_map(read, range(8), meta=DATA.iloc[:0]), metrics="gower")
         assert len((tmp_path / "5").read_text()) > 3
         assert_same_fit(lazy, pb.biplot(DATA, metrics="gower"))

@@ -36,13 +36,11 @@ def cell_totals(data: Any, form: LongForm | None) -> Any:
         frame = stacked_frames(parts)
         cells = amounts(frame[values])
         sound = (cells >= 0) & (cells < np.inf) & frame[keys].notna().all(axis=1).to_numpy()
-        summed = pd.Series(cells[sound], name=values)
-        summed = summed.groupby([frame[key].array[sound] for key in keys], observed=True).sum()
-        totals = summed.index.to_frame(index=False).set_axis(
-            pd.Index(keys, tupleize_cols=False), axis=1
+        totals = frame.loc[sound, keys]
+        totals[values] = cells[sound].astype(
+            np.int64 if frame[values].dtype.kind in "iub" else float
         )
-        whole = frame[values].dtype.kind in "iub"
-        totals[values] = summed.to_numpy(dtype=np.int64 if whole else float)
+        totals = totals.groupby(keys, observed=True, sort=False, as_index=False).sum()
         return totals if sound.all() else stacked_frames([totals, frame[~sound]])
 
     return Partitions(data[list(form.names.values())]).folded(visit, merge)

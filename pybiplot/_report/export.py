@@ -11,7 +11,6 @@ from pybiplot._files.atomic import PathLike, as_path, filling, replacing
 from pybiplot._files.writing import write_csv, write_workbook
 from pybiplot._results.fit import Fit
 
-_FRAMES = ("eigenvalues", "rows", "columns", "levels", "trajectories", "variables")
 _OTHER_FORMATS = re.compile(r"\.(csv|tsv|txt|xls|xlsm|ods|parquet|json|html|zip)", re.IGNORECASE)
 
 
@@ -40,8 +39,9 @@ def exported_frames(fit: Fit) -> dict[str, pd.DataFrame]:
     parts = [part for part in model.parts if not (part == "rows" and fit._is_lazy)]
     if fit._is_lazy:
         warn("The rows of a Dask frame are not exported. Write them with fit.rows.to_parquet().")
-    frames = {name: getattr(fit, name) for name in _FRAMES if name != "rows"}
-    frames |= {part: fit.coordinates(part) for part in parts if part not in frames}
+    frames = {"eigenvalues": fit.eigenvalues}
+    frames |= {part: fit.coordinates(part) for part in parts if part != "variables"}
+    frames |= {"trajectories": fit.trajectories, "variables": fit.variables}
     frames |= {"glance": fit.glance(), "spectrum": fit.spectrum.to_frame(), "axes": fit.axes()}
     frames |= model.tables()
     frames |= {f"tidy_{part}": fit.tidy(part) for part in parts}

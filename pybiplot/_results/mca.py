@@ -108,7 +108,7 @@ class McaModel(AdditiveModel):
 
     @property
     def row_squares(self) -> Floats:
-        return self.burt.row_inertias * self.table.total
+        return self.burt.row_inertias * self.residuals.total
 
     def row_distances(self, values: list[Array] | None) -> Floats:
         columns = self.table.active
