@@ -1,35 +1,41 @@
-"""python -m benchmarks: the Gower biplot beside R, and alone on a million rows."""
+"""python -m benchmarks [SECTION ...]: measure, print Markdown, and with --write update the manual."""
 
-import resource
-import time
+import argparse
+import re
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
-import numpy as np
+from benchmarks import cluster, peers, shapes
 
-import pybiplot as pb
-from benchmarks.data import mixed
-from pybiplot.r._session import call
-
-
-def seconds(rows: int, repeats: int) -> tuple[float, np.ndarray]:
-    data, times = mixed(rows), []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        coordinates = pb.biplot(data, metrics="gower").rows
-        times.append(time.perf_counter() - start)
-    return float(np.median(times)), coordinates.to_numpy()
+PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
+SECTIONS: dict[str, Callable[[str], str]] = {
+    "peers": partial(peers.report, 1.0),
+    "noise": partial(peers.report, 0.0),
+    "shapes": shapes.shapes,
+    "growth": shapes.growth,
+    "binning": cluster.binning,
+    "cluster": cluster.large,
+}
 
 
 def main() -> None:
-    # First, so that R's memory is not in the peak.
-    large, _ = seconds(1_000_000, 1)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9
-    print(f"1,000,000 rows: {large:.1f} s, peak {peak:.2f} GB")
-    small, ours = seconds(4_000, 9)
-    answer = call(Path(__file__).with_name("peers.R"), "gower", mixed(4_000))
-    theirs = answer["rows"] * np.sign((answer["rows"] * ours).sum(axis=0))
-    print(f"4,000 rows: {small:.3f} s; R {answer['seconds'][0]:.1f} s", end="; ")
-    print(f"{answer['seconds'][0] / small:.0f} times; difference {np.abs(ours - theirs).max():.0e}")
+    parser = argparse.ArgumentParser(prog="python -m benchmarks")
+    parser.add_argument("sections", nargs="*", help=f"by default all: {', '.join(SECTIONS)}")
+    choice = parser.add_mutually_exclusive_group()
+    choice.add_argument("--only", default="", help="measure only the work whose name has this")
+    choice.add_argument("--write", action="store_true", help="replace the tables in the manual")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.sections) - set(SECTIONS):
+        parser.error(f"there is no section {', '.join(unknown)}")
+    for name in arguments.sections or SECTIONS:
+        print(f"\n{name}\n")
+        measured = SECTIONS[name](arguments.only)
+        if arguments.write:
+            old = PAGE.read_text(encoding="utf-8")
+            new = re.sub(rf"(<!-- {name} -->\n)(\|.*\n)*", rf"\g<1>{measured}\n", old)
+            PAGE.write_text(new, encoding="utf-8")
 
 
-main()
+if __name__ == "__main__":
+    main()

@@ -2,6 +2,8 @@
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
+from scipy.spatial.distance import pdist, squareform
 
 LEVELS = list("abcdef")
 
@@ -19,3 +21,36 @@ def mixed(rows: int, numeric: int = 10, categorical: int = 10, signal: float = 1
             codes = np.searchsorted(np.quantile(values, np.arange(1, 6) / 6), values)
             columns[f"c{number}"] = pd.Categorical.from_codes(codes, LEVELS)
     return pd.DataFrame(columns)
+
+
+def grouped(rows: int, signal: float = 1.0) -> pd.DataFrame:
+    """The mixed table, with a column of six groups that follow its traits."""
+    return mixed(rows, 10, 11, signal).rename(columns={"c20": "group"})
+
+
+def counts(rows: int, columns: int, signal: float = 1.0) -> pd.DataFrame:
+    """Poisson counts whose logarithms have three latent traits."""
+    random = np.random.default_rng(0)
+    traits = random.standard_normal((rows, 3)) * [0.5, 0.35, 0.25]
+    return pd.DataFrame(random.poisson(np.exp(signal * traits @ random.normal(size=(3, columns)))))
+
+
+def sparse_counts(rows: int, columns: int, per_row: int = 50) -> sparse.csr_array:
+    """Each row's counts lie near its place on a gradient."""
+    random = np.random.default_rng(0)
+    owners = np.repeat(np.arange(rows), per_row)
+    places = (owners / rows + random.normal(0, 0.15, len(owners))) % 2
+    cells = (np.minimum(places, 2 - places) * (columns - 1)).round().astype(int)
+    return sparse.csr_array((np.ones(len(owners)), (owners, cells)), shape=(rows, columns))
+
+
+def distance_matrix(rows: int, signal: float = 1.0) -> pd.DataFrame:
+    """Roots of Manhattan distances, which are Euclidean and of full rank."""
+    numbers = mixed(rows, 20, 0, signal).to_numpy()
+    return pd.DataFrame(squareform(np.sqrt(pdist(numbers, "cityblock"))))
+
+
+def many_levels(rows: int, levels: int) -> pd.DataFrame:
+    """Five six-level columns, and one with many levels that follow the same traits."""
+    frame = mixed(rows, 1, 5)
+    return frame.assign(x0=pd.qcut(frame["x0"], levels, labels=False).astype("category"))

@@ -1,0 +1,162 @@
+"""pybiplot beside other packages, from the DataFrame to the row coordinates."""
+
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import pybiplot as pb
+from benchmarks import data
+from benchmarks.measure import Timed, difference, figure, measure, table
+from pybiplot.r._session import call, package_versions
+
+Work = Callable[[pd.DataFrame], Any]
+
+
+def rows_of(method: str, frame: Any, **options: Any) -> pd.DataFrame:
+    return getattr(pb, method)(frame, **options).rows
+
+
+def our_aod(frame: pd.DataFrame) -> float:
+    fit = pb.aod(frame, "group", metrics="gower", permutations=999)
+    return float(fit.test["pseudo_f"].item())
+
+
+def in_r(function: str, frame: pd.DataFrame) -> Timed:
+    package_versions(["ca", "cluster", "FactoMineR", "vegan"])  # loaded before the clock starts
+    wide = frame.shape[1] > 100
+    result = call(Path(__file__).with_suffix(".R"), function, frame.to_numpy() if wide else frame)
+    return Timed(result["seconds"].item(), result["answer"])
+
+
+def in_prince(name: str, frame: pd.DataFrame) -> Timed:
+    import prince
+
+    start = time.perf_counter()
+    rows = getattr(prince, name)(n_components=2, random_state=0).fit(frame).row_coordinates(frame)
+    return Timed(time.perf_counter() - start, rows)
+
+
+def scaler_and_pca(frame: pd.DataFrame) -> Any:
+    from sklearn.decomposition import PCA
+    from sklearn.preprocessing import StandardScaler
+
+    return PCA(2).fit_transform(StandardScaler().fit_transform(frame))
+
+
+def skbio_pcoa(method: str, frame: pd.DataFrame) -> Timed:
+    from skbio import DistanceMatrix
+    from skbio.stats.ordination import pcoa
+
+    start = time.perf_counter()
+    rows = pcoa(DistanceMatrix(frame.to_numpy()), method, 2, seed=0).samples
+    return Timed(time.perf_counter() - start, rows)
+
+
+def skbio_permanova(frame: pd.DataFrame) -> Timed:
+    """The distances that it needs are made before its clock starts."""
+    from skbio import DistanceMatrix
+    from skbio.stats.distance import permanova
+
+    matrix = DistanceMatrix(np.sqrt(pb.distances(frame.drop(columns="group")).to_numpy()))
+    start = time.perf_counter()
+    statistic = permanova(matrix, frame["group"].tolist(), permutations=999)["test statistic"]
+    return Timed(time.perf_counter() - start, statistic)
+
+
+@dataclass(frozen=True)
+class Case:
+    work: str
+    make: Callable[..., pd.DataFrame]
+    ours: Work
+    peers: dict[str, Work]  # these also meet pure noise
+    others: dict[str, Work]
+
+
+def _r(function: str) -> Work:
+    return partial(in_r, function)
+
+
+CASES = [
+    Case(
+        "Gower biplot, 4,000 × (10 + 10)",
+        partial(data.mixed, 4_000),
+        partial(rows_of, "biplot", metrics="gower"),
+        {"R daisy + cmdscale": _r("daisy_cmdscale")},
+        {},
+    ),
+    Case(
+        "MCA, 1,000,000 × 20",
+        partial(data.mixed, 1_000_000, 0, 20),
+        partial(rows_of, "mca"),
+        {"prince": partial(in_prince, "MCA")},
+        {},
+    ),
+    Case(
+        "MCA, 100,000 × 20",
+        partial(data.mixed, 100_000, 0, 20),
+        partial(rows_of, "mca"),
+        {},
+        {"FactoMineR": _r("factominer_mca")},
+    ),
+    Case(
+        "FAMD preset, 200,000 × (10 + 10)",
+        partial(data.mixed, 200_000),
+        partial(rows_of, "biplot", metrics="famd"),
+        {"prince": partial(in_prince, "FAMD")},
+        {"FactoMineR": _r("factominer_famd")},
+    ),
+    Case(
+        "CA, 5,000 × 2,000",
+        partial(data.counts, 5_000, 2_000),
+        partial(rows_of, "ca"),
+        {"prince": partial(in_prince, "CA")},
+        {"ca": _r("ca_ca"), "vegan": _r("vegan_cca")},
+    ),
+    Case(
+        "PCA, 1,000,000 × 20",
+        partial(data.mixed, 1_000_000, 20, 0),
+        partial(rows_of, "pca"),
+        {"scikit-learn": scaler_and_pca},
+        {"vegan": _r("vegan_rda")},
+    ),
+    Case(
+        "PCoA, 4,000 × 4,000",
+        partial(data.distance_matrix, 4_000),
+        partial(rows_of, "pcoa"),
+        {"scikit-bio": partial(skbio_pcoa, "eigh"), "scikit-bio fsvd": partial(skbio_pcoa, "fsvd")},
+        {"vegan": _r("vegan_wcmdscale")},
+    ),
+    Case(
+        "AoD, 4,000 × (10 + 10), 999 permutations",
+        partial(data.grouped, 4_000),
+        our_aod,
+        {"scikit-bio": skbio_permanova},
+        {},
+    ),
+]
+
+
+def _rows(signal: float, only: str) -> Iterator[list[str]]:
+    for case in CASES:
+        peers = case.peers | case.others if signal else case.peers
+        if not peers or only.lower() not in case.work.lower():
+            continue
+        make = partial(case.make, signal=signal)
+        ours = measure(make, case.ours)
+        for name, work in peers.items():
+            theirs = measure(make, work)
+            times = (ours.seconds, theirs.seconds, theirs.seconds / ours.seconds)
+            memory = f"{ours.gigabytes:.2f} / {theirs.gigabytes:.2f}"
+            gap = f"{difference(ours.answer, theirs.answer):.0e}"
+            yield [case.work, name, *map(figure, times), memory, gap]
+
+
+def report(signal: float, only: str) -> str:
+    header = ["Work", "Peer", "Ours (s)", "Peer (s)", "Ratio", "Peak GB, ours / peer", "Difference"]
+    return table(header, _rows(signal, only))
