@@ -3,10 +3,12 @@
 from pybiplot import datasets, r
 from pybiplot._errors import DataError, DataWarning
 from pybiplot._files.read_table import read_table
+from pybiplot._methods.aod import aod
 from pybiplot._methods.binary import binary
 from pybiplot._methods.biplot import biplot
 from pybiplot._methods.ca import ca
 from pybiplot._methods.ca_transition import ca_transition
+from pybiplot._methods.cva import cva
 from pybiplot._methods.distances import distances
 from pybiplot._methods.factor_analysis import factor_analysis
 from pybiplot._methods.mca import mca
@@ -24,10 +26,12 @@ __all__ = [
     "Metric",
     "Ordination",
     "__version__",
+    "aod",
     "binary",
     "biplot",
     "ca",
     "ca_transition",
+    "cva",
     "datasets",
     "distances",
     "factor_analysis",

@@ -40,8 +40,8 @@ def cross_products(
     size = sum(kernel.size for kernel in kernels)
     if partitions is not None and size > _MOST_FEATURES:
         raise DataError(
-            f"The columns have {size:,} levels and distinct values in all, and the limit for a Dask "
-            f"frame is {_MOST_FEATURES:,}. Merge rare levels, or use fewer columns."
+            f"The columns have {size:,} levels and distinct values in all, and the limit for a "
+            f"Dask frame is {_MOST_FEATURES:,}. Merge rare levels, or use fewer columns."
         )
     return add_up(kernels, weights, partitions, lambda *part: [indicator_products(*part)])[0]
 

@@ -33,6 +33,8 @@ class MapBuilder(Sketch):
         self.rows = RowLayers(self, self.row_coordinates(), hue)
         if options.rows:
             self.rows.add()
+            if (drawn := len(self.rows.xy)) < (total := self.model.source.n_rows):
+                self.scene.caption.append(f"A sample of {drawn:,} of the {total:,} rows is drawn.")
         if options.outlined:
             groups.add_outlines(self, self.rows, self.row_frequencies())
         if options.new is not None:

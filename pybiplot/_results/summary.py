@@ -52,7 +52,7 @@ class Account:
 
 def account(model: Model, most_rows: int | None = _MOST_ROWS) -> Account:
     eigenvalues, variables = frames.eigenvalues(model), frames.variables(model)
-    size = counted(len(model.source.rows), "row")
+    size = counted(model.source.n_rows, "row")
     if model.n_columns:
         size += f" and {counted(model.n_columns, 'column')}"
     quality = f"{eigenvalues['cumulative'].iloc[-1]:.1%} of the inertia"
