@@ -139,14 +139,16 @@ def test_binning_is_announced_and_close():
 
 
 @pytest.mark.parametrize(
-    ("name", "passes"), [("biplot", 3), ("dropped", 4), ("pca", 3), ("mca", 3), ("ca", 1)]
+    ("name", "passes"),
+    [("biplot", 3), ("dropped", 4), ("pca", 3), ("mca", 3), ("cva", 5), ("ca", 1)],
 )
-def test_the_number_of_passes(name, passes):
+def test_the_number_of_passes(name, passes, tmp_path):
     method, data, options = FITS[name]
-    reads = []
+    log = tmp_path / "reads"
 
     def read(number):
-        reads.append(number)
+        with log.open("a") as reads:
+            reads.write("x")
         return data.iloc[number::2]
 
     with dask.config.set(scheduler="synchronous"):
@@ -154,7 +156,7 @@ def test_the_number_of_passes(name, passes):
             dd.from_map(read, [0, 1], meta=data.iloc[:0], enforce_metadata=False), **options
         )
         fit.summary(), fit.variables, fit.rows, fit.plot()
-    assert len(reads) == 2 * passes
+    assert len(log.read_text()) == 2 * passes
 
 
 def test_a_worker_that_is_lost_midway(client, tmp_path):

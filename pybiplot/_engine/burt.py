@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from pybiplot._arrays import Floats, Integers, blocks
-from pybiplot._engine.crossproducts import indicator_products, spans
+from pybiplot._engine.indicators import indicator_products, spans
 from pybiplot._metrics.kernel import Kernel
 from pybiplot._metrics.tabulated import Tabulated
 

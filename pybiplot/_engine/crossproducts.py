@@ -7,12 +7,10 @@ from scipy.linalg import block_diag
 
 from pybiplot._arrays import Floats
 from pybiplot._engine.additive import Placement
-from pybiplot._engine.indicators import indicator_products, spans
+from pybiplot._engine.indicators import spans
 from pybiplot._engine.orientation import settle_ties
 from pybiplot._engine.spectrum import count_positive
 from pybiplot._metrics.terms import Term
-
-__all__ = ["indicator_products", "solve_cross_products", "spans"]
 
 
 def solve_cross_products(

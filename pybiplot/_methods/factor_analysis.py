@@ -11,8 +11,8 @@ import pandas as pd
 from pybiplot._arrays import Floats
 from pybiplot._engine import factors as engine
 from pybiplot._engine.additive import Placement, sum_of_points
-from pybiplot._engine.crossproducts import indicator_products
 from pybiplot._engine.factors import Factors
+from pybiplot._engine.indicators import indicator_products
 from pybiplot._engine.orientation import label_probes
 from pybiplot._engine.principal import AdditiveMap
 from pybiplot._engine.spectrum import Spectrum

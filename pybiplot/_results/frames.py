@@ -1,7 +1,7 @@
 """The shapes of the frames that every fit returns."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import asdict, fields
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -97,8 +97,8 @@ def eigenvalues(model: Model) -> pd.DataFrame:
 
 
 def variables(model: Model) -> pd.DataFrame:
-    records = [asdict(variable) for variable in model.variables()]
-    column = {field.name: [record[field.name] for record in records] for field in fields(Variable)}
+    records = model.variables()
+    column = {f.name: [getattr(record, f.name) for record in records] for f in fields(Variable)}
     inertia = np.array(column["inertia"], dtype=float)
     return pd.DataFrame(
         {
