@@ -17,6 +17,7 @@ from pybiplot._metrics.euclidean import Euclidean
 from pybiplot._metrics.sqrt_l1 import SqrtL1
 from pybiplot._metrics.tabulated import Tabulated
 from pybiplot._metrics.terms import Term
+from pybiplot._parallel import in_parallel
 
 _FEW_VALUES = 16  # up to this many distinct values become features
 _FEATURE_CELLS = 1 << 25  # and only while all features fit in this many numbers
@@ -62,7 +63,9 @@ class AdditivePartition(Partition):
         self._parts.append(part.between)
 
     def between(self, labels: Integers) -> Floats:
-        return np.sum([part(labels) for part in self._parts], axis=0)
+        return np.sum(
+            in_parallel(lambda part: part(labels), self._parts[::-1], labels.size), axis=0
+        )
 
 
 def _features(kernel: Tabulated, rows: Integers) -> Floats:

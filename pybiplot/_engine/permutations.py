@@ -11,7 +11,7 @@ import numpy as np
 from pybiplot._arrays import Floats, Integers, blocks
 from pybiplot._progress import progress
 
-_BATCH_CELLS = 1 << 18
+_BATCH_CELLS = 1 << 20
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,7 +19,7 @@ from pybiplot._plotting import guides, semantics
 from pybiplot._plotting.builder import MapBuilder
 from pybiplot._plotting.options import PlotOptions
 from pybiplot._plotting.rows import MOST_LABELS, label_hover
-from pybiplot._plotting.scene import INK, NAME_TIER, Area, Key, Label, Line, Markers
+from pybiplot._plotting.scene import INK, NAME_TIER, POINT_TIER, Area, Key, Label, Line, Markers
 from pybiplot._plotting.wording import plain, short
 from pybiplot._results.acceptance import AcceptanceRegion
 from pybiplot._results.groups import GroupModel
@@ -67,7 +67,7 @@ class GroupMapBuilder(MapBuilder):
     def _colors(self) -> list[str]:
         """Each group's: that of its rows if they all share one, and else ink."""
         groups, hue = self.model.groups, self.rows.hue
-        codes = np.empty(len(groups), dtype=np.intp)
+        codes = np.zeros(len(groups), dtype=np.intp)
         codes[groups.codes] = hue.codes
         if (codes[groups.codes] != hue.codes).any():
             return [INK] * len(groups)
@@ -122,23 +122,22 @@ class GroupMapBuilder(MapBuilder):
             Markers(places, role="centroid_rims", hollow=True, **look),
         ]
         scene.keys.append(Key("Centroids", "group mean", INK, "square", 8, True, group="centroids"))
-        if self.options.labels is False:
-            return
         named = np.argsort(-self.model.chart.distances, kind="stable")[:MOST_LABELS]
         scene.unlabelled += len(groups) - len(named)
-        few = len(groups) <= 30
+        few, texts = len(groups) <= 30, [short(groups.index[group]) for group in named]
+        brief = few and not any("\n" in text for text in texts)
         scene.labels += [
             Label(
                 places[group],
-                short(groups.index[group]),
-                tier=NAME_TIER if few else NAME_TIER + 1,
+                text,
+                tier=NAME_TIER if few else POINT_TIER,
                 importance=1.0,
-                size=10 if few else 8,
+                size=10 if brief else 8.5,
                 bold=few,
                 group="centroids",
                 clearance=size / 2 + 2.5,
             )
-            for group in named
+            for group, text in zip(named, texts, strict=True)
         ]
 
     @cached_property
@@ -199,9 +198,10 @@ class GroupMapBuilder(MapBuilder):
 
     def _add_acceptance(self) -> None:
         scene, drawn = self.scene, set()
+        beyond = box_around(scene.frame, 0.005)  # so that an open end shows no outline
         for region, color, dash in zip(self._acceptance, cycle(_REGION_COLORS), cycle(_DASHES)):
             group = f"Acceptance: {plain(region.name)}"
-            pieces = region._shape.pieces(scene.corners())
+            pieces = region._shape.pieces(beyond)
             look: dict[str, Any] = {"color": color, "group": group, "dash": dash, "alpha": 0.13}
             scene.layers += [Area(p, role="acceptance", outline=True, **look) for p in pieces]
             if pieces:
@@ -213,4 +213,4 @@ class GroupMapBuilder(MapBuilder):
         if "predictive" in drawn:
             scene.caption.append("In an outlined region, values read off the map meet its limits.")
         if "interpolative" in drawn:
-            scene.caption.append("An interpolated region holds every row that meets its limits.")
+            scene.caption.append("Rows that meet an interpolated region's limits land in it.")

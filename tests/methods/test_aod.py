@@ -190,7 +190,7 @@ def test_no_square_matrix_is_formed():
 def test_long_tests_show_progress(monkeypatch):
     shown = []
     monkeypatch.setattr(engine, "progress", lambda steps, what: shown.append(len(steps)) or steps)
-    assert len(pb.aod(MIXED, GROUPS).permuted_f) == 9999
+    assert len(pb.aod(MIXED, GROUPS, permutations=40_000).permuted_f) == 40_000
     assert shown[0] > 1
 
 
@@ -247,13 +247,13 @@ def test_crosscheck_uses_the_fits_own_permutations(options, need_r):
 
 def test_pine(paper_data):
     pine = paper_data("pine.csv")
-    fit = pb.aod(pine, "species")
+    fit = pb.aod(pine, "species", permutations=199_999)
     assert fit.test.round(2)[["total", "between", "within"]].iloc[0].tolist() == [
         280,
         84.67,
         195.33,
     ]
-    assert fit.test["p_value"].item() < 0.0005
+    assert fit.test["p_value"].item() < 0.0001
     assert fit.glance()["quality"].item() == pytest.approx(0.758006, abs=5e-7)
     # The paper's 0.1966 has a standard error of 0.004, and so has ours.
     assert pb.aod(pine, "species", scale=None).test["p_value"].item() == pytest.approx(

@@ -84,9 +84,9 @@ def test_classes_are_nearest_in_all_dimensions_or_in_those_asked_for():
     inverse = np.linalg.inv(pooled(frame, groups))
     nearest = cdist(new, frame.groupby(groups).mean(), "mahalanobis", VI=inverse).argmin(axis=1)
     assert fit.classify(new).tolist() == fit.centroids.index[nearest].tolist()
-    in_plane = cdist(fit.transform(new), fit.centroids).argmin(axis=1)
-    assert (in_plane != nearest).any()
-    assert fit.classify(new, dims=(1, 2)).tolist() == fit.centroids.index[in_plane].tolist()
+    on_one = cdist(fit.transform(new)[["dim2"]], fit.centroids[["dim2"]]).argmin(axis=1)
+    assert (on_one != nearest).any()
+    assert fit.classify(new, dims=2).tolist() == fit.centroids.index[on_one].tolist()
     assert fit.classify().equals(fit.classify(frame))
 
 
