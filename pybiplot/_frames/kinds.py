@@ -31,7 +31,9 @@ def plain(series: pd.Series) -> pd.Series:
     if isinstance(dtype, pd.SparseDtype):
         return series.sparse.to_dense()
     if isinstance(dtype, pd.ArrowDtype) and hasattr(dtype.pyarrow_dtype, "index_type"):
-        return series.array.__arrow_array__().to_pandas().set_axis(series.index).rename(series.name)
+        import pyarrow
+
+        return pyarrow.array(series.array).to_pandas().set_axis(series.index).rename(series.name)
     return series
 
 

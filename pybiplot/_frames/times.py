@@ -46,7 +46,7 @@ class TimeCoding(Scale):
             )
         # Whole days and the rest are subtracted apart, in integers, so that nothing overflows.
         tick = _NANOSECONDS[times.unit]
-        days, rest = np.divmod(times.asi8, _DAY // tick)
+        days, rest = np.divmod(_ticks(times), _DAY // tick)
         values = (days - self.origin // _DAY) + (rest * tick - self.origin % _DAY) / _DAY
         return np.where(times.isna(), np.nan, values)
 
@@ -127,15 +127,20 @@ def _as_times(series: pd.Series, kind: Kind) -> Any:
         ) from None
 
 
+def _ticks(times: Any) -> Array:
+    """Whole numbers of the times' own unit; for dates, since 1970 in UTC."""
+    return times.to_numpy(dtype=f"{times.dtype.kind}8[{times.unit}]").view(np.int64)
+
+
 def read_times(series: pd.Series, kind: Kind, dtype: Any) -> tuple[TimeCoding, Floats]:
     """The coding and values of a column that has at least one value."""
     times = _as_times(series, kind).dropna()
-    tick = _NANOSECONDS[times.unit]
-    origin = int(times.asi8.min()) if kind == "date" else 0
+    tick, ticks = _NANOSECONDS[times.unit], _ticks(times)
+    origin = int(ticks.min()) if kind == "date" else 0
     resolution = next(
         step
         for step in (_DAY, *_NANOSECONDS.values())
-        if (times.asi8 % (step // tick) == origin % (step // tick)).all()
+        if (ticks % (step // tick) == origin % (step // tick)).all()
     )
     zone, sample = getattr(times, "tz", None), series.dropna().iloc[0]
     coding = TimeCoding(dtype, kind, times.unit, zone, origin * tick, resolution, sample)
