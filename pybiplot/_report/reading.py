@@ -40,6 +40,12 @@ _METHODS = {
     "part within them. A small p-value says that the groups differ by more than they would with "
     "shuffled labels; groups of very unequal spread can cause one too.",
 }
+_RAW_CA = (
+    "The map shows the rows and the columns of a table of counts, and a row's total matters as "
+    "well as its proportions. Rows that lie in the same place have similar counts. Between a row "
+    "and a column, look at direction rather than distance: a row that lies far out on a column's "
+    "side has more of it than the average row."
+)
 
 
 def how_to_read(builder: MapBuilder) -> list[str]:
@@ -55,5 +61,9 @@ def how_to_read(builder: MapBuilder) -> list[str]:
             plane.append("That is less than half, so trust its broad pattern more than its detail.")
     if scene.flat:
         plane.append("It has one dimension: only the position from left to right has a meaning.")
-    paragraphs = [_METHODS.get(model.method, ""), " ".join([*plane, *scene.caption])]
+    raw = model.method == "ca" and model.glance()["gamma"] < 1
+    paragraphs = [
+        _RAW_CA if raw else _METHODS.get(model.method, ""),
+        " ".join([*plane, *scene.caption]),
+    ]
     return [paragraph for paragraph in paragraphs if paragraph]
