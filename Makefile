@@ -1,43 +1,64 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+PYTEST_FLAGS ?= -n 2
 
-.PHONY: demo test lint benchmark record vignettes system
+# pyenv offers python3.11 and python3.13 only when asked for them. Without pyenv this is harmless.
+LOWEST_PYTHON ?= PYENV_VERSION=3.11 python3.11
+NEWEST_PYTHON ?= PYENV_VERSION=3.13 python3.13
+
+.PHONY: demo test test-install test-lowest test-newest lint benchmark record vignettes system r
 
 demo: $(VENV)/core.stamp
 	$(BIN)/pybiplot --dataset dune_env --out demo-output
 
 # With one BLAS thread each, the test workers do not fight over the cores.
-test: $(VENV)/dev.stamp
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2
+test: r $(VENV)/dev.stamp
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest $(PYTEST_FLAGS)
+
+test-install: $(VENV)/dev.stamp
+	sh scripts/check-install.sh $(BIN)/python
+
+test-lowest:
+	mkdir -p build
+	$(LOWEST_PYTHON) scripts/lowest_versions.py > build/lowest.txt
+	$(MAKE) test VENV=build/lowest PYTHON="$(LOWEST_PYTHON)" PIP_FLAGS="--constraint build/lowest.txt"
+
+test-newest:
+	rm -rf build/newest
+	$(MAKE) test VENV=build/newest PYTHON="$(NEWEST_PYTHON)"
 
 lint: $(VENV)/dev.stamp
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-benchmark: $(VENV)/dev.stamp
+benchmark: r $(VENV)/dev.stamp
 	$(BIN)/python -m pip install --quiet prince scikit-bio
 	$(BIN)/python -m benchmarks
 
-record: $(VENV)/dev.stamp
+record: r $(VENV)/dev.stamp
 	$(BIN)/python -m r_reference record
 
-vignettes: $(VENV)/dev.stamp
+vignettes: r $(VENV)/dev.stamp
 	$(BIN)/python scripts/run_page.py vignettes/*.md
 
-$(BIN)/python:
+# pip is the last thing that venv writes, so an attempt that failed is made again.
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("pybiplot needs Python 3.11 or later. Name one: make PYTHON=python3.11")'
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/core.stamp: pyproject.toml | $(BIN)/python
+$(VENV)/core.stamp: pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
-$(VENV)/dev.stamp: pyproject.toml | system
-	$(BIN)/python -m pip install --quiet --editable ".[dev,dask,excel,interactive,parquet,sklearn,spss]"
+$(VENV)/dev.stamp: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install --quiet $(PIP_FLAGS) --editable ".[dev,dask,excel,interactive,parquet,sklearn,spss]"
 	touch $@
 
-# Runs every time, and takes a moment when nothing is missing.
-system: | $(BIN)/python
-	@sh scripts/install-system-packages.sh
+# These two run every time, and take a moment when nothing is missing.
+system:
+	@sh scripts/install-system-packages.sh "$$($(PYTHON) -c 'import sys; print(sys.base_prefix)')"
+
+r: system $(BIN)/pip
 	@sh scripts/install-rpy2.sh $(BIN)/python

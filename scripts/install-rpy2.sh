@@ -7,9 +7,15 @@ if ! command -v Rscript >/dev/null 2>&1; then
     echo "R is not installed: the tests will use R's recorded answers."
     exit 0
 fi
-"$python" -c "import rpy2.rinterface" >/dev/null 2>&1 && exit 0
+"$python" -c "import rpy2.robjects" >/dev/null 2>&1 && exit 0
 
-# rpy2 3.6 installs beside an older R, but calls R_getVar, which such an R lacks.
-requirement=$(Rscript -e 'cat(if (getRversion() < "4.5") "rpy2>=3.5.17,<3.6" else "rpy2>=3.6")')
+# rpy2 3.5 fails with R 4.5. The newest rpy2 installs beside an older R, but calls R_getVar,
+# which came with R 4.5.
+requirement=$(Rscript --vanilla -e 'cat(if (getRversion() < "4.5") "rpy2>=3.5.17,<3.6" else "rpy2>=3.6")')
 echo "Installing $requirement"
-"$python" -m pip install --quiet "$requirement"
+# rpy2 is compiled against one R, so a cached wheel may not suit this one.
+if ! "$python" -m pip install --quiet --no-cache-dir "$requirement"; then
+    echo "rpy2 could not be built. It needs a C compiler, and the headers of R and Python." >&2
+    [ -z "${CI:-}" ] || exit 1
+    echo "Going on without it: the tests will use R's recorded answers." >&2
+fi
