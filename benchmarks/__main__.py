@@ -1,4 +1,4 @@
-"""python -m benchmarks [SECTION ...]: measure, print Markdown, and with --write update the manual."""
+"""python -m benchmarks [SECTION ...]: measure, print Markdown, and with --write keep it."""
 
 import argparse
 import re

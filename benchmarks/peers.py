@@ -42,11 +42,13 @@ def in_prince(name: str, frame: pd.DataFrame) -> Timed:
     return Timed(time.perf_counter() - start, rows)
 
 
-def scaler_and_pca(frame: pd.DataFrame) -> Any:
+def scaler_and_pca(frame: pd.DataFrame) -> Timed:
     from sklearn.decomposition import PCA
     from sklearn.preprocessing import StandardScaler
 
-    return PCA(2).fit_transform(StandardScaler().fit_transform(frame))
+    start = time.perf_counter()
+    rows = PCA(2).fit_transform(StandardScaler().fit_transform(frame))
+    return Timed(time.perf_counter() - start, rows)
 
 
 def skbio_pcoa(method: str, frame: pd.DataFrame) -> Timed:

@@ -1,15 +1,17 @@
 """The public result of an analysis of groups: what `cva` and `aod` have in common."""
 
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from pybiplot._engine.polygons import box_around
+from pybiplot._frames.partitions import is_dask
 from pybiplot._options import check_choice, lists_its_options
 from pybiplot._ordination import Ordination
 from pybiplot._plotting.centroids import GroupMapBuilder
-from pybiplot._results import frames
+from pybiplot._results import frames, lazy
 from pybiplot._results.acceptance import AcceptanceRegion, outline_frame
 from pybiplot._results.groups import GroupModel
 from pybiplot._results.places import check_dims
@@ -73,6 +75,12 @@ class GroupAnalysis(Ordination):
         >>> int((pb.cva(iris, "species").classify(iris) == iris["species"]).sum())
         147
         """
+        if new is None and self._is_lazy:
+            local = partial(self._local().classify, dims=dims)
+            return lazy.for_fitted_rows(self._model, lambda _, frame, __: local(frame))
+        if is_dask(new):
+            local = partial(self._local().classify, dims=dims, unseen=unseen)
+            return lazy.for_each_partition(new, local)
         check_choice("unseen", unseen, ("raise", "center"))
         model = self._model
         chosen = slice(None) if dims is None else check_dims(dims, model.n_components)

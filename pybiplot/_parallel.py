@@ -3,6 +3,7 @@
 import contextvars
 import functools
 import os
+import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
@@ -12,6 +13,7 @@ R = TypeVar("R")
 
 _LEAST_LENGTH = 100_000  # on shorter arrays, threads mostly wait for the interpreter
 _MOST_THREADS = 8
+_IN_USE = threading.Lock()
 
 
 @functools.cache
@@ -32,8 +34,12 @@ def thread_count(length: int) -> int:
 def in_parallel(function: Callable[[T], R], items: Iterable[T], length: int) -> list[R]:
     """`function` of each item, in order, where each works on arrays of this length."""
     threads = thread_count(length)
-    if threads == 1:
+    # BLAS's limit holds for the whole process, so only one caller at a time may change it.
+    if threads == 1 or not _IN_USE.acquire(blocking=False):
         return [function(item) for item in items]
     context = contextvars.copy_context()
-    with _blas().limit(limits=1), ThreadPoolExecutor(threads) as pool:
-        return list(pool.map(lambda item: context.copy().run(function, item), items))
+    try:
+        with _blas().limit(limits=1), ThreadPoolExecutor(threads) as pool:
+            return list(pool.map(lambda item: context.copy().run(function, item), items))
+    finally:
+        _IN_USE.release()

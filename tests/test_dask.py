@@ -114,6 +114,21 @@ def test_every_frame_is_the_same_whatever_the_sample(monkeypatch, name, sampled)
         assert len(lazy._model.notes) == len(fit._model.notes)
 
 
+@pytest.mark.parametrize("n_components", [1, 2])
+def test_groups_that_the_sample_lacks(monkeypatch, n_components):
+    monkeypatch.setattr("pybiplot._frames.census.SAMPLE_ROWS", 4)
+    data = DATA[[*NUMBERS, "grade"]]
+    options = {"groups": "grade", "weighted": False, "n_components": n_components}
+    lazy, fit = pb.cva(partitioned(data), **options), pb.cva(data, **options)
+    assert_same_fit(lazy, fit)
+    assert_equal(lazy.contrasts(), fit.contrasts())
+    assert_equal(lazy.classify().to_frame(), fit.classify().to_frame())
+    assert_equal(fit.classify(partitioned(data)).to_frame(), fit.classify().to_frame())
+    regions = [each.acceptance_region({"length": (0, None)}) for each in (lazy, fit)]
+    assert_equal(regions[0].rows, regions[1].rows)
+    assert lazy.plot(acceptance=regions[0]).get_legend() is not None
+
+
 def test_columns_with_too_many_values_to_count(monkeypatch):
     monkeypatch.setattr("pybiplot._frames.census.MOST_DISTINCT", 30)
     data = HOLED.assign(stamp=1_700_000_000_000_000_000 + DATA.index**2, id=DATA.index.map(hex))
@@ -140,7 +155,7 @@ def test_binning_is_announced_and_close():
 
 @pytest.mark.parametrize(
     ("name", "passes"),
-    [("biplot", 3), ("dropped", 4), ("pca", 3), ("mca", 3), ("cva", 5), ("ca", 1)],
+    [("biplot", 3), ("dropped", 4), ("pca", 3), ("mca", 3), ("cva", 4), ("ca", 1)],
 )
 def test_the_number_of_passes(name, passes, tmp_path):
     method, data, options = FITS[name]

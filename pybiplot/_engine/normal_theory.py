@@ -51,15 +51,23 @@ def bonferroni_multiplier(level: float, intervals: int, df: int) -> float:
     return float(-stdtrit(df, (1 - level) / (2 * intervals)))
 
 
-def group_covariances(columns: Floats, codes: Integers) -> tuple[Floats, Integers]:
+def group_scatters(columns: Floats, codes: Integers, centres: Floats) -> list[Floats]:
+    """Each group's sums and cross-products about its centre. Those of parts of the rows add up."""
+    ends = np.bincount(codes, minlength=len(centres)).cumsum()[:-1]
+    members = np.split(np.argsort(codes, kind="stable"), ends)
+    parts = [columns[:, rows] - at[:, None] for rows, at in zip(members, centres, strict=True)]
+    return [np.array([part.sum(axis=1) for part in parts]), np.array([p @ p.T for p in parts])]
+
+
+def group_covariances(sums: Floats, products: Floats, sizes: Integers) -> tuple[Floats, Integers]:
     """The covariance matrix of each group of more than one row, and its degrees of freedom."""
-    sizes = np.bincount(codes)
-    members = np.split(np.argsort(codes, kind="stable"), sizes.cumsum()[:-1])
-    matrices = []
-    for rows in (rows for rows in members if len(rows) > 1):
-        block = columns[:, rows]
-        matrices.append(np.atleast_2d(np.cov(block - block[:, :1])))
-    return np.array(matrices), sizes[sizes > 1] - 1
+    sums, products, sizes = (each[sizes > 1] for each in (sums, products, sizes))
+    scatters = products - sums[:, :, None] * sums[:, None] / sizes[:, None, None]
+    # A column that is constant within a group has only rounding error left.
+    varies = scatters.diagonal(axis1=1, axis2=2) > 1e-24 * products.diagonal(axis1=1, axis2=2).sum(
+        0
+    )
+    return scatters * (varies[:, :, None] & varies[:, None]) / (sizes[:, None, None] - 1), sizes - 1
 
 
 class EqualityTest(NamedTuple):

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Floats, Integers
+from pybiplot._arrays import Floats, Integers, ratio
 from pybiplot._errors import DataError, Notes, quoted
 from pybiplot._frames import screening
 from pybiplot._frames.coding import Column
@@ -32,14 +32,17 @@ class Groups:
 
     @cached_property
     def sizes(self) -> Integers:
-        return np.bincount(self.codes)
+        whole = self.column.marginal
+        if whole is None or whole.counts is None:
+            return np.bincount(self.codes)
+        return np.rint(whole.counts).astype(np.intp)
 
     def __len__(self) -> int:
         return len(self.index)
 
     def means(self, values: Floats) -> Floats:
-        """Of one number per row."""
-        return np.bincount(self.codes, values) / self.sizes
+        """Of one number per row at hand; 0 for a group that a sample lacks."""
+        return ratio(*(np.bincount(self.codes, each, len(self)) for each in (values, None)))
 
     def labelled(self, codes: Integers, index: pd.Index) -> pd.Series:
         """Groups by their labels, in the dtype in which they were given."""
@@ -54,17 +57,18 @@ def check_groups_given(groups: Any) -> None:
         )
 
 
-def read_groups(series: pd.Series, notes: Notes) -> Groups:
-    """From one label per row, none of them missing."""
+def read_groups(series: pd.Series, notes: Notes, whole: Column | None = None) -> Groups:
+    """From one label per row, none of them missing. If those are a sample, from the `whole`."""
     name = "group" if series.name is None else series.name
-    column = read_column(series.rename(name), "levels")
+    column = whole or read_column(series.rename(name), "levels")
     labels = column.coding.labels(np.arange(int(column.extent[1]) + 1))
     if len(labels) == 1:
         raise DataError(
             f"There is only one group, {quoted(labels[0])}, and a comparison needs at least two. "
             "To map the rows alone, use pybiplot.biplot."
         )
-    if len(labels) == len(series):
+    groups = Groups(column, pd.Index(labels.tolist(), name=name, tupleize_cols=False))
+    if groups.sizes.max() == 1:
         raise DataError(
             f"Every group has only one row ({len(labels):,} groups), so nothing varies within "
             "groups. Name a column of categories as groups, or cut a measurement into classes "
@@ -72,4 +76,4 @@ def read_groups(series: pd.Series, notes: Notes) -> Groups:
         )
     if twins := screening.similar_levels(column):
         notes.warn(twins)
-    return Groups(column, pd.Index(labels.tolist(), name=name, tupleize_cols=False))
+    return groups

@@ -67,10 +67,11 @@ def prepare_partitions(
         companions={option: frame[name] for option, name in companions.items()},
         missing=missing,
         weightless=None,
+        counted_companions={option: _levels(sample, name) for option, name in companions.items()},
     )
 
 
-def whole_levels(sample: Sample, name: Hashable) -> Column:
+def _levels(sample: Sample, name: Hashable) -> Column:
     """A column read as levels, such as the groups: its sampled rows, and its whole counts."""
     _check_counted(name, sample.census.columns[name])
     return _with_marginal(read_column(_stand_in(sample, name), "levels"), sample)

@@ -34,7 +34,8 @@ class RowSource:
 
     def lookup(self, spec: Any, option: str) -> pd.Series:
         """One value per kept row. An array may cover either the input's rows or the kept ones."""
-        if self.partitions is not None and not is_name(spec, self.frame.columns):
+        sampled = isinstance(spec, pd.Series) and spec.index.equals(self.frame.index)
+        if self.partitions is not None and not (sampled or is_name(spec, self.frame.columns)):
             raise DataError(
                 f"For a fit of a Dask frame, {option} must name a column: one of "
                 f"{listed(self.frame.columns, 30)}."

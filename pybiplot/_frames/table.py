@@ -1,7 +1,7 @@
 """A prepared table: its columns, and the translation of new rows and of values read back."""
 
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -38,6 +38,8 @@ class Table:
     companions: dict[str, pd.Series]  # such as groups, over the kept rows
     missing: str
     weightless: NewRows | None  # kept rows of weight 0, which are placed like new ones
+    # Of a Dask frame: each companion as levels, with their counts over all rows.
+    counted_companions: Mapping[str, Column] = field(default_factory=dict)
 
     @property
     def partitions(self) -> Partitions | None:

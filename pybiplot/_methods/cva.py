@@ -5,19 +5,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Floats
 from pybiplot._engine.canonical import CanonicalSpace, check_invertible
 from pybiplot._engine.centroids import check_group_count, map_centroids
-from pybiplot._engine.indicators import indicator_products
+from pybiplot._engine.passes import cross_products
 from pybiplot._errors import DataError, Notes, listed
-from pybiplot._frames.groups import Groups, check_groups_given, read_groups
-from pybiplot._frames.intake import as_frame
+from pybiplot._frames.groups import check_groups_given, read_groups
 from pybiplot._frames.kinds import kind_of, plain
 from pybiplot._frames.prepare import prepare_table
-from pybiplot._frames.table import Table
+from pybiplot._frames.sample import frame_or_sample
 from pybiplot._group_analysis import GroupAnalysis
 from pybiplot._metrics.matching import Matching
-from pybiplot._metrics.terms import MetricPlan, Term
+from pybiplot._metrics.terms import MetricPlan
 from pybiplot._options import check_choice, check_components, check_number, lists_its_options
 from pybiplot._results.canonical import CanonicalModel
 
@@ -38,7 +36,7 @@ def cva(
 
     Parameters
     ----------
-    data : DataFrame, array, or a table with ``to_pandas()``
+    data : DataFrame, Dask DataFrame, array, or a table with ``to_pandas()``
         Numbers, dates or booleans. For categories, use `aod`.
     groups : column name, Series or array
     n_components : int or None, default 2
@@ -72,7 +70,7 @@ def cva(
     check_choice("weighted", weighted, (True, False))
     check_choice("missing", missing, ("drop", "center", "raise"))
     check_groups_given(groups)
-    frame, notes = as_frame(data), Notes()
+    frame, notes = frame_or_sample(data, groups=groups), Notes()
     booleans = {name for name, series in frame.items() if kind_of(plain(series)) == "boolean"}
     table = prepare_table(
         frame,
@@ -86,32 +84,17 @@ def cva(
             f"cva needs numbers, but these columns hold categories: {listed(categories)}. Drop or "
             "convert them, or use pybiplot.aod, which takes numbers and categories together."
         )
-    grouping = read_groups(table.companions["groups"], notes)
+    grouping = read_groups(
+        table.companions["groups"], notes, table.counted_companions.get("groups")
+    )
     check_group_count(grouping)
-    check_invertible(len(table.weights), len(table.active), len(grouping))
+    check_invertible(table.source.n_rows, len(table.active), len(grouping))
     terms, _ = MetricPlan(frame.columns, "euclidean", "range", None).terms(table, notes)
     kernels = [*(term.kernel for term in terms), Matching(grouping.column, table.weights, 1.0)]
-    products = indicator_products(kernels, table.weights)
-    return from_products(table, terms, grouping, products, n_components, weighted, notes)
-
-
-def from_products(
-    table: Table,
-    terms: list[Term],
-    groups: Groups,
-    products: Floats,
-    n_components: int | None,
-    weighted: bool,
-    notes: Notes,
-) -> "CanonicalVariates":
-    """`products` are of the centred columns and then the groups' indicators, over all rows.
-
-    The table, and the groups' codes, may hold just a sample of those rows.
-    """
-    space = CanonicalSpace(terms, products)
-    masses = space.sizes if weighted else np.full(len(groups), space.sizes.mean())
-    chart = map_centroids(space.gram(), masses / space.df, groups, n_components, notes)
-    model = CanonicalModel(table, space, groups, chart, notes)
+    space = CanonicalSpace(terms, cross_products(kernels, table.weights, table.partitions))
+    masses = space.sizes if weighted else np.full(len(grouping), space.sizes.mean())
+    chart = map_centroids(space.gram(), masses / space.df, grouping, n_components, notes)
+    model = CanonicalModel(table, space, grouping, chart, notes)
     model.weighted = bool(weighted)
     if not weighted:
         model.title = "Unweighted canonical variate analysis"

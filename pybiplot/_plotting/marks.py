@@ -48,6 +48,8 @@ def finer_ticks(ticks: Path, ends: Floats, column: Column) -> Path:
     """Round values on the stretch of a straight axis between its low and its high end."""
     assert isinstance(column.coding, Scale)
     first, last = column.coding.encode(pd.Series(list(ticks.values[[0, -1]])))
+    if last == first:  # integers too large for their labels to tell apart
+        return ticks
     step = (ticks.points[-1] - ticks.points[0]) / (last - first)
     reach = first + (ends - ticks.points[0]) @ step / (step @ step)
     values = column.coding.ticks(*reach.clip(*column.extent))

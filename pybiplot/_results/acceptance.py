@@ -14,7 +14,7 @@ from pybiplot._errors import DataError, counted, listed
 from pybiplot._frames.intake import known_names
 from pybiplot._frames.specification import Limit, limits_by_column, read_limit
 from pybiplot._options import check_choice
-from pybiplot._results import frames
+from pybiplot._results import frames, lazy
 from pybiplot._results.groups import GroupModel
 from pybiplot._results.places import check_dims
 from pybiplot._results.regions import in_plane
@@ -96,9 +96,21 @@ class AcceptanceRegion:
     @property
     def rows(self) -> pd.DataFrame:
         """``inside``: the row lies in the region. ``complies``: its own values meet the limits."""
+        if self._model.source.partitions is None:
+            return self._held_rows()
+        local = lazy.detached(self, self._model)
+        return lazy.for_fitted_rows(self._model, lambda _, frame, __: local._judge(frame))
+
+    def _held_rows(self) -> pd.DataFrame:
         placement = self._reading.placement
         met = [limit.admits(placement(name).column.values) for name, limit in self._limits.items()]
         return self._verdicts(self._row_places, met, self._model.source.rows.index)
+
+    def _judge(self, frame: pd.DataFrame) -> pd.DataFrame:
+        part, kept = self._model.transform(frame, "center")
+        columns = (self._reading.placement(name).column.on(frame[kept]) for name in self._limits)
+        met = [self._limits[column.name].admits(column.values) for column in columns]
+        return self._verdicts(part.coordinates[:, self._dims], met, part.keys)
 
     @property
     def centroids(self) -> pd.DataFrame:
@@ -111,13 +123,14 @@ class AcceptanceRegion:
         return self._verdicts(model.centroids[:, self._dims], met, model.groups.index)
 
     def __repr__(self) -> str:
-        rows, groups = self.rows, self.centroids
+        noun = "row" if self._model.source.partitions is None else "sampled row"
+        rows, groups = self._held_rows(), self.centroids
         named = "" if self._name is None else f" {self._name!r}"
         lines = [f"{self._kind.capitalize()} acceptance region{named} of {listed(self._limits)}"]
         for column, words in (("inside", "Inside on the map"), ("complies", "Actually complying")):
             chosen = listed(groups.index[groups[column]])
             means = f"the means of {chosen}" if chosen else "no group's means"
-            count = f"{rows[column].sum():,} of {counted(len(rows), 'row')}"
+            count = f"{rows[column].sum():,} of {counted(len(rows), noun)}"
             lines.append(f"{words}: {count}, and {means}")
         return "\n".join(lines)
 

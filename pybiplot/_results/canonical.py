@@ -1,6 +1,6 @@
 """The model of a canonical variate analysis, with its tests."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -12,7 +12,10 @@ from pybiplot._arrays import Array, Floats, Integers, blocks
 from pybiplot._engine import normal_theory
 from pybiplot._engine.canonical import CanonicalSpace
 from pybiplot._engine.indicators import indicator_block
+from pybiplot._engine.passes import add_up
 from pybiplot._errors import quoted
+from pybiplot._metrics.kernel import Kernel
+from pybiplot._metrics.matching import Matching
 from pybiplot._results import frames
 from pybiplot._results.groups import AdditiveGroupModel
 from pybiplot._results.model import Part, Variable
@@ -49,13 +52,25 @@ class CanonicalModel(AdditiveGroupModel):
         return placement.term.kernel.read(np.ones((1, 1)), means)
 
     def origin_distances(self) -> Floats:
-        space, length = self.space, len(self.table.weights)
-        kernels, origin = [term.kernel for term in space.terms], self.chart.shares @ space.white
-        distances = np.empty(length)
-        for rows in blocks(length, len(kernels)):
-            white = indicator_block(kernels, rows).T @ space.whitening - origin
+        return self.row_distances(None)
+
+    def row_distances(self, values: list[Array] | None) -> Floats:
+        kernels = [term.kernel for term in self.space.terms]
+        cells = values or [kernel.column.values for kernel in kernels]
+        origin, distances = self.chart.shares @ self.space.white, np.empty(len(cells[0]))
+        unit = np.ones((1, 1))  # whose points are the centred, scaled values
+        for rows in blocks(len(distances), len(kernels)):
+            centred = [
+                k.points(unit, column[rows]) for k, column in zip(kernels, cells, strict=True)
+            ]
+            white = np.vstack(centred).T @ self.space.whitening - origin
             distances[rows] = np.einsum("ij,ij->i", white, white)
         return distances
+
+    @property
+    def row_squares(self) -> Floats:
+        """Within groups the variance is 1 along every dimension."""
+        return self.space.df + self.space.sizes @ self.centroids**2
 
     @cached_property
     def _deviations(self) -> dict[Hashable, float]:
@@ -102,9 +117,16 @@ class CanonicalModel(AdditiveGroupModel):
 
     def group_covariances(self) -> tuple[Floats, Integers]:
         """The one result that needs each group's own cross-products."""
+        table, centres = self.table, self.space.centres
         kernels = [term.kernel for term in self.space.terms]
-        columns = indicator_block(kernels, slice(0, len(self.table.weights)))
-        return normal_theory.group_covariances(columns, self.groups.codes)
+        kernels.append(Matching(self.groups.column, table.weights, 1.0))
+
+        def measure(kernels: Sequence[Kernel], weights: Floats) -> list[Floats]:
+            columns = indicator_block(kernels[:-1], slice(0, len(weights)))
+            return normal_theory.group_scatters(columns, kernels[-1].column.values, centres)
+
+        sums, products = add_up(kernels, table.weights, table.partitions, measure)
+        return normal_theory.group_covariances(sums, products, self.sizes)
 
     @cached_property
     def equality(self) -> normal_theory.EqualityTest | None:
