@@ -1,19 +1,21 @@
-"""Principal coordinates of binary rows."""
+"""Maps of binary rows: their principal coordinates, or a scaling."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Array, Floats
 from pybiplot._engine import additive, fourfold
 from pybiplot._engine.pco import principal_coordinates
 from pybiplot._engine.principal import principal_map
+from pybiplot._engine.scaling import Scaling, scale
 from pybiplot._engine.spectrum import Spectrum
 from pybiplot._errors import Notes
 from pybiplot._frames.limits import check_rectangle
 from pybiplot._metrics.presence_table import PresenceTable
-from pybiplot._metrics.row_distance import Warn, cells_of
+from pybiplot._metrics.row_distance import RowDistance, Warn, cells_of
 from pybiplot._metrics.terms import MetricPlan
 
 _ADVICE = 'The fit\'s criterion tells whether it beats that of the Euclidean "matching".'
@@ -22,6 +24,7 @@ _ADVICE = 'The fit\'s criterion tells whether it beats that of the Euclidean "ma
 class BinaryMap(ABC):
     spectrum: Spectrum
     coordinates: Floats  # one row per fitted row
+    scaling: Scaling | None = None
 
     @abstractmethod
     def spreads(self) -> Floats:
@@ -59,19 +62,43 @@ class CoefficientMap(BinaryMap):
         self.distance = distance = data.distance
         # The root of 1 - s is Euclidean, so only "hamming" can have negative eigenvalues.
         advice = _ADVICE if distance.name == "hamming" else None
-        squared = self._squared(distance.square())
+        squared = _squared(distance, distance.square())
         self.solved = principal_coordinates(
             squared, distance.weights, distance.index, n_components, notes, advice
         )
         self.spectrum, self.coordinates = self.solved.spectrum, self.solved.coordinates
-
-    def _squared(self, unlike: Floats) -> Floats:
-        return fourfold.squared_distances(self.distance.name, unlike, len(self.distance.columns))
 
     def spreads(self) -> Floats:
         return self.solved.spreads
 
     def place(self, values: Sequence[Array], index: pd.Index, warn: Warn) -> tuple[Floats, Floats]:
         check_rectangle(len(index), len(self.coordinates))
-        squared = self._squared(self.distance.of_new(values, index, warn))
+        squared = _squared(self.distance, self.distance.of_new(values, index, warn))
         return self.solved.place(squared), self.solved.spreads_of(squared)
+
+
+class ScaledMap(BinaryMap):
+    """Any coefficient, by least stress. Its points have no dimensions but the map's."""
+
+    scaling: Scaling
+
+    def __init__(
+        self, data: PresenceTable, n_components: int | None, notes: Notes, method: str
+    ) -> None:
+        self.distance = distance = data.distance
+        matrix = np.sqrt(_squared(distance, distance.square()))
+        self.scaling = scale(matrix, distance.weights, distance.index, method, n_components, notes)
+        self.spectrum, self.coordinates = self.scaling.spectrum, self.scaling.coordinates
+
+    def spreads(self) -> Floats:
+        return (self.coordinates**2).sum(axis=1)
+
+    def place(self, values: Sequence[Array], index: pd.Index, warn: Warn) -> tuple[Floats, Floats]:
+        check_rectangle(len(index), len(self.coordinates))
+        squared = _squared(self.distance, self.distance.of_new(values, index, warn))
+        points = self.scaling.place(np.sqrt(squared))
+        return points, (points**2).sum(axis=1)
+
+
+def _squared(distance: RowDistance, unlike: Floats) -> Floats:
+    return fourfold.squared_distances(distance.name, unlike, len(distance.columns))

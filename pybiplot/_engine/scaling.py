@@ -60,6 +60,18 @@ class Scaling:
             places[block][twins < 0] = self._best_place(given[block][twins < 0])
         return places
 
+    def implied(self, distances: Floats) -> Floats:
+        """The dissimilarities that distances on the map stand for: the curve, read backwards.
+
+        A flat stretch of the curve gives its middle.
+        """
+        if self.curve is None:
+            return distances
+        x, y = self.curve
+        steps = np.cumsum(np.append(0, np.diff(y) > 1e-13 * y[-1]))
+        middles, heights = (np.bincount(steps, each) / np.bincount(steps) for each in (x, y))
+        return np.interp(distances, heights, middles)
+
     def _best_place(self, given: Floats) -> Floats:
         from scipy.spatial.distance import cdist
 

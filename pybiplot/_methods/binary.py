@@ -5,10 +5,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from pybiplot._engine.binary import CoefficientMap, MatchingMap
+from pybiplot._engine.binary import CoefficientMap, MatchingMap, ScaledMap
 from pybiplot._engine.pco import check_pco_size
+from pybiplot._engine.scaling import check_scaling_size
+from pybiplot._engine.stress import CRITERIA
 from pybiplot._errors import DataError, Notes, listed
 from pybiplot._frames.intake import as_frame
+from pybiplot._methods.mds import ScalingFit
 from pybiplot._metrics.coefficients import COEFFICIENTS
 from pybiplot._metrics.presence_table import PresenceTable
 from pybiplot._options import (
@@ -34,6 +37,7 @@ def binary(
     n_components: int | None = 2,
     coefficient: str = "matching",
     missing: str = "raise",
+    method: str = "pco",
 ) -> "Binary":
     """Map rows of presences and absences, with each row's count of presences.
 
@@ -52,6 +56,9 @@ def binary(
         "hamann", "ochiai", "sokal_sneath_5" or "phi". All but "matching" need an n × n matrix,
         and take at most 30,000 rows.
     missing : {"raise", "drop"}
+    method : {"pco", "nonmetric", "metric", "sammon"}
+        Principal coordinates, or one of the methods of `mds`, for at most 5,000 rows. These add
+        `stress` and `shepard`. "metric" gives the map with the least `criterion`.
 
     Returns
     -------
@@ -74,10 +81,17 @@ def binary(
     n_components = check_components(n_components)
     check_choice("coefficient", coefficient, COEFFICIENTS)
     check_choice("missing", missing, ("raise", "drop"))
+    check_choice("method", method, ("pco", *CRITERIA))
     frame, notes = as_frame(data), Notes()
-    if coefficient != "matching":
+    if method != "pco":
+        check_scaling_size(len(frame), f'binary with method="{method}"')
+    elif coefficient != "matching":
         check_pco_size(len(frame), n_components, 'binary with any coefficient but "matching"')
     table = PresenceTable(frame, coefficient, missing, notes)
+    if method != "pco":
+        return ScaledBinary(
+            BinaryModel(table, ScaledMap(table, n_components, notes, method), notes)
+        )
     solve = MatchingMap if coefficient == "matching" else CoefficientMap
     return Binary(BinaryModel(table, solve(table, n_components, notes), notes))
 
@@ -99,7 +113,8 @@ class Binary(Ordination):
         """The rows with every column "absent" and every column "present", placed on the map.
 
         ``presences, dim1, …, residual, squared_residual``. The residual is the distance from the
-        map. Under "hamming" its square may be negative, and the residual is then 0.
+        map. Under "hamming" its square may be negative, and the residual is then 0. A map that
+        minimises stress has no other dimensions, so there it is always 0.
         """
         return self._model.poles.copy()
 
@@ -265,3 +280,9 @@ class Binary(Ordination):
         True
         """
         return super().plot(ax=ax, **options)
+
+
+class ScaledBinary(Binary, ScalingFit):
+    """A binary map that minimises stress."""
+
+    _map_builder = BinaryMapBuilder

@@ -18,7 +18,7 @@ from pybiplot._methods.mds import ScalingFit
 from pybiplot._metrics.terms import MetricPlan
 from pybiplot._options import check_choice, check_components, lists_its_options
 from pybiplot._ordination import Ordination
-from pybiplot._plotting.pseudo_samples import PseudoSampleBuilder
+from pybiplot._plotting.pseudo_samples import RegressedBuilder
 from pybiplot._results import frames
 from pybiplot._results.additive import AdditiveModel, path_of
 from pybiplot._results.distance_biplot import DistanceBiplotModel
@@ -77,7 +77,8 @@ def biplot(
         A distance between whole rows, which need not be a sum over columns: a metric of
         `distances`, such as "bray_curtis", or a function of two rows. It sees the values as
         given, so `metrics`, `scale` and `weights` do not apply. A value's point is then the
-        centroid of the rows, each given that value and placed anew. At most 10,000 rows.
+        centroid of the rows, each given that value and placed anew, and values are read back by
+        regression on the map. At most 10,000 rows.
     method : {"pco", "nonmetric", "metric", "sammon"}
         Principal coordinates, or one of the methods of `mds`, for at most 5,000 rows. Without
         `distance`, it scales the distance that `metrics`, `scale` and `weights` define.
@@ -232,8 +233,10 @@ class Biplot(Ordination):
 class DistanceBiplot(Biplot):
     """A biplot whose points come from pseudo-samples."""
 
-    _map_builder = PseudoSampleBuilder
+    _map_builder = RegressedBuilder
 
 
 class ScaledBiplot(DistanceBiplot, ScalingFit):
     """Such a biplot on a map that minimises stress."""
+
+    _map_builder = RegressedBuilder

@@ -219,6 +219,9 @@ class CA(Ordination):
         """
         return fitted_table(self._model, points, totals)
 
+    def _long_frames(self) -> dict[str, pd.DataFrame]:
+        return {f"{side}_inertias": self.inertias(side) for side in SIDES}
+
 
 class PartitionedCA(CA):
     """The fit of long data in a Dask frame, whose table of cells is in memory."""

@@ -1,21 +1,24 @@
 """Non-metric, metric and Sammon scaling."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
 from pybiplot._engine.scaling import check_scaling_size, scale
 from pybiplot._engine.stress import CRITERIA
-from pybiplot._errors import Notes
+from pybiplot._errors import Notes, warn
 from pybiplot._frames.square import read_square
 from pybiplot._options import check_choice, check_components, check_count, lists_its_options
 from pybiplot._ordination import Ordination
+from pybiplot._plotting.builder import MapBuilder
 from pybiplot._plotting.pseudo_samples import StressBuilder
-from pybiplot._results.scaled import MdsModel, shepard_frame
+from pybiplot._results.scaled import SHEPARD_COLUMNS, MdsModel, shepard_frame
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_MOST_EXPORTED_ROWS = 1_000
 
 
 @lists_its_options
@@ -75,7 +78,7 @@ class ScalingFit(Ordination):
     """A map that minimises stress, as `mds` returns it."""
 
     _model: Any
-    _map_builder = StressBuilder
+    _map_builder: ClassVar[type[MapBuilder]] = StressBuilder
 
     @property
     def stress(self) -> float:
@@ -90,7 +93,17 @@ class ScalingFit(Ordination):
         of dissimilarity.
         """
         rows = self._part("rows")
-        return shepard_frame(self._model.scaling, rows.keys[~np.asarray(rows.supplementary)])
+        labels = rows.keys if rows.supplementary is None else rows.keys[~rows.supplementary]
+        return shepard_frame(self._model.scaling, labels)
+
+    def _long_frames(self) -> dict[str, pd.DataFrame]:
+        if len(self._model.scaling.weights) <= _MOST_EXPORTED_ROWS:
+            return {"shepard": self.shepard}
+        warn(
+            f"shepard lists every pair of rows, so past {_MOST_EXPORTED_ROWS:,} rows only its "
+            "column names are exported. Write it with fit.shepard.to_csv()."
+        )
+        return {"shepard": pd.DataFrame(columns=SHEPARD_COLUMNS)}
 
     @lists_its_options
     def plot_shepard(self, *, ax: "Axes | None" = None) -> "Axes":

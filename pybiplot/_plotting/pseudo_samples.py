@@ -1,7 +1,7 @@
 """Maps that minimise stress, and maps whose variables come from pseudo-samples."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from pybiplot._frames.intake import known_names
 from pybiplot._plotting.builder import MapBuilder
 from pybiplot._plotting.scene import Scene
 from pybiplot._results.pseudo_samples import PseudoSampleModel
+from pybiplot._results.regressed import RegressedModel
 from pybiplot._results.scaled import stress_name
 
 _MOST_TRAJECTORIES = 10
@@ -29,10 +30,10 @@ class PseudoSampleBuilder(StressBuilder):
     model: PseudoSampleModel
 
     def build(self) -> Scene:
-        if self.options.vector_sum is not None or self.options.read_off is not None:
+        if self.options.vector_sum is not None:
             raise DataError(
-                "vector_sum and read_off need a row to be the sum of its values' points, which "
-                "holds only for principal coordinates with distance=None."
+                "vector_sum needs a row to be the sum of its values' points, which holds only "
+                "for principal coordinates with distance=None."
             )
         chosen, whole = self._chosen(), self.model
         self.model = whole.showing(chosen)
@@ -75,3 +76,26 @@ class PseudoSampleBuilder(StressBuilder):
             for places in (self.row_coordinates(), np.vstack(points))
         )
         return max(1.0, float(f"{ratio(reach, own):.2g}"))
+
+
+class RegressedBuilder(PseudoSampleBuilder):
+    """Straight axes and arrows come from regression, and trajectories from pseudo-samples."""
+
+    model: RegressedModel
+    regression: ClassVar[str] = "Straight lines are regressions of the columns on the map."
+
+    def is_straight(self) -> bool:
+        options = self.options
+        reads = options.axes == "auto" and options.read_off is not None
+        return reads or options.axes in ("predictive", "arrows")
+
+    def build(self) -> Scene:
+        if self.options.vector_sum is not None or not self.is_straight():
+            return super().build()
+        self.model = self.model.regressed()
+        columns = self.model.columns
+        categorical = [name for name in columns if not columns[name].is_quantity]
+        if categorical and not self.options.stretch:
+            self.options = replace(self.options, stretch=self._stretch(categorical))
+        self.scene.caption.append(self.regression)
+        return StressBuilder.build(self)

@@ -43,11 +43,12 @@ def exported_frames(fit: Fit) -> dict[str, pd.DataFrame]:
     frames |= {part: fit.coordinates(part) for part in parts if part != "variables"}
     frames |= {"trajectories": fit.trajectories, "variables": fit.variables}
     frames |= {"glance": fit.glance(), "spectrum": fit.spectrum.to_frame(), "axes": fit.axes()}
-    frames |= model.tables()
+    frames |= model.tables() | fit._long_frames()
     frames |= {f"tidy_{part}": fit.tidy(part) for part in parts}
     frames["warnings"] = pd.DataFrame({"warning": list(model.notes)})
     return {
-        name: _flat(frame, labelled=name in ("rows", "columns")) for name, frame in frames.items()
+        name: _flat(frame, labelled=name.startswith(("rows", "columns")))
+        for name, frame in frames.items()
     }
 
 

@@ -13,6 +13,7 @@ from pybiplot._errors import DataError, Notes, warn
 from pybiplot._metrics.presence_table import PresenceTable
 from pybiplot._results import frames
 from pybiplot._results.model import Measures, Model, Part, Variable, mass_measures
+from pybiplot._results.scaled import TITLES, stress_glance, stress_remark
 
 _SUMMARY_ROWS = 2_000  # up to here, the criterion is quick enough for a summary
 _MOST_PATTERNS = 100_000
@@ -28,6 +29,12 @@ class BinaryModel(Model):
         super().__init__(solved.spectrum, data.source, notes, len(data.names))
         self.data, self.solved, self.coefficient = data, solved, data.distance.name
         self.index, self.coordinates = self.source.rows.index, solved.coordinates
+        self.scaling = solved.scaling
+        if self.scaling:
+            self.title = f"{TITLES[self.scaling.method]} of binary data"
+
+    def dimension_title(self, dim: int) -> str:
+        return f"Dimension {dim + 1}" if self.scaling else super().dimension_title(dim)
 
     @cached_property
     def presences(self) -> Floats:
@@ -133,7 +140,8 @@ class BinaryModel(Model):
         return fourfold.least_squares(self.coefficient, cells, points, counts.astype(float))
 
     def glance(self) -> dict[str, Any]:
-        return {"coefficient": self.coefficient}
+        own = stress_glance(self.scaling) if self.scaling else {}
+        return {"coefficient": self.coefficient, **own}
 
     def tables(self) -> dict[str, pd.DataFrame]:
         counts = {"label": self.index.to_flat_index(), "presences": self.presences.astype(np.int64)}
@@ -147,4 +155,4 @@ class BinaryModel(Model):
         )
         if len(self.index) <= _SUMMARY_ROWS:
             remark += f" The least-squares criterion is {self.criterion:.3f}."
-        return [remark]
+        return [stress_remark(self.scaling), remark] if self.scaling else [remark]

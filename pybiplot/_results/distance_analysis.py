@@ -1,16 +1,15 @@
 """The models of an analysis of distance: by column, by whole rows, or from a matrix."""
 
-import copy
 from abc import abstractmethod
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Array, Floats, Integers, Mask
+from pybiplot._arrays import Floats, Integers, Mask
 from pybiplot._engine.between import AdditivePartition, MatrixPartition
 from pybiplot._engine.centroids import AdditiveSpace, CentroidMap, DistanceSpace
 from pybiplot._engine.permutations import Design
@@ -18,14 +17,12 @@ from pybiplot._errors import Notes, warn
 from pybiplot._frames.source import RowSource
 from pybiplot._frames.square import has_columns, read_rectangle
 from pybiplot._frames.table import Table
-from pybiplot._metrics.euclidean import Euclidean
-from pybiplot._metrics.matching import Matching
 from pybiplot._metrics.row_distance import RowDistance
-from pybiplot._metrics.terms import MetricPlan, Term
+from pybiplot._metrics.terms import MetricPlan
 from pybiplot._results.distance_tests import DistanceTests
 from pybiplot._results.groups import AdditiveGroupModel, GroupModel
-from pybiplot._results.model import Measures, Model, Part, Path, Variable
-from pybiplot._results.pseudo_samples import PseudoSampleModel
+from pybiplot._results.model import Measures, Model, Part, Variable
+from pybiplot._results.regressed import RegressedModel
 
 
 class AodModel(GroupModel):
@@ -145,14 +142,12 @@ class PrecomputedAodModel(MatrixAodModel):
         return Part(index, self.place(distances)), np.ones(len(index), dtype=bool)
 
 
-class WholeRowAodModel(MatrixAodModel, PseudoSampleModel):
+class WholeRowAodModel(MatrixAodModel, RegressedModel):
     """Values get their points from pseudo-samples, and are read off by regression.
 
     A column's group means are regressed on the centroids. Under the Euclidean distance that
     gives the same predictive axes as per-column metrics do.
     """
-
-    _regressed = False
 
     def __init__(
         self,
@@ -164,24 +159,14 @@ class WholeRowAodModel(MatrixAodModel, PseudoSampleModel):
     ) -> None:
         self.space, self.groups, self.chart = space, space.groups, chart
         fitted = self._full[:, self._kept]
-        PseudoSampleModel.__init__(self, table, distance, fitted, chart.spectrum, notes)
+        RegressedModel.__init__(self, table, distance, fitted, chart.spectrum, notes)
         self.straight = frozenset(column.name for column in table.active if column.is_quantity)
-        terms = [
-            Term((Euclidean if c.is_quantity else Matching)(c, table.weights, 1.0), 1.0, "")
-            for c in table.active
-        ]
-        space_of_values = AdditiveSpace(terms, self.groups)
+        space_of_values = AdditiveSpace(list(map(self.plain_term, table.active)), self.groups)
         self._reading = AdditiveGroupModel(table, space_of_values, self.groups, chart, notes)
 
     @property
     def reading(self) -> AdditiveGroupModel:
         return self._reading
-
-    def regressed(self) -> Self:
-        """The same model for a plot of straight axes, which needs no numbers' pseudo-samples."""
-        view = copy.copy(self)
-        view._regressed = True
-        return view
 
     def distances_of(self, new: Any, unseen: str) -> tuple[pd.Index, Floats]:
         rows = self.table.encode(new, unseen)
@@ -202,19 +187,3 @@ class WholeRowAodModel(MatrixAodModel, PseudoSampleModel):
     def variable_extras(self) -> Mapping[str, Sequence[Any]]:
         """Like its inertia, a column's adequacy cannot be split off from a whole-row distance."""
         return {"adequacy": [0.0] * self.source.frame.shape[1]}
-
-    def read(self, places: Floats, index: pd.Index) -> pd.DataFrame:
-        return self.reading.read(places, index)
-
-    def trajectories(self) -> list[Path]:
-        return [] if self._regressed else super().trajectories()
-
-    def axes(self, kind: str, dims: list[int]) -> list[Path]:
-        regressed = self._regressed or kind == "predictive"
-        return self.reading.axes(kind, dims) if regressed else super().axes(kind, dims)
-
-    def arrows(self) -> dict[Hashable, Floats]:
-        return self.reading.arrows()
-
-    def level_costs(self, variable: Hashable) -> tuple[Array, Floats, Floats]:
-        return self.reading.level_costs(variable)

@@ -4,20 +4,20 @@ from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
 
-from pybiplot._arrays import Array, Floats
+from pybiplot._arrays import Floats
 from pybiplot._engine.pco import PrincipalCoordinates
 from pybiplot._engine.scaling import Scaling
-from pybiplot._errors import DataError, Notes, quoted
+from pybiplot._errors import Notes
 from pybiplot._frames.table import Table
 from pybiplot._metrics.row_distance import RowDistance
 from pybiplot._metrics.summed_rows import SummedDistance
 from pybiplot._results.matrix import pco_measures
 from pybiplot._results.model import Measures, Variable
-from pybiplot._results.pseudo_samples import PseudoSampleModel
+from pybiplot._results.regressed import RegressedModel
 from pybiplot._results.scaled import TITLES, scaled_measures, stress_glance, stress_remark
 
 
-class DistanceBiplotModel(PseudoSampleModel):
+class DistanceBiplotModel(RegressedModel):
     method = "biplot"
 
     def __init__(
@@ -62,18 +62,12 @@ class DistanceBiplotModel(PseudoSampleModel):
             inertia=term.inertia,
         )
 
-    def level_costs(self, variable: Hashable) -> tuple[Array, Floats, Floats]:
-        raise DataError(
-            f"{quoted(variable)} has no prediction regions: values are read off the map only with "
-            'distance=None and method="pco".'
-        )
-
     def glance(self) -> dict[str, Any]:
         own = stress_glance(self.scaling) if self.scaling else {}
         return {"distance": self.distance.name, **own}
 
     def remarks(self) -> list[str]:
-        remark = "Predictivity is a column's R² on the map's dimensions."
+        remark = "Values are read off the map by regression, and predictivity is its R²."
         if not isinstance(self.distance, SummedDistance):
             remark += " A whole-row distance does not split by column, so shares are given as 0."
         return [stress_remark(self.scaling), remark] if self.scaling else [remark]

@@ -42,6 +42,10 @@ class Fit:
     def _local(self) -> Self:
         return lazy.detached(self, self._model)
 
+    def _long_frames(self) -> dict[str, pd.DataFrame]:
+        """The method's own frames that are exported, but are too long for a summary."""
+        return {}
+
     def _part(self, name: str) -> Part:
         if name not in self._parts:
             part = self._model.part(name)

@@ -14,6 +14,7 @@ from pybiplot._results.matrix import MatrixModel
 from pybiplot._results.model import Measures, Part, mass_measures
 
 TITLES = {"nonmetric": "Non-metric scaling", "metric": "Metric scaling", "sammon": "Sammon mapping"}
+SHEPARD_COLUMNS = ["first", "second", "dissimilarity", "distance", "disparity"]
 
 
 def stress_name(scaling: Scaling) -> str:
@@ -55,15 +56,9 @@ def shepard_frame(scaling: Scaling, labels: pd.Index) -> pd.DataFrame:
     given, distances, disparities = shepard_arrays(scaling)
     order = np.lexsort((distances, given))
     first, second = np.triu_indices(len(labels), 1)
-    return pd.DataFrame(
-        {
-            "first": labels.to_flat_index().take(first[order]),
-            "second": labels.to_flat_index().take(second[order]),
-            "dissimilarity": given[order],
-            "distance": distances[order],
-            "disparity": disparities[order],
-        }
-    )
+    columns = [labels.to_flat_index().take(rows[order]) for rows in (first, second)]
+    columns += [values[order] for values in (given, distances, disparities)]
+    return pd.DataFrame(dict(zip(SHEPARD_COLUMNS, columns, strict=True)))
 
 
 class MdsModel(MatrixModel):

@@ -107,3 +107,23 @@ def test_replacing_keeps_the_old_file_until_the_new_one_is_whole(tmp_path):
     with replacing(target) as scratch:
         scratch.write_text("new")
     assert (target.read_text(), target.stat().st_mode & 0o777) == ("new", 0o600)
+
+
+def test_a_scaling_exports_its_pairs_unless_they_are_too_many(tmp_path, monkeypatch):
+    fit = pb.mds(pb.datasets.load("eurodist"))
+    written = pd.read_csv(fit.export(tmp_path) / "shepard.csv")
+    pd.testing.assert_frame_equal(written, fit.shepard, check_dtype=False)
+    monkeypatch.setattr("pybiplot._methods.mds._MOST_EXPORTED_ROWS", 20)
+    with pytest.warns(pb.DataWarning, match="every pair"):
+        written = pd.read_csv(fit.export(tmp_path) / "shepard.csv")
+    assert written.empty
+    assert written.columns.equals(fit.shepard.columns)
+
+
+def test_a_correspondence_analysis_exports_its_inertias_with_their_labels(tmp_path):
+    fit = pb.ca(pb.datasets.load("smoke").to_numpy())
+    for side in ("rows", "columns"):
+        written = pd.read_csv(fit.export(tmp_path) / f"{side}_inertias.csv", index_col="label")
+        assert written["inertia"].to_dict() == pytest.approx(
+            fit.inertias(side)["inertia"].to_dict()
+        )

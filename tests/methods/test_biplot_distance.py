@@ -144,7 +144,7 @@ def test_reports_and_exports(env, tmp_path):
         (lambda: pb.biplot(np.arange(5_001), method="metric"), "at most 5,000 rows"),
         (lambda: pb.biplot(DUNE, distance="hellinger").trajectory("Poatriv", -1), "at least 0"),
         (lambda: pb.biplot(DUNE, distance="hellinger").transform(-DUNE), "at least 0"),
-        (lambda: pb.biplot(DUNE > 0, distance="dice").regions("Poatriv"), "no prediction regions"),
+        (lambda: pb.biplot(DUNE, distance="chord").regions("Poatriv"), "an axis, not regions"),
         (lambda: pb.biplot(DUNE, distance="chord").plot(vector_sum=1), "distance=None"),
     ],
 )

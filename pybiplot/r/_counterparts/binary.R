@@ -1,7 +1,8 @@
 # A map of binary rows by ade4's dist.binary and cmdscale, with its poles added by Gower's formula.
 
-# `method` is dist.binary's, or 0 for the share of mismatches.
-binary_map <- function(x, method, count) {
+# Between the rows and, last, the two poles. `method` is dist.binary's, or 0 for the share of
+# mismatches.
+binary_distances <- function(x, method) {
   n <- nrow(x)
   rows <- seq_len(n)
   with_poles <- rbind(x, 0, 1)
@@ -14,7 +15,18 @@ binary_map <- function(x, method, count) {
     twin <- match(0, mismatches[pole, rows])
     if (!is.na(twin)) d[pole, twin] <- 0
   }
+  d
+}
 
+row_distances <- function(x, method) {
+  rows <- seq_len(nrow(x))
+  list(distances = binary_distances(x, method)[rows, rows])
+}
+
+binary_map <- function(x, method, count) {
+  n <- nrow(x)
+  rows <- seq_len(n)
+  d <- binary_distances(x, method)
   values <- cmdscale(d[rows, rows], k = 1, eig = TRUE)$eig
   kept <- seq_len(sum(values > values[count] * (1 - 1e-8)))
   points <- cmdscale(d[rows, rows], k = length(kept))

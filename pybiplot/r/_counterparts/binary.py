@@ -1,4 +1,4 @@
-"""A binary map beside ade4::dist.binary and cmdscale."""
+"""A binary map beside ade4::dist.binary and cmdscale, or R's own scaling."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -9,6 +9,7 @@ import numpy as np
 from pybiplot._methods.binary import Binary
 from pybiplot._metrics.coefficients import SIMILARITIES
 from pybiplot.r._compare import Answer, Comparison, alignment
+from pybiplot.r._counterparts import mds
 from pybiplot.r._refit import check_room, fitted_rows
 from pybiplot.r._session import call
 
@@ -21,7 +22,8 @@ def _method(fit: Binary) -> int:
 
 
 def packages(fit: Binary) -> tuple[str, ...]:
-    return ("ade4",) if _method(fit) else ()
+    own = ("ade4",) if _method(fit) else ()
+    return (*own, *mds.packages(fit)) if fit._model.scaling else own
 
 
 def ask(fit: Binary, data: Any) -> Answer:
@@ -29,10 +31,15 @@ def ask(fit: Binary, data: Any) -> Answer:
     frame, _ = fitted_rows(model.data.table, data)
     check_room(len(frame) ** 2, "the matrix of distances")
     cells = np.column_stack(model.data.encode(frame).values)
+    if model.scaling:
+        matrix = call(_SCRIPT, "row_distances", cells, _method(fit))["distances"]
+        return mds.ask_stress(model.scaling, matrix)
     return call(_SCRIPT, "binary_map", cells, _method(fit), model.n_components)
 
 
 def compare(fit: Binary, answer: Answer) -> Iterator[Comparison]:
+    if fit._model.scaling:
+        return mds.compare(fit, answer)
     reference = "ade4::dist.binary + cmdscale" if _method(fit) else "stats::dist + cmdscale"
     rows, poles, values = fit.rows, fit.poles, fit.eigenvalues["eigenvalue"]
     turn = alignment(rows, answer["rows"], answer["eigenvalues"])
