@@ -34,7 +34,10 @@ def interface() -> Any:
 
 def r_error() -> type[Exception]:
     """What rpy2 raises when R code stops with an error."""
-    return interface().embedded.RRuntimeError
+    interface()
+    from rpy2.rinterface_lib.embedded import RRuntimeError
+
+    return RRuntimeError
 
 
 def evaluate(code: str) -> Any:
