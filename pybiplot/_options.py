@@ -58,3 +58,12 @@ def lists_its_options(function: Callable[P, R]) -> Callable[P, R]:
         return function(*args, **kwargs)
 
     return checked
+
+
+def check_random_state(random_state: Any) -> np.random.Generator:
+    """A generator, from a seed, None, or either kind of NumPy generator."""
+    if isinstance(random_state, np.random.RandomState):
+        return np.random.default_rng(random_state.randint(2**31))
+    if not isinstance(random_state, np.random.Generator | None):
+        check_count("random_state, unless None or a NumPy generator,", random_state, least=0)
+    return np.random.default_rng(random_state)

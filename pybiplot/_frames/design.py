@@ -1,5 +1,6 @@
 """The options of a permutation test, checked against the rows."""
 
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -8,18 +9,15 @@ import pandas as pd
 from pybiplot._arrays import Integers
 from pybiplot._errors import DataError
 from pybiplot._frames.columns import read_column
-from pybiplot._options import check_count
+from pybiplot._options import check_count, check_random_state
 
 _MOST_PERMUTATIONS = 10**8
 
 
 def read_seed(random_state: Any) -> int:
     """One number, drawn now, so that a test gives the same answer whenever it is worked out."""
-    if random_state is None or isinstance(random_state, np.random.Generator):
-        return int(np.random.default_rng(random_state).integers(2**63))
-    if isinstance(random_state, np.random.RandomState):
-        return int(random_state.randint(2**31))
-    return check_count("random_state, unless None or a NumPy generator,", random_state, least=0)
+    random = check_random_state(random_state)
+    return int(random_state if isinstance(random_state, Integral) else random.integers(2**63))
 
 
 def read_strata(series: pd.Series | None) -> Integers | None:

@@ -9,7 +9,7 @@ import pandas as pd
 from pybiplot._frames.intake import as_frame
 from pybiplot._frames.long_partitions import cell_totals
 from pybiplot._frames.partitions import is_dask
-from pybiplot._options import check_choice, check_count, lists_its_options
+from pybiplot._options import check_choice, check_count, check_random_state, lists_its_options
 from pybiplot._ordination import Ordination
 from pybiplot._plotting.ca_map import CAMapBuilder
 from pybiplot._results import frames, lazy
@@ -73,9 +73,7 @@ class CA(Ordination):
         0.001
         """
         count = check_count("simulations", simulations, least=2)
-        if not (random_state is None or isinstance(random_state, np.random.Generator)):
-            check_count("random_state", random_state, least=0)
-        return self._model.test.simulated(count, np.random.default_rng(random_state))
+        return self._model.test.simulated(count, check_random_state(random_state))
 
     @property
     def row_masses(self) -> pd.Series:

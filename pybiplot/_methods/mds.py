@@ -9,7 +9,13 @@ from pybiplot._engine.scaling import check_scaling_size, scale
 from pybiplot._engine.stress import CRITERIA
 from pybiplot._errors import Notes, warn
 from pybiplot._frames.square import read_square
-from pybiplot._options import check_choice, check_components, check_count, lists_its_options
+from pybiplot._options import (
+    check_choice,
+    check_components,
+    check_count,
+    check_random_state,
+    lists_its_options,
+)
 from pybiplot._ordination import Ordination
 from pybiplot._plotting.builder import MapBuilder
 from pybiplot._plotting.pseudo_samples import StressBuilder
@@ -63,11 +69,9 @@ def mds(
     n_components = check_components(n_components)
     check_choice("method", method, CRITERIA)
     n_starts = None if n_starts is None else check_count("n_starts", n_starts)
-    if not isinstance(random_state, np.random.Generator | None):
-        check_count("random_state, unless a Generator or None,", random_state, least=0)
+    random = check_random_state(random_state)
     square = read_square(distances, guard=lambda rows: check_scaling_size(rows, "mds"))
     notes, weights = Notes(), np.ones(len(square.index))
-    random = np.random.default_rng(random_state)
     scaling = scale(
         square.values, weights, square.index, method, n_components, notes, n_starts, random
     )
