@@ -11,7 +11,7 @@ from scipy import sparse
 from pybiplot._arrays import Array, Floats, Integers
 from pybiplot._engine.additive import Placement
 from pybiplot._engine.orientation import label_probes, settle_ties, tail_signs
-from pybiplot._engine.spectrum import ZERO, Spectrum, count_positive, dimensions_to_keep
+from pybiplot._engine.spectrum import ZERO, Spectrum, count_positive, dimensions_to_keep, eigenpairs
 from pybiplot._errors import DataError, Notes
 from pybiplot._frames.groups import Groups
 from pybiplot._metrics.euclidean import Euclidean
@@ -57,8 +57,7 @@ def map_centroids(
     """
     centring = np.eye(len(masses)) - masses / masses.sum()
     gram, roots = centring @ gram @ centring.T, np.sqrt(masses)
-    values, vectors = np.linalg.eigh(gram * roots * roots[:, None])
-    values, vectors = values[::-1], vectors[:, ::-1].T
+    values, vectors = eigenpairs(gram * roots * roots[:, None])
     rank = count_positive(values)
     count = dimensions_to_keep(rank, n_components, notes)
     vectors = settle_ties(values, vectors[:rank], label_probes(groups.index, rank), rank)

@@ -10,7 +10,7 @@ from pybiplot._arrays import Floats
 from pybiplot._engine.lanczos import leading_eigenpairs
 from pybiplot._engine.orientation import label_probes, settle_ties, tail_signs
 from pybiplot._engine.residuals import Residuals
-from pybiplot._engine.spectrum import Spectrum, count_positive, dimensions_to_keep
+from pybiplot._engine.spectrum import Spectrum, count_positive, dimensions_to_keep, eigenpairs
 from pybiplot._errors import DataError, Notes
 
 _FEW_DENSE, _FEW_SPARSE = 300, 100  # the shorter side, up to which every eigenvalue is found
@@ -55,8 +55,7 @@ def decompose(
     probes = label_probes(names, count)
     probes = residuals.times(probes) if wide else probes
     if direct:
-        values, axes = np.linalg.eigh(tall.gram())
-        values, vectors = values[::-1], axes[:, ::-1].T
+        values, vectors = eigenpairs(tall.gram())
     else:
         values, vectors = leading_eigenpairs(_gram_product(tall), probes)
     # Centring inside the products leaves an error in proportion to the first singular value.

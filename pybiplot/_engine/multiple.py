@@ -17,7 +17,7 @@ from pybiplot._arrays import Floats, Integers, Mask, blocks
 from pybiplot._engine.burt import Residuals
 from pybiplot._engine.lanczos import leading_eigenpairs
 from pybiplot._engine.orientation import settle_ties
-from pybiplot._engine.spectrum import Spectrum, count_positive, dimensions_to_keep
+from pybiplot._engine.spectrum import Spectrum, count_positive, dimensions_to_keep, eigenpairs
 from pybiplot._errors import DataError, Notes
 from pybiplot._progress import progress
 
@@ -67,7 +67,7 @@ def decompose(
         return _joint(residuals, chosen, wanted, probes, notes)
     if variant == "benzecri" or len(chosen) <= max(_FEW_LEVELS, 10 * (wanted or len(chosen))):
         _check_size(len(chosen), _MOST_LEVELS, variant)
-        values, vectors = _eigenpairs(_matrix(residuals, chosen, adjusted))
+        values, vectors = eigenpairs(_matrix(residuals, chosen, adjusted))
     else:
         assert wanted is not None
         values, vectors = leading_eigenpairs(
@@ -111,11 +111,6 @@ def _rank(values: Floats, adjusted: bool) -> int:
     return rank
 
 
-def _eigenpairs(matrix: Floats) -> tuple[Floats, Floats]:
-    values, vectors = np.linalg.eigh(matrix)
-    return values[::-1], vectors[:, ::-1].T
-
-
 def _adjusted(residuals: Residuals, vectors: Floats, images: Floats) -> Floats:
     """From C v to the same product for the Burt table whose diagonal is set to zero.
 
@@ -151,7 +146,7 @@ def _joint(
     """Greenacre's joint CA. Where the optimum is not unique the start matters, so it is R's."""
     active = np.flatnonzero(residuals.owners < residuals.n_active)
     _check_size(len(active), _MOST_JOINT_LEVELS, "joint")
-    values, vectors = _eigenpairs(_matrix(residuals, active, adjusted=True))
+    values, vectors = eigenpairs(_matrix(residuals, active, adjusted=True))
     rank = _rank(values, adjusted=True)
     count = min(wanted or rank, rank, len(chosen))
     matrix = _matrix(residuals, active, adjusted=False)
@@ -162,7 +157,7 @@ def _joint(
     if len(chosen) < len(active):
         matrix, own = matrix[np.ix_(chosen, chosen)], own[np.ix_(chosen, chosen)]
         steps, change = _fit_own_tables(matrix, own, count)
-    values, vectors = _eigenpairs(matrix)
+    values, vectors = eigenpairs(matrix)
     count = dimensions_to_keep(min(count, _rank(values, adjusted=True)), wanted, notes)
     kept, squares = values[:count] ** 2, matrix**2
     joint = JointFit(squares.sum(axis=1, where=own), steps, change)

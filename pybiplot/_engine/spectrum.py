@@ -31,3 +31,9 @@ def dimensions_to_keep(available: int, asked: int | None, notes: Notes) -> int:
             f"so it was capped at {available}."
         )
     return available if asked is None else min(asked, available)
+
+
+def eigenpairs(matrix: Floats) -> tuple[Floats, Floats]:
+    """Of a symmetric matrix: the eigenvalues in decreasing order, and their vectors as rows."""
+    values, vectors = np.linalg.eigh(matrix)
+    return values[::-1], vectors[:, ::-1].T

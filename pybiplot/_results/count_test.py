@@ -9,6 +9,7 @@ from scipy.special import chdtrc
 
 from pybiplot._arrays import Floats, blocks
 from pybiplot._engine.null_tables import null_statistics
+from pybiplot._engine.permutations import tail_share
 from pybiplot._engine.residuals import Residuals
 from pybiplot._errors import DataError
 from pybiplot._frames.count_table import CountTable
@@ -41,9 +42,9 @@ class CountTest:
         rows, columns = self.rows.astype(np.int64), self.columns.astype(np.int64)
         null = null_statistics(rows, columns, self.uniform, count, random)
         # Tables with the observed statistic count, whichever way they were rounded.
-        reached = np.count_nonzero(null >= self.statistic - 1e-11 * (self.statistic + rows.sum()))
+        least = self.statistic - 1e-11 * (self.statistic + rows.sum())
         return self.frame().assign(
-            p_value=(1 + reached) / (1 + count),
+            p_value=tail_share(null, least),
             simulations=count,
             null_mean=null.mean(),
             null_variance=null.var(ddof=1),
