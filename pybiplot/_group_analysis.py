@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from pybiplot._engine.polygons import box_around
+from pybiplot._engine.polygons import box_around, in_plane
 from pybiplot._frames.partitions import is_dask
 from pybiplot._options import check_choice, lists_its_options
 from pybiplot._ordination import Ordination
 from pybiplot._plotting.centroids import GroupMapBuilder
 from pybiplot._results import frames, lazy
-from pybiplot._results.acceptance import AcceptanceRegion, outline_frame
+from pybiplot._results.acceptance import AcceptanceRegion
 from pybiplot._results.groups import GroupModel
 from pybiplot._results.places import check_dims
-from pybiplot._results.regions import in_plane
+from pybiplot._results.regions import outline_frame
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,7 +8,7 @@ import numpy as np
 
 from pybiplot._arrays import Array, Floats, Mask, blocks
 from pybiplot._engine.centroids import GroupPlacement
-from pybiplot._engine.polygons import box_around, intersect
+from pybiplot._engine.polygons import box_around, in_plane, intersect
 from pybiplot._frames.specification import Limit
 
 _GRID = 301
@@ -16,10 +16,6 @@ _FAR = 1e4  # a region that reaches this many times the rows' extent counts as o
 ROUNDING = 1e-10  # of a column's range
 
 Limited = Sequence[tuple[GroupPlacement, Limit]]
-
-
-def _padded(points: Floats) -> Floats:
-    return np.pad(points, ((0, 0), (0, 2 - points.shape[1])))
 
 
 def slack_of(placement: GroupPlacement) -> float:
@@ -68,7 +64,7 @@ class ReadOff(Shape):
             normals += [slope, -slope]
             bounds += [limit.high - base, base - limit.low]
         closed = np.isfinite(bounds)
-        self.normals = _padded(np.reshape(normals, (-1, len(dims))))[closed]
+        self.normals = in_plane(np.reshape(normals, (-1, len(dims))))[closed]
         self.bounds = np.array(bounds)[closed]
 
     def holds(self, points: Floats) -> Mask:
@@ -100,7 +96,7 @@ class ReadOff(Shape):
     def _margin(self, reader: GroupPlacement, limit: Limit, grid: Floats) -> Floats:
         """About how far each place lies inside: how much better an accepted value reads there."""
         values = reader.term.kernel.knots()
-        points, spread = _padded(reader.points(values)[self._dims].T), reader.spread(values)
+        points, spread = in_plane(reader.points(values)[self._dims].T), reader.spread(values)
         accepted = limit.admits(values)
         if accepted.all() or not accepted.any():
             return np.full(len(grid), np.inf if accepted.any() else -np.inf)
@@ -125,7 +121,7 @@ class Interpolated(Shape):
     """
 
     def __init__(self, limited: Limited, dims: list[int]) -> None:
-        sets = [_padded(p.points(_allowed(p, limit))[dims].T) for p, limit in limited]
+        sets = [in_plane(p.points(_allowed(p, limit))[dims].T) for p, limit in limited]
         self.normals, self.bounds = np.zeros((1, 2)), np.array([-1.0])  # nowhere
         if all(len(points) for points in sets):
             # A sum has its parts' edges, and in any direction their reaches add up.
@@ -139,7 +135,7 @@ class Interpolated(Shape):
         limits = self.bounds + ROUNDING * np.abs(self.bounds).max()
         inside = np.empty(len(points), dtype=bool)
         for part in blocks(len(points), len(limits)):
-            inside[part] = (_padded(points[part]) @ self.normals.T <= limits).all(axis=1)
+            inside[part] = (in_plane(points[part]) @ self.normals.T <= limits).all(axis=1)
         return inside
 
 

@@ -44,3 +44,8 @@ def nearest_regions(points: Floats, spread: Floats, frame: Floats) -> list[Float
         intersect(frame, 2 * (points - point), spread - own)
         for point, own in zip(points, spread, strict=True)
     ]
+
+
+def in_plane(points: Floats) -> Floats:
+    """Points of one or two dimensions, with two."""
+    return np.pad(points, ((0, 0), (0, 2 - points.shape[1])))

@@ -10,14 +10,15 @@ import pandas as pd
 
 from pybiplot._arrays import Floats
 from pybiplot._engine.acceptance import Interpolated, ReadOff, Shape, slack_of
+from pybiplot._engine.polygons import in_plane
 from pybiplot._errors import DataError, counted, listed
 from pybiplot._frames.intake import known_names
 from pybiplot._frames.specification import Limit, limits_by_column, read_limit
 from pybiplot._options import check_choice
-from pybiplot._results import frames, lazy
+from pybiplot._results import lazy
 from pybiplot._results.groups import GroupModel
 from pybiplot._results.places import check_dims
-from pybiplot._results.regions import in_plane
+from pybiplot._results.regions import outline_frame
 
 KINDS = ("predictive", "interpolative")
 
@@ -133,12 +134,3 @@ class AcceptanceRegion:
             count = f"{rows[column].sum():,} of {counted(len(rows), noun)}"
             lines.append(f"{words}: {count}, and {means}")
         return "\n".join(lines)
-
-
-def outline_frame(
-    keys: list[dict[str, Any]], shapes: list[Floats], dims: list[int]
-) -> pd.DataFrame:
-    """Polygons as a frame. In one dimension each is a strip, of which only the ends are given."""
-    if len(dims) == 1:
-        shapes = [np.sort(s[:, :1], axis=0)[[0, -1] if len(s) else []] for s in shapes]
-    return frames.polygons(keys, shapes, dims)

@@ -12,7 +12,7 @@ import pandas as pd
 from pybiplot._arrays import Array, Floats, Integers, blocks, ratio
 from pybiplot._engine.additive import Placement, sum_of_points
 from pybiplot._engine.centroids import CentroidMap, GroupPlacement, MeanSpace
-from pybiplot._engine.polygons import nearest_regions
+from pybiplot._engine.polygons import in_plane, nearest_regions
 from pybiplot._engine.principal import AdditiveMap
 from pybiplot._errors import Notes
 from pybiplot._frames.groups import Groups
@@ -22,7 +22,6 @@ from pybiplot._results.additive import AdditiveModel
 from pybiplot._results.calibration import ticks_of
 from pybiplot._results.column_fit import ColumnFit, level_measures
 from pybiplot._results.model import Measures, Model, Part, Path, Variable, mass_measures
-from pybiplot._results.regions import in_plane
 
 
 class GroupModel(Model):

@@ -1,12 +1,13 @@
 """Prediction regions: where on the map each level is the one read off."""
 
 from collections.abc import Hashable
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Array, Floats
-from pybiplot._engine.polygons import box_around, nearest_regions
+from pybiplot._engine.polygons import box_around, in_plane, nearest_regions
 from pybiplot._results import frames
 from pybiplot._results.model import Model
 
@@ -19,18 +20,16 @@ def level_regions(
     return levels, nearest_regions(in_plane(points[:, dims]), spread, frame)
 
 
-def in_plane(points: Floats) -> Floats:
-    """Points of one or two dimensions, with two."""
-    return np.pad(points, ((0, 0), (0, 2 - points.shape[1])))
-
-
 def region_frame(model: Model, variable: Hashable, dims: list[int], rows: Floats) -> pd.DataFrame:
     frame = box_around(in_plane(rows[:, dims]), margin=0.25)
     levels, shapes = level_regions(model, variable, dims, frame)
+    return outline_frame([{"variable": variable, "level": level} for level in levels], shapes, dims)
+
+
+def outline_frame(
+    keys: list[dict[str, Any]], shapes: list[Floats], dims: list[int]
+) -> pd.DataFrame:
+    """Polygons as a frame. In one dimension each is a strip, of which only the ends are given."""
     if len(dims) == 1:
-        shapes = [
-            np.sort(shape[:, 0])[[0, -1], None] if len(shape) else shape[:, :1] for shape in shapes
-        ]
-    return frames.polygons(
-        [{"variable": variable, "level": level} for level in levels], shapes, dims
-    )
+        shapes = [np.sort(s[:, :1], axis=0)[[0, -1] if len(s) else []] for s in shapes]
+    return frames.polygons(keys, shapes, dims)
