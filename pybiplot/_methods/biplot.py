@@ -5,11 +5,10 @@ from typing import Any
 
 import pandas as pd
 
-from pybiplot._arrays import Array
 from pybiplot._engine.principal import principal_map
 from pybiplot._engine.stress import CRITERIA
 from pybiplot._errors import DataError, Notes, listed, quoted
-from pybiplot._frames.coding import Column, is_missing
+from pybiplot._frames.coding import is_missing
 from pybiplot._frames.partitions import is_dask
 from pybiplot._frames.prepare import prepare_table
 from pybiplot._frames.sample import frame_or_sample
@@ -20,9 +19,8 @@ from pybiplot._options import check_choice, check_components, lists_its_options
 from pybiplot._ordination import Ordination
 from pybiplot._plotting.pseudo_samples import RegressedBuilder
 from pybiplot._results import frames
-from pybiplot._results.additive import AdditiveModel, path_of
+from pybiplot._results.biplot import BiplotModel
 from pybiplot._results.distance_biplot import DistanceBiplotModel
-from pybiplot._results.model import Path
 from pybiplot._results.places import check_dims
 from pybiplot._results.regions import region_frame
 
@@ -131,30 +129,11 @@ def biplot(
     solved = principal_map(
         active, passive, table.weights, n_components, notes, _JOINT[joint], table.partitions
     )
-    model = BiplotModel(table, solved, notes)
-    model.plan = plan
-    if joint:
-        model.title = "Joint generalised biplot"
-    return Biplot(model)
+    return Biplot(BiplotModel(table, solved, notes, plan, bool(joint)))
 
 
 def _fit_of(model: DistanceBiplotModel) -> "Biplot":
     return (DistanceBiplot if model.scaling is None else ScaledBiplot)(model)
-
-
-class BiplotModel(AdditiveModel):
-    method = "biplot"
-    title = "Generalised biplot"
-    distance = None
-    plan: MetricPlan
-
-    def column(self, variable: Hashable) -> Column:
-        return self.placement(variable).column
-
-    def path(self, variable: Hashable, values: Array | None) -> Path:
-        """Of some encoded values of one column, or of enough to draw it."""
-        placement = self.placement(variable)
-        return path_of(placement, placement.term.kernel.knots() if values is None else values)
 
 
 class Biplot(Ordination):

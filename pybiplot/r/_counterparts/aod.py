@@ -1,6 +1,5 @@
 """Analysis of distance beside vegan's adonis2 and betadisper, on the very same permutations."""
 
-import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -10,7 +9,7 @@ import pandas as pd
 
 from pybiplot._arrays import Floats, Integers
 from pybiplot._engine.permutations import Design
-from pybiplot._errors import DataError, DataWarning
+from pybiplot._errors import DataError, silenced
 from pybiplot._frames.square import read_square
 from pybiplot._methods.aod import DistanceAnalysis
 from pybiplot._metrics.mixed_rows import UserDistance
@@ -94,8 +93,7 @@ def _permutations(design: Design) -> Integers:
 
 def _dispersion(fit: DistanceAnalysis) -> pd.DataFrame | None:
     """None where there is no such test."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", DataWarning)
+    with silenced():
         fit._model.centroid_distances  # noqa: B018
     try:
         return fit.dispersion()

@@ -1,17 +1,18 @@
 """The generalised biplot in R: each column's distances in full, mapped by vegan::wcmdscale."""
 
-import importlib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from pybiplot._errors import DataError, listed
-from pybiplot._metrics.custom import Custom
+from pybiplot._errors import DataError
+from pybiplot._results.biplot import BiplotModel
 from pybiplot.r._compare import Answer, Comparison, alignment
+from pybiplot.r._counterparts import biplot_distance
+from pybiplot.r._counterparts._columns import described_columns
 from pybiplot.r._labels import Labelled, text
-from pybiplot.r._refit import as_numbers, check_room, fitted_rows
+from pybiplot.r._refit import check_room, fitted_rows
 from pybiplot.r._session import call, call_native, package_versions
 
 SCRIPT = Path(__file__).with_suffix(".R")
@@ -20,9 +21,7 @@ _REFERENCE = "vegan::wcmdscale"
 
 def delegate(fit: Any) -> Any:
     """A biplot of a whole-row distance has a counterpart of its own."""
-    if getattr(fit._model, "distance", None) is None:
-        return None
-    return importlib.import_module("pybiplot.r._counterparts.biplot_distance")
+    return None if isinstance(fit._model, BiplotModel) else biplot_distance
 
 
 def packages(fit: Any) -> tuple[str, ...]:
@@ -30,7 +29,7 @@ def packages(fit: Any) -> tuple[str, ...]:
 
 
 def _refuse_joint(model: Any) -> None:
-    if model.title.startswith("Joint"):
+    if model.joint:
         raise DataError(
             "R has no counterpart of the joint ordination. The fit with joint=False has one, and "
             "differs from this one by a rotation."
@@ -38,30 +37,12 @@ def _refuse_joint(model: Any) -> None:
 
 
 def ask(fit: Any, data: Any) -> Answer:
-    model, plan = fit._model, fit._model.plan
+    model = fit._model
     _refuse_joint(model)
-    kernels = {name: placement.term.kernel for name, placement in model.placed.items()}
-    if custom := [name for name, kernel in kernels.items() if isinstance(kernel, Custom)]:
-        raise DataError(
-            f"R has no counterpart of a metric written in Python, as for {listed(custom)}."
-        )
     frame, weights = fitted_rows(model.table, data)
+    columns = described_columns(model, frame)
     check_room(len(frame) ** 2, "a matrix of all pairs of rows")
-    numbers = as_numbers(frame, (kernel.column for kernel in kernels.values()))
-    share = 1 / len(model.table.active) if plan.preset == "gower" else 1.0
-    columns = {}
-    for (key, values), (name, kernel) in zip(numbers.items(), kernels.items(), strict=True):
-        offset = float(kernel.column.coding.offset) if kernel.name == "clark" else 0.0
-        columns[key] = {
-            "values": values + offset,
-            "metric": kernel.name,
-            # Rules go to R, not the numbers that they gave here.
-            "scale": plan._scales.get(name, plan._scale) or 1.0,
-            "weight": share * (plan._weights.get(name) or 1.0),
-            "active": name not in model.passive,
-            "categorical": not kernel.column.is_quantity,
-        }
-    return call(SCRIPT, "refit", columns, weights, model.n_components, plan._equal)
+    return call(SCRIPT, "refit", columns, weights, model.n_components, model.plan._equal)
 
 
 def compare(fit: Any, answer: Answer) -> Iterator[Comparison]:
