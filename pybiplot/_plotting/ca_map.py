@@ -14,6 +14,7 @@ from pybiplot._plotting.builder import MapBuilder
 from pybiplot._plotting.options import PlotOptions
 from pybiplot._plotting.rows import MOST_LABELS, label_hover
 from pybiplot._plotting.scene import INK, MUTED, POINT_TIER, ROW_TIER, Key, Label, Line, Markers
+from pybiplot._plotting.sketch import jitter
 from pybiplot._plotting.wording import short
 from pybiplot._results.clouds import MAPS, Cloud
 from pybiplot._results.correspondence import CAModel
@@ -123,8 +124,7 @@ class CAMapBuilder(MapBuilder):
         if self.scene.flat and len(xy) > _FIRST_LABELS:
             # As for the rows, heights mean nothing, and only spread neighbours apart.
             lanes = [self.lane(("columns", number)) for number in range(2)]
-            ranks = xy[:, 0].argsort(kind="stable").argsort()
-            xy[:, 1] = lanes[0] + 2.6 * ((ranks * 0.6180339887 + 0.5) % 1 - 0.5)
+            xy[:, 1] = lanes[0] + 2.6 * jitter(xy[:, 0])
         return xy
 
     def _add_columns(self) -> None:

@@ -10,12 +10,13 @@ from pybiplot._errors import DataError
 from pybiplot._options import check_choice, check_count
 from pybiplot._plotting.labeller import VERBATIM
 from pybiplot._plotting.scene import INK, MUTED
+from pybiplot._plotting.sketch import contributions_to
 from pybiplot._plotting.static import given, new_axes
 from pybiplot._plotting.wording import plain, short
 from pybiplot._results.fit import Fit
 from pybiplot._results.places import check_dims
 
-_BLUE, _GREY, _RED = "#0173b2", "#b8bcc2", "#d55e00"
+BLUE, _GREY, RED = "#0173b2", "#b8bcc2", "#d55e00"
 _MOST_BARS = 30
 
 
@@ -23,7 +24,7 @@ def _percent(share: float, _: Any) -> str:
     return f"{'−' if share < -1e-12 else ''}{abs(round(100 * share, 10)):g}%"
 
 
-def _plain_frame(ax: Axes) -> None:
+def plain_frame(ax: Axes) -> None:
     ax.spines[["top", "right"]].set_visible(False)
     ax.tick_params(labelsize=9)
 
@@ -35,7 +36,7 @@ def scree(fit: Fit, ax: Axes | None) -> Axes:
     values = np.concatenate([spectrum.kept, spectrum.found[kept:]]) / spectrum.total
     shares = values[:_MOST_BARS]
     dims = np.arange(1, len(shares) + 1)
-    colors = np.where(shares < 0, _RED, np.where(dims <= kept, _BLUE, _GREY))
+    colors = np.where(shares < 0, RED, np.where(dims <= kept, BLUE, _GREY))
     bars = ax.bar(dims, shares, color=colors, width=0.75)
     if len(shares) <= 12:
         ax.bar_label(bars, [f"{share:.1%}" for share in shares], fontsize=8, padding=2, **VERBATIM)
@@ -52,7 +53,7 @@ def scree(fit: Fit, ax: Axes | None) -> Axes:
         ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     ax.yaxis.set_major_formatter(FuncFormatter(_percent))
     ax.margins(y=0.1)
-    _plain_frame(ax)
+    plain_frame(ax)
     return ax
 
 
@@ -65,13 +66,8 @@ def contributions(fit: Fit, part: str | None, dims: Any, top: int, ax: Axes | No
     points = fit._part(part)
     if not len(points.coordinates):
         raise DataError(f"A {model.method} fit has no {part} here, so they contribute nothing.")
-    chosen = (
-        check_dims(dims, model.n_components)
-        if dims is not None
-        else check_dims(None, model.n_components, 2)
-    )
-    inertias = model.spectrum.kept[chosen]
-    shares = fit._measures(part).contribution[:, chosen] @ inertias / inertias.sum()
+    chosen = check_dims(dims, model.n_components, 2 if dims is None else None)
+    shares = contributions_to(fit, part, chosen)
     active = (
         np.arange(len(shares))
         if points.supplementary is None
@@ -86,7 +82,7 @@ def contributions(fit: Fit, part: str | None, dims: Any, top: int, ax: Axes | No
 
     lines = 1 + any("\n" in name for name in names)
     ax = given(ax) or new_axes(6.4, 1.1 + (0.12 + 0.13 * lines) * max(len(order), 4))
-    ax.barh(np.arange(len(order)), shares[order], color=_BLUE, height=0.7)
+    ax.barh(np.arange(len(order)), shares[order], color=BLUE, height=0.7)
     ax.set_yticks(np.arange(len(order)), names, color=INK, **VERBATIM)
     ax.set_ylim(len(order) - 0.4, -0.6)
     ax.axvline(1 / len(active), color=MUTED, linewidth=0.9, linestyle="--")
@@ -96,5 +92,5 @@ def contributions(fit: Fit, part: str | None, dims: Any, top: int, ax: Axes | No
         notes += f"; largest {len(order)} of {len(active):,} {part}"
     ax.set_xlabel(f"Contribution to dimension{'s' * (len(chosen) > 1)} {where}\n({notes})")
     ax.xaxis.set_major_formatter(FuncFormatter(_percent))
-    _plain_frame(ax)
+    plain_frame(ax)
     return ax

@@ -14,7 +14,7 @@ from pybiplot._options import check_count
 from pybiplot._plotting import semantics
 from pybiplot._plotting.scene import INK, MUTED, POINT_TIER, ROW_TIER, Image, Key, Label, Markers
 from pybiplot._plotting.semantics import Mapped
-from pybiplot._plotting.sketch import Sketch
+from pybiplot._plotting.sketch import Sketch, jitter
 from pybiplot._plotting.wording import plain, short
 
 MOST_MARKERS = 20_000
@@ -64,10 +64,8 @@ class RowLayers:
                 ["rows"] if self.breadth == 1 else [("rows", "above"), "rows", ("rows", "below")]
             )
             heights = np.full(len(coordinates), np.mean([sketch.lane(owner) for owner in owners]))
-        # Heights mean nothing here: the golden ratio spreads neighbours evenly across their lane.
-        ranks = coordinates[:, sketch.dims[0]].argsort(kind="stable").argsort()
-        jitter = (self.breadth - 0.4) * ((ranks * 0.6180339887 + 0.5) % 1 - 0.5)
-        return np.column_stack([coordinates[:, sketch.dims[0]], heights + jitter])
+        along = coordinates[:, sketch.dims[0]]
+        return np.column_stack([along, heights + (self.breadth - 0.4) * jitter(along)])
 
     def add(self) -> None:
         scene = self.sketch.scene

@@ -4,15 +4,15 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from pybiplot._engine.scaling import Scaling
-from pybiplot._plotting.charts import _BLUE, _RED, _plain_frame
-from pybiplot._plotting.static import new_axes
+from pybiplot._plotting import static
+from pybiplot._plotting.charts import BLUE, RED, plain_frame
 from pybiplot._results.scaled import shepard_arrays, stress_name
 
 _MOST_PAIRS = 20_000
 
 
 def draw_shepard(scaling: Scaling, ax: Axes | None) -> Axes:
-    ax = ax or new_axes(5.6, 4.4)
+    ax = static.given(ax) or static.new_axes(5.6, 4.4)
     given, distances, disparities = shepard_arrays(scaling)
     count, pairs = len(given), "Pairs of rows"
     shown = np.arange(count)
@@ -20,10 +20,10 @@ def draw_shepard(scaling: Scaling, ax: Axes | None) -> Axes:
         shown = np.random.default_rng(0).choice(count, _MOST_PAIRS, replace=False)
         pairs = f"{_MOST_PAIRS:,} of {count:,} pairs, drawn at random"
     size, alpha = (np.interp(np.log10(len(shown)), [2, 4.3], e) for e in ([16, 3], [0.7, 0.2]))
-    ax.scatter(given[shown], distances[shown], size, _BLUE, alpha=alpha, linewidths=0, label=pairs)
+    ax.scatter(given[shown], distances[shown], size, BLUE, alpha=alpha, linewidths=0, label=pairs)
     order = shown[np.lexsort((disparities[shown], given[shown]))]
     line = "Monotone regression" if scaling.method == "nonmetric" else "Perfect fit"
-    ax.plot(given[order], disparities[order], color=_RED, linewidth=1.4, label=line)
+    ax.plot(given[order], disparities[order], color=RED, linewidth=1.4, label=line)
     ax.set(xlabel="Dissimilarity", ylabel="Distance on the map")
     title = f"{stress_name(scaling)}: {scaling.stress:.4f}"
     ax.legend(
@@ -34,5 +34,5 @@ def draw_shepard(scaling: Scaling, ax: Axes | None) -> Axes:
         fontsize=9,
         alignment="left",
     )
-    _plain_frame(ax)
+    plain_frame(ax)
     return ax

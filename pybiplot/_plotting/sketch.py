@@ -52,8 +52,7 @@ class Sketch:
 
     def importance(self, part: str) -> Floats:
         """Each point's contribution to the plane."""
-        inertias = self.model.spectrum.kept[self.dims]
-        return self.fit._measures(part).contribution[:, self.dims] @ inertias / inertias.sum()
+        return contributions_to(self.fit, part, self.dims)
 
     def positions(self, labels: Any, option: str) -> Integers:
         """Of the rows with these labels."""
@@ -65,3 +64,15 @@ class Sketch:
             if not len(found[-1]):
                 raise DataError(f"{option} names no row on the map: {quoted(label)}.")
         return np.concatenate(found)
+
+
+def contributions_to(fit: Fit, part: str, dims: list[int]) -> Floats:
+    """Each point's share of the inertia of some dimensions together."""
+    inertias = fit._model.spectrum.kept[dims]
+    return fit._measures(part).contribution[:, dims] @ inertias / inertias.sum()
+
+
+def jitter(positions: Floats) -> Floats:
+    """Heights from -1/2 to 1/2 for points on a line. The golden ratio keeps neighbours apart."""
+    ranks = positions.argsort(kind="stable").argsort()
+    return (ranks * 0.6180339887 + 0.5) % 1 - 0.5

@@ -126,3 +126,8 @@ def test_r_gets_a_monomds(need_r):
     read = evaluate("function(x) c(x$stress, vegan::scores(x), sort(x$dist))")
     expected = [fit.stress, *fit.rows.to_numpy().ravel(order="F"), *np.sort(pdist(fit.rows))]
     assert np.allclose(list(read(pb.r.to_r(fit))), expected)
+
+
+def test_the_shepard_diagram_refuses_what_is_no_axes():
+    with pytest.raises(pb.DataError, match="ax must be one matplotlib Axes"):
+        pb.mds(BRAY, n_starts=1).plot_shepard(ax="left")
