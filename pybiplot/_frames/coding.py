@@ -16,6 +16,8 @@ from pybiplot._frames.kinds import Kind, plain
 class Coding(ABC):
     """Frozen at the fit. Quantities become floats, NaN if missing; levels become codes, or -1."""
 
+    missing_level = False  # whether the last level stands for missing cells
+
     @abstractmethod
     def encode(self, series: pd.Series) -> Array:
         """New values as an array. A level that the fit never saw comes out as missing."""
@@ -110,6 +112,11 @@ class Column:
     @property
     def is_quantity(self) -> bool:
         return isinstance(self.coding, Scale)
+
+    @property
+    def is_ordered(self) -> bool:
+        """A level for missing cells has no place in an order."""
+        return self.kind == "ordered" and not self.coding.missing_level
 
 
 def is_missing(values: Array) -> Mask:

@@ -17,7 +17,7 @@ class LevelCoding(Coding):
     dtype: Any
     levels: Array  # the observed levels, in declared or else sorted order
     positions: Floats  # each one's place among the declared levels
-    missing_level: bool = False  # whether the last level stands for missing cells
+    missing_level: bool = False
     missing_is_unseen: bool = False  # missing cells would have made a level, but the fit had none
 
     def encode(self, series: pd.Series) -> Integers:

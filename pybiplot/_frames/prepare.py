@@ -117,7 +117,7 @@ def _read(frame: pd.DataFrame, names: list[Hashable], screener: Screener) -> lis
 
 
 def _were_missing(column: Column) -> int:
-    if getattr(column.coding, "missing_level", False):
+    if column.coding.missing_level:
         return int(np.count_nonzero(column.values == column.extent[1]))
     return column.n_missing
 

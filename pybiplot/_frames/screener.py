@@ -71,7 +71,7 @@ class Screener:
 
 def report_missing(columns: Sequence[Column], counts: Mapping[Hashable, int], notes: Notes) -> None:
     """One warning for all the cells that were missing, given their number in each column."""
-    levelled = {c.name for c in columns if getattr(c.coding, "missing_level", False)}
+    levelled = {c.name for c in columns if c.coding.missing_level}
     sentences = []
     if gaps := {name: count for name, count in counts.items() if name in levelled}:
         sentences.append(f"Missing values in {describe_gaps(gaps)} were made a level.")

@@ -35,7 +35,7 @@ class Gower(RowDistance):
         super().__init__(columns, weights, index)
         self.asymmetric = np.array([column.name in asymmetric for column in columns])
         self.shares = np.array([(column_weights or {}).get(c.name, 1.0) for c in columns], float)
-        self.ordered = np.array([_is_ordered(column) for column in columns]) & ~self.asymmetric
+        self.ordered = np.array([column.is_ordered for column in columns]) & ~self.asymmetric
         self.nominal = ~(self.ordered | np.array([column.is_quantity for column in columns]))
         scores = self._scores(self.cells)
         self._low = np.nan_to_num(np.fmin.reduce(scores))
@@ -82,10 +82,6 @@ class Gower(RowDistance):
         shared = (known_left * self.shares) @ known_right.T.astype(float)
         absent = ((left == 0) * (self.shares * self.asymmetric)) @ (right == 0).T.astype(float)
         return np.where(shared > 0, ratio(total, shared - absent), np.nan)
-
-
-def _is_ordered(column: Column) -> bool:
-    return column.kind == "ordered" and not getattr(column.coding, "missing_level", False)
 
 
 class UserDistance(RowDistance):

@@ -63,11 +63,7 @@ class McaModel(AdditiveModel):
         placed = [Placement(term, self.burt.sums[:, self.place[term.name]]) for term in terms]
         solved = AdditiveMap(solution.spectrum, placed[:columns], placed[columns:], scores)
         super().__init__(table, solved, notes)
-        self.ordered = frozenset(
-            name
-            for name, p in self.placed.items()
-            if p.column.kind == "ordered" and not getattr(p.column.coding, "missing_level", False)
-        )
+        self.ordered = frozenset(name for name, p in self.placed.items() if p.column.is_ordered)
 
     def features(self, quantity: bool) -> Integers:
         """The numeric features or the levels on the map, in the order of the input's columns."""

@@ -49,7 +49,7 @@ def as_numbers(frame: pd.DataFrame, columns: Iterable[Column]) -> dict[str, Floa
             continue
         assert isinstance(column.coding, LevelCoding)
         positions = column.coding.positions + 1
-        levelled = getattr(fitted.coding, "missing_level", False)
+        levelled = fitted.coding.missing_level
         absent = positions.max(initial=0) + 1 if levelled else np.nan
         numbers[f"V{place:05}"] = np.append(positions, absent)[column.values]
     return numbers
