@@ -22,7 +22,7 @@ class Euclidean(Kernel):
         self.moments = moments(column, weights)
 
     @property
-    def inertia(self) -> float:  # type: ignore[override]
+    def inertia(self) -> float:
         return self.moments.total * float(np.square(self.moments.deviation / self.scale))
 
     @property

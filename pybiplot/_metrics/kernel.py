@@ -29,7 +29,6 @@ class Kernel(ABC):
     linear: ClassVar[bool] = False
     embeddable: bool = True  # whether B is positive semi-definite
     size: int  # the length of its sums
-    inertia: float  # the trace of B, with the rows' weights
 
     def __init__(self, column: Column, weights: Floats, scale: float) -> None:
         self.column, self.weights, self.scale = column, weights, scale
@@ -39,6 +38,11 @@ class Kernel(ABC):
         other = copy.copy(self)
         other.column, other.weights = self.column.on(frame), weights
         return other
+
+    @property
+    @abstractmethod
+    def inertia(self) -> float:
+        """The trace of B, with the rows' weights."""
 
     @abstractmethod
     def collect(self, vectors: Floats) -> Floats:

@@ -57,7 +57,7 @@ class Tabulated(Kernel):
         return float(self.shares @ self._mean_potential)
 
     @cached_property
-    def inertia(self) -> float:  # type: ignore[override]
+    def inertia(self) -> float:
         return max(0.0, -self._offset * self.total)
 
     def _centred(self, sums: Floats) -> Floats:
