@@ -1,14 +1,33 @@
 """Starting R, and calling functions that are defined in .R files."""
 
 import functools
+import importlib
 import os
 import shutil
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from pybiplot._extras import require
 from pybiplot.r._convert import from_r_value, to_r_value
+
+
+@contextmanager
+def _library_path_kept() -> Iterator[None]:
+    """rpy2 exports R's LD_LIBRARY_PATH, which only processes that start later read.
+
+    It puts the system's libraries first, so a Python from pyenv or conda would start its children,
+    such as Dask's workers, with another Python's libpython.
+    """
+    before = os.environ.get("LD_LIBRARY_PATH")
+    try:
+        yield
+    finally:
+        if before is None:
+            os.environ.pop("LD_LIBRARY_PATH", None)
+        else:
+            os.environ["LD_LIBRARY_PATH"] = before
 
 
 @functools.cache
@@ -21,9 +40,12 @@ def interface() -> Any:
             "apt-get install r-base-core), or set R_HOME."
         )
     try:
-        from rpy2 import rinterface
+        with _library_path_kept():
+            from rpy2 import rinterface
 
-        rinterface.initr()
+            rinterface.initr()
+            # Its first import would export the path again.
+            importlib.import_module("rpy2.robjects")
     except Exception as error:
         raise ImportError(
             f"rpy2 is installed, but cannot start R: {error}. With R before 4.5, install an older "

@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 
@@ -120,7 +121,8 @@ def test_rs_summary_of_our_mca_is_that_of_its_own(r, variant, name):
     shared = ["name", " inr"]
     assert np.array_equal(mine.drop(columns=shared).abs(), its.drop(columns=shared).abs())
     scree = "s <- summary(x); as.double(c(s$scree[1:2, ], s$tin, s$sev))"
-    assert np.allclose(list(r(scree, ours)), list(r(scree, theirs)), equal_nan=True)
+    with np.errstate(invalid="ignore"):  # R's NA is a signalling NaN, which trips NumPy 1.26
+        assert np.allclose(list(r(scree, ours)), list(r(scree, theirs)), equal_nan=True)
 
 
 @pytest.mark.parametrize("variant", VARIANTS)
@@ -177,6 +179,16 @@ def test_an_rpy2_that_cannot_start_r_names_one_that_can(r, env, unstarted, monke
     monkeypatch.setattr("rpy2.rinterface.initr", fail)
     with pytest.raises(ImportError, match=r"R_getVar.*rpy2>=3\.5\.17,<3\.6"):
         pb.r.crosscheck(pb.biplot(env), env)
+
+
+def test_later_processes_keep_their_own_libraries(r):
+    code = (
+        "import os, pybiplot as pb; before = os.environ.get('LD_LIBRARY_PATH');"
+        "pb.r.to_r(pb.datasets.load('smoke')); assert os.environ.get('LD_LIBRARY_PATH') == before"
+    )
+    for library_path in ({}, {"LD_LIBRARY_PATH": "/opt/mine"}):
+        variables = {"PATH": os.environ["PATH"], **library_path}
+        subprocess.run([sys.executable, "-c", code], env=variables, check=True)
 
 
 def test_a_missing_r_package_is_named(r, env, monkeypatch):
