@@ -25,7 +25,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     valid: list[str] = []
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", DataWarning)
-        warnings.simplefilter("ignore", FutureWarning)  # these speak to programmers
+        for category in (DeprecationWarning, FutureWarning):  # these speak to programmers
+            warnings.simplefilter("ignore", category)
 
         def said() -> list[str]:
             return list(dict.fromkeys(in_flags(str(w.message), valid) for w in caught))

@@ -17,6 +17,7 @@ _MARKS = {
 _ALPHABETIC = [f"cp{n}" for n in range(1250, 1258)]
 _ASIAN = ["cp874", "cp932", "gbk", "cp949", "cp950"]
 _SAMPLE = 2**16
+_KANA = re.compile(r"[ぁ-ヶ]{3}")
 _CONTROLS = re.compile(r"[\x01-\x08\x0e-\x19\x1c-\x1e]")
 
 
@@ -69,6 +70,9 @@ def _foreign_lines(data: bytes) -> bytes:
 
 def _code_page(data: bytes) -> str:
     sample = _foreign_lines(data)
+    # Kana settle Japanese, which some versions of charset-normalizer miss in a short sample.
+    if _decodes(data, "cp932") and _KANA.search(sample.decode("cp932", "replace")):
+        return "cp932"
     runs = re.findall(rb"[\x80-\xff]+", sample)
     # Western text has an accent here and there; other scripts have whole words of high bytes.
     scattered = sum(len(run) for run in runs if len(run) <= 2) >= 0.7 * sum(map(len, runs))

@@ -253,7 +253,7 @@ def test_only_matching_takes_very_many_rows():
         pb.binary(many, coefficient="jaccard")
     fit = pb.binary(many)
     assert 0 < fit.criterion < 1
-    assert fit.tables((0, 39_999))[CELLS].sum(axis=None) == 6
+    assert fit.tables((0, 39_999))[CELLS].to_numpy().sum() == 6
     with pytest.raises(pb.DataError, match="pairs="):
         fit.tables()
 
