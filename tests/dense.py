@@ -92,3 +92,18 @@ class Dense:
         """u'Bₖu for each dimension."""
         dual = self.w[:, None] * self.rows / np.sqrt(self.values)
         return np.einsum("id,ij,jd->d", dual, self.parts[name], dual)
+
+
+class DenseCA:
+    """Correspondence analysis as one singular value decomposition of the whole table."""
+
+    def __init__(self, table, gamma=1.0, variant="relative"):
+        p = np.asarray(table, dtype=float)
+        p = p / p.sum()
+        gamma, c = 0.0 if variant == "raw" else gamma, p.sum(axis=0)
+        self.w = gamma * p.sum(axis=1) + (1 - gamma) / len(p)
+        centred = (p / self.w[:, None] - c) / (1 if variant == "nonsymmetric" else np.sqrt(c))
+        root = np.sqrt(self.w)[:, None]
+        u, self.singular_values, _ = np.linalg.svd(root * centred, full_matrices=False)
+        self.rows = u * self.singular_values / root
+        self.B = centred @ centred.T

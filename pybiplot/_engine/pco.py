@@ -12,6 +12,7 @@ from pybiplot._engine.orientation import label_probes, settle_ties, tail_signs
 from pybiplot._engine.spectrum import ZERO, Spectrum, count_positive, dimensions_to_keep
 from pybiplot._errors import DataError, Notes
 from pybiplot._frames.limits import check_square
+from pybiplot._frames.magnitudes import check_magnitude
 
 DENSE_ROWS = 500  # up to here, every eigenvalue is found
 MOST_DENSE_ROWS = 10_000
@@ -114,6 +115,7 @@ def principal_coordinates(
     total = float(weights @ spreads)
     if not total > 0:
         raise DataError("All rows are at distance 0 from one another, so there is no map.")
+    check_magnitude(np.sqrt(total / weights.sum()), "The distances are")
     dense = is_dense(len(weights), n_components)
     values: Floats
     if n_components is None or dense:

@@ -11,7 +11,7 @@ from pybiplot._engine.orientation import label_probes, settle_ties, tail_signs
 from pybiplot._engine.pco import principal_coordinates
 from pybiplot._engine.spectrum import Spectrum, count_positive, dimensions_to_keep
 from pybiplot._engine.stress import Stress
-from pybiplot._errors import Notes
+from pybiplot._errors import Notes, silenced
 from pybiplot._frames.limits import ADDITIVE_WAY, check_square
 from pybiplot._frames.square import refuse_cell
 from pybiplot._progress import progress
@@ -137,7 +137,8 @@ def scale(
     """Equal rows are scaled as one point with their total weight, so they stay together."""
     from scipy.spatial.distance import pdist, squareform
 
-    start = principal_coordinates(matrix**2, weights, labels, n_components, notes, None)
+    with silenced():  # a cap on the dimensions is reported once, for the finished map
+        start = principal_coordinates(matrix**2, weights, labels, n_components, Notes(), None)
     unit = np.sqrt(start.spectrum.total / weights.sum())
     owners = _twins(matrix, matrix)
     # In the order of their first coordinates, the points get the same starts in any row order.
@@ -171,7 +172,9 @@ def scale(
             )
     coordinates: Floats = np.empty((len(matrix), points.shape[1]))
     coordinates[kept] = points * unit
-    inertias, coordinates = _principal_axes(coordinates[owners], weights, labels, notes)
+    inertias, coordinates = _principal_axes(
+        coordinates[owners], weights, labels, n_components, notes
+    )
     distances, pairs = pdist(points), squareform(np.outer(masses, masses), checks=False)
     sizes = (pairs @ distances**2) * (pairs @ stress.given**2)
     congruence = min(1.0, ((pairs * distances) @ stress.given) ** 2 / sizes)
@@ -233,12 +236,12 @@ def _descend(stress: Stress, start: Floats, tolerance: float) -> tuple[Floats, f
 
 
 def _principal_axes(
-    points: Floats, weights: Floats, labels: pd.Index, notes: Notes
+    points: Floats, weights: Floats, labels: pd.Index, n_components: int | None, notes: Notes
 ) -> tuple[Floats, Floats]:
     roots = np.sqrt(weights)
     centred = points - ratio(weights @ points, weights.sum())
     vectors, lengths, _ = np.linalg.svd(centred * roots[:, None], full_matrices=False)
-    count = dimensions_to_keep(count_positive(lengths**2), points.shape[1], notes)
+    count = dimensions_to_keep(count_positive(lengths**2), n_components, notes)
     vectors = settle_ties(lengths**2, vectors.T, label_probes(labels, count) * roots, count)
     # Turning the points themselves keeps equal rows equal to the last digit.
     axes = (vectors * roots) @ centred / lengths[:count, None]

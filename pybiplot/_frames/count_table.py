@@ -1,7 +1,8 @@
 """The part that each row and column of a table of counts plays in its analysis."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,8 +13,10 @@ from scipy import sparse
 from pybiplot._arrays import Floats, Mask
 from pybiplot._errors import DataError, Notes, counted, listed, quoted
 from pybiplot._frames.counts import Counts, Matrix, dense, read_counts, submatrix
-from pybiplot._frames.intake import is_name, known_names, looks_like_distances
+from pybiplot._frames.intake import as_frame, is_name, known_names, looks_like_distances
 from pybiplot._frames.long_counts import LongForm, read_long
+from pybiplot._frames.magnitudes import RAISED, SCALED, check_magnitude
+from pybiplot._frames.screening import IDENTIFIER, identifiers
 from pybiplot._frames.source import RowSource
 
 _TOTAL = re.compile(r"(?<![a-z])(total|totals|sum|margin)(?![a-z])|^all$")
@@ -58,6 +61,7 @@ class CountTable:
     long: LongForm | None
     missing: str
     dtypes: list[Any]  # of the input's columns
+    identifiers: Sequence[tuple[int, Hashable, Any]] = ()  # as in Counts
 
     @cached_property
     def total(self) -> float:
@@ -88,9 +92,18 @@ class _CountSource(RowSource):
 
 
 def read_any(data: Any, long: LongForm | None, missing: str, notes: Notes) -> Counts:
-    if long is None:
+    if long is not None:
+        return read_long(data, long, missing, notes)
+    data = data if sparse.issparse(data) else as_frame(data, "The table")
+    if sparse.issparse(data) or not 0 < len(names := identifiers(data)) < data.shape[1]:
         return read_counts(data, missing, notes)
-    return read_long(data, long, missing, notes)
+    counts = read_counts(data.loc[:, [name not in names for name in data]], missing, notes)
+    notes.warn(
+        f"Columns left out, each as {IDENTIFIER}: {listed(names)}. To label the rows with one, "
+        "use set_index."
+    )
+    left_out = [(at, name, data[name].dtype) for at, name in enumerate(data) if name in names]
+    return replace(counts, identifiers=left_out)
 
 
 def prepare_counts(
@@ -125,7 +138,10 @@ def prepare_counts(
     _check_size(rows, "row", 2)
     _check_size(columns, "column", 1 if keep_empty_rows else 2)
     dtypes = counts.dtypes if isinstance(counts.dtypes, list) else [counts.dtypes] * width
-    table = CountTable(values, rows, columns, options.long, options.missing, dtypes)
+    table = CountTable(
+        values, rows, columns, options.long, options.missing, dtypes, counts.identifiers
+    )
+    _check_totals(table)
     _report_empty(table, notes)
     _report_totals(table, notes)
     hollow = isinstance(values, np.ndarray) and height == width and not values.diagonal().any()
@@ -162,6 +178,17 @@ def _check_size(side: Side, noun: str, least: int) -> None:
         )
     if not side.shaping.any():
         raise DataError(f"The subset has no {noun} that is neither empty nor supplementary.")
+
+
+def _check_totals(table: CountTable) -> None:
+    check_magnitude(min(table.total, 1.0), "The table's total is", SCALED)
+    for noun, side in (("row", table.rows), ("column", table.columns)):
+        faint = (side.totals > 0) & (side.totals < table.total / RAISED)
+        if faint.any():
+            raise DataError(
+                f"The totals of the {noun}s {listed(side.labels[faint])} are too small to compute "
+                f"with: under {1 / RAISED:.0e} of the table's. Set their cells to 0."
+            )
 
 
 def _report_empty(table: CountTable, notes: Notes) -> None:

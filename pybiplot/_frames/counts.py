@@ -1,5 +1,6 @@
 """A wide table of counts, dense or sparse, becomes a validated matrix with labels."""
 
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -25,6 +26,7 @@ class Counts:
     index: pd.Index
     columns: pd.Index
     dtypes: Any = "float64"  # as given: one for all columns, or one for each
+    identifiers: Sequence[tuple[int, Hashable, Any]] = ()  # left out: position, name and dtype
 
 
 def submatrix(values: Matrix, rows: Mask, columns: Mask) -> Matrix:

@@ -2,12 +2,15 @@
 
 import unicodedata
 from collections import defaultdict
+from collections.abc import Hashable
 
 import numpy as np
 import pandas as pd
 
 from pybiplot._errors import joined, listed, quoted
 from pybiplot._frames.coding import Column
+from pybiplot._frames.columns import read_column
+from pybiplot._frames.kinds import kind_of, plain
 from pybiplot._frames.levels import LevelCoding
 from pybiplot._frames.numbers import not_numbers
 
@@ -38,6 +41,17 @@ def reason_to_leave_out(column: Column, chosen: bool, observed: int | None = Non
     ):
         return IDENTIFIER
     return None
+
+
+def identifiers(frame: pd.DataFrame) -> list[Hashable]:
+    """For methods that read every column as numbers: the identifiers, unless they spell numbers."""
+    found = []
+    for name, dtype in frame.dtypes.items():
+        if dtype.kind not in "biufmM" and kind_of(plain(frame[name])) in ("text", "category"):
+            column = read_column(frame[name])
+            if reason_to_leave_out(column, False) == IDENTIFIER and not numbers_as_text(column):
+                found.append(name)
+    return found
 
 
 def numbers_as_text(column: Column) -> str | None:

@@ -12,10 +12,10 @@ from pybiplot._arrays import Array, Floats, Mask, blocks
 from pybiplot._errors import DataError, counted, listed, quoted
 from pybiplot._frames.intake import as_frame
 from pybiplot._frames.limits import check_square
+from pybiplot._frames.magnitudes import RAISED, check_magnitude
 
 _TILE = 160  # a tile and its mirror image fit the cache
 _SLACK = 1e-8  # what counts as rounding, as a fraction of the largest value
-_LARGEST = 1e150  # squares must not overflow
 _FROM_DATA = "To get distances from a table of variables, use pybiplot.distances."
 
 
@@ -144,8 +144,9 @@ class _Checker:
         allowed = self.slack * max(high, -low)
         if np.isnan(high):
             self._refuse(np.isnan, "is missing", "Fill it in, or leave out one of the two rows.")
-        if max(high, -low) > _LARGEST:
-            self._refuse(lambda v: np.abs(v) > _LARGEST, "is {}", "Give a smaller, finite value.")
+        if max(high, -low) > RAISED:
+            self._refuse(lambda v: np.abs(v) > RAISED, "is {}", "Give a smaller, finite value.")
+        check_magnitude(max(high, -low), "The matrix's values are")
         if not self.similarity:
             self._check_distances(low, allowed)
         mirror = np.empty((_TILE, _TILE))
@@ -255,7 +256,7 @@ def read_rectangle(given: Any, headers: pd.Index, similarity: bool) -> tuple[Flo
     noun = "similarity" if similarity else "distance"
     faults: dict[str, Callable[[Floats], Mask]] = {
         "is missing. Fill it in, or leave out the new row.": np.isnan,
-        "is {}. Give a smaller, finite value.": lambda v: np.abs(v) > _LARGEST,
+        "is {}. Give a smaller, finite value.": lambda v: np.abs(v) > RAISED,
     }
     if not similarity:
         allowed = _SLACK * np.abs(values).max(initial=0.0)

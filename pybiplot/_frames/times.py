@@ -16,6 +16,8 @@ from pybiplot._frames.numbers import round_ticks
 
 _NANOSECONDS = {"s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}
 _DAY = 86_400 * 10**9
+# Python's own dates run from the year 1 to 9999. These days count from 1970.
+_FIRST_DAY, _END_DAY = -719_162, 2_932_897
 # Steps for round dates, each with its length in days.
 _CALENDAR = [
     *((f"{n}s", n / 86_400) for n in (1, 5, 15, 30)),
@@ -55,6 +57,11 @@ class TimeCoding(Scale):
         step, origin, limit = resolution // tick, self.origin // tick, 0.999 * 2.0**63
         steps = np.rint(values * (_DAY / resolution))
         steps = steps.clip((-limit - origin) / step, (limit - origin) / step)
+        if self.kind == "date" and not isinstance(self.dtype, np.dtypes.DateTime64DType):
+            margin = 0 if self.zone is None else _DAY
+            first, end = _FIRST_DAY * _DAY + margin, _END_DAY * _DAY - margin
+            least, most = (self.origin - first) // resolution, (end - 1 - self.origin) // resolution
+            steps = steps.clip(float(-least), float(most))
         ticks = steps.astype(np.int64) * step + origin
         if self.kind == "duration":
             return pd.TimedeltaIndex(ticks.view(f"m8[{self.unit}]"))
@@ -97,7 +104,7 @@ class TimeCoding(Scale):
 
 
 def _round_months(first: pd.Timestamp, last: pd.Timestamp, span: float) -> pd.DatetimeIndex:
-    starts = pd.date_range(first.ceil("D"), last, freq="MS", unit="s")
+    starts = pd.date_range(first.ceil("D"), last.floor("D"), freq="MS", unit="s")
     if span > 3 * 365:
         years = round_ticks(starts[0].year, last.year, least_step=1.0)
         return starts[(starts.month == 1) & starts.year.isin(years)]

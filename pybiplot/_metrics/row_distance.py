@@ -14,6 +14,7 @@ import pandas as pd
 from pybiplot._arrays import Array, Floats, Mask, blocks
 from pybiplot._errors import DataError, listed, quoted
 from pybiplot._frames.coding import Column, is_missing
+from pybiplot._frames.magnitudes import RAISED, check_column_magnitude
 from pybiplot._frames.square import refuse_cell
 from pybiplot._progress import progress
 
@@ -33,6 +34,8 @@ class RowDistance(ABC):
     undefined = "Check the two rows."  # what to do about a pair that has no distance
 
     def __init__(self, columns: Sequence[Column], weights: Floats, index: pd.Index) -> None:
+        for column in columns:
+            check_column_magnitude(column, RAISED)
         self.columns, self.weights, self.index = list(columns), weights, index
         self.cells = cells_of([column.values for column in columns])
 

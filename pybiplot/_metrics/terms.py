@@ -14,6 +14,7 @@ from pybiplot._errors import DataError, Notes, listed, quoted
 from pybiplot._frames.coding import Column, Moments
 from pybiplot._frames.columns import Form
 from pybiplot._frames.intake import known_names
+from pybiplot._frames.magnitudes import SCALED, check_column_magnitude, check_magnitude
 from pybiplot._frames.moments import moments
 from pybiplot._frames.table import Table
 from pybiplot._metrics.chisquare import ChiSquare
@@ -116,6 +117,10 @@ class MetricPlan:
         terms = in_parallel(lambda column: self._term(column, table), columns, len(table.weights))
         count = len(table.active)
         inertias = np.array([term.inertia for term in terms])
+        sizes = np.sqrt(np.abs(inertias) / table.total)
+        # A small column is harmless beside a larger active one.
+        for place in (sizes.argmax(), sizes[:count].argmax()):
+            check_magnitude(sizes[place], f"Distances in column {quoted(terms[place].name)} are")
         if not inertias[:count].any():
             raise DataError("All rows are at distance 0 from one another, so there is no map.")
         if self._equal:
@@ -132,6 +137,7 @@ class MetricPlan:
         return terms[:count], terms[count:]
 
     def _term(self, column: Column, table: Table) -> Term:
+        check_column_magnitude(column, SCALED)
         metric, reason = self._choose(column)
         scaled = metric.scaled if isinstance(metric, Metric) else KERNELS[metric].scaled
         rule = self._scales.get(column.name, self._scale)

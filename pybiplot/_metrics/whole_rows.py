@@ -11,6 +11,7 @@ from pybiplot._frames.coding import Column
 from pybiplot._frames.columns import Form
 from pybiplot._frames.intake import known_names
 from pybiplot._frames.prepare import prepare_table
+from pybiplot._frames.screening import identifiers
 from pybiplot._frames.table import Table
 from pybiplot._metrics import numeric_rows
 from pybiplot._metrics.coefficients import COEFFICIENTS
@@ -91,15 +92,16 @@ def distance_table(frame: pd.DataFrame, distance: Any, notes: Notes, **options: 
     """`prepare_table` for a checked distance. Constant columns stay: they count in most of them."""
     passive = set(known_names(options.get("supplementary"), frame.columns, "supplementary"))
     form, any_column = form_of(distance), callable(distance) or distance == "gower"
+    unused = passive if any_column else passive.union(identifiers(frame))
     chosen = [
         name
         for name, series in frame.items()
-        if name not in passive and (not any_column or _is_constant(series))
+        if name not in unused and (not any_column or _is_constant(series))
     ]
     return prepare_table(
         frame,
         _Reworded(notes, distance),
-        form=lambda name: None if name in passive else form,
+        form=lambda name: None if name in unused else form,
         chosen=chosen,
         **options,
     )

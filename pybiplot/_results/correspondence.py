@@ -15,6 +15,7 @@ from pybiplot._errors import Notes, counted, listed, warn
 from pybiplot._frames.count_table import CountTable, Side
 from pybiplot._frames.counts import submatrix
 from pybiplot._frames.new_counts import new_lines
+from pybiplot._frames.screening import IDENTIFIER
 from pybiplot._results.clouds import Cloud
 from pybiplot._results.count_test import CountTest, count_test
 from pybiplot._results.model import Measures, Model, Part, Variable
@@ -165,16 +166,22 @@ class CAModel(Model):
                 self.measures("columns").cos2.sum(axis=1),
             )
         )
-        return [
+        found = [
             Variable(name, str(dtype), reason, metric if shown else None, 1.0, *numbers)
             for name, dtype, reason, shown, *numbers in zip(
                 side.labels, self.table.dtypes, reasons.tolist(), side.shown, *measures, strict=True
             )
         ]
+        for place, name, dtype in self.table.identifiers:
+            found.insert(place, Variable(name, str(dtype), f"left out: {IDENTIFIER}"))
+        return found
 
     def variable_extras(self) -> Mapping[str, Sequence[Any]]:
         side = self.table.columns
-        return {"mass": (side.totals * side.active / self.table.total).tolist()}
+        masses = (side.totals * side.active / self.table.total).tolist()
+        for place, _, _ in self.table.identifiers:
+            masses.insert(place, 0.0)
+        return {"mass": masses}
 
     @property
     def is_subset(self) -> bool:

@@ -187,7 +187,7 @@ def test_distances_and_too_many_dimensions_are_warned_of():
         (SMOKE.iloc[:1], "only one row"),
         (SMOKE[["none"]], "only one column"),
         (SMOKE * 0, "no row"),
-        (SMOKE.reset_index(), r"'staff' must hold counts.*set_index"),
+        (SMOKE.iloc[:4].reset_index(), r"'staff' must hold counts.*set_index"),
         (SMOKE.assign(day=pd.Timestamp("2020")), "'day' must hold counts"),
         (SMOKE.set_axis(list("aabc"), axis=1), "repeated: 'a'"),
         (SMOKE * 1e306, "too large"),

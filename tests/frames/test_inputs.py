@@ -119,6 +119,18 @@ def test_dates_have_round_dates_as_ticks(data):
     assert [(tick.month, tick.day) for tick in ticks] == [(m, 1) for m in (3, 5, 7, 9, 11, 1)]
 
 
+def test_dates_with_fractions_of_a_second_have_ticks(data):
+    stamps = DATES + pd.to_timedelta(DAYS + 1, unit="us")
+    ticks = pb.biplot(data.assign(t=stamps)).axes().query("variable == 't'")["value"]
+    assert [tick.month for tick in ticks] == [3, 5, 7, 9, 11, 1]
+
+
+def test_dates_read_back_stay_within_the_calendar():
+    ends = [datetime.date.min, datetime.date.max]
+    fit = pb.biplot(pd.DataFrame({"t": [*ends, datetime.date(2020, 1, 1)]}), n_components=1)
+    assert fit.inverse_transform([-9, 9])["t"].tolist() == ends
+
+
 def test_new_dates_must_agree_on_time_zones(data):
     with pytest.raises(pb.DataError, match="'t' had no time zone"):
         pb.biplot(data.assign(t=DATES)).transform(data.assign(t=TIMES["zoned"]))
