@@ -1,0 +1,143 @@
+"""The numbers that docs/switching.md promises, against the packages themselves."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import pybiplot as pb
+
+COUNTS, NUMBERS, ENV = map(pb.datasets.load, ["dune", "usarrests", "dune_env"])
+CATEGORIES = ENV.drop(columns="A1").astype(str).astype("category")
+MIXED, DIMS, GROWTH = CATEGORIES.assign(A1=ENV["A1"]), ["dim1", "dim2"], np.sqrt(50 / 49)
+CA, PCA, MCA = pb.ca(COUNTS), pb.pca(NUMBERS), pb.mca(CATEGORIES)
+FAMD, BRAY = pb.biplot(MIXED, metrics="famd"), pb.distances(COUNTS, metric="bray_curtis")
+
+
+def values(fit):
+    return fit.eigenvalues["eigenvalue"]
+
+
+def wide(fit, measure):
+    return fit.tidy("rows").pivot(index="label", columns="dim", values=measure).loc[fit.rows.index]
+
+
+def assert_same(ours, theirs, what):
+    """Up to one sign per dimension. The other package may keep more dimensions."""
+    ours, theirs = (
+        np.reshape(np.atleast_1d(x), (len(np.atleast_1d(x)), -1)) for x in (ours, theirs)
+    )
+    theirs = theirs[: len(ours), : ours.shape[1]]
+    assert_allclose(ours, theirs * np.sign((ours * theirs).sum(axis=0)), atol=1e-7, err_msg=what)
+
+
+@pytest.fixture
+def check_in_r(need_r):
+    def check(package, expected, **more):
+        need_r(package)
+        from rpy2 import robjects
+
+        frames = {"counts": COUNTS, "numbers": NUMBERS, "categories": CATEGORIES, "mixed": MIXED}
+        scope = robjects.r("new.env()")
+        for name, frame in (frames | more).items():
+            scope[name] = pb.r.to_r(frame)
+        robjects.r(f"suppressMessages(library({package}))")
+        evaluate = robjects.r("function(code, scope) as.matrix(eval(parse(text = code), scope))")
+        for code, ours in expected.items():
+            assert_same(np.asarray(ours), np.asarray(evaluate(code, scope)), code)
+
+    return check
+
+
+def test_ca(check_in_r):
+    partial = pb.ca(COUNTS, supplementary_rows=[1], supplementary=["Achimill"])
+    inertias = CA.inertias("rows")[["mass", "distance", "inertia"]]
+    expected = {
+        "ca(counts)$sv^2": values(CA),
+        "ca(counts)$rowcoord": CA.coordinates("rows", "standard"),
+        'cacoord(ca(counts), "principal")$columns': CA.columns,
+        "with(ca(counts), cbind(rowmass, rowdist, rowinertia))": inertias,
+        "ca(counts, suprow = 1, supcol = 1)$rowcoord": partial.coordinates("rows", "standard"),
+        "ca(counts, subsetcol = 1:9)$sv^2": values(pb.ca(COUNTS, subset=list(COUNTS)[:9])),
+        "mjca(categories)$sv^2": values(pb.mca(CATEGORIES, variant="adjusted")),
+    }
+    check_in_r("ca", expected)
+
+
+def test_vegan(check_in_r):
+    groups = pb.aod(COUNTS, ENV["Management"], distance="bray_curtis", permutations=9)
+    both = COUNTS.join(ENV["A1"])
+    scaled = pb.biplot(both, distance="bray_curtis", method="nonmetric", supplementary=["A1"])
+    expected = {
+        f'scores(cca(counts), display = "sites", scaling = {number})': CA.coordinates("rows", name)
+        for number, name in enumerate(["rowprincipal", "colprincipal", "symbiplot"], 1)
+    } | {
+        'predict(cca(counts), counts, type = "wa", scaling = 1)': CA.transform(COUNTS),
+        "predict(cca(counts), rank = 2)": CA.inverse_transform(),
+        "rda(numbers)$CA$eig": values(pb.pca(NUMBERS, scale=None)),
+        "rda(numbers, scale = TRUE)$CA$eig": values(PCA),
+        "vegdist(counts)": BRAY,
+        'vegdist(counts, "jaccard", binary = TRUE)': pb.distances(COUNTS > 0, metric="jaccard"),
+        "wcmdscale(vegdist(counts), k = 2, add = TRUE)": pb.pcoa(BRAY, correction="lingoes").rows,
+        "set.seed(1); metaMDS(vegdist(counts), trace = 0)$stress": pb.mds(BRAY).stress,
+        'envfit(b, mixed["A1"], permutations = 0)$vectors$r': scaled.variables["predictivity"][30],
+        "adonis2(counts ~ Management, mixed)[1, 3:4]": groups.test[["r2", "pseudo_f"]],
+        'anova(betadisper(vegdist(counts), mixed$Management, type = "centroid"))[1, 4]': (
+            groups.dispersion()["f"]
+        ),
+        "procrustes(a, b)$ss": pb.procrustes(CA, scaled).sum_of_squares,
+    }
+    check_in_r("vegan", expected, a=CA.rows, b=scaled.rows)
+
+
+def test_factominer(check_in_r):
+    pca, ca, mca, famd = (
+        f"FactoMineR::{call}, graph = FALSE)"
+        for call in ["PCA(numbers", "CA(counts", "MCA(categories", "FAMD(mixed"]
+    )
+    expected = {
+        f"{pca}$eig": values(PCA),
+        f"{pca}$ind$coord": GROWTH * PCA.rows,
+        f"{pca}$var$coord": PCA.correlations,
+        f"{pca}$ind$cos2": wide(PCA, "cos2"),
+        f"{pca}$ind$contrib": 100 * wide(PCA, "contribution"),
+        f"{ca}$row$coord": CA.rows,
+        f"{ca}$col$coord": CA.columns,
+        f"{mca}$ind$coord": MCA.rows,
+        f"{mca}$var$coord": MCA.levels[DIMS],
+        f"{mca}$var$eta2": MCA.eta2,
+        f"{mca}$var$v.test": MCA.test_values[DIMS],
+        f"{famd}$ind$coord": FAMD.rows,
+        f"{famd}$eig": values(FAMD) / 20,
+    }
+    check_in_r("FactoMineR", expected)
+
+
+def test_prince():
+    prince = pytest.importorskip("prince")
+    pca, ca = prince.PCA(engine="scipy").fit(NUMBERS), prince.CA(engine="scipy").fit(COUNTS)
+    famd = prince.FAMD(engine="scipy").fit(MIXED)
+    mca, greenacre, benzecri = (
+        prince.MCA(engine="scipy", correction=correction).fit(CATEGORIES)
+        for correction in (None, "greenacre", "benzecri")
+    )
+    adjusted, kept = (pb.mca(CATEGORIES, variant=variant) for variant in ("adjusted", "benzecri"))
+    pairs = [
+        (values(PCA), pca.eigenvalues_),
+        (100 * PCA.eigenvalues["proportion"], pca.percentage_of_variance_),
+        (GROWTH * PCA.transform(NUMBERS), pca.row_coordinates(NUMBERS)),
+        (PCA.correlations, pca.column_correlations),
+        (wide(PCA, "contribution"), pca.row_contributions_),
+        (wide(PCA, "cos2"), pca.row_cosine_similarities(NUMBERS)),
+        (CA.rows, ca.row_coordinates(COUNTS)),
+        (CA.columns, ca.column_coordinates(COUNTS)),
+        (MCA.rows, mca.row_coordinates(CATEGORIES)),
+        (MCA.levels[DIMS], mca.column_coordinates(CATEGORIES)),
+        (values(adjusted), greenacre.eigenvalues_),
+        (100 * adjusted.eigenvalues["proportion"], greenacre.percentage_of_variance_),
+        (values(kept), benzecri.eigenvalues_),
+        (100 * values(kept) / values(kept).sum(), benzecri.percentage_of_variance_),
+        (FAMD.rows, famd.row_coordinates(MIXED)),
+        (values(FAMD) / 20, famd.eigenvalues_),
+    ]
+    for number, (ours, theirs) in enumerate(pairs):
+        assert_same(np.asarray(ours), np.asarray(theirs), f"pair {number}")
