@@ -284,5 +284,3 @@ class Binary(Ordination):
 
 class ScaledBinary(Binary, ScalingFit):
     """A binary map that minimises stress."""
-
-    _map_builder = BinaryMapBuilder

@@ -217,5 +217,3 @@ class DistanceBiplot(Biplot):
 
 class ScaledBiplot(DistanceBiplot, ScalingFit):
     """Such a biplot on a map that minimises stress."""
-
-    _map_builder = RegressedBuilder

@@ -1,6 +1,6 @@
 """Non-metric, metric and Sammon scaling."""
 
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -17,8 +17,6 @@ from pybiplot._options import (
     lists_its_options,
 )
 from pybiplot._ordination import Ordination
-from pybiplot._plotting.builder import MapBuilder
-from pybiplot._plotting.pseudo_samples import StressBuilder
 from pybiplot._results.scaled import SHEPARD_COLUMNS, MdsModel, shepard_frame
 
 if TYPE_CHECKING:
@@ -82,7 +80,6 @@ class ScalingFit(Ordination):
     """A map that minimises stress, as `mds` returns it."""
 
     _model: Any
-    _map_builder: ClassVar[type[MapBuilder]] = StressBuilder
 
     @property
     def stress(self) -> float:

@@ -16,6 +16,7 @@ from pybiplot._plotting.variables import VariableLayers
 from pybiplot._plotting.wording import short
 from pybiplot._results.fit import Fit
 from pybiplot._results.regions import level_regions
+from pybiplot._results.scaled import stress_name
 
 
 class MapBuilder(Sketch):
@@ -29,6 +30,8 @@ class MapBuilder(Sketch):
         super().__init__(fit, self.Options(**options))
 
     def build(self) -> Scene:
+        if scaling := self.model.scaling:
+            self.scene.caption.append(f"{stress_name(scaling)}: {scaling.stress:.3f}.")
         options, hue = self.options, self.hue()
         self.rows = RowLayers(self, self.row_coordinates(), hue)
         if options.rows:

@@ -1,4 +1,4 @@
-"""Maps that minimise stress, and maps whose variables come from pseudo-samples."""
+"""Maps whose variables come from pseudo-samples."""
 
 from dataclasses import replace
 from typing import Any, ClassVar
@@ -12,19 +12,11 @@ from pybiplot._plotting.builder import MapBuilder
 from pybiplot._plotting.scene import Scene
 from pybiplot._results.pseudo_samples import PseudoSampleModel
 from pybiplot._results.regressed import RegressedModel
-from pybiplot._results.scaled import stress_name
 
 _MOST_TRAJECTORIES = 10
 
 
-class StressBuilder(MapBuilder):
-    def build(self) -> Scene:
-        if scaling := getattr(self.model, "scaling", None):
-            self.scene.caption.append(f"{stress_name(scaling)}: {scaling.stress:.3f}.")
-        return super().build()
-
-
-class PseudoSampleBuilder(StressBuilder):
+class PseudoSampleBuilder(MapBuilder):
     """Each point is costly, so the variables are chosen before any is worked out."""
 
     model: PseudoSampleModel
@@ -98,4 +90,4 @@ class RegressedBuilder(PseudoSampleBuilder):
         if categorical and not self.options.stretch:
             self.options = replace(self.options, stretch=self._stretch(categorical))
         self.scene.caption.append(self.regression)
-        return StressBuilder.build(self)
+        return MapBuilder.build(self)

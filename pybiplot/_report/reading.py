@@ -52,8 +52,8 @@ def how_to_read(builder: MapBuilder) -> list[str]:
     """Paragraphs about the method, the plane, and the layers of a built scene."""
     model, scene = builder.model, builder.scene
     plane = []
-    # Maps that minimise stress have no shares, and those of factors are not of the inertia.
-    if "%" in scene.x_title and model.method != "factor_analysis":
+    # The shares of factors are not of the inertia.
+    if model.has_shares and model.method != "factor_analysis":
         share = model.spectrum.kept[builder.dims].sum() / model.spectrum.total
         between = " between the groups" if model.method in ("cva", "aod") else ""
         plane.append(f"This view shows {share:.1%} of the variation{between} (the inertia).")

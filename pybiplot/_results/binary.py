@@ -33,9 +33,6 @@ class BinaryModel(Model):
         if self.scaling:
             self.title = f"{TITLES[self.scaling.method]} of binary data"
 
-    def dimension_title(self, dim: int) -> str:
-        return f"Dimension {dim + 1}" if self.scaling else super().dimension_title(dim)
-
     @cached_property
     def presences(self) -> Floats:
         return self.data.cells.sum(axis=1)

@@ -36,9 +36,6 @@ class DistanceBiplotModel(RegressedModel):
     def place(self, distances: Floats) -> Floats:
         return self.solved.place(distances if self.scaling else distances**2)
 
-    def dimension_title(self, dim: int) -> str:
-        return f"Dimension {dim + 1}" if self.scaling else super().dimension_title(dim)
-
     def measures(self, name: str) -> Measures:
         if name != "rows":
             return super().measures(name)

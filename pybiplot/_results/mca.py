@@ -201,8 +201,9 @@ class McaModel(AdditiveModel):
         own = float(self.solution.joint.within.sum()) if self.solution.joint else 0.0
         return float(ratio(self.spectrum.kept.sum() - own, self.spectrum.total - own))
 
-    def dimension_title(self, dim: int) -> str:
-        return f"Dimension {dim + 1}" if self.solution.joint else super().dimension_title(dim)
+    @property
+    def has_shares(self) -> bool:
+        return self.solution.joint is None
 
     def glance(self) -> dict[str, Any]:
         return {"quality": self.quality, "variant": self.variant, "n_levels": len(self.chosen)}

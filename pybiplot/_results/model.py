@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Array, Floats, Mask, ratio
+from pybiplot._engine.scaling import Scaling
 from pybiplot._engine.spectrum import Spectrum
 from pybiplot._errors import DataError, Notes, quoted
 from pybiplot._frames.source import RowSource
@@ -78,6 +79,8 @@ class Model(ABC):
     title: str  # the method in words
     parts: ClassVar[tuple[str, ...]] = ("rows", "columns", "levels", "variables")
 
+    scaling: Scaling | None = None  # of a map that minimises stress
+
     # How variables are drawn.
     summed = 1  # a row is the sum of this many points; plots stretch them by this number
     straight: frozenset[Hashable] = frozenset()  # variables whose axes are straight lines
@@ -92,9 +95,15 @@ class Model(ABC):
     def n_components(self) -> int:
         return len(self.spectrum.kept)
 
+    @property
+    def has_shares(self) -> bool:
+        """Whether a dimension's share of the inertia means anything on its own."""
+        return self.scaling is None
+
     def dimension_title(self, dim: int) -> str:
         """What a plot calls a dimension, which counts from 0."""
-        return f"Dimension {dim + 1} ({self.spectrum.kept[dim] / self.spectrum.total:.1%})"
+        share = self.spectrum.kept[dim] / self.spectrum.total
+        return f"Dimension {dim + 1} ({share:.1%})" if self.has_shares else f"Dimension {dim + 1}"
 
     @abstractmethod
     def part(self, name: str) -> Part | None:

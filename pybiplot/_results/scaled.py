@@ -63,13 +63,11 @@ def shepard_frame(scaling: Scaling, labels: pd.Index) -> pd.DataFrame:
 
 class MdsModel(MatrixModel):
     method = "mds"
+    scaling: Scaling
 
     def __init__(self, square: Square, scaling: Scaling, notes: Notes) -> None:
         super().__init__(square, scaling.coordinates, scaling.weights, scaling.spectrum, notes)
         self.scaling, self.title = scaling, TITLES[scaling.method]
-
-    def dimension_title(self, dim: int) -> str:
-        return f"Dimension {dim + 1}"
 
     def measures(self, name: str) -> Measures:
         return scaled_measures(self.rows.coordinates, self.weights, self.spectrum.kept)

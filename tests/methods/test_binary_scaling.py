@@ -61,3 +61,9 @@ def test_bad_input_is_named():
         pb.binary(DUNE, method="nmds")
     with pytest.raises(pb.DataError, match="at most 5,000 rows"):
         pb.binary(np.ones((5_001, 2), dtype=bool), method="metric")
+
+
+def test_the_map_states_its_stress():
+    fit = pb.binary(pb.datasets.load("dune") > 0, method="metric")
+    [caption] = (text for text in fit.plot().texts if text.get_gid() == "caption")
+    assert caption.get_text().startswith(f"Kruskal's stress-1: {fit.stress:.3f}.")
