@@ -23,3 +23,13 @@ def checked_frequencies(series: pd.Series, allow_missing: bool) -> Floats:
                 "frequencies: give each row a finite number of at least 0."
             )
     return weights
+
+
+def variance_divisor(total: float, subject: str = "A variance") -> float:
+    """n - 1, for n the rows' total weight. `subject` is what needs it."""
+    if total - 1 <= 1e-9 * total:
+        raise DataError(
+            f"{subject} needs row weights that add up to more than 1, and they add up to "
+            f"{total:g}. Weights are frequencies: multiply them by the number of rows."
+        )
+    return total - 1

@@ -20,11 +20,12 @@ from pybiplot._errors import DataError, Notes, counted, listed
 from pybiplot._frames.intake import as_frame
 from pybiplot._frames.quantities import prepare_quantities
 from pybiplot._frames.table import Table
+from pybiplot._frames.weights import variance_divisor
+from pybiplot._metrics.linear_plan import LinearPlan
 from pybiplot._metrics.terms import Term
 from pybiplot._options import check_choice, check_components, lists_its_options
 from pybiplot._ordination import Ordination
 from pybiplot._results.factors import FactorModel, FactorSolution
-from pybiplot._results.linear import LinearPlan, variance_divisor
 
 _SINGULAR = 1e-10  # an eigenvalue of the correlations that is less than this counts as 0
 
@@ -100,7 +101,7 @@ def factor_analysis(
     loadings = _ordered_and_signed(loadings, names)
     coefficients = engine.score_coefficients(loadings, factors.uniquenesses, scores)
     placed = [Placement(term, row[:, None]) for term, row in zip(terms, coefficients, strict=True)]
-    divisor = variance_divisor(table)
+    divisor = variance_divisor(table.total)
     sums = divisor * (loadings**2).sum(axis=0)
     solved = AdditiveMap(
         Spectrum(sums, sums, divisor * len(names)), placed, [], sum_of_points(placed)
@@ -124,7 +125,7 @@ def _correlations(terms: Sequence[Term], table: Table) -> Floats:
             f"{columns:,} columns. Use fewer columns, or pybiplot.pca."
         )
     products = indicator_products([term.kernel for term in terms], table.weights)
-    correlations = products / variance_divisor(table)
+    correlations = products / variance_divisor(table.total)
     values, vectors = np.linalg.eigh(correlations)
     if values[0] < _SINGULAR:
         involved = (vectors[:, values < _SINGULAR] ** 2).sum(axis=1) > 1e-8

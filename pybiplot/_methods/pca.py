@@ -1,22 +1,19 @@
 """Principal component analysis: the generalised biplot with every column euclidean."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pybiplot._engine.principal import AdditiveMap, principal_map
+from pybiplot._engine.principal import principal_map
 from pybiplot._errors import Notes
 from pybiplot._frames.quantities import prepare_quantities
 from pybiplot._frames.sample import frame_or_sample
-from pybiplot._frames.table import Table
+from pybiplot._metrics.linear_plan import LinearPlan
 from pybiplot._options import check_components, lists_its_options
 from pybiplot._ordination import Ordination
 from pybiplot._plotting.components import ComponentMap
-from pybiplot._results.linear import LinearModel, LinearPlan
-from pybiplot._results.model import Part
+from pybiplot._results.components import ComponentModel
 
 
 @lists_its_options
@@ -86,25 +83,6 @@ def pca(
         active, passive, table.weights, n_components, notes, None, table.partitions
     )
     return PrincipalComponents(ComponentModel(table, solved, notes, plan))
-
-
-class ComponentModel(LinearModel):
-    method = "pca"
-    title = "Principal component analysis"
-
-    def __init__(self, table: Table, solved: AdditiveMap, notes: Notes, plan: LinearPlan) -> None:
-        super().__init__(table, solved, notes)
-        self.scale_rules = [plan.scale_rule(name) for name in self.numeric]
-
-    def part(self, name: str) -> Part | None:
-        part = super().part(name)
-        if name != "levels" or part is None:
-            return part
-        totals = [self.column_fits[p.term.name].score_sums.T for p in self._of_kind(quantity=False)]
-        return replace(part, coordinates=np.vstack(totals) / part.keys[["count"]].to_numpy())
-
-    def variable_extras(self) -> Mapping[str, Sequence[Any]]:
-        return {"adequacy": self.by_input_column((self.coefficients**2).sum(axis=1))}
 
 
 class PrincipalComponents(Ordination):

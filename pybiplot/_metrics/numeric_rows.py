@@ -9,6 +9,7 @@ import pandas as pd
 from pybiplot._arrays import Array, Floats, ratio
 from pybiplot._errors import DataError, listed
 from pybiplot._frames.coding import Column
+from pybiplot._frames.weights import variance_divisor
 from pybiplot._metrics.row_distance import RowDistance, Warn, kernel
 
 _SINGULAR = 1e-7  # of the largest singular value: smaller ones are rounding error
@@ -62,14 +63,7 @@ class Taxonomic(Numeric):
 
     @cached_property
     def _divisor(self) -> float:
-        total = float(self.weights.sum())
-        if total <= 1 + 1e-9:
-            raise DataError(
-                f'The distance "{self.name}" needs row weights that add up to more than 1, and '
-                f"they add up to {total:g}. Weights are frequencies: multiply them by the number "
-                "of rows."
-            )
-        return total - 1
+        return variance_divisor(float(self.weights.sum()), f'The distance "{self.name}"')
 
     @cached_property
     def _deviations(self) -> Floats:

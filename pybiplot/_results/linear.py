@@ -3,47 +3,18 @@
 from collections.abc import Hashable
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats
 from pybiplot._engine.principal import AdditiveMap
-from pybiplot._errors import DataError, Notes
-from pybiplot._frames.coding import Column
+from pybiplot._errors import Notes
 from pybiplot._frames.table import Table
-from pybiplot._metrics.terms import MetricPlan
+from pybiplot._frames.weights import variance_divisor
 from pybiplot._results import frames
 from pybiplot._results.additive import AdditiveModel
 from pybiplot._results.model import Measures, Part, Variable
-
-
-class LinearPlan(MetricPlan):
-    """Standardises by default, and keeps a boolean that was read as numbers euclidean."""
-
-    def __init__(self, names: pd.Index, scale: Any = "std", weights: Any = None) -> None:
-        super().__init__(names, None, scale, weights, default_scale="std")
-
-    def scale_rule(self, name: Hashable) -> Any:
-        """What the user asked for: "std", "range", None or a number."""
-        return self._scales.get(name, self._scale)
-
-    def _choose(self, column: Column) -> tuple[Any, str]:
-        if column.kind == "boolean" and column.is_quantity:
-            return "euclidean", "booleans, as 0 and 1"
-        return super()._choose(column)
-
-
-def variance_divisor(table: Table) -> float:
-    """n - 1, where a row counts as often as its weight says."""
-    total = table.total
-    if total - 1 <= 1e-9 * total:
-        raise DataError(
-            f"A variance needs row weights that add up to more than 1, and they add up to "
-            f"{total:g}. Weights are frequencies: multiply them by the number of rows."
-        )
-    return total - 1
 
 
 class LinearModel(AdditiveModel):
@@ -51,7 +22,7 @@ class LinearModel(AdditiveModel):
 
     def __init__(self, table: Table, solved: AdditiveMap, notes: Notes) -> None:
         super().__init__(table, solved, notes)
-        self.divisor = variance_divisor(table)
+        self.divisor = variance_divisor(table.total)
         sums = solved.spectrum
         self.spectrum = replace(
             sums,
