@@ -10,7 +10,6 @@ import pandas as pd
 from pybiplot._arrays import Floats, Integers
 from pybiplot._engine.permutations import Design
 from pybiplot._errors import DataError, silenced
-from pybiplot._frames.square import read_square
 from pybiplot._methods.aod import DistanceAnalysis
 from pybiplot._metrics.mixed_rows import UserDistance
 from pybiplot._results.distance_analysis import (
@@ -57,13 +56,9 @@ def ask(fit: DistanceAnalysis, data: Any) -> Answer:
 
 
 def _given(model: PrecomputedAodModel, data: Any) -> Floats:
-    square, index = read_square(data), model.source.frame.index
-    if len(square.index) != len(index):
-        raise DataError(f"The matrix must have the {len(index):,} rows that the fit was given.")
-    labelled = index.is_unique and index.isin(square.index).all()
-    order = square.index.get_indexer(index) if labelled else np.arange(len(index))
-    order = order if model.source.kept is None else order[model.source.kept]
-    return square.values[np.ix_(order, order)][np.triu_indices(len(order), 1)]
+    matrix, kept = distances.given_matrix(data, model.source.frame.index), model.source.kept
+    matrix = matrix if kept is None else matrix[np.ix_(kept, kept)]
+    return matrix[np.triu_indices(len(matrix), 1)]
 
 
 def _by_row(model: Any, frame: pd.DataFrame) -> Floats:

@@ -58,13 +58,11 @@ def _numbers(columns: Sequence[Column], metric: str) -> Floats:
     return cells
 
 
-def given_matrix(model: Any, data: Any) -> Floats:
-    """The matrix that a pcoa or mds fit was made from, in the fit's order."""
-    similarity = getattr(model, "selves", None) is not None
+def given_matrix(data: Any, index: pd.Index, similarity: bool = False) -> Floats:
+    """The matrix that a fit was made from, in the order of the fit's `index`."""
     square = read_square(
         data, similarity=similarity, guard=lambda rows: check_room(rows**2, "the matrix")
     )
-    index = model.rows.keys
     if len(square.index) != len(index):
         raise DataError(
             f"The fit was made from {len(index):,} rows, and the matrix has {len(square.index):,}. "

@@ -31,7 +31,7 @@ def _refuse_weights(scaling: Scaling) -> None:
 
 
 def ask(fit: Any, data: Any) -> Answer:
-    return ask_stress(fit._model.scaling, given_matrix(fit._model, data))
+    return ask_stress(fit._model.scaling, given_matrix(data, fit._model.rows.keys))
 
 
 def ask_stress(scaling: Scaling, matrix: Floats) -> Answer:

@@ -23,7 +23,8 @@ def packages(fit: Any) -> tuple[str, ...]:
 def ask(fit: Any, data: Any) -> Answer:
     model = fit._model
     counted, correction = model.weights > 0, model.correction.name or "none"
-    matrix = given_matrix(model, data)[np.ix_(counted, counted)]
+    whole = given_matrix(data, model.rows.keys, similarity=model.selves is not None)
+    matrix = whole[np.ix_(counted, counted)]
     return call(SCRIPT, "refit", matrix, model.weights[counted], model.n_components, correction)
 
 
