@@ -16,6 +16,7 @@ from pybiplot._frames.sample import Sample
 from pybiplot._frames.screener import Screener, report_missing
 from pybiplot._frames.source import RowSource, named_column, row_frequencies, row_values
 from pybiplot._frames.table import (
+    CENTRED,
     NewRows,
     Table,
     dropped_message,
@@ -38,15 +39,18 @@ def prepare_table(
     companions: Mapping[str, Any] | None = None,
     form: Callable[[Hashable], Form | None] = lambda name: None,
     chosen: Collection[Hashable] | None = None,
+    staying: Collection[Hashable] = (),
     tabulated: Callable[[Hashable], bool] = lambda name: False,
+    gap_fate: str = CENTRED,
 ) -> Table:
     """Validate, copy and encode a frame that came through `as_frame`.
 
     `companions` maps options such as "groups" to what the user passed; they lose the same rows
     as the data. `form` says which columns to read as numbers or as levels, whatever they hold.
     `chosen` columns, whose metric the user named, stay even if constant or identifiers; it is
-    None for a method that takes no metrics. `tabulated` matters only for the `Sample` of a Dask
-    frame: it says which columns of numbers get a metric that works on their distinct values.
+    None for a method that takes no metrics, which may list such columns in `staying`. `tabulated`
+    matters only for the `Sample` of a Dask frame: it says which columns of numbers get a metric
+    that works on their distinct values. `gap_fate` goes to the `Table`.
     """
     check_choice("missing", missing, MISSING_RULES)
     check_size(frame)
@@ -57,7 +61,7 @@ def prepare_table(
         for name in named_column(frame, spec)
     }
     passive = set(known_names(supplementary, frame.columns, "supplementary"))
-    screener = Screener(form, chosen, missing == "level")
+    screener = Screener(form, chosen, staying, missing == "level")
     if isinstance(frame, Sample):
         return prepare_partitions(
             frame,
@@ -94,7 +98,9 @@ def prepare_table(
 
     active = [column for column in columns if column.name not in passive]
     screener.report(notes, active)
-    report_missing(columns, {column.name: _were_missing(column) for column in columns}, notes)
+    report_missing(
+        columns, {column.name: _were_missing(column) for column in columns}, notes, gap_fate
+    )
     return Table(
         source=source,
         fitted=fitted,
@@ -106,6 +112,7 @@ def prepare_table(
         companions={option: values[kept] for option, values in beside.items()},
         missing=missing,
         weightless=None if fitted.all() else _weightless(source.rows[~fitted], active, notes),
+        gap_fate=gap_fate,
     )
 
 

@@ -7,7 +7,7 @@ from pybiplot._frames import screening
 from pybiplot._frames.coding import Column
 from pybiplot._frames.columns import Form
 from pybiplot._frames.levels import with_missing_level
-from pybiplot._frames.table import centred_message, describe_gaps
+from pybiplot._frames.table import CENTRED, describe_gaps, fate_message
 
 
 class Screener:
@@ -15,9 +15,11 @@ class Screener:
         self,
         form: Callable[[Hashable], Form | None],
         chosen: Collection[Hashable] | None,
+        staying: Collection[Hashable],
         missing_as_level: bool,
     ) -> None:
-        self.form, self._chosen, self._missing_as_level = form, chosen, missing_as_level
+        self.form, self._missing_as_level = form, missing_as_level
+        self._chosen, self._takes_metrics = {*(chosen or ()), *staying}, chosen is not None
         self.constants: list[Column] = []
         self._useless: dict[Hashable, str] = {}
         self._doubts: dict[Hashable, list[str]] = {}
@@ -28,7 +30,7 @@ class Screener:
 
     def screen(self, read: Column, observed: int | None = None) -> Column | None:
         """The column, ready for use; or None. `observed` counts the rows that it stands in for."""
-        column, name, chosen = read, read.name, read.name in (self._chosen or ())
+        column, name, chosen = read, read.name, read.name in self._chosen
         reason = screening.reason_to_leave_out(read, chosen, observed)
         if self._missing_as_level and not read.is_quantity:
             column = with_missing_level(read)
@@ -61,7 +63,7 @@ class Screener:
                 "and be neither supplementary nor used for weights or groups."
             )
         if useless:
-            returnable = self._chosen is not None and {*self._useless.values()} != {screening.EMPTY}
+            returnable = self._takes_metrics and {*self._useless.values()} != {screening.EMPTY}
             advice = " To keep a column, name its metric in metrics=." if returnable else ""
             notes.warn(f"Columns left out: {useless}.{advice}")
         for doubts in self._doubts.values():
@@ -69,13 +71,15 @@ class Screener:
                 notes.warn(doubt)
 
 
-def report_missing(columns: Sequence[Column], counts: Mapping[Hashable, int], notes: Notes) -> None:
+def report_missing(
+    columns: Sequence[Column], counts: Mapping[Hashable, int], notes: Notes, fate: str = CENTRED
+) -> None:
     """One warning for all the cells that were missing, given their number in each column."""
     levelled = {c.name for c in columns if c.coding.missing_level}
     sentences = []
     if gaps := {name: count for name, count in counts.items() if name in levelled}:
         sentences.append(f"Missing values in {describe_gaps(gaps)} were made a level.")
     if gaps := {name: count for name, count in counts.items() if count and name not in levelled}:
-        sentences.append(centred_message(gaps))
+        sentences.append(fate_message(gaps, fate))
     if sentences:
         notes.warn(" ".join(sentences))

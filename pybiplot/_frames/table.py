@@ -16,6 +16,8 @@ from pybiplot._frames.partitions import Partitions
 from pybiplot._frames.source import RowSource
 from pybiplot._options import check_choice
 
+CENTRED = "put at their column's centre, so they pull their rows nowhere"
+
 
 @dataclass(frozen=True, eq=False)
 class NewRows:
@@ -40,6 +42,7 @@ class Table:
     weightless: NewRows | None  # kept rows of weight 0, which are placed like new ones
     # Of a Dask frame: each companion as levels, with their counts over all rows.
     counted_companions: Mapping[str, Column] = field(default_factory=dict)
+    gap_fate: str = CENTRED  # what becomes of a missing cell that stays, in the warnings' words
 
     @property
     def partitions(self) -> Partitions | None:
@@ -57,7 +60,7 @@ class Table:
     def encode(self, new: Any, unseen: str = "raise") -> NewRows:
         """New rows in the fit's coding, under the fit's rule for missing cells."""
         check_choice("unseen", unseen, ("raise", "center"))
-        frame = self._new_frame(new)
+        frame = self.new_frame(new)
         values, strangers = encode_columns(frame, self.active)
         if strangers and unseen == "raise":
             raise DataError(
@@ -80,10 +83,10 @@ class Table:
             warn(dropped_message(gaps, frame.index[~kept]))
             return NewRows(frame.index[kept], [cells[kept] for cells in values], kept)
         if gaps:
-            warn(centred_message(gaps))
+            warn(fate_message(gaps, self.gap_fate))
         return NewRows(frame.index, values, kept)
 
-    def _new_frame(self, new: Any) -> pd.DataFrame:
+    def new_frame(self, new: Any) -> pd.DataFrame:
         names = [column.name for column in self.active]
         if isinstance(new, Mapping):
             one_row = not any(map(pd.api.types.is_list_like, new.values()))
@@ -146,8 +149,5 @@ def dropped_message(gaps: Mapping[Any, Mask], rows: pd.Index) -> str:
     )
 
 
-def centred_message(gaps: Mapping[Any, Mask | int]) -> str:
-    return (
-        f"Missing values in {describe_gaps(gaps)} were put at their column's centre, so they pull "
-        "their rows nowhere."
-    )
+def fate_message(gaps: Mapping[Any, Mask | int], fate: str) -> str:
+    return f"Missing values in {describe_gaps(gaps)} were {fate}."

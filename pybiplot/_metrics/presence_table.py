@@ -52,7 +52,7 @@ class PresenceTable:
         return self.distance.embedded
 
     def encode(self, new: Any) -> NewRows:
-        frame = self.table._new_frame(new)
+        frame = self.table.new_frame(new)
         columns = [read_column(frame[name]) for name in self.names]
         return self.table.encode(_numbers(columns, frame.index))
 

@@ -72,37 +72,22 @@ def make_distance(
     return Presences(columns, weights, index, distance)
 
 
-def reworded(message: str, distance: Any) -> str:
-    """The table's messages speak of per-column metrics, which do not apply here."""
-    fate = "left out pair by pair" if distance == "gower" else "put at their column's centre"
-    return message.replace(" To keep a column, name its metric in metrics=.", "").replace(
-        "put at their column's centre, so they pull their rows nowhere", fate
-    )
-
-
-class _Reworded(Notes):
-    def __init__(self, notes: Notes, distance: Any) -> None:
-        self.notes, self.distance, self.messages = notes, distance, notes.messages
-
-    def warn(self, message: str) -> None:
-        self.notes.warn(reworded(message, self.distance))
-
-
 def distance_table(frame: pd.DataFrame, distance: Any, notes: Notes, **options: Any) -> Table:
     """`prepare_table` for a checked distance. Constant columns stay: they count in most of them."""
     passive = set(known_names(options.get("supplementary"), frame.columns, "supplementary"))
     form, any_column = form_of(distance), callable(distance) or distance == "gower"
     unused = passive if any_column else passive.union(identifiers(frame))
-    chosen = [
+    staying = [
         name
         for name, series in frame.items()
         if name not in unused and (not any_column or _is_constant(series))
     ]
     return prepare_table(
         frame,
-        _Reworded(notes, distance),
+        notes,
         form=lambda name: None if name in unused else form,
-        chosen=chosen,
+        staying=staying,
+        gap_fate="left out pair by pair" if distance == "gower" else "put at their column's centre",
         **options,
     )
 

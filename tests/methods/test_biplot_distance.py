@@ -151,3 +151,13 @@ def test_reports_and_exports(env, tmp_path):
 def test_bad_input_is_named(call, message):
     with pytest.raises(pb.DataError, match=message):
         call()
+
+
+@pytest.mark.parametrize(
+    ("distance", "fate"),
+    [("gower", "left out pair by pair"), ("manhattan", "put at their column's centre")],
+)
+def test_new_rows_are_told_what_the_distance_does_with_a_missing_cell(distance, fate):
+    fit = pb.biplot(COMMON, distance=distance, method="metric")
+    with pytest.warns(pb.DataWarning, match=rf"'Poatriv' \(1 cell\) were {fate}\.$"):
+        fit.transform(COMMON.head(1).assign(Poatriv=np.nan))
