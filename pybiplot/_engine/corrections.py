@@ -6,7 +6,7 @@ import numpy as np
 
 from pybiplot._arrays import Floats, Mask
 from pybiplot._engine.lowest import lowest_eigenpair
-from pybiplot._engine.pco import DENSE_ROWS, Gram
+from pybiplot._engine.pco import DENSE_ROWS, MatrixGram
 
 CORRECTIONS = (None, "lingoes", "cailliez", "sqrt")
 _ROUNDING = 1e-13  # of the trace
@@ -34,7 +34,7 @@ def correct(matrix: Floats, name: str | None, counted: Mask) -> Correction:
     Correction(name if name == "sqrt" else None).square(matrix)
     if name not in ("lingoes", "cailliez"):
         return Correction(name)
-    gram, constant = Gram(matrix, counted.astype(float)), 0.0
+    gram, constant = MatrixGram(matrix, counted.astype(float)), 0.0
     start = gram.centred(np.random.default_rng(0).normal(size=(1, len(matrix))) * counted)
     value, vector = _lowest(gram, start)
     if name == "lingoes":
@@ -58,7 +58,7 @@ def correct(matrix: Floats, name: str | None, counted: Mask) -> Correction:
     return Correction(name, constant)
 
 
-def _lowest(gram: Gram, start: Floats) -> tuple[float, Floats]:
+def _lowest(gram: MatrixGram, start: Floats) -> tuple[float, Floats]:
     """The lowest eigenpair, with 0 for an eigenvalue that is not negative."""
     trace = 0.5 * float(gram.roots @ gram.times(gram.shares[None])[0])
     if len(gram.roots) <= DENSE_ROWS:

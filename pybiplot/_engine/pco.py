@@ -9,7 +9,7 @@ from pybiplot._arrays import Floats
 from pybiplot._engine.lanczos import leading_eigenpairs
 from pybiplot._engine.lowest import lowest_eigenpair
 from pybiplot._engine.orientation import label_probes, settle_ties, tail_signs
-from pybiplot._engine.spectrum import ZERO, Spectrum, count_positive, dimensions_to_keep
+from pybiplot._engine.spectrum import ZERO, Spectrum, count_positive, dimensions_to_keep, eigenpairs
 from pybiplot._errors import DataError, Notes
 from pybiplot._frames.limits import check_square
 from pybiplot._frames.magnitudes import check_magnitude
@@ -21,7 +21,7 @@ MATERIAL = 0.01  # a negative eigenvalue matters from this fraction of the large
 _SEARCH_STEPS = 28
 
 
-class Gram:
+class MatrixGram:
     """W^½ B W^½ as an operator, for B the centred −d²/2 and W the weights. B is never formed."""
 
     def __init__(self, squared: Floats, weights: Floats) -> None:
@@ -109,7 +109,7 @@ def principal_coordinates(
 
     `advice` ends the warning about material negative eigenvalues; with None there is no warning.
     """
-    gram = Gram(squared, weights)
+    gram = MatrixGram(squared, weights)
     [means] = gram.times(gram.shares[None])
     spreads = means - 0.5 * (means @ gram.shares)
     total = float(weights @ spreads)
@@ -144,16 +144,16 @@ def _zeroed(values: Floats) -> Floats:
     return np.where(np.abs(values) > ZERO * np.abs(values).max(), values, 0.0)
 
 
-def _decompose(gram: Gram, labels: pd.Index, wanted: int | None) -> tuple[Floats, Floats]:
-    values, vectors = np.linalg.eigh(gram.dense())
-    values = _zeroed(values[::-1])
+def _decompose(gram: MatrixGram, labels: pd.Index, wanted: int | None) -> tuple[Floats, Floats]:
+    values, vectors = eigenpairs(gram.dense())
+    values = _zeroed(values)
     rank = count_positive(values)
     count = min(rank, wanted or rank)
     probes = label_probes(labels, count) * gram.roots
-    return values, settle_ties(values, vectors[:, ::-1].T[:rank], probes, count)
+    return values, settle_ties(values, vectors[:rank], probes, count)
 
 
-def _iterate(gram: Gram, probes: Floats, search: bool) -> tuple[Floats, Floats, float]:
+def _iterate(gram: MatrixGram, probes: Floats, search: bool) -> tuple[Floats, Floats, float]:
     """The leading pairs. The same products then start the search for a negative eigenvalue."""
     tried: list[Floats] = []
     images: list[Floats] = []

@@ -17,6 +17,7 @@ from pybiplot._frames.intake import known_names
 from pybiplot._frames.magnitudes import SCALED, check_column_magnitude, check_magnitude
 from pybiplot._frames.moments import moments
 from pybiplot._frames.table import Table
+from pybiplot._frames.weights import variance_divisor
 from pybiplot._metrics.chisquare import ChiSquare
 from pybiplot._metrics.clark import Clark
 from pybiplot._metrics.custom import Custom, Metric
@@ -166,7 +167,7 @@ class MetricPlan:
         if (metric := self.chosen.get(column.name, self._for_all)) is not None:
             return metric, "chosen in metrics"
         inferred, reason = _INFERRED[column.kind]
-        if inferred == "ordinal" and getattr(column.coding, "missing_level", False):
+        if inferred == "ordinal" and column.coding.missing_level:
             inferred, reason = "matching", "ordered categories with a missing level"
         if self.preset == "gower" and column.is_quantity:
             return "sqrt_l1", f'{reason}, under the preset "gower"'
@@ -200,11 +201,6 @@ def _scale_of(column: Column, rule: Any, measure: Callable[[], Moments]) -> floa
     if rule == "range" or not span:
         return span or 1.0
     total, _, _, deviation = measure()
-    divisor = total - 1 if rule == "std" else total
-    if divisor <= 1e-9 * total:
-        raise DataError(
-            f"The standard deviation of column {quoted(column.name)} needs row weights that add up "
-            f"to more than 1, and they add up to {total:g}. Weights are frequencies: multiply "
-            "them by the number of rows."
-        )
+    subject = f"The standard deviation of column {quoted(column.name)}"
+    divisor = variance_divisor(total, subject) if rule == "std" else total
     return deviation * float(np.sqrt(total / divisor))
