@@ -61,7 +61,7 @@ def group_scatters(columns: Floats, codes: Integers, centres: Floats) -> list[Fl
 
 def group_covariances(sums: Floats, products: Floats, sizes: Integers) -> tuple[Floats, Integers]:
     """The covariance matrix of each group of more than one row, and its degrees of freedom."""
-    sums, products, sizes = (each[sizes > 1] for each in (sums, products, sizes))
+    sums, products, sizes = sums[sizes > 1], products[sizes > 1], sizes[sizes > 1]
     scatters = products - sums[:, :, None] * sums[:, None] / sizes[:, None, None]
     # A column that is constant within a group has only rounding error left.
     varies = scatters.diagonal(axis1=1, axis2=2) > 1e-24 * products.diagonal(axis1=1, axis2=2).sum(

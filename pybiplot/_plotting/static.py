@@ -68,7 +68,7 @@ def _make_room(scene: Scene, ax: Axes) -> None:
     """With no layout engine to do it, shrink the frame as a colour bar would, so that the legend
     and the caption neither leave the figure nor cover a neighbour."""
     place, per_point = ax.get_position(original=True), ax.figure.dpi / 72
-    width, height = place.size * ax.figure.bbox.size
+    width, height = np.multiply(place.size, ax.figure.bbox.size)
     legend = ax.get_legend()
     beside = min(legend.get_window_extent().width if legend else 0, width / 2)
     lines = len(wrapped(scene.note(1), 0.8 * (width - beside) / per_point).split("\n"))

@@ -106,8 +106,12 @@ def of_image(layer: parts.Image) -> dict[str, Any]:
     (left, bottom), (right, top) = layer.xy
     return {
         "source": f"data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}",
-        "xref": "x", "x": left, "sizex": right - left,
-        "yref": "y", "y": top, "sizey": top - bottom,
+        "xref": "x",
+        "x": left,
+        "sizex": right - left,
+        "yref": "y",
+        "y": top,
+        "sizey": top - bottom,
         "sizing": "stretch",
         "layer": "below",
     }
@@ -164,7 +168,7 @@ def _texts(batch: list[tuple[Label, Spot]], role: str, group: str | None) -> Tra
 
 def of_keys(keys: list[Key]) -> list[Trace]:
     """Empty traces that stand for their groups in the legend."""
-    drawn = []
+    drawn: list[Trace] = []
     for section in dict.fromkeys(key.section for key in keys):
         for rank, key in enumerate(key for key in keys if key.section == section):
             looks: dict[str, Any] = {"showlegend": True, "name": verbatim(key.text)}
