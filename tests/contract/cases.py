@@ -1,0 +1,138 @@
+"""Every method and main variant, with data that suit it. A new method adds a line to CASES."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.spatial.distance import pdist, squareform
+
+import pybiplot as pb
+
+INDEX = pd.Index([f"r{number}" for number in range(24)], name="site")
+GROUPS = pd.Series(np.repeat(["north", "south", "west"], [7, 8, 9]), INDEX, name="region")
+
+
+def _tables():
+    random = np.random.default_rng(3)
+    hidden = random.normal(size=(24, 2)) + np.repeat([[0, 0], [2, 0], [0, 1.5]], [7, 8, 9], axis=0)
+    loadings = np.array([[1, 0.9, 0.8, 0.2, 0, -0.2], [0, 0.2, -0.1, 0.8, 1, 0.7]])
+    # Eighths are exact in float32.
+    values = np.round(8 * (hidden @ loadings + 0.7 * random.normal(size=(24, 6)))) / 8
+    numbers = pd.DataFrame(values, INDEX, list("uvwxyz"))
+    thirds = numbers.rank(method="first").sub(1).floordiv(8).astype(int)
+    categories = thirds.map(["low", "mid", "high"].__getitem__).astype(object)
+    categories["z"] = np.where(numbers["z"] > 1, "high", "low").astype(object)
+    ordered = pd.CategoricalDtype(["low", "mid", "high"], ordered=True)
+    counts = pd.DataFrame(random.poisson(np.exp(1 + values / 3)), INDEX, numbers.columns)
+    return {
+        "numbers": numbers,
+        "categories": categories,
+        "mixed": numbers[["u"]].assign(
+            v=counts["v"],
+            w=categories["w"].astype(ordered),
+            x=categories["x"],
+            y=numbers["y"] > 0.5,
+            z=categories["z"],
+        ),
+        "counts": counts,
+        "presences": (numbers > numbers.quantile(0.4)).assign(s=counts["u"] < 4, t=counts["y"] < 4),
+        "distances": pd.DataFrame(squareform(pdist(values)), INDEX, INDEX),
+    }
+
+
+TABLES = _tables()
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    method: str
+    takes: str  # a key of TABLES
+    options: dict = field(default_factory=dict)
+
+    def __str__(self):
+        shown = [
+            f"{k}={v}" for k, v in self.options.items() if k not in ("permutations", "n_starts")
+        ]
+        return "-".join([self.method, *shown])
+
+    @property
+    def data(self):
+        return TABLES[self.takes].copy()
+
+    @property
+    def grouped(self):
+        return self.method in ("cva", "aod")
+
+    @property
+    def square(self):
+        return self.takes == "distances"
+
+    @property
+    def iterative(self):
+        """Whether the map is the end of a search, and so exact only to the search's tolerance."""
+        return self.method in ("mds", "factor_analysis") or "method" in self.options
+
+    @property
+    def tolerance(self):
+        return 1e-5 if self.iterative else 1e-8
+
+    def fit(self, data=None, groups=GROUPS, **options):
+        data = self.data if data is None else data
+        call = getattr(pb, self.method)
+        return call(data, *[groups] * self.grouped, **self.options | options)
+
+    def take(self, rows):
+        """The data with only these rows, in this order."""
+        return self.data.iloc[rows, rows] if self.square else self.data.iloc[rows]
+
+
+FEW = {"permutations": 99}
+CASES = [
+    Case("biplot", "mixed"),
+    Case("biplot", "mixed", {"metrics": "gower"}),
+    Case("biplot", "mixed", {"metrics": "famd"}),
+    Case("biplot", "mixed", {"joint": True}),
+    Case("biplot", "counts", {"distance": "hellinger"}),
+    Case("biplot", "mixed", {"method": "nonmetric"}),
+    Case("biplot", "counts", {"distance": "braycurtis", "method": "metric"}),
+    Case("pca", "numbers"),
+    Case("pca", "numbers", {"scale": None}),
+    Case("pcoa", "distances"),
+    Case("pcoa", "distances", {"correction": "sqrt"}),
+    *(
+        Case("mds", "distances", {"method": m, "n_starts": 2})
+        for m in ("nonmetric", "metric", "sammon")
+    ),
+    Case("ca", "counts"),
+    *(Case("ca", "counts", {"variant": v}) for v in ("raw", "nonsymmetric")),
+    Case("ca", "counts", {"gamma": 0.5}),
+    Case("mca", "categories"),
+    *(Case("mca", "categories", {"variant": v}) for v in ("burt", "adjusted", "benzecri", "joint")),
+    Case("cva", "numbers"),
+    Case("cva", "numbers", {"weighted": False}),
+    Case("aod", "mixed", FEW),
+    Case("aod", "mixed", {"weighted": True, "metrics": "gower", **FEW}),
+    Case("aod", "counts", {"distance": "hellinger", **FEW}),
+    Case("aod", "distances", {"distance": "precomputed", **FEW}),
+    Case("binary", "presences"),
+    *(Case("binary", "presences", {"coefficient": c}) for c in ("jaccard", "russell_rao")),
+    Case("binary", "presences", {"method": "metric"}),
+    Case("factor_analysis", "numbers"),
+    Case("factor_analysis", "numbers", {"scores": "thomson", "rotation": "varimax"}),
+]
+
+
+def each(wanted=lambda case: True):
+    """Run a test on every case, or on those to which it applies."""
+    return pytest.mark.parametrize("case", [case for case in CASES if wanted(case)], ids=str)
+
+
+def each_reader(wanted=lambda case: True):
+    """As `each`, but once for each way of reading the data, which variants share."""
+    first = {(case.method, case.takes): case for case in reversed(CASES)}
+    return each(lambda case: case in first.values() and wanted(case))
+
+
+def assert_same_rows(case, found, expected):
+    pd.testing.assert_frame_equal(found, expected, rtol=0, atol=case.tolerance)

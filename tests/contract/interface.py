@@ -1,0 +1,119 @@
+"""The public interface as lines of text. `python -m tests.contract.interface` records it."""
+
+import inspect
+import pkgutil
+from dataclasses import fields
+from pathlib import Path
+
+import pandas as pd
+
+import pybiplot as pb
+import pybiplot.sklearn
+from pybiplot._cli.arguments import parser
+from tests.contract import members
+from tests.contract.cases import CASES, GROUPS, TABLES
+
+RECORD = Path(__file__).with_name("interface.txt")
+
+
+def call(name, function):
+    """One line for the arguments that can be given by position, and one for each of the others."""
+    positional, lines = [], []
+    for parameter in inspect.signature(function).parameters.values():
+        text = str(parameter.replace(annotation=parameter.empty))
+        if parameter.kind is parameter.KEYWORD_ONLY:
+            lines.append(f"{name}(*, {text})")
+        elif parameter.name != "self":
+            positional.append(text)
+    return [f"{name}({', '.join(positional)})", *lines]
+
+
+def attributes(name, thing):
+    """Of an object or a class, leaving out what other libraries give it."""
+    kind = thing if inspect.isclass(thing) else type(thing)
+    ours = [base for base in kind.__mro__ if base.__module__.startswith("pybiplot")]
+    names = {member for owner in (*ours, thing) for member in vars(owner) if member[0] != "_"}
+    for member in names - {"set_fit_request"}:  # scikit-learn generates it
+        value = inspect.getattr_static(thing, member)
+        if not inspect.isfunction(value):
+            yield f"{name}.{member}"
+        elif value.__module__.startswith("pybiplot"):
+            yield from call(f"{name}.{member}", value)
+
+
+def modules():
+    for module in (pb, pb.datasets, pb.r, pybiplot.sklearn):
+        for member in module.__all__:
+            name, value = f"{module.__name__}.{member}", getattr(module, member)
+            if inspect.isclass(value) and (issubclass(value, Exception) or value is pb.Ordination):
+                yield name
+            else:
+                yield from call(name, value) if callable(value) else [name]
+            if inspect.isclass(value):
+                yield from attributes(name, value)
+    for found in pkgutil.iter_modules(pb.__path__):
+        if found.name[0] != "_":
+            yield f"import pybiplot.{found.name}"
+    yield from (f"dataset {name}" for name in pb.datasets.catalog()["name"])
+
+
+def frame_columns(name, values):
+    """Dimensions, groups and the data's own columns are not part of the interface."""
+    for member, value in values.items():
+        if isinstance(value, pd.DataFrame):
+            own = [c for c in value.columns if not str(c).removeprefix("dim").isdigit()]
+            yield from (f"{name}.{member}[{column}]" for column in own)
+
+
+def fits():
+    """What every fit has is listed once, under "fit"."""
+    found, every = {}, set(attributes("", pb.Ordination))
+    for case in CASES:
+        fit = case.fit()
+        values = members.everything(fit)
+        for member in ("inverse_transform()", "means"):
+            values.pop(member, None)
+        options = fields(fit._map_builder.Options)
+        found[case] = {
+            *attributes("", type(fit)),
+            *frame_columns("", values),
+            *(f".plot(*, {option.name}={option.default!r})" for option in options),
+        } - every
+    common = set.intersection(*found.values())
+    yield from (f"fit{line}" for line in common)
+    for case, lines in found.items():
+        yield from (f"{case.method}(…){line}" for line in lines - common)
+
+
+def other_results():
+    rows = pb.pca(TABLES["numbers"]).rows
+    results = {
+        "procrustes(…)": pb.procrustes(rows, rows**3),
+        "acceptance_region(…)": pb.cva(TABLES["numbers"], GROUPS).acceptance_region({"u": (0, 1)}),
+    }
+    yield from frame_columns("procrustes(…)", {"glance()": results["procrustes(…)"].glance()})
+    yield from frame_columns(
+        "pybiplot",
+        {
+            "ca_transition()": pb.ca_transition(TABLES["counts"], steps=3),
+            "datasets.catalog()": pb.datasets.catalog(),
+        },
+    )
+    for name, result in results.items():
+        yield from attributes(name, result)
+        yield from frame_columns(name, {p: getattr(result, p) for p in members.properties(result)})
+
+
+def command():
+    for action in parser()._actions:
+        for flag in action.option_strings or [action.metavar]:
+            yield f"command {flag} nargs={action.nargs} default={action.default!r}"
+            yield from (f"command {flag} {choice}" for choice in action.choices or ())
+
+
+def interface():
+    return {*modules(), *fits(), *other_results(), *command()}
+
+
+if __name__ == "__main__":
+    RECORD.write_text("".join(f"{line}\n" for line in sorted(interface())), encoding="utf-8")
