@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pybiplot import _transformer
-from pybiplot._arrays import Array, Floats
+from pybiplot._arrays import Floats
 from pybiplot._errors import DataError, Notes, counted, listed, silenced, warn
 from pybiplot._frames.counts import read_counts
 from pybiplot._methods.biplot import biplot
@@ -18,7 +18,6 @@ from pybiplot._options import lists_its_options
 
 # After _transformer, which says what to install if scikit-learn is absent.
 # isort: split
-from sklearn.utils.metaestimators import available_if
 from sklearn.utils.validation import check_consistent_length, column_or_1d
 
 if TYPE_CHECKING:
@@ -85,11 +84,6 @@ class Biplot(_transformer.WeightedTransformer):
         tags = super().__sklearn_tags__()
         tags.input_tags.categorical = tags.input_tags.string = True
         return tags
-
-    @available_if(lambda self: self.distance is None and self.method == "pco")
-    def inverse_transform(self, X: Any) -> pd.DataFrame | Array:
-        """Read the input's columns off the map. Only with ``distance=None, method="pco"``."""
-        return super().inverse_transform(X)
 
 
 class PCA(_transformer.WeightedTransformer):

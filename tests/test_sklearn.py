@@ -322,9 +322,12 @@ def test_a_column_that_was_left_out_keeps_its_place():
     assert read.isna().mean().to_dict() == {"A1": 0, "name": 1, "Use": 0}
 
 
-def test_only_an_additive_biplot_has_an_inverse():
-    assert not hasattr(Biplot(distance="gower"), "inverse_transform")
-    assert not hasattr(Biplot(method="nonmetric"), "inverse_transform")
+def test_a_biplot_of_a_distance_reads_back_by_regression():
+    step = Biplot(distance="euclidean")
+    scores = step.fit_transform(DUNE.astype(float))
+    design = np.column_stack([np.ones(len(DUNE)), scores])
+    fitted = design @ np.linalg.lstsq(design, DUNE.to_numpy(float), rcond=None)[0]
+    assert np.allclose(step.inverse_transform(scores), fitted)
 
 
 def test_capped_dimensions_are_named_truly():
