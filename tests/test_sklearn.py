@@ -227,7 +227,8 @@ def test_a_dropped_row_is_still_placed(step):
     assert ["Dropped 1 row" in str(w.message) for w in caught if "issing" in str(w.message)] == [
         True
     ]
-    with pytest.warns(pb.DataWarning, match="centre"):
+    fate = "pair by pair" if step.get_params().get("distance") == "gower" else "centre"
+    with pytest.warns(pb.DataWarning, match=fate):
         assert_close(step.transform(holed), expected)
     with pytest.warns(pb.DataWarning, match="Dropped 1 row"):
         assert len(step.ordination_.transform(holed)) == len(X) - 1
