@@ -1,9 +1,7 @@
 """What the scikit-learn transformers share: its conventions for input, output and state."""
 
-import copy
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -102,11 +100,8 @@ class Transformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimat
 
     def _place(self, data: Any, unseen: str) -> Floats:
         model: Any = self.ordination_._model
-        if model.table.missing == "drop":
-            # The steps after this one need every row, to keep in line with y.
-            model = copy.copy(model)
-            model.table = replace(model.table, missing="center")
-        return model.transform(data, unseen)[0].coordinates
+        # The steps after this one need every row, to keep in line with y.
+        return model.place_rows(model.table.encode(data, unseen, keep_all=True))
 
     def transform(self, X: Any) -> Floats:
         """Place rows on the fitted map.

@@ -86,6 +86,11 @@ def label_array(labels: Iterable[Any]) -> np.ndarray:
     return np.fromiter(labels, dtype=object)
 
 
+def label_index(labels: Iterable[Any]) -> pd.Index:
+    """Labels as an index that keeps each as it is."""
+    return pd.Index(label_array(labels), dtype=object, tupleize_cols=False)
+
+
 def looks_like_distances(frame: pd.DataFrame) -> bool:
     """Whether the frame is square, symmetric and non-negative, with zeros on its diagonal."""
     size = len(frame)

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ import pandas as pd
 from pybiplot._arrays import Array, Floats, Mask
 from pybiplot._errors import DataError, counted, joined, listed, quoted, warn
 from pybiplot._frames.coding import Column, is_missing
-from pybiplot._frames.intake import as_frame
+from pybiplot._frames.intake import as_frame, known_names
 from pybiplot._frames.kinds import plain
 from pybiplot._frames.partitions import Partitions
 from pybiplot._frames.source import RowSource
@@ -54,11 +55,38 @@ class Table:
         """The weight of all rows."""
         return float(self.weights.sum()) if self.partitions is None else self.partitions.total
 
+    @property
+    def kept_weights(self) -> Floats:
+        """Of the kept rows, with the zeros."""
+        return self.merged(self.weights, 0.0)
+
+    def merged(self, fitted: Floats, weightless: Any) -> Floats:
+        """Per-row results for the fitted rows and for those of weight 0, in the input's order."""
+        if self.weightless is None:
+            return fitted
+        merged = np.empty((len(self.fitted), *fitted.shape[1:]))
+        merged[self.fitted], merged[~self.fitted] = fitted, weightless
+        return merged
+
+    def column(self, variable: Hashable) -> Column:
+        """The active or supplementary column that a user names."""
+        [name] = known_names([variable], self.source.frame.columns, "variable")
+        if name in self.left_out:
+            raise DataError(f"{quoted(name)} is not on the map; it was {self.left_out[name]}.")
+        return self._columns[name]
+
+    @cached_property
+    def _columns(self) -> dict[Hashable, Column]:
+        return {column.name: column for column in (*self.active, *self.supplementary)}
+
     def has_columns_of(self, frame: pd.DataFrame) -> bool:
         return set(frame.columns).issuperset(column.name for column in self.active)
 
-    def encode(self, new: Any, unseen: str = "raise") -> NewRows:
-        """New rows in the fit's coding, under the fit's rule for missing cells."""
+    def encode(self, new: Any, unseen: str = "raise", keep_all: bool = False) -> NewRows:
+        """New rows in the fit's coding, under its rule for missing cells.
+
+        With `keep_all`, the rule "drop" gives way to "center".
+        """
         check_choice("unseen", unseen, ("raise", "center"))
         frame = self.new_frame(new)
         values, strangers = encode_columns(frame, self.active)
@@ -78,7 +106,7 @@ class Table:
         kept = np.ones(len(frame), dtype=bool)
         if gaps and self.missing == "raise":
             raise missing_error(gaps, frame.index)
-        if gaps and self.missing == "drop":
+        if gaps and self.missing == "drop" and not keep_all:
             kept = ~np.logical_or.reduce(list(gaps.values()))
             warn(dropped_message(gaps, frame.index[~kept]))
             return NewRows(frame.index[kept], [cells[kept] for cells in values], kept)

@@ -165,7 +165,7 @@ class Biplot(Ordination):
         True
         """
         check_choice("concurrent", concurrent, (False, True))
-        column, encoded = self._model.column(variable), None
+        column, encoded = self._model.table.column(variable), None
         if values is not None:
             given = values if pd.api.types.is_list_like(values) else [values]
             series = pd.Series(given, name=variable)

@@ -11,7 +11,7 @@ from pybiplot._errors import DataError, Notes, listed, quoted
 from pybiplot._frames import screening
 from pybiplot._frames.coding import Column
 from pybiplot._frames.columns import read_column
-from pybiplot._frames.intake import check_size, label_array
+from pybiplot._frames.intake import check_size, label_index
 from pybiplot._frames.source import RowSource
 from pybiplot._frames.table import NewRows
 from pybiplot._metrics.presence_rows import presences
@@ -89,7 +89,7 @@ def _cells(column: Column) -> Floats:
 
 def _numbers(columns: list[Column], index: pd.Index) -> pd.DataFrame:
     cells = dict(enumerate(map(_cells, columns)))
-    names = pd.Index(label_array(c.name for c in columns), dtype=object, tupleize_cols=False)
+    names = label_index(c.name for c in columns)
     frame = pd.DataFrame(cells, index=index, copy=False)
     frame.columns = names
     return frame

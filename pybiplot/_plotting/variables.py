@@ -234,8 +234,7 @@ class VariableLayers:
         name, table = path.variable, self.sketch.table
         ticks = replace(path, points=self.sketch.xy(path.points, ("variable", name), chosen=True))
         if table is not None and self.scene.inside(ticks.points).sum() < 2 <= len(ticks.points):
-            [column] = (c for c in (*table.active, *table.supplementary) if c.name == name)
-            ticks = finer_ticks(ticks, ends, column)
+            ticks = finer_ticks(ticks, ends, table.column(name))
         seen = self.scene.inside(ticks.points)
         return Path(name, ticks.values[seen], ticks.points[seen])
 

@@ -12,9 +12,9 @@ from pybiplot._engine.additive import Placement, squared_distances, sum_of_point
 from pybiplot._engine.principal import AdditiveMap
 from pybiplot._errors import DataError, Notes, quoted
 from pybiplot._frames.coding import is_missing
-from pybiplot._frames.intake import known_names
+from pybiplot._frames.intake import label_index
 from pybiplot._frames.moments import moments
-from pybiplot._frames.table import Table
+from pybiplot._frames.table import NewRows, Table
 from pybiplot._metrics.ordinal import Ordinal
 from pybiplot._parallel import in_parallel
 from pybiplot._results import frames, summary
@@ -37,24 +37,15 @@ class AdditiveModel(Model):
         )
 
     def placement(self, variable: Hashable) -> Placement:
-        [name] = known_names([variable], self.source.frame.columns, "variable")
-        if name not in self.placed:
-            raise DataError(
-                f"{quoted(name)} is not on the map; it was {self.table.left_out[name]}."
-            )
-        return self.placed[name]
+        return self.placed[self.table.column(variable).name]
 
     def _of_kind(self, quantity: bool) -> list[Placement]:
         return [p for p in self.placed.values() if p.column.is_quantity == quantity]
 
     def _with_weightless(self, fitted: Floats, of_new: Any) -> Floats:
         """Per-row results for the fitted rows, merged with those for the rows of weight 0."""
-        if self.table.weightless is None:
-            return fitted
-        merged = np.empty((len(self.table.fitted), *fitted.shape[1:]))
-        merged[self.table.fitted] = fitted
-        merged[~self.table.fitted] = of_new(self.table.weightless.values)
-        return merged
+        rows = self.table.weightless
+        return fitted if rows is None else self.table.merged(fitted, of_new(rows.values))
 
     def _place(self, values: list[Array]) -> Floats:
         return sum_of_points(self.solved.active, values).T
@@ -83,7 +74,7 @@ class AdditiveModel(Model):
         if name == "variables":
             inertias = np.array([fit.inertia for fit in self.column_fits.values()])
             flags = np.array([variable in self.passive for variable in self.placed])
-            keys = pd.Index(frames.labels(self.placed), dtype=object, tupleize_cols=False)
+            keys = label_index(self.placed)
             return Part(keys, inertias, flags)
         categories = self._of_kind(quantity=False)
         if name != "levels" or not categories:
@@ -110,16 +101,14 @@ class AdditiveModel(Model):
     def measures(self, name: str) -> Measures:
         if name == "rows":
             distances = self._with_weightless(self.row_distances(None), self.row_distances)
-            masses = self._with_weightless(self.table.weights, lambda values: 0.0)
+            masses = self.table.kept_weights
             return mass_measures(self._rows.coordinates, masses, distances, self.row_squares)
         fits = self.column_fits
         each: list[Any] = list(fits.values())
         if name == "levels":
             categories = self._of_kind(quantity=False)
             each = [level_measures(p, fits[p.term.name], self.row_squares) for p in categories]
-        return Measures(
-            np.vstack([e.cos2 for e in each]), np.vstack([e.contribution for e in each])
-        )
+        return Measures.stacked(each)
 
     def variables(self) -> list[Variable]:
         return [
@@ -146,7 +135,10 @@ class AdditiveModel(Model):
 
     def transform(self, new: Any, unseen: str) -> tuple[Part, Mask]:
         rows = self.table.encode(new, unseen)
-        return Part(rows.index, self._place(rows.values)), rows.kept
+        return Part(rows.index, self.place_rows(rows)), rows.kept
+
+    def place_rows(self, rows: NewRows) -> Floats:
+        return self._place(rows.values)
 
     def read(self, places: Floats, index: pd.Index) -> pd.DataFrame:
         values = in_parallel(lambda p: p.read(places), self.placed.values(), len(places))

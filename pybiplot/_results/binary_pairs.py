@@ -8,7 +8,7 @@ import pandas as pd
 from pybiplot._arrays import Floats, Integers
 from pybiplot._engine import fourfold
 from pybiplot._errors import DataError, listed
-from pybiplot._frames.intake import label_array
+from pybiplot._frames.intake import label_array, label_index
 from pybiplot._frames.limits import check_square
 from pybiplot._results.binary import BinaryModel
 
@@ -25,7 +25,7 @@ def read_pairs(pairs: Any, index: pd.Index) -> Pairs:
         first, second = np.triu_indices(len(index), 1)
         return first, second
     index = index.to_flat_index()
-    wanted = pd.Index(label_array(_pair_labels(pairs, index)), dtype=object, tupleize_cols=False)
+    wanted = label_index(_pair_labels(pairs, index))
     single = ~index.duplicated(keep=False)
     found = index[single].astype(object).get_indexer(wanted)
     if (found < 0).any():

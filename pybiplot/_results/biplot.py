@@ -5,7 +5,6 @@ from collections.abc import Hashable
 from pybiplot._arrays import Array
 from pybiplot._engine.principal import AdditiveMap
 from pybiplot._errors import Notes
-from pybiplot._frames.coding import Column
 from pybiplot._frames.table import Table
 from pybiplot._metrics.terms import MetricPlan
 from pybiplot._results.additive import AdditiveModel, path_of
@@ -21,9 +20,6 @@ class BiplotModel(AdditiveModel):
         super().__init__(table, solved, notes)
         self.plan, self.joint = plan, joint
         self.title = "Joint generalised biplot" if joint else "Generalised biplot"
-
-    def column(self, variable: Hashable) -> Column:
-        return self.placement(variable).column
 
     def path(self, variable: Hashable, values: Array | None) -> Path:
         """Of some encoded values of one column, or of enough to draw it."""

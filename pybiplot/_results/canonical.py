@@ -14,6 +14,7 @@ from pybiplot._engine.canonical import CanonicalSpace
 from pybiplot._engine.indicators import indicator_block
 from pybiplot._engine.passes import add_up
 from pybiplot._errors import quoted
+from pybiplot._frames.intake import label_index
 from pybiplot._metrics.kernel import Kernel
 from pybiplot._metrics.matching import Matching
 from pybiplot._results import frames
@@ -43,7 +44,7 @@ class CanonicalModel(AdditiveGroupModel):
         if name != "columns":
             return super().part(name)
         coefficients = np.hstack([placement.sums for placement in self.placements]) / self.scales
-        keys = pd.Index(frames.labels(self.placed), dtype=object, tupleize_cols=False)
+        keys = label_index(self.placed)
         return Part(keys, coefficients.T)
 
     def typical(self, variable: Hashable) -> Array:

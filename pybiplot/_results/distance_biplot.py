@@ -39,10 +39,10 @@ class DistanceBiplotModel(RegressedModel):
     def measures(self, name: str) -> Measures:
         if name != "rows":
             return super().measures(name)
-        points, masses = self.rows.coordinates, self.merged(self.table.weights, 0.0)
+        points, masses = self.rows.coordinates, self.table.kept_weights
         if isinstance(self.solved, Scaling):
             return scaled_measures(points, masses, self.spectrum.kept)
-        spreads = self.merged(self.solved.spreads, self.solved.spreads_of(self.weightless**2))
+        spreads = self.table.merged(self.solved.spreads, self.solved.spreads_of(self.weightless**2))
         return pco_measures(points, masses, spreads, self.spectrum.kept)
 
     def variable(self, name: Hashable, dtype: str) -> Variable:

@@ -98,7 +98,7 @@ class FactorModel(LinearModel):
         specific = self._with_weightless(
             self._specific_squares([None] * len(self.readers)), self._specific_squares
         )
-        masses = self._with_weightless(self.table.weights, lambda values: 0.0)
+        masses = self.table.kept_weights
         sums = self.divisor * self._covariances[1].diagonal()
         return mass_measures(scores, masses, (scores**2).sum(axis=1) + specific, sums)
 

@@ -196,9 +196,7 @@ class AdditiveGroupModel(GroupModel, AdditiveModel):
             sums = placement.term.kernel.collect(scores)
             fit = replace(self.column_fits[placement.term.name], score_sums=sums)
             each.append(level_measures(placement, fit, scatter))
-        return Measures(
-            np.vstack([e.cos2 for e in each]), np.vstack([e.contribution for e in each])
-        )
+        return Measures.stacked(each)
 
     def axes(self, kind: str, dims: list[int]) -> list[Path]:
         numeric = (p for p in self.placements if p.column.is_quantity)

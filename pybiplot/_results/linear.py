@@ -55,10 +55,7 @@ class LinearModel(AdditiveModel):
     def measures(self, name: str) -> Measures:
         if name != "columns":
             return super().measures(name)
-        fits = [self.column_fits[variable] for variable in self.numeric]
-        return Measures(
-            np.array([fit.cos2 for fit in fits]), np.array([fit.contribution for fit in fits])
-        )
+        return Measures.stacked([self.column_fits[variable] for variable in self.numeric])
 
     def variables(self) -> list[Variable]:
         return [replace(v, inertia=v.inertia / self.divisor) for v in super().variables()]

@@ -21,6 +21,7 @@ from pybiplot._engine.passes import row_signs
 from pybiplot._engine.principal import AdditiveMap
 from pybiplot._errors import DataError, Notes, counted, listed
 from pybiplot._frames.categories import FEW_CODES, levels_of
+from pybiplot._frames.intake import label_index
 from pybiplot._frames.table import Table
 from pybiplot._metrics.nearest import nearest
 from pybiplot._metrics.terms import Term
@@ -91,13 +92,13 @@ class McaModel(AdditiveModel):
         points, masses, _ = self.burt.geometry
         if name == "variables":
             flags = np.array([variable in self.passive for variable in self.placed])
-            return Part(_index(self.placed), self.by_variable(masses * points**2), flags)
+            return Part(label_index(self.placed), self.by_variable(masses * points**2), flags)
         features = self.features(quantity=name == "columns")
         coordinates, flags = points[:, features].T, np.isin(features, self.burt.extra)
         if name == "levels":
             return Part(self._level_keys, coordinates, flags)
         names = [placement.term.name for placement in self._of_kind(quantity=True)]
-        return Part(_index(names), coordinates, flags, standard=coordinates)
+        return Part(label_index(names), coordinates, flags, standard=coordinates)
 
     def _spread(self, name: Hashable) -> Floats:
         return self.burt.spread(self.place[name])
@@ -113,7 +114,7 @@ class McaModel(AdditiveModel):
 
     def row_geometry(self) -> tuple[Floats, Floats]:
         """The rows' masses, and their squared distances from the centroid."""
-        masses = self._with_weightless(self.table.weights / self.table.total, lambda _: 0.0)
+        masses = self.table.kept_weights / self.table.total
         return masses, self._with_weightless(self.row_distances(None), self.row_distances)
 
     def level_geometry(self) -> tuple[Floats, Floats]:
@@ -147,7 +148,7 @@ class McaModel(AdditiveModel):
 
     def eta2(self) -> pd.DataFrame:
         return frames.wide(
-            _index(self.placed).rename("variable"), self.by_variable(self.burt.explained)
+            label_index(self.placed).rename("variable"), self.by_variable(self.burt.explained)
         )
 
     @cached_property
@@ -230,7 +231,3 @@ class McaModel(AdditiveModel):
                 "them with pandas.cut, or use pybiplot.biplot."
             )
         return remarks
-
-
-def _index(names: Any) -> pd.Index:
-    return pd.Index(frames.labels(names), dtype=object, tupleize_cols=False)

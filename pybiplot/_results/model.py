@@ -32,6 +32,11 @@ class Measures:
     cos2: Floats
     contribution: Floats
 
+    @classmethod
+    def stacked(cls, each: Sequence[Any]) -> "Measures":
+        """Of several groups of points, or of single ones, that have a cos2 and a contribution."""
+        return cls(np.vstack([e.cos2 for e in each]), np.vstack([e.contribution for e in each]))
+
 
 @dataclass(frozen=True, eq=False)
 class Path:

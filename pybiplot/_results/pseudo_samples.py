@@ -12,10 +12,10 @@ import pandas as pd
 from pybiplot._arrays import Array, Floats, Mask, ratio
 from pybiplot._engine.pseudo_samples import PseudoSamples
 from pybiplot._engine.spectrum import Spectrum
-from pybiplot._errors import DataError, Notes, quoted, warn
+from pybiplot._errors import Notes, warn
 from pybiplot._frames.coding import Column, Scale
-from pybiplot._frames.intake import known_names
-from pybiplot._frames.table import Table
+from pybiplot._frames.intake import label_index
+from pybiplot._frames.table import NewRows, Table
 from pybiplot._metrics.presence_rows import Presences
 from pybiplot._metrics.row_distance import RowDistance
 from pybiplot._results import frames
@@ -57,25 +57,12 @@ class PseudoSampleModel(Model):
         view.columns = {name: self.columns[name] for name in self.columns if name in names}
         return view
 
-    def column(self, variable: Hashable) -> Column:
-        [name] = known_names([variable], self.source.frame.columns, "variable")
-        if name not in self.columns:
-            reason = self.table.left_out[name]
-            raise DataError(f"{quoted(name)} is not on the map; it was {reason}.")
-        return self.columns[name]
-
     def _of_kind(self, quantity: bool) -> list[Column]:
         return [column for column in self.columns.values() if column.is_quantity == quantity]
 
-    def merged(self, fitted: Floats, weightless: Any) -> Floats:
-        """Per-row results for the fitted rows and for those of weight 0, in the input's order."""
-        merged = np.empty((len(self.table.fitted), *fitted.shape[1:]))
-        merged[self.table.fitted], merged[~self.table.fitted] = fitted, weightless
-        return merged
-
     @cached_property
     def rows(self) -> Part:
-        coordinates = self.merged(self.fitted, self.place(self.weightless))
+        coordinates = self.table.merged(self.fitted, self.place(self.weightless))
         return Part(self.source.rows.index, coordinates, ~self.table.fitted)
 
     def _paths(self, wanted: Sequence[tuple[Column, Array]]) -> list[Path]:
@@ -92,7 +79,7 @@ class PseudoSampleModel(Model):
 
     def path(self, variable: Hashable, values: Array | None) -> Path:
         """Of some encoded values of one column, or of enough to draw it."""
-        column = self.column(variable)
+        column = self.table.column(variable)
         if values is not None and variable in self.positions:
             cells = np.repeat(self.distance.cells[:1], len(values), axis=0)
             cells[:, self.positions[variable]] = values
@@ -170,7 +157,7 @@ class PseudoSampleModel(Model):
 
     def part(self, name: str) -> Part | None:
         if name == "variables":
-            keys = pd.Index(frames.labels(self.r_squared), dtype=object, tupleize_cols=False)
+            keys = label_index(self.r_squared)
             flags = np.array([variable in self.passive for variable in self.r_squared])
             return Part(keys, np.array(list(self.r_squared.values())), flags)
         return self.rows if name == "rows" else self._levels if name == "levels" else None
@@ -207,8 +194,10 @@ class PseudoSampleModel(Model):
 
     def transform(self, new: Any, unseen: str) -> tuple[Part, Mask]:
         rows = self.table.encode(new, unseen)
-        distances = self.distance.of_new(rows.values, rows.index, warn)
-        return Part(rows.index, self.place(distances)), rows.kept
+        return Part(rows.index, self.place_rows(rows)), rows.kept
+
+    def place_rows(self, rows: NewRows) -> Floats:
+        return self.place(self.distance.of_new(rows.values, rows.index, warn))
 
     def trajectories(self) -> list[Path]:
         return self._paths([(c, self._knots(c)) for c in self._of_kind(quantity=True)])

@@ -4,8 +4,6 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from pybiplot._errors import DataError
 from pybiplot._results.biplot import BiplotModel
 from pybiplot.r._compare import Answer, Comparison, alignment
@@ -64,14 +62,12 @@ def to_r(fit: Any) -> Any:
     package_versions(["vegan"])
     dims = [f"Dim{dim + 1}" for dim in range(model.n_components)]
     names = [f"{text(variable)}:{text(level)}" for variable, level, _ in levels.keys.to_numpy()]
-    weights = np.zeros(len(rows.keys))
-    weights[model.table.fitted] = model.table.weights
     return call_native(
         SCRIPT,
         "as_wcmdscale",
         Labelled(rows.coordinates, rows.keys, dims),
         model.spectrum.found,
         fit.total_inertia,
-        weights,
+        model.table.kept_weights,
         Labelled(levels.coordinates, names, dims) if names else None,
     )

@@ -66,4 +66,4 @@ def to_r(fit: Any) -> Any:
     model = fit._model
     if model.scaling:
         return mds.to_r(fit)
-    return pcoa.as_wcmdscale(fit, model.merged(model.table.weights, 0.0), None, 0.0)
+    return pcoa.as_wcmdscale(fit, model.table.kept_weights, None, 0.0)
