@@ -78,7 +78,9 @@ class MapBuilder(Sketch):
         """Add what the frame has to enclose."""
         self.variables.add_points()
         if self.options.read_off is not None:
-            guides.add_read_off(self, self.variables, self.rows.xy)
+            guides.add_read_off(
+                self, self.variables, self.rows.xy, self.row_index, "the values of row"
+            )
         if self.options.vector_sum is not None:
             guides.add_vector_sum(self, self.variables, self.rows.xy)
 

@@ -1,6 +1,5 @@
 """The map of a group analysis: centroids, class regions and acceptance regions."""
 
-import copy
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -89,7 +88,7 @@ class GroupMapBuilder(MapBuilder):
             self._add_centroids()
         wanted = self.options.read_off
         if is_name(wanted, self.model.groups.index) and not self._names_a_row(wanted):
-            self._add_with_centroid_read_off(wanted)
+            self._add_with_centroid_read_off()
         else:
             super().add_points()
         if not self.scene.flat:
@@ -98,14 +97,12 @@ class GroupMapBuilder(MapBuilder):
     def _names_a_row(self, label: Any) -> bool:
         return bool(self.row_index.to_flat_index().isin([label]).any())
 
-    def _add_with_centroid_read_off(self, label: Any) -> None:
+    def _add_with_centroid_read_off(self) -> None:
         if self.options.vector_sum is not None:
             raise DataError("read_off and vector_sum need different axes, so choose one of them.")
         self.variables.add_points()
-        of_groups = copy.copy(self)
-        of_groups.row_index = self.model.groups.index
-        guides.add_read_off(of_groups, self.variables, self._centroid_places)
-        self.scene.caption[-1] = f"Dashed red lines read off the means of {plain(label)}."
+        places, index = self._centroid_places, self.model.groups.index
+        guides.add_read_off(self, self.variables, places, index, "the means of")
 
     def _add_centroids(self) -> None:
         groups, scene, places = self.model.groups, self.scene, self._centroid_places

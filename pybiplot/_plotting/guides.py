@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from pybiplot._arrays import Floats
 from pybiplot._errors import DataError
@@ -34,9 +35,9 @@ def add_areas(
                 sketch.scene.keys.append(key)
 
 
-def _one_row(sketch: Sketch, row_xy: Floats, option: str) -> tuple[int, Floats]:
+def _one_row(sketch: Sketch, row_xy: Floats, index: pd.Index, option: str) -> tuple[int, Floats]:
     label = getattr(sketch.options, option)
-    positions = sketch.positions(label, option)
+    positions = sketch.positions(label, option, index)
     if len(positions) != 1:
         raise DataError(f"{option} needs the label of one row, and {len(positions)} rows match.")
     place = row_xy[positions[0]]
@@ -53,25 +54,27 @@ def _spokes(sketch: Sketch, place: Floats, ends: Floats, role: str) -> None:
     ]
 
 
-def add_read_off(sketch: Sketch, variables: VariableLayers, row_xy: Floats) -> None:
+def add_read_off(
+    sketch: Sketch, variables: VariableLayers, xy: Floats, index: pd.Index, what: str
+) -> None:
+    """For one of the points at `xy`, which `index` labels. The caption says `what` is read."""
     if not variables.predictive:
         raise DataError(
             'read_off needs a straight predictive axis: a euclidean column and axes="predictive".'
         )
-    position, place = _one_row(sketch, row_xy, "read_off")
+    position, place = _one_row(sketch, xy, index, "read_off")
     directions = [variables.direction(path.variable) for path in variables.predictive]
     feet = np.array([direction * (direction @ place) for direction in directions])
     if sketch.scene.flat:
         feet[:, 1] = [sketch.lane(("variable", path.variable)) for path in variables.predictive]
     _spokes(sketch, place, feet, "read_off")
-    name = plain(sketch.row_index[position])
-    sketch.scene.caption.append(f"Dashed red lines read off the values of row {name}.")
+    sketch.scene.caption.append(f"Dashed red lines read off {what} {plain(index[position])}.")
 
 
 def add_vector_sum(sketch: Sketch, variables: VariableLayers, row_xy: Floats) -> None:
     if variables.straight:
         raise DataError('vector_sum needs the points of values: use axes="interpolative".')
-    position, place = _one_row(sketch, row_xy, "vector_sum")
+    position, place = _one_row(sketch, row_xy, sketch.row_index, "vector_sum")
     paths = sketch.model.value_points(position)
     if not paths:
         raise DataError(f"vector_sum does not apply to a {sketch.model.method} fit.")

@@ -54,9 +54,9 @@ class Sketch:
         """Each point's contribution to the plane."""
         return contributions_to(self.fit, part, self.dims)
 
-    def positions(self, labels: Any, option: str) -> Integers:
-        """Of the rows with these labels."""
-        index = self.row_index.to_flat_index()
+    def positions(self, labels: Any, option: str, among: pd.Index | None = None) -> Integers:
+        """Of the rows with these labels, or of such points `among` others."""
+        index = (self.row_index if among is None else among).to_flat_index()
         several = pd.api.types.is_list_like(labels) and not isinstance(labels, tuple)
         found = [np.empty(0, dtype=np.intp)]
         for label in labels if several else [labels]:
