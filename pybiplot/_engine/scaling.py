@@ -13,7 +13,7 @@ from pybiplot._engine.spectrum import Spectrum, count_positive, dimensions_to_ke
 from pybiplot._engine.stress import Stress
 from pybiplot._errors import Notes, silenced
 from pybiplot._frames.limits import ADDITIVE_WAY, check_square
-from pybiplot._frames.square import refuse_cell
+from pybiplot._frames.matrix_cells import refuse_cell
 from pybiplot._progress import progress
 
 MOST_SCALED_ROWS = 5_000

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Array, Floats, Mask, blocks
-from pybiplot._errors import DataError, counted, listed, quoted
+from pybiplot._errors import DataError, counted, quoted
 from pybiplot._frames.intake import as_frame
 from pybiplot._frames.limits import check_square
 from pybiplot._frames.magnitudes import RAISED, check_magnitude
+from pybiplot._frames.matrix_cells import SLACK, as_floats, header_positions, refuse_cell
 
 _TILE = 160  # a tile and its mirror image fit the cache
-_SLACK = 1e-8  # what counts as rounding, as a fraction of the largest value
 _FROM_DATA = "To get distances from a table of variables, use pybiplot.distances."
 
 
@@ -38,18 +38,18 @@ def read_square(
     become the distances √(sᵢᵢ + sⱼⱼ − 2sᵢⱼ).
     """
     guard = guard or (lambda rows: check_square(rows, "A matrix of distances"))
-    given = _numbers(given) if isinstance(given, list | tuple) else given
+    given = as_floats(given) if isinstance(given, list | tuple) else given
     if getattr(given, "ndim", 2) == 1:
         values = _expanded(given, similarity, guard)
         index = headers = pd.RangeIndex(len(values))
-        source, slack = values, _SLACK
+        source, slack = values, SLACK
     else:
         frame = given if isinstance(given, pd.DataFrame) else as_frame(given, "The distances")
         _check_shape(frame.shape)
         guard(len(frame))
         index, headers, order = _labels(frame)
-        source = _numbers(frame) if order is None else _numbers(frame.iloc[:, order])
-        slack = 1e-5 if set(frame.dtypes) == {np.dtype("float32")} else _SLACK
+        source = as_floats(frame) if order is None else as_floats(frame.iloc[:, order])
+        slack = 1e-5 if set(frame.dtypes) == {np.dtype("float32")} else SLACK
         values = np.empty(source.shape) if _is_borrowed(source, frame) else source
         values = values if values.flags.c_contiguous else values.T
     _Checker(source, index, similarity, slack).copy_to(values)
@@ -63,22 +63,6 @@ def _is_borrowed(source: Floats, frame: pd.DataFrame) -> bool:
     return not (whole and source.flags.writeable) or any(
         np.may_share_memory(source, frame.iloc[:, end].to_numpy()) for end in (0, -1)
     )
-
-
-def _numbers(cells: Any) -> Floats:
-    try:
-        if isinstance(cells, pd.DataFrame | pd.Series):
-            dtypes = set(cells.dtypes) if cells.ndim == 2 else {cells.dtype}
-            if any(dtype.kind in "cmM" for dtype in dtypes):
-                raise TypeError("they are dates, durations or complex")
-            if not all(isinstance(dtype, np.dtype) and dtype.kind != "O" for dtype in dtypes):
-                return np.array(cells.astype("Float64").to_numpy(dtype=float, na_value=np.nan))
-            return np.asarray(cells.to_numpy(dtype=float))
-        return np.asarray(cells, dtype=float)
-    except (TypeError, ValueError) as error:
-        raise DataError(
-            f"The matrix must hold only numbers: {error}. Labels belong in its index."
-        ) from None
 
 
 def _check_shape(shape: tuple[int, int]) -> None:
@@ -102,7 +86,7 @@ def _expanded(condensed: Any, similarity: bool, guard: Callable[[int], None]) ->
             f"{len(condensed):,}. {_FROM_DATA}"
         )
     guard(rows)
-    values = squareform(_numbers(condensed), checks=False)
+    values = squareform(as_floats(condensed), checks=False)
     np.fill_diagonal(values, float(similarity))
     return values
 
@@ -110,24 +94,12 @@ def _expanded(condensed: Any, similarity: bool, guard: Callable[[int], None]) ->
 def _labels(frame: pd.DataFrame) -> tuple[pd.Index, pd.Index, Array | None]:
     """The rows' labels, the columns', and the columns' order if it is not the rows'."""
     index, headers = frame.index.copy(), frame.columns.copy()
-    order = _positions(headers, index)
+    order = header_positions(headers, index)
     if order is not None and (order != np.arange(len(order))).any():
         return index, headers[order], order
     if order is None and index.equals(pd.RangeIndex(len(index))):
         return headers, headers, None
     return index, headers, None
-
-
-def _positions(headers: pd.Index, labels: pd.Index) -> Array | None:
-    """Where each label is among the headers, which a file may have turned into text."""
-    if headers.equals(labels):
-        return np.arange(len(labels))
-    for spell in (lambda label: label, str):
-        places = {spell(header): place for place, header in enumerate(headers)}
-        found = np.array([places.get(spell(label), -1) for label in labels])
-        if len(places) == len(headers) and found.min() >= 0 and len(set(found)) == len(found):
-            return found
-    return None
 
 
 @dataclass(frozen=True, eq=False)
@@ -199,23 +171,6 @@ def _tiles(size: int) -> Iterator[tuple[slice, slice]]:
             yield slice(top, top + _TILE), slice(left, left + _TILE)
 
 
-def refuse_cell(
-    values: Floats,
-    rows: pd.Index,
-    columns: pd.Index,
-    wrong: Callable[[Floats], Mask],
-    noun: str,
-    fault: str,
-) -> None:
-    """Name the first pair whose value is `wrong`, if one is. `fault` may show the value by {}."""
-    for block in blocks(*values.shape):
-        if (where := wrong(values[block])).any():
-            i, j = np.unravel_index(where.argmax(), where.shape)
-            pair = f"{quoted(rows[block.start + i])} and {quoted(columns[j])}"
-            value = f"{values[block][i, j]:g}"
-            raise DataError(f"The {noun} between {pair} {fault.format(value)}")
-
-
 def _to_distances(values: Floats, index: pd.Index, slack: float) -> Floats:
     selves = values.diagonal().copy()
     for block in blocks(*values.shape):
@@ -228,39 +183,3 @@ def _to_distances(values: Floats, index: pd.Index, slack: float) -> Floats:
     refuse_cell(values, index, index, lambda v: v < -allowed, "similarity", fault)
     np.sqrt(np.maximum(values, 0.0, out=values), out=values)
     return selves
-
-
-def has_columns(frame: pd.DataFrame, headers: pd.Index) -> bool:
-    """Whether a frame has one column for each fitted row, by label."""
-    return _positions(frame.columns, headers) is not None
-
-
-def read_rectangle(given: Any, headers: pd.Index, similarity: bool) -> tuple[Floats, pd.Index]:
-    """A copy of new rows' distances to the fitted rows, matched by label if they have labels."""
-    if isinstance(given, pd.Series):
-        given = given.to_frame().T
-    elif isinstance(given, list | tuple | np.ndarray):
-        given = np.atleast_2d(_numbers(given))
-    frame = given if isinstance(given, pd.DataFrame) else as_frame(given, "The new distances")
-    bare = isinstance(given, np.ndarray)
-    order = None if bare else _positions(frame.columns, headers)
-    numbered = bare or frame.columns.equals(pd.RangeIndex(frame.shape[1]))
-    if order is None and not (numbered and frame.shape[1] == len(headers)):
-        absent = [] if numbered else [label for label in headers if label not in frame.columns]
-        found = f"lack {listed(absent)}" if absent else f"have {counted(frame.shape[1], 'column')}"
-        raise DataError(
-            f"New rows need one column for each of the {len(headers):,} fitted rows, but {found}. "
-            "pybiplot.distances(new, fitted) gives such a table."
-        )
-    values = np.array(_numbers(frame if order is None else frame.iloc[:, order]))
-    noun = "similarity" if similarity else "distance"
-    faults: dict[str, Callable[[Floats], Mask]] = {
-        "is missing. Fill it in, or leave out the new row.": np.isnan,
-        "is {}. Give a smaller, finite value.": lambda v: np.abs(v) > RAISED,
-    }
-    if not similarity:
-        allowed = _SLACK * np.abs(values).max(initial=0.0)
-        faults["is negative: {}. Correct it."] = lambda v: v < -allowed
-    for fault, wrong in faults.items():
-        refuse_cell(values, frame.index, headers, wrong, noun, fault)
-    return values if similarity else values.clip(min=0.0), frame.index.copy()

@@ -15,7 +15,7 @@ from pybiplot._arrays import Array, Floats, Mask, blocks
 from pybiplot._errors import DataError, listed, quoted
 from pybiplot._frames.coding import Column, is_missing
 from pybiplot._frames.magnitudes import RAISED, check_column_magnitude
-from pybiplot._frames.square import refuse_cell
+from pybiplot._frames.matrix_cells import refuse_cell
 from pybiplot._progress import progress
 
 Warn = Callable[[str], None]

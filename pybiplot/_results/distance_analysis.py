@@ -14,8 +14,8 @@ from pybiplot._engine.between import AdditivePartition, MatrixPartition
 from pybiplot._engine.centroids import AdditiveSpace, CentroidMap, DistanceSpace
 from pybiplot._engine.permutations import Design
 from pybiplot._errors import Notes, warn
+from pybiplot._frames.rectangle import has_columns, read_rectangle
 from pybiplot._frames.source import RowSource
-from pybiplot._frames.square import has_columns, read_rectangle
 from pybiplot._frames.table import Table
 from pybiplot._metrics.row_distance import RowDistance
 from pybiplot._metrics.terms import MetricPlan

@@ -10,8 +10,10 @@ from pybiplot._engine.corrections import Correction
 from pybiplot._engine.pco import PrincipalCoordinates
 from pybiplot._engine.spectrum import Spectrum
 from pybiplot._errors import DataError, Notes
+from pybiplot._frames.matrix_cells import refuse_cell
+from pybiplot._frames.rectangle import has_columns, read_rectangle
 from pybiplot._frames.source import RowSource
-from pybiplot._frames.square import Square, has_columns, read_rectangle, refuse_cell
+from pybiplot._frames.square import Square
 from pybiplot._results.model import Measures, Model, Part, mass_measures
 
 

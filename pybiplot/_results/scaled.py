@@ -9,7 +9,8 @@ from pybiplot._arrays import Floats, Mask
 from pybiplot._engine.scaling import Scaling
 from pybiplot._engine.stress import Stress
 from pybiplot._errors import Notes, counted
-from pybiplot._frames.square import Square, read_rectangle
+from pybiplot._frames.rectangle import read_rectangle
+from pybiplot._frames.square import Square
 from pybiplot._results.matrix import MatrixModel
 from pybiplot._results.model import Measures, Part, mass_measures
 
