@@ -121,7 +121,7 @@ class _Ranked(Partition):
         assert isinstance(kernel, SqrtL1)
         codes = kernel.codes[rows]
         self._order = np.argsort(codes, kind="stable")
-        values = term.weight * np.append(0.0, kernel._gaps.cumsum())[codes[self._order]]
+        values = term.weight * np.append(0.0, kernel.gaps.cumsum())[codes[self._order]]
         self._values = values - values[len(values) // 2]
         self._factors = np.concatenate([_rank_factors(size) for size in sizes.tolist()])
         self.total = float(self._values @ _rank_factors(len(rows)))

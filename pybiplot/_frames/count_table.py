@@ -13,7 +13,7 @@ from scipy import sparse
 from pybiplot._arrays import Floats, Mask
 from pybiplot._errors import DataError, Notes, counted, listed, quoted
 from pybiplot._frames.counts import Counts, Matrix, dense, read_counts, submatrix
-from pybiplot._frames.intake import as_frame, is_name, known_names, looks_like_distances
+from pybiplot._frames.intake import as_frame, is_name, known_names, looks_like_distances, named_mask
 from pybiplot._frames.long_counts import LongForm, read_long
 from pybiplot._frames.magnitudes import RAISED, SCALED, check_magnitude
 from pybiplot._frames.screening import IDENTIFIER, identifiers
@@ -114,8 +114,8 @@ def prepare_counts(
     values, (height, width) = counts.values, counts.values.shape
     if not height or not width:
         raise DataError(f"The table is empty: {height} rows and {width} columns.")
-    passive_rows = _chosen(options.supplementary_rows, counts.index, "supplementary_rows", "row")
-    passive_columns = _chosen(options.supplementary, counts.columns, "supplementary", "column")
+    passive_rows = named_mask(options.supplementary_rows, counts.index, "supplementary_rows", "row")
+    passive_columns = named_mask(options.supplementary, counts.columns, "supplementary", "column")
     with np.errstate(over="ignore", invalid="ignore"):
         row_totals, column_totals = values @ (1.0 - passive_columns), (1.0 - passive_rows) @ values
         if not np.isfinite(row_totals.sum() + column_totals.sum()):
@@ -153,15 +153,8 @@ def prepare_counts(
     return table
 
 
-def _chosen(wanted: Any, labels: pd.Index, option: str, noun: str) -> Mask:
-    if wanted is None:
-        return np.zeros(len(labels), dtype=bool)
-    names = set(known_names(wanted, labels, option, noun))
-    return np.array([label in names for label in labels])
-
-
 def _subset(wanted: Any, labels: pd.Index, option: str, noun: str) -> Mask:
-    chosen = _chosen(wanted, labels, option, noun)
+    chosen = named_mask(wanted, labels, option, noun)
     return ~chosen if wanted is None else chosen
 
 

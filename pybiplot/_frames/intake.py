@@ -100,3 +100,11 @@ def looks_like_distances(frame: pd.DataFrame) -> bool:
     return bool(
         not values.diagonal().any() and (values >= 0).all() and np.allclose(values, values.T)
     )
+
+
+def named_mask(wanted: Any, labels: pd.Index, option: str, noun: str = "column") -> np.ndarray:
+    """Which labels are among the `known_names`."""
+    if wanted is None:
+        return np.zeros(len(labels), dtype=bool)
+    names = set(known_names(wanted, labels, option, noun))
+    return np.array([label in names for label in labels])

@@ -1,6 +1,5 @@
 """The metrics of a method whose active columns are all numbers."""
 
-from collections.abc import Hashable
 from typing import Any
 
 import pandas as pd
@@ -14,10 +13,6 @@ class LinearPlan(MetricPlan):
 
     def __init__(self, names: pd.Index, scale: Any = "std", weights: Any = None) -> None:
         super().__init__(names, None, scale, weights, default_scale="std")
-
-    def scale_rule(self, name: Hashable) -> Any:
-        """What the user asked for: "std", "range", None or a number."""
-        return self._scales.get(name, self._scale)
 
     def _choose(self, column: Column) -> tuple[Any, str]:
         if column.kind == "boolean" and column.is_quantity:

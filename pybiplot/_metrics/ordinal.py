@@ -32,5 +32,5 @@ class Ordinal(SqrtL1):
         self._positions = column.coding.positions
 
     @cached_property
-    def _gaps(self) -> Floats:
+    def gaps(self) -> Floats:
         return np.diff(self._positions) / max(float(np.ptp(self._positions)), 1.0)

@@ -16,7 +16,7 @@ class SqrtL1(Tabulated):
     scaled = True
 
     @cached_property
-    def _gaps(self) -> Floats:
+    def gaps(self) -> Floats:
         """From each distinct value to the next, in units of the scale."""
         return np.diff(self.support) / self.scale
 
@@ -26,8 +26,8 @@ class SqrtL1(Tabulated):
         half = 0.5 * below[:, -1:]
         result = np.empty_like(below)
         steps = np.subtract(half, below[:, :-1], out=result[:, 1:])
-        steps *= self._gaps
-        result[:, 0] = -0.5 * (steps.sum(axis=1) + half[:, 0] * self._gaps.sum())
+        steps *= self.gaps
+        result[:, 0] = -0.5 * (steps.sum(axis=1) + half[:, 0] * self.gaps.sum())
         np.cumsum(result, axis=1, out=result)
         if values is None:
             return result

@@ -94,7 +94,7 @@ class MetricPlan:
         self._weights = weights if isinstance(weights, Mapping) else {}
         if not isinstance(weights, Mapping):
             check_choice("weights, unless a dict by column,", weights, (None, "equal"))
-        self._equal = isinstance(weights, str)
+        self.equal = isinstance(weights, str)
         for name in known_names(self._weights, names, "weights"):
             check_number(f"The weight of {quoted(name)}", self._weights[name])
 
@@ -102,6 +102,14 @@ class MetricPlan:
         """The supplementary columns. A column of weight 0 is one: it cannot shape the map."""
         weightless = [name for name, weight in self._weights.items() if weight == 0]
         return [*known_names(supplementary, names, "supplementary"), *weightless]
+
+    def scale_rule(self, name: Hashable) -> Any:
+        """What the options ask for: the name of a rule, None or a number."""
+        return self._scales.get(name, self._scale)
+
+    def weight_rule(self, name: Hashable) -> float:
+        """The weight that the user gave a column, before any preset or evening out."""
+        return float(self._weights.get(name) or 1.0)
 
     def form(self, name: Hashable) -> Form | None:
         metric = self.chosen.get(name, self._for_all)
@@ -124,7 +132,7 @@ class MetricPlan:
             check_magnitude(sizes[place], f"Distances in column {quoted(terms[place].name)} are")
         if not inertias[:count].any():
             raise DataError("All rows are at distance 0 from one another, so there is no map.")
-        if self._equal:
+        if self.equal:
             factors = ratio(inertias[:count].sum() / np.count_nonzero(inertias[:count]), inertias)
             terms = [
                 replace(term, weight=term.weight * (factor or 1.0))
@@ -141,7 +149,7 @@ class MetricPlan:
         check_column_magnitude(column, SCALED)
         metric, reason = self._choose(column)
         scaled = metric.scaled if isinstance(metric, Metric) else KERNELS[metric].scaled
-        rule = self._scales.get(column.name, self._scale)
+        rule = self.scale_rule(column.name)
         rule = rule if scaled and column.is_quantity else None
         kernel: Any
         with np.errstate(over="ignore", invalid="ignore"):
@@ -158,7 +166,7 @@ class MetricPlan:
                 kernel = make(column, table.weights, scale)
             if not np.isfinite(kernel.inertia):
                 raise DataError(f"Squared distances overflow in {quoted(column.name)}. Rescale it.")
-        weight = float(self._weights.get(column.name) or 1.0)
+        weight = self.weight_rule(column.name)
         return Term(
             kernel, weight / len(table.active) if self.preset == "gower" else weight, reason
         )

@@ -8,7 +8,7 @@ import pandas as pd
 
 from pybiplot._arrays import Floats, Integers, Mask
 from pybiplot._errors import DataError, counted
-from pybiplot._frames.intake import known_names
+from pybiplot._frames.intake import named_mask
 from pybiplot._options import check_choice, check_count, check_number
 from pybiplot._plotting.builder import MapBuilder
 from pybiplot._plotting.options import PlotOptions
@@ -115,9 +115,7 @@ class CAMapBuilder(MapBuilder):
         return _READING[name]
 
     def _named(self, wanted: Any, option: str) -> Mask:
-        labels = self.model.clouds["columns"].labels
-        names = set(known_names(wanted, labels, option))
-        return np.array([label in names for label in labels])
+        return named_mask(wanted, self.model.clouds["columns"].labels, option)
 
     def _column_places(self, cloud: Cloud) -> Floats:
         xy = self.xy(self._mapped(cloud, "columns"), "columns")

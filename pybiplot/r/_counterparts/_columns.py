@@ -25,8 +25,8 @@ def described_columns(model: Any, frame: pd.DataFrame) -> dict[str, dict[str, An
         columns[key] = {
             "values": values + offset,
             "metric": kernel.name,
-            "scale": plan._scales.get(name, plan._scale) or 1.0,
-            "weight": share * (plan._weights.get(name) or 1.0),
+            "scale": plan.scale_rule(name) or 1.0,
+            "weight": share * plan.weight_rule(name),
             "active": name not in model.passive,
             "categorical": not kernel.column.is_quantity,
         }

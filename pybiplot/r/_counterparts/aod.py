@@ -75,7 +75,7 @@ def _by_row(model: Any, frame: pd.DataFrame) -> Floats:
 def _by_column(model: Any, frame: pd.DataFrame) -> Floats:
     products = _script(biplot.SCRIPT)["inner_products"]
     columns = described_columns(model, frame)
-    return call(_SCRIPT, "additive_distance", products, columns, model.plan._equal)["distances"]
+    return call(_SCRIPT, "additive_distance", products, columns, model.plan.equal)["distances"]
 
 
 def _permutations(design: Design) -> Integers:

@@ -40,7 +40,7 @@ def ask(fit: Any, data: Any) -> Answer:
     frame, weights = fitted_rows(model.table, data)
     columns = described_columns(model, frame)
     check_room(len(frame) ** 2, "a matrix of all pairs of rows")
-    return call(SCRIPT, "refit", columns, weights, model.n_components, model.plan._equal)
+    return call(SCRIPT, "refit", columns, weights, model.n_components, model.plan.equal)
 
 
 def compare(fit: Any, answer: Answer) -> Iterator[Comparison]:
