@@ -10,6 +10,7 @@ from scipy import sparse
 
 import pybiplot as pb
 from r_reference.cases.ca import random_counts
+from tests.dense import DenseCA
 
 DUNE, SMOKE = pb.datasets.load("dune"), pb.datasets.load("smoke")
 VARIANTS = [{}, {"variant": "raw"}, {"gamma": 0.3}, {"variant": "nonsymmetric"}]
@@ -26,14 +27,10 @@ def close(actual, expected, atol=1e-9):
     assert_allclose(actual, expected, rtol=0, atol=atol)
 
 
-def textbook(table, gamma=1.0, variant="relative"):
+def textbook(table, **variant):
     """Singular values, and the rows' principal coordinates."""
-    p = np.asarray(table, dtype=float) / np.asarray(table, dtype=float).sum()
-    gamma, c = 0.0 if variant == "raw" else gamma, p.sum(axis=0)
-    w = (gamma * p.sum(axis=1) + (1 - gamma) / len(p))[:, None]
-    s = np.sqrt(w) * (p / w - c) / (1 if variant == "nonsymmetric" else np.sqrt(c))
-    u, values, _ = np.linalg.svd(s, full_matrices=False)
-    return values, u * values / np.sqrt(w)
+    dense = DenseCA(table, **variant)
+    return dense.singular_values, dense.rows
 
 
 def share_of_plane(fit):

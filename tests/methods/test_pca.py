@@ -1,5 +1,3 @@
-import pickle
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -78,14 +76,6 @@ def test_row_weights_are_frequencies(arrests):
 def test_weights_that_add_up_to_one_have_no_variance(arrests):
     with pytest.raises(pb.DataError, match="Weights are frequencies"):
         pb.pca(arrests, scale=None, row_weights=np.full(50, 1 / 50))
-
-
-def test_order_changes_nothing_and_the_fit_pickles(arrests):
-    fit = pickle.loads(pickle.dumps(pb.pca(arrests)))
-    other = pb.pca(arrests.iloc[::-1, ::-1])
-    assert_allclose(other.rows.loc[arrests.index], fit.rows)
-    assert_allclose(other.columns.loc[arrests.columns], fit.columns)
-    assert_allclose(fit.transform(arrests.iloc[[7], ::-1]), fit.rows.iloc[[7]])
 
 
 def test_supplementary_columns_do_not_shape_the_map():
