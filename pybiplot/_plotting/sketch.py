@@ -15,6 +15,7 @@ from pybiplot._plotting.options import PlotOptions
 from pybiplot._plotting.scene import Scene
 from pybiplot._results.fit import Fit
 from pybiplot._results.places import check_dims
+from pybiplot._results.table_model import TableModel
 
 
 class Sketch:
@@ -43,8 +44,7 @@ class Sketch:
     @property
     def table(self) -> Table | None:
         """The typed columns, where the method has them."""
-        table = getattr(self.model, "table", None)
-        return table if isinstance(table, Table) else None
+        return self.model.table if isinstance(self.model, TableModel) else None
 
     @cached_property
     def row_index(self) -> pd.Index:

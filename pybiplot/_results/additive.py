@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Array, Floats, Mask
+from pybiplot._arrays import Array, Floats
 from pybiplot._engine.additive import Placement, squared_distances, sum_of_points
 from pybiplot._engine.principal import AdditiveMap
 from pybiplot._errors import DataError, Notes, quoted
@@ -20,10 +20,11 @@ from pybiplot._parallel import in_parallel
 from pybiplot._results import frames, summary
 from pybiplot._results.calibration import ticks_of
 from pybiplot._results.column_fit import ColumnFit, column_fit, level_measures, level_table
-from pybiplot._results.model import Measures, Model, Part, Path, Variable, mass_measures
+from pybiplot._results.model import Measures, Part, Path, Variable, mass_measures
+from pybiplot._results.table_model import TableModel
 
 
-class AdditiveModel(Model):
+class AdditiveModel(TableModel):
     def __init__(self, table: Table, solved: AdditiveMap, notes: Notes) -> None:
         super().__init__(solved.spectrum, table.source, notes, len(table.active))
         self.table, self.solved = table, solved
@@ -110,12 +111,7 @@ class AdditiveModel(Model):
             each = [level_measures(p, fits[p.term.name], self.row_squares) for p in categories]
         return Measures.stacked(each)
 
-    def variables(self) -> list[Variable]:
-        return [
-            self._variable(name, str(dtype)) for name, dtype in self.source.frame.dtypes.items()
-        ]
-
-    def _variable(self, name: Hashable, dtype: str) -> Variable:
+    def variable(self, name: Hashable, dtype: str) -> Variable:
         if name not in self.placed:
             return Variable(name, dtype, self.table.left_out[name])
         term, passive = self.placed[name].term, name in self.passive
@@ -129,13 +125,6 @@ class AdditiveModel(Model):
             inertia=0.0 if passive else term.inertia,
             predictivity=self.column_fits[name].predictivity,
         )
-
-    def can_transform(self, frame: pd.DataFrame) -> bool:
-        return self.table.has_columns_of(frame)
-
-    def transform(self, new: Any, unseen: str) -> tuple[Part, Mask]:
-        rows = self.table.encode(new, unseen)
-        return Part(rows.index, self.place_rows(rows)), rows.kept
 
     def place_rows(self, rows: NewRows) -> Floats:
         return self._place(rows.values)

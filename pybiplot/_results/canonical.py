@@ -82,8 +82,8 @@ class CanonicalModel(AdditiveGroupModel):
         pairs = zip(super().arrows().items(), self.space.deviations, strict=True)
         return {name: arrow / deviation for (name, arrow), deviation in pairs}
 
-    def _variable(self, name: Hashable, dtype: str) -> Variable:
-        variable = super()._variable(name, dtype)
+    def variable(self, name: Hashable, dtype: str) -> Variable:
+        variable = super().variable(name, dtype)
         if name not in self.placed:
             return variable
         scale, reason = self._deviations[name], "scaled by the covariance within groups"

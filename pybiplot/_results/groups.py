@@ -178,8 +178,8 @@ class AdditiveGroupModel(GroupModel, AdditiveModel):
         found = {p.term.name: self.adequacy(k) for k, p in enumerate(self.placements)}
         return {"adequacy": [found.get(name, 0.0) for name in self.source.frame.columns]}
 
-    def _variable(self, name: Hashable, dtype: str) -> Variable:
-        variable = super()._variable(name, dtype)
+    def variable(self, name: Hashable, dtype: str) -> Variable:
+        variable = super().variable(name, dtype)
         return replace(variable, inertia=self._fits[name][1]) if name in self.placed else variable
 
     def part(self, name: str) -> Part | None:

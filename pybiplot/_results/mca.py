@@ -171,10 +171,10 @@ class McaModel(AdditiveModel):
             )
         }
 
-    def _variable(self, name: Hashable, dtype: str) -> Variable:
+    def variable(self, name: Hashable, dtype: str) -> Variable:
         if name in self.placed:
             return replace(self._variables[name], dtype=dtype)
-        return super()._variable(name, dtype)
+        return super().variable(name, dtype)
 
     def _readable(self, placement: Placement) -> tuple[Integers, Floats, Floats]:
         """Codes, points and spreads. Levels outside a subset coincide: the commonest is read."""

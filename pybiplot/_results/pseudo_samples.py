@@ -4,12 +4,12 @@ import copy
 from abc import abstractmethod
 from collections.abc import Collection, Hashable, Sequence
 from functools import cached_property
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Array, Floats, Mask, ratio
+from pybiplot._arrays import Array, Floats, ratio
 from pybiplot._engine.pseudo_samples import PseudoSamples
 from pybiplot._engine.spectrum import Spectrum
 from pybiplot._errors import Notes, warn
@@ -19,12 +19,13 @@ from pybiplot._frames.table import NewRows, Table
 from pybiplot._metrics.presence_rows import Presences
 from pybiplot._metrics.row_distance import RowDistance
 from pybiplot._results import frames
-from pybiplot._results.model import Measures, Model, Part, Path, Variable
+from pybiplot._results.model import Measures, Part, Path, Variable
+from pybiplot._results.table_model import TableModel
 
 _MOST_KNOTS = 12
 
 
-class PseudoSampleModel(Model):
+class PseudoSampleModel(TableModel):
     """A subclass supplies `place` and the rows' measures; the variables follow from `place`.
 
     A supplementary column is no part of the distance, so it has no pseudo-samples. Its values go
@@ -177,9 +178,6 @@ class PseudoSampleModel(Model):
         (weights, rows, _), (counts, sums) = self._moments(column), self._level_sums(column)
         return ratio(sums**2, np.outer(counts * (1 - counts / counts.sum()), weights @ rows**2))
 
-    def variables(self) -> list[Variable]:
-        return [self.variable(name, str(dtype)) for name, dtype in self.source.frame.dtypes.items()]
-
     def variable(self, name: Hashable, dtype: str) -> Variable:
         if name not in self.r_squared:
             return Variable(name, dtype, self.table.left_out[name])
@@ -188,13 +186,6 @@ class PseudoSampleModel(Model):
             return Variable(name, dtype, "supplementary", predictivity=shown)
         reason, metric = "part of a whole-row distance", self.distance.name
         return Variable(name, dtype, reason, metric, weight=1.0, predictivity=shown)
-
-    def can_transform(self, frame: pd.DataFrame) -> bool:
-        return self.table.has_columns_of(frame)
-
-    def transform(self, new: Any, unseen: str) -> tuple[Part, Mask]:
-        rows = self.table.encode(new, unseen)
-        return Part(rows.index, self.place_rows(rows)), rows.kept
 
     def place_rows(self, rows: NewRows) -> Floats:
         return self.place(self.distance.of_new(rows.values, rows.index, warn))
