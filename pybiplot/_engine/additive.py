@@ -123,11 +123,6 @@ def _team_product(vectors: Array, team: Sequence[tuple[float, Tabulated]]) -> Ar
     return total
 
 
-def gram_product(terms: Sequence[Term], weights: Floats, vectors: Floats) -> Floats:
-    """B v, for a single stack of vectors."""
-    return Gram(terms, weights)(vectors)
-
-
 def squared_distances(terms: Sequence[Term], values: Sequence[Array] | None = None) -> Floats:
     """Of each new or fitted row from the centroid, in all dimensions."""
     cells = [None] * len(terms) if values is None else values

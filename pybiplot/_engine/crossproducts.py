@@ -9,7 +9,7 @@ from pybiplot._engine.additive import Placement
 from pybiplot._engine.indicators import spans
 from pybiplot._engine.lanczos import leading_eigenpairs
 from pybiplot._engine.orientation import settle_ties
-from pybiplot._engine.spectrum import count_positive
+from pybiplot._engine.spectrum import count_positive, eigenpairs
 from pybiplot._metrics.terms import Term
 
 _WHOLE_SPECTRUM = 600  # features; past this, a few dimensions are found by Lanczos
@@ -30,8 +30,7 @@ def solve_cross_products(
         rank = count_positive(values)
         vectors = vectors[:rank]
     else:
-        values, vectors = np.linalg.eigh(matrix)
-        values, vectors = values[::-1], vectors[:, ::-1].T
+        values, vectors = eigenpairs(matrix)
         rank = count_positive(values)
         vectors = settle_ties(values, vectors[:rank], probes, min(count, rank))
     places = spans([to_sums.shape[1] for _, to_sums in embeddings])

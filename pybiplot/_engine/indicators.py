@@ -125,7 +125,7 @@ class _Bundle:
             counts = np.bincount(self.codes, weights, self.size).astype(float)
             return (self.members @ sparse.diags_array(counts) @ self.members.T).toarray()
         cells = self.size * other.size
-        joint = self.codes.astype(np.uint16 if cells < 2**16 else np.intp) * other.size
+        joint: Array = self.codes.astype(np.uint16 if cells < 2**16 else np.intp) * other.size
         joint += other.codes
         table = np.bincount(joint, weights, cells).reshape(self.size, other.size)
         return (other.members @ (self.members @ table).T).T

@@ -10,6 +10,7 @@ import numpy as np
 
 from pybiplot._arrays import Floats
 from pybiplot._engine.orientation import settle_ties, tied_runs
+from pybiplot._engine.spectrum import eigenpairs
 from pybiplot._errors import DataError
 from pybiplot._progress import progress
 
@@ -43,8 +44,7 @@ def leading_eigenpairs(product: Callable[[Floats], Floats], start: Floats) -> tu
             residuals -= overlaps @ basis[known]
             projected[new, known] += overlaps
         recent, gram = new.start, residuals @ residuals.T
-        values, mixtures = np.linalg.eigh(projected[:used, :used])
-        values, mixtures = values[::-1], mixtures[:, ::-1].T
+        values, mixtures = eigenpairs(projected[:used, :used])
 
         wanted = next(run.stop for run in tied_runs(values) if run.stop >= width)
         latest = mixtures[:wanted, new]

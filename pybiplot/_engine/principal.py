@@ -11,12 +11,13 @@ from pybiplot._engine.crossproducts import solve_cross_products
 from pybiplot._engine.lanczos import leading_eigenpairs
 from pybiplot._engine.orientation import settle_ties, signs_of, tail_signs, third_moments
 from pybiplot._engine.passes import add_up, cross_products, scores_of
-from pybiplot._engine.spectrum import Spectrum, count_positive, dimensions_to_keep
+from pybiplot._engine.spectrum import Spectrum, count_positive, dimensions_to_keep, eigenpairs
 from pybiplot._errors import DataError, Notes
 from pybiplot._frames.partitions import Partitions
 from pybiplot._metrics.kernel import Kernel
 from pybiplot._metrics.tabulated import Tabulated
 from pybiplot._metrics.terms import Term
+from pybiplot._parallel import in_parallel
 
 _FEW_FEATURES = 300
 _MOST_BYTES = 8e9
@@ -131,7 +132,8 @@ def _solve(
 
 def _start(terms: Sequence[Term], count: int) -> Floats:
     """Vectors that depend on the rows' values alone, so that their order cannot matter."""
-    return sum_of_points([Placement(term, term.kernel.probe(count)) for term in terms])
+    longest = max(term.kernel.size for term in terms)
+    return sum_of_points(in_parallel(lambda t: Placement(t, t.kernel.probe(count)), terms, longest))
 
 
 def _solve_lanczos(
@@ -159,6 +161,4 @@ def _joint_axes(values: Floats, placements: Sequence[Placement], joint: str) -> 
         points = placement.points(kernel.support)
         once = joint == "unweighted" and not kernel.column.is_quantity
         scatter += (points if once else points * kernel.counts) @ points.T
-    strengths, axes = np.linalg.eigh(scatter)
-    count = len(values)
-    return settle_ties(strengths[::-1], axes[:, ::-1].T, np.eye(count) + 1 / np.pi, count)
+    return settle_ties(*eigenpairs(scatter), np.eye(len(values)) + 1 / np.pi, len(values))

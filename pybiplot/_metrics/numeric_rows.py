@@ -8,7 +8,7 @@ import pandas as pd
 
 from pybiplot._arrays import Array, Floats, ratio
 from pybiplot._errors import DataError, listed
-from pybiplot._frames.coding import Column
+from pybiplot._frames.coding import Column, Scale
 from pybiplot._frames.weights import variance_divisor
 from pybiplot._metrics.row_distance import RowDistance, Warn, kernel
 
@@ -20,6 +20,7 @@ class Numeric(RowDistance):
 
     name = "euclidean"
     undefined = "Rescale the values."
+    needs_zero = False  # whether it depends on more than the differences between values
 
     def __init__(self, columns: Sequence[Column], weights: Floats, index: pd.Index) -> None:
         super().__init__(columns, weights, index)
@@ -27,6 +28,12 @@ class Numeric(RowDistance):
             raise DataError(
                 f'The distance "{self.name}" needs numbers, but {listed(times)} hold dates or '
                 'durations. Convert them to numbers, or use "gower".'
+            )
+        shifted = [c.name for c in columns if isinstance(c.coding, Scale) and c.coding.offset]
+        if shifted and self.needs_zero:
+            raise DataError(
+                f'The distance "{self.name}" works in floats, which cannot hold the integers in '
+                f"{listed(shifted)} exactly. Convert them with astype(float), or rescale them."
             )
 
     @cached_property
@@ -100,6 +107,7 @@ class Canberra(Numeric):
     """The mean of |x − y| / (|x| + |y|) over the columns in which either row is not 0."""
 
     name = "canberra"
+    needs_zero = True
 
     def measure(self, left: Array, right: Array) -> Floats:
         both_zero = (left == 0).astype(float) @ (right == 0).astype(float).T
@@ -114,6 +122,7 @@ EMPTY_APART = "Such rows are put at distance 0 from their equals, and 1 from all
 
 class Chord(Numeric):
     name = "chord"
+    needs_zero = True
     empty_rule = "Their profiles are taken as all zeros, so they are at distance 0 from each other."
 
     def convert(self, rows: Floats) -> Floats:
@@ -191,6 +200,7 @@ class Aitchison(Numeric):
     """Between centred log-ratios."""
 
     name = "aitchison"
+    needs_zero = True
 
     def convert(self, rows: Floats) -> Floats:
         logs = np.log(rows)

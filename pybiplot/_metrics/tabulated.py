@@ -61,7 +61,8 @@ class Tabulated(Kernel):
         return max(0.0, -self._offset * self.total)
 
     def _centred(self, sums: Floats) -> Floats:
-        return sums - sums.sum(axis=1, keepdims=True) * self.shares
+        means = sums.sum(axis=1, keepdims=True) / -self.total * self.counts
+        return np.add(means, sums, out=means)
 
     def collect(self, vectors: Floats) -> Floats:
         return self._centred(self.tally.totals(vectors))

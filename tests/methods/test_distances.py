@@ -132,3 +132,10 @@ def test_a_function_gets_two_rows(env):
 def test_bad_input_is_named(data, options, message):
     with pytest.raises(pb.DataError, match=message):
         pb.distances(data, **options)
+
+
+def test_integers_beyond_floats_keep_their_differences_or_are_refused():
+    data = pd.DataFrame({"t": 2**60 + np.array([0, 3, 7]), "x": [1, 5, 1]})
+    assert pb.distances(data, metric="manhattan").iloc[0].tolist() == [0, 7, 7]
+    with pytest.raises(pb.DataError, match=r"'t'.*astype\(float\)"):
+        pb.distances(data, metric="bray_curtis")
