@@ -11,7 +11,7 @@ from benchmarks import data
 from benchmarks.measure import difference, figure, peak_gigabytes, table
 
 _WORKERS, _WORKER_GB = 2, 0.7
-_PARTITIONS, _ROWS = 120, 400_000
+_PARTITIONS, _ROWS = 200, 200_000
 _NUMBERS, _LEVELS = [f"x{n}" for n in range(10)], [f"c{n}" for n in range(10, 20)]
 
 _FITS: dict[str, Callable[[Any], Any]] = {

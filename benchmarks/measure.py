@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -31,12 +32,14 @@ class Measurement:
 
 
 def peak_gigabytes() -> float:
+    # On Linux, getrusage would include the peak of the process that started this one.
+    if (status := Path("/proc/self/status")).exists():
+        return int(status.read_text().partition("VmHWM:")[2].split()[0]) * 1024 / 1e9
     unit = 1 if sys.platform == "darwin" else 1024
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e9
 
 
 def in_new_process(function: Callable[..., Any], *arguments: Any) -> Any:
-    # A child inherits its parent's peak, unless it comes from a server that has stayed small.
     with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as pool:
         return pool.submit(function, *arguments).result()
 
@@ -70,7 +73,9 @@ def difference(ours: Any, theirs: Any) -> float:
 
 def figure(number: float) -> str:
     """To two or three digits, without an exponent."""
-    return f"{number:,.0f}" if number >= 100 else f"{number:.{3 if number >= 1 else 2}g}"
+    return (
+        f"{number:,.0f}" if number >= 100 else f"{max(number, 1e-4):.{3 if number >= 0.1 else 2}g}"
+    )
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

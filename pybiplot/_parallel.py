@@ -4,8 +4,10 @@ import contextvars
 import functools
 import os
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Any, TypeVar
 
 T = TypeVar("T")
@@ -41,5 +43,24 @@ def in_parallel(function: Callable[[T], R], items: Iterable[T], length: int) -> 
     try:
         with _blas().limit(limits=1), ThreadPoolExecutor(threads) as pool:
             return list(pool.map(lambda item: context.copy().run(function, item), items))
+    finally:
+        _IN_USE.release()
+
+
+@contextmanager
+def scipy_blas_first() -> Iterator[None]:
+    """Hold NumPy's BLAS to one thread, where it is a copy of its own.
+
+    Wheels of NumPy and SciPy each bring one. When calls alternate between them, the threads of the
+    one spin while those of the other work.
+    """
+    paths = [library["filepath"] for library in _blas().info()]
+    own = [path for path in paths if Path(path).parent.name == "numpy.libs"]
+    if not own or not _IN_USE.acquire(blocking=False):
+        yield
+        return
+    try:
+        with _blas().select(filepath=own).limit(limits=1):
+            yield
     finally:
         _IN_USE.release()

@@ -51,6 +51,8 @@ def decompose(
         )
 
     wide = residuals.shape[0] < residuals.shape[1]
+    if not direct and long <= 4 * short and residuals.transposed().sweeps_once(count):
+        wide = True  # SSᵀ has the same eigenvalues, and reads a table stored by column only once
     tall = residuals.transposed() if wide else residuals
     probes = label_probes(names, count)
     probes = residuals.times(probes) if wide else probes
@@ -74,7 +76,7 @@ def _gram_product(tall: Residuals) -> Callable[[Floats], Floats]:
 
     A table with a clear pattern converges before then, and one that is mostly noise long after.
     """
-    allowance = np.inf if tall.is_sparse else tall.shape[1] / 50
+    allowance = np.inf if tall.is_sparse or tall.shape[1] > tall.shape[0] else tall.shape[1] / 50
     gram: Floats | None = None
 
     def product(vectors: Floats) -> Floats:

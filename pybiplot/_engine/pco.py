@@ -1,5 +1,6 @@
 """Principal coordinates of a matrix of squared distances, and Gower's formula for new points."""
 
+from contextlib import nullcontext
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,12 +14,14 @@ from pybiplot._engine.spectrum import ZERO, Spectrum, count_positive, dimensions
 from pybiplot._errors import DataError, Notes
 from pybiplot._frames.limits import check_square
 from pybiplot._frames.magnitudes import check_magnitude
+from pybiplot._parallel import scipy_blas_first
 
 DENSE_ROWS = 500  # up to here, every eigenvalue is found
 MOST_DENSE_ROWS = 10_000
 MATERIAL = 0.01  # a negative eigenvalue matters from this fraction of the largest
 # Lanczos steps in all, enough to find a material eigenvalue whatever the rest of the spectrum.
 _SEARCH_STEPS = 28
+_FEW_VECTORS = 3  # up to this many are multiplied one by one
 
 
 class MatrixGram:
@@ -37,7 +40,7 @@ class MatrixGram:
         """The squared distances times a stack of vectors."""
         from scipy.linalg.blas import dsymv
 
-        if len(vectors) > 3:
+        if len(vectors) > _FEW_VECTORS:
             return vectors @ self.squared
         # The product waits on memory, and the symmetric one reads only half the matrix.
         matrix = self.squared.T if self.squared.flags.c_contiguous else self.squared
@@ -123,7 +126,8 @@ def principal_coordinates(
         lowest = float(values[-1])
     else:
         probes = gram.centred(label_probes(labels, n_components) * gram.roots)
-        values, vectors, lowest = _iterate(gram, probes, search=advice is not None)
+        with scipy_blas_first() if n_components <= _FEW_VECTORS else nullcontext():
+            values, vectors, lowest = _iterate(gram, probes, search=advice is not None)
     count = dimensions_to_keep(count_positive(values), n_components, notes)
     kept = values[:count]
     scores: Floats

@@ -9,7 +9,7 @@ from scipy import sparse
 from pybiplot._arrays import Floats, blocks
 from pybiplot._frames.counts import Matrix
 
-_CACHE_CELLS = 1 << 16
+_CACHE_CELLS, _SWEEP_CELLS = 1 << 16, 1 << 19
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +59,20 @@ class Residuals:
 
     def gram_times(self, vectors: Floats) -> Floats:
         """SᵀS v for each vector v."""
-        return self.transposed().times(self.times(vectors))
+        if not self.sweeps_once(len(vectors)):
+            return self.transposed().times(self.times(vectors))
+        scaled, sums = vectors * self.column_scales, np.zeros_like(vectors)
+        centres, images = scaled @ self.column_means, np.empty((len(vectors), self.shape[0]))
+        for rows in blocks(*self.shape, _SWEEP_CELLS):
+            block, means, scales = self.counts[rows], self.row_means[rows], self.row_scales[rows]
+            for number, vector in enumerate(scaled):
+                images[number, rows] = (block @ vector - centres[number] * means) * scales * scales
+                sums[number] += images[number, rows] @ block
+        return (sums - np.outer(images @ self.row_means, self.column_means)) * self.column_scales
+
+    def sweeps_once(self, count: int) -> bool:
+        """Whether `gram_times` can use each block of rows both ways while it is in the cache."""
+        return not self.is_sparse and count <= 3 and self.counts.flags.c_contiguous
 
     def gram(self) -> Floats:
         """SᵀS. Centring comes before squaring, so a weak association keeps its digits."""

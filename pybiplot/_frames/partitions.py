@@ -84,15 +84,11 @@ def _sums(results: Sequence[list[Any]]) -> list[Any]:
 
 def mapped(data: Any, function: Callable[[pd.DataFrame], Any], meta: Any) -> Any:
     """A Dask frame of `function` of each partition, shaped like the pandas object `meta`."""
-    from dask import delayed
+    empty = meta.iloc[:0]
 
-    shared, empty = delayed([function], traverse=False, pure=False), meta.iloc[:0]
-    lazy = data.map_partitions(_apply, shared, [empty], meta=empty, enforce_metadata=False)
+    def apply(frame: pd.DataFrame) -> Any:
+        return function(frame) if len(frame) else empty
+
+    lazy = data.map_partitions(apply, meta=empty, enforce_metadata=False)
     # A long frame is numbered afresh, so the input's divisions say nothing of it.
     return lazy.clear_divisions() if "dim" in getattr(meta, "columns", ()) else lazy
-
-
-def _apply(
-    frame: pd.DataFrame, function: list[Callable[[pd.DataFrame], Any]], empty: list[Any]
-) -> Any:
-    return function[0](frame) if len(frame) else empty[0]

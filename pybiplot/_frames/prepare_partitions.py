@@ -19,7 +19,7 @@ from pybiplot._frames.source import RowSource
 from pybiplot._frames.table import Table, describe_gaps
 
 MOST_KNOTS = 256  # a tabulated column of numbers is exact up to this many distinct values
-_ALL_KNOTS, _LEAST_KNOTS = 3_000, 32  # many binned columns share the first number
+_ALL_KNOTS, _LEAST_KNOTS = 1_280, 32  # many binned columns share the first number
 
 
 def prepare_partitions(

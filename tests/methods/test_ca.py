@@ -254,3 +254,16 @@ def test_a_huge_sparse_table_is_never_dense():
 def test_bad_options_are_refused(options, message):
     with pytest.raises(pb.DataError, match=message):
         pb.ca(SMOKE, **options)
+
+
+@pytest.mark.parametrize("shape", [(700, 320), (320, 700), (1_400, 320)])
+@pytest.mark.parametrize("order", ["C", "F"])
+def test_the_layout_of_a_large_table_does_not_matter(shape, order):
+    random = np.random.default_rng(0)
+    counts = random.poisson(np.exp(np.outer(*(random.normal(0, 0.7, n) for n in shape)))) + 1.0
+    shares = counts / counts.sum()
+    rows, columns = shares.sum(axis=1, keepdims=True), shares.sum(axis=0)
+    left, singular, _ = np.linalg.svd((shares - rows * columns) / np.sqrt(rows * columns), False)
+    expected = (left * singular / np.sqrt(rows))[:, :2]
+    found = pb.ca(pd.DataFrame(np.array(counts, order=order), copy=False)).rows.to_numpy()
+    assert np.allclose(found * np.sign((found * expected).sum(axis=0)), expected, 0, 1e-9)
