@@ -189,6 +189,8 @@ def test_a_worker_that_is_lost_midway(client, tmp_path):
         lazy = pb.biplot(dd.from_map(read, range(8), meta=DATA.iloc[:0]), metrics="gower")
         assert len((tmp_path / "5").read_text()) > 3
         assert_same_fit(lazy, pb.biplot(DATA, metrics="gower"))
+    # A cluster that is closed while the lost worker's replacement starts can hang.
+    client.wait_for_workers(2, timeout=60)
 
 
 def test_plots_draw_a_sample_and_say_so(monkeypatch, tmp_path):
