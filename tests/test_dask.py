@@ -64,10 +64,16 @@ def _dtypes_as_given():
 
 
 @pytest.fixture(scope="module")
-def client():
+def cluster():
     options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
-    cluster = LocalCluster(n_workers=2, threads_per_worker=1, **options)
-    with cluster, Client(cluster, set_as_default=False) as client:
+    with LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster:
+        yield cluster
+
+
+@pytest.fixture
+def client(cluster):
+    """The default scheduler, for one test."""
+    with Client(cluster) as client:
         yield client
 
 
@@ -86,8 +92,7 @@ def assert_same_fit(lazy, fit):
 @pytest.mark.parametrize("name", FITS)
 def test_equals_the_fit_in_memory_on_a_cluster(client, name):
     method, data, options = FITS[name]
-    with dask.config.set(scheduler=client):
-        assert_same_fit(method(partitioned(data), **options), method(data, **options))
+    assert_same_fit(method(partitioned(data), **options), method(data, **options))
 
 
 @pytest.mark.parametrize("sampled", [10_000, 25])
@@ -185,10 +190,9 @@ def test_a_worker_that_is_lost_midway(client, tmp_path):
         time.sleep(0.02)
         return DATA.iloc[30 * number : 30 * number + 30]
 
-    with dask.config.set(scheduler=client):
-        lazy = pb.biplot(dd.from_map(read, range(8), meta=DATA.iloc[:0]), metrics="gower")
-        assert len((tmp_path / "5").read_text()) > 3
-        assert_same_fit(lazy, pb.biplot(DATA, metrics="gower"))
+    lazy = pb.biplot(dd.from_map(read, range(8), meta=DATA.iloc[:0]), metrics="gower")
+    assert len((tmp_path / "5").read_text()) > 3
+    assert_same_fit(lazy, pb.biplot(DATA, metrics="gower"))
     # A cluster that is closed while the lost worker's replacement starts can hang.
     client.wait_for_workers(2, timeout=60)
 
