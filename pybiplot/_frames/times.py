@@ -126,6 +126,10 @@ def _as_times(series: pd.Series, kind: Kind) -> Any:
             return pd.TimedeltaIndex(series)
         if isinstance(series.dropna().iloc[0], pd.Period):
             return pd.PeriodIndex(series).to_timestamp()
+        first = series.dropna().iloc[0] if series.dtype == object else None
+        if type(first) is datetime.date and pd.__version__.startswith("2."):
+            # pandas 2 would make nanoseconds, which reach only from 1677 to 2262.
+            return pd.DatetimeIndex(series.where(series.notna(), None).to_numpy().astype("M8[us]"))
         return pd.DatetimeIndex(series)
     except (TypeError, ValueError) as error:
         raise DataError(
