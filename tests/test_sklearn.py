@@ -86,6 +86,8 @@ def test_mca_takes_negative_codes():
 
 
 def test_cva_works_with_array_api_dispatch(monkeypatch):
+    pytest.importorskip("scipy", "1.14", reason="scikit-learn cannot dispatch with an older SciPy")
+    pytest.importorskip("sklearn", "1.7", reason="it needs a package of its own to dispatch")
     monkeypatch.setenv("SCIPY_ARRAY_API", "1")
     with sklearn.config_context(array_api_dispatch=True):
         found = CVA().fit_transform(FLOWERS.to_numpy(), SPECIES.cat.codes.to_numpy())
