@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import pybiplot as pb
+from tests.rounding import assert_same
 
 IRIS = pb.datasets.load("iris").iloc[::10]
 DRAWS = {
@@ -18,7 +19,7 @@ DRAWS = {
 @pytest.mark.parametrize("draw", DRAWS.values(), ids=DRAWS)
 @pytest.mark.parametrize("kind", [int, np.random.default_rng, np.random.RandomState])
 def test_equal_states_give_equal_results(draw, kind):
-    assert draw(kind(3)).equals(draw(kind(3)))
+    assert_same(draw(kind(3)), draw(kind(3)))
 
 
 @pytest.mark.parametrize("draw", DRAWS.values(), ids=DRAWS)

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 import pybiplot as pb
+from tests.rounding import assert_same
 
 PARTS = ("rows", "columns", "levels", "variables")
 # The methods that need no argument, beside those that every fit has.
@@ -74,9 +75,7 @@ def assert_finite(value, name):
 def assert_unchanged(found, expected):
     assert found.keys() == expected.keys()
     for name, value in found.items():
-        ours, theirs = as_frame(value), as_frame(expected[name])
-        assert ours.equals(theirs), f"{name} changed:\n{ours}\n{theirs}"
-        assert [axis.names for axis in ours.axes] == [axis.names for axis in theirs.axes], name
+        assert_same(as_frame(value), as_frame(expected[name]), name)
 
 
 def draw_everything(fit):

@@ -10,6 +10,7 @@ from scipy.spatial.distance import cdist, pdist, squareform
 import pybiplot as pb
 from pybiplot._engine import permutations as engine
 from r_reference.case import random_mixed
+from tests.rounding import assert_same
 
 MIXED = random_mixed(2, 60)
 GROUPS = np.repeat(list("abcd"), [8, 22, 13, 17])
@@ -156,9 +157,9 @@ def test_the_seed_settles_the_permutations():
     def drawn(seed):
         return pb.aod(MIXED, GROUPS, permutations=20, random_state=seed).permuted_f
 
-    assert drawn(1).equals(drawn(1))
-    assert not drawn(1).equals(drawn(2))
-    assert drawn(np.random.default_rng(4)).equals(drawn(np.random.default_rng(4)))
+    assert_same(drawn(1), drawn(1))
+    assert not np.allclose(drawn(1), drawn(2))
+    assert_same(drawn(np.random.default_rng(4)), drawn(np.random.default_rng(4)))
 
 
 def test_adjustments():
@@ -208,7 +209,7 @@ def test_a_matrix_loses_the_rows_that_have_no_group():
     with pytest.warns(pb.DataWarning, match="Dropped 1 row"):
         fit = pb.aod(matrix, groups[::-1], distance="precomputed", permutations=9)
     rest = matrix.drop(index=3, columns=3)
-    assert fit.test.equals(pb.aod(rest, groups, distance="precomputed", permutations=9).test)
+    assert_same(fit.test, pb.aod(rest, groups, distance="precomputed", permutations=9).test)
     assert np.allclose(fit.transform(matrix).drop(index=3), fit.rows)
 
 

@@ -8,6 +8,7 @@ from scipy.spatial.distance import braycurtis, pdist
 import pybiplot as pb
 from pybiplot._metrics.coefficients import COEFFICIENTS
 from pybiplot._metrics.whole_rows import DISTANCES
+from tests.rounding import assert_same
 
 pytestmark = pytest.mark.filterwarnings("ignore:The distances are not Euclidean")
 
@@ -68,7 +69,8 @@ def test_every_distance_maps_like_pcoa_and_places_its_rows(distance, env):
 def test_a_point_on_a_scaled_map_is_the_centroid_of_its_pseudo_samples(method):
     fit = pb.biplot(COMMON, distance="bray_curtis", method=method)
     alone = pb.mds(pb.distances(COMMON, metric="bray_curtis"), method=method)
-    assert np.allclose(fit.rows, alone.rows) and fit.shepard.equals(alone.shepard)
+    assert np.allclose(fit.rows, alone.rows)
+    assert_same(fit.shepard, alone.shepard)
     pseudo = pb.distances(COMMON.assign(Lolipere=6), COMMON, metric="bray_curtis")
     assert np.allclose(fit.trajectory("Lolipere", 6)[DIMS], alone.transform(pseudo).mean())
     assert np.allclose(fit.transform(COMMON), fit.rows)

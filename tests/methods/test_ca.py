@@ -11,6 +11,7 @@ from scipy import sparse
 import pybiplot as pb
 from r_reference.cases.ca import random_counts
 from tests.dense import DenseCA
+from tests.rounding import assert_same
 
 DUNE, SMOKE = pb.datasets.load("dune"), pb.datasets.load("smoke")
 VARIANTS = [{}, {"variant": "raw"}, {"gamma": 0.3}, {"variant": "nonsymmetric"}]
@@ -195,7 +196,7 @@ def test_the_simulated_null_has_its_exact_mean(rate, variant):
     table = np.random.default_rng(0).poisson(rate, (8, 8)) + np.eye(8)
     fit, total = pb.ca(table, variant=variant), table.sum()
     null = fit.simulate_test(simulations=4000)
-    assert null.equals(fit.simulate_test(simulations=4000))
+    assert_same(null, fit.simulate_test(simulations=4000))
     exact = 8 * 7 if variant == "raw" else 49 * total / (total - 1)
     close(null["null_mean"], exact, 4 * np.sqrt(null["null_variance"].item() / 4000))
 

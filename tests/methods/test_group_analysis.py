@@ -12,6 +12,7 @@ from scipy.spatial import ConvexHull
 
 import pybiplot as pb
 from r_reference.case import random_mixed
+from tests.rounding import assert_same
 
 IRIS = pb.datasets.load("iris").iloc[20:]
 DIMS = ["dim1", "dim2"]
@@ -63,7 +64,7 @@ def test_groups_are_aligned_and_lose_the_same_rows(method):
     with pytest.warns(pb.DataWarning, match="Dropped 2 rows") as caught:
         fit = method(values, groups.sample(frac=1, random_state=0))
     assert len(caught) == 1
-    assert fit.rows.equals(method(IRIS.drop(IRIS.index[[5, 70]]), "species").rows)
+    assert_same(fit.rows, method(IRIS.drop(IRIS.index[[5, 70]]), "species").rows)
     assert "centroids" in roles(fit.plot())
     with pytest.raises(pb.DataError, match="missing in 'groups'"):
         method(IRIS.drop(columns="species"), groups, missing="center")
