@@ -9,7 +9,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import pybiplot as pb
-from pybiplot.r._session import interface, package_versions
+from pybiplot._r.session import interface, package_versions
 
 os.environ["MPLBACKEND"] = "Agg"
 settings.register_profile(

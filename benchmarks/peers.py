@@ -13,7 +13,7 @@ import pandas as pd
 import pybiplot as pb
 from benchmarks import data
 from benchmarks.measure import Timed, difference, figure, measure, table
-from pybiplot.r._session import call, package_versions
+from pybiplot._r.session import call, package_versions
 
 Work = Callable[[pd.DataFrame], Any]
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pybiplot import DataWarning, Ordination
-from pybiplot.r._compare import Answer, Comparison
+from pybiplot._r.compare import Answer, Comparison
 from pybiplot.r._crosscheck import counterpart
 
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from pybiplot.r._compare import Answer
-from pybiplot.r._session import package_versions
+from pybiplot._r.compare import Answer
+from pybiplot._r.session import package_versions
 from r_reference import cases
 from r_reference.case import Case
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from pybiplot.r._compare import comparison_frame
+from pybiplot._r.compare import comparison_frame
 from r_reference.case import Case
 from r_reference.catalogue import recorded
 

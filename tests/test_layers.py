@@ -1,11 +1,13 @@
-"""Data flow one way: no layer imports a higher one, and no modules import in a circle."""
+"""Data flow one way: the core knows no family of methods, and no family knows another."""
 
 import ast
 from graphlib import TopologicalSorter
 from pathlib import Path
 
+from pybiplot._methods.table import METHODS
+
 ROOT = Path(__file__).parents[1]
-LAYERS = [
+CORE = [
     "_frames",
     "_files",
     "_metrics",
@@ -14,10 +16,11 @@ LAYERS = [
     "_plotting",
     "_report",
     "_ordination",
-    "_methods",
-    "r",
-    "_cli",
+    "_mds_fit",
+    "_r",
 ]
+LAYERS = [*CORE, "_methods", "_tools", "r", "sklearn", "_cli", "__main__"]
+TABLE = "pybiplot._methods.table"
 MODULES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
     for path in (ROOT / "pybiplot").rglob("*.py")
@@ -42,15 +45,39 @@ def test_no_circles():
     assert len(list(TopologicalSorter(GRAPH).static_order())) == len(MODULES)
 
 
-def test_no_layer_imports_a_higher_one():
-    def layer(module):
-        name = f"{module}.".split(".")[1]
-        return LAYERS.index(name) if name in LAYERS else None
+def layer(module):
+    """Small helpers, such as _errors, and the table of methods lie under everything."""
+    if module == "pybiplot":
+        return len(LAYERS)
+    name = module.split(".")[1]
+    return LAYERS.index(name) if name in LAYERS and module != TABLE else -1
 
-    upwards = [
-        (module, other)
-        for module, others in GRAPH.items()
-        for other in others
-        if None not in (layer(module), layer(other)) and layer(other) > layer(module)
-    ]
-    assert upwards == []
+
+def family(module):
+    return (
+        module.split(".")[2]
+        if module.startswith("pybiplot._methods.") and module != TABLE
+        else None
+    )
+
+
+def breaking(rule):
+    return [(module, other) for module in GRAPH for other in GRAPH[module] if rule(module, other)]
+
+
+def test_no_layer_imports_a_higher_one():
+    assert breaking(lambda module, other: layer(other) > layer(module)) == []
+
+
+def test_the_core_imports_no_family():
+    assert breaking(lambda module, other: layer(module) < len(CORE) and family(other)) == []
+
+
+def test_no_family_imports_another():
+    assert breaking(lambda a, b: family(a) and family(b) and family(a) != family(b)) == []
+
+
+def test_the_tests_mirror_the_families():
+    families = {family(module) for module in MODULES} - {None}
+    assert families == {method.module.partition(".")[0] for method in METHODS.values()}
+    assert families == {path.parent.name for path in ROOT.glob("tests/methods/*/test_*.py")}

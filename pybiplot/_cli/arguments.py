@@ -5,20 +5,9 @@ from typing import Any, NoReturn
 
 from pybiplot._errors import DataError
 from pybiplot._files.dates import ORDERS
+from pybiplot._methods.table import METHODS
 from pybiplot._version import __version__
 
-METHODS = {
-    "biplot": "numbers and categories in one map",
-    "pca": "principal components of numbers",
-    "pcoa": "principal coordinates of a square matrix of distances",
-    "mds": "non-metric or metric scaling of a square matrix of distances",
-    "ca": "correspondence analysis of a table of counts",
-    "mca": "multiple correspondence analysis of categories",
-    "cva": "canonical variates that separate --groups",
-    "aod": "analysis of distance between --groups, with a permutation test",
-    "binary": "presences and absences",
-    "factor_analysis": "common factors of numbers",
-}
 FILE_OPTIONS = (
     "sheet",
     "header",
@@ -51,7 +40,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def parser() -> argparse.ArgumentParser:
-    methods = "\n".join(f"  {name:17}{purpose}" for name, purpose in METHODS.items())
+    methods = "\n".join(f"  {name:17}{method.purpose}" for name, method in METHODS.items())
     main = _Parser(
         prog="pybiplot",
         usage="pybiplot (FILE | --dataset NAME) [--method NAME] [--out DIR] [options]",

@@ -1,20 +1,20 @@
 """One run: read, fit, write, print."""
 
 import contextlib
-import importlib
 import os
 import sys
 import warnings
 from argparse import Namespace
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, TextIO
 
 from pybiplot._cli.arguments import parser
-from pybiplot._cli.options import in_flags, method_options, named_words, option_names
+from pybiplot._cli.options import in_flags, method_options, named_words
 from pybiplot._cli.table import load_table
 from pybiplot._errors import DataError, DataWarning
 from pybiplot._files.atomic import as_path, filling
+from pybiplot._methods.table import METHODS, Method
 from pybiplot._ordination import Ordination
 
 _BAD_INPUT, _INTERRUPTED = 2, 130
@@ -33,10 +33,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
         try:
             flags = parser().parse_args(arguments)
-            module = importlib.import_module(f"pybiplot._methods.{flags.method}")
-            method = getattr(module, flags.method)
-            valid += option_names(method)
-            fit, plot = _fit(flags, method, valid)
+            valid += METHODS[flags.method].options
+            fit, plot = _fit(flags, METHODS[flags.method])
             # The summary and the report should also tell how the file was read.
             fit._model.notes = tuple(said())
             _write(fit, plot, flags)
@@ -53,15 +51,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _fit(
-    flags: Namespace, method: Callable[..., Ordination], valid: list[str]
-) -> tuple[Ordination, dict[str, Any]]:
+def _fit(flags: Namespace, method: Method) -> tuple[Ordination, dict[str, Any]]:
     """The fit, and the options of its plots."""
     frame = load_table(flags, named_words(flags))
-    options, plot = method_options(flags, valid, frame), {}
-    if flags.groups is not None and "groups" not in valid:
+    options, plot = method_options(flags, method.options, frame), {}
+    if flags.groups is not None and "groups" not in method.options:
         plot["hue"] = frame.pop(flags.groups).astype("category")
-    return method(frame, **options), plot
+    return method.function(frame, **options), plot
 
 
 def _write(fit: Ordination, plot: dict[str, Any], flags: Namespace) -> None:

@@ -2,27 +2,23 @@
 
 import ast
 import contextlib
-import inspect
 import re
 import shlex
 from argparse import Namespace
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from typing import Any
 
 import pandas as pd
 
 from pybiplot._cli.arguments import FILE_OPTIONS
 from pybiplot._errors import DataError, quoted
+from pybiplot._methods.table import METHODS
 
 _WORDS = {"none": None, "true": True, "false": False}
 _WITH_FLAGS = {"groups": "--groups", "metrics": "--metric"}
 _NAMING_COLUMNS = ("row_weights", "strata", "supplementary", "rows", "columns", "values")
 _NAMING_LABELS = ("supplementary_rows", "subset")
 _LITERAL = r'"[^"\s]*"|\[[^\]]*\]|True|False|None|\d+(?:\.\d+)?'
-
-
-def option_names(method: Callable[..., Any]) -> list[str]:
-    return list(inspect.signature(method).parameters)[1:]
 
 
 def named_words(flags: Namespace) -> set[str]:
@@ -50,7 +46,8 @@ def method_options(flags: Namespace, valid: Collection[str], frame: pd.DataFrame
     options = {name: given[0] if len(given) == 1 else given for name, given in values.items()}
     if flags.metric:
         if "metrics" not in valid:
-            raise DataError(f"--metric is for the methods biplot and aod, not {flags.method}.")
+            takers = " and ".join(name for name in METHODS if "metrics" in METHODS[name].options)
+            raise DataError(f"--metric is for the methods {takers}, not {flags.method}.")
         options["metrics"] = _metrics(flags.metric)
     if "groups" in valid:
         if flags.groups is None:

@@ -12,11 +12,11 @@ from pybiplot import datasets
 from pybiplot._cli.arguments import FILE_OPTIONS
 from pybiplot._errors import DataError, listed, quoted, warn
 from pybiplot._files.read_table import as_categories, read_table
+from pybiplot._frames.columns.kinds import kind_of
 from pybiplot._frames.intake import known_names
-from pybiplot._frames.kinds import kind_of
+from pybiplot._methods.table import METHODS
 from pybiplot._options import check_choice
 
-_FROM_DISTANCES = ("pcoa", "mds")
 _LEAST_NUMBERED_ROWS = 5
 _IDENTIFIER = re.compile(r"(?i:(.*[ _.])?id|site|plot|sample|station)|.*[a-z]I[Dd]")
 
@@ -37,7 +37,7 @@ def load_table(flags: Namespace, named: Collection[str]) -> pd.DataFrame:
         frame = _with_labels(
             frame, flags.method, {*named, *flags.categorical, *orders, flags.groups}
         )
-    return _mirrored(frame) if flags.method in _FROM_DISTANCES else frame
+    return _mirrored(frame) if METHODS[flags.method].takes == "distances" else frame
 
 
 def _source(flags: Namespace, categorical: list[str]) -> pd.DataFrame:
@@ -86,7 +86,7 @@ def _with_labels(frame: pd.DataFrame, method: str, named: Collection[str | None]
     first = frame.iloc[:, 0]
     if first.name in named or first.hasnans or kind_of(first) not in ("text", "number"):
         return frame
-    if method in _FROM_DISTANCES and frame.shape[1] == len(frame) + 1:
+    if METHODS[method].takes == "distances" and frame.shape[1] == len(frame) + 1:
         return frame.iloc[:, 1:].set_axis(pd.Index(first.astype(str)))
     if kind_of(first) == "text":
         return frame.set_index(first.name) if first.astype(str).is_unique else frame

@@ -9,8 +9,8 @@ import numpy as np
 
 from pybiplot._arrays import Array, Floats, blocks
 from pybiplot._engine.indicators import indicator_block, row_blocks
-from pybiplot._frames.coding import Column
-from pybiplot._metrics.tabulated import Tabulated
+from pybiplot._frames.columns.coding import Column
+from pybiplot._metrics.columns.tabulated import Tabulated
 from pybiplot._metrics.terms import Term
 from pybiplot._parallel import in_parallel, thread_count
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from pybiplot._arrays import Floats
 from pybiplot._engine.additive import Placement
+from pybiplot._engine.eigen import count_positive, eigenpairs
 from pybiplot._engine.indicators import spans
 from pybiplot._engine.lanczos import leading_eigenpairs
 from pybiplot._engine.orientation import settle_ties
-from pybiplot._engine.spectrum import count_positive, eigenpairs
 from pybiplot._metrics.terms import Term
 
 _WHOLE_SPECTRUM = 600  # features; past this, a few dimensions are found by Lanczos

@@ -8,8 +8,8 @@ import numpy as np
 from scipy import sparse
 
 from pybiplot._arrays import Array, Floats, blocks
-from pybiplot._metrics.kernel import Kernel
-from pybiplot._metrics.tabulated import Tabulated
+from pybiplot._metrics.columns.kernel import Kernel
+from pybiplot._metrics.columns.tabulated import Tabulated
 from pybiplot._parallel import in_parallel
 
 _BUNDLE_CODES = 256

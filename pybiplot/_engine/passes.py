@@ -11,8 +11,8 @@ from pybiplot._engine.additive import Placement, sum_of_points
 from pybiplot._engine.indicators import indicator_products
 from pybiplot._engine.orientation import signs_of, tail_signs, third_moments
 from pybiplot._errors import DataError
-from pybiplot._frames.partitions import Partitions
-from pybiplot._metrics.kernel import Kernel
+from pybiplot._frames.dask.partitions import Partitions
+from pybiplot._metrics.columns.kernel import Kernel
 
 _MOST_FEATURES = 6_000  # whose cross-products take 0.3 GB for each partition under way
 

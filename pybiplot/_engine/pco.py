@@ -7,13 +7,12 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats
-from pybiplot._engine.lanczos import leading_eigenpairs
-from pybiplot._engine.lowest import lowest_eigenpair
+from pybiplot._engine.eigen import ZERO, Spectrum, count_positive, dimensions_to_keep, eigenpairs
+from pybiplot._engine.lanczos import leading_eigenpairs, lowest_eigenpair
 from pybiplot._engine.orientation import label_probes, settle_ties, tail_signs
-from pybiplot._engine.spectrum import ZERO, Spectrum, count_positive, dimensions_to_keep, eigenpairs
 from pybiplot._errors import DataError, Notes
-from pybiplot._frames.limits import check_square
-from pybiplot._frames.magnitudes import check_magnitude
+from pybiplot._frames.columns.magnitudes import check_magnitude
+from pybiplot._memory import check_square
 from pybiplot._parallel import scipy_blas_first
 
 DENSE_ROWS = 500  # up to here, every eigenvalue is found

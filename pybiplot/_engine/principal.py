@@ -8,14 +8,14 @@ import numpy as np
 from pybiplot._arrays import Floats
 from pybiplot._engine.additive import Gram, Placement, place_terms, sum_of_points
 from pybiplot._engine.crossproducts import solve_cross_products
+from pybiplot._engine.eigen import Spectrum, count_positive, dimensions_to_keep, eigenpairs
 from pybiplot._engine.lanczos import leading_eigenpairs
 from pybiplot._engine.orientation import settle_ties, signs_of, tail_signs, third_moments
 from pybiplot._engine.passes import add_up, cross_products, scores_of
-from pybiplot._engine.spectrum import Spectrum, count_positive, dimensions_to_keep, eigenpairs
 from pybiplot._errors import DataError, Notes
-from pybiplot._frames.partitions import Partitions
-from pybiplot._metrics.kernel import Kernel
-from pybiplot._metrics.tabulated import Tabulated
+from pybiplot._frames.dask.partitions import Partitions
+from pybiplot._metrics.columns.kernel import Kernel
+from pybiplot._metrics.columns.tabulated import Tabulated
 from pybiplot._metrics.terms import Term
 from pybiplot._parallel import in_parallel
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from pybiplot._arrays import Array, Floats
-from pybiplot._metrics.row_distance import RowDistance
+from pybiplot._metrics.rows.distance import RowDistance
 from pybiplot._progress import progress
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from pybiplot._arrays import Integers
 from pybiplot._errors import DataError
-from pybiplot._frames.columns import read_column
+from pybiplot._frames.columns.read import read_column
 from pybiplot._options import check_count, check_random_state
 
 _MOST_PERMUTATIONS = 10**8

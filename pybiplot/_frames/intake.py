@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._errors import DataError, listed
-from pybiplot._frames.partitions import is_dask
+from pybiplot._frames.dask.partitions import is_dask
 from pybiplot._parallel import in_parallel
 
 

@@ -8,12 +8,12 @@ import pandas as pd
 
 from pybiplot._arrays import Mask
 from pybiplot._errors import DataError, Notes, joined
-from pybiplot._frames.coding import Column
-from pybiplot._frames.columns import Form, read_column
+from pybiplot._frames.column_checks import Screener, report_missing
+from pybiplot._frames.columns.coding import Column
+from pybiplot._frames.columns.read import Form, read_column
+from pybiplot._frames.dask.prepare import prepare_partitions
+from pybiplot._frames.dask.sample import Sample
 from pybiplot._frames.intake import check_size, known_names, looks_like_distances, own_copy
-from pybiplot._frames.prepare_partitions import prepare_partitions
-from pybiplot._frames.sample import Sample
-from pybiplot._frames.screener import Screener, report_missing
 from pybiplot._frames.source import RowSource, named_column, row_frequencies, row_values
 from pybiplot._frames.table import (
     CENTRED,

@@ -10,8 +10,8 @@ import pandas as pd
 
 from pybiplot._arrays import Floats, Mask
 from pybiplot._errors import DataError, listed, quoted
+from pybiplot._frames.dask.partitions import Partitions
 from pybiplot._frames.intake import is_name
-from pybiplot._frames.partitions import Partitions
 from pybiplot._frames.weights import checked_frequencies
 
 

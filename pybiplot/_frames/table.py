@@ -10,10 +10,10 @@ import pandas as pd
 
 from pybiplot._arrays import Array, Floats, Mask
 from pybiplot._errors import DataError, counted, joined, listed, quoted, warn
-from pybiplot._frames.coding import Column, is_missing
+from pybiplot._frames.columns.coding import Column, is_missing
+from pybiplot._frames.columns.kinds import plain
+from pybiplot._frames.dask.partitions import Partitions
 from pybiplot._frames.intake import as_frame, known_names
-from pybiplot._frames.kinds import plain
-from pybiplot._frames.partitions import Partitions
 from pybiplot._frames.source import RowSource
 from pybiplot._options import check_choice
 

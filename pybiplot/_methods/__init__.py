@@ -1,1 +1,1 @@
-"""One file per method: prepare the data, call the engine, return a fit."""
+"""Each folder holds one family of methods: its call, model, solver, plot and counterpart in R."""

@@ -11,21 +11,21 @@ import pandas as pd
 
 from pybiplot._arrays import ratio
 from pybiplot._errors import DataError, Notes, listed, quoted
-from pybiplot._frames.coding import Column, Moments
-from pybiplot._frames.columns import Form
+from pybiplot._frames.columns.coding import Column, Moments
+from pybiplot._frames.columns.magnitudes import SCALED, check_column_magnitude, check_magnitude
+from pybiplot._frames.columns.moments import moments
+from pybiplot._frames.columns.read import Form
 from pybiplot._frames.intake import known_names
-from pybiplot._frames.magnitudes import SCALED, check_column_magnitude, check_magnitude
-from pybiplot._frames.moments import moments
 from pybiplot._frames.table import Table
 from pybiplot._frames.weights import variance_divisor
-from pybiplot._metrics.chisquare import ChiSquare
-from pybiplot._metrics.clark import Clark
-from pybiplot._metrics.custom import Custom, Metric
-from pybiplot._metrics.euclidean import Euclidean
-from pybiplot._metrics.kernel import Kernel
-from pybiplot._metrics.matching import Matching
-from pybiplot._metrics.ordinal import Ordinal
-from pybiplot._metrics.sqrt_l1 import SqrtL1
+from pybiplot._metrics.columns.chisquare import ChiSquare
+from pybiplot._metrics.columns.clark import Clark
+from pybiplot._metrics.columns.custom import Custom, Metric
+from pybiplot._metrics.columns.euclidean import Euclidean
+from pybiplot._metrics.columns.kernel import Kernel
+from pybiplot._metrics.columns.matching import Matching
+from pybiplot._metrics.columns.ordinal import Ordinal
+from pybiplot._metrics.columns.sqrt_l1 import SqrtL1
 from pybiplot._options import check_choice, check_number
 from pybiplot._parallel import in_parallel
 

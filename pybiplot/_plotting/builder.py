@@ -9,14 +9,14 @@ from pybiplot._arrays import Floats
 from pybiplot._options import check_keywords
 from pybiplot._plotting import groups, guides, semantics
 from pybiplot._plotting.options import PlotOptions
+from pybiplot._plotting.plot_context import Sketch
 from pybiplot._plotting.rows import RowLayers, add_new_rows
 from pybiplot._plotting.scene import Scene
-from pybiplot._plotting.sketch import Sketch
 from pybiplot._plotting.variables import VariableLayers
 from pybiplot._plotting.wording import short
 from pybiplot._results.fit import Fit
 from pybiplot._results.regions import level_regions
-from pybiplot._results.scaled import stress_name
+from pybiplot._results.shepard import stress_name
 
 
 class MapBuilder(Sketch):

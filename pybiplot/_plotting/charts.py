@@ -9,12 +9,12 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from pybiplot._errors import DataError
 from pybiplot._options import check_choice, check_count
 from pybiplot._plotting.labeller import VERBATIM
+from pybiplot._plotting.plot_context import contributions_to
 from pybiplot._plotting.scene import INK, MUTED
-from pybiplot._plotting.sketch import contributions_to
 from pybiplot._plotting.static import given, new_axes
 from pybiplot._plotting.wording import plain, short
+from pybiplot._results.dimensions import check_dims
 from pybiplot._results.fit import Fit
-from pybiplot._results.places import check_dims
 
 BLUE, _GREY, RED = "#0173b2", "#b8bcc2", "#d55e00"
 _MOST_BARS = 30

@@ -10,9 +10,9 @@ from pybiplot._arrays import Floats
 from pybiplot._errors import joined
 from pybiplot._plotting import outlines
 from pybiplot._plotting.options import PlotOptions
+from pybiplot._plotting.plot_context import Sketch
 from pybiplot._plotting.rows import MOST_MARKERS, RowLayers
 from pybiplot._plotting.scene import Area, Key
-from pybiplot._plotting.sketch import Sketch
 
 
 @dataclass(frozen=True)

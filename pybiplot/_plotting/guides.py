@@ -8,8 +8,8 @@ import pandas as pd
 
 from pybiplot._arrays import Floats
 from pybiplot._errors import DataError
+from pybiplot._plotting.plot_context import Sketch
 from pybiplot._plotting.scene import Area, Key, Line, Markers
-from pybiplot._plotting.sketch import Sketch
 from pybiplot._plotting.variables import VariableLayers
 from pybiplot._plotting.wording import plain, short
 

@@ -7,9 +7,9 @@ from itertools import cycle
 import numpy as np
 
 from pybiplot._arrays import Floats, Integers
+from pybiplot._plotting.plot_context import Sketch
 from pybiplot._plotting.rows import MOST_LABELS, RowLayers, label_hover
 from pybiplot._plotting.scene import MARKERS, POINT_TIER, Key, Label, Line, Markers
-from pybiplot._plotting.sketch import Sketch
 from pybiplot._plotting.wording import plain, short
 
 _ALL_LABELLED, _LABELS_IN_A_CROWD = 60, 40

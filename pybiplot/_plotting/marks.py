@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats, ratio
-from pybiplot._frames.coding import Column, Scale
+from pybiplot._frames.columns.coding import Column, Scale
 from pybiplot._plotting.scene import NAME_TIER, TICK_TIER, Label, Scene, Ticks
 from pybiplot._plotting.wording import plain, short, tick_texts
 from pybiplot._results.model import Path

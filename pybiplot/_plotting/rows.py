@@ -12,9 +12,9 @@ from scipy.ndimage import gaussian_filter
 from pybiplot._arrays import Floats, Integers
 from pybiplot._options import check_count
 from pybiplot._plotting import semantics
+from pybiplot._plotting.plot_context import Sketch, jitter
 from pybiplot._plotting.scene import INK, MUTED, POINT_TIER, ROW_TIER, Image, Key, Label, Markers
 from pybiplot._plotting.semantics import Mapped
-from pybiplot._plotting.sketch import Sketch, jitter
 from pybiplot._plotting.wording import plain, short
 
 MOST_MARKERS = 20_000

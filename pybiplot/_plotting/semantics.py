@@ -9,9 +9,9 @@ import pandas as pd
 
 from pybiplot._arrays import Array, Floats, Integers
 from pybiplot._errors import DataError, listed
-from pybiplot._frames.coding import Column, Scale
-from pybiplot._frames.columns import read_column
-from pybiplot._frames.levels import with_missing_level
+from pybiplot._frames.columns.coding import Column, Scale
+from pybiplot._frames.columns.levels import with_missing_level
+from pybiplot._frames.columns.read import read_column
 from pybiplot._plotting.scene import MARKERS, MUTED, Key
 from pybiplot._plotting.wording import short, tick_texts
 

@@ -3,10 +3,10 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from pybiplot._engine.scaling import Scaling
+from pybiplot._engine.mds import Scaling
 from pybiplot._plotting import static
 from pybiplot._plotting.charts import BLUE, RED, plain_frame
-from pybiplot._results.scaled import shepard_arrays, stress_name
+from pybiplot._results.shepard import shepard_arrays, stress_name
 
 _MOST_PAIRS = 20_000
 

@@ -12,9 +12,9 @@ from pybiplot._errors import joined
 from pybiplot._frames.intake import known_names
 from pybiplot._plotting.levels import add_levels
 from pybiplot._plotting.marks import add_name, add_ticks, finer_ticks, last_within, tangents
+from pybiplot._plotting.plot_context import Sketch
 from pybiplot._plotting.rows import RowLayers
 from pybiplot._plotting.scene import INK, Line
-from pybiplot._plotting.sketch import Sketch
 from pybiplot._plotting.wording import plain
 from pybiplot._results.model import Path
 

@@ -14,11 +14,11 @@ import pandas as pd
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 
+from pybiplot._methods.table import METHODS
 from pybiplot._options import check_choice
 from pybiplot._plotting import interactive, static
 from pybiplot._plotting.builder import MapBuilder
 from pybiplot._plotting.scene import INK, Markers
-from pybiplot._report.reading import how_to_read
 from pybiplot._results import summary
 from pybiplot._version import __version__
 
@@ -85,7 +85,22 @@ def render(
         title=title,
         account=account,
         hoverable=any(isinstance(each, Markers) and each.role == "rows" for each in scene.layers),
-        reading=how_to_read(builder),
+        reading=_how_to_read(builder),
         tables=[_table(name, cells) for name, cells in tables.items()],
         version=__version__,
     )
+
+
+def _how_to_read(builder: MapBuilder) -> list[str]:
+    """Return paragraphs about the method, the plane, and the layers of a built scene."""
+    model, scene, plane = builder.model, builder.scene, []
+    method = METHODS[model.method]
+    if model.has_shares and method.variation:
+        share = model.spectrum.kept[builder.dims].sum() / model.spectrum.total
+        plane.append(f"This view shows {share:.1%} of the {method.variation} (the inertia).")
+        if share < 0.5:
+            plane.append("That is less than half, so trust its broad pattern more than its detail.")
+    if scene.flat:
+        plane.append("It has one dimension: only the position from left to right has a meaning.")
+    paragraphs = [model.how_to_read or method.reading, " ".join([*plane, *scene.caption])]
+    return [paragraph for paragraph in paragraphs if paragraph]

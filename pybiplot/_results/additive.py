@@ -11,11 +11,11 @@ from pybiplot._arrays import Array, Floats
 from pybiplot._engine.additive import Placement, squared_distances, sum_of_points
 from pybiplot._engine.principal import AdditiveMap
 from pybiplot._errors import DataError, Notes, quoted
-from pybiplot._frames.coding import is_missing
+from pybiplot._frames.columns.coding import is_missing
+from pybiplot._frames.columns.moments import moments
 from pybiplot._frames.intake import label_index
-from pybiplot._frames.moments import moments
 from pybiplot._frames.table import NewRows, Table
-from pybiplot._metrics.ordinal import Ordinal
+from pybiplot._metrics.columns.ordinal import Ordinal
 from pybiplot._parallel import in_parallel
 from pybiplot._results import frames, summary
 from pybiplot._results.calibration import ticks_of

@@ -4,7 +4,7 @@ import numpy as np
 
 from pybiplot._arrays import Floats, ratio
 from pybiplot._engine.additive import Placement
-from pybiplot._frames.coding import Scale
+from pybiplot._frames.columns.coding import Scale
 from pybiplot._results.model import Path
 
 

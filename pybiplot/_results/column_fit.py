@@ -7,7 +7,7 @@ import numpy as np
 
 from pybiplot._arrays import Array, Floats, ratio
 from pybiplot._engine.additive import Placement
-from pybiplot._metrics.tabulated import Tabulated
+from pybiplot._metrics.columns.tabulated import Tabulated
 from pybiplot._results.model import Measures
 
 

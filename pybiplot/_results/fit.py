@@ -8,12 +8,12 @@ import pandas as pd
 
 from pybiplot._arrays import Floats
 from pybiplot._errors import DataError, counted, listed, warn
+from pybiplot._frames.dask.partitions import is_dask
 from pybiplot._frames.intake import as_frame
-from pybiplot._frames.partitions import is_dask
 from pybiplot._options import check_choice, lists_its_options
 from pybiplot._results import frames, lazy, summary
+from pybiplot._results.dimensions import check_dims, read_places
 from pybiplot._results.model import Measures, Model, Part
-from pybiplot._results.places import check_dims, read_places
 
 
 class Fit:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from pybiplot._arrays import Floats
 from pybiplot._errors import silenced
-from pybiplot._frames.partitions import mapped
+from pybiplot._frames.dask.partitions import mapped
 from pybiplot._results.model import Model
 
 

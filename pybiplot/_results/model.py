@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Array, Floats, Mask, ratio
-from pybiplot._engine.scaling import Scaling
-from pybiplot._engine.spectrum import Spectrum
+from pybiplot._engine.eigen import Spectrum
+from pybiplot._engine.mds import Scaling
 from pybiplot._errors import DataError, Notes, quoted
 from pybiplot._frames.source import RowSource
 
@@ -85,6 +85,8 @@ class Model(ABC):
     parts: ClassVar[tuple[str, ...]] = ("rows", "columns", "levels", "variables")
 
     scaling: Scaling | None = None  # of a map that minimises stress
+
+    how_to_read: str | None = None  # where the table of methods does not describe this variant
 
     # How variables are drawn.
     summed = 1  # a row is the sum of this many points; plots stretch them by this number

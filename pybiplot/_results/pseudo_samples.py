@@ -10,14 +10,14 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Array, Floats, ratio
+from pybiplot._engine.eigen import Spectrum
 from pybiplot._engine.pseudo_samples import PseudoSamples
-from pybiplot._engine.spectrum import Spectrum
 from pybiplot._errors import Notes, warn
-from pybiplot._frames.coding import Column, Scale
+from pybiplot._frames.columns.coding import Column, Scale
 from pybiplot._frames.intake import label_index
 from pybiplot._frames.table import NewRows, Table
-from pybiplot._metrics.presence_rows import Presences
-from pybiplot._metrics.row_distance import RowDistance
+from pybiplot._metrics.rows.distance import RowDistance
+from pybiplot._metrics.rows.presence import Presences
 from pybiplot._results import frames
 from pybiplot._results.model import Measures, Part, Path, Variable
 from pybiplot._results.table_model import TableModel

@@ -11,9 +11,9 @@ from pybiplot._arrays import Array, Floats
 from pybiplot._engine.additive import place_terms
 from pybiplot._engine.principal import AdditiveMap
 from pybiplot._errors import Notes
-from pybiplot._frames.coding import Column
-from pybiplot._metrics.euclidean import Euclidean
-from pybiplot._metrics.matching import Matching
+from pybiplot._frames.columns.coding import Column
+from pybiplot._metrics.columns.euclidean import Euclidean
+from pybiplot._metrics.columns.matching import Matching
 from pybiplot._metrics.terms import Term
 from pybiplot._results.additive import AdditiveModel
 from pybiplot._results.model import Path

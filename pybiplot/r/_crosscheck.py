@@ -1,28 +1,25 @@
 """A fit beside its counterpart in R."""
 
-import importlib
-import importlib.util
 from typing import Any
 
 import pandas as pd
 
 from pybiplot._errors import DataError
-from pybiplot._frames.partitions import is_dask
+from pybiplot._frames.dask.partitions import is_dask
+from pybiplot._methods.table import METHODS
 from pybiplot._ordination import Ordination
-from pybiplot.r._compare import comparison_frame
-from pybiplot.r._session import package_versions, r_error
+from pybiplot._r.compare import Counterpart, comparison_frame
+from pybiplot._r.session import package_versions, r_error
 
 
-def counterpart(fit: Ordination) -> Any:
+def counterpart(fit: Ordination) -> Counterpart:
     """The module that knows this fit's method in R."""
     if not isinstance(fit, Ordination):
         raise DataError(f"fit must be a pybiplot fit; got {type(fit).__name__}.")
     if is_dask(fit.rows):
         raise DataError("R works in memory. Fit a sample of the Dask frame, and pass that fit.")
-    name = f"pybiplot.r._counterparts.{fit._model.method}"
-    if importlib.util.find_spec(name) is None:
+    if (module := METHODS[fit._model.method].counterpart) is None:
         raise DataError(f"R has no counterpart of a {fit._model.method} fit.")
-    module = importlib.import_module(name)
     return (hasattr(module, "delegate") and module.delegate(fit)) or module
 
 

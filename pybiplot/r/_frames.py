@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._errors import DataError, listed, quoted, warn
-from pybiplot._frames.kinds import kind_of, plain
-from pybiplot.r._labels import text, texts
-from pybiplot.r._session import call, call_native
+from pybiplot._frames.columns.kinds import kind_of, plain
+from pybiplot._r.convert import text, texts
+from pybiplot._r.session import call, call_native
 
 SCRIPT = Path(__file__).with_suffix(".R")
 _MOST_INTEGER, _MOST_EXACT = 2**31 - 1, 2**53

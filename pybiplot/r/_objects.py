@@ -7,9 +7,9 @@ import pandas as pd
 from pybiplot._errors import DataError
 from pybiplot._options import lists_its_options
 from pybiplot._ordination import Ordination
+from pybiplot._r.session import interface
 from pybiplot.r._crosscheck import counterpart
 from pybiplot.r._frames import frame_from_r, frame_to_r
-from pybiplot.r._session import interface
 
 
 def to_r(fit: Any) -> Any:

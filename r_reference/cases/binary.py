@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 import pybiplot as pb
-from pybiplot._metrics.coefficients import COEFFICIENTS
+from pybiplot._metrics.rows.coefficients import COEFFICIENTS
 from r_reference.case import Case, crosscheck_case
 
 

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 import pybiplot as pb
-from pybiplot.r._compare import Answer, Comparison, alignment
-from pybiplot.r._session import call
+from pybiplot._r.compare import Answer, Comparison, alignment
+from pybiplot._r.session import call
 from r_reference.case import Case, crosscheck_case, quietly, random_mixed, with_gaps
 
 SCRIPT = Path(__file__).with_suffix(".R")

@@ -9,11 +9,11 @@ import pandas as pd
 from scipy import sparse
 
 import pybiplot as pb
-from pybiplot._methods.ca import ca
-from pybiplot._results.clouds import MAPS, SIDES
-from pybiplot.r._compare import Answer, Comparison, alignment
-from pybiplot.r._counterparts.ca import compare_map
-from pybiplot.r._session import call
+from pybiplot._methods.ca.call import ca
+from pybiplot._methods.ca.in_r import compare_map
+from pybiplot._methods.ca.points import MAPS, SIDES
+from pybiplot._r.compare import Answer, Comparison, alignment
+from pybiplot._r.session import call
 from r_reference.case import Case, crosscheck_case
 
 SCRIPT = Path(__file__).with_suffix(".R")

@@ -12,11 +12,11 @@ from scipy.spatial.distance import squareform
 
 import pybiplot as pb
 from pybiplot._engine.stress import CRITERIA
-from pybiplot._metrics.coefficients import COEFFICIENTS
-from pybiplot._metrics.whole_rows import NUMERIC
-from pybiplot.r._compare import Answer, Comparison, alignment
-from pybiplot.r._counterparts.distances import in_r, packages_for, reference
-from pybiplot.r._session import call
+from pybiplot._metrics.rows.by_name import NUMERIC
+from pybiplot._metrics.rows.coefficients import COEFFICIENTS
+from pybiplot._r.compare import Answer, Comparison, alignment
+from pybiplot._r.distances import in_r, packages_for, reference
+from pybiplot._r.session import call
 from r_reference.case import Case, crosscheck_case, random_mixed
 
 SCRIPT = Path(__file__).with_suffix(".R")

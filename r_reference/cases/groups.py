@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 import pybiplot as pb
-from pybiplot._methods.aod import aod
-from pybiplot._methods.cva import cva
-from pybiplot._methods.distances import distances
+from pybiplot._methods.distance.distances import distances
+from pybiplot._methods.groups.aod import aod
+from pybiplot._methods.groups.cva import cva
 from r_reference.case import Case, crosscheck_case, random_mixed
 
 

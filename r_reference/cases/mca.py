@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 import pybiplot as pb
-from pybiplot.r._compare import TOLERANCE, Answer, Comparison, alignment
-from pybiplot.r._refit import as_numbers, fitted_rows
-from pybiplot.r._session import call
+from pybiplot._r.compare import TOLERANCE, Answer, Comparison, alignment
+from pybiplot._r.data import as_numbers, fitted_rows
+from pybiplot._r.session import call
 from r_reference.case import Case, crosscheck_case, quietly, with_gaps
 
 SCRIPT = Path(__file__).with_suffix(".R")

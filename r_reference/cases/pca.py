@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 import pybiplot as pb
-from pybiplot.r._compare import Answer, Comparison, alignment
-from pybiplot.r._session import call
+from pybiplot._r.compare import Answer, Comparison, alignment
+from pybiplot._r.session import call
 from r_reference.case import Case, crosscheck_case, random_mixed
 
 SCRIPT = Path(__file__).with_suffix(".R")

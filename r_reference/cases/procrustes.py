@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 
 import pybiplot as pb
-from pybiplot._methods.procrustes import procrustes
-from pybiplot.r._compare import Answer, Comparison
-from pybiplot.r._session import call
+from pybiplot._r.compare import Answer, Comparison
+from pybiplot._r.session import call
+from pybiplot._tools.procrustes import procrustes
 from r_reference.case import Case
 
 SCRIPT = Path(__file__).with_suffix(".R")

@@ -9,7 +9,8 @@ import pytest
 from scipy.spatial.distance import pdist
 
 import pybiplot as pb
-from pybiplot._cli import arguments, command, main
+from pybiplot._cli import command, main
+from pybiplot._methods.table import METHODS
 
 DATA = pb.datasets._FOLDER
 
@@ -67,7 +68,7 @@ RUNS = {
 }
 
 
-@pytest.mark.parametrize("method", arguments.METHODS)
+@pytest.mark.parametrize("method", METHODS)
 @pytest.mark.filterwarnings("ignore::pybiplot.DataWarning")
 def test_every_method_writes_what_the_function_gives(run, tmp_path, method):
     load, flags, options = RUNS[method]

@@ -4,9 +4,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 from pybiplot._engine.indicators import indicator_products
-from pybiplot._frames.columns import read_column
-from pybiplot._metrics.euclidean import Euclidean
-from pybiplot._metrics.matching import Matching
+from pybiplot._frames.columns.read import read_column
+from pybiplot._metrics.columns.euclidean import Euclidean
+from pybiplot._metrics.columns.matching import Matching
 
 
 @pytest.mark.parametrize("weighted", [False, True])

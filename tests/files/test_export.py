@@ -113,7 +113,7 @@ def test_a_scaling_exports_its_pairs_unless_they_are_too_many(tmp_path, monkeypa
     fit = pb.mds(pb.datasets.load("eurodist"))
     written = pd.read_csv(fit.export(tmp_path) / "shepard.csv")
     pd.testing.assert_frame_equal(written, fit.shepard, check_dtype=False)
-    monkeypatch.setattr("pybiplot._methods.mds._MOST_EXPORTED_ROWS", 20)
+    monkeypatch.setattr("pybiplot._mds_fit._MOST_EXPORTED_ROWS", 20)
     with pytest.warns(pb.DataWarning, match="every pair"):
         written = pd.read_csv(fit.export(tmp_path) / "shepard.csv")
     assert written.empty

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import pybiplot as pb
-from pybiplot._report.reading import _METHODS
+from pybiplot._methods.table import METHODS
 from pybiplot.datasets import load
 from tests.plotting import drawn
 from tests.plotting.test_interactive import plotly, points  # noqa: F401
@@ -27,7 +27,7 @@ FITS = {
 pytestmark = pytest.mark.filterwarnings("ignore::pybiplot.DataWarning")
 
 
-@pytest.fixture(scope="module", params=FITS)
+@pytest.fixture(scope="module", params=METHODS)
 def fit(request):
     return FITS[request.param]()
 
@@ -48,7 +48,7 @@ def test_the_interactive_map_takes_a_plane_and_groups(fit, plotly):  # noqa: F81
 
 def test_the_report_says_how_to_read_the_map_and_holds_the_tests(fit, tmp_path):
     text = html.unescape(fit.report(tmp_path / "r.html", interactive=False).read_text("utf-8"))
-    assert _METHODS[fit.glance()["method"][0]] in text
+    assert METHODS[fit.glance()["method"][0]].reading in text
     for name in ("test", "manova"):
         for value in getattr(fit, name, {"p_value": []})["p_value"]:
             assert f">{value:.5g}<" in text

@@ -1,14 +1,16 @@
 import os
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import pybiplot as pb
-from pybiplot.r import _session
-from pybiplot.r._session import evaluate
+from pybiplot._methods.table import METHODS
+from pybiplot._r import session as _session
+from pybiplot._r.session import evaluate
 from r_reference.case import Case
 from r_reference.cases.mca import CASES, random_survey
 from r_reference.table import PAGE, rewrite, validation_table
@@ -64,11 +66,11 @@ def test_crosscheck_says_where_r_has_no_counterpart(r, env):
             pb.r.crosscheck(fit, data)
 
 
-def test_a_method_without_a_counterpart_says_so(env):
+def test_a_method_without_a_counterpart_says_so(env, monkeypatch):
     fit = pb.biplot(env)
-    fit._model.method = "novel"
+    monkeypatch.setitem(METHODS, "biplot", replace(METHODS["biplot"], in_r=None))
     for use in (pb.r.to_r, lambda fit: pb.r.crosscheck(fit, env)):
-        with pytest.raises(pb.DataError, match="R has no counterpart of a novel fit"):
+        with pytest.raises(pb.DataError, match="R has no counterpart of a biplot fit"):
             use(fit)
 
 
@@ -192,7 +194,7 @@ def test_later_processes_keep_their_own_libraries(r):
 
 
 def test_a_missing_r_package_is_named(r, env, monkeypatch):
-    monkeypatch.setattr("pybiplot.r._counterparts.biplot.packages", lambda fit: ["notThere"])
+    monkeypatch.setattr("pybiplot._methods.biplot.in_r.packages", lambda fit: ["notThere"])
     with pytest.raises(ImportError, match=r'install\.packages\("notThere"\)'):
         pb.r.crosscheck(pb.biplot(env), env)
 

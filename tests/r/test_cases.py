@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from conftest import unavailable
-from pybiplot.r._compare import Comparison, alignment, comparison_frame
+from pybiplot._r.compare import Comparison, alignment, comparison_frame
 from r_reference.catalogue import all_cases, recorded
 
 each_case = pytest.mark.parametrize("case", all_cases(), ids=lambda case: case.name)

@@ -6,8 +6,8 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import pybiplot as pb
-from pybiplot.r._labels import texts
-from pybiplot.r._session import evaluate
+from pybiplot._r.convert import texts
+from pybiplot._r.session import evaluate
 
 AWKWARD = ['"); stop("x', "`a b`", "NA", "été 日本", "back\\slash"]
 

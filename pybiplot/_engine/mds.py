@@ -1,0 +1,249 @@
+"""Multidimensional scaling: a map that minimises stress, and new points on it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pybiplot._arrays import Floats, Integers, blocks, ratio
+from pybiplot._engine.eigen import Spectrum, count_positive, dimensions_to_keep
+from pybiplot._engine.orientation import label_probes, settle_ties, tail_signs
+from pybiplot._engine.pco import principal_coordinates
+from pybiplot._engine.stress import Stress
+from pybiplot._errors import Notes, silenced
+from pybiplot._frames.matrices.cells import refuse_cell
+from pybiplot._memory import ADDITIVE_WAY, check_square
+from pybiplot._progress import progress
+
+MOST_SCALED_ROWS = 5_000
+_MOST_STEPS = 3_000
+_PERFECT = 1e-12  # a loss that no other start need beat
+_DEGENERATE = 1e-3
+_SAME = 1e-9  # of the largest dissimilarity
+
+
+def check_scaling_size(rows: int, what: str) -> None:
+    check_square(rows, what, ADDITIVE_WAY, MOST_SCALED_ROWS, copies=10)
+
+
+def default_starts(rows: int) -> int:
+    """A start costs n², and large problems have few local minima that matter."""
+    return 20 if rows <= 100 else 8 if rows <= 300 else 3 if rows <= 1_000 else 1
+
+
+@dataclass(frozen=True, eq=False)
+class Scaling:
+    method: str
+    # The inertias along the map's axes. Their share of the total is the squared cosine between the
+    # map's distances and the dissimilarities.
+    spectrum: Spectrum
+    coordinates: Floats
+    weights: Floats
+    dissimilarities: Floats
+    stresses: Floats  # the result of each start, the best after its last refinement
+    curve: tuple[Floats, Floats] | None  # from dissimilarity to disparity, if non-metric
+
+    @property
+    def stress(self) -> float:
+        return float(self.stresses.min())
+
+    def place(self, given: Floats) -> Floats:
+        """Where each new point has the least stress, with the map and the curve held fixed.
+
+        A point with the dissimilarities of a fitted one is that point.
+        """
+        places = np.empty((len(given), self.coordinates.shape[1]))
+        for block in blocks(len(given), len(self.weights), 1 << 16):
+            twins = _twins(given[block], self.dissimilarities)
+            places[block] = self.coordinates[twins]
+            places[block][twins < 0] = self._best_place(given[block][twins < 0])
+        return places
+
+    def implied(self, distances: Floats) -> Floats:
+        """The dissimilarities that distances on the map stand for: the curve, read backwards.
+
+        A flat stretch of the curve gives its middle.
+        """
+        if self.curve is None:
+            return distances
+        x, y = self.curve
+        steps = np.cumsum(np.append(0, np.diff(y) > 1e-13 * y[-1]))
+        middles, heights = (np.bincount(steps, each) / np.bincount(steps) for each in (x, y))
+        return np.interp(distances, heights, middles)
+
+    def _best_place(self, given: Floats) -> Floats:
+        from scipy.spatial.distance import cdist
+
+        points, targets = self.coordinates, given
+        weights = np.broadcast_to(self.weights, given.shape)
+        if self.curve is not None:
+            x, y = self.curve
+            targets = np.where(given > x[-1], given * (y[-1] / x[-1]), np.interp(given, x, y))
+        elif self.method == "sammon":
+            weights = weights / np.maximum(given, _SAME * np.sqrt(self.spectrum.total))
+        duals = points * self.weights[:, None] / self.spectrum.kept
+        projected = 0.5 * ((points**2).sum(axis=1) - targets**2) @ duals
+        starts = (projected, points[given.argmin(axis=1)])
+        ends = [_majorise(start, points, targets, weights) for start in starts]
+        losses = [(weights * (cdist(end, points) - targets) ** 2).sum(axis=1) for end in ends]
+        return np.where((losses[0] <= losses[1])[:, None], ends[0], ends[1])
+
+
+def _majorise(places: Floats, points: Floats, targets: Floats, weights: Floats) -> Floats:
+    """Guttman's update for single points. A step up to twice as long still lowers the stress."""
+    from scipy.spatial.distance import cdist
+
+    shares = weights / weights.sum(axis=1, keepdims=True)
+    centres, aims = shares @ points, shares * targets
+    moving, still = np.arange(len(places)), 1e-10 * np.abs(points).max()
+    stride = 1.0 if points.shape[1] == 1 else 1.5
+    for _ in range(_MOST_STEPS):
+        if not len(moving):
+            break
+        here = places[moving]
+        pushes = cdist(here, points)
+        pushes[pushes == 0] = np.inf
+        np.divide(aims[moving], pushes, out=pushes)
+        steps = centres[moving] + (pushes.sum(axis=1)[:, None] - 1) * here - pushes @ points
+        places[moving] += stride * steps
+        moving = moving[np.abs(steps).max(axis=1) > still]
+    return places
+
+
+def _twins(given: Floats, matrix: Floats) -> Integers:
+    """For each row of `given`, the first row of `matrix` that equals it, or -1."""
+    twins = np.full(len(given), -1)
+    allowed = _SAME * matrix[0].max()
+    candidates = given <= allowed
+    while len(rows := np.flatnonzero(candidates.any(axis=1))):
+        first = candidates[rows].argmax(axis=1)
+        same = np.abs(given[rows] - matrix[first]).max(axis=1) <= allowed
+        twins[rows[same]] = first[same]
+        candidates[rows, first] = candidates[rows[same]] = False
+    return twins
+
+
+def scale(
+    matrix: Floats,
+    weights: Floats,
+    labels: pd.Index,
+    method: str,
+    n_components: int | None,
+    notes: Notes,
+    n_starts: int | None = None,
+    random: np.random.Generator | None = None,
+) -> Scaling:
+    """Equal rows are scaled as one point with their total weight, so they stay together."""
+    from scipy.spatial.distance import pdist, squareform
+
+    with silenced():  # a cap on the dimensions is reported once, for the finished map
+        start = principal_coordinates(matrix**2, weights, labels, n_components, Notes(), None)
+    unit = np.sqrt(start.spectrum.total / weights.sum())
+    owners = _twins(matrix, matrix)
+    # In the order of their first coordinates, the points get the same starts in any row order.
+    kept = np.unique(owners)
+    kept = kept[np.lexsort(np.round(start.coordinates[kept] / unit, 8).T[::-1])]
+    masses = np.bincount(owners, weights)[kept].astype(float)
+    merged = matrix[np.ix_(kept, kept)] / unit
+    if method == "sammon":
+        fault = (
+            "is 0, though they differ in their other distances, and Sammon's stress divides by "
+            'it. Leave out one of them, or use method="metric".'
+        )
+        apart = merged + np.eye(len(kept))
+        refuse_cell(apart, labels[kept], labels[kept], lambda d: d == 0, "distance", fault)
+    stress, first = Stress(method, merged, masses), start.coordinates[kept] / unit
+    count = n_starts or default_starts(len(kept))
+    points, losses = _search(stress, first, count, random or np.random.default_rng(0), notes)
+
+    curve = None
+    if method == "nonmetric":
+        distances = pdist(points)
+        factor = (stress.pairs * distances) @ stress.given / (stress.pairs @ distances**2)
+        points = points * factor
+        x, y = stress.curve(distances * factor)
+        curve = (x * unit, y * unit)
+        if losses.min() < _DEGENERATE**2 < stress.loss(first)[0]:
+            notes.warn(
+                "The stress is nearly 0. With few rows, or groups that lie far apart, many maps "
+                'keep the order of the distances, and groups may collapse. method="metric" or '
+                "fewer dimensions would say more."
+            )
+    coordinates: Floats = np.empty((len(matrix), points.shape[1]))
+    coordinates[kept] = points * unit
+    inertias, coordinates = _principal_axes(
+        coordinates[owners], weights, labels, n_components, notes
+    )
+    distances, pairs = pdist(points), squareform(np.outer(masses, masses), checks=False)
+    sizes = (pairs @ distances**2) * (pairs @ stress.given**2)
+    congruence = min(1.0, ((pairs * distances) @ stress.given) ** 2 / sizes)
+    spectrum = Spectrum(inertias, inertias, float(inertias.sum() / congruence))
+    stresses = np.array([stress.reported(loss) for loss in losses])
+    return Scaling(method, spectrum, coordinates, weights, matrix, stresses, curve)
+
+
+def _starts(first: Floats, random: np.random.Generator) -> Iterator[Floats]:
+    """Principal coordinates; then, in turn, a shaken copy of them and random points."""
+    yield first
+    spread = first.std()
+    while True:
+        yield first + 0.5 * spread * random.normal(size=first.shape)
+        yield spread * random.normal(size=first.shape)
+
+
+def _search(
+    stress: Stress, first: Floats, count: int, random: np.random.Generator, notes: Notes
+) -> tuple[Floats, Floats]:
+    """The best points, and each start's loss."""
+    losses: list[float] = []
+    best, starts = first, _starts(first, random)
+    for _ in progress(range(count), "Scaling from several starts"):
+        points, loss, _ = _descend(stress, next(starts), 1e-9)
+        # A later start has to be clearly better, or rounding would choose among equal maps.
+        if not losses or loss < min(losses) * (1 - 1e-5):
+            best, winner = points, len(losses)
+        losses.append(loss)
+        if loss < _PERFECT:
+            break
+    best, final, converged = _descend(stress, best, 1e-15 if len(first) <= 300 else 1e-11)
+    if not converged:
+        notes.warn(
+            f"The stress was still falling after {_MOST_STEPS:,} steps. Try more starts, or "
+            "another number of dimensions."
+        )
+    losses[winner] = final
+    return best, np.maximum(losses, final)
+
+
+def _descend(stress: Stress, start: Floats, tolerance: float) -> tuple[Floats, float, bool]:
+    from scipy.optimize import minimize
+
+    ticks = iter(progress(range(10**9), "Lowering the stress", open_ended=True))
+    size = np.sqrt(start.size)  # L-BFGS first tries a step of length 1
+
+    def loss(flat: Floats) -> tuple[float, Floats]:
+        next(ticks)
+        value, gradient = stress.loss(0.1 * size * flat.reshape(start.shape))
+        return value, 0.1 * size * gradient.ravel()
+
+    options = {"ftol": tolerance, "gtol": 1e-12, "maxiter": _MOST_STEPS}
+    found = minimize(
+        loss, start.ravel() / (0.1 * size), jac=True, method="L-BFGS-B", options=options
+    )
+    points = 0.1 * size * found.x.reshape(start.shape)
+    return points, stress.loss(points)[0], found.status != 1
+
+
+def _principal_axes(
+    points: Floats, weights: Floats, labels: pd.Index, n_components: int | None, notes: Notes
+) -> tuple[Floats, Floats]:
+    roots = np.sqrt(weights)
+    centred = points - ratio(weights @ points, weights.sum())
+    vectors, lengths, _ = np.linalg.svd(centred * roots[:, None], full_matrices=False)
+    count = dimensions_to_keep(count_positive(lengths**2), n_components, notes)
+    vectors = settle_ties(lengths**2, vectors.T, label_probes(labels, count) * roots, count)
+    # Turning the points themselves keeps equal rows equal to the last digit.
+    axes = (vectors * roots) @ centred / lengths[:count, None]
+    scores = np.einsum("kd,id->ki", axes, centred)
+    return lengths[:count] ** 2, (scores * tail_signs(scores, weights)[:, None]).T

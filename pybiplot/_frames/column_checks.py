@@ -1,0 +1,165 @@
+"""Columns that cannot help a map, and text that looks unintended."""
+
+import unicodedata
+from collections import defaultdict
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from pybiplot._errors import DataError, Notes, joined, listed, quoted
+from pybiplot._frames.columns.coding import Column
+from pybiplot._frames.columns.kinds import kind_of, plain
+from pybiplot._frames.columns.levels import LevelCoding, with_missing_level
+from pybiplot._frames.columns.numbers import not_numbers
+from pybiplot._frames.columns.read import Form, read_column
+from pybiplot._frames.table import CENTRED, describe_gaps, fate_message
+
+EMPTY = "no values"
+CONSTANT = "constant"
+IDENTIFIER = "an identifier (text that is nearly all distinct)"
+
+_IDENTIFIER_SHARE = 0.9
+_IDENTIFIER_LEAST_ROWS = 5
+_NUMBER_SHARE = 0.75
+
+
+def reason_to_leave_out(column: Column, chosen: bool, observed: int | None = None) -> str | None:
+    """Why a column is of no use. One whose metric the user has `chosen` only needs a value."""
+    observed = len(column.values) - column.n_missing if observed is None else observed
+    if not observed:
+        return EMPTY
+    if chosen:
+        return None
+    if column.extent[0] == column.extent[1]:
+        return CONSTANT
+    coding = column.coding
+    if (
+        isinstance(coding, LevelCoding)
+        and column.kind in ("text", "category")
+        and observed >= _IDENTIFIER_LEAST_ROWS
+        and len(coding.levels) > _IDENTIFIER_SHARE * observed
+    ):
+        return IDENTIFIER
+    return None
+
+
+def identifiers(frame: pd.DataFrame) -> list[Hashable]:
+    """For methods that read every column as numbers: the identifiers, unless they spell numbers."""
+    found = []
+    for name, dtype in frame.dtypes.items():
+        if dtype.kind not in "biufmM" and kind_of(plain(frame[name])) in ("text", "category"):
+            column = read_column(frame[name])
+            if reason_to_leave_out(column, False) == IDENTIFIER and not numbers_as_text(column):
+                found.append(name)
+    return found
+
+
+def numbers_as_text(column: Column) -> str | None:
+    """A description of a text column that is nearly all numbers."""
+    coding = column.coding
+    if not isinstance(coding, LevelCoding) or column.kind not in ("text", "category"):
+        return None
+    if all(isinstance(level, str) and level[:1].isalpha() for level in coding.levels[:1000]):
+        return None
+    words = not_numbers(pd.Series(coding.levels, dtype=object))
+    if column.kind == "category" and not words.any():
+        return None
+    if words[column.values[~column.missing]].mean() > 1 - _NUMBER_SHARE:
+        return None
+    if words.any():
+        return f"text that is nearly all numbers, except {listed(coding.levels[words])}"
+    return f"text that holds only numbers, such as {listed(coding.levels[:3])}"
+
+
+def similar_levels(column: Column) -> str | None:
+    """A warning about levels that differ only in case or spaces."""
+    if not isinstance(column.coding, LevelCoding):
+        return None
+    spellings = defaultdict(list)
+    for level in column.coding.levels:
+        if isinstance(level, str | int | np.integer):
+            folded = unicodedata.normalize("NFKC", str(level)).casefold()
+            spellings["".join(folded.split())].append(level)
+    twins = [" / ".join(map(quoted, same)) for same in spellings.values() if len(same) > 1]
+    if not twins:
+        return None
+    return (
+        f"Column {quoted(column.name)} has levels that differ only in case or spaces: "
+        f"{joined(twins)}. They are kept apart; merge them if they mean the same."
+    )
+
+
+class Screener:
+    def __init__(
+        self,
+        form: Callable[[Hashable], Form | None],
+        chosen: Collection[Hashable] | None,
+        staying: Collection[Hashable],
+        missing_as_level: bool,
+    ) -> None:
+        self.form, self._missing_as_level = form, missing_as_level
+        self._chosen, self._takes_metrics = {*(chosen or ()), *staying}, chosen is not None
+        self.constants: list[Column] = []
+        self._useless: dict[Hashable, str] = {}
+        self._doubts: dict[Hashable, list[str]] = {}
+
+    @property
+    def left_out(self) -> dict[Hashable, str]:
+        return {name: f"left out: {reason}" for name, reason in self._useless.items()}
+
+    def screen(self, read: Column, observed: int | None = None) -> Column | None:
+        """The column, ready for use; or None. `observed` counts the rows that it stands in for."""
+        column, name, chosen = read, read.name, read.name in self._chosen
+        reason = reason_to_leave_out(read, chosen, observed)
+        if self._missing_as_level and not read.is_quantity:
+            column = with_missing_level(read)
+            if reason == CONSTANT and read.n_missing:
+                reason = None
+        numbers = None if chosen or reason == EMPTY else numbers_as_text(read)
+        self._doubts[name] = []
+        if reason == CONSTANT:
+            self.constants.append(column)
+        elif reason and numbers:
+            reason = f"{numbers}, so it needs pandas.to_numeric"
+        if reason:
+            self._useless[name] = reason
+            return None
+        if numbers:
+            self._doubts[name].append(
+                f"Column {quoted(name)} is {numbers}. It is analysed as categories; if it is a "
+                "measurement, convert it with pandas.to_numeric."
+            )
+        if twins := similar_levels(read):
+            self._doubts[name].append(twins)
+        return column
+
+    def report(self, notes: Notes, active: Sequence[Column]) -> None:
+        useless = joined((f"{quoted(name)}: {why}" for name, why in self._useless.items()), 20)
+        if not active:
+            detail = f" Left out were {useless}." if useless else ""
+            raise DataError(
+                f"No column is left to make a map from.{detail} At least one column must vary, "
+                "and be neither supplementary nor used for weights or groups."
+            )
+        if useless:
+            returnable = self._takes_metrics and {*self._useless.values()} != {EMPTY}
+            advice = " To keep a column, name its metric in metrics=." if returnable else ""
+            notes.warn(f"Columns left out: {useless}.{advice}")
+        for doubts in self._doubts.values():
+            for doubt in doubts:
+                notes.warn(doubt)
+
+
+def report_missing(
+    columns: Sequence[Column], counts: Mapping[Hashable, int], notes: Notes, fate: str = CENTRED
+) -> None:
+    """One warning for all the cells that were missing, given their number in each column."""
+    levelled = {c.name for c in columns if c.coding.missing_level}
+    sentences = []
+    if gaps := {name: count for name, count in counts.items() if name in levelled}:
+        sentences.append(f"Missing values in {describe_gaps(gaps)} were made a level.")
+    if gaps := {name: count for name, count in counts.items() if count and name not in levelled}:
+        sentences.append(fate_message(gaps, fate))
+    if sentences:
+        notes.warn(" ".join(sentences))

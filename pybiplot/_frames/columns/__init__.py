@@ -1,0 +1,1 @@
+"""Turn one Series into one typed column, and back."""

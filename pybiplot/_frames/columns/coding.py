@@ -1,0 +1,140 @@
+"""A column as an array, with the coding that translates to and from it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from pybiplot._arrays import Array, Floats, Mask
+from pybiplot._frames.columns.kinds import Kind, plain
+
+
+class Coding(ABC):
+    """Frozen at the fit. Quantities become floats, NaN if missing; levels become codes, or -1."""
+
+    missing_level = False  # whether the last level stands for missing cells
+
+    @abstractmethod
+    def encode(self, series: pd.Series) -> Array:
+        """New values as an array. A level that the fit never saw comes out as missing."""
+
+    @abstractmethod
+    def decode(self, values: Array) -> pd.Series:
+        """The nearest values that the column's original dtype can hold."""
+
+    @abstractmethod
+    def labels(self, values: Array) -> Array:
+        """Values in the column's own terms, not rounded to its dtype."""
+
+    def unseen(self, series: pd.Series, values: Array) -> Mask:
+        """The cells of `series` that `encode` had no code for."""
+        return is_missing(values) & series.notna().to_numpy()
+
+
+class Scale(Coding):
+    """The coding of a quantity."""
+
+    offset = 0.0  # what was subtracted from the values to keep their digits
+
+    @abstractmethod
+    def ticks(self, low: float, high: float) -> Floats:
+        """Round values from `low` to `high`."""
+
+    def nameable(self, values: Floats) -> Floats:
+        """Those of `values` that `labels` can express."""
+        return values
+
+    def arguments(self, values: Floats) -> Array:
+        """The values as a user's own distance function receives them."""
+        return self.labels(values)
+
+
+class Moments(NamedTuple):
+    """The mean is pivot + shift. Kept apart, they centre values with a large offset exactly."""
+
+    total: float  # the weight of the rows that have a value
+    pivot: float
+    shift: float
+    deviation: float  # with divisor `total`
+
+
+@dataclass(frozen=True, eq=False)
+class Marginal:
+    """The distribution of a column of which only some rows are at hand."""
+
+    extent: tuple[Any, Any]
+    moments: Moments | None
+    support: Array | None = None  # the distinct values, or the knots that they are rounded to
+    counts: Array | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    name: Hashable
+    kind: Kind
+    coding: Coding
+    values: Array
+    marginal: Marginal | None = None  # None: `values` are the whole column
+
+    def on(self, frame: pd.DataFrame) -> "Column":
+        """The same column, holding the rows of another part of its table."""
+        return replace(self, values=self.coding.encode(plain(frame[self.name])))
+
+    @cached_property
+    def missing(self) -> Mask:
+        return is_missing(self.values)
+
+    @cached_property
+    def _bounds(self) -> tuple[Any, Any]:
+        return (self.values.min(), self.values.max()) if len(self.values) else (0, 0)
+
+    @cached_property
+    def n_missing(self) -> int:
+        # The lowest value is itself missing if any is, which saves a mask on complete columns.
+        lowest = self._bounds[0]
+        gaps = lowest < 0 if self.values.dtype.kind == "i" else lowest != lowest
+        return int(np.count_nonzero(self.missing)) if gaps else 0
+
+    @cached_property
+    def extent(self) -> tuple[Any, Any]:
+        """The lowest and highest observed value."""
+        if self.marginal is not None:
+            return self.marginal.extent
+        if not 0 < self.n_missing < len(self.values):
+            return self._bounds
+        observed = self.values[~self.missing]
+        return observed.min(), observed.max()
+
+    @property
+    def is_quantity(self) -> bool:
+        return isinstance(self.coding, Scale)
+
+    @property
+    def is_ordered(self) -> bool:
+        """A level for missing cells has no place in an order."""
+        return self.kind == "ordered" and not self.coding.missing_level
+
+
+def is_missing(values: Array) -> Mask:
+    return np.isnan(values) if values.dtype.kind == "f" else values < 0
+
+
+def nearest_cells(values: Array, support: Array) -> Array:
+    """Each value's nearest place among increasing ones, or -1 if it is missing."""
+    cells = np.searchsorted(support[:-1] + np.diff(support) / 2, values)
+    cells[np.isnan(values)] = -1
+    return cells
+
+
+def as_dtype(values: Any, dtype: Any) -> pd.Series:
+    """Values in a column's original dtype."""
+    series = pd.Series(values, dtype=object if values.dtype == object else None)
+    if isinstance(dtype, pd.ArrowDtype) and hasattr(dtype.pyarrow_dtype, "index_type"):
+        series = series.astype("category")
+    if series.isna().any() and isinstance(dtype, np.dtype) and dtype.kind in "biu":
+        return series
+    return series.astype(dtype)

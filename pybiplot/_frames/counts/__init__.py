@@ -1,0 +1,1 @@
+"""Read tables of counts, whether wide, long or sparse."""

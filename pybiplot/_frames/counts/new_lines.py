@@ -1,0 +1,80 @@
+"""New rows or columns of counts, lined up with a fitted table."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from pybiplot._arrays import Integers
+from pybiplot._errors import DataError, Notes, listed
+from pybiplot._frames.counts.long import read_long
+from pybiplot._frames.counts.table import CountTable, Side
+from pybiplot._frames.counts.wide import Counts, Matrix, read_counts, submatrix
+from pybiplot._frames.intake import as_frame
+
+
+def new_lines(table: CountTable, new: Any, side: str, unseen: str) -> tuple[pd.Index, Matrix]:
+    """The labels of new "rows" or "columns", and a row of counts for each of them: one in each
+    of the other side's active lines."""
+    across = side == "rows"
+    other, noun = (table.columns, "column") if across else (table.rows, "row")
+    if across and isinstance(new, np.ndarray):
+        new = np.atleast_2d(new)
+    elif across and isinstance(new, pd.Series):
+        new = new.to_frame().T
+
+    def lines(counts: Counts) -> tuple[pd.Index, Matrix]:
+        return (counts.index, counts.values) if across else (counts.columns, counts.values.T)
+
+    if isinstance(new, np.ndarray) or sparse.issparse(new):
+        labels, values = lines(read_counts(new, table.missing, Notes()))
+        if values.shape[1] != len(other.labels):
+            raise DataError(
+                f"A table without labels is matched by position, so it needs the "
+                f"{len(other.labels):,} {noun}s of the fitted table; it has {values.shape[1]:,}."
+            )
+        return labels, submatrix(values, np.ones(len(labels), dtype=bool), other.active)
+    frame = as_frame(new, "new")
+    if table.long and table.long.describes(frame):
+        counts = read_long(frame, table.long, table.missing, Notes())
+        labels, values = lines(counts)
+        return labels, _spread(
+            values, counts.columns if across else counts.index, other, unseen, noun
+        )
+    positions = _positions(frame.columns if across else frame.index, other, noun)
+    chosen = frame.iloc[:, positions] if across else frame.iloc[positions]
+    return lines(read_counts(chosen, table.missing, Notes()))
+
+
+def _positions(given: pd.Index, side: Side, noun: str) -> Integers:
+    """Where each of the fit's active lines is among the given ones."""
+    if given.equals(side.labels):
+        return np.flatnonzero(side.active)
+    wanted = side.labels[side.active]
+    if not (given.is_unique and wanted.is_unique):
+        raise DataError(
+            f"The {noun}s cannot be matched, because labels repeat. Give exactly the fitted "
+            f"table's {noun}s, in its order."
+        )
+    positions = given.to_flat_index().get_indexer(wanted.to_flat_index())
+    if (positions < 0).any():
+        raise DataError(
+            f"The new data lack the {noun}s {listed(wanted[positions < 0])}. If nothing was "
+            "counted in them, add them as zeros."
+        )
+    return positions
+
+
+def _spread(values: Matrix, given: pd.Index, side: Side, unseen: str, noun: str) -> Matrix:
+    """Long data name only what was counted, so a label that they lack is a line of zeros."""
+    positions = side.labels.get_indexer(given)
+    if unseen == "raise" and (positions < 0).any():
+        raise DataError(
+            f"The fit never saw the {noun}s {listed(given[positions < 0])} of "
+            f'{listed([given.name])}. Drop these records, or ignore them with unseen="center".'
+        )
+    known = np.flatnonzero(positions >= 0)
+    shape = (len(given), len(side.labels))
+    mover = sparse.csr_array((np.ones(len(known)), (known, positions[known])), shape=shape)
+    return sparse.csr_array(values @ mover[:, np.flatnonzero(side.active)])

@@ -1,0 +1,224 @@
+"""The part that each row and column of a table of counts plays in its analysis."""
+
+import re
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from pybiplot._arrays import Floats, Mask
+from pybiplot._errors import DataError, Notes, counted, listed, quoted
+from pybiplot._frames.column_checks import IDENTIFIER, identifiers
+from pybiplot._frames.columns.magnitudes import RAISED, SCALED, check_magnitude
+from pybiplot._frames.counts.long import LongForm, read_long
+from pybiplot._frames.counts.wide import Counts, Matrix, dense, read_counts, submatrix
+from pybiplot._frames.intake import as_frame, is_name, known_names, looks_like_distances, named_mask
+from pybiplot._frames.source import RowSource
+
+_TOTAL = re.compile(r"(?<![a-z])(total|totals|sum|margin)(?![a-z])|^all$")
+
+
+@dataclass(frozen=True, kw_only=True)
+class CountOptions:
+    """How a user's data become a table, and what its rows and columns are for."""
+
+    long: LongForm | None = None
+    missing: str = "raise"
+    supplementary: Any = None
+    supplementary_rows: Any = None
+    subset: Any = None
+    subset_rows: Any = None
+
+
+@dataclass(frozen=True, eq=False)
+class Side:
+    """The input's rows, or its columns. One that is neither active nor passive was empty."""
+
+    labels: pd.Index
+    totals: Floats  # over the other side's active lines
+    active: Mask  # counts towards the margins
+    shaping: Mask  # active, and in the subset
+    passive: Mask
+
+    @cached_property
+    def shown(self) -> Mask:
+        return self.shaping | self.passive
+
+    @property
+    def is_subset(self) -> bool:
+        return bool((self.shaping != self.active).any())
+
+
+@dataclass(frozen=True, eq=False)
+class CountTable:
+    values: Matrix  # the whole input
+    rows: Side
+    columns: Side
+    long: LongForm | None
+    missing: str
+    dtypes: list[Any]  # of the input's columns
+    identifiers: Sequence[tuple[int, Hashable, Any]] = ()  # as in Counts
+
+    @cached_property
+    def total(self) -> float:
+        return float(self.rows.totals[self.rows.active].sum())
+
+    def source(self) -> RowSource:
+        if sparse.issparse(self.values):
+            frame = pd.DataFrame(index=self.rows.labels)
+        else:
+            frame = pd.DataFrame(self.values, self.rows.labels, self.columns.labels, copy=False)
+        return _CountSource(frame, None if self.rows.shown.all() else self.rows.shown, self)
+
+
+@dataclass(frozen=True, eq=False)
+class _CountSource(RowSource):
+    """Finds a column by name even in a sparse table, whose frame holds only the row labels."""
+
+    table: Any = None
+
+    def lookup(self, spec: Any, option: str) -> pd.Series:
+        names = self.table.columns.labels
+        if is_name(spec, names):
+            cells = dense(self.table.values[:, [names.get_loc(spec)]]).ravel()
+            spec = pd.Series(cells, index=self.frame.index, name=spec)
+        elif not pd.api.types.is_list_like(spec):
+            known_names(spec, names, option)
+        return super().lookup(spec, option)
+
+
+def read_any(data: Any, long: LongForm | None, missing: str, notes: Notes) -> Counts:
+    if long is not None:
+        return read_long(data, long, missing, notes)
+    data = data if sparse.issparse(data) else as_frame(data, "The table")
+    if sparse.issparse(data) or not 0 < len(names := identifiers(data)) < data.shape[1]:
+        return read_counts(data, missing, notes)
+    counts = read_counts(data.loc[:, [name not in names for name in data]], missing, notes)
+    notes.warn(
+        f"Columns left out, each as {IDENTIFIER}: {listed(names)}. To label the rows with one, "
+        "use set_index."
+    )
+    left_out = [(at, name, data[name].dtype) for at, name in enumerate(data) if name in names]
+    return replace(counts, identifiers=left_out)
+
+
+def prepare_counts(
+    data: Any, options: CountOptions, notes: Notes, keep_empty_rows: bool = False
+) -> CountTable:
+    """Validate and copy a table, and leave out its empty rows and columns."""
+    counts = read_any(data, options.long, options.missing, notes)
+    values, (height, width) = counts.values, counts.values.shape
+    if not height or not width:
+        raise DataError(f"The table is empty: {height} rows and {width} columns.")
+    passive_rows = named_mask(options.supplementary_rows, counts.index, "supplementary_rows", "row")
+    passive_columns = named_mask(options.supplementary, counts.columns, "supplementary", "column")
+    with np.errstate(over="ignore", invalid="ignore"):
+        row_totals, column_totals = values @ (1.0 - passive_columns), (1.0 - passive_rows) @ values
+        if not np.isfinite(row_totals.sum() + column_totals.sum()):
+            raise DataError("The table's total is too large to compute. Divide it by a constant.")
+    rows = _side(
+        counts.index,
+        row_totals,
+        passive_rows,
+        (row_totals > 0) | keep_empty_rows,
+        _subset(options.subset_rows, counts.index, "subset_rows", "row"),
+    )
+    columns = _side(
+        counts.columns,
+        column_totals,
+        passive_columns,
+        column_totals > 0,
+        _subset(options.subset, counts.columns, "subset", "column"),
+    )
+    # Where a row's size matters, a single column is enough to tell rows apart.
+    _check_size(rows, "row", 2)
+    _check_size(columns, "column", 1 if keep_empty_rows else 2)
+    dtypes = counts.dtypes if isinstance(counts.dtypes, list) else [counts.dtypes] * width
+    table = CountTable(
+        values, rows, columns, options.long, options.missing, dtypes, counts.identifiers
+    )
+    _check_totals(table)
+    _report_empty(table, notes)
+    _report_totals(table, notes)
+    hollow = isinstance(values, np.ndarray) and height == width and not values.diagonal().any()
+    if hollow and looks_like_distances(pd.DataFrame(values, copy=False)):
+        notes.warn(
+            "The table looks like a square matrix of distances, but is analysed as counts. "
+            "To map distances, use pybiplot.pcoa."
+        )
+    return table
+
+
+def _subset(wanted: Any, labels: pd.Index, option: str, noun: str) -> Mask:
+    chosen = named_mask(wanted, labels, option, noun)
+    return ~chosen if wanted is None else chosen
+
+
+def _side(labels: pd.Index, totals: Floats, passive: Mask, usable: Mask, subset: Mask) -> Side:
+    active = usable & ~passive
+    return Side(labels, totals, active, active & subset, usable & passive)
+
+
+def _check_size(side: Side, noun: str, least: int) -> None:
+    if (count := int(side.active.sum())) < least:
+        raise DataError(
+            f"The table has {'only one ' + noun if count else f'no {noun}'} that is neither empty "
+            f"nor supplementary. A map needs at least {'two' if least == 2 else 'one'}."
+        )
+    if not side.shaping.any():
+        raise DataError(f"The subset has no {noun} that is neither empty nor supplementary.")
+
+
+def _check_totals(table: CountTable) -> None:
+    check_magnitude(min(table.total, 1.0), "The table's total is", SCALED)
+    for noun, side in (("row", table.rows), ("column", table.columns)):
+        faint = (side.totals > 0) & (side.totals < table.total / RAISED)
+        if faint.any():
+            raise DataError(
+                f"The totals of the {noun}s {listed(side.labels[faint])} are too small to compute "
+                f"with: under {1 / RAISED:.0e} of the table's. Set their cells to 0."
+            )
+
+
+def _report_empty(table: CountTable, notes: Notes) -> None:
+    found = [
+        f"{counted(len(empty), f'empty {noun}')} ({listed(empty)})"
+        for noun, side in (("row", table.rows), ("column", table.columns))
+        if len(empty := side.labels[~(side.active | side.passive)])
+    ]
+    if found:
+        notes.warn(f"Left out {' and '.join(found)}: without counts there is no profile to map.")
+
+
+def _report_totals(table: CountTable, notes: Notes) -> None:
+    rows, columns = table.rows, table.columns
+    found = [
+        f"the {noun} {quoted(side.labels[position])}"
+        for noun, values, side, other in (
+            ("row", table.values, rows, columns),
+            ("column", table.values.T, columns, rows),
+        )
+        if (position := _total_line(values, side, other)) is not None
+    ]
+    if found:
+        notes.warn(
+            f"What looks like a total was analysed as data: {' and '.join(found)}. A total "
+            "distorts the map: drop it, or make it supplementary."
+        )
+
+
+def _total_line(values: Matrix, side: Side, other: Side) -> int | None:
+    """The heaviest line, if it is named like a total or is the sum of three or more others."""
+    totals = np.where(side.active, side.totals, 0.0)
+    position = int(totals.argmax())
+    label = side.labels[position]
+    if _TOTAL.search(str(label).strip().lower()) and totals[position] >= 0.25 * totals.sum():
+        return position
+    if np.count_nonzero(totals) < 4 or abs(2 * totals[position] / totals.sum() - 1) > 1e-9:
+        return None
+    line = dense(submatrix(values, np.arange(len(totals)) == position, other.active)).ravel()
+    return position if np.allclose(2 * line, other.totals[other.active], 1e-9, 0) else None

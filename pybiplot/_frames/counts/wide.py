@@ -1,0 +1,159 @@
+"""A wide table of counts, dense or sparse, becomes a validated matrix with labels."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from pybiplot._arrays import Floats, Integers, Mask
+from pybiplot._errors import DataError, Notes, counted, joined, listed, quoted
+from pybiplot._frames.columns.kinds import kind_of, plain
+from pybiplot._frames.columns.numbers import not_numbers, parse_numbers
+from pybiplot._frames.intake import as_frame
+
+MISSING_RULES = ("raise", "zero")
+Matrix = Any  # float64: a NumPy array, or a SciPy sparse array
+
+
+@dataclass(frozen=True, eq=False)
+class Counts:
+    """The values are finite and non-negative, and share no memory with the caller's."""
+
+    values: Matrix
+    index: pd.Index
+    columns: pd.Index
+    dtypes: Any = "float64"  # as given: one for all columns, or one for each
+    identifiers: Sequence[tuple[int, Hashable, Any]] = ()  # left out: position, name and dtype
+
+
+def submatrix(values: Matrix, rows: Mask, columns: Mask) -> Matrix:
+    """The matrix itself, not a copy, if everything is chosen."""
+    if rows.all():
+        return values if columns.all() else values[:, np.flatnonzero(columns)]
+    if isinstance(values, np.ndarray):
+        return values[np.ix_(rows, columns)]
+    return submatrix(values[np.flatnonzero(rows)], rows[rows], columns)
+
+
+def dense(values: Matrix) -> Floats:
+    return values.toarray() if sparse.issparse(values) else values
+
+
+def read_counts(table: Any, missing: str, notes: Notes) -> Counts:
+    """From a frame, an array, or a sparse matrix, which stays sparse."""
+    if sparse.issparse(table):
+        if table.ndim != 2 or table.dtype.kind not in "biuf":
+            raise DataError("A sparse table must have rows and columns of real numbers.")
+        values = sparse.csr_array(table.astype(float, copy=False), copy=True)
+        values.sum_duplicates()
+        index, columns = map(pd.RangeIndex, table.shape)
+        counts = Counts(values, index, columns, str(table.dtype))
+    else:
+        frame = as_frame(table, "The table")
+        index, columns = frame.index.copy(deep=True), frame.columns.copy(deep=True)
+        counts = Counts(_frame_values(frame, missing, notes), index, columns, list(frame.dtypes))
+    _screen(counts, missing, notes)
+    return counts
+
+
+def _frame_values(frame: pd.DataFrame, missing: str, notes: Notes) -> Matrix:
+    dtypes = set(frame.dtypes)
+    if any(isinstance(dtype, pd.SparseDtype) for dtype in dtypes):
+        return _sparse_values(frame, missing, notes)
+    if all(isinstance(dtype, np.dtype) and dtype.kind in "biuf" for dtype in dtypes):
+        return frame.to_numpy(dtype=float, copy=True)
+    return np.array([amounts(series) for _, series in frame.items()]).T
+
+
+def amounts(series: pd.Series) -> Floats:
+    """A column as floats, with NaN where it is missing."""
+    series = plain(series)
+    if kind_of(series) not in ("number", "boolean"):
+        if (wrong := not_numbers(series)).any():
+            raise DataError(
+                f"Column {quoted(series.name)} must hold counts, but holds "
+                f"{listed(dict.fromkeys(map(str, series[wrong])), 4)}. If these label the rows, "
+                "use set_index; for long data, pass rows=, columns= and values=; for several "
+                "categorical columns, use pybiplot.mca."
+            )
+        series = parse_numbers(series)
+    return series.to_numpy(dtype=float, na_value=np.nan)
+
+
+def _sparse_values(frame: pd.DataFrame, missing: str, notes: Notes) -> Matrix:
+    cells, rows, blanks = [], [], {}
+    for name, series in frame.items():
+        array = series.array
+        is_sparse = (
+            isinstance(array, pd.arrays.SparseArray) and array.sp_values.dtype.kind in "biuf"
+        )
+        if is_sparse and (pd.isna(array.fill_value) or array.fill_value == 0):
+            cells.append(array.sp_values)
+            rows.append(array.sp_index.to_int_index().indices)
+            if pd.isna(array.fill_value) and array.npoints < len(frame):
+                blanks[name] = len(frame) - array.npoints
+        else:
+            column = amounts(series)
+            rows.append(np.flatnonzero(column))
+            cells.append(column[rows[-1]])
+    starts = np.cumsum([0, *map(len, rows)])
+    stored = np.concatenate(cells, dtype=float)
+    # pandas shows the zeros of a sparse matrix of floats as NaN. Only in a frame that stores its
+    # zeros does an unstored NaN mean something else.
+    if blanks and not stored.all():
+        _settle_missing(sum(blanks.values()), f"columns {listed(blanks)}", missing, notes)
+    return sparse.csc_array((stored, np.concatenate(rows), starts), shape=frame.shape).tocsr()
+
+
+def _screen(counts: Counts, missing: str, notes: Notes) -> None:
+    values, is_sparse = counts.values, sparse.issparse(counts.values)
+
+    def locate(found: Integers) -> tuple[Any, ...]:
+        if is_sparse:
+            return np.searchsorted(values.indptr, found, side="right") - 1, values.indices[found]
+        return np.unravel_index(found, values.shape)
+
+    cells = values.data if is_sparse else values
+    screen_cells(cells, locate, counts.index, counts.columns, missing, notes)
+    if is_sparse:
+        values.eliminate_zeros()
+
+
+def screen_cells(
+    cells: Floats, locate: Any, index: pd.Index, columns: pd.Index, missing: str, notes: Notes
+) -> None:
+    """Refuse what is no count, and set missing cells to 0 in place if that is the rule.
+
+    `locate` gives the rows and columns of some flat positions in `cells`.
+    """
+    if cells.min(initial=0.0) >= 0 and cells.max(initial=0.0) < np.inf:
+        return
+
+    def named(where: Mask) -> str:
+        found = np.flatnonzero(where)
+        pairs = zip(*locate(found[:4]), strict=True)
+        text = joined(f"(row {quoted(index[i])}, column {quoted(columns[j])})" for i, j in pairs)
+        return text + f" and {len(found) - 4:,} more" * (len(found) > 4)
+
+    if (wrong := np.isinf(cells)).any():
+        raise DataError(f"The table is infinite at {named(wrong)}. Give finite counts.")
+    if (wrong := cells < 0).any():
+        raise DataError(
+            f"The table is negative at {named(wrong)}. Correspondence analysis needs amounts of "
+            "at least 0; for other measurements, use pybiplot.pca or pybiplot.biplot."
+        )
+    gaps = np.isnan(cells)
+    _settle_missing(int(gaps.sum()), named(gaps), missing, notes)
+    cells[gaps] = 0.0
+
+
+def _settle_missing(count: int, where: str, missing: str, notes: Notes) -> None:
+    if missing == "raise":
+        raise DataError(
+            f"The table has {counted(count, 'missing cell')}: {where}. If a blank means that "
+            'nothing was counted, pass missing="zero"; otherwise drop its row or column.'
+        )
+    notes.warn(f"Took {counted(count, 'missing cell')} as 0: {where}.")

@@ -1,0 +1,1 @@
+"""Read a Dask frame in passes, without ever holding all of it."""

@@ -1,0 +1,162 @@
+"""The first pass over a Dask frame: each column's distribution, and a sample of the rows."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pybiplot._arrays import Floats
+from pybiplot._errors import DataError, quoted
+from pybiplot._frames.columns.kinds import QUANTITIES, kind_of, plain
+from pybiplot._frames.columns.levels import factorized
+from pybiplot._frames.columns.moments import moments
+from pybiplot._frames.columns.read import read_column
+from pybiplot._frames.dask.partitions import Partitions
+
+SAMPLE_ROWS = 10_000
+MOST_DISTINCT = 5_000  # of a column's values that are counted one by one
+
+
+@dataclass(frozen=True, eq=False)
+class ColumnCensus:
+    """Of the rows with a positive weight."""
+
+    observed: int
+    missing: int
+    missing_weight: float
+    distinct: pd.Series | None  # None where there are too many
+    weights: Floats  # of each distinct value
+    # For a quantity, each partition's lowest and highest value; and its weight, the distance of
+    # its mean from that lowest value, and its standard deviation.
+    ends: pd.Series
+    pieces: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Census:
+    n_rows: int
+    n_fitted: int
+    total: float
+    weightless: int  # rows whose weight is missing
+    columns: dict[Hashable, ColumnCensus]
+    sample: pd.DataFrame
+    draws: Floats  # for each sampled row: its lot, its partition, its place there, its weight
+
+
+def take_census(partitions: Partitions) -> Census:
+    weight = partitions.weight
+
+    def visit(frame: pd.DataFrame, weights: Floats, number: int) -> Census:
+        unknown = 0 if weight is None else int(frame[weight].isna().sum())
+        n_rows, used = len(frame), weights > 0
+        if not used.all():
+            frame, weights = frame[used], weights[used]
+        columns = {name: _column_census(plain(series), weights) for name, series in frame.items()}
+        lots = np.random.Generator(np.random.PCG64(number)).random(len(frame))
+        drawn = _lowest(lots)
+        draws = np.column_stack([lots[drawn], np.full(len(drawn), number), drawn, weights[drawn]])
+        total = float(weights.sum())
+        return Census(n_rows, len(frame), total, unknown, columns, frame.iloc[drawn], draws)
+
+    return partitions.folded(visit, _merged).compute()
+
+
+def _lowest(lots: Floats) -> Any:
+    """The positions of the lots that make the sample, in their order."""
+    if len(lots) <= SAMPLE_ROWS:
+        return np.arange(len(lots))
+    return np.sort(np.argpartition(lots, SAMPLE_ROWS)[:SAMPLE_ROWS])
+
+
+def _column_census(series: pd.Series, weights: Floats) -> ColumnCensus:
+    gaps = series.isna().to_numpy()
+    missing, missing_weight = int(np.count_nonzero(gaps)), float(weights[gaps].sum())
+    if missing:
+        series, weights = series[~gaps], weights[~gaps]
+    ends, pieces = series.iloc[:0], np.empty((0, 3))
+    if len(series) and kind_of(series) in QUANTITIES:
+        column = read_column(series)
+        ends = series.iloc[[column.values.argmin(), column.values.argmax()]]
+        total, pivot, shift, deviation = moments(column, weights)
+        pieces = np.array([[total, pivot - column.extent[0] + shift, deviation]])
+    return ColumnCensus(
+        len(series), missing, missing_weight, *_counted(series, weights), ends, pieces
+    )
+
+
+def _counted(series: pd.Series, weights: Floats) -> tuple[pd.Series | None, Floats]:
+    for part in (series.iloc[: 2 * MOST_DISTINCT], series):  # the first part often settles it
+        codes, found = factorized(part)
+        rows = np.full(len(found), -1)
+        rows[codes] = np.arange(len(part))
+        if np.count_nonzero(rows >= 0) > MOST_DISTINCT:
+            return None, np.empty(0)
+    totals = np.bincount(codes, weights, len(found)).astype(float)
+    return series.iloc[rows[rows >= 0]], totals[rows >= 0]
+
+
+def _merged(parts: Sequence[Census]) -> Census:
+    full = [part for part in parts if part.n_fitted] or [parts[0]]
+    draws = np.concatenate([part.draws for part in full])
+    drawn = _lowest(draws[:, 0])
+    return Census(
+        n_rows=sum(part.n_rows for part in parts),
+        n_fitted=sum(part.n_fitted for part in parts),
+        total=sum(part.total for part in parts),
+        weightless=sum(part.weightless for part in parts),
+        columns={n: _merged_column([p.columns[n] for p in full]) for n in full[0].columns},
+        sample=stacked_frames([part.sample for part in full]).iloc[drawn],
+        draws=draws[drawn],
+    )
+
+
+def _merged_column(parts: Sequence[ColumnCensus]) -> ColumnCensus:
+    weights: Floats
+    distinct, weights = None, np.empty(0)
+    if all(part.distinct is not None for part in parts):
+        values = _stacked([part.distinct for part in parts])
+        distinct, weights = _counted(values, np.concatenate([part.weights for part in parts]))
+    return ColumnCensus(
+        observed=sum(part.observed for part in parts),
+        missing=sum(part.missing for part in parts),
+        missing_weight=sum(part.missing_weight for part in parts),
+        distinct=distinct,
+        weights=weights,
+        ends=_stacked([part.ends for part in parts]),
+        pieces=np.concatenate([part.pieces for part in parts]),
+    )
+
+
+def stacked_frames(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    names = frames[0].columns
+    columns = [_stacked([frame[name] for frame in frames]) for name in names]
+    frame = pd.DataFrame(dict(enumerate(columns)))
+    frame.columns, frame.index = names, frames[0].index.append([f.index for f in frames[1:]])
+    return frame
+
+
+def _stacked(parts: Sequence[Any]) -> pd.Series:
+    """One column from several partitions, whose categories may differ."""
+    dtypes = [part.dtype for part in parts]
+    if all(isinstance(dtype, pd.CategoricalDtype) for dtype in dtypes):
+        common = _common_categories(parts[0].name, dtypes)
+        parts = [part.cat.set_categories(common.categories, common.ordered) for part in parts]
+    return pd.concat([part for part in parts if len(part)] or parts[:1], ignore_index=True)
+
+
+def _common_categories(name: Hashable, dtypes: Sequence[Any]) -> pd.CategoricalDtype:
+    fullest = max(dtypes, key=lambda dtype: len(dtype.categories))
+    places = [fullest.categories.get_indexer(dtype.categories) for dtype in dtypes]
+    if not fullest.ordered:
+        levels = fullest.categories
+        for dtype, known in zip(dtypes, places, strict=True):
+            levels = levels.union(dtype.categories) if (known < 0).any() else levels
+        return pd.CategoricalDtype(levels)
+    if any((known < 0).any() or (np.diff(known) < 0).any() for known in places):
+        raise DataError(
+            f"The partitions declare different orders for column {quoted(name)}. Give it one, "
+            "with astype(pandas.CategoricalDtype([...], ordered=True))."
+        )
+    return fullest

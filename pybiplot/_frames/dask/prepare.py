@@ -1,0 +1,175 @@
+"""From a Dask frame to a Table of sampled rows, whose columns know their whole distribution."""
+
+from collections.abc import Callable, Collection, Hashable, Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from pybiplot._arrays import Array, Floats
+from pybiplot._errors import DataError, Notes, counted, listed, quoted
+from pybiplot._frames.column_checks import Screener, report_missing
+from pybiplot._frames.columns.coding import Column, Marginal, Moments, nearest_cells
+from pybiplot._frames.columns.kinds import plain
+from pybiplot._frames.columns.moments import moments
+from pybiplot._frames.columns.read import read_column
+from pybiplot._frames.dask.first_pass import MOST_DISTINCT, ColumnCensus
+from pybiplot._frames.dask.sample import Sample, sample_of
+from pybiplot._frames.source import RowSource
+from pybiplot._frames.table import Table, describe_gaps
+
+MOST_KNOTS = 256  # a tabulated column of numbers is exact up to this many distinct values
+_ALL_KNOTS, _LEAST_KNOTS = 1_280, 32  # many binned columns share the first number
+
+
+def prepare_partitions(
+    sample: Sample,
+    notes: Notes,
+    screener: Screener,
+    *,
+    missing: str,
+    roles: Mapping[Hashable, str],
+    passive: Collection[Hashable],
+    companions: Mapping[str, Hashable],
+    tabulated: Callable[[Hashable], bool],
+) -> Table:
+    """`tabulated` says which columns of numbers get a metric that works on distinct values."""
+    columns = _read(sample, [name for name in sample.columns if name not in roles], screener)
+    names = [column.name for column in columns]
+    strict = [n for n in names if missing == "raise" or (missing == "drop" and n not in passive)]
+    census = sample.census
+    gaps = {name: census.columns[name].missing for name in (*strict, *companions.values())}
+    gaps[sample.partitions.weight] = census.weightless
+    if gaps := {name: count for name, count in gaps.items() if count}:
+        if missing != "drop":
+            raise DataError(
+                f"Values are missing in {describe_gaps(gaps)}. Fill them in, or choose another "
+                'rule, such as missing="drop".'
+            )
+        sample = sample_of(replace(sample.partitions, required=tuple(gaps)))
+        dropped = counted(census.n_rows - sample.census.n_rows, "row")
+        notes.warn(f"Dropped {dropped} for missing values in {describe_gaps(gaps)}.")
+        columns = _read(sample, names, screener)
+
+    screener.report(notes, [column for column in columns if column.name not in passive])
+    absent = {column.name: sample.census.columns[column.name].missing for column in columns}
+    report_missing(columns, absent, notes)
+    columns = _binned(sample, [_with_marginal(c, sample) for c in columns], tabulated, notes)
+    frame = pd.DataFrame(sample)
+    return Table(
+        source=RowSource(frame, partitions=sample.partitions),
+        fitted=np.ones(len(frame), dtype=bool),
+        weights=sample.census.draws[:, -1].copy(),
+        active=[column for column in columns if column.name not in passive],
+        supplementary=[column for column in columns if column.name in passive],
+        constants=screener.constants,
+        left_out={**roles, **screener.left_out},
+        companions={option: frame[name] for option, name in companions.items()},
+        missing=missing,
+        weightless=None,
+        counted_companions={option: _levels(sample, name) for option, name in companions.items()},
+    )
+
+
+def _levels(sample: Sample, name: Hashable) -> Column:
+    """A column read as levels, such as the groups: its sampled rows, and its whole counts."""
+    _check_counted(name, sample.census.columns[name])
+    return _with_marginal(read_column(_stand_in(sample, name), "levels"), sample)
+
+
+def _stand_in(sample: Sample, name: Hashable) -> pd.Series:
+    """Values that give the whole column's coding: all distinct ones, or the ends and a sample."""
+    census = sample.census.columns[name]
+    series = census.distinct
+    if series is None:
+        series = pd.concat([p for p in (census.ends, plain(sample[name]).dropna()) if len(p)])
+    return series.reset_index(drop=True).rename(name)
+
+
+def _read(sample: Sample, names: list[Hashable], screener: Screener) -> list[Column]:
+    """Screened columns of stand-in values, followed by a missing one if any row has that."""
+    columns = []
+    for name in names:
+        census = sample.census.columns[name]
+        column = read_column(_stand_in(sample, name), screener.form(name))
+        observed = len(column.values) if census.distinct is None else census.observed
+        if census.missing:
+            gap = np.array([np.nan if column.is_quantity else -1], dtype=column.values.dtype)
+            column = replace(column, values=np.concatenate([column.values, gap]))
+        if (screened := screener.screen(column, observed)) is not None:
+            if not screened.is_quantity:
+                _check_counted(name, census)
+            columns.append(screened)
+    return columns
+
+
+def _check_counted(name: Hashable, census: ColumnCensus) -> None:
+    if census.distinct is None:
+        raise DataError(
+            f"Column {quoted(name)} has more than {MOST_DISTINCT:,} levels, the limit for a Dask "
+            "frame. Merge the rare ones, or drop the column."
+        )
+
+
+def _with_marginal(stand_in: Column, sample: Sample) -> Column:
+    census = sample.census.columns[stand_in.name]
+    if census.distinct is None:
+        marginal = Marginal(stand_in.extent, _pooled(stand_in, census))
+    else:
+        weights = np.append(census.weights, [census.missing_weight] * bool(census.missing))
+        seen = ~stand_in.missing
+        support, cells = np.unique(stand_in.values[seen], return_inverse=True)
+        spread = moments(stand_in, weights) if stand_in.is_quantity else None
+        marginal = Marginal(stand_in.extent, spread, support, np.bincount(cells, weights[seen]))
+    return replace(stand_in, marginal=marginal).on(sample)
+
+
+def _pooled(stand_in: Column, census: ColumnCensus) -> Moments:
+    weights, means, deviations = census.pieces.T
+    low, high = map(float, stand_in.extent)
+    span, shares = (high - low) or 1.0, weights / weights.sum()
+    means = means + (stand_in.coding.encode(census.ends)[::2] - low)
+    mean = float(shares @ means)
+    variance = shares @ ((deviations / span) ** 2 + ((means - mean) / span) ** 2)
+    return Moments(float(weights.sum()), low, mean, span * float(np.sqrt(variance)))
+
+
+def _binned(
+    sample: Sample, columns: list[Column], tabulated: Callable[[Hashable], bool], notes: Notes
+) -> list[Column]:
+    """The columns, of which those with too many distinct values are rounded to knots."""
+    crowded = [c for c in columns if c.is_quantity and tabulated(c.name) and _is_crowded(c)]
+    if not crowded:
+        return columns
+    most = int(np.clip(_ALL_KNOTS // len(crowded), _LEAST_KNOTS, MOST_KNOTS))
+    knots = [_knots(column, most) for column in crowded]
+
+    def count(frame: pd.DataFrame, weights: Floats) -> list[Array]:
+        cells = (
+            nearest_cells(c.on(frame).values, at) for c, at in zip(crowded, knots, strict=True)
+        )
+        pairs = zip(cells, knots, strict=True)
+        return [np.bincount(cell + 1, weights, len(at) + 1)[1:] for cell, at in pairs]
+
+    rounded = {}
+    for column, at, counts in zip(crowded, knots, sample.partitions.add_up(count), strict=True):
+        assert column.marginal is not None
+        marginal = replace(column.marginal, support=at[counts > 0], counts=counts[counts > 0])
+        rounded[column.name] = replace(column, marginal=marginal)
+    notes.warn(
+        f"On a Dask frame, this metric is exact up to {MOST_KNOTS} distinct values. For the fit, "
+        f"{listed(rounded)} had to be binned, into at most {most} values each."
+    )
+    return [rounded.get(column.name, column) for column in columns]
+
+
+def _is_crowded(column: Column) -> bool:
+    assert column.marginal is not None
+    return column.marginal.support is None or len(column.marginal.support) > MOST_KNOTS
+
+
+def _knots(column: Column, most: int) -> Array:
+    """Quantiles, where the rows are; and even steps, so that no bin in a tail is wide."""
+    seen = np.append(column.values[~column.missing], column.extent)
+    quantiles = np.quantile(seen, np.linspace(0, 1, most - most // 4), method="nearest")
+    return np.union1d(quantiles, np.linspace(*column.extent, most // 4))

@@ -1,0 +1,1 @@
+"""Read matrices of distances or similarities."""

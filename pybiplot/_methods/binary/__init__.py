@@ -1,0 +1,1 @@
+"""Banfield and Gower's map shows rows of presences and absences."""

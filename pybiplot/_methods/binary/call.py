@@ -1,0 +1,286 @@
+"""Banfield and Gower's map of binary data."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from pybiplot._engine.mds import check_scaling_size
+from pybiplot._engine.pco import check_pco_size
+from pybiplot._engine.stress import CRITERIA
+from pybiplot._errors import DataError, Notes, listed
+from pybiplot._frames.intake import as_frame
+from pybiplot._mds_fit import ScalingFit
+from pybiplot._methods.binary import pairs as pairing
+from pybiplot._methods.binary.model import BinaryModel
+from pybiplot._methods.binary.plot import BinaryMapBuilder
+from pybiplot._methods.binary.presence_table import PresenceTable
+from pybiplot._methods.binary.solver import CoefficientMap, MatchingMap, ScaledMap
+from pybiplot._metrics.rows.coefficients import COEFFICIENTS
+from pybiplot._options import (
+    check_choice,
+    check_components,
+    check_count,
+    check_number,
+    lists_its_options,
+)
+from pybiplot._ordination import Ordination
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@lists_its_options
+def binary(
+    data: Any,
+    *,
+    n_components: int | None = 2,
+    coefficient: str = "matching",
+    missing: str = "raise",
+    method: str = "pco",
+) -> "Binary":
+    """Map rows of presences and absences, with each row's count of presences.
+
+    The counts expose places where the map misleads, and with its distances they give back the
+    2 × 2 table of any two rows. The map shows principal coordinates of the root of
+    1 − similarity; for "hamming", of the share of columns in which two rows differ.
+
+    Parameters
+    ----------
+    data : DataFrame, array, or a table with ``to_pandas()``
+        Booleans, 0 and 1, or "yes" and "no". For counts, pass ``data > 0``.
+    n_components : int or None, default 2
+        None keeps every dimension with a positive eigenvalue.
+    coefficient : str, default "matching"
+        Or "hamming", "russell_rao", "jaccard", "dice", "sokal_sneath", "rogers_tanimoto",
+        "hamann", "ochiai", "sokal_sneath_5" or "phi". All but "matching" need an n × n matrix,
+        and take at most 30,000 rows.
+    missing : {"raise", "drop"}
+    method : {"pco", "nonmetric", "metric", "sammon"}
+        Principal coordinates, or one of the methods of `mds`, for at most 5,000 rows. These add
+        `stress` and `shepard`. "metric" gives the map with the least `criterion`.
+
+    Returns
+    -------
+    Ordination
+        With `presences`, `poles`, `criterion`, `tables`, `empty_cells`, `distortions` and
+        `screen_clusters` besides. A column lies at the mean of the rows that have it.
+
+    References
+    ----------
+    C. F. Banfield and J. C. Gower, "A note on the graphical representation of multivariate
+    binary data".
+
+    Examples
+    --------
+    >>> import pybiplot as pb
+    >>> fit = pb.binary(pb.datasets.load("dune") > 0, coefficient="jaccard")
+    >>> fit.presences.head(3).tolist()
+    [5, 10, 10]
+    """
+    n_components = check_components(n_components)
+    check_choice("coefficient", coefficient, COEFFICIENTS)
+    check_choice("missing", missing, ("raise", "drop"))
+    check_choice("method", method, ("pco", *CRITERIA))
+    frame, notes = as_frame(data), Notes()
+    if method != "pco":
+        check_scaling_size(len(frame), f'binary with method="{method}"')
+    elif coefficient != "matching":
+        check_pco_size(len(frame), n_components, 'binary with any coefficient but "matching"')
+    table = PresenceTable(frame, coefficient, missing, notes)
+    if method != "pco":
+        return ScaledBinary(
+            BinaryModel(table, ScaledMap(table, n_components, notes, method), notes)
+        )
+    solve = MatchingMap if coefficient == "matching" else CoefficientMap
+    return Binary(BinaryModel(table, solve(table, n_components, notes), notes))
+
+
+class Binary(Ordination):
+    """The fit that `binary` returns."""
+
+    _model: BinaryModel
+    _map_builder = BinaryMapBuilder
+
+    @property
+    def presences(self) -> pd.Series:
+        """Each row's count of presences: the paper's x-values."""
+        counts = self._model.presences.astype(np.int64)
+        return pd.Series(counts, index=self._model.index.copy(), name="presences")
+
+    @property
+    def poles(self) -> pd.DataFrame:
+        """The rows with every column "absent" and every column "present", placed on the map.
+
+        ``presences, dim1, …, residual, squared_residual``. The residual is the distance from the
+        map. Under "hamming" its square may be negative, and the residual is then 0. A map that
+        minimises stress has no other dimensions, so there it is always 0.
+        """
+        return self._model.poles.copy()
+
+    @property
+    def criterion(self) -> float:
+        """Σ (true distance − map distance)² over Σ (true distance)², across all pairs of rows.
+
+        Lower is better. It has no unit, so it compares fits under different coefficients.
+        """
+        return self._model.criterion
+
+    @lists_its_options
+    def tables(self, pairs: Any = None) -> pd.DataFrame:
+        """The 2 × 2 tables of pairs of rows, exact and as recovered from the map.
+
+        Parameters
+        ----------
+        pairs : pair of row labels, list of them, or frame with ``first, second``, optional
+            By default every pair, for up to 3,000 rows.
+
+        Returns
+        -------
+        DataFrame
+            ``first, second, a, b, c, d, a_fit, b_fit, c_fit, d_fit``. Both rows have `a` of the
+            columns, only the second has `b`, only the first has `c`, and neither has `d`. A
+            recovered cell is negative where the map's distance is impossible for the two counts.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> fit = pb.binary(pb.datasets.load("dune") > 0, n_components=None)
+        >>> fit.tables([(1, 2)])[["a", "b", "c", "d", "b_fit"]].round(6)
+           a  b  c   d  b_fit
+        0  5  5  0  20    5.0
+        """
+        return pairing.tables(self._model, pairing.read_pairs(pairs, self._model.index))
+
+    @lists_its_options
+    def empty_cells(self, pairs: Any = None, *, cells: str = "abcd") -> pd.DataFrame:
+        """The rows of `tables` with an empty cell, and ``empty_cells``, the letters of those.
+
+        Parameters
+        ----------
+        pairs : optional
+            As for `tables`.
+        cells : str, default "abcd"
+            The cells of which one must be empty. "a" finds the pairs that share nothing, and "bc"
+            those in which one row has all that the other has.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> nested = pb.binary(pb.datasets.load("dune") > 0).empty_cells(cells="bc")
+        >>> nested.loc[0, ["first", "second", "empty_cells"]].tolist() == [1, 2, "c"]
+        True
+        """
+        if not (isinstance(cells, str) and cells and set(cells) <= set("abcd")):
+            raise DataError(f'cells must be some of the letters in "abcd"; got {cells!r}.')
+        chosen = pairing.read_pairs(pairs, self._model.index)
+        return pairing.empty_cells(self._model, chosen, cells)
+
+    @lists_its_options
+    def distortions(
+        self, *, n_neighbors: int = pairing.NEIGHBOURS, min_excess: float = pairing.EXCESS
+    ) -> pd.DataFrame:
+        """Neighbours on the map whose counts of presences prove that they are too close.
+
+        Rows whose counts differ by g differ in at least g columns. The ``excess`` is g less the
+        mismatches that the map shows. Of several equal rows, the first stands for all.
+
+        Parameters
+        ----------
+        n_neighbors : int, default 3
+            How many of the nearest rows each row is compared with.
+        min_excess : float, default 1
+            The least excess to report.
+
+        Returns
+        -------
+        DataFrame
+            ``first, second, first_presences, second_presences, distance, mismatches,
+            mismatches_fit, excess``, worst first.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> present = pb.datasets.load("dune") > 0
+        >>> pb.binary(present).distortions().empty
+        False
+        >>> pb.binary(present, n_components=None).distortions().empty
+        True
+        """
+        count, least = (
+            check_count("n_neighbors", n_neighbors),
+            check_number("min_excess", min_excess),
+        )
+        return pairing.distortions(self._model, self._model.coordinates, count, least)[1]
+
+    @lists_its_options
+    def screen_clusters(self, groups: Any = None, *, gap: int | None = None) -> pd.DataFrame:
+        """Screen for compact clusters by the counts of presences alone.
+
+        The rows of a compact cluster have nearly equal counts. So if the counts make one wide
+        band, there is little hope of a few compact clusters. Narrow bands prove none.
+
+        Parameters
+        ----------
+        groups : column name, Series or array, optional
+            Proposed clusters. By default, the bands into which the counts fall, from 1 up.
+        gap : int, optional
+            The step between successive counts that starts a new band. By default, a twentieth
+            of the columns, and at least 2.
+
+        Returns
+        -------
+        DataFrame
+            ``group, count, low, high, spread``: the number of rows, and the range of their
+            presences. Some two rows of a group differ in at least ``spread`` columns.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> pb.binary(pb.datasets.load("dune") > 0).screen_clusters()
+           group  count  low  high  spread
+        0      1      1    5     5       0
+        1      2     19    7    14       7
+        """
+        model = self._model
+        if groups is None:
+            step = max(2, -(-model.n_columns // 20)) if gap is None else check_count("gap", gap)
+            members = pd.Series(pairing.bands(model.presences, step))
+        elif gap is not None:
+            raise DataError("gap cuts the counts into bands, so it does not go with groups.")
+        else:
+            members = model.source.lookup(groups, "groups")
+            if members.isna().any():
+                rows = listed(members.index[members.isna()])
+                raise DataError(f"groups is missing in rows {rows}. Give each row a group.")
+        return pairing.screen(model.presences, members)
+
+    def plot(self, *, ax: "Axes | None" = None, **options: Any) -> "Axes":
+        """Draw the map. It takes the options of `Ordination.plot`, and these.
+
+        Parameters
+        ----------
+        presences : "auto" or bool
+            Print the rows' counts. "auto" does so for up to 120 different rows.
+        contours : "auto", "lines", "circles" or bool
+            Contours of the counts, fitted by least squares: parallel lines, or concentric
+            circles if those fit much better. "auto" draws them if R² is at least 0.5.
+        poles : "auto" or bool
+            Draw the all-absent and all-present points. "auto" leaves out one that is far away.
+        distortions : bool, default False
+            Join the neighbours that are too close for their counts, in the plane that is drawn.
+        variables : list or True, optional
+            Columns to draw, each at the mean of the rows that have it.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> ax = pb.binary(pb.datasets.load("dune") > 0).plot(contours="lines")
+        >>> any(line.get_gid() == "contour" for line in ax.lines)
+        True
+        """
+        return super().plot(ax=ax, **options)
+
+
+class ScaledBinary(Binary, ScalingFit):
+    """A binary map that minimises stress."""

@@ -1,0 +1,58 @@
+"""A binary map beside ade4::dist.binary and cmdscale, or R's own scaling."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pybiplot._methods.binary.call import Binary
+from pybiplot._metrics.rows.coefficients import SIMILARITIES
+from pybiplot._r import mds
+from pybiplot._r.compare import Answer, Comparison, alignment
+from pybiplot._r.data import check_room, fitted_rows
+from pybiplot._r.session import call
+
+_SCRIPT = Path(__file__).with_suffix(".R")
+
+
+def _method(fit: Binary) -> int:
+    """The coefficient's number in dist.binary, or 0 for "hamming", which it lacks."""
+    return {name: n for n, name in enumerate(SIMILARITIES, 1)}.get(fit._model.coefficient, 0)
+
+
+def packages(fit: Binary) -> tuple[str, ...]:
+    own = ("ade4",) if _method(fit) else ()
+    return (*own, *mds.packages(fit)) if fit._model.scaling else own
+
+
+def ask(fit: Binary, data: Any) -> Answer:
+    model = fit._model
+    frame, _ = fitted_rows(model.data.table, data)
+    check_room(len(frame) ** 2, "the matrix of distances")
+    cells = np.column_stack(model.data.encode(frame).values)
+    if model.scaling:
+        matrix = call(_SCRIPT, "row_distances", cells, _method(fit))["distances"]
+        return mds.ask_stress(model.scaling, matrix)
+    return call(_SCRIPT, "binary_map", cells, _method(fit), model.n_components)
+
+
+def compare(fit: Binary, answer: Answer) -> Iterator[Comparison]:
+    if fit._model.scaling:
+        return mds.compare(fit, answer)
+    reference = "ade4::dist.binary + cmdscale" if _method(fit) else "stats::dist + cmdscale"
+    rows, poles, values = fit.rows, fit.poles, fit.eigenvalues["eigenvalue"]
+    turn = alignment(rows, answer["rows"], answer["eigenvalues"])
+    placed = answer["poles"] @ turn
+    pairs = {
+        "eigenvalues": (values, answer["eigenvalues"][: len(values)]),
+        "total inertia": (fit.total_inertia, answer["total"]),
+        "rows": (rows, answer["rows"] @ turn),
+        "presences": (fit.presences, answer["presences"]),
+        "poles": (poles[rows.columns], placed),
+        "poles' squared residuals": (
+            poles["squared_residual"],
+            answer["pole_spreads"] - (placed**2).sum(axis=1),
+        ),
+    }
+    return (Comparison(quantity, reference, *pair) for quantity, pair in pairs.items())

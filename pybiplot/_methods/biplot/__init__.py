@@ -1,0 +1,1 @@
+"""Gower's generalised biplot maps numbers and categories together."""

@@ -1,0 +1,218 @@
+"""Gower's generalised biplot."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import pandas as pd
+
+from pybiplot._engine.principal import principal_map
+from pybiplot._engine.stress import CRITERIA
+from pybiplot._errors import DataError, Notes, listed, quoted
+from pybiplot._frames.columns.coding import is_missing
+from pybiplot._frames.dask.partitions import is_dask
+from pybiplot._frames.dask.sample import frame_or_sample
+from pybiplot._frames.prepare import prepare_table
+from pybiplot._mds_fit import ScalingFit
+from pybiplot._methods.biplot.model import BiplotModel, DistanceBiplotModel
+from pybiplot._methods.biplot.solver import check_unscaled, summed_model, whole_row_model
+from pybiplot._metrics.terms import MetricPlan
+from pybiplot._options import check_choice, check_components, lists_its_options
+from pybiplot._ordination import Ordination
+from pybiplot._plotting.pseudo_samples import RegressedBuilder
+from pybiplot._results import frames
+from pybiplot._results.dimensions import check_dims
+from pybiplot._results.regions import region_frame
+
+_JOINT = {False: None, True: "weighted", "weighted": "weighted", "unweighted": "unweighted"}
+
+
+@lists_its_options
+def biplot(
+    data: Any,
+    *,
+    n_components: int | None = 2,
+    metrics: Any = None,
+    scale: Any = "range",
+    weights: Any = None,
+    row_weights: Any = None,
+    supplementary: Any = None,
+    missing: str = "center",
+    joint: bool | str = False,
+    distance: Any = None,
+    method: str = "pco",
+) -> "Biplot":
+    """Map a table's rows together with its numeric and categorical columns.
+
+    Each column has a metric, and the squared distance between two rows is the sum over columns.
+    The rows are that distance's principal coordinates. Every value gets a point, and a row is
+    the sum of its values' points.
+
+    Parameters
+    ----------
+    data : DataFrame, Dask DataFrame, array, or a table with ``to_pandas()``
+    n_components : int or None, default 2
+        None keeps every dimension with a positive eigenvalue.
+    metrics : None, "gower", "famd" or dict
+        None infers a metric from each dtype. A dict overrides single columns with "euclidean",
+        "matching", "ordinal", "sqrt_l1", "clark", "chisquare", a `Metric`, or a function
+        ``f(a, b)`` that gives the squared distance. One such metric alone serves every column.
+    scale : "range", "std", None or dict, default "range"
+        What numbers are divided by under "euclidean" and "sqrt_l1". A dict may also hold numbers.
+    weights : None, "equal" or dict
+        Multiplies each column's squared distance. "equal" gives every column the same inertia.
+    row_weights : column name, Series or array, optional
+        Frequencies: a weight of 2 equals the row given twice.
+    supplementary : list, optional
+        Columns that are placed on the map without shaping it.
+    missing : {"center", "drop", "level", "raise"}
+        "center" keeps the row, and lets the missing cell pull it nowhere. "level" makes a
+        category of missing levels, and centres missing numbers.
+    joint : bool, "weighted" or "unweighted", default False
+        Choose the axes that best show rows and points together. Levels count as often as they
+        occur (True or "weighted"), or once each.
+    distance : str or function, optional
+        A distance between whole rows, which need not be a sum over columns: a metric of
+        `distances`, such as "bray_curtis", or a function of two rows. It sees the values as
+        given, so `metrics`, `scale` and `weights` do not apply. A value's point is then the
+        centroid of the rows, each given that value and placed anew, and values are read back by
+        regression on the map. At most 10,000 rows.
+    method : {"pco", "nonmetric", "metric", "sammon"}
+        Principal coordinates, or one of the methods of `mds`, for at most 5,000 rows. Without
+        `distance`, it scales the distance that `metrics`, `scale` and `weights` define.
+
+    Returns
+    -------
+    Ordination
+        With `trajectory` and `regions` besides; after scaling, `stress` and `shepard` too.
+
+    References
+    ----------
+    J. C. Gower, "Generalised biplots".
+
+    Examples
+    --------
+    >>> import pybiplot as pb
+    >>> fit = pb.biplot(pb.datasets.load("dune_env"), metrics="gower")
+    >>> fit.eigenvalues["eigenvalue"].round(4).tolist()
+    [1.395, 0.9988]
+    >>> fit.variables["metric"].tolist()
+    ['sqrt_l1', 'ordinal', 'matching', 'ordinal', 'ordinal']
+    """
+    n_components = check_components(n_components)
+    check_choice("joint", joint, _JOINT)
+    check_choice("method", method, ("pco", *CRITERIA))
+    additive, notes = distance is None and method == "pco", Notes()
+    if is_dask(data) and not additive:
+        raise DataError('A Dask frame needs distance=None and method="pco", or else compute().')
+    frame = frame_or_sample(data, row_weights)
+    if joint and not additive:
+        raise DataError('joint needs distance=None and method="pco". Leave one of them out.')
+    if distance is not None:
+        check_unscaled(metrics, scale, weights)
+        rules = {"missing": missing, "row_weights": row_weights, "supplementary": supplementary}
+        return _fit_of(whole_row_model(frame, distance, method, n_components, notes, rules))
+    plan = MetricPlan(frame.columns, metrics, scale, weights)
+    table = prepare_table(
+        frame,
+        notes,
+        missing=missing,
+        row_weights=row_weights,
+        supplementary=plan.passive(frame.columns, supplementary),
+        form=plan.form,
+        chosen=plan.chosen,
+        tabulated=plan.tabulates,
+    )
+    active, passive = plan.terms(table, notes)
+    if method != "pco":
+        return _fit_of(summed_model(table, active, method, n_components, notes))
+    solved = principal_map(
+        active, passive, table.weights, n_components, notes, _JOINT[joint], table.partitions
+    )
+    return Biplot(BiplotModel(table, solved, notes, plan, bool(joint)))
+
+
+def _fit_of(model: DistanceBiplotModel) -> "Biplot":
+    return (DistanceBiplot if model.scaling is None else ScaledBiplot)(model)
+
+
+class Biplot(Ordination):
+    """The fit that `biplot` returns."""
+
+    _model: BiplotModel | DistanceBiplotModel
+
+    @lists_its_options
+    def trajectory(
+        self, variable: Hashable, values: Any = None, *, concurrent: bool = False
+    ) -> pd.DataFrame:
+        """The points of some values of one column: ``variable, value, dim1, …``.
+
+        Parameters
+        ----------
+        variable : column name
+        values : list, optional
+            In the column's own units, or its levels. By default, enough to draw it.
+        concurrent : bool, default False
+            Shift a numeric column's trajectory so that all of them meet at the point of the
+            means, as in Gower and Harding's non-linear biplot.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> env = pb.datasets.load("dune_env")
+        >>> at_mean = pb.biplot(env).trajectory("A1", [env["A1"].mean()])
+        >>> bool(at_mean[["dim1", "dim2"]].abs().max(axis=None) < 1e-12)
+        True
+        """
+        check_choice("concurrent", concurrent, (False, True))
+        column, encoded = self._model.table.column(variable), None
+        if values is not None:
+            given = values if pd.api.types.is_list_like(values) else [values]
+            series = pd.Series(given, name=variable)
+            encoded = column.coding.encode(series)
+            if (unknown := is_missing(encoded)).any():
+                raise DataError(f"{quoted(variable)} has no point for {listed(series[unknown])}.")
+        path = self._model.path(variable, encoded)
+        if concurrent:
+            if not column.is_quantity:
+                raise DataError(f"{quoted(variable)} has levels, so it has no mean to meet at.")
+            means = self._model.mean_points()
+            meeting = sum(means[name] for name in means if name not in self._model.passive)
+            path.points[:] += meeting - means[variable]
+        return frames.paths([path], range(self._model.n_components))
+
+    @lists_its_options
+    def regions(self, variable: Hashable, *, dims: Any = None) -> pd.DataFrame:
+        """Each level's prediction region: the convex polygon in which it is read off the map.
+
+        Parameters
+        ----------
+        variable : column name
+        dims : pair of int, optional
+            The plane. By default, the first two dimensions.
+
+        Returns
+        -------
+        DataFrame
+            ``variable, level, vertex, dim1, dim2``, anticlockwise. The polygons tile a box that
+            is a little larger than the rows. A level that is read nowhere in it has no rows. In
+            one dimension a region is an interval, given by its two ends.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> fit = pb.biplot(pb.datasets.load("dune_env"))
+        >>> fit.regions("Use")["level"].unique().tolist()
+        ['Hayfield', 'Haypastu', 'Pasture']
+        """
+        chosen = check_dims(dims, self._model.n_components, most=2)
+        return region_frame(self._model, variable, chosen, self._part("rows").coordinates)
+
+
+class DistanceBiplot(Biplot):
+    """A biplot whose points come from pseudo-samples."""
+
+    _map_builder = RegressedBuilder
+
+
+class ScaledBiplot(DistanceBiplot, ScalingFit):
+    """Such a biplot on a map that minimises stress."""

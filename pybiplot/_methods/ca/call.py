@@ -1,0 +1,103 @@
+"""Correspondence analysis: ordinary, raw, their blends, and non-symmetric."""
+
+from collections.abc import Hashable
+from typing import Any
+
+from pybiplot._errors import DataError, Notes
+from pybiplot._frames.counts.long import long_form
+from pybiplot._frames.counts.table import CountOptions, prepare_counts
+from pybiplot._frames.counts.wide import MISSING_RULES
+from pybiplot._frames.dask.long_counts import cell_totals
+from pybiplot._frames.dask.partitions import is_dask
+from pybiplot._methods.ca.model import CAModel, Variant
+from pybiplot._methods.ca.result import CA, PartitionedCA
+from pybiplot._options import check_choice, check_components, check_number, lists_its_options
+
+_GAMMAS = {"relative": 1.0, "raw": 0.0, "nonsymmetric": 1.0}
+
+
+@lists_its_options
+def ca(
+    table: Any,
+    *,
+    n_components: int | None = 2,
+    variant: str = "relative",
+    gamma: float | None = None,
+    supplementary: Any = None,
+    supplementary_rows: Any = None,
+    subset: Any = None,
+    subset_rows: Any = None,
+    missing: str = "raise",
+    rows: Hashable | None = None,
+    columns: Hashable | None = None,
+    values: Hashable | None = None,
+) -> CA:
+    """Map the rows and columns of a table of counts, or of other non-negative amounts.
+
+    Parameters
+    ----------
+    table : DataFrame, array, sparse matrix, or a table with ``to_pandas()``
+        A sparse table is never made dense.
+    n_components : int or None, default 2
+        None keeps every dimension with a positive eigenvalue.
+    variant : {"relative", "raw", "nonsymmetric"}
+        "relative" is ordinary correspondence analysis, of the rows' profiles. "raw" is for
+        samples of equal size: it maps the counts themselves, and an empty row is valid data.
+        "nonsymmetric" asks how well the rows predict the columns, and favours common columns.
+    gamma : float from 0 to 1, optional
+        A blend of "relative" (1) and "raw" (0).
+    supplementary, supplementary_rows : list, optional
+        Columns, and rows, that are placed on the map without shaping it.
+    subset, subset_rows : list, optional
+        Map only these columns, or rows, but keep the margins of the whole table.
+    missing : {"raise", "zero"}
+    rows, columns, values : column names, optional
+        For long data: the columns that hold the table's row labels, column labels and amounts.
+        Records of the same cell add up. Without `values`, each record counts once.
+
+    Returns
+    -------
+    Ordination
+        With `test`, `simulate_test`, `row_masses`, `column_masses`, `inertias` and
+        `transform_columns` besides.
+
+    References
+    ----------
+    M. Greenacre, "Correspondence analysis of raw data".
+
+    Examples
+    --------
+    >>> import pybiplot as pb
+    >>> fit = pb.ca(pb.datasets.load("smoke"))
+    >>> fit.eigenvalues["eigenvalue"].round(4).tolist()
+    [0.0748, 0.01]
+    >>> housing = pb.datasets.load("housing")
+    >>> pb.ca(housing, rows="housing", columns="satisfaction", values="count").rows.shape
+    (4, 2)
+    """
+    n_components = check_components(n_components)
+    check_choice("missing", missing, MISSING_RULES)
+    chosen, notes = _variant(variant, gamma), Notes()
+    options = CountOptions(
+        long=long_form(rows, columns, values),
+        missing=missing,
+        supplementary=supplementary,
+        supplementary_rows=supplementary_rows,
+        subset=subset,
+        subset_rows=subset_rows,
+    )
+    lazy = is_dask(table)
+    table = cell_totals(table, options.long).compute() if lazy else table
+    prepared = prepare_counts(table, options, notes, keep_empty_rows=chosen.gamma < 1)
+    return (PartitionedCA if lazy else CA)(CAModel(prepared, chosen, n_components, notes))
+
+
+def _variant(name: str, gamma: Any) -> Variant:
+    check_choice("variant", name, _GAMMAS)
+    gamma = _GAMMAS[name] if gamma is None else check_number("gamma", gamma, high=1)
+    if name != "relative" and gamma != _GAMMAS[name]:
+        raise DataError(
+            f'variant="{name}" means gamma={_GAMMAS[name]:g}, but gamma is {gamma:g}. For a blend '
+            "of relative and raw analysis, give gamma alone."
+        )
+    return Variant(gamma, nonsymmetric=name == "nonsymmetric")

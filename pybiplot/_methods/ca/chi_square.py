@@ -1,0 +1,122 @@
+"""The chi-square test of a table of counts."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from scipy.special import chdtrc
+
+from pybiplot._arrays import Floats, Integers, blocks
+from pybiplot._engine.permutations import tail_share
+from pybiplot._errors import DataError
+from pybiplot._frames.counts.table import CountTable
+from pybiplot._frames.counts.wide import submatrix
+from pybiplot._methods.ca.residuals import Residuals
+from pybiplot._progress import progress
+
+_MOST_CELLS = 50_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class CountTest:
+    """Pearson's test of independence; or, if `uniform`, that each column is spread evenly."""
+
+    statistic: float
+    rows: Floats  # totals
+    columns: Floats
+    uniform: bool
+    whole: bool  # whether the cells are whole numbers
+
+    @property
+    def df(self) -> int:
+        return (len(self.rows) - 1) * (len(self.columns) - (not self.uniform))
+
+    def frame(self) -> pd.DataFrame:
+        p_value = float(chdtrc(self.df, self.statistic)) if self.df else 1.0
+        return pd.DataFrame([{"statistic": self.statistic, "df": self.df, "p_value": p_value}])
+
+    def simulated(self, count: int, random: np.random.Generator) -> pd.DataFrame:
+        if not self.whole or self.columns.sum() >= 2**31:
+            raise DataError(
+                "A simulated test needs counts: whole numbers that add up to less than 2³¹."
+            )
+        rows, columns = self.rows.astype(np.int64), self.columns.astype(np.int64)
+        null = null_statistics(rows, columns, self.uniform, count, random)
+        # Tables with the observed statistic count, whichever way they were rounded.
+        least = self.statistic - 1e-11 * (self.statistic + rows.sum())
+        return self.frame().assign(
+            p_value=tail_share(null, least),
+            simulations=count,
+            null_mean=null.mean(),
+            null_variance=null.var(ddof=1),
+        )
+
+
+def count_test(table: CountTable, uniform: bool, inertia: float | None) -> CountTest:
+    """Of the whole active table. `inertia` is the statistic over the total, if already known."""
+    tested = table.rows.active & (uniform | (table.rows.totals > 0))
+    rows, columns = table.rows.totals[tested], table.columns.totals[table.columns.active]
+    counts, total = submatrix(table.values, tested, table.columns.active), table.total
+    if inertia is None:
+        shares = np.full(len(rows), 1 / len(rows)) if uniform else rows / total
+        residuals = Residuals.of(counts, total, shares, columns / total, columns / total)
+        inertia = float(residuals.inertias()[0].sum())
+    cells = counts.data if sparse.issparse(counts) else counts.ravel(order="K")
+    whole = all((cells[some] == np.rint(cells[some])).all() for some in blocks(len(cells), 16))
+    return CountTest(total * inertia, rows, columns, uniform, whole)
+
+
+def null_statistics(
+    rows: Integers, columns: Integers, uniform: bool, count: int, random: np.random.Generator
+) -> Floats:
+    """Tables with these row and column totals; or, if `uniform`, with each column's total
+    scattered evenly over as many rows."""
+    total, cells = int(columns.sum()), len(rows) * len(columns)
+    if min(total, cells) > _MOST_CELLS:
+        raise DataError(
+            f"A table of {cells:,} cells and {total:,} counts is too large to simulate. "
+            "Use the chi-square approximation in test."
+        )
+    shares = np.full(len(rows), 1 / len(rows)) if uniform else rows / total
+    # The statistic is Σ observed² / expected − total, to which empty cells add nothing.
+    sums = np.empty(count)
+    draw = _by_individual if total < cells else _by_cell
+    for some in progress(list(blocks(count, min(total, cells))), "Simulating tables"):
+        sums[some] = draw(None if uniform else rows, columns, shares, len(sums[some]), random)
+    return sums - total
+
+
+def _by_cell(
+    rows: Integers | None,
+    columns: Integers,
+    shares: Floats,
+    count: int,
+    random: np.random.Generator,
+) -> Floats:
+    if rows is None:
+        tables = random.multinomial(columns, shares, (count, len(columns))).transpose(0, 2, 1)
+    else:
+        from scipy.stats import random_table
+
+        tables = random_table.rvs(rows, columns, size=count, random_state=random)
+    return np.square(tables, dtype=float) @ (1 / columns) @ (1 / shares)
+
+
+def _by_individual(
+    rows: Integers | None,
+    columns: Integers,
+    shares: Floats,
+    count: int,
+    random: np.random.Generator,
+) -> Floats:
+    """Deal each counted individual to a row, so that a sparse table is never laid out."""
+    height, homes = len(shares), np.repeat(np.arange(len(columns)), columns)
+    if rows is None:
+        dealt = random.integers(height, size=(count, len(homes)))
+    else:
+        dealt = random.permuted(np.tile(np.repeat(np.arange(height), rows), (count, 1)), axis=1)
+    keys = (np.arange(count)[:, None] * len(columns) + homes) * height + dealt
+    cells, observed = np.unique(keys, return_counts=True)
+    table, column, row = np.unravel_index(cells, (count, len(columns), height))
+    return np.bincount(table, observed**2 / (shares[row] * columns[column]), count).astype(float)

@@ -1,0 +1,67 @@
+"""Counts read off the map of a correspondence analysis."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from pybiplot._arrays import Floats
+from pybiplot._errors import DataError
+from pybiplot._frames.counts.wide import amounts
+from pybiplot._frames.source import row_values
+from pybiplot._methods.ca.model import CAModel
+from pybiplot._results.dimensions import read_places
+
+# In cells: all of a table that was given sparse, and whatever is asked for outright.
+_MOST_UNASKED, _MOST_ASKED = 50_000_000, 500_000_000
+
+
+def fitted_table(model: CAModel, points: Any, totals: Any) -> pd.DataFrame:
+    """n × row mass × (the average profile + the point's departure from it)."""
+    table, rows, columns = model.table, model.clouds["rows"], model.clouds["columns"]
+    if points is None:
+        places, index = rows.coordinates, rows.labels.copy()
+    else:
+        places, index = read_places(points, model.n_components)
+    side = table.columns
+    listed = side.shown | ~side.active  # an empty column is read as zeros
+    cells, most = len(places) * int(listed.sum()), _MOST_ASKED
+    if points is None:
+        most = _MOST_UNASKED if sparse.issparse(table.values) else cells
+    if cells > most:
+        raise DataError(
+            f"The fitted table would be dense: {cells:,} cells, or {8 * cells / 1e9:,.1f} GB. Ask "
+            "for some rows at a time, as in inverse_transform(fit.rows.head(100))."
+        )
+    if totals is None:
+        labelled = points is None or isinstance(points, pd.DataFrame | pd.Series)
+        totals = _own_totals(model, index if labelled else None)
+    sizes = table.total * model.row_masses(_given_totals(totals, index))[:, None]
+    loadings = np.zeros((1 + model.n_components, listed.sum()))
+    loadings[:, side.shown[listed]] = np.vstack(
+        [columns.masses, columns.mapped("rowgab", "columns", model.spectrum.kept).T]
+    )
+    fitted = np.hstack([sizes, sizes * places]) @ loadings
+    return pd.DataFrame(fitted, index=index, columns=side.labels[listed], copy=False)
+
+
+def _own_totals(model: CAModel, index: pd.Index | None) -> Any:
+    """The totals of the fitted rows with these labels, or else the average row's."""
+    rows = model.clouds["rows"]
+    if index is not None and index.equals(rows.labels):
+        return rows.totals
+    if index is not None and rows.labels.is_unique:
+        positions = rows.labels.to_flat_index().get_indexer(index.to_flat_index())
+        if (positions >= 0).all():
+            return rows.totals[positions]
+    return model.table.total / model.table.rows.active.sum()
+
+
+def _given_totals(totals: Any, index: pd.Index) -> Floats:
+    if not pd.api.types.is_list_like(totals):
+        totals = np.full(len(index), totals)
+    values = amounts(row_values(pd.DataFrame(index=index), totals, "totals").rename("totals"))
+    if not (np.isfinite(values) & (values >= 0)).all():
+        raise DataError("totals must be finite numbers of at least 0.")
+    return values

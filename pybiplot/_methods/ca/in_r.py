@@ -1,0 +1,138 @@
+"""Correspondence analysis in R: ca::ca, ade4::dudi.nsc, or the paper's definition."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pybiplot._arrays import ratio
+from pybiplot._errors import DataError, Notes
+from pybiplot._frames.counts.table import Side, read_any
+from pybiplot._frames.counts.wide import dense, submatrix
+from pybiplot._methods.ca.model import CAModel
+from pybiplot._methods.ca.points import SIDES
+from pybiplot._methods.ca.result import CA
+from pybiplot._r.compare import Answer, Comparison, alignment
+from pybiplot._r.convert import Labelled
+from pybiplot._r.session import call, call_native, package_versions
+
+SCRIPT = Path(__file__).with_suffix(".R")
+_MOST_CELLS = 25_000_000
+_REFERENCES = {
+    "ca": "ca::ca",
+    "ade4": "ade4::dudi.nsc",
+    "definition": "Greenacre's definition, in R",
+}
+
+
+def _route(model: CAModel) -> str:
+    if model.variant.name == "relative":
+        return "ca"
+    extended = (
+        model.is_subset or model.table.rows.passive.any() or model.table.columns.passive.any()
+    )
+    return "ade4" if model.variant.nonsymmetric and not extended else "definition"
+
+
+def packages(fit: CA) -> tuple[str, ...]:
+    route = _route(fit._model)
+    return () if route == "definition" else (route,)
+
+
+def _check_size(model: CAModel) -> None:
+    height, width = model.table.values.shape
+    if height * width > _MOST_CELLS:
+        raise DataError(
+            f"R's correspondence analysis is dense and has every dimension, which is too much "
+            f"for a {height:,} × {width:,} table. Use a part of it, of up to {_MOST_CELLS:,} cells."
+        )
+
+
+def _places(given: pd.Index, side: Side) -> np.ndarray:
+    """Where the rows or columns that R needs are in the data."""
+    wanted = side.active | side.passive
+    if given.equals(side.labels):
+        return np.flatnonzero(wanted)
+    comparable = given.is_unique and len(given) == len(side.labels)
+    if not comparable or ((places := given.get_indexer(side.labels)) < 0).any():
+        raise DataError("The data must have the rows and columns that the fit was made from.")
+    return places[wanted]
+
+
+def ask(fit: CA, data: Any) -> Answer:
+    model, table = fit._model, fit._model.table
+    _check_size(model)
+    counts = read_any(data, table.long, table.missing, Notes())
+    chosen = np.ix_(_places(counts.index, table.rows), _places(counts.columns, table.columns))
+    values = dense(counts.values)[chosen]
+    roles: dict[str, Any] = {}
+    for name, side in (("row", table.rows), ("col", table.columns)):
+        sent = side.active | side.passive
+        roles |= {f"sup{name}": side.passive[sent], f"subset{name}": side.shaping[sent]}
+    route, variant = _route(model), model.variant
+    extra = (variant.gamma, variant.nonsymmetric) if route == "definition" else ()
+    answer = call(SCRIPT, f"with_{route}", values, roles, model.n_components, *extra)
+    return answer | call(SCRIPT, "pearson", values, roles, variant.gamma == 0)
+
+
+def compare(fit: CA, answer: Answer) -> Iterator[Comparison]:
+    yield from compare_map(fit, answer, _REFERENCES[_route(fit._model)])
+    for name, theirs in zip(("statistic", "df", "p_value"), answer["test"], strict=True):
+        yield Comparison(f"test {name}", "chisq.test", fit.test[name], theirs)
+
+
+def compare_map(fit: CA, answer: Answer, reference: str) -> Iterator[Comparison]:
+    """Contributions and cos² come from R's coordinates, weights and distances, once aligned."""
+    model = fit._model
+    eigenvalues = answer["eigenvalues"][: model.n_components]
+    yield Comparison("eigenvalues", reference, fit.eigenvalues["eigenvalue"], eigenvalues)
+    yield Comparison("total inertia", reference, fit.total_inertia, answer["total"])
+    turn = alignment(fit.rows, answer["rows"], answer["eigenvalues"])
+    if turn.shape[1] != len(eigenvalues):
+        return  # R found fewer dimensions, as the eigenvalues have shown
+    for part in SIDES:
+        points, noun = answer[part] @ turn, part[:-1]
+        weights, distances = answer[f"{part}_weights"], answer[f"{part}_squared_distances"]
+        tidy, inertias = fit.tidy(part), fit.inertias(part)
+        yield Comparison(part, reference, fit.coordinates(part), points)
+        if part == "rows" or not model.variant.nonsymmetric:
+            yield Comparison(f"{noun} masses", reference, inertias["mass"], weights)
+        yield Comparison(f"{noun} inertias", reference, inertias["inertia"], weights * distances)
+        contributions = weights[:, None] * points**2 / eigenvalues
+        yield Comparison(
+            f"{noun} contributions", reference, tidy["contribution"], contributions.ravel()
+        )
+        # In a subset, ca::ca measures a supplementary point's distance with another profile than
+        # the one that it maps.
+        sound = ~inertias["supplementary"].to_numpy() | (
+            not model.is_subset or _route(model) != "ca"
+        )
+        # A point at the centroid has no angle, and its cos² count as 0.
+        cos2 = ratio(points**2, (distances * (distances > 1e-14 * distances.mean()))[:, None])
+        ours = tidy["cos2"].to_numpy().reshape(points.shape)
+        yield Comparison(f"{noun} cos2", reference, ours[sound], cos2[sound])
+
+
+def to_r(fit: CA) -> Any:
+    """R's summary takes its percentages and cos² from all dimensions, so it gets them all."""
+    package_versions(["ca"])
+    model, table = fit._model, fit._model.table
+    _check_size(model)
+    whole = CAModel(table, model.variant, None, Notes())
+    values = whole.spectrum.kept
+    names, sides = [f"Dim{dim + 1}" for dim in range(len(values))], []
+    for part in SIDES:
+        cloud = whole.clouds[part]
+        sides.append(
+            {
+                "standard": Labelled(cloud.coordinates / np.sqrt(values), cloud.labels, names),
+                "mass": cloud.weights,
+                "distance": np.sqrt(cloud.squared_distances),
+                "inertia": cloud.inertias,
+                "supplementary": cloud.passive,
+            }
+        )
+    counts = dense(submatrix(table.values, table.rows.active, table.columns.active))
+    return call_native(SCRIPT, "as_ca", np.sqrt(values), model.n_components, *sides, counts)

@@ -1,0 +1,1 @@
+"""These methods measure the distances between rows, and map such a matrix."""

@@ -1,0 +1,162 @@
+"""Distances between rows."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pybiplot._arrays import Floats
+from pybiplot._errors import DataError, Notes, listed, quoted
+from pybiplot._frames.columns.read import read_column
+from pybiplot._frames.intake import as_frame, known_names
+from pybiplot._frames.table import describe_gaps
+from pybiplot._memory import check_rectangle, check_square
+from pybiplot._metrics.rows.by_name import (
+    check_distance,
+    distance_table,
+    fit_distance,
+    form_of,
+    make_distance,
+)
+from pybiplot._metrics.rows.distance import cells_of
+from pybiplot._options import check_number, lists_its_options
+
+
+@lists_its_options
+def distances(
+    data: Any,
+    other: Any = None,
+    *,
+    metric: Any = "gower",
+    asymmetric: Any = None,
+    weights: Any = None,
+) -> pd.DataFrame:
+    """The distances between a table's rows, or from them to the rows of another.
+
+    Parameters
+    ----------
+    data : DataFrame, array, or a table with ``to_pandas()``
+        At most 30,000 rows, or 30,000² pairs with `other`.
+    other : DataFrame, optional
+        The reference rows, whose columns `data` must have. Ranges, margins and dispersions come
+        from `other` alone, so ``distances(new, old)`` suits the ``transform`` of a fit to
+        ``distances(old)``. If `other` has one row, they come from both tables.
+    metric : str or function, default "gower"
+        For any columns, "gower". For numbers, "euclidean", "taxonomic", "manhattan",
+        "bray_curtis", "canberra", "chord", "hellinger", "chisquare", "aitchison" or
+        "mahalanobis". For presences, one minus "jaccard", "matching", "sokal_sneath",
+        "rogers_tanimoto", "dice", "hamann", "ochiai", "sokal_sneath_5", "phi" or "russell_rao";
+        or "hamming", the number of mismatches. A function takes two rows as arrays. Only "gower"
+        takes missing cells, which it leaves out pair by pair.
+    asymmetric : list, optional
+        For "gower": columns of presences in which two absences are no sign of likeness.
+    weights : dict, optional
+        For "gower": the weights of some columns. The others have weight 1.
+
+    Returns
+    -------
+    DataFrame
+        Indexed like `data`, with one column per row of `other`, or of `data`.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import pybiplot as pb
+    >>> pb.distances(pd.DataFrame({"x": [-10, -6, -2]}, index=["a", "b", "c"]))
+         a    b    c
+    a  0.0  0.5  1.0
+    b  0.5  0.0  0.5
+    c  1.0  0.5  0.0
+    """
+    metric = check_distance("metric", metric)
+    frame, notes = as_frame(data), Notes()
+    reference = frame if other is None else as_frame(other, "other")
+    gower = _gower_options(metric, reference.columns, asymmetric, weights)
+    if other is None:
+        check_square(len(frame), "distances")
+        _check_complete(frame, metric)
+        table = distance_table(frame, metric, notes, missing="center")
+        values = fit_distance(table, metric, notes, **gower).square()
+    else:
+        check_rectangle(len(frame), len(reference))
+        values = _between(frame, reference, metric, notes, gower)
+    return pd.DataFrame(values, frame.index.copy(), reference.index.copy(), copy=False)
+
+
+def _gower_options(metric: Any, names: pd.Index, asymmetric: Any, weights: Any) -> dict[str, Any]:
+    if metric != "gower" and (asymmetric is not None or weights is not None):
+        raise DataError('asymmetric and weights apply only to the metric "gower".')
+    weights = dict(weights.items()) if isinstance(weights, pd.Series) else weights
+    weights = {} if weights is None else weights
+    if not isinstance(weights, Mapping):
+        raise DataError(f"weights must be a dict by column; got {type(weights).__name__}.")
+    shares: dict[Hashable, float] = {
+        name: check_number(f"The weight of {quoted(name)}", weights[name])
+        for name in known_names(weights, names, "weights")
+    }
+    if len(names) and not any(shares.get(name, 1.0) for name in names):
+        raise DataError("Every column has weight 0. Give at least one a positive weight.")
+    return {"asymmetric": known_names(asymmetric, names, "asymmetric"), "column_weights": shares}
+
+
+def _check_complete(frame: pd.DataFrame, metric: Any) -> None:
+    if metric != "gower" and (missing := frame.isna()).any(axis=None):
+        gaps = {name: where.to_numpy() for name, where in missing.items() if where.any()}
+        raise DataError(
+            f"Values are missing in {describe_gaps(gaps)}, in rows "
+            f"{listed(frame.index[missing.any(axis=1).to_numpy()])}. Fill them in, drop those "
+            'rows, or use the metric "gower", which leaves them out pair by pair.'
+        )
+
+
+def _between(
+    frame: pd.DataFrame, other: pd.DataFrame, metric: Any, notes: Notes, gower: dict[str, Any]
+) -> Floats:
+    """Both tables are coded together, so that a level that only one has is a plain mismatch."""
+    if frame.empty or other.empty:
+        raise DataError(f"{'data' if frame.empty else 'other'} is empty, so it has no distances.")
+    if absent := [name for name in other.columns if name not in frame.columns]:
+        raise DataError(f"data lacks columns that other has: {listed(absent)}. Add or drop them.")
+    both = pd.concat([_stacked(other[name], frame[name]) for name in other.columns], axis=1)
+    both.columns, both.index = other.columns, other.index.append(frame.index)
+    _check_complete(both, metric)
+    known = len(other) if len(other) > 1 else len(both)
+    table = distance_table(both.iloc[:known], metric, notes, missing="center")
+    pooled = [read_column(both[column.name], form_of(metric)) for column in table.active]
+    if gaps := {c.name: c.missing[known:] for c in pooled if c.missing[known:].any()}:
+        notes.warn(f"Missing values of data in {describe_gaps(gaps)} were left out pair by pair.")
+    columns = [replace(column, values=column.values[:known]) for column in pooled]
+    fitted = make_distance(metric, columns, np.ones(known), both.index[:known], **gower)
+    cells = cells_of([column.values for column in pooled])
+    fitted.check(cells, both.index, notes.warn)
+    values = fitted.to_fitted(cells[len(other) :], frame.index, first=len(other))
+    if metric == "russell_rao" and other.index.is_unique:
+        # Equal rows are apart under this coefficient, unless they are one and the same row.
+        twins = other.index.get_indexer(frame.index)
+        same = (twins >= 0) & (cells[len(other) :] == cells[twins]).all(axis=1)
+        values[same, twins[same]] = 0.0
+    return values
+
+
+def _stacked(old: pd.Series, new: pd.Series) -> pd.Series:
+    """One column of both tables. It stays the kind of column that it is in the reference."""
+    if isinstance(old.dtype, pd.CategoricalDtype) and old.dtype.ordered:
+        if (strange := ~new.isin(old.dtype.categories) & new.notna()).any():
+            raise DataError(
+                f"{listed(new[strange].unique())} have no place in the order of column "
+                f"{quoted(old.name)}. Declare them among its categories in other."
+            )
+        new = new.astype(object).astype(old.dtype)
+    elif isinstance(old.dtype, pd.CategoricalDtype):
+        return pd.concat([old.astype(object), new.astype(object)], ignore_index=True).astype(
+            "category"
+        )
+    elif old.dtype != new.dtype:
+        if (column := read_column(old)).is_quantity:
+            column.coding.encode(new)  # refuses text among numbers
+        if column.kind == "number":
+            new = pd.to_numeric(new.astype(object))
+        old, new = old.astype(object), new.astype(object)
+    return pd.concat([old, new], ignore_index=True)

@@ -1,0 +1,70 @@
+"""Non-metric, metric and Sammon scaling."""
+
+from typing import Any
+
+import numpy as np
+
+from pybiplot._engine.mds import check_scaling_size, scale
+from pybiplot._engine.stress import CRITERIA
+from pybiplot._errors import Notes
+from pybiplot._frames.matrices.square import read_square
+from pybiplot._mds_fit import ScalingFit
+from pybiplot._methods.distance.model import MdsModel
+from pybiplot._options import (
+    check_choice,
+    check_components,
+    check_count,
+    check_random_state,
+    lists_its_options,
+)
+
+
+@lists_its_options
+def mds(
+    distances: Any,
+    *,
+    n_components: int | None = 2,
+    method: str = "nonmetric",
+    n_starts: int | None = None,
+    random_state: Any = 0,
+) -> "ScalingFit":
+    """Map rows so that their distances on the map have the least stress.
+
+    The map is centred and turned to its principal axes, and is in the units of the distances.
+
+    Parameters
+    ----------
+    distances : square DataFrame or array, or a condensed vector as from SciPy's ``pdist``
+        At most 5,000 rows.
+    n_components : int or None, default 2
+        None takes as many as the principal coordinates have.
+    method : {"nonmetric", "metric", "sammon"}
+        Match the order of the distances, the distances themselves, or above all the short ones.
+    n_starts : int, optional
+        The first start is the principal coordinates, and the others are random. By default 20
+        up to 100 rows, 8 up to 300, 3 up to 1,000, and 1 beyond.
+    random_state : int, numpy Generator or None, default 0
+
+    Returns
+    -------
+    Ordination
+        With `stress`, `shepard` and `plot_shepard` besides. ``transform`` takes new rows'
+        distances to the fitted rows, and puts each where its own stress is least.
+
+    Examples
+    --------
+    >>> import pybiplot as pb
+    >>> bray = pb.distances(pb.datasets.load("dune"), metric="bray_curtis")
+    >>> round(pb.mds(bray).stress, 3)
+    0.118
+    """
+    n_components = check_components(n_components)
+    check_choice("method", method, CRITERIA)
+    n_starts = None if n_starts is None else check_count("n_starts", n_starts)
+    random = check_random_state(random_state)
+    square = read_square(distances, guard=lambda rows: check_scaling_size(rows, "mds"))
+    notes, weights = Notes(), np.ones(len(square.index))
+    scaling = scale(
+        square.values, weights, square.index, method, n_components, notes, n_starts, random
+    )
+    return ScalingFit(MdsModel(square, scaling, notes))

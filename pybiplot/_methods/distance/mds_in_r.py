@@ -1,0 +1,13 @@
+"""Repeat a scaling of a matrix in R."""
+
+from typing import Any
+
+from pybiplot._r.compare import Answer
+from pybiplot._r.distances import given_matrix
+from pybiplot._r.mds import ask_stress, compare, packages, to_r
+
+__all__ = ["ask", "compare", "packages", "to_r"]
+
+
+def ask(fit: Any, data: Any) -> Answer:
+    return ask_stress(fit._model.scaling, given_matrix(data, fit._model.rows.keys))

@@ -1,0 +1,1 @@
+"""Canonical variates and analysis of distance map and test the groups' means."""

@@ -1,0 +1,136 @@
+"""A specification on the map of a group analysis."""
+
+from collections.abc import Hashable
+from copy import deepcopy
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pybiplot._arrays import Floats
+from pybiplot._engine.polygons import in_plane
+from pybiplot._errors import DataError, counted, listed
+from pybiplot._frames.intake import known_names
+from pybiplot._methods.groups.acceptance_shapes import Interpolated, ReadOff, Shape, slack_of
+from pybiplot._methods.groups.limits import Limit, limits_by_column, read_limit
+from pybiplot._methods.groups.model import GroupModel
+from pybiplot._options import check_choice
+from pybiplot._results import lazy
+from pybiplot._results.dimensions import check_dims
+from pybiplot._results.regions import outline_frame
+
+KINDS = ("predictive", "interpolative")
+
+
+class AcceptanceRegion:
+    """What `acceptance_region` returns: a region, and the rows and groups that meet its limits."""
+
+    def __init__(self, model: GroupModel, limits: Any, kind: str, dims: Any, name: Any) -> None:
+        check_choice("kind", kind, KINDS)
+        reading = model.reading
+        if reading is None:
+            raise DataError(
+                "A precomputed matrix has no variables to set limits on. Give aod the table itself."
+            )
+        if kind == "interpolative" and reading is not model:
+            raise DataError(
+                "Under a whole-row distance a row is no sum of its values' points, so limits "
+                'have no interpolated image. Use kind="predictive", or per-column metrics.'
+            )
+        self._model, self._reading, self._kind, self._name = model, reading, kind, name
+        self._dims = check_dims(dims, model.n_components, most=2)
+        self._given = deepcopy(limits_by_column(limits))
+        self._limits = {
+            name: read_limit(reading.placement(name).column, self._given[name])
+            for name in known_names(self._given, model.source.frame.columns, "limits")
+        }
+
+    @property
+    def name(self) -> Any:
+        """What a plot's legend calls the region."""
+        return self._name
+
+    @property
+    def kind(self) -> str:
+        """Either "predictive" or "interpolative"."""
+        return self._kind
+
+    @property
+    def limits(self) -> dict[Hashable, Any]:
+        """As they were given."""
+        return deepcopy(self._given)
+
+    @cached_property
+    def _shape(self) -> Shape:
+        placements = self._reading.placements
+        pairs = [(p, self._limits.get(p.term.name, Limit())) for p in placements]
+        if self._kind == "interpolative":
+            return Interpolated(pairs, self._dims)
+        return ReadOff([pair for pair in pairs if pair[0].term.name in self._limits], self._dims)
+
+    @property
+    def _row_places(self) -> Floats:
+        part = self._model.part("rows")
+        assert part is not None
+        return part.coordinates[:, self._dims]
+
+    @cached_property
+    def _pieces(self) -> list[Floats]:
+        return self._shape.pieces(self._shape.frame_for(in_plane(self._row_places)))
+
+    @property
+    def polygon(self) -> pd.DataFrame:
+        """``piece, vertex, dim1, dim2``, anticlockwise; empty if no place meets the limits.
+
+        Open ends are cut off a little beyond the rows and the corners. In one dimension a piece
+        is an interval, given by its two ends.
+        """
+        pieces = self._pieces or [np.empty((0, 2))]
+        keys = [{"piece": number} for number in range(1, len(pieces) + 1)]
+        return outline_frame(keys, pieces, self._dims).astype({"piece": np.int64})
+
+    def _verdicts(self, places: Floats, met: list[Any], index: pd.Index) -> pd.DataFrame:
+        verdicts = {"inside": self._shape.holds(places), "complies": np.logical_and.reduce(met)}
+        return pd.DataFrame(verdicts, index=index.copy())
+
+    @property
+    def rows(self) -> pd.DataFrame:
+        """``inside``: the row lies in the region. ``complies``: its own values meet the limits."""
+        if self._model.source.partitions is None:
+            return self._held_rows()
+        local = lazy.detached(self, self._model)
+        return lazy.for_fitted_rows(self._model, lambda _, frame, __: local._judge(frame))
+
+    def _held_rows(self) -> pd.DataFrame:
+        placement = self._reading.placement
+        met = [limit.admits(placement(name).column.values) for name, limit in self._limits.items()]
+        return self._verdicts(self._row_places, met, self._model.source.rows.index)
+
+    def _judge(self, frame: pd.DataFrame) -> pd.DataFrame:
+        part, kept = self._model.transform(frame, "center")
+        columns = (self._reading.placement(name).column.on(frame[kept]) for name in self._limits)
+        met = [self._limits[column.name].admits(column.values) for column in columns]
+        return self._verdicts(part.coordinates[:, self._dims], met, part.keys)
+
+    @property
+    def centroids(self) -> pd.DataFrame:
+        """As ``rows``, for each group's means, or its commonest level."""
+        reading, model = self._reading, self._model
+        met = [
+            limit.admits(reading.typical(name), slack_of(reading.placement(name)))
+            for name, limit in self._limits.items()
+        ]
+        return self._verdicts(model.centroids[:, self._dims], met, model.groups.index)
+
+    def __repr__(self) -> str:
+        noun = "row" if self._model.source.partitions is None else "sampled row"
+        rows, groups = self._held_rows(), self.centroids
+        named = "" if self._name is None else f" {self._name!r}"
+        lines = [f"{self._kind.capitalize()} acceptance region{named} of {listed(self._limits)}"]
+        for column, words in (("inside", "Inside on the map"), ("complies", "Actually complying")):
+            chosen = listed(groups.index[groups[column]])
+            means = f"the means of {chosen}" if chosen else "no group's means"
+            count = f"{rows[column].sum():,} of {counted(len(rows), noun)}"
+            lines.append(f"{words}: {count}, and {means}")
+        return "\n".join(lines)

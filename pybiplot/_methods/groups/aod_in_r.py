@@ -1,0 +1,122 @@
+"""Analysis of distance beside vegan's adonis2 and betadisper, on the very same permutations."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pybiplot._arrays import Floats, Integers
+from pybiplot._engine.permutations import Design
+from pybiplot._errors import DataError, silenced
+from pybiplot._methods.groups.aod import DistanceAnalysis
+from pybiplot._methods.groups.aod_model import (
+    AdditiveAodModel,
+    PrecomputedAodModel,
+    WholeRowAodModel,
+)
+from pybiplot._methods.groups.in_r import group_codes
+from pybiplot._metrics.rows.mixed import UserDistance
+from pybiplot._r import distances
+from pybiplot._r.additive import described_columns, inner_products
+from pybiplot._r.compare import Answer, Comparison, alignment
+from pybiplot._r.data import check_room, fitted_rows
+from pybiplot._r.session import call
+
+_SCRIPT = Path(__file__).with_suffix(".R")
+_ADONIS, _DISPERSION, _MAP = "vegan::adonis2", "vegan::betadisper", "vegan::wcmdscale"
+# betadisper discards the axes whose eigenvalues are under 1.5e-8 of the first, and they add up.
+_TRUNCATED = 1e-6
+
+
+def packages(fit: DistanceAnalysis) -> tuple[str, ...]:
+    model = fit._model
+    if isinstance(model, WholeRowAodModel):
+        return tuple(sorted({"vegan", *distances.packages_for(model.distance.name)}))
+    return ("cluster", "vegan") if isinstance(model, AdditiveAodModel) else ("vegan",)
+
+
+def ask(fit: DistanceAnalysis, data: Any) -> Answer:
+    model = fit._model
+    length = len(model.groups.codes)
+    check_room(length**2, "a matrix of all pairs of rows")
+    check_room(length * model.design.count, "the matrix of permutations")
+    if isinstance(model, PrecomputedAodModel):
+        condensed, codes = _given(model, data), model.groups.codes + 1
+    else:
+        assert isinstance(model, AdditiveAodModel | WholeRowAodModel)
+        frame, _ = fitted_rows(model.table, data)
+        codes = group_codes(model, frame)
+        by_column = isinstance(model, AdditiveAodModel)
+        condensed = _by_column(model, frame) if by_column else _by_row(model, frame)
+    permutations = _permutations(model.design) + 1 if model.design.asked else None
+    tested = _dispersion(fit) is not None
+    return call(_SCRIPT, "refit", condensed, codes, model.weighted, permutations, tested)
+
+
+def _given(model: PrecomputedAodModel, data: Any) -> Floats:
+    matrix, kept = distances.given_matrix(data, model.source.frame.index), model.source.kept
+    matrix = matrix if kept is None else matrix[np.ix_(kept, kept)]
+    return matrix[np.triu_indices(len(matrix), 1)]
+
+
+def _by_row(model: Any, frame: pd.DataFrame) -> Floats:
+    if isinstance(model.distance, UserDistance):
+        raise DataError(
+            "R has no counterpart of a distance written in Python. Fit its matrix with "
+            'distance="precomputed", and crosscheck that.'
+        )
+    return distances.in_r(
+        frame[[column.name for column in model.table.active]], model.distance.name
+    )
+
+
+def _by_column(model: Any, frame: pd.DataFrame) -> Floats:
+    products = inner_products()
+    columns = described_columns(model, frame)
+    return call(_SCRIPT, "additive_distance", products, columns, model.plan.equal)["distances"]
+
+
+def _permutations(design: Design) -> Integers:
+    """vegan moves the rows and leaves the labels, so it needs the inverse of our arrangements."""
+    arrangements = np.vstack(list(design.batches("Permutations")))
+    moves = np.empty(arrangements.shape, dtype=np.intp)
+    moves[:, design.labels.argsort(kind="stable")] = arrangements.argsort(axis=1, kind="stable")
+    return moves
+
+
+def _dispersion(fit: DistanceAnalysis) -> pd.DataFrame | None:
+    """None where there is no such test."""
+    with silenced():
+        fit._model.centroid_distances  # noqa: B018
+    try:
+        return fit.dispersion()
+    except DataError:
+        return None
+
+
+def compare(fit: DistanceAnalysis, answer: Answer) -> Iterator[Comparison]:
+    model, test, values = fit._model, fit.test, answer["eigenvalues"]
+    turn = alignment(fit.centroids, answer["centroids"], values)
+    yield Comparison(
+        "sums of squares", _ADONIS, test[["total", "between", "within"]], answer["sums"]
+    )
+    yield Comparison("r2", _ADONIS, test["r2"], answer["r2"])
+    yield Comparison("pseudo-F", _ADONIS, test["pseudo_f"], answer["f"])
+    if model.design.asked:
+        yield Comparison("permuted pseudo-F", _ADONIS, fit.permuted_f, answer["permuted"])
+        yield Comparison("p-value", _ADONIS, test["p_value"], answer["p"])
+    yield Comparison("eigenvalues", _MAP, model.spectrum.kept, values[: model.n_components])
+    yield Comparison("total inertia", _MAP, fit.total_inertia, answer["total"])
+    yield Comparison("centroids", _MAP, fit.centroids, answer["centroids"] @ turn)
+    yield Comparison("rows", _MAP, fit.rows, answer["rows"] @ turn)
+    dispersion = _dispersion(fit)
+    # Squared, because the root of a zero is all rounding error.
+    squares = model.centroid_distances**2, answer["distances"] ** 2
+    yield Comparison("squared distances to centroids", _DISPERSION, *squares, _TRUNCATED)
+    if dispersion is not None:
+        for name, theirs in zip(("f", "p_value", "p_anova"), answer["dispersion"], strict=True):
+            yield Comparison(
+                f"dispersion {name}", _DISPERSION, dispersion[name], theirs, _TRUNCATED
+            )

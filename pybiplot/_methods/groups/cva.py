@@ -1,0 +1,148 @@
+"""Canonical variate analysis."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pybiplot._engine.passes import cross_products
+from pybiplot._errors import DataError, Notes, listed
+from pybiplot._frames.columns.kinds import kind_of, plain
+from pybiplot._frames.dask.sample import frame_or_sample
+from pybiplot._frames.prepare import prepare_table
+from pybiplot._methods.groups.cva_model import CanonicalModel
+from pybiplot._methods.groups.cva_solver import CanonicalSpace, check_invertible
+from pybiplot._methods.groups.grouping import check_groups_given, read_groups
+from pybiplot._methods.groups.result import GroupAnalysis
+from pybiplot._methods.groups.solver import check_group_count, map_centroids
+from pybiplot._metrics.columns.matching import Matching
+from pybiplot._metrics.terms import MetricPlan
+from pybiplot._options import check_choice, check_components, check_number, lists_its_options
+
+
+@lists_its_options
+def cva(
+    data: Any,
+    groups: Any,
+    *,
+    n_components: int | None = 2,
+    weighted: bool = True,
+    missing: str = "drop",
+) -> "CanonicalVariates":
+    """Map the differences between groups' means, measured against the spread within groups.
+
+    The eigenvalues are the roots of W⁻¹B. The rows have unit pooled variance within groups, and
+    in all dimensions the centroids are their Mahalanobis distances apart.
+
+    Parameters
+    ----------
+    data : DataFrame, Dask DataFrame, array, or a table with ``to_pandas()``
+        Numbers, dates or booleans. For categories, use `aod`.
+    groups : column name, Series or array
+    n_components : int or None, default 2
+        There are at most as many as there are variables, and one fewer than there are groups.
+    weighted : bool, default True
+        Whether a group counts by its size in choosing the origin and the dimensions, or all
+        count alike. It changes no test.
+    missing : {"drop", "center", "raise"}
+        "center" fills in the column's mean, which the tests then treat as observed.
+
+    Returns
+    -------
+    Ordination
+        With ``centroids``, ``means``, ``sizes``, ``manova``, ``covariance_test``, `contrasts`,
+        `classify`, `class_regions` and `acceptance_region` besides. ``columns`` holds the
+        coefficients in the variables' own units, and ``variables`` their ``adequacy``.
+
+    References
+    ----------
+    S. Gardner, N. J. le Roux, T. Rypstra and J. P. J. Swart, "Extending a scatterplot for
+    displaying group structure in multivariate data: a case study".
+
+    Examples
+    --------
+    >>> import pybiplot as pb
+    >>> fit = pb.cva(pb.datasets.load("iris"), "species")
+    >>> fit.eigenvalues["eigenvalue"].round(3).tolist()
+    [32.192, 0.285]
+    """
+    n_components = check_components(n_components)
+    check_choice("weighted", weighted, (True, False))
+    check_choice("missing", missing, ("drop", "center", "raise"))
+    check_groups_given(groups)
+    frame, notes = frame_or_sample(data, groups=groups), Notes()
+    booleans = {name for name, series in frame.items() if kind_of(plain(series)) == "boolean"}
+    table = prepare_table(
+        frame,
+        notes,
+        missing=missing,
+        companions={"groups": groups},
+        form=lambda name: "numbers" if name in booleans else None,
+    )
+    if categories := [column.name for column in table.active if not column.is_quantity]:
+        raise DataError(
+            f"cva needs numbers, but these columns hold categories: {listed(categories)}. Drop or "
+            "convert them, or use pybiplot.aod, which takes numbers and categories together."
+        )
+    grouping = read_groups(
+        table.companions["groups"], notes, table.counted_companions.get("groups")
+    )
+    check_group_count(grouping)
+    check_invertible(table.source.n_rows, len(table.active), len(grouping))
+    terms, _ = MetricPlan(frame.columns, "euclidean", "range", None).terms(table, notes)
+    kernels = [*(term.kernel for term in terms), Matching(grouping.column, table.weights, 1.0)]
+    space = CanonicalSpace(terms, cross_products(kernels, table.weights, table.partitions))
+    masses = space.sizes if weighted else np.full(len(grouping), space.sizes.mean())
+    chart = map_centroids(space.gram(), masses / space.df, grouping, n_components, notes)
+    model = CanonicalModel(table, space, grouping, chart, notes)
+    model.weighted = bool(weighted)
+    if not weighted:
+        model.title = "Unweighted canonical variate analysis"
+    return CanonicalVariates(model)
+
+
+class CanonicalVariates(GroupAnalysis):
+    """The fit that `cva` returns."""
+
+    _model: CanonicalModel
+
+    @property
+    def manova(self) -> pd.DataFrame:
+        """Tests that all means are equal: ``test, statistic, f, df1, df2, p_value``.
+
+        The rows are Wilks, Pillai, Hotelling-Lawley and Roy. Roy's p-value is a lower bound.
+        """
+        return self._model.manova.copy()
+
+    @property
+    def covariance_test(self) -> pd.DataFrame:
+        """A test that all covariance matrices are equal: ``test, statistic, df, p_value``.
+
+        It is Box's M, as a chi-square. If a group's matrix is singular, it is the largest of the
+        variables' Bartlett statistics, with Bonferroni's p-value. Groups of one row are left out.
+        """
+        return self._model.covariance_test()
+
+    @lists_its_options
+    def contrasts(self, level: float = 0.95) -> pd.DataFrame:
+        """Bonferroni intervals for the difference of every two groups in every variable.
+
+        Parameters
+        ----------
+        level : float, default 0.95
+            The confidence that all the intervals hold at once.
+
+        Returns
+        -------
+        DataFrame
+            ``group1, group2, variable, estimate, lower, upper, significant``. The estimate is the
+            first group's mean less the second's; for dates, in days.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> contrasts = pb.cva(pb.datasets.load("iris"), "species").contrasts()
+        >>> len(contrasts), int(contrasts["significant"].sum())
+        (12, 12)
+        """
+        return self._model.contrasts(check_number("level", level, low=0.01, high=1 - 1e-6))

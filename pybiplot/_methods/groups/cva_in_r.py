@@ -1,0 +1,62 @@
+"""Canonical variates beside MASS::lda and stats::manova."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pybiplot._methods.groups.cva import CanonicalVariates
+from pybiplot._methods.groups.in_r import group_codes
+from pybiplot._r.compare import Answer, Comparison, alignment
+from pybiplot._r.convert import Labelled
+from pybiplot._r.data import as_numbers, fitted_rows
+from pybiplot._r.session import call, call_native, package_versions
+
+_SCRIPT = Path(__file__).with_suffix(".R")
+_LDA, _MANOVA = "MASS::lda", "stats::manova"
+
+
+def packages(fit: CanonicalVariates) -> tuple[str, ...]:
+    return ("MASS",)
+
+
+def ask(fit: CanonicalVariates, data: Any) -> Answer:
+    model = fit._model
+    frame, _ = fitted_rows(model.table, data)
+    numbers = np.column_stack(list(as_numbers(frame, model.table.active).values()))
+    return call(_SCRIPT, "refit", numbers, group_codes(model, frame), model.weighted)
+
+
+def compare(fit: CanonicalVariates, answer: Answer) -> Iterator[Comparison]:
+    model, rows = fit._model, fit.rows
+    values = answer["eigenvalues"]
+    turn = alignment(rows, answer["rows"], values)
+    standardised = fit.columns.to_numpy() * answer["spread"][:, None]
+    classes = model.groups.column.coding.encode(fit.classify()) + 1
+    yield Comparison("eigenvalues", _LDA, model.spectrum.kept, values[: model.n_components])
+    yield Comparison("total inertia", _LDA, fit.total_inertia, values.sum())
+    yield Comparison("rows", _LDA, rows, answer["rows"] @ turn)
+    yield Comparison("centroids", _LDA, fit.centroids, answer["centroids"] @ turn)
+    yield Comparison("coefficients", _LDA, standardised, answer["coefficients"] @ turn)
+    yield Comparison("classes", "stats::mahalanobis", classes, answer["classes"])
+    manova = fit.manova.drop(columns="test").fillna(0.0)
+    for name, theirs in zip(manova, answer["manova"].T, strict=True):
+        yield Comparison(f"manova {name}", _MANOVA, manova[name], theirs)
+
+
+def to_r(fit: CanonicalVariates) -> Any:
+    """An lda object of the kept dimensions. Its prior is the fit's weighting of the groups."""
+    package_versions(["MASS"])
+    model, columns = fit._model, fit.columns
+    labels, dims = model.groups.index, [f"LD{dim + 1}" for dim in range(model.n_components)]
+    means = np.column_stack([model.typical(name) for name in model.placed])
+    return call_native(
+        _SCRIPT,
+        "as_lda",
+        prior=Labelled(model.chart.shares, labels),
+        counts=Labelled(model.sizes, labels),
+        means=Labelled(means, labels, columns.index),
+        scaling=Labelled(columns.to_numpy(), columns.index, dims),
+        svd=np.sqrt(model.spectrum.kept * model.space.df / (len(labels) - 1)),
+    )

@@ -1,0 +1,80 @@
+"""Canonical variates from cross-products, by section 4.2 of Gower's "Some distance properties".
+
+They are the principal coordinates of the group means under Mahalanobis's distance.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from pybiplot._arrays import Floats
+from pybiplot._errors import DataError, counted, listed
+from pybiplot._methods.groups.solver import MeanSpace, check_means_differ
+from pybiplot._metrics.terms import Term
+
+_SINGULAR = 1e-11  # a variance under this fraction of its scale is lost in rounding
+_WAY_OUT = "or use pybiplot.aod, which inverts no covariance matrix"
+
+
+def check_invertible(rows: int, columns: int, groups: int) -> None:
+    if columns > rows - groups:
+        raise DataError(
+            f"There are more variables ({columns:,}) than canonical variates can invert: "
+            f"{counted(rows, 'row')} in {groups:,} groups allow at most {rows - groups:,}. "
+            f"Drop some variables, {_WAY_OUT}."
+        )
+
+
+class CanonicalSpace(MeanSpace):
+    """Built from `indicator_products` of the terms' euclidean kernels and then the groups."""
+
+    def __init__(self, terms: Sequence[Term], products: Floats) -> None:
+        self.terms, width = terms, len(terms)
+        total, sums = products[:width, :width], products[width:, :width]
+        self.sizes = products.diagonal()[width:]
+        self.df = round(float(self.sizes.sum())) - len(self.sizes)
+        self.centres = sums / self.sizes[:, None]  # the means, one row per group
+        within = total - sums.T @ self.centres
+        if (flat := within.diagonal() <= _SINGULAR * total.diagonal()).any():
+            raise DataError(
+                f"These columns are constant within every group: {self._named(flat)}. They tell "
+                f"the groups apart without error. Drop them, {_WAY_OUT}."
+            )
+        self.covariance = within / self.df
+        self.deviations = np.sqrt(self.covariance.diagonal())
+        self.whitening = self._whitening()
+        self.white = self.centres @ self.whitening
+        self._pulls = self.white @ self.whitening.T
+        check_means_differ(float(self.sizes @ (self.white**2).sum(axis=1)), self.df * width)
+
+    def _named(self, chosen: np.ndarray) -> str:
+        return listed(term.name for term, taken in zip(self.terms, chosen, strict=True) if taken)
+
+    def _whitening(self) -> Floats:
+        """U with U'SU = I, whose new variables are as like the standardised old ones as can be."""
+        correlation = self.covariance / self.deviations / self.deviations[:, None]
+        values, vectors = np.linalg.eigh(correlation)
+        if (lost := values <= _SINGULAR * values[-1]).any():
+            involved = np.linalg.norm(vectors[:, lost], axis=1) > 1e-4
+            raise DataError(
+                f"These columns are collinear within the groups: {self._named(involved)}. Drop "
+                f"{int(lost.sum())} of them, {_WAY_OUT}."
+            )
+        return (vectors / np.sqrt(values)) @ vectors.T / self.deviations[:, None]
+
+    def means(self, position: int) -> Floats:
+        return self.centres[:, [position]]
+
+    def pulls(self, position: int, means: Floats) -> Floats:
+        return self._pulls[:, [position]]
+
+    def whitened(self, position: int, means: Floats) -> Floats:
+        return self.white[:, [position]]
+
+    def reach(self, position: int) -> float:
+        return float(self.whitening[position] @ self.whitening[position])
+
+    def roots(self) -> Floats:
+        """Of W⁻¹B, with the groups weighted by their sizes."""
+        weighted = self.white * np.sqrt(self.sizes / self.df)[:, None]
+        return np.linalg.svd(weighted, compute_uv=False)[: len(self.sizes) - 1] ** 2

@@ -1,0 +1,79 @@
+"""The groups that rows belong to."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pybiplot._arrays import Floats, Integers, ratio
+from pybiplot._errors import DataError, Notes, quoted
+from pybiplot._frames.column_checks import similar_levels
+from pybiplot._frames.columns.coding import Column
+from pybiplot._frames.columns.read import read_column
+
+
+@dataclass(frozen=True, eq=False)
+class Groups:
+    """Groups are numbered from 0, in declared or else sorted order. None is empty."""
+
+    column: Column
+    index: pd.Index  # their labels
+
+    @property
+    def name(self) -> Hashable:
+        return self.index.name
+
+    @cached_property
+    def codes(self) -> Integers:
+        return self.column.values.astype(np.intp)
+
+    @cached_property
+    def sizes(self) -> Integers:
+        whole = self.column.marginal
+        if whole is None or whole.counts is None:
+            return np.bincount(self.codes)
+        return np.rint(whole.counts).astype(np.intp)
+
+    def __len__(self) -> int:
+        return len(self.index)
+
+    def means(self, values: Floats) -> Floats:
+        """Of one number per row at hand; 0 for a group that a sample lacks."""
+        return ratio(*(np.bincount(self.codes, each, len(self)) for each in (values, None)))
+
+    def labelled(self, codes: Integers, index: pd.Index) -> pd.Series:
+        """Groups by their labels, in the dtype in which they were given."""
+        return self.column.coding.decode(codes).set_axis(index).rename(self.name)
+
+
+def check_groups_given(groups: Any) -> None:
+    if groups is None:
+        raise DataError(
+            "groups must be a column name, a Series or an array. To map rows that have no groups, "
+            "use pybiplot.biplot."
+        )
+
+
+def read_groups(series: pd.Series, notes: Notes, whole: Column | None = None) -> Groups:
+    """From one label per row, none of them missing. If those are a sample, from the `whole`."""
+    name = "group" if series.name is None else series.name
+    column = whole or read_column(series.rename(name), "levels")
+    labels = column.coding.labels(np.arange(int(column.extent[1]) + 1))
+    if len(labels) == 1:
+        raise DataError(
+            f"There is only one group, {quoted(labels[0])}, and a comparison needs at least two. "
+            "To map the rows alone, use pybiplot.biplot."
+        )
+    groups = Groups(column, pd.Index(labels.tolist(), name=name, tupleize_cols=False))
+    if groups.sizes.max() == 1:
+        raise DataError(
+            f"Every group has only one row ({len(labels):,} groups), so nothing varies within "
+            "groups. Name a column of categories as groups, or cut a measurement into classes "
+            "with pandas.cut."
+        )
+    if twins := similar_levels(column):
+        notes.warn(twins)
+    return groups

@@ -1,0 +1,178 @@
+"""The public result of an analysis of groups: what `cva` and `aod` have in common."""
+
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from pybiplot._engine.polygons import box_around, in_plane
+from pybiplot._frames.dask.partitions import is_dask
+from pybiplot._methods.groups.acceptance import AcceptanceRegion
+from pybiplot._methods.groups.model import GroupModel
+from pybiplot._methods.groups.plot import GroupMapBuilder
+from pybiplot._options import check_choice, lists_its_options
+from pybiplot._ordination import Ordination
+from pybiplot._results import frames, lazy
+from pybiplot._results.dimensions import check_dims
+from pybiplot._results.regions import outline_frame
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class GroupAnalysis(Ordination):
+    """A map of group means, with the rows placed among them."""
+
+    _model: GroupModel
+    _map_builder = GroupMapBuilder
+
+    @property
+    def centroids(self) -> pd.DataFrame:
+        """Each group's mean on the map, ``dim1, dim2, …``, indexed by group."""
+        return self.coordinates("centroids")
+
+    @property
+    def sizes(self) -> pd.Series:
+        """How many rows each group has."""
+        model = self._model
+        return pd.Series(model.sizes, index=model.groups.index.copy(), name="size", copy=True)
+
+    @property
+    def means(self) -> pd.DataFrame:
+        """Each group's means of the numeric columns, in their own units."""
+        reading, index = self._model.reading, self._model.groups.index.copy()
+        if reading is None:
+            return pd.DataFrame(index=index)
+        columns = [p.column for p in reading.placements if p.column.is_quantity]
+        means = [reading.typical(column.name) for column in columns]
+        # The mean of booleans or of scored levels is a number, and no level.
+        labelled = [
+            column.coding.labels(mean) if column.kind in ("number", "date", "duration") else mean
+            for column, mean in zip(columns, means, strict=True)
+        ]
+        frame = pd.DataFrame(dict(enumerate(labelled)), index=index).infer_objects()
+        names = frames.labels(column.name for column in columns).tolist()
+        return frame.set_axis(pd.Index(names, tupleize_cols=False), axis=1)
+
+    @lists_its_options
+    def classify(self, new: Any = None, *, dims: Any = None, unseen: str = "raise") -> pd.Series:
+        """Assign rows to the group with the nearest mean. No group is favoured for its size.
+
+        Parameters
+        ----------
+        new : DataFrame, optional
+            As for `transform`. By default the fitted rows, which flatters the fit.
+        dims : list of int, optional
+            Measure in these dimensions only: (1, 2) follows the class regions of the plot. By
+            default, in all that separate the means, whatever ``n_components`` is.
+        unseen : {"raise", "center"}
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> iris = pb.datasets.load("iris")
+        >>> int((pb.cva(iris, "species").classify(iris) == iris["species"]).sum())
+        147
+        """
+        if new is None and self._is_lazy:
+            local = partial(self._local().classify, dims=dims)
+            return lazy.for_fitted_rows(self._model, lambda _, frame, __: local(frame))
+        if is_dask(new):
+            local = partial(self._local().classify, dims=dims, unseen=unseen)
+            return lazy.for_each_partition(new, local)
+        check_choice("unseen", unseen, ("raise", "center"))
+        model = self._model
+        chosen = slice(None) if dims is None else check_dims(dims, model.n_components)
+        index, scores = model.full_scores(new, unseen)
+        return model.groups.labelled(model.nearest(scores, chosen), index.copy())
+
+    @lists_its_options
+    def class_regions(self, *, dims: Any = None) -> pd.DataFrame:
+        """For each group, the convex polygon in which its centroid is the nearest.
+
+        Parameters
+        ----------
+        dims : pair of int, optional
+            The plane. By default, the first two dimensions.
+
+        Returns
+        -------
+        DataFrame
+            ``group, vertex, dim1, dim2``, anticlockwise. The polygons tile a box that is a little
+            larger than the rows. In one dimension a region is an interval, given by its two ends.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> pb.cva(pb.datasets.load("iris"), "species").class_regions()["group"].unique().tolist()
+        ['setosa', 'versicolor', 'virginica']
+        """
+        model = self._model
+        chosen = check_dims(dims, model.n_components, most=2)
+        points = np.vstack([self._part("rows").coordinates, model.centroids])[:, chosen]
+        shapes = model.class_regions(chosen, box_around(in_plane(points), margin=0.25))
+        return outline_frame([{"group": label} for label in model.groups.index], shapes, chosen)
+
+    @lists_its_options
+    def acceptance_region(
+        self, limits: Any, *, kind: str = "predictive", dims: Any = None, name: Any = None
+    ) -> AcceptanceRegion:
+        """The part of the map that meets a specification.
+
+        Parameters
+        ----------
+        limits : dict or DataFrame
+            For a numeric column ``(lower, upper)``, both included, with None for an open end. For
+            a categorical one, a list of the accepted levels; an ordered one also takes a tuple
+            ``(lowest, highest)``. A frame has one row per variable, and two columns.
+        kind : {"predictive", "interpolative"}
+            "predictive" is where the values read off the map meet the limits. "interpolative" is
+            where rows that meet them can land; there an open end, or a column with no limits,
+            reaches as far as the observed values.
+        dims : pair of int, optional
+            The plane. By default, the first two dimensions.
+        name : str, optional
+            For the legend of ``plot(acceptance=...)``.
+
+        Returns
+        -------
+        AcceptanceRegion
+            Its ``polygon`` has the vertices. Its ``rows`` and ``centroids`` say whether each is
+            ``inside`` on the map, and whether it ``complies`` by its actual values.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> fit = pb.cva(pb.datasets.load("iris"), "species")
+        >>> region = fit.acceptance_region({"petal_length": (3, 5), "sepal_width": (2.5, None)})
+        >>> region.centroids["inside"].tolist()
+        [False, True, False]
+        """
+        return AcceptanceRegion(self._model, limits, kind, dims, name)
+
+    def plot(self, *, ax: "Axes | None" = None, **options: Any) -> "Axes":
+        """Draw the map, with the rows coloured by group.
+
+        It takes every option of `Ordination.plot`, and those below. ``read_off`` may also name a
+        group, to read off its means.
+
+        Parameters
+        ----------
+        centroids : bool, default True
+            Whether to draw the groups' means.
+        class_regions : bool, default False
+            Shade where each group's centroid is the nearest.
+        acceptance : optional
+            Limits as for `acceptance_region`, or a region that it returned; a list of these; or
+            a dict of them by name.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> fit = pb.cva(pb.datasets.load("iris"), "species")
+        >>> ax = fit.plot(class_regions=True, acceptance={"long": {"petal_length": (5, None)}})
+        >>> ax.get_xlabel()
+        'Dimension 1 (99.1%)'
+        """
+        return super().plot(ax=ax, **options)

@@ -1,0 +1,220 @@
+"""The map of some groups' means, and the columns' places in it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from pybiplot._arrays import Array, Floats, Integers
+from pybiplot._engine.additive import Placement
+from pybiplot._engine.eigen import ZERO, Spectrum, count_positive, dimensions_to_keep, eigenpairs
+from pybiplot._engine.orientation import label_probes, settle_ties, tail_signs
+from pybiplot._errors import DataError, Notes
+from pybiplot._methods.groups.grouping import Groups
+from pybiplot._metrics.columns.euclidean import Euclidean
+from pybiplot._metrics.columns.kernel import Kernel
+from pybiplot._metrics.columns.tabulated import Tabulated
+from pybiplot._metrics.terms import Term
+
+MOST_GROUPS = 5_000
+
+
+@dataclass(frozen=True, eq=False)
+class CentroidMap:
+    spectrum: Spectrum
+    masses: Floats  # Σ mass × coordinate² is the eigenvalue
+    centroids: Floats  # one row per group, in every dimension with a positive eigenvalue
+    distances: Floats  # squared, of each mean from the origin
+
+    @property
+    def shares(self) -> Floats:
+        """The origin is this mixture of the means."""
+        return self.masses / self.masses.sum()
+
+    @cached_property
+    def duals(self) -> Floats:
+        """Each dimension's direction, as a contrast of the means."""
+        return (self.centroids * self.masses[:, None] / (self.masses @ self.centroids**2)).T
+
+
+def check_group_count(groups: Groups) -> None:
+    if len(groups) > MOST_GROUPS:
+        raise DataError(
+            f"There are {len(groups):,} groups, and the limit is {MOST_GROUPS:,}. Check that "
+            "groups holds categories, or merge some."
+        )
+
+
+def map_centroids(
+    gram: Floats, masses: Floats, groups: Groups, n_components: int | None, notes: Notes
+) -> CentroidMap:
+    """Weighted principal coordinates of means whose inner products are `gram`.
+
+    The means alone settle the signs: each dimension points to their longer tail.
+    """
+    centring = np.eye(len(masses)) - masses / masses.sum()
+    gram, roots = centring @ gram @ centring.T, np.sqrt(masses)
+    values, vectors = eigenpairs(gram * roots * roots[:, None])
+    rank = count_positive(values)
+    count = dimensions_to_keep(rank, n_components, notes)
+    vectors = settle_ties(values, vectors[:rank], label_probes(groups.index, rank), rank)
+    scores = vectors * np.sqrt(values[:rank, None]) / roots
+    scores *= tail_signs(scores, masses)[:, None]
+    found = values[np.abs(values) > ZERO * np.abs(values).max()]
+    spectrum = Spectrum(values[:count], found, float(masses @ gram.diagonal()))
+    return CentroidMap(spectrum, masses, scores.T, gram.diagonal().copy())
+
+
+def check_means_differ(between: float, total: float) -> None:
+    if between <= 1e-14 * total:
+        raise DataError(
+            "The groups' means are no distance apart, so there is no difference to map or test. "
+            "To see how the rows vary, use pybiplot.biplot."
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class GroupPlacement(Placement):
+    """A column in a map whose origin need not be the rows' centroid."""
+
+    readers: Floats  # the sums by which values are read; `sums` itself if columns are orthogonal
+    origin: Floats  # the sums of the origin, as one row
+
+    @property
+    def shift(self) -> Floats:
+        """The column's part of the step from the rows' centroid to the origin, as one column."""
+        return self.term.weight * self.term.kernel.inner(self.sums, self.origin)
+
+    def points(self, values: Array | None = None) -> Floats:
+        return super().points(values) - self.shift
+
+    def spread(self, values: Array | None = None) -> Floats:
+        kernel = self.term.kernel
+        shift = kernel.inner(self.origin, self.origin) - 2 * kernel.points(self.origin, values)
+        return self.term.weight * (kernel.spread(values) + shift[0])
+
+    def read(self, places: Floats) -> Array:
+        # The origin acts as one more dimension, on which every place has the coordinate 1.
+        sums = np.vstack([self.readers, self.origin])
+        return self.term.kernel.read(sums, np.column_stack([places, np.ones(len(places))]))
+
+    @property
+    def reader(self) -> "GroupPlacement":
+        """The placement whose points and spreads say which value is read where."""
+        return GroupPlacement(self.term, self.readers, self.readers, self.origin)
+
+
+class MeanSpace(ABC):
+    """The groups' means in each column, as the kernels' sums, and the distance between them."""
+
+    terms: Sequence[Term]
+
+    @abstractmethod
+    def means(self, position: int) -> Floats:
+        """One row per group."""
+
+    def pulls(self, position: int, means: Floats) -> Floats:
+        """A row's inner product with each mean is the sum of its values' points under these."""
+        return means
+
+    def whitened(self, position: int, means: Floats) -> Floats:
+        """The column's own part of the means, such that the columns' parts are orthogonal."""
+        return means
+
+    def reach(self, position: int) -> float:
+        """The squared length of a unit step in this column alone."""
+        return self.terms[position].weight
+
+    def gram(self) -> Floats:
+        parts = ((term, self.whitened(k, self.means(k))) for k, term in enumerate(self.terms))
+        return np.asarray(sum(term.weight * term.kernel.inner(own, own) for term, own in parts))
+
+    def place(self, chart: CentroidMap, count: int | None) -> list[GroupPlacement]:
+        """The columns in the first `count` dimensions, or in all."""
+        placements, duals = [], chart.duals[:count]
+        for position, term in enumerate(self.terms):
+            means = self.means(position)
+            pulls, readers = self.pulls(position, means), duals @ means
+            sums = readers if pulls is means else duals @ pulls
+            placements.append(GroupPlacement(term, sums, readers, chart.shares[None] @ means))
+        return placements
+
+
+class AdditiveSpace(MeanSpace):
+    """Under a squared distance that is a sum over the columns."""
+
+    def __init__(self, terms: Sequence[Term], groups: Groups) -> None:
+        self.terms, self.groups = terms, groups
+
+    def means(self, position: int) -> Floats:
+        kernel, groups = self.terms[position].kernel, self.groups
+        return group_sums(kernel, groups.codes[None], len(groups))[0] / groups.sizes[:, None]
+
+    def own_distances(self) -> Floats:
+        """Each row's squared distance from the mean of its group."""
+        codes = self.groups.codes
+        squares = np.zeros(len(codes))
+        for position, term in enumerate(self.terms):
+            kernel, means = term.kernel, self.means(position)
+            if isinstance(kernel, Euclidean):
+                squares += term.weight * (kernel.centred - means[codes, 0]) ** 2
+                continue
+            assert isinstance(kernel, Tabulated)
+            products = kernel.table(means)[codes, kernel.codes]
+            lengths = self.groups.means(products)[codes]
+            squares += term.weight * (kernel.spread() - 2 * products + lengths)
+        return squares
+
+
+class DistanceSpace:
+    """The means of groups of rows that are known by their squared distances alone."""
+
+    def __init__(self, squares: Floats, groups: Groups) -> None:
+        self.squares, self.groups = squares, groups
+        length = len(groups.codes)
+        entries = 1 / groups.sizes[groups.codes], (groups.codes, np.arange(length))
+        self._averaging = sparse.csr_array(entries, (len(groups), length))
+        # Products are -d²/2: inner products but for terms that any contrast removes.
+        self.products = -0.5 * (self._averaging @ squares).T  # of each row with each mean
+        self._gram = self._averaging @ self.products
+
+    def gram(self) -> Floats:
+        return self._gram
+
+    def products_of(self, distances: Floats) -> Floats:
+        """From some new rows' plain distances to the fitted ones."""
+        return -0.5 * (self._averaging @ np.square(distances).T).T
+
+    def scores(self, products: Floats, chart: CentroidMap) -> Floats:
+        """Gower's formula for adding a point, in every dimension of the means."""
+        return (products - self._gram @ chart.shares) @ chart.duals.T
+
+    def origin_distances(self, chart: CentroidMap) -> Floats:
+        return chart.shares @ self._gram @ chart.shares - 2 * self.products @ chart.shares
+
+    def own_distances(self) -> Floats:
+        """Each row's squared distance from the mean of its group."""
+        codes = self.groups.codes
+        return self._gram.diagonal()[codes] - 2 * self.products[np.arange(len(codes)), codes]
+
+
+def group_sums(
+    kernel: Kernel, labels: Integers, count: int, rows: Integers | slice = slice(None)
+) -> Floats:
+    """The kernel's sums of each of `count` groups' indicators, for each row of `labels`."""
+    cells = labels + count * np.arange(len(labels))[:, None]
+    shape = len(labels), count, -1
+    if isinstance(kernel, Euclidean):
+        values = np.broadcast_to(kernel.centred[rows], cells.shape)
+        sums = np.bincount(cells.ravel(), values.ravel(), len(labels) * count)
+        return sums.astype(float).reshape(shape)
+    assert isinstance(kernel, Tabulated)
+    width = kernel.size + 1  # missing cells come last
+    cells *= width
+    cells += kernel.codes[rows]
+    totals = np.bincount(cells.ravel(), minlength=len(labels) * count * width)
+    totals = totals.reshape(shape)[..., :-1]
+    return totals - totals.sum(axis=2, keepdims=True) * kernel.shares

@@ -1,0 +1,1 @@
+"""Principal components and factors are linear in columns of numbers."""

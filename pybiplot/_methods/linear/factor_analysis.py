@@ -1,0 +1,198 @@
+"""Maximum-likelihood factor analysis."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from itertools import compress
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pybiplot._arrays import Floats
+from pybiplot._engine.additive import Placement, sum_of_points
+from pybiplot._engine.eigen import Spectrum
+from pybiplot._engine.indicators import indicator_products
+from pybiplot._engine.orientation import label_probes
+from pybiplot._engine.principal import AdditiveMap
+from pybiplot._errors import DataError, Notes, counted, listed
+from pybiplot._frames.intake import as_frame
+from pybiplot._frames.table import Table
+from pybiplot._frames.weights import variance_divisor
+from pybiplot._methods.linear import factor_solver as engine
+from pybiplot._methods.linear.factor_model import FactorModel, FactorSolution
+from pybiplot._methods.linear.factor_solver import Factors
+from pybiplot._methods.linear.numbers import LinearPlan, prepare_quantities
+from pybiplot._metrics.terms import Term
+from pybiplot._options import check_choice, check_components, lists_its_options
+from pybiplot._ordination import Ordination
+
+_SINGULAR = 1e-10  # an eigenvalue of the correlations that is less than this counts as 0
+
+
+@lists_its_options
+def factor_analysis(
+    data: Any,
+    *,
+    n_components: int | None = 2,
+    scores: str = "bartlett",
+    rotation: str | None = None,
+    row_weights: Any = None,
+    missing: str = "drop",
+) -> "FactorAnalysis":
+    """Explain the correlations of columns of numbers by a few factors, by maximum likelihood.
+
+    ``columns`` holds the loadings, as in R's ``factanal``, and ``rows`` the factor scores. A
+    factor's eigenvalue is the sum of its squared loadings. A warning names the columns whose
+    uniqueness falls to its bound of 0.005 (a Heywood case).
+
+    Parameters
+    ----------
+    data : DataFrame, array, or a table with ``to_pandas()``
+        At least three columns of numbers, and more rows than columns.
+    n_components : int or None, default 2
+        The number of factors. None takes as many as the number of columns allows.
+    scores : {"bartlett", "thomson"}
+        Bartlett's scores are unbiased. Thomson's, by regression, shrink towards the centre.
+    rotation : None or "varimax"
+    row_weights : column name, Series or array, optional
+        Frequencies: a weight of 2 equals the row given twice.
+    missing : {"drop", "raise"}
+
+    Returns
+    -------
+    Ordination
+        With `loadings`, `score_coefficients` and `test` besides, and ``communality`` and
+        ``uniqueness`` in ``variables``.
+
+    References
+    ----------
+    J. C. Gower (1966), "Some distance properties of latent root and vector methods used in
+    multivariate analysis", section 5.
+
+    Examples
+    --------
+    >>> import pybiplot as pb
+    >>> fit = pb.factor_analysis(pb.datasets.load("usarrests"), n_components=1)
+    >>> fit.columns["dim1"].round(3).tolist()
+    [0.818, 0.979, 0.262, 0.683]
+    """
+    n_components = check_components(n_components)
+    check_choice("scores", scores, ("bartlett", "thomson"))
+    check_choice("rotation", rotation, (None, "varimax"))
+    check_choice("missing", missing, ("drop", "raise"))
+    frame, notes = as_frame(data), Notes()
+    table = prepare_quantities(
+        frame,
+        notes,
+        method="factor_analysis",
+        way_out="Drop them",
+        missing=missing,
+        row_weights=row_weights,
+    )
+    terms, _ = LinearPlan(frame.columns).terms(table, notes)
+    names = [term.name for term in terms]
+    correlations = _correlations(terms, table)
+    count = _factor_count(len(names), n_components, notes)
+    factors = engine.maximum_likelihood(correlations, count)
+    _report(factors, names, count if n_components else 0, notes)
+
+    loadings = engine.varimax(factors.loadings) if rotation else factors.loadings
+    loadings = _ordered_and_signed(loadings, names)
+    coefficients = engine.score_coefficients(loadings, factors.uniquenesses, scores)
+    placed = [Placement(term, row[:, None]) for term, row in zip(terms, coefficients, strict=True)]
+    divisor = variance_divisor(table.total)
+    sums = divisor * (loadings**2).sum(axis=0)
+    solved = AdditiveMap(
+        Spectrum(sums, sums, divisor * len(names)), placed, [], sum_of_points(placed)
+    )
+    solution = FactorSolution(
+        replace(factors, loadings=loadings), correlations, coefficients, scores, rotation
+    )
+    return FactorAnalysis(FactorModel(table, solved, notes, solution))
+
+
+def _correlations(terms: Sequence[Term], table: Table) -> Floats:
+    rows, columns = len(table.weights), len(terms)
+    if columns < 3:
+        raise DataError(
+            f"Factor analysis needs at least 3 columns that vary, and the data have {columns}. "
+            "Use pybiplot.pca."
+        )
+    if rows <= columns:
+        raise DataError(
+            f"Factor analysis needs more rows than columns, and the data have {rows:,} rows and "
+            f"{columns:,} columns. Use fewer columns, or pybiplot.pca."
+        )
+    products = indicator_products([term.kernel for term in terms], table.weights)
+    correlations = products / variance_divisor(table.total)
+    values, vectors = np.linalg.eigh(correlations)
+    if values[0] < _SINGULAR:
+        involved = (vectors[:, values < _SINGULAR] ** 2).sum(axis=1) > 1e-8
+        raise DataError(
+            f"The columns {listed(term.name for term in compress(terms, involved))} are linearly "
+            "dependent, as parts are with their total, so the likelihood has no maximum. Drop "
+            "those that the others determine, or use pybiplot.pca."
+        )
+    if values[-1] < 1 + 1e-5:
+        raise DataError("The columns are uncorrelated, so they have no factor in common.")
+    return correlations
+
+
+def _factor_count(columns: int, asked: int | None, notes: Notes) -> int:
+    most = engine.most_factors(columns)
+    if asked is not None and asked > most:
+        notes.warn(
+            f"n_components is {asked}, but {columns} columns determine at most "
+            f"{counted(most, 'factor')}, so it was capped at {most}."
+        )
+    return min(asked or most, most)
+
+
+def _report(factors: Factors, names: Sequence[Hashable], wanted: int, notes: Notes) -> None:
+    found = factors.loadings.shape[1]
+    if found < wanted:
+        notes.warn(f"Only {found} of the {wanted} factors have loadings, so the rest were dropped.")
+    if not factors.converged:
+        notes.warn(
+            "The search for the maximum likelihood did not converge, so the loadings are "
+            "approximate. Try fewer factors."
+        )
+    if (bound := factors.uniquenesses <= engine.LEAST_UNIQUENESS * (1 + 1e-9)).any():
+        notes.warn(
+            f"A Heywood case: the uniqueness of {listed(compress(names, bound))} was held at its "
+            f"lower bound, {engine.LEAST_UNIQUENESS}, so a factor all but copies such a column. "
+            "The model may have too many factors or too few rows, or may not suit the data."
+        )
+
+
+def _ordered_and_signed(loadings: Floats, names: Sequence[Hashable]) -> Floats:
+    """By sum of squares, with loadings that add up to more than 0, as in factanal."""
+    loadings = loadings[:, np.argsort(-(loadings**2).sum(axis=0), kind="stable")]
+    # Where they add up to 0, the columns' names decide.
+    probe = label_probes(pd.Index(names, tupleize_cols=False), 1)[0]
+    totals = loadings.sum(axis=0)
+    return loadings * np.where(np.where(np.abs(totals) > 1e-8, totals, probe @ loadings) < 0, -1, 1)
+
+
+class FactorAnalysis(Ordination):
+    """The fit that `factor_analysis` returns."""
+
+    _model: FactorModel
+
+    @property
+    def loadings(self) -> pd.DataFrame:
+        """The loadings, as in ``columns``, with each column's ``uniqueness`` beside them."""
+        return self._model.loadings()
+
+    @property
+    def score_coefficients(self) -> pd.DataFrame:
+        """What the standardised columns are multiplied by to give ``rows``."""
+        return self._model.by_column(self._model.solution.coefficients)
+
+    @property
+    def test(self) -> pd.DataFrame:
+        """The test that the factors are enough: ``statistic, df, p_value``.
+
+        It has one row, or none if the model has no degrees of freedom.
+        """
+        return self._model.test()

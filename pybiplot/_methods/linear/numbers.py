@@ -1,0 +1,77 @@
+"""The table of a method whose active columns must all be numbers."""
+
+from collections.abc import Collection, Hashable
+from typing import Any
+
+import pandas as pd
+
+from pybiplot._errors import DataError, Notes, listed, quoted
+from pybiplot._frames.column_checks import numbers_as_text, reason_to_leave_out
+from pybiplot._frames.columns.coding import Column
+from pybiplot._frames.columns.read import read_column
+from pybiplot._frames.intake import check_size
+from pybiplot._frames.prepare import prepare_table
+from pybiplot._frames.source import named_column
+from pybiplot._frames.table import Table
+from pybiplot._metrics.terms import MetricPlan
+
+
+def prepare_quantities(
+    frame: pd.DataFrame,
+    notes: Notes,
+    *,
+    method: str,
+    way_out: str,
+    missing: str,
+    row_weights: Any,
+    supplementary: Collection[Hashable] = (),
+) -> Table:
+    """As `prepare_table`, with active booleans as 0 and 1, and active categories refused.
+
+    `way_out` tells the user what to do with the categories, short of changing the method.
+    """
+    check_size(frame)
+    spared = {*supplementary, *named_column(frame, row_weights)}
+    others = [
+        read_column(frame[name])
+        for name, dtype in frame.dtypes.items()
+        if dtype.kind not in "iufMm" and name not in spared
+    ]
+    booleans = {column.name for column in others if column.kind == "boolean"}
+    categories = [
+        column
+        for column in others
+        if not (column.is_quantity or column.name in booleans)
+        and not reason_to_leave_out(column, chosen=False)
+    ]
+    if categories:
+        hints = "".join(
+            f" Column {quoted(column.name)} is {what}, so it may only need pandas.to_numeric."
+            for column in categories[:8]
+            if (what := numbers_as_text(column))
+        )
+        raise DataError(
+            f"{method} needs numbers, but these columns hold categories: "
+            f"{listed(column.name for column in categories)}. {way_out}, or use pybiplot.biplot, "
+            f"which maps numbers and categories together.{hints}"
+        )
+    return prepare_table(
+        frame,
+        notes,
+        missing=missing,
+        row_weights=row_weights,
+        supplementary=list(supplementary),
+        form=lambda name: "numbers" if name in booleans else None,
+    )
+
+
+class LinearPlan(MetricPlan):
+    """Standardises by default, and keeps a boolean that was read as numbers euclidean."""
+
+    def __init__(self, names: pd.Index, scale: Any = "std", weights: Any = None) -> None:
+        super().__init__(names, None, scale, weights, default_scale="std")
+
+    def _choose(self, column: Column) -> tuple[Any, str]:
+        if column.kind == "boolean" and column.is_quantity:
+            return "euclidean", "booleans, as 0 and 1"
+        return super()._choose(column)

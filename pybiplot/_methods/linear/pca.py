@@ -1,0 +1,104 @@
+"""Principal component analysis: the generalised biplot with every column euclidean."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pybiplot._engine.principal import principal_map
+from pybiplot._errors import Notes
+from pybiplot._frames.dask.sample import frame_or_sample
+from pybiplot._methods.linear.model import ComponentModel
+from pybiplot._methods.linear.numbers import LinearPlan, prepare_quantities
+from pybiplot._methods.linear.plot import ComponentMap
+from pybiplot._options import check_components, lists_its_options
+from pybiplot._ordination import Ordination
+
+
+@lists_its_options
+def pca(
+    data: Any,
+    *,
+    n_components: int | None = 2,
+    scale: Any = "std",
+    weights: Any = None,
+    row_weights: Any = None,
+    supplementary: Any = None,
+    missing: str = "center",
+) -> "PrincipalComponents":
+    """Principal component analysis of columns of numbers, with calibrated axes.
+
+    The eigenvalues are variances with divisor n - 1, the rows are the scores and the columns are
+    the coefficients, all as in R's ``prcomp``.
+
+    Parameters
+    ----------
+    data : DataFrame, Dask DataFrame, array, or a table with ``to_pandas()``
+        Numbers, dates, durations, and booleans, which count as 0 and 1.
+    n_components : int or None, default 2
+        None keeps every dimension with a positive eigenvalue.
+    scale : "std", "range", None or dict, default "std"
+        What each centred column is divided by. "std" analyses correlations, and None
+        covariances. A dict may also hold numbers.
+    weights : None, "equal" or dict
+        Multiplies each column's variance, after scaling.
+    row_weights : column name, Series or array, optional
+        Frequencies: a weight of 2 equals the row given twice.
+    supplementary : list, optional
+        Columns that are placed on the map without shaping it. They may hold categories, whose
+        levels lie at the means of their rows.
+    missing : {"center", "drop", "level", "raise"}
+        "center" puts a missing cell at its column's mean. "level" does too, and makes a
+        category of a supplementary column's missing levels.
+
+    Returns
+    -------
+    Ordination
+        With `correlations` and `row_predictivity` besides, and ``adequacy`` in ``variables``.
+
+    Examples
+    --------
+    >>> import pybiplot as pb
+    >>> fit = pb.pca(pb.datasets.load("usarrests"))
+    >>> fit.eigenvalues["eigenvalue"].round(4).tolist()
+    [2.4802, 0.9898]
+    >>> fit.columns["dim1"].round(3).tolist()
+    [-0.536, -0.583, -0.278, -0.543]
+    """
+    n_components = check_components(n_components)
+    frame, notes = frame_or_sample(data, row_weights), Notes()
+    plan = LinearPlan(frame.columns, scale, weights)
+    table = prepare_quantities(
+        frame,
+        notes,
+        method="pca",
+        way_out="List them in supplementary=",
+        missing=missing,
+        row_weights=row_weights,
+        supplementary=plan.passive(frame.columns, supplementary),
+    )
+    active, passive = plan.terms(table, notes)
+    solved = principal_map(
+        active, passive, table.weights, n_components, notes, None, table.partitions
+    )
+    return PrincipalComponents(ComponentModel(table, solved, notes, plan))
+
+
+class PrincipalComponents(Ordination):
+    """The fit that `pca` returns."""
+
+    _model: ComponentModel
+    _map_builder = ComponentMap
+
+    @property
+    def correlations(self) -> pd.DataFrame:
+        """Each numeric column's correlation with each dimension, shaped like ``columns``."""
+        model = self._model
+        strengths = np.sqrt(model.measures("columns").cos2)
+        return model.by_column(np.copysign(strengths, model.coefficients))
+
+    @property
+    def row_predictivity(self) -> pd.Series:
+        """The share of each row's squared distance from the centroid that the map shows."""
+        shares = self._measures("rows").cos2.sum(axis=1)
+        return pd.Series(shares, index=self._part("rows").keys.copy(), name="predictivity")

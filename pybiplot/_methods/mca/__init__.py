@@ -1,0 +1,1 @@
+"""Multiple correspondence analysis maps a table of categories."""

@@ -1,0 +1,104 @@
+"""The Burt table, and its standardised residuals: all that MCA needs to know of the rows."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from pybiplot._arrays import Floats, Integers, blocks
+from pybiplot._engine.indicators import indicator_products, spans
+from pybiplot._metrics.columns.kernel import Kernel
+from pybiplot._metrics.columns.tabulated import Tabulated
+
+_MOST_DENSE = 500  # features; past this the table is sparse
+
+
+def burt_table(kernels: Sequence[Kernel], weights: Floats) -> Any:
+    """As `indicator_products`, but a sparse matrix if there are many levels."""
+    places = spans([kernel.size for kernel in kernels])
+    size = places[-1].stop
+    if size <= _MOST_DENSE:
+        return indicator_products(kernels, weights)
+    from scipy.sparse import csr_array
+
+    table = csr_array((size, size))
+    for rows in blocks(len(weights), len(kernels), 1 << 21):
+        shape = (rows.stop - rows.start, len(kernels))
+        features, cells = np.empty(shape, dtype=np.int32), np.empty(shape)
+        for column, (kernel, place) in enumerate(zip(kernels, places, strict=True)):
+            if isinstance(kernel, Tabulated):
+                codes = kernel.column.values[rows]
+                features[:, column], cells[:, column] = codes.clip(min=0), codes >= 0
+            else:
+                features[:, column] = 0
+                kernel.indicators(rows, cells[None, :, column])
+            features[:, column] += place.start
+        starts = np.arange(0, cells.size + 1, len(kernels))
+        plain, weighted = (
+            csr_array((values.ravel(), features.ravel(), starts), shape=(shape[0], size))
+            for values in (cells, cells * weights[rows, None])
+        )
+        table += plain.T.tocsr() @ weighted
+    return table
+
+
+class Residuals:
+    """C = X'WX / (N Q), for N the total weight and Q the number of active columns.
+
+    X has one *feature* per level: its indicator, centred over the rows that have a value, over the
+    root of its share. A numeric column is one standardised feature. Active columns come first.
+    """
+
+    def __init__(self, kernels: Sequence[Kernel], n_active: int, table: Any, total: float) -> None:
+        self.table, self.n_active, self.total = table, n_active, total
+        sizes = [kernel.size for kernel in kernels]
+        self.places = spans(sizes)
+        self.size = self.places[-1].stop
+        self.owners: Integers = np.repeat(np.arange(len(kernels)), sizes)
+        self.shares, self.counts = np.zeros((2, self.size))  # both stay 0 for numbers
+        self.roots = np.empty(self.size)
+        for kernel, place in zip(kernels, self.places, strict=True):
+            if isinstance(kernel, Tabulated):
+                self.shares[place], self.counts[place] = kernel.shares, kernel.counts
+                self.roots[place] = np.sqrt(kernel.shares)
+            else:
+                self.roots[place] = np.sqrt(kernel.inertia / total)
+        # Of each level's column: the share of the weight that has a value.
+        self.observed = self.by_column(self.counts)[self.owners] / total
+
+    def by_column(self, values: Floats) -> Floats:
+        """Sums over each column's features, which run along the last axis."""
+        return np.add.reduceat(values, [place.start for place in self.places], axis=-1)
+
+    def _finished(self, products: Floats) -> Floats:
+        products -= self.by_column(products)[:, self.owners] * self.shares
+        products /= self.roots * (self.total * self.n_active)
+        return products
+
+    def centred(self, scores: Floats) -> Floats:
+        """Scores for the features, less each column's mean score."""
+        return scores - self.by_column(scores * self.shares)[:, self.owners]
+
+    def product(self, vectors: Floats) -> Floats:
+        """C v for a stack of vectors."""
+        return self._finished((self.table @ self.centred(vectors / self.roots).T).T)
+
+    def rows(self, features: Integers) -> Floats:
+        """Some rows of C."""
+        strip = self.table[features]
+        strip = strip if isinstance(strip, np.ndarray) else strip.toarray()
+        for owner in np.unique(self.owners[features]):
+            own = self.owners[features] == owner
+            if self.shares[self.places[owner]].any():
+                margin = np.asarray(self.table[self.places[owner]].sum(axis=0)).ravel()
+                strip[own] -= self.shares[features[own], None] * margin
+        return self._finished(strip) / self.roots[features, None]
+
+    def squares(self, features: Integers, across: Integers) -> tuple[Floats, Floats]:
+        """Each feature's sum of C² over `across`: within its own column, and outside it."""
+        within, between = np.empty((2, len(features)))
+        for some in blocks(len(features), self.size):
+            strip = self.rows(features[some])[:, across] ** 2
+            own = self.owners[features[some], None] == self.owners[across]
+            within[some], between[some] = strip.sum(1, where=own), strip.sum(1, where=~own)
+        return within, between

@@ -1,0 +1,156 @@
+"""Multiple correspondence analysis."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pybiplot._arrays import Floats
+from pybiplot._engine.passes import add_up
+from pybiplot._errors import Notes
+from pybiplot._frames.columns.coding import Column
+from pybiplot._frames.dask.sample import frame_or_sample
+from pybiplot._frames.intake import known_names
+from pybiplot._frames.prepare import prepare_table
+from pybiplot._frames.source import named_column
+from pybiplot._frames.table import Table
+from pybiplot._methods.mca.burt import Residuals, burt_table
+from pybiplot._methods.mca.levels import category_forms, refuse_distinct_numbers, subset_mask
+from pybiplot._methods.mca.model import McaModel
+from pybiplot._methods.mca.plot import McaMap
+from pybiplot._methods.mca.solver import VARIANTS, decompose
+from pybiplot._metrics.columns.chisquare import ChiSquare
+from pybiplot._metrics.columns.euclidean import Euclidean
+from pybiplot._metrics.terms import Term
+from pybiplot._options import check_choice, check_components, lists_its_options
+from pybiplot._ordination import Ordination
+
+
+@lists_its_options
+def mca(
+    data: Any,
+    *,
+    n_components: int | None = 2,
+    variant: str = "indicator",
+    row_weights: Any = None,
+    supplementary: Any = None,
+    subset: Any = None,
+    missing: str = "level",
+) -> "Mca":
+    """Map the rows and the levels of a table of categories.
+
+    Levels that are often held by the same rows lie close together. In every variant, a row lies
+    at the mean of its levels' standard coordinates.
+
+    Parameters
+    ----------
+    data : DataFrame, Dask DataFrame, array, or a table with ``to_pandas()``
+        Categoricals, text, booleans or integer codes. Measurements are refused.
+    n_components : int or None, default 2
+        None keeps every dimension with a positive eigenvalue.
+    variant : {"indicator", "burt", "adjusted", "benzecri", "joint"}
+        "burt" squares the indicator variant's eigenvalues. "adjusted" (Greenacre's) and
+        "benzecri" discount each column's association with itself, and differ in their total.
+        "joint" fits only the tables of two different columns, so its dimensions are not nested.
+    row_weights : column name, Series or array, optional
+        Frequencies: a weight of 2 equals the row given twice.
+    supplementary : list, optional
+        Columns that are placed on the map without shaping it. Those of floats, of dates, or of
+        more than 12 different integers are numeric, and ``columns`` holds their correlations.
+    subset : list or dict, optional
+        The levels that shape the map, which keep the masses and centre of the whole table. A
+        list holds levels, or (column, level) pairs. A dict of levels by column restricts only
+        the columns that it names.
+    missing : {"level", "center", "drop", "raise"}
+        "level" makes a category of a column's missing cells. "center" lets them pull their rows
+        nowhere.
+
+    Returns
+    -------
+    Ordination
+        With `eta2` and `test_values` besides. Its plots also take ``map="symmetric"``, or
+        ``map="rowprincipal"``, which draws each row at the centroid of its levels.
+
+    Examples
+    --------
+    >>> import pybiplot as pb
+    >>> env = pb.datasets.load("dune_env")
+    >>> fit = pb.mca(env, supplementary=["A1"])
+    >>> (fit.eigenvalues["eigenvalue"] ** 0.5).round(2).tolist()
+    [0.81, 0.75]
+    """
+    n_components = check_components(n_components)
+    check_choice("variant", variant, VARIANTS)
+    frame, notes = frame_or_sample(data, row_weights), Notes()
+    passive = known_names(supplementary, frame.columns, "supplementary")
+    table = prepare_table(
+        frame,
+        notes,
+        missing=missing,
+        row_weights=row_weights,
+        supplementary=passive,
+        form=category_forms(frame, passive, named_column(frame, row_weights)).get,
+    )
+    refuse_distinct_numbers(table.active)
+    chosen = np.flatnonzero(subset_mask(subset, table.active))
+    terms = [_term(column, table) for column in (*table.active, *table.supplementary)]
+    kernels, count = [term.kernel for term in terms], len(table.active)
+    [burt] = add_up(kernels, table.weights, table.partitions, lambda *rows: [burt_table(*rows)])
+    residuals = Residuals(kernels, count, burt, table.total)
+
+    def probes(width: int) -> Floats:
+        sums = np.hstack([kernel.probe(width) for kernel in kernels[:count]])
+        return sums / residuals.roots[: sums.shape[1]]
+
+    solution = decompose(residuals, chosen, variant, n_components, probes, notes)
+    return Mca(McaModel(table, terms, residuals, chosen, variant, solution, notes))
+
+
+def _term(column: Column, table: Table) -> Term:
+    weight = 1 / len(table.active)
+    if column.is_quantity:
+        span = float(column.extent[1]) - float(column.extent[0])
+        return Term(Euclidean(column, table.weights, span), weight, "measurements")
+    reason = "integer codes" if column.kind == "number" else "categories"
+    return Term(ChiSquare(column, table.weights, 1.0), weight, reason)
+
+
+class Mca(Ordination):
+    """The fit that `mca` returns."""
+
+    _model: McaModel
+    _map_builder = McaMap
+
+    @property
+    def eta2(self) -> pd.DataFrame:
+        """η²: the share of the rows' variance on each dimension that each column explains.
+
+        Indexed by variable, with ``dim1, dim2, …``. For a supplementary numeric column it is the
+        squared correlation.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> fit = pb.mca(pb.datasets.load("dune_env").drop(columns="A1"))
+        >>> fit.eta2["dim1"].idxmax()
+        'Manure'
+        """
+        return self._model.eta2()
+
+    @property
+    def test_values(self) -> pd.DataFrame:
+        """How far each level's rows lie from the centre: ``variable, level, count, dim1, …``.
+
+        The unit is the standard error of as many rows drawn at random without replacement. For
+        a supplementary level, a value beyond ±1.96 is significant at 5%. An active level has
+        shaped the map, so its value only describes it.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> env = pb.datasets.load("dune_env")
+        >>> values = pb.mca(env, supplementary=["A1", "Management"]).test_values
+        >>> values.query("variable == 'Management' and abs(dim2) > 1.96")["level"].tolist()
+        ['NM', 'SF']
+        """
+        return self._model.test_values()

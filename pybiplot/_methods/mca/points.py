@@ -1,0 +1,80 @@
+"""Where the features of a Burt table lie on a map, and what they explain of the rows' scores."""
+
+from functools import cached_property
+
+import numpy as np
+
+from pybiplot._arrays import Floats, Integers, ratio
+from pybiplot._methods.mca.burt import Residuals
+from pybiplot._methods.mca.solver import Decomposition
+
+
+def row_sums(residuals: Residuals, chosen: Integers, vectors: Floats) -> Floats:
+    """The kernels' sums that put a row at the mean of its levels' standard coordinates."""
+    standard = np.zeros((len(vectors), residuals.size))
+    standard[:, chosen] = vectors * np.sqrt(residuals.n_active) / residuals.roots[chosen]
+    return residuals.shares * residuals.centred(standard)
+
+
+class BurtMap:
+    """Arrays have one column per feature of the residuals, and one row per dimension."""
+
+    def __init__(
+        self, residuals: Residuals, chosen: Integers, solution: Decomposition, indicator: bool
+    ) -> None:
+        self.residuals, self.chosen, self.solution = residuals, chosen, solution
+        self.indicator = indicator
+        self.extra = np.flatnonzero(residuals.owners >= residuals.n_active)  # supplementary
+        self.shown = np.isin(np.arange(residuals.size), [*chosen, *self.extra])
+        self.vectors = np.zeros((len(solution.vectors), residuals.size))
+        self.vectors[:, chosen] = solution.vectors
+        images = residuals.product(self.vectors)
+        scatter = images @ self.vectors.T
+        self.row_inertias = scatter.diagonal()
+        self.covariances = images * residuals.roots * np.sqrt(residuals.n_active)  # with the scores
+        # A supplementary column is read off the map by its regression on the scores.
+        self.sums = row_sums(residuals, chosen, solution.vectors)
+        self.sums[:, self.extra] = np.linalg.pinv(scatter) @ self.covariances[:, self.extra]
+
+    @cached_property
+    def explained(self) -> Floats:
+        """Each feature's part of its column's η²."""
+        counts, roots = self.residuals.counts, self.residuals.roots
+        spread = np.where(counts > 0, counts / self.residuals.total, roots**2)
+        return ratio(self.covariances**2 / spread, self.row_inertias[:, None])
+
+    def test_values(self, levels: Integers) -> Floats:
+        """Mean standard score × √(count × (n - 1) / (n - count)), for n the rows with a value."""
+        observed, shares = self.residuals.observed[levels], self.residuals.shares[levels]
+        factors = ratio(self.residuals.total - 1 / observed, 1 - shares)
+        return np.sign(self.covariances[:, levels]) * np.sqrt(self.explained[:, levels] * factors)
+
+    @cached_property
+    def geometry(self) -> tuple[Floats, Floats, Floats]:
+        """Each feature's principal coordinates, its mass, and its inertia in all dimensions."""
+        residuals, extra, columns = self.residuals, self.extra, self.residuals.n_active
+        masses, inertias = residuals.shares / columns, np.zeros(residuals.size)
+        inertias[self.chosen] = self.solution.inertias
+        singular = np.sqrt(self.solution.spectrum.kept)[:, None]
+        points = ratio(self.vectors * singular, np.sqrt(masses))
+
+        # A supplementary level starts from the mean of its rows, and a number is a correlation.
+        numeric = residuals.counts[extra] == 0
+        weights = np.where(numeric, 1.0, residuals.counts[extra] / residuals.total)
+        masses[extra] = weights / columns
+        means = self.covariances[:, extra] / np.where(numeric, residuals.roots[extra], weights)
+        standardised = ratio(means, np.sqrt(self.row_inertias)[:, None])
+        inertias[extra] = (1 - residuals.shares[extra]) / columns
+        if self.indicator:
+            points[:, extra] = standardised
+        else:
+            points[:, extra] = np.where(numeric, standardised, means)
+            levels = extra[~numeric]
+            between = residuals.squares(levels, self.chosen)[1]
+            inertias[levels] = between / residuals.observed[levels]
+        return points, masses, inertias
+
+    def spread(self, place: slice) -> Floats:
+        """What each of one column's levels adds to a row's squared distance from the centroid."""
+        shares, shown = self.residuals.shares[place], self.shown[place]
+        return (shown * (1 / shares - 2) + shares @ shown) / self.residuals.n_active

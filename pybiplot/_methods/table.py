@@ -1,0 +1,153 @@
+"""This table lists every method, for the command, the report, R, the reference and the tests.
+
+It names each method's modules and imports none of them, so the core may read it too.
+"""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass
+from importlib import import_module
+from typing import Any, Literal
+
+
+@dataclass(frozen=True)
+class Method:
+    """A method is a public function that returns an `Ordination`."""
+
+    name: str
+    module: str  # that defines the function, within this package
+    in_r: str | None  # the module that follows `_r.compare.Counterpart`, if R has the method
+    _: KW_ONLY
+    takes: Literal["mixed", "numbers", "categories", "counts", "presences", "distances"]
+    purpose: str  # for the command's help
+    reading: str  # how to read its map, for the report
+    variation: str | None = "variation"  # what its dimensions' shares are of, if of the inertia
+
+    @property
+    def function(self) -> Callable[..., Any]:
+        """Return the public function."""
+        return getattr(import_module(f"{__package__}.{self.module}"), self.name)
+
+    @property
+    def options(self) -> list[str]:
+        """Return the names of the function's arguments after the data."""
+        return list(inspect.signature(self.function).parameters)[1:]
+
+    @property
+    def counterpart(self) -> Any:
+        """Return the module that repeats the method in R, or None."""
+        return self.in_r and import_module(f"{__package__}.{self.in_r}")
+
+
+_ROWS = "Each dot is a row of the data. Rows that lie close together have similar values."
+_ITEMS = "Each dot is an item, and the distances between dots mirror the given dissimilarities."
+_TABLE = [
+    Method(
+        "biplot",
+        "biplot.call",
+        "biplot.in_r",
+        takes="mixed",
+        purpose="numbers and categories in one map",
+        reading=f"{_ROWS} A numeric column is drawn as a line marked in its own units, and a "
+        "categorical column as one point for each of its levels. A row tends to have the values "
+        "and levels that lie on its side of the map.",
+    ),
+    Method(
+        "pca",
+        "linear.pca",
+        "linear.pca_in_r",
+        takes="numbers",
+        purpose="principal components of numbers",
+        reading=f"{_ROWS} Each column is a direction in which its values grow, with its mean at "
+        "the centre. Columns that point the same way tend to rise together, columns that point "
+        "opposite ways move against each other, and columns at right angles are about unrelated.",
+    ),
+    Method(
+        "pcoa",
+        "distance.pcoa",
+        "distance.pcoa_in_r",
+        takes="distances",
+        purpose="principal coordinates of a square matrix of distances",
+        reading=f"{_ITEMS} The first dimension keeps as much of them as one line can. Items that "
+        "look close may still differ in dimensions that are not shown.",
+    ),
+    Method(
+        "mds",
+        "distance.mds",
+        "distance.mds_in_r",
+        takes="distances",
+        purpose="non-metric or metric scaling of a square matrix of distances",
+        reading=f"{_ITEMS} Only the distances mean anything: the map could be turned or mirrored. "
+        "The stress says how much the distances had to be distorted; 0 is a perfect match.",
+    ),
+    Method(
+        "ca",
+        "ca.call",
+        "ca.in_r",
+        takes="counts",
+        purpose="correspondence analysis of a table of counts",
+        reading="The map shows the rows and the columns of a table of counts. Rows that lie in the "
+        "same place spread their counts over the columns in similar proportions, and likewise for "
+        "columns. The centre is the average. Between a row and a column, look at direction rather "
+        "than distance: two that lie far out on the same side occur together more often than if "
+        "rows and columns were unrelated.",
+    ),
+    Method(
+        "mca",
+        "mca.call",
+        "mca.in_r",
+        takes="categories",
+        purpose="multiple correspondence analysis of categories",
+        reading="Each labelled point is one level of a categorical column. Levels that lie in the "
+        "same direction from the centre tend to occur in the same rows, and rows that lie close "
+        "together share many levels. Common levels lie near the centre, and rare ones tend to lie "
+        "far out.",
+    ),
+    Method(
+        "cva",
+        "groups.cva",
+        "groups.cva_in_r",
+        takes="numbers",
+        purpose="canonical variates that separate groups",
+        reading="The map is the view that separates the groups' means best, compared with the "
+        "spread within groups. One unit is one standard deviation within a group, and a row is "
+        "classified by the nearest mean. Columns whose axes run from one group to another tell "
+        "those groups apart. The MANOVA says whether the means differ by more than chance.",
+        variation="variation between the groups",
+    ),
+    Method(
+        "aod",
+        "groups.aod",
+        "groups.aod_in_r",
+        takes="mixed",
+        purpose="analysis of distance between groups, with a permutation test",
+        reading="The map is the view that best keeps the distances between the groups' means, and "
+        "the rows are placed round them. The test splits all variation into a part between groups "
+        "and a part within them. A small p-value says that the groups differ by more than they "
+        "would with shuffled labels; groups of very unequal spread can cause one too.",
+        variation="variation between the groups",
+    ),
+    Method(
+        "binary",
+        "binary.call",
+        "binary.in_r",
+        takes="presences",
+        purpose="presences and absences",
+        reading="Each dot is a row of presences and absences. Rows that lie close together agree "
+        "on many columns. The two crosses mark where a row with everything absent, and one with "
+        "everything present, would fall. If the rows line up between them, the map mostly shows "
+        "how many presences a row has, rather than which.",
+    ),
+    Method(
+        "factor_analysis",
+        "linear.factor_analysis",
+        "linear.factor_in_r",
+        takes="numbers",
+        purpose="common factors of numbers",
+        reading="Each dimension is a factor: an unobserved quantity that accounts for correlations "
+        "between the columns. Each dot is a row's estimated factor scores. Columns that point the "
+        "same way depend on the same factors.",
+        variation=None,
+    ),
+]
+METHODS = {method.name: method for method in _TABLE}

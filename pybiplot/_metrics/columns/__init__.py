@@ -1,0 +1,1 @@
+"""Each file holds one column metric, as an operator behind the protocol in kernel.py."""

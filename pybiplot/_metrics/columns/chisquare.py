@@ -1,0 +1,14 @@
+"""0 for equal levels, else n/cₐ + n/c_b: the distance of multiple correspondence analysis."""
+
+from pybiplot._arrays import Array, Floats
+from pybiplot._metrics.columns.tabulated import Tabulated
+
+
+class ChiSquare(Tabulated):
+    name = "chisquare"
+    form = "levels"
+
+    def potential(self, sums: Floats, values: Array | None = None) -> Floats:
+        own = sums / self.shares
+        others = sums.sum(axis=1, keepdims=True) / self.shares + own.sum(axis=1, keepdims=True)
+        return own - 0.5 * others

@@ -1,0 +1,86 @@
+"""((a - b) / (a + b))², for non-negative values."""
+
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from pybiplot._arrays import Array, Floats, blocks
+from pybiplot._errors import DataError, listed, quoted
+from pybiplot._frames.columns.coding import Column, Scale
+from pybiplot._metrics.columns.tabulated import Tabulated
+
+# The distance is tanh²((log a - log b) / 2), a smooth function of the logarithms. So a value can
+# be replaced by weights on the nearest nodes of an even grid of logarithms, with an error in the
+# distance under 1e-12. Many distinct values then cost no more than a few hundred nodes do.
+_STEP = 0.0625
+_STENCIL = np.arange(-4, 6)
+_FEW = 64  # up to this many values stand for themselves
+
+
+class Clark(Tabulated):
+    name = "clark"
+    form = "numbers"
+    smooth = True
+
+    def __init__(self, column: Column, weights: Floats, scale: float) -> None:
+        if column.kind == "date":
+            raise DataError(
+                f'The metric "clark" needs values with a true zero, and column '
+                f'{quoted(column.name)} holds dates. Use "euclidean" or "sqrt_l1".'
+            )
+        super().__init__(column, weights, scale)
+        self._logarithms(self.support)
+
+    def _logarithms(self, values: Floats) -> Floats:
+        assert isinstance(self.column.coding, Scale)
+        values = values + float(self.column.coding.offset)
+        if (values < 0).any():
+            raise DataError(
+                f'The metric "clark" needs values of at least 0, but column '
+                f"{quoted(self.column.name)} holds {listed(values[values < 0])}. "
+                'Use "euclidean" or "sqrt_l1".'
+            )
+        # Zero is so far below every other logarithm that its distance from each is exactly 1.
+        return np.log(values, out=np.full(len(values), -1000.0), where=values > 0)
+
+    @cached_property
+    def _own_grid(self) -> tuple[Floats, sparse.csr_array]:
+        return _on_grid(self._logarithms(self.support))
+
+    def potential(self, sums: Floats, values: Array | None = None) -> Floats:
+        nodes, weights = self._own_grid
+        targets, mixture = self._own_grid if values is None else _on_grid(self._logarithms(values))
+        masses = weights.T @ sums.T
+        result = np.empty((len(targets), len(sums)), dtype=sums.dtype)
+        for part in blocks(len(targets), len(nodes)):
+            result[part] = -0.5 * np.tanh((targets[part, None] - nodes) / 2) ** 2 @ masses
+        return np.ascontiguousarray((mixture @ result).T)
+
+    def _between(self, values: Floats) -> Floats:
+        # The trajectory turns fastest near zero.
+        positive = values[values > 0]
+        if not len(positive):
+            return positive
+        lowest = positive[0] / 100 if values[0] == 0 else positive[0]
+        near_zero = np.geomspace(lowest, positive[-1], 101)[1:-1]
+        return np.concatenate([super()._between(values), near_zero])
+
+
+def _on_grid(logarithms: Floats) -> tuple[Floats, sparse.csr_array]:
+    """Nodes, and each value's Lagrange weights on them."""
+    count = len(logarithms)
+    if count <= _FEW:
+        return logarithms, sparse.eye_array(count, format="csr")
+    cells = np.floor(logarithms / _STEP)
+    offsets = logarithms / _STEP - cells
+    weights = np.ones((len(_STENCIL), count))
+    for weight, node in zip(weights, _STENCIL, strict=True):
+        for other in _STENCIL[node != _STENCIL]:
+            weight *= (offsets - other) / (node - other)
+    nodes = np.unique(np.unique(cells)[:, None] + _STENCIL)
+    first = np.searchsorted(nodes, cells + _STENCIL[0]).astype(np.int32)
+    indices = first[:, None] + np.arange(len(_STENCIL), dtype=np.int32)
+    starts = np.arange(count + 1) * len(_STENCIL)
+    matrix = sparse.csr_array((weights.T.ravel(), indices.ravel(), starts), (count, len(nodes)))
+    return nodes * _STEP, matrix

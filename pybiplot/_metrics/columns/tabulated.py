@@ -1,0 +1,143 @@
+"""Metrics that work on a column's distinct values, to which the rows only add their counts."""
+
+from abc import abstractmethod
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from pybiplot._arrays import Array, Floats, Integers, blocks
+from pybiplot._frames.columns.coding import Column, Scale, is_missing
+from pybiplot._metrics.columns.kernel import Kernel
+from pybiplot._metrics.columns.nearest import nearest
+from pybiplot._metrics.columns.tally import Tally
+
+_MOST_KNOTS = 500
+
+
+class Tabulated(Kernel):
+    """A subclass gives `potential`; everything else follows from it."""
+
+    smooth = False  # whether the trajectory curves between observed values
+
+    def __init__(self, column: Column, weights: Floats, scale: float) -> None:
+        super().__init__(column, weights, scale)
+        self.tally = Tally(column)
+        self.support, self.size = self.tally.support, len(self.tally.support)
+        whole = None if column.marginal is None else column.marginal.counts
+        self.counts: Floats = self.tally.totals(weights[None])[0] if whole is None else whole
+        self.total = float(self.counts.sum())
+
+    def on(self, frame: pd.DataFrame, weights: Floats) -> Self:
+        other = super().on(frame, weights)
+        other.tally = Tally(other.column)
+        vars(other).pop("codes", None)
+        return other
+
+    @property
+    def shares(self) -> Floats:
+        return self.counts / self.total
+
+    @cached_property
+    def codes(self) -> Integers:
+        """Each row's place among the distinct values; missing cells come last."""
+        return self.tally.cells.astype(np.intp) % (self.size + 1)
+
+    @abstractmethod
+    def potential(self, sums: Floats, values: Array | None = None) -> Floats:
+        """-1/2 Σ f(value, a) sums[a] over the distinct values a; at those themselves if None."""
+
+    @cached_property
+    def _mean_potential(self) -> Floats:
+        return self.potential(self.shares[None])[0]
+
+    @cached_property
+    def _offset(self) -> float:
+        return float(self.shares @ self._mean_potential)
+
+    @cached_property
+    def inertia(self) -> float:
+        return max(0.0, -self._offset * self.total)
+
+    def _centred(self, sums: Floats) -> Floats:
+        means = sums.sum(axis=1, keepdims=True) / -self.total * self.counts
+        return np.add(means, sums, out=means)
+
+    def collect(self, vectors: Floats) -> Floats:
+        return self._centred(self.tally.totals(vectors))
+
+    def points(self, sums: Floats, values: Array | None = None) -> Floats:
+        # Equation 4 of Gower's "Generalised biplots", where the factor should read -1/2.
+        return self._at(sums, values, -(sums @ self._mean_potential))
+
+    def spread(self, values: Array | None = None) -> Floats:
+        return self._at(-2 * self.shares[None], values, np.array([self._offset]))[0]
+
+    def _at(self, sums: Floats, values: Array | None, shifts: Floats) -> Floats:
+        """The shifted potential at some values or at the fitted rows, zero where missing."""
+        if values is None or not self.column.is_quantity:
+            cells = self.tally.cells if values is None else values
+            return self._padded(sums, shifts).take(cells, axis=1)
+        observed = ~is_missing(values)
+        result = np.zeros((len(sums), len(values)))
+        if observed.any():
+            result[:, observed] = self.potential(sums, values[observed]) + shifts[:, None]
+        return result
+
+    def _padded(self, sums: Floats, shifts: Floats) -> Floats:
+        padded = np.zeros((len(sums), self.size + 1), dtype=sums.dtype)
+        np.add(self.potential(sums), shifts[:, None], out=padded[:, :-1])
+        return padded
+
+    def table(self, sums: Floats) -> Floats:
+        """The points of the distinct values, and then zeros, for `tally.cells` to look up."""
+        return self._padded(sums, -(sums @ self._mean_potential))
+
+    def add_product(self, vectors: Array, out: Array) -> None:
+        """Add B v to `out`, give or take a constant, for real or complex v that sum to zero."""
+        sums = self.tally.totals(vectors)
+        table = self.table(self._centred(sums)) if self.column.n_missing else self.potential(sums)
+        for rows in blocks(out.shape[1], len(out), 1 << 15):
+            out[:, rows] += table.take(self.tally.cells[rows], axis=1)
+
+    def inner(self, left: Floats, right: Floats) -> Floats:
+        return left @ self.potential(right).T
+
+    def read(self, sums: Floats, places: Floats) -> Array:
+        values = np.union1d(self.support, self.knots()) if self.smooth else self.support
+        return values[nearest(self.points(sums, values), self.spread(values), places)]
+
+    def knots(self) -> Array:
+        coding, values = self.column.coding, self.support
+        if not isinstance(coding, Scale):
+            return values
+        if self.size > _MOST_KNOTS:
+            values = values[np.linspace(0, self.size - 1, _MOST_KNOTS).astype(int)]
+        if self.smooth or self.size > _MOST_KNOTS:
+            values = np.union1d(values, coding.nameable(self._between(values)))
+        return values
+
+    def _between(self, values: Floats) -> Floats:
+        """Evenly spaced values, but for those that all but equal one of `values`."""
+        even = np.linspace(values[0], values[-1], 101)
+        return even[np.abs(even[:, None] - values).min(axis=1) > 1e-3 * (even[1] - even[0])]
+
+    def embedding(self) -> tuple[Floats, Floats]:
+        roots = np.sqrt(self.shares)
+        sums = self._centred(np.diag(roots))
+        strengths, axes = np.linalg.eigh(self.inner(sums, sums))
+        kept = strengths > 4 * self.size * np.finfo(float).eps * strengths[-1]
+        lengths, axes = np.sqrt(strengths[kept]), axes[:, kept]
+        return axes * lengths / roots[:, None], self._centred((axes / lengths).T * roots).T
+
+    def indicators(self, rows: slice, out: Floats) -> None:
+        np.equal(self.tally.cells[rows], np.arange(self.size)[:, None], out=out, casting="unsafe")
+
+    def probe(self, count: int) -> Floats:
+        sums = super().probe(count)
+        if not self.column.is_quantity:
+            # Alphabetical order, which does not depend on how the levels were declared.
+            labels = self.column.coding.labels(self.support)
+            sums[:, sorted(range(self.size), key=lambda code: str(labels[code]))] = sums.copy()
+        return self._centred(sums * np.sqrt(self.shares))

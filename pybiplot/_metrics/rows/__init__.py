@@ -1,0 +1,1 @@
+"""These distances are between whole rows, behind the protocol in distance.py."""

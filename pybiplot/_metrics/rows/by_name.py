@@ -1,0 +1,107 @@
+"""A whole-row distance from its name or function, and the table that it needs."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from pybiplot._arrays import Floats
+from pybiplot._errors import Notes
+from pybiplot._frames.column_checks import identifiers
+from pybiplot._frames.columns.coding import Column
+from pybiplot._frames.columns.read import Form
+from pybiplot._frames.intake import known_names
+from pybiplot._frames.prepare import prepare_table
+from pybiplot._frames.table import Table
+from pybiplot._metrics.rows import numeric
+from pybiplot._metrics.rows.coefficients import COEFFICIENTS
+from pybiplot._metrics.rows.distance import RowDistance
+from pybiplot._metrics.rows.mixed import Gower, UserDistance
+from pybiplot._metrics.rows.presence import Presences
+from pybiplot._options import check_choice
+
+NUMERIC: dict[str, type[RowDistance]] = {
+    kind.name: kind
+    for kind in (
+        numeric.Numeric,
+        numeric.Taxonomic,
+        numeric.Manhattan,
+        numeric.BrayCurtis,
+        numeric.Canberra,
+        numeric.Chord,
+        numeric.Hellinger,
+        numeric.ChiSquare,
+        numeric.Aitchison,
+        numeric.Mahalanobis,
+    )
+}
+DISTANCES = ("gower", *NUMERIC, *COEFFICIENTS)
+# As vegan and SciPy spell them.
+_ALIASES = {
+    "bray": "bray_curtis",
+    "braycurtis": "bray_curtis",
+    "cityblock": "manhattan",
+    "chisq": "chisquare",
+    "sorensen": "dice",
+}
+
+
+def check_distance(option: str, distance: Any, others: tuple[Any, ...] = ()) -> Any:
+    """A function as it is, or a name in its usual spelling. `others` are further valid values."""
+    if callable(distance):
+        return distance
+    if isinstance(distance, str):
+        distance = _ALIASES.get(distance, distance)
+    check_choice(f"{option}, unless a function of two rows,", distance, (*others, *DISTANCES))
+    return distance
+
+
+def form_of(distance: Any) -> Form | None:
+    return "numbers" if isinstance(distance, str) and distance in NUMERIC else None
+
+
+def make_distance(
+    distance: Any, columns: Sequence[Column], weights: Floats, index: pd.Index, **gower: Any
+) -> RowDistance:
+    if callable(distance):
+        return UserDistance(columns, weights, index, distance)
+    if distance == "gower":
+        return Gower(columns, weights, index, **gower)
+    if distance in NUMERIC:
+        return NUMERIC[distance](columns, weights, index)
+    return Presences(columns, weights, index, distance)
+
+
+def distance_table(frame: pd.DataFrame, distance: Any, notes: Notes, **options: Any) -> Table:
+    """`prepare_table` for a checked distance. Constant columns stay: they count in most of them."""
+    passive = set(known_names(options.get("supplementary"), frame.columns, "supplementary"))
+    form, any_column = form_of(distance), callable(distance) or distance == "gower"
+    unused = passive if any_column else passive.union(identifiers(frame))
+    staying = [
+        name
+        for name, series in frame.items()
+        if name not in unused and (not any_column or _is_constant(series))
+    ]
+    return prepare_table(
+        frame,
+        notes,
+        form=lambda name: None if name in unused else form,
+        staying=staying,
+        gap_fate="left out pair by pair" if distance == "gower" else "put at their column's centre",
+        **options,
+    )
+
+
+def _is_constant(series: pd.Series) -> bool:
+    try:
+        return bool(series.nunique() == 1)
+    except (TypeError, NotImplementedError):  # lists, which reading the column refuses
+        return False
+
+
+def fit_distance(table: Table, distance: Any, notes: Notes, **gower: Any) -> RowDistance:
+    """The distance, frozen on the fitted rows of a `distance_table`."""
+    index = table.source.rows.index[table.fitted]
+    fitted = make_distance(distance, table.active, table.weights, index, **gower)
+    fitted.check(fitted.cells, index, notes.warn)
+    return fitted

@@ -1,0 +1,69 @@
+"""Distances between rows of presences and absences."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from pybiplot._arrays import Array, Floats
+from pybiplot._errors import DataError, listed, quoted
+from pybiplot._frames.columns.coding import Column
+from pybiplot._frames.columns.levels import LevelCoding
+from pybiplot._metrics.rows.coefficients import cell_counts, dissimilarity, undefined_rows
+from pybiplot._metrics.rows.distance import Warn, cells_of
+from pybiplot._metrics.rows.numeric import EMPTY_APART, Numeric
+
+_WORDS = {
+    **dict.fromkeys(("yes", "y", "true", "t", "present", "1", "1.0"), 1.0),
+    **dict.fromkeys(("no", "n", "false", "f", "absent", "0", "0.0"), 0.0),
+}
+TO_PRESENCES = "To turn counts into presences, pass data > 0."
+
+
+def presences(column: Column, cells: Floats) -> Floats:
+    """One column's cells, with levels such as True and "no" as 1 and 0."""
+    if not isinstance(column.coding, LevelCoding):
+        return cells
+    levels = column.coding.levels
+    meanings = np.array([_WORDS.get(str(level).strip().casefold(), np.nan) for level in levels])
+    if np.isnan(meanings).any():
+        raise DataError(
+            f"Column {quoted(column.name)} must hold presences (booleans, 0/1 or yes/no), but "
+            f"holds {listed(levels[np.isnan(meanings)])}. Recode it, or expand it with "
+            "pandas.get_dummies."
+        )
+    return np.append(meanings, np.nan)[np.nan_to_num(cells, nan=-1).astype(int)]
+
+
+class Presences(Numeric):
+    """One of `coefficients.COEFFICIENTS`."""
+
+    def __init__(
+        self, columns: Sequence[Column], weights: Floats, index: pd.Index, name: str
+    ) -> None:
+        self.name = name
+        super().__init__(columns, weights, index)
+
+    def numbers(self, cells: Floats) -> Floats:
+        return np.column_stack(list(map(presences, self.columns, cells.T)))
+
+    def measure(self, left: Array, right: Array) -> Floats:
+        return dissimilarity(self.name, *cell_counts(left, right))
+
+    def check(self, cells: Floats, index: pd.Index, warn: Warn) -> None:
+        numbers = self.numbers(cells)
+        wrong = ~np.isin(np.nan_to_num(numbers), (0, 1))
+        self.refuse(wrong, numbers, index, "presences (booleans, 0/1 or yes/no)", TO_PRESENCES)
+        rows = undefined_rows(self.name, self.embed(cells))
+        fault = "empty or full" if numbers[rows].any() else "empty"
+        self.warn_of_rule(index[rows], fault, EMPTY_APART, warn)
+
+    def of_new(self, values: Sequence[Array], index: pd.Index, warn: Warn) -> Floats:
+        distances = super().of_new(values, index, warn)
+        if self.name == "russell_rao" and len(index):
+            # Equal rows are apart under this coefficient, but a fitted row is at 0 from itself.
+            _, b, c, _ = cell_counts(self.embed(cells_of(values)), self.embedded)
+            equal = b + c == 0
+            rows = np.flatnonzero(equal.any(axis=1))
+            distances[rows, equal[rows].argmax(axis=1)] = 0.0
+        return distances

@@ -1,0 +1,78 @@
+"""A scene under way, with the fit and the plane that its layers come from."""
+
+from collections.abc import Hashable
+from functools import cached_property
+from itertools import count
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pybiplot._arrays import Floats, Integers
+from pybiplot._errors import DataError, quoted
+from pybiplot._frames.table import Table
+from pybiplot._plotting.options import PlotOptions
+from pybiplot._plotting.scene import Scene
+from pybiplot._results.dimensions import check_dims
+from pybiplot._results.fit import Fit
+from pybiplot._results.table_model import TableModel
+
+
+class Sketch:
+    def __init__(self, fit: Fit, options: PlotOptions) -> None:
+        self.fit, self.model, self.options = fit, fit._model, options
+        self.dims = check_dims(options.dims, self.model.n_components, most=2)
+        titles = [self.model.dimension_title(dim) for dim in self.dims]
+        title = None if options.title is None else str(options.title)
+        self.scene = Scene(titles[0], titles[1] if len(titles) > 1 else None, title)
+        self._lanes: dict[Hashable, float] = {}
+        self._free_lanes = count(0, -1)
+
+    def lane(self, owner: Hashable) -> float:
+        """In one dimension, the height at which something is drawn."""
+        if owner not in self._lanes:
+            self._lanes[owner] = float(next(self._free_lanes))
+        return self._lanes[owner]
+
+    def xy(self, coordinates: Floats, owner: Hashable, chosen: bool = False) -> Floats:
+        """Coordinates in all dimensions, or in the `chosen` ones, as places in the scene."""
+        plane = coordinates if chosen else coordinates[:, self.dims]
+        if self.scene.flat:
+            return np.column_stack([plane, np.full(len(plane), self.lane(owner))])
+        return plane
+
+    @property
+    def table(self) -> Table | None:
+        """The typed columns, where the method has them."""
+        return self.model.table if isinstance(self.model, TableModel) else None
+
+    @cached_property
+    def row_index(self) -> pd.Index:
+        return self.fit._part("rows").keys
+
+    def importance(self, part: str) -> Floats:
+        """Each point's contribution to the plane."""
+        return contributions_to(self.fit, part, self.dims)
+
+    def positions(self, labels: Any, option: str, among: pd.Index | None = None) -> Integers:
+        """Of the rows with these labels, or of such points `among` others."""
+        index = (self.row_index if among is None else among).to_flat_index()
+        several = pd.api.types.is_list_like(labels) and not isinstance(labels, tuple)
+        found = [np.empty(0, dtype=np.intp)]
+        for label in labels if several else [labels]:
+            found.append(np.flatnonzero(index.isin([label])))
+            if not len(found[-1]):
+                raise DataError(f"{option} names no row on the map: {quoted(label)}.")
+        return np.concatenate(found)
+
+
+def contributions_to(fit: Fit, part: str, dims: list[int]) -> Floats:
+    """Each point's share of the inertia of some dimensions together."""
+    inertias = fit._model.spectrum.kept[dims]
+    return fit._measures(part).contribution[:, dims] @ inertias / inertias.sum()
+
+
+def jitter(positions: Floats) -> Floats:
+    """Heights from -1/2 to 1/2 for points on a line. The golden ratio keeps neighbours apart."""
+    ranks = positions.argsort(kind="stable").argsort()
+    return (ranks * 0.6180339887 + 0.5) % 1 - 0.5

@@ -1,0 +1,121 @@
+"""Plain values on their way to R and back. No rpy2 converter is used or registered."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pybiplot._frames.columns.coding import Scale
+from pybiplot._frames.columns.levels import LevelCoding
+from pybiplot._frames.columns.read import read_column
+
+
+@dataclass(frozen=True, eq=False)
+class Labelled:
+    """A vector with names, or a matrix with dimnames. Any labels will do; see `texts`."""
+
+    values: Any
+    rows: Iterable[Any] | None = None
+    columns: Iterable[Any] | None = None
+
+
+def to_r_value(rinterface: Any, value: Any) -> Any:
+    """A dict becomes a list, and an array or a list a vector or matrix.
+
+    A Series becomes numbers or a factor, and a DataFrame a data.frame of those. Their names and
+    levels go by position (V1, V2, … and 1, 2, …), so that no label has to suit R. Where R is to
+    show labels, wrap the array in `Labelled`, or pass `texts(labels)` as a list.
+    """
+    if value is None:
+        return rinterface.NULL
+    if isinstance(value, rinterface.Sexp):
+        return value
+    if isinstance(value, Labelled):
+        return _labelled(rinterface, value)
+    if isinstance(value, list) and value and all(isinstance(item, str) for item in value):
+        return rinterface.StrSexpVector(value)
+    if isinstance(value, Mapping):
+        items = rinterface.ListSexpVector([to_r_value(rinterface, v) for v in value.values()])
+        return rinterface.baseenv["names<-"](items, rinterface.StrSexpVector(list(value)))
+    if isinstance(value, pd.DataFrame):
+        columns = {f"V{n}": series for n, (_, series) in enumerate(value.items(), start=1)}
+        return rinterface.baseenv["as.data.frame"](to_r_value(rinterface, columns))
+    if isinstance(value, pd.Series):
+        return _column(rinterface, value)
+    array = np.asarray(value)
+    vector = {
+        "b": rinterface.BoolSexpVector,
+        "i": rinterface.FloatSexpVector,
+        "u": rinterface.FloatSexpVector,
+        "f": rinterface.FloatSexpVector,
+    }.get(array.dtype.kind, rinterface.StrSexpVector)(array.ravel(order="F").tolist())
+    if array.ndim > 1:
+        return rinterface.baseenv["dim<-"](vector, rinterface.IntSexpVector(array.shape))
+    return vector
+
+
+def _labelled(rinterface: Any, value: Labelled) -> Any:
+    array = np.asarray(value.values)
+    names = [
+        rinterface.NULL if labels is None else rinterface.StrSexpVector(texts(labels))
+        for labels in (value.rows, value.columns)
+    ]
+    bare = to_r_value(rinterface, array)
+    if array.ndim == 1:
+        return rinterface.baseenv["names<-"](bare, names[0])
+    return rinterface.baseenv["dimnames<-"](bare, rinterface.ListSexpVector(names))
+
+
+def _column(rinterface: Any, series: pd.Series) -> Any:
+    column = read_column(series)
+    if isinstance(column.coding, Scale):
+        return to_r_value(rinterface, column.values)
+    assert isinstance(column.coding, LevelCoding)
+    ordered = column.kind == "ordered"
+    places = column.coding.positions if ordered else np.arange(len(column.coding.levels))
+    codes = np.append(places + 1.0, np.nan)[column.values]
+    levels = to_r_value(rinterface, np.arange(places.max(initial=-1) + 1) + 1)
+    return rinterface.baseenv["factor"](to_r_value(rinterface, codes), levels, ordered=ordered)
+
+
+def from_r_value(rinterface: Any, value: Any) -> Any:
+    """A list becomes a dict by name, and numbers a float array, with NaN for NA."""
+    base = rinterface.baseenv
+    if base["is.null"](value)[0]:
+        return None
+    if base["is.list"](value)[0]:
+        items = [from_r_value(rinterface, item) for item in value]
+        names = from_r_value(rinterface, base["names"](value))
+        return items if names is None else dict(zip(names, items, strict=True))
+    if base["is.character"](value)[0]:
+        return list(value)
+    array = np.array(base["as.double"](value), dtype=float)
+    shape = from_r_value(rinterface, base["dim"](value))
+    return array if shape is None else array.reshape(shape.astype(int), order="F")
+
+
+def text(label: Any) -> str:
+    """A label as a string that R can hold: valid UTF-8, with no NUL."""
+    whole = ", ".join(map(text, label)) if isinstance(label, tuple) else str(label)
+    return whole.encode("utf-8", "backslashreplace").decode("utf-8").replace("\0", "\\0")
+
+
+def texts(labels: Iterable[Any]) -> list[str]:
+    """Labels as distinct strings. Repeats get ".1", ".2", …, as from R's make.unique."""
+    names = [text(label) for label in labels]
+    taken = set(names)
+    if len(taken) == len(names):
+        return names
+    seen: Counter[str] = Counter()
+    for place, name in enumerate(names):
+        if name not in seen:
+            seen[name] = 0
+            continue
+        while names[place] in taken:
+            seen[name] += 1
+            names[place] = f"{name}.{seen[name]}"
+        taken.add(names[place])
+    return names

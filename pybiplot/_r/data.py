@@ -1,0 +1,64 @@
+"""A user's data, made ready for R to repeat a fit that was made from a prepared table."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pybiplot._arrays import Floats
+from pybiplot._errors import DataError, listed
+from pybiplot._frames.columns.coding import Column, Scale
+from pybiplot._frames.columns.levels import LevelCoding
+from pybiplot._frames.columns.read import read_column
+from pybiplot._frames.intake import as_frame
+from pybiplot._frames.source import row_frequencies
+from pybiplot._frames.table import Table
+
+
+def fitted_rows(table: Table, data: Any) -> tuple[pd.DataFrame, Floats]:
+    """The rows of `data` that stand where the fitted ones did, and their weights."""
+    frame, index = as_frame(data), table.source.frame.index
+    named = [name for name, why in table.left_out.items() if why == "used as row_weights"]
+    needed = [*named, *(column.name for column in (*table.active, *table.supplementary))]
+    if absent := [name for name in needed if name not in set(frame.columns)]:
+        raise DataError(f"The data lack columns that the fit used: {listed(absent)}.")
+    if len(frame) != len(index):
+        raise DataError(
+            f"The fit was made from {len(index):,} rows, and the data have {len(frame):,}. Pass "
+            "the data that the fit was given."
+        )
+    if frame.index.is_unique and index.is_unique and index.isin(frame.index).all():
+        frame = frame.iloc[frame.index.get_indexer(index)]
+    if table.source.kept is not None:
+        frame = frame[table.source.kept]
+    frame = frame[table.fitted]
+    return frame, row_frequencies(frame, named[0]) if named else table.weights
+
+
+def as_numbers(frame: pd.DataFrame, columns: Iterable[Column]) -> dict[str, Floats]:
+    """Each column as its values, or as its levels' positions from 1; NaN where missing.
+
+    Where the fit made a level of missing cells, that level comes last.
+    """
+    numbers = {}
+    for place, fitted in enumerate(columns, start=1):
+        column = read_column(frame[fitted.name], "numbers" if fitted.is_quantity else "levels")
+        if isinstance(column.coding, Scale):
+            numbers[f"V{place:05}"] = column.values
+            continue
+        assert isinstance(column.coding, LevelCoding)
+        positions = column.coding.positions + 1
+        levelled = fitted.coding.missing_level
+        absent = positions.max(initial=0) + 1 if levelled else np.nan
+        numbers[f"V{place:05}"] = np.append(positions, absent)[column.values]
+    return numbers
+
+
+def check_room(cells: float, what: str) -> None:
+    """R's functions form matrices that pybiplot avoids."""
+    if cells > 5e7:
+        raise DataError(
+            f"To repeat this fit, R would need several copies of {what}, of {8e-9 * cells:,.1f} GB "
+            "each. Fit a sample of the rows, and crosscheck that."
+        )

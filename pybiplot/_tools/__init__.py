@@ -1,0 +1,1 @@
+"""These functions take finished fits."""

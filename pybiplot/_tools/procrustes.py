@@ -1,0 +1,203 @@
+"""Procrustes comparison of two maps of the same points."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pybiplot._arrays import Floats
+from pybiplot._engine.procrustes import Superposition, superimpose
+from pybiplot._errors import DataError, counted, listed
+from pybiplot._frames.intake import as_frame
+from pybiplot._options import check_choice, lists_its_options
+from pybiplot._results import frames
+from pybiplot._results.dimensions import read_places
+from pybiplot._results.fit import Fit
+
+
+@lists_its_options
+def procrustes(a: Any, b: Any, *, scale: bool = True, symmetric: bool = False) -> "Procrustes":
+    """Shift, turn, mirror and scale the points `b` to lie as near as possible to `a`.
+
+    Parameters
+    ----------
+    a, b : fit, DataFrame or array
+        One row per point; of a fit, its ``rows``. Labelled points are matched by label, and an
+        array by position. The one with fewer dimensions is padded with zeros.
+    scale : bool, default True
+        Whether `b` may be stretched or shrunk.
+    symmetric : bool, default False
+        First centre both, and give each a sum of squares of 1.
+
+    Returns
+    -------
+    Procrustes
+        With ``statistic``, ``correlation``, ``sum_of_squares``, ``rotation``, ``scale``,
+        ``translation``, ``target``, ``aligned``, ``residuals``, ``transform`` and ``glance``.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pybiplot as pb
+    >>> a = np.array([[0, 0], [4, 0], [0, 3]])
+    >>> match = pb.procrustes(a, 2 * a[:, ::-1] + 7)
+    >>> round(match.scale, 6), round(match.statistic, 6)
+    (0.5, 0.0)
+    """
+    check_choice("scale", scale, (True, False))
+    check_choice("symmetric", symmetric, (True, False))
+    (target, index), (moving, labels) = _configuration(a, "a"), _configuration(b, "b")
+    if index is not None and labels is not None and not index.equals(labels):
+        moving = moving[_matches(index, labels)]
+    elif len(target) != len(moving):
+        raise DataError(
+            f"a has {counted(len(target), 'point')} and b has {len(moving):,}. Both must hold "
+            "the same points."
+        )
+    if index is None:
+        index = pd.RangeIndex(len(target)) if labels is None else labels
+    given = moving.shape[1]
+    width = max(target.shape[1], given)
+    target, moving = _padded(target, width), _padded(moving, width)
+    centre, size = np.zeros(width), 1.0
+    if symmetric:
+        target = target - target.mean(axis=0)
+        target /= np.linalg.norm(target)
+        centre = moving.mean(axis=0)
+        size = float(np.linalg.norm(moving - centre))
+    moving = (moving - centre) / size
+    fitted = superimpose(target, moving, scale)
+    return Procrustes(fitted, index.copy(), target, fitted.apply(moving), centre, size, given)
+
+
+def _configuration(points: Any, name: str) -> tuple[Floats, pd.Index | None]:
+    """The coordinates, and their labels if they have any."""
+    points = points.rows if isinstance(points, Fit) else points
+    frame = as_frame(points, name)
+    if wrong := [column for column, cells in frame.items() if not _holds_numbers(cells)]:
+        raise DataError(f"{name} must hold coordinates only. Drop its columns {listed(wrong)}.")
+    values = frame.to_numpy(dtype=float, na_value=np.nan, copy=True)
+    if (gaps := ~np.isfinite(values).all(axis=1)).any():
+        raise DataError(
+            f"{name} has missing or infinite coordinates in rows {listed(frame.index[gaps])}. "
+            "Drop these rows from both a and b."
+        )
+    if not (values != values[:1]).any():
+        raise DataError(f"{name} has no shape to compare: it needs two points that differ.")
+    return values, frame.index if isinstance(points, pd.DataFrame | pd.Series) else None
+
+
+def _holds_numbers(cells: pd.Series) -> bool:
+    return cells.infer_objects().dtype.kind in "biuf"
+
+
+def _matches(index: pd.Index, labels: pd.Index) -> np.ndarray:
+    advice = "Pass arrays to match them by position."
+    if not (index.is_unique and labels.is_unique):
+        raise DataError(f"The points cannot be matched, because labels repeat. {advice}")
+    index, labels = index.to_flat_index(), labels.to_flat_index()
+    if lone := [*index[~index.isin(labels)], *labels[~labels.isin(index)]]:
+        raise DataError(f"The points {listed(lone)} are in only one of a and b. {advice}")
+    return labels.get_indexer(index)
+
+
+def _padded(points: Floats, width: int) -> Floats:
+    return np.pad(points, ((0, 0), (0, width - points.shape[1])))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Procrustes:
+    """What `procrustes` returns: ``aligned = scale * b @ rotation + translation``.
+
+    Under ``symmetric=True``, `a` and `b` stand for their centred, unit-sized forms.
+    """
+
+    _fitted: Superposition
+    _index: pd.Index
+    _target: Floats
+    _aligned: Floats
+    _centre: Floats
+    _size: float
+    _given_dims: int
+
+    @property
+    def statistic(self) -> float:
+        """m², from 0 for the same shape to 1. It depends on neither the options nor the order."""
+        return self._fitted.statistic
+
+    @property
+    def correlation(self) -> float:
+        """The root of 1 − m²."""
+        return float(np.sqrt(1 - self.statistic))
+
+    @property
+    def sum_of_squares(self) -> float:
+        """The sum of the squared ``residuals``."""
+        return float(np.square(self._target - self._aligned).sum())
+
+    @property
+    def rotation(self) -> Floats:
+        """An orthogonal matrix, which may also mirror."""
+        return self._fitted.rotation.copy()
+
+    @property
+    def scale(self) -> float:
+        """What `b` was multiplied by."""
+        return self._fitted.scale
+
+    @property
+    def translation(self) -> Floats:
+        """What was added last."""
+        return self._fitted.translation.copy()
+
+    @property
+    def target(self) -> pd.DataFrame:
+        """The points `a`: ``dim1, dim2, …``."""
+        return frames.wide(self._index, self._target)
+
+    @property
+    def aligned(self) -> pd.DataFrame:
+        """The points `b`, laid over ``target`` and in its order."""
+        return frames.wide(self._index, self._aligned)
+
+    @property
+    def residuals(self) -> pd.Series:
+        """Each point's distance between ``target`` and ``aligned``."""
+        distances = np.linalg.norm(self._target - self._aligned, axis=1)
+        return pd.Series(distances, index=self._index.copy(), name="residual")
+
+    @lists_its_options
+    def transform(self, points: Any) -> pd.DataFrame:
+        """Move other points of `b`'s map, such as its columns, in the same way.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import pybiplot as pb
+        >>> a = np.array([[0, 0], [4, 0], [0, 3]])
+        >>> pb.procrustes(a, -2 * a).transform([[2, 6]]).round(6).to_numpy().tolist()
+        [[-1.0, -3.0]]
+        """
+        places, index = read_places(points, self._given_dims)
+        places = (_padded(places, len(self._centre)) - self._centre) / self._size
+        return frames.wide(index, self._fitted.apply(places))
+
+    def glance(self) -> pd.DataFrame:
+        """One row: ``n_points, statistic, correlation, sum_of_squares, scale``.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import pybiplot as pb
+        >>> pb.procrustes(np.eye(3), np.eye(3)).glance()["correlation"].round(6).item()
+        1.0
+        """
+        names = ("statistic", "correlation", "sum_of_squares", "scale")
+        return pd.DataFrame([{"n_points": len(self._index)} | {n: getattr(self, n) for n in names}])
+
+    def __repr__(self) -> str:
+        return (
+            f"Procrustes fit of {counted(len(self._index), 'point')}: statistic "
+            f"{self.statistic:.4g}, correlation {self.correlation:.4g}, scale {self.scale:.4g}"
+        )

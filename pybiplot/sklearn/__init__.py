@@ -1,0 +1,325 @@
+"""scikit-learn transformers for biplots, PCA, CA, MCA and CVA. They need the "sklearn" extra."""
+
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+import pandas as pd
+
+from pybiplot._arrays import Floats
+from pybiplot._errors import DataError, Notes, counted, listed, silenced, warn
+from pybiplot._frames.counts.wide import read_counts
+from pybiplot._methods.biplot.call import biplot
+from pybiplot._methods.ca.call import ca
+from pybiplot._methods.groups.cva import cva
+from pybiplot._methods.linear.pca import pca
+from pybiplot._methods.mca.call import mca
+from pybiplot._options import lists_its_options
+from pybiplot.sklearn import _base
+
+# After _base, which says what to install if scikit-learn is absent.
+# isort: split
+from sklearn.utils.validation import check_consistent_length, column_or_1d
+
+if TYPE_CHECKING:
+    from sklearn.utils import Tags
+
+__all__ = ["CA", "CVA", "MCA", "PCA", "Biplot"]
+
+
+class Biplot(_base.WeightedTransformer):
+    """The generalised biplot of numbers and categories, as a transformer.
+
+    Parameters
+    ----------
+    n_components, metrics, scale, weights, supplementary, missing, joint, distance, method
+        As for `pybiplot.biplot`. Under ``missing="drop"``, an incomplete row does not shape the
+        map, but is still placed on it, as under "center".
+    unseen : {"center", "raise"}
+        Whether a level that the fit never saw counts as missing, with a warning, or is an error.
+
+    Attributes
+    ----------
+    ordination_ : Ordination
+        What `pybiplot.biplot` returned, with its frames and plots.
+    n_components_, n_features_in_, feature_names_in_
+
+    Examples
+    --------
+    >>> import pybiplot as pb
+    >>> from pybiplot.sklearn import Biplot
+    >>> step = Biplot(metrics="gower").fit(pb.datasets.load("dune_env"))
+    >>> step.ordination_.eigenvalues["eigenvalue"].round(4).tolist()
+    [1.395, 0.9988]
+    """
+
+    _method = staticmethod(biplot)
+
+    @lists_its_options
+    def __init__(
+        self,
+        *,
+        n_components: int | None = 2,
+        metrics: Any = None,
+        scale: Any = "range",
+        weights: Any = None,
+        supplementary: Any = None,
+        missing: str = "center",
+        joint: bool | str = False,
+        distance: Any = None,
+        method: str = "pco",
+        unseen: str = "center",
+    ) -> None:
+        self.n_components = n_components
+        self.metrics = metrics
+        self.scale = scale
+        self.weights = weights
+        self.supplementary = supplementary
+        self.missing = missing
+        self.joint = joint
+        self.distance = distance
+        self.method = method
+        self.unseen = unseen
+
+    def __sklearn_tags__(self) -> "Tags":
+        tags = super().__sklearn_tags__()
+        tags.input_tags.categorical = tags.input_tags.string = True
+        return tags
+
+
+class PCA(_base.WeightedTransformer):
+    """Principal component analysis, as a transformer. It standardises the columns by default.
+
+    Parameters
+    ----------
+    n_components, scale, weights, supplementary, missing
+        As for `pybiplot.pca`. Under ``missing="drop"``, an incomplete row does not shape the
+        map, but is still placed on it, as under "center".
+
+    Attributes
+    ----------
+    ordination_ : Ordination
+        What `pybiplot.pca` returned, with its frames and plots.
+    n_components_, n_features_in_, feature_names_in_
+
+    Examples
+    --------
+    >>> import pybiplot as pb
+    >>> from pybiplot.sklearn import PCA
+    >>> step = PCA().set_output(transform="pandas")
+    >>> step.fit_transform(pb.datasets.load("usarrests")).var().round(4).to_dict()
+    {'dim1': 2.4802, 'dim2': 0.9898}
+    """
+
+    _method = staticmethod(pca)
+
+    @lists_its_options
+    def __init__(
+        self,
+        *,
+        n_components: int | None = 2,
+        scale: Any = "std",
+        weights: Any = None,
+        supplementary: Any = None,
+        missing: str = "center",
+    ) -> None:
+        self.n_components = n_components
+        self.scale = scale
+        self.weights = weights
+        self.supplementary = supplementary
+        self.missing = missing
+
+    def _array_rules(self) -> dict[str, Any]:
+        if self.supplementary is None:
+            return super()._array_rules()
+        return {"dtype": None, "ensure_all_finite": False}  # these may hold categories
+
+
+class CA(_base.Transformer):
+    """Correspondence analysis of a wide table of counts, dense or sparse, as a transformer.
+
+    A row without counts has no profile, so it is put at the origin, with a warning. In a raw or
+    blended analysis it has a place of its own. `inverse_transform` gives the counts of a row
+    with the average total.
+
+    Parameters
+    ----------
+    n_components, variant, gamma, supplementary, subset, missing
+        As for `pybiplot.ca`.
+
+    Attributes
+    ----------
+    ordination_ : Ordination
+        What `pybiplot.ca` returned, with its frames and plots.
+    n_components_, n_features_in_, feature_names_in_
+
+    Examples
+    --------
+    >>> import pybiplot as pb
+    >>> from pybiplot.sklearn import CA
+    >>> dune = pb.datasets.load("dune")
+    >>> CA(n_components=3).fit_transform(dune).shape
+    (20, 3)
+    """
+
+    @lists_its_options
+    def __init__(
+        self,
+        *,
+        n_components: int | None = 2,
+        variant: str = "relative",
+        gamma: float | None = None,
+        supplementary: Any = None,
+        subset: Any = None,
+        missing: str = "raise",
+    ) -> None:
+        self.n_components = n_components
+        self.variant = variant
+        self.gamma = gamma
+        self.supplementary = supplementary
+        self.subset = subset
+        self.missing = missing
+
+    def __sklearn_tags__(self) -> "Tags":
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = tags.input_tags.positive_only = True
+        return tags
+
+    def _array_rules(self) -> dict[str, Any]:
+        of_profiles = self.variant != "raw" and self.gamma in (None, 1)
+        return super()._array_rules() | {
+            "accept_sparse": ("csr", "csc", "coo"),
+            "ensure_non_negative": True,
+            "ensure_min_features": 2 if of_profiles else 1,
+        }
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Fit the map to a DataFrame, array or sparse matrix of counts. `y` is ignored."""
+        return self._fit(ca, self._checked(X, fitting=True))
+
+    def _place(self, data: Any, unseen: str) -> Floats:
+        model: Any = self.ordination_._model
+        if model.table.missing == "zero":
+            read_counts(data, "zero", Notes())  # for its warning about missing cells
+        with silenced():  # it would say that the empty rows are left out
+            part, kept = model.transform(data, unseen)
+        if kept.all():
+            return part.coordinates
+        empty = data.index[~kept] if isinstance(data, pd.DataFrame) else np.flatnonzero(~kept)
+        warn(
+            f"Put {counted(len(empty), 'row')} with no counts in the fitted columns at the "
+            f"origin: {listed(empty)}."
+        )
+        places = np.zeros((len(kept), self.n_components_))
+        places[kept] = part.coordinates
+        return places
+
+    def _read(self, points: Any) -> pd.DataFrame:
+        # Left to itself, the fit would give a point the total of a fitted row with the same label.
+        fit: Any = self.ordination_
+        table = fit._model.table
+        return fit.inverse_transform(points, totals=table.total / table.rows.active.sum())
+
+
+class MCA(_base.WeightedTransformer):
+    """Multiple correspondence analysis of categories, as a transformer.
+
+    Parameters
+    ----------
+    n_components, variant, supplementary, subset, missing
+        As for `pybiplot.mca`. Under ``missing="drop"``, an incomplete row does not shape the
+        map, but is still placed on it, as under "center".
+    unseen : {"center", "raise"}
+        Whether a level that the fit never saw counts as missing, with a warning, or is an error.
+
+    Attributes
+    ----------
+    ordination_ : Ordination
+        What `pybiplot.mca` returned, with its frames and plots.
+    n_components_, n_features_in_, feature_names_in_
+
+    Examples
+    --------
+    >>> import pybiplot as pb
+    >>> from pybiplot.sklearn import MCA
+    >>> step = MCA().fit(pb.datasets.load("dune_env").drop(columns="A1"))
+    >>> step.get_feature_names_out().tolist()
+    ['dim1', 'dim2']
+    """
+
+    _method = staticmethod(mca)
+
+    @lists_its_options
+    def __init__(
+        self,
+        *,
+        n_components: int | None = 2,
+        variant: str = "indicator",
+        supplementary: Any = None,
+        subset: Any = None,
+        missing: str = "level",
+        unseen: str = "center",
+    ) -> None:
+        self.n_components = n_components
+        self.variant = variant
+        self.supplementary = supplementary
+        self.subset = subset
+        self.missing = missing
+        self.unseen = unseen
+
+    def __sklearn_tags__(self) -> "Tags":
+        tags = super().__sklearn_tags__()
+        tags.input_tags.categorical = tags.input_tags.string = True
+        return tags
+
+
+class CVA(_base.Transformer):
+    """Canonical variate analysis, as a transformer. The target `y` holds the groups.
+
+    Parameters
+    ----------
+    n_components, weighted, missing
+        As for `pybiplot.cva`. Under ``missing="drop"``, an incomplete row does not shape the
+        map, but is still placed on it, as under "center".
+
+    Attributes
+    ----------
+    ordination_ : Ordination
+        What `pybiplot.cva` returned, with its frames, tests and plots.
+    n_components_, n_features_in_, feature_names_in_
+
+    Examples
+    --------
+    >>> import pybiplot as pb
+    >>> from pybiplot.sklearn import CVA
+    >>> iris = pb.datasets.load("iris")
+    >>> step = CVA().fit(iris.drop(columns="species"), iris["species"])
+    >>> step.ordination_.eigenvalues["eigenvalue"].round(3).tolist()
+    [32.192, 0.285]
+    """
+
+    @lists_its_options
+    def __init__(
+        self, *, n_components: int | None = 2, weighted: bool = True, missing: str = "drop"
+    ) -> None:
+        self.n_components = n_components
+        self.weighted = weighted
+        self.missing = missing
+
+    def __sklearn_tags__(self) -> "Tags":
+        tags = super().__sklearn_tags__()
+        tags.target_tags.required = True
+        return tags
+
+    def fit(self, X: Any, y: Any) -> Self:
+        """Fit the map to the numbers `X`. `y` holds each row's group, matched by position."""
+        data = self._checked(X, fitting=True)
+        if y is None:
+            raise DataError(
+                "CVA requires y to be passed, but the target y is None. Give the groups."
+            )
+        if isinstance(y, list | tuple):
+            y = pd.DataFrame(y).squeeze(axis=1)  # NumPy would turn NaN beside text into "nan"
+        with _base.as_data_errors():
+            labels = y if isinstance(y, pd.Series | pd.Categorical) else column_or_1d(y, warn=True)
+            check_consistent_length(data, labels)
+        return self._fit(cva, data, pd.Series(labels).set_axis(data.index))
