@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 _MOST_EXPORTED_ROWS = 1_000
 
 
-class ScalingFit(Ordination):
+class MDSFit(Ordination):
     """A map that minimises stress, as `mds` returns it."""
 
     _model: Any
@@ -23,7 +23,7 @@ class ScalingFit(Ordination):
     @property
     def stress(self) -> float:
         """Kruskal's stress-1, or Sammon's stress."""
-        return float(self._model.scaling.stress)
+        return float(self._model.mds.stress)
 
     @property
     def shepard(self) -> pd.DataFrame:
@@ -34,10 +34,10 @@ class ScalingFit(Ordination):
         """
         rows = self._part("rows")
         labels = rows.keys if rows.supplementary is None else rows.keys[~rows.supplementary]
-        return shepard_frame(self._model.scaling, labels)
+        return shepard_frame(self._model.mds, labels)
 
     def _long_frames(self) -> dict[str, pd.DataFrame]:
-        if len(self._model.scaling.weights) <= _MOST_EXPORTED_ROWS:
+        if len(self._model.mds.weights) <= _MOST_EXPORTED_ROWS:
             return {"shepard": self.shepard}
         warn(
             f"shepard lists every pair of rows, so past {_MOST_EXPORTED_ROWS:,} rows only its "
@@ -57,7 +57,7 @@ class ScalingFit(Ordination):
         """
         from pybiplot._plotting.shepard import draw_shepard
 
-        return draw_shepard(self._model.scaling, ax)
+        return draw_shepard(self._model.mds, ax)
 
     def _report_charts(self, dims: list[int]) -> dict[str, "Axes"]:
         from pybiplot._plotting.static import new_axes

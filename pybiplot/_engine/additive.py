@@ -34,8 +34,8 @@ class Placement:
         """Each value's squared distance from the origin, in all dimensions."""
         return self.term.weight * self.term.kernel.spread(values)
 
-    def read(self, places: Floats) -> Array:
-        return self.term.kernel.read(self.sums, places)
+    def predict(self, places: Floats) -> Array:
+        return self.term.kernel.predict(self.sums, places)
 
     def turned(self, matrix: Floats) -> "Placement":
         """In new dimensions, each a row of `matrix` times the old ones."""

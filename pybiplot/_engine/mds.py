@@ -16,15 +16,15 @@ from pybiplot._frames.matrices.cells import refuse_cell
 from pybiplot._memory import ADDITIVE_WAY, check_square
 from pybiplot._progress import progress
 
-MOST_SCALED_ROWS = 5_000
+MOST_MDS_ROWS = 5_000
 _MOST_STEPS = 3_000
 _PERFECT = 1e-12  # a loss that no other start need beat
 _DEGENERATE = 1e-3
 _SAME = 1e-9  # of the largest dissimilarity
 
 
-def check_scaling_size(rows: int, what: str) -> None:
-    check_square(rows, what, ADDITIVE_WAY, MOST_SCALED_ROWS, copies=10)
+def check_mds_size(rows: int, what: str) -> None:
+    check_square(rows, what, ADDITIVE_WAY, MOST_MDS_ROWS, copies=10)
 
 
 def default_starts(rows: int) -> int:
@@ -33,7 +33,7 @@ def default_starts(rows: int) -> int:
 
 
 @dataclass(frozen=True, eq=False)
-class Scaling:
+class StressMap:
     method: str
     # The inertias along the map's axes. Their share of the total is the squared cosine between the
     # map's distances and the dissimilarities.
@@ -124,7 +124,7 @@ def _twins(given: Floats, matrix: Floats) -> Integers:
     return twins
 
 
-def scale(
+def minimise_stress(
     matrix: Floats,
     weights: Floats,
     labels: pd.Index,
@@ -133,7 +133,7 @@ def scale(
     notes: Notes,
     n_starts: int | None = None,
     random: np.random.Generator | None = None,
-) -> Scaling:
+) -> StressMap:
     """Equal rows are scaled as one point with their total weight, so they stay together."""
     from scipy.spatial.distance import pdist, squareform
 
@@ -180,7 +180,7 @@ def scale(
     congruence = min(1.0, ((pairs * distances) @ stress.given) ** 2 / sizes)
     spectrum = Spectrum(inertias, inertias, float(inertias.sum() / congruence))
     stresses = np.array([stress.reported(loss) for loss in losses])
-    return Scaling(method, spectrum, coordinates, weights, matrix, stresses, curve)
+    return StressMap(method, spectrum, coordinates, weights, matrix, stresses, curve)
 
 
 def _starts(first: Floats, random: np.random.Generator) -> Iterator[Floats]:

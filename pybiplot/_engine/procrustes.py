@@ -8,7 +8,7 @@ from pybiplot._arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)
-class Superposition:
+class ProcrustesTransform:
     """moving @ rotation * scale + translation is as near as possible to the target."""
 
     rotation: Floats  # orthogonal; it may reflect
@@ -20,7 +20,7 @@ class Superposition:
         return points @ self.rotation * self.scale + self.translation
 
 
-def superimpose(target: Floats, moving: Floats, rescale: bool = True) -> Superposition:
+def fit_procrustes(target: Floats, moving: Floats, rescale: bool = True) -> ProcrustesTransform:
     """Both have one row per point, the same shape, and some spread."""
     target_mean, moving_mean = target.mean(axis=0), moving.mean(axis=0)
     target, moving = target - target_mean, moving - moving_mean
@@ -30,4 +30,4 @@ def superimpose(target: Floats, moving: Floats, rescale: bool = True) -> Superpo
     statistic = np.square(target - best * moving @ rotation).sum() / np.square(target).sum()
     scale = best if rescale else 1.0
     translation = target_mean - scale * moving_mean @ rotation
-    return Superposition(rotation, scale, translation, float(min(statistic, 1.0)))
+    return ProcrustesTransform(rotation, scale, translation, float(min(statistic, 1.0)))

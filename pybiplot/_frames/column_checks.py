@@ -90,7 +90,7 @@ def similar_levels(column: Column) -> str | None:
     )
 
 
-class Screener:
+class ColumnChecks:
     def __init__(
         self,
         form: Callable[[Hashable], Form | None],
@@ -108,7 +108,7 @@ class Screener:
     def left_out(self) -> dict[Hashable, str]:
         return {name: f"left out: {reason}" for name, reason in self._useless.items()}
 
-    def screen(self, read: Column, observed: int | None = None) -> Column | None:
+    def check(self, read: Column, observed: int | None = None) -> Column | None:
         """The column, ready for use; or None. `observed` counts the rows that it stands in for."""
         column, name, chosen = read, read.name, read.name in self._chosen
         reason = reason_to_leave_out(read, chosen, observed)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from pybiplot._arrays import Mask
 from pybiplot._errors import DataError, Notes, joined
-from pybiplot._frames.column_checks import Screener, report_missing
+from pybiplot._frames.column_checks import ColumnChecks, report_missing
 from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.columns.read import Form, read_column
 from pybiplot._frames.dask.prepare import prepare_partitions
@@ -36,7 +36,7 @@ def prepare_table(
     missing: str,
     row_weights: Any = None,
     supplementary: Any = None,
-    companions: Mapping[str, Any] | None = None,
+    covariates: Mapping[str, Any] | None = None,
     form: Callable[[Hashable], Form | None] = lambda name: None,
     chosen: Collection[Hashable] | None = None,
     staying: Collection[Hashable] = (),
@@ -45,7 +45,7 @@ def prepare_table(
 ) -> Table:
     """Validate, copy and encode a frame that came through `as_frame`.
 
-    `companions` maps options such as "groups" to what the user passed; they lose the same rows
+    `covariates` maps options such as "groups" to what the user passed; they lose the same rows
     as the data. `form` says which columns to read as numbers or as levels, whatever they hold.
     `chosen` columns, whose metric the user named, stay even if constant or identifiers; it is
     None for a method that takes no metrics, which may list such columns in `staying`. `tabulated`
@@ -54,23 +54,23 @@ def prepare_table(
     """
     check_choice("missing", missing, MISSING_RULES)
     check_size(frame)
-    given = {option: spec for option, spec in (companions or {}).items() if spec is not None}
+    given = {option: spec for option, spec in (covariates or {}).items() if spec is not None}
     roles = {
         name: f"used as {option}"
         for option, spec in {**given, "row_weights": row_weights}.items()
         for name in named_column(frame, spec)
     }
-    passive = set(known_names(supplementary, frame.columns, "supplementary"))
-    screener = Screener(form, chosen, staying, missing == "level")
+    supplementary = set(known_names(supplementary, frame.columns, "supplementary"))
+    checks = ColumnChecks(form, chosen, staying, missing == "level")
     if isinstance(frame, Sample):
         return prepare_partitions(
             frame,
             notes,
-            screener,
+            checks,
             missing=missing,
             roles=roles,
-            passive=passive,
-            companions=given,
+            supplementary=supplementary,
+            covariates=given,
             tabulated=tabulated,
         )
     if looks_like_distances(frame):
@@ -82,10 +82,10 @@ def prepare_table(
     frame = own_copy(frame)
     beside = {option: row_values(frame, spec, option) for option, spec in given.items()}
     weights = row_frequencies(frame, row_weights, allow_missing=missing == "drop")
-    columns = _read(frame, [name for name in frame.columns if name not in roles], screener)
+    columns = _read(frame, [name for name in frame.columns if name not in roles], checks)
     gaps = {option: values.isna().to_numpy() for option, values in beside.items()}
     gaps["row_weights"] = np.isnan(weights)
-    kept = _kept_rows(frame.index, columns, passive, gaps, missing, notes)
+    kept = _kept_rows(frame.index, columns, supplementary, gaps, missing, notes)
     source = RowSource(frame, None if kept.all() else kept)
     weights = weights if source.kept is None else weights[kept]
     fitted = weights > 0
@@ -94,10 +94,10 @@ def prepare_table(
         cause = "have a positive weight" if kept.all() else "are complete enough to keep"
         raise DataError(f"Fewer than two rows {cause}. A map needs at least two rows.")
     if n_fitted < len(frame):
-        columns = _read(source.rows[fitted], [column.name for column in columns], screener)
+        columns = _read(source.rows[fitted], [column.name for column in columns], checks)
 
-    active = [column for column in columns if column.name not in passive]
-    screener.report(notes, active)
+    active = [column for column in columns if column.name not in supplementary]
+    checks.report(notes, active)
     report_missing(
         columns, {column.name: _were_missing(column) for column in columns}, notes, gap_fate
     )
@@ -106,21 +106,21 @@ def prepare_table(
         fitted=fitted,
         weights=weights if fitted.all() else weights[fitted],
         active=active,
-        supplementary=[column for column in columns if column.name in passive],
-        constants=screener.constants,
-        left_out={**roles, **screener.left_out},
-        companions={option: values[kept] for option, values in beside.items()},
+        supplementary=[column for column in columns if column.name in supplementary],
+        constants=checks.constants,
+        left_out={**roles, **checks.left_out},
+        covariates={option: values[kept] for option, values in beside.items()},
         missing=missing,
         weightless=None if fitted.all() else _weightless(source.rows[~fitted], active, notes),
         gap_fate=gap_fate,
     )
 
 
-def _read(frame: pd.DataFrame, names: list[Hashable], screener: Screener) -> list[Column]:
+def _read(frame: pd.DataFrame, names: list[Hashable], checks: ColumnChecks) -> list[Column]:
     wanted = set(names)
     series = [series for name, series in frame.items() if name in wanted]
-    columns = in_parallel(lambda s: read_column(s, screener.form(s.name)), series, len(frame))
-    return [column for column in map(screener.screen, columns) if column is not None]
+    columns = in_parallel(lambda s: read_column(s, checks.form(s.name)), series, len(frame))
+    return [column for column in map(checks.check, columns) if column is not None]
 
 
 def _were_missing(column: Column) -> int:
@@ -132,16 +132,16 @@ def _were_missing(column: Column) -> int:
 def _kept_rows(
     index: pd.Index,
     columns: list[Column],
-    passive: set[Hashable],
-    companion_gaps: Mapping[str, Mask],
+    supplementary: set[Hashable],
+    covariate_gaps: Mapping[str, Mask],
     missing: str,
     notes: Notes,
 ) -> Mask:
     """A row with a missing group has no centre to go to, so only "drop" can deal with it."""
-    gaps: dict[Any, Mask] = {name: where for name, where in companion_gaps.items() if where.any()}
+    gaps: dict[Any, Mask] = {name: where for name, where in covariate_gaps.items() if where.any()}
     if missing in ("drop", "raise"):
         # A supplementary column does not shape the map, so it costs no row.
-        spared = passive if missing == "drop" else set()
+        spared = supplementary if missing == "drop" else set()
         gaps |= {c.name: c.missing for c in columns if c.n_missing and c.name not in spared}
     if not gaps:
         return np.ones(len(index), dtype=bool)

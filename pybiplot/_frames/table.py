@@ -38,11 +38,11 @@ class Table:
     supplementary: list[Column]
     constants: list[Column]
     left_out: dict[Hashable, str]  # every other input column, with the reason
-    companions: dict[str, pd.Series]  # such as groups, over the kept rows
+    covariates: dict[str, pd.Series]  # such as groups, over the kept rows
     missing: str
     weightless: NewRows | None  # kept rows of weight 0, which are placed like new ones
     # Of a Dask frame: each companion as levels, with their counts over all rows.
-    counted_companions: Mapping[str, Column] = field(default_factory=dict)
+    counted_covariates: Mapping[str, Column] = field(default_factory=dict)
     gap_fate: str = CENTRED  # what becomes of a missing cell that stays, in the warnings' words
 
     @property

@@ -98,7 +98,7 @@ class MetricPlan:
         for name in known_names(self._weights, names, "weights"):
             check_number(f"The weight of {quoted(name)}", self._weights[name])
 
-    def passive(self, names: pd.Index, supplementary: Any) -> list[Hashable]:
+    def supplementary_columns(self, names: pd.Index, supplementary: Any) -> list[Hashable]:
         """The supplementary columns. A column of weight 0 is one: it cannot shape the map."""
         weightless = [name for name, weight in self._weights.items() if weight == 0]
         return [*known_names(supplementary, names, "supplementary"), *weightless]

@@ -9,7 +9,7 @@ from pybiplot._arrays import Floats
 from pybiplot._options import check_keywords
 from pybiplot._plotting import groups, guides, semantics
 from pybiplot._plotting.options import PlotOptions
-from pybiplot._plotting.plot_context import Sketch
+from pybiplot._plotting.plot_context import PlotContext
 from pybiplot._plotting.rows import RowLayers, add_new_rows
 from pybiplot._plotting.scene import Scene
 from pybiplot._plotting.variables import VariableLayers
@@ -19,7 +19,7 @@ from pybiplot._results.regions import level_regions
 from pybiplot._results.shepard import stress_name
 
 
-class MapBuilder(Sketch):
+class MapBuilder(PlotContext):
     """A method with more to show overrides a step, and may extend the options."""
 
     Options: ClassVar[type[PlotOptions]] = PlotOptions
@@ -30,8 +30,8 @@ class MapBuilder(Sketch):
         super().__init__(fit, self.Options(**options))
 
     def build(self) -> Scene:
-        if scaling := self.model.scaling:
-            self.scene.caption.append(f"{stress_name(scaling)}: {scaling.stress:.3f}.")
+        if mds := self.model.mds:
+            self.scene.caption.append(f"{stress_name(mds)}: {mds.stress:.3f}.")
         options, hue = self.options, self.hue()
         self.rows = RowLayers(self, self.row_coordinates(), hue)
         if options.rows:

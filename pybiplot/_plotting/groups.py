@@ -10,7 +10,7 @@ from pybiplot._arrays import Floats
 from pybiplot._errors import joined
 from pybiplot._plotting import outlines
 from pybiplot._plotting.options import PlotOptions
-from pybiplot._plotting.plot_context import Sketch
+from pybiplot._plotting.plot_context import PlotContext
 from pybiplot._plotting.rows import MOST_MARKERS, RowLayers
 from pybiplot._plotting.scene import Area, Key
 
@@ -54,15 +54,15 @@ def _darker(color: str) -> str:
     return "#" + bytes(channel // 2 for channel in bytes.fromhex(color[1:7])).hex()
 
 
-def add_outlines(sketch: Sketch, rows: RowLayers, weights: Floats) -> None:
+def add_outlines(context: PlotContext, rows: RowLayers, weights: Floats) -> None:
     """Without a hue, all rows are one group."""
-    scene, hue = sketch.scene, rows.hue
-    overlays = list(_overlays(sketch.options, scene.flat))
+    scene, hue = context.scene, rows.hue
+    overlays = list(_overlays(context.options, scene.flat))
     names = hue.names or ["the rows"]
-    dense = sketch.options.rows and len(rows.xy) > MOST_MARKERS
+    dense = context.options.rows and len(rows.xy) > MOST_MARKERS
     # The vast ellipse of a tiny group is cut off by the frame, so that it cannot dwarf the map.
     low, high = rows.xy.min(axis=0), rows.xy.max(axis=0)
-    centre, reach = (low + high) / 2, np.array([1, 1]) * (high - low)[: len(sketch.dims)].max() / 2
+    centre, reach = (low + high) / 2, np.array([1, 1]) * (high - low)[: len(context.dims)].max() / 2
     if scene.flat:
         reach[1] = np.inf
     for number, overlay in enumerate(overlays):
@@ -71,7 +71,7 @@ def add_outlines(sketch: Sketch, rows: RowLayers, weights: Floats) -> None:
             members = (hue.codes == code) & (weights > 0)
             if not members.any():
                 continue
-            shape = overlay.shape(rows.xy[members, : len(sketch.dims)], weights[members])
+            shape = overlay.shape(rows.xy[members, : len(context.dims)], weights[members])
             if shape is None:
                 lacking.append(name)
                 continue
@@ -102,5 +102,5 @@ def add_outlines(sketch: Sketch, rows: RowLayers, weights: Floats) -> None:
                 "Outlines", overlay.name, marker=None, dash=overlay.dash, fill=overlay.alpha
             )
             scene.keys.append(shade)
-    if not sketch.options.rows:
+    if not context.options.rows:
         scene.keys[:0] = hue.keys

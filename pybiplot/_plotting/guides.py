@@ -8,7 +8,7 @@ import pandas as pd
 
 from pybiplot._arrays import Floats
 from pybiplot._errors import DataError
-from pybiplot._plotting.plot_context import Sketch
+from pybiplot._plotting.plot_context import PlotContext
 from pybiplot._plotting.scene import Area, Key, Line, Markers
 from pybiplot._plotting.variables import VariableLayers
 from pybiplot._plotting.wording import plain, short
@@ -18,7 +18,7 @@ _MOST_KEYS = 20
 
 
 def add_areas(
-    sketch: Sketch,
+    context: PlotContext,
     section: str,
     names: Sequence[Any],
     shapes: Sequence[Floats],
@@ -29,56 +29,58 @@ def add_areas(
         if len(shape):
             group = f"{section}: {plain(name)}"
             area = Area(shape, role="region", color=color, group=group, alpha=0.16)
-            sketch.scene.layers.append(area)
+            context.scene.layers.append(area)
             if len(names) <= _MOST_KEYS:
                 key = Key(section, short(name), color, "square", size=11, alpha=0.3, group=group)
-                sketch.scene.keys.append(key)
+                context.scene.keys.append(key)
 
 
-def _one_row(sketch: Sketch, row_xy: Floats, index: pd.Index, option: str) -> tuple[int, Floats]:
-    label = getattr(sketch.options, option)
-    positions = sketch.positions(label, option, index)
+def _one_row(
+    context: PlotContext, row_xy: Floats, index: pd.Index, option: str
+) -> tuple[int, Floats]:
+    label = getattr(context.options, option)
+    positions = context.positions(label, option, index)
     if len(positions) != 1:
         raise DataError(f"{option} needs the label of one row, and {len(positions)} rows match.")
     place = row_xy[positions[0]]
     ring = Markers(place[None], role=option, color=_HIGHLIGHT, size=13, hollow=True)
-    sketch.scene.layers.append(ring)
+    context.scene.layers.append(ring)
     return int(positions[0]), place
 
 
-def _spokes(sketch: Sketch, place: Floats, ends: Floats, role: str) -> None:
+def _spokes(context: PlotContext, place: Floats, ends: Floats, role: str) -> None:
     path = np.concatenate([np.array([place, end, np.full(2, np.nan)]) for end in ends])
-    sketch.scene.layers += [
+    context.scene.layers += [
         Line(path, role=role, color=_HIGHLIGHT, width=0.9, dashed=True),
         Markers(ends, role=role, color=_HIGHLIGHT, size=4),
     ]
 
 
 def add_read_off(
-    sketch: Sketch, variables: VariableLayers, xy: Floats, index: pd.Index, what: str
+    context: PlotContext, variables: VariableLayers, xy: Floats, index: pd.Index, what: str
 ) -> None:
     """For one of the points at `xy`, which `index` labels. The caption says `what` is read."""
     if not variables.predictive:
         raise DataError(
             'read_off needs a straight predictive axis: a euclidean column and axes="predictive".'
         )
-    position, place = _one_row(sketch, xy, index, "read_off")
+    position, place = _one_row(context, xy, index, "read_off")
     directions = [variables.direction(path.variable) for path in variables.predictive]
     feet = np.array([direction * (direction @ place) for direction in directions])
-    if sketch.scene.flat:
-        feet[:, 1] = [sketch.lane(("variable", path.variable)) for path in variables.predictive]
-    _spokes(sketch, place, feet, "read_off")
-    sketch.scene.caption.append(f"Dashed red lines read off {what} {plain(index[position])}.")
+    if context.scene.flat:
+        feet[:, 1] = [context.lane(("variable", path.variable)) for path in variables.predictive]
+    _spokes(context, place, feet, "read_off")
+    context.scene.caption.append(f"Dashed red lines read off {what} {plain(index[position])}.")
 
 
-def add_vector_sum(sketch: Sketch, variables: VariableLayers, row_xy: Floats) -> None:
+def add_vector_sum(context: PlotContext, variables: VariableLayers, row_xy: Floats) -> None:
     if variables.straight:
         raise DataError('vector_sum needs the points of values: use axes="interpolative".')
-    position, place = _one_row(sketch, row_xy, sketch.row_index, "vector_sum")
-    paths = sketch.model.value_points(position)
+    position, place = _one_row(context, row_xy, context.row_index, "vector_sum")
+    paths = context.model.value_points(position)
     if not paths:
-        raise DataError(f"vector_sum does not apply to a {sketch.model.method} fit.")
+        raise DataError(f"vector_sum does not apply to a {context.model.method} fit.")
     ends = np.vstack([variables.drawn(path.variable, path.points) for path in paths])
-    _spokes(sketch, place, ends, "vector_sum")
-    name = plain(sketch.row_index[position])
-    sketch.scene.caption.append(f"Dashed red lines join row {name} to its values' points.")
+    _spokes(context, place, ends, "vector_sum")
+    name = plain(context.row_index[position])
+    context.scene.caption.append(f"Dashed red lines join row {name} to its values' points.")

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats, ratio
-from pybiplot._frames.columns.coding import Column, Scale
+from pybiplot._frames.columns.coding import Column, QuantityCoding
 from pybiplot._plotting.scene import NAME_TIER, TICK_TIER, Label, Scene, Ticks
 from pybiplot._plotting.wording import plain, short, tick_texts
 from pybiplot._results.model import Path
@@ -46,7 +46,7 @@ def add_ticks(scene: Scene, ticks: Path, along: Floats, color: str, side: int = 
 
 def finer_ticks(ticks: Path, ends: Floats, column: Column) -> Path:
     """Round values on the stretch of a straight axis between its low and its high end."""
-    assert isinstance(column.coding, Scale)
+    assert isinstance(column.coding, QuantityCoding)
     first, last = column.coding.encode(pd.Series(list(ticks.values[[0, -1]])))
     if last == first:  # integers too large for their labels to tell apart
         return ticks

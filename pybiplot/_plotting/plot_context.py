@@ -18,7 +18,7 @@ from pybiplot._results.fit import Fit
 from pybiplot._results.table_model import TableModel
 
 
-class Sketch:
+class PlotContext:
     def __init__(self, fit: Fit, options: PlotOptions) -> None:
         self.fit, self.model, self.options = fit, fit._model, options
         self.dims = check_dims(options.dims, self.model.n_components, most=2)

@@ -12,7 +12,7 @@ from scipy.ndimage import gaussian_filter
 from pybiplot._arrays import Floats, Integers
 from pybiplot._options import check_count
 from pybiplot._plotting import semantics
-from pybiplot._plotting.plot_context import Sketch, jitter
+from pybiplot._plotting.plot_context import PlotContext, jitter
 from pybiplot._plotting.scene import INK, MUTED, POINT_TIER, ROW_TIER, Image, Key, Label, Markers
 from pybiplot._plotting.semantics import Mapped
 from pybiplot._plotting.wording import plain, short
@@ -30,11 +30,13 @@ _NEW_DENSITY = "#cc3311"
 class RowLayers:
     """Rows at the given coordinates, with the plot's hue, style and size."""
 
-    def __init__(self, sketch: Sketch, coordinates: Floats, hue: Any, color: str = MUTED) -> None:
-        self.sketch, options, length = sketch, sketch.options, len(coordinates)
+    def __init__(
+        self, context: PlotContext, coordinates: Floats, hue: Any, color: str = MUTED
+    ) -> None:
+        self.context, options, length = context, context.options, len(coordinates)
 
         def lookup(spec: Any, option: str) -> pd.Series:
-            values = sketch.model.source.lookup(spec, option)
+            values = context.model.source.lookup(spec, option)
             return values.rename(option) if values.name is None else values
 
         self.hue = semantics.uniform(length, color)
@@ -52,23 +54,23 @@ class RowLayers:
         self.xy = self._places(coordinates)
 
     def _places(self, coordinates: Floats) -> Floats:
-        sketch = self.sketch
-        if not sketch.scene.flat:
-            return sketch.xy(coordinates, "rows")
+        context = self.context
+        if not context.scene.flat:
+            return context.xy(coordinates, "rows")
         names = self.hue.names or []
         if 0 < len(names) <= _MOST_LANES:
-            heights = np.array([sketch.lane(("group", name)) for name in names])[self.hue.codes]
+            heights = np.array([context.lane(("group", name)) for name in names])[self.hue.codes]
         else:
             self.breadth = 3 if len(coordinates) > _ONE_LANE else 1
             owners = (
                 ["rows"] if self.breadth == 1 else [("rows", "above"), "rows", ("rows", "below")]
             )
-            heights = np.full(len(coordinates), np.mean([sketch.lane(owner) for owner in owners]))
-        along = coordinates[:, sketch.dims[0]]
+            heights = np.full(len(coordinates), np.mean([context.lane(owner) for owner in owners]))
+        along = coordinates[:, context.dims[0]]
         return np.column_stack([along, heights + (self.breadth - 0.4) * jitter(along)])
 
     def add(self) -> None:
-        scene = self.sketch.scene
+        scene = self.context.scene
         self._add_labels()
         if len(self.xy) > MOST_MARKERS:
             scene.layers.append(_density(self.xy, self.hue))
@@ -77,10 +79,14 @@ class RowLayers:
             if self.style.keys or self.size.keys:
                 scene.caption.append("They are too many to show style or size.")
             return
-        passive = self.sketch.fit._part("rows").supplementary
-        passive = np.zeros(len(self.xy), dtype=bool) if passive is None else passive
+        supplementary = self.context.fit._part("rows").supplementary
+        supplementary = (
+            np.zeros(len(self.xy), dtype=bool) if supplementary is None else supplementary
+        )
         kinds = pd.DataFrame({"hue": self.hue.codes * self._keyed, "style": self.style.codes})
-        for (hue, style, hollow), rows in kinds.groupby(["hue", "style", passive]).indices.items():
+        for (hue, style, hollow), rows in kinds.groupby(
+            ["hue", "style", supplementary]
+        ).indices.items():
             markers = Markers(
                 self.xy[rows],
                 role="rows",
@@ -90,11 +96,11 @@ class RowLayers:
                 size=self.size.looks[self.size.codes[rows]],
                 hollow=bool(hollow),
                 alpha=float(np.interp(np.log10(len(self.xy)), [2, 4], [0.9, 0.45])),
-                hover=partial(row_hover, self.sketch.model.source.rows, rows),
+                hover=partial(row_hover, self.context.model.source.rows, rows),
             )
             scene.layers.append(markers)
         scene.keys += self._keys()
-        if passive.any():
+        if supplementary.any():
             scene.keys.append(Key("Rows", "supplementary", MUTED, hollow=True))
 
     @property
@@ -113,8 +119,8 @@ class RowLayers:
         return [*hue, *style, *self.size.keys]
 
     def _add_labels(self) -> None:
-        sketch, wanted = self.sketch, self.sketch.options.labels
-        index, total = sketch.row_index, len(self.xy)
+        context, wanted = self.context, self.context.options.labels
+        index, total = context.row_index, len(self.xy)
         if isinstance(wanted, np.bool_):
             wanted = bool(wanted)
         if wanted is None:
@@ -126,15 +132,15 @@ class RowLayers:
         if wanted is False:
             return
         if pd.api.types.is_list_like(wanted) or isinstance(wanted, str):
-            chosen, tier = sketch.positions(wanted, "labels"), POINT_TIER
+            chosen, tier = context.positions(wanted, "labels"), POINT_TIER
             total = len(chosen)
         else:
             most = MOST_LABELS if wanted is True else check_count("labels", wanted, least=0)
-            chosen, tier = np.argsort(-sketch.importance("rows"), kind="stable")[:most], ROW_TIER
+            chosen, tier = np.argsort(-context.importance("rows"), kind="stable")[:most], ROW_TIER
         chosen = chosen[:MOST_LABELS]
-        sketch.scene.unlabelled += total - len(chosen)
+        context.scene.unlabelled += total - len(chosen)
         sizes = self.size.looks[self.size.codes[chosen]]
-        sketch.scene.labels += [
+        context.scene.labels += [
             Label(
                 self.xy[row],
                 short(label),
@@ -163,8 +169,8 @@ def label_hover(labels: Sequence[Any]) -> Callable[[], list[list[str]]]:
     return lambda: [[plain(label)] for label in labels]
 
 
-def add_new_rows(sketch: Sketch, index: pd.Index, coordinates: Floats) -> None:
-    scene, xy = sketch.scene, sketch.xy(coordinates, "new")
+def add_new_rows(context: PlotContext, index: pd.Index, coordinates: Floats) -> None:
+    scene, xy = context.scene, context.xy(coordinates, "new")
     if len(xy) > MOST_MARKERS:
         shading = _density(xy, semantics.uniform(len(xy), _NEW_DENSITY), _NEW_DENSITY)
         scene.layers.append(replace(shading, role="new"))
@@ -174,7 +180,7 @@ def add_new_rows(sketch: Sketch, index: pd.Index, coordinates: Floats) -> None:
     size, hover = 11 if few else 5, label_hover(index)
     scene.layers.append(Markers(xy, role="new", group="new", marker="star", size=size, hover=hover))
     scene.keys.append(Key("Rows", "new", INK, "star", size=11, group="new"))
-    if few and sketch.options.labels is not False:
+    if few and context.options.labels is not False:
         scene.labels += [
             Label(place, short(label), tier=POINT_TIER, importance=np.inf, size=8, group="new")
             for place, label in zip(xy, index, strict=True)

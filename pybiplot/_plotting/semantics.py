@@ -9,7 +9,7 @@ import pandas as pd
 
 from pybiplot._arrays import Array, Floats, Integers
 from pybiplot._errors import DataError, listed
-from pybiplot._frames.columns.coding import Column, Scale
+from pybiplot._frames.columns.coding import Column, QuantityCoding
 from pybiplot._frames.columns.levels import with_missing_level
 from pybiplot._frames.columns.read import read_column
 from pybiplot._plotting.scene import MARKERS, MUTED, Key
@@ -85,7 +85,7 @@ def group_colors(levels: list[Any], palette: Any, last_is_missing: bool = False)
 
 def _fractions(column: Column) -> tuple[Floats, Floats, list[str]]:
     """Values from 0 to 1; and the same for some round values, with their text."""
-    assert isinstance(column.coding, Scale)
+    assert isinstance(column.coding, QuantityCoding)
     low, high = column.extent
     ticks = column.coding.ticks(low, high)
     span = (high - low) or 1.0

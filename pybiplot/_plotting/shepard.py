@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from pybiplot._engine.mds import Scaling
+from pybiplot._engine.mds import StressMap
 from pybiplot._plotting import static
 from pybiplot._plotting.charts import BLUE, RED, plain_frame
 from pybiplot._results.shepard import shepard_arrays, stress_name
@@ -11,9 +11,9 @@ from pybiplot._results.shepard import shepard_arrays, stress_name
 _MOST_PAIRS = 20_000
 
 
-def draw_shepard(scaling: Scaling, ax: Axes | None) -> Axes:
+def draw_shepard(mds: StressMap, ax: Axes | None) -> Axes:
     ax = static.given(ax) or static.new_axes(5.6, 4.4)
-    given, distances, disparities = shepard_arrays(scaling)
+    given, distances, disparities = shepard_arrays(mds)
     count, pairs = len(given), "Pairs of rows"
     shown = np.arange(count)
     if count > _MOST_PAIRS:
@@ -22,10 +22,10 @@ def draw_shepard(scaling: Scaling, ax: Axes | None) -> Axes:
     size, alpha = (np.interp(np.log10(len(shown)), [2, 4.3], e) for e in ([16, 3], [0.7, 0.2]))
     ax.scatter(given[shown], distances[shown], size, BLUE, alpha=alpha, linewidths=0, label=pairs)
     order = shown[np.lexsort((disparities[shown], given[shown]))]
-    line = "Monotone regression" if scaling.method == "nonmetric" else "Perfect fit"
+    line = "Monotone regression" if mds.method == "nonmetric" else "Perfect fit"
     ax.plot(given[order], disparities[order], color=RED, linewidth=1.4, label=line)
     ax.set(xlabel="Dissimilarity", ylabel="Distance on the map")
-    title = f"{stress_name(scaling)}: {scaling.stress:.4f}"
+    title = f"{stress_name(mds)}: {mds.stress:.4f}"
     ax.legend(
         title=title,
         loc="upper left",

@@ -12,7 +12,7 @@ from pybiplot._errors import joined
 from pybiplot._frames.intake import known_names
 from pybiplot._plotting.levels import add_levels
 from pybiplot._plotting.marks import add_name, add_ticks, finer_ticks, last_within, tangents
-from pybiplot._plotting.plot_context import Sketch
+from pybiplot._plotting.plot_context import PlotContext
 from pybiplot._plotting.rows import RowLayers
 from pybiplot._plotting.scene import INK, Line
 from pybiplot._plotting.wording import plain
@@ -27,17 +27,17 @@ _MOST_AXES, _MOST_ARROWS = 10, 40
 
 
 class VariableLayers:
-    def __init__(self, sketch: Sketch, colored: bool) -> None:
+    def __init__(self, context: PlotContext, colored: bool) -> None:
         """Variables are `colored` unless colour already says something about the rows."""
-        self.sketch, self.scene, self.model = sketch, sketch.scene, sketch.model
-        options, model = sketch.options, sketch.model
-        self.levels = sketch.fit._part("levels")
-        self._ticks = {p.variable: p for p in model.axes("interpolative", sketch.dims)}
+        self.context, self.scene, self.model = context, context.scene, context.model
+        options, model = context.options, context.model
+        self.levels = context.fit._part("levels")
+        self._ticks = {p.variable: p for p in model.axes("interpolative", context.dims)}
         categorical = list(dict.fromkeys(self.levels.keys["variable"]))
         numeric = list(self._ticks)
         self.mode = options.axes
         if self.mode == "auto":
-            all_straight = model.straight >= {*numeric, *categorical} - model.passive
+            all_straight = model.straight >= {*numeric, *categorical} - model.supplementary
             self.mode = "predictive" if all_straight else "interpolative"
             if all_straight and len(numeric) > _MOST_AXES and options.variables is None:
                 self.mode = "arrows"
@@ -63,7 +63,7 @@ class VariableLayers:
         elif not colored and (len(self.curved) > 1 or any(map(self._side, self.straight))):
             self.color |= dict(zip(numeric, cycle(_TINTS)))
         # Supplementary points are in no row's sum, so on their own they gain nothing by a stretch.
-        summands = {*self.curved, *categorical} - model.passive
+        summands = {*self.curved, *categorical} - model.supplementary
         self.stretch = options.stretch or float(model.summed if summands else 1)
         self._rows: RowLayers | None = None
         self._cut: dict[Hashable, Floats] = {}
@@ -91,8 +91,8 @@ class VariableLayers:
         most = _MOST_ARROWS if self.mode == "arrows" else _MOST_AXES
         if len(names) <= most:
             return names
-        part = self.sketch.fit._part("variables")
-        cos2 = self.sketch.fit._measures("variables").cos2[:, self.sketch.dims].sum(axis=1)
+        part = self.context.fit._part("variables")
+        cos2 = self.context.fit._measures("variables").cos2[:, self.context.dims].sum(axis=1)
         quality = dict(zip(part.keys, cos2, strict=True))
         best = set(sorted(names, key=lambda name: -quality.get(name, 0.0))[:most])
         self.scene.caption.append(
@@ -104,15 +104,15 @@ class VariableLayers:
     def shifts(self) -> dict[Hashable, Floats]:
         """What makes drawn trajectories meet. The active ones' shifts cancel, so rows stay at
         the centroids of their points."""
-        means = self.model.mean_points() if self.sketch.options.concurrent else {}
-        active = [point for name, point in means.items() if name not in self.model.passive]
+        means = self.model.mean_points() if self.context.options.concurrent else {}
+        active = [point for name, point in means.items() if name not in self.model.supplementary]
         return {name: np.mean(active, axis=0) - point for name, point in means.items() if active}
 
     def drawn(self, name: Hashable, points: Floats, chosen: bool = False) -> Floats:
         """Where a variable's points are drawn."""
         shift = self.shifts.get(name, np.zeros(self.model.n_components))
-        moved = points + (shift[self.sketch.dims] if chosen else shift)
-        return self.sketch.xy(self.stretch * moved, ("variable", name), chosen)
+        moved = points + (shift[self.context.dims] if chosen else shift)
+        return self.context.xy(self.stretch * moved, ("variable", name), chosen)
 
     def add_points(self) -> None:
         """Whatever the frame has to enclose."""
@@ -126,14 +126,18 @@ class VariableLayers:
             self._add_arrows()
         elif self.scene.flat:
             for name in self.straight:
-                origin = self.sketch.xy(np.zeros((1, 1)), ("variable", name), chosen=True)
+                origin = self.context.xy(np.zeros((1, 1)), ("variable", name), chosen=True)
                 self.scene.layers.append(Line(origin, role="lane"))
         if (self.curved or self.categorical) and (rule := self._sum_rule()):
             self.scene.caption.append(rule)
 
     def _sum_rule(self) -> str:
         count = self.model.summed
-        if count == 1 or self.straight or self.model.passive >= {*self.curved, *self.categorical}:
+        if (
+            count == 1
+            or self.straight
+            or self.model.supplementary >= {*self.curved, *self.categorical}
+        ):
             kinds = ["level points"] * bool(self.categorical) + ["trajectories"] * bool(self.curved)
             stated = f"{' and '.join(kinds).capitalize()} are stretched {self.stretch:g} times."
             return "" if self.stretch == 1 else stated
@@ -144,10 +148,16 @@ class VariableLayers:
 
     def _add_trajectory(self, path: Path) -> None:
         name, xy = path.variable, self.drawn(path.variable, path.points)
-        color, group, passive = self.color[name], plain(name), name in self.model.passive
+        color, group, supplementary = (
+            self.color[name],
+            plain(name),
+            name in self.model.supplementary,
+        )
         whole = np.linalg.norm(xy, axis=1).max() <= self._farthest
         self.scene.layers.append(
-            Line(xy, role="trajectory", color=color, group=group, dashed=passive, framing=whole)
+            Line(
+                xy, role="trajectory", color=color, group=group, dashed=supplementary, framing=whole
+            )
         )
         ticks = self._ticks[name]
         places = self.drawn(name, ticks.points, chosen=True)
@@ -160,10 +170,13 @@ class VariableLayers:
     @cached_property
     def _farthest(self) -> float:
         """A trajectory that goes beyond would squeeze the rows and levels into a corner."""
-        if self.scene.flat or not self.categorical or self.sketch.options.stretch:
+        if self.scene.flat or not self.categorical or self.context.options.stretch:
             return np.inf
-        dims = self.sketch.dims
-        points = [self.sketch.fit._part("rows").coordinates, self.stretch * self.levels.coordinates]
+        dims = self.context.dims
+        points = [
+            self.context.fit._part("rows").coordinates,
+            self.stretch * self.levels.coordinates,
+        ]
         return 2.5 * max(np.linalg.norm(each[:, dims], axis=1).max() for each in points)
 
     def _name_cut_trajectories(self) -> None:
@@ -179,7 +192,7 @@ class VariableLayers:
 
     def _add_levels(self) -> None:
         add_levels(
-            self.sketch,
+            self.context,
             {name: self.color[name] for name in self.categorical},
             lambda name, numbers: self.drawn(name, self.levels.coordinates[numbers]),
             self._rows,
@@ -187,15 +200,15 @@ class VariableLayers:
 
     def _add_arrows(self) -> None:
         arrows = self.model.arrows()
-        tips = np.array([arrows[name][self.sketch.dims] for name in self.straight])
-        stretch = self.sketch.options.stretch
+        tips = np.array([arrows[name][self.context.dims] for name in self.straight])
+        stretch = self.context.options.stretch
         if stretch is None:
-            rows = self.sketch.fit._part("rows").coordinates[:, self.sketch.dims]
+            rows = self.context.fit._part("rows").coordinates[:, self.context.dims]
             reach = np.quantile(np.linalg.norm(rows, axis=1), 0.98)
             stretch = float(f"{ratio(reach, np.linalg.norm(tips, axis=1).max()) or 1.0:.2g}")
         for name, tip in zip(self.straight, stretch * tips, strict=True):
-            xy = self.sketch.xy(np.array([0 * tip, tip]), ("variable", name), chosen=True)
-            color, passive = self.color[name], name in self.model.passive
+            xy = self.context.xy(np.array([0 * tip, tip]), ("variable", name), chosen=True)
+            color, supplementary = self.color[name], name in self.model.supplementary
             self.scene.layers.append(
                 Line(
                     xy,
@@ -203,7 +216,7 @@ class VariableLayers:
                     color=color,
                     group=plain(name),
                     arrow=True,
-                    dashed=passive,
+                    dashed=supplementary,
                     width=1.0,
                 )
             )
@@ -217,12 +230,12 @@ class VariableLayers:
         """The ticks of the straight axes that cross the frame."""
         if self.mode != "predictive":
             return []
-        paths = self.model.axes("predictive", self.sketch.dims)
+        paths = self.model.axes("predictive", self.context.dims)
         return [path for path in paths if path.variable in self.straight and len(path.values)]
 
     def direction(self, name: Hashable) -> Floats:
         """Of a straight predictive axis, as a unit vector in the scene."""
-        arrow = np.append(self._arrows[name][self.sketch.dims], 0.0)[:2]
+        arrow = np.append(self._arrows[name][self.context.dims], 0.0)[:2]
         return arrow / np.linalg.norm(arrow)
 
     @cached_property
@@ -231,8 +244,8 @@ class VariableLayers:
 
     def _within_frame(self, path: Path, ends: Floats) -> Path:
         """An axis's ticks in the scene; finer ones if the frame would hold too few to read."""
-        name, table = path.variable, self.sketch.table
-        ticks = replace(path, points=self.sketch.xy(path.points, ("variable", name), chosen=True))
+        name, table = path.variable, self.context.table
+        ticks = replace(path, points=self.context.xy(path.points, ("variable", name), chosen=True))
         if table is not None and self.scene.inside(ticks.points).sum() < 2 <= len(ticks.points):
             ticks = finer_ticks(ticks, ends, table.column(name))
         seen = self.scene.inside(ticks.points)
@@ -244,11 +257,18 @@ class VariableLayers:
         for path in self.predictive:
             name, direction = path.variable, self.direction(path.variable)
             owner = ("variable", name)
-            ends = self.scene.crossing(self.sketch.xy(0 * path.points, owner, True)[0], direction)
+            ends = self.scene.crossing(self.context.xy(0 * path.points, owner, True)[0], direction)
             assert ends is not None  # the frame encloses the origin
-            color, passive = self.color[name], name in self.model.passive
+            color, supplementary = self.color[name], name in self.model.supplementary
             self.scene.layers.append(
-                Line(ends, role="axis", color=color, group=plain(name), width=0.7, dashed=passive)
+                Line(
+                    ends,
+                    role="axis",
+                    color=color,
+                    group=plain(name),
+                    width=0.7,
+                    dashed=supplementary,
+                )
             )
             ticks = self._within_frame(path, ends)
             along = np.tile(direction, (len(ticks.points), 1))

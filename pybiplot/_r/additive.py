@@ -29,7 +29,7 @@ def described_columns(model: Any, frame: pd.DataFrame) -> dict[str, dict[str, An
             "metric": kernel.name,
             "scale": plan.scale_rule(name) or 1.0,
             "weight": share * plan.weight_rule(name),
-            "active": name not in model.passive,
+            "active": name not in model.supplementary,
             "categorical": not kernel.column.is_quantity,
         }
     return columns

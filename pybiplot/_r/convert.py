@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pybiplot._frames.columns.coding import Scale
+from pybiplot._frames.columns.coding import QuantityCoding
 from pybiplot._frames.columns.levels import LevelCoding
 from pybiplot._frames.columns.read import read_column
 
@@ -71,7 +71,7 @@ def _labelled(rinterface: Any, value: Labelled) -> Any:
 
 def _column(rinterface: Any, series: pd.Series) -> Any:
     column = read_column(series)
-    if isinstance(column.coding, Scale):
+    if isinstance(column.coding, QuantityCoding):
         return to_r_value(rinterface, column.values)
     assert isinstance(column.coding, LevelCoding)
     ordered = column.kind == "ordered"

@@ -8,7 +8,7 @@ import pandas as pd
 
 from pybiplot._arrays import Floats
 from pybiplot._errors import DataError, listed
-from pybiplot._frames.columns.coding import Column, Scale
+from pybiplot._frames.columns.coding import Column, QuantityCoding
 from pybiplot._frames.columns.levels import LevelCoding
 from pybiplot._frames.columns.read import read_column
 from pybiplot._frames.intake import as_frame
@@ -44,7 +44,7 @@ def as_numbers(frame: pd.DataFrame, columns: Iterable[Column]) -> dict[str, Floa
     numbers = {}
     for place, fitted in enumerate(columns, start=1):
         column = read_column(frame[fitted.name], "numbers" if fitted.is_quantity else "levels")
-        if isinstance(column.coding, Scale):
+        if isinstance(column.coding, QuantityCoding):
             numbers[f"V{place:05}"] = column.values
             continue
         assert isinstance(column.coding, LevelCoding)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from pybiplot._arrays import Floats
-from pybiplot._engine.mds import Scaling
+from pybiplot._engine.mds import StressMap
 from pybiplot._errors import DataError
 from pybiplot._r.compare import Answer, Comparison
 from pybiplot._r.pco import labelled_rows
@@ -19,35 +19,35 @@ _PACKAGES = {"nonmetric": ("vegan",), "metric": (), "sammon": ("MASS",)}
 
 
 def packages(fit: Any) -> tuple[str, ...]:
-    return _PACKAGES[fit._model.scaling.method]
+    return _PACKAGES[fit._model.mds.method]
 
 
-def _refuse_weights(scaling: Scaling) -> None:
-    if np.ptp(scaling.weights):
+def _refuse_weights(mds: StressMap) -> None:
+    if np.ptp(mds.weights):
         raise DataError(
             "R has no counterpart of scaling with row weights. Repeat the rows instead."
         )
 
 
-def ask_stress(scaling: Scaling, matrix: Floats) -> Answer:
-    _refuse_weights(scaling)
-    return call(SCRIPT, "refit", matrix, scaling.coordinates, scaling.method)
+def ask_stress(mds: StressMap, matrix: Floats) -> Answer:
+    _refuse_weights(mds)
+    return call(SCRIPT, "refit", matrix, mds.coordinates, mds.method)
 
 
 def compare(fit: Any, answer: Answer) -> Iterator[Comparison]:
     """Searches end in different local minima, so the stress has only to be as low as R's."""
-    scaling = fit._model.scaling
-    reference, best = _REFERENCES[scaling.method], float(np.squeeze(answer["best"]))
-    excess = max(0.0, scaling.stress - best) / max(best, 1e-4)
+    mds = fit._model.mds
+    reference, best = _REFERENCES[mds.method], float(np.squeeze(answer["best"]))
+    excess = max(0.0, mds.stress - best) / max(best, 1e-4)
     yield Comparison("stress above R's, as a fraction", reference, excess, 0.0, 0.01)
-    yield Comparison("stress of this map", reference, scaling.stress, answer["ours"])
+    yield Comparison("stress of this map", reference, mds.stress, answer["ours"])
 
 
 def to_r(fit: Any) -> Any:
-    scaling, points = fit._model.scaling, labelled_rows(fit, "MDS")
-    _refuse_weights(scaling)
-    if len(points.values) != len(scaling.weights):
+    mds, points = fit._model.mds, labelled_rows(fit, "MDS")
+    _refuse_weights(mds)
+    if len(points.values) != len(mds.weights):
         raise DataError("R has no class for a scaling with rows of weight 0. Leave them out.")
     package_versions(packages(fit))
-    given = (scaling.dissimilarities, points, scaling.stress, scaling.method)
+    given = (mds.dissimilarities, points, mds.stress, mds.method)
     return call_native(SCRIPT, "as_native", *given)

@@ -30,7 +30,7 @@ class AdditiveModel(TableModel):
         self.table, self.solved = table, solved
         placed = {p.term.name: p for p in (*solved.active, *solved.supplementary)}
         self.placed = {name: placed[name] for name in table.source.frame.columns if name in placed}
-        self.passive = frozenset(placement.term.name for placement in solved.supplementary)
+        self.supplementary = frozenset(placement.term.name for placement in solved.supplementary)
         self.summed = len(solved.active)
         self.straight = frozenset(name for name, p in placed.items() if p.term.kernel.linear)
         self.ordered = frozenset(
@@ -65,7 +65,7 @@ class AdditiveModel(TableModel):
             scatter = weighted @ self.solved.scores.T
             sums = {name: p.term.kernel.collect(weighted) for name, p in self.placed.items()}
         return {
-            name: column_fit(placement, sums[name], scatter, name in self.passive)
+            name: column_fit(placement, sums[name], scatter, name in self.supplementary)
             for name, placement in self.placed.items()
         }
 
@@ -74,14 +74,16 @@ class AdditiveModel(TableModel):
             return self._rows
         if name == "variables":
             inertias = np.array([fit.inertia for fit in self.column_fits.values()])
-            flags = np.array([variable in self.passive for variable in self.placed])
+            flags = np.array([variable in self.supplementary for variable in self.placed])
             keys = label_index(self.placed)
             return Part(keys, inertias, flags)
         categories = self._of_kind(quantity=False)
         if name != "levels" or not categories:
             return None
         groups, points = zip(*map(level_table, categories), strict=True)
-        flags = np.repeat([group[0] in self.passive for group in groups], list(map(len, points)))
+        flags = np.repeat(
+            [group[0] in self.supplementary for group in groups], list(map(len, points))
+        )
         return Part(frames.level_keys(groups), np.concatenate(points), flags)
 
     @property
@@ -114,23 +116,23 @@ class AdditiveModel(TableModel):
     def variable(self, name: Hashable, dtype: str) -> Variable:
         if name not in self.placed:
             return Variable(name, dtype, self.table.left_out[name])
-        term, passive = self.placed[name].term, name in self.passive
+        term, supplementary = self.placed[name].term, name in self.supplementary
         return Variable(
             name,
             dtype,
-            f"supplementary; {term.reason}" if passive else term.reason,
+            f"supplementary; {term.reason}" if supplementary else term.reason,
             metric=term.kernel.name,
             scale=term.kernel.scale,
             weight=term.weight,
-            inertia=0.0 if passive else term.inertia,
+            inertia=0.0 if supplementary else term.inertia,
             predictivity=self.column_fits[name].predictivity,
         )
 
     def place_rows(self, rows: NewRows) -> Floats:
         return self._place(rows.values)
 
-    def read(self, places: Floats, index: pd.Index) -> pd.DataFrame:
-        values = in_parallel(lambda p: p.read(places), self.placed.values(), len(places))
+    def predict(self, places: Floats, index: pd.Index) -> pd.DataFrame:
+        values = in_parallel(lambda p: p.predict(places), self.placed.values(), len(places))
         return self.table.decode(dict(zip(self.placed, values, strict=True)), index)
 
     def trajectories(self) -> list[Path]:

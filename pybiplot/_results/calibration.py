@@ -4,13 +4,13 @@ import numpy as np
 
 from pybiplot._arrays import Floats, ratio
 from pybiplot._engine.additive import Placement
-from pybiplot._frames.columns.coding import Scale
+from pybiplot._frames.columns.coding import QuantityCoding
 from pybiplot._results.model import Path
 
 
 def ticks_of(placement: Placement, kind: str, dims: list[int]) -> Path:
     column = placement.column
-    assert isinstance(column.coding, Scale)
+    assert isinstance(column.coding, QuantityCoding)
     values = column.coding.ticks(*column.extent)
     if kind == "interpolative":
         points = placement.points(values)[dims]

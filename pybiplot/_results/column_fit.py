@@ -22,7 +22,9 @@ class ColumnFit:
     predictivity: float
 
 
-def column_fit(placement: Placement, sums: Floats, scatter: Floats, passive: bool) -> ColumnFit:
+def column_fit(
+    placement: Placement, sums: Floats, scatter: Floats, supplementary: bool
+) -> ColumnFit:
     """`sums` are the kernel's sums of weights × scores, and `scatter` the scores' cross-products.
 
     On principal axes the contribution is u'Bₖu / λ and the predictivity Σ u'Bₖu / trace Bₖ. The
@@ -36,7 +38,7 @@ def column_fit(placement: Placement, sums: Floats, scatter: Floats, passive: boo
         score_sums=sums,
         inertia=inertia,
         cos2=ratio(inertia, term.inertia),
-        contribution=(0.0 if passive else term.weight) * own.diagonal(),
+        contribution=(0.0 if supplementary else term.weight) * own.diagonal(),
         predictivity=float(ratio(explained, kernel.inertia)),
     )
 

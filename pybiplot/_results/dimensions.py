@@ -28,7 +28,7 @@ def check_dims(dims: Any, n_components: int, most: int | None = None) -> list[in
     return [dim - 1 for dim in chosen]
 
 
-def read_places(points: Any, n_components: int) -> tuple[Floats, pd.Index]:
+def read_points(points: Any, n_components: int) -> tuple[Floats, pd.Index]:
     """Map points and their labels, from a frame like `rows`, an array, or one point."""
     names = dim_names(n_components)
     if isinstance(points, pd.Series):

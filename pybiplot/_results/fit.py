@@ -12,7 +12,7 @@ from pybiplot._frames.dask.partitions import is_dask
 from pybiplot._frames.intake import as_frame
 from pybiplot._options import check_choice, lists_its_options
 from pybiplot._results import frames, lazy, summary
-from pybiplot._results.dimensions import check_dims, read_places
+from pybiplot._results.dimensions import check_dims, read_points
 from pybiplot._results.model import Measures, Model, Part
 
 
@@ -236,8 +236,8 @@ class Fit:
             return lazy.for_each_partition(points, self._local().inverse_transform)
         if points is None:
             rows = self._part("rows")
-            return self._model.read(rows.coordinates, rows.keys.copy())
-        return self._model.read(*read_places(points, self._model.n_components))
+            return self._model.predict(rows.coordinates, rows.keys.copy())
+        return self._model.predict(*read_points(points, self._model.n_components))
 
     @lists_its_options
     def augment(self, data: Any, *, unseen: str = "raise") -> pd.DataFrame:

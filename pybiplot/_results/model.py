@@ -10,7 +10,7 @@ import pandas as pd
 
 from pybiplot._arrays import Array, Floats, Mask, ratio
 from pybiplot._engine.eigen import Spectrum
-from pybiplot._engine.mds import Scaling
+from pybiplot._engine.mds import StressMap
 from pybiplot._errors import DataError, Notes, quoted
 from pybiplot._frames.source import RowSource
 
@@ -84,14 +84,14 @@ class Model(ABC):
     title: str  # the method in words
     parts: ClassVar[tuple[str, ...]] = ("rows", "columns", "levels", "variables")
 
-    scaling: Scaling | None = None  # of a map that minimises stress
+    mds: StressMap | None = None  # of a map that minimises stress
 
     how_to_read: str | None = None  # where the table of methods does not describe this variant
 
     # How variables are drawn.
     summed = 1  # a row is the sum of this many points; plots stretch them by this number
     straight: frozenset[Hashable] = frozenset()  # variables whose axes are straight lines
-    passive: frozenset[Hashable] = frozenset()  # supplementary variables
+    supplementary: frozenset[Hashable] = frozenset()  # supplementary variables
     ordered: frozenset[Hashable] = frozenset()  # variables whose levels have an order
 
     def __init__(self, spectrum: Spectrum, source: RowSource, notes: Notes, n_columns: int) -> None:
@@ -105,7 +105,7 @@ class Model(ABC):
     @property
     def has_shares(self) -> bool:
         """Whether a dimension's share of the inertia means anything on its own."""
-        return self.scaling is None
+        return self.mds is None
 
     def dimension_title(self, dim: int) -> str:
         """What a plot calls a dimension, which counts from 0."""
@@ -132,7 +132,7 @@ class Model(ABC):
         """Whether `frame` holds what `transform` needs. If not, `augment` goes by row labels."""
         return False
 
-    def read(self, places: Floats, index: pd.Index) -> pd.DataFrame:
+    def predict(self, places: Floats, index: pd.Index) -> pd.DataFrame:
         """The original columns at some places on the map."""
         return pd.DataFrame(index=index)
 

@@ -13,7 +13,7 @@ from pybiplot._arrays import Array, Floats, ratio
 from pybiplot._engine.eigen import Spectrum
 from pybiplot._engine.pseudo_samples import PseudoSamples
 from pybiplot._errors import Notes, warn
-from pybiplot._frames.columns.coding import Column, Scale
+from pybiplot._frames.columns.coding import Column, QuantityCoding
 from pybiplot._frames.intake import label_index
 from pybiplot._frames.table import NewRows, Table
 from pybiplot._metrics.rows.distance import RowDistance
@@ -44,7 +44,7 @@ class PseudoSampleModel(TableModel):
         columns = {column.name: column for column in (*table.active, *table.supplementary)}
         self.columns = {name: columns[name] for name in table.source.frame if name in columns}
         self.positions = {column.name: place for place, column in enumerate(table.active)}
-        self.passive = frozenset(column.name for column in table.supplementary)
+        self.supplementary = frozenset(column.name for column in table.supplementary)
         self.ordered = frozenset(name for name, c in columns.items() if c.kind == "ordered")
         self.samples = PseudoSamples(distance, self.place, self.n_components)
 
@@ -89,7 +89,7 @@ class PseudoSampleModel(TableModel):
 
     def _knots(self, column: Column) -> Array:
         distinct = np.unique(column.values[~column.missing])
-        if not isinstance(column.coding, Scale):
+        if not isinstance(column.coding, QuantityCoding):
             return distinct
         if len(distinct) > _MOST_KNOTS:
             ranks = np.linspace(0, len(distinct) - 1, _MOST_KNOTS).round().astype(int)
@@ -97,7 +97,7 @@ class PseudoSampleModel(TableModel):
         return np.union1d(distinct, self._ticks(column))
 
     def _ticks(self, column: Column) -> Array:
-        assert isinstance(column.coding, Scale)
+        assert isinstance(column.coding, QuantityCoding)
         if isinstance(self.distance, Presences) and column.name in self.positions:
             return np.unique(column.extent)
         return column.coding.ticks(*column.extent)
@@ -153,13 +153,15 @@ class PseudoSampleModel(TableModel):
         paths = self._paths([(column, self._knots(column)) for column in columns])
         pairs = zip(columns, paths, strict=True)
         groups = [(c.name, path.values, self._level_sums(c)[0]) for c, path in pairs]
-        flags = np.array([path.variable in self.passive for path in paths for _ in path.values])
+        flags = np.array(
+            [path.variable in self.supplementary for path in paths for _ in path.values]
+        )
         return Part(frames.level_keys(groups), np.vstack([path.points for path in paths]), flags)
 
     def part(self, name: str) -> Part | None:
         if name == "variables":
             keys = label_index(self.r_squared)
-            flags = np.array([variable in self.passive for variable in self.r_squared])
+            flags = np.array([variable in self.supplementary for variable in self.r_squared])
             return Part(keys, np.array(list(self.r_squared.values())), flags)
         return self.rows if name == "rows" else self._levels if name == "levels" else None
 
@@ -182,7 +184,7 @@ class PseudoSampleModel(TableModel):
         if name not in self.r_squared:
             return Variable(name, dtype, self.table.left_out[name])
         shown = min(1.0, float(self.r_squared[name].sum()))
-        if name in self.passive:
+        if name in self.supplementary:
             return Variable(name, dtype, "supplementary", predictivity=shown)
         reason, metric = "part of a whole-row distance", self.distance.name
         return Variable(name, dtype, reason, metric, weight=1.0, predictivity=shown)

@@ -37,11 +37,13 @@ class RegressedModel(PseudoSampleModel):
         """The dimensions are centred and uncorrelated, so each has a slope of its own."""
         table, scores = self.table, self.fitted.T
         duals = scores * table.weights / self.spectrum.kept[:, None]
-        active, passive = (
+        active, supplementary = (
             place_terms([self.plain_term(column) for column in columns], duals)
             for columns in (table.active, table.supplementary)
         )
-        return AdditiveModel(table, AdditiveMap(self.spectrum, active, passive, scores), Notes())
+        return AdditiveModel(
+            table, AdditiveMap(self.spectrum, active, supplementary, scores), Notes()
+        )
 
     def regressed(self) -> Self:
         """The same model for a plot of straight axes, which needs no numbers' pseudo-samples."""
@@ -49,8 +51,8 @@ class RegressedModel(PseudoSampleModel):
         view._regressed, view.straight = True, self.reading.straight
         return view
 
-    def read(self, places: Floats, index: pd.Index) -> pd.DataFrame:
-        return self.reading.read(places, index)
+    def predict(self, places: Floats, index: pd.Index) -> pd.DataFrame:
+        return self.reading.predict(places, index)
 
     def trajectories(self) -> list[Path]:
         return [] if self._regressed else super().trajectories()

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats
-from pybiplot._engine.mds import Scaling
+from pybiplot._engine.mds import StressMap
 from pybiplot._engine.stress import Stress
 from pybiplot._errors import counted
 from pybiplot._results.model import Measures, mass_measures
@@ -15,23 +15,23 @@ TITLES = {"nonmetric": "Non-metric scaling", "metric": "Metric scaling", "sammon
 SHEPARD_COLUMNS = ["first", "second", "dissimilarity", "distance", "disparity"]
 
 
-def stress_name(scaling: Scaling) -> str:
-    return "Sammon's stress" if scaling.method == "sammon" else "Kruskal's stress-1"
+def stress_name(mds: StressMap) -> str:
+    return "Sammon's stress" if mds.method == "sammon" else "Kruskal's stress-1"
 
 
-def stress_glance(scaling: Scaling) -> dict[str, Any]:
+def stress_glance(mds: StressMap) -> dict[str, Any]:
     return {
-        "criterion": scaling.method,
-        "stress": scaling.stress,
-        "n_starts": len(scaling.stresses),
+        "criterion": mds.method,
+        "stress": mds.stress,
+        "n_starts": len(mds.stresses),
     }
 
 
-def stress_remark(scaling: Scaling) -> str:
-    reached = int((scaling.stresses <= 1.001 * scaling.stress + 1e-6).sum())
+def stress_remark(mds: StressMap) -> str:
+    reached = int((mds.stresses <= 1.001 * mds.stress + 1e-6).sum())
     return (
-        f"{stress_name(scaling)} is {scaling.stress:.4f}, reached from {reached} of "
-        f"{counted(len(scaling.stresses), 'start')}. Judge the map by it: the eigenvalues are only "
+        f"{stress_name(mds)} is {mds.stress:.4f}, reached from {reached} of "
+        f"{counted(len(mds.stresses), 'start')}. Judge the map by it: the eigenvalues are only "
         "the inertias along the map's principal axes."
     )
 
@@ -41,17 +41,17 @@ def scaled_measures(coordinates: Floats, weights: Floats, kept: Floats) -> Measu
     return mass_measures(coordinates, weights, (coordinates**2).sum(axis=1), kept)
 
 
-def shepard_arrays(scaling: Scaling) -> tuple[Floats, Floats, Floats]:
+def shepard_arrays(mds: StressMap) -> tuple[Floats, Floats, Floats]:
     """Each pair's dissimilarity, distance on the map and disparity, in condensed order."""
     from scipy.spatial.distance import pdist
 
-    stress = Stress(scaling.method, scaling.dissimilarities, scaling.weights)
-    distances = pdist(scaling.coordinates)
+    stress = Stress(mds.method, mds.dissimilarities, mds.weights)
+    distances = pdist(mds.coordinates)
     return stress.given, distances, stress.disparities(distances)
 
 
-def shepard_frame(scaling: Scaling, labels: pd.Index) -> pd.DataFrame:
-    given, distances, disparities = shepard_arrays(scaling)
+def shepard_frame(mds: StressMap, labels: pd.Index) -> pd.DataFrame:
+    given, distances, disparities = shepard_arrays(mds)
     order = np.lexsort((distances, given))
     first, second = np.triu_indices(len(labels), 1)
     columns = [labels.to_flat_index().take(rows[order]) for rows in (first, second)]

@@ -56,8 +56,8 @@ def account(model: Model, most_rows: int | None = _MOST_ROWS) -> Account:
     if model.n_columns:
         size += f" and {counted(model.n_columns, 'column')}"
     quality = f"{eigenvalues['cumulative'].iloc[-1]:.1%} of the inertia"
-    if model.scaling:
-        quality = f"stress {model.scaling.stress:.3f}"
+    if model.mds:
+        quality = f"stress {model.mds.stress:.3f}"
     headline = f"{model.title} of {size}: {quality} in {counted(model.n_components, 'dimension')}"
     tables = {"eigenvalues": eigenvalues}
     if len(variables):

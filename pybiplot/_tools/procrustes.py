@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats
-from pybiplot._engine.procrustes import Superposition, superimpose
+from pybiplot._engine.procrustes import ProcrustesTransform, fit_procrustes
 from pybiplot._errors import DataError, counted, listed
 from pybiplot._frames.intake import as_frame
 from pybiplot._options import check_choice, lists_its_options
 from pybiplot._results import frames
-from pybiplot._results.dimensions import read_places
+from pybiplot._results.dimensions import read_points
 from pybiplot._results.fit import Fit
 
 
@@ -67,7 +67,7 @@ def procrustes(a: Any, b: Any, *, scale: bool = True, symmetric: bool = False) -
         centre = moving.mean(axis=0)
         size = float(np.linalg.norm(moving - centre))
     moving = (moving - centre) / size
-    fitted = superimpose(target, moving, scale)
+    fitted = fit_procrustes(target, moving, scale)
     return Procrustes(fitted, index.copy(), target, fitted.apply(moving), centre, size, given)
 
 
@@ -113,7 +113,7 @@ class Procrustes:
     Under ``symmetric=True``, `a` and `b` stand for their centred, unit-sized forms.
     """
 
-    _fitted: Superposition
+    _fitted: ProcrustesTransform
     _index: pd.Index
     _target: Floats
     _aligned: Floats
@@ -179,7 +179,7 @@ class Procrustes:
         >>> pb.procrustes(a, -2 * a).transform([[2, 6]]).round(6).to_numpy().tolist()
         [[-1.0, -3.0]]
         """
-        places, index = read_places(points, self._given_dims)
+        places, index = read_points(points, self._given_dims)
         places = (_padded(places, len(self._centre)) - self._centre) / self._size
         return frames.wide(index, self._fitted.apply(places))
 

@@ -35,7 +35,7 @@ class Coding(ABC):
         return is_missing(values) & series.notna().to_numpy()
 
 
-class Scale(Coding):
+class QuantityCoding(Coding):
     """The coding of a quantity."""
 
     offset = 0.0  # what was subtracted from the values to keep their digits
@@ -111,7 +111,7 @@ class Column:
 
     @property
     def is_quantity(self) -> bool:
-        return isinstance(self.coding, Scale)
+        return isinstance(self.coding, QuantityCoding)
 
     @property
     def is_ordered(self) -> bool:

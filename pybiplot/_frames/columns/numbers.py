@@ -8,7 +8,7 @@ import pandas as pd
 
 from pybiplot._arrays import Array, Floats, Mask
 from pybiplot._errors import DataError, listed, quoted
-from pybiplot._frames.columns.coding import Scale, as_dtype
+from pybiplot._frames.columns.coding import QuantityCoding, as_dtype
 from pybiplot._frames.columns.kinds import Kind, kind_of
 from pybiplot._frames.columns.levels import LevelCoding, read_levels
 
@@ -29,7 +29,7 @@ def round_ticks(low: float, high: float, least_step: float = 0.0) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class NumberCoding(Scale):
+class NumberCoding(QuantityCoding):
     dtype: Any
     whole: bool  # whether the column holds integers
     offset: int = 0  # non-zero only for integers too large for a float to hold exactly
@@ -63,7 +63,7 @@ class NumberCoding(Scale):
 
 
 @dataclass(frozen=True, eq=False)
-class ScoreCoding(Scale):
+class ScoreCoding(QuantityCoding):
     """Levels that stand for numbers: their own if they are numbers, else their positions."""
 
     levels: LevelCoding

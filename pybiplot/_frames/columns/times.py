@@ -9,7 +9,7 @@ import pandas as pd
 
 from pybiplot._arrays import Array, Floats
 from pybiplot._errors import DataError, quoted
-from pybiplot._frames.columns.coding import Scale, as_dtype
+from pybiplot._frames.columns.coding import QuantityCoding, as_dtype
 from pybiplot._frames.columns.kinds import Kind, kind_of
 from pybiplot._frames.columns.numbers import round_ticks
 from pybiplot._frames.intake import label_array
@@ -28,7 +28,7 @@ _CALENDAR = [
 
 
 @dataclass(frozen=True, eq=False)
-class TimeCoding(Scale):
+class TimeCoding(QuantityCoding):
     dtype: Any
     kind: Kind
     unit: str

@@ -11,7 +11,7 @@ from scipy import sparse
 from pybiplot._arrays import Integers
 from pybiplot._errors import DataError, Notes, counted, listed, quoted
 from pybiplot._frames.columns.kinds import plain
-from pybiplot._frames.counts.wide import Counts, amounts, screen_cells
+from pybiplot._frames.counts.wide import Counts, amounts, check_cells
 from pybiplot._frames.intake import as_frame, is_name
 
 RECORDS = "(records in this cell)"  # the column of long data whose records are already counted
@@ -78,7 +78,7 @@ def read_long(data: Any, form: LongForm, missing: str, notes: Notes) -> Counts:
             raise DataError(f'Found {which}. Fill them in, or leave them out with missing="zero".')
         notes.warn(f"Left out {which}.")
     rows, columns, cells = rows[labelled], columns[labelled], cells[labelled]
-    screen_cells(cells, lambda found: (rows[found], columns[found]), index, names, missing, notes)
+    check_cells(cells, lambda found: (rows[found], columns[found]), index, names, missing, notes)
     values = sparse.csr_array((cells, (rows, columns)), shape=(len(index), len(names)))
     values.eliminate_zeros()
     dtype = "int64" if form.values is None else str(frame[form.values].dtype)

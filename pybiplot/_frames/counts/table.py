@@ -42,11 +42,11 @@ class Side:
     totals: Floats  # over the other side's active lines
     active: Mask  # counts towards the margins
     shaping: Mask  # active, and in the subset
-    passive: Mask
+    supplementary: Mask
 
     @cached_property
     def shown(self) -> Mask:
-        return self.shaping | self.passive
+        return self.shaping | self.supplementary
 
     @property
     def is_subset(self) -> bool:
@@ -114,23 +114,30 @@ def prepare_counts(
     values, (height, width) = counts.values, counts.values.shape
     if not height or not width:
         raise DataError(f"The table is empty: {height} rows and {width} columns.")
-    passive_rows = named_mask(options.supplementary_rows, counts.index, "supplementary_rows", "row")
-    passive_columns = named_mask(options.supplementary, counts.columns, "supplementary", "column")
+    supplementary_rows = named_mask(
+        options.supplementary_rows, counts.index, "supplementary_rows", "row"
+    )
+    supplementary_columns = named_mask(
+        options.supplementary, counts.columns, "supplementary", "column"
+    )
     with np.errstate(over="ignore", invalid="ignore"):
-        row_totals, column_totals = values @ (1.0 - passive_columns), (1.0 - passive_rows) @ values
+        row_totals, column_totals = (
+            values @ (1.0 - supplementary_columns),
+            (1.0 - supplementary_rows) @ values,
+        )
         if not np.isfinite(row_totals.sum() + column_totals.sum()):
             raise DataError("The table's total is too large to compute. Divide it by a constant.")
     rows = _side(
         counts.index,
         row_totals,
-        passive_rows,
+        supplementary_rows,
         (row_totals > 0) | keep_empty_rows,
         _subset(options.subset_rows, counts.index, "subset_rows", "row"),
     )
     columns = _side(
         counts.columns,
         column_totals,
-        passive_columns,
+        supplementary_columns,
         column_totals > 0,
         _subset(options.subset, counts.columns, "subset", "column"),
     )
@@ -158,9 +165,11 @@ def _subset(wanted: Any, labels: pd.Index, option: str, noun: str) -> Mask:
     return ~chosen if wanted is None else chosen
 
 
-def _side(labels: pd.Index, totals: Floats, passive: Mask, usable: Mask, subset: Mask) -> Side:
-    active = usable & ~passive
-    return Side(labels, totals, active, active & subset, usable & passive)
+def _side(
+    labels: pd.Index, totals: Floats, supplementary: Mask, usable: Mask, subset: Mask
+) -> Side:
+    active = usable & ~supplementary
+    return Side(labels, totals, active, active & subset, usable & supplementary)
 
 
 def _check_size(side: Side, noun: str, least: int) -> None:
@@ -188,7 +197,7 @@ def _report_empty(table: CountTable, notes: Notes) -> None:
     found = [
         f"{counted(len(empty), f'empty {noun}')} ({listed(empty)})"
         for noun, side in (("row", table.rows), ("column", table.columns))
-        if len(empty := side.labels[~(side.active | side.passive)])
+        if len(empty := side.labels[~(side.active | side.supplementary)])
     ]
     if found:
         notes.warn(f"Left out {' and '.join(found)}: without counts there is no profile to map.")

@@ -55,7 +55,7 @@ def read_counts(table: Any, missing: str, notes: Notes) -> Counts:
         frame = as_frame(table, "The table")
         index, columns = frame.index.copy(deep=True), frame.columns.copy(deep=True)
         counts = Counts(_frame_values(frame, missing, notes), index, columns, list(frame.dtypes))
-    _screen(counts, missing, notes)
+    _check(counts, missing, notes)
     return counts
 
 
@@ -108,7 +108,7 @@ def _sparse_values(frame: pd.DataFrame, missing: str, notes: Notes) -> Matrix:
     return sparse.csc_array((stored, np.concatenate(rows), starts), shape=frame.shape).tocsr()
 
 
-def _screen(counts: Counts, missing: str, notes: Notes) -> None:
+def _check(counts: Counts, missing: str, notes: Notes) -> None:
     values, is_sparse = counts.values, sparse.issparse(counts.values)
 
     def locate(found: Integers) -> tuple[Any, ...]:
@@ -117,12 +117,12 @@ def _screen(counts: Counts, missing: str, notes: Notes) -> None:
         return np.unravel_index(found, values.shape)
 
     cells = values.data if is_sparse else values
-    screen_cells(cells, locate, counts.index, counts.columns, missing, notes)
+    check_cells(cells, locate, counts.index, counts.columns, missing, notes)
     if is_sparse:
         values.eliminate_zeros()
 
 
-def screen_cells(
+def check_cells(
     cells: Floats, locate: Any, index: pd.Index, columns: pd.Index, missing: str, notes: Notes
 ) -> None:
     """Refuse what is no count, and set missing cells to 0 in place if that is the rule.

@@ -20,7 +20,7 @@ MOST_DISTINCT = 5_000  # of a column's values that are counted one by one
 
 
 @dataclass(frozen=True, eq=False)
-class ColumnCensus:
+class ColumnSummary:
     """Of the rows with a positive weight."""
 
     observed: int
@@ -35,30 +35,30 @@ class ColumnCensus:
 
 
 @dataclass(frozen=True, eq=False)
-class Census:
+class FirstPass:
     n_rows: int
     n_fitted: int
     total: float
     weightless: int  # rows whose weight is missing
-    columns: dict[Hashable, ColumnCensus]
+    columns: dict[Hashable, ColumnSummary]
     sample: pd.DataFrame
     draws: Floats  # for each sampled row: its lot, its partition, its place there, its weight
 
 
-def take_census(partitions: Partitions) -> Census:
+def first_pass(partitions: Partitions) -> FirstPass:
     weight = partitions.weight
 
-    def visit(frame: pd.DataFrame, weights: Floats, number: int) -> Census:
+    def visit(frame: pd.DataFrame, weights: Floats, number: int) -> FirstPass:
         unknown = 0 if weight is None else int(frame[weight].isna().sum())
         n_rows, used = len(frame), weights > 0
         if not used.all():
             frame, weights = frame[used], weights[used]
-        columns = {name: _column_census(plain(series), weights) for name, series in frame.items()}
+        columns = {name: _column_summary(plain(series), weights) for name, series in frame.items()}
         lots = np.random.Generator(np.random.PCG64(number)).random(len(frame))
         drawn = _lowest(lots)
         draws = np.column_stack([lots[drawn], np.full(len(drawn), number), drawn, weights[drawn]])
         total = float(weights.sum())
-        return Census(n_rows, len(frame), total, unknown, columns, frame.iloc[drawn], draws)
+        return FirstPass(n_rows, len(frame), total, unknown, columns, frame.iloc[drawn], draws)
 
     return partitions.folded(visit, _merged).compute()
 
@@ -70,7 +70,7 @@ def _lowest(lots: Floats) -> Any:
     return np.sort(np.argpartition(lots, SAMPLE_ROWS)[:SAMPLE_ROWS])
 
 
-def _column_census(series: pd.Series, weights: Floats) -> ColumnCensus:
+def _column_summary(series: pd.Series, weights: Floats) -> ColumnSummary:
     gaps = series.isna().to_numpy()
     missing, missing_weight = int(np.count_nonzero(gaps)), float(weights[gaps].sum())
     if missing:
@@ -81,7 +81,7 @@ def _column_census(series: pd.Series, weights: Floats) -> ColumnCensus:
         ends = series.iloc[[column.values.argmin(), column.values.argmax()]]
         total, pivot, shift, deviation = moments(column, weights)
         pieces = np.array([[total, pivot - column.extent[0] + shift, deviation]])
-    return ColumnCensus(
+    return ColumnSummary(
         len(series), missing, missing_weight, *_counted(series, weights), ends, pieces
     )
 
@@ -97,11 +97,11 @@ def _counted(series: pd.Series, weights: Floats) -> tuple[pd.Series | None, Floa
     return series.iloc[rows[rows >= 0]], totals[rows >= 0]
 
 
-def _merged(parts: Sequence[Census]) -> Census:
+def _merged(parts: Sequence[FirstPass]) -> FirstPass:
     full = [part for part in parts if part.n_fitted] or [parts[0]]
     draws = np.concatenate([part.draws for part in full])
     drawn = _lowest(draws[:, 0])
-    return Census(
+    return FirstPass(
         n_rows=sum(part.n_rows for part in parts),
         n_fitted=sum(part.n_fitted for part in parts),
         total=sum(part.total for part in parts),
@@ -112,13 +112,13 @@ def _merged(parts: Sequence[Census]) -> Census:
     )
 
 
-def _merged_column(parts: Sequence[ColumnCensus]) -> ColumnCensus:
+def _merged_column(parts: Sequence[ColumnSummary]) -> ColumnSummary:
     weights: Floats
     distinct, weights = None, np.empty(0)
     if all(part.distinct is not None for part in parts):
         values = _stacked([part.distinct for part in parts])
         distinct, weights = _counted(values, np.concatenate([part.weights for part in parts]))
-    return ColumnCensus(
+    return ColumnSummary(
         observed=sum(part.observed for part in parts),
         missing=sum(part.missing for part in parts),
         missing_weight=sum(part.missing_weight for part in parts),

@@ -8,12 +8,12 @@ import pandas as pd
 
 from pybiplot._arrays import Array, Floats
 from pybiplot._errors import DataError, Notes, counted, listed, quoted
-from pybiplot._frames.column_checks import Screener, report_missing
+from pybiplot._frames.column_checks import ColumnChecks, report_missing
 from pybiplot._frames.columns.coding import Column, Marginal, Moments, nearest_cells
 from pybiplot._frames.columns.kinds import plain
 from pybiplot._frames.columns.moments import moments
 from pybiplot._frames.columns.read import read_column
-from pybiplot._frames.dask.first_pass import MOST_DISTINCT, ColumnCensus
+from pybiplot._frames.dask.first_pass import MOST_DISTINCT, ColumnSummary
 from pybiplot._frames.dask.sample import Sample, sample_of
 from pybiplot._frames.source import RowSource
 from pybiplot._frames.table import Table, describe_gaps
@@ -25,21 +25,23 @@ _ALL_KNOTS, _LEAST_KNOTS = 1_280, 32  # many binned columns share the first numb
 def prepare_partitions(
     sample: Sample,
     notes: Notes,
-    screener: Screener,
+    checks: ColumnChecks,
     *,
     missing: str,
     roles: Mapping[Hashable, str],
-    passive: Collection[Hashable],
-    companions: Mapping[str, Hashable],
+    supplementary: Collection[Hashable],
+    covariates: Mapping[str, Hashable],
     tabulated: Callable[[Hashable], bool],
 ) -> Table:
     """`tabulated` says which columns of numbers get a metric that works on distinct values."""
-    columns = _read(sample, [name for name in sample.columns if name not in roles], screener)
+    columns = _read(sample, [name for name in sample.columns if name not in roles], checks)
     names = [column.name for column in columns]
-    strict = [n for n in names if missing == "raise" or (missing == "drop" and n not in passive)]
-    census = sample.census
-    gaps = {name: census.columns[name].missing for name in (*strict, *companions.values())}
-    gaps[sample.partitions.weight] = census.weightless
+    strict = [
+        n for n in names if missing == "raise" or (missing == "drop" and n not in supplementary)
+    ]
+    summary = sample.summary
+    gaps = {name: summary.columns[name].missing for name in (*strict, *covariates.values())}
+    gaps[sample.partitions.weight] = summary.weightless
     if gaps := {name: count for name, count in gaps.items() if count}:
         if missing != "drop":
             raise DataError(
@@ -47,64 +49,64 @@ def prepare_partitions(
                 'rule, such as missing="drop".'
             )
         sample = sample_of(replace(sample.partitions, required=tuple(gaps)))
-        dropped = counted(census.n_rows - sample.census.n_rows, "row")
+        dropped = counted(summary.n_rows - sample.summary.n_rows, "row")
         notes.warn(f"Dropped {dropped} for missing values in {describe_gaps(gaps)}.")
-        columns = _read(sample, names, screener)
+        columns = _read(sample, names, checks)
 
-    screener.report(notes, [column for column in columns if column.name not in passive])
-    absent = {column.name: sample.census.columns[column.name].missing for column in columns}
+    checks.report(notes, [column for column in columns if column.name not in supplementary])
+    absent = {column.name: sample.summary.columns[column.name].missing for column in columns}
     report_missing(columns, absent, notes)
     columns = _binned(sample, [_with_marginal(c, sample) for c in columns], tabulated, notes)
     frame = pd.DataFrame(sample)
     return Table(
         source=RowSource(frame, partitions=sample.partitions),
         fitted=np.ones(len(frame), dtype=bool),
-        weights=sample.census.draws[:, -1].copy(),
-        active=[column for column in columns if column.name not in passive],
-        supplementary=[column for column in columns if column.name in passive],
-        constants=screener.constants,
-        left_out={**roles, **screener.left_out},
-        companions={option: frame[name] for option, name in companions.items()},
+        weights=sample.summary.draws[:, -1].copy(),
+        active=[column for column in columns if column.name not in supplementary],
+        supplementary=[column for column in columns if column.name in supplementary],
+        constants=checks.constants,
+        left_out={**roles, **checks.left_out},
+        covariates={option: frame[name] for option, name in covariates.items()},
         missing=missing,
         weightless=None,
-        counted_companions={option: _levels(sample, name) for option, name in companions.items()},
+        counted_covariates={option: _levels(sample, name) for option, name in covariates.items()},
     )
 
 
 def _levels(sample: Sample, name: Hashable) -> Column:
     """A column read as levels, such as the groups: its sampled rows, and its whole counts."""
-    _check_counted(name, sample.census.columns[name])
+    _check_counted(name, sample.summary.columns[name])
     return _with_marginal(read_column(_stand_in(sample, name), "levels"), sample)
 
 
 def _stand_in(sample: Sample, name: Hashable) -> pd.Series:
     """Values that give the whole column's coding: all distinct ones, or the ends and a sample."""
-    census = sample.census.columns[name]
-    series = census.distinct
+    summary = sample.summary.columns[name]
+    series = summary.distinct
     if series is None:
-        series = pd.concat([p for p in (census.ends, plain(sample[name]).dropna()) if len(p)])
+        series = pd.concat([p for p in (summary.ends, plain(sample[name]).dropna()) if len(p)])
     return series.reset_index(drop=True).rename(name)
 
 
-def _read(sample: Sample, names: list[Hashable], screener: Screener) -> list[Column]:
+def _read(sample: Sample, names: list[Hashable], checks: ColumnChecks) -> list[Column]:
     """Screened columns of stand-in values, followed by a missing one if any row has that."""
     columns = []
     for name in names:
-        census = sample.census.columns[name]
-        column = read_column(_stand_in(sample, name), screener.form(name))
-        observed = len(column.values) if census.distinct is None else census.observed
-        if census.missing:
+        summary = sample.summary.columns[name]
+        column = read_column(_stand_in(sample, name), checks.form(name))
+        observed = len(column.values) if summary.distinct is None else summary.observed
+        if summary.missing:
             gap = np.array([np.nan if column.is_quantity else -1], dtype=column.values.dtype)
             column = replace(column, values=np.concatenate([column.values, gap]))
-        if (screened := screener.screen(column, observed)) is not None:
+        if (screened := checks.check(column, observed)) is not None:
             if not screened.is_quantity:
-                _check_counted(name, census)
+                _check_counted(name, summary)
             columns.append(screened)
     return columns
 
 
-def _check_counted(name: Hashable, census: ColumnCensus) -> None:
-    if census.distinct is None:
+def _check_counted(name: Hashable, summary: ColumnSummary) -> None:
+    if summary.distinct is None:
         raise DataError(
             f"Column {quoted(name)} has more than {MOST_DISTINCT:,} levels, the limit for a Dask "
             "frame. Merge the rare ones, or drop the column."
@@ -112,11 +114,11 @@ def _check_counted(name: Hashable, census: ColumnCensus) -> None:
 
 
 def _with_marginal(stand_in: Column, sample: Sample) -> Column:
-    census = sample.census.columns[stand_in.name]
-    if census.distinct is None:
-        marginal = Marginal(stand_in.extent, _pooled(stand_in, census))
+    summary = sample.summary.columns[stand_in.name]
+    if summary.distinct is None:
+        marginal = Marginal(stand_in.extent, _pooled(stand_in, summary))
     else:
-        weights = np.append(census.weights, [census.missing_weight] * bool(census.missing))
+        weights = np.append(summary.weights, [summary.missing_weight] * bool(summary.missing))
         seen = ~stand_in.missing
         support, cells = np.unique(stand_in.values[seen], return_inverse=True)
         spread = moments(stand_in, weights) if stand_in.is_quantity else None
@@ -124,11 +126,11 @@ def _with_marginal(stand_in: Column, sample: Sample) -> Column:
     return replace(stand_in, marginal=marginal).on(sample)
 
 
-def _pooled(stand_in: Column, census: ColumnCensus) -> Moments:
-    weights, means, deviations = census.pieces.T
+def _pooled(stand_in: Column, summary: ColumnSummary) -> Moments:
+    weights, means, deviations = summary.pieces.T
     low, high = map(float, stand_in.extent)
     span, shares = (high - low) or 1.0, weights / weights.sum()
-    means = means + (stand_in.coding.encode(census.ends)[::2] - low)
+    means = means + (stand_in.coding.encode(summary.ends)[::2] - low)
     mean = float(shares @ means)
     variance = shares @ ((deviations / span) ** 2 + ((means - mean) / span) ** 2)
     return Moments(float(weights.sum()), low, mean, span * float(np.sqrt(variance)))

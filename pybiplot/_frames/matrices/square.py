@@ -26,7 +26,7 @@ class Square:
     values: Floats
     index: pd.Index
     headers: pd.Index  # the rows' labels as the columns spell them
-    selves: Floats | None = None  # the diagonal, if the input was similarities
+    diagonal: Floats | None = None  # the diagonal, if the input was similarities
 
 
 def read_square(
@@ -53,9 +53,9 @@ def read_square(
         values = np.empty(source.shape) if _is_borrowed(source, frame) else source
         values = values if values.flags.c_contiguous else values.T
     _Checker(source, index, similarity, slack).copy_to(values)
-    selves = _to_distances(values, index, slack) if similarity else None
+    diagonal = _to_distances(values, index, slack) if similarity else None
     np.fill_diagonal(values, 0.0)
-    return Square(values, index, headers, selves)
+    return Square(values, index, headers, diagonal)
 
 
 def _is_borrowed(source: Floats, frame: pd.DataFrame) -> bool:
@@ -172,14 +172,14 @@ def _tiles(size: int) -> Iterator[tuple[slice, slice]]:
 
 
 def _to_distances(values: Floats, index: pd.Index, slack: float) -> Floats:
-    selves = values.diagonal().copy()
+    diagonal = values.diagonal().copy()
     for block in blocks(*values.shape):
-        values[block] = selves[block, None] + selves - 2 * values[block]
+        values[block] = diagonal[block, None] + diagonal - 2 * values[block]
     fault = (
         "exceeds the mean of their similarities with themselves, which gives a squared distance "
         "of {}. If the matrix holds distances, leave out similarity=True."
     )
-    allowed = slack * np.abs(selves).max()
+    allowed = slack * np.abs(diagonal).max()
     refuse_cell(values, index, index, lambda v: v < -allowed, "similarity", fault)
     np.sqrt(np.maximum(values, 0.0, out=values), out=values)
-    return selves
+    return diagonal

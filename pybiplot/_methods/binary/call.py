@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from pybiplot._engine.mds import check_scaling_size
+from pybiplot._engine.mds import check_mds_size
 from pybiplot._engine.pco import check_pco_size
 from pybiplot._engine.stress import CRITERIA
 from pybiplot._errors import DataError, Notes, listed
 from pybiplot._frames.intake import as_frame
-from pybiplot._mds_fit import ScalingFit
+from pybiplot._mds_fit import MDSFit
 from pybiplot._methods.binary import pairs as pairing
 from pybiplot._methods.binary.model import BinaryModel
 from pybiplot._methods.binary.plot import BinaryMapBuilder
@@ -38,7 +38,7 @@ def binary(
     coefficient: str = "matching",
     missing: str = "raise",
     method: str = "pco",
-) -> "Binary":
+) -> "BinaryFit":
     """Map rows of presences and absences, with each row's count of presences.
 
     The counts expose places where the map misleads, and with its distances they give back the
@@ -84,19 +84,19 @@ def binary(
     check_choice("method", method, ("pco", *CRITERIA))
     frame, notes = as_frame(data), Notes()
     if method != "pco":
-        check_scaling_size(len(frame), f'binary with method="{method}"')
+        check_mds_size(len(frame), f'binary with method="{method}"')
     elif coefficient != "matching":
         check_pco_size(len(frame), n_components, 'binary with any coefficient but "matching"')
     table = PresenceTable(frame, coefficient, missing, notes)
     if method != "pco":
-        return ScaledBinary(
+        return BinaryMDSFit(
             BinaryModel(table, ScaledMap(table, n_components, notes, method), notes)
         )
     solve = MatchingMap if coefficient == "matching" else CoefficientMap
-    return Binary(BinaryModel(table, solve(table, n_components, notes), notes))
+    return BinaryFit(BinaryModel(table, solve(table, n_components, notes), notes))
 
 
-class Binary(Ordination):
+class BinaryFit(Ordination):
     """The fit that `binary` returns."""
 
     _model: BinaryModel
@@ -282,5 +282,5 @@ class Binary(Ordination):
         return super().plot(ax=ax, **options)
 
 
-class ScaledBinary(Binary, ScalingFit):
+class BinaryMDSFit(BinaryFit, MDSFit):
     """A binary map that minimises stress."""

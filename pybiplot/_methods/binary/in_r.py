@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pybiplot._methods.binary.call import Binary
+from pybiplot._methods.binary.call import BinaryFit
 from pybiplot._metrics.rows.coefficients import SIMILARITIES
 from pybiplot._r import mds
 from pybiplot._r.compare import Answer, Comparison, alignment
@@ -16,29 +16,29 @@ from pybiplot._r.session import call
 _SCRIPT = Path(__file__).with_suffix(".R")
 
 
-def _method(fit: Binary) -> int:
+def _method(fit: BinaryFit) -> int:
     """The coefficient's number in dist.binary, or 0 for "hamming", which it lacks."""
     return {name: n for n, name in enumerate(SIMILARITIES, 1)}.get(fit._model.coefficient, 0)
 
 
-def packages(fit: Binary) -> tuple[str, ...]:
+def packages(fit: BinaryFit) -> tuple[str, ...]:
     own = ("ade4",) if _method(fit) else ()
-    return (*own, *mds.packages(fit)) if fit._model.scaling else own
+    return (*own, *mds.packages(fit)) if fit._model.mds else own
 
 
-def ask(fit: Binary, data: Any) -> Answer:
+def ask(fit: BinaryFit, data: Any) -> Answer:
     model = fit._model
     frame, _ = fitted_rows(model.data.table, data)
     check_room(len(frame) ** 2, "the matrix of distances")
     cells = np.column_stack(model.data.encode(frame).values)
-    if model.scaling:
+    if model.mds:
         matrix = call(_SCRIPT, "row_distances", cells, _method(fit))["distances"]
-        return mds.ask_stress(model.scaling, matrix)
+        return mds.ask_stress(model.mds, matrix)
     return call(_SCRIPT, "binary_map", cells, _method(fit), model.n_components)
 
 
-def compare(fit: Binary, answer: Answer) -> Iterator[Comparison]:
-    if fit._model.scaling:
+def compare(fit: BinaryFit, answer: Answer) -> Iterator[Comparison]:
+    if fit._model.mds:
         return mds.compare(fit, answer)
     reference = "ade4::dist.binary + cmdscale" if _method(fit) else "stats::dist + cmdscale"
     rows, poles, values = fit.rows, fit.poles, fit.eigenvalues["eigenvalue"]

@@ -29,9 +29,9 @@ class BinaryModel(Model):
         super().__init__(solved.spectrum, data.source, notes, len(data.names))
         self.data, self.solved, self.coefficient = data, solved, data.distance.name
         self.index, self.coordinates = self.source.rows.index, solved.coordinates
-        self.scaling = solved.scaling
-        if self.scaling:
-            self.title = f"{TITLES[self.scaling.method]} of binary data"
+        self.mds = solved.mds
+        if self.mds:
+            self.title = f"{TITLES[self.mds.method]} of binary data"
 
     @cached_property
     def presences(self) -> Floats:
@@ -108,7 +108,7 @@ class BinaryModel(Model):
         points, _ = self.solved.place(rows.values, rows.index, warn)
         return Part(rows.index, points), rows.kept
 
-    def read(self, places: Floats, index: pd.Index) -> pd.DataFrame:
+    def predict(self, places: Floats, index: pd.Index) -> pd.DataFrame:
         expected = self._counts / len(self.index) + places @ (self._sums / self.spectrum.kept).T
         return self.data.decode(expected > 0.5, index)
 
@@ -137,7 +137,7 @@ class BinaryModel(Model):
         return two_by_two.least_squares(self.coefficient, cells, points, counts.astype(float))
 
     def glance(self) -> dict[str, Any]:
-        own = stress_glance(self.scaling) if self.scaling else {}
+        own = stress_glance(self.mds) if self.mds else {}
         return {"coefficient": self.coefficient, **own}
 
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -152,4 +152,4 @@ class BinaryModel(Model):
         )
         if len(self.index) <= _SUMMARY_ROWS:
             remark += f" The least-squares criterion is {self.criterion:.3f}."
-        return [stress_remark(self.scaling), remark] if self.scaling else [remark]
+        return [stress_remark(self.mds), remark] if self.mds else [remark]

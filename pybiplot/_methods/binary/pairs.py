@@ -67,7 +67,7 @@ def _recovered(model: BinaryModel, pairs: Pairs, points: Floats) -> tuple[Floats
     """The distances between `points`, and the tables that they imply."""
     distances = np.sqrt(sum((dim[pairs[0]] - dim[pairs[1]]) ** 2 for dim in points.T))
     first, second = (model.presences[rows] for rows in pairs)
-    implied = model.scaling.implied(distances) if model.scaling else distances
+    implied = model.mds.implied(distances) if model.mds else distances
     cells = two_by_two.recovered(model.coefficient, implied, first, second, model.n_columns)
     # A row's distance from itself is 0 under any coefficient, and says nothing.
     shared = np.where(pairs[0] == pairs[1], first, cells[0])

@@ -29,7 +29,7 @@ _NEAR = 1.6  # how far out a pole is drawn unasked, as a multiple of the farthes
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class BinaryOptions(PlotOptions):
-    """`Binary.plot` documents them."""
+    """`BinaryFit.plot` documents them."""
 
     presences: Any = "auto"
     contours: Any = "auto"

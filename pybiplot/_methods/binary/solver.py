@@ -9,7 +9,7 @@ import pandas as pd
 from pybiplot._arrays import Array, Floats
 from pybiplot._engine import additive
 from pybiplot._engine.eigen import Spectrum
-from pybiplot._engine.mds import Scaling, scale
+from pybiplot._engine.mds import StressMap, minimise_stress
 from pybiplot._engine.pco import principal_coordinates
 from pybiplot._engine.principal import principal_map
 from pybiplot._errors import Notes
@@ -25,7 +25,7 @@ _ADVICE = 'The fit\'s criterion tells whether it beats that of the Euclidean "ma
 class BinaryMap(ABC):
     spectrum: Spectrum
     coordinates: Floats  # one row per fitted row
-    scaling: Scaling | None = None
+    mds: StressMap | None = None
 
     @abstractmethod
     def spreads(self) -> Floats:
@@ -81,15 +81,17 @@ class CoefficientMap(BinaryMap):
 class ScaledMap(BinaryMap):
     """Any coefficient, by least stress. Its points have no dimensions but the map's."""
 
-    scaling: Scaling
+    mds: StressMap
 
     def __init__(
         self, data: PresenceTable, n_components: int | None, notes: Notes, method: str
     ) -> None:
         self.distance = distance = data.distance
         matrix = np.sqrt(_squared(distance, distance.square()))
-        self.scaling = scale(matrix, distance.weights, distance.index, method, n_components, notes)
-        self.spectrum, self.coordinates = self.scaling.spectrum, self.scaling.coordinates
+        self.mds = minimise_stress(
+            matrix, distance.weights, distance.index, method, n_components, notes
+        )
+        self.spectrum, self.coordinates = self.mds.spectrum, self.mds.coordinates
 
     def spreads(self) -> Floats:
         return (self.coordinates**2).sum(axis=1)
@@ -97,7 +99,7 @@ class ScaledMap(BinaryMap):
     def place(self, values: Sequence[Array], index: pd.Index, warn: Warn) -> tuple[Floats, Floats]:
         check_rectangle(len(index), len(self.coordinates))
         squared = _squared(self.distance, self.distance.of_new(values, index, warn))
-        points = self.scaling.place(np.sqrt(squared))
+        points = self.mds.place(np.sqrt(squared))
         return points, (points**2).sum(axis=1)
 
 

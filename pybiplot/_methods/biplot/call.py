@@ -12,7 +12,7 @@ from pybiplot._frames.columns.coding import is_missing
 from pybiplot._frames.dask.partitions import is_dask
 from pybiplot._frames.dask.sample import frame_or_sample
 from pybiplot._frames.prepare import prepare_table
-from pybiplot._mds_fit import ScalingFit
+from pybiplot._mds_fit import MDSFit
 from pybiplot._methods.biplot.model import BiplotModel, DistanceBiplotModel
 from pybiplot._methods.biplot.solver import check_unscaled, summed_model, whole_row_model
 from pybiplot._metrics.terms import MetricPlan
@@ -40,7 +40,7 @@ def biplot(
     joint: bool | str = False,
     distance: Any = None,
     method: str = "pco",
-) -> "Biplot":
+) -> "BiplotFit":
     """Map a table's rows together with its numeric and categorical columns.
 
     Each column has a metric, and the squared distance between two rows is the sum over columns.
@@ -117,25 +117,25 @@ def biplot(
         notes,
         missing=missing,
         row_weights=row_weights,
-        supplementary=plan.passive(frame.columns, supplementary),
+        supplementary=plan.supplementary_columns(frame.columns, supplementary),
         form=plan.form,
         chosen=plan.chosen,
         tabulated=plan.tabulates,
     )
-    active, passive = plan.terms(table, notes)
+    active, extra = plan.terms(table, notes)
     if method != "pco":
         return _fit_of(summed_model(table, active, method, n_components, notes))
     solved = principal_map(
-        active, passive, table.weights, n_components, notes, _JOINT[joint], table.partitions
+        active, extra, table.weights, n_components, notes, _JOINT[joint], table.partitions
     )
-    return Biplot(BiplotModel(table, solved, notes, plan, bool(joint)))
+    return BiplotFit(BiplotModel(table, solved, notes, plan, bool(joint)))
 
 
-def _fit_of(model: DistanceBiplotModel) -> "Biplot":
-    return (DistanceBiplot if model.scaling is None else ScaledBiplot)(model)
+def _fit_of(model: DistanceBiplotModel) -> "BiplotFit":
+    return (DistanceBiplot if model.mds is None else BiplotMDSFit)(model)
 
 
-class Biplot(Ordination):
+class BiplotFit(Ordination):
     """The fit that `biplot` returns."""
 
     _model: BiplotModel | DistanceBiplotModel
@@ -176,7 +176,7 @@ class Biplot(Ordination):
             if not column.is_quantity:
                 raise DataError(f"{quoted(variable)} has levels, so it has no mean to meet at.")
             means = self._model.mean_points()
-            meeting = sum(means[name] for name in means if name not in self._model.passive)
+            meeting = sum(means[name] for name in means if name not in self._model.supplementary)
             path.points[:] += meeting - means[variable]
         return frames.paths([path], range(self._model.n_components))
 
@@ -208,11 +208,11 @@ class Biplot(Ordination):
         return region_frame(self._model, variable, chosen, self._part("rows").coordinates)
 
 
-class DistanceBiplot(Biplot):
+class DistanceBiplot(BiplotFit):
     """A biplot whose points come from pseudo-samples."""
 
     _map_builder = RegressedBuilder
 
 
-class ScaledBiplot(DistanceBiplot, ScalingFit):
+class BiplotMDSFit(DistanceBiplot, MDSFit):
     """Such a biplot on a map that minimises stress."""

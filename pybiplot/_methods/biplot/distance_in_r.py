@@ -27,15 +27,15 @@ def _is_named(distance: Any) -> bool:
 def packages(fit: Any) -> tuple[str, ...]:
     model = fit._model
     own = distances.packages_for(model.distance.name) if _is_named(model.distance) else ()
-    return tuple(sorted({*own, *(mds if model.scaling else pcoa).packages(fit)}))
+    return tuple(sorted({*own, *(mds if model.mds else pcoa).packages(fit)}))
 
 
 def ask(fit: Any, data: Any) -> Answer:
     model = fit._model
     frame, weights = fitted_rows(model.table, data)
     matrix = _matrix(model, frame[[column.name for column in model.table.active]], weights)
-    if model.scaling:
-        return mds.ask_stress(model.scaling, matrix)
+    if model.mds:
+        return mds.ask_stress(model.mds, matrix)
     return call(pcoa.SCRIPT, "refit", matrix, weights, model.n_components, "none")
 
 
@@ -58,13 +58,13 @@ def _matrix(model: Any, frame: pd.DataFrame, weights: Floats) -> Floats:
 
 def compare(fit: Any, answer: Answer) -> Iterator[Comparison]:
     model = fit._model
-    if model.scaling:
+    if model.mds:
         return mds.compare(fit, answer)
     return pcoa.compare_map(model, model.fitted, answer)
 
 
 def to_r(fit: Any) -> Any:
     model = fit._model
-    if model.scaling:
+    if model.mds:
         return mds.to_r(fit)
     return pcoa.as_wcmdscale(fit, model.table.kept_weights, None, 0.0)

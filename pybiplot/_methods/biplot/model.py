@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from pybiplot._arrays import Array, Floats
-from pybiplot._engine.mds import Scaling
+from pybiplot._engine.mds import StressMap
 from pybiplot._engine.pco import PrincipalCoordinates
 from pybiplot._engine.principal import AdditiveMap
 from pybiplot._errors import Notes
@@ -48,23 +48,23 @@ class DistanceBiplotModel(RegressedModel):
         self,
         table: Table,
         distance: RowDistance,
-        solved: PrincipalCoordinates | Scaling,
+        solved: PrincipalCoordinates | StressMap,
         notes: Notes,
     ) -> None:
         self.solved = solved
-        self.scaling = solved if isinstance(solved, Scaling) else None
+        self.mds = solved if isinstance(solved, StressMap) else None
         super().__init__(table, distance, solved.coordinates, solved.spectrum, notes)
-        how = TITLES[self.scaling.method] if self.scaling else "Principal coordinates"
+        how = TITLES[self.mds.method] if self.mds else "Principal coordinates"
         self.title = f"{how} biplot"
 
     def place(self, distances: Floats) -> Floats:
-        return self.solved.place(distances if self.scaling else distances**2)
+        return self.solved.place(distances if self.mds else distances**2)
 
     def measures(self, name: str) -> Measures:
         if name != "rows":
             return super().measures(name)
         points, masses = self.rows.coordinates, self.table.kept_weights
-        if isinstance(self.solved, Scaling):
+        if isinstance(self.solved, StressMap):
             return scaled_measures(points, masses, self.spectrum.kept)
         spreads = self.table.merged(self.solved.spreads, self.solved.spreads_of(self.weightless**2))
         return pco_measures(points, masses, spreads, self.spectrum.kept)
@@ -84,11 +84,11 @@ class DistanceBiplotModel(RegressedModel):
         )
 
     def glance(self) -> dict[str, Any]:
-        own = stress_glance(self.scaling) if self.scaling else {}
+        own = stress_glance(self.mds) if self.mds else {}
         return {"distance": self.distance.name, **own}
 
     def remarks(self) -> list[str]:
         remark = "Values are read off the map by regression, and predictivity is its R²."
         if not isinstance(self.distance, SummedDistance):
             remark += " A whole-row distance does not split by column, so shares are given as 0."
-        return [stress_remark(self.scaling), remark] if self.scaling else [remark]
+        return [stress_remark(self.mds), remark] if self.mds else [remark]

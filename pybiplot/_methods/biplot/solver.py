@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from pybiplot._engine.mds import check_scaling_size, scale
+from pybiplot._engine.mds import check_mds_size, minimise_stress
 from pybiplot._engine.pco import principal_coordinates
 from pybiplot._errors import DataError, Notes
 from pybiplot._frames.table import Table
@@ -62,7 +62,7 @@ def _check_size(rows: int, method: str) -> None:
     if method == "pco":
         check_square(rows, "biplot with distance=", most=MOST_BIPLOT_ROWS, copies=6)
     else:
-        check_scaling_size(rows, f'biplot with method="{method}"')
+        check_mds_size(rows, f'biplot with method="{method}"')
 
 
 def _model(
@@ -70,8 +70,8 @@ def _model(
 ) -> DistanceBiplotModel:
     matrix, weights, labels = distance.square(), table.weights, distance.index
     if method != "pco":
-        scaling = scale(matrix, weights, labels, method, n_components, notes)
-        return DistanceBiplotModel(table, distance, scaling, notes)
+        mds = minimise_stress(matrix, weights, labels, method, n_components, notes)
+        return DistanceBiplotModel(table, distance, mds, notes)
     matrix *= matrix
     solved = principal_coordinates(matrix, weights, labels, n_components, notes, _ADVICE)
     return DistanceBiplotModel(table, distance, solved, notes)

@@ -38,7 +38,7 @@ class _Track:
     """One part at every step. In one dimension, rows and columns each keep to a lane."""
 
     labels: list[Any]
-    passive: np.ndarray
+    supplementary: np.ndarray
     xy: Floats  # step × point × 2
     importance: Floats  # step × point: the contribution to the plane
     eigenvalues: Floats  # step × dimension of the plane
@@ -116,7 +116,7 @@ def _map(ax: Axes, gammas: Floats, rows: _Track, columns: _Track, least: float) 
     ax.set_yticks([]) if flat else ax.axhline(0, color=FAINT, linewidth=0.6, zorder=0)
     ax.tick_params(labelsize=8, colors=MUTED)
     sizes = np.where(columns.importance >= least, label_sizes(columns.importance), 0.0)
-    sizes[:, columns.passive] = 8.0
+    sizes[:, columns.supplementary] = 8.0
     moves = [
         _points(ax, columns, COLUMN_COLOR, "^", sizes),
         _points(ax, rows, _ROW_COLOR, "o", np.full(rows.importance.shape, 8.0)),
@@ -143,11 +143,11 @@ def _points(
     ax: Axes, track: _Track, color: str, marker: str, sizes: Floats
 ) -> Callable[[int, list[Any]], list[Artist]]:
     """`sizes` are the labels' at each step, and 0 where a point has none."""
-    faces = np.where(track.passive, "white", color).tolist()
+    faces = np.where(track.supplementary, "white", color).tolist()
     area = float(np.interp(np.log10(len(faces)), [1.5, 4], [18, 2]))
     x, y = track.xy[0].T
     dots = ax.scatter(x, y, area, faces, marker=marker, edgecolors=color, linewidths=0.6)
-    peaks = np.where(track.passive, np.inf, track.importance.max(axis=0))
+    peaks = np.where(track.supplementary, np.inf, track.importance.max(axis=0))
     order = np.argsort(-peaks, kind="stable")
     texts = {
         point: ax.annotate(

@@ -10,7 +10,7 @@ from pybiplot._frames.counts.wide import MISSING_RULES
 from pybiplot._frames.dask.long_counts import cell_totals
 from pybiplot._frames.dask.partitions import is_dask
 from pybiplot._methods.ca.model import CAModel, Variant
-from pybiplot._methods.ca.result import CA, PartitionedCA
+from pybiplot._methods.ca.result import CAFit, PartitionedCA
 from pybiplot._options import check_choice, check_components, check_number, lists_its_options
 
 _GAMMAS = {"relative": 1.0, "raw": 0.0, "nonsymmetric": 1.0}
@@ -31,7 +31,7 @@ def ca(
     rows: Hashable | None = None,
     columns: Hashable | None = None,
     values: Hashable | None = None,
-) -> CA:
+) -> CAFit:
     """Map the rows and columns of a table of counts, or of other non-negative amounts.
 
     Parameters
@@ -89,7 +89,7 @@ def ca(
     lazy = is_dask(table)
     table = cell_totals(table, options.long).compute() if lazy else table
     prepared = prepare_counts(table, options, notes, keep_empty_rows=chosen.gamma < 1)
-    return (PartitionedCA if lazy else CA)(CAModel(prepared, chosen, n_components, notes))
+    return (PartitionedCA if lazy else CAFit)(CAModel(prepared, chosen, n_components, notes))
 
 
 def _variant(name: str, gamma: Any) -> Variant:

@@ -11,7 +11,7 @@ from pybiplot._errors import DataError
 from pybiplot._frames.counts.wide import amounts
 from pybiplot._frames.source import row_values
 from pybiplot._methods.ca.model import CAModel
-from pybiplot._results.dimensions import read_places
+from pybiplot._results.dimensions import read_points
 
 # In cells: all of a table that was given sparse, and whatever is asked for outright.
 _MOST_UNASKED, _MOST_ASKED = 50_000_000, 500_000_000
@@ -23,7 +23,7 @@ def fitted_table(model: CAModel, points: Any, totals: Any) -> pd.DataFrame:
     if points is None:
         places, index = rows.coordinates, rows.labels.copy()
     else:
-        places, index = read_places(points, model.n_components)
+        places, index = read_points(points, model.n_components)
     side = table.columns
     listed = side.shown | ~side.active  # an empty column is read as zeros
     cells, most = len(places) * int(listed.sum()), _MOST_ASKED

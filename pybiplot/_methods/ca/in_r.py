@@ -13,7 +13,7 @@ from pybiplot._frames.counts.table import Side, read_any
 from pybiplot._frames.counts.wide import dense, submatrix
 from pybiplot._methods.ca.model import CAModel
 from pybiplot._methods.ca.points import SIDES
-from pybiplot._methods.ca.result import CA
+from pybiplot._methods.ca.result import CAFit
 from pybiplot._r.compare import Answer, Comparison, alignment
 from pybiplot._r.convert import Labelled
 from pybiplot._r.session import call, call_native, package_versions
@@ -31,12 +31,14 @@ def _route(model: CAModel) -> str:
     if model.variant.name == "relative":
         return "ca"
     extended = (
-        model.is_subset or model.table.rows.passive.any() or model.table.columns.passive.any()
+        model.is_subset
+        or model.table.rows.supplementary.any()
+        or model.table.columns.supplementary.any()
     )
     return "ade4" if model.variant.nonsymmetric and not extended else "definition"
 
 
-def packages(fit: CA) -> tuple[str, ...]:
+def packages(fit: CAFit) -> tuple[str, ...]:
     route = _route(fit._model)
     return () if route == "definition" else (route,)
 
@@ -52,7 +54,7 @@ def _check_size(model: CAModel) -> None:
 
 def _places(given: pd.Index, side: Side) -> np.ndarray:
     """Where the rows or columns that R needs are in the data."""
-    wanted = side.active | side.passive
+    wanted = side.active | side.supplementary
     if given.equals(side.labels):
         return np.flatnonzero(wanted)
     comparable = given.is_unique and len(given) == len(side.labels)
@@ -61,7 +63,7 @@ def _places(given: pd.Index, side: Side) -> np.ndarray:
     return places[wanted]
 
 
-def ask(fit: CA, data: Any) -> Answer:
+def ask(fit: CAFit, data: Any) -> Answer:
     model, table = fit._model, fit._model.table
     _check_size(model)
     counts = read_any(data, table.long, table.missing, Notes())
@@ -69,21 +71,21 @@ def ask(fit: CA, data: Any) -> Answer:
     values = dense(counts.values)[chosen]
     roles: dict[str, Any] = {}
     for name, side in (("row", table.rows), ("col", table.columns)):
-        sent = side.active | side.passive
-        roles |= {f"sup{name}": side.passive[sent], f"subset{name}": side.shaping[sent]}
+        sent = side.active | side.supplementary
+        roles |= {f"sup{name}": side.supplementary[sent], f"subset{name}": side.shaping[sent]}
     route, variant = _route(model), model.variant
     extra = (variant.gamma, variant.nonsymmetric) if route == "definition" else ()
     answer = call(SCRIPT, f"with_{route}", values, roles, model.n_components, *extra)
     return answer | call(SCRIPT, "pearson", values, roles, variant.gamma == 0)
 
 
-def compare(fit: CA, answer: Answer) -> Iterator[Comparison]:
+def compare(fit: CAFit, answer: Answer) -> Iterator[Comparison]:
     yield from compare_map(fit, answer, _REFERENCES[_route(fit._model)])
     for name, theirs in zip(("statistic", "df", "p_value"), answer["test"], strict=True):
         yield Comparison(f"test {name}", "chisq.test", fit.test[name], theirs)
 
 
-def compare_map(fit: CA, answer: Answer, reference: str) -> Iterator[Comparison]:
+def compare_map(fit: CAFit, answer: Answer, reference: str) -> Iterator[Comparison]:
     """Contributions and cos² come from R's coordinates, weights and distances, once aligned."""
     model = fit._model
     eigenvalues = answer["eigenvalues"][: model.n_components]
@@ -115,7 +117,7 @@ def compare_map(fit: CA, answer: Answer, reference: str) -> Iterator[Comparison]
         yield Comparison(f"{noun} cos2", reference, ours[sound], cos2[sound])
 
 
-def to_r(fit: CA) -> Any:
+def to_r(fit: CAFit) -> Any:
     """R's summary takes its percentages and cos² from all dimensions, so it gets them all."""
     package_versions(["ca"])
     model, table = fit._model, fit._model.table
@@ -131,7 +133,7 @@ def to_r(fit: CA) -> Any:
                 "mass": cloud.weights,
                 "distance": np.sqrt(cloud.squared_distances),
                 "inertia": cloud.inertias,
-                "supplementary": cloud.passive,
+                "supplementary": cloud.supplementary,
             }
         )
     counts = dense(submatrix(table.values, table.rows.active, table.columns.active))

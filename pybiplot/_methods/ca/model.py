@@ -15,7 +15,7 @@ from pybiplot._frames.counts.new_lines import new_lines
 from pybiplot._frames.counts.table import CountTable, Side
 from pybiplot._frames.counts.wide import submatrix
 from pybiplot._methods.ca.chi_square import CountTest, count_test
-from pybiplot._methods.ca.points import Cloud
+from pybiplot._methods.ca.points import Points
 from pybiplot._methods.ca.residuals import Residuals
 from pybiplot._methods.ca.solver import decompose
 from pybiplot._results.model import Measures, Model, Part, Variable
@@ -77,15 +77,17 @@ class CAModel(Model):
 
     def _cloud(
         self, side: str, labels: pd.Index, totals: Floats, images: Floats, inertias: Floats
-    ) -> Cloud:
+    ) -> Points:
         """From the points' rows, or columns, of the residuals: their images and sums of squares."""
         masses = self.row_masses(totals) if side == "rows" else totals / self.table.total
         weights = masses if side == "rows" else self._column_weights(masses)
         coordinates = (images / np.sqrt(weights)).T
-        passive = np.ones(len(labels), dtype=bool)
-        return Cloud(labels, coordinates, inertias / weights, totals, masses, weights, passive)
+        supplementary = np.ones(len(labels), dtype=bool)
+        return Points(
+            labels, coordinates, inertias / weights, totals, masses, weights, supplementary
+        )
 
-    def _placed(self, side: str, labels: pd.Index, totals: Floats, counts: Any) -> Cloud:
+    def _placed(self, side: str, labels: pd.Index, totals: Floats, counts: Any) -> Points:
         """Points that did not shape the map, from their counts in the lines that did."""
         total = self.table.total
         if side == "rows":
@@ -97,21 +99,23 @@ class CAModel(Model):
             residuals = Residuals.of(counts, total, self._row_masses, masses, weights).transposed()
         return self._cloud(side, labels, totals, residuals.times(axes), residuals.inertias()[0])
 
-    def _fitted_cloud(self, name: str, side: Side, axes: Floats, inertias: Floats) -> Cloud:
+    def _fitted_cloud(self, name: str, side: Side, axes: Floats, inertias: Floats) -> Points:
         images = axes * np.sqrt(self.spectrum.kept)[:, None]
         labels = side.labels if side.shaping.all() else side.labels[side.shaping]
         cloud = self._cloud(name, labels, side.totals[side.shaping], images, inertias)
-        cloud.passive[:] = False
-        if not side.passive.any():
+        cloud.supplementary[:] = False
+        if not side.supplementary.any():
             return cloud
         rows, columns = self.table.rows.shaping, self.table.columns.shaping
-        masks = (side.passive, columns) if name == "rows" else (rows, side.passive)
+        masks = (side.supplementary, columns) if name == "rows" else (rows, side.supplementary)
         counts = submatrix(self.table.values, *masks)
-        others = self._placed(name, side.labels[side.passive], side.totals[side.passive], counts)
-        return cloud.merged(others, side.labels[side.shown], side.passive[side.shown])
+        others = self._placed(
+            name, side.labels[side.supplementary], side.totals[side.supplementary], counts
+        )
+        return cloud.merged(others, side.labels[side.shown], side.supplementary[side.shown])
 
     @cached_property
-    def clouds(self) -> dict[str, Cloud]:
+    def clouds(self) -> dict[str, Points]:
         table, solved = self.table, self.solved
         return {
             "rows": self._fitted_cloud("rows", table.rows, solved.left, solved.row_inertias),
@@ -127,12 +131,12 @@ class CAModel(Model):
         points = cloud.coordinates
         if name == "variables":
             points = cloud.weights[:, None] * points**2
-        return Part(cloud.labels, points, cloud.passive)
+        return Part(cloud.labels, points, cloud.supplementary)
 
     def measures(self, name: str) -> Measures:
         return self.clouds["rows" if name == "rows" else "columns"].measures(self.spectrum.kept)
 
-    def new_cloud(self, side: str, new: Any, unseen: str) -> tuple[Cloud, Mask]:
+    def new_cloud(self, side: str, new: Any, unseen: str) -> tuple[Points, Mask]:
         """New rows or columns, and which of the given ones those are."""
         other = self.table.columns if side == "rows" else self.table.rows
         labels, values = new_lines(self.table, new, side, unseen)
@@ -162,14 +166,14 @@ class CAModel(Model):
         side, cloud = self.table.columns, self.clouds["columns"]
         metric = "euclidean" if self.variant.nonsymmetric else "chisquare"
         reasons = np.select(
-            [side.shaping, side.passive, side.active],
+            [side.shaping, side.supplementary, side.active],
             ["counts", "supplementary", "left out: not in the subset"],
             "left out: empty",
         )
         measures = (
             self._per_input_column(values).tolist()
             for values in (
-                ~cloud.passive / cloud.weights,
+                ~cloud.supplementary / cloud.weights,
                 cloud.inertias,
                 self.measures("columns").cos2.sum(axis=1),
             )

@@ -10,7 +10,7 @@ from pybiplot._arrays import Floats, Integers, Mask
 from pybiplot._errors import DataError, counted
 from pybiplot._frames.intake import named_mask
 from pybiplot._methods.ca.model import CAModel
-from pybiplot._methods.ca.points import MAPS, Cloud
+from pybiplot._methods.ca.points import MAPS, Points
 from pybiplot._options import check_choice, check_count, check_number
 from pybiplot._plotting.builder import MapBuilder
 from pybiplot._plotting.options import PlotOptions
@@ -41,7 +41,7 @@ def label_sizes(contributions: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class CAPlotOptions(PlotOptions):
-    """`CA` documents them."""
+    """`CAFit` documents them."""
 
     map: str = "symmetric"
     columns: bool = True
@@ -73,7 +73,7 @@ class CAMapBuilder(MapBuilder):
         self._wanted = options.get("variables")
         super().__init__(fit, {**options, "variables": None}, caller)
 
-    def _mapped(self, cloud: Cloud, side: str) -> Floats:
+    def _mapped(self, cloud: Points, side: str) -> Floats:
         points = cloud.mapped(self.options.map, side, self.model.spectrum.kept)
         return points * (self.options.stretch or 1.0) if side == "columns" else points
 
@@ -117,7 +117,7 @@ class CAMapBuilder(MapBuilder):
     def _named(self, wanted: Any, option: str) -> Mask:
         return named_mask(wanted, self.model.clouds["columns"].labels, option)
 
-    def _column_places(self, cloud: Cloud) -> Floats:
+    def _column_places(self, cloud: Points) -> Floats:
         xy = self.xy(self._mapped(cloud, "columns"), "columns")
         if self.scene.flat and len(xy) > _FIRST_LABELS:
             # As for the rows, heights mean nothing, and only spread neighbours apart.
@@ -133,26 +133,26 @@ class CAMapBuilder(MapBuilder):
             if self._wanted is None
             else self._named(self._wanted, "variables")
         )
-        major = drawn & ((importance >= (options.min_contribution or 0.0)) | cloud.passive)
-        labelled = self._labelled(major, np.where(cloud.passive, np.inf, importance))
-        marked = major.copy() if major.sum() <= _MOST_TRIANGLES else major & cloud.passive
+        major = drawn & ((importance >= (options.min_contribution or 0.0)) | cloud.supplementary)
+        labelled = self._labelled(major, np.where(cloud.supplementary, np.inf, importance))
+        marked = major.copy() if major.sum() <= _MOST_TRIANGLES else major & cloud.supplementary
         marked[labelled] = True
         color = INK if self.rows.hue.keys else COLUMN_COLOR
         crowding = float(np.interp(np.log10(len(xy)), [3, 4.5], [1.0, 0.3]))
         for where, look in (
             (drawn & ~marked, {"size": 3.0 * crowding, "alpha": 0.6 * crowding}),
-            (marked & ~cloud.passive, {"size": 7.0, "marker": "triangle-up"}),
-            (marked & cloud.passive, {"size": 7.0, "marker": "triangle-up", "hollow": True}),
+            (marked & ~cloud.supplementary, {"size": 7.0, "marker": "triangle-up"}),
+            (marked & cloud.supplementary, {"size": 7.0, "marker": "triangle-up", "hollow": True}),
         ):
             if where.any():
                 self._add_markers(xy[where], cloud.labels[where], "columns", color=color, **look)
         if options.axes == "arrows":
-            self._add_arrows(xy[marked], cloud.passive[marked], color)
+            self._add_arrows(xy[marked], cloud.supplementary[marked], color)
 
-        if count := int((marked & ~cloud.passive).sum()):
+        if count := int((marked & ~cloud.supplementary).sum()):
             title = self._title("columns", count)
             scene.keys.append(Key("Columns", title, color, "triangle-up", 7, group="Columns"))
-        if (marked & cloud.passive).any():
+        if (marked & cloud.supplementary).any():
             scene.keys.append(Key("Columns", "supplementary", color, "triangle-up", 7, hollow=True))
         if (dots := int((drawn & ~marked).sum())) and options.min_contribution:
             text = f"under {100 * options.min_contribution:g}%"
@@ -207,8 +207,8 @@ class CAMapBuilder(MapBuilder):
             Markers(xy, role=role, group=group, hover=label_hover(labels), **look)
         )
 
-    def _add_arrows(self, tips: Floats, passive: Mask, color: str) -> None:
-        for tip, dashed in zip(tips, passive.tolist(), strict=True):
+    def _add_arrows(self, tips: Floats, supplementary: Mask, color: str) -> None:
+        for tip, dashed in zip(tips, supplementary.tolist(), strict=True):
             xy = np.array([[0.0, tip[1] * self.scene.flat], tip])
             self.scene.layers.append(
                 Line(xy, role="arrow", color=color, group="Columns", width=0.8, dashed=dashed)

@@ -24,7 +24,7 @@ SIDES = ("rows", "columns")
 
 
 @dataclass(frozen=True, eq=False)
-class Cloud:
+class Points:
     """A supplementary point has the mass and weight that its counts would give it."""
 
     labels: pd.Index
@@ -33,14 +33,14 @@ class Cloud:
     totals: Floats
     masses: Floats
     weights: Floats  # the masses, except that non-symmetric analysis gives each column 1
-    passive: Mask
+    supplementary: Mask
 
     @property
     def inertias(self) -> Floats:
-        return self.weights * ~self.passive * self.squared_distances
+        return self.weights * ~self.supplementary * self.squared_distances
 
     def measures(self, eigenvalues: Floats) -> Measures:
-        weights = self.weights * ~self.passive
+        weights = self.weights * ~self.supplementary
         return mass_measures(self.coordinates, weights, self.squared_distances, eigenvalues)
 
     def mapped(self, name: str, side: str, eigenvalues: Floats) -> Floats:
@@ -49,11 +49,11 @@ class Cloud:
         scales = np.sqrt(eigenvalues) ** (of_values - 1) * self.weights[:, None] ** of_weights
         return self.coordinates * scales
 
-    def merged(self, others: "Cloud", labels: pd.Index, theirs: Mask) -> "Cloud":
+    def merged(self, others: "Points", labels: pd.Index, theirs: Mask) -> "Points":
         """Both clouds' points, the others' at the positions `theirs`."""
         order = np.argsort(np.argsort(theirs, kind="stable"))
         arrays = (
             np.concatenate([getattr(self, field.name), getattr(others, field.name)])[order]
             for field in fields(self)[1:]
         )
-        return Cloud(labels, *arrays)
+        return Points(labels, *arrays)

@@ -18,7 +18,7 @@ from pybiplot._ordination import Ordination
 from pybiplot._results import frames, lazy
 
 
-class CA(Ordination):
+class CAFit(Ordination):
     """The fit that `ca` returns.
 
     Its `plot` has these options besides those of `Ordination.plot`, where `variables` lists the
@@ -109,12 +109,12 @@ class CA(Ordination):
         cloud = self._model.clouds[part]
         columns = {
             "total": cloud.totals,
-            "mass": cloud.masses * ~cloud.passive,
+            "mass": cloud.masses * ~cloud.supplementary,
             "distance": np.sqrt(cloud.squared_distances),
             "inertia": cloud.inertias,
             "share": cloud.inertias / self.total_inertia,
             "quality": self._measures(part).cos2.sum(axis=1),
-            "supplementary": cloud.passive,
+            "supplementary": cloud.supplementary,
         }
         return pd.DataFrame(columns, index=cloud.labels.copy(), copy=True)
 
@@ -221,7 +221,7 @@ class CA(Ordination):
         return {f"{side}_inertias": self.inertias(side) for side in SIDES}
 
 
-class PartitionedCA(CA):
+class PartitionedCA(CAFit):
     """The fit of long data in a Dask frame, whose table of cells is in memory."""
 
     @property

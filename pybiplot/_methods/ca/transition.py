@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats
-from pybiplot._engine.procrustes import superimpose
+from pybiplot._engine.procrustes import fit_procrustes
 from pybiplot._errors import DataError, Notes
 from pybiplot._files.atomic import PathLike, as_path
 from pybiplot._frames.counts.long import long_form
@@ -130,12 +130,14 @@ def _step_frame(model: CAModel, first: CAModel, side: str, map: str, signs: Floa
     cloud, eigenvalues = model.clouds[side], model.spectrum.kept
     points = cloud.mapped(map, side, eigenvalues) * signs
     start = first.clouds[side].mapped(map, side, first.spectrum.kept)[:, : len(signs)]
-    frame = frames.long(Part(cloud.labels, points, cloud.passive), model.measures(side))
+    frame = frames.long(Part(cloud.labels, points, cloud.supplementary), model.measures(side))
     frame["label"] = frame["label"].astype(object)
     frame.insert(0, "gamma", model.variant.gamma)
     frame.insert(1, "part", side)
     return frame.assign(
         eigenvalue=np.tile(eigenvalues, len(points)),
         total_inertia=model.spectrum.total,
-        procrustes=superimpose(start[~cloud.passive], points[~cloud.passive]).statistic,
+        procrustes=fit_procrustes(
+            start[~cloud.supplementary], points[~cloud.supplementary]
+        ).statistic,
     )

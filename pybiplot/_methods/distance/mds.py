@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from pybiplot._engine.mds import check_scaling_size, scale
+from pybiplot._engine.mds import check_mds_size, minimise_stress
 from pybiplot._engine.stress import CRITERIA
 from pybiplot._errors import Notes
 from pybiplot._frames.matrices.square import read_square
-from pybiplot._mds_fit import ScalingFit
-from pybiplot._methods.distance.model import MdsModel
+from pybiplot._mds_fit import MDSFit
+from pybiplot._methods.distance.model import MDSModel
 from pybiplot._options import (
     check_choice,
     check_components,
@@ -27,7 +27,7 @@ def mds(
     method: str = "nonmetric",
     n_starts: int | None = None,
     random_state: Any = 0,
-) -> "ScalingFit":
+) -> "MDSFit":
     """Map rows so that their distances on the map have the least stress.
 
     The map is centred and turned to its principal axes, and is in the units of the distances.
@@ -62,9 +62,9 @@ def mds(
     check_choice("method", method, CRITERIA)
     n_starts = None if n_starts is None else check_count("n_starts", n_starts)
     random = check_random_state(random_state)
-    square = read_square(distances, guard=lambda rows: check_scaling_size(rows, "mds"))
+    square = read_square(distances, guard=lambda rows: check_mds_size(rows, "mds"))
     notes, weights = Notes(), np.ones(len(square.index))
-    scaling = scale(
+    solved = minimise_stress(
         square.values, weights, square.index, method, n_components, notes, n_starts, random
     )
-    return ScalingFit(MdsModel(square, scaling, notes))
+    return MDSFit(MDSModel(square, solved, notes))

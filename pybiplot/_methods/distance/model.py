@@ -7,7 +7,7 @@ import pandas as pd
 
 from pybiplot._arrays import Floats, Mask
 from pybiplot._engine.eigen import Spectrum
-from pybiplot._engine.mds import Scaling
+from pybiplot._engine.mds import StressMap
 from pybiplot._engine.pco import PrincipalCoordinates
 from pybiplot._errors import DataError, Notes
 from pybiplot._frames.matrices.cells import refuse_cell
@@ -40,7 +40,7 @@ class MatrixModel(Model):
         return has_columns(frame, self.headers)
 
 
-class PcoaModel(MatrixModel):
+class PCoAModel(MatrixModel):
     method = "pcoa"
     title = "Principal coordinates"
 
@@ -48,7 +48,7 @@ class PcoaModel(MatrixModel):
         self, square: Square, solved: PrincipalCoordinates, correction: Correction, notes: Notes
     ) -> None:
         super().__init__(square, solved.coordinates, solved.weights, solved.spectrum, notes)
-        self.solved, self.correction, self.selves = solved, correction, square.selves
+        self.solved, self.correction, self.diagonal = solved, correction, square.diagonal
 
     def measures(self, name: str) -> Measures:
         solved = self.solved
@@ -58,15 +58,15 @@ class PcoaModel(MatrixModel):
         squared, index = self.squared(new, exact=self.correction.name is not None)
         return Part(index, self.solved.place(squared)), np.ones(len(index), dtype=bool)
 
-    def squared(self, new: Any, exact: bool, selves: Any = None) -> tuple[Floats, pd.Index]:
+    def squared(self, new: Any, exact: bool, diagonal: Any = None) -> tuple[Floats, pd.Index]:
         """New rows' corrected squared distances; unless `exact`, give or take a constant each."""
-        values, index = read_rectangle(new, self.headers, self.selves is not None)
-        if self.selves is not None:
-            values = self.selves - 2 * values
+        values, index = read_rectangle(new, self.headers, self.diagonal is not None)
+        if self.diagonal is not None:
+            values = self.diagonal - 2 * values
             if not exact:
                 return values, index
-            values += self._own_similarities(selves, len(index))[:, None]
-            allowed = 1e-8 * np.abs(self.selves).max()
+            values += self._own_similarities(diagonal, len(index))[:, None]
+            allowed = 1e-8 * np.abs(self.diagonal).max()
             fault = "exceeds the mean of their similarities with themselves. Correct it."
             refuse_cell(values, index, self.headers, lambda v: v < -allowed, "similarity", fault)
             values = np.sqrt(values.clip(min=0.0))
@@ -77,8 +77,8 @@ class PcoaModel(MatrixModel):
         return squared, index
 
     def _own_similarities(self, given: Any, count: int) -> Floats:
-        assert self.selves is not None
-        if given is None and np.ptp(self.selves) > 1e-8 * np.abs(self.selves).max():
+        assert self.diagonal is not None
+        if given is None and np.ptp(self.diagonal) > 1e-8 * np.abs(self.diagonal).max():
             raise DataError(
                 "The diagonal of the similarities varies, so new rows' similarities with "
                 "themselves are unknown. Give them to residuals as diagonal=. With a correction, "
@@ -86,7 +86,7 @@ class PcoaModel(MatrixModel):
             )
         try:
             own = np.broadcast_to(
-                np.asarray(self.selves[0] if given is None else given, float), count
+                np.asarray(self.diagonal[0] if given is None else given, float), count
             )
         except (TypeError, ValueError):
             own = np.array([np.nan])
@@ -117,23 +117,23 @@ class PcoaModel(MatrixModel):
         return [said[name]] if name else []
 
 
-class MdsModel(MatrixModel):
+class MDSModel(MatrixModel):
     method = "mds"
-    scaling: Scaling
+    mds: StressMap
 
-    def __init__(self, square: Square, scaling: Scaling, notes: Notes) -> None:
-        super().__init__(square, scaling.coordinates, scaling.weights, scaling.spectrum, notes)
-        self.scaling, self.title = scaling, TITLES[scaling.method]
+    def __init__(self, square: Square, mds: StressMap, notes: Notes) -> None:
+        super().__init__(square, mds.coordinates, mds.weights, mds.spectrum, notes)
+        self.mds, self.title = mds, TITLES[mds.method]
 
     def measures(self, name: str) -> Measures:
         return scaled_measures(self.rows.coordinates, self.weights, self.spectrum.kept)
 
     def transform(self, new: Any, unseen: str) -> tuple[Part, Mask]:
         values, index = read_rectangle(new, self.headers, similarity=False)
-        return Part(index, self.scaling.place(values)), np.ones(len(index), dtype=bool)
+        return Part(index, self.mds.place(values)), np.ones(len(index), dtype=bool)
 
     def glance(self) -> dict[str, Any]:
-        return stress_glance(self.scaling)
+        return stress_glance(self.mds)
 
     def remarks(self) -> list[str]:
-        return [stress_remark(self.scaling)]
+        return [stress_remark(self.mds)]

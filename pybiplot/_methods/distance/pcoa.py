@@ -10,7 +10,7 @@ from pybiplot._errors import DataError, Notes
 from pybiplot._frames.matrices.square import read_square
 from pybiplot._frames.source import row_frequencies
 from pybiplot._methods.distance.corrections import CORRECTIONS, correct
-from pybiplot._methods.distance.model import PcoaModel
+from pybiplot._methods.distance.model import PCoAModel
 from pybiplot._options import check_choice, check_components, lists_its_options
 from pybiplot._ordination import Ordination
 
@@ -29,7 +29,7 @@ def pcoa(
     similarity: bool = False,
     correction: str | None = None,
     row_weights: Any = None,
-) -> "Pcoa":
+) -> "PCoAFit":
     """Map rows from their distances or similarities: principal coordinates, or classical scaling.
 
     Negative eigenvalues get no dimension. They are kept in ``spectrum`` when all eigenvalues are
@@ -84,13 +84,13 @@ def pcoa(
     solved = principal_coordinates(
         square.values, weights, square.index, n_components, notes, _ADVICE.get(correction)
     )
-    return Pcoa(PcoaModel(square, solved, applied, notes))
+    return PCoAFit(PCoAModel(square, solved, applied, notes))
 
 
-class Pcoa(Ordination):
+class PCoAFit(Ordination):
     """The fit that `pcoa` returns."""
 
-    _model: PcoaModel
+    _model: PCoAModel
 
     @lists_its_options
     def residuals(self, new: Any = None, *, diagonal: Any = None) -> pd.DataFrame:
@@ -118,11 +118,11 @@ class Pcoa(Ordination):
         [2.0]
         """
         model = self._model
-        if diagonal is not None and (new is None or model.selves is None):
+        if diagonal is not None and (new is None or model.diagonal is None):
             raise DataError("diagonal applies only to new rows of a fit to similarities.")
         if new is None:
             squares, index = model.solved.squared_residuals(), model.rows.keys.copy()
         else:
-            squared, index = model.squared(new, exact=True, selves=diagonal)
+            squared, index = model.squared(new, exact=True, diagonal=diagonal)
             squares = model.solved.squared_residuals(squared)
         return pd.DataFrame({"residual": np.sqrt(squares.clip(min=0)), "squared": squares}, index)

@@ -16,7 +16,7 @@ __all__ = ["ask", "compare", "packages", "to_r"]
 def ask(fit: Any, data: Any) -> Answer:
     model = fit._model
     counted, correction = model.weights > 0, model.correction.name or "none"
-    whole = given_matrix(data, model.rows.keys, similarity=model.selves is not None)
+    whole = given_matrix(data, model.rows.keys, similarity=model.diagonal is not None)
     matrix = whole[np.ix_(counted, counted)]
     return call(SCRIPT, "refit", matrix, model.weights[counted], model.n_components, correction)
 

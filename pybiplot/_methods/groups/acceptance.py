@@ -12,7 +12,7 @@ from pybiplot._arrays import Floats
 from pybiplot._engine.polygons import in_plane
 from pybiplot._errors import DataError, counted, listed
 from pybiplot._frames.intake import known_names
-from pybiplot._methods.groups.acceptance_shapes import Interpolated, ReadOff, Shape, slack_of
+from pybiplot._methods.groups.acceptance_shapes import Interpolated, Predicted, Shape, slack_of
 from pybiplot._methods.groups.limits import Limit, limits_by_column, read_limit
 from pybiplot._methods.groups.model import GroupModel
 from pybiplot._options import check_choice
@@ -67,7 +67,7 @@ class AcceptanceRegion:
         pairs = [(p, self._limits.get(p.term.name, Limit())) for p in placements]
         if self._kind == "interpolative":
             return Interpolated(pairs, self._dims)
-        return ReadOff([pair for pair in pairs if pair[0].term.name in self._limits], self._dims)
+        return Predicted([pair for pair in pairs if pair[0].term.name in self._limits], self._dims)
 
     @property
     def _row_places(self) -> Floats:

@@ -47,7 +47,7 @@ class Shape(ABC):
         return box_around(np.vstack([rows, own]), 0.25)
 
 
-class ReadOff(Shape):
+class Predicted(Shape):
     """Where the values that are read off the map meet the limits.
 
     A straight axis gives a band, and bands meet in a convex polygon. Any other column gives a
@@ -60,7 +60,7 @@ class ReadOff(Shape):
         normals, bounds = [], []
         for placement, limit in (pair for pair in limited if pair[0].term.kernel.linear):
             slope = placement.readers[dims].T[0] * placement.term.kernel.scale
-            base = placement.read(np.zeros((1, len(placement.sums))))[0]
+            base = placement.predict(np.zeros((1, len(placement.sums))))[0]
             normals += [slope, -slope]
             bounds += [limit.high - base, base - limit.low]
         closed = np.isfinite(bounds)
@@ -70,7 +70,7 @@ class ReadOff(Shape):
     def holds(self, points: Floats) -> Mask:
         places = np.zeros((len(points), len(self._limited[0][0].sums)))
         places[:, self._dims] = points
-        met = [limit.admits(p.read(places), slack_of(p)) for p, limit in self._limited]
+        met = [limit.admits(p.predict(places), slack_of(p)) for p, limit in self._limited]
         return np.logical_and.reduce(met)
 
     def frame_for(self, rows: Floats) -> Floats:

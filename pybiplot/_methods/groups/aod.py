@@ -9,11 +9,11 @@ from pybiplot._errors import DataError
 from pybiplot._frames.design import read_seed
 from pybiplot._frames.intake import as_frame
 from pybiplot._frames.prepare import MISSING_RULES
-from pybiplot._methods.groups.aod_model import AodModel
+from pybiplot._methods.groups.aod_model import AoDModel
 from pybiplot._methods.groups.aod_setup import AodSetup
 from pybiplot._methods.groups.grouping import check_groups_given
 from pybiplot._methods.groups.plot import WholeRowGroupBuilder
-from pybiplot._methods.groups.result import GroupAnalysis
+from pybiplot._methods.groups.result import GroupFit
 from pybiplot._metrics.rows.by_name import check_distance
 from pybiplot._metrics.terms import MetricPlan
 from pybiplot._options import check_choice, check_components, lists_its_options
@@ -34,7 +34,7 @@ def aod(
     strata: Any = None,
     random_state: Any = 0,
     missing: str = "drop",
-) -> "DistanceAnalysis":
+) -> "AoDFit":
     """Split squared distances into parts between and within groups, test them, and map the means.
 
     This is one-way PERMANOVA with a biplot. It needs neither normal errors nor a pooled
@@ -88,29 +88,29 @@ def aod(
     distance = check_distance("distance", distance, others=(None, "precomputed"))
     check_groups_given(groups)
     setup = AodSetup(n_components, bool(weighted), permutations, read_seed(random_state))
-    companions = {"groups": groups, "strata": strata}
+    covariates = {"groups": groups, "strata": strata}
     if distance is None:
         frame = as_frame(data)
         plan = MetricPlan(frame.columns, metrics, scale, weights, default_scale="std")
-        return DistanceAnalysis(setup.by_column(frame, plan, companions, missing))
+        return AoDFit(setup.by_column(frame, plan, covariates, missing))
     if metrics is not None or weights is not None or not (scale is None or _is(scale, "std")):
         raise DataError(
             "A whole-row distance sees the values as given, so metrics, scale and weights do not "
             "apply to it. Leave them out, or leave out distance."
         )
     if _is(distance, "precomputed"):
-        return DistanceAnalysis(setup.precomputed(data, companions, missing))
-    return WholeRowAnalysis(setup.by_row(as_frame(data), distance, companions, missing))
+        return AoDFit(setup.precomputed(data, covariates, missing))
+    return WholeRowAnalysis(setup.by_row(as_frame(data), distance, covariates, missing))
 
 
 def _is(option: Any, word: str) -> bool:
     return isinstance(option, str) and option == word
 
 
-class DistanceAnalysis(GroupAnalysis):
+class AoDFit(GroupFit):
     """The fit that `aod` returns."""
 
-    _model: AodModel
+    _model: AoDModel
 
     @property
     def test(self) -> pd.DataFrame:
@@ -175,7 +175,7 @@ class DistanceAnalysis(GroupAnalysis):
         return self._model.tests.dispersion(self._model.centroid_distances)
 
 
-class WholeRowAnalysis(DistanceAnalysis):
+class WholeRowAnalysis(AoDFit):
     """The fit that `aod` returns under a whole-row distance."""
 
     _map_builder = WholeRowGroupBuilder

@@ -10,7 +10,7 @@ import pandas as pd
 from pybiplot._arrays import Floats, Integers
 from pybiplot._engine.permutations import Design
 from pybiplot._errors import DataError, silenced
-from pybiplot._methods.groups.aod import DistanceAnalysis
+from pybiplot._methods.groups.aod import AoDFit
 from pybiplot._methods.groups.aod_model import (
     AdditiveAodModel,
     PrecomputedAodModel,
@@ -30,14 +30,14 @@ _ADONIS, _DISPERSION, _MAP = "vegan::adonis2", "vegan::betadisper", "vegan::wcmd
 _TRUNCATED = 1e-6
 
 
-def packages(fit: DistanceAnalysis) -> tuple[str, ...]:
+def packages(fit: AoDFit) -> tuple[str, ...]:
     model = fit._model
     if isinstance(model, WholeRowAodModel):
         return tuple(sorted({"vegan", *distances.packages_for(model.distance.name)}))
     return ("cluster", "vegan") if isinstance(model, AdditiveAodModel) else ("vegan",)
 
 
-def ask(fit: DistanceAnalysis, data: Any) -> Answer:
+def ask(fit: AoDFit, data: Any) -> Answer:
     model = fit._model
     length = len(model.groups.codes)
     check_room(length**2, "a matrix of all pairs of rows")
@@ -86,7 +86,7 @@ def _permutations(design: Design) -> Integers:
     return moves
 
 
-def _dispersion(fit: DistanceAnalysis) -> pd.DataFrame | None:
+def _dispersion(fit: AoDFit) -> pd.DataFrame | None:
     """None where there is no such test."""
     with silenced():
         fit._model.centroid_distances  # noqa: B018
@@ -96,7 +96,7 @@ def _dispersion(fit: DistanceAnalysis) -> pd.DataFrame | None:
         return None
 
 
-def compare(fit: DistanceAnalysis, answer: Answer) -> Iterator[Comparison]:
+def compare(fit: AoDFit, answer: Answer) -> Iterator[Comparison]:
     model, test, values = fit._model, fit.test, answer["eigenvalues"]
     turn = alignment(fit.centroids, answer["centroids"], values)
     yield Comparison(

@@ -25,7 +25,7 @@ from pybiplot._results.model import Measures, Model, Part, Variable
 from pybiplot._results.regressed import RegressedModel
 
 
-class AodModel(GroupModel):
+class AoDModel(GroupModel):
     method = "aod"
     title = "Analysis of distance"
 
@@ -69,24 +69,26 @@ class AodModel(GroupModel):
         return self.tests.remarks() + [warped] * self._is_warped()
 
 
-class AdditiveAodModel(AodModel, AdditiveGroupModel):
+class AdditiveAodModel(AoDModel, AdditiveGroupModel):
     space: AdditiveSpace
     plan: MetricPlan
 
 
-class MatrixAodModel(AodModel):
+class MatrixAodModel(AoDModel):
     space: DistanceSpace
 
     def place(self, distances: Floats) -> Floats:
-        return self.space.scores(self.space.products_of(distances), self.chart)[:, self._kept]
+        return self.space.scores(self.space.products_of(distances), self.centroid_map)[
+            :, self._kept
+        ]
 
     @property
     def _kept(self) -> slice:
-        return slice(len(self.chart.spectrum.kept))
+        return slice(len(self.centroid_map.spectrum.kept))
 
     @cached_property
     def _full(self) -> Floats:
-        return self.space.scores(self.space.products, self.chart)
+        return self.space.scores(self.space.products, self.centroid_map)
 
     @abstractmethod
     def distances_of(self, new: Any, unseen: str) -> tuple[pd.Index, Floats]:
@@ -96,10 +98,10 @@ class MatrixAodModel(AodModel):
         if new is None:
             return self.source.rows.index, self._full
         index, distances = self.distances_of(new, unseen)
-        return index, self.space.scores(self.space.products_of(distances), self.chart)
+        return index, self.space.scores(self.space.products_of(distances), self.centroid_map)
 
     def origin_distances(self) -> Floats:
-        return self.space.origin_distances(self.chart)
+        return self.space.origin_distances(self.centroid_map)
 
     def _is_warped(self) -> bool:
         distances = self.origin_distances()
@@ -113,11 +115,16 @@ class PrecomputedAodModel(MatrixAodModel):
         source: RowSource,
         headers: pd.Index,
         space: DistanceSpace,
-        chart: CentroidMap,
+        centroid_map: CentroidMap,
         notes: Notes,
     ) -> None:
-        self.headers, self.space, self.groups, self.chart = headers, space, space.groups, chart
-        Model.__init__(self, chart.spectrum, source, notes, 0)
+        self.headers, self.space, self.groups, self.centroid_map = (
+            headers,
+            space,
+            space.groups,
+            centroid_map,
+        )
+        Model.__init__(self, centroid_map.spectrum, source, notes, 0)
 
     def part(self, name: str) -> Part | None:
         if name == "rows":
@@ -154,15 +161,15 @@ class WholeRowAodModel(MatrixAodModel, RegressedModel):
         table: Table,
         distance: RowDistance,
         space: DistanceSpace,
-        chart: CentroidMap,
+        centroid_map: CentroidMap,
         notes: Notes,
     ) -> None:
-        self.space, self.groups, self.chart = space, space.groups, chart
+        self.space, self.groups, self.centroid_map = space, space.groups, centroid_map
         fitted = self._full[:, self._kept]
-        RegressedModel.__init__(self, table, distance, fitted, chart.spectrum, notes)
+        RegressedModel.__init__(self, table, distance, fitted, centroid_map.spectrum, notes)
         self.straight = frozenset(column.name for column in table.active if column.is_quantity)
         space_of_values = AdditiveSpace(list(map(self.plain_term, table.active)), self.groups)
-        self._reading = AdditiveGroupModel(table, space_of_values, self.groups, chart, notes)
+        self._reading = AdditiveGroupModel(table, space_of_values, self.groups, centroid_map, notes)
 
     @property
     def reading(self) -> AdditiveGroupModel:

@@ -17,7 +17,7 @@ from pybiplot._frames.table import dropped_message, missing_error
 from pybiplot._memory import check_square
 from pybiplot._methods.groups.aod_model import (
     AdditiveAodModel,
-    AodModel,
+    AoDModel,
     PrecomputedAodModel,
     WholeRowAodModel,
 )
@@ -49,10 +49,10 @@ class AodSetup:
         self.n_components, self.weighted = n_components, weighted
         self.permutations, self.seed, self.notes = permutations, seed, Notes()
 
-    def _design(self, companions: Mapping[str, pd.Series]) -> tuple[Groups, Design]:
-        groups = read_groups(companions["groups"], self.notes)
+    def _design(self, covariates: Mapping[str, pd.Series]) -> tuple[Groups, Design]:
+        groups = read_groups(covariates["groups"], self.notes)
         check_group_count(groups)
-        strata = read_strata(companions.get("strata"))
+        strata = read_strata(covariates.get("strata"))
         count, given = read_permutations(self.permutations, len(groups.codes), strata)
         design = Design(groups.codes, strata, count, self.seed, given)
         if not design.mixed:
@@ -62,57 +62,59 @@ class AodSetup:
             )
         return groups, design
 
-    def _chart(self, space: AdditiveSpace | DistanceSpace, total: float) -> CentroidMap:
+    def _centroid_map(self, space: AdditiveSpace | DistanceSpace, total: float) -> CentroidMap:
         gram, sizes = space.gram(), space.groups.sizes.astype(float)
         check_means_differ(sizes @ gram.diagonal() - sizes @ gram @ sizes / sizes.sum(), total)
         masses = sizes if self.weighted else np.ones(len(sizes))
         return map_centroids(gram, masses, space.groups, self.n_components, self.notes)
 
-    def _finished(self, model: AodModel, design: Design) -> AodModel:
+    def _finished(self, model: AoDModel, design: Design) -> AoDModel:
         model.design, model.weighted = design, self.weighted
         return model
 
     def by_column(
-        self, frame: pd.DataFrame, plan: MetricPlan, companions: dict[str, Any], missing: str
-    ) -> AodModel:
-        if unweighted := plan.passive(frame.columns, None):
+        self, frame: pd.DataFrame, plan: MetricPlan, covariates: dict[str, Any], missing: str
+    ) -> AoDModel:
+        if unweighted := plan.supplementary_columns(frame.columns, None):
             raise DataError(f"aod takes no weight of 0. Drop these columns: {listed(unweighted)}.")
         table = prepare_table(
             frame,
             self.notes,
             missing=missing,
-            companions=companions,
+            covariates=covariates,
             form=plan.form,
             chosen=plan.chosen,
         )
-        groups, design = self._design(table.companions)
+        groups, design = self._design(table.covariates)
         terms, _ = plan.terms(table, self.notes)
         space = AdditiveSpace(terms, groups)
-        chart = self._chart(space, sum(term.inertia for term in terms))
-        model = AdditiveAodModel(table, space, groups, chart, self.notes)
+        centroid_map = self._centroid_map(space, sum(term.inertia for term in terms))
+        model = AdditiveAodModel(table, space, groups, centroid_map, self.notes)
         model.plan = plan
         return self._finished(model, design)
 
     def _from_distances(self, values: Floats, groups: Groups) -> tuple[DistanceSpace, CentroidMap]:
         space = DistanceSpace(np.square(values, out=values), groups)
-        return space, self._chart(space, float(space.squares.sum()) / (2 * len(values)))
+        return space, self._centroid_map(space, float(space.squares.sum()) / (2 * len(values)))
 
     def by_row(
-        self, frame: pd.DataFrame, distance: Any, companions: dict[str, Any], missing: str
-    ) -> AodModel:
-        table = distance_table(frame, distance, self.notes, missing=missing, companions=companions)
+        self, frame: pd.DataFrame, distance: Any, covariates: dict[str, Any], missing: str
+    ) -> AoDModel:
+        table = distance_table(frame, distance, self.notes, missing=missing, covariates=covariates)
         _check_size(len(table.weights))
-        groups, design = self._design(table.companions)
+        groups, design = self._design(table.covariates)
         fitted = fit_distance(table, distance, self.notes)
-        space, chart = self._from_distances(fitted.square(), groups)
-        return self._finished(WholeRowAodModel(table, fitted, space, chart, self.notes), design)
+        space, centroid_map = self._from_distances(fitted.square(), groups)
+        return self._finished(
+            WholeRowAodModel(table, fitted, space, centroid_map, self.notes), design
+        )
 
-    def precomputed(self, data: Any, companions: dict[str, Any], missing: str) -> AodModel:
+    def precomputed(self, data: Any, covariates: dict[str, Any], missing: str) -> AoDModel:
         square = read_square(data, guard=_check_size)
         frame, values, kept = pd.DataFrame(index=square.index), square.values, None
         beside = {
             option: row_values(frame, spec, option)
-            for option, spec in companions.items()
+            for option, spec in covariates.items()
             if spec is not None
         }
         if gaps := {option: s.isna().to_numpy() for option, s in beside.items() if s.hasnans}:
@@ -123,7 +125,7 @@ class AodSetup:
             values = values[np.ix_(kept, kept)]
             beside = {option: series[kept] for option, series in beside.items()}
         groups, design = self._design(beside)
-        space, chart = self._from_distances(values, groups)
+        space, centroid_map = self._from_distances(values, groups)
         source = RowSource(frame, kept)
-        model = PrecomputedAodModel(source, square.headers, space, chart, self.notes)
+        model = PrecomputedAodModel(source, square.headers, space, centroid_map, self.notes)
         return self._finished(model, design)

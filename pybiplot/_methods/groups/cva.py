@@ -10,10 +10,10 @@ from pybiplot._errors import DataError, Notes, listed
 from pybiplot._frames.columns.kinds import kind_of, plain
 from pybiplot._frames.dask.sample import frame_or_sample
 from pybiplot._frames.prepare import prepare_table
-from pybiplot._methods.groups.cva_model import CanonicalModel
+from pybiplot._methods.groups.cva_model import CVAModel
 from pybiplot._methods.groups.cva_solver import CanonicalSpace, check_invertible
 from pybiplot._methods.groups.grouping import check_groups_given, read_groups
-from pybiplot._methods.groups.result import GroupAnalysis
+from pybiplot._methods.groups.result import GroupFit
 from pybiplot._methods.groups.solver import check_group_count, map_centroids
 from pybiplot._metrics.columns.matching import Matching
 from pybiplot._metrics.terms import MetricPlan
@@ -28,7 +28,7 @@ def cva(
     n_components: int | None = 2,
     weighted: bool = True,
     missing: str = "drop",
-) -> "CanonicalVariates":
+) -> "CVAFit":
     """Map the differences between groups' means, measured against the spread within groups.
 
     The eigenvalues are the roots of W⁻¹B. The rows have unit pooled variance within groups, and
@@ -76,7 +76,7 @@ def cva(
         frame,
         notes,
         missing=missing,
-        companions={"groups": groups},
+        covariates={"groups": groups},
         form=lambda name: "numbers" if name in booleans else None,
     )
     if categories := [column.name for column in table.active if not column.is_quantity]:
@@ -85,7 +85,7 @@ def cva(
             "convert them, or use pybiplot.aod, which takes numbers and categories together."
         )
     grouping = read_groups(
-        table.companions["groups"], notes, table.counted_companions.get("groups")
+        table.covariates["groups"], notes, table.counted_covariates.get("groups")
     )
     check_group_count(grouping)
     check_invertible(table.source.n_rows, len(table.active), len(grouping))
@@ -93,18 +93,18 @@ def cva(
     kernels = [*(term.kernel for term in terms), Matching(grouping.column, table.weights, 1.0)]
     space = CanonicalSpace(terms, cross_products(kernels, table.weights, table.partitions))
     masses = space.sizes if weighted else np.full(len(grouping), space.sizes.mean())
-    chart = map_centroids(space.gram(), masses / space.df, grouping, n_components, notes)
-    model = CanonicalModel(table, space, grouping, chart, notes)
+    centroid_map = map_centroids(space.gram(), masses / space.df, grouping, n_components, notes)
+    model = CVAModel(table, space, grouping, centroid_map, notes)
     model.weighted = bool(weighted)
     if not weighted:
         model.title = "Unweighted canonical variate analysis"
-    return CanonicalVariates(model)
+    return CVAFit(model)
 
 
-class CanonicalVariates(GroupAnalysis):
+class CVAFit(GroupFit):
     """The fit that `cva` returns."""
 
-    _model: CanonicalModel
+    _model: CVAModel
 
     @property
     def manova(self) -> pd.DataFrame:

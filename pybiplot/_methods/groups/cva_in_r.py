@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pybiplot._methods.groups.cva import CanonicalVariates
+from pybiplot._methods.groups.cva import CVAFit
 from pybiplot._methods.groups.in_r import group_codes
 from pybiplot._r.compare import Answer, Comparison, alignment
 from pybiplot._r.convert import Labelled
@@ -17,18 +17,18 @@ _SCRIPT = Path(__file__).with_suffix(".R")
 _LDA, _MANOVA = "MASS::lda", "stats::manova"
 
 
-def packages(fit: CanonicalVariates) -> tuple[str, ...]:
+def packages(fit: CVAFit) -> tuple[str, ...]:
     return ("MASS",)
 
 
-def ask(fit: CanonicalVariates, data: Any) -> Answer:
+def ask(fit: CVAFit, data: Any) -> Answer:
     model = fit._model
     frame, _ = fitted_rows(model.table, data)
     numbers = np.column_stack(list(as_numbers(frame, model.table.active).values()))
     return call(_SCRIPT, "refit", numbers, group_codes(model, frame), model.weighted)
 
 
-def compare(fit: CanonicalVariates, answer: Answer) -> Iterator[Comparison]:
+def compare(fit: CVAFit, answer: Answer) -> Iterator[Comparison]:
     model, rows = fit._model, fit.rows
     values = answer["eigenvalues"]
     turn = alignment(rows, answer["rows"], values)
@@ -45,7 +45,7 @@ def compare(fit: CanonicalVariates, answer: Answer) -> Iterator[Comparison]:
         yield Comparison(f"manova {name}", _MANOVA, manova[name], theirs)
 
 
-def to_r(fit: CanonicalVariates) -> Any:
+def to_r(fit: CVAFit) -> Any:
     """An lda object of the kept dimensions. Its prior is the fit's weighting of the groups."""
     package_versions(["MASS"])
     model, columns = fit._model, fit.columns
@@ -54,9 +54,9 @@ def to_r(fit: CanonicalVariates) -> Any:
     return call_native(
         _SCRIPT,
         "as_lda",
-        prior=Labelled(model.chart.shares, labels),
+        prior=Labelled(model.centroid_map.shares, labels),
         counts=Labelled(model.sizes, labels),
         means=Labelled(means, labels, columns.index),
-        scaling=Labelled(columns.to_numpy(), columns.index, dims),
+        mds=Labelled(columns.to_numpy(), columns.index, dims),
         svd=np.sqrt(model.spectrum.kept * model.space.df / (len(labels) - 1)),
     )

@@ -25,7 +25,7 @@ _LEVEL = 0.05
 _TO_AOD = "pybiplot.aod compares the groups without pooling their covariances."
 
 
-class CanonicalModel(AdditiveGroupModel):
+class CVAModel(AdditiveGroupModel):
     method = "cva"
     title = "Canonical variate analysis"
 
@@ -50,7 +50,7 @@ class CanonicalModel(AdditiveGroupModel):
     def typical(self, variable: Hashable) -> Array:
         placement = self.placement(variable)
         means = self.space.means(self.placements.index(placement))
-        return placement.term.kernel.read(np.ones((1, 1)), means)
+        return placement.term.kernel.predict(np.ones((1, 1)), means)
 
     def origin_distances(self) -> Floats:
         return self.row_distances(None)
@@ -58,7 +58,7 @@ class CanonicalModel(AdditiveGroupModel):
     def row_distances(self, values: list[Array] | None) -> Floats:
         kernels = [term.kernel for term in self.space.terms]
         cells = values or [kernel.column.values for kernel in kernels]
-        origin, distances = self.chart.shares @ self.space.white, np.empty(len(cells[0]))
+        origin, distances = self.centroid_map.shares @ self.space.white, np.empty(len(cells[0]))
         unit = np.ones((1, 1))  # whose points are the centred, scaled values
         for rows in blocks(len(distances), len(kernels)):
             centred = [

@@ -30,7 +30,7 @@ class GroupModel(Model):
     parts = (*Model.parts, "centroids")
 
     groups: Groups
-    chart: CentroidMap
+    centroid_map: CentroidMap
     weighted: bool
 
     @property
@@ -52,11 +52,11 @@ class GroupModel(Model):
 
     @property
     def centroids(self) -> Floats:
-        return self.chart.centroids[:, : self.n_components]
+        return self.centroid_map.centroids[:, : self.n_components]
 
     def nearest(self, scores: Floats, dims: list[int] | slice) -> Integers:
         """Each row's nearest centroid in some dimensions."""
-        centroids = self.chart.centroids[:, dims]
+        centroids = self.centroid_map.centroids[:, dims]
         lengths, codes = (centroids**2).sum(axis=1), np.empty(len(scores), dtype=np.intp)
         for part in blocks(len(scores), len(centroids)):
             codes[part] = (lengths - 2 * scores[part, dims] @ centroids.T).argmin(axis=1)
@@ -65,8 +65,10 @@ class GroupModel(Model):
     def group_measures(self, name: str) -> Measures:
         """Of the centroids or the rows. A row contributes its share of all rows' squares."""
         if name == "centroids":
-            chart = self.chart
-            return mass_measures(self.centroids, chart.masses, chart.distances, self.spectrum.kept)
+            centroid_map = self.centroid_map
+            return mass_measures(
+                self.centroids, centroid_map.masses, centroid_map.distances, self.spectrum.kept
+            )
         rows = self.part("rows")
         assert rows is not None
         squares = (rows.coordinates**2).sum(axis=0)
@@ -92,12 +94,17 @@ class AdditiveGroupModel(GroupModel, AdditiveModel):
     """Only the rows' own scores and measures come from the table; the rest is from `space`."""
 
     def __init__(
-        self, table: Table, space: MeanSpace, groups: Groups, chart: CentroidMap, notes: Notes
+        self,
+        table: Table,
+        space: MeanSpace,
+        groups: Groups,
+        centroid_map: CentroidMap,
+        notes: Notes,
     ) -> None:
-        self.space, self.groups, self.chart = space, groups, chart
-        self.placements = space.place(chart, len(chart.spectrum.kept))
+        self.space, self.groups, self.centroid_map = space, groups, centroid_map
+        self.placements = space.place(centroid_map, len(centroid_map.spectrum.kept))
         scores = _scores(self.placements)
-        solved = AdditiveMap(chart.spectrum, list(self.placements), [], scores)
+        solved = AdditiveMap(centroid_map.spectrum, list(self.placements), [], scores)
         AdditiveModel.__init__(self, table, solved, notes)
 
     @property
@@ -111,8 +118,8 @@ class AdditiveGroupModel(GroupModel, AdditiveModel):
 
     @cached_property
     def _full_placements(self) -> list[GroupPlacement]:
-        whole = self.chart.centroids.shape[1] == self.n_components
-        return self.placements if whole else self.space.place(self.chart, None)
+        whole = self.centroid_map.centroids.shape[1] == self.n_components
+        return self.placements if whole else self.space.place(self.centroid_map, None)
 
     def full_scores(self, new: Any, unseen: str) -> tuple[pd.Index, Floats]:
         if new is None:
@@ -141,7 +148,7 @@ class AdditiveGroupModel(GroupModel, AdditiveModel):
         return term.weight * term.kernel.inner(sums, sums).diagonal()
 
     def _between(self, position: int, means: Floats) -> float:
-        masses, shares = self.chart.masses, self.chart.shares
+        masses, shares = self.centroid_map.masses, self.centroid_map.shares
         return float(masses @ self._squares(position, means - shares @ means))
 
     @cached_property
@@ -151,10 +158,12 @@ class AdditiveGroupModel(GroupModel, AdditiveModel):
         for position, placement in enumerate(self.placements):
             means = self.space.means(position)
             own = self.space.whitened(position, means)
-            contribution = self._squares(position, self.chart.duals[: len(kept)] @ own)
+            contribution = self._squares(position, self.centroid_map.duals[: len(kept)] @ own)
             between = self._between(position, means)
             # Means that differ only by rounding leave nothing to predict.
-            noise = 1e-24 * self.chart.masses.sum() * placement.term.inertia / self.sizes.sum()
+            noise = (
+                1e-24 * self.centroid_map.masses.sum() * placement.term.inertia / self.sizes.sum()
+            )
             cos2 = ratio(
                 kept * self._squares(position, placement.readers), between * (between > noise)
             )

@@ -31,7 +31,7 @@ _DASHES = ("solid", "dashed", "dotted")
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class GroupOptions(PlotOptions):
-    """`GroupAnalysis.plot` documents them."""
+    """`GroupFit.plot` documents them."""
 
     centroids: bool = True
     class_regions: bool = False
@@ -121,7 +121,7 @@ class GroupMapBuilder(MapBuilder):
             Markers(places, role="centroid_rims", hollow=True, **look),
         ]
         scene.keys.append(Key("Centroids", "group mean", INK, "square", 8, True, group="centroids"))
-        named = np.argsort(-self.model.chart.distances, kind="stable")[:MOST_LABELS]
+        named = np.argsort(-self.model.centroid_map.distances, kind="stable")[:MOST_LABELS]
         scene.unlabelled += len(groups) - len(named)
         few, texts = len(groups) <= 30, [short(groups.index[group]) for group in named]
         brief = few and not any("\n" in text for text in texts)

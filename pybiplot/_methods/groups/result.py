@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class GroupAnalysis(Ordination):
+class GroupFit(Ordination):
     """A map of group means, with the rows placed among them."""
 
     _model: GroupModel

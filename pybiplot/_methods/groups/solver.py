@@ -96,10 +96,10 @@ class GroupPlacement(Placement):
         shift = kernel.inner(self.origin, self.origin) - 2 * kernel.points(self.origin, values)
         return self.term.weight * (kernel.spread(values) + shift[0])
 
-    def read(self, places: Floats) -> Array:
+    def predict(self, places: Floats) -> Array:
         # The origin acts as one more dimension, on which every place has the coordinate 1.
         sums = np.vstack([self.readers, self.origin])
-        return self.term.kernel.read(sums, np.column_stack([places, np.ones(len(places))]))
+        return self.term.kernel.predict(sums, np.column_stack([places, np.ones(len(places))]))
 
     @property
     def reader(self) -> "GroupPlacement":
@@ -132,14 +132,16 @@ class MeanSpace(ABC):
         parts = ((term, self.whitened(k, self.means(k))) for k, term in enumerate(self.terms))
         return np.asarray(sum(term.weight * term.kernel.inner(own, own) for term, own in parts))
 
-    def place(self, chart: CentroidMap, count: int | None) -> list[GroupPlacement]:
+    def place(self, centroid_map: CentroidMap, count: int | None) -> list[GroupPlacement]:
         """The columns in the first `count` dimensions, or in all."""
-        placements, duals = [], chart.duals[:count]
+        placements, duals = [], centroid_map.duals[:count]
         for position, term in enumerate(self.terms):
             means = self.means(position)
             pulls, readers = self.pulls(position, means), duals @ means
             sums = readers if pulls is means else duals @ pulls
-            placements.append(GroupPlacement(term, sums, readers, chart.shares[None] @ means))
+            placements.append(
+                GroupPlacement(term, sums, readers, centroid_map.shares[None] @ means)
+            )
         return placements
 
 
@@ -188,12 +190,15 @@ class DistanceSpace:
         """From some new rows' plain distances to the fitted ones."""
         return -0.5 * (self._averaging @ np.square(distances).T).T
 
-    def scores(self, products: Floats, chart: CentroidMap) -> Floats:
+    def scores(self, products: Floats, centroid_map: CentroidMap) -> Floats:
         """Gower's formula for adding a point, in every dimension of the means."""
-        return (products - self._gram @ chart.shares) @ chart.duals.T
+        return (products - self._gram @ centroid_map.shares) @ centroid_map.duals.T
 
-    def origin_distances(self, chart: CentroidMap) -> Floats:
-        return chart.shares @ self._gram @ chart.shares - 2 * self.products @ chart.shares
+    def origin_distances(self, centroid_map: CentroidMap) -> Floats:
+        return (
+            centroid_map.shares @ self._gram @ centroid_map.shares
+            - 2 * self.products @ centroid_map.shares
+        )
 
     def own_distances(self) -> Floats:
         """Each row's squared distance from the mean of its group."""

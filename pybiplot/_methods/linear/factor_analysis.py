@@ -38,7 +38,7 @@ def factor_analysis(
     rotation: str | None = None,
     row_weights: Any = None,
     missing: str = "drop",
-) -> "FactorAnalysis":
+) -> "FactorAnalysisFit":
     """Explain the correlations of columns of numbers by a few factors, by maximum likelihood.
 
     ``columns`` holds the loadings, as in R's ``factanal``, and ``rows`` the factor scores. A
@@ -108,7 +108,7 @@ def factor_analysis(
     solution = FactorSolution(
         replace(factors, loadings=loadings), correlations, coefficients, scores, rotation
     )
-    return FactorAnalysis(FactorModel(table, solved, notes, solution))
+    return FactorAnalysisFit(FactorModel(table, solved, notes, solution))
 
 
 def _correlations(terms: Sequence[Term], table: Table) -> Floats:
@@ -174,7 +174,7 @@ def _ordered_and_signed(loadings: Floats, names: Sequence[Hashable]) -> Floats:
     return loadings * np.where(np.where(np.abs(totals) > 1e-8, totals, probe @ loadings) < 0, -1, 1)
 
 
-class FactorAnalysis(Ordination):
+class FactorAnalysisFit(Ordination):
     """The fit that `factor_analysis` returns."""
 
     _model: FactorModel

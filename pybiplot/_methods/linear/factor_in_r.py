@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pybiplot._methods.linear.factor_analysis import FactorAnalysis
+from pybiplot._methods.linear.factor_analysis import FactorAnalysisFit
 from pybiplot._r.compare import Answer, Comparison, alignment
 from pybiplot._r.convert import Labelled
 from pybiplot._r.data import as_numbers, fitted_rows
@@ -18,11 +18,11 @@ _REFERENCE = "stats::factanal"
 _CONVERGENCE = 1e-4
 
 
-def packages(fit: FactorAnalysis) -> tuple[str, ...]:
+def packages(fit: FactorAnalysisFit) -> tuple[str, ...]:
     return ()
 
 
-def ask(fit: FactorAnalysis, data: Any) -> Answer:
+def ask(fit: FactorAnalysisFit, data: Any) -> Answer:
     model = fit._model
     frame, weights = fitted_rows(model.table, data)
     numbers = as_numbers(frame, (model.placed[name].column for name in model.numeric))
@@ -37,7 +37,7 @@ def ask(fit: FactorAnalysis, data: Any) -> Answer:
     )
 
 
-def compare(fit: FactorAnalysis, answer: Answer) -> Iterator[Comparison]:
+def compare(fit: FactorAnalysisFit, answer: Answer) -> Iterator[Comparison]:
     factors = fit._model.factors
     turn = alignment(factors.loadings, answer["loadings"], (answer["loadings"] ** 2).sum(axis=0))
     yield Comparison("discrepancy", _REFERENCE, factors.discrepancy, answer["discrepancy"])
@@ -52,7 +52,7 @@ def compare(fit: FactorAnalysis, answer: Answer) -> Iterator[Comparison]:
         yield Comparison(quantity, _REFERENCE, ours, theirs, _CONVERGENCE)
 
 
-def to_r(fit: FactorAnalysis) -> Any:
+def to_r(fit: FactorAnalysisFit) -> Any:
     """A factanal object."""
     model, rows, test = fit._model, fit.rows, fit.test
     names, dims = model.numeric, [f"Factor{dim + 1}" for dim in range(model.n_components)]

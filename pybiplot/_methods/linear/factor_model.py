@@ -50,8 +50,10 @@ class FactorModel(LinearModel):
     def arrows(self) -> dict[Hashable, Floats]:
         return dict(zip(self.readers, self.factors.loadings, strict=True))
 
-    def read(self, places: Floats, index: pd.Index) -> pd.DataFrame:
-        return self.table.decode({name: p.read(places) for name, p in self.readers.items()}, index)
+    def predict(self, places: Floats, index: pd.Index) -> pd.DataFrame:
+        return self.table.decode(
+            {name: p.predict(places) for name, p in self.readers.items()}, index
+        )
 
     def axes(self, kind: str, dims: list[int]) -> list[Path]:
         if kind == "interpolative":

@@ -46,7 +46,7 @@ class LinearModel(AdditiveModel):
     def part(self, name: str) -> Part | None:
         if name == "columns":
             names = self.source.frame.columns
-            flags = np.array([variable in self.passive for variable in self.numeric])
+            flags = np.array([variable in self.supplementary for variable in self.numeric])
             numeric = set(self.numeric)
             return Part(names[[n in numeric for n in names]], self.coefficients, flags)
         part = super().part(name)
@@ -65,7 +65,9 @@ class LinearModel(AdditiveModel):
     def by_input_column(self, values: Floats) -> list[float]:
         """One value per numeric column as a column of `variables`, 0 for all but active ones."""
         known = dict(zip(self.numeric, values.tolist(), strict=True))
-        return [0.0 if n in self.passive else known.get(n, 0.0) for n in self.source.frame.columns]
+        return [
+            0.0 if n in self.supplementary else known.get(n, 0.0) for n in self.source.frame.columns
+        ]
 
     def by_column(self, values: Floats) -> pd.DataFrame:
         """One row per numeric column and one column per dimension, shaped like `columns`."""
@@ -74,7 +76,7 @@ class LinearModel(AdditiveModel):
         return frames.wide(part.keys, values)
 
 
-class ComponentModel(LinearModel):
+class PCAModel(LinearModel):
     method = "pca"
     title = "Principal component analysis"
 

@@ -8,7 +8,7 @@ import pandas as pd
 from pybiplot._engine.principal import principal_map
 from pybiplot._errors import Notes
 from pybiplot._frames.dask.sample import frame_or_sample
-from pybiplot._methods.linear.model import ComponentModel
+from pybiplot._methods.linear.model import PCAModel
 from pybiplot._methods.linear.numbers import LinearPlan, prepare_quantities
 from pybiplot._methods.linear.plot import ComponentMap
 from pybiplot._options import check_components, lists_its_options
@@ -25,7 +25,7 @@ def pca(
     row_weights: Any = None,
     supplementary: Any = None,
     missing: str = "center",
-) -> "PrincipalComponents":
+) -> "PCAFit":
     """Principal component analysis of columns of numbers, with calibrated axes.
 
     The eigenvalues are variances with divisor n - 1, the rows are the scores and the columns are
@@ -75,19 +75,19 @@ def pca(
         way_out="List them in supplementary=",
         missing=missing,
         row_weights=row_weights,
-        supplementary=plan.passive(frame.columns, supplementary),
+        supplementary=plan.supplementary_columns(frame.columns, supplementary),
     )
-    active, passive = plan.terms(table, notes)
+    active, extra = plan.terms(table, notes)
     solved = principal_map(
-        active, passive, table.weights, n_components, notes, None, table.partitions
+        active, extra, table.weights, n_components, notes, None, table.partitions
     )
-    return PrincipalComponents(ComponentModel(table, solved, notes, plan))
+    return PCAFit(PCAModel(table, solved, notes, plan))
 
 
-class PrincipalComponents(Ordination):
+class PCAFit(Ordination):
     """The fit that `pca` returns."""
 
-    _model: ComponentModel
+    _model: PCAModel
     _map_builder = ComponentMap
 
     @property

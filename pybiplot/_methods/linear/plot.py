@@ -12,7 +12,7 @@ class _LevelsAsMeans(VariableLayers):
 
     def drawn(self, name: Hashable, points: Floats, chosen: bool = False) -> Floats:
         if name in self.categorical:
-            return self.sketch.xy(points, ("variable", name), chosen)
+            return self.context.xy(points, ("variable", name), chosen)
         return super().drawn(name, points, chosen)
 
     def _sum_rule(self) -> str:

@@ -16,7 +16,7 @@ from pybiplot._frames.source import named_column
 from pybiplot._frames.table import Table
 from pybiplot._methods.mca.burt import Residuals, burt_table
 from pybiplot._methods.mca.levels import category_forms, refuse_distinct_numbers, subset_mask
-from pybiplot._methods.mca.model import McaModel
+from pybiplot._methods.mca.model import MCAModel
 from pybiplot._methods.mca.plot import McaMap
 from pybiplot._methods.mca.solver import VARIANTS, decompose
 from pybiplot._metrics.columns.chisquare import ChiSquare
@@ -36,7 +36,7 @@ def mca(
     supplementary: Any = None,
     subset: Any = None,
     missing: str = "level",
-) -> "Mca":
+) -> "MCAFit":
     """Map the rows and the levels of a table of categories.
 
     Levels that are often held by the same rows lie close together. In every variant, a row lies
@@ -82,14 +82,14 @@ def mca(
     n_components = check_components(n_components)
     check_choice("variant", variant, VARIANTS)
     frame, notes = frame_or_sample(data, row_weights), Notes()
-    passive = known_names(supplementary, frame.columns, "supplementary")
+    extra = known_names(supplementary, frame.columns, "supplementary")
     table = prepare_table(
         frame,
         notes,
         missing=missing,
         row_weights=row_weights,
-        supplementary=passive,
-        form=category_forms(frame, passive, named_column(frame, row_weights)).get,
+        supplementary=extra,
+        form=category_forms(frame, extra, named_column(frame, row_weights)).get,
     )
     refuse_distinct_numbers(table.active)
     chosen = np.flatnonzero(subset_mask(subset, table.active))
@@ -103,7 +103,7 @@ def mca(
         return sums / residuals.roots[: sums.shape[1]]
 
     solution = decompose(residuals, chosen, variant, n_components, probes, notes)
-    return Mca(McaModel(table, terms, residuals, chosen, variant, solution, notes))
+    return MCAFit(MCAModel(table, terms, residuals, chosen, variant, solution, notes))
 
 
 def _term(column: Column, table: Table) -> Term:
@@ -115,10 +115,10 @@ def _term(column: Column, table: Table) -> Term:
     return Term(ChiSquare(column, table.weights, 1.0), weight, reason)
 
 
-class Mca(Ordination):
+class MCAFit(Ordination):
     """The fit that `mca` returns."""
 
-    _model: McaModel
+    _model: MCAModel
     _map_builder = McaMap
 
     @property

@@ -8,8 +8,8 @@ import numpy as np
 
 from pybiplot._arrays import Floats, ratio
 from pybiplot._errors import DataError
-from pybiplot._methods.mca.call import Mca
-from pybiplot._methods.mca.model import McaModel
+from pybiplot._methods.mca.call import MCAFit
+from pybiplot._methods.mca.model import MCAModel
 from pybiplot._r.compare import TOLERANCE, Answer, Comparison, alignment, turned_squares
 from pybiplot._r.convert import Labelled, text, texts
 from pybiplot._r.data import as_numbers, check_room, fitted_rows
@@ -20,16 +20,16 @@ _JOINT_TOLERANCE = 1e-6  # both sides iterate, and stop a little short of the li
 _LAMBDA = {"burt": "Burt", "benzecri": "adjusted", "joint": "JCA"}
 
 
-def packages(fit: Mca) -> tuple[str, ...]:
+def packages(fit: MCAFit) -> tuple[str, ...]:
     return ("ca",)
 
 
-def _suits_mjca(model: McaModel) -> bool:
+def _suits_mjca(model: MCAModel) -> bool:
     weights, active = model.table.weights, model.table.active
     return bool((weights == np.rint(weights)).all()) and not any(c.n_missing for c in active)
 
 
-def ask(fit: Mca, data: Any) -> Answer:
+def ask(fit: MCAFit, data: Any) -> Answer:
     model, table = fit._model, fit._model.table
     plain = _suits_mjca(model)
     if not plain and model.variant != "indicator":
@@ -56,7 +56,7 @@ def ask(fit: Mca, data: Any) -> Answer:
     )
 
 
-def _joint_measures(model: McaModel) -> tuple[Floats, Floats]:
+def _joint_measures(model: MCAModel) -> tuple[Floats, Floats]:
     """The active levels' cos² and contributions over the whole map, without their own tables."""
     assert model.solution.joint is not None
     own = model.solution.joint.within
@@ -64,7 +64,7 @@ def _joint_measures(model: McaModel) -> tuple[Floats, Floats]:
     return ratio(shown, model.solution.inertias - own), shown / shown.sum()
 
 
-def compare(fit: Mca, answer: Answer) -> Iterator[Comparison]:
+def compare(fit: MCAFit, answer: Answer) -> Iterator[Comparison]:
     model = fit._model
     reference = "ca::mjca" if _suits_mjca(model) else "ca::ca"
     tolerance = _JOINT_TOLERANCE if model.solution.joint else TOLERANCE
@@ -73,9 +73,9 @@ def compare(fit: Mca, answer: Answer) -> Iterator[Comparison]:
         return Comparison(quantity, reference, ours, theirs, tolerance)
 
     levels, values = fit._part("levels"), answer["eigenvalues"]
-    passive = np.asarray(levels.supplementary)
-    on_map = {"rows": model.table.fitted, "levels": ~passive}
-    turn = alignment(levels.coordinates[~passive], answer["levels"], values)
+    supplementary = np.asarray(levels.supplementary)
+    on_map = {"rows": model.table.fitted, "levels": ~supplementary}
+    turn = alignment(levels.coordinates[~supplementary], answer["levels"], values)
     yield beside("eigenvalues", model.spectrum.kept, values[: model.n_components])
     if "total" in answer:
         yield beside("total inertia", fit.total_inertia, answer["total"])
@@ -95,24 +95,26 @@ def compare(fit: Mca, answer: Answer) -> Iterator[Comparison]:
         cos2, contributions = _joint_measures(model)
         yield beside("level cos2", cos2, answer["joint_cos2"])
         yield beside("level contributions", contributions, answer["joint_contributions"])
-    if passive.any():
-        yield beside("supplementary levels", levels.coordinates[passive], answer["means"] @ turn)
+    if supplementary.any():
+        yield beside(
+            "supplementary levels", levels.coordinates[supplementary], answer["means"] @ turn
+        )
     if len(fit.columns):
         yield beside("supplementary correlations", fit.columns, answer["correlations"] @ turn)
 
 
-def to_r(fit: Mca) -> Any:
+def to_r(fit: MCAFit) -> Any:
     package_versions(packages(fit))
     model, joint = fit._model, fit._model.solution.joint
     rows, levels = fit._part("rows"), fit._part("levels")
-    passive, found = np.asarray(levels.supplementary), model.spectrum.found
+    supplementary, found = np.asarray(levels.supplementary), model.spectrum.found
     row_masses, distances = model.row_geometry()
     masses, inertias = model.level_geometry()
     row_measures, measures = fit._measures("rows"), fit._measures("levels")
     cos2, contributions = measures.cos2, measures.contribution
     if joint:
         cos2, contributions = cos2.sum(axis=1), contributions.sum(axis=1)
-        cos2[~passive], contributions[~passive] = _joint_measures(model)
+        cos2[~supplementary], contributions[~supplementary] = _joint_measures(model)
     sizes = model.by_variable(model.burt.shown * (model.residuals.counts > 0)).astype(int)
     names = np.array(texts(model.placed), dtype=object)[sizes > 0].tolist()
     roots = np.sqrt(model.spectrum.kept)
@@ -150,7 +152,7 @@ def to_r(fit: Mca) -> Any:
         parts,
         np.repeat(np.array(names, dtype=object), sizes[sizes > 0]).tolist(),
         [text(level) for level in levels.keys["level"]],
-        passive,
+        supplementary,
         joint and joint.steps,
         joint and joint.change,
     )

@@ -19,7 +19,7 @@ _DISTINCT_SHARE = 0.9
 
 
 def category_forms(
-    frame: pd.DataFrame, passive: Collection[Hashable], unused: Collection[Hashable]
+    frame: pd.DataFrame, supplementary: Collection[Hashable], unused: Collection[Hashable]
 ) -> dict[Hashable, Form | None]:
     """How to read each column. Active measurements are refused."""
     forms: dict[Hashable, Form | None] = {}
@@ -28,7 +28,7 @@ def category_forms(
         series = plain(given)
         if name in unused or (kind := kind_of(series)) not in QUANTITIES:
             continue
-        if name in passive:
+        if name in supplementary:
             integers = pd.api.types.infer_dtype(series) == "integer"
             forms[name] = "levels" if integers and series.nunique() <= FEW_CODES else None
         elif (kind == "number" and _is_whole(series)) or series.nunique() < 2:

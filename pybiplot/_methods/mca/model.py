@@ -38,7 +38,7 @@ _TITLES = {
 }
 
 
-class McaModel(AdditiveModel):
+class MCAModel(AdditiveModel):
     method = "mca"
 
     def __init__(
@@ -91,7 +91,7 @@ class McaModel(AdditiveModel):
             return self._rows
         points, masses, _ = self.burt.geometry
         if name == "variables":
-            flags = np.array([variable in self.passive for variable in self.placed])
+            flags = np.array([variable in self.supplementary for variable in self.placed])
             return Part(label_index(self.placed), self.by_variable(masses * points**2), flags)
         features = self.features(quantity=name == "columns")
         coordinates, flags = points[:, features].T, np.isin(features, self.burt.extra)
@@ -159,11 +159,11 @@ class McaModel(AdditiveModel):
             name: Variable(
                 name,
                 "",
-                "supplementary; " * (name in self.passive) + p.term.reason,
+                "supplementary; " * (name in self.supplementary) + p.term.reason,
                 metric=p.term.kernel.name,
                 scale=p.term.kernel.scale,
                 weight=p.term.weight,
-                inertia=0.0 if name in self.passive else float(inertia),
+                inertia=0.0 if name in self.supplementary else float(inertia),
                 predictivity=float(quality),
             )
             for (name, p), inertia, quality in zip(
@@ -184,8 +184,8 @@ class McaModel(AdditiveModel):
         codes = np.flatnonzero(readable)
         return codes, placement.points(codes), self._spread(placement.term.name)[codes]
 
-    def read(self, places: Floats, index: pd.Index) -> pd.DataFrame:
-        values = {p.term.name: p.read(places) for p in self._of_kind(quantity=True)}
+    def predict(self, places: Floats, index: pd.Index) -> pd.DataFrame:
+        values = {p.term.name: p.predict(places) for p in self._of_kind(quantity=True)}
         for placement in self._of_kind(quantity=False):
             codes, points, spread = self._readable(placement)
             values[placement.term.name] = codes[nearest(points, spread, places)]

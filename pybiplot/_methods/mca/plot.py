@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 from pybiplot._arrays import Floats
 from pybiplot._errors import DataError
-from pybiplot._methods.mca.model import McaModel
+from pybiplot._methods.mca.model import MCAModel
 from pybiplot._options import check_choice
 from pybiplot._plotting.builder import MapBuilder
 from pybiplot._plotting.options import PlotOptions
-from pybiplot._plotting.plot_context import Sketch
+from pybiplot._plotting.plot_context import PlotContext
 from pybiplot._plotting.variables import VariableLayers
 
 
@@ -30,14 +30,14 @@ class McaOptions(PlotOptions):
 
 
 class McaLayers(VariableLayers):
-    model: McaModel
+    model: MCAModel
 
-    def __init__(self, sketch: Sketch, colored: bool) -> None:
-        super().__init__(sketch, colored)
-        assert isinstance(sketch.options, McaOptions)
-        self.symmetric = sketch.options.symmetric
+    def __init__(self, context: PlotContext, colored: bool) -> None:
+        super().__init__(context, colored)
+        assert isinstance(context.options, McaOptions)
+        self.symmetric = context.options.symmetric
         if self.symmetric:
-            self.stretch = sketch.options.stretch or 1.0
+            self.stretch = context.options.stretch or 1.0
         else:
             self.levels = replace(self.levels, coordinates=self._summands())
 

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from pybiplot._arrays import Array, Floats, blocks
 from pybiplot._errors import DataError, listed, quoted
-from pybiplot._frames.columns.coding import Column, Scale
+from pybiplot._frames.columns.coding import Column, QuantityCoding
 from pybiplot._metrics.columns.tabulated import Tabulated
 
 # The distance is tanh²((log a - log b) / 2), a smooth function of the logarithms. So a value can
@@ -33,7 +33,7 @@ class Clark(Tabulated):
         self._logarithms(self.support)
 
     def _logarithms(self, values: Floats) -> Floats:
-        assert isinstance(self.column.coding, Scale)
+        assert isinstance(self.column.coding, QuantityCoding)
         values = values + float(self.column.coding.offset)
         if (values < 0).any():
             raise DataError(

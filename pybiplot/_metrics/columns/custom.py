@@ -9,7 +9,7 @@ from scipy.sparse.linalg import LinearOperator, eigsh
 
 from pybiplot._arrays import Array, Floats, blocks
 from pybiplot._errors import DataError, quoted
-from pybiplot._frames.columns.coding import Column, Scale
+from pybiplot._frames.columns.coding import Column, QuantityCoding
 from pybiplot._metrics.columns.tabulated import Tabulated
 
 MOST_DISTINCT = 10_000  # whose table of distances takes 0.8 GB
@@ -81,7 +81,7 @@ class Custom(Tabulated):
 
     def _arguments(self, values: Array) -> Array:
         coding = self.column.coding
-        if not isinstance(coding, Scale):
+        if not isinstance(coding, QuantityCoding):
             labels = coding.labels(values)
             numbers = all(isinstance(label, int | float) for label in labels)
             return labels.astype(float) if numbers else labels

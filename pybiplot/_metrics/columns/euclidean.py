@@ -55,7 +55,7 @@ class Euclidean(Kernel):
     def spread(self, values: Array | None = None) -> Floats:
         return self._centre(values) ** 2
 
-    def read(self, sums: Floats, places: Floats) -> Array:
+    def predict(self, sums: Floats, places: Floats) -> Array:
         return places @ sums[:, 0] * self.scale + self.moments.shift + self.moments.pivot
 
     def knots(self) -> Array:

@@ -61,7 +61,7 @@ class Kernel(ABC):
         """Each value's squared distance from the column's centroid, zero where missing."""
 
     @abstractmethod
-    def read(self, sums: Floats, places: Floats) -> Array:
+    def predict(self, sums: Floats, places: Floats) -> Array:
         """For each row y of `places`, the value that minimises spread - 2 point.y."""
 
     @abstractmethod

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Array, Floats, Integers, blocks
-from pybiplot._frames.columns.coding import Column, Scale, is_missing
+from pybiplot._frames.columns.coding import Column, QuantityCoding, is_missing
 from pybiplot._metrics.columns.kernel import Kernel
 from pybiplot._metrics.columns.nearest import nearest
 from pybiplot._metrics.columns.tally import Tally
@@ -104,13 +104,13 @@ class Tabulated(Kernel):
     def inner(self, left: Floats, right: Floats) -> Floats:
         return left @ self.potential(right).T
 
-    def read(self, sums: Floats, places: Floats) -> Array:
+    def predict(self, sums: Floats, places: Floats) -> Array:
         values = np.union1d(self.support, self.knots()) if self.smooth else self.support
         return values[nearest(self.points(sums, values), self.spread(values), places)]
 
     def knots(self) -> Array:
         coding, values = self.column.coding, self.support
-        if not isinstance(coding, Scale):
+        if not isinstance(coding, QuantityCoding):
             return values
         if self.size > _MOST_KNOTS:
             values = values[np.linspace(0, self.size - 1, _MOST_KNOTS).astype(int)]

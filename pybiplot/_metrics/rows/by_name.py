@@ -74,9 +74,9 @@ def make_distance(
 
 def distance_table(frame: pd.DataFrame, distance: Any, notes: Notes, **options: Any) -> Table:
     """`prepare_table` for a checked distance. Constant columns stay: they count in most of them."""
-    passive = set(known_names(options.get("supplementary"), frame.columns, "supplementary"))
+    supplementary = set(known_names(options.get("supplementary"), frame.columns, "supplementary"))
     form, any_column = form_of(distance), callable(distance) or distance == "gower"
-    unused = passive if any_column else passive.union(identifiers(frame))
+    unused = supplementary if any_column else supplementary.union(identifiers(frame))
     staying = [
         name
         for name, series in frame.items()

@@ -56,5 +56,5 @@ def undefined_rows(name: str, presences: Floats) -> Mask:
     if name not in SIMILARITIES:
         return np.zeros(len(presences), dtype=bool)
     count = presences.sum(axis=1)
-    selves = SIMILARITIES[name](count, 0 * count, 0 * count, presences.shape[1] - count)
-    return selves[1] <= 0
+    with_itself = SIMILARITIES[name](count, 0 * count, 0 * count, presences.shape[1] - count)
+    return with_itself[1] <= 0

@@ -9,7 +9,7 @@ import pandas as pd
 
 from pybiplot._arrays import Array, Floats, ratio
 from pybiplot._errors import DataError
-from pybiplot._frames.columns.coding import Column, Scale
+from pybiplot._frames.columns.coding import Column, QuantityCoding
 from pybiplot._frames.columns.levels import LevelCoding
 from pybiplot._metrics.rows.distance import RowDistance, Warn, kernel
 from pybiplot._metrics.rows.presence import TO_PRESENCES, presences
@@ -108,7 +108,7 @@ class UserDistance(RowDistance):
         rows = np.empty(cells.shape, dtype=float if numeric else object)
         for k, column in enumerate(self.columns):
             gaps = np.isnan(cells[:, k])
-            if isinstance(column.coding, Scale):
+            if isinstance(column.coding, QuantityCoding):
                 rows[:, k] = column.coding.labels(np.where(gaps, self._means[k], cells[:, k]))
             else:
                 rows[~gaps, k] = column.coding.labels(cells[~gaps, k].astype(int))

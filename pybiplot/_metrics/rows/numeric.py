@@ -8,7 +8,7 @@ import pandas as pd
 
 from pybiplot._arrays import Array, Floats, ratio
 from pybiplot._errors import DataError, listed
-from pybiplot._frames.columns.coding import Column, Scale
+from pybiplot._frames.columns.coding import Column, QuantityCoding
 from pybiplot._frames.weights import variance_divisor
 from pybiplot._metrics.rows.distance import RowDistance, Warn, kernel
 
@@ -29,7 +29,9 @@ class Numeric(RowDistance):
                 f'The distance "{self.name}" needs numbers, but {listed(times)} hold dates or '
                 'durations. Convert them to numbers, or use "gower".'
             )
-        shifted = [c.name for c in columns if isinstance(c.coding, Scale) and c.coding.offset]
+        shifted = [
+            c.name for c in columns if isinstance(c.coding, QuantityCoding) and c.coding.offset
+        ]
         if shifted and self.needs_zero:
             raise DataError(
                 f'The distance "{self.name}" works in floats, which cannot hold the integers in '
