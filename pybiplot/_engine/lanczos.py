@@ -9,7 +9,6 @@ from collections.abc import Callable
 import numpy as np
 
 from pybiplot._arrays import Floats
-from pybiplot._engine.eigen import eigenpairs
 from pybiplot._engine.orientation import settle_ties, tied_runs
 from pybiplot._errors import DataError
 from pybiplot._progress import progress
@@ -18,6 +17,12 @@ _TOLERANCE = 1e-11  # of each residual, as a fraction of its eigenvalue
 _ROUNDING = 1e-14  # and what is always allowed, as a fraction of the largest eigenvalue
 _MOST_STEPS = 5_000
 _BASIS_BYTES = 320 << 20
+
+
+def eigenpairs(matrix: Floats) -> tuple[Floats, Floats]:
+    """Of a symmetric matrix: the eigenvalues in decreasing order, and their vectors as rows."""
+    values, vectors = np.linalg.eigh(matrix)
+    return values[::-1], vectors[:, ::-1].T
 
 
 def leading_eigenpairs(product: Callable[[Floats], Floats], start: Floats) -> tuple[Floats, Floats]:

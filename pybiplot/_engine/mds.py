@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats, Integers, blocks, ratio
-from pybiplot._engine.eigen import Spectrum, count_positive, dimensions_to_keep
+from pybiplot._engine.eigen import Spectrum, dimensions_to_keep, without_rounding
 from pybiplot._engine.orientation import label_probes, settle_ties, tail_signs
 from pybiplot._engine.pco import principal_coordinates
 from pybiplot._engine.stress import Stress
@@ -241,7 +241,9 @@ def _principal_axes(
     roots = np.sqrt(weights)
     centred = points - ratio(weights @ points, weights.sum())
     vectors, lengths, _ = np.linalg.svd(centred * roots[:, None], full_matrices=False)
-    count = dimensions_to_keep(count_positive(lengths**2), n_components, notes)
+    count = dimensions_to_keep(
+        int(np.count_nonzero(without_rounding(lengths**2))), n_components, notes
+    )
     vectors = settle_ties(lengths**2, vectors.T, label_probes(labels, count) * roots, count)
     # Turning the points themselves keeps equal rows equal to the last digit.
     axes = (vectors * roots) @ centred / lengths[:count, None]

@@ -10,8 +10,8 @@ from pybiplot._arrays import Floats
 from pybiplot._engine.additive import Placement, sum_of_points
 from pybiplot._engine.indicators import indicator_products
 from pybiplot._engine.orientation import signs_of, tail_signs, third_moments
-from pybiplot._errors import DataError
 from pybiplot._frames.dask.partitions import Partitions
+from pybiplot._memory import check_square
 from pybiplot._metrics.columns.kernel import Kernel
 
 _MOST_FEATURES = 6_000  # whose cross-products take 0.3 GB for each partition under way
@@ -38,11 +38,9 @@ def cross_products(
 ) -> Floats:
     """`indicator_products` of all rows."""
     size = sum(kernel.size for kernel in kernels)
-    if partitions is not None and size > _MOST_FEATURES:
-        raise DataError(
-            f"The columns have {size:,} levels and distinct values in all, and the limit for a "
-            f"Dask frame is {_MOST_FEATURES:,}. Merge rare levels, or use fewer columns."
-        )
+    if partitions is not None:
+        way_out, noun = "Merge rare levels, or use fewer columns.", "levels and distinct values"
+        check_square(size, "A fit of a Dask frame", way_out, _MOST_FEATURES, noun=noun)
     return add_up(kernels, weights, partitions, lambda *part: [indicator_products(*part)])[0]
 
 

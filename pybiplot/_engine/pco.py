@@ -7,19 +7,27 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats
-from pybiplot._engine.eigen import ZERO, Spectrum, count_positive, dimensions_to_keep, eigenpairs
-from pybiplot._engine.lanczos import leading_eigenpairs, lowest_eigenpair
-from pybiplot._engine.orientation import label_probes, settle_ties, tail_signs
+from pybiplot._engine.eigen import (
+    DenseLimit,
+    Eigenpairs,
+    Operator,
+    Spectrum,
+    decompose,
+    dimensions_to_keep,
+)
+from pybiplot._engine.lanczos import lowest_eigenpair
+from pybiplot._engine.orientation import label_probes, tail_signs
 from pybiplot._errors import DataError, Notes
 from pybiplot._frames.columns.magnitudes import check_magnitude
 from pybiplot._memory import check_square
 from pybiplot._parallel import scipy_blas_first
 
-DENSE_ROWS = 500  # up to here, every eigenvalue is found
+DENSE = DenseLimit(500, 20)
 MOST_DENSE_ROWS = 10_000
 MATERIAL = 0.01  # a negative eigenvalue matters from this fraction of the largest
 # Lanczos steps in all, enough to find a material eigenvalue whatever the rest of the spectrum.
 _SEARCH_STEPS = 28
+_MOST_REMEMBERED = 100  # of the vectors that were multiplied, for that search to start from
 _FEW_VECTORS = 3  # up to this many are multiplied one by one
 
 
@@ -87,14 +95,10 @@ class PrincipalCoordinates:
         return np.where(np.abs(residuals) <= rounding, 0.0, residuals)
 
 
-def is_dense(rows: int, n_components: int | None) -> bool:
-    return n_components is None or rows <= max(DENSE_ROWS, 20 * n_components)
-
-
 def check_pco_size(rows: int, n_components: int | None, what: str) -> None:
     """Call it before the matrix is made."""
     check_square(rows, what)
-    if is_dense(rows, n_components):
+    if DENSE.covers(rows, n_components):
         way_out = "Ask for a few dimensions with n_components."
         check_square(rows, f"With so many dimensions, {what}", way_out, MOST_DENSE_ROWS, copies=5)
 
@@ -118,22 +122,17 @@ def principal_coordinates(
     if not total > 0:
         raise DataError("All rows are at distance 0 from one another, so there is no map.")
     check_magnitude(np.sqrt(total / weights.sum()), "The distances are")
-    dense = is_dense(len(weights), n_components)
-    values: Floats
-    if n_components is None or dense:
-        values, vectors = _decompose(gram, labels, n_components)
-        lowest = float(values[-1])
-    else:
-        probes = gram.centred(label_probes(labels, n_components) * gram.roots)
-        with scipy_blas_first() if n_components <= _FEW_VECTORS else nullcontext():
-            values, vectors, lowest = _iterate(gram, probes, search=advice is not None)
-    count = dimensions_to_keep(count_positive(values), n_components, notes)
-    kept = values[:count]
+    dense = DENSE.covers(len(weights), n_components)
+    few = not dense and n_components is not None and n_components <= _FEW_VECTORS
+    with scipy_blas_first() if few else nullcontext():
+        pairs, lowest = _both_ends(gram, labels, n_components, search=advice is not None)
+    values, vectors = pairs.values, pairs.vectors
+    kept = values[: dimensions_to_keep(len(vectors), n_components, notes)]
     scores: Floats
     if weights.all():
-        scores = vectors[:count] * np.sqrt(kept)[:, None] / gram.roots
+        scores = vectors * np.sqrt(kept)[:, None] / gram.roots
     else:
-        duals = vectors[:count] * gram.roots / np.sqrt(kept)[:, None]
+        duals = vectors * gram.roots / np.sqrt(kept)[:, None]
         scores = -0.5 * gram.times(duals)
         scores -= (scores @ gram.shares)[:, None]
     scores *= tail_signs(scores, weights)[:, None]
@@ -143,35 +142,32 @@ def principal_coordinates(
     return PrincipalCoordinates(Spectrum(kept, found, total), scores.T, weights, spreads, lowest)
 
 
-def _zeroed(values: Floats) -> Floats:
-    return np.where(np.abs(values) > ZERO * np.abs(values).max(), values, 0.0)
+def _both_ends(
+    gram: MatrixGram, labels: pd.Index, wanted: int | None, search: bool
+) -> tuple[Eigenpairs, float]:
+    """Return the leading pairs, and the lowest eigenvalue or an upper bound on it.
 
-
-def _decompose(gram: MatrixGram, labels: pd.Index, wanted: int | None) -> tuple[Floats, Floats]:
-    values, vectors = eigenpairs(gram.dense())
-    values = _zeroed(values)
-    rank = count_positive(values)
-    count = min(rank, wanted or rank)
-    probes = label_probes(labels, count) * gram.roots
-    return values, settle_ties(values, vectors[:rank], probes, count)
-
-
-def _iterate(gram: MatrixGram, probes: Floats, search: bool) -> tuple[Floats, Floats, float]:
-    """The leading pairs. The same products then start the search for a negative eigenvalue."""
+    If Lanczos found the pairs, its products also start the `search` for a negative eigenvalue.
+    """
     tried: list[Floats] = []
     images: list[Floats] = []
 
     def product(vectors: Floats) -> Floats:
         image = gram(vectors)
-        if len(tried) * len(probes) < 100:
+        if len(tried) * (wanted or 0) < _MOST_REMEMBERED:
             tried.append(vectors.copy())
             images.append(image.copy())
         return image
 
-    values, vectors = leading_eigenpairs(product, probes)
-    material = MATERIAL * values[0]
+    def probes(count: int) -> Floats:
+        return gram.centred(label_probes(labels, count) * gram.roots)
+
+    pairs = decompose(Operator(len(labels), probes, gram.dense, product, DENSE), wanted)
+    if not tried:
+        return pairs, float(pairs.values[-1])
+    material = MATERIAL * pairs.values[0]
     # A material eigenvalue has about 1/√n of a start vector, so it keeps the residual above this.
-    quiet = 0.1 * material / np.sqrt(probes.shape[1])
+    quiet = 0.1 * material / np.sqrt(len(labels))
     lowest, _ = lowest_eigenpair(
         gram,
         np.vstack(tried),
@@ -179,7 +175,7 @@ def _iterate(gram: MatrixGram, probes: Floats, search: bool) -> tuple[Floats, Fl
         lambda value, residual: residual < (-0.3 * value if value < -material else quiet),
         max(3, _SEARCH_STEPS - len(tried)) if search else 0,
     )
-    return _zeroed(values), vectors, lowest
+    return pairs, lowest
 
 
 def _negative_part(values: Floats, lowest: float, complete: bool) -> str:

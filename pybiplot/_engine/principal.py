@@ -7,20 +7,23 @@ import numpy as np
 
 from pybiplot._arrays import Floats
 from pybiplot._engine.additive import Gram, Placement, place_terms, sum_of_points
-from pybiplot._engine.crossproducts import solve_cross_products
-from pybiplot._engine.eigen import Spectrum, count_positive, dimensions_to_keep, eigenpairs
-from pybiplot._engine.lanczos import leading_eigenpairs
+from pybiplot._engine.eigen import DenseLimit, Operator, Spectrum, decompose, dimensions_to_keep
+from pybiplot._engine.indicators import spans
+from pybiplot._engine.lanczos import eigenpairs
 from pybiplot._engine.orientation import settle_ties, signs_of, tail_signs, third_moments
 from pybiplot._engine.passes import add_up, cross_products, scores_of
 from pybiplot._errors import DataError, Notes
 from pybiplot._frames.dask.partitions import Partitions
+from pybiplot._memory import check_dimensions
 from pybiplot._metrics.columns.kernel import Kernel
 from pybiplot._metrics.columns.tabulated import Tabulated
 from pybiplot._metrics.terms import Term
 from pybiplot._parallel import in_parallel
 
-_FEW_FEATURES = 300
-_MOST_BYTES = 8e9
+# Within the first limit, cross-products are cheaper than Lanczos on the rows.
+_FEW_FEATURES, _DENSE = DenseLimit(300, 10), DenseLimit(600, 20)
+_MOST_CELLS = 1e9
+_NEGATIVE = 1e-9  # of the largest eigenvalue: the least size of a negative one that is reported
 # A joint ordination turns all dimensions up to the first number, and past it the leading few.
 JOINT_FULL_RANK, JOINT_LEADING = 500, 20
 
@@ -108,50 +111,70 @@ def _most_dimensions(terms: Sequence[Term], weights: Floats) -> int:
 
 
 def _is_direct(features: int, rows: int, count: int) -> bool:
-    """Whether cross-products are cheaper than Lanczos."""
-    return features <= max(_FEW_FEATURES, min(rows, 10 * count))
+    """Return whether to solve by cross-products, which Gower's Q and R duality allows."""
+    return features <= max(rows, _FEW_FEATURES.size) and _FEW_FEATURES.covers(features, count)
 
 
 def _solve(
     terms: Sequence[Term], weights: Floats, wanted: int | None, partitions: Partitions | None
 ) -> tuple[Floats, list[Placement]]:
-    """The eigenvalues found, and the columns in the wanted dimensions with positive ones."""
+    """Return the eigenvalues found, and the columns in the wanted dimensions with positive ones."""
     rows, features = len(weights), sum(term.kernel.size for term in terms)
     count = min(wanted or rows, _most_dimensions(terms, weights))
     embeddable = all(term.kernel.embeddable for term in terms)
     if partitions is not None and not embeddable:
         raise DataError("A Dask frame needs Euclidean metrics. Use a built-in one, or compute().")
     direct = embeddable and (partitions is not None or _is_direct(features, rows, count))
-    needed = 8.0 * (
-        count * (2 * rows + features) + (4 * features**2 if direct else 8 * count * rows)
-    )
-    if needed > _MOST_BYTES and count > 10:
-        raise DataError(
-            f"{count:,} dimensions of {rows:,} rows would need about {needed / 1e9:,.0f} GB. "
-            "Ask for fewer with n_components."
-        )
+    cells = count * (2 * rows + features) + (4 * features**2 if direct else 8 * count * rows)
+    check_dimensions(count, f"{rows:,} rows", cells, _MOST_CELLS)
     if direct:
         products = cross_products([term.kernel for term in terms], weights, partitions)
-        return solve_cross_products(terms, products, wanted)
-    return _solve_lanczos(terms, weights, count)
+        return _solve_features(terms, products, wanted)
+    return _solve_rows(terms, weights, count)
 
 
-def _start(terms: Sequence[Term], count: int) -> Floats:
-    """Vectors that depend on the rows' values alone, so that their order cannot matter."""
-    longest = max(term.kernel.size for term in terms)
-    return sum_of_points(in_parallel(lambda t: Placement(t, t.kernel.probe(count)), terms, longest))
+def _solve_features(
+    terms: Sequence[Term], products: Floats, wanted: int | None
+) -> tuple[Floats, list[Placement]]:
+    embeddings = [term.kernel.embedding() for term in terms]
+    roots = [np.sqrt(term.weight) for term in terms]
+    features = [root * embedding for root, (embedding, _) in zip(roots, embeddings, strict=True)]
+    matrix = _embedded(features, _embedded(features, products).T)
+
+    def probes(count: int) -> Floats:
+        return _embedded(features, np.hstack([term.kernel.probe(count) for term in terms]).T).T
+
+    operator = Operator(len(matrix), probes, lambda: matrix, lambda stack: stack @ matrix, _DENSE)
+    pairs = decompose(operator, wanted)
+    owned = spans([to_sums.shape[1] for _, to_sums in embeddings])
+    return pairs.positive, [
+        Placement(term, pairs.vectors[:, span] @ to_sums.T / root)
+        for term, root, (_, to_sums), span in zip(terms, roots, embeddings, owned, strict=True)
+    ]
 
 
-def _solve_lanczos(
+def _embedded(features: Sequence[Floats], matrix: Floats) -> Floats:
+    """Return E'M, for E the block-diagonal matrix of the columns' embeddings."""
+    owned = spans([len(block) for block in features])
+    return np.vstack([block.T @ matrix[span] for block, span in zip(features, owned, strict=True)])
+
+
+def _solve_rows(
     terms: Sequence[Term], weights: Floats, count: int
 ) -> tuple[Floats, list[Placement]]:
-    roots = np.sqrt(weights)
-    start = _start(terms, count) * roots
-    gram = Gram(terms, weights)
-    values, vectors = leading_eigenpairs(lambda vectors: roots * gram(roots * vectors), start)
-    rank = count_positive(values)
-    found = values[(np.arange(count) < rank) | (values < -1e-9 * np.abs(values).max())]
-    return found, place_terms(terms, vectors[:rank] * roots / np.sqrt(values[:rank, None]))
+    roots, gram = np.sqrt(weights), Gram(terms, weights)
+
+    def probes(count: int) -> Floats:
+        # They depend on the rows' values alone, so that their order cannot matter.
+        longest = max(term.kernel.size for term in terms)
+        placed = in_parallel(lambda t: Placement(t, t.kernel.probe(count)), terms, longest)
+        return sum_of_points(placed) * roots
+
+    operator = Operator(len(weights), probes, product=lambda stack: roots * gram(roots * stack))
+    pairs = decompose(operator, count)
+    values = pairs.values
+    found = values[(values > 0) | (values < -_NEGATIVE * np.abs(values).max())]
+    return found, place_terms(terms, pairs.vectors * roots / np.sqrt(pairs.positive[:, None]))
 
 
 def _joint_axes(values: Floats, placements: Sequence[Placement], joint: str) -> Floats:

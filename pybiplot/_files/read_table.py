@@ -18,7 +18,7 @@ from pybiplot._files.formats import contents, format_of
 from pybiplot._files.layout import lay_out
 from pybiplot._files.typed import read_labelled, read_parquet
 from pybiplot._files.values import Spelling, typed_columns
-from pybiplot._frames.intake import known_names
+from pybiplot._frames.labels import known_names
 from pybiplot._options import check_choice, check_count, lists_its_options
 
 _FOR_CELLS = ("header", "skip_lines", "decimal", "date_order", "missing_values")

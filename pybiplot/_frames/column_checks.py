@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections import defaultdict
-from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,6 @@ from pybiplot._frames.columns.kinds import kind_of, plain
 from pybiplot._frames.columns.levels import LevelCoding, with_missing_level
 from pybiplot._frames.columns.numbers import not_numbers
 from pybiplot._frames.columns.read import Form, read_column
-from pybiplot._frames.table import CENTRED, describe_gaps, fate_message
 
 EMPTY = "no values"
 CONSTANT = "constant"
@@ -44,15 +43,32 @@ def reason_to_leave_out(column: Column, chosen: bool, observed: int | None = Non
     return None
 
 
-def identifiers(frame: pd.DataFrame) -> list[Hashable]:
-    """For methods that read every column as numbers: the identifiers, unless they spell numbers."""
+def identifiers(frame: pd.DataFrame, numerals_too: bool = False) -> list[Hashable]:
+    """Return the names of the identifiers, for a method that reads every column as numbers.
+
+    Text that spells numbers counts as one only with `numerals_too`.
+    """
     found = []
     for name, dtype in frame.dtypes.items():
         if dtype.kind not in "biufmM" and kind_of(plain(frame[name])) in ("text", "category"):
             column = read_column(frame[name])
-            if reason_to_leave_out(column, False) == IDENTIFIER and not numbers_as_text(column):
+            distinct = reason_to_leave_out(column, False) == IDENTIFIER
+            if distinct and (numerals_too or not numbers_as_text(column)):
                 found.append(name)
     return found
+
+
+def without_identifiers(
+    frame: pd.DataFrame, notes: Notes, numerals_too: bool = False
+) -> tuple[pd.DataFrame, list[Hashable]]:
+    """Return the frame less its `identifiers`, and their names. If that is all of it, they stay."""
+    if not 0 < len(names := identifiers(frame, numerals_too)) < frame.shape[1]:
+        return frame, []
+    notes.warn(
+        f"Columns left out, each as {IDENTIFIER}: {listed(names)}. To label the rows with one, "
+        "use set_index."
+    )
+    return frame.loc[:, [name not in names for name in frame]], names
 
 
 def numbers_as_text(column: Column) -> str | None:
@@ -149,17 +165,3 @@ class ColumnChecks:
         for doubts in self._doubts.values():
             for doubt in doubts:
                 notes.warn(doubt)
-
-
-def report_missing(
-    columns: Sequence[Column], counts: Mapping[Hashable, int], notes: Notes, fate: str = CENTRED
-) -> None:
-    """One warning for all the cells that were missing, given their number in each column."""
-    levelled = {c.name for c in columns if c.coding.missing_level}
-    sentences = []
-    if gaps := {name: count for name, count in counts.items() if name in levelled}:
-        sentences.append(f"Missing values in {describe_gaps(gaps)} were made a level.")
-    if gaps := {name: count for name, count in counts.items() if count and name not in levelled}:
-        sentences.append(fate_message(gaps, fate))
-    if sentences:
-        notes.warn(" ".join(sentences))

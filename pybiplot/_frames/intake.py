@@ -1,6 +1,5 @@
 """Whatever holds a table becomes a DataFrame, and column names are checked against it."""
 
-from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -58,39 +57,6 @@ def check_size(frame: pd.DataFrame) -> None:
         raise DataError("The data have only one row. A map needs at least two rows.")
 
 
-def is_name(value: Any, names: Iterable[Hashable]) -> bool:
-    """Whether `value` is one whole name, never a partial key of a MultiIndex."""
-    return pd.api.types.is_hashable(value) and value in set(names)
-
-
-def known_names(
-    wanted: Any, names: Iterable[Hashable], option: str, noun: str = "column"
-) -> list[Hashable]:
-    """One name, several, a mapping's keys or None, as a list of names that all exist."""
-    if wanted is None:
-        return []
-    names = list(names)
-    single = is_name(wanted, names) or not pd.api.types.is_list_like(wanted)
-    chosen = [wanted] if single and not isinstance(wanted, Mapping) else list(wanted)
-    known = set(names)
-    unknown = [n for n in chosen if not pd.api.types.is_hashable(n) or n not in known]
-    if unknown:
-        raise DataError(
-            f"{option} names no {noun}: {listed(unknown)}. The {noun}s are {listed(names, 30)}."
-        )
-    return list(dict.fromkeys(chosen))
-
-
-def label_array(labels: Iterable[Any]) -> np.ndarray:
-    """Labels as a flat object array, in which a tuple stays one label."""
-    return np.fromiter(labels, dtype=object)
-
-
-def label_index(labels: Iterable[Any]) -> pd.Index:
-    """Labels as an index that keeps each as it is."""
-    return pd.Index(label_array(labels), dtype=object, tupleize_cols=False)
-
-
 def looks_like_distances(frame: pd.DataFrame) -> bool:
     """Whether the frame is square, symmetric and non-negative, with zeros on its diagonal."""
     size = len(frame)
@@ -100,11 +66,3 @@ def looks_like_distances(frame: pd.DataFrame) -> bool:
     return bool(
         not values.diagonal().any() and (values >= 0).all() and np.allclose(values, values.T)
     )
-
-
-def named_mask(wanted: Any, labels: pd.Index, option: str, noun: str = "column") -> np.ndarray:
-    """Which labels are among the `known_names`."""
-    if wanted is None:
-        return np.zeros(len(labels), dtype=bool)
-    names = set(known_names(wanted, labels, option, noun))
-    return np.array([label in names for label in labels])

@@ -7,22 +7,17 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Mask
-from pybiplot._errors import DataError, Notes, joined
-from pybiplot._frames.column_checks import ColumnChecks, report_missing
+from pybiplot._errors import Notes, joined
+from pybiplot._frames.column_checks import ColumnChecks
 from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.columns.read import Form, read_column
 from pybiplot._frames.dask.prepare import prepare_partitions
 from pybiplot._frames.dask.sample import Sample
-from pybiplot._frames.intake import check_size, known_names, looks_like_distances, own_copy
+from pybiplot._frames.intake import check_size, looks_like_distances, own_copy
+from pybiplot._frames.labels import known_names
+from pybiplot._frames.missing_rule import CENTRED, MissingRule, too_few_rows
 from pybiplot._frames.source import RowSource, named_column, row_frequencies, row_values
-from pybiplot._frames.table import (
-    CENTRED,
-    NewRows,
-    Table,
-    dropped_message,
-    encode_columns,
-    missing_error,
-)
+from pybiplot._frames.table import NewRows, Table, encode_columns
 from pybiplot._options import check_choice
 from pybiplot._parallel import in_parallel
 
@@ -41,7 +36,7 @@ def prepare_table(
     chosen: Collection[Hashable] | None = None,
     staying: Collection[Hashable] = (),
     tabulated: Callable[[Hashable], bool] = lambda name: False,
-    gap_fate: str = CENTRED,
+    treatment: str = CENTRED,
 ) -> Table:
     """Validate, copy and encode a frame that came through `as_frame`.
 
@@ -50,10 +45,11 @@ def prepare_table(
     `chosen` columns, whose metric the user named, stay even if constant or identifiers; it is
     None for a method that takes no metrics, which may list such columns in `staying`. `tabulated`
     matters only for the `Sample` of a Dask frame: it says which columns of numbers get a metric
-    that works on their distinct values. `gap_fate` goes to the `Table`.
+    that works on their distinct values. `treatment` is that of the `MissingRule`.
     """
     check_choice("missing", missing, MISSING_RULES)
     check_size(frame)
+    rule = MissingRule(missing, treatment)
     given = {option: spec for option, spec in (covariates or {}).items() if spec is not None}
     roles = {
         name: f"used as {option}"
@@ -67,7 +63,7 @@ def prepare_table(
             frame,
             notes,
             checks,
-            missing=missing,
+            rule=rule,
             roles=roles,
             supplementary=supplementary,
             covariates=given,
@@ -83,24 +79,28 @@ def prepare_table(
     beside = {option: row_values(frame, spec, option) for option, spec in given.items()}
     weights = row_frequencies(frame, row_weights, allow_missing=missing == "drop")
     columns = _read(frame, [name for name in frame.columns if name not in roles], checks)
-    gaps = {option: values.isna().to_numpy() for option, values in beside.items()}
+    gaps: dict[Any, Mask] = {option: values.isna().to_numpy() for option, values in beside.items()}
     gaps["row_weights"] = np.isnan(weights)
-    kept = _kept_rows(frame.index, columns, supplementary, gaps, missing, notes)
+    # A row with a missing group has no centre to go to, so only "drop" can deal with it.
+    if missing in ("drop", "raise"):
+        # A supplementary column does not shape the map, so it costs no row.
+        spared = supplementary if missing == "drop" else set()
+        gaps |= {c.name: c.missing for c in columns if c.n_missing and c.name not in spared}
+    kept = rule.complete_rows(gaps, frame.index, notes.warn, least=2)
     source = RowSource(frame, None if kept.all() else kept)
     weights = weights if source.kept is None else weights[kept]
     fitted = weights > 0
     n_fitted = np.count_nonzero(fitted)
     if n_fitted < 2:
-        cause = "have a positive weight" if kept.all() else "are complete enough to keep"
-        raise DataError(f"Fewer than two rows {cause}. A map needs at least two rows.")
+        raise too_few_rows(
+            "have a positive weight" if kept.all() else "are complete enough to keep"
+        )
     if n_fitted < len(frame):
         columns = _read(source.rows[fitted], [column.name for column in columns], checks)
 
     active = [column for column in columns if column.name not in supplementary]
     checks.report(notes, active)
-    report_missing(
-        columns, {column.name: _were_missing(column) for column in columns}, notes, gap_fate
-    )
+    rule.report(columns, {column.name: _were_missing(column) for column in columns}, notes)
     return Table(
         source=source,
         fitted=fitted,
@@ -110,9 +110,8 @@ def prepare_table(
         constants=checks.constants,
         left_out={**roles, **checks.left_out},
         covariates={option: values[kept] for option, values in beside.items()},
-        missing=missing,
+        missing_rule=rule,
         weightless=None if fitted.all() else _weightless(source.rows[~fitted], active, notes),
-        gap_fate=gap_fate,
     )
 
 
@@ -127,30 +126,6 @@ def _were_missing(column: Column) -> int:
     if column.coding.missing_level:
         return int(np.count_nonzero(column.values == column.extent[1]))
     return column.n_missing
-
-
-def _kept_rows(
-    index: pd.Index,
-    columns: list[Column],
-    supplementary: set[Hashable],
-    covariate_gaps: Mapping[str, Mask],
-    missing: str,
-    notes: Notes,
-) -> Mask:
-    """A row with a missing group has no centre to go to, so only "drop" can deal with it."""
-    gaps: dict[Any, Mask] = {name: where for name, where in covariate_gaps.items() if where.any()}
-    if missing in ("drop", "raise"):
-        # A supplementary column does not shape the map, so it costs no row.
-        spared = supplementary if missing == "drop" else set()
-        gaps |= {c.name: c.missing for c in columns if c.n_missing and c.name not in spared}
-    if not gaps:
-        return np.ones(len(index), dtype=bool)
-    if missing != "drop":
-        raise missing_error(gaps, index)
-    kept = ~np.logical_or.reduce(list(gaps.values()))
-    if kept.sum() >= 2:
-        notes.warn(dropped_message(gaps, index[~kept]))
-    return kept
 
 
 def _weightless(rows: pd.DataFrame, active: list[Column], notes: Notes) -> NewRows:

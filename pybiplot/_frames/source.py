@@ -11,7 +11,7 @@ import pandas as pd
 from pybiplot._arrays import Floats, Mask
 from pybiplot._errors import DataError, listed, quoted
 from pybiplot._frames.dask.partitions import Partitions
-from pybiplot._frames.intake import is_name
+from pybiplot._frames.labels import is_name, matched
 from pybiplot._frames.weights import checked_frequencies
 
 
@@ -26,11 +26,16 @@ class RowSource:
 
     @property
     def n_rows(self) -> int:
-        return len(self.rows) if self.partitions is None else self.partitions.n_rows
+        return len(self.index) if self.partitions is None else self.partitions.n_rows
 
     @cached_property
     def rows(self) -> pd.DataFrame:
         return self.frame if self.kept is None else self.frame[self.kept]
+
+    @cached_property
+    def index(self) -> pd.Index:
+        """Return the kept rows' labels."""
+        return self.frame.index if self.kept is None else self.frame.index[self.kept]
 
     def lookup(self, spec: Any, option: str) -> pd.Series:
         """One value per kept row. An array may cover either the input's rows or the kept ones."""
@@ -70,20 +75,16 @@ def row_values(frame: pd.DataFrame, spec: Any, option: str) -> pd.Series:
 
 
 def _aligned(series: pd.Series, index: pd.Index, option: str) -> pd.Series:
-    if series.index.equals(index):
-        return series.copy()
-    if not series.index.is_unique:
-        raise DataError(
-            f"{option} cannot be aligned with the rows: its index repeats labels and differs from "
-            "the data's. Pass an array to match by position."
-        )
-    positions = series.index.get_indexer(index)
-    if (positions < 0).any():
-        raise DataError(
-            f"{option} has no value for rows {listed(index[positions < 0])}. A Series is aligned "
-            "by its index; pass an array to match by position."
-        )
-    return series.iloc[positions].set_axis(index)
+    positions = matched(
+        index,
+        series.index,
+        repeated=f"{option} cannot be aligned with the rows: its index repeats labels and differs "
+        "from the data's. Pass an array to match by position.",
+        absent=f"{option} has no value for rows {{}}. A Series is aligned by its index; pass an "
+        "array to match by position.",
+        one_to_one=False,
+    )
+    return series.take(positions).set_axis(index)
 
 
 def named_column(frame: pd.DataFrame, spec: Any) -> list[Hashable]:

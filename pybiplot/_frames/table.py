@@ -9,15 +9,15 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Array, Floats, Mask
-from pybiplot._errors import DataError, counted, joined, listed, quoted, warn
+from pybiplot._errors import DataError, joined, listed, quoted, warn
 from pybiplot._frames.columns.coding import Column, is_missing
 from pybiplot._frames.columns.kinds import plain
 from pybiplot._frames.dask.partitions import Partitions
-from pybiplot._frames.intake import as_frame, known_names
+from pybiplot._frames.intake import as_frame
+from pybiplot._frames.labels import known_names
+from pybiplot._frames.missing_rule import MissingRule
 from pybiplot._frames.source import RowSource
 from pybiplot._options import check_choice
-
-CENTRED = "put at their column's centre, so they pull their rows nowhere"
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,11 +39,10 @@ class Table:
     constants: list[Column]
     left_out: dict[Hashable, str]  # every other input column, with the reason
     covariates: dict[str, pd.Series]  # such as groups, over the kept rows
-    missing: str
+    missing_rule: MissingRule
     weightless: NewRows | None  # kept rows of weight 0, which are placed like new ones
     # Of a Dask frame: each companion as levels, with their counts over all rows.
     counted_covariates: Mapping[str, Column] = field(default_factory=dict)
-    gap_fate: str = CENTRED  # what becomes of a missing cell that stays, in the warnings' words
 
     @property
     def partitions(self) -> Partitions | None:
@@ -103,16 +102,13 @@ class Table:
             if is_missing(cells).any()
         }
         gaps = {name: where for name, where in gaps.items() if where.any()}
-        kept = np.ones(len(frame), dtype=bool)
-        if gaps and self.missing == "raise":
-            raise missing_error(gaps, frame.index)
-        if gaps and self.missing == "drop" and not keep_all:
-            kept = ~np.logical_or.reduce(list(gaps.values()))
-            warn(dropped_message(gaps, frame.index[~kept]))
+        rule = self.missing_rule
+        if gaps and (rule.name == "raise" or (rule.name == "drop" and not keep_all)):
+            kept = rule.complete_rows(gaps, frame.index, warn)
             return NewRows(frame.index[kept], [cells[kept] for cells in values], kept)
         if gaps:
-            warn(fate_message(gaps, self.gap_fate))
-        return NewRows(frame.index, values, kept)
+            warn(rule.treated_message(gaps))
+        return NewRows(frame.index, values, np.ones(len(frame), dtype=bool))
 
     def new_frame(self, new: Any) -> pd.DataFrame:
         names = [column.name for column in self.active]
@@ -155,27 +151,3 @@ def encode_columns(frame: pd.DataFrame, columns: Iterable[Column]) -> tuple[list
         if unseen.any():
             strangers.append(f"{listed(series[unseen].unique())} in column {quoted(column.name)}")
     return values, strangers
-
-
-def describe_gaps(gaps: Mapping[Any, Mask | int]) -> str:
-    """From each column's missing cells, or their number."""
-    return joined(f"{quoted(name)} ({counted(int(np.sum(w)), 'cell')})" for name, w in gaps.items())
-
-
-def missing_error(gaps: Mapping[Any, Mask], index: pd.Index) -> DataError:
-    rows = index[np.logical_or.reduce(list(gaps.values()))]
-    return DataError(
-        f"Values are missing in {describe_gaps(gaps)}, in rows {listed(rows)}. Fill them in, or "
-        'choose another rule, such as missing="drop".'
-    )
-
-
-def dropped_message(gaps: Mapping[Any, Mask], rows: pd.Index) -> str:
-    return (
-        f"Dropped {counted(len(rows), 'row')} ({listed(rows)}) for missing values in "
-        f"{describe_gaps(gaps)}."
-    )
-
-
-def fate_message(gaps: Mapping[Any, Mask | int], fate: str) -> str:
-    return f"Missing values in {describe_gaps(gaps)} were {fate}."

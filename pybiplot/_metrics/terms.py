@@ -15,7 +15,7 @@ from pybiplot._frames.columns.coding import Column, Moments
 from pybiplot._frames.columns.magnitudes import SCALED, check_column_magnitude, check_magnitude
 from pybiplot._frames.columns.moments import moments
 from pybiplot._frames.columns.read import Form
-from pybiplot._frames.intake import known_names
+from pybiplot._frames.labels import known_names
 from pybiplot._frames.table import Table
 from pybiplot._frames.weights import variance_divisor
 from pybiplot._metrics.columns.chisquare import ChiSquare

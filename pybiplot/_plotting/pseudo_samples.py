@@ -7,7 +7,7 @@ import numpy as np
 
 from pybiplot._arrays import ratio
 from pybiplot._errors import DataError
-from pybiplot._frames.intake import known_names
+from pybiplot._frames.labels import known_names
 from pybiplot._plotting.builder import MapBuilder
 from pybiplot._plotting.scene import Scene
 from pybiplot._results.pseudo_samples import PseudoSampleModel

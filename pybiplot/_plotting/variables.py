@@ -9,7 +9,7 @@ import numpy as np
 
 from pybiplot._arrays import Floats, ratio
 from pybiplot._errors import joined
-from pybiplot._frames.intake import known_names
+from pybiplot._frames.labels import known_names
 from pybiplot._plotting.levels import add_levels
 from pybiplot._plotting.marks import add_name, add_ticks, finer_ticks, last_within, tangents
 from pybiplot._plotting.plot_context import PlotContext

@@ -12,8 +12,10 @@ from pybiplot._frames.columns.coding import Column, QuantityCoding
 from pybiplot._frames.columns.levels import LevelCoding
 from pybiplot._frames.columns.read import read_column
 from pybiplot._frames.intake import as_frame
+from pybiplot._frames.labels import all_positions
 from pybiplot._frames.source import row_frequencies
 from pybiplot._frames.table import Table
+from pybiplot._memory import check_memory
 
 
 def fitted_rows(table: Table, data: Any) -> tuple[pd.DataFrame, Floats]:
@@ -28,8 +30,8 @@ def fitted_rows(table: Table, data: Any) -> tuple[pd.DataFrame, Floats]:
             f"The fit was made from {len(index):,} rows, and the data have {len(frame):,}. Pass "
             "the data that the fit was given."
         )
-    if frame.index.is_unique and index.is_unique and index.isin(frame.index).all():
-        frame = frame.iloc[frame.index.get_indexer(index)]
+    if (order := all_positions(index, frame.index)) is not None:
+        frame = frame.iloc[order]
     if table.source.kept is not None:
         frame = frame[table.source.kept]
     frame = frame[table.fitted]
@@ -55,10 +57,6 @@ def as_numbers(frame: pd.DataFrame, columns: Iterable[Column]) -> dict[str, Floa
     return numbers
 
 
-def check_room(cells: float, what: str) -> None:
-    """R's functions form matrices that pybiplot avoids."""
-    if cells > 5e7:
-        raise DataError(
-            f"To repeat this fit, R would need several copies of {what}, of {8e-9 * cells:,.1f} GB "
-            "each. Fit a sample of the rows, and crosscheck that."
-        )
+def check_room(cells: float, what: str, most: float = 5e7) -> None:
+    """Refuse a matrix that pybiplot avoids, and of which R would hold several copies."""
+    check_memory(f"In R, each copy of {what}", cells, most, "Use a fit of a sample of the rows.")

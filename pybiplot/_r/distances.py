@@ -11,6 +11,7 @@ from pybiplot._arrays import Floats
 from pybiplot._errors import DataError
 from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.columns.read import read_column
+from pybiplot._frames.labels import all_positions
 from pybiplot._frames.matrices.square import read_square
 from pybiplot._metrics.rows.by_name import form_of
 from pybiplot._metrics.rows.coefficients import COEFFICIENTS, SIMILARITIES
@@ -68,7 +69,5 @@ def given_matrix(data: Any, index: pd.Index, similarity: bool = False) -> Floats
             f"The fit was made from {len(index):,} rows, and the matrix has {len(square.index):,}. "
             "Pass the matrix that the fit was given."
         )
-    if index.is_unique and index.isin(square.index).all():
-        order = square.index.get_indexer(index)
-        return square.values[np.ix_(order, order)]
-    return square.values
+    order = all_positions(index, square.index)
+    return square.values if order is None else square.values[np.ix_(order, order)]

@@ -13,7 +13,7 @@ from pybiplot._engine.principal import AdditiveMap
 from pybiplot._errors import DataError, Notes, quoted
 from pybiplot._frames.columns.coding import is_missing
 from pybiplot._frames.columns.moments import moments
-from pybiplot._frames.intake import label_index
+from pybiplot._frames.labels import label_index
 from pybiplot._frames.table import NewRows, Table
 from pybiplot._metrics.columns.ordinal import Ordinal
 from pybiplot._parallel import in_parallel
@@ -54,7 +54,7 @@ class AdditiveModel(TableModel):
     @cached_property
     def _rows(self) -> Part:
         coordinates = self._with_weightless(self.solved.scores.T, self._place)
-        return Part(self.source.rows.index, coordinates, ~self.table.fitted)
+        return Part(self.source.index, coordinates, ~self.table.fitted)
 
     @cached_property
     def column_fits(self) -> dict[Hashable, ColumnFit]:

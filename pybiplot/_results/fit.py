@@ -10,6 +10,7 @@ from pybiplot._arrays import Floats
 from pybiplot._errors import DataError, counted, listed, warn
 from pybiplot._frames.dask.partitions import is_dask
 from pybiplot._frames.intake import as_frame
+from pybiplot._frames.labels import positions_of
 from pybiplot._options import check_choice, lists_its_options
 from pybiplot._results import frames, lazy, summary
 from pybiplot._results.dimensions import check_dims, read_points
@@ -276,11 +277,8 @@ class Fit:
     def _positions_of(self, index: pd.Index) -> np.ndarray:
         if self._is_lazy:
             raise DataError("The data lack the fitted columns. Join them with the lazy fit.rows.")
-        fitted = self._part("rows").keys
-        if fitted.equals(index):
-            return np.arange(len(index))
-        positions = fitted.get_indexer(index) if fitted.is_unique else np.full(len(index), -1)
-        if (positions < 0).all():
+        positions = positions_of(index, self._part("rows").keys)
+        if positions is None or (positions < 0).all():
             raise DataError(
                 "The data have neither the fitted columns nor row labels that match the fit's "
                 "one to one, so there is no way to give them coordinates."

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Array, Floats, ratio
-from pybiplot._frames.intake import label_array
+from pybiplot._frames.labels import label_array
 from pybiplot._results.model import Measures, Model, Part, Path, Variable
 
 

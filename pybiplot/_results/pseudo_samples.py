@@ -14,7 +14,7 @@ from pybiplot._engine.eigen import Spectrum
 from pybiplot._engine.pseudo_samples import PseudoSamples
 from pybiplot._errors import Notes, warn
 from pybiplot._frames.columns.coding import Column, QuantityCoding
-from pybiplot._frames.intake import label_index
+from pybiplot._frames.labels import label_index
 from pybiplot._frames.table import NewRows, Table
 from pybiplot._metrics.rows.distance import RowDistance
 from pybiplot._metrics.rows.presence import Presences
@@ -64,7 +64,7 @@ class PseudoSampleModel(TableModel):
     @cached_property
     def rows(self) -> Part:
         coordinates = self.table.merged(self.fitted, self.place(self.weightless))
-        return Part(self.source.rows.index, coordinates, ~self.table.fitted)
+        return Part(self.source.index, coordinates, ~self.table.fitted)
 
     def _paths(self, wanted: Sequence[tuple[Column, Array]]) -> list[Path]:
         active = [(self.positions[c.name], at) for c, at in wanted if c.name in self.positions]

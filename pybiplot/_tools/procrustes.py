@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Floats
+from pybiplot._arrays import Floats, Integers
 from pybiplot._engine.procrustes import ProcrustesTransform, fit_procrustes
 from pybiplot._errors import DataError, counted, listed
 from pybiplot._frames.intake import as_frame
+from pybiplot._frames.labels import positions_of
 from pybiplot._options import check_choice, lists_its_options
 from pybiplot._results import frames
 from pybiplot._results.dimensions import read_points
@@ -92,14 +93,14 @@ def _holds_numbers(cells: pd.Series) -> bool:
     return cells.infer_objects().dtype.kind in "biuf"
 
 
-def _matches(index: pd.Index, labels: pd.Index) -> np.ndarray:
+def _matches(index: pd.Index, labels: pd.Index) -> Integers:
     advice = "Pass arrays to match them by position."
-    if not (index.is_unique and labels.is_unique):
+    there, back = positions_of(index, labels), positions_of(labels, index)
+    if there is None or back is None:
         raise DataError(f"The points cannot be matched, because labels repeat. {advice}")
-    index, labels = index.to_flat_index(), labels.to_flat_index()
-    if lone := [*index[~index.isin(labels)], *labels[~labels.isin(index)]]:
+    if lone := [*index[there < 0], *labels[back < 0]]:
         raise DataError(f"The points {listed(lone)} are in only one of a and b. {advice}")
-    return labels.get_indexer(index)
+    return there
 
 
 def _padded(points: Floats, width: int) -> Floats:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from pybiplot._errors import DataError, listed, quoted, warn
 from pybiplot._frames.columns.kinds import kind_of, plain
+from pybiplot._frames.labels import all_positions, label_index
 from pybiplot._r.convert import text, texts
 from pybiplot._r.session import call, call_native
 
@@ -120,8 +121,8 @@ def _received(column: dict[str, Any]) -> pd.Series:
 
 def _restored(found: pd.Index, original: pd.Index) -> pd.Index:
     """The original labels, if all that came back are among them."""
-    positions = pd.Index(texts(original)).get_indexer([str(label) for label in found])
-    return found if (positions < 0).any() else original.take(positions)
+    positions = all_positions(label_index(map(str, found)), label_index(texts(original)), False)
+    return found if positions is None else original.take(positions)
 
 
 def _as_before(column: pd.Series, model: pd.Series) -> pd.Series:

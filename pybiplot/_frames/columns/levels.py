@@ -9,7 +9,7 @@ import pandas as pd
 from pybiplot._arrays import Array, Floats, Integers, Mask
 from pybiplot._errors import DataError, quoted
 from pybiplot._frames.columns.coding import Coding, Column, as_dtype
-from pybiplot._frames.intake import label_array
+from pybiplot._frames.labels import label_array
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,6 +12,7 @@ from pybiplot._frames.counts.long import read_long
 from pybiplot._frames.counts.table import CountTable, Side
 from pybiplot._frames.counts.wide import Counts, Matrix, read_counts, submatrix
 from pybiplot._frames.intake import as_frame
+from pybiplot._frames.labels import matched, positions_of
 
 
 def new_lines(table: CountTable, new: Any, side: str, unseen: str) -> tuple[pd.Index, Matrix]:
@@ -51,24 +52,20 @@ def _positions(given: pd.Index, side: Side, noun: str) -> Integers:
     """Where each of the fit's active lines is among the given ones."""
     if given.equals(side.labels):
         return np.flatnonzero(side.active)
-    wanted = side.labels[side.active]
-    if not (given.is_unique and wanted.is_unique):
-        raise DataError(
-            f"The {noun}s cannot be matched, because labels repeat. Give exactly the fitted "
-            f"table's {noun}s, in its order."
-        )
-    positions = given.to_flat_index().get_indexer(wanted.to_flat_index())
-    if (positions < 0).any():
-        raise DataError(
-            f"The new data lack the {noun}s {listed(wanted[positions < 0])}. If nothing was "
-            "counted in them, add them as zeros."
-        )
-    return positions
+    return matched(
+        side.labels[side.active],
+        given,
+        repeated=f"The {noun}s cannot be matched, because labels repeat. Give exactly the fitted "
+        f"table's {noun}s, in its order.",
+        absent=f"The new data lack the {noun}s {{}}. If nothing was counted in them, add them as "
+        "zeros.",
+    )
 
 
 def _spread(values: Matrix, given: pd.Index, side: Side, unseen: str, noun: str) -> Matrix:
     """Long data name only what was counted, so a label that they lack is a line of zeros."""
-    positions = side.labels.get_indexer(given)
+    positions = positions_of(given, side.labels)
+    assert positions is not None  # the labels of long data never repeat
     if unseen == "raise" and (positions < 0).any():
         raise DataError(
             f"The fit never saw the {noun}s {listed(given[positions < 0])} of "

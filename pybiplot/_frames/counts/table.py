@@ -12,11 +12,12 @@ from scipy import sparse
 
 from pybiplot._arrays import Floats, Mask
 from pybiplot._errors import DataError, Notes, counted, listed, quoted
-from pybiplot._frames.column_checks import IDENTIFIER, identifiers
+from pybiplot._frames.column_checks import without_identifiers
 from pybiplot._frames.columns.magnitudes import RAISED, SCALED, check_magnitude
 from pybiplot._frames.counts.long import LongForm, read_long
 from pybiplot._frames.counts.wide import Counts, Matrix, dense, read_counts, submatrix
-from pybiplot._frames.intake import as_frame, is_name, known_names, looks_like_distances, named_mask
+from pybiplot._frames.intake import as_frame, looks_like_distances
+from pybiplot._frames.labels import is_name, known_names, named_mask
 from pybiplot._frames.source import RowSource
 
 _TOTAL = re.compile(r"(?<![a-z])(total|totals|sum|margin)(?![a-z])|^all$")
@@ -94,16 +95,12 @@ class _CountSource(RowSource):
 def read_any(data: Any, long: LongForm | None, missing: str, notes: Notes) -> Counts:
     if long is not None:
         return read_long(data, long, missing, notes)
-    data = data if sparse.issparse(data) else as_frame(data, "The table")
-    if sparse.issparse(data) or not 0 < len(names := identifiers(data)) < data.shape[1]:
+    if sparse.issparse(data):
         return read_counts(data, missing, notes)
-    counts = read_counts(data.loc[:, [name not in names for name in data]], missing, notes)
-    notes.warn(
-        f"Columns left out, each as {IDENTIFIER}: {listed(names)}. To label the rows with one, "
-        "use set_index."
-    )
-    left_out = [(at, name, data[name].dtype) for at, name in enumerate(data) if name in names]
-    return replace(counts, identifiers=left_out)
+    frame = as_frame(data, "The table")
+    counts, names = without_identifiers(frame, notes)
+    left_out = [(at, name, frame[name].dtype) for at, name in enumerate(frame) if name in names]
+    return replace(read_counts(counts, missing, notes), identifiers=left_out)
 
 
 def prepare_counts(

@@ -7,16 +7,17 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Array, Floats
-from pybiplot._errors import DataError, Notes, counted, listed, quoted
-from pybiplot._frames.column_checks import ColumnChecks, report_missing
+from pybiplot._errors import DataError, Notes, listed, quoted
+from pybiplot._frames.column_checks import ColumnChecks
 from pybiplot._frames.columns.coding import Column, Marginal, Moments, nearest_cells
 from pybiplot._frames.columns.kinds import plain
 from pybiplot._frames.columns.moments import moments
 from pybiplot._frames.columns.read import read_column
 from pybiplot._frames.dask.first_pass import MOST_DISTINCT, ColumnSummary
 from pybiplot._frames.dask.sample import Sample, sample_of
+from pybiplot._frames.missing_rule import MissingRule, dropped_message, missing_error
 from pybiplot._frames.source import RowSource
-from pybiplot._frames.table import Table, describe_gaps
+from pybiplot._frames.table import Table
 
 MOST_KNOTS = 256  # a tabulated column of numbers is exact up to this many distinct values
 _ALL_KNOTS, _LEAST_KNOTS = 1_280, 32  # many binned columns share the first number
@@ -27,7 +28,7 @@ def prepare_partitions(
     notes: Notes,
     checks: ColumnChecks,
     *,
-    missing: str,
+    rule: MissingRule,
     roles: Mapping[Hashable, str],
     supplementary: Collection[Hashable],
     covariates: Mapping[str, Hashable],
@@ -35,7 +36,7 @@ def prepare_partitions(
 ) -> Table:
     """`tabulated` says which columns of numbers get a metric that works on distinct values."""
     columns = _read(sample, [name for name in sample.columns if name not in roles], checks)
-    names = [column.name for column in columns]
+    names, missing = [column.name for column in columns], rule.name
     strict = [
         n for n in names if missing == "raise" or (missing == "drop" and n not in supplementary)
     ]
@@ -44,18 +45,14 @@ def prepare_partitions(
     gaps[sample.partitions.weight] = summary.weightless
     if gaps := {name: count for name, count in gaps.items() if count}:
         if missing != "drop":
-            raise DataError(
-                f"Values are missing in {describe_gaps(gaps)}. Fill them in, or choose another "
-                'rule, such as missing="drop".'
-            )
+            raise missing_error(gaps, None)
         sample = sample_of(replace(sample.partitions, required=tuple(gaps)))
-        dropped = counted(summary.n_rows - sample.summary.n_rows, "row")
-        notes.warn(f"Dropped {dropped} for missing values in {describe_gaps(gaps)}.")
+        notes.warn(dropped_message(gaps, summary.n_rows - sample.summary.n_rows))
         columns = _read(sample, names, checks)
 
     checks.report(notes, [column for column in columns if column.name not in supplementary])
     absent = {column.name: sample.summary.columns[column.name].missing for column in columns}
-    report_missing(columns, absent, notes)
+    rule.report(columns, absent, notes)
     columns = _binned(sample, [_with_marginal(c, sample) for c in columns], tabulated, notes)
     frame = pd.DataFrame(sample)
     return Table(
@@ -67,7 +64,7 @@ def prepare_partitions(
         constants=checks.constants,
         left_out={**roles, **checks.left_out},
         covariates={option: frame[name] for option, name in covariates.items()},
-        missing=missing,
+        missing_rule=rule,
         weightless=None,
         counted_covariates={option: _levels(sample, name) for option, name in covariates.items()},
     )

@@ -8,7 +8,8 @@ import pandas as pd
 from pybiplot._errors import DataError, listed, quoted
 from pybiplot._frames.dask.first_pass import FirstPass, first_pass
 from pybiplot._frames.dask.partitions import Partitions, is_dask
-from pybiplot._frames.intake import as_frame, is_name
+from pybiplot._frames.intake import as_frame
+from pybiplot._frames.labels import is_name
 
 
 class Sample(pd.DataFrame):

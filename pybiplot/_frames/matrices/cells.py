@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Array, Floats, Mask, blocks
+from pybiplot._arrays import Floats, Integers, Mask, blocks
 from pybiplot._errors import DataError, quoted
+from pybiplot._frames.labels import all_positions, label_index
 
 SLACK = 1e-8  # what counts as rounding, as a fraction of the largest value
 
@@ -28,16 +29,14 @@ def as_floats(cells: Any) -> Floats:
         ) from None
 
 
-def header_positions(headers: pd.Index, labels: pd.Index) -> Array | None:
-    """Where each label is among the headers, which a file may have turned into text."""
+def header_positions(headers: pd.Index, labels: pd.Index) -> Integers | None:
+    """Return where each label is among the headers, which a file may have turned into text."""
     if headers.equals(labels):
         return np.arange(len(labels))
-    for spell in (lambda label: label, str):
-        places = {spell(header): place for place, header in enumerate(headers)}
-        found = np.array([places.get(spell(label), -1) for label in labels])
-        if len(places) == len(headers) and found.min() >= 0 and len(set(found)) == len(found):
-            return found
-    return None
+    found = all_positions(label_index(labels), label_index(headers))
+    if found is None:
+        return all_positions(label_index(map(str, labels)), label_index(map(str, headers)))
+    return found
 
 
 def refuse_cell(

@@ -28,7 +28,7 @@ class BinaryModel(Model):
     def __init__(self, data: PresenceTable, solved: BinaryMap, notes: Notes) -> None:
         super().__init__(solved.spectrum, data.source, notes, len(data.names))
         self.data, self.solved, self.coefficient = data, solved, data.distance.name
-        self.index, self.coordinates = self.source.rows.index, solved.coordinates
+        self.index, self.coordinates = self.source.index, solved.coordinates
         self.mds = solved.mds
         if self.mds:
             self.title = f"{TITLES[self.mds.method]} of binary data"

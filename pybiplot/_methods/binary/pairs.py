@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats, Integers
-from pybiplot._errors import DataError, listed
-from pybiplot._frames.intake import label_array, label_index
+from pybiplot._errors import DataError
+from pybiplot._frames.labels import label_array, label_index, matched
 from pybiplot._memory import check_square
 from pybiplot._methods.binary import two_by_two
 from pybiplot._methods.binary.model import BinaryModel
@@ -27,12 +27,11 @@ def read_pairs(pairs: Any, index: pd.Index) -> Pairs:
     index = index.to_flat_index()
     wanted = label_index(_pair_labels(pairs, index))
     single = ~index.duplicated(keep=False)
-    found = index[single].astype(object).get_indexer(wanted)
-    if (found < 0).any():
-        raise DataError(
-            f"pairs names rows that are not on the map, or whose label is repeated: "
-            f"{listed(wanted[found < 0].unique())}. Each label must belong to one row."
-        )
+    fault = (
+        "pairs names rows that are not on the map, or whose label is repeated: {}. Each label "
+        "must belong to one row."
+    )
+    found = matched(wanted, label_index(index[single]), repeated="", absent=fault, one_to_one=False)
     positions = np.flatnonzero(single)[found]
     return positions[::2], positions[1::2]
 

@@ -8,7 +8,7 @@ import numpy as np
 from pybiplot._arrays import Floats
 from pybiplot._errors import counted
 from pybiplot._frames.columns.numbers import round_ticks
-from pybiplot._frames.intake import known_names
+from pybiplot._frames.labels import known_names
 from pybiplot._methods.binary import pairs as pairing
 from pybiplot._methods.binary.contours import Trend, fit_trend
 from pybiplot._methods.binary.model import BinaryModel

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats, Mask
-from pybiplot._errors import DataError, Notes, listed, quoted
-from pybiplot._frames.column_checks import IDENTIFIER, reason_to_leave_out
+from pybiplot._errors import DataError, Notes, quoted
+from pybiplot._frames.column_checks import IDENTIFIER, without_identifiers
 from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.columns.read import read_column
-from pybiplot._frames.intake import check_size, label_index
+from pybiplot._frames.intake import check_size
+from pybiplot._frames.labels import label_index
 from pybiplot._frames.source import RowSource
 from pybiplot._frames.table import NewRows
 from pybiplot._metrics.rows.by_name import distance_table, fit_distance
@@ -28,15 +29,8 @@ class PresenceTable:
 
     def __init__(self, frame: pd.DataFrame, coefficient: str, missing: str, notes: Notes) -> None:
         check_size(frame)
-        columns = [read_column(series) for _, series in frame.items()]
-        identifiers = [
-            column.name
-            for column in columns
-            if reason_to_leave_out(column, chosen=False) == IDENTIFIER
-        ]
-        if 0 < len(identifiers) < len(columns):
-            notes.warn(f"Columns left out, each as {IDENTIFIER}: {listed(identifiers)}.")
-            columns = [column for column in columns if column.name not in identifiers]
+        analysed, identifiers = without_identifiers(frame, notes, numerals_too=True)
+        columns = [read_column(series) for _, series in analysed.items()]
         self.table = distance_table(
             _numbers(columns, frame.index), coefficient, notes, missing=missing
         )

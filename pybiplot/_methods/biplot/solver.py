@@ -54,7 +54,7 @@ def summed_model(
     table: Table, terms: Sequence[Term], method: str, n_components: int | None, notes: Notes
 ) -> DistanceBiplotModel:
     _check_size(len(table.weights), method)
-    distance = SummedDistance(terms, table.weights, table.source.rows.index[table.fitted])
+    distance = SummedDistance(terms, table.weights, table.source.index[table.fitted])
     return _model(table, distance, method, n_components, notes)
 
 

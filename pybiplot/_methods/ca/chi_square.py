@@ -12,6 +12,7 @@ from pybiplot._engine.permutations import tail_share
 from pybiplot._errors import DataError
 from pybiplot._frames.counts.table import CountTable
 from pybiplot._frames.counts.wide import submatrix
+from pybiplot._memory import check_memory
 from pybiplot._methods.ca.residuals import Residuals
 from pybiplot._progress import progress
 
@@ -73,11 +74,8 @@ def null_statistics(
     """Tables with these row and column totals; or, if `uniform`, with each column's total
     scattered evenly over as many rows."""
     total, cells = int(columns.sum()), len(rows) * len(columns)
-    if min(total, cells) > _MOST_CELLS:
-        raise DataError(
-            f"A table of {cells:,} cells and {total:,} counts is too large to simulate. "
-            "Use the chi-square approximation in test."
-        )
+    what = f"Simulating a table of {cells:,} cells and {total:,} counts"
+    check_memory(what, min(total, cells), _MOST_CELLS, "Use the chi-square approximation in test.")
     shares = np.full(len(rows), 1 / len(rows)) if uniform else rows / total
     # The statistic is Σ observed² / expected − total, to which empty cells add nothing.
     sums = np.empty(count)

@@ -9,7 +9,9 @@ from scipy import sparse
 from pybiplot._arrays import Floats
 from pybiplot._errors import DataError
 from pybiplot._frames.counts.wide import amounts
+from pybiplot._frames.labels import all_positions
 from pybiplot._frames.source import row_values
+from pybiplot._memory import check_memory
 from pybiplot._methods.ca.model import CAModel
 from pybiplot._results.dimensions import read_points
 
@@ -29,11 +31,8 @@ def fitted_table(model: CAModel, points: Any, totals: Any) -> pd.DataFrame:
     cells, most = len(places) * int(listed.sum()), _MOST_ASKED
     if points is None:
         most = _MOST_UNASKED if sparse.issparse(table.values) else cells
-    if cells > most:
-        raise DataError(
-            f"The fitted table would be dense: {cells:,} cells, or {8 * cells / 1e9:,.1f} GB. Ask "
-            "for some rows at a time, as in inverse_transform(fit.rows.head(100))."
-        )
+    way_out = "Ask for some rows at a time, as in inverse_transform(fit.rows.head(100))."
+    check_memory(f"The fitted table would be dense: {cells:,} cells", cells, most, way_out)
     if totals is None:
         labelled = points is None or isinstance(points, pd.DataFrame | pd.Series)
         totals = _own_totals(model, index if labelled else None)
@@ -49,12 +48,9 @@ def fitted_table(model: CAModel, points: Any, totals: Any) -> pd.DataFrame:
 def _own_totals(model: CAModel, index: pd.Index | None) -> Any:
     """The totals of the fitted rows with these labels, or else the average row's."""
     rows = model.clouds["rows"]
-    if index is not None and index.equals(rows.labels):
-        return rows.totals
-    if index is not None and rows.labels.is_unique:
-        positions = rows.labels.to_flat_index().get_indexer(index.to_flat_index())
-        if (positions >= 0).all():
-            return rows.totals[positions]
+    positions = None if index is None else all_positions(index, rows.labels, one_to_one=False)
+    if positions is not None:
+        return rows.totals[positions]
     return model.table.total / model.table.rows.active.sum()
 
 

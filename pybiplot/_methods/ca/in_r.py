@@ -7,15 +7,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import ratio
+from pybiplot._arrays import Integers, ratio
 from pybiplot._errors import DataError, Notes
 from pybiplot._frames.counts.table import Side, read_any
 from pybiplot._frames.counts.wide import dense, submatrix
+from pybiplot._frames.labels import all_positions
 from pybiplot._methods.ca.model import CAModel
 from pybiplot._methods.ca.points import SIDES
 from pybiplot._methods.ca.result import CAFit
 from pybiplot._r.compare import Answer, Comparison, alignment
 from pybiplot._r.convert import Labelled
+from pybiplot._r.data import check_room
 from pybiplot._r.session import call, call_native, package_versions
 
 SCRIPT = Path(__file__).with_suffix(".R")
@@ -45,29 +47,22 @@ def packages(fit: CAFit) -> tuple[str, ...]:
 
 def _check_size(model: CAModel) -> None:
     height, width = model.table.values.shape
-    if height * width > _MOST_CELLS:
-        raise DataError(
-            f"R's correspondence analysis is dense and has every dimension, which is too much "
-            f"for a {height:,} × {width:,} table. Use a part of it, of up to {_MOST_CELLS:,} cells."
-        )
+    check_room(height * width, f"the dense {height:,} × {width:,} table", _MOST_CELLS)
 
 
-def _places(given: pd.Index, side: Side) -> np.ndarray:
-    """Where the rows or columns that R needs are in the data."""
-    wanted = side.active | side.supplementary
-    if given.equals(side.labels):
-        return np.flatnonzero(wanted)
-    comparable = given.is_unique and len(given) == len(side.labels)
-    if not comparable or ((places := given.get_indexer(side.labels)) < 0).any():
+def _positions(given: pd.Index, side: Side) -> Integers:
+    """Return where the rows or columns that R needs are in the data."""
+    positions = all_positions(side.labels, given)
+    if positions is None or len(given) != len(side.labels):
         raise DataError("The data must have the rows and columns that the fit was made from.")
-    return places[wanted]
+    return positions[side.active | side.supplementary]
 
 
 def ask(fit: CAFit, data: Any) -> Answer:
     model, table = fit._model, fit._model.table
     _check_size(model)
     counts = read_any(data, table.long, table.missing, Notes())
-    chosen = np.ix_(_places(counts.index, table.rows), _places(counts.columns, table.columns))
+    chosen = np.ix_(_positions(counts.index, table.rows), _positions(counts.columns, table.columns))
     values = dense(counts.values)[chosen]
     roles: dict[str, Any] = {}
     for name, side in (("row", table.rows), ("col", table.columns)):

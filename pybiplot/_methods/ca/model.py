@@ -17,7 +17,7 @@ from pybiplot._frames.counts.wide import submatrix
 from pybiplot._methods.ca.chi_square import CountTest, count_test
 from pybiplot._methods.ca.points import Points
 from pybiplot._methods.ca.residuals import Residuals
-from pybiplot._methods.ca.solver import decompose
+from pybiplot._methods.ca.solver import singular_vectors
 from pybiplot._results.model import Measures, Model, Part, Variable
 
 _READING_RAW = (
@@ -64,7 +64,7 @@ class CAModel(Model):
         counts = submatrix(table.values, rows.shaping, columns.shaping)
         residuals = Residuals.of(counts, table.total, self._row_masses, self._masses, self._weights)
         names = columns.labels[columns.shaping]
-        self.solved = decompose(residuals, self._row_masses, names, n_components, notes)
+        self.solved = singular_vectors(residuals, self._row_masses, names, n_components, notes)
         super().__init__(self.solved.spectrum, table.source(), notes, int(columns.shown.sum()))
 
     def row_masses(self, totals: Floats) -> Floats:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from pybiplot._arrays import Floats, Integers, Mask
 from pybiplot._errors import DataError, counted
-from pybiplot._frames.intake import named_mask
+from pybiplot._frames.labels import named_mask
 from pybiplot._methods.ca.model import CAModel
 from pybiplot._methods.ca.points import MAPS, Points
 from pybiplot._options import check_choice, check_count, check_number

@@ -7,19 +7,19 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats
-from pybiplot._engine.eigen import Spectrum, count_positive, dimensions_to_keep, eigenpairs
-from pybiplot._engine.lanczos import leading_eigenpairs
-from pybiplot._engine.orientation import label_probes, settle_ties, tail_signs
+from pybiplot._engine.eigen import DenseLimit, Operator, Spectrum, decompose, dimensions_to_keep
+from pybiplot._engine.orientation import label_probes, tail_signs
 from pybiplot._errors import DataError, Notes
+from pybiplot._memory import check_dimensions
 from pybiplot._methods.ca.residuals import Residuals
 
-_FEW_DENSE, _FEW_SPARSE = 300, 100  # the shorter side, up to which every eigenvalue is found
-_MOST_BYTES = 4e9
+_DENSE, _DENSE_IF_SPARSE = DenseLimit(300, 10), DenseLimit(100, 10)  # of the shorter side
+_MOST_CELLS = 5e8
 _NO_INERTIA = 1e-26  # rounding leaves less than this in a table of proportional rows
 
 
 @dataclass(frozen=True, eq=False)
-class Decomposition:
+class SingularVectors:
     """Unit singular vectors, one per row."""
 
     spectrum: Spectrum
@@ -29,9 +29,9 @@ class Decomposition:
     column_inertias: Floats
 
 
-def decompose(
+def singular_vectors(
     residuals: Residuals, row_masses: Floats, names: pd.Index, wanted: int | None, notes: Notes
-) -> Decomposition:
+) -> SingularVectors:
     """`names`, of the columns, settle ties."""
     row_inertias, column_inertias = residuals.inertias()
     total = float(row_inertias.sum())
@@ -42,33 +42,31 @@ def decompose(
         )
     short, long = sorted(residuals.shape)
     count = min(wanted or short, short)
-    direct = short <= max(_FEW_SPARSE if residuals.is_sparse else _FEW_DENSE, 10 * count)
-    needed = 8.0 * (4 * count * long + (4 * short**2 if direct else 8 * count * short))
-    if needed > _MOST_BYTES and count > 10:
-        raise DataError(
-            f"{count:,} dimensions of a {residuals.shape[0]:,} × {residuals.shape[1]:,} table "
-            f"would need about {needed / 1e9:,.0f} GB. Ask for fewer with n_components."
-        )
+    limit = _DENSE_IF_SPARSE if residuals.is_sparse else _DENSE
+    direct = limit.covers(short, wanted)
+    cells = 4 * count * long + (4 * short**2 if direct else 8 * count * short)
+    check_dimensions(count, "a {:,} × {:,} table".format(*residuals.shape), cells, _MOST_CELLS)
 
     wide = residuals.shape[0] < residuals.shape[1]
     if not direct and long <= 4 * short and residuals.transposed().sweeps_once(count):
         wide = True  # SSᵀ has the same eigenvalues, and reads a table stored by column only once
     tall = residuals.transposed() if wide else residuals
-    probes = label_probes(names, count)
-    probes = residuals.times(probes) if wide else probes
-    if direct:
-        values, vectors = eigenpairs(tall.gram())
-    else:
-        values, vectors = leading_eigenpairs(_gram_product(tall), probes)
+
+    def probes(count: int) -> Floats:
+        return residuals.times(label_probes(names, count)) if wide else label_probes(names, count)
+
     # Centring inside the products leaves an error in proportion to the first singular value.
-    values = values[: count_positive(values, 0.01 * np.sqrt(values[0]))]
-    count = dimensions_to_keep(len(values), wanted, notes)
-    vectors = settle_ties(values, vectors[: len(values)], probes, count)
+    operator = Operator(
+        short, probes, tall.gram, _gram_product(tall), limit, lambda first: 0.01 * np.sqrt(first)
+    )
+    pairs = decompose(operator, wanted)
+    values, vectors = pairs.positive, pairs.vectors
+    count = dimensions_to_keep(len(vectors), wanted, notes)
     images = tall.times(vectors) / np.sqrt(values[:count, None])
     left, right = (vectors, images) if wide else (images, vectors)
     signs = tail_signs(left / np.sqrt(row_masses), row_masses)[:, None]
     spectrum = Spectrum(values[:count], values, total)
-    return Decomposition(spectrum, left * signs, right * signs, row_inertias, column_inertias)
+    return SingularVectors(spectrum, left * signs, right * signs, row_inertias, column_inertias)
 
 
 def _gram_product(tall: Residuals) -> Callable[[Floats], Floats]:

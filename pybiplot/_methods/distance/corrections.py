@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from pybiplot._arrays import Floats, Mask
+from pybiplot._engine import pco
 from pybiplot._engine.lanczos import lowest_eigenpair
-from pybiplot._engine.pco import DENSE_ROWS, MatrixGram
+from pybiplot._engine.pco import MatrixGram
 
 CORRECTIONS = (None, "lingoes", "cailliez", "sqrt")
 _ROUNDING = 1e-13  # of the trace
@@ -61,7 +62,7 @@ def correct(matrix: Floats, name: str | None, counted: Mask) -> Correction:
 def _lowest(gram: MatrixGram, start: Floats) -> tuple[float, Floats]:
     """The lowest eigenpair, with 0 for an eigenvalue that is not negative."""
     trace = 0.5 * float(gram.roots @ gram.times(gram.shares[None])[0])
-    if len(gram.roots) <= DENSE_ROWS:
+    if pco.DENSE.covers(len(gram.roots), 1):
         values, vectors = np.linalg.eigh(gram.dense())
         value, vector = float(values[0]), vectors[:, 0]
     else:

@@ -10,8 +10,9 @@ import pandas as pd
 from pybiplot._arrays import Floats
 from pybiplot._errors import DataError, Notes, listed, quoted
 from pybiplot._frames.columns.read import read_column
-from pybiplot._frames.intake import as_frame, known_names
-from pybiplot._frames.table import describe_gaps
+from pybiplot._frames.intake import as_frame
+from pybiplot._frames.labels import known_names, positions_of
+from pybiplot._frames.missing_rule import describe_gaps, missing_error
 from pybiplot._memory import check_rectangle, check_square
 from pybiplot._metrics.rows.by_name import (
     check_distance,
@@ -104,11 +105,11 @@ def _gower_options(metric: Any, names: pd.Index, asymmetric: Any, weights: Any) 
 def _check_complete(frame: pd.DataFrame, metric: Any) -> None:
     if metric != "gower" and (missing := frame.isna()).any(axis=None):
         gaps = {name: where.to_numpy() for name, where in missing.items() if where.any()}
-        raise DataError(
-            f"Values are missing in {describe_gaps(gaps)}, in rows "
-            f"{listed(frame.index[missing.any(axis=1).to_numpy()])}. Fill them in, drop those "
-            'rows, or use the metric "gower", which leaves them out pair by pair.'
+        way_out = (
+            'Fill them in, drop those rows, or use the metric "gower", which leaves them out pair '
+            "by pair."
         )
+        raise missing_error(gaps, frame.index[missing.any(axis=1).to_numpy()], way_out)
 
 
 def _between(
@@ -134,7 +135,8 @@ def _between(
     values = fitted.to_fitted(cells[len(other) :], frame.index, first=len(other))
     if metric == "russell_rao" and other.index.is_unique:
         # Equal rows are apart under this coefficient, unless they are one and the same row.
-        twins = other.index.get_indexer(frame.index)
+        twins = positions_of(frame.index, other.index)
+        assert twins is not None
         same = (twins >= 0) & (cells[len(other) :] == cells[twins]).all(axis=1)
         values[same, twins[same]] = 0.0
     return values

@@ -8,6 +8,7 @@ import pandas as pd
 from pybiplot._engine.pco import check_pco_size, principal_coordinates
 from pybiplot._errors import DataError, Notes
 from pybiplot._frames.matrices.square import read_square
+from pybiplot._frames.missing_rule import too_few_rows
 from pybiplot._frames.source import row_frequencies
 from pybiplot._methods.distance.corrections import CORRECTIONS, correct
 from pybiplot._methods.distance.model import PCoAModel
@@ -79,7 +80,7 @@ def pcoa(
         raise DataError("row_weights must be a Series or an array, with one value per row.")
     weights, notes = row_frequencies(pd.DataFrame(index=square.index), row_weights), Notes()
     if np.count_nonzero(weights) < 2:
-        raise DataError("Fewer than two rows have a positive weight. A map needs at least two.")
+        raise too_few_rows("have a positive weight")
     applied = correct(square.values, correction, weights > 0)
     solved = principal_coordinates(
         square.values, weights, square.index, n_components, notes, _ADVICE.get(correction)

@@ -11,7 +11,7 @@ import pandas as pd
 from pybiplot._arrays import Floats
 from pybiplot._engine.polygons import in_plane
 from pybiplot._errors import DataError, counted, listed
-from pybiplot._frames.intake import known_names
+from pybiplot._frames.labels import known_names
 from pybiplot._methods.groups.acceptance_shapes import Interpolated, Predicted, Shape, slack_of
 from pybiplot._methods.groups.limits import Limit, limits_by_column, read_limit
 from pybiplot._methods.groups.model import GroupModel
@@ -105,7 +105,7 @@ class AcceptanceRegion:
     def _held_rows(self) -> pd.DataFrame:
         placement = self._reading.placement
         met = [limit.admits(placement(name).column.values) for name, limit in self._limits.items()]
-        return self._verdicts(self._row_places, met, self._model.source.rows.index)
+        return self._verdicts(self._row_places, met, self._model.source.index)
 
     def _judge(self, frame: pd.DataFrame) -> pd.DataFrame:
         part, kept = self._model.transform(frame, "center")

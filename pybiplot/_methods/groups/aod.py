@@ -126,7 +126,7 @@ class AoDFit(GroupFit):
     def centroid_distances(self) -> pd.DataFrame:
         """``group, distance``: how far each row is from its group's mean, in all dimensions."""
         model = self._model
-        index = model.source.rows.index.copy()
+        index = model.source.index.copy()
         group = model.groups.labelled(model.groups.codes, index)
         return group.to_frame("group").assign(distance=model.centroid_distances.copy())
 

@@ -96,7 +96,7 @@ class MatrixAodModel(AoDModel):
 
     def full_scores(self, new: Any, unseen: str) -> tuple[pd.Index, Floats]:
         if new is None:
-            return self.source.rows.index, self._full
+            return self.source.index, self._full
         index, distances = self.distances_of(new, unseen)
         return index, self.space.scores(self.space.products_of(distances), self.centroid_map)
 
@@ -128,7 +128,7 @@ class PrecomputedAodModel(MatrixAodModel):
 
     def part(self, name: str) -> Part | None:
         if name == "rows":
-            return Part(self.source.rows.index, self._full[:, self._kept])
+            return Part(self.source.index, self._full[:, self._kept])
         return self.centroid_part() if name == "centroids" else None
 
     def measures(self, name: str) -> Measures:

@@ -11,9 +11,9 @@ from pybiplot._engine.permutations import Design
 from pybiplot._errors import DataError, Notes, listed
 from pybiplot._frames.design import read_permutations, read_strata
 from pybiplot._frames.matrices.square import read_square
+from pybiplot._frames.missing_rule import MissingRule
 from pybiplot._frames.prepare import prepare_table
 from pybiplot._frames.source import RowSource, row_values
-from pybiplot._frames.table import dropped_message, missing_error
 from pybiplot._memory import check_square
 from pybiplot._methods.groups.aod_model import (
     AdditiveAodModel,
@@ -26,7 +26,6 @@ from pybiplot._methods.groups.solver import (
     AdditiveSpace,
     CentroidMap,
     DistanceSpace,
-    check_group_count,
     check_means_differ,
     map_centroids,
 )
@@ -51,7 +50,6 @@ class AodSetup:
 
     def _design(self, covariates: Mapping[str, pd.Series]) -> tuple[Groups, Design]:
         groups = read_groups(covariates["groups"], self.notes)
-        check_group_count(groups)
         strata = read_strata(covariates.get("strata"))
         count, given = read_permutations(self.permutations, len(groups.codes), strata)
         design = Design(groups.codes, strata, count, self.seed, given)
@@ -118,10 +116,7 @@ class AodSetup:
             if spec is not None
         }
         if gaps := {option: s.isna().to_numpy() for option, s in beside.items() if s.hasnans}:
-            kept = ~np.logical_or.reduce(list(gaps.values()))
-            if missing != "drop" or kept.sum() < 2:
-                raise missing_error(gaps, frame.index)
-            self.notes.warn(dropped_message(gaps, frame.index[~kept]))
+            kept = MissingRule(missing).complete_rows(gaps, frame.index, self.notes.warn, least=2)
             values = values[np.ix_(kept, kept)]
             beside = {option: series[kept] for option, series in beside.items()}
         groups, design = self._design(beside)

@@ -14,7 +14,7 @@ from pybiplot._methods.groups.cva_model import CVAModel
 from pybiplot._methods.groups.cva_solver import CanonicalSpace, check_invertible
 from pybiplot._methods.groups.grouping import check_groups_given, read_groups
 from pybiplot._methods.groups.result import GroupFit
-from pybiplot._methods.groups.solver import check_group_count, map_centroids
+from pybiplot._methods.groups.solver import map_centroids
 from pybiplot._metrics.columns.matching import Matching
 from pybiplot._metrics.terms import MetricPlan
 from pybiplot._options import check_choice, check_components, check_number, lists_its_options
@@ -87,7 +87,6 @@ def cva(
     grouping = read_groups(
         table.covariates["groups"], notes, table.counted_covariates.get("groups")
     )
-    check_group_count(grouping)
     check_invertible(table.source.n_rows, len(table.active), len(grouping))
     terms, _ = MetricPlan(frame.columns, "euclidean", "range", None).terms(table, notes)
     kernels = [*(term.kernel for term in terms), Matching(grouping.column, table.weights, 1.0)]

@@ -57,6 +57,6 @@ def to_r(fit: CVAFit) -> Any:
         prior=Labelled(model.centroid_map.shares, labels),
         counts=Labelled(model.sizes, labels),
         means=Labelled(means, labels, columns.index),
-        mds=Labelled(columns.to_numpy(), columns.index, dims),
+        scaling=Labelled(columns.to_numpy(), columns.index, dims),
         svd=np.sqrt(model.spectrum.kept * model.space.df / (len(labels) - 1)),
     )

@@ -12,7 +12,7 @@ from pybiplot._arrays import Array, Floats, Integers, blocks
 from pybiplot._engine.indicators import indicator_block
 from pybiplot._engine.passes import add_up
 from pybiplot._errors import quoted
-from pybiplot._frames.intake import label_index
+from pybiplot._frames.labels import label_index
 from pybiplot._methods.groups import normal_theory
 from pybiplot._methods.groups.cva_solver import CanonicalSpace
 from pybiplot._methods.groups.model import AdditiveGroupModel

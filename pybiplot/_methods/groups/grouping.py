@@ -13,6 +13,9 @@ from pybiplot._errors import DataError, Notes, quoted
 from pybiplot._frames.column_checks import similar_levels
 from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.columns.read import read_column
+from pybiplot._memory import check_square
+
+_MOST_GROUPS = 5_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,4 +79,6 @@ def read_groups(series: pd.Series, notes: Notes, whole: Column | None = None) ->
         )
     if twins := similar_levels(column):
         notes.warn(twins)
+    way_out = "Check that groups holds categories, or merge some."
+    check_square(len(groups), "A map of means", way_out, _MOST_GROUPS, copies=6, noun="groups")
     return groups

@@ -11,7 +11,7 @@ import pandas as pd
 from pybiplot._arrays import Array, Mask
 from pybiplot._errors import DataError, listed, quoted
 from pybiplot._frames.columns.coding import Column, is_missing
-from pybiplot._frames.intake import label_array
+from pybiplot._frames.labels import label_array
 
 
 @dataclass(frozen=True, eq=False)

@@ -123,7 +123,7 @@ class AdditiveGroupModel(GroupModel, AdditiveModel):
 
     def full_scores(self, new: Any, unseen: str) -> tuple[pd.Index, Floats]:
         if new is None:
-            return self.source.rows.index, _scores(self._full_placements).T
+            return self.source.index, _scores(self._full_placements).T
         rows = self.table.encode(new, unseen)
         return rows.index, _scores(self._full_placements, rows.values).T
 

@@ -12,7 +12,7 @@ import pandas as pd
 from pybiplot._arrays import Floats
 from pybiplot._engine.polygons import box_around
 from pybiplot._errors import DataError, counted
-from pybiplot._frames.intake import is_name
+from pybiplot._frames.labels import is_name
 from pybiplot._methods.groups.acceptance import AcceptanceRegion
 from pybiplot._methods.groups.aod_model import WholeRowAodModel
 from pybiplot._methods.groups.model import GroupModel
@@ -62,7 +62,7 @@ class GroupMapBuilder(MapBuilder):
         groups = self.model.groups
         # As categories, so that numbered groups get no colour ramp.
         levels = pd.Categorical.from_codes(groups.codes, groups.index)
-        return pd.Series(levels, index=self.model.source.rows.index, name=groups.name)
+        return pd.Series(levels, index=self.model.source.index, name=groups.name)
 
     @cached_property
     def _colors(self) -> list[str]:

@@ -3,23 +3,21 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy import sparse
 
 from pybiplot._arrays import Array, Floats, Integers
 from pybiplot._engine.additive import Placement
-from pybiplot._engine.eigen import ZERO, Spectrum, count_positive, dimensions_to_keep, eigenpairs
-from pybiplot._engine.orientation import label_probes, settle_ties, tail_signs
+from pybiplot._engine.eigen import Operator, Spectrum, decompose, dimensions_to_keep
+from pybiplot._engine.orientation import label_probes, tail_signs
 from pybiplot._errors import DataError, Notes
 from pybiplot._methods.groups.grouping import Groups
 from pybiplot._metrics.columns.euclidean import Euclidean
 from pybiplot._metrics.columns.kernel import Kernel
 from pybiplot._metrics.columns.tabulated import Tabulated
 from pybiplot._metrics.terms import Term
-
-MOST_GROUPS = 5_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,14 +38,6 @@ class CentroidMap:
         return (self.centroids * self.masses[:, None] / (self.masses @ self.centroids**2)).T
 
 
-def check_group_count(groups: Groups) -> None:
-    if len(groups) > MOST_GROUPS:
-        raise DataError(
-            f"There are {len(groups):,} groups, and the limit is {MOST_GROUPS:,}. Check that "
-            "groups holds categories, or merge some."
-        )
-
-
 def map_centroids(
     gram: Floats, masses: Floats, groups: Groups, n_components: int | None, notes: Notes
 ) -> CentroidMap:
@@ -57,14 +47,13 @@ def map_centroids(
     """
     centring = np.eye(len(masses)) - masses / masses.sum()
     gram, roots = centring @ gram @ centring.T, np.sqrt(masses)
-    values, vectors = eigenpairs(gram * roots * roots[:, None])
-    rank = count_positive(values)
-    count = dimensions_to_keep(rank, n_components, notes)
-    vectors = settle_ties(values, vectors[:rank], label_probes(groups.index, rank), rank)
-    scores = vectors * np.sqrt(values[:rank, None]) / roots
+    probes = partial(label_probes, groups.index)
+    pairs = decompose(Operator(len(gram), probes, lambda: gram * roots * roots[:, None]), None)
+    values = pairs.values
+    count = dimensions_to_keep(len(pairs.vectors), n_components, notes)
+    scores = pairs.vectors * np.sqrt(pairs.positive[:, None]) / roots
     scores *= tail_signs(scores, masses)[:, None]
-    found = values[np.abs(values) > ZERO * np.abs(values).max()]
-    spectrum = Spectrum(values[:count], found, float(masses @ gram.diagonal()))
+    spectrum = Spectrum(values[:count], values[values != 0], float(masses @ gram.diagonal()))
     return CentroidMap(spectrum, masses, scores.T, gram.diagonal().copy())
 
 

@@ -42,7 +42,7 @@ def burt_table(kernels: Sequence[Kernel], weights: Floats) -> Any:
     return table
 
 
-class Residuals:
+class BurtResiduals:
     """C = X'WX / (N Q), for N the total weight and Q the number of active columns.
 
     X has one *feature* per level: its indicator, centred over the rows that have a value, over the

@@ -10,15 +10,15 @@ from pybiplot._engine.passes import add_up
 from pybiplot._errors import Notes
 from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.dask.sample import frame_or_sample
-from pybiplot._frames.intake import known_names
+from pybiplot._frames.labels import known_names
 from pybiplot._frames.prepare import prepare_table
 from pybiplot._frames.source import named_column
 from pybiplot._frames.table import Table
-from pybiplot._methods.mca.burt import Residuals, burt_table
+from pybiplot._methods.mca.burt import BurtResiduals, burt_table
 from pybiplot._methods.mca.levels import category_forms, refuse_distinct_numbers, subset_mask
 from pybiplot._methods.mca.model import MCAModel
 from pybiplot._methods.mca.plot import McaMap
-from pybiplot._methods.mca.solver import VARIANTS, decompose
+from pybiplot._methods.mca.solver import VARIANTS, solve_variant
 from pybiplot._metrics.columns.chisquare import ChiSquare
 from pybiplot._metrics.columns.euclidean import Euclidean
 from pybiplot._metrics.terms import Term
@@ -96,13 +96,13 @@ def mca(
     terms = [_term(column, table) for column in (*table.active, *table.supplementary)]
     kernels, count = [term.kernel for term in terms], len(table.active)
     [burt] = add_up(kernels, table.weights, table.partitions, lambda *rows: [burt_table(*rows)])
-    residuals = Residuals(kernels, count, burt, table.total)
+    residuals = BurtResiduals(kernels, count, burt, table.total)
 
     def probes(width: int) -> Floats:
         sums = np.hstack([kernel.probe(width) for kernel in kernels[:count]])
         return sums / residuals.roots[: sums.shape[1]]
 
-    solution = decompose(residuals, chosen, variant, n_components, probes, notes)
+    solution = solve_variant(residuals, chosen, variant, n_components, probes, notes)
     return MCAFit(MCAModel(table, terms, residuals, chosen, variant, solution, notes))
 
 

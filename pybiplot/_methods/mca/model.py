@@ -17,9 +17,9 @@ from pybiplot._engine.additive import Placement, sum_of_points
 from pybiplot._engine.passes import row_signs
 from pybiplot._engine.principal import AdditiveMap
 from pybiplot._errors import DataError, Notes, counted, listed
-from pybiplot._frames.intake import label_index
+from pybiplot._frames.labels import label_index
 from pybiplot._frames.table import Table
-from pybiplot._methods.mca.burt import Residuals
+from pybiplot._methods.mca.burt import BurtResiduals
 from pybiplot._methods.mca.levels import FEW_CODES, levels_of
 from pybiplot._methods.mca.points import BurtMap, row_sums
 from pybiplot._methods.mca.solver import Decomposition
@@ -45,7 +45,7 @@ class MCAModel(AdditiveModel):
         self,
         table: Table,
         terms: Sequence[Term],
-        residuals: Residuals,
+        residuals: BurtResiduals,
         chosen: Integers,
         variant: str,
         solution: Decomposition,

@@ -5,11 +5,11 @@ from functools import cached_property
 import numpy as np
 
 from pybiplot._arrays import Floats, Integers, ratio
-from pybiplot._methods.mca.burt import Residuals
+from pybiplot._methods.mca.burt import BurtResiduals
 from pybiplot._methods.mca.solver import Decomposition
 
 
-def row_sums(residuals: Residuals, chosen: Integers, vectors: Floats) -> Floats:
+def row_sums(residuals: BurtResiduals, chosen: Integers, vectors: Floats) -> Floats:
     """The kernels' sums that put a row at the mean of its levels' standard coordinates."""
     standard = np.zeros((len(vectors), residuals.size))
     standard[:, chosen] = vectors * np.sqrt(residuals.n_active) / residuals.roots[chosen]
@@ -20,7 +20,7 @@ class BurtMap:
     """Arrays have one column per feature of the residuals, and one row per dimension."""
 
     def __init__(
-        self, residuals: Residuals, chosen: Integers, solution: Decomposition, indicator: bool
+        self, residuals: BurtResiduals, chosen: Integers, solution: Decomposition, indicator: bool
     ) -> None:
         self.residuals, self.chosen, self.solution = residuals, chosen, solution
         self.indicator = indicator

@@ -8,21 +8,28 @@
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy.linalg import eigh
 
 from pybiplot._arrays import Floats, Integers, Mask, blocks
-from pybiplot._engine.eigen import Spectrum, count_positive, dimensions_to_keep, eigenpairs
-from pybiplot._engine.lanczos import leading_eigenpairs
-from pybiplot._engine.orientation import settle_ties
+from pybiplot._engine.eigen import (
+    DenseLimit,
+    Eigenpairs,
+    Operator,
+    Spectrum,
+    decompose,
+    dimensions_to_keep,
+)
 from pybiplot._errors import DataError, Notes
-from pybiplot._methods.mca.burt import Residuals
+from pybiplot._memory import check_square
+from pybiplot._methods.mca.burt import BurtResiduals
 from pybiplot._progress import progress
 
 VARIANTS = ("indicator", "burt", "adjusted", "benzecri", "joint")
-_FEW_LEVELS = 500  # up to here every eigenvalue is found
+_DENSE = DenseLimit(500, 10)
 _MOST_LEVELS, _MOST_JOINT_LEVELS = 8_000, 1_000  # where the whole matrix is needed
 _MOST_STEPS, _TOLERANCE = 5_000, 1e-12  # of the joint variant; a fraction of the first eigenvalue
 
@@ -48,8 +55,8 @@ class Decomposition:
     joint: JointFit | None = None
 
 
-def decompose(
-    residuals: Residuals,
+def solve_variant(
+    residuals: BurtResiduals,
     chosen: Integers,
     variant: str,
     wanted: int | None,
@@ -65,17 +72,15 @@ def decompose(
         )
     if variant == "joint":
         return _joint(residuals, chosen, wanted, probes, notes)
-    if variant == "benzecri" or len(chosen) <= max(_FEW_LEVELS, 10 * (wanted or len(chosen))):
+    # Benzécri's inertias need every dimension.
+    needed = None if variant == "benzecri" else wanted
+    if _DENSE.covers(len(chosen), needed):
         _check_size(len(chosen), _MOST_LEVELS, variant)
-        values, vectors = eigenpairs(_matrix(residuals, chosen, adjusted))
-    else:
-        assert wanted is not None
-        values, vectors = leading_eigenpairs(
-            lambda stack: _product(residuals, chosen, adjusted, stack), probes(wanted)[:, chosen]
-        )
-    rank = _rank(values, adjusted)
-    count = dimensions_to_keep(rank, wanted, notes)
-    values, vectors = values[:rank], vectors[:rank]
+    matrix, product = (partial(each, residuals, chosen, adjusted) for each in (_matrix, _product))
+    operator = Operator(len(chosen), lambda n: probes(n)[:, chosen], matrix, product, _DENSE)
+    pairs = _decompose(operator, needed, adjusted)
+    values, vectors = pairs.positive, pairs.vectors
+    count = dimensions_to_keep(len(vectors), wanted, notes)
     columns = residuals.n_active
     if variant == "indicator":
         inertias = (residuals.observed * (1 - residuals.shares))[chosen] / columns
@@ -85,33 +90,30 @@ def decompose(
         within, between = residuals.squares(chosen, chosen)
         inertias = between * columns / (columns - 1) if adjusted else within + between
     found = values if variant == "indicator" else values**2
-    return Decomposition(
-        Spectrum(found[:count], found, float(inertias.sum())),
-        settle_ties(values, vectors, probes(count)[:, chosen], count),
-        inertias,
-    )
+    spectrum = Spectrum(found[:count], found, float(inertias.sum()))
+    return Decomposition(spectrum, vectors[:count], inertias)
 
 
 def _check_size(levels: int, most: int, variant: str) -> None:
-    if levels > most:
-        raise DataError(
-            f'This analysis under variant="{variant}" needs a full matrix of {levels:,} by '
-            f"{levels:,} levels, and the limit is {most:,}. Merge rare levels, or ask for a few "
-            'dimensions of the variant "indicator", "burt" or "adjusted".'
-        )
+    way_out = (
+        'Merge rare levels, or ask for a few dimensions of the variant "indicator", "burt" or '
+        '"adjusted".'
+    )
+    check_square(levels, f'This analysis under variant="{variant}"', way_out, most, 4, "levels")
 
 
-def _rank(values: Floats, adjusted: bool) -> int:
-    rank = count_positive(values, 1.0)
-    if adjusted and not rank:
+def _decompose(operator: Operator, wanted: int | None, adjusted: bool) -> Eigenpairs:
+    # The trivial eigenvalue, 1, was subtracted, so even the largest that is left may be rounding.
+    pairs = decompose(replace(operator, magnitude=lambda _: 1.0), wanted)
+    if adjusted and not len(pairs.vectors):
         raise DataError(
             "No dimension is left after the adjustment: the columns are not associated. If each "
             'row stands for several cases, pass row_weights; or use variant="indicator".'
         )
-    return rank
+    return pairs
 
 
-def _adjusted(residuals: Residuals, vectors: Floats, images: Floats) -> Floats:
+def _adjusted(residuals: BurtResiduals, vectors: Floats, images: Floats) -> Floats:
     """From C v to the same product for the Burt table whose diagonal is set to zero.
 
     On complete data this turns each eigenvalue e into Q/(Q - 1) × (e - 1/Q).
@@ -123,14 +125,14 @@ def _adjusted(residuals: Residuals, vectors: Floats, images: Floats) -> Floats:
     return (columns * images - own + along.sum(1, keepdims=True) * roots / columns) / (columns - 1)
 
 
-def _product(residuals: Residuals, chosen: Integers, adjusted: bool, stack: Floats) -> Floats:
+def _product(residuals: BurtResiduals, chosen: Integers, adjusted: bool, stack: Floats) -> Floats:
     vectors = np.zeros((len(stack), residuals.size))
     vectors[:, chosen] = stack
     images = residuals.product(vectors)
     return (_adjusted(residuals, vectors, images) if adjusted else images)[:, chosen]
 
 
-def _matrix(residuals: Residuals, chosen: Integers, adjusted: bool) -> Floats:
+def _matrix(residuals: BurtResiduals, chosen: Integers, adjusted: bool) -> Floats:
     matrix = np.empty((len(chosen), len(chosen)))
     for some in blocks(len(chosen), residuals.size):
         strip = residuals.rows(chosen[some])
@@ -141,25 +143,25 @@ def _matrix(residuals: Residuals, chosen: Integers, adjusted: bool) -> Floats:
 
 
 def _joint(
-    residuals: Residuals, chosen: Integers, wanted: int | None, probes: Probes, notes: Notes
+    residuals: BurtResiduals, chosen: Integers, wanted: int | None, probes: Probes, notes: Notes
 ) -> Decomposition:
     """Greenacre's joint CA. Where the optimum is not unique the start matters, so it is R's."""
     active = np.flatnonzero(residuals.owners < residuals.n_active)
     _check_size(len(active), _MOST_JOINT_LEVELS, "joint")
-    values, vectors = eigenpairs(_matrix(residuals, active, adjusted=True))
-    rank = _rank(values, adjusted=True)
-    count = min(wanted or rank, rank, len(chosen))
+    operator = Operator(len(active), probes, partial(_matrix, residuals, active, True))
+    pairs = _decompose(operator, min(wanted or len(chosen), len(chosen)), adjusted=True)
+    start, count = pairs.vectors, len(pairs.vectors)
     matrix = _matrix(residuals, active, adjusted=False)
     own = residuals.owners[active, None] == residuals.owners[active]
-    start = settle_ties(values, vectors[:rank], probes(count), count)
-    np.copyto(matrix, (start.T * values[:count] ** 2) @ start, where=own)
+    np.copyto(matrix, (start.T * pairs.values[:count] ** 2) @ start, where=own)
     steps, change = _fit_own_tables(matrix, own, count)
     if len(chosen) < len(active):
         matrix, own = matrix[np.ix_(chosen, chosen)], own[np.ix_(chosen, chosen)]
         steps, change = _fit_own_tables(matrix, own, count)
-    values, vectors = eigenpairs(matrix)
-    count = dimensions_to_keep(min(count, _rank(values, adjusted=True)), wanted, notes)
-    kept, squares = values[:count] ** 2, matrix**2
+    operator = Operator(len(chosen), lambda n: probes(n)[:, chosen], lambda: matrix)
+    pairs = _decompose(operator, count, adjusted=True)
+    count = dimensions_to_keep(len(pairs.vectors), wanted, notes)
+    kept, squares = pairs.values[:count] ** 2, matrix**2
     joint = JointFit(squares.sum(axis=1, where=own), steps, change)
     if not joint.converged:
         notes.warn(
@@ -167,12 +169,8 @@ def _joint(
             f"{change:.0e} a step. The data may not determine so many dimensions: ask for fewer, "
             'or use variant="adjusted".'
         )
-    return Decomposition(
-        Spectrum(kept, kept, float(squares.sum())),
-        settle_ties(values, vectors, probes(count)[:, chosen], count),
-        squares.sum(axis=1),
-        joint,
-    )
+    spectrum = Spectrum(kept, kept, float(squares.sum()))
+    return Decomposition(spectrum, pairs.vectors, squares.sum(axis=1), joint)
 
 
 def _fit_own_tables(matrix: Floats, own: Mask, count: int) -> tuple[int, float]:

@@ -10,6 +10,7 @@ from scipy.sparse.linalg import LinearOperator, eigsh
 from pybiplot._arrays import Array, Floats, blocks
 from pybiplot._errors import DataError, quoted
 from pybiplot._frames.columns.coding import Column, QuantityCoding
+from pybiplot._memory import check_square
 from pybiplot._metrics.columns.tabulated import Tabulated
 
 MOST_DISTINCT = 10_000  # whose table of distances takes 0.8 GB
@@ -62,12 +63,8 @@ class Custom(Tabulated):
         self._metric = metric
         self.name = metric.name or getattr(metric.function, "__name__", "custom")
         self.name = "custom" if self.name == "<lambda>" else self.name
-        if self.size > MOST_DISTINCT:
-            raise DataError(
-                f"{self._subject} needs a table of distances between {self.size:,} distinct values "
-                f"({8e-9 * self.size**2:,.1f} GB); the limit is {MOST_DISTINCT:,} values. Round "
-                "the column, or use a built-in metric."
-            )
+        way_out = "Round the column, or use a built-in metric."
+        check_square(self.size, self._subject, way_out, MOST_DISTINCT, noun="distinct values")
         self._table = np.empty((self.size, self.size))
         for part in blocks(self.size, self.size):
             self._table[part] = self._distances(self.support[part])

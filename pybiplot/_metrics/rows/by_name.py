@@ -10,7 +10,7 @@ from pybiplot._errors import Notes
 from pybiplot._frames.column_checks import identifiers
 from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.columns.read import Form
-from pybiplot._frames.intake import known_names
+from pybiplot._frames.labels import known_names
 from pybiplot._frames.prepare import prepare_table
 from pybiplot._frames.table import Table
 from pybiplot._metrics.rows import numeric
@@ -87,7 +87,9 @@ def distance_table(frame: pd.DataFrame, distance: Any, notes: Notes, **options: 
         notes,
         form=lambda name: None if name in unused else form,
         staying=staying,
-        gap_fate="left out pair by pair" if distance == "gower" else "put at their column's centre",
+        treatment="left out pair by pair"
+        if distance == "gower"
+        else "put at their column's centre",
         **options,
     )
 
@@ -101,7 +103,7 @@ def _is_constant(series: pd.Series) -> bool:
 
 def fit_distance(table: Table, distance: Any, notes: Notes, **gower: Any) -> RowDistance:
     """The distance, frozen on the fitted rows of a `distance_table`."""
-    index = table.source.rows.index[table.fitted]
+    index = table.source.index[table.fitted]
     fitted = make_distance(distance, table.active, table.weights, index, **gower)
     fitted.check(fitted.cells, index, notes.warn)
     return fitted

@@ -9,6 +9,7 @@ from scipy.spatial.distance import cdist, pdist, squareform
 
 import pybiplot as pb
 from pybiplot._engine import pco
+from pybiplot._engine.eigen import DenseLimit
 from pybiplot._errors import Notes
 from pybiplot._methods.distance import corrections
 
@@ -31,8 +32,7 @@ def edited(value, *cells):
 @pytest.fixture
 def lanczos(monkeypatch):
     def switch():
-        monkeypatch.setattr(pco, "is_dense", lambda rows, n_components: False)
-        monkeypatch.setattr(corrections, "DENSE_ROWS", 0)
+        monkeypatch.setattr(pco, "DENSE", DenseLimit(0))
 
     return switch
 

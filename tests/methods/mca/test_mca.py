@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
 
 import pybiplot as pb
+from pybiplot._engine.eigen import DenseLimit
 from r_reference.case import quietly, with_gaps
 from r_reference.cases.mca import random_survey
 
@@ -202,7 +203,7 @@ def test_the_sparse_table_and_lanczos_give_the_same_fit(survey, variant, subset,
     options |= {"missing": "center", "row_weights": np.linspace(0.5, 2, 200)}
     dense = quietly(pb.mca, data, **options)
     monkeypatch.setattr("pybiplot._methods.mca.burt._MOST_DENSE", 0)
-    monkeypatch.setattr("pybiplot._methods.mca.solver._FEW_LEVELS", 0)
+    monkeypatch.setattr("pybiplot._methods.mca.solver._DENSE", DenseLimit(0, 10))
     sparse = quietly(pb.mca, data, **options)
     assert len(sparse.spectrum) == 2 < len(dense.spectrum)
     for name in ("eigenvalues", "rows", "levels", "columns", "eta2", "variables"):

@@ -1,0 +1,78 @@
+"""Missing cells are refused, cost their rows, or stay. Each outcome is worded here.
+
+*Gaps* map a column's name to a mask of its missing cells, or to their number.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pybiplot._arrays import Mask
+from pybiplot._errors import DataError, Notes, counted, joined, listed, quoted
+from pybiplot._frames.columns.coding import Column
+
+Gaps = Mapping[Any, Mask | int]
+CENTRED = "put at their column's centre, so they pull their rows nowhere"
+_ANOTHER_RULE = 'Fill them in, or choose another rule, such as missing="drop".'
+
+
+def describe_gaps(gaps: Gaps) -> str:
+    """Return the columns' names, each with its number of missing cells."""
+    return joined(f"{quoted(name)} ({counted(int(np.sum(w)), 'cell')})" for name, w in gaps.items())
+
+
+def missing_error(gaps: Gaps, rows: pd.Index | None, way_out: str = _ANOTHER_RULE) -> DataError:
+    """Return the error that refuses the gaps, and names their rows if those are known."""
+    where = "" if rows is None else f", in rows {listed(rows)}"
+    return DataError(f"Values are missing in {describe_gaps(gaps)}{where}. {way_out}")
+
+
+def dropped_message(gaps: Gaps, rows: pd.Index | int) -> str:
+    """Return the warning that some rows, or so many, were dropped."""
+    count, which = (rows, "") if isinstance(rows, int) else (len(rows), f" ({listed(rows)})")
+    return f"Dropped {counted(count, 'row')}{which} for missing values in {describe_gaps(gaps)}."
+
+
+@dataclass(frozen=True)
+class MissingRule:
+    """This is a method's option `missing`, with what becomes of a cell that stays."""
+
+    name: str
+    treatment: str = CENTRED
+
+    def complete_rows(
+        self, gaps: Mapping[Any, Mask], index: pd.Index, warn: Callable[[str], None], least: int = 0
+    ) -> Mask:
+        """Return which rows have none of these gaps. Any rule but "drop" refuses the others."""
+        if not (gaps := {name: where for name, where in gaps.items() if where.any()}):
+            return np.ones(len(index), dtype=bool)
+        incomplete = np.logical_or.reduce(list(gaps.values()))
+        if self.name != "drop":
+            raise missing_error(gaps, index[incomplete])
+        if np.count_nonzero(~incomplete) < least:
+            raise too_few_rows("are complete enough to keep")
+        warn(dropped_message(gaps, index[incomplete]))
+        return ~incomplete
+
+    def treated_message(self, gaps: Gaps) -> str:
+        """Return the warning about missing cells that stay."""
+        return f"Missing values in {describe_gaps(gaps)} were {self.treatment}."
+
+    def report(self, columns: Sequence[Column], counts: Mapping[Any, int], notes: Notes) -> None:
+        """Warn once of all the cells that stayed, given their number in each column."""
+        levelled = {c.name for c in columns if c.coding.missing_level}
+        sentences = []
+        if gaps := {name: count for name, count in counts.items() if name in levelled}:
+            sentences.append(f"Missing values in {describe_gaps(gaps)} were made a level.")
+        if gaps := {name: n for name, n in counts.items() if n and name not in levelled}:
+            sentences.append(self.treated_message(gaps))
+        if sentences:
+            notes.warn(" ".join(sentences))
+
+
+def too_few_rows(cause: str) -> DataError:
+    """Return the error for fewer than two usable rows."""
+    return DataError(f"Fewer than two rows {cause}. A map needs at least two rows.")
