@@ -3,28 +3,47 @@
 from pybiplot import datasets, r
 from pybiplot._errors import DataError, DataWarning
 from pybiplot._files.read_table import read_table
-from pybiplot._methods.binary.call import binary
-from pybiplot._methods.biplot.call import biplot
+from pybiplot._mds_fit import MDSFit
+from pybiplot._methods.binary.call import BinaryFit, BinaryMDSFit, binary
+from pybiplot._methods.biplot.call import BiplotFit, BiplotMDSFit, biplot
 from pybiplot._methods.ca.call import ca
+from pybiplot._methods.ca.result import CAFit
 from pybiplot._methods.ca.transition import ca_transition
 from pybiplot._methods.distance.distances import distances
 from pybiplot._methods.distance.mds import mds
-from pybiplot._methods.distance.pcoa import pcoa
-from pybiplot._methods.groups.aod import aod
-from pybiplot._methods.groups.cva import cva
-from pybiplot._methods.linear.factor_analysis import factor_analysis
-from pybiplot._methods.linear.pca import pca
-from pybiplot._methods.mca.call import mca
+from pybiplot._methods.distance.pcoa import PCoAFit, pcoa
+from pybiplot._methods.groups.acceptance import AcceptanceRegion
+from pybiplot._methods.groups.aod import AoDFit, aod
+from pybiplot._methods.groups.cva import CVAFit, cva
+from pybiplot._methods.groups.result import GroupFit
+from pybiplot._methods.linear.factor_analysis import FactorAnalysisFit, factor_analysis
+from pybiplot._methods.linear.pca import PCAFit, pca
+from pybiplot._methods.mca.call import MCAFit, mca
 from pybiplot._metrics.columns.custom import Metric
 from pybiplot._ordination import Ordination
-from pybiplot._tools.procrustes import procrustes
+from pybiplot._tools.procrustes import Procrustes, procrustes
 from pybiplot._version import __version__
 
 __all__ = [
+    "AcceptanceRegion",
+    "AoDFit",
+    "BinaryFit",
+    "BinaryMDSFit",
+    "BiplotFit",
+    "BiplotMDSFit",
+    "CAFit",
+    "CVAFit",
     "DataError",
     "DataWarning",
+    "FactorAnalysisFit",
+    "GroupFit",
+    "MCAFit",
+    "MDSFit",
     "Metric",
     "Ordination",
+    "PCAFit",
+    "PCoAFit",
+    "Procrustes",
     "__version__",
     "aod",
     "binary",

@@ -7,21 +7,65 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 _PACKAGE = os.path.dirname(__file__) + os.sep
 _SILENT = ContextVar("silent", default=False)
+# Unicode keeps these two for internal use. They carry a Mention through an f-string.
+_MARK, _BETWEEN = "\ufdd0", "\ufdd1"
 
 
-class DataError(ValueError):
+class Mention(NamedTuple):
+    """A message names this option or method. The command spells it as a flag instead."""
+
+    text: str  # as Python spells it
+    name: str | None  # of the option; None for a method
+    values: list[str]
+
+    def __str__(self) -> str:
+        return _MARK + _BETWEEN.join([self.text, self.name or "", *self.values]) + _MARK
+
+
+def mention(name: str = "", text: str = "", /, **setting: Any) -> Mention:
+    """Return an option for a message: by its name, or as a setting, where ... is any value."""
+    if not setting:
+        return Mention(text or name, name, [])
+    [(name, value)] = setting.items()
+    if value is ...:
+        return Mention(f"{name}=", name, [])
+    values = value if isinstance(value, list) else [value]
+    text = ", ".join(f'"{each}"' if isinstance(each, str) else str(each) for each in values)
+    return Mention(
+        f"{name}=[{text}]" if values is value else f"{name}={text}", name, [*map(str, values)]
+    )
+
+
+def mention_method(name: str) -> Mention:
+    """Return another method for a message to recommend."""
+    return Mention(f"pybiplot.{name}", None, [name])
+
+
+class _Message(Exception):
+    """Its field `_pieces` holds the text, with each `Mention` apart from the words round it."""
+
+    def __init__(self, *args: object) -> None:
+        self._pieces: list[str | Mention] = []
+        for number, piece in enumerate(str(args[0]).split(_MARK) if args else ()):
+            text, name, *values = [*piece.split(_BETWEEN), ""]
+            self._pieces.append(Mention(text, name or None, values[:-1]) if number % 2 else piece)
+        plain = "".join(piece if isinstance(piece, str) else piece.text for piece in self._pieces)
+        super().__init__(*((plain, *args[1:]) if len(self._pieces) > 1 else args))
+
+
+class DataError(_Message, ValueError):
     """The data or an option cannot be used. The message names the cause and the way out."""
 
     __module__ = "pybiplot"
 
 
-class DataWarning(UserWarning):
+class DataWarning(_Message, UserWarning):
     """Something was dropped, filled in or capped, or the data look unintended."""
 
     __module__ = "pybiplot"
@@ -44,17 +88,17 @@ def warn(message: str) -> None:
     level, frame = 1, inspect.currentframe()
     while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
         level, frame = level + 1, frame.f_back
-    warnings.warn(message, DataWarning, stacklevel=level)
+    warnings.warn(DataWarning(message), stacklevel=level)
 
 
 class Notes:
     """The warnings of one fit, kept for its summary."""
 
-    def __init__(self) -> None:
-        self.messages: list[str] = []
+    def __init__(self, messages: Iterable[str] = ()) -> None:
+        self.messages = list(messages)
 
     def warn(self, message: str) -> None:
-        self.messages.append(message)
+        self.messages.append(str(DataWarning(message)))
         warn(message)
 
 

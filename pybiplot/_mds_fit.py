@@ -1,29 +1,33 @@
 """A map that minimises stress has these members, whichever method made it."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, cast
 
+import numpy as np
 import pandas as pd
 
+from pybiplot._engine.mds import StressMap
 from pybiplot._errors import warn
 from pybiplot._options import lists_its_options
 from pybiplot._ordination import Ordination
-from pybiplot._results.shepard import SHEPARD_COLUMNS, shepard_frame
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_EXPORTED_ROWS = 1_000
+_SHEPARD_COLUMNS = ["first", "second", "dissimilarity", "distance", "disparity"]
 
 
 class MDSFit(Ordination):
     """A map that minimises stress, as `mds` returns it."""
 
-    _model: Any
+    @property
+    def _mds(self) -> StressMap:
+        return cast(StressMap, self._model.mds)
 
     @property
     def stress(self) -> float:
         """Kruskal's stress-1, or Sammon's stress."""
-        return float(self._model.mds.stress)
+        return float(self._mds.stress)
 
     @property
     def shepard(self) -> pd.DataFrame:
@@ -32,18 +36,21 @@ class MDSFit(Ordination):
         The distance is that on the map, and the disparity what it aims at. The pairs are in order
         of dissimilarity.
         """
-        rows = self._part("rows")
-        labels = rows.keys if rows.supplementary is None else rows.keys[~rows.supplementary]
-        return shepard_frame(self._model.mds, labels)
+        labels = self._model.source.index[self._model.row_map.weights > 0].to_flat_index()
+        given, distances, disparities = self._mds.shepard()
+        order = np.lexsort((distances, given))
+        columns = [labels.take(rows[order]) for rows in np.triu_indices(len(labels), 1)]
+        columns += [values[order] for values in (given, distances, disparities)]
+        return pd.DataFrame(dict(zip(_SHEPARD_COLUMNS, columns, strict=True)))
 
     def _long_frames(self) -> dict[str, pd.DataFrame]:
-        if len(self._model.mds.weights) <= _MOST_EXPORTED_ROWS:
+        if len(self._mds.weights) <= _MOST_EXPORTED_ROWS:
             return {"shepard": self.shepard}
         warn(
             f"shepard lists every pair of rows, so past {_MOST_EXPORTED_ROWS:,} rows only its "
             "column names are exported. Write it with fit.shepard.to_csv()."
         )
-        return {"shepard": pd.DataFrame(columns=SHEPARD_COLUMNS)}
+        return {"shepard": pd.DataFrame(columns=_SHEPARD_COLUMNS)}
 
     @lists_its_options
     def plot_shepard(self, *, ax: "Axes | None" = None) -> "Axes":
@@ -57,7 +64,7 @@ class MDSFit(Ordination):
         """
         from pybiplot._plotting.shepard import draw_shepard
 
-        return draw_shepard(self._model.mds, ax)
+        return draw_shepard(self._mds, ax)
 
     def _report_charts(self, dims: list[int]) -> dict[str, "Axes"]:
         from pybiplot._plotting.static import new_axes

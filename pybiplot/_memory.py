@@ -7,14 +7,15 @@ import math
 import os
 from contextlib import suppress
 
-from pybiplot._errors import DataError
+from pybiplot._errors import DataError, mention_method
 
 _SETTING = "PYBIPLOT_MEMORY_GB"
 _GB_PER_CELL = 8e-9
 _TO_RAISE = f"To raise the limit, set the environment variable {_SETTING}."
 MOST_ROWS = 30_000  # one matrix of 7.2 GB
 ADDITIVE_WAY = (
-    "Use a sample of the rows, or pybiplot.biplot with its own metrics, which forms no such matrix."
+    f"Use a sample of the rows, or {mention_method('biplot')} with its own metrics, which forms "
+    "no such matrix."
 )
 
 

@@ -2,13 +2,26 @@
 
 import functools
 import inspect
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterator
 from numbers import Integral, Real
-from typing import Any, ParamSpec, TypeVar
+from types import UnionType
+from typing import (
+    Annotated,
+    Any,
+    Literal,
+    ParamSpec,
+    TypeVar,
+    Union,
+    Unpack,
+    get_args,
+    get_origin,
+    get_type_hints,
+)
 
 import numpy as np
 
 from pybiplot._errors import DataError, listed, quoted
+from pybiplot._types import Seed
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -40,30 +53,90 @@ def check_number(option: str, value: Any, low: float = 0.0, high: float = np.inf
     return float(value)
 
 
-def check_keywords(function: str, given: Iterable[str], valid: Collection[str]) -> None:
-    unknown = [name for name in given if name not in valid]
-    if unknown:
-        raise TypeError(
-            f"{function}() has no option {listed(unknown)}. Its options are {', '.join(valid)}."
-        )
-
-
 def lists_its_options(function: Callable[P, R]) -> Callable[P, R]:
     """Make an unknown keyword an error that lists the valid ones."""
-    valid = [name for name in inspect.signature(function).parameters if name != "self"]
+    return _checking(function, with_choices=False)
+
+
+def checks_its_options(function: Callable[P, R]) -> Callable[P, R]:
+    """As `lists_its_options`, and refuse a value that a `Literal` or `bool` annotation rules out.
+
+    An iterator is passed on as a list, so that a fit's call can keep it.
+    """
+    return _checking(function, with_choices=True)
+
+
+def _checking(function: Callable[P, R], with_choices: bool) -> Callable[P, R]:
+    signature = _spelled_out(inspect.signature(function))
+    names = list(signature.parameters)
+    valid = [name for name in names if name != "self"]
+    choices = {name: _choices(p.annotation) for name, p in signature.parameters.items()}
 
     @functools.wraps(function)
-    def checked(*args: P.args, **kwargs: P.kwargs) -> R:
-        check_keywords(function.__name__, kwargs, valid)
-        return function(*args, **kwargs)
+    def checked(*args: Any, **kwargs: Any) -> R:
+        if unknown := [name for name in kwargs if name not in valid]:
+            raise TypeError(
+                f"{function.__name__}() has no option {listed(unknown)}. Its options are "
+                f"{', '.join(valid)}."
+            )
+        if not with_choices:
+            return function(*args, **kwargs)
+        for name, value in [*zip(names, args, strict=False), *kwargs.items()]:
+            if choices[name]:
+                check_choice(name, value, choices[name])
+        return function(
+            *args[:1], *map(_kept, args[1:]), **{k: _kept(v) for k, v in kwargs.items()}
+        )
 
+    vars(checked)["__signature__"] = signature
     return checked
 
 
-def check_random_state(random_state: Any) -> np.random.Generator:
-    """A generator, from a seed, None, or either kind of NumPy generator."""
+def _kept(value: Any) -> Any:
+    return list(value) if isinstance(value, Iterator) else value
+
+
+def _choices(annotation: Any) -> tuple[Any, ...]:
+    """Return the values that a type allows, or nothing if they cannot be listed."""
+    if annotation in (bool, type(None)):
+        return (True, False) if annotation is bool else (None,)
+    if get_origin(annotation) in (Union, UnionType):
+        parts = [_choices(part) for part in get_args(annotation)]
+        return sum(parts, ()) if all(parts) else ()
+    return get_args(annotation) if get_origin(annotation) is Literal else ()
+
+
+def declared_options(options: type) -> dict[str, tuple[Any, Any]]:
+    """Return each key of a TypedDict with its type and its default: `Annotated`'s, or None."""
+    return {
+        name: get_args(hint) if get_origin(hint) is Annotated else (hint, None)
+        for name, hint in get_type_hints(options, include_extras=True).items()
+    }
+
+
+def _spelled_out(signature: inspect.Signature) -> inspect.Signature:
+    """Return the signature with each key of `**options: Unpack[…]` as a parameter, for `help`."""
+    *others, last = signature.parameters.values()
+    if get_origin(last.annotation) is not Unpack:
+        return signature
+    options = [
+        inspect.Parameter(name, last.KEYWORD_ONLY, default=default, annotation=hint)
+        for name, (hint, default) in declared_options(get_args(last.annotation)[0]).items()
+    ]
+    return signature.replace(parameters=[*others, *options])
+
+
+def as_seed(random_state: Seed) -> int | np.random.Generator:
+    """Return a seed or a generator, so that a fit's call can repeat even a random start."""
+    if random_state is None:
+        return int(np.random.default_rng().integers(2**63))
     if isinstance(random_state, np.random.RandomState):
-        return np.random.default_rng(random_state.randint(2**31))
-    if not isinstance(random_state, np.random.Generator | None):
-        check_count("random_state, unless None or a NumPy generator,", random_state, least=0)
-    return np.random.default_rng(random_state)
+        return int(random_state.randint(2**31))
+    if isinstance(random_state, np.random.Generator):
+        return random_state
+    return check_count("random_state, unless None or a NumPy generator,", random_state, least=0)
+
+
+def check_random_state(random_state: Seed) -> np.random.Generator:
+    """Return a generator, from a seed, None, or either kind of NumPy generator."""
+    return np.random.default_rng(as_seed(random_state))

@@ -1,13 +1,17 @@
 """The public result: a fit's frames, with its plots."""
 
-from os import PathLike
+import inspect
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, ClassVar, Unpack
 
-from pybiplot._files.atomic import as_path, replacing
-from pybiplot._options import lists_its_options
+from pybiplot._files.atomic import PathLike, as_path, replacing
+from pybiplot._options import P, R, checks_its_options, lists_its_options
 from pybiplot._plotting.builder import MapBuilder
+from pybiplot._plotting.options import PlotOptions
 from pybiplot._results.fit import Fit
+from pybiplot._results.model import PartName
+from pybiplot._types import Dims
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -28,11 +32,10 @@ class Ordination(Fit):
     (True, (20, 2))
     """
 
-    __module__ = "pybiplot"
-
     _map_builder: ClassVar[type[MapBuilder]] = MapBuilder
 
-    def plot(self, *, ax: "Axes | None" = None, **options: Any) -> "Axes":
+    @checks_its_options
+    def plot(self, *, ax: "Axes | None" = None, **options: Unpack[PlotOptions]) -> "Axes":
         """Draw the map, with equal aspect.
 
         Parameters
@@ -88,12 +91,16 @@ class Ordination(Fit):
         >>> ax.get_xlabel()
         'Dimension 1 (30.9%)'
         """
+        return self._plot(ax, options)
+
+    def _plot(self, ax: "Axes | None", options: PlotOptions) -> "Axes":
         from pybiplot._plotting import static
 
         scene = self._map_builder(self, options).build()
         return static.draw(scene, static.given(ax) or static.axes_for(scene))
 
-    def plot_interactive(self, **options: Any) -> "Figure":
+    @checks_its_options
+    def plot_interactive(self, **options: Unpack[PlotOptions]) -> "Figure":
         """The map as a Plotly figure. It takes the options of `plot`, except `ax`.
 
         Drag to zoom, click the legend to hide a variable or a group, and hover over a row for
@@ -106,9 +113,12 @@ class Ordination(Fit):
         >>> figure.layout.xaxis.title.text
         'Dimension 1 (32.3%)'
         """
+        return self._plot_interactive(options)
+
+    def _plot_interactive(self, options: PlotOptions) -> "Figure":
         from pybiplot._plotting import interactive
 
-        return interactive.draw(self._map_builder(self, options, "plot_interactive").build())
+        return interactive.draw(self._map_builder(self, options).build())
 
     @lists_its_options
     def plot_scree(self, *, ax: "Axes | None" = None) -> "Axes":
@@ -126,7 +136,12 @@ class Ordination(Fit):
 
     @lists_its_options
     def plot_contributions(
-        self, part: str | None = None, *, dims: Any = None, top: int = 20, ax: "Axes | None" = None
+        self,
+        part: PartName | None = None,
+        *,
+        dims: Dims | None = None,
+        top: int = 20,
+        ax: "Axes | None" = None,
     ) -> "Axes":
         """Draw the largest contributions to some dimensions.
 
@@ -150,8 +165,9 @@ class Ordination(Fit):
 
         return charts.contributions(self, part, dims, top, ax)
 
+    @checks_its_options
     def report(
-        self, path: str | PathLike[str], *, interactive: bool | None = None, **options: Any
+        self, path: PathLike, *, interactive: bool | None = None, **options: Unpack[PlotOptions]
     ) -> Path:
         """Write one HTML file that works offline: the map, how to read it, and the fit's tables.
 
@@ -175,9 +191,12 @@ class Ordination(Fit):
         >>> pb.biplot(pb.datasets.load("dune_env")).report("dunes.html", hue="Management").name
         'dunes.html'
         """
+        return self._report(path, interactive, options)
+
+    def _report(self, path: PathLike, interactive: bool | None, options: PlotOptions) -> Path:
         from pybiplot._report.page import render
 
-        target, builder = as_path(path), self._map_builder(self, options, "report")
+        target, builder = as_path(path), self._map_builder(self, options)
         page = render(builder, self._report_charts, interactive)
         with replacing(target) as scratch:
             scratch.write_text(page, encoding="utf-8", errors="replace")
@@ -195,7 +214,7 @@ class Ordination(Fit):
         }
 
     @lists_its_options
-    def export(self, path: str | PathLike[str]) -> Path:
+    def export(self, path: PathLike) -> Path:
         """Write the frames to a folder of CSV files, or to one file if `path` ends in ``.xlsx``.
 
         Examples
@@ -208,3 +227,11 @@ class Ordination(Fit):
         from pybiplot._report.export import export
 
         return export(self, path)
+
+
+def adds_plot_options(plot: Callable[P, R]) -> Callable[P, R]:
+    """Check a method's own `plot`, and list the common options after its own in the docstring."""
+    common = inspect.cleandoc(Ordination.plot.__doc__ or "").partition("----------\n")[2]
+    own, _, examples = inspect.cleandoc(plot.__doc__ or "").partition("\nExamples")
+    plot.__doc__ = f"{own}{common.partition('Examples')[0]}Examples{examples}"
+    return checks_its_options(plot)

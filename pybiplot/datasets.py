@@ -2,7 +2,7 @@
 
 import tomllib
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 
@@ -15,11 +15,16 @@ _PACKAGE = Path(__file__).parent
 _FOLDER = _PACKAGE / "_data" if (_PACKAGE / "_data").is_dir() else _PACKAGE.parent / "datasets"
 
 
-def _entries() -> dict[str, Any]:
+_Name = Literal[
+    "dune_env", "dune", "iris", "usarrests", "eurodist", "smoke", "caithness", "housing"
+]
+
+
+def _entries() -> dict[Any, Any]:
     return tomllib.loads((_FOLDER / "catalog.toml").read_text(encoding="utf-8"))
 
 
-def load(name: str) -> pd.DataFrame:
+def load(name: _Name) -> pd.DataFrame:
     """A bundled table, with its row labels and dtypes.
 
     Parameters

@@ -7,12 +7,12 @@ import inspect
 import json
 import re
 from collections.abc import Iterator
-from dataclasses import fields
 from pathlib import Path
-from typing import Any
+from typing import Any, get_type_hints
 
 import pybiplot as pb
 import pybiplot.sklearn
+from pybiplot._methods.table import METHODS
 
 PAGE = Path(__file__).parents[1] / "docs" / "reference.md"
 _INTRODUCTION = """# Reference
@@ -21,22 +21,7 @@ Every public name, with `import pybiplot as pb`. `help()` on any of them gives i
 example. `scripts/reference.py` writes this page from the code."""
 
 
-def _examples() -> dict[str, Any]:
-    """One result of each method, by what makes it."""
-    env, counts, iris = map(pb.datasets.load, ["dune_env", "dune", "iris"])
-    numbers, distances = iris.drop(columns="species"), pb.distances(counts, metric="chord")
-    return {
-        "`biplot`": pb.biplot(env),
-        "`pca`": pb.pca(numbers),
-        "`factor_analysis`": pb.factor_analysis(pb.datasets.load("usarrests"), n_components=1),
-        "`ca`": pb.ca(counts),
-        "`mca`": pb.mca(env.drop(columns="A1")),
-        "`pcoa`": pb.pcoa(distances),
-        '`mds`, and `biplot` or `binary` with a `method` other than `"pco"`': pb.mds(distances),
-        "`binary`": pb.binary(counts > 0),
-        "`cva`": pb.cva(iris, "species"),
-        "`aod`": pb.aod(iris, "species"),
-    }
+_NOT_MADE = (Exception, pb.Ordination, pb.Procrustes, pb.AcceptanceRegion)  # by users
 
 
 def _shown(value: Any) -> str:
@@ -44,20 +29,25 @@ def _shown(value: Any) -> str:
 
 
 def _signature(function: Any) -> str:
-    """Without annotations or `self`."""
+    """Return it without annotations or `self`, and with a plot's many options as one."""
     words = []
-    for parameter in inspect.signature(function).parameters.values():
+    is_plot = getattr(function, "__name__", "") in ("plot", "plot_interactive", "report")
+    written = inspect.unwrap(function) if is_plot else function
+    for parameter in inspect.signature(written).parameters.values():
         if parameter.kind is parameter.KEYWORD_ONLY and "*" not in words:
             words.append("*")
-        stars = {parameter.VAR_POSITIONAL: "*", parameter.VAR_KEYWORD: "**"}.get(parameter.kind, "")
-        default = "" if parameter.default is parameter.empty else f"={_shown(parameter.default)}"
-        words.append(stars + parameter.name + default)
+        words.append(_parameter(parameter))
     return f"({', '.join(word for word in words if word != 'self')})"
 
 
+def _parameter(parameter: inspect.Parameter) -> str:
+    stars = {parameter.VAR_POSITIONAL: "*", parameter.VAR_KEYWORD: "**"}.get(parameter.kind, "")
+    default = "" if parameter.default is parameter.empty else f"={_shown(parameter.default)}"
+    return stars + parameter.name + default
+
+
 def _line(name: str, thing: Any) -> str:
-    is_error = inspect.isclass(thing) and issubclass(thing, Exception)
-    is_called = callable(thing) and not is_error and thing is not pb.Ordination
+    is_called = callable(thing) and not (inspect.isclass(thing) and issubclass(thing, _NOT_MADE))
     summary = " ".join((inspect.getdoc(thing) or "").partition("\n\n")[0].split())
     if not summary:
         raise ValueError(f"{name} has no docstring.")
@@ -66,7 +56,7 @@ def _line(name: str, thing: Any) -> str:
 
 
 def _table(lines: list[str]) -> str:
-    return "\n".join(["| Name | Is |", "|---|---|", *lines])
+    return "\n".join(["| Name | Summary |", "|---|---|", *lines])
 
 
 def _names(module: Any, prefix: str) -> str:
@@ -78,18 +68,18 @@ def _members(owner: type, base: type = object) -> str:
     """Those that `base` lacks, or has in another form."""
     names = dict.fromkeys(n for each in reversed(owner.__mro__) for n in vars(each) if n[0] != "_")
     own = [name for name in names if getattr(owner, name) is not getattr(base, name, None)]
+    own = [name for name in own if getattr(owner, name).__doc__]  # else only its options differ
     return _table([_line(name, getattr(owner, name)) for name in own])
 
 
 def _plot_options(owner: Any, base: Any = None) -> list[str]:
-    known = [field.name for field in fields(base._map_builder.Options)] if base else []
-    own = [field for field in fields(owner._map_builder.Options) if field.name not in known]
-    listed = ", ".join(f"`{field.name}={_shown(field.default)}`" for field in own)
+    known = inspect.signature(base.plot).parameters if base else ("self", "ax")
+    own = [p for name, p in inspect.signature(owner.plot).parameters.items() if name not in known]
+    listed = ", ".join(f"`{_parameter(parameter)}`" for parameter in own)
     return [f"{'Further plot options' if base else 'Plot options'}: {listed}."] if own else []
 
 
 def _paragraphs() -> Iterator[str]:
-    examples = _examples()
     yield from (_INTRODUCTION, "## Functions and classes", _names(pb, "pb."))
     yield "`pb.__version__` is the version, as text."
     yield from ("### Bundled tables", _names(pb.datasets, "pb.datasets."))
@@ -99,13 +89,13 @@ def _paragraphs() -> Iterator[str]:
     yield _names(pybiplot.sklearn, "")
     yield from ("## Every fit", _members(pb.Ordination), *_plot_options(pb.Ordination))
     yield "## What each method adds"
-    for title, fit in examples.items():
-        yield from (f"### {title}", _members(type(fit), pb.Ordination))
-        yield from _plot_options(type(fit), pb.Ordination)
+    for method in METHODS.values():
+        result = get_type_hints(method.function)["return"]
+        yield from (f"### `{method.name}`", f"Its class is `pb.{result.__name__}`.")
+        yield from (_members(result, pb.Ordination), *_plot_options(result, pb.Ordination))
     yield "## Other results"
-    yield from ("### `procrustes`", _members(type(pb.procrustes(*[examples["`ca`"]] * 2))))
-    region = examples["`cva`"].acceptance_region({"petal_length": (3, 5)})
-    yield from ("### `acceptance_region`", _members(type(region)))
+    yield from ("### `procrustes`", _members(pb.Procrustes))
+    yield from ("### `acceptance_region`", _members(pb.AcceptanceRegion))
 
 
 def reference() -> str:

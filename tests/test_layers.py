@@ -5,6 +5,7 @@ from graphlib import TopologicalSorter
 from pathlib import Path
 
 from pybiplot._methods.table import METHODS
+from pybiplot._results.model import Model
 
 ROOT = Path(__file__).parents[1]
 CORE = [
@@ -81,3 +82,9 @@ def test_the_tests_mirror_the_families():
     families = {family(module) for module in MODULES} - {None}
     assert families == {method.module.partition(".")[0] for method in METHODS.values()}
     assert families == {path.parent.name for path in ROOT.glob("tests/methods/*/test_*.py")}
+
+
+def test_models_are_flat():
+    assert Model.__subclasses__()
+    assert [model for model in Model.__subclasses__() if model.__subclasses__()] == []
+    assert {model.__bases__ for model in Model.__subclasses__()} == {(Model,)}

@@ -1,3 +1,4 @@
+import pickle
 import subprocess
 import sys
 
@@ -36,3 +37,12 @@ def test_dune_dtypes(env):
 def test_an_unknown_table_lists_the_others():
     with pytest.raises(pb.DataError, match="'dune_env', 'dune'"):
         pb.datasets.load("dunes")
+
+
+def test_an_error_is_plain_text_even_after_pickling(env):
+    with pytest.raises(pb.DataError) as caught:
+        pb.pca(env)
+    for error in (caught.value, pickle.loads(pickle.dumps(caught.value))):
+        assert "List them in supplementary=, or use pybiplot.biplot, which" in str(error)
+        assert error.args[0].isascii()
+    assert pb.DataError("mine", 2).args == ("mine", 2)

@@ -12,7 +12,7 @@ from typing import Any, TextIO
 from pybiplot._cli.arguments import parser
 from pybiplot._cli.options import in_flags, method_options, named_words
 from pybiplot._cli.table import load_table
-from pybiplot._errors import DataError, DataWarning
+from pybiplot._errors import DataError, DataWarning, Notes
 from pybiplot._files.atomic import as_path, filling
 from pybiplot._methods.table import METHODS, Method
 from pybiplot._ordination import Ordination
@@ -29,14 +29,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
             warnings.simplefilter("ignore", category)
 
         def said() -> list[str]:
-            return list(dict.fromkeys(in_flags(str(w.message), valid) for w in caught))
+            return list(dict.fromkeys(in_flags(w.message, valid) for w in caught))
 
         try:
             flags = parser().parse_args(arguments)
             valid += METHODS[flags.method].options
             fit, plot = _fit(flags, METHODS[flags.method])
             # The summary and the report should also tell how the file was read.
-            fit._model.notes = tuple(said())
+            fit = type(fit)(fit._model, fit._call, Notes(said()))
             _write(fit, plot, flags)
         except (DataError, ImportError, OSError, MemoryError) as error:
             earlier = "".join(f"\n  Note: {message}" for message in said())
@@ -44,7 +44,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return _BAD_INPUT
         except KeyboardInterrupt:
             return _INTERRUPTED
-        for message in said()[len(fit._model.notes) :]:
+        for message in said()[len(fit._notes) :]:
             _print(f"pybiplot: warning: {message}", sys.stderr)
     where = f"Wrote report.html, biplot.png and the CSV files to {flags.out}"
     _print(f"{fit.summary()}\n\n{where}", sys.stdout)
@@ -81,12 +81,12 @@ def _spare_input(file: str | None, targets: list[Path]) -> None:
         raise DataError(f"The results would overwrite {file}. Choose another folder with --out.")
 
 
-def _cause(error: Exception) -> str:
+def _cause(error: Exception) -> Exception | str:
     if isinstance(error, MemoryError):
         return "There is not enough memory for this table. Use fewer rows or columns."
     if isinstance(error, OSError) and error.filename:
         return f"{error.strerror}: {error.filename2 or error.filename}"
-    return str(error)
+    return error
 
 
 def _print(text: str, stream: TextIO) -> None:

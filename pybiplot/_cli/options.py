@@ -1,8 +1,6 @@
 """Flags become a method's options, and options in messages become flags."""
 
-import ast
 import contextlib
-import re
 import shlex
 from argparse import Namespace
 from collections.abc import Collection
@@ -11,14 +9,13 @@ from typing import Any
 import pandas as pd
 
 from pybiplot._cli.arguments import FILE_OPTIONS
-from pybiplot._errors import DataError, quoted
+from pybiplot._errors import DataError, Mention, quoted
 from pybiplot._methods.table import METHODS
 
 _WORDS = {"none": None, "true": True, "false": False}
 _WITH_FLAGS = {"groups": "--groups", "metrics": "--metric"}
 _NAMING_COLUMNS = ("row_weights", "strata", "supplementary", "rows", "columns", "values")
 _NAMING_LABELS = ("supplementary_rows", "subset")
-_LITERAL = r'"[^"\s]*"|\[[^\]]*\]|True|False|None|\d+(?:\.\d+)?'
 
 
 def named_words(flags: Namespace) -> set[str]:
@@ -73,37 +70,21 @@ def _metrics(given: list[str]) -> str | dict[str, str]:
     return dict(text.rsplit("=", 1) for text in given)
 
 
-def in_flags(message: str, options: Collection[str]) -> str:
-    """The library's advice, such as decimal=",", as it is typed on the command line."""
+def in_flags(error: Exception | str, options: Collection[str]) -> str:
+    """Return a message with its advice spelled as it is typed on the command line."""
+    pieces = getattr(error, "_pieces", [str(error)])
+    return "".join(piece if isinstance(piece, str) else _flag(piece, options) for piece in pieces)
 
-    def flag(match: re.Match[str]) -> str:
-        name = match[1]
-        try:
-            value = ast.literal_eval(match[2])
-        except (ValueError, SyntaxError):
-            return match[0]
-        words = [shlex.quote(str(word)) for word in (value if isinstance(value, list) else [value])]
-        if name == "header":
-            return "--header" if value else "--no-header"
-        if name in FILE_OPTIONS:
-            quoted_words = (f'"{word}"' if word in (".", ",") else word for word in words)
-            return " ".join([f"--{name.replace('_', '-')}", *quoted_words])
-        if name in _WITH_FLAGS:
-            return " ".join([_WITH_FLAGS[name], *words])
-        return (
-            " ".join(f"--option {name}={word}" for word in words) if name in options else match[0]
-        )
 
-    message = re.sub(r'sheet="([^"]*)"', lambda m: f"--sheet {shlex.quote(m[1])}", message)
-    message = re.sub(rf"(?<![\w'-])(\w+)=({_LITERAL})", flag, message)
-    for spelling, typed in (
-        (r"\b(skip|missing|date)_(lines|values|order)\b", r"--\1-\2"),
-        (r"column in categorical\b", "column in --categorical"),
-        (r"\b(index|categorical) (?=names no)", r"--\1 "),
-        (r"\bmetrics=?(?=\.| names no)", "--metric"),
-        (rf"(?<![\w'-])({'|'.join(_NAMING_COLUMNS)})=(?=[,. ])", r"--option \1=COL"),
-        (r"\buse set_index\b", "use --index"),
-        (r"\b(?:pybiplot|pb)\.(pcoa|mds|aod|biplot|pca|ca|mca|cva|binary)\b", r"--method \1"),
-    ):
-        message = re.sub(spelling, typed, message)
-    return message
+def _flag(mentioned: Mention, options: Collection[str]) -> str:
+    text, name, values = mentioned
+    words = [f'"{value}"' if value in (".", ",") else shlex.quote(value) for value in values]
+    if name == "header" and values == ["False"]:
+        return "--no-header"
+    if name is None or name in (*FILE_OPTIONS, "index", "categorical", *_WITH_FLAGS):
+        flag = _WITH_FLAGS.get(name or "", f"--{(name or 'method').replace('_', '-')}")
+        return " ".join([flag] if name == "header" else [flag, *words])
+    if name in _NAMING_COLUMNS and text.endswith("="):
+        return f"--option {name}=COL"
+    typed = " ".join(f"--option {name}={word}" for word in words)
+    return typed if typed and name in options else text

@@ -34,8 +34,13 @@ class Placement:
         """Each value's squared distance from the origin, in all dimensions."""
         return self.term.weight * self.term.kernel.spread(values)
 
-    def predict(self, places: Floats) -> Array:
-        return self.term.kernel.predict(self.sums, places)
+    def predict(self, points: Floats) -> Array:
+        """Return the encoded value that is read off at each of (m, k) points."""
+        return self.term.kernel.predict(self.sums, points)
+
+    def knots(self) -> Array:
+        """Return the levels that can be read off, or enough numbers to draw the trajectory."""
+        return self.term.kernel.knots()
 
     def turned(self, matrix: Floats) -> "Placement":
         """In new dimensions, each a row of `matrix` times the old ones."""
@@ -123,8 +128,7 @@ def _team_product(vectors: Array, team: Sequence[tuple[float, Tabulated]]) -> Ar
     return total
 
 
-def squared_distances(terms: Sequence[Term], values: Sequence[Array] | None = None) -> Floats:
-    """Of each new or fitted row from the centroid, in all dimensions."""
-    cells = [None] * len(terms) if values is None else values
-    pairs = zip(terms, cells, strict=True)
-    return np.asarray(sum(term.weight * term.kernel.spread(column) for term, column in pairs))
+def sum_of_spreads(placements: Sequence[Placement], values: Sequence[Array] | None) -> Floats:
+    """Return each new or fitted row's squared distance from the origin, in all dimensions."""
+    cells = [None] * len(placements) if values is None else values
+    return np.asarray(sum(p.spread(column) for p, column in zip(placements, cells, strict=True)))

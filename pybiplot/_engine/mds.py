@@ -11,12 +11,17 @@ from pybiplot._engine.eigen import Spectrum, dimensions_to_keep, without_roundin
 from pybiplot._engine.orientation import label_probes, settle_ties, tail_signs
 from pybiplot._engine.pco import principal_coordinates
 from pybiplot._engine.stress import Stress
-from pybiplot._errors import Notes, silenced
+from pybiplot._errors import Notes, mention, silenced
 from pybiplot._frames.matrices.cells import refuse_cell
 from pybiplot._memory import ADDITIVE_WAY, check_square
 from pybiplot._progress import progress
 
 MOST_MDS_ROWS = 5_000
+_TITLES = {
+    "nonmetric": "Non-metric scaling",
+    "metric": "Metric scaling",
+    "sammon": "Sammon mapping",
+}
 _MOST_STEPS = 3_000
 _PERFECT = 1e-12  # a loss that no other start need beat
 _DEGENERATE = 1e-3
@@ -48,17 +53,41 @@ class StressMap:
     def stress(self) -> float:
         return float(self.stresses.min())
 
-    def place(self, given: Floats) -> Floats:
+    @property
+    def title(self) -> str:
+        return _TITLES[self.method]
+
+    @property
+    def stress_name(self) -> str:
+        return "Sammon's stress" if self.method == "sammon" else "Kruskal's stress-1"
+
+    @property
+    def sums_of_squares(self) -> Floats:
+        return self.spectrum.kept
+
+    def squared_distances(self, distances: Floats | None) -> Floats:
+        """Return them within the map, since the points have no other dimensions."""
+        return ((self.coordinates if distances is None else self.place(distances)) ** 2).sum(axis=1)
+
+    def shepard(self) -> tuple[Floats, Floats, Floats]:
+        """Return each pair's dissimilarity, map distance and disparity, in condensed order."""
+        from scipy.spatial.distance import pdist
+
+        stress = Stress(self.method, self.dissimilarities, self.weights)
+        distances = pdist(self.coordinates)
+        return stress.given, distances, stress.disparities(distances)
+
+    def place(self, distances: Floats) -> Floats:
         """Where each new point has the least stress, with the map and the curve held fixed.
 
         A point with the dissimilarities of a fitted one is that point.
         """
-        places = np.empty((len(given), self.coordinates.shape[1]))
-        for block in blocks(len(given), len(self.weights), 1 << 16):
-            twins = _twins(given[block], self.dissimilarities)
-            places[block] = self.coordinates[twins]
-            places[block][twins < 0] = self._best_place(given[block][twins < 0])
-        return places
+        points = np.empty((len(distances), self.coordinates.shape[1]))
+        for block in blocks(len(distances), len(self.weights), 1 << 16):
+            twins = _twins(distances[block], self.dissimilarities)
+            points[block] = self.coordinates[twins]
+            points[block][twins < 0] = self._best_point(distances[block][twins < 0])
+        return points
 
     def implied(self, distances: Floats) -> Floats:
         """The dissimilarities that distances on the map stand for: the curve, read backwards.
@@ -72,7 +101,7 @@ class StressMap:
         middles, heights = (np.bincount(steps, each) / np.bincount(steps) for each in (x, y))
         return np.interp(distances, heights, middles)
 
-    def _best_place(self, given: Floats) -> Floats:
+    def _best_point(self, given: Floats) -> Floats:
         from scipy.spatial.distance import cdist
 
         points, targets = self.coordinates, given
@@ -149,7 +178,7 @@ def minimise_stress(
     if method == "sammon":
         fault = (
             "is 0, though they differ in their other distances, and Sammon's stress divides by "
-            'it. Leave out one of them, or use method="metric".'
+            f"it. Leave out one of them, or use {mention(method='metric')}."
         )
         apart = merged + np.eye(len(kept))
         refuse_cell(apart, labels[kept], labels[kept], lambda d: d == 0, "distance", fault)
@@ -167,8 +196,8 @@ def minimise_stress(
         if losses.min() < _DEGENERATE**2 < stress.loss(first)[0]:
             notes.warn(
                 "The stress is nearly 0. With few rows, or groups that lie far apart, many maps "
-                'keep the order of the distances, and groups may collapse. method="metric" or '
-                "fewer dimensions would say more."
+                "keep the order of the distances, and groups may collapse. "
+                f"{mention(method='metric')} or fewer dimensions would say more."
             )
     coordinates: Floats = np.empty((len(matrix), points.shape[1]))
     coordinates[kept] = points * unit

@@ -28,6 +28,7 @@ MATERIAL = 0.01  # a negative eigenvalue matters from this fraction of the large
 # Lanczos steps in all, enough to find a material eigenvalue whatever the rest of the spectrum.
 _SEARCH_STEPS = 28
 _MOST_REMEMBERED = 100  # of the vectors that were multiplied, for that search to start from
+_ROUNDING = 1e-11  # of a squared distance from the centroid
 _FEW_VECTORS = 3  # up to this many are multiplied one by one
 
 
@@ -68,30 +69,40 @@ class MatrixGram:
 
 @dataclass(frozen=True, eq=False)
 class PrincipalCoordinates:
-    """It keeps no n × n matrix. Arguments are squared distances, one row per new point."""
+    """This `DistanceMap` keeps no n × n matrix. New points come as (m, n) distances or squares."""
 
     spectrum: Spectrum
-    coordinates: Floats  # one row per point
+    coordinates: Floats  # (n, k)
     weights: Floats
     spreads: Floats  # each point's squared distance from the centroid, in all dimensions
     lowest: float  # the lowest eigenvalue; an upper bound on it if Lanczos was used
 
-    def place(self, squared: Floats) -> Floats:
-        """y = −½ Λ⁻¹ Yᵀ W (d² − spreads)."""
+    @property
+    def sums_of_squares(self) -> Floats:
+        return self.spectrum.kept
+
+    def place(self, distances: Floats) -> Floats:
+        return self.place_squared(distances**2)
+
+    def squared_distances(self, distances: Floats | None) -> Floats:
+        return self.spreads if distances is None else self.spreads_of(distances**2)
+
+    def place_squared(self, squared: Floats) -> Floats:
+        """Return y = −½ Λ⁻¹ Yᵀ W (d² − spreads), as (m, k)."""
         duals = self.coordinates * self.weights[:, None] / self.spectrum.kept
         # Centring changes nothing but rounding, which small eigenvalues would magnify.
         return 0.5 * (self.spreads + self.spreads_of(squared)[:, None] - squared) @ duals
 
     def spreads_of(self, squared: Floats) -> Floats:
-        """New points' squared distances from the centroid, in all dimensions."""
+        """Return new points' squared distances from the centroid, in all dimensions."""
         return (squared - self.spreads) @ self.weights / self.weights.sum()
 
     def squared_residuals(self, squared: Floats | None = None) -> Floats:
-        """From the map, of new points or the fitted ones. Non-Euclidean ones may be negative."""
+        """Return how far new or fitted points are from the map. Non-Euclidean ones may be < 0."""
         spreads = self.spreads if squared is None else self.spreads_of(squared)
-        places = self.coordinates if squared is None else self.place(squared)
-        residuals = spreads - (places**2).sum(axis=1)
-        rounding = 1e-11 * (np.abs(spreads) + np.abs(self.spreads).mean())
+        points = self.coordinates if squared is None else self.place_squared(squared)
+        residuals = spreads - (points**2).sum(axis=1)
+        rounding = _ROUNDING * (np.abs(spreads) + np.abs(self.spreads).mean())
         return np.where(np.abs(residuals) <= rounding, 0.0, residuals)
 
 

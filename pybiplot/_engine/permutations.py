@@ -141,9 +141,6 @@ def tail_share(permuted: Floats, least: float) -> float:
     return (1 + np.count_nonzero(permuted >= least)) / (1 + len(permuted))
 
 
-ADJUSTMENTS = ("holm", "bonferroni", "fdr", None)
-
-
 def adjusted(p_values: Floats, rule: str | None) -> Floats:
     """As R's p.adjust; "fdr" is Benjamini and Hochberg's rule."""
     count, order = len(p_values), np.argsort(p_values)

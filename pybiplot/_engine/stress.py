@@ -1,10 +1,13 @@
 """The criteria of multidimensional scaling, over condensed pairs of points."""
 
+from typing import Literal
+
 import numpy as np
 
 from pybiplot._arrays import Floats, ratio
 
-CRITERIA = ("nonmetric", "metric", "sammon")
+Criterion = Literal["nonmetric", "metric", "sammon"]
+MapMethod = Literal["pco", Criterion]
 _TIE = 1e-11  # dissimilarities closer than this fraction of the largest are tied
 
 

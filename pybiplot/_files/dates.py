@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from pybiplot._errors import DataError, quoted
+from pybiplot._errors import DataError, mention, quoted
 
 ORDERS = ("dmy", "mdy", "ymd")
 
@@ -111,7 +111,8 @@ def settle_orders(columns: Mapping[str, Dates]) -> dict[str, pd.DatetimeIndex]:
             if len(shown) != 1:
                 raise DataError(
                     f"The dates in column {quoted(name)}, such as {quoted(dates.example)}, may "
-                    'have the day or the month first. Pass date_order="dmy" or date_order="mdy".'
+                    f"have the day or the month first. Pass {mention(date_order='dmy')} or "
+                    f"{mention(date_order='mdy')}."
                 )
             order = next(iter(shown))
         values[name] = dates.readings[order]

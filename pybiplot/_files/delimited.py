@@ -8,7 +8,7 @@ from collections.abc import Container, Iterable, Iterator
 from contextlib import contextmanager
 from itertools import chain, islice
 
-from pybiplot._errors import DataError, Notes
+from pybiplot._errors import DataError, Notes, mention
 from pybiplot._files.cells import Row
 
 # On a tie the first wins: text and numbers hold commas far more often than tabs.
@@ -62,7 +62,7 @@ def _detect(lines: list[str], named_csv: bool) -> str:
     if best == "," and len(lines) > 1 and "," not in lines[0] and _one_number_a_line(lines[1:]):
         raise DataError(
             "It may be one column of numbers with commas in them, or several columns. For one "
-            'column pass separator=";", and for several separator=",".'
+            f"column pass {mention(separator=';')}, and for several {mention(separator=',')}."
         )
     # Text holds spaces anyway, so a file that calls itself CSV needs numbers between them.
     spaced = not named_csv or bool(re.search(r"\d +[-\d.]+ +-?\d", body))
@@ -117,5 +117,5 @@ def _check_quotes(lines: list[str], separator: str, first: int) -> None:
     except csv.Error:
         raise DataError(
             f'Line {first} opens a quote (") that is not closed at the end of a cell. Close or '
-            f"remove it, or leave the line out with skip_lines=[{first}]."
+            f"remove it, or leave the line out with {mention(skip_lines=[first])}."
         ) from None

@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from pybiplot._errors import DataError, Notes, listed
+from pybiplot._errors import DataError, Notes, listed, mention
 from pybiplot._files.formats import READABLE
 
 # UTF-32's mark starts with UTF-16's, so it comes first.
@@ -37,7 +37,7 @@ def encoding_of(data: bytes, given: str | None, notes: Notes) -> str:
         notes.warn(
             f"The file is not UTF-8, and was read as {encoding}, which gives "
             f"{listed(dict.fromkeys(word[:30] for word in words), 3)}. If that is wrong, name its "
-            'code page, as in encoding="cp1250".'
+            f"code page, as in {mention(encoding='cp1250')}."
         )
     return encoding
 
@@ -104,7 +104,8 @@ def _check_decodes(data: bytes, encoding: str) -> None:
         line = 1 + len(re.findall(r"\r\n?|\n", before))
         raise DataError(
             f"Line {line} holds the byte 0x{data[error.start]:02X}, which is not {encoding} text. "
-            'Retype that character, or name the file\'s encoding, as in encoding="cp1252".'
+            "Retype that character, or name the file's encoding, as in "
+            f"{mention(encoding='cp1252')}."
         ) from None
     except (LookupError, UnicodeError):
         raise DataError(

@@ -7,7 +7,7 @@ from collections.abc import Callable, Container, Iterator
 from functools import partial
 from typing import Any
 
-from pybiplot._errors import DataError, Notes, listed, quoted
+from pybiplot._errors import DataError, Notes, listed, mention, quoted
 from pybiplot._extras import require
 from pybiplot._files import limits
 from pybiplot._files.cells import Row
@@ -43,7 +43,7 @@ def sheet_rows(
     if others:
         notes.warn(
             f"The sheet {quoted(name)} was read, and not {listed(others)}. Choose one with "
-            f'sheet="{others[0]}".'
+            f"{mention(sheet=others[0])}."
         )
     return ((line, cells + [""] * (width - len(cells))) for line, cells in rows)
 

@@ -3,7 +3,7 @@
 import re
 from itertools import pairwise
 
-from pybiplot._errors import DataError, Notes, listed
+from pybiplot._errors import DataError, Notes, listed, mention
 from pybiplot._files.cells import GAPS, Row, is_gap
 from pybiplot._files.numerals import is_number
 
@@ -19,7 +19,8 @@ def find_header(rows: list[Row], notes: Notes) -> int:
         titles = [" ".join(filter(None, cells))[:60] for _, cells in rows[:position]]
         notes.warn(
             f"The column names were taken from line {rows[position][0]}, and what is above it was "
-            f"left out: {listed(titles, 3)}. If the names are on the first line, pass header=True."
+            f"left out: {listed(titles, 3)}. If the names are on the first line, pass "
+            f"{mention(header=True)}."
         )
     _check_no_units(rows[position + 1 :], numeric)
     return position
@@ -107,13 +108,14 @@ def _check_not_data(row: Row, numeric: list[int], notes: Notes) -> None:
     if len(plain) < len(over) or not (years or (steps and min(steps) > 0)):
         raise DataError(
             f"Line {line} should hold the column names, but looks like data: {listed(cells, 5)}. "
-            "Pass header=False if the file has no names, or header=True if its first line has them."
+            f"Pass {mention(header=False)} if the file has no names, or {mention(header=True)} if "
+            "its first line has them."
         )
     regular = years or (len(steps) == 1 and len(plain) > 2)
     if not (regular and _is_word(cells[0])):
         notes.warn(
             f"The numbers on line {line} were taken as column names: {listed(over, 5)}. If they "
-            "are data, pass header=False."
+            f"are data, pass {mention(header=False)}."
         )
 
 
@@ -129,6 +131,6 @@ def _check_no_units(body: list[Row], numeric: list[int]) -> None:
         lines = [line for line, _ in wordy]
         raise DataError(
             f"Line {lines[0]} holds {listed(wordy[0][1], 4)} where the rows below hold numbers. If "
-            f"these are units or more names, leave them out with skip_lines={lines}. If they are "
-            "data, pass header=True."
+            f"these are units or more names, leave them out with {mention(skip_lines=lines)}. If "
+            f"they are data, pass {mention(header=True)}."
         )

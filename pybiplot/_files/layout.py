@@ -8,7 +8,7 @@ from itertools import chain, islice
 
 import numpy as np
 
-from pybiplot._errors import DataError, Notes, counted, joined, listed, quoted
+from pybiplot._errors import DataError, Notes, counted, joined, listed, mention, quoted
 from pybiplot._files import limits
 from pybiplot._files.cells import Grid, Row, TextColumn, tidied
 from pybiplot._files.header import find_header
@@ -100,7 +100,7 @@ def _even(rows: Iterator[Row], names: list[str]) -> Iterator[Row]:
         line, cells = ragged[0]
         others = [line for line, _ in ragged[1:]]
         more = f" Other uneven lines: {joined(others)}." if others else ""
-        skip = f"skip_lines={[line, *others]}" if len(others) < 8 else "skip_lines"
+        skip = mention(skip_lines=[line, *others]) if len(others) < 8 else mention("skip_lines")
         raise DataError(
             f"Line {line} has {counted(len(cells), 'cell')} where the table has "
             f"{counted(width, 'column')}: {listed((cell[:30] for cell in cells), 6)}."
@@ -124,7 +124,7 @@ def _doubt_last_rows(last: list[Row], notes: Notes) -> None:
         lines = sorted(doubtful)
         notes.warn(
             f"Line {lines[0]} starts with {quoted(doubtful[lines[0]])}, and looks like a total or "
-            f"a footnote. It was kept as a row; leave it out with skip_lines={lines}."
+            f"a footnote. It was kept as a row; leave it out with {mention(skip_lines=lines)}."
         )
 
 
@@ -143,6 +143,6 @@ def _named(columns: list[TextColumn], lines: np.ndarray, notes: Notes) -> Grid:
     if repeated := [name for name, count in names.items() if count > 1]:
         raise DataError(
             f"Column names are repeated: {listed(repeated)}. Rename them in the file, or pass "
-            "header=False if it has no names."
+            f"{mention(header=False)} if it has no names."
         )
     return Grid(list(kept.values()), lines, labelled)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pybiplot._arrays import Array
-from pybiplot._errors import DataError, Notes, quoted
+from pybiplot._errors import DataError, Notes, mention, quoted
 
 _PLAIN = str.maketrans("−–－＋．，’\u00a0\u202f\u2009０１２３４５６７８９", "---+.,'   0123456789")
 _UNIT = "[$€£¥%]"
@@ -100,12 +100,13 @@ def settle_marks(columns: Mapping[str, Numerals], separator: str, notes: Notes) 
     if len(shown) == 2:
         raise DataError(
             f"It mixes decimal points ({shown['.']}) with decimal commas ({shown[',']}). Pass "
-            'decimal="." or decimal=","; columns that do not suit it then stay text.'
+            f"{mention(decimal='.')} or {mention(decimal=',')}; columns that do not suit it then "
+            "stay text."
         )
     if "," in shown and separator == ",":
         notes.warn(
             f"Commas were read as decimal marks, as in {shown[',']}. If such cells are lists, pass "
-            'decimal=".".'
+            f"{mention(decimal='.')}."
         )
     values = {}
     for name, numerals in columns.items():
@@ -131,10 +132,11 @@ def _by_custom(name: str, numerals: Numerals, separator: str, notes: Notes) -> s
     if sign != customary and (separator in (",", "") or beside_whole):
         notes.warn(
             f"{cause} was read as a whole number with a thousands separator. If it has decimals, "
-            f'pass decimal="{sign}".'
+            f"pass {mention(decimal=sign)}."
         )
         return customary
     raise DataError(
         f"{cause} may have decimals or a thousands separator, and no other number tells which. "
-        f'Pass decimal="{sign}" for decimals, or decimal="{_OTHER[sign]}" for thousands.'
+        f"Pass {mention(decimal=sign)} for decimals, or {mention(decimal=_OTHER[sign])} for "
+        "thousands."
     )

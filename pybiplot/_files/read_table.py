@@ -3,14 +3,13 @@
 import re
 from collections.abc import Hashable, Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 
-from pybiplot._errors import DataError, Notes, quoted
+from pybiplot._errors import DataError, Notes, mention, quoted
 from pybiplot._files.atomic import PathLike, as_path
 from pybiplot._files.cells import Grid
-from pybiplot._files.dates import ORDERS
 from pybiplot._files.delimited import delimited_rows, long_cells
 from pybiplot._files.encoding import encoding_of
 from pybiplot._files.excel import sheet_rows
@@ -19,7 +18,8 @@ from pybiplot._files.layout import lay_out
 from pybiplot._files.typed import read_labelled, read_parquet
 from pybiplot._files.values import Spelling, typed_columns
 from pybiplot._frames.labels import known_names
-from pybiplot._options import check_choice, check_count, lists_its_options
+from pybiplot._options import check_count, checks_its_options
+from pybiplot._types import Names
 
 _FOR_CELLS = ("header", "skip_lines", "decimal", "date_order", "missing_values")
 _APPLICABLE = {
@@ -32,20 +32,20 @@ _APPLICABLE = {
 }
 
 
-@lists_its_options
+@checks_its_options
 def read_table(
     path: PathLike,
     *,
     index: Hashable | None = None,
-    categorical: Any = None,
+    categorical: Names = None,
     sheet: str | None = None,
     header: bool | None = None,
     skip_lines: Iterable[int] | None = None,
     encoding: str | None = None,
     separator: str | None = None,
-    decimal: str | None = None,
-    date_order: str | None = None,
-    missing_values: Iterable[Any] | None = None,
+    decimal: Literal[".", ","] | None = None,
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None,
+    missing_values: Iterable[object] | None = None,
 ) -> pd.DataFrame:
     """Read a CSV, TSV, Excel, Parquet, SPSS or Stata file as it was saved.
 
@@ -108,16 +108,16 @@ def read_table(
     try:
         return _read(file, index, categorical, options)
     except DataError as error:
-        raise DataError(f"Cannot read {file}. {error}") from error.__cause__
+        message = "".join(map(str, error._pieces))
+        raise DataError(f"Cannot read {file}. {message}") from error.__cause__
 
 
 def _checked(options: dict[str, Any]) -> dict[str, Any]:
     """The options, with their lists as sets."""
-    check_choice("header", options["header"], (None, True, False))
     if isinstance(options["header"], int) and not isinstance(options["header"], bool):
-        raise DataError("header is True or False, not a line number. Use skip_lines for a title.")
-    check_choice("decimal", options["decimal"], (None, ".", ","))
-    check_choice("date_order", options["date_order"], (None, *ORDERS))
+        raise DataError(
+            f"header is True or False, not a line number. Use {mention('skip_lines')} for a title."
+        )
     for name in ("sheet", "encoding", "separator"):
         if not isinstance(options[name], str | None):
             raise DataError(f"{name} must be text; got {quoted(options[name])}.")
@@ -126,8 +126,10 @@ def _checked(options: dict[str, Any]) -> dict[str, Any]:
         raise DataError(f'separator must be one character, such as ";"; got {separator!r}.')
     if lines is not None:
         if not pd.api.types.is_list_like(lines):
-            raise DataError(f"skip_lines must list line numbers, as in [1, 2]; got {lines!r}.")
-        lines = frozenset(check_count("Each of skip_lines", line) for line in lines)
+            raise DataError(
+                f"{mention('skip_lines')} must list line numbers, as in [1, 2]; got {lines!r}."
+            )
+        lines = frozenset(check_count(f"Each of {mention('skip_lines')}", line) for line in lines)
     if missing is not None:
         missing = frozenset(map(str, missing if pd.api.types.is_list_like(missing) else [missing]))
     return options | {"skip_lines": lines, "missing_values": missing}

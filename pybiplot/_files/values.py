@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Array, Integers, Mask
-from pybiplot._errors import Notes, joined, listed, quoted
+from pybiplot._errors import Notes, joined, listed, mention, quoted
 from pybiplot._files.cells import DOUBTFUL_GAPS, GAPS, MISSING, Grid, TextColumn
 from pybiplot._files.dates import Dates, is_date, read_dates, settle_orders
 from pybiplot._files.numerals import Numerals, is_number, read_numerals, settle_marks
@@ -119,7 +119,7 @@ class _Reader:
         if given is None and "NA" in cells[gaps] and all(map(_is_code, cells[~gaps])):
             self.notes.warn(
                 f"'NA' in column {quoted(name)} was read as missing. If it is a code like "
-                f'{listed(cells[~gaps][:2])}, pass missing_values=[""].'
+                f"{listed(cells[~gaps][:2])}, pass {mention(missing_values=[''])}."
             )
         return np.where(gaps, np.nan, cells)[codes]
 
@@ -148,12 +148,12 @@ class _Reader:
             marks = dict.fromkeys(mark for found in self.doubtful_gaps.values() for mark in found)
             self.notes.warn(
                 f"{listed(marks)} was read as missing in {listed(self.doubtful_gaps)}. If it means "
-                "zero, write 0; if it is a level, name the column in categorical."
+                f"zero, write 0; if it is a level, name the column in {mention('categorical')}."
             )
         if self.spoiled:
             self.notes.warn(
                 f"Columns kept as text: {joined(self.spoiled, 5)}. Mend such cells, list them in "
-                "missing_values, or name the column in categorical."
+                f"{mention('missing_values')}, or name the column in {mention('categorical')}."
             )
 
 

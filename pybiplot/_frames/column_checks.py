@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Hashable, Sequence
 import numpy as np
 import pandas as pd
 
-from pybiplot._errors import DataError, Notes, joined, listed, quoted
+from pybiplot._errors import DataError, Notes, joined, listed, mention, quoted
 from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.columns.kinds import kind_of, plain
 from pybiplot._frames.columns.levels import LevelCoding, with_missing_level
@@ -66,7 +66,7 @@ def without_identifiers(
         return frame, []
     notes.warn(
         f"Columns left out, each as {IDENTIFIER}: {listed(names)}. To label the rows with one, "
-        "use set_index."
+        f"use {mention('index', 'set_index')}."
     )
     return frame.loc[:, [name not in names for name in frame]], names
 
@@ -160,7 +160,11 @@ class ColumnChecks:
             )
         if useless:
             returnable = self._takes_metrics and {*self._useless.values()} != {EMPTY}
-            advice = " To keep a column, name its metric in metrics=." if returnable else ""
+            advice = (
+                f" To keep a column, name its metric in {mention(metrics=...)}."
+                if returnable
+                else ""
+            )
             notes.warn(f"Columns left out: {useless}.{advice}")
         for doubts in self._doubts.values():
             for doubt in doubts:

@@ -10,11 +10,12 @@ from pybiplot._arrays import Integers
 from pybiplot._errors import DataError
 from pybiplot._frames.columns.read import read_column
 from pybiplot._options import check_count, check_random_state
+from pybiplot._types import Seed
 
 _MOST_PERMUTATIONS = 10**8
 
 
-def read_seed(random_state: Any) -> int:
+def read_seed(random_state: Seed) -> int:
     """One number, drawn now, so that a test gives the same answer whenever it is worked out."""
     random = check_random_state(random_state)
     return int(random_state if isinstance(random_state, Integral) else random.integers(2**63))

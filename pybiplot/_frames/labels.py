@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Integers
-from pybiplot._errors import DataError, listed
+from pybiplot._errors import DataError, listed, mention
 
 
 def label_array(labels: Iterable[Any]) -> np.ndarray:
@@ -38,7 +38,8 @@ def known_names(
     unknown = [n for n in chosen if not pd.api.types.is_hashable(n) or n not in known]
     if unknown:
         raise DataError(
-            f"{option} names no {noun}: {listed(unknown)}. The {noun}s are {listed(names, 30)}."
+            f"{mention(option)} names no {noun}: {listed(unknown)}. The {noun}s are "
+            f"{listed(names, 30)}."
         )
     return list(dict.fromkeys(chosen))
 

@@ -11,12 +11,12 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Mask
-from pybiplot._errors import DataError, Notes, counted, joined, listed, quoted
+from pybiplot._errors import DataError, Notes, counted, joined, listed, mention, quoted
 from pybiplot._frames.columns.coding import Column
 
 Gaps = Mapping[Any, Mask | int]
 CENTRED = "put at their column's centre, so they pull their rows nowhere"
-_ANOTHER_RULE = 'Fill them in, or choose another rule, such as missing="drop".'
+_ANOTHER_RULE = f"Fill them in, or choose another rule, such as {mention(missing='drop')}."
 
 
 def describe_gaps(gaps: Gaps) -> str:

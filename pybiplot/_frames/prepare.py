@@ -1,13 +1,13 @@
 """From a user's frame to a Table: the one place where awkward input is dealt with."""
 
 from collections.abc import Callable, Collection, Hashable, Mapping
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Mask
-from pybiplot._errors import Notes, joined
+from pybiplot._errors import Notes, joined, mention_method
 from pybiplot._frames.column_checks import ColumnChecks
 from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.columns.read import Form, read_column
@@ -18,10 +18,9 @@ from pybiplot._frames.labels import known_names
 from pybiplot._frames.missing_rule import CENTRED, MissingRule, too_few_rows
 from pybiplot._frames.source import RowSource, named_column, row_frequencies, row_values
 from pybiplot._frames.table import NewRows, Table, encode_columns
-from pybiplot._options import check_choice
 from pybiplot._parallel import in_parallel
 
-MISSING_RULES = ("center", "drop", "level", "raise")
+Missing = Literal["center", "drop", "level", "raise"]
 
 
 def prepare_table(
@@ -47,7 +46,6 @@ def prepare_table(
     matters only for the `Sample` of a Dask frame: it says which columns of numbers get a metric
     that works on their distinct values. `treatment` is that of the `MissingRule`.
     """
-    check_choice("missing", missing, MISSING_RULES)
     check_size(frame)
     rule = MissingRule(missing, treatment)
     given = {option: spec for option, spec in (covariates or {}).items() if spec is not None}
@@ -72,7 +70,7 @@ def prepare_table(
     if looks_like_distances(frame):
         notes.warn(
             "The data look like a square matrix of distances, but are analysed as variables. "
-            "To map distances, use pybiplot.pcoa."
+            f"To map distances, use {mention_method('pcoa')}."
         )
 
     frame = own_copy(frame)

@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -17,7 +17,8 @@ from pybiplot._frames.intake import as_frame
 from pybiplot._frames.labels import known_names
 from pybiplot._frames.missing_rule import MissingRule
 from pybiplot._frames.source import RowSource
-from pybiplot._options import check_choice
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,11 +73,16 @@ class Table:
         [name] = known_names([variable], self.source.frame.columns, "variable")
         if name in self.left_out:
             raise DataError(f"{quoted(name)} is not on the map; it was {self.left_out[name]}.")
-        return self._columns[name]
+        return self.columns[name]
 
     @cached_property
-    def _columns(self) -> dict[Hashable, Column]:
-        return {column.name: column for column in (*self.active, *self.supplementary)}
+    def columns(self) -> dict[Hashable, Column]:
+        """Return the active and supplementary columns by name, in the input's order."""
+        return self.in_order({c.name: c for c in (*self.active, *self.supplementary)})
+
+    def in_order(self, by_name: Mapping[Hashable, T]) -> dict[Hashable, T]:
+        """Return the same items in the order of the input's columns."""
+        return {name: by_name[name] for name in self.source.frame.columns if name in by_name}
 
     def has_columns_of(self, frame: pd.DataFrame) -> bool:
         return set(frame.columns).issuperset(column.name for column in self.active)
@@ -86,7 +92,6 @@ class Table:
 
         With `keep_all`, the rule "drop" gives way to "center".
         """
-        check_choice("unseen", unseen, ("raise", "center"))
         frame = self.new_frame(new)
         values, strangers = encode_columns(frame, self.active)
         if strangers and unseen == "raise":

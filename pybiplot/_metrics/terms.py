@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from numbers import Real
-from typing import Any
+from typing import Any, Literal, get_args
 
 import numpy as np
 import pandas as pd
@@ -32,8 +32,14 @@ from pybiplot._parallel import in_parallel
 KERNELS: dict[str, type[Kernel]] = {
     kernel.name: kernel for kernel in (Euclidean, Matching, Ordinal, SqrtL1, Clark, ChiSquare)
 }
-PRESETS = ("gower", "famd")
-SCALES = ("range", "std", None)
+MetricName = Literal["euclidean", "matching", "ordinal", "sqrt_l1", "clark", "chisquare"]
+Preset = Literal["gower", "famd"]
+ScaleRule = Literal["range", "std", None]
+PRESETS, SCALES = get_args(Preset), get_args(ScaleRule)
+ColumnMetric = MetricName | Metric | Callable[[np.ndarray, np.ndarray], np.ndarray]
+Metrics = Preset | ColumnMetric | Mapping[Any, ColumnMetric] | None
+Scales = ScaleRule | Mapping[Any, ScaleRule | float]
+Weights = Literal["equal"] | Mapping[Any, float] | None
 _POPULATION_STD = "std with divisor n"
 
 _INFERRED = {
@@ -111,14 +117,18 @@ class MetricPlan:
         """The weight that the user gave a column, before any preset or evening out."""
         return float(self._weights.get(name) or 1.0)
 
+    def named_metric(self, name: Hashable) -> str | Metric | None:
+        """Return the metric that the user gave a column, or all columns."""
+        return self.chosen.get(name, self._for_all)
+
     def form(self, name: Hashable) -> Form | None:
-        metric = self.chosen.get(name, self._for_all)
+        metric = self.named_metric(name)
         return KERNELS[metric].form if isinstance(metric, str) else None
 
     def tabulates(self, name: Hashable) -> bool:
         """Whether a column of numbers gets a metric that works on its distinct values."""
         inferred = "sqrt_l1" if self.preset == "gower" else "euclidean"
-        return (self.chosen.get(name, self._for_all) or inferred) != "euclidean"
+        return (self.named_metric(name) or inferred) != "euclidean"
 
     def terms(self, table: Table, notes: Notes) -> tuple[list[Term], list[Term]]:
         """The active terms and the supplementary ones."""
@@ -172,7 +182,7 @@ class MetricPlan:
         )
 
     def _choose(self, column: Column) -> tuple[str | Metric, str]:
-        if (metric := self.chosen.get(column.name, self._for_all)) is not None:
+        if (metric := self.named_metric(column.name)) is not None:
             return metric, "chosen in metrics"
         inferred, reason = _INFERRED[column.kind]
         if inferred == "ordinal" and column.coding.missing_level:

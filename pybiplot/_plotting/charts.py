@@ -10,6 +10,7 @@ from pybiplot._errors import DataError
 from pybiplot._options import check_choice, check_count
 from pybiplot._plotting.labeller import VERBATIM
 from pybiplot._plotting.plot_context import contributions_to
+from pybiplot._plotting.points import ranked
 from pybiplot._plotting.scene import INK, MUTED
 from pybiplot._plotting.static import given, new_axes
 from pybiplot._plotting.wording import plain, short
@@ -62,18 +63,14 @@ def contributions(fit: Fit, part: str | None, dims: Any, top: int, ax: Axes | No
     if part is None:
         preferred = ("variables", "columns", "levels", "rows")
         part = next(name for name in preferred if len(fit._part(name).coordinates))
-    check_choice("part", part, model.parts)
+    check_choice("part", part, model.parts())
     points = fit._part(part)
     if not len(points.coordinates):
-        raise DataError(f"A {model.method} fit has no {part} here, so they contribute nothing.")
+        raise DataError(f"A {fit._call.method} fit has no {part} here, so they contribute nothing.")
     chosen = check_dims(dims, model.n_components, 2 if dims is None else None)
     shares = contributions_to(fit, part, chosen)
-    active = (
-        np.arange(len(shares))
-        if points.supplementary is None
-        else np.flatnonzero(~points.supplementary)
-    )
-    order = active[np.argsort(-shares[active], kind="stable")][: check_count("top", top)]
+    active = ranked(shares, ~points.supplementary)
+    order = active[: check_count("top", top)]
     if part == "levels":
         pairs = points.keys[["variable", "level"]].iloc[order].itertuples(index=False)
         names = [short(f"{plain(variable)}: {plain(level)}") for variable, level in pairs]

@@ -9,7 +9,7 @@ import numpy as np
 from pybiplot._arrays import Floats
 from pybiplot._errors import joined
 from pybiplot._plotting import outlines
-from pybiplot._plotting.options import PlotOptions
+from pybiplot._plotting.options import PlotOptions, ellipses
 from pybiplot._plotting.plot_context import PlotContext
 from pybiplot._plotting.rows import MOST_MARKERS, RowLayers
 from pybiplot._plotting.scene import Area, Key
@@ -26,21 +26,21 @@ class _Overlay:
 
 
 def _overlays(options: PlotOptions, flat: bool) -> Iterator[_Overlay]:
-    level = f"{100 * options.ellipse_level:g}%"
-    if options.hull:
+    level = f"{100 * options['ellipse_level']:g}%"
+    if options["hull"]:
         meaning = "Boxes span each group." if flat else "Convex hulls enclose each group."
-        dash = "dotted" if options.bag or options.ellipses else "solid"
+        dash = "dotted" if options["bag"] or ellipses(options["ellipse"]) else "solid"
         yield _Overlay(
             "hull", outlines.hull, "range" if flat else "convex hull", meaning, 0.07, dash
         )
-    if options.bag:
-        alpha = 0.95 if options.bag is True else options.bag
+    if options["bag"]:
+        alpha = 0.95 if options["bag"] is True else options["bag"]
         share = f"{100 * alpha:g}%"
         meaning = f"Bags hold the innermost {share} of each group."
         yield _Overlay("bag", partial(outlines.bag, alpha=alpha), f"{share} bag", meaning, 0.12)
     noun = "intervals" if flat else "ellipses"
-    for kind in options.ellipses:
-        shape = partial(outlines.ellipse, kind=kind, level=options.ellipse_level)
+    for kind in ellipses(options["ellipse"]):
+        shape = partial(outlines.ellipse, kind=kind, level=options["ellipse_level"])
         if kind == "spread":
             meaning = f"Spread {noun} would hold {level} of a normal group's rows."
             yield _Overlay("spread", shape, f"{level} spread", meaning, 0.07, "dashed")
@@ -59,7 +59,7 @@ def add_outlines(context: PlotContext, rows: RowLayers, weights: Floats) -> None
     scene, hue = context.scene, rows.hue
     overlays = list(_overlays(context.options, scene.flat))
     names = hue.names or ["the rows"]
-    dense = context.options.rows and len(rows.xy) > MOST_MARKERS
+    dense = context.options["rows"] and len(rows.xy) > MOST_MARKERS
     # The vast ellipse of a tiny group is cut off by the frame, so that it cannot dwarf the map.
     low, high = rows.xy.min(axis=0), rows.xy.max(axis=0)
     centre, reach = (low + high) / 2, np.array([1, 1]) * (high - low)[: len(context.dims)].max() / 2
@@ -102,5 +102,5 @@ def add_outlines(context: PlotContext, rows: RowLayers, weights: Floats) -> None
                 "Outlines", overlay.name, marker=None, dash=overlay.dash, fill=overlay.alpha
             )
             scene.keys.append(shade)
-    if not context.options.rows:
+    if not context.options["rows"]:
         scene.keys[:0] = hue.keys

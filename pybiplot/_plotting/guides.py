@@ -38,7 +38,7 @@ def add_areas(
 def _one_row(
     context: PlotContext, row_xy: Floats, index: pd.Index, option: str
 ) -> tuple[int, Floats]:
-    label = getattr(context.options, option)
+    label = dict(context.options)[option]
     positions = context.positions(label, option, index)
     if len(positions) != 1:
         raise DataError(f"{option} needs the label of one row, and {len(positions)} rows match.")
@@ -77,9 +77,9 @@ def add_vector_sum(context: PlotContext, variables: VariableLayers, row_xy: Floa
     if variables.straight:
         raise DataError('vector_sum needs the points of values: use axes="interpolative".')
     position, place = _one_row(context, row_xy, context.row_index, "vector_sum")
-    paths = context.model.value_points(position)
+    paths = context.columns.value_points(position)
     if not paths:
-        raise DataError(f"vector_sum does not apply to a {context.model.method} fit.")
+        raise DataError(f"vector_sum does not apply to a {context.fit._call.method} fit.")
     ends = np.vstack([variables.drawn(path.variable, path.points) for path in paths])
     _spokes(context, place, ends, "vector_sum")
     name = plain(context.row_index[position])

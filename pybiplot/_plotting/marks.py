@@ -9,7 +9,7 @@ from pybiplot._arrays import Floats, ratio
 from pybiplot._frames.columns.coding import Column, QuantityCoding
 from pybiplot._plotting.scene import NAME_TIER, TICK_TIER, Label, Scene, Ticks
 from pybiplot._plotting.wording import plain, short, tick_texts
-from pybiplot._results.model import Path
+from pybiplot._results.parts import Trajectory
 
 
 def add_name(
@@ -21,7 +21,7 @@ def add_name(
     scene.labels.append(label)
 
 
-def add_ticks(scene: Scene, ticks: Path, along: Floats, color: str, side: int = 0) -> None:
+def add_ticks(scene: Scene, ticks: Trajectory, along: Floats, color: str, side: int = 0) -> None:
     """The ticks' points are places in the scene, and `along` is the line's direction at each.
 
     Values go below the line; or on its right (`side` 1) or left (-1) as seen from the origin
@@ -44,7 +44,7 @@ def add_ticks(scene: Scene, ticks: Path, along: Floats, color: str, side: int = 
         scene.labels.append(label)
 
 
-def finer_ticks(ticks: Path, ends: Floats, column: Column) -> Path:
+def finer_ticks(ticks: Trajectory, ends: Floats, column: Column) -> Trajectory:
     """Round values on the stretch of a straight axis between its low and its high end."""
     assert isinstance(column.coding, QuantityCoding)
     first, last = column.coding.encode(pd.Series(list(ticks.values[[0, -1]])))
@@ -54,7 +54,7 @@ def finer_ticks(ticks: Path, ends: Floats, column: Column) -> Path:
     reach = first + (ends - ticks.points[0]) @ step / (step @ step)
     values = column.coding.ticks(*reach.clip(*column.extent))
     places = ticks.points[0] + (values - first)[:, None] * step
-    return Path(ticks.variable, column.coding.labels(values), places)
+    return Trajectory(ticks.variable, column.coding.labels(values), places)
 
 
 def last_within(scene: Scene, line: Floats) -> Floats:

@@ -1,60 +1,61 @@
-"""The options of a map. A method with more to show subclasses them."""
+"""These are the options of every map. A method with more to show extends them."""
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from typing import Annotated, Any, Literal, TypedDict, get_args
 
-from pybiplot._options import check_choice, check_number
+from pybiplot._options import check_choice, check_number, declared_options
+from pybiplot._types import Dims, Names, NewData, PerRow
 
-AXES = ("auto", "interpolative", "predictive", "arrows", None)
-ELLIPSES = ("spread", "confidence")
+Ellipse = Literal["spread", "confidence"]
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class PlotOptions:
-    """`Ordination.plot` documents them."""
+class PlotOptions(TypedDict, total=False):
+    """`Ordination.plot` documents them. A default other than None stands beside its type."""
 
-    dims: Any = None
-    hue: Any = None
-    style: Any = None
-    size: Any = None
-    palette: Any = None
-    hue_order: Any = None
-    labels: Any = None
-    rows: bool = True
-    variables: Any = None
-    axes: str | None = "auto"
-    stretch: float | None = None
-    concurrent: bool = False
-    hull: bool = False
-    bag: float | None = None
-    ellipse: Any = None
-    ellipse_level: float = 0.95
-    regions: Any = None
-    read_off: Any = None
-    vector_sum: Any = None
-    new: Any = None
-    title: str | None = None
-    legend: bool = True
-    caption: bool = True
+    dims: Dims | None
+    hue: PerRow
+    style: PerRow
+    size: PerRow
+    palette: str | Sequence[object] | Mapping[Any, object] | Callable[..., object] | None
+    hue_order: Sequence[Hashable] | None
+    labels: bool | int | Names
+    rows: Annotated[bool, True]
+    variables: Names
+    axes: Annotated[Literal["auto", "interpolative", "predictive", "arrows"] | None, "auto"]
+    stretch: float | None
+    concurrent: Annotated[bool, False]
+    hull: Annotated[bool, False]
+    bag: float | None
+    ellipse: Ellipse | Sequence[Ellipse] | None
+    ellipse_level: Annotated[float, 0.95]
+    regions: Hashable
+    read_off: Hashable
+    vector_sum: Hashable
+    new: NewData | None
+    title: str | None
+    legend: Annotated[bool, True]
+    caption: Annotated[bool, True]
 
-    def __post_init__(self) -> None:
-        check_choice("axes", self.axes, AXES)
-        for name in ("rows", "concurrent", "hull", "legend", "caption"):
-            check_choice(name, getattr(self, name), (True, False))
-        if self.stretch is not None:
-            check_number("stretch", self.stretch, low=1e-12)
-        if self.bag is not None and self.bag is not False:
-            check_number("bag", self.bag, low=0.01, high=1)
-        for kind in self.ellipses:
-            check_choice("ellipse", kind, ELLIPSES)
-        check_number("ellipse_level", self.ellipse_level, low=0.01, high=0.9999)
 
-    @property
-    def ellipses(self) -> list[str]:
-        if self.ellipse is None:
-            return []
-        return list(self.ellipse) if isinstance(self.ellipse, list | tuple) else [self.ellipse]
+def completed_options(declared: type, given: Mapping[str, Any]) -> Any:
+    """Return all the `declared` options, checked where their types alone do not do that."""
+    options = {name: default for name, (_, default) in declared_options(declared).items()}
+    options.update(given)
+    if options["stretch"] is not None:
+        check_number("stretch", options["stretch"], low=1e-12)
+    if options["bag"] is not None and options["bag"] is not False:
+        check_number("bag", options["bag"], low=0.01, high=1)
+    for kind in ellipses(options["ellipse"]):
+        check_choice("ellipse", kind, get_args(Ellipse))
+    check_number("ellipse_level", options["ellipse_level"], low=0.01, high=0.9999)
+    return options
 
-    @property
-    def outlined(self) -> bool:
-        return bool(self.hull or self.bag or self.ellipses)
+
+def ellipses(given: Any) -> list[str]:
+    """Return the option `ellipse` as a list."""
+    return [] if given is None else list(given) if isinstance(given, list | tuple) else [given]
+
+
+def is_outlined(options: PlotOptions) -> bool:
+    """Return whether the groups get a hull, a bag or an ellipse."""
+    return bool(options["hull"] or options["bag"] or ellipses(options["ellipse"]))

@@ -15,18 +15,25 @@ from pybiplot._plotting.options import PlotOptions
 from pybiplot._plotting.scene import Scene
 from pybiplot._results.dimensions import check_dims
 from pybiplot._results.fit import Fit
-from pybiplot._results.table_model import TableModel
+from pybiplot._results.rows import TableRows
 
 
 class PlotContext:
     def __init__(self, fit: Fit, options: PlotOptions) -> None:
         self.fit, self.model, self.options = fit, fit._model, options
-        self.dims = check_dims(options.dims, self.model.n_components, most=2)
-        titles = [self.model.dimension_title(dim) for dim in self.dims]
-        title = None if options.title is None else str(options.title)
+        self.columns = self.model.column_map  # which a plot may narrow to those that it draws
+        self.dims = check_dims(options["dims"], self.model.n_components, most=2)
+        titles = [self._axis_title(dim) for dim in self.dims]
+        title = None if options["title"] is None else str(options["title"])
         self.scene = Scene(titles[0], titles[1] if len(titles) > 1 else None, title)
         self._lanes: dict[Hashable, float] = {}
         self._free_lanes = count(0, -1)
+
+    def _axis_title(self, dim: int) -> str:
+        spectrum, name = self.model.spectrum, f"{self.model.dimension_noun} {dim + 1}"
+        return (
+            f"{name} ({spectrum.kept[dim] / spectrum.total:.1%})" if self.model.has_shares else name
+        )
 
     def lane(self, owner: Hashable) -> float:
         """In one dimension, the height at which something is drawn."""
@@ -44,7 +51,7 @@ class PlotContext:
     @property
     def table(self) -> Table | None:
         """The typed columns, where the method has them."""
-        return self.model.table if isinstance(self.model, TableModel) else None
+        return self.model.row_map.table if isinstance(self.model.row_map, TableRows) else None
 
     @cached_property
     def row_index(self) -> pd.Index:
@@ -69,7 +76,7 @@ class PlotContext:
 def contributions_to(fit: Fit, part: str, dims: list[int]) -> Floats:
     """Each point's share of the inertia of some dimensions together."""
     inertias = fit._model.spectrum.kept[dims]
-    return fit._measures(part).contribution[:, dims] @ inertias / inertias.sum()
+    return fit._part(part).measure().contribution[:, dims] @ inertias / inertias.sum()
 
 
 def jitter(positions: Floats) -> Floats:

@@ -1,6 +1,5 @@
 """The rows of a map: markers, or a density when they are many, and their labels."""
 
-from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -12,13 +11,14 @@ from scipy.ndimage import gaussian_filter
 from pybiplot._arrays import Floats, Integers
 from pybiplot._options import check_count
 from pybiplot._plotting import semantics
+from pybiplot._plotting.options import is_outlined
 from pybiplot._plotting.plot_context import PlotContext, jitter
-from pybiplot._plotting.scene import INK, MUTED, POINT_TIER, ROW_TIER, Image, Key, Label, Markers
+from pybiplot._plotting.points import MOST_LABELS, LabelledPoints, capped, ranked
+from pybiplot._plotting.scene import INK, MUTED, POINT_TIER, ROW_TIER, Image, Key, Markers
 from pybiplot._plotting.semantics import Mapped
-from pybiplot._plotting.wording import plain, short
+from pybiplot._plotting.wording import plain
 
 MOST_MARKERS = 20_000
-MOST_LABELS = 400  # more than any frame has room for
 _AUTOMATIC_LABELS = 60
 _MOST_LANES = 12
 _ONE_LANE = 15  # the most rows that it has room to label
@@ -44,12 +44,12 @@ class RowLayers:
         self.size = semantics.uniform(length, float(np.interp(np.log10(length), [1.5, 4], [6, 2])))
         if hue is not None:
             self.hue = semantics.map_hue(
-                lookup(hue, "hue"), options.palette, options.hue_order, options.outlined
+                lookup(hue, "hue"), options["palette"], options["hue_order"], is_outlined(options)
             )
-        if options.style is not None:
-            self.style = semantics.map_style(lookup(options.style, "style"))
-        if options.size is not None:
-            self.size = semantics.map_size(lookup(options.size, "size"))
+        if options["style"] is not None:
+            self.style = semantics.map_style(lookup(options["style"], "style"))
+        if options["size"] is not None:
+            self.size = semantics.map_size(lookup(options["size"], "size"))
         self.breadth = 1  # in one dimension, how many lanes a group is spread over
         self.xy = self._places(coordinates)
 
@@ -80,9 +80,6 @@ class RowLayers:
                 scene.caption.append("They are too many to show style or size.")
             return
         supplementary = self.context.fit._part("rows").supplementary
-        supplementary = (
-            np.zeros(len(self.xy), dtype=bool) if supplementary is None else supplementary
-        )
         kinds = pd.DataFrame({"hue": self.hue.codes * self._keyed, "style": self.style.codes})
         for (hue, style, hollow), rows in kinds.groupby(
             ["hue", "style", supplementary]
@@ -119,7 +116,7 @@ class RowLayers:
         return [*hue, *style, *self.size.keys]
 
     def _add_labels(self) -> None:
-        context, wanted = self.context, self.context.options.labels
+        context, wanted = self.context, self.context.options["labels"]
         index, total = context.row_index, len(self.xy)
         if isinstance(wanted, np.bool_):
             wanted = bool(wanted)
@@ -133,25 +130,17 @@ class RowLayers:
             return
         if pd.api.types.is_list_like(wanted) or isinstance(wanted, str):
             chosen, tier = context.positions(wanted, "labels"), POINT_TIER
-            total = len(chosen)
+            most = MOST_LABELS
         else:
             most = MOST_LABELS if wanted is True else check_count("labels", wanted, least=0)
-            chosen, tier = np.argsort(-context.importance("rows"), kind="stable")[:most], ROW_TIER
-        chosen = chosen[:MOST_LABELS]
-        context.scene.unlabelled += total - len(chosen)
-        sizes = self.size.looks[self.size.codes[chosen]]
-        context.scene.labels += [
-            Label(
-                self.xy[row],
-                short(label),
-                tier=tier,
-                color=MUTED,
-                size=8,
-                clearance=size / 2 + 1,
-                group=self.group(self.hue.codes[row]),
-            )
-            for row, label, size in zip(chosen, index[chosen], sizes, strict=True)
-        ]
+            chosen, tier = ranked(context.importance("rows")), ROW_TIER
+        LabelledPoints(context.scene, self.xy, index, "rows", color=MUTED).label(
+            capped(context.scene, chosen, most),
+            tier=tier,
+            size=8,
+            clearance=lambda row: self.size.looks[self.size.codes[row]] / 2 + 1,
+            group=lambda row: self.group(int(self.hue.codes[row])),
+        )
 
 
 def row_hover(frame: pd.DataFrame, positions: Integers) -> list[list[str]]:
@@ -165,10 +154,6 @@ def row_hover(frame: pd.DataFrame, positions: Integers) -> list[list[str]]:
     ]
 
 
-def label_hover(labels: Sequence[Any]) -> Callable[[], list[list[str]]]:
-    return lambda: [[plain(label)] for label in labels]
-
-
 def add_new_rows(context: PlotContext, index: pd.Index, coordinates: Floats) -> None:
     scene, xy = context.scene, context.xy(coordinates, "new")
     if len(xy) > MOST_MARKERS:
@@ -177,14 +162,11 @@ def add_new_rows(context: PlotContext, index: pd.Index, coordinates: Floats) -> 
         scene.caption.append(f"Red shading shows the density of {len(xy):,} new rows.")
         return
     few = len(xy) <= _AUTOMATIC_LABELS
-    size, hover = 11 if few else 5, label_hover(index)
-    scene.layers.append(Markers(xy, role="new", group="new", marker="star", size=size, hover=hover))
+    points = LabelledPoints(scene, xy, index, "new", "new")
+    points.mark(marker="star", size=11 if few else 5)
     scene.keys.append(Key("Rows", "new", INK, "star", size=11, group="new"))
-    if few and context.options.labels is not False:
-        scene.labels += [
-            Label(place, short(label), tier=POINT_TIER, importance=np.inf, size=8, group="new")
-            for place, label in zip(xy, index, strict=True)
-        ]
+    if few and context.options["labels"] is not False:
+        points.label(range(len(xy)), tier=POINT_TIER, importance=np.inf, size=8)
 
 
 def _density(xy: Floats, hue: Mapped, color: str = "#6d7a89") -> Image:

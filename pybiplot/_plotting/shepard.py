@@ -6,14 +6,13 @@ from matplotlib.axes import Axes
 from pybiplot._engine.mds import StressMap
 from pybiplot._plotting import static
 from pybiplot._plotting.charts import BLUE, RED, plain_frame
-from pybiplot._results.shepard import shepard_arrays, stress_name
 
 _MOST_PAIRS = 20_000
 
 
 def draw_shepard(mds: StressMap, ax: Axes | None) -> Axes:
     ax = static.given(ax) or static.new_axes(5.6, 4.4)
-    given, distances, disparities = shepard_arrays(mds)
+    given, distances, disparities = mds.shepard()
     count, pairs = len(given), "Pairs of rows"
     shown = np.arange(count)
     if count > _MOST_PAIRS:
@@ -25,7 +24,7 @@ def draw_shepard(mds: StressMap, ax: Axes | None) -> Axes:
     line = "Monotone regression" if mds.method == "nonmetric" else "Perfect fit"
     ax.plot(given[order], disparities[order], color=RED, linewidth=1.4, label=line)
     ax.set(xlabel="Dissimilarity", ylabel="Distance on the map")
-    title = f"{stress_name(mds)}: {mds.stress:.4f}"
+    title = f"{mds.stress_name}: {mds.stress:.4f}"
     ax.legend(
         title=title,
         loc="upper left",

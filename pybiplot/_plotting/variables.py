@@ -13,10 +13,11 @@ from pybiplot._frames.labels import known_names
 from pybiplot._plotting.levels import add_levels
 from pybiplot._plotting.marks import add_name, add_ticks, finer_ticks, last_within, tangents
 from pybiplot._plotting.plot_context import PlotContext
+from pybiplot._plotting.points import best_shown
 from pybiplot._plotting.rows import RowLayers
 from pybiplot._plotting.scene import INK, Line
 from pybiplot._plotting.wording import plain
-from pybiplot._results.model import Path
+from pybiplot._results.parts import Trajectory
 
 # From Paul Tol's colour-blind-safe schemes: those dark enough for text.
 COLORS = ("#004488", "#bb5566", "#117733", "#997700", "#882255", "#2a8c82", "#cc3311", "#555599")
@@ -29,33 +30,33 @@ _MOST_AXES, _MOST_ARROWS = 10, 40
 class VariableLayers:
     def __init__(self, context: PlotContext, colored: bool) -> None:
         """Variables are `colored` unless colour already says something about the rows."""
-        self.context, self.scene, self.model = context, context.scene, context.model
-        options, model = context.options, context.model
+        self.context, self.scene, self.columns = context, context.scene, context.columns
+        options, columns = context.options, context.columns
         self.levels = context.fit._part("levels")
-        self._ticks = {p.variable: p for p in model.axes("interpolative", context.dims)}
+        self._ticks = {p.variable: p for p in columns.axes("interpolative", context.dims)}
         categorical = list(dict.fromkeys(self.levels.keys["variable"]))
         numeric = list(self._ticks)
-        self.mode = options.axes
+        self.mode = options["axes"]
         if self.mode == "auto":
-            all_straight = model.straight >= {*numeric, *categorical} - model.supplementary
+            all_straight = columns.straight >= {*numeric, *categorical} - columns.supplementary
             self.mode = "predictive" if all_straight else "interpolative"
-            if all_straight and len(numeric) > _MOST_AXES and options.variables is None:
+            if all_straight and len(numeric) > _MOST_AXES and options["variables"] is None:
                 self.mode = "arrows"
-            if options.read_off is not None:
+            if options["read_off"] is not None:
                 self.mode = "predictive"
-            elif options.vector_sum is not None or options.concurrent:
+            elif options["vector_sum"] is not None or options["concurrent"]:
                 self.mode = "interpolative"
-        if options.variables is None:
+        if options["variables"] is None:
             numeric = self._best_shown(numeric) if self.mode else []
         else:
             wanted = known_names(
-                options.variables, [*numeric, *categorical], "variables", "variable"
+                options["variables"], [*numeric, *categorical], "variables", "variable"
             )
             numeric = [name for name in numeric if name in wanted and self.mode]
             categorical = [name for name in categorical if name in wanted]
         self.numeric, self.categorical = numeric, categorical
         straight = self.mode in ("predictive", "arrows")
-        self.straight = [name for name in numeric if straight and name in model.straight]
+        self.straight = [name for name in numeric if straight and name in columns.straight]
         self.curved = [name for name in numeric if name not in self.straight]
         self.color = dict(zip([*numeric, *categorical], cycle(COLORS if colored else [INK])))
         if self.mode == "arrows" and len(self.straight) > len(COLORS):
@@ -63,8 +64,8 @@ class VariableLayers:
         elif not colored and (len(self.curved) > 1 or any(map(self._side, self.straight))):
             self.color |= dict(zip(numeric, cycle(_TINTS)))
         # Supplementary points are in no row's sum, so on their own they gain nothing by a stretch.
-        summands = {*self.curved, *categorical} - model.supplementary
-        self.stretch = options.stretch or float(model.summed if summands else 1)
+        summands = {*self.curved, *categorical} - columns.supplementary
+        self.stretch = options["stretch"] or float(columns.summed if summands else 1)
         self._rows: RowLayers | None = None
         self._cut: dict[Hashable, Floats] = {}
 
@@ -88,36 +89,30 @@ class VariableLayers:
         return {path.variable: self.direction(path.variable) for path in self.predictive}
 
     def _best_shown(self, names: list[Hashable]) -> list[Hashable]:
-        most = _MOST_ARROWS if self.mode == "arrows" else _MOST_AXES
-        if len(names) <= most:
+        if len(names) <= (most := _MOST_ARROWS if self.mode == "arrows" else _MOST_AXES):
             return names
         part = self.context.fit._part("variables")
-        cos2 = self.context.fit._measures("variables").cos2[:, self.context.dims].sum(axis=1)
-        quality = dict(zip(part.keys, cos2, strict=True))
-        best = set(sorted(names, key=lambda name: -quality.get(name, 0.0))[:most])
-        self.scene.caption.append(
-            f"Of {len(names):,} numeric variables, the {most} best shown are drawn."
-        )
-        return [name for name in names if name in best]
+        cos2 = part.measure().cos2[:, self.context.dims].sum(axis=1)
+        return best_shown(self.scene, names, dict(zip(part.keys, cos2, strict=True)), most)
 
     @cached_property
     def shifts(self) -> dict[Hashable, Floats]:
         """What makes drawn trajectories meet. The active ones' shifts cancel, so rows stay at
         the centroids of their points."""
-        means = self.model.mean_points() if self.context.options.concurrent else {}
-        active = [point for name, point in means.items() if name not in self.model.supplementary]
+        means = self.columns.mean_points() if self.context.options["concurrent"] else {}
+        active = [point for name, point in means.items() if name not in self.columns.supplementary]
         return {name: np.mean(active, axis=0) - point for name, point in means.items() if active}
 
     def drawn(self, name: Hashable, points: Floats, chosen: bool = False) -> Floats:
         """Where a variable's points are drawn."""
-        shift = self.shifts.get(name, np.zeros(self.model.n_components))
+        shift = self.shifts.get(name, np.zeros(self.context.model.n_components))
         moved = points + (shift[self.context.dims] if chosen else shift)
         return self.context.xy(self.stretch * moved, ("variable", name), chosen)
 
     def add_points(self) -> None:
         """Whatever the frame has to enclose."""
         if self.curved:
-            for path in self.model.trajectories():
+            for path in self.columns.trajectories():
                 if path.variable in self.curved:
                     self._add_trajectory(path)
         if self.categorical:
@@ -128,15 +123,15 @@ class VariableLayers:
             for name in self.straight:
                 origin = self.context.xy(np.zeros((1, 1)), ("variable", name), chosen=True)
                 self.scene.layers.append(Line(origin, role="lane"))
-        if (self.curved or self.categorical) and (rule := self._sum_rule()):
+        if (self.curved or self.categorical) and (rule := self.sum_rule()):
             self.scene.caption.append(rule)
 
-    def _sum_rule(self) -> str:
-        count = self.model.summed
+    def sum_rule(self) -> str:
+        count = self.columns.summed
         if (
             count == 1
             or self.straight
-            or self.model.supplementary >= {*self.curved, *self.categorical}
+            or self.columns.supplementary >= {*self.curved, *self.categorical}
         ):
             kinds = ["level points"] * bool(self.categorical) + ["trajectories"] * bool(self.curved)
             stated = f"{' and '.join(kinds).capitalize()} are stretched {self.stretch:g} times."
@@ -146,12 +141,12 @@ class VariableLayers:
         divided = "" if self.stretch == 1 else f", divided by {self.stretch:g}"
         return f"A row is the vector sum of its {count} values' points{divided}."
 
-    def _add_trajectory(self, path: Path) -> None:
+    def _add_trajectory(self, path: Trajectory) -> None:
         name, xy = path.variable, self.drawn(path.variable, path.points)
         color, group, supplementary = (
             self.color[name],
             plain(name),
-            name in self.model.supplementary,
+            name in self.columns.supplementary,
         )
         whole = np.linalg.norm(xy, axis=1).max() <= self._farthest
         self.scene.layers.append(
@@ -170,7 +165,7 @@ class VariableLayers:
     @cached_property
     def _farthest(self) -> float:
         """A trajectory that goes beyond would squeeze the rows and levels into a corner."""
-        if self.scene.flat or not self.categorical or self.context.options.stretch:
+        if self.scene.flat or not self.categorical or self.context.options["stretch"]:
             return np.inf
         dims = self.context.dims
         points = [
@@ -199,16 +194,16 @@ class VariableLayers:
         )
 
     def _add_arrows(self) -> None:
-        arrows = self.model.arrows()
+        arrows = self.columns.arrows()
         tips = np.array([arrows[name][self.context.dims] for name in self.straight])
-        stretch = self.context.options.stretch
+        stretch = self.context.options["stretch"]
         if stretch is None:
             rows = self.context.fit._part("rows").coordinates[:, self.context.dims]
             reach = np.quantile(np.linalg.norm(rows, axis=1), 0.98)
             stretch = float(f"{ratio(reach, np.linalg.norm(tips, axis=1).max()) or 1.0:.2g}")
         for name, tip in zip(self.straight, stretch * tips, strict=True):
             xy = self.context.xy(np.array([0 * tip, tip]), ("variable", name), chosen=True)
-            color, supplementary = self.color[name], name in self.model.supplementary
+            color, supplementary = self.color[name], name in self.columns.supplementary
             self.scene.layers.append(
                 Line(
                     xy,
@@ -226,11 +221,11 @@ class VariableLayers:
         )
 
     @cached_property
-    def predictive(self) -> list[Path]:
+    def predictive(self) -> list[Trajectory]:
         """The ticks of the straight axes that cross the frame."""
         if self.mode != "predictive":
             return []
-        paths = self.model.axes("predictive", self.context.dims)
+        paths = self.columns.axes("predictive", self.context.dims)
         return [path for path in paths if path.variable in self.straight and len(path.values)]
 
     def direction(self, name: Hashable) -> Floats:
@@ -240,16 +235,16 @@ class VariableLayers:
 
     @cached_property
     def _arrows(self) -> dict[Hashable, Floats]:
-        return self.model.arrows()
+        return self.columns.arrows()
 
-    def _within_frame(self, path: Path, ends: Floats) -> Path:
+    def _within_frame(self, path: Trajectory, ends: Floats) -> Trajectory:
         """An axis's ticks in the scene; finer ones if the frame would hold too few to read."""
         name, table = path.variable, self.context.table
         ticks = replace(path, points=self.context.xy(path.points, ("variable", name), chosen=True))
         if table is not None and self.scene.inside(ticks.points).sum() < 2 <= len(ticks.points):
             ticks = finer_ticks(ticks, ends, table.column(name))
         seen = self.scene.inside(ticks.points)
-        return Path(name, ticks.values[seen], ticks.points[seen])
+        return Trajectory(name, ticks.values[seen], ticks.points[seen])
 
     def add_axes(self) -> None:
         """Straight axes, once the frame is known."""
@@ -259,7 +254,7 @@ class VariableLayers:
             owner = ("variable", name)
             ends = self.scene.crossing(self.context.xy(0 * path.points, owner, True)[0], direction)
             assert ends is not None  # the frame encloses the origin
-            color, supplementary = self.color[name], name in self.model.supplementary
+            color, supplementary = self.color[name], name in self.columns.supplementary
             self.scene.layers.append(
                 Line(
                     ends,

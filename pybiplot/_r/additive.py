@@ -1,38 +1,43 @@
 """The columns of an additive distance, as `inner_products` in additive.R takes them."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import pandas as pd
 
 from pybiplot._errors import DataError, listed
-from pybiplot._metrics.columns.custom import Custom
-from pybiplot._r.data import as_numbers
+from pybiplot._frames.columns.coding import QuantityCoding
+from pybiplot._metrics.columns.custom import Metric
+from pybiplot._metrics.terms import MetricPlan
+from pybiplot._r.data import as_numbers, table_of
 from pybiplot._r.session import script_of
+from pybiplot._results.fit import Fit
 
 
-def described_columns(model: Any, frame: pd.DataFrame) -> dict[str, dict[str, Any]]:
-    """`frame` holds the fitted rows. Rules go to R, not the numbers that they gave here."""
-    plan = model.plan
-    kernels = {name: placement.term.kernel for name, placement in model.placed.items()}
-    if custom := [name for name, kernel in kernels.items() if isinstance(kernel, Custom)]:
+def described_columns(fit: Fit, frame: pd.DataFrame, default_scale: str) -> dict[str, Any]:
+    """Return R's arguments: each column's values and rules, not the numbers that those gave."""
+    options, table = fit._call.options, table_of(fit)
+    rules = options.get("metrics"), options["scale"], options["weights"]
+    plan = MetricPlan(table.source.frame.columns, *rules, default_scale)
+    if custom := [name for name in table.columns if isinstance(plan.named_metric(name), Metric)]:
         raise DataError(
             f"R has no counterpart of a metric written in Python, as for {listed(custom)}."
         )
-    numbers = as_numbers(frame, (kernel.column for kernel in kernels.values()))
-    share = 1 / len(model.table.active) if plan.preset == "gower" else 1.0
-    columns = {}
-    for (key, values), (name, kernel) in zip(numbers.items(), kernels.items(), strict=True):
-        offset = float(kernel.column.coding.offset) if kernel.name == "clark" else 0.0
-        columns[key] = {
-            "values": values + offset,
-            "metric": kernel.name,
+    metrics = dict(zip(fit.variables["variable"], fit.variables["metric"], strict=True))
+    share = 1 / len(table.active) if plan.preset == "gower" else 1.0
+    described, active = {}, {column.name for column in table.active}
+    numbers = as_numbers(frame, table.columns.values())
+    for (key, values), (name, column) in zip(numbers.items(), table.columns.items(), strict=True):
+        offset = cast(QuantityCoding, column.coding).offset if metrics[name] == "clark" else 0
+        described[key] = {
+            "values": values + float(offset),
+            "metric": metrics[name],
             "scale": plan.scale_rule(name) or 1.0,
             "weight": share * plan.weight_rule(name),
-            "active": name not in model.supplementary,
-            "categorical": not kernel.column.is_quantity,
+            "active": name in active,
+            "categorical": not column.is_quantity,
         }
-    return columns
+    return {"columns": described, "equal": plan.equal}
 
 
 def inner_products() -> Any:

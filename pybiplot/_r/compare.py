@@ -75,8 +75,7 @@ class Counterpart(Protocol):
     """A method's module for R has these functions.
 
     Each raises a DataError that says so where R has no counterpart for the fit's options. The
-    module may add `to_r(fit)`, where R has a class for the result; and `delegate(fit)`, which
-    returns another such module that takes this fit, or None.
+    module may add `to_r(fit)`, where R has a class for the result.
     """
 
     def packages(self, fit: Any) -> tuple[str, ...]:

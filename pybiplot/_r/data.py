@@ -1,7 +1,7 @@
 """A user's data, made ready for R to repeat a fit that was made from a prepared table."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -13,16 +13,25 @@ from pybiplot._frames.columns.levels import LevelCoding
 from pybiplot._frames.columns.read import read_column
 from pybiplot._frames.intake import as_frame
 from pybiplot._frames.labels import all_positions
-from pybiplot._frames.source import row_frequencies
+from pybiplot._frames.source import named_column, row_frequencies
 from pybiplot._frames.table import Table
 from pybiplot._memory import check_memory
+from pybiplot._r.convert import Labelled
+from pybiplot._results.fit import Fit
+from pybiplot._results.rows import TableRows
 
 
-def fitted_rows(table: Table, data: Any) -> tuple[pd.DataFrame, Floats]:
+def table_of(fit: Fit) -> Table:
+    """Return the typed columns of a fit whose rows come from a table."""
+    return cast(TableRows, fit._model.row_map).table
+
+
+def fitted_rows(fit: Fit, data: Any, table: Table | None = None) -> tuple[pd.DataFrame, Floats]:
     """The rows of `data` that stand where the fitted ones did, and their weights."""
+    table = table or table_of(fit)
     frame, index = as_frame(data), table.source.frame.index
-    named = [name for name, why in table.left_out.items() if why == "used as row_weights"]
-    needed = [*named, *(column.name for column in (*table.active, *table.supplementary))]
+    named = named_column(table.source.frame, fit._call.options.get("row_weights"))
+    needed = [*named, *table.columns]
     if absent := [name for name in needed if name not in set(frame.columns)]:
         raise DataError(f"The data lack columns that the fit used: {listed(absent)}.")
     if len(frame) != len(index):
@@ -44,19 +53,25 @@ def as_numbers(frame: pd.DataFrame, columns: Iterable[Column]) -> dict[str, Floa
     Where the fit made a level of missing cells, that level comes last.
     """
     numbers = {}
-    for place, fitted in enumerate(columns, start=1):
+    for position, fitted in enumerate(columns, start=1):
         column = read_column(frame[fitted.name], "numbers" if fitted.is_quantity else "levels")
         if isinstance(column.coding, QuantityCoding):
-            numbers[f"V{place:05}"] = column.values
+            numbers[f"V{position:05}"] = column.values
             continue
         assert isinstance(column.coding, LevelCoding)
         positions = column.coding.positions + 1
         levelled = fitted.coding.missing_level
         absent = positions.max(initial=0) + 1 if levelled else np.nan
-        numbers[f"V{place:05}"] = np.append(positions, absent)[column.values]
+        numbers[f"V{position:05}"] = np.append(positions, absent)[column.values]
     return numbers
 
 
 def check_room(cells: float, what: str, most: float = 5e7) -> None:
     """Refuse a matrix that pybiplot avoids, and of which R would hold several copies."""
     check_memory(f"In R, each copy of {what}", cells, most, "Use a fit of a sample of the rows.")
+
+
+def labelled_rows(fit: Fit, prefix: str) -> Labelled:
+    """Return the rows' coordinates, with the dimensions named as R's own class names them."""
+    rows = fit.rows
+    return Labelled(rows.to_numpy(), rows.index, [f"{prefix}{k + 1}" for k in range(rows.shape[1])])

@@ -10,7 +10,7 @@ from pybiplot._arrays import Floats
 from pybiplot._engine.mds import StressMap
 from pybiplot._errors import DataError
 from pybiplot._r.compare import Answer, Comparison
-from pybiplot._r.pco import labelled_rows
+from pybiplot._r.data import labelled_rows
 from pybiplot._r.session import call, call_native, package_versions
 
 SCRIPT = Path(__file__).with_suffix(".R")
@@ -19,7 +19,7 @@ _PACKAGES = {"nonmetric": ("vegan",), "metric": (), "sammon": ("MASS",)}
 
 
 def packages(fit: Any) -> tuple[str, ...]:
-    return _PACKAGES[fit._model.mds.method]
+    return _PACKAGES[fit._call.options["method"]]
 
 
 def _refuse_weights(mds: StressMap) -> None:
@@ -36,11 +36,10 @@ def ask_stress(mds: StressMap, matrix: Floats) -> Answer:
 
 def compare(fit: Any, answer: Answer) -> Iterator[Comparison]:
     """Searches end in different local minima, so the stress has only to be as low as R's."""
-    mds = fit._model.mds
-    reference, best = _REFERENCES[mds.method], float(np.squeeze(answer["best"]))
-    excess = max(0.0, mds.stress - best) / max(best, 1e-4)
+    reference, best = _REFERENCES[fit._call.options["method"]], float(np.squeeze(answer["best"]))
+    excess = max(0.0, fit.stress - best) / max(best, 1e-4)
     yield Comparison("stress above R's, as a fraction", reference, excess, 0.0, 0.01)
-    yield Comparison("stress of this map", reference, mds.stress, answer["ours"])
+    yield Comparison("stress of this map", reference, fit.stress, answer["ours"])
 
 
 def to_r(fit: Any) -> Any:

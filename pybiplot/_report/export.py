@@ -36,7 +36,7 @@ def export(fit: Fit, path: PathLike) -> Path:
 def exported_frames(fit: Fit) -> dict[str, pd.DataFrame]:
     """By name, with row labels as columns. Empty frames too, so that they replace stale files."""
     model = fit._model
-    parts = [part for part in model.parts if not (part == "rows" and fit._is_lazy)]
+    parts: list[Any] = [part for part in model.parts() if not (part == "rows" and fit._is_lazy)]
     if fit._is_lazy:
         warn("The rows of a Dask frame are not exported. Write them with fit.rows.to_parquet().")
     frames = {"eigenvalues": fit.eigenvalues}
@@ -45,7 +45,7 @@ def exported_frames(fit: Fit) -> dict[str, pd.DataFrame]:
     frames |= {"glance": fit.glance(), "spectrum": fit.spectrum.to_frame(), "axes": fit.axes()}
     frames |= model.tables() | fit._long_frames()
     frames |= {f"tidy_{part}": fit.tidy(part) for part in parts}
-    frames["warnings"] = pd.DataFrame({"warning": list(model.notes)})
+    frames["warnings"] = pd.DataFrame({"warning": list(fit._notes)})
     return {
         name: _flat(frame, labelled=name.startswith(("rows", "columns")))
         for name, frame in frames.items()

@@ -15,7 +15,6 @@ from matplotlib import rc_context
 from matplotlib.axes import Axes
 
 from pybiplot._methods.table import METHODS
-from pybiplot._options import check_choice
 from pybiplot._plotting import interactive, static
 from pybiplot._plotting.builder import MapBuilder
 from pybiplot._plotting.scene import INK, Markers
@@ -60,9 +59,8 @@ def render(
     builder: MapBuilder, charts: Callable[[list[int]], dict[str, Axes]], live: bool | None
 ) -> str:
     """The page. Its map is `live` where Plotly is installed, unless the caller says."""
-    check_choice("interactive", live, (None, True, False))
     fit, scene = builder.fit, builder.build()
-    account = summary.account(builder.model, _MOST_ROWS)
+    account = summary.account(builder.model, fit._notes, _MOST_ROWS)
     title, scene.title = scene.title or builder.model.title, None
     content: dict[str, Any] = {"figure": None}
     if live or (live is None and importlib.util.find_spec("plotly")):
@@ -94,7 +92,7 @@ def render(
 def _how_to_read(builder: MapBuilder) -> list[str]:
     """Return paragraphs about the method, the plane, and the layers of a built scene."""
     model, scene, plane = builder.model, builder.scene, []
-    method = METHODS[model.method]
+    method = METHODS[builder.fit._call.method]
     if model.has_shares and method.variation:
         share = model.spectrum.kept[builder.dims].sum() / model.spectrum.total
         plane.append(f"This view shows {share:.1%} of the {method.variation} (the inertia).")

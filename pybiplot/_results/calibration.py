@@ -5,10 +5,10 @@ import numpy as np
 from pybiplot._arrays import Floats, ratio
 from pybiplot._engine.additive import Placement
 from pybiplot._frames.columns.coding import QuantityCoding
-from pybiplot._results.model import Path
+from pybiplot._results.parts import Trajectory
 
 
-def ticks_of(placement: Placement, kind: str, dims: list[int]) -> Path:
+def ticks_of(placement: Placement, kind: str, dims: list[int]) -> Trajectory:
     column = placement.column
     assert isinstance(column.coding, QuantityCoding)
     values = column.coding.ticks(*column.extent)
@@ -16,7 +16,7 @@ def ticks_of(placement: Placement, kind: str, dims: list[int]) -> Path:
         points = placement.points(values)[dims]
     else:
         values, points = _predictive(placement, values, dims)
-    return Path(column.name, column.coding.labels(values), points.T)
+    return Trajectory(column.name, column.coding.labels(values), points.T)
 
 
 def _predictive(placement: Placement, values: Floats, dims: list[int]) -> tuple[Floats, Floats]:

@@ -1,66 +1,75 @@
-"""How much a column and its levels put into a map, and how well the map shows them."""
+"""These measures say how much a column puts into a map, and how well the map shows it."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass
 
 import numpy as np
 
-from pybiplot._arrays import Array, Floats, ratio
-from pybiplot._engine.additive import Placement
+from pybiplot._arrays import Floats, ratio
+from pybiplot._engine.principal import AdditiveMap
+from pybiplot._engine.regression import Regression, indicator_variation
+from pybiplot._metrics.columns.kernel import Kernel
 from pybiplot._metrics.columns.tabulated import Tabulated
-from pybiplot._results.model import Measures
+from pybiplot._results.parts import Measures
 
 
 @dataclass(frozen=True, eq=False)
 class ColumnFit:
-    """Arrays have one element, or row, per dimension."""
+    """Its arrays have one element per dimension."""
 
-    score_sums: Floats  # the kernel's sums of weights × scores
     inertia: Floats  # u'Bₖu
     cos2: Floats
     contribution: Floats
+    total: float  # the column's inertia in all dimensions
     predictivity: float
+    levels: Regression | None = None  # of a categorical column's indicators, on the rows
 
 
-def column_fit(
-    placement: Placement, sums: Floats, scatter: Floats, supplementary: bool
-) -> ColumnFit:
-    """`sums` are the kernel's sums of weights × scores, and `scatter` the scores' cross-products.
+Fits = dict[Hashable, ColumnFit]
+
+
+def column_fits(solved: AdditiveMap, weights: Floats, divisor: float = 1.0) -> Fits:
+    """Return each column's fit to principal coordinates, with its inertias over `divisor`.
 
     On principal axes the contribution is u'Bₖu / λ and the predictivity Σ u'Bₖu / trace Bₖ. The
-    forms used here also hold on axes that are turned, or that come from other points.
+    forms used here also hold on axes that are turned.
     """
-    term, kernel = placement.term, placement.term.kernel
-    inertia = term.weight * ratio(kernel.inner(sums, sums).diagonal(), scatter.diagonal())
-    own = kernel.inner(placement.sums, placement.sums)
-    explained = 2 * np.trace(kernel.inner(sums, placement.sums)) - (scatter * own).sum()
-    return ColumnFit(
-        score_sums=sums,
-        inertia=inertia,
-        cos2=ratio(inertia, term.inertia),
-        contribution=(0.0 if supplementary else term.weight) * own.diagonal(),
-        predictivity=float(ratio(explained, kernel.inertia)),
-    )
+    placements, fits = [*solved.active, *solved.supplementary], {}
+    if solved.score_sums is not None:
+        scatter, score_sums = solved.score_sums
+    else:
+        weighted = solved.scores * weights
+        scatter = weighted @ solved.scores.T
+        score_sums = {p.term.name: p.term.kernel.collect(weighted) for p in placements}
+    for position, placement in enumerate(placements):
+        term, kernel, sums = placement.term, placement.term.kernel, score_sums[placement.term.name]
+        inertia = term.weight * ratio(kernel.inner(sums, sums).diagonal(), scatter.diagonal())
+        own = kernel.inner(placement.sums, placement.sums)
+        explained = 2 * np.trace(kernel.inner(sums, placement.sums)) - (scatter * own).sum()
+        fits[term.name] = ColumnFit(
+            inertia=inertia / divisor,
+            cos2=ratio(inertia, term.inertia),
+            contribution=(term.weight if position < len(solved.active) else 0.0) * own.diagonal(),
+            total=term.inertia / divisor,
+            predictivity=float(ratio(explained, kernel.inertia)),
+            levels=level_regression(kernel, sums, scatter),
+        )
+    return fits
 
 
-def level_table(placement: Placement) -> tuple[tuple[Hashable, Array, Floats], Floats]:
-    """A column's name, levels and counts; and its level points."""
-    kernel = placement.term.kernel
-    assert isinstance(kernel, Tabulated)
-    levels = placement.column.coding.labels(kernel.support)
-    return (placement.term.name, levels, kernel.counts), placement.points(kernel.support).T
+def level_regression(kernel: Kernel, sums: Floats, scatter: Floats) -> Regression | None:
+    """Return it from the kernel's sums of weights × scores, or None for a numeric column."""
+    if not isinstance(kernel, Tabulated) or kernel.column.is_quantity:
+        return None
+    return Regression(scatter, sums, indicator_variation(kernel.counts))
 
 
-def level_measures(placement: Placement, fit: ColumnFit, inertias: Floats) -> Measures:
-    """Both agree with multiple correspondence analysis under its metric.
+def level_measures(fit: ColumnFit, counts: Floats, points: Floats) -> Measures:
+    """Return one column's levels' measures, which under MCA's metric are those of MCA.
 
     A level's cos² is the squared correlation of its indicator with the dimension. The column's
     contribution is shared among its levels in proportion to count × coordinate².
     """
-    (_, _, counts), points = level_table(placement)
-    variation = counts * (1 - counts / counts.sum())
+    assert fit.levels is not None
     moments = counts[:, None] * points**2
-    return Measures(
-        cos2=ratio(fit.score_sums.T**2, variation[:, None] * inertias),
-        contribution=fit.contribution * ratio(moments, moments.sum(axis=0)),
-    )
+    return Measures(fit.levels.r_squared, fit.contribution * ratio(moments, moments.sum(axis=0)))

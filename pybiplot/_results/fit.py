@@ -1,29 +1,38 @@
 """The members of a fit that give numbers and frames."""
 
 from functools import cached_property, partial
-from typing import Any, Self
+from typing import Any, Literal, Self, cast
 
 import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats
-from pybiplot._errors import DataError, counted, listed, warn
+from pybiplot._errors import DataError, Notes, counted, listed, warn
 from pybiplot._frames.dask.partitions import is_dask
 from pybiplot._frames.intake import as_frame
 from pybiplot._frames.labels import positions_of
-from pybiplot._options import check_choice, lists_its_options
+from pybiplot._options import check_choice, checks_its_options, lists_its_options
 from pybiplot._results import frames, lazy, summary
+from pybiplot._results.call import Call
 from pybiplot._results.dimensions import check_dims, read_points
-from pybiplot._results.model import Measures, Model, Part
+from pybiplot._results.model import Model, PartName, PointsName
+from pybiplot._results.parts import Part
+from pybiplot._results.rows import TableRows
+from pybiplot._types import CountsLike, DaskFrame, Dims, LazyTable, MatrixLike, NewData, Unseen
 
 
 class Fit:
     """Every frame is the caller's own copy."""
 
     _model: Model
+    _call: Call
+    _notes: tuple[str, ...]  # the warnings of the call
 
-    def __init__(self, model: Model) -> None:
-        object.__setattr__(self, "_model", model)
+    def __init__(self, model: Model, call: Call, notes: Notes) -> None:
+        vars(self).update(_model=model, _call=call, _notes=tuple(notes.messages))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_parts"}
 
     def __setattr__(self, name: str, value: Any) -> None:
         raise AttributeError(f"A fit is immutable: {name!r} cannot be set.")
@@ -49,13 +58,9 @@ class Fit:
 
     def _part(self, name: str) -> Part:
         if name not in self._parts:
-            part = self._model.part(name)
+            part = self._model.parts()[name]()
             self._parts[name] = part or frames.empty_part(name, self._model.n_components)
         return self._parts[name]
-
-    def _measures(self, name: str) -> Measures:
-        points = self._part(name).coordinates
-        return self._model.measures(name) if len(points) else Measures(points, points)
 
     @property
     def eigenvalues(self) -> pd.DataFrame:
@@ -91,7 +96,7 @@ class Fit:
 
     @cached_property
     def _trajectories(self) -> pd.DataFrame:
-        return frames.paths(self._model.trajectories(), range(self._model.n_components))
+        return frames.paths(self._model.column_map.trajectories(), range(self._model.n_components))
 
     @property
     def trajectories(self) -> pd.DataFrame:
@@ -107,8 +112,43 @@ class Fit:
         """One row per input column: its metric and why, its share, and how well it is shown."""
         return self._variables.copy()
 
+    @property
+    def code(self) -> str:
+        """Return the call that gives this fit, as an expression in ``pb``, ``pd`` and ``data``.
+
+        Options at their defaults are left out. A function of your own appears by its name.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> pb.biplot(pb.datasets.load("dune_env"), metrics="gower", supplementary=["A1"]).code
+        'pb.biplot(data, metrics="gower", supplementary=["A1"])'
+        """
+        return self._call.code()
+
+    def refit(self, data: LazyTable | CountsLike | MatrixLike, **changes: object) -> Self:
+        """Return the fit of the same call on other data, or with some options changed.
+
+        Parameters
+        ----------
+        data
+            What the method takes first. A Series that was given as an option is aligned with it.
+        **changes
+            Options of the method, in place of the earlier ones.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> env = pb.datasets.load("dune_env")
+        >>> pb.biplot(env, metrics="gower").refit(env.head(12), n_components=3).code
+        'pb.biplot(data, n_components=3, metrics="gower")'
+        """
+        return self._call.repeat(data, changes)
+
     @lists_its_options
-    def coordinates(self, part: str = "rows", scaling: str = "principal") -> pd.DataFrame:
+    def coordinates(
+        self, part: PointsName = "rows", scaling: Literal["principal", "standard"] = "principal"
+    ) -> pd.DataFrame:
         """A part of the map, in principal or standard coordinates.
 
         Parameters
@@ -124,7 +164,7 @@ class Fit:
         >>> (fit.coordinates("rows", scaling="standard") ** 2).sum().round(6).tolist()
         [1.0, 1.0]
         """
-        valid = [name for name in self._model.parts if name != "variables"]
+        valid = [name for name in self._model.parts() if name != "variables"]
         check_choice("part", part, [*valid, "trajectories"])
         check_choice("scaling", scaling, ("principal", "standard"))
         roots = np.sqrt(self._model.spectrum.kept)
@@ -143,7 +183,7 @@ class Fit:
         return frames.wide(points.keys, standard)
 
     @lists_its_options
-    def tidy(self, part: str = "rows") -> pd.DataFrame:
+    def tidy(self, part: PartName = "rows") -> pd.DataFrame:
         """A part as a long frame, with one row per point and dimension.
 
         Parameters
@@ -164,10 +204,10 @@ class Fit:
         >>> long.groupby("dim")["contribution"].sum().round(6).tolist()
         [1.0, 1.0]
         """
-        check_choice("part", part, self._model.parts)
+        check_choice("part", part, self._model.parts())
         if part == "rows" and self._is_lazy:
             return lazy.for_fitted_rows(self._model, _measured)
-        return frames.long(self._part(part), self._measures(part))
+        return frames.long(self._part(part))
 
     def glance(self) -> pd.DataFrame:
         """The fit in one row. ``quality`` is the kept dimensions' share of the inertia.
@@ -181,17 +221,20 @@ class Fit:
         """
         model = self._model
         record = {
-            "method": model.method,
+            "method": self._call.method,
             "n_rows": model.source.n_rows,
             "n_columns": model.n_columns,
             "n_components": model.n_components,
             "total_inertia": self.total_inertia,
             "quality": float(model.spectrum.kept.sum()) / self.total_inertia,
         }
-        return pd.DataFrame([record | model.glance()])
+        record |= model.glance()
+        if mds := model.mds:
+            record |= {"criterion": mds.method, "stress": mds.stress, "n_starts": len(mds.stresses)}
+        return pd.DataFrame([record])
 
-    @lists_its_options
-    def transform(self, new: Any, *, unseen: str = "raise") -> pd.DataFrame:
+    @checks_its_options
+    def transform(self, new: NewData, *, unseen: Unseen = "raise") -> pd.DataFrame:
         """Place new rows on the map, using only what was learned at the fit.
 
         Parameters
@@ -209,14 +252,13 @@ class Fit:
         >>> pb.biplot(env.iloc[:18]).transform(env.iloc[18:]).index.tolist()
         [19, 20]
         """
-        check_choice("unseen", unseen, ("raise", "center"))
         if is_dask(new):
             return lazy.for_each_partition(new, partial(self._local().transform, unseen=unseen))
-        part, _ = self._model.transform(new, unseen)
-        return frames.wide(part.keys, part.coordinates)
+        placed = self._model.row_map.place(new, unseen)
+        return frames.wide(placed.labels, placed.coordinates)
 
-    @lists_its_options
-    def inverse_transform(self, points: Any = None) -> pd.DataFrame:
+    @checks_its_options
+    def inverse_transform(self, points: MatrixLike | DaskFrame | None = None) -> pd.DataFrame:
         """Read the original columns off the map, in their own units and dtypes.
 
         Parameters
@@ -237,11 +279,11 @@ class Fit:
             return lazy.for_each_partition(points, self._local().inverse_transform)
         if points is None:
             rows = self._part("rows")
-            return self._model.predict(rows.coordinates, rows.keys.copy())
-        return self._model.predict(*read_points(points, self._model.n_components))
+            return self._model.column_map.predict(rows.coordinates, rows.keys.copy())
+        return self._model.column_map.predict(*read_points(points, self._model.n_components))
 
-    @lists_its_options
-    def augment(self, data: Any, *, unseen: str = "raise") -> pd.DataFrame:
+    @checks_its_options
+    def augment(self, data: LazyTable, *, unseen: Unseen = "raise") -> pd.DataFrame:
         """A copy of `data` with the coordinates added as columns.
 
         Data with the fitted columns are placed as by `transform`. Other data, such as notes on
@@ -254,7 +296,6 @@ class Fit:
         >>> pb.biplot(env).augment(env).columns[-3:].tolist()
         ['Manure', 'dim1', 'dim2']
         """
-        check_choice("unseen", unseen, ("raise", "center"))
         if is_dask(data):
             return lazy.for_each_partition(data, partial(self._local().augment, unseen=unseen))
         frame, names = as_frame(data).copy(), frames.dim_names(self._model.n_components)
@@ -263,9 +304,9 @@ class Fit:
                 f"The data already have the columns {listed(taken)}. Rename them first."
             )
         coordinates = np.full((len(frame), len(names)), np.nan)
-        if self._model.can_transform(frame):
-            part, kept = self._model.transform(frame, unseen)
-            coordinates[kept] = part.coordinates
+        if self._model.row_map.accepts(frame):
+            placed = self._model.row_map.place(frame, unseen)
+            coordinates[placed.kept] = placed.coordinates
         else:
             positions = self._positions_of(frame.index)
             coordinates[positions >= 0] = self._part("rows").coordinates[positions[positions >= 0]]
@@ -288,8 +329,13 @@ class Fit:
             warn(f"{counted(len(absent), 'row')} not on the map got NaN: {listed(absent)}.")
         return positions
 
-    @lists_its_options
-    def axes(self, kind: str = "predictive", *, dims: Any = None) -> pd.DataFrame:
+    @checks_its_options
+    def axes(
+        self,
+        kind: Literal["predictive", "interpolative"] = "predictive",
+        *,
+        dims: Dims | None = None,
+    ) -> pd.DataFrame:
         """Calibrated tick marks at round values: ``variable, value, dim1, …``.
 
         Parameters
@@ -306,9 +352,8 @@ class Fit:
         >>> pb.biplot(pb.datasets.load("dune_env")).axes()["value"].tolist()
         [4.0, 6.0, 8.0, 10.0]
         """
-        check_choice("kind", kind, ("predictive", "interpolative"))
         chosen = check_dims(dims, self._model.n_components)
-        return frames.paths(self._model.axes(kind, chosen), chosen)
+        return frames.paths(self._model.column_map.axes(kind, chosen), chosen)
 
     def summary(self) -> str:
         """A short account of the fit, with whatever was dropped or filled in.
@@ -319,20 +364,19 @@ class Fit:
         >>> print(pb.biplot(pb.datasets.load("dune_env")).summary())
         Generalised biplot of 20 rows and 5 columns: ...
         """
-        return summary.account(self._model).text()
+        return summary.account(self._model, self._notes).text()
 
     def __repr__(self) -> str:
         return str(self.summary())
 
     def _repr_html_(self) -> str:
-        return summary.account(self._model).html()
+        return summary.account(self._model, self._notes).html()
 
 
 def _placed(model: Model, frame: pd.DataFrame, weights: Floats) -> pd.DataFrame:
     # A level that only rows of weight 0 hold is unseen.
-    part, _ = model.transform(frame, "center")
-    return frames.wide(part.keys, part.coordinates)
+    return frames.wide(*model.row_map.place(frame, "center")[:2])
 
 
 def _measured(model: Model, frame: pd.DataFrame, weights: Floats) -> pd.DataFrame:
-    return frames.long(*model.measured_rows(frame, weights))
+    return frames.long(cast(TableRows, model.row_map).part_of(frame, weights))

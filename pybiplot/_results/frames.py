@@ -1,15 +1,17 @@
 """The shapes of the frames that every fit returns."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Collection, Hashable, Sequence
 from dataclasses import fields
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Array, Floats, ratio
+from pybiplot._arrays import Floats, ratio
 from pybiplot._frames.labels import label_array
-from pybiplot._results.model import Measures, Model, Part, Path, Variable
+from pybiplot._results.model import Model
+from pybiplot._results.parts import Measures, Part, Trajectory, Variable
 
 
 def dim_names(dims: int | Sequence[int]) -> list[str]:
@@ -22,22 +24,32 @@ def labels(values: Any) -> pd.Series:
     return pd.Series(label_array(values), dtype=object)
 
 
-def level_keys(groups: Sequence[tuple[Hashable, Array, Array]]) -> pd.DataFrame:
-    """`variable, level, count`, from each variable's name, levels and counts."""
-    counts = np.concatenate([np.empty(0), *(counts for _, _, counts in groups)])
-    whole = (counts == np.rint(counts)).all() and counts.max(initial=0) < 2**62
-    return pd.DataFrame(
-        {
-            "variable": labels(name for name, levels, _ in groups for _ in levels),
-            "level": labels(level for _, levels, _ in groups for level in levels),
-            "count": counts.astype(np.int64) if whole else counts,
-        }
-    )
+def level_part(
+    paths: Sequence[Trajectory],
+    counts: Sequence[Floats],
+    supplementary: Collection[Hashable],
+    measure: Callable[[], Measures],
+) -> Part:
+    """Return the part "levels", from each variable's points and its levels' counts."""
+    sizes = np.concatenate(counts)
+    whole = (sizes == np.rint(sizes)).all() and sizes.max(initial=0) < 2**62
+    owners = labels(path.variable for path in paths for _ in path.values)
+    keys = {
+        "variable": owners,
+        "level": labels(level for path in paths for level in path.values),
+        "count": sizes.astype(np.int64) if whole else sizes,
+    }
+    flags = np.array([owner in supplementary for owner in owners], dtype=bool)
+    return Part(pd.DataFrame(keys), np.vstack([path.points for path in paths]), flags, measure)
 
 
 def empty_part(name: str, n_components: int) -> Part:
-    keys = level_keys([]) if name == "levels" else pd.Index([], dtype=object)
-    return Part(keys, np.empty((0, n_components)))
+    """Return a part with no points, for a method that lacks it."""
+    points, nothing = np.empty((0, n_components)), np.empty(0)
+    measure = partial(Measures, points, points)
+    if name == "levels":
+        return level_part([Trajectory(None, nothing, points)], [nothing], (), measure)
+    return Part(pd.Index([], dtype=object), points, nothing.astype(bool), measure)
 
 
 def wide(keys: pd.Index | pd.DataFrame, coordinates: Floats) -> pd.DataFrame:
@@ -49,14 +61,13 @@ def wide(keys: pd.Index | pd.DataFrame, coordinates: Floats) -> pd.DataFrame:
     return frame
 
 
-def long(part: Part, measures: Measures) -> pd.DataFrame:
-    count, dims = part.coordinates.shape
+def long(part: Part) -> pd.DataFrame:
+    (count, dims), measures = part.coordinates.shape, part.measure()
     repeat = np.repeat(np.arange(count), dims)
     if isinstance(part.keys, pd.DataFrame):
         keys = {name: labels(part.keys[name].to_numpy()[repeat]) for name in ("variable", "level")}
     else:
         keys = {"label": part.keys.to_flat_index().take(repeat)}
-    flags = np.zeros(count, dtype=bool) if part.supplementary is None else part.supplementary
     return pd.DataFrame(
         {
             **keys,
@@ -64,12 +75,12 @@ def long(part: Part, measures: Measures) -> pd.DataFrame:
             "coordinate": part.coordinates.ravel(),
             "cos2": measures.cos2.ravel(),
             "contribution": measures.contribution.ravel(),
-            "supplementary": flags[repeat],
+            "supplementary": part.supplementary[repeat],
         }
     )
 
 
-def paths(items: Sequence[Path], dims: Sequence[int]) -> pd.DataFrame:
+def paths(items: Sequence[Trajectory], dims: Sequence[int]) -> pd.DataFrame:
     """`variable, value, dim1, …`. Values are floats unless some are dates or levels."""
     values = [path.values for path in items]
     numeric = all(part.dtype.kind == "f" for part in values)
@@ -108,7 +119,10 @@ def variables(model: Model) -> pd.DataFrame:
             "inertia": inertia,
             "share": ratio(inertia, inertia.sum()),
             "predictivity": np.array(column["predictivity"], dtype=float),
-            **model.variable_extras(),
+            **{
+                name: [values.get(variable, 0.0) for variable in column["variable"]]
+                for name, values in model.variable_extras().items()
+            },
         }
     )
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from pybiplot._arrays import Array, Floats
 from pybiplot._engine.polygons import box_around, in_plane, nearest_regions
+from pybiplot._errors import DataError, quoted
 from pybiplot._results import frames
 from pybiplot._results.model import Model
 
@@ -16,7 +17,9 @@ def level_regions(
     model: Model, variable: Hashable, dims: list[int], frame: Floats
 ) -> tuple[Array, list[Floats]]:
     """Each level, and its polygon within `frame`. With one dimension, these are upright strips."""
-    levels, points, spread = model.level_costs(variable)
+    if (costs := model.column_map.level_costs(variable)) is None:
+        raise DataError(f"This method has no prediction regions for {quoted(variable)}.")
+    levels, points, spread = costs
     return levels, nearest_regions(in_plane(points[:, dims]), spread, frame)
 
 

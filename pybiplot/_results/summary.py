@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pybiplot._engine.mds import StressMap
 from pybiplot._errors import counted, listed
 from pybiplot._results import frames
 from pybiplot._results.model import Model
 
 _MOST_ROWS = 20
+_NO_STRESS = 1e-6
 _PERCENTAGES = ("proportion", "cumulative", "share", "predictivity", "adequacy", "quality")
 
 
@@ -50,7 +52,7 @@ class Account:
         return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
 
-def account(model: Model, most_rows: int | None = _MOST_ROWS) -> Account:
+def account(model: Model, notes: tuple[str, ...], most_rows: int | None = _MOST_ROWS) -> Account:
     eigenvalues, variables = frames.eigenvalues(model), frames.variables(model)
     size = counted(model.source.n_rows, "row")
     if model.n_columns:
@@ -71,7 +73,17 @@ def account(model: Model, most_rows: int | None = _MOST_ROWS) -> Account:
         if most_rows and len(table) > most_rows:
             title, table = f"{title} (first {most_rows} of {len(table):,})", table.head(most_rows)
         shown[title] = formatted(table)
-    return Account(headline, shown, model.remarks(), model.notes)
+    remarks = [_stress_remark(model.mds)] if model.mds else []
+    return Account(headline, shown, remarks + model.remarks(), notes)
+
+
+def _stress_remark(mds: StressMap) -> str:
+    reached = int((mds.stresses <= 1.001 * mds.stress + _NO_STRESS).sum())
+    return (
+        f"{mds.stress_name} is {mds.stress:.4f}, reached from {reached} of "
+        f"{counted(len(mds.stresses), 'start')}. Judge the map by it: the eigenvalues are only "
+        "the inertias along the map's principal axes."
+    )
 
 
 def formatted(table: pd.DataFrame) -> pd.DataFrame:

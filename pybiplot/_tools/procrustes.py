@@ -11,14 +11,22 @@ from pybiplot._engine.procrustes import ProcrustesTransform, fit_procrustes
 from pybiplot._errors import DataError, counted, listed
 from pybiplot._frames.intake import as_frame
 from pybiplot._frames.labels import positions_of
-from pybiplot._options import check_choice, lists_its_options
+from pybiplot._options import checks_its_options
+from pybiplot._ordination import Ordination
 from pybiplot._results import frames
 from pybiplot._results.dimensions import read_points
 from pybiplot._results.fit import Fit
+from pybiplot._types import MatrixLike, TableLike
 
 
-@lists_its_options
-def procrustes(a: Any, b: Any, *, scale: bool = True, symmetric: bool = False) -> "Procrustes":
+@checks_its_options
+def procrustes(
+    a: Ordination | TableLike,
+    b: Ordination | TableLike,
+    *,
+    scale: bool = True,
+    symmetric: bool = False,
+) -> "Procrustes":
     """Shift, turn, mirror and scale the points `b` to lie as near as possible to `a`.
 
     Parameters
@@ -46,8 +54,6 @@ def procrustes(a: Any, b: Any, *, scale: bool = True, symmetric: bool = False) -
     >>> round(match.scale, 6), round(match.statistic, 6)
     (0.5, 0.0)
     """
-    check_choice("scale", scale, (True, False))
-    check_choice("symmetric", symmetric, (True, False))
     (target, index), (moving, labels) = _configuration(a, "a"), _configuration(b, "b")
     if index is not None and labels is not None and not index.equals(labels):
         moving = moving[_matches(index, labels)]
@@ -168,8 +174,8 @@ class Procrustes:
         distances = np.linalg.norm(self._target - self._aligned, axis=1)
         return pd.Series(distances, index=self._index.copy(), name="residual")
 
-    @lists_its_options
-    def transform(self, points: Any) -> pd.DataFrame:
+    @checks_its_options
+    def transform(self, points: MatrixLike) -> pd.DataFrame:
         """Move other points of `b`'s map, such as its columns, in the same way.
 
         Examples

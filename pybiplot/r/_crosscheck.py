@@ -1,7 +1,5 @@
 """A fit beside its counterpart in R."""
 
-from typing import Any
-
 import pandas as pd
 
 from pybiplot._errors import DataError
@@ -10,6 +8,7 @@ from pybiplot._methods.table import METHODS
 from pybiplot._ordination import Ordination
 from pybiplot._r.compare import Counterpart, comparison_frame
 from pybiplot._r.session import package_versions, r_error
+from pybiplot._types import CountsLike, MatrixLike
 
 
 def counterpart(fit: Ordination) -> Counterpart:
@@ -18,12 +17,12 @@ def counterpart(fit: Ordination) -> Counterpart:
         raise DataError(f"fit must be a pybiplot fit; got {type(fit).__name__}.")
     if is_dask(fit.rows):
         raise DataError("R works in memory. Fit a sample of the Dask frame, and pass that fit.")
-    if (module := METHODS[fit._model.method].counterpart) is None:
-        raise DataError(f"R has no counterpart of a {fit._model.method} fit.")
-    return (hasattr(module, "delegate") and module.delegate(fit)) or module
+    if (module := METHODS[fit._call.method].counterpart) is None:
+        raise DataError(f"R has no counterpart of a {fit._call.method} fit.")
+    return module
 
 
-def crosscheck(fit: Ordination, data: Any) -> pd.DataFrame:
+def crosscheck(fit: Ordination, data: CountsLike | MatrixLike) -> pd.DataFrame:
     """Refit `data` in R with the fit's options, and compare the two results.
 
     Parameters

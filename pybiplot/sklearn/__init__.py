@@ -1,19 +1,26 @@
 """scikit-learn transformers for biplots, PCA, CA, MCA and CVA. They need the "sklearn" extra."""
 
-from typing import TYPE_CHECKING, Any, Self
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats
+from pybiplot._engine.stress import MapMethod
 from pybiplot._errors import DataError, Notes, counted, listed, silenced, warn
-from pybiplot._frames.counts.wide import read_counts
+from pybiplot._frames.counts.wide import MissingCounts, read_counts
+from pybiplot._frames.prepare import Missing
 from pybiplot._methods.biplot.call import biplot
 from pybiplot._methods.ca.call import ca
 from pybiplot._methods.groups.cva import cva
 from pybiplot._methods.linear.pca import pca
 from pybiplot._methods.mca.call import mca
+from pybiplot._methods.mca.solver import MCAVariant
+from pybiplot._metrics.rows.by_name import Distance
+from pybiplot._metrics.terms import Metrics, Scales, Weights
 from pybiplot._options import lists_its_options
+from pybiplot._types import CountsLike, MatrixLike, Names, PerRow, Unseen
 from pybiplot.sklearn import _base
 
 # After _base, which says what to install if scikit-learn is absent.
@@ -59,15 +66,15 @@ class Biplot(_base.WeightedTransformer):
         self,
         *,
         n_components: int | None = 2,
-        metrics: Any = None,
-        scale: Any = "range",
-        weights: Any = None,
-        supplementary: Any = None,
-        missing: str = "center",
-        joint: bool | str = False,
-        distance: Any = None,
-        method: str = "pco",
-        unseen: str = "center",
+        metrics: Metrics = None,
+        scale: Scales = "range",
+        weights: Weights = None,
+        supplementary: Names = None,
+        missing: Missing = "center",
+        joint: bool | Literal["weighted", "unweighted"] = False,
+        distance: Distance | None = None,
+        method: MapMethod = "pco",
+        unseen: Unseen = "center",
     ) -> None:
         self.n_components = n_components
         self.metrics = metrics
@@ -117,10 +124,10 @@ class PCA(_base.WeightedTransformer):
         self,
         *,
         n_components: int | None = 2,
-        scale: Any = "std",
-        weights: Any = None,
-        supplementary: Any = None,
-        missing: str = "center",
+        scale: Scales = "std",
+        weights: Weights = None,
+        supplementary: Names = None,
+        missing: Missing = "center",
     ) -> None:
         self.n_components = n_components
         self.scale = scale
@@ -166,11 +173,11 @@ class CA(_base.Transformer):
         self,
         *,
         n_components: int | None = 2,
-        variant: str = "relative",
+        variant: Literal["relative", "raw", "nonsymmetric"] = "relative",
         gamma: float | None = None,
-        supplementary: Any = None,
-        subset: Any = None,
-        missing: str = "raise",
+        supplementary: Names = None,
+        subset: Names = None,
+        missing: MissingCounts = "raise",
     ) -> None:
         self.n_components = n_components
         self.variant = variant
@@ -192,7 +199,7 @@ class CA(_base.Transformer):
             "ensure_min_features": 2 if of_profiles else 1,
         }
 
-    def fit(self, X: Any, y: Any = None) -> Self:
+    def fit(self, X: CountsLike | MatrixLike, y: object = None) -> Self:
         """Fit the map to a DataFrame, array or sparse matrix of counts. `y` is ignored."""
         return self._fit(ca, self._checked(X, fitting=True))
 
@@ -201,17 +208,17 @@ class CA(_base.Transformer):
         if model.table.missing == "zero":
             read_counts(data, "zero", Notes())  # for its warning about missing cells
         with silenced():  # it would say that the empty rows are left out
-            part, kept = model.transform(data, unseen)
+            _, placed, kept = model.row_map.place(data, unseen)
         if kept.all():
-            return part.coordinates
+            return placed
         empty = data.index[~kept] if isinstance(data, pd.DataFrame) else np.flatnonzero(~kept)
         warn(
             f"Put {counted(len(empty), 'row')} with no counts in the fitted columns at the "
             f"origin: {listed(empty)}."
         )
-        places = np.zeros((len(kept), self.n_components_))
-        places[kept] = part.coordinates
-        return places
+        points = np.zeros((len(kept), self.n_components_))
+        points[kept] = placed
+        return points
 
     def _read(self, points: Any) -> pd.DataFrame:
         # Left to itself, the fit would give a point the total of a fitted row with the same label.
@@ -253,11 +260,11 @@ class MCA(_base.WeightedTransformer):
         self,
         *,
         n_components: int | None = 2,
-        variant: str = "indicator",
-        supplementary: Any = None,
-        subset: Any = None,
-        missing: str = "level",
-        unseen: str = "center",
+        variant: MCAVariant = "indicator",
+        supplementary: Names = None,
+        subset: Names | Mapping[Any, Names] = None,
+        missing: Missing = "level",
+        unseen: Unseen = "center",
     ) -> None:
         self.n_components = n_components
         self.variant = variant
@@ -299,7 +306,11 @@ class CVA(_base.Transformer):
 
     @lists_its_options
     def __init__(
-        self, *, n_components: int | None = 2, weighted: bool = True, missing: str = "drop"
+        self,
+        *,
+        n_components: int | None = 2,
+        weighted: bool = True,
+        missing: Literal["drop", "center", "raise"] = "drop",
     ) -> None:
         self.n_components = n_components
         self.weighted = weighted
@@ -310,7 +321,7 @@ class CVA(_base.Transformer):
         tags.target_tags.required = True
         return tags
 
-    def fit(self, X: Any, y: Any) -> Self:
+    def fit(self, X: MatrixLike, y: PerRow) -> Self:
         """Fit the map to the numbers `X`. `y` holds each row's group, matched by position."""
         data = self._checked(X, fitting=True)
         if y is None:

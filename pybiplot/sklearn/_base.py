@@ -1,8 +1,8 @@
 """What the scikit-learn transformers share: its conventions for input, output and state."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, Self
+from typing import Any, Self, cast, get_args
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,8 @@ from pybiplot._frames.intake import as_frame
 from pybiplot._options import check_choice
 from pybiplot._ordination import Ordination
 from pybiplot._results.frames import dim_names
+from pybiplot._results.rows import TableRows
+from pybiplot._types import CountsLike, MatrixLike, Unseen
 
 try:
     from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, TransformerMixin
@@ -99,11 +101,12 @@ class Transformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimat
         return self
 
     def _place(self, data: Any, unseen: str) -> Floats:
-        model: Any = self.ordination_._model
+        check_choice("unseen", unseen, get_args(Unseen))
+        rows = cast(TableRows, self.ordination_._model.row_map)
         # The steps after this one need every row, to keep in line with y.
-        return model.place_rows(model.table.encode(data, unseen, keep_all=True))
+        return rows.project(rows.table.encode(data, unseen, keep_all=True))
 
-    def transform(self, X: Any) -> Floats:
+    def transform(self, X: CountsLike | MatrixLike) -> Floats:
         """Place rows on the fitted map.
 
         Parameters
@@ -118,7 +121,9 @@ class Transformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimat
         check_is_fitted(self)
         return self._place(self._checked(X, fitting=False), getattr(self, "unseen", "raise"))
 
-    def fit_transform(self, X: Any, y: Any = None, **fit_params: Any) -> Floats:
+    def fit_transform(
+        self, X: CountsLike | MatrixLike, y: object = None, **fit_params: object
+    ) -> Floats:
         """Fit the map, and return the coordinates of every row of `X`.
 
         The arguments are those of `fit`.
@@ -129,7 +134,7 @@ class Transformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimat
         with silenced():  # the fit has named the rows that it left out
             return self._place(self._checked(X, fitting=False), "center")
 
-    def inverse_transform(self, X: Any) -> pd.DataFrame | Array:
+    def inverse_transform(self, X: MatrixLike) -> pd.DataFrame | Array:
         """Read the input's columns off the map.
 
         Parameters
@@ -153,7 +158,7 @@ class Transformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimat
     def _read(self, points: Any) -> pd.DataFrame:
         return self.ordination_.inverse_transform(points)
 
-    def get_feature_names_out(self, input_features: Any = None) -> Array:
+    def get_feature_names_out(self, input_features: Sequence[str] | None = None) -> Array:
         """The names of the output's columns: ``dim1, dim2, …``, as in ``ordination_.rows``.
 
         Parameters
@@ -170,7 +175,13 @@ class WeightedTransformer(Transformer):
 
     _method: Callable[..., Ordination]
 
-    def fit(self, X: Any, y: Any = None, *, sample_weight: Any = None) -> Self:
+    def fit(
+        self,
+        X: MatrixLike,
+        y: object = None,
+        *,
+        sample_weight: pd.Series | np.ndarray | Sequence[float] | None = None,
+    ) -> Self:
         """Fit the map.
 
         Parameters

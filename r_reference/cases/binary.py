@@ -1,6 +1,7 @@
 """Binary maps against ade4's dist.binary with cmdscale."""
 
 import warnings
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ from pybiplot._metrics.rows.coefficients import COEFFICIENTS
 from r_reference.case import Case, crosscheck_case
 
 
-def case(name: str, data: pd.DataFrame, coefficient: str) -> Case:
+def case(name: str, data: pd.DataFrame, coefficient: Any) -> Case:
     def make_fit() -> pb.Ordination:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", ".*(not Euclidean|divide by 0)", pb.DataWarning)

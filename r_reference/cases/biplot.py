@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,7 @@ import pandas as pd
 import pybiplot as pb
 from pybiplot._r.compare import Answer, Comparison, alignment
 from pybiplot._r.session import call
+from pybiplot._results.model import PartName
 from r_reference.case import Case, crosscheck_case, quietly, random_mixed, with_gaps
 
 SCRIPT = Path(__file__).with_suffix(".R")
@@ -59,7 +60,7 @@ def famd(name: str, data: pd.DataFrame, weights: np.ndarray) -> Case:
             ("variable_contributions", "variables", "contribution"),
             ("level_contributions", "levels", "contribution"),
         ]:
-            ours = fit.tidy(part)[measure].to_numpy().reshape(-1, 3)
+            ours = fit.tidy(cast(PartName, part))[measure].to_numpy().reshape(-1, 3)
             yield Comparison(key.replace("_", " "), "FactoMineR::FAMD", ours, answer[key])
 
     def ask() -> Answer:
@@ -68,7 +69,7 @@ def famd(name: str, data: pd.DataFrame, weights: np.ndarray) -> Case:
     return Case(f"biplot-famd-{name}", ("FactoMineR",), ask, compare)
 
 
-def pseudo_samples(name: str, data: pd.DataFrame, metrics: dict[str, str]) -> Case:
+def pseudo_samples(name: str, data: pd.DataFrame, metrics: dict[str, Any]) -> Case:
     # Values between the observed ones, and beyond them.
     numbers = data.select_dtypes("number")
     values = {c: np.linspace(0.5, 1.2, 6) * numbers[c].max() for c in numbers}

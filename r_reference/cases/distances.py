@@ -4,14 +4,14 @@ sammon."""
 import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
 from scipy.spatial.distance import squareform
 
 import pybiplot as pb
-from pybiplot._engine.stress import CRITERIA
+from pybiplot._engine.stress import Criterion
 from pybiplot._metrics.rows.by_name import NUMERIC
 from pybiplot._metrics.rows.coefficients import COEFFICIENTS
 from pybiplot._r.compare import Answer, Comparison, alignment
@@ -120,8 +120,8 @@ CASES = [
     pcoa("weighted-cailliez", _BRAY, correction="cailliez", row_weights=_WEIGHTS),
     pcoa("lanczos", _LARGE, n_components=1),
     pcoa("lanczos-lingoes", _LARGE, n_components=1, correction="lingoes"),
-    *(mds("dune", _BRAY, method) for method in CRITERIA),
-    *(mds("eurodist", _ROADS, method) for method in CRITERIA),
+    *(mds("dune", _BRAY, method) for method in get_args(Criterion)),
+    *(mds("eurodist", _ROADS, method) for method in get_args(Criterion)),
     mds("ties", pb.distances(_counts(6, 40, 15) > 2, metric="hamming"), "nonmetric"),
     biplot("bray", ("vegan",), _DUNE, distance="bray_curtis", row_weights=_WEIGHTS),
     biplot("jaccard", ("ade4", "vegan"), _DUNE > 0, distance="jaccard"),

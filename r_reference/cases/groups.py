@@ -33,7 +33,7 @@ def analysis(name: str, data: pd.DataFrame, groups: Any, **options: Any) -> Case
     return crosscheck_case(f"aod-{name}", packages, partial(aod, data, groups, **options), data)
 
 
-iris, env, dune = map(pb.datasets.load, ("iris", "dune_env", "dune"))
+iris, env, dune = pb.datasets.load("iris"), pb.datasets.load("dune_env"), pb.datasets.load("dune")
 mixed = random_mixed(11, 45)
 numbers = mixed[["length", "mass", "count", "grazed", "grade"]]
 unrelated = np.random.RandomState(3).permutation(np.arange(45) % 10)

@@ -9,7 +9,7 @@ import pandas as pd
 
 import pybiplot as pb
 from pybiplot._r.compare import TOLERANCE, Answer, Comparison, alignment
-from pybiplot._r.data import as_numbers, fitted_rows
+from pybiplot._r.data import as_numbers, fitted_rows, table_of
 from pybiplot._r.session import call
 from r_reference.case import Case, crosscheck_case, quietly, with_gaps
 
@@ -35,8 +35,8 @@ def factominer(name: str, data: pd.DataFrame, **options: Any) -> Case:
     """The data's columns come in FactoMineR's order: active, categories, numbers."""
 
     def ask() -> Answer:
-        table = pb.mca(data, **options)._model.table
-        frame, weights = fitted_rows(table, data)
+        fit = pb.mca(data, **options)
+        table, (frame, weights) = table_of(fit), fitted_rows(fit, data)
         categories, numbers = (
             as_numbers(frame, [c for c in table.supplementary if c.is_quantity == kind])
             for kind in (False, True)
@@ -72,7 +72,7 @@ def factominer(name: str, data: pd.DataFrame, **options: Any) -> Case:
     return Case(f"mca-factominer-{name}", ("FactoMineR",), ask, compare)
 
 
-def supplementary(variant: str, r_name: str, data: pd.DataFrame) -> Case:
+def supplementary(variant: Any, r_name: str, data: pd.DataFrame) -> Case:
     def compare(answer: Answer) -> Iterator[Comparison]:
         fit = pb.mca(data, variant=variant, supplementary=data.columns[-1:])
         tolerance = 1e-6 if variant == "joint" else TOLERANCE

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 import pybiplot as pb
+from pybiplot._metrics.terms import ScaleRule
 from pybiplot._r.compare import Answer, Comparison, alignment
 from pybiplot._r.session import call
 from r_reference.case import Case, crosscheck_case, random_mixed
@@ -31,7 +32,7 @@ def prcomp(name: str, data: pd.DataFrame, **options: Any) -> Case:
     return crosscheck_case(f"pca-prcomp-{name}", (), partial(_quiet_fit, data, options), data)
 
 
-def rda(name: str, data: pd.DataFrame, scale: str | None) -> Case:
+def rda(name: str, data: pd.DataFrame, scale: ScaleRule) -> Case:
     def compare(answer: Answer) -> Iterator[Comparison]:
         fit, reference = pb.pca(data, scale=scale), "vegan::rda"
         turn = alignment(fit.rows, answer["rows"], answer["eigenvalues"])

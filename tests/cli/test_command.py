@@ -218,3 +218,9 @@ def test_python_m_under_an_ascii_locale(tmp_path):
     done = subprocess.run(line, env=os.environ | locale, capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (0, "")
     assert "é" in (tmp_path / "out/variables.csv").read_text(encoding="utf-8")
+
+
+def test_a_users_own_text_is_not_taken_for_advice(run):
+    errors = run("in.csv --method pca", "a,b,skip_lines header=True\n1,2,u\n5,4,v\n3,9,u\n")[2]
+    assert "'skip_lines header=True'" in errors
+    assert "or use --method biplot" in errors

@@ -1,4 +1,4 @@
-"""Every method and main variant, with data that suit it. A new method adds a line to CASES."""
+"""Every method in the table, and its main variants, with data that suit it."""
 
 from dataclasses import dataclass, field
 
@@ -8,6 +8,7 @@ import pytest
 from scipy.spatial.distance import pdist, squareform
 
 import pybiplot as pb
+from pybiplot._methods.table import METHODS
 
 INDEX = pd.Index([f"r{number}" for number in range(24)], name="site")
 GROUPS = pd.Series(np.repeat(["north", "south", "west"], [7, 8, 9]), INDEX, name="region")
@@ -62,7 +63,7 @@ class Case:
 
     @property
     def grouped(self):
-        return self.method in ("cva", "aod")
+        return "groups" in METHODS[self.method].options
 
     @property
     def square(self):
@@ -88,37 +89,27 @@ class Case:
 
 
 FEW = {"permutations": 99}
+QUICK = {"aod": FEW, "mds": {"n_starts": 2}}
 CASES = [
-    Case("biplot", "mixed"),
+    *(Case(name, method.takes, QUICK.get(name, {})) for name, method in METHODS.items()),
     Case("biplot", "mixed", {"metrics": "gower"}),
     Case("biplot", "mixed", {"metrics": "famd"}),
     Case("biplot", "mixed", {"joint": True}),
     Case("biplot", "counts", {"distance": "hellinger"}),
     Case("biplot", "mixed", {"method": "nonmetric"}),
     Case("biplot", "counts", {"distance": "braycurtis", "method": "metric"}),
-    Case("pca", "numbers"),
     Case("pca", "numbers", {"scale": None}),
-    Case("pcoa", "distances"),
     Case("pcoa", "distances", {"correction": "sqrt"}),
-    *(
-        Case("mds", "distances", {"method": m, "n_starts": 2})
-        for m in ("nonmetric", "metric", "sammon")
-    ),
-    Case("ca", "counts"),
+    *(Case("mds", "distances", {"method": m, "n_starts": 2}) for m in ("metric", "sammon")),
     *(Case("ca", "counts", {"variant": v}) for v in ("raw", "nonsymmetric")),
     Case("ca", "counts", {"gamma": 0.5}),
-    Case("mca", "categories"),
     *(Case("mca", "categories", {"variant": v}) for v in ("burt", "adjusted", "benzecri", "joint")),
-    Case("cva", "numbers"),
     Case("cva", "numbers", {"weighted": False}),
-    Case("aod", "mixed", FEW),
     Case("aod", "mixed", {"weighted": True, "metrics": "gower", **FEW}),
     Case("aod", "counts", {"distance": "hellinger", **FEW}),
     Case("aod", "distances", {"distance": "precomputed", **FEW}),
-    Case("binary", "presences"),
     *(Case("binary", "presences", {"coefficient": c}) for c in ("jaccard", "russell_rao")),
     Case("binary", "presences", {"method": "metric"}),
-    Case("factor_analysis", "numbers"),
     Case("factor_analysis", "numbers", {"scores": "thomson", "rotation": "varimax"}),
 ]
 

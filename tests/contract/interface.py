@@ -2,7 +2,6 @@
 
 import inspect
 import pkgutil
-from dataclasses import fields
 from pathlib import Path
 
 import pandas as pd
@@ -14,6 +13,7 @@ from tests.contract import members
 from tests.contract.cases import CASES, GROUPS, TABLES
 
 RECORD = Path(__file__).with_name("interface.txt")
+RESULTS = (Exception, pb.Ordination, pb.Procrustes, pb.AcceptanceRegion)
 
 
 def call(name, function):
@@ -45,10 +45,11 @@ def modules():
     for module in (pb, pb.datasets, pb.r, pybiplot.sklearn):
         for member in module.__all__:
             name, value = f"{module.__name__}.{member}", getattr(module, member)
-            if inspect.isclass(value) and (issubclass(value, Exception) or value is pb.Ordination):
-                yield name
-            else:
-                yield from call(name, value) if callable(value) else [name]
+            if inspect.isclass(value) and issubclass(value, RESULTS):
+                yield name  # their members are listed by what returns them
+                yield from attributes(name, value) if value is pb.Ordination else ()
+                continue
+            yield from call(name, value) if callable(value) else [name]
             if inspect.isclass(value):
                 yield from attributes(name, value)
     for found in pkgutil.iter_modules(pb.__path__):
@@ -73,11 +74,9 @@ def fits():
         values = members.everything(fit)
         for member in ("inverse_transform()", "means"):
             values.pop(member, None)
-        options = fields(fit._map_builder.Options)
         found[case] = {
             *attributes("", type(fit)),
             *frame_columns("", values),
-            *(f".plot(*, {option.name}={option.default!r})" for option in options),
         } - every
     common = set.intersection(*found.values())
     yield from (f"fit{line}" for line in common)

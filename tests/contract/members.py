@@ -37,7 +37,7 @@ def quietly():
 
 def properties(fit):
     members = inspect.getmembers(type(fit), lambda member: isinstance(member, property))
-    return [name for name, _ in members if not name.startswith("_")]
+    return [name for name, _ in members if not name.startswith("_") and name != "code"]
 
 
 def getters(fit):

@@ -13,8 +13,9 @@ from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal, assert_index_equal
 
 import pybiplot as pb
+from pybiplot._methods.table import METHODS
 from tests.contract import members
-from tests.contract.cases import CASES, GROUPS, INDEX, assert_same_rows, each, each_reader
+from tests.contract.cases import GROUPS, INDEX, assert_same_rows, each, each_reader
 
 DIMS = ["dim1", "dim2"]
 MEASURES = ["dim", "coordinate", "cos2", "contribution", "supplementary"]
@@ -63,10 +64,11 @@ def takes(case, option):
     return option in inspect.signature(getattr(pb, case.method)).parameters
 
 
-def test_every_method_has_a_case():
+def test_every_method_is_in_the_table():
     functions = [name for name in pb.__all__ if inspect.isfunction(getattr(pb, name))]
     others = {"ca_transition", "distances", "procrustes", "read_table"}
-    assert {case.method for case in CASES} == set(functions) - others
+    assert set(METHODS) == set(functions) - others
+    assert all(method.function is getattr(pb, name) for name, method in METHODS.items())
 
 
 @each()
@@ -270,7 +272,7 @@ def test_unknown_options_and_values_list_the_valid_ones(case):
         options = list(inspect.signature(method).parameters)[1:]
         if options and not name.startswith("_"):
             with pytest.raises(TypeError, match=r"no option 'colour'\. Its options are"):
-                getattr(fit, name)(*["unused"] * (name == "report"), colour=1)
+                getattr(fit, name)(*[case.data] * (name in ("report", "refit")), colour=1)
 
 
 @each_reader()

@@ -116,7 +116,7 @@ def test_every_frame_is_the_same_whatever_the_sample(monkeypatch, name, sampled)
         for table in fit._model.tables():
             assert_equal(lazy._model.tables()[table], fit._model.tables()[table])
         assert lazy.summary().splitlines()[0] == fit.summary().splitlines()[0]
-        assert len(lazy._model.notes) == len(fit._model.notes)
+        assert len(lazy._notes) == len(fit._notes)
 
 
 @pytest.mark.parametrize("n_components", [1, 2])

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import sparse
 
 from pybiplot._arrays import Integers
-from pybiplot._errors import DataError, Notes, counted, listed, quoted
+from pybiplot._errors import DataError, Notes, counted, listed, mention, quoted
 from pybiplot._frames.columns.kinds import plain
 from pybiplot._frames.counts.wide import Counts, amounts, check_cells
 from pybiplot._frames.intake import as_frame
@@ -42,8 +42,8 @@ def long_form(rows: Any, columns: Any, values: Any) -> LongForm | None:
         return None
     if rows is None or columns is None:
         raise DataError(
-            "Long data need both rows= and columns=: the columns that hold the table's row labels "
-            "and its column labels."
+            f"Long data need both {mention(rows=...)} and {mention(columns=...)}: the columns that "
+            "hold the table's row labels and its column labels."
         )
     return LongForm(rows, columns, values)
 
@@ -76,7 +76,9 @@ def read_long(data: Any, form: LongForm, missing: str, notes: Notes) -> Counts:
             f"{quoted(form.columns)}: {listed(lost)}"
         )
         if missing == "raise":
-            raise DataError(f'Found {which}. Fill them in, or leave them out with missing="zero".')
+            raise DataError(
+                f"Found {which}. Fill them in, or leave them out with {mention(missing='zero')}."
+            )
         notes.warn(f"Left out {which}.")
     rows, columns, cells = rows[labelled], columns[labelled], cells[labelled]
     check_cells(cells, lambda found: (rows[found], columns[found]), index, names, missing, notes)

@@ -11,7 +11,7 @@ import pandas as pd
 from scipy import sparse
 
 from pybiplot._arrays import Floats, Mask
-from pybiplot._errors import DataError, Notes, counted, listed, quoted
+from pybiplot._errors import DataError, Notes, counted, listed, mention_method, quoted
 from pybiplot._frames.column_checks import without_identifiers
 from pybiplot._frames.columns.magnitudes import RAISED, SCALED, check_magnitude
 from pybiplot._frames.counts.long import LongForm, read_long
@@ -152,7 +152,7 @@ def prepare_counts(
     if hollow and looks_like_distances(pd.DataFrame(values, copy=False)):
         notes.warn(
             "The table looks like a square matrix of distances, but is analysed as counts. "
-            "To map distances, use pybiplot.pcoa."
+            f"To map distances, use {mention_method('pcoa')}."
         )
     return table
 

@@ -2,19 +2,28 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
 from pybiplot._arrays import Floats, Integers, Mask
-from pybiplot._errors import DataError, Notes, counted, joined, listed, quoted
+from pybiplot._errors import (
+    DataError,
+    Notes,
+    counted,
+    joined,
+    listed,
+    mention,
+    mention_method,
+    quoted,
+)
 from pybiplot._frames.columns.kinds import kind_of, plain
 from pybiplot._frames.columns.numbers import not_numbers, parse_numbers
 from pybiplot._frames.intake import as_frame
 
-MISSING_RULES = ("raise", "zero")
+MissingCounts = Literal["raise", "zero"]
 Matrix = Any  # float64: a NumPy array, or a SciPy sparse array
 
 
@@ -76,8 +85,9 @@ def amounts(series: pd.Series) -> Floats:
             raise DataError(
                 f"Column {quoted(series.name)} must hold counts, but holds "
                 f"{listed(dict.fromkeys(map(str, series[wrong])), 4)}. If these label the rows, "
-                "use set_index; for long data, pass rows=, columns= and values=; for several "
-                "categorical columns, use pybiplot.mca."
+                f"use {mention('index', 'set_index')}; for long data, pass {mention(rows=...)}, "
+                f"{mention(columns=...)} and values=; for several categorical columns, use "
+                f"{mention_method('mca')}."
             )
         series = parse_numbers(series)
     return series.to_numpy(dtype=float, na_value=np.nan)
@@ -142,8 +152,9 @@ def check_cells(
         raise DataError(f"The table is infinite at {named(wrong)}. Give finite counts.")
     if (wrong := cells < 0).any():
         raise DataError(
-            f"The table is negative at {named(wrong)}. Correspondence analysis needs amounts of "
-            "at least 0; for other measurements, use pybiplot.pca or pybiplot.biplot."
+            f"The table is negative at {named(wrong)}. Correspondence analysis needs amounts of at "
+            f"least 0; for other measurements, use {mention_method('pca')} or "
+            f"{mention_method('biplot')}."
         )
     gaps = np.isnan(cells)
     _settle_missing(int(gaps.sum()), named(gaps), missing, notes)
@@ -154,6 +165,7 @@ def _settle_missing(count: int, where: str, missing: str, notes: Notes) -> None:
     if missing == "raise":
         raise DataError(
             f"The table has {counted(count, 'missing cell')}: {where}. If a blank means that "
-            'nothing was counted, pass missing="zero"; otherwise drop its row or column.'
+            f"nothing was counted, pass {mention(missing='zero')}; otherwise drop its row or "
+            "column."
         )
     notes.warn(f"Took {counted(count, 'missing cell')} as 0: {where}.")

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats
-from pybiplot._errors import DataError
+from pybiplot._errors import DataError, mention
 from pybiplot._frames.counts.long import RECORDS, LongForm, check_form
 from pybiplot._frames.counts.wide import amounts
 from pybiplot._frames.dask.first_pass import stacked_frames
@@ -21,8 +21,9 @@ def cell_totals(data: Any, form: LongForm | None) -> Any:
     """
     if form is None:
         raise DataError(
-            "ca takes a Dask frame only as long data: pass rows=, columns= and, unless each "
-            "record counts once, values=. Load a wide table with compute()."
+            f"ca takes a Dask frame only as long data: pass {mention(rows=...)}, "
+            f"{mention(columns=...)} and, unless each record counts once, {mention(values=...)}. "
+            "Load a wide table with compute()."
         )
     check_form(form, data.columns)
     keys, values = [form.rows, form.columns], RECORDS if form.values is None else form.values

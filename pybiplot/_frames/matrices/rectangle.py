@@ -13,11 +13,6 @@ from pybiplot._frames.intake import as_frame
 from pybiplot._frames.matrices.cells import SLACK, as_floats, header_positions, refuse_cell
 
 
-def has_columns(frame: pd.DataFrame, headers: pd.Index) -> bool:
-    """Whether a frame has one column for each fitted row, by label."""
-    return header_positions(frame.columns, headers) is not None
-
-
 def read_rectangle(given: Any, headers: pd.Index, similarity: bool) -> tuple[Floats, pd.Index]:
     """A copy of new rows' distances to the fitted rows, matched by label if they have labels."""
     if isinstance(given, pd.Series):

@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Array, Floats, Mask, blocks
-from pybiplot._errors import DataError, counted, quoted
+from pybiplot._errors import DataError, counted, mention, mention_method, quoted
 from pybiplot._frames.columns.magnitudes import RAISED, check_magnitude
 from pybiplot._frames.intake import as_frame
 from pybiplot._frames.matrices.cells import SLACK, as_floats, header_positions, refuse_cell
+from pybiplot._frames.source import RowSource
 from pybiplot._memory import check_square
 
 _TILE = 160  # a tile and its mirror image fit the cache
@@ -26,7 +27,12 @@ class Square:
     values: Floats
     index: pd.Index
     headers: pd.Index  # the rows' labels as the columns spell them
-    diagonal: Floats | None = None  # the diagonal, if the input was similarities
+    diagonal: Floats | None = None  # of the input, if that was similarities
+
+    @property
+    def source(self) -> RowSource:
+        """Return the rows, which have labels and no columns."""
+        return RowSource(pd.DataFrame(index=self.index))
 
 
 def read_square(
@@ -139,7 +145,8 @@ class _Checker:
             np.maximum(out, 0.0, out=out)
 
     def _check_distances(self, low: float, allowed: float) -> None:
-        hint = "If the matrix holds similarities, use pybiplot.pcoa with similarity=True."
+        way_out = f"{mention_method('pcoa')} with {mention(similarity=True)}"
+        hint = f"If the matrix holds similarities, use {way_out}."
         if low < -allowed:
             self._refuse(lambda v: v < -allowed, "is negative: {}", hint)
         # Formulas that subtract squares leave the root of their rounding error on the diagonal.
@@ -177,7 +184,7 @@ def _to_distances(values: Floats, index: pd.Index, slack: float) -> Floats:
         values[block] = diagonal[block, None] + diagonal - 2 * values[block]
     fault = (
         "exceeds the mean of their similarities with themselves, which gives a squared distance "
-        "of {}. If the matrix holds distances, leave out similarity=True."
+        f"of {{}}. If the matrix holds distances, leave out {mention(similarity=True)}."
     )
     allowed = slack * np.abs(diagonal).max()
     refuse_cell(values, index, index, lambda v: v < -allowed, "similarity", fault)

@@ -1,43 +1,43 @@
 """Banfield and Gower's map of binary data."""
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal, Unpack
 
 import numpy as np
 import pandas as pd
 
 from pybiplot._engine.mds import check_mds_size
 from pybiplot._engine.pco import check_pco_size
-from pybiplot._engine.stress import CRITERIA
-from pybiplot._errors import DataError, Notes, listed
+from pybiplot._engine.stress import MapMethod
+from pybiplot._errors import DataError, Notes, listed, mention
+from pybiplot._files.atomic import PathLike
 from pybiplot._frames.intake import as_frame
 from pybiplot._mds_fit import MDSFit
 from pybiplot._methods.binary import pairs as pairing
 from pybiplot._methods.binary.model import BinaryModel
-from pybiplot._methods.binary.plot import BinaryMapBuilder
+from pybiplot._methods.binary.plot import BinaryMapBuilder, BinaryPlotOptions
 from pybiplot._methods.binary.presence_table import PresenceTable
-from pybiplot._methods.binary.solver import CoefficientMap, MatchingMap, ScaledMap
-from pybiplot._metrics.rows.coefficients import COEFFICIENTS
-from pybiplot._options import (
-    check_choice,
-    check_components,
-    check_count,
-    check_number,
-    lists_its_options,
-)
-from pybiplot._ordination import Ordination
+from pybiplot._methods.binary.solver import BinaryRows
+from pybiplot._metrics.rows.coefficients import Coefficient
+from pybiplot._options import check_components, check_count, check_number, checks_its_options
+from pybiplot._ordination import Ordination, adds_plot_options
+from pybiplot._results.call import Call
+from pybiplot._types import Names, PerRow, TableLike
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from plotly.graph_objects import Figure
 
 
-@lists_its_options
+@checks_its_options
 def binary(
-    data: Any,
+    data: TableLike,
     *,
     n_components: int | None = 2,
-    coefficient: str = "matching",
-    missing: str = "raise",
-    method: str = "pco",
+    coefficient: Coefficient = "matching",
+    missing: Literal["raise", "drop"] = "raise",
+    method: MapMethod = "pco",
 ) -> "BinaryFit":
     """Map rows of presences and absences, with each row's count of presences.
 
@@ -62,7 +62,7 @@ def binary(
 
     Returns
     -------
-    Ordination
+    BinaryFit
         With `presences`, `poles`, `criterion`, `tables`, `empty_cells`, `distortions` and
         `screen_clusters` besides. A column lies at the mean of the rows that have it.
 
@@ -78,22 +78,17 @@ def binary(
     >>> fit.presences.head(3).tolist()
     [5, 10, 10]
     """
+    call, notes = Call.of(binary, locals()), Notes()
     n_components = check_components(n_components)
-    check_choice("coefficient", coefficient, COEFFICIENTS)
-    check_choice("missing", missing, ("raise", "drop"))
-    check_choice("method", method, ("pco", *CRITERIA))
-    frame, notes = as_frame(data), Notes()
+    frame = as_frame(data)
     if method != "pco":
-        check_mds_size(len(frame), f'binary with method="{method}"')
+        check_mds_size(len(frame), f"binary with {mention(method=method)}")
     elif coefficient != "matching":
         check_pco_size(len(frame), n_components, 'binary with any coefficient but "matching"')
-    table = PresenceTable(frame, coefficient, missing, notes)
-    if method != "pco":
-        return BinaryMDSFit(
-            BinaryModel(table, ScaledMap(table, n_components, notes, method), notes)
-        )
-    solve = MatchingMap if coefficient == "matching" else CoefficientMap
-    return BinaryFit(BinaryModel(table, solve(table, n_components, notes), notes))
+    rows = BinaryRows(
+        PresenceTable(frame, coefficient, missing, notes), method, n_components, notes
+    )
+    return (BinaryFit if method == "pco" else BinaryMDSFit)(BinaryModel(rows), call, notes)
 
 
 class BinaryFit(Ordination):
@@ -126,8 +121,8 @@ class BinaryFit(Ordination):
         """
         return self._model.criterion
 
-    @lists_its_options
-    def tables(self, pairs: Any = None) -> pd.DataFrame:
+    @checks_its_options
+    def tables(self, pairs: Iterable[Names] | pd.DataFrame | None = None) -> pd.DataFrame:
         """The 2 × 2 tables of pairs of rows, exact and as recovered from the map.
 
         Parameters
@@ -152,8 +147,10 @@ class BinaryFit(Ordination):
         """
         return pairing.tables(self._model, pairing.read_pairs(pairs, self._model.index))
 
-    @lists_its_options
-    def empty_cells(self, pairs: Any = None, *, cells: str = "abcd") -> pd.DataFrame:
+    @checks_its_options
+    def empty_cells(
+        self, pairs: Iterable[Names] | pd.DataFrame | None = None, *, cells: str = "abcd"
+    ) -> pd.DataFrame:
         """The rows of `tables` with an empty cell, and ``empty_cells``, the letters of those.
 
         Parameters
@@ -176,7 +173,7 @@ class BinaryFit(Ordination):
         chosen = pairing.read_pairs(pairs, self._model.index)
         return pairing.empty_cells(self._model, chosen, cells)
 
-    @lists_its_options
+    @checks_its_options
     def distortions(
         self, *, n_neighbors: int = pairing.NEIGHBOURS, min_excess: float = pairing.EXCESS
     ) -> pd.DataFrame:
@@ -213,8 +210,8 @@ class BinaryFit(Ordination):
         )
         return pairing.distortions(self._model, self._model.coordinates, count, least)[1]
 
-    @lists_its_options
-    def screen_clusters(self, groups: Any = None, *, gap: int | None = None) -> pd.DataFrame:
+    @checks_its_options
+    def screen_clusters(self, groups: PerRow = None, *, gap: int | None = None) -> pd.DataFrame:
         """Screen for compact clusters by the counts of presences alone.
 
         The rows of a compact cluster have nearly equal counts. So if the counts make one wide
@@ -255,7 +252,8 @@ class BinaryFit(Ordination):
                 raise DataError(f"groups is missing in rows {rows}. Give each row a group.")
         return pairing.screen(model.presences, members)
 
-    def plot(self, *, ax: "Axes | None" = None, **options: Any) -> "Axes":
+    @adds_plot_options
+    def plot(self, *, ax: "Axes | None" = None, **options: Unpack[BinaryPlotOptions]) -> "Axes":
         """Draw the map. It takes the options of `Ordination.plot`, and these.
 
         Parameters
@@ -279,7 +277,21 @@ class BinaryFit(Ordination):
         >>> any(line.get_gid() == "contour" for line in ax.lines)
         True
         """
-        return super().plot(ax=ax, **options)
+        return self._plot(ax, options)
+
+    @checks_its_options
+    def plot_interactive(self, **options: Unpack[BinaryPlotOptions]) -> "Figure":
+        return self._plot_interactive(options)
+
+    @checks_its_options
+    def report(
+        self,
+        path: PathLike,
+        *,
+        interactive: bool | None = None,
+        **options: Unpack[BinaryPlotOptions],
+    ) -> Path:
+        return self._report(path, interactive, options)
 
 
 class BinaryMDSFit(BinaryFit, MDSFit):

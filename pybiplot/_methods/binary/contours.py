@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pybiplot._arrays import Floats, ratio
+from pybiplot._arrays import Floats
+from pybiplot._engine.regression import regress
 from pybiplot._plotting.scene import Scene
 
 _STEPS = 720
@@ -42,10 +43,12 @@ class Trend:
 
 
 def fit_trend(points: Floats, values: Floats, curved: bool) -> Trend:
-    """By least squares, from points in one or two dimensions."""
-    terms = [np.ones(len(points)), *points.T, *([(points**2).sum(axis=1)] if curved else [])]
-    design = np.column_stack(terms)
-    found = np.linalg.lstsq(design, values, rcond=1e-10)[0]
-    r_squared = float(ratio((design @ found).var(), values.var()))
-    slope = np.append(found[1 : 1 + points.shape[1]], 0.0)[:2]
-    return Trend(found[0], slope, found[-1] if curved else 0.0, r_squared)
+    """Return the least-squares trend of the values at points in one or two dimensions."""
+    terms = np.column_stack([points, (points**2).sum(axis=1)]) if curved else points
+    regression = regress(terms, (values - values.mean())[:, None], np.ones(len(values)))
+    slopes = regression.slopes[:, 0]
+    level, slope = (
+        values.mean() - terms.mean(axis=0) @ slopes,
+        np.append(slopes[: points.shape[1]], 0.0),
+    )
+    return Trend(level, slope[:2], slopes[-1] if curved else 0.0, regression.multiple_r_squared[0])

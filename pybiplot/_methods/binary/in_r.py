@@ -18,7 +18,9 @@ _SCRIPT = Path(__file__).with_suffix(".R")
 
 def _method(fit: BinaryFit) -> int:
     """The coefficient's number in dist.binary, or 0 for "hamming", which it lacks."""
-    return {name: n for n, name in enumerate(SIMILARITIES, 1)}.get(fit._model.coefficient, 0)
+    return {name: n for n, name in enumerate(SIMILARITIES, 1)}.get(
+        fit._call.options["coefficient"], 0
+    )
 
 
 def packages(fit: BinaryFit) -> tuple[str, ...]:
@@ -28,7 +30,7 @@ def packages(fit: BinaryFit) -> tuple[str, ...]:
 
 def ask(fit: BinaryFit, data: Any) -> Answer:
     model = fit._model
-    frame, _ = fitted_rows(model.data.table, data)
+    frame, _ = fitted_rows(fit, data, model.data.table)
     check_room(len(frame) ** 2, "the matrix of distances")
     cells = np.column_stack(model.data.encode(frame).values)
     if model.mds:

@@ -1,37 +1,94 @@
-"""The model of a map of binary rows."""
+"""The model of a map of binary rows regresses the columns on it, which for "matching" is PCA."""
 
-from functools import cached_property
+from collections.abc import Callable, Hashable
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats, Integers, Mask, ratio
-from pybiplot._errors import DataError, Notes, warn
+from pybiplot._engine.mds import StressMap
+from pybiplot._engine.regression import Regression, regress
+from pybiplot._errors import DataError, silenced
+from pybiplot._frames.table import NewRows
 from pybiplot._methods.binary import two_by_two
-from pybiplot._methods.binary.presence_table import PresenceTable
-from pybiplot._methods.binary.solver import BinaryMap
+from pybiplot._methods.binary.solver import BinaryRows
 from pybiplot._results import frames
-from pybiplot._results.model import Measures, Model, Part, Variable, mass_measures
-from pybiplot._results.shepard import TITLES, stress_glance, stress_remark
+from pybiplot._results.model import ColumnMap, Model
+from pybiplot._results.parts import Measures, Part, Variable
 
 _SUMMARY_ROWS = 2_000  # up to here, the criterion is quick enough for a summary
 _MOST_PATTERNS = 100_000
+_ROUNDING = 1e-11  # of the total inertia
+
+
+class PresenceColumns(ColumnMap):
+    """A column lies at the mean of the rows that have it."""
+
+    def __init__(self, rows: BinaryRows) -> None:
+        self._rows, self._data, self.count = rows, rows.data, len(rows.data.names)
+
+    @cached_property
+    def _regression(self) -> Regression:
+        return regress(self._rows.coordinates, self._data.cells, self._rows.weights)
+
+    def _measures(self, chosen: Mask | slice = slice(None)) -> Measures:
+        squares = self._regression.products.T**2
+        return Measures(
+            self._regression.r_squared[chosen], ratio(squares, squares.sum(axis=0))[chosen]
+        )
+
+    def means(self) -> Part:
+        """Return the part "columns", which leaves out those that no row has."""
+        counts = self._data.cells.sum(axis=0)
+        held = counts > 0
+        points, names = (
+            self._regression.products.T[held] / counts[held, None],
+            self._data.header[held],
+        )
+        return Part(names, points, np.zeros(len(names), dtype=bool), partial(self._measures, held))
+
+    def inertias(self) -> Part:
+        inertias = self._measures().contribution * self._rows.spectrum.kept
+        return Part(self._data.header, inertias, np.zeros(self.count, dtype=bool), self._measures)
+
+    @cached_property
+    def _shares(self) -> dict[Hashable, tuple[float, float]]:
+        # A column's variation is in proportion to the pairs of rows that differ in it.
+        variation, shown = self._regression.variation, self._regression.r_squared.sum(axis=1)
+        inertias = self._rows.spectrum.total * ratio(variation, variation.sum())
+        return dict(zip(self._data.names, zip(inertias, shown, strict=True), strict=True))
+
+    def variable(self, name: Hashable, dtype: str) -> Variable:
+        if name not in self._shares:
+            return Variable(name, dtype, self._data.left_out[name])
+        reason = "presences" if self._shares[name][0] else "constant, but counted in the tables"
+        return Variable(
+            name, dtype, reason, self._data.distance.name, 1.0, 1.0, *self._shares[name]
+        )
+
+    def predict(self, points: Floats, index: pd.Index) -> pd.DataFrame:
+        expected = self._data.cells.mean(axis=0) + points @ self._regression.slopes
+        return self._data.decode(expected > 0.5, index)
 
 
 class BinaryModel(Model):
-    """The columns are fitted to the map by regression, which for "matching" gives its PCA."""
+    row_map: BinaryRows
+    column_map: PresenceColumns
 
-    method = "binary"
-    title = "Binary map"
+    def __init__(self, rows: BinaryRows) -> None:
+        title = (
+            f"{rows.solved.title} of binary data"
+            if isinstance(rows.solved, StressMap)
+            else "Binary map"
+        )
+        super().__init__(title, rows.spectrum, rows, PresenceColumns(rows))
+        self.data, self.coefficient = rows.data, rows.data.distance.name
+        self.index, self.coordinates = rows.source.index, rows.coordinates
 
-    def __init__(self, data: PresenceTable, solved: BinaryMap, notes: Notes) -> None:
-        super().__init__(solved.spectrum, data.source, notes, len(data.names))
-        self.data, self.solved, self.coefficient = data, solved, data.distance.name
-        self.index, self.coordinates = self.source.index, solved.coordinates
-        self.mds = solved.mds
-        if self.mds:
-            self.title = f"{TITLES[self.mds.method]} of binary data"
+    def parts(self) -> dict[str, Callable[[], Part | None]]:
+        return super().parts() | {"columns": self.column_map.means}
 
     @cached_property
     def presences(self) -> Floats:
@@ -42,83 +99,13 @@ class BinaryModel(Model):
         return two_by_two.distinct_rows(self.data.cells)
 
     @cached_property
-    def _counts(self) -> Floats:
-        """How many rows have each column."""
-        return self.data.cells.sum(axis=0)
-
-    @cached_property
-    def _variation(self) -> Floats:
-        return self._counts * (1 - self._counts / len(self.index))
-
-    @cached_property
-    def _sums(self) -> Floats:
-        """For each column, the sum of the points of the rows that have it."""
-        return (self.data.cells.T @ self.coordinates) * (self._variation > 0)[:, None]
-
-    @cached_property
-    def _column_measures(self) -> Measures:
-        squares = self._sums**2
-        cos2 = ratio(squares, np.outer(self._variation, self.spectrum.kept))
-        return Measures(cos2, ratio(squares, squares.sum(axis=0)))
-
-    def part(self, name: str) -> Part | None:
-        if name == "rows":
-            return Part(self.index, self.coordinates)
-        if name == "variables":
-            return Part(self.data.header, self._column_measures.contribution * self.spectrum.kept)
-        if name != "columns":
-            return None
-        held = self._counts > 0
-        return Part(self.data.header[held], self._sums[held] / self._counts[held, None])
-
-    def measures(self, name: str) -> Measures:
-        if name == "rows":
-            masses = np.ones(len(self.index))
-            spreads = self.solved.spreads()
-            return mass_measures(self.coordinates, masses, spreads, self.spectrum.kept)
-        each = self._column_measures
-        held = self._counts > 0
-        return each if name == "variables" else Measures(each.cos2[held], each.contribution[held])
-
-    def variables(self) -> list[Variable]:
-        # A column's variation is in proportion to the pairs of rows that differ in it.
-        inertias = self.spectrum.total * ratio(self._variation, self._variation.sum())
-        shown = self._column_measures.cos2.sum(axis=1)
-        places = {name: place for place, name in enumerate(self.data.names)}
-        return [
-            Variable(name, str(dtype), self.data.left_out[name])
-            if (place := places.get(name)) is None
-            else Variable(
-                name,
-                str(dtype),
-                "presences" if self._variation[place] else "constant, but counted in the tables",
-                metric=self.coefficient,
-                weight=1.0,
-                inertia=inertias[place],
-                predictivity=shown[place],
-            )
-            for name, dtype in self.source.frame.dtypes.items()
-        ]
-
-    def can_transform(self, frame: pd.DataFrame) -> bool:
-        return self.data.table.has_columns_of(frame)
-
-    def transform(self, new: Any, unseen: str) -> tuple[Part, Mask]:
-        rows = self.data.encode(new)
-        points, _ = self.solved.place(rows.values, rows.index, warn)
-        return Part(rows.index, points), rows.kept
-
-    def predict(self, places: Floats, index: pd.Index) -> pd.DataFrame:
-        expected = self._counts / len(self.index) + places @ (self._sums / self.spectrum.kept).T
-        return self.data.decode(expected > 0.5, index)
-
-    @cached_property
     def poles(self) -> pd.DataFrame:
         index = pd.Index(["absent", "present"], name="pole")
-        values = [np.array([0.0, 1.0])] * self.n_columns
-        points, spreads = self.solved.place(values, index, lambda message: None)
+        rows = NewRows(index, [np.array([0.0, 1.0])] * self.n_columns, np.ones(2, dtype=bool))
+        with silenced():  # these rows are empty and full on purpose
+            points, spreads = self.row_map.numeric.project(rows), self.row_map.numeric.spreads(rows)
         squared = spreads - (points**2).sum(axis=1)
-        squared[np.abs(squared) < 1e-11 * self.spectrum.total] = 0.0
+        squared[np.abs(squared) < _ROUNDING * self.spectrum.total] = 0.0
         frame = frames.wide(index, points)
         frame.insert(0, "presences", [0, self.n_columns])
         return frame.assign(residual=np.sqrt(squared.clip(min=0)), squared_residual=squared)
@@ -137,8 +124,7 @@ class BinaryModel(Model):
         return two_by_two.least_squares(self.coefficient, cells, points, counts.astype(float))
 
     def glance(self) -> dict[str, Any]:
-        own = stress_glance(self.mds) if self.mds else {}
-        return {"coefficient": self.coefficient, **own}
+        return {"coefficient": self.coefficient}
 
     def tables(self) -> dict[str, pd.DataFrame]:
         counts = {"label": self.index.to_flat_index(), "presences": self.presences.astype(np.int64)}
@@ -152,4 +138,4 @@ class BinaryModel(Model):
         )
         if len(self.index) <= _SUMMARY_ROWS:
             remark += f" The least-squares criterion is {self.criterion:.3f}."
-        return [stress_remark(self.mds), remark] if self.mds else [remark]
+        return [remark]

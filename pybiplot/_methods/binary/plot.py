@@ -1,23 +1,21 @@
 """A binary map, with its counts of presences printed and drawn as contours."""
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
 
 import numpy as np
 
 from pybiplot._arrays import Floats
 from pybiplot._errors import counted
 from pybiplot._frames.columns.numbers import round_ticks
-from pybiplot._frames.labels import known_names
+from pybiplot._frames.labels import named_mask
 from pybiplot._methods.binary import pairs as pairing
 from pybiplot._methods.binary.contours import Trend, fit_trend
 from pybiplot._methods.binary.model import BinaryModel
-from pybiplot._options import check_choice
 from pybiplot._plotting.builder import MapBuilder
 from pybiplot._plotting.options import PlotOptions
-from pybiplot._plotting.rows import MOST_LABELS, label_hover
-from pybiplot._plotting.scene import INK, NAME_TIER, POINT_TIER, ROW_TIER, Key, Label, Line, Markers
-from pybiplot._plotting.wording import short
+from pybiplot._plotting.points import MOST_LABELS, LabelledPoints, capped, ranked
+from pybiplot._plotting.scene import NAME_TIER, POINT_TIER, ROW_TIER, Key, Label, Line
 from pybiplot._results import frames
 from pybiplot._results.fit import Fit
 
@@ -27,89 +25,63 @@ _STRONG_TREND = 0.5  # the least R² for which contours are drawn unasked
 _NEAR = 1.6  # how far out a pole is drawn unasked, as a multiple of the farthest row
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class BinaryOptions(PlotOptions):
-    """`BinaryFit.plot` documents them."""
-
-    presences: Any = "auto"
-    contours: Any = "auto"
-    poles: Any = "auto"
-    distortions: bool = False
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_choice("presences", self.presences, ("auto", True, False))
-        check_choice("contours", self.contours, ("auto", "lines", "circles", True, False))
-        check_choice("poles", self.poles, ("auto", True, False))
-        check_choice("distortions", self.distortions, (True, False))
+class BinaryPlotOptions(PlotOptions, total=False):
+    presences: Annotated[Literal["auto"] | bool, "auto"]
+    contours: Annotated[Literal["auto", "lines", "circles"] | bool, "auto"]
+    poles: Annotated[Literal["auto"] | bool, "auto"]
+    distortions: Annotated[bool, False]
 
 
 class BinaryMapBuilder(MapBuilder):
-    Options = BinaryOptions
+    Options = BinaryPlotOptions
     model: BinaryModel
-    options: BinaryOptions
+    options: BinaryPlotOptions
 
-    def __init__(self, fit: Fit, options: dict[str, Any], caller: str = "plot") -> None:
-        model = fit._model
-        assert isinstance(model, BinaryModel)
-        self._columns, printed = options.get("variables"), options.get("presences", "auto")
-        if isinstance(printed, str):
-            printed = options.get("rows", True) and len(model.patterns[0]) <= _MOST_PRINTED
-        self._printed = printed
-        options = options | {"variables": None}
+    def __init__(self, fit: Fit, options: Mapping[str, Any]) -> None:
+        # The variables of this map are its columns, which the shared layers know nothing of.
+        self._wanted = options.get("variables")
+        super().__init__(fit, {**options, "variables": None})
+        model, printed = self.model, self.options["presences"]
+        if printed == "auto":
+            printed = self.options["rows"] and len(model.patterns[0]) <= _MOST_PRINTED
+        self._printed, self.plane = printed, model.coordinates[:, self.dims]
         # Row numbers would be mistaken for the counts.
-        if options.get("labels") is None and printed is True and model.index.dtype.kind in "iuf":
-            options["labels"] = False
-        super().__init__(fit, options, caller)
-        self.plane = self.model.coordinates[:, self.dims]
+        if self.options["labels"] is None and printed is True and model.index.dtype.kind in "iuf":
+            self.options["labels"] = False
 
     def add_points(self) -> None:
         super().add_points()
         if self._printed:
             self._add_presences()
-        if self._columns is not None and self._columns is not False:
+        if self._wanted is not None and self._wanted is not False:
             self._add_columns()
-        if self.options.poles:
+        if self.options["poles"]:
             self._add_poles()
-        if self.options.distortions:
+        if self.options["distortions"]:
             self._add_distortions()
 
     def _add_presences(self) -> None:
-        rows, _ = self.model.patterns
-        chosen = rows[np.argsort(-self.importance("rows")[rows], kind="stable")[:MOST_LABELS]]
-        self.scene.unlabelled += len(rows) - len(chosen)
-        self.scene.labels += [
-            Label(
-                self.rows.xy[row],
-                f"{self.model.presences[row]:,.0f}",
-                tier=ROW_TIER,
-                importance=np.inf,
-                color=_COUNT,
-                size=8,
-                bold=True,
-                group="Presences",
-                clearance=3.5,
-            )
-            for row in chosen
-        ]
+        counts, (rows, _) = self.model.presences.astype(int), self.model.patterns
+        LabelledPoints(
+            self.scene, self.rows.xy, counts.tolist(), "rows", "Presences", _COUNT
+        ).label(
+            capped(self.scene, rows[ranked(self.importance("rows")[rows])]),
+            text=lambda row: f"{counts[row]:,}",
+            tier=ROW_TIER,
+            importance=np.inf,
+            size=8,
+            bold=True,
+            clearance=3.5,
+        )
         self.scene.caption.append("Blue numbers count a row's presences.")
 
     def _add_columns(self) -> None:
-        part = self.fit._part("columns")
-        names, importance = list(part.keys), self.importance("columns")
-        every = self._columns is True
-        wanted = set(names if every else known_names(self._columns, names, "variables", "variable"))
-        chosen = [place for place in np.argsort(-importance) if names[place] in wanted]
-        xy, texts = self.xy(part.coordinates[chosen], "columns"), [names[at] for at in chosen]
-        look: dict[str, Any] = {"color": _COLUMN, "group": "Columns"}
-        self.scene.layers.append(
-            Markers(xy, role="columns", marker="triangle-up", hover=label_hover(texts), **look)
-        )
-        self.scene.unlabelled += max(0, len(chosen) - MOST_LABELS)
-        self.scene.labels += [
-            Label(place, short(text), tier=POINT_TIER, size=8.5, **look)
-            for place, text in zip(xy[:MOST_LABELS], texts, strict=False)
-        ]
+        part, wanted = self.fit._part("columns"), self._wanted
+        among = None if wanted is True else named_mask(wanted, part.keys, "variables", "variable")
+        xy, chosen = self.xy(part.coordinates, "columns"), ranked(self.importance("columns"), among)
+        points = LabelledPoints(self.scene, xy, part.keys, "columns", "Columns", _COLUMN)
+        points.mark(chosen, marker="triangle-up")
+        points.label(capped(self.scene, chosen), tier=POINT_TIER, size=8.5)
         self.scene.caption.append("A triangle is the mean of the rows that have that column.")
 
     def _add_poles(self) -> None:
@@ -119,19 +91,16 @@ class BinaryMapBuilder(MapBuilder):
         plane = (points[:, self.dims] ** 2).sum(axis=1)
         squared = poles["squared_residual"].to_numpy() + (points**2).sum(axis=1) - plane
         reach = _NEAR**2 * (self.plane**2).sum(axis=1).max()
-        for place, name in enumerate(f"all {pole}" for pole in poles.index):
-            if self.options.poles == "auto" and plane[place] > reach:
+        for k, name in enumerate(f"all {pole}" for pole in poles.index):
+            if self.options["poles"] == "auto" and plane[k] > reach:
                 self.scene.caption.append(f"The point for {name} is too far out to draw.")
                 continue
-            xy = self.xy(points[[place]], "poles")
-            hover = label_hover([name])
-            self.scene.layers.append(
-                Markers(xy, role="poles", group="Poles", marker="x", size=9, hover=hover)
+            pole = LabelledPoints(
+                self.scene, self.xy(points[[k]], "poles"), [name], "poles", "Poles"
             )
-            off = f"\n({np.sqrt(squared[place]):.2g} off the map)" if squared[place] > 1e-9 else ""
-            self.scene.labels.append(
-                Label(xy[0], name + off, tier=NAME_TIER, color=INK, size=8, group="Poles")
-            )
+            pole.mark(marker="x", size=9)
+            off = f"\n({np.sqrt(squared[k]):.2g} off the map)" if squared[k] > 1e-9 else ""
+            pole.label([0], text=name + off, tier=NAME_TIER, size=8)
 
     def _add_distortions(self) -> None:
         (first, second), _ = pairing.distortions(self.model, self.plane)
@@ -150,7 +119,7 @@ class BinaryMapBuilder(MapBuilder):
 
     def add_backdrop(self) -> None:
         super().add_backdrop()
-        values, wanted = self.model.presences, self.options.contours
+        values, wanted = self.model.presences, self.options["contours"]
         if not wanted or values.min() == values.max():
             return
         trend = self._trend(values)
@@ -168,7 +137,7 @@ class BinaryMapBuilder(MapBuilder):
 
     def _trend(self, values: Floats) -> Trend:
         """Circles, unless asked for, must remove a quarter of what the lines leave unexplained."""
-        wanted, lines = self.options.contours, fit_trend(self.plane, values, curved=False)
+        wanted, lines = self.options["contours"], fit_trend(self.plane, values, curved=False)
         if wanted == "lines" or self.scene.flat:
             return lines
         circles = fit_trend(self.plane, values, curved=True)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Floats, Mask
+from pybiplot._arrays import Array, Floats, Mask
 from pybiplot._errors import DataError, Notes, quoted
 from pybiplot._frames.column_checks import IDENTIFIER, without_identifiers
 from pybiplot._frames.columns.coding import Column
@@ -15,9 +15,15 @@ from pybiplot._frames.intake import check_size
 from pybiplot._frames.labels import label_index
 from pybiplot._frames.source import RowSource
 from pybiplot._frames.table import NewRows
-from pybiplot._metrics.rows.by_name import distance_table, fit_distance
+from pybiplot._methods.binary.two_by_two import map_distances
+from pybiplot._metrics.rows.by_name import distance_table
 from pybiplot._metrics.rows.distance import cells_of
-from pybiplot._metrics.rows.presence import presences
+from pybiplot._metrics.rows.presence import Presences, presences
+
+
+class _MapDistance(Presences):
+    def measure(self, left: Array, right: Array) -> Floats:
+        return map_distances(self.name, left, right)
 
 
 class PresenceTable:
@@ -34,7 +40,9 @@ class PresenceTable:
         self.table = distance_table(
             _numbers(columns, frame.index), coefficient, notes, missing=missing
         )
-        self.distance = fit_distance(self.table, coefficient, notes)
+        table = self.table
+        self.distance = _MapDistance(table.active, table.weights, table.source.index, coefficient)
+        self.distance.check(self.distance.cells, self.distance.index, notes.warn)
         self.source = RowSource(frame.copy(), self.table.source.kept)
         self.names = [column.name for column in self.table.active]
         self.left_out: dict[Hashable, str] = self.table.left_out | dict.fromkeys(
@@ -55,11 +63,11 @@ class PresenceTable:
         rows = self.source.rows
         examples = np.array([self.cells.argmin(axis=0), self.cells.argmax(axis=0)]).T
         decoded = {
-            place: rows[name].iloc[examples[place, present[:, place].astype(int)]].array
-            for place, name in enumerate(self.names)
+            position: rows[name].iloc[examples[position, present[:, position].astype(int)]].array
+            for position, name in enumerate(self.names)
         }
         frame = pd.DataFrame(decoded, index=index).astype(
-            {place: rows[name].dtype for place, name in enumerate(self.names)}
+            {position: rows[name].dtype for position, name in enumerate(self.names)}
         )
         return frame.set_axis(self.header, axis=1)
 

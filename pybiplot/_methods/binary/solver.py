@@ -1,107 +1,81 @@
-"""Maps of binary rows: their principal coordinates, or a scaling."""
+"""Binary rows are mapped by their principal coordinates, or by least stress."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Array, Floats
-from pybiplot._engine import additive
+from pybiplot._arrays import Floats
 from pybiplot._engine.eigen import Spectrum
 from pybiplot._engine.mds import StressMap, minimise_stress
-from pybiplot._engine.pco import principal_coordinates
+from pybiplot._engine.pco import PrincipalCoordinates, principal_coordinates
 from pybiplot._engine.principal import principal_map
-from pybiplot._errors import Notes
+from pybiplot._errors import Notes, warn
+from pybiplot._frames.table import Table
 from pybiplot._memory import check_rectangle
-from pybiplot._methods.binary import two_by_two
 from pybiplot._methods.binary.presence_table import PresenceTable
-from pybiplot._metrics.rows.distance import RowDistance, Warn, cells_of
+from pybiplot._metrics.rows.distance import cells_of
 from pybiplot._metrics.terms import MetricPlan
+from pybiplot._results.parts import Placed
+from pybiplot._results.rows import DistanceRows, RowMap, SummedRows, TableRows
 
 _ADVICE = 'The fit\'s criterion tells whether it beats that of the Euclidean "matching".'
 
 
-class BinaryMap(ABC):
-    spectrum: Spectrum
-    coordinates: Floats  # one row per fitted row
-    mds: StressMap | None = None
-
-    @abstractmethod
-    def spreads(self) -> Floats:
-        """The fitted rows' squared distances from the centroid, in all dimensions."""
-
-    @abstractmethod
-    def place(self, values: Sequence[Array], index: pd.Index, warn: Warn) -> tuple[Floats, Floats]:
-        """New rows' coordinates and spreads, from one array of 0 and 1 per column."""
-
-
-class MatchingMap(BinaryMap):
-    """Simple matching is dual to principal components of the 0/1 data: it needs no n × n matrix."""
-
-    def __init__(self, data: PresenceTable, n_components: int | None, notes: Notes) -> None:
-        self.distance, table = data.distance, data.table
-        shares = dict.fromkeys(data.names, 1 / len(data.names))
-        plan = MetricPlan(table.source.frame.columns, "euclidean", None, shares)
-        self.terms, _ = plan.terms(table, notes)
-        self.solved = principal_map(self.terms, [], table.weights, n_components, notes)
-        self.spectrum, self.coordinates = self.solved.spectrum, self.solved.scores.T
-
-    def spreads(self) -> Floats:
-        return additive.squared_distances(self.terms)
-
-    def place(self, values: Sequence[Array], index: pd.Index, warn: Warn) -> tuple[Floats, Floats]:
-        self.distance.check(cells_of(values), index, warn)
-        points = additive.sum_of_points(self.solved.active, values).T
-        return points, additive.squared_distances(self.terms, values)
-
-
-class CoefficientMap(BinaryMap):
-    """Any coefficient, from the matrix of all distances."""
-
-    def __init__(self, data: PresenceTable, n_components: int | None, notes: Notes) -> None:
-        self.distance = distance = data.distance
-        # The root of 1 - s is Euclidean, so only "hamming" can have negative eigenvalues.
-        advice = _ADVICE if distance.name == "hamming" else None
-        squared = _squared(distance, distance.square())
-        self.solved = principal_coordinates(
-            squared, distance.weights, distance.index, n_components, notes, advice
-        )
-        self.spectrum, self.coordinates = self.solved.spectrum, self.solved.coordinates
-
-    def spreads(self) -> Floats:
-        return self.solved.spreads
-
-    def place(self, values: Sequence[Array], index: pd.Index, warn: Warn) -> tuple[Floats, Floats]:
-        check_rectangle(len(index), len(self.coordinates))
-        squared = _squared(self.distance, self.distance.of_new(values, index, warn))
-        return self.solved.place(squared), self.solved.spreads_of(squared)
-
-
-class ScaledMap(BinaryMap):
-    """Any coefficient, by least stress. Its points have no dimensions but the map's."""
-
-    mds: StressMap
+class BinaryRows(RowMap):
+    """It solves the table when it is made, and takes new rows however they spell presences."""
 
     def __init__(
-        self, data: PresenceTable, n_components: int | None, notes: Notes, method: str
+        self, data: PresenceTable, method: str, n_components: int | None, notes: Notes
     ) -> None:
-        self.distance = distance = data.distance
-        matrix = np.sqrt(_squared(distance, distance.square()))
-        self.mds = minimise_stress(
-            matrix, distance.weights, distance.index, method, n_components, notes
-        )
-        self.spectrum, self.coordinates = self.mds.spectrum, self.mds.coordinates
+        self.data, self.source = data, data.source
+        self.numeric: TableRows  # the same rows, as 0 and 1
+        if method == "pco" and data.distance.name == "matching":
+            self.spectrum, self.numeric = _matching_map(data.table, n_components, notes)
+        else:
+            self.spectrum, self.numeric = _distance_map(data, method, n_components, notes)
+        self.weights, self.solved = self.numeric.weights, self.numeric.solved
+        self.sums_of_squares = self.numeric.sums_of_squares
 
-    def spreads(self) -> Floats:
-        return (self.coordinates**2).sum(axis=1)
+    @property
+    def coordinates(self) -> Floats:
+        return self.numeric.coordinates
 
-    def place(self, values: Sequence[Array], index: pd.Index, warn: Warn) -> tuple[Floats, Floats]:
-        check_rectangle(len(index), len(self.coordinates))
-        squared = _squared(self.distance, self.distance.of_new(values, index, warn))
-        points = self.mds.place(np.sqrt(squared))
-        return points, (points**2).sum(axis=1)
+    def squared_distances(self) -> Floats:
+        return self.numeric.squared_distances()
+
+    def place(self, new: Any, unseen: str) -> Placed:
+        rows = self.data.encode(new)
+        if self.solved is None:
+            self.data.distance.check(cells_of(rows.values), rows.index, warn)
+        else:
+            check_rectangle(len(rows.index), len(self.weights))
+        return Placed(rows.index, self.numeric.project(rows), rows.kept)
+
+    def accepts(self, frame: pd.DataFrame) -> bool:
+        return self.numeric.accepts(frame)
 
 
-def _squared(distance: RowDistance, unlike: Floats) -> Floats:
-    return two_by_two.squared_distances(distance.name, unlike, len(distance.columns))
+def _matching_map(
+    table: Table, n_components: int | None, notes: Notes
+) -> tuple[Spectrum, TableRows]:
+    """Return the map of simple matching, which is a PCA of 0 and 1 and needs no n × n matrix."""
+    shares = dict.fromkeys(table.columns, 1 / len(table.columns))
+    terms, _ = MetricPlan(table.source.frame.columns, "euclidean", None, shares).terms(table, notes)
+    solved = principal_map(terms, [], table.weights, n_components, notes)
+    return solved.spectrum, SummedRows(table, solved.active, solved.scores, solved.spectrum.kept)
+
+
+def _distance_map(
+    data: PresenceTable, method: str, n_components: int | None, notes: Notes
+) -> tuple[Spectrum, TableRows]:
+    distance = data.distance
+    matrix, weights, labels = distance.square(), distance.weights, distance.index
+    solved: PrincipalCoordinates | StressMap
+    if method == "pco":
+        # The root of 1 - s is Euclidean, so only "hamming" can have negative eigenvalues.
+        advice = _ADVICE if distance.name == "hamming" else None
+        matrix *= matrix
+        solved = principal_coordinates(matrix, weights, labels, n_components, notes, advice)
+    else:
+        solved = minimise_stress(matrix, weights, labels, method, n_components, notes)
+    return solved.spectrum, DistanceRows(data.table, distance, solved, notes)

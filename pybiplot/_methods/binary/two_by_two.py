@@ -43,12 +43,10 @@ _SHARED: dict[str, Callable[[Floats, Floats, Floats, int], Floats]] = {
 }
 
 
-def squared_distances(coefficient: str, dissimilarities: Floats, columns: int) -> Floats:
-    """In place. A map shows √(1 - s), or for "hamming" (b + c) / v itself: their equation 6."""
-    if coefficient == "hamming":
-        dissimilarities /= columns
-        dissimilarities *= dissimilarities
-    return dissimilarities
+def map_distances(coefficient: str, first: Floats, second: Floats) -> Floats:
+    """Return what a map shows between two sets of rows: √(1 - s), or equation 6's (b + c) / v."""
+    unlike = dissimilarity(coefficient, *cell_counts(first, second))
+    return unlike / first.shape[1] if coefficient == "hamming" else np.sqrt(unlike, out=unlike)
 
 
 def completed(a: Floats, first: Floats, second: Floats, columns: int) -> Cells:
@@ -102,13 +100,11 @@ def neighbours(points: Floats, count: int) -> tuple[Integers, Integers]:
 
 def least_squares(coefficient: str, cells: Floats, points: Floats, counts: Floats) -> float:
     """Σ (Δ - δ)² / Σ Δ² over pairs of rows, with Δ the true distance and δ that on the map."""
-    size, columns = cells.shape
-    error = total = 0.0
+    size, error, total = len(cells), 0.0, 0.0
     for block in progress(list(blocks(size, size, 1 << 18)), "Comparing distances"):
         rest = slice(block.start, size)
-        unlike = dissimilarity(coefficient, *cell_counts(cells[block], cells[rest]))
-        squared = np.triu(squared_distances(coefficient, unlike, columns), 1)
-        misses = np.sqrt(squared) - np.triu(kernel(points[block], points[rest], "euclidean"), 1)
+        true = np.triu(map_distances(coefficient, cells[block], cells[rest]), 1)
+        misses = true - np.triu(kernel(points[block], points[rest], "euclidean"), 1)
         error += float(counts[block] @ misses**2 @ counts[rest])
-        total += float(counts[block] @ squared @ counts[rest])
+        total += float(counts[block] @ true**2 @ counts[rest])
     return error / total if error > ZERO * total else 0.0

@@ -1,45 +1,55 @@
 """Gower's generalised biplot."""
 
 from collections.abc import Hashable
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 
 from pybiplot._engine.principal import principal_map
-from pybiplot._engine.stress import CRITERIA
-from pybiplot._errors import DataError, Notes, listed, quoted
+from pybiplot._engine.stress import MapMethod
+from pybiplot._errors import DataError, Notes, listed, mention, quoted
 from pybiplot._frames.columns.coding import is_missing
 from pybiplot._frames.dask.partitions import is_dask
 from pybiplot._frames.dask.sample import frame_or_sample
-from pybiplot._frames.prepare import prepare_table
+from pybiplot._frames.prepare import Missing, prepare_table
 from pybiplot._mds_fit import MDSFit
-from pybiplot._methods.biplot.model import BiplotModel, DistanceBiplotModel
-from pybiplot._methods.biplot.solver import check_unscaled, summed_model, whole_row_model
-from pybiplot._metrics.terms import MetricPlan
-from pybiplot._options import check_choice, check_components, lists_its_options
+from pybiplot._methods.biplot.model import BiplotModel
+from pybiplot._methods.biplot.solver import check_biplot_size, distance_model
+from pybiplot._metrics.rows.by_name import (
+    Distance,
+    check_distance,
+    check_unscaled,
+    distance_table,
+    fit_distance,
+)
+from pybiplot._metrics.rows.summed import SummedDistance
+from pybiplot._metrics.terms import MetricPlan, Metrics, Scales, Weights
+from pybiplot._options import check_components, checks_its_options
 from pybiplot._ordination import Ordination
-from pybiplot._plotting.pseudo_samples import RegressedBuilder
 from pybiplot._results import frames
+from pybiplot._results.additive import principal_maps
+from pybiplot._results.call import Call
 from pybiplot._results.dimensions import check_dims
 from pybiplot._results.regions import region_frame
+from pybiplot._types import Dims, LazyTable, Names, PerRow
 
 _JOINT = {False: None, True: "weighted", "weighted": "weighted", "unweighted": "unweighted"}
 
 
-@lists_its_options
+@checks_its_options
 def biplot(
-    data: Any,
+    data: LazyTable,
     *,
     n_components: int | None = 2,
-    metrics: Any = None,
-    scale: Any = "range",
-    weights: Any = None,
-    row_weights: Any = None,
-    supplementary: Any = None,
-    missing: str = "center",
-    joint: bool | str = False,
-    distance: Any = None,
-    method: str = "pco",
+    metrics: Metrics = None,
+    scale: Scales = "range",
+    weights: Weights = None,
+    row_weights: PerRow = None,
+    supplementary: Names = None,
+    missing: Missing = "center",
+    joint: bool | Literal["weighted", "unweighted"] = False,
+    distance: Distance | None = None,
+    method: MapMethod = "pco",
 ) -> "BiplotFit":
     """Map a table's rows together with its numeric and categorical columns.
 
@@ -82,7 +92,7 @@ def biplot(
 
     Returns
     -------
-    Ordination
+    BiplotFit
         With `trajectory` and `regions` besides; after scaling, `stress` and `shepard` too.
 
     References
@@ -98,51 +108,59 @@ def biplot(
     >>> fit.variables["metric"].tolist()
     ['sqrt_l1', 'ordinal', 'matching', 'ordinal', 'ordinal']
     """
+    call, notes = Call.of(biplot, locals()), Notes()
     n_components = check_components(n_components)
-    check_choice("joint", joint, _JOINT)
-    check_choice("method", method, ("pco", *CRITERIA))
-    additive, notes = distance is None and method == "pco", Notes()
+    additive = distance is None and method == "pco"
     if is_dask(data) and not additive:
-        raise DataError('A Dask frame needs distance=None and method="pco", or else compute().')
+        raise DataError(
+            f"A Dask frame needs {mention(distance=None)} and {mention(method='pco')}, or else "
+            "compute()."
+        )
     frame = frame_or_sample(data, row_weights)
     if joint and not additive:
-        raise DataError('joint needs distance=None and method="pco". Leave one of them out.')
+        raise DataError(
+            f"joint needs {mention(distance=None)} and {mention(method='pco')}. Leave one of them "
+            "out."
+        )
+    result = BiplotFit if method == "pco" else BiplotMDSFit
+    rules: dict[str, Any] = {"missing": missing, "row_weights": row_weights}
     if distance is not None:
-        check_unscaled(metrics, scale, weights)
-        rules = {"missing": missing, "row_weights": row_weights, "supplementary": supplementary}
-        return _fit_of(whole_row_model(frame, distance, method, n_components, notes, rules))
+        check_unscaled(metrics, scale, weights, "range")
+        distance = check_distance("distance", distance, (None,))
+        check_biplot_size(len(frame), method)
+        table = distance_table(frame, distance, notes, supplementary=supplementary, **rules)
+        fitted = fit_distance(table, distance, notes)
+        return result(distance_model(table, fitted, method, n_components, notes), call, notes)
     plan = MetricPlan(frame.columns, metrics, scale, weights)
     table = prepare_table(
         frame,
         notes,
-        missing=missing,
-        row_weights=row_weights,
         supplementary=plan.supplementary_columns(frame.columns, supplementary),
         form=plan.form,
         chosen=plan.chosen,
         tabulated=plan.tabulates,
+        **rules,
     )
     active, extra = plan.terms(table, notes)
     if method != "pco":
-        return _fit_of(summed_model(table, active, method, n_components, notes))
+        check_biplot_size(len(table.weights), method)
+        fitted = SummedDistance(active, table.weights, table.source.index[table.fitted])
+        return result(distance_model(table, fitted, method, n_components, notes), call, notes)
     solved = principal_map(
         active, extra, table.weights, n_components, notes, _JOINT[joint], table.partitions
     )
-    return BiplotFit(BiplotModel(table, solved, notes, plan, bool(joint)))
-
-
-def _fit_of(model: DistanceBiplotModel) -> "BiplotFit":
-    return (DistanceBiplot if model.mds is None else BiplotMDSFit)(model)
+    title = "Joint generalised biplot" if joint else "Generalised biplot"
+    return result(BiplotModel(title, solved.spectrum, *principal_maps(table, solved)), call, notes)
 
 
 class BiplotFit(Ordination):
     """The fit that `biplot` returns."""
 
-    _model: BiplotModel | DistanceBiplotModel
+    _model: BiplotModel
 
-    @lists_its_options
+    @checks_its_options
     def trajectory(
-        self, variable: Hashable, values: Any = None, *, concurrent: bool = False
+        self, variable: Hashable, values: Names = None, *, concurrent: bool = False
     ) -> pd.DataFrame:
         """The points of some values of one column: ``variable, value, dim1, …``.
 
@@ -163,25 +181,25 @@ class BiplotFit(Ordination):
         >>> bool(at_mean[["dim1", "dim2"]].abs().max(axis=None) < 1e-12)
         True
         """
-        check_choice("concurrent", concurrent, (False, True))
-        column, encoded = self._model.table.column(variable), None
+        columns, encoded = self._model.column_map, None
+        column = columns.table.column(variable)
         if values is not None:
             given = values if pd.api.types.is_list_like(values) else [values]
             series = pd.Series(given, name=variable)
             encoded = column.coding.encode(series)
             if (unknown := is_missing(encoded)).any():
                 raise DataError(f"{quoted(variable)} has no point for {listed(series[unknown])}.")
-        path = self._model.path(variable, encoded)
+        path = columns.path(column.name, encoded)
         if concurrent:
             if not column.is_quantity:
                 raise DataError(f"{quoted(variable)} has levels, so it has no mean to meet at.")
-            means = self._model.mean_points()
-            meeting = sum(means[name] for name in means if name not in self._model.supplementary)
+            means = columns.mean_points()
+            meeting = sum(means[name] for name in means if name not in columns.supplementary)
             path.points[:] += meeting - means[variable]
         return frames.paths([path], range(self._model.n_components))
 
-    @lists_its_options
-    def regions(self, variable: Hashable, *, dims: Any = None) -> pd.DataFrame:
+    @checks_its_options
+    def regions(self, variable: Hashable, *, dims: Dims | None = None) -> pd.DataFrame:
         """Each level's prediction region: the convex polygon in which it is read off the map.
 
         Parameters
@@ -208,11 +226,5 @@ class BiplotFit(Ordination):
         return region_frame(self._model, variable, chosen, self._part("rows").coordinates)
 
 
-class DistanceBiplot(BiplotFit):
-    """A biplot whose points come from pseudo-samples."""
-
-    _map_builder = RegressedBuilder
-
-
-class BiplotMDSFit(DistanceBiplot, MDSFit):
+class BiplotMDSFit(BiplotFit, MDSFit):
     """Such a biplot on a map that minimises stress."""

@@ -17,6 +17,7 @@ from pybiplot._arrays import Floats
 from pybiplot._files.atomic import PathLike, replacing
 from pybiplot._methods.ca.plot import COLUMN_COLOR, label_sizes
 from pybiplot._plotting.labeller import VERBATIM
+from pybiplot._plotting.points import ranked
 from pybiplot._plotting.scene import FAINT, INK, MUTED
 from pybiplot._plotting.wording import short
 from pybiplot._progress import progress
@@ -148,12 +149,11 @@ def _points(
     x, y = track.xy[0].T
     dots = ax.scatter(x, y, area, faces, marker=marker, edgecolors=color, linewidths=0.6)
     peaks = np.where(track.supplementary, np.inf, track.importance.max(axis=0))
-    order = np.argsort(-peaks, kind="stable")
     texts = {
         point: ax.annotate(
             short(track.labels[point]), (0, 0), (0, 0), textcoords="offset points", color=color
         )
-        for point in order[sizes.max(axis=0)[order] > 0][:_MOST_LABELS]
+        for point in ranked(peaks, sizes.max(axis=0) > 0)[:_MOST_LABELS]
     }
     sides = dict.fromkeys(texts, _SIDES[0])
 

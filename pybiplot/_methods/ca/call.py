@@ -1,33 +1,37 @@
 """Correspondence analysis: ordinary, raw, their blends, and non-symmetric."""
 
 from collections.abc import Hashable
-from typing import Any
+from typing import Any, Literal
 
-from pybiplot._errors import DataError, Notes
+from pybiplot._errors import DataError, Notes, mention
 from pybiplot._frames.counts.long import long_form
 from pybiplot._frames.counts.table import CountOptions, prepare_counts
-from pybiplot._frames.counts.wide import MISSING_RULES
+from pybiplot._frames.counts.wide import MissingCounts
 from pybiplot._frames.dask.long_counts import cell_totals
 from pybiplot._frames.dask.partitions import is_dask
-from pybiplot._methods.ca.model import CAModel, Variant
-from pybiplot._methods.ca.result import CAFit, PartitionedCA
-from pybiplot._options import check_choice, check_components, check_number, lists_its_options
+from pybiplot._methods.ca.model import CAModel
+from pybiplot._methods.ca.points import Variant
+from pybiplot._methods.ca.profiles import Profiles
+from pybiplot._methods.ca.result import CAFit
+from pybiplot._options import check_components, check_number, checks_its_options
+from pybiplot._results.call import Call
+from pybiplot._types import CountsLike, Names
 
 _GAMMAS = {"relative": 1.0, "raw": 0.0, "nonsymmetric": 1.0}
 
 
-@lists_its_options
+@checks_its_options
 def ca(
-    table: Any,
+    table: CountsLike,
     *,
     n_components: int | None = 2,
-    variant: str = "relative",
+    variant: Literal["relative", "raw", "nonsymmetric"] = "relative",
     gamma: float | None = None,
-    supplementary: Any = None,
-    supplementary_rows: Any = None,
-    subset: Any = None,
-    subset_rows: Any = None,
-    missing: str = "raise",
+    supplementary: Names = None,
+    supplementary_rows: Names = None,
+    subset: Names = None,
+    subset_rows: Names = None,
+    missing: MissingCounts = "raise",
     rows: Hashable | None = None,
     columns: Hashable | None = None,
     values: Hashable | None = None,
@@ -57,7 +61,7 @@ def ca(
 
     Returns
     -------
-    Ordination
+    CAFit
         With `test`, `simulate_test`, `row_masses`, `column_masses`, `inertias` and
         `transform_columns` besides.
 
@@ -75,9 +79,9 @@ def ca(
     >>> pb.ca(housing, rows="housing", columns="satisfaction", values="count").rows.shape
     (4, 2)
     """
+    call, notes = Call.of(ca, locals()), Notes()
     n_components = check_components(n_components)
-    check_choice("missing", missing, MISSING_RULES)
-    chosen, notes = _variant(variant, gamma), Notes()
+    chosen = _variant(variant, gamma)
     options = CountOptions(
         long=long_form(rows, columns, values),
         missing=missing,
@@ -89,15 +93,14 @@ def ca(
     lazy = is_dask(table)
     table = cell_totals(table, options.long).compute() if lazy else table
     prepared = prepare_counts(table, options, notes, keep_empty_rows=chosen.gamma < 1)
-    return (PartitionedCA if lazy else CAFit)(CAModel(prepared, chosen, n_components, notes))
+    return CAFit(CAModel(Profiles(prepared, chosen, n_components, notes), lazy), call, notes)
 
 
 def _variant(name: str, gamma: Any) -> Variant:
-    check_choice("variant", name, _GAMMAS)
     gamma = _GAMMAS[name] if gamma is None else check_number("gamma", gamma, high=1)
     if name != "relative" and gamma != _GAMMAS[name]:
         raise DataError(
-            f'variant="{name}" means gamma={_GAMMAS[name]:g}, but gamma is {gamma:g}. For a blend '
-            "of relative and raw analysis, give gamma alone."
+            f"{mention(variant=name)} means gamma={_GAMMAS[name]:g}, but gamma is {gamma:g}. For a "
+            "blend of relative and raw analysis, give gamma alone."
         )
     return Variant(gamma, nonsymmetric=name == "nonsymmetric")

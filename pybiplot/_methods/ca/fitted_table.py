@@ -21,14 +21,14 @@ _MOST_UNASKED, _MOST_ASKED = 50_000_000, 500_000_000
 
 def fitted_table(model: CAModel, points: Any, totals: Any) -> pd.DataFrame:
     """n × row mass × (the average profile + the point's departure from it)."""
-    table, rows, columns = model.table, model.clouds["rows"], model.clouds["columns"]
+    table, rows, columns = model.table, model.points["rows"], model.points["columns"]
     if points is None:
-        places, index = rows.coordinates, rows.labels.copy()
+        coordinates, index = rows.coordinates, rows.labels.copy()
     else:
-        places, index = read_points(points, model.n_components)
+        coordinates, index = read_points(points, model.n_components)
     side = table.columns
     listed = side.shown | ~side.active  # an empty column is read as zeros
-    cells, most = len(places) * int(listed.sum()), _MOST_ASKED
+    cells, most = len(coordinates) * int(listed.sum()), _MOST_ASKED
     if points is None:
         most = _MOST_UNASKED if sparse.issparse(table.values) else cells
     way_out = "Ask for some rows at a time, as in inverse_transform(fit.rows.head(100))."
@@ -36,18 +36,18 @@ def fitted_table(model: CAModel, points: Any, totals: Any) -> pd.DataFrame:
     if totals is None:
         labelled = points is None or isinstance(points, pd.DataFrame | pd.Series)
         totals = _own_totals(model, index if labelled else None)
-    sizes = table.total * model.row_masses(_given_totals(totals, index))[:, None]
+    sizes = table.total * model.row_map.row_masses(_given_totals(totals, index))[:, None]
     loadings = np.zeros((1 + model.n_components, listed.sum()))
     loadings[:, side.shown[listed]] = np.vstack(
         [columns.masses, columns.mapped("rowgab", "columns", model.spectrum.kept).T]
     )
-    fitted = np.hstack([sizes, sizes * places]) @ loadings
+    fitted = np.hstack([sizes, sizes * coordinates]) @ loadings
     return pd.DataFrame(fitted, index=index, columns=side.labels[listed], copy=False)
 
 
 def _own_totals(model: CAModel, index: pd.Index | None) -> Any:
     """The totals of the fitted rows with these labels, or else the average row's."""
-    rows = model.clouds["rows"]
+    rows = model.points["rows"]
     positions = None if index is None else all_positions(index, rows.labels, one_to_one=False)
     if positions is not None:
         return rows.totals[positions]

@@ -14,6 +14,7 @@ from pybiplot._frames.counts.wide import dense, submatrix
 from pybiplot._frames.labels import all_positions
 from pybiplot._methods.ca.model import CAModel
 from pybiplot._methods.ca.points import SIDES
+from pybiplot._methods.ca.profiles import Profiles
 from pybiplot._methods.ca.result import CAFit
 from pybiplot._r.compare import Answer, Comparison, alignment
 from pybiplot._r.convert import Labelled
@@ -117,18 +118,18 @@ def to_r(fit: CAFit) -> Any:
     package_versions(["ca"])
     model, table = fit._model, fit._model.table
     _check_size(model)
-    whole = CAModel(table, model.variant, None, Notes())
-    values = whole.spectrum.kept
+    whole = Profiles(table, model.variant, None, Notes())
+    values = whole.svd.spectrum.kept
     names, sides = [f"Dim{dim + 1}" for dim in range(len(values))], []
     for part in SIDES:
-        cloud = whole.clouds[part]
+        points = whole.points[part]
         sides.append(
             {
-                "standard": Labelled(cloud.coordinates / np.sqrt(values), cloud.labels, names),
-                "mass": cloud.weights,
-                "distance": np.sqrt(cloud.squared_distances),
-                "inertia": cloud.inertias,
-                "supplementary": cloud.supplementary,
+                "standard": Labelled(points.coordinates / np.sqrt(values), points.labels, names),
+                "mass": points.weights,
+                "distance": np.sqrt(points.squared_distances),
+                "inertia": points.inertias,
+                "supplementary": points.supplementary,
             }
         )
     counts = dense(submatrix(table.values, table.rows.active, table.columns.active))

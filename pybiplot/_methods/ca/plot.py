@@ -1,7 +1,7 @@
 """The map of a correspondence analysis: rows and columns in one of eight scalings."""
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Mapping
+from typing import Annotated, Any
 
 import numpy as np
 import pandas as pd
@@ -10,14 +10,16 @@ from pybiplot._arrays import Floats, Integers, Mask
 from pybiplot._errors import DataError, counted
 from pybiplot._frames.labels import named_mask
 from pybiplot._methods.ca.model import CAModel
-from pybiplot._methods.ca.points import MAPS, Points
+from pybiplot._methods.ca.points import MapName, Points
 from pybiplot._options import check_choice, check_count, check_number
 from pybiplot._plotting.builder import MapBuilder
 from pybiplot._plotting.options import PlotOptions
 from pybiplot._plotting.plot_context import jitter
-from pybiplot._plotting.rows import MOST_LABELS, label_hover
-from pybiplot._plotting.scene import INK, MUTED, POINT_TIER, ROW_TIER, Key, Label, Line, Markers
+from pybiplot._plotting.points import MOST_LABELS, LabelledPoints, capped, ranked
+from pybiplot._plotting.scene import INK, MUTED, POINT_TIER, ROW_TIER, Key, Line
 from pybiplot._plotting.wording import short
+from pybiplot._results.fit import Fit
+from pybiplot._types import CountsLike, Names
 
 COLUMN_COLOR = "#b03a48"
 _AUTOMATIC_LABELS, _FIRST_LABELS = 40, 12
@@ -39,28 +41,13 @@ def label_sizes(contributions: Floats) -> Floats:
     return np.interp(np.sqrt(contributions), [0.08, 0.8], [7.5, 17.0])
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class CAPlotOptions(PlotOptions):
-    """`CAFit` documents them."""
-
-    map: str = "symmetric"
-    columns: bool = True
-    column_labels: Any = None
-    min_contribution: float | None = None
-    size_labels: bool = False
-    new_columns: Any = None
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_choice("map", self.map, MAPS)
-        check_choice("axes", self.axes, ("auto", "arrows", None))
-        for name in ("columns", "size_labels"):
-            check_choice(name, getattr(self, name), (True, False))
-        if self.min_contribution is not None:
-            check_number("min_contribution", self.min_contribution, high=1)
-        for name in ("read_off", "vector_sum"):
-            if getattr(self, name) is not None:
-                raise DataError(f"{name} does not apply to a ca fit; see its inverse_transform.")
+class CAPlotOptions(PlotOptions, total=False):
+    map: Annotated[MapName, "symmetric"]
+    columns: Annotated[bool, True]
+    column_labels: bool | int | Names
+    min_contribution: float | None
+    size_labels: Annotated[bool, False]
+    new_columns: CountsLike | None
 
 
 class CAMapBuilder(MapBuilder):
@@ -68,44 +55,50 @@ class CAMapBuilder(MapBuilder):
     model: CAModel
     options: CAPlotOptions
 
-    def __init__(self, fit: Any, options: dict[str, Any], caller: str = "plot") -> None:
+    def __init__(self, fit: Fit, options: Mapping[str, Any]) -> None:
         # The variables of this map are its columns, which the shared layers know nothing of.
         self._wanted = options.get("variables")
-        super().__init__(fit, {**options, "variables": None}, caller)
+        super().__init__(fit, {**options, "variables": None})
+        check_choice("axes", self.options["axes"], ("auto", "arrows", None))
+        if self.options["min_contribution"] is not None:
+            check_number("min_contribution", self.options["min_contribution"], high=1)
+        for name in ("read_off", "vector_sum"):
+            if options.get(name) is not None:
+                raise DataError(f"{name} does not apply to a ca fit; see its inverse_transform.")
 
-    def _mapped(self, cloud: Points, side: str) -> Floats:
-        points = cloud.mapped(self.options.map, side, self.model.spectrum.kept)
-        return points * (self.options.stretch or 1.0) if side == "columns" else points
+    def _mapped(self, points: Points, side: str) -> Floats:
+        mapped = points.mapped(self.options["map"], side, self.model.spectrum.kept)
+        return mapped * (self.options["stretch"] or 1.0) if side == "columns" else mapped
 
     def row_coordinates(self) -> Floats:
-        return self._mapped(self.model.clouds["rows"], "rows")
+        return self._mapped(self.model.points["rows"], "rows")
 
     def new_rows(self) -> tuple[Any, Floats]:
-        cloud, _ = self.model.new_cloud("rows", self.options.new, "raise")
-        return cloud.labels, self._mapped(cloud, "rows")
+        points, _ = self.model.row_map.new_points("rows", self.options["new"], "raise")
+        return points.labels, self._mapped(points, "rows")
 
     def add_points(self) -> None:
         options, scene = self.options, self.scene
-        if options.rows and not self.rows.hue.keys and not self.rows.style.keys:
+        if options["rows"] and not self.rows.hue.keys and not self.rows.style.keys:
             title = self._title("rows", int(self.model.table.rows.shaping.sum()))
             scene.keys.insert(0, Key("Rows", title, MUTED, group=self.rows.group(0)))
-        if options.columns:
+        if options["columns"]:
             self._add_columns()
-        if options.new_columns is not None:
+        if options["new_columns"] is not None:
             self._add_new_columns()
         scene.caption.append(self._reading())
         if self.model.variant.gamma < 1:
             scene.caption.append("Rows differ by their totals as well as by their proportions.")
-        if options.stretch not in (None, 1):
-            scene.caption.append(f"Columns are stretched {options.stretch:g} times.")
+        if options["stretch"] not in (None, 1):
+            scene.caption.append(f"Columns are stretched {options['stretch']:g} times.")
 
     def _title(self, side: str, count: int) -> str:
-        name = self.model.clouds[side].labels.name
+        name = self.model.points[side].labels.name
         return counted(count, side[:-1]) if name is None else short(name)
 
     def _reading(self) -> str:
-        name, model = self.options.map, self.model
-        plain = not model.is_subset and self.options.stretch in (None, 1)
+        name, model = str(self.options["map"]), self.model
+        plain = not model.is_subset and self.options["stretch"] in (None, 1)
         if plain and name == "rowprincipal" and model.variant.name == "relative":
             return "A row lies at the average of the columns, weighted by its counts."
         if plain and name == "colprincipal" and not model.variant.nonsymmetric:
@@ -115,10 +108,10 @@ class CAMapBuilder(MapBuilder):
         return _READING[name]
 
     def _named(self, wanted: Any, option: str) -> Mask:
-        return named_mask(wanted, self.model.clouds["columns"].labels, option)
+        return named_mask(wanted, self.model.points["columns"].labels, option)
 
-    def _column_places(self, cloud: Points) -> Floats:
-        xy = self.xy(self._mapped(cloud, "columns"), "columns")
+    def _column_xy(self, points: Points) -> Floats:
+        xy = self.xy(self._mapped(points, "columns"), "columns")
         if self.scene.flat and len(xy) > _FIRST_LABELS:
             # As for the rows, heights mean nothing, and only spread neighbours apart.
             lanes = [self.lane(("columns", number)) for number in range(2)]
@@ -126,36 +119,39 @@ class CAMapBuilder(MapBuilder):
         return xy
 
     def _add_columns(self) -> None:
-        cloud, options, scene = self.model.clouds["columns"], self.options, self.scene
-        xy, importance = self._column_places(cloud), self.importance("columns")
+        points, options, scene = self.model.points["columns"], self.options, self.scene
+        xy, importance = self._column_xy(points), self.importance("columns")
         drawn = (
             np.ones(len(xy), bool)
             if self._wanted is None
             else self._named(self._wanted, "variables")
         )
-        major = drawn & ((importance >= (options.min_contribution or 0.0)) | cloud.supplementary)
-        labelled = self._labelled(major, np.where(cloud.supplementary, np.inf, importance))
-        marked = major.copy() if major.sum() <= _MOST_TRIANGLES else major & cloud.supplementary
+        major = drawn & (
+            (importance >= (options["min_contribution"] or 0.0)) | points.supplementary
+        )
+        labelled = self._labelled(major, np.where(points.supplementary, np.inf, importance))
+        marked = major.copy() if major.sum() <= _MOST_TRIANGLES else major & points.supplementary
         marked[labelled] = True
         color = INK if self.rows.hue.keys else COLUMN_COLOR
+        layer = LabelledPoints(scene, xy, points.labels, "columns", "Columns", color)
         crowding = float(np.interp(np.log10(len(xy)), [3, 4.5], [1.0, 0.3]))
         for where, look in (
             (drawn & ~marked, {"size": 3.0 * crowding, "alpha": 0.6 * crowding}),
-            (marked & ~cloud.supplementary, {"size": 7.0, "marker": "triangle-up"}),
-            (marked & cloud.supplementary, {"size": 7.0, "marker": "triangle-up", "hollow": True}),
+            (marked & ~points.supplementary, {"size": 7.0, "marker": "triangle-up"}),
+            (marked & points.supplementary, {"size": 7.0, "marker": "triangle-up", "hollow": True}),
         ):
             if where.any():
-                self._add_markers(xy[where], cloud.labels[where], "columns", color=color, **look)
-        if options.axes == "arrows":
-            self._add_arrows(xy[marked], cloud.supplementary[marked], color)
+                layer.mark(where, **look)
+        if options["axes"] == "arrows":
+            self._add_arrows(xy[marked], points.supplementary[marked], color)
 
-        if count := int((marked & ~cloud.supplementary).sum()):
+        if count := int((marked & ~points.supplementary).sum()):
             title = self._title("columns", count)
             scene.keys.append(Key("Columns", title, color, "triangle-up", 7, group="Columns"))
-        if (marked & cloud.supplementary).any():
+        if (marked & points.supplementary).any():
             scene.keys.append(Key("Columns", "supplementary", color, "triangle-up", 7, hollow=True))
-        if (dots := int((drawn & ~marked).sum())) and options.min_contribution:
-            text = f"under {100 * options.min_contribution:g}%"
+        if (dots := int((drawn & ~marked).sum())) and options["min_contribution"]:
+            text = f"under {100 * options['min_contribution']:g}%"
             scene.keys.append(Key("Columns", text, color, size=3.5, alpha=0.6, group="Columns"))
             scene.caption.append(
                 f"The dots are {dots:,} columns that together contribute "
@@ -165,47 +161,31 @@ class CAMapBuilder(MapBuilder):
             scene.keys.append(
                 Key("Columns", "unlabelled", color, size=3.5, alpha=0.6, group="Columns")
             )
-        sizes = label_sizes(importance) if options.size_labels else np.full(len(xy), 9.0)
-        if options.size_labels and len(labelled):
+        sizes = label_sizes(importance) if options["size_labels"] else np.full(len(xy), 9.0)
+        if options["size_labels"] and len(labelled):
             scene.caption.append("A column's label grows with its contribution.")
         # Only the leading columns' labels come before the rows'.
-        scene.labels += [
-            Label(
-                xy[column],
-                short(label),
-                tier=POINT_TIER if rank < _FIRST_LABELS else ROW_TIER,
-                importance=-rank,
-                color=color,
-                size=float(sizes[column]),
-                group="Columns",
-            )
-            for rank, (column, label) in enumerate(
-                zip(labelled, cloud.labels[labelled], strict=True)
-            )
-        ]
+        ranks = {column: rank for rank, column in enumerate(labelled)}
+        layer.label(
+            labelled,
+            tier=lambda column: POINT_TIER if ranks[column] < _FIRST_LABELS else ROW_TIER,
+            importance=lambda column: -ranks[column],
+            size=sizes.item,
+        )
 
     def _labelled(self, eligible: Mask, importance: Floats) -> Integers:
         """The columns to label, the most important first."""
-        wanted, most = self.options.column_labels, MOST_LABELS
+        wanted, most = self.options["column_labels"], MOST_LABELS
         if pd.api.types.is_list_like(wanted) or isinstance(wanted, str):
             eligible = eligible & self._named(wanted, "column_labels")
         elif wanted is None:
-            most = MOST_LABELS if self.options.min_contribution else _AUTOMATIC_LABELS
+            most = MOST_LABELS if self.options["min_contribution"] else _AUTOMATIC_LABELS
             most = _FIRST_LABELS if eligible.sum() > MOST_LABELS else most
         elif not isinstance(wanted, bool | np.bool_):
-            most = min(most, check_count("column_labels", wanted, least=0))
+            most = check_count("column_labels", wanted, least=0)
         elif not wanted:
             return np.empty(0, dtype=np.intp)
-        order = np.argsort(-importance, kind="stable")
-        chosen = order[eligible[order]]
-        self.scene.unlabelled += len(chosen[most:])
-        return chosen[:most]
-
-    def _add_markers(self, xy: Floats, labels: pd.Index, role: str, **look: Any) -> None:
-        group = role.capitalize()
-        self.scene.layers.append(
-            Markers(xy, role=role, group=group, hover=label_hover(labels), **look)
-        )
+        return capped(self.scene, ranked(importance, eligible), most)
 
     def _add_arrows(self, tips: Floats, supplementary: Mask, color: str) -> None:
         for tip, dashed in zip(tips, supplementary.tolist(), strict=True):
@@ -215,21 +195,10 @@ class CAMapBuilder(MapBuilder):
             )
 
     def _add_new_columns(self) -> None:
-        cloud, _ = self.model.new_cloud("columns", self.options.new_columns, "raise")
-        xy, group = self.xy(self._mapped(cloud, "columns"), "new columns"), "New columns"
-        self._add_markers(
-            xy, cloud.labels, "new columns", color=COLUMN_COLOR, marker="star", size=11
-        )
+        new, _ = self.model.row_map.new_points("columns", self.options["new_columns"], "raise")
+        xy, group = self.xy(self._mapped(new, "columns"), "new columns"), "New columns"
+        points = LabelledPoints(self.scene, xy, new.labels, "new columns", group, COLUMN_COLOR)
+        points.mark(marker="star", size=11)
         self.scene.keys.append(Key("Columns", "new", COLUMN_COLOR, "star", 11, group=group))
-        if len(xy) <= _AUTOMATIC_LABELS and self.options.column_labels is not False:
-            self.scene.labels += [
-                Label(
-                    place,
-                    short(label),
-                    tier=POINT_TIER,
-                    importance=1,
-                    color=COLUMN_COLOR,
-                    group=group,
-                )
-                for place, label in zip(xy, cloud.labels, strict=True)
-            ]
+        if len(xy) <= _AUTOMATIC_LABELS and self.options["column_labels"] is not False:
+            points.label(range(len(xy)), tier=POINT_TIER, importance=1)

@@ -1,16 +1,18 @@
 """The rows, or the columns, of a correspondence analysis; and the maps that scale them."""
 
 from dataclasses import dataclass, fields
+from functools import partial
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats, Mask
-from pybiplot._results.model import Measures, mass_measures
+from pybiplot._results.parts import Part, mass_measures
 
 # For the rows and then the columns: the powers of the singular values and of the points' own
 # weights, by which standard coordinates are multiplied. The names are those of R's ca.
-MAPS = {
+MAPS: dict[Any, tuple[tuple[float, float], ...]] = {
     "symmetric": ((1.0, 0.0), (1.0, 0.0)),
     "rowprincipal": ((1.0, 0.0), (0.0, 0.0)),
     "colprincipal": ((0.0, 0.0), (1.0, 0.0)),
@@ -20,7 +22,34 @@ MAPS = {
     "rowgreen": ((1.0, 0.0), (0.0, 0.5)),
     "colgreen": ((0.0, 0.5), (1.0, 0.0)),
 }
-SIDES = ("rows", "columns")
+# fmt: off
+MapName = Literal[
+    "symmetric", "rowprincipal", "colprincipal", "symbiplot", "rowgab", "colgab", "rowgreen",
+    "colgreen",
+]
+# fmt: on
+SIDES: tuple[Literal["rows", "columns"], ...] = ("rows", "columns")
+
+
+@dataclass(frozen=True)
+class Variant:
+    gamma: float
+    nonsymmetric: bool = False
+
+    @property
+    def name(self) -> str:
+        if self.nonsymmetric:
+            return "nonsymmetric"
+        return {1.0: "relative", 0.0: "raw"}.get(self.gamma, "blend")
+
+    @property
+    def title(self) -> str:
+        return {
+            "relative": "Correspondence analysis",
+            "raw": "Raw correspondence analysis",
+            "nonsymmetric": "Non-symmetric correspondence analysis",
+            "blend": f"Correspondence analysis (gamma {self.gamma:g})",
+        }[self.name]
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,13 +68,17 @@ class Points:
     def inertias(self) -> Floats:
         return self.weights * ~self.supplementary * self.squared_distances
 
-    def measures(self, eigenvalues: Floats) -> Measures:
+    def part(self, coordinates: Floats, eigenvalues: Floats) -> Part:
+        """Return these points as a part, drawn at `coordinates` and measured in principal ones."""
         weights = self.weights * ~self.supplementary
-        return mass_measures(self.coordinates, weights, self.squared_distances, eigenvalues)
+        measure = partial(
+            mass_measures, self.coordinates, weights, self.squared_distances, eigenvalues
+        )
+        return Part(self.labels, coordinates, self.supplementary, measure)
 
     def mapped(self, name: str, side: str, eigenvalues: Floats) -> Floats:
         """The coordinates in one of the `MAPS`."""
-        of_values, of_weights = MAPS[name][SIDES.index(side)]
+        of_values, of_weights = MAPS[name][side == "columns"]
         scales = np.sqrt(eigenvalues) ** (of_values - 1) * self.weights[:, None] ** of_weights
         return self.coordinates * scales
 

@@ -1,45 +1,51 @@
 """The members that a correspondence analysis adds to a fit."""
 
 from functools import partial
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal, Unpack
 
 import numpy as np
 import pandas as pd
 
+from pybiplot._files.atomic import PathLike
 from pybiplot._frames.dask.long_counts import cell_totals
 from pybiplot._frames.dask.partitions import is_dask
 from pybiplot._frames.intake import as_frame
 from pybiplot._methods.ca.fitted_table import fitted_table
 from pybiplot._methods.ca.model import CAModel
-from pybiplot._methods.ca.plot import CAMapBuilder
-from pybiplot._methods.ca.points import MAPS, SIDES
-from pybiplot._options import check_choice, check_count, check_random_state, lists_its_options
-from pybiplot._ordination import Ordination
+from pybiplot._methods.ca.plot import CAMapBuilder, CAPlotOptions
+from pybiplot._methods.ca.points import MAPS, SIDES, MapName
+from pybiplot._options import (
+    check_choice,
+    check_count,
+    check_random_state,
+    checks_its_options,
+    lists_its_options,
+)
+from pybiplot._ordination import Ordination, adds_plot_options
 from pybiplot._results import frames, lazy
+from pybiplot._results.model import PointsName
+from pybiplot._types import DaskFrame, LazyTable, MatrixLike, NewData, PerRow, Seed, Unseen
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from plotly.graph_objects import Figure
 
 
 class CAFit(Ordination):
-    """The fit that `ca` returns.
-
-    Its `plot` has these options besides those of `Ordination.plot`, where `variables` lists the
-    columns to draw and ``axes="arrows"`` draws them as arrows.
-
-    map : str, default "symmetric"
-        The scaling, named as in R's ca; see `coordinates`.
-    columns : bool, default True
-        Whether to draw the columns.
-    column_labels : bool, int or list, optional
-        As `labels`, for the columns. By default, up to 40.
-    min_contribution : float, optional
-        Label only columns that contribute at least this share to the plane; the rest are dots.
-    size_labels : bool, default False
-        Let a column's label grow with its contribution.
-    new_columns : DataFrame, optional
-        New columns to add to the map.
-    """
+    """The fit that `ca` returns."""
 
     _model: CAModel
     _map_builder = CAMapBuilder
+
+    @property
+    def rows(self) -> pd.DataFrame:
+        """Return the rows' principal coordinates, ``dim1, dim2, …``, with the table's labels.
+
+        For long data in a Dask frame they are a Dask frame too, and ``coordinates("rows")`` is not.
+        """
+        rows = self.coordinates("rows")
+        return lazy.one_partition(rows, pd.DataFrame.copy, rows) if self._model.from_dask else rows
 
     @property
     def test(self) -> pd.DataFrame:
@@ -50,8 +56,8 @@ class CAFit(Ordination):
         """
         return self._model.test.frame()
 
-    @lists_its_options
-    def simulate_test(self, *, simulations: int = 9999, random_state: Any = 0) -> pd.DataFrame:
+    @checks_its_options
+    def simulate_test(self, *, simulations: int = 9999, random_state: Seed = 0) -> pd.DataFrame:
         """`test`, with its p-value from random tables, which holds however small the counts are.
 
         Random tables keep both margins; for the raw variant, only the columns' totals.
@@ -85,8 +91,8 @@ class CAFit(Ordination):
         """Each column's share of the table's total: 0 for a supplementary one."""
         return self.inertias("columns")["mass"]
 
-    @lists_its_options
-    def inertias(self, part: str = "rows") -> pd.DataFrame:
+    @checks_its_options
+    def inertias(self, part: Literal["rows", "columns"] = "rows") -> pd.DataFrame:
         """How much each row, or column, weighs and how far it lies from the average.
 
         Parameters
@@ -105,21 +111,24 @@ class CAFit(Ordination):
         >>> pb.ca(pb.datasets.load("smoke")).inertias("columns")["share"].round(3).tolist()
         [0.577, 0.083, 0.148, 0.192]
         """
-        check_choice("part", part, SIDES)
-        cloud = self._model.clouds[part]
+        points = self._model.points[part]
         columns = {
-            "total": cloud.totals,
-            "mass": cloud.masses * ~cloud.supplementary,
-            "distance": np.sqrt(cloud.squared_distances),
-            "inertia": cloud.inertias,
-            "share": cloud.inertias / self.total_inertia,
-            "quality": self._measures(part).cos2.sum(axis=1),
-            "supplementary": cloud.supplementary,
+            "total": points.totals,
+            "mass": points.masses * ~points.supplementary,
+            "distance": np.sqrt(points.squared_distances),
+            "inertia": points.inertias,
+            "share": points.inertias / self.total_inertia,
+            "quality": self._part(part).measure().cos2.sum(axis=1),
+            "supplementary": points.supplementary,
         }
-        return pd.DataFrame(columns, index=cloud.labels.copy(), copy=True)
+        return pd.DataFrame(columns, index=points.labels.copy(), copy=True)
 
     @lists_its_options
-    def coordinates(self, part: str = "rows", scaling: str = "principal") -> pd.DataFrame:
+    def coordinates(
+        self,
+        part: PointsName = "rows",
+        scaling: Literal["principal", "standard", MapName] = "principal",
+    ) -> pd.DataFrame:
         """The rows or columns in principal or standard coordinates, or as a map draws them.
 
         Parameters
@@ -137,25 +146,24 @@ class CAFit(Ordination):
         [1.0, 1.0]
         """
         check_choice("scaling", scaling, ("principal", "standard", *MAPS))
-        if scaling not in MAPS:
+        if scaling == "principal" or scaling == "standard":
             return super().coordinates(part, scaling)
         check_choice("part", part, SIDES)
-        cloud = self._model.clouds[part]
-        return frames.wide(cloud.labels, cloud.mapped(scaling, part, self._model.spectrum.kept))
+        points = self._model.points[part]
+        return frames.wide(points.labels, points.mapped(scaling, part, self._model.spectrum.kept))
 
-    @lists_its_options
-    def transform(self, new: Any, *, unseen: str = "raise") -> pd.DataFrame:
+    @checks_its_options
+    def transform(self, new: NewData, *, unseen: Unseen = "raise") -> pd.DataFrame:
         """Place new rows on the map as supplementary ones. See `Ordination.transform`."""
         if not is_dask(new):
             return super().transform(new, unseen=unseen)
-        check_choice("unseen", unseen, ("raise", "center"))
         # One row's records may lie in several partitions.
         cells = cell_totals(new, self._model.table.long)
         meta = super().coordinates("rows")
         return lazy.one_partition(cells, partial(self.transform, unseen=unseen), meta)
 
-    @lists_its_options
-    def transform_columns(self, new: Any, *, unseen: str = "raise") -> pd.DataFrame:
+    @checks_its_options
+    def transform_columns(self, new: NewData, *, unseen: Unseen = "raise") -> pd.DataFrame:
         """Place new columns on the map, like ``columns``.
 
         Parameters
@@ -173,12 +181,11 @@ class CAFit(Ordination):
         >>> pb.ca(smoke).transform_columns(smokers).index.tolist()
         ['any']
         """
-        check_choice("unseen", unseen, ("raise", "center"))
-        cloud, _ = self._model.new_cloud("columns", new, unseen)
-        return frames.wide(cloud.labels, cloud.coordinates)
+        points, _ = self._model.row_map.new_points("columns", new, unseen)
+        return frames.wide(points.labels, points.coordinates)
 
-    @lists_its_options
-    def augment(self, data: Any, *, unseen: str = "raise") -> pd.DataFrame:
+    @checks_its_options
+    def augment(self, data: LazyTable, *, unseen: Unseen = "raise") -> pd.DataFrame:
         """As `Ordination.augment`. A record of long data gets the fitted row that it names.
 
         Examples
@@ -195,8 +202,10 @@ class CAFit(Ordination):
         labelled = frame.set_axis(pd.Index(frame[long.rows].to_numpy(), tupleize_cols=False))
         return super().augment(labelled, unseen=unseen).set_axis(frame.index)
 
-    @lists_its_options
-    def inverse_transform(self, points: Any = None, *, totals: Any = None) -> pd.DataFrame:
+    @checks_its_options
+    def inverse_transform(
+        self, points: MatrixLike | DaskFrame | None = None, *, totals: float | PerRow = None
+    ) -> pd.DataFrame:
         """The fitted table: the counts, as floats, that the kept dimensions account for.
 
         Parameters
@@ -217,15 +226,44 @@ class CAFit(Ordination):
         """
         return fitted_table(self._model, points, totals)
 
+    @adds_plot_options
+    def plot(self, *, ax: "Axes | None" = None, **options: Unpack[CAPlotOptions]) -> "Axes":
+        """Draw the map of the rows and the columns.
+
+        Here `variables` lists the columns to draw, and ``axes="arrows"`` draws them as arrows.
+
+        Parameters
+        ----------
+        map : str, default "symmetric"
+            The scaling, named as in R's ca; see `coordinates`.
+        columns : bool, default True
+            Whether to draw the columns.
+        column_labels : bool, int or list, optional
+            As `labels`, for the columns. By default, up to 40.
+        min_contribution : float, optional
+            Label only columns that contribute at least this share to the plane; the rest are dots.
+        size_labels : bool, default False
+            Let a column's label grow with its contribution.
+        new_columns : DataFrame, optional
+            New columns to add to the map.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> pb.ca(pb.datasets.load("smoke")).plot(map="rowprincipal").get_xlabel()
+        'Dimension 1 (87.8%)'
+        """
+        return self._plot(ax, options)
+
+    @checks_its_options
+    def plot_interactive(self, **options: Unpack[CAPlotOptions]) -> "Figure":
+        return self._plot_interactive(options)
+
+    @checks_its_options
+    def report(
+        self, path: PathLike, *, interactive: bool | None = None, **options: Unpack[CAPlotOptions]
+    ) -> Path:
+        return self._report(path, interactive, options)
+
     def _long_frames(self) -> dict[str, pd.DataFrame]:
         return {f"{side}_inertias": self.inertias(side) for side in SIDES}
-
-
-class PartitionedCA(CAFit):
-    """The fit of long data in a Dask frame, whose table of cells is in memory."""
-
-    @property
-    def rows(self) -> pd.DataFrame:
-        """A Dask frame, as for the other methods. ``coordinates("rows")`` is a pandas one."""
-        rows = self.coordinates("rows")
-        return lazy.one_partition(rows, pd.DataFrame.copy, rows)

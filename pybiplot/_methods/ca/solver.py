@@ -9,7 +9,7 @@ import pandas as pd
 from pybiplot._arrays import Floats
 from pybiplot._engine.eigen import DenseLimit, Operator, Spectrum, decompose, dimensions_to_keep
 from pybiplot._engine.orientation import label_probes, tail_signs
-from pybiplot._errors import DataError, Notes
+from pybiplot._errors import DataError, Notes, mention
 from pybiplot._memory import check_dimensions
 from pybiplot._methods.ca.residuals import Residuals
 
@@ -38,7 +38,7 @@ def singular_vectors(
     if total < _NO_INERTIA:
         raise DataError(
             "No dimension has a positive eigenvalue: the rows do not differ. Rows that are "
-            'proportional differ only in size, which variant="raw" maps.'
+            f"proportional differ only in size, which {mention(variant='raw')} maps."
         )
     short, long = sorted(residuals.shape)
     count = min(wanted or short, short)

@@ -1,10 +1,10 @@
 """The passage from ordinary correspondence analysis to that of raw data."""
 
 from collections.abc import Hashable
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from pybiplot._arrays import Floats
 from pybiplot._engine.procrustes import fit_procrustes
@@ -12,33 +12,27 @@ from pybiplot._errors import DataError, Notes
 from pybiplot._files.atomic import PathLike, as_path
 from pybiplot._frames.counts.long import long_form
 from pybiplot._frames.counts.table import CountOptions, prepare_counts
-from pybiplot._frames.counts.wide import MISSING_RULES
-from pybiplot._methods.ca.model import CAModel, Variant
-from pybiplot._methods.ca.points import MAPS, SIDES
-from pybiplot._options import (
-    check_choice,
-    check_components,
-    check_count,
-    check_number,
-    lists_its_options,
-)
+from pybiplot._frames.counts.wide import MissingCounts
+from pybiplot._methods.ca.points import SIDES, MapName, Variant
+from pybiplot._methods.ca.profiles import Profiles
+from pybiplot._options import check_components, check_count, check_number, checks_its_options
 from pybiplot._progress import progress
 from pybiplot._results import frames
-from pybiplot._results.model import Part
+from pybiplot._types import Names, TableLike
 
 
-@lists_its_options
+@checks_its_options
 def ca_transition(
-    table: Any,
+    table: TableLike | sparse.sparray | sparse.spmatrix,
     *,
     steps: int = 101,
     n_components: int | None = 2,
-    map: str = "rowprincipal",
+    map: MapName = "rowprincipal",
     animation: PathLike | None = None,
     min_contribution: float = 0.01,
-    supplementary: Any = None,
-    supplementary_rows: Any = None,
-    missing: str = "raise",
+    supplementary: Names = None,
+    supplementary_rows: Names = None,
+    missing: MissingCounts = "raise",
     rows: Hashable | None = None,
     columns: Hashable | None = None,
     values: Hashable | None = None,
@@ -84,8 +78,6 @@ def ca_transition(
     ([1.0, 0.5, 0.0], True)
     """
     steps, n_components = check_count("steps", steps, least=2), check_components(n_components)
-    check_choice("map", map, MAPS)
-    check_choice("missing", missing, MISSING_RULES)
     check_number("min_contribution", min_contribution, high=1)
     if animation is not None and as_path(animation).suffix.lower() != ".gif":
         raise DataError(f"animation must name a .gif file; got {str(animation)!r}.")
@@ -97,15 +89,15 @@ def ca_transition(
     )
     notes = Notes()
     prepared = prepare_counts(table, options, notes)
-    first = CAModel(prepared, Variant(1.0), n_components, notes)
-    signs: Floats = np.ones(first.n_components)
+    first = Profiles(prepared, Variant(1.0), n_components, notes)
+    signs: Floats = np.ones(len(first.svd.left))
     previous, parts = first, []
     for step in progress(range(steps), "Following the map"):
         variant = Variant((steps - 1 - step) / (steps - 1))
-        model = CAModel(prepared, variant, first.n_components, notes) if step else first
-        signs = _following_signs(signs[: model.n_components], previous, model)
-        parts += [_step_frame(model, first, side, map, signs) for side in SIDES]
-        previous = model
+        profiles = Profiles(prepared, variant, len(first.svd.left), notes) if step else first
+        signs = _following_signs(signs[: len(profiles.svd.left)], previous, profiles)
+        parts += [_step_frame(profiles, first, side, map, signs) for side in SIDES]
+        previous = profiles
     path = pd.concat(parts, ignore_index=True)
     if animation is not None:
         from pybiplot._methods.ca.animation import animate
@@ -114,9 +106,9 @@ def ca_transition(
     return path
 
 
-def _following_signs(signs: Floats, previous: CAModel, model: CAModel) -> Floats:
+def _following_signs(signs: Floats, previous: Profiles, profiles: Profiles) -> Floats:
     """The signs that keep a map nearest to the previous one, which had `signs`."""
-    before, after, count = previous.solved, model.solved, len(signs)
+    before, after, count = previous.svd, profiles.svd, len(signs)
     overlaps = before.left[:count] @ after.left.T + before.right[:count] @ after.right.T
     overlaps *= signs[:, None]
     signs = np.where(overlaps.diagonal() < 0, -1.0, 1.0)
@@ -126,18 +118,20 @@ def _following_signs(signs: Floats, previous: CAModel, model: CAModel) -> Floats
     return signs
 
 
-def _step_frame(model: CAModel, first: CAModel, side: str, map: str, signs: Floats) -> pd.DataFrame:
-    cloud, eigenvalues = model.clouds[side], model.spectrum.kept
-    points = cloud.mapped(map, side, eigenvalues) * signs
-    start = first.clouds[side].mapped(map, side, first.spectrum.kept)[:, : len(signs)]
-    frame = frames.long(Part(cloud.labels, points, cloud.supplementary), model.measures(side))
+def _step_frame(
+    profiles: Profiles, first: Profiles, side: str, map: str, signs: Floats
+) -> pd.DataFrame:
+    points, eigenvalues = profiles.points[side], profiles.svd.spectrum.kept
+    coordinates = points.mapped(map, side, eigenvalues) * signs
+    start = first.points[side].mapped(map, side, first.svd.spectrum.kept)[:, : len(signs)]
+    frame = frames.long(points.part(coordinates, eigenvalues))
     frame["label"] = frame["label"].astype(object)
-    frame.insert(0, "gamma", model.variant.gamma)
+    frame.insert(0, "gamma", profiles.variant.gamma)
     frame.insert(1, "part", side)
     return frame.assign(
-        eigenvalue=np.tile(eigenvalues, len(points)),
-        total_inertia=model.spectrum.total,
+        eigenvalue=np.tile(eigenvalues, len(coordinates)),
+        total_inertia=profiles.svd.spectrum.total,
         procrustes=fit_procrustes(
-            start[~cloud.supplementary], points[~cloud.supplementary]
+            start[~points.supplementary], coordinates[~points.supplementary]
         ).statistic,
     )

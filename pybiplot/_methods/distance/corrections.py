@@ -1,6 +1,7 @@
 """Changes to distances that leave no negative eigenvalue."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from pybiplot._engine import pco
 from pybiplot._engine.lanczos import lowest_eigenpair
 from pybiplot._engine.pco import MatrixGram
 
-CORRECTIONS = (None, "lingoes", "cailliez", "sqrt")
+CorrectionName = Literal["lingoes", "cailliez", "sqrt"]
 _ROUNDING = 1e-13  # of the trace
 _MOST_STEPS, _MOST_ROUNDS = 300, 50
 

@@ -15,6 +15,7 @@ from pybiplot._frames.labels import known_names, positions_of
 from pybiplot._frames.missing_rule import describe_gaps, missing_error
 from pybiplot._memory import check_rectangle, check_square
 from pybiplot._metrics.rows.by_name import (
+    Distance,
     check_distance,
     distance_table,
     fit_distance,
@@ -22,17 +23,18 @@ from pybiplot._metrics.rows.by_name import (
     make_distance,
 )
 from pybiplot._metrics.rows.distance import cells_of
-from pybiplot._options import check_number, lists_its_options
+from pybiplot._options import check_number, checks_its_options
+from pybiplot._types import Names, TableLike
 
 
-@lists_its_options
+@checks_its_options
 def distances(
-    data: Any,
-    other: Any = None,
+    data: TableLike,
+    other: TableLike | None = None,
     *,
-    metric: Any = "gower",
-    asymmetric: Any = None,
-    weights: Any = None,
+    metric: Distance = "gower",
+    asymmetric: Names = None,
+    weights: Mapping[Any, float] | None = None,
 ) -> pd.DataFrame:
     """The distances between a table's rows, or from them to the rows of another.
 

@@ -1,32 +1,33 @@
 """Non-metric, metric and Sammon scaling."""
 
-from typing import Any
-
 import numpy as np
 
 from pybiplot._engine.mds import check_mds_size, minimise_stress
-from pybiplot._engine.stress import CRITERIA
+from pybiplot._engine.stress import Criterion
 from pybiplot._errors import Notes
 from pybiplot._frames.matrices.square import read_square
 from pybiplot._mds_fit import MDSFit
-from pybiplot._methods.distance.model import MDSModel
 from pybiplot._options import (
-    check_choice,
+    as_seed,
     check_components,
     check_count,
     check_random_state,
-    lists_its_options,
+    checks_its_options,
 )
+from pybiplot._results.call import Call
+from pybiplot._results.model import Model
+from pybiplot._results.rows import MatrixRows
+from pybiplot._types import MatrixLike, Seed
 
 
-@lists_its_options
+@checks_its_options
 def mds(
-    distances: Any,
+    distances: MatrixLike,
     *,
     n_components: int | None = 2,
-    method: str = "nonmetric",
+    method: Criterion = "nonmetric",
     n_starts: int | None = None,
-    random_state: Any = 0,
+    random_state: Seed = 0,
 ) -> "MDSFit":
     """Map rows so that their distances on the map have the least stress.
 
@@ -47,7 +48,7 @@ def mds(
 
     Returns
     -------
-    Ordination
+    MDSFit
         With `stress`, `shepard` and `plot_shepard` besides. ``transform`` takes new rows'
         distances to the fitted rows, and puts each where its own stress is least.
 
@@ -58,13 +59,15 @@ def mds(
     >>> round(pb.mds(bray).stress, 3)
     0.118
     """
+    random_state = as_seed(random_state)
+    call, notes = Call.of(mds, locals()), Notes()
     n_components = check_components(n_components)
-    check_choice("method", method, CRITERIA)
     n_starts = None if n_starts is None else check_count("n_starts", n_starts)
     random = check_random_state(random_state)
     square = read_square(distances, guard=lambda rows: check_mds_size(rows, "mds"))
-    notes, weights = Notes(), np.ones(len(square.index))
+    weights = np.ones(len(square.index))
     solved = minimise_stress(
         square.values, weights, square.index, method, n_components, notes, n_starts, random
     )
-    return MDSFit(MDSModel(square, solved, notes))
+    rows = MatrixRows(square.source, square.headers, solved, weights)
+    return MDSFit(Model(solved.title, solved.spectrum, rows), call, notes)

@@ -10,4 +10,4 @@ __all__ = ["ask", "compare", "packages", "to_r"]
 
 
 def ask(fit: Any, data: Any) -> Answer:
-    return ask_stress(fit._model.mds, given_matrix(data, fit._model.rows.keys))
+    return ask_stress(fit._model.mds, given_matrix(data, fit.rows.index))

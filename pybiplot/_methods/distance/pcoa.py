@@ -1,35 +1,37 @@
 """Gower's principal coordinates analysis."""
 
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from pybiplot._engine.pco import check_pco_size, principal_coordinates
-from pybiplot._errors import DataError, Notes
+from pybiplot._errors import DataError, Notes, mention
 from pybiplot._frames.matrices.square import read_square
 from pybiplot._frames.missing_rule import too_few_rows
 from pybiplot._frames.source import row_frequencies
-from pybiplot._methods.distance.corrections import CORRECTIONS, correct
-from pybiplot._methods.distance.model import PCoAModel
-from pybiplot._options import check_choice, check_components, lists_its_options
+from pybiplot._methods.distance.corrections import CorrectionName, correct
+from pybiplot._methods.distance.model import CorrectedRows, PCoAModel
+from pybiplot._options import check_components, checks_its_options
 from pybiplot._ordination import Ordination
+from pybiplot._results.call import Call
+from pybiplot._types import MatrixLike
 
 # What to say of negative eigenvalues. The other corrections leave none.
 _ADVICE = {
-    None: 'correction="lingoes" or "cailliez" removes them; "sqrt" often does.',
-    "sqrt": 'correction="lingoes" or "cailliez" removes them.',
+    None: f'{mention(correction="lingoes")} or "cailliez" removes them; "sqrt" often does.',
+    "sqrt": f'{mention(correction="lingoes")} or "cailliez" removes them.',
 }
 
 
-@lists_its_options
+@checks_its_options
 def pcoa(
-    distances: Any,
+    distances: MatrixLike,
     *,
     n_components: int | None = 2,
     similarity: bool = False,
-    correction: str | None = None,
-    row_weights: Any = None,
+    correction: CorrectionName | None = None,
+    row_weights: pd.Series | np.ndarray | Sequence[float] | None = None,
 ) -> "PCoAFit":
     """Map rows from their distances or similarities: principal coordinates, or classical scaling.
 
@@ -52,7 +54,7 @@ def pcoa(
 
     Returns
     -------
-    Ordination
+    PCoAFit
         With `residuals` besides. ``transform`` takes new rows' distances to the fitted rows, or
         their similarities.
 
@@ -68,9 +70,8 @@ def pcoa(
     >>> pb.pcoa(bray, correction="sqrt").eigenvalues["eigenvalue"].round(3).tolist()
     [1.477, 0.954]
     """
+    call, notes = Call.of(pcoa, locals()), Notes()
     n_components = check_components(n_components)
-    check_choice("similarity", similarity, (False, True))
-    check_choice("correction", correction, CORRECTIONS)
     square = read_square(
         distances,
         similarity=similarity,
@@ -78,14 +79,15 @@ def pcoa(
     )
     if row_weights is not None and not pd.api.types.is_list_like(row_weights):
         raise DataError("row_weights must be a Series or an array, with one value per row.")
-    weights, notes = row_frequencies(pd.DataFrame(index=square.index), row_weights), Notes()
+    weights = row_frequencies(square.source.frame, row_weights)
     if np.count_nonzero(weights) < 2:
         raise too_few_rows("have a positive weight")
     applied = correct(square.values, correction, weights > 0)
     solved = principal_coordinates(
         square.values, weights, square.index, n_components, notes, _ADVICE.get(correction)
     )
-    return PCoAFit(PCoAModel(square, solved, applied, notes))
+    rows = CorrectedRows(square, solved, applied)
+    return PCoAFit(PCoAModel("Principal coordinates", solved.spectrum, rows), call, notes)
 
 
 class PCoAFit(Ordination):
@@ -93,8 +95,13 @@ class PCoAFit(Ordination):
 
     _model: PCoAModel
 
-    @lists_its_options
-    def residuals(self, new: Any = None, *, diagonal: Any = None) -> pd.DataFrame:
+    @checks_its_options
+    def residuals(
+        self,
+        new: MatrixLike | None = None,
+        *,
+        diagonal: float | Sequence[float] | np.ndarray | None = None,
+    ) -> pd.DataFrame:
         """How far each row lies from the map, in the dimensions that were not kept.
 
         Parameters
@@ -118,12 +125,12 @@ class PCoAFit(Ordination):
         >>> fit.residuals(above_its_corner)["residual"].round(6).tolist()
         [2.0]
         """
-        model = self._model
-        if diagonal is not None and (new is None or model.diagonal is None):
+        rows = self._model.row_map
+        if diagonal is not None and (new is None or rows.diagonal is None):
             raise DataError("diagonal applies only to new rows of a fit to similarities.")
         if new is None:
-            squares, index = model.solved.squared_residuals(), model.rows.keys.copy()
+            squares, index = rows.solved.squared_residuals(), rows.source.index.copy()
         else:
-            squared, index = model.squared(new, exact=True, diagonal=diagonal)
-            squares = model.solved.squared_residuals(squared)
+            squared, index = rows.squared(new, exact=True, diagonal=diagonal)
+            squares = rows.solved.squared_residuals(squared)
         return pd.DataFrame({"residual": np.sqrt(squares.clip(min=0)), "squared": squares}, index)

@@ -13,41 +13,39 @@ from pybiplot._engine.polygons import in_plane
 from pybiplot._errors import DataError, counted, listed
 from pybiplot._frames.labels import known_names
 from pybiplot._methods.groups.acceptance_shapes import Interpolated, Predicted, Shape, slack_of
+from pybiplot._methods.groups.aod_model import AoDModel
+from pybiplot._methods.groups.cva_model import CVAModel
 from pybiplot._methods.groups.limits import Limit, limits_by_column, read_limit
-from pybiplot._methods.groups.model import GroupModel
-from pybiplot._options import check_choice
 from pybiplot._results import lazy
 from pybiplot._results.dimensions import check_dims
 from pybiplot._results.regions import outline_frame
 
-KINDS = ("predictive", "interpolative")
+GroupModel = CVAModel | AoDModel
 
 
 class AcceptanceRegion:
     """What `acceptance_region` returns: a region, and the rows and groups that meet its limits."""
 
     def __init__(self, model: GroupModel, limits: Any, kind: str, dims: Any, name: Any) -> None:
-        check_choice("kind", kind, KINDS)
-        reading = model.reading
-        if reading is None:
+        if (columns := model.means.columns) is None:
             raise DataError(
                 "A precomputed matrix has no variables to set limits on. Give aod the table itself."
             )
-        if kind == "interpolative" and reading is not model:
+        if kind == "interpolative" and columns.column_map is not model.column_map:
             raise DataError(
                 "Under a whole-row distance a row is no sum of its values' points, so limits "
                 'have no interpolated image. Use kind="predictive", or per-column metrics.'
             )
-        self._model, self._reading, self._kind, self._name = model, reading, kind, name
+        self._model, self._columns, self._kind, self._name = model, columns, kind, name
         self._dims = check_dims(dims, model.n_components, most=2)
         self._given = deepcopy(limits_by_column(limits))
         self._limits = {
-            name: read_limit(reading.placement(name).column, self._given[name])
+            name: read_limit(columns.table.column(name), self._given[name])
             for name in known_names(self._given, model.source.frame.columns, "limits")
         }
 
     @property
-    def name(self) -> Any:
+    def name(self) -> str | None:
         """What a plot's legend calls the region."""
         return self._name
 
@@ -63,21 +61,22 @@ class AcceptanceRegion:
 
     @cached_property
     def _shape(self) -> Shape:
-        placements = self._reading.placements
-        pairs = [(p, self._limits.get(p.term.name, Limit())) for p in placements]
+        columns, limits = self._columns.column_map, self._limits
         if self._kind == "interpolative":
-            return Interpolated(pairs, self._dims)
-        return Predicted([pair for pair in pairs if pair[0].term.name in self._limits], self._dims)
+            return Interpolated(
+                [(p, limits.get(n, Limit())) for n, p in columns.placed.items()], self._dims
+            )
+        return Predicted(
+            [(p, limits[n]) for n, p in columns.predictors.items() if n in limits], self._dims
+        )
 
     @property
-    def _row_places(self) -> Floats:
-        part = self._model.part("rows")
-        assert part is not None
-        return part.coordinates[:, self._dims]
+    def _row_points(self) -> Floats:
+        return self._model.row_map.coordinates[:, self._dims]
 
     @cached_property
     def _pieces(self) -> list[Floats]:
-        return self._shape.pieces(self._shape.frame_for(in_plane(self._row_places)))
+        return self._shape.pieces(self._shape.frame_for(in_plane(self._row_points)))
 
     @property
     def polygon(self) -> pd.DataFrame:
@@ -90,8 +89,8 @@ class AcceptanceRegion:
         keys = [{"piece": number} for number in range(1, len(pieces) + 1)]
         return outline_frame(keys, pieces, self._dims).astype({"piece": np.int64})
 
-    def _verdicts(self, places: Floats, met: list[Any], index: pd.Index) -> pd.DataFrame:
-        verdicts = {"inside": self._shape.holds(places), "complies": np.logical_and.reduce(met)}
+    def _verdicts(self, points: Floats, met: list[Any], index: pd.Index) -> pd.DataFrame:
+        verdicts = {"inside": self._shape.holds(points), "complies": np.logical_and.reduce(met)}
         return pd.DataFrame(verdicts, index=index.copy())
 
     @property
@@ -103,25 +102,25 @@ class AcceptanceRegion:
         return lazy.for_fitted_rows(self._model, lambda _, frame, __: local._judge(frame))
 
     def _held_rows(self) -> pd.DataFrame:
-        placement = self._reading.placement
-        met = [limit.admits(placement(name).column.values) for name, limit in self._limits.items()]
-        return self._verdicts(self._row_places, met, self._model.source.index)
+        columns = self._columns.table.columns
+        met = [limit.admits(columns[name].values) for name, limit in self._limits.items()]
+        return self._verdicts(self._row_points, met, self._model.source.index)
 
     def _judge(self, frame: pd.DataFrame) -> pd.DataFrame:
-        part, kept = self._model.transform(frame, "center")
-        columns = (self._reading.placement(name).column.on(frame[kept]) for name in self._limits)
+        index, points, kept = self._model.row_map.place(frame, "center")
+        columns = (self._columns.table.columns[name].on(frame[kept]) for name in self._limits)
         met = [self._limits[column.name].admits(column.values) for column in columns]
-        return self._verdicts(part.coordinates[:, self._dims], met, part.keys)
+        return self._verdicts(points[:, self._dims], met, index)
 
     @property
     def centroids(self) -> pd.DataFrame:
         """As ``rows``, for each group's means, or its commonest level."""
-        reading, model = self._reading, self._model
+        columns, model = self._columns, self._model
         met = [
-            limit.admits(reading.typical(name), slack_of(reading.placement(name)))
+            limit.admits(columns.typical(name), slack_of(columns.table.columns[name]))
             for name, limit in self._limits.items()
         ]
-        return self._verdicts(model.centroids[:, self._dims], met, model.groups.index)
+        return self._verdicts(model.means.centroids[:, self._dims], met, model.groups.index)
 
     def __repr__(self) -> str:
         noun = "row" if self._model.source.partitions is None else "sampled row"

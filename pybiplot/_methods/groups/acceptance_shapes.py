@@ -7,20 +7,21 @@ from typing import Any
 import numpy as np
 
 from pybiplot._arrays import Array, Floats, Mask, blocks
+from pybiplot._engine.additive import Placement
 from pybiplot._engine.polygons import box_around, in_plane, intersect
+from pybiplot._frames.columns.coding import Column
 from pybiplot._methods.groups.limits import Limit
-from pybiplot._methods.groups.solver import GroupPlacement
 
 _GRID = 301
 _FAR = 1e4  # a region that reaches this many times the rows' extent counts as open-ended
 ROUNDING = 1e-10  # of a column's range
 
-Limited = Sequence[tuple[GroupPlacement, Limit]]
+Limited = Sequence[tuple[Placement, Limit]]
 
 
-def slack_of(placement: GroupPlacement) -> float:
+def slack_of(column: Column) -> float:
     """How far a computed value may pass a limit through rounding alone."""
-    low, high = map(float, placement.column.extent)
+    low, high = map(float, column.extent)
     return ROUNDING * (high - low) + 4 * float(np.spacing(max(-low, high)))
 
 
@@ -59,7 +60,7 @@ class Predicted(Shape):
         self._curved = [(p, limit) for p, limit in limited if not p.term.kernel.linear]
         normals, bounds = [], []
         for placement, limit in (pair for pair in limited if pair[0].term.kernel.linear):
-            slope = placement.readers[dims].T[0] * placement.term.kernel.scale
+            slope = placement.sums[dims].T[0] * placement.term.kernel.scale
             base = placement.predict(np.zeros((1, len(placement.sums))))[0]
             normals += [slope, -slope]
             bounds += [limit.high - base, base - limit.low]
@@ -68,9 +69,9 @@ class Predicted(Shape):
         self.bounds = np.array(bounds)[closed]
 
     def holds(self, points: Floats) -> Mask:
-        places = np.zeros((len(points), len(self._limited[0][0].sums)))
-        places[:, self._dims] = points
-        met = [limit.admits(p.predict(places), slack_of(p)) for p, limit in self._limited]
+        padded = np.zeros((len(points), len(self._limited[0][0].sums)))
+        padded[:, self._dims] = points
+        met = [limit.admits(p.predict(padded), slack_of(p.column)) for p, limit in self._limited]
         return np.logical_and.reduce(met)
 
     def frame_for(self, rows: Floats) -> Floats:
@@ -84,7 +85,7 @@ class Predicted(Shape):
 
         x, y = np.linspace(convex[0].min(axis=0), convex[0].max(axis=0), _GRID).T
         grid = np.column_stack([axis.ravel() for axis in np.meshgrid(x, y)])
-        margins = [self._margin(placement.reader, limit, grid) for placement, limit in self._curved]
+        margins = [self._margin(placement, limit, grid) for placement, limit in self._curved]
         lengths = np.linalg.norm(self.normals, axis=1).clip(min=1e-300)
         margins += list(((self.bounds - grid @ self.normals.T) / lengths).T)
         reach = float(np.ptp(x) + np.ptp(y))
@@ -93,10 +94,10 @@ class Predicted(Shape):
         outlines: Any = tracer.filled(-1e-12 * reach, 2 * reach)
         return [_joined(*outline) for outline in zip(*outlines, strict=True)]
 
-    def _margin(self, reader: GroupPlacement, limit: Limit, grid: Floats) -> Floats:
+    def _margin(self, predictor: Placement, limit: Limit, grid: Floats) -> Floats:
         """About how far each place lies inside: how much better an accepted value reads there."""
-        values = reader.term.kernel.knots()
-        points, spread = in_plane(reader.points(values)[self._dims].T), reader.spread(values)
+        values = predictor.term.kernel.knots()
+        points, spread = in_plane(predictor.points(values)[self._dims].T), predictor.spread(values)
         accepted = limit.admits(values)
         if accepted.all() or not accepted.any():
             return np.full(len(grid), np.inf if accepted.any() else -np.inf)
@@ -139,7 +140,7 @@ class Interpolated(Shape):
         return inside
 
 
-def _allowed(placement: GroupPlacement, limit: Limit) -> Array:
+def _allowed(placement: Placement, limit: Limit) -> Array:
     """Values whose points span those of all that meet the limit."""
     kernel, column = placement.term.kernel, placement.column
     if not column.is_quantity:

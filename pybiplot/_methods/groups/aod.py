@@ -1,39 +1,39 @@
 """Analysis of distance."""
 
-from typing import Any
+from typing import Literal
 
 import pandas as pd
 
-from pybiplot._engine.permutations import ADJUSTMENTS
-from pybiplot._errors import DataError
+from pybiplot._errors import Notes
 from pybiplot._frames.design import read_seed
 from pybiplot._frames.intake import as_frame
-from pybiplot._frames.prepare import MISSING_RULES
+from pybiplot._frames.prepare import Missing
 from pybiplot._methods.groups.aod_model import AoDModel
 from pybiplot._methods.groups.aod_setup import AodSetup
 from pybiplot._methods.groups.grouping import check_groups_given
-from pybiplot._methods.groups.plot import WholeRowGroupBuilder
 from pybiplot._methods.groups.result import GroupFit
-from pybiplot._metrics.rows.by_name import check_distance
-from pybiplot._metrics.terms import MetricPlan
-from pybiplot._options import check_choice, check_components, lists_its_options
+from pybiplot._metrics.rows.by_name import Distance, check_distance, check_unscaled
+from pybiplot._metrics.terms import MetricPlan, Metrics, Scales, Weights
+from pybiplot._options import check_components, checks_its_options
+from pybiplot._results.call import Call
+from pybiplot._types import MatrixLike, PerRow, Seed
 
 
-@lists_its_options
+@checks_its_options
 def aod(
-    data: Any,
-    groups: Any,
+    data: MatrixLike,
+    groups: PerRow,
     *,
     n_components: int | None = 2,
-    metrics: Any = None,
-    scale: Any = "std",
-    weights: Any = None,
-    distance: Any = None,
+    metrics: Metrics = None,
+    scale: Scales = "std",
+    weights: Weights = None,
+    distance: Distance | Literal["precomputed"] | None = None,
     weighted: bool = False,
-    permutations: Any = 9999,
-    strata: Any = None,
-    random_state: Any = 0,
-    missing: str = "drop",
+    permutations: int | MatrixLike = 9999,
+    strata: PerRow = None,
+    random_state: Seed = 0,
+    missing: Missing = "drop",
 ) -> "AoDFit":
     """Split squared distances into parts between and within groups, test them, and map the means.
 
@@ -64,7 +64,7 @@ def aod(
 
     Returns
     -------
-    Ordination
+    AoDFit
         With ``test``, `pairwise`, `dispersion`, ``permuted_f``, ``centroid_distances``,
         ``centroids``, ``means``, ``sizes``, `classify`, `class_regions` and `acceptance_region`
         besides.
@@ -82,29 +82,21 @@ def aod(
        total     r2  p_value
     0  596.0  0.722    0.001
     """
+    random_state = read_seed(random_state)
+    call, notes = Call.of(aod, locals()), Notes()
     n_components = check_components(n_components)
-    check_choice("weighted", weighted, (True, False))
-    check_choice("missing", missing, MISSING_RULES)
     distance = check_distance("distance", distance, others=(None, "precomputed"))
     check_groups_given(groups)
-    setup = AodSetup(n_components, bool(weighted), permutations, read_seed(random_state))
     covariates = {"groups": groups, "strata": strata}
+    setup = AodSetup(n_components, weighted, permutations, random_state, missing, covariates, notes)
     if distance is None:
         frame = as_frame(data)
         plan = MetricPlan(frame.columns, metrics, scale, weights, default_scale="std")
-        return AoDFit(setup.by_column(frame, plan, covariates, missing))
-    if metrics is not None or weights is not None or not (scale is None or _is(scale, "std")):
-        raise DataError(
-            "A whole-row distance sees the values as given, so metrics, scale and weights do not "
-            "apply to it. Leave them out, or leave out distance."
-        )
-    if _is(distance, "precomputed"):
-        return AoDFit(setup.precomputed(data, covariates, missing))
-    return WholeRowAnalysis(setup.by_row(as_frame(data), distance, covariates, missing))
-
-
-def _is(option: Any, word: str) -> bool:
-    return isinstance(option, str) and option == word
+        return AoDFit(setup.by_column(frame, plan), call, notes)
+    check_unscaled(metrics, scale, weights, "std")
+    if distance == "precomputed":
+        return AoDFit(setup.precomputed(data), call, notes)
+    return AoDFit(setup.by_row(as_frame(data), distance), call, notes)
 
 
 class AoDFit(GroupFit):
@@ -130,8 +122,10 @@ class AoDFit(GroupFit):
         group = model.groups.labelled(model.groups.codes, index)
         return group.to_frame("group").assign(distance=model.centroid_distances.copy())
 
-    @lists_its_options
-    def pairwise(self, *, adjust: str | None = "holm") -> pd.DataFrame:
+    @checks_its_options
+    def pairwise(
+        self, *, adjust: Literal["holm", "bonferroni", "fdr"] | None = "holm"
+    ) -> pd.DataFrame:
         """Test every two groups on their own rows, under the whole fit's distance.
 
         Parameters
@@ -151,7 +145,6 @@ class AoDFit(GroupFit):
         >>> fit.pairwise()["p_adjusted"].round(3).tolist()
         [0.003, 0.003, 0.003]
         """
-        check_choice("adjust", adjust, ADJUSTMENTS)
         return self._model.tests.pairwise(adjust)
 
     def dispersion(self) -> pd.DataFrame:
@@ -173,9 +166,3 @@ class AoDFit(GroupFit):
         0    2  147
         """
         return self._model.tests.dispersion(self._model.centroid_distances)
-
-
-class WholeRowAnalysis(AoDFit):
-    """The fit that `aod` returns under a whole-row distance."""
-
-    _map_builder = WholeRowGroupBuilder

@@ -11,17 +11,12 @@ from pybiplot._arrays import Floats, Integers
 from pybiplot._engine.permutations import Design
 from pybiplot._errors import DataError, silenced
 from pybiplot._methods.groups.aod import AoDFit
-from pybiplot._methods.groups.aod_model import (
-    AdditiveAodModel,
-    PrecomputedAodModel,
-    WholeRowAodModel,
-)
 from pybiplot._methods.groups.in_r import group_codes
-from pybiplot._metrics.rows.mixed import UserDistance
-from pybiplot._r import distances
+from pybiplot._metrics.rows.by_name import check_distance
 from pybiplot._r.additive import described_columns, inner_products
 from pybiplot._r.compare import Answer, Comparison, alignment
-from pybiplot._r.data import check_room, fitted_rows
+from pybiplot._r.data import check_room, fitted_rows, table_of
+from pybiplot._r.distances import given_matrix, in_r, packages_for
 from pybiplot._r.session import call
 
 _SCRIPT = Path(__file__).with_suffix(".R")
@@ -31,10 +26,10 @@ _TRUNCATED = 1e-6
 
 
 def packages(fit: AoDFit) -> tuple[str, ...]:
-    model = fit._model
-    if isinstance(model, WholeRowAodModel):
-        return tuple(sorted({"vegan", *distances.packages_for(model.distance.name)}))
-    return ("cluster", "vegan") if isinstance(model, AdditiveAodModel) else ("vegan",)
+    distance = check_distance("distance", fit._call.options["distance"], (None, "precomputed"))
+    if distance == "precomputed" or callable(distance):
+        return ("vegan",)
+    return tuple(sorted({"vegan", *packages_for(distance or "gower")}))
 
 
 def ask(fit: AoDFit, data: Any) -> Answer:
@@ -42,40 +37,39 @@ def ask(fit: AoDFit, data: Any) -> Answer:
     length = len(model.groups.codes)
     check_room(length**2, "a matrix of all pairs of rows")
     check_room(length * model.design.count, "the matrix of permutations")
-    if isinstance(model, PrecomputedAodModel):
-        condensed, codes = _given(model, data), model.groups.codes + 1
-    else:
-        assert isinstance(model, AdditiveAodModel | WholeRowAodModel)
-        frame, _ = fitted_rows(model.table, data)
-        codes = group_codes(model, frame)
-        by_column = isinstance(model, AdditiveAodModel)
-        condensed = _by_column(model, frame) if by_column else _by_row(model, frame)
+    condensed, codes = _distances(fit, data)
     permutations = _permutations(model.design) + 1 if model.design.asked else None
     tested = _dispersion(fit) is not None
-    return call(_SCRIPT, "refit", condensed, codes, model.weighted, permutations, tested)
+    return call(
+        _SCRIPT,
+        "refit",
+        condensed,
+        codes,
+        bool(fit._call.options["weighted"]),
+        permutations,
+        tested,
+    )
 
 
-def _given(model: PrecomputedAodModel, data: Any) -> Floats:
-    matrix, kept = distances.given_matrix(data, model.source.frame.index), model.source.kept
-    matrix = matrix if kept is None else matrix[np.ix_(kept, kept)]
-    return matrix[np.triu_indices(len(matrix), 1)]
-
-
-def _by_row(model: Any, frame: pd.DataFrame) -> Floats:
-    if isinstance(model.distance, UserDistance):
+def _distances(fit: AoDFit, data: Any) -> tuple[Floats, Integers]:
+    """Return R's own condensed distances, or the user's, and the rows' groups."""
+    distance = check_distance("distance", fit._call.options["distance"], (None, "precomputed"))
+    if distance == "precomputed":
+        source = fit._model.source
+        matrix = given_matrix(data, source.frame.index)
+        matrix = matrix if source.kept is None else matrix[np.ix_(source.kept, source.kept)]
+        return matrix[np.triu_indices(len(matrix), 1)], fit._model.groups.codes + 1
+    if callable(distance):
         raise DataError(
             "R has no counterpart of a distance written in Python. Fit its matrix with "
             'distance="precomputed", and crosscheck that.'
         )
-    return distances.in_r(
-        frame[[column.name for column in model.table.active]], model.distance.name
-    )
-
-
-def _by_column(model: Any, frame: pd.DataFrame) -> Floats:
-    products = inner_products()
-    columns = described_columns(model, frame)
-    return call(_SCRIPT, "additive_distance", products, columns, model.plan.equal)["distances"]
+    frame, _ = fitted_rows(fit, data)
+    codes = group_codes(fit, frame)
+    if distance is not None:
+        return in_r(frame[[column.name for column in table_of(fit).active]], distance), codes
+    columns = described_columns(fit, frame, "std")
+    return call(_SCRIPT, "additive_distance", inner_products(), **columns)["distances"], codes
 
 
 def _permutations(design: Design) -> Integers:

@@ -1,7 +1,6 @@
 """The tests of an analysis of distance, as frames."""
 
-from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import combinations
 from typing import Any
 
@@ -10,10 +9,10 @@ import pandas as pd
 
 from pybiplot._arrays import Floats, Integers
 from pybiplot._engine.permutations import Design, adjusted, tail_share
-from pybiplot._errors import DataError, listed, warn
-from pybiplot._methods.groups.grouping import Groups
+from pybiplot._errors import DataError, listed, mention, warn
 from pybiplot._methods.groups.normal_theory import f_tail
-from pybiplot._methods.groups.permanova import FeaturePartition, Partition
+from pybiplot._methods.groups.permanova import FeaturePartition, Partition, partition_of
+from pybiplot._methods.groups.solver import AdditiveSpace, DistanceSpace
 from pybiplot._progress import progress
 from pybiplot._results import frames
 
@@ -52,12 +51,14 @@ class OneWay:
 
 
 class DistanceTests:
-    """`partition` takes the positions of some rows and the sizes of their groups."""
+    """These are the tests of one fit. Each is worked out on first use."""
 
-    def __init__(
-        self, groups: Groups, design: Design, partition: Callable[[Integers, Integers], Partition]
-    ) -> None:
-        self.groups, self.design, self._partition = groups, design, partition
+    def __init__(self, design: Design, space: AdditiveSpace | DistanceSpace) -> None:
+        self.groups, self.design, self._partition = (
+            space.groups,
+            design,
+            partial(partition_of, space),
+        )
 
     @cached_property
     def overall(self) -> OneWay:
@@ -69,7 +70,9 @@ class DistanceTests:
 
     def _check_permutations(self, caller: str) -> None:
         if not self.design.asked:
-            raise DataError(f"{caller} needs permutations, and the fit has permutations=0.")
+            raise DataError(
+                f"{caller} needs permutations, and the fit has {mention(permutations=0)}."
+            )
 
     @cached_property
     def _pairs(self) -> pd.DataFrame:

@@ -1,12 +1,12 @@
 """Canonical variate analysis."""
 
-from typing import Any
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from pybiplot._engine.passes import cross_products
-from pybiplot._errors import DataError, Notes, listed
+from pybiplot._errors import DataError, Notes, listed, mention_method
 from pybiplot._frames.columns.kinds import kind_of, plain
 from pybiplot._frames.dask.sample import frame_or_sample
 from pybiplot._frames.prepare import prepare_table
@@ -17,17 +17,19 @@ from pybiplot._methods.groups.result import GroupFit
 from pybiplot._methods.groups.solver import map_centroids
 from pybiplot._metrics.columns.matching import Matching
 from pybiplot._metrics.terms import MetricPlan
-from pybiplot._options import check_choice, check_components, check_number, lists_its_options
+from pybiplot._options import check_components, check_number, checks_its_options
+from pybiplot._results.call import Call
+from pybiplot._types import LazyTable, PerRow
 
 
-@lists_its_options
+@checks_its_options
 def cva(
-    data: Any,
-    groups: Any,
+    data: LazyTable,
+    groups: PerRow,
     *,
     n_components: int | None = 2,
     weighted: bool = True,
-    missing: str = "drop",
+    missing: Literal["drop", "center", "raise"] = "drop",
 ) -> "CVAFit":
     """Map the differences between groups' means, measured against the spread within groups.
 
@@ -49,7 +51,7 @@ def cva(
 
     Returns
     -------
-    Ordination
+    CVAFit
         With ``centroids``, ``means``, ``sizes``, ``manova``, ``covariance_test``, `contrasts`,
         `classify`, `class_regions` and `acceptance_region` besides. ``columns`` holds the
         coefficients in the variables' own units, and ``variables`` their ``adequacy``.
@@ -66,11 +68,10 @@ def cva(
     >>> fit.eigenvalues["eigenvalue"].round(3).tolist()
     [32.192, 0.285]
     """
+    call, notes = Call.of(cva, locals()), Notes()
     n_components = check_components(n_components)
-    check_choice("weighted", weighted, (True, False))
-    check_choice("missing", missing, ("drop", "center", "raise"))
     check_groups_given(groups)
-    frame, notes = frame_or_sample(data, groups=groups), Notes()
+    frame = frame_or_sample(data, groups=groups)
     booleans = {name for name, series in frame.items() if kind_of(plain(series)) == "boolean"}
     table = prepare_table(
         frame,
@@ -82,7 +83,8 @@ def cva(
     if categories := [column.name for column in table.active if not column.is_quantity]:
         raise DataError(
             f"cva needs numbers, but these columns hold categories: {listed(categories)}. Drop or "
-            "convert them, or use pybiplot.aod, which takes numbers and categories together."
+            f"convert them, or use {mention_method('aod')}, which takes numbers and categories "
+            "together."
         )
     grouping = read_groups(
         table.covariates["groups"], notes, table.counted_covariates.get("groups")
@@ -93,11 +95,8 @@ def cva(
     space = CanonicalSpace(terms, cross_products(kernels, table.weights, table.partitions))
     masses = space.sizes if weighted else np.full(len(grouping), space.sizes.mean())
     centroid_map = map_centroids(space.gram(), masses / space.df, grouping, n_components, notes)
-    model = CVAModel(table, space, grouping, centroid_map, notes)
-    model.weighted = bool(weighted)
-    if not weighted:
-        model.title = "Unweighted canonical variate analysis"
-    return CVAFit(model)
+    title = "Canonical variate analysis" if weighted else "Unweighted canonical variate analysis"
+    return CVAFit(CVAModel(title, table, space, grouping, centroid_map), call, notes)
 
 
 class CVAFit(GroupFit):
@@ -122,7 +121,7 @@ class CVAFit(GroupFit):
         """
         return self._model.covariance_test()
 
-    @lists_its_options
+    @checks_its_options
     def contrasts(self, level: float = 0.95) -> pd.DataFrame:
         """Bonferroni intervals for the difference of every two groups in every variable.
 

@@ -10,7 +10,7 @@ from pybiplot._methods.groups.cva import CVAFit
 from pybiplot._methods.groups.in_r import group_codes
 from pybiplot._r.compare import Answer, Comparison, alignment
 from pybiplot._r.convert import Labelled
-from pybiplot._r.data import as_numbers, fitted_rows
+from pybiplot._r.data import as_numbers, fitted_rows, table_of
 from pybiplot._r.session import call, call_native, package_versions
 
 _SCRIPT = Path(__file__).with_suffix(".R")
@@ -22,10 +22,11 @@ def packages(fit: CVAFit) -> tuple[str, ...]:
 
 
 def ask(fit: CVAFit, data: Any) -> Answer:
-    model = fit._model
-    frame, _ = fitted_rows(model.table, data)
-    numbers = np.column_stack(list(as_numbers(frame, model.table.active).values()))
-    return call(_SCRIPT, "refit", numbers, group_codes(model, frame), model.weighted)
+    frame, _ = fitted_rows(fit, data)
+    numbers = np.column_stack(list(as_numbers(frame, table_of(fit).active).values()))
+    return call(
+        _SCRIPT, "refit", numbers, group_codes(fit, frame), bool(fit._call.options["weighted"])
+    )
 
 
 def compare(fit: CVAFit, answer: Answer) -> Iterator[Comparison]:
@@ -50,12 +51,12 @@ def to_r(fit: CVAFit) -> Any:
     package_versions(["MASS"])
     model, columns = fit._model, fit.columns
     labels, dims = model.groups.index, [f"LD{dim + 1}" for dim in range(model.n_components)]
-    means = np.column_stack([model.typical(name) for name in model.placed])
+    means = np.column_stack([model.columns.typical(name) for name in model.names])
     return call_native(
         _SCRIPT,
         "as_lda",
-        prior=Labelled(model.centroid_map.shares, labels),
-        counts=Labelled(model.sizes, labels),
+        prior=Labelled(model.means.centroid_map.shares, labels),
+        counts=Labelled(fit.sizes.to_numpy(), labels),
         means=Labelled(means, labels, columns.index),
         scaling=Labelled(columns.to_numpy(), columns.index, dims),
         svd=np.sqrt(model.spectrum.kept * model.space.df / (len(labels) - 1)),

@@ -1,93 +1,76 @@
-"""The model of a canonical variate analysis, with its tests."""
+"""The model of a canonical variate analysis has the tests of normal theory."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Array, Floats, Integers, blocks
+from pybiplot._arrays import Floats, Integers
 from pybiplot._engine.indicators import indicator_block
 from pybiplot._engine.passes import add_up
 from pybiplot._errors import quoted
-from pybiplot._frames.labels import label_index
+from pybiplot._frames.table import Table
 from pybiplot._methods.groups import normal_theory
 from pybiplot._methods.groups.cva_solver import CanonicalSpace
-from pybiplot._methods.groups.model import AdditiveGroupModel
+from pybiplot._methods.groups.grouping import Groups
+from pybiplot._methods.groups.means import GroupMeans, MeanColumns
+from pybiplot._methods.groups.solver import CentroidMap
 from pybiplot._metrics.columns.kernel import Kernel
 from pybiplot._metrics.columns.matching import Matching
 from pybiplot._results import frames
-from pybiplot._results.model import Part, Variable
+from pybiplot._results.model import Model
+from pybiplot._results.parts import Part, Variable
+from pybiplot._results.rows import SummedRows
 
 _LEVEL = 0.05
 _TO_AOD = "pybiplot.aod compares the groups without pooling their covariances."
 
 
-class CVAModel(AdditiveGroupModel):
-    method = "cva"
-    title = "Canonical variate analysis"
+class CVAModel(Model):
+    row_map: SummedRows
 
-    space: CanonicalSpace
+    def __init__(
+        self,
+        title: str,
+        table: Table,
+        space: CanonicalSpace,
+        groups: Groups,
+        centroid_map: CentroidMap,
+    ) -> None:
+        self.space, self.groups, self.names = space, groups, [term.name for term in space.terms]
+        # What the kernels divide the columns by. It changes no result.
+        self.scales = np.array([term.kernel.scale for term in space.terms])
+        # In standard deviations within groups, the arrows are correlations.
+        columns = self.columns = MeanColumns(table, space, groups, centroid_map, space.deviations)
+        self.means = GroupMeans(groups, centroid_map, partial(columns.rows, whole=True), columns)
+        # Within groups the variance is 1 along every dimension.
+        sums = space.df + space.sizes @ self.means.centroids**2
+        spreads = partial(space.spreads, centroid_map)
+        rows = SummedRows(table, columns.placements, columns.scores, sums, spreads)
+        super().__init__(title, centroid_map.spectrum, rows, columns.column_map)
 
-    @property
-    def sizes(self) -> Integers:
-        return np.rint(self.space.sizes).astype(np.int64)
+    def parts(self) -> dict[str, Callable[[], Part | None]]:
+        return super().parts() | {"columns": self._coefficients, "centroids": self.means.part}
 
-    @cached_property
-    def scales(self) -> Floats:
-        """What the kernels divide the columns by. It changes no result."""
-        return np.array([term.kernel.scale for term in self.space.terms])
+    def _coefficients(self) -> Part:
+        coefficients = np.hstack([p.sums for p in self.columns.placements]) / self.scales
+        return replace(self.columns.column_map.inertias(), coordinates=coefficients.T)
 
-    def part(self, name: str) -> Part | None:
-        if name != "columns":
-            return super().part(name)
-        coefficients = np.hstack([placement.sums for placement in self.placements]) / self.scales
-        keys = label_index(self.placed)
-        return Part(keys, coefficients.T)
+    def variables(self) -> list[Variable]:
+        within = dict(zip(self.names, (self.space.deviations * self.scales).tolist(), strict=True))
+        reason = "scaled by the covariance within groups"
+        return [
+            replace(v, metric="mahalanobis", scale=within[v.variable], reason=reason)
+            if v.metric
+            else v
+            for v in super().variables()
+        ]
 
-    def typical(self, variable: Hashable) -> Array:
-        placement = self.placement(variable)
-        means = self.space.means(self.placements.index(placement))
-        return placement.term.kernel.predict(np.ones((1, 1)), means)
-
-    def origin_distances(self) -> Floats:
-        return self.row_distances(None)
-
-    def row_distances(self, values: list[Array] | None) -> Floats:
-        kernels = [term.kernel for term in self.space.terms]
-        cells = values or [kernel.column.values for kernel in kernels]
-        origin, distances = self.centroid_map.shares @ self.space.white, np.empty(len(cells[0]))
-        unit = np.ones((1, 1))  # whose points are the centred, scaled values
-        for rows in blocks(len(distances), len(kernels)):
-            centred = [
-                k.points(unit, column[rows]) for k, column in zip(kernels, cells, strict=True)
-            ]
-            white = np.vstack(centred).T @ self.space.whitening - origin
-            distances[rows] = np.einsum("ij,ij->i", white, white)
-        return distances
-
-    @property
-    def row_squares(self) -> Floats:
-        """Within groups the variance is 1 along every dimension."""
-        return self.space.df + self.space.sizes @ self.centroids**2
-
-    @cached_property
-    def _deviations(self) -> dict[Hashable, float]:
-        return dict(zip(self.placed, (self.space.deviations * self.scales).tolist(), strict=True))
-
-    def arrows(self) -> dict[Hashable, Floats]:
-        """In standard deviations within groups, which makes them correlations."""
-        pairs = zip(super().arrows().items(), self.space.deviations, strict=True)
-        return {name: arrow / deviation for (name, arrow), deviation in pairs}
-
-    def variable(self, name: Hashable, dtype: str) -> Variable:
-        variable = super().variable(name, dtype)
-        if name not in self.placed:
-            return variable
-        scale, reason = self._deviations[name], "scaled by the covariance within groups"
-        return replace(variable, metric="mahalanobis", scale=scale, reason=reason)
+    def variable_extras(self) -> Mapping[str, Mapping[Hashable, float]]:
+        return {"adequacy": self.columns.adequacies()}
 
     @cached_property
     def manova(self) -> pd.DataFrame:
@@ -106,9 +89,9 @@ class CVAModel(AdditiveGroupModel):
         reach = errors * normal_theory.bonferroni_multiplier(level, estimates.size, space.df)
         return pd.DataFrame(
             {
-                "group1": frames.labels(labels[first.repeat(len(self.placed))]),
-                "group2": frames.labels(labels[second.repeat(len(self.placed))]),
-                "variable": frames.labels([*self.placed] * len(first)),
+                "group1": frames.labels(labels[first.repeat(len(self.names))]),
+                "group2": frames.labels(labels[second.repeat(len(self.names))]),
+                "variable": frames.labels(self.names * len(first)),
                 "estimate": estimates.ravel(),
                 "lower": (estimates - reach).ravel(),
                 "upper": (estimates + reach).ravel(),
@@ -118,7 +101,7 @@ class CVAModel(AdditiveGroupModel):
 
     def group_covariances(self) -> tuple[Floats, Integers]:
         """The one result that needs each group's own cross-products."""
-        table, centres = self.table, self.space.centres
+        table, centres = self.row_map.table, self.space.centres
         kernels = [term.kernel for term in self.space.terms]
         kernels.append(Matching(self.groups.column, table.weights, 1.0))
 
@@ -127,12 +110,12 @@ class CVAModel(AdditiveGroupModel):
             return normal_theory.group_scatters(columns, kernels[-1].column.values, centres)
 
         sums, products = add_up(kernels, table.weights, table.partitions, measure)
-        return normal_theory.group_covariances(sums, products, self.sizes)
+        return normal_theory.group_covariances(sums, products, self.groups.sizes)
 
     @cached_property
     def equality(self) -> normal_theory.EqualityTest | None:
         """None unless at least two groups have a covariance."""
-        if np.count_nonzero(self.sizes > 1) < 2:
+        if np.count_nonzero(self.groups.sizes > 1) < 2:
             return None
         return normal_theory.equal_covariances(*self.group_covariances())
 
@@ -145,11 +128,16 @@ class CVAModel(AdditiveGroupModel):
 
     def glance(self) -> dict[str, Any]:
         wilks = self.manova.iloc[0]
-        return super().glance() | {"wilks": wilks["statistic"], "p_value": wilks["p_value"]}
+        return {
+            "n_groups": len(self.groups),
+            "wilks": wilks["statistic"],
+            "p_value": wilks["p_value"],
+        }
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        tests = {"manova": self.manova.copy(), "covariance_test": self.covariance_test()}
-        return super().tables() | {name: test for name, test in tests.items() if len(test)}
+        tables = {"centroids": self.means.frame(), "manova": self.manova.copy()}
+        tables["covariance_test"] = self.covariance_test()
+        return {name: table for name, table in tables.items() if len(table)}
 
     def remarks(self) -> list[str]:
         remarks = [self._on_covariances()]
@@ -166,7 +154,7 @@ class CVAModel(AdditiveGroupModel):
             return f"Box's M finds no difference between the groups' covariances ({p})."
         if found.variable is None:
             return f"The groups' covariances differ (Box's M, {p}), {doubt}"
-        name = quoted(self.placements[found.variable].term.name)
+        name = quoted(self.names[found.variable])
         variances = (
             "no variance differs" if found.p_value >= _LEVEL else f"{name} differs in variance"
         )

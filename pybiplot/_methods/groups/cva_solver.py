@@ -7,13 +7,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pybiplot._arrays import Floats
-from pybiplot._errors import DataError, counted, listed
-from pybiplot._methods.groups.solver import MeanSpace, check_means_differ
+from pybiplot._arrays import Array, Floats, blocks
+from pybiplot._errors import DataError, counted, listed, mention_method
+from pybiplot._methods.groups.solver import CentroidMap, MeanSpace, check_means_differ
 from pybiplot._metrics.terms import Term
 
 _SINGULAR = 1e-11  # a variance under this fraction of its scale is lost in rounding
-_WAY_OUT = "or use pybiplot.aod, which inverts no covariance matrix"
+_WAY_OUT = f"or use {mention_method('aod')}, which inverts no covariance matrix"
 
 
 def check_invertible(rows: int, columns: int, groups: int) -> None:
@@ -73,6 +73,18 @@ class CanonicalSpace(MeanSpace):
 
     def reach(self, position: int) -> float:
         return float(self.whitening[position] @ self.whitening[position])
+
+    def spreads(self, centroid_map: CentroidMap, values: Sequence[Array] | None) -> Floats:
+        """Return new or fitted rows' squared Mahalanobis distances from the map's origin."""
+        kernels = [term.kernel for term in self.terms]
+        cells = values or [kernel.column.values for kernel in kernels]
+        origin, distances = centroid_map.shares @ self.white, np.empty(len(cells[0]))
+        unit = np.ones((1, 1))  # whose points are the centred, scaled values
+        for rows in blocks(len(distances), len(kernels)):
+            centred = [k.points(unit, cell[rows]) for k, cell in zip(kernels, cells, strict=True)]
+            white = np.vstack(centred).T @ self.whitening - origin
+            distances[rows] = np.einsum("ij,ij->i", white, white)
+        return distances
 
     def roots(self) -> Floats:
         """Of W⁻¹B, with the groups weighted by their sizes."""

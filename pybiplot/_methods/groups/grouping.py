@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats, Integers, ratio
-from pybiplot._errors import DataError, Notes, quoted
+from pybiplot._errors import DataError, Notes, mention_method, quoted
 from pybiplot._frames.column_checks import similar_levels
 from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.columns.read import read_column
@@ -56,7 +56,7 @@ def check_groups_given(groups: Any) -> None:
     if groups is None:
         raise DataError(
             "groups must be a column name, a Series or an array. To map rows that have no groups, "
-            "use pybiplot.biplot."
+            f"use {mention_method('biplot')}."
         )
 
 
@@ -68,7 +68,7 @@ def read_groups(series: pd.Series, notes: Notes, whole: Column | None = None) ->
     if len(labels) == 1:
         raise DataError(
             f"There is only one group, {quoted(labels[0])}, and a comparison needs at least two. "
-            "To map the rows alone, use pybiplot.biplot."
+            f"To map the rows alone, use {mention_method('biplot')}."
         )
     groups = Groups(column, pd.Index(labels.tolist(), name=name, tupleize_cols=False))
     if groups.sizes.max() == 1:

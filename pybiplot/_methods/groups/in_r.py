@@ -1,21 +1,19 @@
-"""The groups of a fit, read afresh from the data for R."""
-
-from typing import Any
+"""Both counterparts in R read the groups afresh from the data."""
 
 import pandas as pd
 
 from pybiplot._arrays import Integers
 from pybiplot._errors import DataError, quoted
-from pybiplot._frames.table import Table
+from pybiplot._frames.source import named_column
+from pybiplot._methods.groups.result import GroupFit
 
 
-def group_codes(model: Any, frame: pd.DataFrame) -> Integers:
-    """From 1. They come from the frame if the fit took them from one of its columns."""
-    table: Table = model.table
-    named = [name for name, why in table.left_out.items() if why == "used as groups"]
-    if not named or named[0] not in set(frame.columns):
-        return model.groups.codes + 1
-    codes = model.groups.column.coding.encode(frame[named[0]])
-    if len(set(codes)) != len(model.groups) or codes.min() < 0:
+def group_codes(fit: GroupFit, frame: pd.DataFrame) -> Integers:
+    """Return each row's group, from 1: out of `frame`, if the call named one of its columns."""
+    groups, named = fit._model.groups, named_column(frame, fit._call.options["groups"])
+    if not named:
+        return groups.codes + 1
+    codes = groups.column.coding.encode(frame[named[0]])
+    if len(set(codes)) != len(groups) or codes.min() < 0:
         raise DataError(f"Column {quoted(named[0])} does not hold the groups that the fit had.")
     return codes + 1

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from pybiplot._arrays import Floats, Integers, blocks
-from pybiplot._methods.groups.solver import group_sums
+from pybiplot._methods.groups.solver import AdditiveSpace, DistanceSpace, group_sums
 from pybiplot._metrics.columns.euclidean import Euclidean
 from pybiplot._metrics.columns.sqrt_l1 import SqrtL1
 from pybiplot._metrics.columns.tabulated import Tabulated
@@ -190,3 +190,13 @@ class MatrixPartition(Partition):
             rows = members[ends[self._sizes == size, None] - 1 - np.arange(size)]
             within += self._squares[rows[:, :, None], rows[:, None]].sum() / (2 * size)
         return within
+
+
+def partition_of(
+    space: AdditiveSpace | DistanceSpace, rows: Integers, sizes: Integers
+) -> Partition:
+    """Return the partition of the rows at some positions, whose groups have these sizes."""
+    if isinstance(space, AdditiveSpace):
+        return AdditivePartition(space.terms, rows, sizes)
+    whole = len(rows) == len(space.squares)
+    return MatrixPartition(space.squares if whole else space.squares[np.ix_(rows, rows)], sizes)

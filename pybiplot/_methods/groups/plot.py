@@ -1,10 +1,10 @@
 """The map of a group analysis: centroids, class regions and acceptance regions."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import cycle
-from typing import Any
+from typing import Annotated, Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -13,52 +13,48 @@ from pybiplot._arrays import Floats
 from pybiplot._engine.polygons import box_around
 from pybiplot._errors import DataError, counted
 from pybiplot._frames.labels import is_name
-from pybiplot._methods.groups.acceptance import AcceptanceRegion
-from pybiplot._methods.groups.aod_model import WholeRowAodModel
-from pybiplot._methods.groups.model import GroupModel
-from pybiplot._options import check_choice
+from pybiplot._methods.groups.acceptance import AcceptanceRegion, GroupModel
 from pybiplot._plotting import guides, semantics
 from pybiplot._plotting.builder import MapBuilder
 from pybiplot._plotting.options import PlotOptions
-from pybiplot._plotting.pseudo_samples import RegressedBuilder
-from pybiplot._plotting.rows import MOST_LABELS, label_hover
-from pybiplot._plotting.scene import INK, NAME_TIER, POINT_TIER, Area, Key, Label, Line, Markers
+from pybiplot._plotting.points import LabelledPoints, capped, ranked
+from pybiplot._plotting.scene import INK, NAME_TIER, POINT_TIER, Area, Key, Line
 from pybiplot._plotting.wording import plain, short
 
 _REGION_COLORS = ("#882255", "#117733", "#332288", "#997700", "#555555")
 _DASHES = ("solid", "dashed", "dotted")
+Acceptance: TypeAlias = AcceptanceRegion | Mapping[Any, object] | pd.DataFrame
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class GroupOptions(PlotOptions):
-    """`GroupFit.plot` documents them."""
-
-    centroids: bool = True
-    class_regions: bool = False
-    acceptance: Any = None
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        for name in ("centroids", "class_regions"):
-            check_choice(name, getattr(self, name), (True, False))
+class GroupPlotOptions(PlotOptions, total=False):
+    centroids: Annotated[bool, True]
+    class_regions: Annotated[bool, False]
+    acceptance: Acceptance | Sequence[Acceptance] | None
 
 
 class GroupMapBuilder(MapBuilder):
-    Options = GroupOptions
+    Options = GroupPlotOptions
 
     model: GroupModel
-    options: GroupOptions
+    options: GroupPlotOptions
+    regression = "Axes are regressions of the groups' means on the map."
+
+    def wants_straight_axes(self) -> bool:
+        # Numbers alone get them unasked, as they do under per-column metrics.
+        numeric = self.table is not None and all(column.is_quantity for column in self.table.active)
+        unasked = self.options["axes"] == "auto" and numeric and not self.options["concurrent"]
+        return unasked or super().wants_straight_axes()
 
     def _names_groups(self, spec: Any) -> bool:
         return is_name(spec, [self.model.groups.name])
 
     @cached_property
     def _hue_is_groups(self) -> bool:
-        return self.options.hue is None or self._names_groups(self.options.hue)
+        return self.options["hue"] is None or self._names_groups(self.options["hue"])
 
     def hue(self) -> Any:
         if not self._hue_is_groups:
-            return self.options.hue
+            return self.options["hue"]
         groups = self.model.groups
         # As categories, so that numbered groups get no colour ramp.
         levels = pd.Categorical.from_codes(groups.codes, groups.index)
@@ -75,20 +71,20 @@ class GroupMapBuilder(MapBuilder):
         return [str(color) for color in hue.looks[codes]]
 
     @cached_property
-    def _centroid_places(self) -> Floats:
+    def _centroid_xy(self) -> Floats:
         model = self.model
         if not self.scene.flat:
-            return self.xy(model.centroids, "centroids")
+            return self.xy(model.means.centroids, "centroids")
         # In the lane of its rows.
         lanes = np.rint(model.groups.means(self.rows.xy[:, 1]))
         if len(set(lanes)) < len(lanes):
-            return self.xy(model.centroids, "centroids")
-        return np.column_stack([model.centroids[:, self.dims[0]], lanes])
+            return self.xy(model.means.centroids, "centroids")
+        return np.column_stack([model.means.centroids[:, self.dims[0]], lanes])
 
     def add_points(self) -> None:
-        if self.options.centroids:
+        if self.options["centroids"]:
             self._add_centroids()
-        wanted = self.options.read_off
+        wanted = self.options["read_off"]
         if is_name(wanted, self.model.groups.index) and not self._names_a_row(wanted):
             self._add_with_centroid_read_off()
         else:
@@ -100,50 +96,36 @@ class GroupMapBuilder(MapBuilder):
         return bool(self.row_index.to_flat_index().isin([label]).any())
 
     def _add_with_centroid_read_off(self) -> None:
-        if self.options.vector_sum is not None:
+        if self.options["vector_sum"] is not None:
             raise DataError("read_off and vector_sum need different axes, so choose one of them.")
         self.variables.add_points()
-        places, index = self._centroid_places, self.model.groups.index
-        guides.add_read_off(self, self.variables, places, index, "the means of")
+        xy, index = self._centroid_xy, self.model.groups.index
+        guides.add_read_off(self, self.variables, xy, index, "the means of")
 
     def _add_centroids(self) -> None:
-        groups, scene, places = self.model.groups, self.scene, self._centroid_places
-        size = 11.0 if len(groups) <= 30 else 6.0
-        hover = label_hover(
-            [
-                f"Mean of {plain(label)} ({counted(int(count), 'row')})"
-                for label, count in zip(groups.index, self.model.sizes, strict=True)
-            ]
-        )
-        look: dict[str, Any] = {"group": "centroids", "marker": "square", "size": size}
-        scene.layers += [
-            Markers(places, role="centroids", color=np.array(self._colors), hover=hover, **look),
-            Markers(places, role="centroid_rims", hollow=True, **look),
-        ]
+        groups, scene, few = self.model.groups, self.scene, len(self.model.groups) <= 30
+        size, members = 11.0 if few else 6.0, zip(groups.index, groups.sizes.tolist(), strict=True)
+        names = [f"Mean of {plain(label)} ({counted(count, 'row')})" for label, count in members]
+        points = LabelledPoints(scene, self._centroid_xy, names, "centroids", "centroids")
+        points.mark(marker="square", size=size, color=np.array(self._colors))
+        points.mark(marker="square", size=size, role="centroid_rims", hollow=True, hover=None)
         scene.keys.append(Key("Centroids", "group mean", INK, "square", 8, True, group="centroids"))
-        named = np.argsort(-self.model.centroid_map.distances, kind="stable")[:MOST_LABELS]
-        scene.unlabelled += len(groups) - len(named)
-        few, texts = len(groups) <= 30, [short(groups.index[group]) for group in named]
-        brief = few and not any("\n" in text for text in texts)
-        scene.labels += [
-            Label(
-                places[group],
-                text,
-                tier=NAME_TIER if few else POINT_TIER,
-                importance=1.0,
-                size=10 if brief else 8.5,
-                bold=few,
-                group="centroids",
-                clearance=size / 2 + 2.5,
-            )
-            for group, text in zip(named, texts, strict=True)
-        ]
+        brief = few and not any("\n" in short(label) for label in groups.index)
+        replace(points, names=groups.index).label(
+            capped(scene, ranked(self.model.means.centroid_map.distances)),
+            tier=NAME_TIER if few else POINT_TIER,
+            importance=1.0,
+            size=10 if brief else 8.5,
+            bold=few,
+            clearance=size / 2 + 2.5,
+        )
 
     @cached_property
     def _acceptance(self) -> list[AcceptanceRegion]:
         """The regions that were asked for, in this plot's plane."""
-        given = self.options.acceptance
+        given = self.options["acceptance"]
         whole = AcceptanceRegion | Mapping | pd.DataFrame
+        named: list[tuple[Any, Any]]
         if given is None:
             return []
         if isinstance(given, Mapping) and all(isinstance(v, whole) for v in given.values()):
@@ -174,24 +156,24 @@ class GroupMapBuilder(MapBuilder):
                 self.scene.layers += [Line(c[None], role="frame") for c in box_around(corners, 0)]
 
     def add_backdrop(self) -> None:
-        by_name = self._names_groups(self.options.regions)
+        by_name = self._names_groups(self.options["regions"])
         if by_name:
             self.variables.add_axes()
         else:
             super().add_backdrop()
-        if by_name or self.options.class_regions:
+        if by_name or self.options["class_regions"]:
             self._add_class_regions()
         self.scene.layers[:] = [layer for layer in self.scene.layers if layer.role != "frame"]
         self._add_acceptance()
 
     def _add_class_regions(self) -> None:
         labels, colors = list(self.model.groups.index), self._colors
-        shapes = self.model.class_regions(self.dims, self.scene.corners())
+        shapes = self.model.means.class_regions(self.dims, self.scene.corners())
         keyed = len(self.scene.keys)
         shared = len(set(colors)) == len(colors)
         colors = colors if shared else semantics.group_colors(labels, None)
         guides.add_areas(self, "Class region", labels, shapes, colors)
-        if shared and self.options.rows:
+        if shared and self.options["rows"]:
             del self.scene.keys[keyed:]  # the rows' keys explain the colours
         self.scene.caption.append("Shading shows which group's mean is nearest in this view.")
 
@@ -213,16 +195,3 @@ class GroupMapBuilder(MapBuilder):
             scene.caption.append("In an outlined region, values read off the map meet its limits.")
         if "interpolative" in drawn:
             scene.caption.append("Rows that meet an interpolated region's limits land in it.")
-
-
-class WholeRowGroupBuilder(GroupMapBuilder, RegressedBuilder):
-    """Numbers alone get straight axes unasked, as they do under per-column metrics."""
-
-    model: WholeRowAodModel
-    regression = "Axes are regressions of the groups' means on the map."
-
-    def is_straight(self) -> bool:
-        options = self.options
-        numeric = all(column.is_quantity for column in self.model.columns.values())
-        unasked = options.axes == "auto" and numeric and not options.concurrent
-        return unasked or super().is_straight()

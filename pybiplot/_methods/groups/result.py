@@ -1,24 +1,28 @@
 """The public result of an analysis of groups: what `cva` and `aod` have in common."""
 
+from collections.abc import Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, Unpack
 
 import numpy as np
 import pandas as pd
 
 from pybiplot._engine.polygons import box_around, in_plane
+from pybiplot._files.atomic import PathLike
 from pybiplot._frames.dask.partitions import is_dask
-from pybiplot._methods.groups.acceptance import AcceptanceRegion
-from pybiplot._methods.groups.model import GroupModel
-from pybiplot._methods.groups.plot import GroupMapBuilder
-from pybiplot._options import check_choice, lists_its_options
-from pybiplot._ordination import Ordination
+from pybiplot._methods.groups.acceptance import AcceptanceRegion, GroupModel
+from pybiplot._methods.groups.plot import GroupMapBuilder, GroupPlotOptions
+from pybiplot._options import checks_its_options
+from pybiplot._ordination import Ordination, adds_plot_options
 from pybiplot._results import frames, lazy
 from pybiplot._results.dimensions import check_dims
 from pybiplot._results.regions import outline_frame
+from pybiplot._types import Dims, NewData, Unseen
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from plotly.graph_objects import Figure
 
 
 class GroupFit(Ordination):
@@ -36,16 +40,18 @@ class GroupFit(Ordination):
     def sizes(self) -> pd.Series:
         """How many rows each group has."""
         model = self._model
-        return pd.Series(model.sizes, index=model.groups.index.copy(), name="size", copy=True)
+        return pd.Series(
+            model.groups.sizes, index=model.groups.index.copy(), name="size", copy=True
+        )
 
     @property
     def means(self) -> pd.DataFrame:
         """Each group's means of the numeric columns, in their own units."""
-        reading, index = self._model.reading, self._model.groups.index.copy()
-        if reading is None:
+        on_map, index = self._model.means.columns, self._model.groups.index.copy()
+        if on_map is None:
             return pd.DataFrame(index=index)
-        columns = [p.column for p in reading.placements if p.column.is_quantity]
-        means = [reading.typical(column.name) for column in columns]
+        columns = [column for column in on_map.table.active if column.is_quantity]
+        means = [on_map.typical(column.name) for column in columns]
         # The mean of booleans or of scored levels is a number, and no level.
         labelled = [
             column.coding.labels(mean) if column.kind in ("number", "date", "duration") else mean
@@ -55,8 +61,10 @@ class GroupFit(Ordination):
         names = frames.labels(column.name for column in columns).tolist()
         return frame.set_axis(pd.Index(names, tupleize_cols=False), axis=1)
 
-    @lists_its_options
-    def classify(self, new: Any = None, *, dims: Any = None, unseen: str = "raise") -> pd.Series:
+    @checks_its_options
+    def classify(
+        self, new: NewData | None = None, *, dims: Dims | None = None, unseen: Unseen = "raise"
+    ) -> pd.Series:
         """Assign rows to the group with the nearest mean. No group is favoured for its size.
 
         Parameters
@@ -81,14 +89,16 @@ class GroupFit(Ordination):
         if is_dask(new):
             local = partial(self._local().classify, dims=dims, unseen=unseen)
             return lazy.for_each_partition(new, local)
-        check_choice("unseen", unseen, ("raise", "center"))
         model = self._model
         chosen = slice(None) if dims is None else check_dims(dims, model.n_components)
-        index, scores = model.full_scores(new, unseen)
-        return model.groups.labelled(model.nearest(scores, chosen), index.copy())
+        rows = model.means.in_all_dimensions
+        index, scores = (
+            (rows.source.index, rows.coordinates) if new is None else rows.place(new, unseen)[:2]
+        )
+        return model.groups.labelled(model.means.nearest(scores, chosen), index.copy())
 
-    @lists_its_options
-    def class_regions(self, *, dims: Any = None) -> pd.DataFrame:
+    @checks_its_options
+    def class_regions(self, *, dims: Dims | None = None) -> pd.DataFrame:
         """For each group, the convex polygon in which its centroid is the nearest.
 
         Parameters
@@ -110,13 +120,18 @@ class GroupFit(Ordination):
         """
         model = self._model
         chosen = check_dims(dims, model.n_components, most=2)
-        points = np.vstack([self._part("rows").coordinates, model.centroids])[:, chosen]
-        shapes = model.class_regions(chosen, box_around(in_plane(points), margin=0.25))
+        points = np.vstack([self._part("rows").coordinates, model.means.centroids])[:, chosen]
+        shapes = model.means.class_regions(chosen, box_around(in_plane(points), margin=0.25))
         return outline_frame([{"group": label} for label in model.groups.index], shapes, chosen)
 
-    @lists_its_options
+    @checks_its_options
     def acceptance_region(
-        self, limits: Any, *, kind: str = "predictive", dims: Any = None, name: Any = None
+        self,
+        limits: Mapping[Any, object] | pd.DataFrame,
+        *,
+        kind: Literal["predictive", "interpolative"] = "predictive",
+        dims: Dims | None = None,
+        name: str | None = None,
     ) -> AcceptanceRegion:
         """The part of the map that meets a specification.
 
@@ -151,7 +166,8 @@ class GroupFit(Ordination):
         """
         return AcceptanceRegion(self._model, limits, kind, dims, name)
 
-    def plot(self, *, ax: "Axes | None" = None, **options: Any) -> "Axes":
+    @adds_plot_options
+    def plot(self, *, ax: "Axes | None" = None, **options: Unpack[GroupPlotOptions]) -> "Axes":
         """Draw the map, with the rows coloured by group.
 
         It takes every option of `Ordination.plot`, and those below. ``read_off`` may also name a
@@ -175,4 +191,18 @@ class GroupFit(Ordination):
         >>> ax.get_xlabel()
         'Dimension 1 (99.1%)'
         """
-        return super().plot(ax=ax, **options)
+        return self._plot(ax, options)
+
+    @checks_its_options
+    def plot_interactive(self, **options: Unpack[GroupPlotOptions]) -> "Figure":
+        return self._plot_interactive(options)
+
+    @checks_its_options
+    def report(
+        self,
+        path: PathLike,
+        *,
+        interactive: bool | None = None,
+        **options: Unpack[GroupPlotOptions],
+    ) -> Path:
+        return self._report(path, interactive, options)

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -12,7 +12,7 @@ from pybiplot._arrays import Array, Floats, Integers
 from pybiplot._engine.additive import Placement
 from pybiplot._engine.eigen import Operator, Spectrum, decompose, dimensions_to_keep
 from pybiplot._engine.orientation import label_probes, tail_signs
-from pybiplot._errors import DataError, Notes
+from pybiplot._errors import DataError, Notes, mention_method
 from pybiplot._methods.groups.grouping import Groups
 from pybiplot._metrics.columns.euclidean import Euclidean
 from pybiplot._metrics.columns.kernel import Kernel
@@ -61,7 +61,7 @@ def check_means_differ(between: float, total: float) -> None:
     if between <= 1e-14 * total:
         raise DataError(
             "The groups' means are no distance apart, so there is no difference to map or test. "
-            "To see how the rows vary, use pybiplot.biplot."
+            f"To see how the rows vary, use {mention_method('biplot')}."
         )
 
 
@@ -69,7 +69,6 @@ def check_means_differ(between: float, total: float) -> None:
 class GroupPlacement(Placement):
     """A column in a map whose origin need not be the rows' centroid."""
 
-    readers: Floats  # the sums by which values are read; `sums` itself if columns are orthogonal
     origin: Floats  # the sums of the origin, as one row
 
     @property
@@ -87,13 +86,8 @@ class GroupPlacement(Placement):
 
     def predict(self, places: Floats) -> Array:
         # The origin acts as one more dimension, on which every place has the coordinate 1.
-        sums = np.vstack([self.readers, self.origin])
+        sums = np.vstack([self.sums, self.origin])
         return self.term.kernel.predict(sums, np.column_stack([places, np.ones(len(places))]))
-
-    @property
-    def reader(self) -> "GroupPlacement":
-        """The placement whose points and spreads say which value is read where."""
-        return GroupPlacement(self.term, self.readers, self.readers, self.origin)
 
 
 class MeanSpace(ABC):
@@ -121,17 +115,23 @@ class MeanSpace(ABC):
         parts = ((term, self.whitened(k, self.means(k))) for k, term in enumerate(self.terms))
         return np.asarray(sum(term.weight * term.kernel.inner(own, own) for term, own in parts))
 
-    def place(self, centroid_map: CentroidMap, count: int | None) -> list[GroupPlacement]:
-        """The columns in the first `count` dimensions, or in all."""
-        placements, duals = [], centroid_map.duals[:count]
+    def place(
+        self, centroid_map: CentroidMap, count: int | None
+    ) -> tuple[list[GroupPlacement], list[GroupPlacement]]:
+        """Return the columns in the first `count` dimensions or in all, and their predictors.
+
+        The two are the same where the columns are orthogonal.
+        """
+        placements, predictors, duals = [], [], centroid_map.duals[:count]
         for position, term in enumerate(self.terms):
             means = self.means(position)
-            pulls, readers = self.pulls(position, means), duals @ means
-            sums = readers if pulls is means else duals @ pulls
-            placements.append(
-                GroupPlacement(term, sums, readers, centroid_map.shares[None] @ means)
+            pulls, own = (
+                self.pulls(position, means),
+                GroupPlacement(term, duals @ means, centroid_map.shares[None] @ means),
             )
-        return placements
+            placements.append(own if pulls is means else replace(own, sums=duals @ pulls))
+            predictors.append(own)
+        return placements, predictors
 
 
 class AdditiveSpace(MeanSpace):
@@ -167,32 +167,45 @@ class DistanceSpace:
         self.squares, self.groups = squares, groups
         length = len(groups.codes)
         entries = 1 / groups.sizes[groups.codes], (groups.codes, np.arange(length))
-        self._averaging = sparse.csr_array(entries, (len(groups), length))
+        self.averaging = sparse.csr_array(entries, (len(groups), length))
         # Products are -d²/2: inner products but for terms that any contrast removes.
-        self.products = -0.5 * (self._averaging @ squares).T  # of each row with each mean
-        self._gram = self._averaging @ self.products
+        self.products = -0.5 * (self.averaging @ squares).T  # of each row with each mean
+        self._gram = self.averaging @ self.products
 
     def gram(self) -> Floats:
         return self._gram
-
-    def products_of(self, distances: Floats) -> Floats:
-        """From some new rows' plain distances to the fitted ones."""
-        return -0.5 * (self._averaging @ np.square(distances).T).T
-
-    def scores(self, products: Floats, centroid_map: CentroidMap) -> Floats:
-        """Gower's formula for adding a point, in every dimension of the means."""
-        return (products - self._gram @ centroid_map.shares) @ centroid_map.duals.T
-
-    def origin_distances(self, centroid_map: CentroidMap) -> Floats:
-        return (
-            centroid_map.shares @ self._gram @ centroid_map.shares
-            - 2 * self.products @ centroid_map.shares
-        )
 
     def own_distances(self) -> Floats:
         """Each row's squared distance from the mean of its group."""
         codes = self.groups.codes
         return self._gram.diagonal()[codes] - 2 * self.products[np.arange(len(codes)), codes]
+
+
+class AmongMeans:
+    """This `DistanceMap` adds rows to the first `count` dimensions of the means, or to all."""
+
+    def __init__(self, space: DistanceSpace, centroid_map: CentroidMap, count: int | None) -> None:
+        self._space, self._shares, self._duals = (
+            space,
+            centroid_map.shares,
+            centroid_map.duals[:count],
+        )
+        self.coordinates = self._scores(space.products)
+        self.sums_of_squares = (self.coordinates**2).sum(axis=0)
+
+    def _products(self, distances: Floats) -> Floats:
+        return -0.5 * (self._space.averaging @ np.square(distances).T).T
+
+    def _scores(self, products: Floats) -> Floats:
+        # This is Gower's formula for adding a point.
+        return (products - self._space.gram() @ self._shares) @ self._duals.T
+
+    def place(self, distances: Floats) -> Floats:
+        return self._scores(self._products(distances))
+
+    def squared_distances(self, distances: Floats | None) -> Floats:
+        products = self._space.products if distances is None else self._products(distances)
+        return self._shares @ self._space.gram() @ self._shares - 2 * products @ self._shares
 
 
 def group_sums(

@@ -3,41 +3,46 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from itertools import compress
-from typing import Any
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats
-from pybiplot._engine.additive import Placement, sum_of_points
-from pybiplot._engine.eigen import Spectrum
 from pybiplot._engine.indicators import indicator_products
 from pybiplot._engine.orientation import label_probes
-from pybiplot._engine.principal import AdditiveMap
-from pybiplot._errors import DataError, Notes, counted, listed
+from pybiplot._errors import DataError, Notes, counted, listed, mention_method
 from pybiplot._frames.intake import as_frame
 from pybiplot._frames.table import Table
 from pybiplot._frames.weights import variance_divisor
-from pybiplot._methods.linear import factor_solver as engine
-from pybiplot._methods.linear.factor_model import FactorModel, FactorSolution
-from pybiplot._methods.linear.factor_solver import Factors
+from pybiplot._methods.linear.factor_model import FactorModel
+from pybiplot._methods.linear.factor_solver import (
+    LEAST_UNIQUENESS,
+    Factors,
+    maximum_likelihood,
+    most_factors,
+    varimax,
+)
 from pybiplot._methods.linear.numbers import LinearPlan, prepare_quantities
 from pybiplot._metrics.terms import Term
-from pybiplot._options import check_choice, check_components, lists_its_options
+from pybiplot._options import check_components, checks_its_options
 from pybiplot._ordination import Ordination
+from pybiplot._results import frames
+from pybiplot._results.call import Call
+from pybiplot._types import PerRow, TableLike
 
 _SINGULAR = 1e-10  # an eigenvalue of the correlations that is less than this counts as 0
 
 
-@lists_its_options
+@checks_its_options
 def factor_analysis(
-    data: Any,
+    data: TableLike,
     *,
     n_components: int | None = 2,
-    scores: str = "bartlett",
-    rotation: str | None = None,
-    row_weights: Any = None,
-    missing: str = "drop",
+    scores: Literal["bartlett", "thomson"] = "bartlett",
+    rotation: Literal[None, "varimax"] = None,
+    row_weights: PerRow = None,
+    missing: Literal["drop", "raise"] = "drop",
 ) -> "FactorAnalysisFit":
     """Explain the correlations of columns of numbers by a few factors, by maximum likelihood.
 
@@ -60,7 +65,7 @@ def factor_analysis(
 
     Returns
     -------
-    Ordination
+    FactorAnalysisFit
         With `loadings`, `score_coefficients` and `test` besides, and ``communality`` and
         ``uniqueness`` in ``variables``.
 
@@ -76,11 +81,9 @@ def factor_analysis(
     >>> fit.columns["dim1"].round(3).tolist()
     [0.818, 0.979, 0.262, 0.683]
     """
+    call, notes = Call.of(factor_analysis, locals()), Notes()
     n_components = check_components(n_components)
-    check_choice("scores", scores, ("bartlett", "thomson"))
-    check_choice("rotation", rotation, (None, "varimax"))
-    check_choice("missing", missing, ("drop", "raise"))
-    frame, notes = as_frame(data), Notes()
+    frame = as_frame(data)
     table = prepare_quantities(
         frame,
         notes,
@@ -93,22 +96,13 @@ def factor_analysis(
     names = [term.name for term in terms]
     correlations = _correlations(terms, table)
     count = _factor_count(len(names), n_components, notes)
-    factors = engine.maximum_likelihood(correlations, count)
+    factors = maximum_likelihood(correlations, count)
     _report(factors, names, count if n_components else 0, notes)
 
-    loadings = engine.varimax(factors.loadings) if rotation else factors.loadings
-    loadings = _ordered_and_signed(loadings, names)
-    coefficients = engine.score_coefficients(loadings, factors.uniquenesses, scores)
-    placed = [Placement(term, row[:, None]) for term, row in zip(terms, coefficients, strict=True)]
-    divisor = variance_divisor(table.total)
-    sums = divisor * (loadings**2).sum(axis=0)
-    solved = AdditiveMap(
-        Spectrum(sums, sums, divisor * len(names)), placed, [], sum_of_points(placed)
-    )
-    solution = FactorSolution(
-        replace(factors, loadings=loadings), correlations, coefficients, scores, rotation
-    )
-    return FactorAnalysisFit(FactorModel(table, solved, notes, solution))
+    loadings = varimax(factors.loadings) if rotation else factors.loadings
+    factors = replace(factors, loadings=_ordered_and_signed(loadings, names))
+    model = FactorModel(table, terms, correlations, factors, scores, rotation)
+    return FactorAnalysisFit(model, call, notes)
 
 
 def _correlations(terms: Sequence[Term], table: Table) -> Floats:
@@ -116,12 +110,12 @@ def _correlations(terms: Sequence[Term], table: Table) -> Floats:
     if columns < 3:
         raise DataError(
             f"Factor analysis needs at least 3 columns that vary, and the data have {columns}. "
-            "Use pybiplot.pca."
+            f"Use {mention_method('pca')}."
         )
     if rows <= columns:
         raise DataError(
             f"Factor analysis needs more rows than columns, and the data have {rows:,} rows and "
-            f"{columns:,} columns. Use fewer columns, or pybiplot.pca."
+            f"{columns:,} columns. Use fewer columns, or {mention_method('pca')}."
         )
     products = indicator_products([term.kernel for term in terms], table.weights)
     correlations = products / variance_divisor(table.total)
@@ -131,7 +125,7 @@ def _correlations(terms: Sequence[Term], table: Table) -> Floats:
         raise DataError(
             f"The columns {listed(term.name for term in compress(terms, involved))} are linearly "
             "dependent, as parts are with their total, so the likelihood has no maximum. Drop "
-            "those that the others determine, or use pybiplot.pca."
+            f"those that the others determine, or use {mention_method('pca')}."
         )
     if values[-1] < 1 + 1e-5:
         raise DataError("The columns are uncorrelated, so they have no factor in common.")
@@ -139,7 +133,7 @@ def _correlations(terms: Sequence[Term], table: Table) -> Floats:
 
 
 def _factor_count(columns: int, asked: int | None, notes: Notes) -> int:
-    most = engine.most_factors(columns)
+    most = most_factors(columns)
     if asked is not None and asked > most:
         notes.warn(
             f"n_components is {asked}, but {columns} columns determine at most "
@@ -157,10 +151,10 @@ def _report(factors: Factors, names: Sequence[Hashable], wanted: int, notes: Not
             "The search for the maximum likelihood did not converge, so the loadings are "
             "approximate. Try fewer factors."
         )
-    if (bound := factors.uniquenesses <= engine.LEAST_UNIQUENESS * (1 + 1e-9)).any():
+    if (bound := factors.uniquenesses <= LEAST_UNIQUENESS * (1 + 1e-9)).any():
         notes.warn(
             f"A Heywood case: the uniqueness of {listed(compress(names, bound))} was held at its "
-            f"lower bound, {engine.LEAST_UNIQUENESS}, so a factor all but copies such a column. "
+            f"lower bound, {LEAST_UNIQUENESS}, so a factor all but copies such a column. "
             "The model may have too many factors or too few rows, or may not suit the data."
         )
 
@@ -187,7 +181,7 @@ class FactorAnalysisFit(Ordination):
     @property
     def score_coefficients(self) -> pd.DataFrame:
         """What the standardised columns are multiplied by to give ``rows``."""
-        return self._model.by_column(self._model.solution.coefficients)
+        return frames.wide(self._part("columns").keys, self._model.coefficients)
 
     @property
     def test(self) -> pd.DataFrame:

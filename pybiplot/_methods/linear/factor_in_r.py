@@ -9,7 +9,7 @@ import numpy as np
 from pybiplot._methods.linear.factor_analysis import FactorAnalysisFit
 from pybiplot._r.compare import Answer, Comparison, alignment
 from pybiplot._r.convert import Labelled
-from pybiplot._r.data import as_numbers, fitted_rows
+from pybiplot._r.data import as_numbers, fitted_rows, labelled_rows, table_of
 from pybiplot._r.session import call, call_native
 
 _SCRIPT = Path(__file__).with_suffix(".R")
@@ -23,28 +23,26 @@ def packages(fit: FactorAnalysisFit) -> tuple[str, ...]:
 
 
 def ask(fit: FactorAnalysisFit, data: Any) -> Answer:
-    model = fit._model
-    frame, weights = fitted_rows(model.table, data)
-    numbers = as_numbers(frame, (model.placed[name].column for name in model.numeric))
+    (frame, weights), options = fitted_rows(fit, data), fit._call.options
+    numbers = as_numbers(frame, table_of(fit).active)
     return call(
         _SCRIPT,
         "factors",
         np.column_stack(list(numbers.values())),
         weights,
-        count=model.n_components,
-        rotation=model.solution.rotation or "none",
-        scores={"bartlett": "Bartlett", "thomson": "regression"}[model.solution.scores],
+        count=len(fit.eigenvalues),
+        rotation=options["rotation"] or "none",
+        scores={"bartlett": "Bartlett", "thomson": "regression"}[options["scores"]],
     )
 
 
 def compare(fit: FactorAnalysisFit, answer: Answer) -> Iterator[Comparison]:
-    factors = fit._model.factors
-    turn = alignment(factors.loadings, answer["loadings"], (answer["loadings"] ** 2).sum(axis=0))
-    yield Comparison("discrepancy", _REFERENCE, factors.discrepancy, answer["discrepancy"])
+    turn = alignment(fit.columns, answer["loadings"], (answer["loadings"] ** 2).sum(axis=0))
+    yield Comparison("discrepancy", _REFERENCE, fit.glance()["discrepancy"], answer["discrepancy"])
     pairs = {
         "loadings": (fit.columns, answer["loadings"] @ turn),
-        "uniquenesses": (factors.uniquenesses, answer["uniquenesses"]),
-        "rows": (fit.rows[fit._model.table.fitted], answer["rows"] @ turn),
+        "uniquenesses": (fit.loadings["uniqueness"], answer["uniquenesses"]),
+        "rows": (fit.rows[table_of(fit).fitted], answer["rows"] @ turn),
     }
     if len(fit.test):
         pairs["test"] = (fit.test[["df", "statistic", "p_value"]], answer["test"])
@@ -54,19 +52,18 @@ def compare(fit: FactorAnalysisFit, answer: Answer) -> Iterator[Comparison]:
 
 def to_r(fit: FactorAnalysisFit) -> Any:
     """A factanal object."""
-    model, rows, test = fit._model, fit.rows, fit.test
-    names, dims = model.numeric, [f"Factor{dim + 1}" for dim in range(model.n_components)]
+    model, rows, test, names = fit._model, labelled_rows(fit, "Factor"), fit.test, fit.columns.index
     return call_native(
         _SCRIPT,
         "as_factanal",
-        loadings=Labelled(model.factors.loadings, names, dims),
+        loadings=Labelled(model.factors.loadings, names, rows.columns),
         discrepancy=model.factors.discrepancy,
         dof=test["df"].sum(),
         statistic=test["statistic"].to_numpy(),
         p_value=test["p_value"].to_numpy(),
         converged=model.factors.converged,
         uniquenesses=Labelled(model.factors.uniquenesses, names),
-        correlation=Labelled(model.solution.correlations, names, names),
-        scores=Labelled(rows.to_numpy(), rows.index, dims),
-        **{"n.obs": np.sum(model.table.weights)},
+        correlation=Labelled(model.correlations, names, names),
+        scores=rows,
+        **{"n.obs": np.sum(table_of(fit).weights)},
     )

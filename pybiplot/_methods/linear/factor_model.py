@@ -1,8 +1,7 @@
-"""The model of a factor analysis: scores place the rows, and loadings read them back."""
+"""In the model of a factor analysis, scores place the rows and loadings read their values back."""
 
-from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,108 +9,95 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from pybiplot._arrays import Array, Floats
-from pybiplot._engine.additive import Placement
-from pybiplot._engine.principal import AdditiveMap
-from pybiplot._errors import Notes
+from pybiplot._engine.additive import Placement, sum_of_points
+from pybiplot._engine.eigen import Spectrum
 from pybiplot._frames.table import Table
-from pybiplot._methods.linear.factor_solver import Factors, degrees_of_freedom
-from pybiplot._methods.linear.model import LinearModel
-from pybiplot._results.calibration import ticks_of
-from pybiplot._results.column_fit import ColumnFit
-from pybiplot._results.model import Measures, Path, mass_measures
+from pybiplot._frames.weights import variance_divisor
+from pybiplot._methods.linear.factor_solver import Factors, degrees_of_freedom, score_coefficients
+from pybiplot._methods.linear.model import coefficient_part
+from pybiplot._metrics.terms import Term
+from pybiplot._results import frames
+from pybiplot._results.additive import AdditiveColumns
+from pybiplot._results.column_fit import ColumnFit, Fits
+from pybiplot._results.model import Model
+from pybiplot._results.parts import Part
+from pybiplot._results.rows import SummedRows
 
 
-@dataclass(frozen=True, eq=False)
-class FactorSolution:
-    factors: Factors  # rotated, ordered and signed
-    correlations: Floats
-    coefficients: Floats  # of the scores
-    scores: str
-    rotation: str | None
+class FactorModel(Model):
+    """`factors` are rotated, ordered and signed, and `correlations` are those of the `terms`."""
 
-
-class FactorModel(LinearModel):
-    method = "factor_analysis"
-    title = "Factor analysis"
+    dimension_noun = "Factor"
+    row_map: SummedRows
+    column_map: AdditiveColumns
 
     def __init__(
-        self, table: Table, solved: AdditiveMap, notes: Notes, solution: FactorSolution
+        self,
+        table: Table,
+        terms: Sequence[Term],
+        correlations: Floats,
+        factors: Factors,
+        scores: str,
+        rotation: str | None,
     ) -> None:
-        super().__init__(table, solved, notes)
-        self.solution, self.factors = solution, solution.factors
-        self.readers = {
-            placement.term.name: Placement(placement.term, loadings[:, None])
-            for placement, loadings in zip(solved.active, self.factors.loadings, strict=True)
-        }
-
-    def dimension_title(self, dim: int) -> str:
-        return super().dimension_title(dim).replace("Dimension", "Factor")
-
-    def arrows(self) -> dict[Hashable, Floats]:
-        return dict(zip(self.readers, self.factors.loadings, strict=True))
-
-    def predict(self, places: Floats, index: pd.Index) -> pd.DataFrame:
-        return self.table.decode(
-            {name: p.predict(places) for name, p in self.readers.items()}, index
+        self.correlations, self.factors = correlations, factors
+        self.scores, self.rotation = scores, rotation
+        self.divisor, self.names = variance_divisor(table.total), [term.name for term in terms]
+        self.coefficients = score_coefficients(factors.loadings, factors.uniquenesses, scores)
+        self._placed, predictors = (
+            [Placement(term, row[:, None]) for term, row in zip(terms, matrix, strict=True)]
+            for matrix in (self.coefficients, factors.loadings)
+        )
+        # The covariances of the standardised columns with the scores, and of the scores.
+        self._crossed = correlations @ self.coefficients
+        self._scatter = self.coefficients.T @ self._crossed
+        sums, kept = self.divisor * self._scatter.diagonal(), (factors.loadings**2).sum(axis=0)
+        super().__init__(
+            "Factor analysis",
+            Spectrum(kept, kept, float(len(terms))),
+            SummedRows(table, self._placed, sum_of_points(self._placed), sums, self._spreads),
+            AdditiveColumns(table, self._placed, self._fits, predictors),
         )
 
-    def axes(self, kind: str, dims: list[int]) -> list[Path]:
-        if kind == "interpolative":
-            return super().axes(kind, dims)
-        return [ticks_of(reader, kind, dims) for reader in self.readers.values()]
-
-    @cached_property
-    def _covariances(self) -> tuple[Floats, Floats]:
-        """Of the standardised columns with the scores, and of the scores."""
-        crossed = self.solution.correlations @ self.solution.coefficients
-        return crossed, self.solution.coefficients.T @ crossed
-
-    @cached_property
-    def column_fits(self) -> dict[Hashable, ColumnFit]:
-        crossed, scatter = self._covariances
+    def _fits(self) -> Fits:
         return {
             name: ColumnFit(
-                score_sums=self.divisor * covariances[:, None],
-                inertia=self.divisor * loadings**2,
+                inertia=loadings**2,
                 cos2=loadings**2,
                 contribution=loadings**2 / self.spectrum.kept,
-                predictivity=float(loadings @ (2 * covariances - scatter @ loadings)),
+                total=1.0,
+                predictivity=float(loadings @ (2 * crossed - self._scatter @ loadings)),
             )
-            for (name, loadings), covariances in zip(self.arrows().items(), crossed, strict=True)
+            for name, loadings, crossed in zip(
+                self.names, self.factors.loadings, self._crossed, strict=True
+            )
         }
 
-    def _specific_squares(self, values: Sequence[Array | None]) -> Floats:
-        """Σ e² / uniqueness for each row, where e is what the factors leave of a column."""
-        pairs = list(zip(self.solved.active, values, strict=True))
-        scores = sum(placement.points(cells) for placement, cells in pairs)
-        total = 0.0
-        for (placement, cells), loadings, uniqueness in zip(
-            pairs, self.factors.loadings, self.factors.uniquenesses, strict=True
-        ):
-            standardised = placement.term.kernel.points(np.ones((1, 1)), cells)[0]
-            total = total + (standardised - loadings @ scores) ** 2 / uniqueness
-        return np.asarray(total)
+    def _spreads(self, values: Sequence[Array] | None) -> Floats:
+        """Return them in Gower's space, which has an axis for every factor and every specific."""
+        scores, factors = sum_of_points(self._placed, values), self.factors
+        total = (scores**2).sum(axis=0)
+        for k, placement in enumerate(self._placed):
+            standardised = placement.term.kernel.points(
+                np.ones((1, 1)), values[k] if values else None
+            )[0]
+            total += (standardised - factors.loadings[k] @ scores) ** 2 / factors.uniquenesses[k]
+        return total
 
-    def measures(self, name: str) -> Measures:
-        """A row's cos² is taken in Gower's space, with an axis for every factor and specific."""
-        if name != "rows":
-            return super().measures(name)
-        scores = self._rows.coordinates
-        specific = self._with_weightless(
-            self._specific_squares([None] * len(self.readers)), self._specific_squares
-        )
-        masses = self.table.kept_weights
-        sums = self.divisor * self._covariances[1].diagonal()
-        return mass_measures(scores, masses, (scores**2).sum(axis=1) + specific, sums)
+    def parts(self) -> dict[str, Callable[[], Part | None]]:
+        return super().parts() | {"columns": partial(coefficient_part, self.column_map)}
 
-    def variable_extras(self) -> Mapping[str, Sequence[Any]]:
+    def variable_extras(self) -> Mapping[str, Mapping[Hashable, float]]:
+        shared, own = (self.factors.loadings**2).sum(axis=1), self.factors.uniquenesses
         return {
-            "communality": self.by_input_column((self.factors.loadings**2).sum(axis=1)),
-            "uniqueness": self.by_input_column(self.factors.uniquenesses),
+            "communality": dict(zip(self.names, shared.tolist(), strict=True)),
+            "uniqueness": dict(zip(self.names, own.tolist(), strict=True)),
         }
 
     def loadings(self) -> pd.DataFrame:
-        frame = self.by_column(self.factors.loadings).assign(uniqueness=self.factors.uniquenesses)
+        """Return one row per column, with its loadings and its uniqueness."""
+        frame = frames.wide(coefficient_part(self.column_map).keys, self.factors.loadings)
+        frame["uniqueness"] = self.factors.uniquenesses
         return frame.rename_axis("variable") if frame.index.nlevels == 1 else frame
 
     def test(self) -> pd.DataFrame:
@@ -130,18 +116,16 @@ class FactorModel(LinearModel):
 
     def glance(self) -> dict[str, Any]:
         return {
-            "scores": self.solution.scores,
-            "rotation": self.solution.rotation or "none",
+            "scores": self.scores,
+            "rotation": self.rotation or "none",
             "discrepancy": self.factors.discrepancy,
         }
 
     def remarks(self) -> list[str]:
-        rotation = "rotated by varimax" if self.solution.rotation else "not rotated"
+        rotation = "rotated by varimax" if self.rotation else "not rotated"
         test = (
             "A small p-value says that more factors are needed."
             if len(self.test())
             else "The model has as many parameters as there are correlations, so it has no test."
         )
-        return [
-            f"The factors are {rotation}; the scores are {self.solution.scores.title()}'s. {test}"
-        ]
+        return [f"The factors are {rotation}; the scores are {self.scores.title()}'s. {test}"]

@@ -1,95 +1,56 @@
-"""What principal components and factors share: a map that is linear in columns of numbers."""
+"""The models of principal components and of factors report variances, not sums of squares."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import replace
-from functools import cached_property
-from typing import Any
+from functools import partial
 
 import numpy as np
-import pandas as pd
 
-from pybiplot._arrays import Floats
+from pybiplot._engine.eigen import Spectrum
 from pybiplot._engine.principal import AdditiveMap
-from pybiplot._errors import Notes
 from pybiplot._frames.table import Table
 from pybiplot._frames.weights import variance_divisor
-from pybiplot._methods.linear.numbers import LinearPlan
-from pybiplot._results import frames
-from pybiplot._results.additive import AdditiveModel
-from pybiplot._results.model import Measures, Part, Variable
+from pybiplot._results import summary
+from pybiplot._results.additive import AdditiveColumns, principal_maps
+from pybiplot._results.model import Model
+from pybiplot._results.parts import Measures, Part
+from pybiplot._results.rows import SummedRows
 
 
-class LinearModel(AdditiveModel):
-    """Reports variances. The solved map and its columns' fits stay in sums of squares."""
-
-    def __init__(self, table: Table, solved: AdditiveMap, notes: Notes) -> None:
-        super().__init__(table, solved, notes)
-        self.divisor = variance_divisor(table.total)
-        sums = solved.spectrum
-        self.spectrum = replace(
-            sums,
-            kept=sums.kept / self.divisor,
-            found=sums.found / self.divisor,
-            total=sums.total / self.divisor,
-        )
-
-    @cached_property
-    def numeric(self) -> list[Hashable]:
-        """The names that index `columns`."""
-        return [placement.term.name for placement in self._of_kind(quantity=True)]
-
-    @cached_property
-    def coefficients(self) -> Floats:
-        arrows = self.arrows()
-        return np.array([arrows[name] for name in self.numeric])
-
-    def part(self, name: str) -> Part | None:
-        if name == "columns":
-            names = self.source.frame.columns
-            flags = np.array([variable in self.supplementary for variable in self.numeric])
-            numeric = set(self.numeric)
-            return Part(names[[n in numeric for n in names]], self.coefficients, flags)
-        part = super().part(name)
-        if name == "variables" and part is not None:
-            return replace(part, coordinates=part.coordinates / self.divisor)
-        return part
-
-    def measures(self, name: str) -> Measures:
-        if name != "columns":
-            return super().measures(name)
-        return Measures.stacked([self.column_fits[variable] for variable in self.numeric])
-
-    def variables(self) -> list[Variable]:
-        return [replace(v, inertia=v.inertia / self.divisor) for v in super().variables()]
-
-    def by_input_column(self, values: Floats) -> list[float]:
-        """One value per numeric column as a column of `variables`, 0 for all but active ones."""
-        known = dict(zip(self.numeric, values.tolist(), strict=True))
-        return [
-            0.0 if n in self.supplementary else known.get(n, 0.0) for n in self.source.frame.columns
-        ]
-
-    def by_column(self, values: Floats) -> pd.DataFrame:
-        """One row per numeric column and one column per dimension, shaped like `columns`."""
-        part = self.part("columns")
-        assert part is not None
-        return frames.wide(part.keys, values)
+def coefficient_part(columns: AdditiveColumns) -> Part:
+    """Return the part "columns": the direction in which each numeric column grows."""
+    arrows, names = columns.arrows(), columns.table.source.frame.columns
+    return Part(
+        names[[name in arrows for name in names]],
+        np.array(list(arrows.values())),
+        np.array([name in columns.supplementary for name in arrows]),
+        lambda: Measures.stacked([columns.fits[name] for name in arrows]),
+    )
 
 
-class PCAModel(LinearModel):
-    method = "pca"
-    title = "Principal component analysis"
+class PCAModel(Model):
+    row_map: SummedRows
+    column_map: AdditiveColumns
 
-    def __init__(self, table: Table, solved: AdditiveMap, notes: Notes, plan: LinearPlan) -> None:
-        super().__init__(table, solved, notes)
-        self.scale_rules = [plan.scale_rule(name) for name in self.numeric]
+    def __init__(self, table: Table, solved: AdditiveMap) -> None:
+        divisor, sums = variance_divisor(table.total), solved.spectrum
+        spectrum = Spectrum(sums.kept / divisor, sums.found / divisor, sums.total / divisor)
+        maps = principal_maps(table, solved, divisor)
+        super().__init__("Principal component analysis", spectrum, *maps)
 
-    def part(self, name: str) -> Part | None:
-        part = super().part(name)
-        if name != "levels" or part is None:
-            return part
-        totals = [self.column_fits[p.term.name].score_sums.T for p in self._of_kind(quantity=False)]
+    def parts(self) -> dict[str, Callable[[], Part | None]]:
+        columns = partial(coefficient_part, self.column_map)
+        return super().parts() | {"columns": columns, "levels": self._level_means}
+
+    def _level_means(self) -> Part | None:
+        if (part := self.column_map.levels()) is None:
+            return None
+        totals = [fit.levels.products.T for fit in self.column_map.fits.values() if fit.levels]
         return replace(part, coordinates=np.vstack(totals) / part.keys[["count"]].to_numpy())
 
-    def variable_extras(self) -> Mapping[str, Sequence[Any]]:
-        return {"adequacy": self.by_input_column((self.coefficients**2).sum(axis=1))}
+    def variable_extras(self) -> Mapping[str, Mapping[Hashable, float]]:
+        arrows, active = self.column_map.arrows(), self.row_map.table.active
+        return {"adequacy": {c.name: float(arrows[c.name] @ arrows[c.name]) for c in active}}
+
+    def remarks(self) -> list[str]:
+        return summary.dominance(self)

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from pybiplot._errors import DataError, Notes, listed, quoted
+from pybiplot._errors import DataError, Notes, listed, mention_method, quoted
 from pybiplot._frames.column_checks import numbers_as_text, reason_to_leave_out
 from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.columns.read import read_column
@@ -52,8 +52,8 @@ def prepare_quantities(
         )
         raise DataError(
             f"{method} needs numbers, but these columns hold categories: "
-            f"{listed(column.name for column in categories)}. {way_out}, or use pybiplot.biplot, "
-            f"which maps numbers and categories together.{hints}"
+            f"{listed(column.name for column in categories)}. {way_out}, or use "
+            f"{mention_method('biplot')}, which maps numbers and categories together.{hints}"
         )
     return prepare_table(
         frame,

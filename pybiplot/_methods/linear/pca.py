@@ -1,30 +1,33 @@
 """Principal component analysis: the generalised biplot with every column euclidean."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from pybiplot._engine.principal import principal_map
-from pybiplot._errors import Notes
+from pybiplot._errors import Notes, mention
 from pybiplot._frames.dask.sample import frame_or_sample
+from pybiplot._frames.prepare import Missing
 from pybiplot._methods.linear.model import PCAModel
 from pybiplot._methods.linear.numbers import LinearPlan, prepare_quantities
-from pybiplot._methods.linear.plot import ComponentMap
-from pybiplot._options import check_components, lists_its_options
+from pybiplot._methods.linear.plot import PCAMapBuilder
+from pybiplot._metrics.terms import Scales, Weights
+from pybiplot._options import check_components, checks_its_options
 from pybiplot._ordination import Ordination
+from pybiplot._results import frames
+from pybiplot._results.call import Call
+from pybiplot._types import LazyTable, Names, PerRow
 
 
-@lists_its_options
+@checks_its_options
 def pca(
-    data: Any,
+    data: LazyTable,
     *,
     n_components: int | None = 2,
-    scale: Any = "std",
-    weights: Any = None,
-    row_weights: Any = None,
-    supplementary: Any = None,
-    missing: str = "center",
+    scale: Scales = "std",
+    weights: Weights = None,
+    row_weights: PerRow = None,
+    supplementary: Names = None,
+    missing: Missing = "center",
 ) -> "PCAFit":
     """Principal component analysis of columns of numbers, with calibrated axes.
 
@@ -53,7 +56,7 @@ def pca(
 
     Returns
     -------
-    Ordination
+    PCAFit
         With `correlations` and `row_predictivity` besides, and ``adequacy`` in ``variables``.
 
     Examples
@@ -65,14 +68,14 @@ def pca(
     >>> fit.columns["dim1"].round(3).tolist()
     [-0.536, -0.583, -0.278, -0.543]
     """
-    n_components = check_components(n_components)
-    frame, notes = frame_or_sample(data, row_weights), Notes()
+    call, notes = Call.of(pca, locals()), Notes()
+    n_components, frame = check_components(n_components), frame_or_sample(data, row_weights)
     plan = LinearPlan(frame.columns, scale, weights)
     table = prepare_quantities(
         frame,
         notes,
         method="pca",
-        way_out="List them in supplementary=",
+        way_out=f"List them in {mention(supplementary=...)}",
         missing=missing,
         row_weights=row_weights,
         supplementary=plan.supplementary_columns(frame.columns, supplementary),
@@ -81,24 +84,23 @@ def pca(
     solved = principal_map(
         active, extra, table.weights, n_components, notes, None, table.partitions
     )
-    return PCAFit(PCAModel(table, solved, notes, plan))
+    return PCAFit(PCAModel(table, solved), call, notes)
 
 
 class PCAFit(Ordination):
     """The fit that `pca` returns."""
 
     _model: PCAModel
-    _map_builder = ComponentMap
+    _map_builder = PCAMapBuilder
 
     @property
     def correlations(self) -> pd.DataFrame:
         """Each numeric column's correlation with each dimension, shaped like ``columns``."""
-        model = self._model
-        strengths = np.sqrt(model.measures("columns").cos2)
-        return model.by_column(np.copysign(strengths, model.coefficients))
+        part = self._part("columns")
+        return frames.wide(part.keys, np.copysign(np.sqrt(part.measure().cos2), part.coordinates))
 
     @property
     def row_predictivity(self) -> pd.Series:
         """The share of each row's squared distance from the centroid that the map shows."""
-        shares = self._measures("rows").cos2.sum(axis=1)
+        shares = self._part("rows").measure().cos2.sum(axis=1)
         return pd.Series(shares, index=self._part("rows").keys.copy(), name="predictivity")

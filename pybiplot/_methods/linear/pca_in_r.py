@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from pybiplot._methods.linear.numbers import LinearPlan
 from pybiplot._methods.linear.pca import PCAFit
 from pybiplot._r.compare import Answer, Comparison, alignment
 from pybiplot._r.convert import Labelled
-from pybiplot._r.data import as_numbers, fitted_rows
+from pybiplot._r.data import as_numbers, fitted_rows, labelled_rows, table_of
 from pybiplot._r.session import call, call_native
 
 _SCRIPT = Path(__file__).with_suffix(".R")
@@ -21,24 +22,24 @@ def packages(fit: PCAFit) -> tuple[str, ...]:
 
 
 def ask(fit: PCAFit, data: Any) -> Answer:
-    model = fit._model
-    frame, weights = fitted_rows(model.table, data)
-    numbers = as_numbers(frame, (model.placed[name].column for name in model.numeric))
+    (frame, weights), table, names = fitted_rows(fit, data), table_of(fit), fit.columns.index
+    plan = LinearPlan(table.source.frame.columns, fit._call.options["scale"])
+    rules, columns = [plan.scale_rule(name) for name in names], fit._model.column_map
     return call(
         _SCRIPT,
         "components",
-        np.column_stack(list(numbers.values())),
+        np.column_stack(list(as_numbers(frame, map(table.column, names)).values())),
         weights,
-        rules=[rule if isinstance(rule, str) else "given" for rule in model.scale_rules],
-        given=[1.0 if isinstance(rule, str | None) else float(rule) for rule in model.scale_rules],
-        column_weights=[model.placed[name].term.weight for name in model.numeric],
-        active=[name not in model.supplementary for name in model.numeric],
-        count=model.n_components,
+        rules=[rule if isinstance(rule, str) else "given" for rule in rules],
+        given=[1.0 if isinstance(rule, str | None) else float(rule) for rule in rules],
+        column_weights=[columns.placed[name].term.weight for name in names],
+        active=[name not in columns.supplementary for name in names],
+        count=len(fit.eigenvalues),
     )
 
 
 def compare(fit: PCAFit, answer: Answer) -> Iterator[Comparison]:
-    ours, rows = fit.eigenvalues["eigenvalue"], fit.rows[fit._model.table.fitted]
+    ours, rows = fit.eigenvalues["eigenvalue"], fit.rows[table_of(fit).fitted]
     turn = alignment(rows, answer["rows"], answer["eigenvalues"])
     yield Comparison("eigenvalues", _REFERENCE, ours, answer["eigenvalues"][: len(ours)])
     yield Comparison("total inertia", _REFERENCE, fit.total_inertia, answer["total"])
@@ -48,18 +49,17 @@ def compare(fit: PCAFit, answer: Answer) -> Iterator[Comparison]:
 
 def to_r(fit: PCAFit) -> Any:
     """A prcomp object of the active columns, whose `scale` takes in the columns' weights."""
-    model, rows = fit._model, fit.rows
-    active, arrows = model.solved.active, model.arrows()
-    names = [placement.term.name for placement in active]
-    dims = [f"PC{dim + 1}" for dim in range(model.n_components)]
-    origin = np.zeros((1, model.n_components))
+    columns, rows = fit._model.column_map, labelled_rows(fit, "PC")
+    names = [column.name for column in table_of(fit).active]
+    active, arrows = [columns.placed[name] for name in names], columns.arrows()
+    origin = np.zeros((1, len(fit.eigenvalues)))
     return call_native(
         _SCRIPT,
         "as_prcomp",
-        sdev=np.sqrt(model.spectrum.found),
-        rotation=Labelled(np.array([arrows[name] for name in names]), names, dims),
+        sdev=np.sqrt(fit.spectrum.to_numpy()),
+        rotation=Labelled(np.array([arrows[name] for name in names]), names, rows.columns),
         center=Labelled([p.predict(origin)[0] for p in active], names),
         scale=Labelled([p.term.kernel.scale / np.sqrt(p.term.weight) for p in active], names),
-        x=Labelled(rows.to_numpy(), rows.index, dims),
+        x=rows,
         totalvar=fit.total_inertia,
     )

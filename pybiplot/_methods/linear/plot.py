@@ -15,11 +15,11 @@ class _LevelsAsMeans(VariableLayers):
             return self.context.xy(points, ("variable", name), chosen)
         return super().drawn(name, points, chosen)
 
-    def _sum_rule(self) -> str:
-        of_rows = super()._sum_rule() if self.curved else ""
+    def sum_rule(self) -> str:
+        of_rows = super().sum_rule() if self.curved else ""
         of_levels = "A level lies at the mean of its rows." if self.categorical else ""
         return f"{of_rows} {of_levels}".strip()
 
 
-class ComponentMap(MapBuilder):
+class PCAMapBuilder(MapBuilder):
     Variables = _LevelsAsMeans

@@ -15,8 +15,8 @@ _MOST_DENSE = 500  # features; past this the table is sparse
 
 def burt_table(kernels: Sequence[Kernel], weights: Floats) -> Any:
     """As `indicator_products`, but a sparse matrix if there are many levels."""
-    places = spans([kernel.size for kernel in kernels])
-    size = places[-1].stop
+    owned = spans([kernel.size for kernel in kernels])
+    size = owned[-1].stop
     if size <= _MOST_DENSE:
         return indicator_products(kernels, weights)
     from scipy.sparse import csr_array
@@ -25,14 +25,14 @@ def burt_table(kernels: Sequence[Kernel], weights: Floats) -> Any:
     for rows in blocks(len(weights), len(kernels), 1 << 21):
         shape = (rows.stop - rows.start, len(kernels))
         features, cells = np.empty(shape, dtype=np.int32), np.empty(shape)
-        for column, (kernel, place) in enumerate(zip(kernels, places, strict=True)):
+        for column, (kernel, span) in enumerate(zip(kernels, owned, strict=True)):
             if isinstance(kernel, Tabulated):
                 codes = kernel.column.values[rows]
                 features[:, column], cells[:, column] = codes.clip(min=0), codes >= 0
             else:
                 features[:, column] = 0
                 kernel.indicators(rows, cells[None, :, column])
-            features[:, column] += place.start
+            features[:, column] += span.start
         starts = np.arange(0, cells.size + 1, len(kernels))
         plain, weighted = (
             csr_array((values.ravel(), features.ravel(), starts), shape=(shape[0], size))
@@ -52,23 +52,23 @@ class BurtResiduals:
     def __init__(self, kernels: Sequence[Kernel], n_active: int, table: Any, total: float) -> None:
         self.table, self.n_active, self.total = table, n_active, total
         sizes = [kernel.size for kernel in kernels]
-        self.places = spans(sizes)
-        self.size = self.places[-1].stop
+        self.spans = spans(sizes)
+        self.size = self.spans[-1].stop
         self.owners: Integers = np.repeat(np.arange(len(kernels)), sizes)
         self.shares, self.counts = np.zeros((2, self.size))  # both stay 0 for numbers
         self.roots = np.empty(self.size)
-        for kernel, place in zip(kernels, self.places, strict=True):
+        for kernel, span in zip(kernels, self.spans, strict=True):
             if isinstance(kernel, Tabulated):
-                self.shares[place], self.counts[place] = kernel.shares, kernel.counts
-                self.roots[place] = np.sqrt(kernel.shares)
+                self.shares[span], self.counts[span] = kernel.shares, kernel.counts
+                self.roots[span] = np.sqrt(kernel.shares)
             else:
-                self.roots[place] = np.sqrt(kernel.inertia / total)
+                self.roots[span] = np.sqrt(kernel.inertia / total)
         # Of each level's column: the share of the weight that has a value.
         self.observed = self.by_column(self.counts)[self.owners] / total
 
     def by_column(self, values: Floats) -> Floats:
         """Sums over each column's features, which run along the last axis."""
-        return np.add.reduceat(values, [place.start for place in self.places], axis=-1)
+        return np.add.reduceat(values, [span.start for span in self.spans], axis=-1)
 
     def _finished(self, products: Floats) -> Floats:
         products -= self.by_column(products)[:, self.owners] * self.shares
@@ -89,8 +89,8 @@ class BurtResiduals:
         strip = strip if isinstance(strip, np.ndarray) else strip.toarray()
         for owner in np.unique(self.owners[features]):
             own = self.owners[features] == owner
-            if self.shares[self.places[owner]].any():
-                margin = np.asarray(self.table[self.places[owner]].sum(axis=0)).ravel()
+            if self.shares[self.spans[owner]].any():
+                margin = np.asarray(self.table[self.spans[owner]].sum(axis=0)).ravel()
                 strip[own] -= self.shares[features[own], None] * margin
         return self._finished(strip) / self.roots[features, None]
 

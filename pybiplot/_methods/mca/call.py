@@ -1,6 +1,8 @@
 """Multiple correspondence analysis."""
 
-from typing import Any
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 import pandas as pd
@@ -8,34 +10,41 @@ import pandas as pd
 from pybiplot._arrays import Floats
 from pybiplot._engine.passes import add_up
 from pybiplot._errors import Notes
+from pybiplot._files.atomic import PathLike
 from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.dask.sample import frame_or_sample
 from pybiplot._frames.labels import known_names
-from pybiplot._frames.prepare import prepare_table
+from pybiplot._frames.prepare import Missing, prepare_table
 from pybiplot._frames.source import named_column
 from pybiplot._frames.table import Table
 from pybiplot._methods.mca.burt import BurtResiduals, burt_table
 from pybiplot._methods.mca.levels import category_forms, refuse_distinct_numbers, subset_mask
 from pybiplot._methods.mca.model import MCAModel
-from pybiplot._methods.mca.plot import McaMap
-from pybiplot._methods.mca.solver import VARIANTS, solve_variant
+from pybiplot._methods.mca.plot import MCAMapBuilder, MCAPlotOptions
+from pybiplot._methods.mca.solver import MCAVariant, solve_variant
 from pybiplot._metrics.columns.chisquare import ChiSquare
 from pybiplot._metrics.columns.euclidean import Euclidean
 from pybiplot._metrics.terms import Term
-from pybiplot._options import check_choice, check_components, lists_its_options
-from pybiplot._ordination import Ordination
+from pybiplot._options import check_components, checks_its_options
+from pybiplot._ordination import Ordination, adds_plot_options
+from pybiplot._results.call import Call
+from pybiplot._types import LazyTable, Names, PerRow
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from plotly.graph_objects import Figure
 
 
-@lists_its_options
+@checks_its_options
 def mca(
-    data: Any,
+    data: LazyTable,
     *,
     n_components: int | None = 2,
-    variant: str = "indicator",
-    row_weights: Any = None,
-    supplementary: Any = None,
-    subset: Any = None,
-    missing: str = "level",
+    variant: MCAVariant = "indicator",
+    row_weights: PerRow = None,
+    supplementary: Names = None,
+    subset: Names | Mapping[Any, Names] = None,
+    missing: Missing = "level",
 ) -> "MCAFit":
     """Map the rows and the levels of a table of categories.
 
@@ -67,9 +76,8 @@ def mca(
 
     Returns
     -------
-    Ordination
-        With `eta2` and `test_values` besides. Its plots also take ``map="symmetric"``, or
-        ``map="rowprincipal"``, which draws each row at the centroid of its levels.
+    MCAFit
+        With `eta2` and `test_values` besides.
 
     Examples
     --------
@@ -79,9 +87,9 @@ def mca(
     >>> (fit.eigenvalues["eigenvalue"] ** 0.5).round(2).tolist()
     [0.81, 0.75]
     """
+    call, notes = Call.of(mca, locals()), Notes()
     n_components = check_components(n_components)
-    check_choice("variant", variant, VARIANTS)
-    frame, notes = frame_or_sample(data, row_weights), Notes()
+    frame = frame_or_sample(data, row_weights)
     extra = known_names(supplementary, frame.columns, "supplementary")
     table = prepare_table(
         frame,
@@ -103,7 +111,7 @@ def mca(
         return sums / residuals.roots[: sums.shape[1]]
 
     solution = solve_variant(residuals, chosen, variant, n_components, probes, notes)
-    return MCAFit(MCAModel(table, terms, residuals, chosen, variant, solution, notes))
+    return MCAFit(MCAModel(table, terms, residuals, chosen, variant, solution), call, notes)
 
 
 def _term(column: Column, table: Table) -> Term:
@@ -119,7 +127,7 @@ class MCAFit(Ordination):
     """The fit that `mca` returns."""
 
     _model: MCAModel
-    _map_builder = McaMap
+    _map_builder = MCAMapBuilder
 
     @property
     def eta2(self) -> pd.DataFrame:
@@ -154,3 +162,32 @@ class MCAFit(Ordination):
         ['NM', 'SF']
         """
         return self._model.test_values()
+
+    @adds_plot_options
+    def plot(self, *, ax: "Axes | None" = None, **options: Unpack[MCAPlotOptions]) -> "Axes":
+        """Draw the map of the rows and the levels.
+
+        Parameters
+        ----------
+        map : {"symmetric", "rowprincipal"}, optional
+            "rowprincipal" draws each row at the centroid of its levels. The default is
+            "symmetric", unless there is a `vector_sum` to draw.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> fit = pb.mca(pb.datasets.load("dune_env").drop(columns="A1"))
+        >>> fit.plot(map="rowprincipal").get_xlabel()
+        'Dimension 1 (21.7%)'
+        """
+        return self._plot(ax, options)
+
+    @checks_its_options
+    def plot_interactive(self, **options: Unpack[MCAPlotOptions]) -> "Figure":
+        return self._plot_interactive(options)
+
+    @checks_its_options
+    def report(
+        self, path: PathLike, *, interactive: bool | None = None, **options: Unpack[MCAPlotOptions]
+    ) -> Path:
+        return self._report(path, interactive, options)

@@ -1,6 +1,7 @@
 """Multiple correspondence analysis in R: ca::mjca, or ca::ca where that cannot take the data."""
 
 from collections.abc import Iterator
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from pybiplot._methods.mca.call import MCAFit
 from pybiplot._methods.mca.model import MCAModel
 from pybiplot._r.compare import TOLERANCE, Answer, Comparison, alignment, turned_squares
 from pybiplot._r.convert import Labelled, text, texts
-from pybiplot._r.data import as_numbers, check_room, fitted_rows
+from pybiplot._r.data import as_numbers, check_room, fitted_rows, table_of
 from pybiplot._r.session import call, call_native, package_versions
 
 SCRIPT = Path(__file__).with_suffix(".R")
@@ -25,12 +26,12 @@ def packages(fit: MCAFit) -> tuple[str, ...]:
 
 
 def _suits_mjca(model: MCAModel) -> bool:
-    weights, active = model.table.weights, model.table.active
+    weights, active = model.row_map.table.weights, model.row_map.table.active
     return bool((weights == np.rint(weights)).all()) and not any(c.n_missing for c in active)
 
 
 def ask(fit: MCAFit, data: Any) -> Answer:
-    model, table = fit._model, fit._model.table
+    model, table = fit._model, table_of(fit)
     plain = _suits_mjca(model)
     if not plain and model.variant != "indicator":
         raise DataError(
@@ -39,7 +40,7 @@ def ask(fit: MCAFit, data: Any) -> Answer:
         )
     if model.solution.joint and not model.solution.joint.converged:
         raise DataError("This joint fit did not converge, so R would stop at some other point.")
-    frame, weights = fitted_rows(table, data)
+    frame, weights = fitted_rows(fit, data)
     levels = model.residuals.size
     check_room(max(weights.sum() if plain else len(frame), levels) * levels, "the indicator matrix")
     return call(
@@ -49,7 +50,7 @@ def ask(fit: MCAFit, data: Any) -> Answer:
         weights,
         model.variant,
         model.n_components,
-        None if model.burt.shown.all() else model.chosen + 1,
+        None if model.burt.shown.all() else model.burt.chosen + 1,
         plain,
         as_numbers(frame, [column for column in table.supplementary if not column.is_quantity]),
         as_numbers(frame, [column for column in table.supplementary if column.is_quantity]),
@@ -73,8 +74,8 @@ def compare(fit: MCAFit, answer: Answer) -> Iterator[Comparison]:
         return Comparison(quantity, reference, ours, theirs, tolerance)
 
     levels, values = fit._part("levels"), answer["eigenvalues"]
-    supplementary = np.asarray(levels.supplementary)
-    on_map = {"rows": model.table.fitted, "levels": ~supplementary}
+    supplementary = levels.supplementary
+    on_map = {"rows": table_of(fit).fitted, "levels": ~supplementary}
     turn = alignment(levels.coordinates[~supplementary], answer["levels"], values)
     yield beside("eigenvalues", model.spectrum.kept, values[: model.n_components])
     if "total" in answer:
@@ -83,7 +84,7 @@ def compare(fit: MCAFit, answer: Answer) -> Iterator[Comparison]:
         yield beside("quality", model.quality, answer["quality"])
     for part, kept in on_map.items():
         yield beside(part, fit._part(part).coordinates[kept], answer[part] @ turn)
-        measures = fit._measures(part)
+        measures = fit._part(part).measure()
         for name, ours in (("contributions", measures.contribution), ("cos2", measures.cos2)):
             if (key := f"{part[:-1]}_{name}") not in answer:
                 continue
@@ -107,16 +108,19 @@ def to_r(fit: MCAFit) -> Any:
     package_versions(packages(fit))
     model, joint = fit._model, fit._model.solution.joint
     rows, levels = fit._part("rows"), fit._part("levels")
-    supplementary, found = np.asarray(levels.supplementary), model.spectrum.found
-    row_masses, distances = model.row_geometry()
-    masses, inertias = model.level_geometry()
-    row_measures, measures = fit._measures("rows"), fit._measures("levels")
+    supplementary, found = levels.supplementary, model.spectrum.found
+    row_masses, distances = (
+        model.row_map.weights / table_of(fit).total,
+        model.row_map.squared_distances(),
+    )
+    masses, inertias = (each[model.features(quantity=False)] for each in model.burt.geometry[1:])
+    row_measures, measures = fit._part("rows").measure(), fit._part("levels").measure()
     cos2, contributions = measures.cos2, measures.contribution
     if joint:
         cos2, contributions = cos2.sum(axis=1), contributions.sum(axis=1)
         cos2[~supplementary], contributions[~supplementary] = _joint_measures(model)
     sizes = model.by_variable(model.burt.shown * (model.residuals.counts > 0)).astype(int)
-    names = np.array(texts(model.placed), dtype=object)[sizes > 0].tolist()
+    names = list(compress(texts(model.spans), sizes))
     roots = np.sqrt(model.spectrum.kept)
     parts = {
         "sv": np.sqrt(found),
@@ -150,7 +154,7 @@ def to_r(fit: MCAFit) -> Any:
         SCRIPT,
         "as_mjca",
         parts,
-        np.repeat(np.array(names, dtype=object), sizes[sizes > 0]).tolist(),
+        [name for name, size in zip(names, sizes[sizes > 0], strict=True) for _ in range(size)],
         [text(level) for level in levels.keys["level"]],
         supplementary,
         joint and joint.steps,

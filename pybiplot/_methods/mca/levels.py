@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Array, Mask
-from pybiplot._errors import DataError, listed, quoted
+from pybiplot._errors import DataError, listed, mention_method, quoted
 from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.columns.kinds import QUANTITIES, kind_of, plain
 from pybiplot._frames.columns.levels import LevelCoding
@@ -62,8 +62,9 @@ def _refuse(names: list[Hashable]) -> None:
     if names:
         raise DataError(
             f"MCA takes categories, and these columns hold measurements: {listed(names)}. Map "
-            "numbers and categories together with pybiplot.biplot, bin the numbers with "
-            'pandas.cut, or list them in supplementary. If they are codes, use astype("category").'
+            f"numbers and categories together with {mention_method('biplot')}, bin the numbers "
+            "with pandas.cut, or list them in supplementary. If they are codes, use "
+            'astype("category").'
         )
 
 

@@ -1,12 +1,9 @@
-"""The model of multiple correspondence analysis.
+"""In the model of MCA only the rows' scores use the rows. All else comes from the Burt table."""
 
-Only the rows' own scores and measures use the rows. All else comes from the Burt table.
-"""
-
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import replace
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,8 +12,7 @@ import pandas as pd
 from pybiplot._arrays import Array, Floats, Integers, ratio
 from pybiplot._engine.additive import Placement, sum_of_points
 from pybiplot._engine.passes import row_signs
-from pybiplot._engine.principal import AdditiveMap
-from pybiplot._errors import DataError, Notes, counted, listed
+from pybiplot._errors import DataError, counted, listed
 from pybiplot._frames.labels import label_index
 from pybiplot._frames.table import Table
 from pybiplot._methods.mca.burt import BurtResiduals
@@ -26,8 +22,11 @@ from pybiplot._methods.mca.solver import Decomposition
 from pybiplot._metrics.columns.nearest import nearest
 from pybiplot._metrics.terms import Term
 from pybiplot._results import frames
-from pybiplot._results.additive import AdditiveModel
-from pybiplot._results.model import Measures, Part, Variable
+from pybiplot._results.additive import AdditiveColumns
+from pybiplot._results.column_fit import ColumnFit, Fits
+from pybiplot._results.model import Model
+from pybiplot._results.parts import Measures, Part, Trajectory
+from pybiplot._results.rows import SummedRows
 
 _TITLES = {
     "indicator": "Multiple correspondence analysis",
@@ -36,10 +35,33 @@ _TITLES = {
     "benzecri": "Multiple correspondence analysis (Benzécri)",
     "joint": "Joint correspondence analysis",
 }
+_AT_CENTROID = 1e-24  # an inertia under this is rounding error
+_ONE_ROW = 1 + 1e-9  # a total weight up to this is no sample
 
 
-class MCAModel(AdditiveModel):
-    method = "mca"
+@dataclass(frozen=True, eq=False)
+class LevelPlacement(Placement):
+    """The levels outside a subset coincide, so of those only the commonest is read off."""
+
+    spreads: Floats
+    readable: Integers
+
+    def spread(self, values: Array | None = None) -> Floats:
+        return np.append(self.spreads, 0.0)[self.column.values if values is None else values]
+
+    def knots(self) -> Array:
+        return self.readable
+
+    def predict(self, points: Floats) -> Array:
+        codes = self.readable
+        return codes[nearest(self.points(codes), self.spread(codes), points)]
+
+
+class MCAModel(Model):
+    """`chosen` are the features that shape the map: all the active levels, or a subset."""
+
+    row_map: SummedRows
+    column_map: AdditiveColumns
 
     def __init__(
         self,
@@ -49,152 +71,99 @@ class MCAModel(AdditiveModel):
         chosen: Integers,
         variant: str,
         solution: Decomposition,
-        notes: Notes,
     ) -> None:
-        self.variant, self.title = variant, _TITLES[variant]
-        self.place = {term.name: place for term, place in zip(terms, residuals.places, strict=True)}
-        columns, sums = residuals.n_active, row_sums(residuals, chosen, solution.vectors)
-        unsigned = [Placement(term, sums[:, self.place[term.name]]) for term in terms[:columns]]
+        self.variant, self.residuals = variant, residuals
+        self.spans = table.in_order(
+            {t.name: span for t, span in zip(terms, residuals.spans, strict=True)}
+        )
+        count, sums = residuals.n_active, row_sums(residuals, chosen, solution.vectors)
+        unsigned = [Placement(term, sums[:, self.spans[term.name]]) for term in terms[:count]]
         scores = sum_of_points(unsigned)
         signs = row_signs(unsigned, scores, table.weights, table.partitions)[:, None]
         scores *= signs
         self.solution = replace(solution, vectors=solution.vectors * signs)
-        self.residuals, self.chosen = residuals, chosen
         self.burt = BurtMap(residuals, chosen, self.solution, variant == "indicator")
-        placed = [Placement(term, self.burt.sums[:, self.place[term.name]]) for term in terms]
-        solved = AdditiveMap(solution.spectrum, placed[:columns], placed[columns:], scores)
-        super().__init__(table, solved, notes)
-        self.ordered = frozenset(name for name, p in self.placed.items() if p.column.is_ordered)
+        placed = [self._placement(term) for term in terms]
+        ordered = (term.name for term in terms if term.kernel.column.is_ordered)
+        super().__init__(
+            _TITLES[variant],
+            solution.spectrum,
+            SummedRows(table, placed[:count], scores, self.burt.row_inertias * residuals.total),
+            AdditiveColumns(table, placed, self._fits, ordered=ordered),
+        )
+
+    def _placement(self, term: Term) -> Placement:
+        span = self.spans[term.name]
+        if term.kernel.linear:
+            return Placement(term, self.burt.sums[:, span])
+        readable = self.burt.shown[span].copy()
+        readable[np.argmax(self.residuals.shares[span] * ~readable)] = True
+        spreads = self.burt.spread(span)
+        return LevelPlacement(term, self.burt.sums[:, span], spreads, np.flatnonzero(readable))
 
     def features(self, quantity: bool) -> Integers:
-        """The numeric features or the levels on the map, in the order of the input's columns."""
+        """Return the numeric features or the levels on the map, in the order of the columns."""
         every = np.arange(self.residuals.size)
-        found = [every[self.place[p.term.name]] for p in self._of_kind(quantity)]
+        found = [every[self.spans[p.term.name]] for p in self.column_map.of_kind(quantity)]
         ordered = np.concatenate([every[:0], *found])
         return ordered[self.burt.shown[ordered]]
 
-    @cached_property
-    def _level_keys(self) -> pd.DataFrame:
-        groups = []
-        for placement in self._of_kind(quantity=False):
-            place = self.place[placement.term.name]
-            shown, counts = self.burt.shown[place], self.residuals.counts[place]
-            groups.append((placement.term.name, levels_of(placement.column)[shown], counts[shown]))
-        return frames.level_keys(groups)
-
     def by_variable(self, values: Floats) -> Floats:
-        """Sums over each column's features: one row per column, in the input's order."""
-        return np.array([values[..., self.place[name]].sum(axis=-1) for name in self.placed])
+        """Return the sums over each column's features, with one row per column."""
+        return np.array([values[..., span].sum(axis=-1) for span in self.spans.values()])
 
-    def part(self, name: str) -> Part | None:
-        if name == "rows":
-            return self._rows
-        points, masses, _ = self.burt.geometry
-        if name == "variables":
-            flags = np.array([variable in self.supplementary for variable in self.placed])
-            return Part(label_index(self.placed), self.by_variable(masses * points**2), flags)
-        features = self.features(quantity=name == "columns")
-        coordinates, flags = points[:, features].T, np.isin(features, self.burt.extra)
-        if name == "levels":
-            return Part(self._level_keys, coordinates, flags)
-        names = [placement.term.name for placement in self._of_kind(quantity=True)]
-        return Part(label_index(names), coordinates, flags, standard=coordinates)
-
-    def _spread(self, name: Hashable) -> Floats:
-        return self.burt.spread(self.place[name])
-
-    @property
-    def row_squares(self) -> Floats:
-        return self.burt.row_inertias * self.residuals.total
-
-    def row_distances(self, values: list[Array] | None) -> Floats:
-        columns = self.table.active
-        pairs = zip(columns, values or [column.values for column in columns], strict=True)
-        return np.asarray(sum(np.append(self._spread(c.name), 0.0)[codes] for c, codes in pairs))
-
-    def row_geometry(self) -> tuple[Floats, Floats]:
-        """The rows' masses, and their squared distances from the centroid."""
-        masses = self.table.kept_weights / self.table.total
-        return masses, self._with_weightless(self.row_distances(None), self.row_distances)
-
-    def level_geometry(self) -> tuple[Floats, Floats]:
-        """The masses and inertias of the levels on the map."""
-        _, masses, inertias = self.burt.geometry
-        features = self.features(quantity=False)
-        return masses[features], inertias[features]
-
-    def measures(self, name: str) -> Measures:
-        if name == "rows":
-            return super().measures(name)
+    def _measures(self, gather: Callable[[Floats], Floats]) -> Measures:
+        """Return the measures of the points that `gather` makes of a (k, features) array."""
         points, masses, inertias = self.burt.geometry
-        inertias = np.where(inertias > 1e-24, inertias, 0.0)  # else at the centroid
-        each = (masses * points**2, inertias[None], self.burt.vectors**2)
-        if name == "variables":
-            moments, whole, contribution = map(self.by_variable, each)
-        else:
-            moments, whole, contribution = (a[:, self.features(name == "columns")].T for a in each)
+        whole = gather(np.where(inertias > _AT_CENTROID, inertias, 0.0)[None])
         # The adjustment can give a point more inertia along one dimension than it has in all.
-        return Measures(ratio(moments, whole).clip(max=1), contribution)
+        cos2 = ratio(gather(masses * points**2), whole).clip(max=1)
+        return Measures(cos2, gather(self.burt.vectors**2))
+
+    def _fits(self) -> Fits:
+        (points, masses, inertias), shown = self.burt.geometry, self._measures(self.by_variable)
+        along, totals = self.by_variable(masses * points**2), self.by_variable(inertias)
+        each = along, shown.cos2, shown.contribution, totals, shown.cos2.sum(axis=1).clip(max=1)
+        return {name: ColumnFit(*fit) for name, *fit in zip(self.spans, *each, strict=True)}
+
+    def parts(self) -> dict[str, Callable[[], Part | None]]:
+        return super().parts() | {"columns": self._numbers, "levels": self.levels}
+
+    def _numbers(self) -> Part:
+        features, columns = self.features(quantity=True), self.column_map.of_kind(quantity=True)
+        points, names = (
+            self.burt.geometry[0][:, features].T,
+            label_index(p.term.name for p in columns),
+        )
+        measure = partial(self._measures, lambda values: values[:, features].T)
+        return Part(names, points, np.ones(len(names), dtype=bool), measure, standard=points)
+
+    def levels(self) -> Part:
+        """Return the levels on the map, in principal coordinates."""
+        features, points, paths, counts = self.features(False), self.burt.geometry[0], [], []
+        for placement in self.column_map.of_kind(quantity=False):
+            name, levels = placement.term.name, levels_of(placement.column)
+            span = self.spans[name]
+            shown = self.burt.shown[span]
+            paths.append(Trajectory(name, levels[shown], points[:, span].T[shown]))
+            counts.append(self.residuals.counts[span][shown])
+        measure = partial(self._measures, lambda values: values[:, features].T)
+        return frames.level_part(paths, counts, self.column_map.supplementary, measure)
 
     def test_values(self) -> pd.DataFrame:
         residuals, features = self.residuals, self.features(quantity=False)
         observed = residuals.observed[features] * residuals.total
-        if observed.min() <= 1 + 1e-9:
+        if observed.min() <= _ONE_ROW:
             raise DataError(
                 "Test values need row weights that add up to the size of the sample, and they add "
                 f"up to {observed.min():g}. Multiply them by the number of rows."
             )
-        return frames.wide(self._level_keys, self.burt.test_values(features).T)
+        return frames.wide(self.levels().keys, self.burt.test_values(features).T)
 
     def eta2(self) -> pd.DataFrame:
         return frames.wide(
-            label_index(self.placed).rename("variable"), self.by_variable(self.burt.explained)
+            label_index(self.spans).rename("variable"), self.by_variable(self.burt.explained)
         )
-
-    @cached_property
-    def _variables(self) -> dict[Hashable, Variable]:
-        inertias = self.by_variable(self.burt.geometry[2])
-        shown = self.measures("variables").cos2.sum(axis=1).clip(max=1)
-        return {
-            name: Variable(
-                name,
-                "",
-                "supplementary; " * (name in self.supplementary) + p.term.reason,
-                metric=p.term.kernel.name,
-                scale=p.term.kernel.scale,
-                weight=p.term.weight,
-                inertia=0.0 if name in self.supplementary else float(inertia),
-                predictivity=float(quality),
-            )
-            for (name, p), inertia, quality in zip(
-                self.placed.items(), inertias, shown, strict=True
-            )
-        }
-
-    def variable(self, name: Hashable, dtype: str) -> Variable:
-        if name in self.placed:
-            return replace(self._variables[name], dtype=dtype)
-        return super().variable(name, dtype)
-
-    def _readable(self, placement: Placement) -> tuple[Integers, Floats, Floats]:
-        """Codes, points and spreads. Levels outside a subset coincide: the commonest is read."""
-        place = self.place[placement.term.name]
-        readable = self.burt.shown[place].copy()
-        readable[np.argmax(self.residuals.shares[place] * ~readable)] = True
-        codes = np.flatnonzero(readable)
-        return codes, placement.points(codes), self._spread(placement.term.name)[codes]
-
-    def predict(self, places: Floats, index: pd.Index) -> pd.DataFrame:
-        values = {p.term.name: p.predict(places) for p in self._of_kind(quantity=True)}
-        for placement in self._of_kind(quantity=False):
-            codes, points, spread = self._readable(placement)
-            values[placement.term.name] = codes[nearest(points, spread, places)]
-        return self.table.decode(values, index)
-
-    def level_costs(self, variable: Hashable) -> tuple[Array, Floats, Floats]:
-        levels = super().level_costs(variable)[0]
-        codes, points, spread = self._readable(self.placement(variable))
-        return levels[codes], points.T, spread
 
     @property
     def quality(self) -> float:
@@ -207,7 +176,7 @@ class MCAModel(AdditiveModel):
         return self.solution.joint is None
 
     def glance(self) -> dict[str, Any]:
-        return {"quality": self.quality, "variant": self.variant, "n_levels": len(self.chosen)}
+        return {"quality": self.quality, "variant": self.variant, "n_levels": len(self.burt.chosen)}
 
     def tables(self) -> dict[str, pd.DataFrame]:
         tables = {"eta2": self.eta2()}
@@ -224,7 +193,7 @@ class MCAModel(AdditiveModel):
             )
         if hidden := int((~self.burt.shown).sum()):
             remarks.append(f"The subset leaves out {counted(hidden, 'level')}.")
-        numbers = (column for column in self.table.active if column.kind == "number")
+        numbers = (column for column in self.row_map.table.active if column.kind == "number")
         if many := [column.name for column in numbers if len(levels_of(column)) > FEW_CODES]:
             remarks.append(
                 f"Each whole number in {listed(many)} is a level. If they are measurements, bin "

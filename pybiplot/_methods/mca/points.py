@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from pybiplot._arrays import Floats, Integers, ratio
+from pybiplot._engine.regression import Regression
 from pybiplot._methods.mca.burt import BurtResiduals
 from pybiplot._methods.mca.solver import Decomposition
 
@@ -32,16 +33,13 @@ class BurtMap:
         scatter = images @ self.vectors.T
         self.row_inertias = scatter.diagonal()
         self.covariances = images * residuals.roots * np.sqrt(residuals.n_active)  # with the scores
+        counts, roots = residuals.counts, residuals.roots
+        variation = np.where(counts > 0, counts / residuals.total, roots**2)
+        regression = Regression(scatter, self.covariances, variation)
+        self.explained = regression.r_squared.T  # each feature's part of its column's η²
         # A supplementary column is read off the map by its regression on the scores.
         self.sums = row_sums(residuals, chosen, solution.vectors)
-        self.sums[:, self.extra] = np.linalg.pinv(scatter) @ self.covariances[:, self.extra]
-
-    @cached_property
-    def explained(self) -> Floats:
-        """Each feature's part of its column's η²."""
-        counts, roots = self.residuals.counts, self.residuals.roots
-        spread = np.where(counts > 0, counts / self.residuals.total, roots**2)
-        return ratio(self.covariances**2 / spread, self.row_inertias[:, None])
+        self.sums[:, self.extra] = regression.slopes[:, self.extra]
 
     def test_values(self, levels: Integers) -> Floats:
         """Mean standard score × √(count × (n - 1) / (n - count)), for n the rows with a value."""
@@ -74,7 +72,7 @@ class BurtMap:
             inertias[levels] = between / residuals.observed[levels]
         return points, masses, inertias
 
-    def spread(self, place: slice) -> Floats:
+    def spread(self, span: slice) -> Floats:
         """What each of one column's levels adds to a row's squared distance from the centroid."""
-        shares, shown = self.residuals.shares[place], self.shown[place]
+        shares, shown = self.residuals.shares[span], self.shown[span]
         return (shown * (1 / shares - 2) + shares @ shown) / self.residuals.n_active

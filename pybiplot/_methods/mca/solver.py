@@ -10,6 +10,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Literal
 
 import numpy as np
 from scipy.linalg import eigh
@@ -23,12 +24,12 @@ from pybiplot._engine.eigen import (
     decompose,
     dimensions_to_keep,
 )
-from pybiplot._errors import DataError, Notes
+from pybiplot._errors import DataError, Notes, mention
 from pybiplot._memory import check_square
 from pybiplot._methods.mca.burt import BurtResiduals
 from pybiplot._progress import progress
 
-VARIANTS = ("indicator", "burt", "adjusted", "benzecri", "joint")
+MCAVariant = Literal["indicator", "burt", "adjusted", "benzecri", "joint"]
 _DENSE = DenseLimit(500, 10)
 _MOST_LEVELS, _MOST_JOINT_LEVELS = 8_000, 1_000  # where the whole matrix is needed
 _MOST_STEPS, _TOLERANCE = 5_000, 1e-12  # of the joint variant; a fraction of the first eigenvalue
@@ -68,7 +69,7 @@ def solve_variant(
     if adjusted and len(np.unique(residuals.owners[chosen])) < 2:
         raise DataError(
             f'The variant "{variant}" maps the association between columns, so it needs levels of '
-            'at least two. For a single column, use variant="indicator".'
+            f"at least two. For a single column, use {mention(variant='indicator')}."
         )
     if variant == "joint":
         return _joint(residuals, chosen, wanted, probes, notes)
@@ -99,7 +100,9 @@ def _check_size(levels: int, most: int, variant: str) -> None:
         'Merge rare levels, or ask for a few dimensions of the variant "indicator", "burt" or '
         '"adjusted".'
     )
-    check_square(levels, f'This analysis under variant="{variant}"', way_out, most, 4, "levels")
+    check_square(
+        levels, f"This analysis under {mention(variant=variant)}", way_out, most, 4, "levels"
+    )
 
 
 def _decompose(operator: Operator, wanted: int | None, adjusted: bool) -> Eigenpairs:
@@ -108,7 +111,8 @@ def _decompose(operator: Operator, wanted: int | None, adjusted: bool) -> Eigenp
     if adjusted and not len(pairs.vectors):
         raise DataError(
             "No dimension is left after the adjustment: the columns are not associated. If each "
-            'row stands for several cases, pass row_weights; or use variant="indicator".'
+            "row stands for several cases, pass row_weights; or use "
+            f"{mention(variant='indicator')}."
         )
     return pairs
 
@@ -167,7 +171,7 @@ def _joint(
         notes.warn(
             f"The joint variant was stopped after {steps:,} steps, when its table still changed by "
             f"{change:.0e} a step. The data may not determine so many dimensions: ask for fewer, "
-            'or use variant="adjusted".'
+            f"or use {mention(variant='adjusted')}."
         )
     spectrum = Spectrum(kept, kept, float(squares.sum()))
     return Decomposition(spectrum, pairs.vectors, squares.sum(axis=1), joint)

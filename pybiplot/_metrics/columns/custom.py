@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
-from typing import Any
 
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, eigsh
@@ -45,7 +44,7 @@ class Metric:
 
     __module__ = "pybiplot"
 
-    function: Callable[[Any, Any], Any]
+    function: Callable[[np.ndarray, np.ndarray], np.ndarray]
     _: KW_ONLY
     name: str | None = None
     scaled: bool = False

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from pybiplot._arrays import Floats
-from pybiplot._errors import DataError, quoted
+from pybiplot._errors import DataError, mention, quoted
 from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.columns.levels import LevelCoding
 from pybiplot._metrics.columns.sqrt_l1 import SqrtL1
@@ -26,7 +26,7 @@ class Ordinal(SqrtL1):
         if column.coding.missing_level:
             raise DataError(
                 f"The missing level of column {quoted(column.name)} has no place in its order. "
-                'Use the metric "matching" for it, or missing="center".'
+                f'Use the metric "matching" for it, or {mention(missing="center")}.'
             )
         super().__init__(column, weights, scale)
         self._positions = column.coding.positions

@@ -1,12 +1,13 @@
 """A whole-row distance from its name or function, and the table that it needs."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, Literal, get_args
 
+import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats
-from pybiplot._errors import Notes
+from pybiplot._errors import DataError, Notes
 from pybiplot._frames.column_checks import identifiers
 from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.columns.read import Form
@@ -14,28 +15,26 @@ from pybiplot._frames.labels import known_names
 from pybiplot._frames.prepare import prepare_table
 from pybiplot._frames.table import Table
 from pybiplot._metrics.rows import numeric
-from pybiplot._metrics.rows.coefficients import COEFFICIENTS
+from pybiplot._metrics.rows.coefficients import Coefficient
 from pybiplot._metrics.rows.distance import RowDistance
 from pybiplot._metrics.rows.mixed import Gower, UserDistance
 from pybiplot._metrics.rows.presence import Presences
 from pybiplot._options import check_choice
 
-NUMERIC: dict[str, type[RowDistance]] = {
+NUMERIC = {
     kind.name: kind
-    for kind in (
-        numeric.Numeric,
-        numeric.Taxonomic,
-        numeric.Manhattan,
-        numeric.BrayCurtis,
-        numeric.Canberra,
-        numeric.Chord,
-        numeric.Hellinger,
-        numeric.ChiSquare,
-        numeric.Aitchison,
-        numeric.Mahalanobis,
-    )
+    for kind in vars(numeric).values()
+    if isinstance(kind, type) and issubclass(kind, numeric.Numeric)
 }
-DISTANCES = ("gower", *NUMERIC, *COEFFICIENTS)
+# fmt: off
+DistanceName = Literal[
+    "gower", "euclidean", "taxonomic", "manhattan", "bray_curtis", "canberra", "chord", "hellinger",
+    "chisquare", "aitchison", "mahalanobis", Coefficient,
+]
+# fmt: on
+DISTANCES: tuple[str, ...] = get_args(DistanceName)
+Alias = Literal["bray", "braycurtis", "cityblock", "chisq", "sorensen"]
+Distance = DistanceName | Alias | Callable[[np.ndarray, np.ndarray], float]
 # As vegan and SciPy spell them.
 _ALIASES = {
     "bray": "bray_curtis",
@@ -107,3 +106,14 @@ def fit_distance(table: Table, distance: Any, notes: Notes, **gower: Any) -> Row
     fitted = make_distance(distance, table.active, table.weights, index, **gower)
     fitted.check(fitted.cells, index, notes.warn)
     return fitted
+
+
+def check_unscaled(metrics: Any, scale: Any, weights: Any, default_scale: str) -> None:
+    """Refuse the options of per-column metrics beside a whole-row distance."""
+    scale = None if isinstance(scale, str) and scale == default_scale else scale
+    options = {"metrics": metrics, "scale": scale, "weights": weights}
+    if given := [name for name, value in options.items() if value is not None]:
+        raise DataError(
+            f"distance sees the values as given, so it cannot be combined with {' or '.join(given)}"
+            ". Transform the columns first, or leave out distance."
+        )

@@ -5,6 +5,7 @@ the second has, and `d` those that neither has. The counts are arrays, and may b
 """
 
 from collections.abc import Callable
+from typing import Literal, get_args
 
 import numpy as np
 
@@ -30,7 +31,13 @@ SIMILARITIES: dict[str, Fraction] = {
     "phi": lambda a, b, c, d: (a * d - b * c, _margins(a, b, c, d)),
     "russell_rao": lambda a, b, c, d: (a, a + b + c + d),
 }
-COEFFICIENTS = (*SIMILARITIES, "hamming")
+# fmt: off
+Coefficient = Literal[
+    "jaccard", "matching", "sokal_sneath", "rogers_tanimoto", "dice", "hamann", "ochiai",
+    "sokal_sneath_5", "phi", "russell_rao", "hamming",
+]
+# fmt: on
+COEFFICIENTS: tuple[str, ...] = get_args(Coefficient)
 
 
 def similarity(name: str, a: Floats, b: Floats, c: Floats, d: Floats) -> Floats:

@@ -123,7 +123,7 @@ def test_a_plot_works_out_only_the_variables_that_it_draws():
     fit = pb.biplot(DUNE, distance="bray_curtis")
     texts = {text.get_text() for text in fit.plot(variables=["Eleopalu"]).texts}
     assert texts & set(DUNE) == {"Eleopalu"}
-    assert {position for position, _ in fit._model.samples._known} == {10}
+    assert {position for position, _ in fit._model.column_map._known} == {10}
     assert len({text.get_text() for text in fit.plot().texts} & set(DUNE)) == 10
 
 

@@ -26,7 +26,7 @@ def test_crosscheck_reports_a_fit_of_other_data(variant):
 
 def test_crosscheck_reports_columns_that_are_flipped_on_their_own():
     fit = pb.ca(SMOKE)
-    fit._model.solved.right[1] *= -1
+    fit._model.points["columns"].coordinates[:, 1] *= -1
     assert pb.r.crosscheck(fit, SMOKE).query("not agrees")["quantity"].tolist() == ["columns"]
 
 

@@ -1,5 +1,6 @@
 import functools
 import pickle
+from typing import get_args
 
 import numpy as np
 import pytest
@@ -7,12 +8,12 @@ from scipy.optimize import approx_fprime, minimize
 from scipy.spatial.distance import cdist, pdist
 
 import pybiplot as pb
-from pybiplot._engine.stress import CRITERIA, Stress
+from pybiplot._engine.stress import Criterion, Stress
 
 DUNE = pb.datasets.load("dune")
 BRAY = pb.distances(DUNE, metric="bray_curtis")
 PLANE = np.random.default_rng(0).normal(size=(30, 2))
-each_method = pytest.mark.parametrize("method", CRITERIA)
+each_method = pytest.mark.parametrize("method", get_args(Criterion))
 
 
 @functools.cache

@@ -1,6 +1,7 @@
 import pickle
 import tracemalloc
 import warnings
+from typing import get_args
 
 import numpy as np
 import pandas as pd
@@ -124,7 +125,7 @@ def test_lanczos_warns_of_material_negative_eigenvalues_only(size, rank):
     assert len(caught) == (size > 0.01) and solved.lowest >= -size - 1e-9
 
 
-@pytest.mark.parametrize("correction", corrections.CORRECTIONS)
+@pytest.mark.parametrize("correction", (None, *get_args(corrections.CorrectionName)))
 def test_lanczos_equals_the_full_decomposition(correction, lanczos):
     options = {"correction": correction, "row_weights": np.arange(20) % 4}
     dense = pb.pcoa(BRAY, **options)
@@ -151,7 +152,7 @@ def test_a_large_matrix_is_copied_once(condensed):
     assert peak < 1.3 * 8 * 1500**2 and len(pickle.dumps(fit)) < 200_000
 
 
-@pytest.mark.parametrize("correction", corrections.CORRECTIONS)
+@pytest.mark.parametrize("correction", (None, *get_args(corrections.CorrectionName)))
 @pytest.mark.parametrize("similarity", [False, True])
 def test_fitted_rows_are_placed_where_they_are(correction, similarity):
     twice = [*range(20), 0]

@@ -221,7 +221,7 @@ def test_a_matrix_loses_the_rows_that_have_no_group():
         ({"permutations": [np.arange(1, 61)]}, "0 to 59"),
         ({"permutations": [np.arange(60)[::-1]], "strata": np.arange(60) % 2}, "between strata"),
         ({"random_state": "x"}, "random_state"),
-        ({"distance": "gower", "metrics": "gower"}, "do not apply"),
+        ({"distance": "gower", "metrics": "gower"}, "cannot be combined with metrics"),
         ({"distance": "nearest"}, "precomputed"),
         ({"distance": "precomputed"}, "square"),
         ({"weights": {"mass": 0}}, "'mass'"),

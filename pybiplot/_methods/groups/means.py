@@ -1,0 +1,148 @@
+"""The models of `cva` and `aod` share these parts. Dimensions and eigenvalues are the means'."""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+import pandas as pd
+
+from pybiplot._arrays import Array, Floats, Integers, blocks, ratio
+from pybiplot._engine.additive import Placement, sum_of_points
+from pybiplot._engine.polygons import in_plane, nearest_regions
+from pybiplot._frames.table import Table
+from pybiplot._methods.groups.grouping import Groups
+from pybiplot._methods.groups.solver import CentroidMap, GroupPlacement, MeanSpace
+from pybiplot._metrics.terms import Term
+from pybiplot._results import frames
+from pybiplot._results.additive import AdditiveColumns
+from pybiplot._results.column_fit import ColumnFit, Fits, level_regression
+from pybiplot._results.parts import Part, mass_measures
+from pybiplot._results.rows import RowMap, SummedRows
+
+_SAME_MEANS = 1e-24  # of a column's variance: means that differ by less leave nothing to predict
+
+
+class MeanColumns:
+    """It measures each column by its groups' means, and draws its arrow in the given `units`."""
+
+    def __init__(
+        self,
+        table: Table,
+        space: MeanSpace,
+        groups: Groups,
+        centroid_map: CentroidMap,
+        units: Floats | float = 1.0,
+    ) -> None:
+        self.table, self._space, self._groups, self._map = table, space, groups, centroid_map
+        self.placements, predictors = space.place(centroid_map, len(centroid_map.spectrum.kept))
+        self.scores = _scores(self.placements)
+        self.column_map = AdditiveColumns(
+            table, self.placements, self._fits, predictors, units=units
+        )
+
+    def rows(self, whole: bool = False) -> SummedRows:
+        """Return the rows in the kept dimensions, or in the `whole` space of the means."""
+        placements, scores = self.placements, self.scores
+        if whole and len(scores) < len(self._map.duals):
+            placements, _ = self._space.place(self._map, None)
+            scores = _scores(placements)
+        return SummedRows(self.table, placements, scores, (scores**2).sum(axis=1))
+
+    def typical(self, variable: Hashable) -> Array:
+        """Return each group's mean of a quantity, or its commonest level, as encoded values."""
+        placement, groups = self.column_map.placed[variable], self._groups
+        column, kernel, count = placement.column, placement.term.kernel, len(groups)
+        if kernel.linear:
+            means = self._space.means(self._space.terms.index(placement.term))
+            return kernel.predict(np.ones((1, 1)), means)
+        seen = ~column.missing
+        if column.is_quantity:
+            # A missing cell counts as the column's mean.
+            offsets = column.values - column.extent[0]
+            return column.extent[0] + groups.means(np.where(seen, offsets, offsets[seen].mean()))
+        width = int(column.extent[1]) + 1
+        cells = groups.codes[seen] * width + column.values[seen]
+        table = np.bincount(cells, minlength=count * width).reshape(count, width)
+        return np.where(table.any(axis=1), table.argmax(axis=1), -1)
+
+    def _fits(self) -> Fits:
+        return {term.name: self._fit(k, term) for k, term in enumerate(self._space.terms)}
+
+    def _fit(self, position: int, term: Term) -> ColumnFit:
+        kernel, masses, kept = term.kernel, self._map.masses, self._map.spectrum.kept
+
+        def squares(sums: Floats) -> Floats:
+            return term.weight * kernel.inner(sums, sums).diagonal()
+
+        means = self._space.means(position)
+        own = self._space.whitened(position, means)
+        between, total = (float(masses @ squares(m - self._map.shares @ m)) for m in (means, own))
+        contribution = squares(self._map.duals[: len(kept)] @ own)
+        noise = _SAME_MEANS * masses.sum() * term.inertia / self._groups.sizes.sum()
+        predictor = self.column_map.predictors[term.name]
+        cos2, levels = ratio(kept * squares(predictor.sums), between * (between > noise)), None
+        if not kernel.column.is_quantity:
+            scatter = np.diag(self.scores.var(axis=1) * self.scores.shape[1])
+            levels = level_regression(kernel, kernel.collect(self.scores), scatter)
+        return ColumnFit(kept * contribution, cos2, contribution, total, float(cos2.sum()), levels)
+
+    def adequacies(self) -> dict[Hashable, float]:
+        """Return the share of the scatter of each column's own points that the map keeps."""
+        found = {}
+        for position, placement in enumerate(self.placements):
+            term, sums = placement.term, placement.term.weight * placement.sums
+            if term.kernel.linear:
+                found[term.name] = float((sums**2).sum() / self._space.reach(position))
+            else:
+                found[term.name] = float(ratio((term.kernel.points(sums) ** 2).sum(), term.inertia))
+        return found
+
+
+def _scores(placements: Sequence[GroupPlacement]) -> Floats:
+    scores = sum_of_points([Placement(p.term, p.sums) for p in placements])
+    scores -= sum(placement.shift for placement in placements)
+    return scores
+
+
+@dataclass(frozen=True, eq=False)
+class GroupMeans:
+    """These are the centroids on a map, and what classifies rows by them."""
+
+    groups: Groups
+    centroid_map: CentroidMap
+    whole_rows: Callable[[], RowMap]  # makes the rows in every dimension of the means
+    columns: MeanColumns | None  # None for a precomputed matrix
+
+    @cached_property
+    def in_all_dimensions(self) -> RowMap:
+        """Return the rows in every dimension that separates the means."""
+        return self.whole_rows()
+
+    @property
+    def centroids(self) -> Floats:
+        """Return the means in the kept dimensions, with one row per group."""
+        return self.centroid_map.centroids[:, : len(self.centroid_map.spectrum.kept)]
+
+    def part(self) -> Part:
+        """Return the part "centroids"."""
+        whole, points = self.centroid_map, self.centroids
+        measure = partial(mass_measures, points, whole.masses, whole.distances, whole.spectrum.kept)
+        return Part(self.groups.index, points, np.zeros(len(points), dtype=bool), measure)
+
+    def frame(self) -> pd.DataFrame:
+        """Return the `centroids`, indexed by group."""
+        return frames.wide(self.groups.index, self.centroids)
+
+    def nearest(self, scores: Floats, dims: list[int] | slice) -> Integers:
+        """Return each row's nearest centroid in some dimensions."""
+        centroids = self.centroid_map.centroids[:, dims]
+        lengths, codes = (centroids**2).sum(axis=1), np.empty(len(scores), dtype=np.intp)
+        for part in blocks(len(scores), len(centroids)):
+            codes[part] = (lengths - 2 * scores[part, dims] @ centroids.T).argmin(axis=1)
+        return codes
+
+    def class_regions(self, dims: list[int], frame: Floats) -> list[Floats]:
+        """Return for each group the polygon within `frame` that is nearest to its centroid."""
+        centroids = in_plane(self.centroids[:, dims])
+        return nearest_regions(centroids, (centroids**2).sum(axis=1), frame)

@@ -1,0 +1,35 @@
+"""These are the types of the arguments that users pass."""
+
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from typing import Any, Literal, Protocol, TypeAlias
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+
+class ConvertsToPandas(Protocol):
+    """This is a table or a column of Polars, Arrow or the like."""
+
+    def to_pandas(self) -> Any: ...
+
+
+class DaskFrame(Protocol):
+    """This is a Dask DataFrame, described so that Dask need not be imported."""
+
+    @property
+    def map_partitions(self) -> Callable[..., Any]: ...
+
+
+TableLike: TypeAlias = pd.DataFrame | pd.Series | np.ndarray | ConvertsToPandas
+LazyTable: TypeAlias = TableLike | DaskFrame
+CountsLike: TypeAlias = LazyTable | sparse.sparray | sparse.spmatrix
+# Distances, square or condensed; or points on a map.
+MatrixLike: TypeAlias = TableLike | Sequence[float] | Sequence[Sequence[float]]
+NewData: TypeAlias = CountsLike | MatrixLike | Mapping[Any, object]
+# A column's name, a Series (aligned by index) or an array (by position).
+PerRow: TypeAlias = Hashable | pd.Series | np.ndarray | Sequence[Hashable]
+Names: TypeAlias = Hashable | Iterable[Hashable]  # one name or label, or several
+Dims: TypeAlias = int | Sequence[int]
+Seed: TypeAlias = int | np.random.Generator | np.random.RandomState | None
+Unseen = Literal["raise", "center"]
