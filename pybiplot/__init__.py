@@ -24,41 +24,11 @@ from pybiplot._ordination import Ordination
 from pybiplot._tools.procrustes import Procrustes, procrustes
 from pybiplot._version import __version__
 
-__all__ = [
-    "AcceptanceRegion",
-    "AoDFit",
-    "BinaryFit",
-    "BinaryMDSFit",
-    "BiplotFit",
-    "BiplotMDSFit",
-    "CAFit",
-    "CVAFit",
-    "DataError",
-    "DataWarning",
-    "FactorAnalysisFit",
-    "GroupFit",
-    "MCAFit",
-    "MDSFit",
-    "Metric",
-    "Ordination",
-    "PCAFit",
-    "PCoAFit",
-    "Procrustes",
-    "__version__",
-    "aod",
-    "binary",
-    "biplot",
-    "ca",
-    "ca_transition",
-    "cva",
-    "datasets",
-    "distances",
-    "factor_analysis",
-    "mca",
-    "mds",
-    "pca",
-    "pcoa",
-    "procrustes",
-    "r",
-    "read_table",
-]
+__all__ = ["DataError", "DataWarning", "Metric", "__version__", "datasets", "r", "read_table"]
+# The methods, and what else takes a table or a fit.
+__all__ += ["aod", "binary", "biplot", "ca", "cva", "factor_analysis", "mca", "mds", "pca", "pcoa"]
+__all__ += ["ca_transition", "distances", "procrustes"]
+# The classes of their results.
+__all__ += ["AcceptanceRegion", "GroupFit", "Ordination", "Procrustes"]
+__all__ += ["AoDFit", "BinaryFit", "BinaryMDSFit", "BiplotFit", "BiplotMDSFit", "CAFit", "CVAFit"]
+__all__ += ["FactorAnalysisFit", "MCAFit", "MDSFit", "PCAFit", "PCoAFit"]

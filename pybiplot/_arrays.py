@@ -11,6 +11,11 @@ Integers = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
 Array = NDArray[Any]
 
+# What rounding may leave of a zero, as a fraction of the numbers that went into it: after a few
+# operations, after a long sum, and after a decomposition.
+LAST_DIGITS, ROUNDING, NEGLIGIBLE = 1e-14, 1e-13, 1e-12
+MARGIN = 1e-9  # what a comparison allows, so that rounding cannot decide it
+TINY = 1e-300  # a divisor that stands in for 0
 _BLOCK_CELLS = 1 << 20
 
 

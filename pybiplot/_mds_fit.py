@@ -1,6 +1,6 @@
 """A map that minimises stress has these members, whichever method made it."""
 
-from typing import TYPE_CHECKING, cast
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -9,9 +9,7 @@ from pybiplot._engine.mds import StressMap
 from pybiplot._errors import warn
 from pybiplot._options import lists_its_options
 from pybiplot._ordination import Ordination
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from pybiplot._types import Axes
 
 _MOST_EXPORTED_ROWS = 1_000
 _SHEPARD_COLUMNS = ["first", "second", "dissimilarity", "distance", "disparity"]
@@ -53,7 +51,7 @@ class MDSFit(Ordination):
         return {"shepard": pd.DataFrame(columns=_SHEPARD_COLUMNS)}
 
     @lists_its_options
-    def plot_shepard(self, *, ax: "Axes | None" = None) -> "Axes":
+    def plot_shepard(self, *, ax: Axes | None = None) -> Axes:
         """Draw each pair's distance on the map against its dissimilarity, with the fitted line.
 
         Examples
@@ -62,11 +60,11 @@ class MDSFit(Ordination):
         >>> pb.mds(pb.datasets.load("eurodist")).plot_shepard().get_ylabel()
         'Distance on the map'
         """
-        from pybiplot._plotting.shepard import draw_shepard
+        from pybiplot._plotting.charts import draw_shepard
 
         return draw_shepard(self._mds, ax)
 
-    def _report_charts(self, dims: list[int]) -> dict[str, "Axes"]:
+    def _report_charts(self, dims: list[int]) -> dict[str, Axes]:
         from pybiplot._plotting.static import new_axes
 
         return {"Shepard diagram": self.plot_shepard(ax=new_axes(5.2, 3.6, managed=False))}

@@ -2,21 +2,12 @@
 
 import functools
 import inspect
+import re
+import typing
 from collections.abc import Callable, Collection, Iterator
 from numbers import Integral, Real
 from types import UnionType
-from typing import (
-    Annotated,
-    Any,
-    Literal,
-    ParamSpec,
-    TypeVar,
-    Union,
-    Unpack,
-    get_args,
-    get_origin,
-    get_type_hints,
-)
+from typing import Annotated, Any, Literal, ParamSpec, TypeVar, Unpack, get_args, get_origin
 
 import numpy as np
 
@@ -67,10 +58,10 @@ def checks_its_options(function: Callable[P, R]) -> Callable[P, R]:
 
 
 def _checking(function: Callable[P, R], with_choices: bool) -> Callable[P, R]:
-    signature = _spelled_out(inspect.signature(function))
-    names = list(signature.parameters)
-    valid = [name for name in names if name != "self"]
-    choices = {name: _choices(p.annotation) for name, p in signature.parameters.items()}
+    signature = inspect.signature(function)
+    parameters = _spelled_out(list(signature.parameters.values()))
+    choices = {parameter.name: _choices(parameter.annotation) for parameter in parameters}
+    valid = [name for name in choices if name != "self"]
 
     @functools.wraps(function)
     def checked(*args: Any, **kwargs: Any) -> R:
@@ -81,14 +72,17 @@ def _checking(function: Callable[P, R], with_choices: bool) -> Callable[P, R]:
             )
         if not with_choices:
             return function(*args, **kwargs)
-        for name, value in [*zip(names, args, strict=False), *kwargs.items()]:
+        for name, value in [*zip(choices, args, strict=False), *kwargs.items()]:
             if choices[name]:
                 check_choice(name, value, choices[name])
         return function(
             *args[:1], *map(_kept, args[1:]), **{k: _kept(v) for k, v in kwargs.items()}
         )
 
-    vars(checked)["__signature__"] = signature
+    shown = [
+        _Parameter(p.name, p.kind, default=p.default, annotation=p.annotation) for p in parameters
+    ]
+    vars(checked)["__signature__"] = signature.replace(parameters=shown)
     return checked
 
 
@@ -100,7 +94,7 @@ def _choices(annotation: Any) -> tuple[Any, ...]:
     """Return the values that a type allows, or nothing if they cannot be listed."""
     if annotation in (bool, type(None)):
         return (True, False) if annotation is bool else (None,)
-    if get_origin(annotation) in (Union, UnionType):
+    if get_origin(annotation) in (typing.Union, UnionType):
         parts = [_choices(part) for part in get_args(annotation)]
         return sum(parts, ()) if all(parts) else ()
     return get_args(annotation) if get_origin(annotation) is Literal else ()
@@ -110,20 +104,25 @@ def declared_options(options: type) -> dict[str, tuple[Any, Any]]:
     """Return each key of a TypedDict with its type and its default: `Annotated`'s, or None."""
     return {
         name: get_args(hint) if get_origin(hint) is Annotated else (hint, None)
-        for name, hint in get_type_hints(options, include_extras=True).items()
+        for name, hint in typing.get_type_hints(options, include_extras=True).items()
     }
 
 
-def _spelled_out(signature: inspect.Signature) -> inspect.Signature:
-    """Return the signature with each key of `**options: Unpack[…]` as a parameter, for `help`."""
-    *others, last = signature.parameters.values()
+class _Parameter(inspect.Parameter):
+    def __str__(self) -> str:
+        """Return it as `help` shows it, without the paths of its types' modules."""
+        return re.sub(r"\b(collections\.abc|typing|pybiplot|scipy)[\w.]*\.", "", super().__str__())
+
+
+def _spelled_out(parameters: list[inspect.Parameter]) -> list[inspect.Parameter]:
+    """Return the parameters with each key of `**options: Unpack[…]` as one more."""
+    *others, last = parameters
     if get_origin(last.annotation) is not Unpack:
-        return signature
-    options = [
+        return parameters
+    return others + [
         inspect.Parameter(name, last.KEYWORD_ONLY, default=default, annotation=hint)
         for name, (hint, default) in declared_options(get_args(last.annotation)[0]).items()
     ]
-    return signature.replace(parameters=[*others, *options])
 
 
 def as_seed(random_state: Seed) -> int | np.random.Generator:

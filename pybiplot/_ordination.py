@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, ClassVar, Unpack
+from typing import ClassVar, Unpack
 
 from pybiplot._files.atomic import PathLike, as_path, replacing
 from pybiplot._options import P, R, checks_its_options, lists_its_options
@@ -11,11 +11,7 @@ from pybiplot._plotting.builder import MapBuilder
 from pybiplot._plotting.options import PlotOptions
 from pybiplot._results.fit import Fit
 from pybiplot._results.model import PartName
-from pybiplot._types import Dims
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from plotly.graph_objects import Figure
+from pybiplot._types import Axes, Dims, Figure
 
 
 class Ordination(Fit):
@@ -35,7 +31,7 @@ class Ordination(Fit):
     _map_builder: ClassVar[type[MapBuilder]] = MapBuilder
 
     @checks_its_options
-    def plot(self, *, ax: "Axes | None" = None, **options: Unpack[PlotOptions]) -> "Axes":
+    def plot(self, *, ax: Axes | None = None, **options: Unpack[PlotOptions]) -> Axes:
         """Draw the map, with equal aspect.
 
         Parameters
@@ -80,10 +76,6 @@ class Ordination(Fit):
         title : str, optional
         legend, caption : bool, default True
 
-        Returns
-        -------
-        matplotlib Axes
-
         Examples
         --------
         >>> import pybiplot as pb
@@ -93,14 +85,14 @@ class Ordination(Fit):
         """
         return self._plot(ax, options)
 
-    def _plot(self, ax: "Axes | None", options: PlotOptions) -> "Axes":
+    def _plot(self, ax: Axes | None, options: PlotOptions) -> Axes:
         from pybiplot._plotting import static
 
         scene = self._map_builder(self, options).build()
         return static.draw(scene, static.given(ax) or static.axes_for(scene))
 
     @checks_its_options
-    def plot_interactive(self, **options: Unpack[PlotOptions]) -> "Figure":
+    def plot_interactive(self, **options: Unpack[PlotOptions]) -> Figure:
         """The map as a Plotly figure. It takes the options of `plot`, except `ax`.
 
         Drag to zoom, click the legend to hide a variable or a group, and hover over a row for
@@ -115,13 +107,13 @@ class Ordination(Fit):
         """
         return self._plot_interactive(options)
 
-    def _plot_interactive(self, options: PlotOptions) -> "Figure":
+    def _plot_interactive(self, options: PlotOptions) -> Figure:
         from pybiplot._plotting import interactive
 
         return interactive.draw(self._map_builder(self, options).build())
 
     @lists_its_options
-    def plot_scree(self, *, ax: "Axes | None" = None) -> "Axes":
+    def plot_scree(self, *, ax: Axes | None = None) -> Axes:
         """Draw the share of the inertia of each eigenvalue in ``spectrum``.
 
         Examples
@@ -141,8 +133,8 @@ class Ordination(Fit):
         *,
         dims: Dims | None = None,
         top: int = 20,
-        ax: "Axes | None" = None,
-    ) -> "Axes":
+        ax: Axes | None = None,
+    ) -> Axes:
         """Draw the largest contributions to some dimensions.
 
         Parameters
@@ -181,10 +173,6 @@ class Ordination(Fit):
         **options
             Those of `plot`, except `ax`. `title` heads the page.
 
-        Returns
-        -------
-        Path
-
         Examples
         --------
         >>> import pybiplot as pb
@@ -202,7 +190,7 @@ class Ordination(Fit):
             scratch.write_text(page, encoding="utf-8", errors="replace")
         return target
 
-    def _report_charts(self, dims: list[int]) -> dict[str, "Axes"]:
+    def _report_charts(self, dims: list[int]) -> dict[str, Axes]:
         """The report's charts by title, on figures that pyplot does not know."""
         from pybiplot._plotting.static import new_axes
 

@@ -1,11 +1,18 @@
 """These are the types of the arguments that users pass."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from typing import Any, Literal, Protocol, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, NewType, Protocol, TypeAlias
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from plotly.graph_objects import Figure
+    from rpy2.rinterface import Sexp
+else:  # stand-ins, since importing pybiplot loads none of these libraries
+    Axes, Figure, Sexp = (NewType(name, object) for name in ("Axes", "Figure", "Sexp"))
 
 
 class ConvertsToPandas(Protocol):

@@ -80,7 +80,7 @@ def test_no_family_imports_another():
 
 def test_the_tests_mirror_the_families():
     families = {family(module) for module in MODULES} - {None}
-    assert families == {method.module.partition(".")[0] for method in METHODS.values()}
+    assert families == {family(method.function.__module__) for method in METHODS.values()}
     assert families == {path.parent.name for path in ROOT.glob("tests/methods/*/test_*.py")}
 
 

@@ -8,17 +8,6 @@ from pybiplot._files.dates import ORDERS
 from pybiplot._methods.table import METHODS
 from pybiplot._version import __version__
 
-FILE_OPTIONS = (
-    "sheet",
-    "header",
-    "skip_lines",
-    "encoding",
-    "separator",
-    "decimal",
-    "date_order",
-    "missing_values",
-)
-
 _DESCRIPTION = """\
 Map a table's rows together with its columns. Prints a summary, and writes
 report.html, biplot.png and one CSV file per result to a folder."""

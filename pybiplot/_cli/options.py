@@ -8,8 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from pybiplot._cli.arguments import FILE_OPTIONS
 from pybiplot._errors import DataError, Mention, quoted
+from pybiplot._files.read_table import FILE_OPTIONS
 from pybiplot._methods.table import METHODS
 
 _WORDS = {"none": None, "true": True, "false": False}

@@ -9,9 +9,8 @@ import numpy as np
 import pandas as pd
 
 from pybiplot import datasets
-from pybiplot._cli.arguments import FILE_OPTIONS
 from pybiplot._errors import DataError, listed, quoted, warn
-from pybiplot._files.read_table import as_categories, read_table
+from pybiplot._files.read_table import FILE_OPTIONS, as_categories, read_table
 from pybiplot._frames.columns.kinds import kind_of
 from pybiplot._frames.labels import known_names
 from pybiplot._methods.table import METHODS

@@ -30,36 +30,36 @@ def indicator_block(kernels: Sequence[Kernel], rows: slice) -> Floats:
     """Z for some rows, with one row per feature."""
     sizes = [kernel.size for kernel in kernels]
     block = np.empty((sum(sizes), rows.stop - rows.start))
-    for kernel, place in zip(kernels, spans(sizes), strict=True):
-        kernel.indicators(rows, block[place])
+    for kernel, span in zip(kernels, spans(sizes), strict=True):
+        kernel.indicators(rows, block[span])
     return block
 
 
 def indicator_products(kernels: Sequence[Kernel], weights: Floats) -> Floats:
     """Z W Z'. For categories alone this is the Burt table. Those of parts of the rows add up."""
-    places = spans([kernel.size for kernel in kernels])
-    size, length = places[-1].stop, len(weights)
+    owned = spans([kernel.size for kernel in kernels])
+    size, length = owned[-1].stop, len(weights)
     uneven = None if (weights == 1).all() else weights
     if length * size**2 <= _DENSE_WORK or (length < 5_000 and size < 10 * len(kernels)):
         return _dense_products(kernels, length, uneven)
 
     products = np.zeros((size, size))
-    linear = [(k, place.start) for k, place in zip(kernels, places, strict=True) if k.linear]
-    numbers = [place for _, place in linear]
+    linear = [(k, span.start) for k, span in zip(kernels, owned, strict=True) if k.linear]
+    numbers = [start for _, start in linear]
     products[np.ix_(numbers, numbers)] = _dense_products([k for k, _ in linear], length, uneven)
-    bundles = in_parallel(_Bundle, _bundled(kernels, places), length)
+    bundles = in_parallel(_Bundle, _bundled(kernels, owned), length)
 
     def fill_pair(pair: tuple[_Bundle, _Bundle]) -> None:
         first, second = pair
         block = first.cross(second, uneven)
-        products[np.ix_(first.places, second.places)] = block
-        products[np.ix_(second.places, first.places)] = block.T
+        products[np.ix_(first.features, second.features)] = block
+        products[np.ix_(second.features, first.features)] = block.T
 
     def fill_number(item: tuple[Kernel, int]) -> None:
         weighted = indicator_block([item[0]], slice(0, length))[0] * weights
         for bundle in bundles:
             sums = bundle.members @ np.bincount(bundle.codes, weighted, bundle.size)
-            products[item[1], bundle.places] = products[bundle.places, item[1]] = sums
+            products[item[1], bundle.features] = products[bundle.features, item[1]] = sums
 
     in_parallel(fill_pair, combinations_with_replacement(bundles, 2), length)
     in_parallel(fill_number, linear if bundles else [], length)
@@ -88,16 +88,16 @@ def _radix(kernel: Tabulated) -> int:
     return kernel.size + bool(kernel.column.n_missing)
 
 
-def _bundled(kernels: Sequence[Kernel], places: Sequence[slice]) -> list[_Columns]:
+def _bundled(kernels: Sequence[Kernel], owned: Sequence[slice]) -> list[_Columns]:
     groups: list[_Columns] = []
     codes = _BUNDLE_CODES + 1
-    for kernel, place in zip(kernels, places, strict=True):
+    for kernel, span in zip(kernels, owned, strict=True):
         if isinstance(kernel, Tabulated):
             codes *= _radix(kernel)
             if codes > _BUNDLE_CODES:
                 groups.append([])
                 codes = _radix(kernel)
-            groups[-1].append((kernel, place))
+            groups[-1].append((kernel, span))
     return groups
 
 
@@ -107,7 +107,7 @@ class _Bundle:
     def __init__(self, columns: _Columns) -> None:
         radices = [_radix(kernel) for kernel, _ in columns]
         self.size = int(np.prod(radices))
-        self.places = np.concatenate([np.arange(p.start, p.stop) for _, p in columns])
+        self.features = np.concatenate([np.arange(p.start, p.stop) for _, p in columns])
         # Unsigned arithmetic wraps round, so the -1 of a missing cell becomes digit 0.
         dtype: Any = np.min_scalar_type(self.size - 1)
         self.codes: Array = np.zeros(len(columns[0][0].tally.cells), dtype=dtype)

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pybiplot._arrays import Floats
+from pybiplot._arrays import ROUNDING, TINY, Floats
 from pybiplot._engine.orientation import settle_ties, tied_runs
 from pybiplot._errors import DataError
 from pybiplot._progress import progress
@@ -17,6 +17,10 @@ _TOLERANCE = 1e-11  # of each residual, as a fraction of its eigenvalue
 _ROUNDING = 1e-14  # and what is always allowed, as a fraction of the largest eigenvalue
 _MOST_STEPS = 5_000
 _BASIS_BYTES = 320 << 20
+_SOUND = 1e-2  # the least ratio of a block's squared singular values that needs no second pass
+_INDEPENDENT = 1e-4  # and the least at which its vectors can be orthonormalised directly
+_USABLE = 1e-6  # and the least at which a direction is still worth starting from
+_LOST = 1e-15  # of the longest vector's length
 
 
 def eigenpairs(matrix: Floats) -> tuple[Floats, Floats]:
@@ -36,7 +40,7 @@ def leading_eigenpairs(product: Callable[[Floats], Floats], start: Floats) -> tu
     basis = np.empty((room, length))
     projected = np.zeros((room, room))
     random = np.random.Generator(np.random.PCG64(0))
-    block, used = _extension(start / _norms(start).clip(min=1e-300)[:, None], basis[:0], random), 0
+    block, used = _extension(start / _norms(start).clip(min=TINY)[:, None], basis[:0], random), 0
     recent = 0
     for _ in progress(range(_MOST_STEPS), "Finding dimensions", open_ended=True):
         new = slice(used, used + len(block))
@@ -60,7 +64,7 @@ def leading_eigenpairs(product: Callable[[Floats], Floats], start: Floats) -> tu
             return values[:width], settle_ties(values, vectors, start, width)
 
         strengths, axes = np.linalg.eigh(gram)
-        sound = strengths[0] > max(1e-2 * strengths[-1], float((overlaps**2).sum()))
+        sound = strengths[0] > max(_SOUND * strengths[-1], float((overlaps**2).sum()))
         if sound and used + len(residuals) <= length:
             block = (axes / np.sqrt(strengths)).T @ residuals
         else:
@@ -88,17 +92,17 @@ def _extension(vectors: Floats, basis: Floats, random: np.random.Generator) -> F
     for _ in range(10):
         vectors -= (vectors @ basis.T) @ basis
         strengths, axes = np.linalg.eigh(vectors @ vectors.T)
-        if len(vectors) == count and strengths[0] > 1e-4 * strengths[-1]:
+        if len(vectors) == count and strengths[0] > _INDEPENDENT * strengths[-1]:
             vectors = (axes / np.sqrt(strengths)).T @ vectors
-            if np.abs(vectors @ basis.T).max(initial=0.0) < 1e-13 and (
-                strengths[0] > 1e-2 * strengths[-1]
+            if np.abs(vectors @ basis.T).max(initial=0.0) < ROUNDING and (
+                strengths[0] > _SOUND * strengths[-1]
             ):
                 return vectors
         else:
             # The Gram matrix has lost the weak directions, but they survive a rotation.
             vectors = axes[:, -count:].T @ vectors
             lengths = _norms(vectors)
-            empty = lengths <= 1e-15 * lengths.max()
+            empty = lengths <= _LOST * lengths.max()
             vectors[empty] = random.standard_normal((int(empty.sum()), vectors.shape[1]))
             vectors /= _norms(vectors)[:, None]
     complete = np.linalg.qr(np.vstack([basis, vectors]).T)[0]
@@ -118,7 +122,7 @@ def lowest_eigenpair(
     negative one proves that there is a negative eigenvalue at least that large.
     """
     strengths, axes = np.linalg.eigh(vectors @ vectors.T)
-    strong = strengths > 1e-6 * strengths[-1]
+    strong = strengths > _USABLE * strengths[-1]
     mixtures = (axes[:, strong] / np.sqrt(strengths[strong])).T
     basis, images = mixtures @ vectors, mixtures @ images
     projected = basis @ images.T
@@ -129,7 +133,7 @@ def lowest_eigenpair(
         for _ in range(2):
             residual -= (basis @ residual) @ basis
         size = float(np.linalg.norm(residual))
-        if step == most_steps or size <= 1e-13 * np.abs(values).max() or settled(value, size):
+        if step == most_steps or size <= ROUNDING * np.abs(values).max() or settled(value, size):
             break
         basis = np.vstack([basis, residual / size])
         images = np.vstack([images, product(basis[-1:])])

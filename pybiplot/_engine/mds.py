@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Floats, Integers, blocks, ratio
+from pybiplot._arrays import MARGIN, NEGLIGIBLE, ROUNDING, Floats, Integers, blocks, ratio
 from pybiplot._engine.eigen import Spectrum, dimensions_to_keep, without_rounding
 from pybiplot._engine.orientation import label_probes, settle_ties, tail_signs
 from pybiplot._engine.pco import principal_coordinates
@@ -26,6 +26,10 @@ _MOST_STEPS = 3_000
 _PERFECT = 1e-12  # a loss that no other start need beat
 _DEGENERATE = 1e-3
 _SAME = 1e-9  # of the largest dissimilarity
+_STILL = 1e-10  # of the map's reach: a new point that moves less has arrived
+_BETTER = 1e-5  # the fraction by which a later start must beat the best
+_FINE = 1e-15  # the fall in the loss at which the last descent of up to 300 points stops
+_FINE_ENOUGH = 1e-11  # and that of more points
 
 
 def check_mds_size(rows: int, what: str) -> None:
@@ -97,7 +101,7 @@ class StressMap:
         if self.curve is None:
             return distances
         x, y = self.curve
-        steps = np.cumsum(np.append(0, np.diff(y) > 1e-13 * y[-1]))
+        steps = np.cumsum(np.append(0, np.diff(y) > ROUNDING * y[-1]))
         middles, heights = (np.bincount(steps, each) / np.bincount(steps) for each in (x, y))
         return np.interp(distances, heights, middles)
 
@@ -119,25 +123,25 @@ class StressMap:
         return np.where((losses[0] <= losses[1])[:, None], ends[0], ends[1])
 
 
-def _majorise(places: Floats, points: Floats, targets: Floats, weights: Floats) -> Floats:
+def _majorise(new: Floats, points: Floats, targets: Floats, weights: Floats) -> Floats:
     """Guttman's update for single points. A step up to twice as long still lowers the stress."""
     from scipy.spatial.distance import cdist
 
     shares = weights / weights.sum(axis=1, keepdims=True)
     centres, aims = shares @ points, shares * targets
-    moving, still = np.arange(len(places)), 1e-10 * np.abs(points).max()
+    moving, still = np.arange(len(new)), _STILL * np.abs(points).max()
     stride = 1.0 if points.shape[1] == 1 else 1.5
     for _ in range(_MOST_STEPS):
         if not len(moving):
             break
-        here = places[moving]
+        here = new[moving]
         pushes = cdist(here, points)
         pushes[pushes == 0] = np.inf
         np.divide(aims[moving], pushes, out=pushes)
         steps = centres[moving] + (pushes.sum(axis=1)[:, None] - 1) * here - pushes @ points
-        places[moving] += stride * steps
+        new[moving] += stride * steps
         moving = moving[np.abs(steps).max(axis=1) > still]
-    return places
+    return new
 
 
 def _twins(given: Floats, matrix: Floats) -> Integers:
@@ -228,14 +232,14 @@ def _search(
     losses: list[float] = []
     best, starts = first, _starts(first, random)
     for _ in progress(range(count), "Scaling from several starts"):
-        points, loss, _ = _descend(stress, next(starts), 1e-9)
+        points, loss, _ = _descend(stress, next(starts), MARGIN)
         # A later start has to be clearly better, or rounding would choose among equal maps.
-        if not losses or loss < min(losses) * (1 - 1e-5):
+        if not losses or loss < min(losses) * (1 - _BETTER):
             best, winner = points, len(losses)
         losses.append(loss)
         if loss < _PERFECT:
             break
-    best, final, converged = _descend(stress, best, 1e-15 if len(first) <= 300 else 1e-11)
+    best, final, converged = _descend(stress, best, _FINE if len(first) <= 300 else _FINE_ENOUGH)
     if not converged:
         notes.warn(
             f"The stress was still falling after {_MOST_STEPS:,} steps. Try more starts, or "
@@ -256,7 +260,7 @@ def _descend(stress: Stress, start: Floats, tolerance: float) -> tuple[Floats, f
         value, gradient = stress.loss(0.1 * size * flat.reshape(start.shape))
         return value, 0.1 * size * gradient.ravel()
 
-    options = {"ftol": tolerance, "gtol": 1e-12, "maxiter": _MOST_STEPS}
+    options = {"ftol": tolerance, "gtol": NEGLIGIBLE, "maxiter": _MOST_STEPS}
     found = minimize(
         loss, start.ravel() / (0.1 * size), jac=True, method="L-BFGS-B", options=options
     )

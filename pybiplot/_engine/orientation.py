@@ -13,6 +13,7 @@ import pandas as pd
 from pybiplot._arrays import Floats, blocks
 
 _TIE = 1e-9
+_SYMMETRIC = 1e-8  # a third moment under this fraction of the absolute one has no sign
 
 
 def tied_runs(values: Floats) -> Iterator[slice]:
@@ -56,7 +57,7 @@ def third_moments(scores: Floats, weights: Floats) -> Floats:
 
 
 def signs_of(moments: Floats) -> Floats:
-    return np.where(moments[0] < -1e-8 * moments[1], -1.0, 1.0)
+    return np.where(moments[0] < -_SYMMETRIC * moments[1], -1.0, 1.0)
 
 
 def label_probes(labels: pd.Index, count: int) -> Floats:

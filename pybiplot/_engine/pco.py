@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy.linalg.blas import dsymv
 
 from pybiplot._arrays import Floats
 from pybiplot._engine.eigen import (
@@ -46,8 +47,6 @@ class MatrixGram:
 
     def times(self, vectors: Floats) -> Floats:
         """The squared distances times a stack of vectors."""
-        from scipy.linalg.blas import dsymv
-
         if len(vectors) > _FEW_VECTORS:
             return vectors @ self.squared
         # The product waits on memory, and the symmetric one reads only half the matrix.

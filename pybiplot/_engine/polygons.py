@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pybiplot._arrays import Floats
+from pybiplot._arrays import NEGLIGIBLE, Floats
 
 
 def box_around(points: Floats, margin: float) -> Floats:
@@ -19,7 +19,9 @@ def intersect(polygon: Floats, normals: Floats, limits: Floats) -> Floats:
         if len(polygon) < 3:
             break
         excess = polygon @ normals.T - limits
-        excess[np.abs(excess) < 1e-12 * (np.abs(polygon) @ np.abs(normals.T) + np.abs(limits))] = 0
+        excess[
+            np.abs(excess) < NEGLIGIBLE * (np.abs(polygon) @ np.abs(normals.T) + np.abs(limits))
+        ] = 0
         if excess.max() <= 0:
             break
         polygon = _cut(polygon, excess[:, excess.max(axis=0).argmax()])

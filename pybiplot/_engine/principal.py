@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pybiplot._arrays import Floats
+from pybiplot._arrays import MARGIN, Floats
 from pybiplot._engine.additive import Gram, Placement, place_terms, sum_of_points
 from pybiplot._engine.eigen import DenseLimit, Operator, Spectrum, decompose, dimensions_to_keep
 from pybiplot._engine.indicators import spans
@@ -23,7 +23,6 @@ from pybiplot._parallel import in_parallel
 # Within the first limit, cross-products are cheaper than Lanczos on the rows.
 _FEW_FEATURES, _DENSE = DenseLimit(300, 10), DenseLimit(600, 20)
 _MOST_CELLS = 1e9
-_NEGATIVE = 1e-9  # of the largest eigenvalue: the least size of a negative one that is reported
 # A joint ordination turns all dimensions up to the first number, and past it the leading few.
 JOINT_FULL_RANK, JOINT_LEADING = 500, 20
 
@@ -173,7 +172,7 @@ def _solve_rows(
     operator = Operator(len(weights), probes, product=lambda stack: roots * gram(roots * stack))
     pairs = decompose(operator, count)
     values = pairs.values
-    found = values[(values > 0) | (values < -_NEGATIVE * np.abs(values).max())]
+    found = values[(values > 0) | (values < -MARGIN * np.abs(values).max())]
     return found, place_terms(terms, pairs.vectors * roots / np.sqrt(pairs.positive[:, None]))
 
 

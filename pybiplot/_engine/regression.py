@@ -7,10 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pybiplot._arrays import Array, Floats, ratio
+from pybiplot._arrays import NEGLIGIBLE, Array, Floats, ratio
 from pybiplot._frames.columns.coding import Column
 
-_COLLINEAR = 1e-12  # an eigenvalue of the dimensions' correlations that counts as 0
 _FLAT = 1e-15  # of the largest: the sum of squares of a dimension that does not vary
 
 
@@ -27,7 +26,7 @@ class Regression:
         """Return each feature's least-squares coefficients on all dimensions at once, as (k, f)."""
         squares = self.scatter.diagonal()
         units = np.sqrt(ratio(squares > _FLAT * squares.max(), squares))
-        inverse = np.linalg.pinv(self.scatter * units * units[:, None], _COLLINEAR, hermitian=True)
+        inverse = np.linalg.pinv(self.scatter * units * units[:, None], NEGLIGIBLE, hermitian=True)
         return (inverse * units * units[:, None]) @ self.products
 
     @property

@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from pybiplot._arrays import Floats, ratio
+from pybiplot._arrays import ROUNDING, Floats, ratio
 
 Criterion = Literal["nonmetric", "metric", "sammon"]
 MapMethod = Literal["pco", Criterion]
@@ -82,7 +82,7 @@ class Stress:
         disparities = disparities[self.order]
         weights, starts = self.pairs[self.order], np.flatnonzero(np.diff(self.ranks, prepend=-1))
         heights = np.add.reduceat(weights * disparities, starts) / np.add.reduceat(weights, starts)
-        steps = np.diff(heights) > 1e-13 * heights[-1]
+        steps = np.diff(heights) > ROUNDING * heights[-1]
         corners = np.append(True, steps) | np.append(steps, True)
         x, y = self.given[self.order][starts][corners], heights[corners]
         return (np.append(0.0, x), np.append(0.0, y)) if x[0] > 0 else (x, y)

@@ -22,6 +22,7 @@ from pybiplot._options import check_count, checks_its_options
 from pybiplot._types import Names
 
 _FOR_CELLS = ("header", "skip_lines", "decimal", "date_order", "missing_values")
+FILE_OPTIONS = ("sheet", *_FOR_CELLS, "encoding", "separator")
 _APPLICABLE = {
     "text": (*_FOR_CELLS, "encoding", "separator"),
     "xlsx": (*_FOR_CELLS, "sheet"),
@@ -80,10 +81,6 @@ def read_table(
         The cells that mean missing, such as ``["-999"]``. In columns of text these replace the
         usual spellings, so ``[""]`` keeps "NA" as a level.
 
-    Returns
-    -------
-    DataFrame
-
     Examples
     --------
     >>> import pathlib, pybiplot as pb
@@ -93,18 +90,8 @@ def read_table(
     A     2.8   None
     B  1003.5   Dung
     """
-    file = as_path(path)
-    options = {
-        "sheet": sheet,
-        "header": header,
-        "skip_lines": skip_lines,
-        "encoding": encoding,
-        "separator": separator,
-        "decimal": decimal,
-        "date_order": date_order,
-        "missing_values": missing_values,
-    }
-    options = _checked(options)
+    given = locals()
+    file, options = as_path(path), _checked({name: given[name] for name in FILE_OPTIONS})
     try:
         return _read(file, index, categorical, options)
     except DataError as error:

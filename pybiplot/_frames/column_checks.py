@@ -2,7 +2,10 @@
 
 import unicodedata
 from collections import defaultdict
-from collections.abc import Callable, Collection, Hashable, Sequence
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import chain
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,6 +16,9 @@ from pybiplot._frames.columns.kinds import kind_of, plain
 from pybiplot._frames.columns.levels import LevelCoding, with_missing_level
 from pybiplot._frames.columns.numbers import not_numbers
 from pybiplot._frames.columns.read import Form, read_column
+from pybiplot._frames.missing_rule import MissingRule
+from pybiplot._frames.source import RowSource
+from pybiplot._frames.table import Table
 
 EMPTY = "no values"
 CONSTANT = "constant"
@@ -106,29 +112,38 @@ def similar_levels(column: Column) -> str | None:
     )
 
 
+@dataclass(eq=False)
 class ColumnChecks:
-    def __init__(
-        self,
-        form: Callable[[Hashable], Form | None],
-        chosen: Collection[Hashable] | None,
-        staying: Collection[Hashable],
-        missing_as_level: bool,
-    ) -> None:
-        self.form, self._missing_as_level = form, missing_as_level
-        self._chosen, self._takes_metrics = {*(chosen or ()), *staying}, chosen is not None
-        self.constants: list[Column] = []
-        self._useless: dict[Hashable, str] = {}
-        self._doubts: dict[Hashable, list[str]] = {}
+    """It sets aside the columns that cannot help a map, and keeps the warnings about the rest."""
 
-    @property
-    def left_out(self) -> dict[Hashable, str]:
-        return {name: f"left out: {reason}" for name, reason in self._useless.items()}
+    form: Callable[[Hashable], Form | None]
+    chosen: Collection[Hashable] | None  # as for `prepare_table`
+    staying: Collection[Hashable]
+    rule: MissingRule
+    roles: Mapping[Hashable, str]  # the columns that hold weights or groups
+    supplementary: Collection[Hashable]
+    constants: list[Column] = field(default_factory=list)
+    _useless: dict[Hashable, str] = field(default_factory=dict)
+    _doubts: dict[Hashable, list[str]] = field(default_factory=dict)
+
+    def table(self, columns: Sequence[Column], source: RowSource, **rest: Any) -> Table:
+        """Return the table of the columns that passed. `rest` holds its other fields."""
+        left_out = {name: f"left out: {reason}" for name, reason in self._useless.items()}
+        active = [column for column in columns if column.name not in self.supplementary]
+        extra = [column for column in columns if column.name in self.supplementary]
+        return Table(
+            source, active, extra, self.constants, {**self.roles, **left_out}, self.rule, **rest
+        )
 
     def check(self, read: Column, observed: int | None = None) -> Column | None:
         """The column, ready for use; or None. `observed` counts the rows that it stands in for."""
-        column, name, chosen = read, read.name, read.name in self._chosen
+        column, name, chosen = (
+            read,
+            read.name,
+            read.name in self.staying or read.name in (self.chosen or ()),
+        )
         reason = reason_to_leave_out(read, chosen, observed)
-        if self._missing_as_level and not read.is_quantity:
+        if self.rule.name == "level" and not read.is_quantity:
             column = with_missing_level(read)
             if reason == CONSTANT and read.n_missing:
                 reason = None
@@ -150,22 +165,22 @@ class ColumnChecks:
             self._doubts[name].append(twins)
         return column
 
-    def report(self, notes: Notes, active: Sequence[Column]) -> None:
+    def report(self, notes: Notes, columns: Sequence[Column], missing: Mapping[Any, int]) -> None:
         useless = joined((f"{quoted(name)}: {why}" for name, why in self._useless.items()), 20)
-        if not active:
+        if all(column.name in self.supplementary for column in columns):
             detail = f" Left out were {useless}." if useless else ""
             raise DataError(
                 f"No column is left to make a map from.{detail} At least one column must vary, "
                 "and be neither supplementary nor used for weights or groups."
             )
         if useless:
-            returnable = self._takes_metrics and {*self._useless.values()} != {EMPTY}
+            returnable = self.chosen is not None and {*self._useless.values()} != {EMPTY}
             advice = (
                 f" To keep a column, name its metric in {mention(metrics=...)}."
                 if returnable
                 else ""
             )
             notes.warn(f"Columns left out: {useless}.{advice}")
-        for doubts in self._doubts.values():
-            for doubt in doubts:
-                notes.warn(doubt)
+        for doubt in chain(*self._doubts.values()):
+            notes.warn(doubt)
+        self.rule.report(columns, missing, notes)

@@ -1,6 +1,7 @@
 """From a user's frame to a Table: the one place where awkward input is dealt with."""
 
 from collections.abc import Callable, Collection, Hashable, Mapping
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
@@ -11,8 +12,8 @@ from pybiplot._errors import Notes, joined, mention_method
 from pybiplot._frames.column_checks import ColumnChecks
 from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.columns.read import Form, read_column
+from pybiplot._frames.dask.first_pass import Sample
 from pybiplot._frames.dask.prepare import prepare_partitions
-from pybiplot._frames.dask.sample import Sample
 from pybiplot._frames.intake import check_size, looks_like_distances, own_copy
 from pybiplot._frames.labels import known_names
 from pybiplot._frames.missing_rule import CENTRED, MissingRule, too_few_rows
@@ -55,18 +56,9 @@ def prepare_table(
         for name in named_column(frame, spec)
     }
     supplementary = set(known_names(supplementary, frame.columns, "supplementary"))
-    checks = ColumnChecks(form, chosen, staying, missing == "level")
+    checks = ColumnChecks(form, chosen, set(staying), rule, roles, supplementary)
     if isinstance(frame, Sample):
-        return prepare_partitions(
-            frame,
-            notes,
-            checks,
-            rule=rule,
-            roles=roles,
-            supplementary=supplementary,
-            covariates=given,
-            tabulated=tabulated,
-        )
+        return prepare_partitions(frame, notes, checks, given, tabulated)
     if looks_like_distances(frame):
         notes.warn(
             "The data look like a square matrix of distances, but are analysed as variables. "
@@ -96,21 +88,12 @@ def prepare_table(
     if n_fitted < len(frame):
         columns = _read(source.rows[fitted], [column.name for column in columns], checks)
 
-    active = [column for column in columns if column.name not in supplementary]
-    checks.report(notes, active)
-    rule.report(columns, {column.name: _were_missing(column) for column in columns}, notes)
-    return Table(
-        source=source,
-        fitted=fitted,
-        weights=weights if fitted.all() else weights[fitted],
-        active=active,
-        supplementary=[column for column in columns if column.name in supplementary],
-        constants=checks.constants,
-        left_out={**roles, **checks.left_out},
-        covariates={option: values[kept] for option, values in beside.items()},
-        missing_rule=rule,
-        weightless=None if fitted.all() else _weightless(source.rows[~fitted], active, notes),
-    )
+    checks.report(notes, columns, {column.name: _were_missing(column) for column in columns})
+    beside = {option: values[kept] for option, values in beside.items()}
+    table = checks.table(columns, source, fitted=fitted, weights=weights[fitted], covariates=beside)
+    if fitted.all():
+        return table
+    return replace(table, weightless=_weightless(source.rows[~fitted], table.active, notes))
 
 
 def _read(frame: pd.DataFrame, names: list[Hashable], checks: ColumnChecks) -> list[Column]:

@@ -33,15 +33,15 @@ class Table:
     """Columns hold the fitted rows: those that are kept and have a positive weight."""
 
     source: RowSource
-    fitted: Mask  # over the kept rows
-    weights: Floats  # of the fitted rows
     active: list[Column]
     supplementary: list[Column]
     constants: list[Column]
     left_out: dict[Hashable, str]  # every other input column, with the reason
-    covariates: dict[str, pd.Series]  # such as groups, over the kept rows
     missing_rule: MissingRule
-    weightless: NewRows | None  # kept rows of weight 0, which are placed like new ones
+    fitted: Mask  # over the kept rows
+    weights: Floats  # of the fitted rows
+    covariates: dict[str, pd.Series]  # such as groups, over the kept rows
+    weightless: NewRows | None = None  # kept rows of weight 0, which are placed like new ones
     # Of a Dask frame: each companion as levels, with their counts over all rows.
     counted_covariates: Mapping[str, Column] = field(default_factory=dict)
 
@@ -141,7 +141,9 @@ class Table:
             decoded[column.name] = column.coding.decode(np.full(len(index), column.extent[0]))
         names = self.source.frame.columns
         names = names[[name in decoded for name in names]]
-        frame = pd.DataFrame({place: decoded[name] for place, name in enumerate(names)}, copy=False)
+        frame = pd.DataFrame(
+            {position: decoded[name] for position, name in enumerate(names)}, copy=False
+        )
         frame.columns, frame.index = names, index
         return frame
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Floats
+from pybiplot._arrays import MARGIN, Floats
 from pybiplot._errors import DataError, listed
 
 
@@ -27,7 +27,7 @@ def checked_frequencies(series: pd.Series, allow_missing: bool) -> Floats:
 
 def variance_divisor(total: float, subject: str = "A variance") -> float:
     """n - 1, for n the rows' total weight. `subject` is what needs it."""
-    if total - 1 <= 1e-9 * total:
+    if total - 1 <= MARGIN * total:
         raise DataError(
             f"{subject} needs row weights that add up to more than 1, and they add up to "
             f"{total:g}. Weights are frequencies: multiply them by the number of rows."

@@ -1,6 +1,6 @@
 """This table lists every method, for the command, the report, R, the reference and the tests.
 
-It names each method's modules and imports none of them, so the core may read it too.
+It imports no family, so the core may read it too.
 """
 
 import inspect
@@ -15,8 +15,7 @@ class Method:
     """A method is a public function that returns an `Ordination`."""
 
     name: str
-    module: str  # that defines the function, within this package
-    in_r: str | None  # the module that follows `_r.compare.Counterpart`, if R has the method
+    in_r: str | None  # the module that follows `_r.compare.Counterpart`, within this package
     _: KW_ONLY
     takes: Literal["mixed", "numbers", "categories", "counts", "presences", "distances"]
     purpose: str  # for the command's help
@@ -26,7 +25,7 @@ class Method:
     @property
     def function(self) -> Callable[..., Any]:
         """Return the public function."""
-        return getattr(import_module(f"{__package__}.{self.module}"), self.name)
+        return getattr(import_module("pybiplot"), self.name)
 
     @property
     def options(self) -> list[str]:
@@ -44,7 +43,6 @@ _ITEMS = "Each dot is an item, and the distances between dots mirror the given d
 _TABLE = [
     Method(
         "biplot",
-        "biplot.call",
         "biplot.in_r",
         takes="mixed",
         purpose="numbers and categories in one map",
@@ -54,7 +52,6 @@ _TABLE = [
     ),
     Method(
         "pca",
-        "linear.pca",
         "linear.pca_in_r",
         takes="numbers",
         purpose="principal components of numbers",
@@ -64,7 +61,6 @@ _TABLE = [
     ),
     Method(
         "pcoa",
-        "distance.pcoa",
         "distance.pcoa_in_r",
         takes="distances",
         purpose="principal coordinates of a square matrix of distances",
@@ -73,7 +69,6 @@ _TABLE = [
     ),
     Method(
         "mds",
-        "distance.mds",
         "distance.mds_in_r",
         takes="distances",
         purpose="non-metric or metric scaling of a square matrix of distances",
@@ -82,7 +77,6 @@ _TABLE = [
     ),
     Method(
         "ca",
-        "ca.call",
         "ca.in_r",
         takes="counts",
         purpose="correspondence analysis of a table of counts",
@@ -94,7 +88,6 @@ _TABLE = [
     ),
     Method(
         "mca",
-        "mca.call",
         "mca.in_r",
         takes="categories",
         purpose="multiple correspondence analysis of categories",
@@ -105,7 +98,6 @@ _TABLE = [
     ),
     Method(
         "cva",
-        "groups.cva",
         "groups.cva_in_r",
         takes="numbers",
         purpose="canonical variates that separate groups",
@@ -117,7 +109,6 @@ _TABLE = [
     ),
     Method(
         "aod",
-        "groups.aod",
         "groups.aod_in_r",
         takes="mixed",
         purpose="analysis of distance between groups, with a permutation test",
@@ -129,7 +120,6 @@ _TABLE = [
     ),
     Method(
         "binary",
-        "binary.call",
         "binary.in_r",
         takes="presences",
         purpose="presences and absences",
@@ -140,7 +130,6 @@ _TABLE = [
     ),
     Method(
         "factor_analysis",
-        "linear.factor_analysis",
         "linear.factor_in_r",
         takes="numbers",
         purpose="common factors of numbers",

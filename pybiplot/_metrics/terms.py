@@ -11,9 +11,8 @@ import pandas as pd
 
 from pybiplot._arrays import ratio
 from pybiplot._errors import DataError, Notes, listed, quoted
-from pybiplot._frames.columns.coding import Column, Moments
+from pybiplot._frames.columns.coding import Column, Moments, moments
 from pybiplot._frames.columns.magnitudes import SCALED, check_column_magnitude, check_magnitude
-from pybiplot._frames.columns.moments import moments
 from pybiplot._frames.columns.read import Form
 from pybiplot._frames.labels import known_names
 from pybiplot._frames.table import Table
@@ -138,8 +137,10 @@ class MetricPlan:
         inertias = np.array([term.inertia for term in terms])
         sizes = np.sqrt(np.abs(inertias) / table.total)
         # A small column is harmless beside a larger active one.
-        for place in (sizes.argmax(), sizes[:count].argmax()):
-            check_magnitude(sizes[place], f"Distances in column {quoted(terms[place].name)} are")
+        for position in (sizes.argmax(), sizes[:count].argmax()):
+            check_magnitude(
+                sizes[position], f"Distances in column {quoted(terms[position].name)} are"
+            )
         if not inertias[:count].any():
             raise DataError("All rows are at distance 0 from one another, so there is no map.")
         if self.equal:

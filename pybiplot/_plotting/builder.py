@@ -22,11 +22,15 @@ class MapBuilder(PlotContext):
 
     Options: ClassVar[type] = PlotOptions
     Variables: ClassVar[type[VariableLayers]] = VariableLayers
+    draws_own_columns: ClassVar[bool] = False  # the `wanted` ones, in place of the shared layers
     # The caption where the axes are regressions, as under a whole-row distance.
     regression: ClassVar[str] = "Straight lines are regressions of the columns on the map."
 
     def __init__(self, fit: Fit, options: Mapping[str, Any]) -> None:
         super().__init__(fit, completed_options(self.Options, options))
+        self.wanted = self.options["variables"]
+        if self.draws_own_columns:
+            self.options["variables"] = None
 
     def build(self) -> Scene:
         if isinstance(self.columns, PseudoSampleColumns):

@@ -6,6 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from pybiplot._arrays import MARGIN, NEGLIGIBLE
+from pybiplot._engine.mds import StressMap
 from pybiplot._errors import DataError
 from pybiplot._options import check_choice, check_count
 from pybiplot._plotting.labeller import VERBATIM
@@ -14,15 +16,16 @@ from pybiplot._plotting.points import ranked
 from pybiplot._plotting.scene import INK, MUTED
 from pybiplot._plotting.static import given, new_axes
 from pybiplot._plotting.wording import plain, short
-from pybiplot._results.dimensions import check_dims
 from pybiplot._results.fit import Fit
+from pybiplot._results.frames import check_dims
 
 BLUE, _GREY, RED = "#0173b2", "#b8bcc2", "#d55e00"
 _MOST_BARS = 30
+_MOST_PAIRS = 20_000
 
 
 def _percent(share: float, _: Any) -> str:
-    return f"{'−' if share < -1e-12 else ''}{abs(round(100 * share, 10)):g}%"
+    return f"{'−' if share < -NEGLIGIBLE else ''}{abs(round(100 * share, 10)):g}%"
 
 
 def plain_frame(ax: Axes) -> None:
@@ -44,7 +47,7 @@ def scree(fit: Fit, ax: Axes | None) -> Axes:
     notes = [f"kept, in blue: {values[:kept].sum():.1%}"]
     if len(values) > len(shares):
         notes.append(f"first {len(shares)} of {len(values):,} drawn")
-        if values[-1] < -1e-9:
+        if values[-1] < -MARGIN:
             notes.append(f"lowest: {values[-1]:.1%}")
     ax.set_xlabel(f"Dimension ({'; '.join(notes)})", **VERBATIM)
     ax.set(ylabel="Share of inertia", xlim=(0.3, max(len(shares), 4) + 0.7))
@@ -89,5 +92,34 @@ def contributions(fit: Fit, part: str | None, dims: Any, top: int, ax: Axes | No
         notes += f"; largest {len(order)} of {len(active):,} {part}"
     ax.set_xlabel(f"Contribution to dimension{'s' * (len(chosen) > 1)} {where}\n({notes})")
     ax.xaxis.set_major_formatter(FuncFormatter(_percent))
+    plain_frame(ax)
+    return ax
+
+
+def draw_shepard(mds: StressMap, ax: Axes | None) -> Axes:
+    ax = given(ax) or new_axes(5.6, 4.4)
+    dissimilarities, distances, disparities = mds.shepard()
+    count, pairs = len(dissimilarities), "Pairs of rows"
+    shown = np.arange(count)
+    if count > _MOST_PAIRS:
+        shown = np.random.default_rng(0).choice(count, _MOST_PAIRS, replace=False)
+        pairs = f"{_MOST_PAIRS:,} of {count:,} pairs, drawn at random"
+    size, alpha = (np.interp(np.log10(len(shown)), [2, 4.3], e) for e in ([16, 3], [0.7, 0.2]))
+    ax.scatter(
+        dissimilarities[shown], distances[shown], size, BLUE, alpha=alpha, linewidths=0, label=pairs
+    )
+    order = shown[np.lexsort((disparities[shown], dissimilarities[shown]))]
+    line = "Monotone regression" if mds.method == "nonmetric" else "Perfect fit"
+    ax.plot(dissimilarities[order], disparities[order], color=RED, linewidth=1.4, label=line)
+    ax.set(xlabel="Dissimilarity", ylabel="Distance on the map")
+    title = f"{mds.stress_name}: {mds.stress:.4f}"
+    ax.legend(
+        title=title,
+        loc="upper left",
+        framealpha=0.7,
+        edgecolor="none",
+        fontsize=9,
+        alignment="left",
+    )
     plain_frame(ax)
     return ax

@@ -42,14 +42,14 @@ def _one_row(
     positions = context.positions(label, option, index)
     if len(positions) != 1:
         raise DataError(f"{option} needs the label of one row, and {len(positions)} rows match.")
-    place = row_xy[positions[0]]
-    ring = Markers(place[None], role=option, color=_HIGHLIGHT, size=13, hollow=True)
+    point = row_xy[positions[0]]
+    ring = Markers(point[None], role=option, color=_HIGHLIGHT, size=13, hollow=True)
     context.scene.layers.append(ring)
-    return int(positions[0]), place
+    return int(positions[0]), point
 
 
-def _spokes(context: PlotContext, place: Floats, ends: Floats, role: str) -> None:
-    path = np.concatenate([np.array([place, end, np.full(2, np.nan)]) for end in ends])
+def _spokes(context: PlotContext, point: Floats, ends: Floats, role: str) -> None:
+    path = np.concatenate([np.array([point, end, np.full(2, np.nan)]) for end in ends])
     context.scene.layers += [
         Line(path, role=role, color=_HIGHLIGHT, width=0.9, dashed=True),
         Markers(ends, role=role, color=_HIGHLIGHT, size=4),
@@ -64,23 +64,23 @@ def add_read_off(
         raise DataError(
             'read_off needs a straight predictive axis: a euclidean column and axes="predictive".'
         )
-    position, place = _one_row(context, xy, index, "read_off")
+    position, point = _one_row(context, xy, index, "read_off")
     directions = [variables.direction(path.variable) for path in variables.predictive]
-    feet = np.array([direction * (direction @ place) for direction in directions])
+    feet = np.array([direction * (direction @ point) for direction in directions])
     if context.scene.flat:
         feet[:, 1] = [context.lane(("variable", path.variable)) for path in variables.predictive]
-    _spokes(context, place, feet, "read_off")
+    _spokes(context, point, feet, "read_off")
     context.scene.caption.append(f"Dashed red lines read off {what} {plain(index[position])}.")
 
 
 def add_vector_sum(context: PlotContext, variables: VariableLayers, row_xy: Floats) -> None:
     if variables.straight:
         raise DataError('vector_sum needs the points of values: use axes="interpolative".')
-    position, place = _one_row(context, row_xy, context.row_index, "vector_sum")
+    position, point = _one_row(context, row_xy, context.row_index, "vector_sum")
     paths = context.columns.value_points(position)
     if not paths:
         raise DataError(f"vector_sum does not apply to a {context.fit._call.method} fit.")
     ends = np.vstack([variables.drawn(path.variable, path.points) for path in paths])
-    _spokes(context, place, ends, "vector_sum")
+    _spokes(context, point, ends, "vector_sum")
     name = plain(context.row_index[position])
     context.scene.caption.append(f"Dashed red lines join row {name} to its values' points.")

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Affine2D
 
-from pybiplot._arrays import Floats
+from pybiplot._arrays import MARGIN, Floats
 from pybiplot._plotting import scene as parts
 from pybiplot._plotting.placement import place_labels
 from pybiplot._plotting.scene import LEADER, MUTED, Scene
@@ -78,7 +78,7 @@ class Labeller(Artist):
         per_pixel = 72 / ax.figure.dpi
         frame = np.array(ax.bbox.size) * per_pixel
         state = np.array([*frame, *ax.get_xlim(), *ax.get_ylim()])
-        if np.allclose(state, self._state, rtol=1e-9, atol=0):
+        if np.allclose(state, self._state, rtol=MARGIN, atol=0):
             return
         self._state = state
         to_points = ax.transData + Affine2D().translate(-ax.bbox.x0, -ax.bbox.y0).scale(per_pixel)

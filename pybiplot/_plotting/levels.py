@@ -21,10 +21,10 @@ _FEW_SUPPLEMENTARY = 12
 def add_levels(
     context: PlotContext,
     colors: Mapping[Hashable, str],
-    place: Callable[[Hashable, Integers], Floats],
+    xy_of: Callable[[Hashable, Integers], Floats],
     rows: RowLayers | None,
 ) -> None:
-    """Of the variables in `colors`. `place` gives where a variable's rows of `levels` are drawn.
+    """Of the variables in `colors`. `xy_of` gives where a variable's rows of `levels` are drawn.
 
     The levels keep off the markers of the `rows`' style, and those of their hue take its colours.
     """
@@ -41,7 +41,7 @@ def add_levels(
     taken = max(len(rows.style.keys), 1) if rows else 1
     markers = (MARKERS[taken:] + MARKERS[1:taken])[: None if keyed else 1]
     for (name, numbers), marker in zip(members.items(), cycle(markers)):
-        levels, xy = keys["level"].iloc[numbers].tolist(), place(name, np.array(numbers))
+        levels, xy = keys["level"].iloc[numbers].tolist(), xy_of(name, np.array(numbers))
         color, group, supplementary = colors[name], plain(name), name in columns.supplementary
         full = [f"{plain(name)}: {plain(level)}" for level in levels]
         if keyed and name in columns.ordered:

@@ -5,7 +5,7 @@ from collections.abc import Hashable
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Floats, ratio
+from pybiplot._arrays import MARGIN, Floats, ratio
 from pybiplot._frames.columns.coding import Column, QuantityCoding
 from pybiplot._plotting.scene import NAME_TIER, TICK_TIER, Label, Scene, Ticks
 from pybiplot._plotting.wording import plain, short, tick_texts
@@ -13,10 +13,10 @@ from pybiplot._results.parts import Trajectory
 
 
 def add_name(
-    scene: Scene, name: Hashable, place: Floats, towards: Floats, color: str, crowded: bool
+    scene: Scene, name: Hashable, point: Floats, towards: Floats, color: str, crowded: bool
 ) -> None:
     text = short(name)
-    label = Label(place, text, tier=NAME_TIER, color=color, group=plain(name), towards=towards)
+    label = Label(point, text, tier=NAME_TIER, color=color, group=plain(name), towards=towards)
     label.size, label.bold = 8.5 if crowded or "\n" in text else 10, not crowded
     scene.labels.append(label)
 
@@ -27,18 +27,18 @@ def add_ticks(scene: Scene, ticks: Trajectory, along: Floats, color: str, side: 
     Values go below the line; or on its right (`side` 1) or left (-1) as seen from the origin
     towards the high end, and on the other side beyond the origin.
     """
-    places, group = ticks.points, plain(ticks.variable)
+    points, group = ticks.points, plain(ticks.variable)
     normals = np.column_stack([along[:, 1], -along[:, 0]])
     if side:
-        normals *= np.where((places * along).sum(axis=1, keepdims=True) < 0, -side, side)
+        normals *= np.where((points * along).sum(axis=1, keepdims=True) < 0, -side, side)
     else:
-        normals *= np.where(normals[:, 1:] > 1e-9, -1, 1)
+        normals *= np.where(normals[:, 1:] > MARGIN, -1, 1)
     scene.layers.append(
-        Ticks(places, role="ticks", color=color, group=group, normals=normals, framing=False)
+        Ticks(points, role="ticks", color=color, group=group, normals=normals, framing=False)
     )
     texts = tick_texts(list(ticks.values))
-    for rank, (place, normal, text) in enumerate(zip(places, normals, texts, strict=True)):
-        label = Label(place, text, tier=TICK_TIER, color=color, group=group, towards=normal)
+    for rank, (point, normal, text) in enumerate(zip(points, normals, texts, strict=True)):
+        label = Label(point, text, tier=TICK_TIER, color=color, group=group, towards=normal)
         label.importance = abs(rank - (len(texts) - 1) / 2)  # two ends are enough to read an axis
         label.size, label.clearance = 7.5, 3.5
         scene.labels.append(label)
@@ -53,21 +53,21 @@ def finer_ticks(ticks: Trajectory, ends: Floats, column: Column) -> Trajectory:
     step = (ticks.points[-1] - ticks.points[0]) / (last - first)
     reach = first + (ends - ticks.points[0]) @ step / (step @ step)
     values = column.coding.ticks(*reach.clip(*column.extent))
-    places = ticks.points[0] + (values - first)[:, None] * step
-    return Trajectory(ticks.variable, column.coding.labels(values), places)
+    points = ticks.points[0] + (values - first)[:, None] * step
+    return Trajectory(ticks.variable, column.coding.labels(values), points)
 
 
 def last_within(scene: Scene, line: Floats) -> Floats:
     """The last place on a line that is in the frame; its end, if it misses the frame."""
     steps = np.linspace(0, len(line) - 1, 2_000)
-    places = np.column_stack([np.interp(steps, np.arange(len(line)), c) for c in line.T])
-    return places[-1 - scene.inside(places)[::-1].argmax()]
+    points = np.column_stack([np.interp(steps, np.arange(len(line)), c) for c in line.T])
+    return points[-1 - scene.inside(points)[::-1].argmax()]
 
 
-def tangents(line: Floats, places: Floats) -> Floats:
+def tangents(line: Floats, points: Floats) -> Floats:
     """Unit vectors along a line, near each place. They span a stretch of it, to smooth corners."""
     lengths = np.concatenate([[0], np.linalg.norm(np.diff(line, axis=0), axis=1).cumsum()])
-    nearest = lengths[np.linalg.norm(places[:, None] - line, axis=2).argmin(axis=1)]
+    nearest = lengths[np.linalg.norm(points[:, None] - line, axis=2).argmin(axis=1)]
     reach = 0.04 * lengths[-1]
     steps = np.column_stack(
         [

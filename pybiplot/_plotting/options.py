@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Annotated, Any, Literal, TypedDict, get_args
 
+from pybiplot._arrays import NEGLIGIBLE
 from pybiplot._options import check_choice, check_number, declared_options
 from pybiplot._types import Dims, Names, NewData, PerRow
 
@@ -42,7 +43,7 @@ def completed_options(declared: type, given: Mapping[str, Any]) -> Any:
     options = {name: default for name, (_, default) in declared_options(declared).items()}
     options.update(given)
     if options["stretch"] is not None:
-        check_number("stretch", options["stretch"], low=1e-12)
+        check_number("stretch", options["stretch"], low=NEGLIGIBLE)
     if options["bag"] is not None and options["bag"] is not False:
         check_number("bag", options["bag"], low=0.01, high=1)
     for kind in ellipses(options["ellipse"]):

@@ -6,11 +6,13 @@ Each function returns the vertices of a polygon, or the two ends of a segment.
 import numpy as np
 from scipy import special
 
-from pybiplot._arrays import Floats
+from pybiplot._arrays import LAST_DIGITS, MARGIN, NEGLIGIBLE, Floats
 from pybiplot._engine.polygons import intersect
 
 _DIRECTIONS, _FINEST = 360, 8  # small groups can afford so many times more
 _MOST_BAG_POINTS = 4_000
+_NO_SPREAD = 1e-26  # of the mean's square: a variance under this is rounding error
+_SAME_DEPTH = 1e-11  # as a share of the weight
 
 
 def _circle(count: int) -> Floats:
@@ -23,7 +25,7 @@ def _principal(points: Floats, weights: Floats) -> tuple[Floats, Floats]:
     mean = np.average(points, axis=0, weights=weights)
     centred = points - mean
     values, vectors = np.linalg.eigh((centred.T * weights) @ centred / weights.sum())
-    real = values > max(1e-14 * values.max(), 1e-26 * (mean @ mean))
+    real = values > max(LAST_DIGITS * values.max(), _NO_SPREAD * (mean @ mean))
     return mean, (vectors[:, real] * np.sqrt(values[real])).T
 
 
@@ -76,11 +78,11 @@ def _bag_limits(points: Floats, weights: Floats, normals: Floats, alpha: float) 
     )
     depths, codes = np.unique(np.round(depth / weights.sum(), 12), return_inverse=True)
     held = np.bincount(codes, weights)[::-1].cumsum()[::-1] / weights.sum()
-    outer = int(np.flatnonzero(held >= alpha - 1e-12)[-1])
+    outer = int(np.flatnonzero(held >= alpha - NEGLIGIBLE)[-1])
     inner = min(outer + 1, len(held) - 1)
 
     def contour(number: int) -> Floats:
-        reached = (beyond / weights.sum() >= depths[number] - 1e-11).argmax(axis=1)
+        reached = (beyond / weights.sum() >= depths[number] - _SAME_DEPTH).argmax(axis=1)
         return -ranked[np.arange(len(normals)), reached]
 
     # Growing rounds the corners, so it keeps to a few directions: each becomes a side.
@@ -88,9 +90,9 @@ def _bag_limits(points: Floats, weights: Floats, normals: Floats, alpha: float) 
     limits, least, within = contour(outer), contour(inner)[few], codes >= outer
     gaps = (-behind[few, within] - least[:, None]).max(axis=0).clip(min=0)
     shares = weights[within][gaps.argsort()].cumsum() / weights.sum()
-    growth = np.sort(gaps)[(shares >= alpha - 1e-9).argmax()]
+    growth = np.sort(gaps)[(shares >= alpha - MARGIN).argmax()]
     limits[few] = np.minimum(limits[few], least + growth)
-    return limits + 1e-9
+    return limits + MARGIN
 
 
 def ellipse(points: Floats, weights: Floats, kind: str, level: float) -> Floats | None:

@@ -13,8 +13,8 @@ from pybiplot._errors import DataError, quoted
 from pybiplot._frames.table import Table
 from pybiplot._plotting.options import PlotOptions
 from pybiplot._plotting.scene import Scene
-from pybiplot._results.dimensions import check_dims
 from pybiplot._results.fit import Fit
+from pybiplot._results.frames import check_dims
 from pybiplot._results.rows import TableRows
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import gaussian_filter
 
-from pybiplot._arrays import Floats, Integers
+from pybiplot._arrays import NEGLIGIBLE, Floats, Integers
 from pybiplot._options import check_count
 from pybiplot._plotting import semantics
 from pybiplot._plotting.options import is_outlined
@@ -51,9 +51,9 @@ class RowLayers:
         if options["size"] is not None:
             self.size = semantics.map_size(lookup(options["size"], "size"))
         self.breadth = 1  # in one dimension, how many lanes a group is spread over
-        self.xy = self._places(coordinates)
+        self.xy = self._xy(coordinates)
 
-    def _places(self, coordinates: Floats) -> Floats:
+    def _xy(self, coordinates: Floats) -> Floats:
         context = self.context
         if not context.scene.flat:
             return context.xy(coordinates, "rows")
@@ -184,7 +184,7 @@ def _density(xy: Floats, hue: Mapped, color: str = "#6d7a89") -> Image:
     counts = total(None)
     looks = hue.looks if hue.keys else [color]
     channels = np.array([list(bytes.fromhex(look[1:7])) for look in looks]).T / 255
-    colors = [total(channel[hue.codes]) / counts.clip(min=1e-12) for channel in channels]
+    colors = [total(channel[hue.codes]) / counts.clip(min=NEGLIGIBLE) for channel in channels]
     # A lone row stays visible.
     opacity = 0.2 * (counts / 0.15).clip(max=1) + 0.8 * np.log1p(counts) / np.log1p(counts.max())
     pixels = np.dstack([*colors, opacity]).clip(0, 1)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pybiplot._arrays import Array, Floats
+from pybiplot._arrays import NEGLIGIBLE, Array, Floats
 
 INK, MUTED, LEADER, FAINT = "#1a1a1a", "#5f6670", "#8a9099", "#d5d8dc"
 MARKERS = (
@@ -146,7 +146,7 @@ class Scene:
 
     def crossing(self, through: Floats, direction: Floats) -> Floats | None:
         """Where a straight line enters and leaves the frame, or None if it misses it."""
-        moving = np.abs(direction) > 1e-12 * np.abs(direction).max()
+        moving = np.abs(direction) > NEGLIGIBLE * np.abs(direction).max()
         steps = np.sort((self.frame - through)[:, moving] / direction[moving], axis=0)
         ends = through + np.array([[steps[0].max()], [steps[1].min()]]) * direction
         missed = steps[0].max() >= steps[1].min() or not self.inside(ends.mean(axis=0))

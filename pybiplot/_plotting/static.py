@@ -67,15 +67,15 @@ def draw(scene: Scene, ax: Axes) -> Axes:
 def _make_room(scene: Scene, ax: Axes) -> None:
     """With no layout engine to do it, shrink the frame as a colour bar would, so that the legend
     and the caption neither leave the figure nor cover a neighbour."""
-    place, per_point = ax.get_position(original=True), ax.figure.dpi / 72
-    width, height = np.multiply(place.size, ax.figure.bbox.size)
+    box, per_point = ax.get_position(original=True), ax.figure.dpi / 72
+    width, height = np.multiply(box.size, ax.figure.bbox.size)
     legend = ax.get_legend()
     beside = min(legend.get_window_extent().width if legend else 0, width / 2)
     lines = len(wrapped(scene.note(1), 0.8 * (width - beside) / per_point).split("\n"))
     below = min((4 + 1.2 * CAPTION_SIZE * lines) * per_point, height / 3)
     right, bottom = np.array([beside, below]) / ax.figure.bbox.size
     in_layout = ax.get_in_layout()
-    ax.set_position(Bbox.from_extents(place.x0, place.y0 + bottom, place.x1 - right, place.y1))
+    ax.set_position(Bbox.from_extents(box.x0, box.y0 + bottom, box.x1 - right, box.y1))
     ax.set_in_layout(in_layout)
 
 

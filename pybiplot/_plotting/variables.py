@@ -4,10 +4,11 @@ from collections.abc import Hashable
 from dataclasses import replace
 from functools import cached_property
 from itertools import cycle
+from typing import Any
 
 import numpy as np
 
-from pybiplot._arrays import Floats, ratio
+from pybiplot._arrays import MARGIN, Floats, ratio
 from pybiplot._errors import joined
 from pybiplot._frames.labels import known_names
 from pybiplot._plotting.levels import add_levels
@@ -143,20 +144,11 @@ class VariableLayers:
 
     def _add_trajectory(self, path: Trajectory) -> None:
         name, xy = path.variable, self.drawn(path.variable, path.points)
-        color, group, supplementary = (
-            self.color[name],
-            plain(name),
-            name in self.columns.supplementary,
-        )
         whole = np.linalg.norm(xy, axis=1).max() <= self._farthest
-        self.scene.layers.append(
-            Line(
-                xy, role="trajectory", color=color, group=group, dashed=supplementary, framing=whole
-            )
-        )
+        self._add_line(name, xy, "trajectory", framing=whole)
         ticks = self._ticks[name]
-        places = self.drawn(name, ticks.points, chosen=True)
-        add_ticks(self.scene, replace(ticks, points=places), tangents(xy, places), color)
+        points = self.drawn(name, ticks.points, chosen=True)
+        add_ticks(self.scene, replace(ticks, points=points), tangents(xy, points), self.color[name])
         if whole:
             self._add_name(name, xy[-1], tangents(xy, xy[-1:])[0])
         else:
@@ -176,14 +168,18 @@ class VariableLayers:
 
     def _name_cut_trajectories(self) -> None:
         for name, xy in self._cut.items():
-            place = last_within(self.scene, xy)
-            self._add_name(name, place, -tangents(xy, place[None])[0])
+            point = last_within(self.scene, xy)
+            self._add_name(name, point, -tangents(xy, point[None])[0])
         if self._cut:
             names = joined(map(plain, self._cut))
             self.scene.caption.append(f"The frame cuts off the line of {names}.")
 
-    def _add_name(self, name: Hashable, place: Floats, towards: Floats) -> None:
-        add_name(self.scene, name, place, towards, self.color[name], len(self.numeric) > _MOST_AXES)
+    def _add_line(self, name: Hashable, xy: Floats, role: str, **look: Any) -> None:
+        look |= {"color": self.color[name], "dashed": name in self.columns.supplementary}
+        self.scene.layers.append(Line(xy, role=role, group=plain(name), **look))
+
+    def _add_name(self, name: Hashable, point: Floats, towards: Floats) -> None:
+        add_name(self.scene, name, point, towards, self.color[name], len(self.numeric) > _MOST_AXES)
 
     def _add_levels(self) -> None:
         add_levels(
@@ -203,18 +199,7 @@ class VariableLayers:
             stretch = float(f"{ratio(reach, np.linalg.norm(tips, axis=1).max()) or 1.0:.2g}")
         for name, tip in zip(self.straight, stretch * tips, strict=True):
             xy = self.context.xy(np.array([0 * tip, tip]), ("variable", name), chosen=True)
-            color, supplementary = self.color[name], name in self.columns.supplementary
-            self.scene.layers.append(
-                Line(
-                    xy,
-                    role="arrow",
-                    color=color,
-                    group=plain(name),
-                    arrow=True,
-                    dashed=supplementary,
-                    width=1.0,
-                )
-            )
+            self._add_line(name, xy, "arrow", arrow=True, width=1.0)
             self._add_name(name, xy[1], tangents(xy, xy[1:])[0])
         self.scene.caption.append(
             f"Arrows point to higher values; they are coefficients stretched {stretch:g} times."
@@ -254,22 +239,12 @@ class VariableLayers:
             owner = ("variable", name)
             ends = self.scene.crossing(self.context.xy(0 * path.points, owner, True)[0], direction)
             assert ends is not None  # the frame encloses the origin
-            color, supplementary = self.color[name], name in self.columns.supplementary
-            self.scene.layers.append(
-                Line(
-                    ends,
-                    role="axis",
-                    color=color,
-                    group=plain(name),
-                    width=0.7,
-                    dashed=supplementary,
-                )
-            )
+            self._add_line(name, ends, "axis", width=0.7)
             ticks = self._within_frame(path, ends)
             along = np.tile(direction, (len(ticks.points), 1))
-            add_ticks(self.scene, ticks, along, color, self._side(name))
+            add_ticks(self.scene, ticks, along, self.color[name], self._side(name))
             inwards = np.array([0.0, 0.5 * self.scene.flat]) - direction
-            self._add_name(name, ends[1] - 1e-9 * (ends[1] - ends[0]), inwards)
+            self._add_name(name, ends[1] - MARGIN * (ends[1] - ends[0]), inwards)
         if self.predictive:
             self.scene.caption.append(
                 "To read a value, project a point at right angles onto a straight axis."

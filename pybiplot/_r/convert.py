@@ -75,9 +75,9 @@ def _column(rinterface: Any, series: pd.Series) -> Any:
         return to_r_value(rinterface, column.values)
     assert isinstance(column.coding, LevelCoding)
     ordered = column.kind == "ordered"
-    places = column.coding.positions if ordered else np.arange(len(column.coding.levels))
-    codes = np.append(places + 1.0, np.nan)[column.values]
-    levels = to_r_value(rinterface, np.arange(places.max(initial=-1) + 1) + 1)
+    positions = column.coding.positions if ordered else np.arange(len(column.coding.levels))
+    codes = np.append(positions + 1.0, np.nan)[column.values]
+    levels = to_r_value(rinterface, np.arange(positions.max(initial=-1) + 1) + 1)
     return rinterface.baseenv["factor"](to_r_value(rinterface, codes), levels, ordered=ordered)
 
 
@@ -110,12 +110,12 @@ def texts(labels: Iterable[Any]) -> list[str]:
     if len(taken) == len(names):
         return names
     seen: Counter[str] = Counter()
-    for place, name in enumerate(names):
+    for position, name in enumerate(names):
         if name not in seen:
             seen[name] = 0
             continue
-        while names[place] in taken:
+        while names[position] in taken:
             seen[name] += 1
-            names[place] = f"{name}.{seen[name]}"
-        taken.add(names[place])
+            names[position] = f"{name}.{seen[name]}"
+        taken.add(names[position])
     return names

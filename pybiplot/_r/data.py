@@ -6,8 +6,8 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Floats
-from pybiplot._errors import DataError, listed
+from pybiplot._arrays import Floats, Integers
+from pybiplot._errors import DataError, listed, quoted
 from pybiplot._frames.columns.coding import Column, QuantityCoding
 from pybiplot._frames.columns.levels import LevelCoding
 from pybiplot._frames.columns.read import read_column
@@ -75,3 +75,13 @@ def labelled_rows(fit: Fit, prefix: str) -> Labelled:
     """Return the rows' coordinates, with the dimensions named as R's own class names them."""
     rows = fit.rows
     return Labelled(rows.to_numpy(), rows.index, [f"{prefix}{k + 1}" for k in range(rows.shape[1])])
+
+
+def group_codes(groups: Column, spec: Any, frame: pd.DataFrame) -> Integers:
+    """Return each row's group, from 1: out of `frame`, if `spec` names one of its columns."""
+    if not (named := named_column(frame, spec)):
+        return groups.values.astype(np.intp) + 1
+    codes = groups.coding.encode(frame[named[0]])
+    if len(set(codes)) != int(groups.extent[1]) + 1 or codes.min() < 0:
+        raise DataError(f"Column {quoted(named[0])} does not hold the groups that the fit had.")
+    return codes + 1

@@ -16,6 +16,7 @@ from pybiplot._r.session import call, call_native, package_versions
 SCRIPT = Path(__file__).with_suffix(".R")
 _REFERENCES = {"nonmetric": "vegan::metaMDS", "metric": "stats::optim", "sammon": "MASS::sammon"}
 _PACKAGES = {"nonmetric": ("vegan",), "metric": (), "sammon": ("MASS",)}
+_LEAST_STRESS = 1e-4  # a lower one is compared as if it were this
 
 
 def packages(fit: Any) -> tuple[str, ...]:
@@ -37,7 +38,7 @@ def ask_stress(mds: StressMap, matrix: Floats) -> Answer:
 def compare(fit: Any, answer: Answer) -> Iterator[Comparison]:
     """Searches end in different local minima, so the stress has only to be as low as R's."""
     reference, best = _REFERENCES[fit._call.options["method"]], float(np.squeeze(answer["best"]))
-    excess = max(0.0, fit.stress - best) / max(best, 1e-4)
+    excess = max(0.0, fit.stress - best) / max(best, _LEAST_STRESS)
     yield Comparison("stress above R's, as a fraction", reference, excess, 0.0, 0.01)
     yield Comparison("stress of this map", reference, fit.stress, answer["ours"])
 

@@ -7,22 +7,24 @@ from typing import cast
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Array, Floats
+from pybiplot._arrays import Array, Floats, ratio
 from pybiplot._engine.additive import Placement
 from pybiplot._engine.principal import AdditiveMap
 from pybiplot._errors import DataError, quoted
-from pybiplot._frames.columns.coding import is_missing
-from pybiplot._frames.columns.moments import moments
+from pybiplot._frames.columns.coding import QuantityCoding, is_missing, moments
 from pybiplot._frames.labels import label_index
 from pybiplot._frames.table import Table
 from pybiplot._metrics.columns.tabulated import Tabulated
 from pybiplot._parallel import in_parallel
 from pybiplot._results import frames
-from pybiplot._results.calibration import ticks_of
 from pybiplot._results.column_fit import Fits, column_fits, level_measures
 from pybiplot._results.model import ColumnMap
 from pybiplot._results.parts import Measures, Part, Trajectory, Variable
 from pybiplot._results.rows import SummedRows
+
+_STEP = 1e-6  # of a column's range: over this, a curved trajectory's slope is measured
+_FLAT = 1e-20  # of its spread: a squared step under this has no direction
+_FLAT_CURVE = 1e-30  # the same, for the far shorter step along a curve
 
 
 class AdditiveColumns(ColumnMap):
@@ -150,3 +152,34 @@ def principal_maps(
     rows = SummedRows(table, solved.active, solved.scores, solved.spectrum.kept)
     fits = partial(column_fits, solved, table.weights, divisor)
     return rows, AdditiveColumns(table, [*solved.active, *solved.supplementary], fits)
+
+
+def ticks_of(placement: Placement, kind: str, dims: list[int]) -> Trajectory:
+    column = placement.column
+    assert isinstance(column.coding, QuantityCoding)
+    values = column.coding.ticks(*column.extent)
+    if kind == "interpolative":
+        points = placement.points(values)[dims]
+    else:
+        values, points = _predictive(placement, values, dims)
+    return Trajectory(column.name, column.coding.labels(values), points.T)
+
+
+def _predictive(placement: Placement, values: Floats, dims: list[int]) -> tuple[Floats, Floats]:
+    """A value is read where spread - 2 point.y is stationary, along the line 2 point'.y = spread'.
+
+    Its tick is that line's nearest point to the origin. Under the euclidean metric the lines are
+    parallel and the ticks make a straight axis. A value that the map cannot predict has no tick.
+    """
+    term, (low, high) = placement.term, placement.column.extent
+    if term.kernel.linear:
+        before, after = values - (high - low), values + (high - low)
+    else:
+        step = max(_STEP * (high - low), 4 * np.spacing(max(-low, high)))
+        before, after = (values - step).clip(low, high), (values + step).clip(low, high)
+    slopes = placement.points(after)[dims] - placement.points(before)[dims]
+    rises = placement.spread(after) - placement.spread(before)
+    lengths = (slopes**2).sum(axis=0)
+    size = placement.spread(np.array([low, high])).max()
+    shown = lengths > (_FLAT if term.kernel.linear else _FLAT_CURVE) * size
+    return values[shown], (slopes * ratio(rises, 2 * lengths))[:, shown]

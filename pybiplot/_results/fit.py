@@ -14,7 +14,7 @@ from pybiplot._frames.labels import positions_of
 from pybiplot._options import check_choice, checks_its_options, lists_its_options
 from pybiplot._results import frames, lazy, summary
 from pybiplot._results.call import Call
-from pybiplot._results.dimensions import check_dims, read_points
+from pybiplot._results.frames import check_dims, read_points
 from pybiplot._results.model import Model, PartName, PointsName
 from pybiplot._results.parts import Part
 from pybiplot._results.rows import TableRows

@@ -7,9 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Array, Floats, Mask, ratio
-
-AT_CENTROID = 1e-14  # a squared distance under this fraction of the mean one
+from pybiplot._arrays import LAST_DIGITS, Array, Floats, Mask, ratio
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +71,6 @@ def mass_measures(points: Floats, masses: Floats, distances: Floats, totals: Flo
     A point at the centroid has no angle with any dimension, so its cos² are given as 0.
     """
     squares = points**2
-    at_centroid = distances <= AT_CENTROID * distances.mean() if len(squares) else []
+    at_centroid = distances <= LAST_DIGITS * distances.mean() if len(squares) else []
     distances = np.where(at_centroid, 0.0, distances)
     return Measures(ratio(squares, distances[:, None]), masses[:, None] * squares / totals)

@@ -32,7 +32,14 @@ def region_frame(model: Model, variable: Hashable, dims: list[int], rows: Floats
 def outline_frame(
     keys: list[dict[str, Any]], shapes: list[Floats], dims: list[int]
 ) -> pd.DataFrame:
-    """Polygons as a frame. In one dimension each is a strip, of which only the ends are given."""
+    """Return one row per vertex: the polygon's keys, `vertex`, and the coordinates.
+
+    In one dimension each polygon is a strip, of which only the ends are given.
+    """
     if len(dims) == 1:
         shapes = [np.sort(s[:, :1], axis=0)[[0, -1] if len(s) else []] for s in shapes]
-    return frames.polygons(keys, shapes, dims)
+    owners = [key for key, shape in zip(keys, shapes, strict=True) for _ in shape]
+    columns = {name: frames.labels(owner[name] for owner in owners) for name in keys[0]}
+    columns["vertex"] = np.concatenate([np.arange(1, len(shape) + 1) for shape in shapes])
+    vertices = np.concatenate([np.empty((0, len(dims))), *shapes])
+    return pd.DataFrame(columns | dict(zip(frames.dim_names(dims), vertices.T, strict=True)))

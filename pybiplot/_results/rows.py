@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, Protocol
 
 import numpy as np
@@ -10,6 +10,9 @@ import pandas as pd
 
 from pybiplot._arrays import Array, Floats
 from pybiplot._engine.additive import Placement, sum_of_points, sum_of_spreads
+from pybiplot._engine.eigen import Spectrum
+from pybiplot._engine.mds import StressMap, minimise_stress
+from pybiplot._engine.pco import PrincipalCoordinates, principal_coordinates
 from pybiplot._errors import Notes, warn
 from pybiplot._frames.matrices.cells import header_positions
 from pybiplot._frames.matrices.rectangle import read_rectangle
@@ -43,17 +46,13 @@ class RowMap(ABC):
     """Its arrays cover the rows that were kept, those of weight 0 among them."""
 
     source: RowSource
+    coordinates: Floats  # (n, k)
     weights: Floats
     sums_of_squares: Floats  # Σ weight × coordinate², for each dimension
     solved: DistanceMap | None = None  # where the rows were mapped from their distances
     # A non-Euclidean distance can give a row a negative squared distance from the origin. Its
     # cos² are then 0, unless its distance within the map stands in.
     map_stands_in = False
-
-    @property
-    @abstractmethod
-    def coordinates(self) -> Floats:
-        """Return the rows' points, as (n, k)."""
 
     @abstractmethod
     def squared_distances(self) -> Floats:
@@ -83,6 +82,7 @@ class TableRows(RowMap):
     def __init__(self, table: Table, fitted: Floats, sums_of_squares: Floats) -> None:
         self.table, self.source, self.weights = table, table.source, table.kept_weights
         self.fitted, self.sums_of_squares = fitted, sums_of_squares
+        self.coordinates = self._with_weightless(fitted, self.project)
 
     @abstractmethod
     def project(self, rows: NewRows) -> Floats:
@@ -95,10 +95,6 @@ class TableRows(RowMap):
     def _with_weightless(self, fitted: Floats, of_new: Callable[[NewRows], Floats]) -> Floats:
         rows = self.table.weightless
         return fitted if rows is None else self.table.merged(fitted, of_new(rows))
-
-    @cached_property
-    def coordinates(self) -> Floats:
-        return self._with_weightless(self.fitted, self.project)
 
     def squared_distances(self) -> Floats:
         return self._with_weightless(self.spreads(None), self.spreads)
@@ -129,8 +125,8 @@ class SummedRows(TableRows):
         sums_of_squares: Floats,
         spreads: Spreads | None = None,
     ) -> None:
-        super().__init__(table, scores.T, sums_of_squares)
         self._placements, self._spreads = placements, spreads or partial(sum_of_spreads, placements)
+        super().__init__(table, scores.T, sums_of_squares)
 
     def project(self, rows: NewRows) -> Floats:
         return sum_of_points(self._placements, rows.values).T
@@ -145,17 +141,13 @@ class DistanceRows(TableRows):
     solved: DistanceMap
 
     def __init__(
-        self,
-        table: Table,
-        distance: RowDistance,
-        solved: DistanceMap,
-        notes: Notes,
-        map_stands_in: bool = False,
+        self, table: Table, distance: RowDistance, solved: DistanceMap, notes: Notes
     ) -> None:
-        super().__init__(table, solved.coordinates, solved.sums_of_squares)
-        self.distance, self.solved, self.map_stands_in = distance, solved, map_stands_in
+        self.distance, self.solved = distance, solved
+        self.map_stands_in = isinstance(solved, PrincipalCoordinates)
         if (rows := table.weightless) is not None:
             self._weightless = distance.of_new(rows.values, rows.index, notes.warn)
+        super().__init__(table, solved.coordinates, solved.sums_of_squares)
 
     def _distances(self, rows: NewRows) -> Floats:
         if rows is self.table.weightless:
@@ -178,11 +170,7 @@ class MatrixRows(RowMap):
         self, source: RowSource, headers: pd.Index, solved: DistanceMap, weights: Floats
     ) -> None:
         self.source, self.headers, self.solved, self.weights = source, headers, solved, weights
-        self.sums_of_squares = solved.sums_of_squares
-
-    @property
-    def coordinates(self) -> Floats:
-        return self.solved.coordinates
+        self.coordinates, self.sums_of_squares = solved.coordinates, solved.sums_of_squares
 
     def squared_distances(self) -> Floats:
         return self.solved.squared_distances(None)
@@ -194,3 +182,25 @@ class MatrixRows(RowMap):
 
     def accepts(self, frame: pd.DataFrame) -> bool:
         return header_positions(frame.columns, self.headers) is not None
+
+
+def map_distance(
+    table: Table,
+    distance: RowDistance,
+    method: str,
+    count: int | None,
+    notes: Notes,
+    advice: str | None,
+) -> tuple[Spectrum, DistanceRows]:
+    """Return a map of the rows in `count` dimensions, by "pco" or by a criterion of stress.
+
+    `advice` ends the warning about negative eigenvalues; with None there is no warning.
+    """
+    matrix, weights, labels = distance.square(), table.weights, distance.index
+    solved: PrincipalCoordinates | StressMap
+    if method == "pco":
+        matrix *= matrix
+        solved = principal_coordinates(matrix, weights, labels, count, notes, advice)
+    else:
+        solved = minimise_stress(matrix, weights, labels, method, count, notes)
+    return solved.spectrum, DistanceRows(table, distance, solved, notes)

@@ -14,8 +14,8 @@ from pybiplot._frames.labels import positions_of
 from pybiplot._options import checks_its_options
 from pybiplot._ordination import Ordination
 from pybiplot._results import frames
-from pybiplot._results.dimensions import read_points
 from pybiplot._results.fit import Fit
+from pybiplot._results.frames import read_points
 from pybiplot._types import MatrixLike, TableLike
 
 
@@ -186,9 +186,9 @@ class Procrustes:
         >>> pb.procrustes(a, -2 * a).transform([[2, 6]]).round(6).to_numpy().tolist()
         [[-1.0, -3.0]]
         """
-        places, index = read_points(points, self._given_dims)
-        places = (_padded(places, len(self._centre)) - self._centre) / self._size
-        return frames.wide(index, self._fitted.apply(places))
+        coordinates, index = read_points(points, self._given_dims)
+        coordinates = (_padded(coordinates, len(self._centre)) - self._centre) / self._size
+        return frames.wide(index, self._fitted.apply(coordinates))
 
     def glance(self) -> pd.DataFrame:
         """One row: ``n_points, statistic, correlation, sum_of_squares, scale``.

@@ -24,7 +24,7 @@ def frame_to_r(frame: pd.DataFrame) -> Any:
         rows: Any = index.to_numpy(dtype=float)
     else:
         rows = texts(index)
-    columns = {str(place): _sent(series) for place, (_, series) in enumerate(frame.items())}
+    columns = {str(position): _sent(series) for position, (_, series) in enumerate(frame.items())}
     return call_native(SCRIPT, "join_columns", columns, texts(frame.columns), rows)
 
 
@@ -83,8 +83,8 @@ def frame_from_r(value: Any, like: pd.DataFrame | None) -> pd.DataFrame:
     columns = [_received(column) for column in parts["columns"]]
     frame = pd.DataFrame(
         {
-            place: _as_before(column, models[name]) if name in models else column
-            for place, (name, column) in enumerate(zip(names, columns, strict=True))
+            position: _as_before(column, models[name]) if name in models else column
+            for position, (name, column) in enumerate(zip(names, columns, strict=True))
         },
         index=pd.RangeIndex(len(rows)),
     )

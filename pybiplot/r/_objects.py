@@ -1,21 +1,17 @@
 """Fits and frames as R's own objects, and frames back again."""
 
-from typing import TYPE_CHECKING
-
 import pandas as pd
 
 from pybiplot._errors import DataError
 from pybiplot._options import checks_its_options
 from pybiplot._ordination import Ordination
 from pybiplot._r.session import interface
+from pybiplot._types import Sexp
 from pybiplot.r._crosscheck import counterpart
 from pybiplot.r._frames import frame_from_r, frame_to_r
 
-if TYPE_CHECKING:
-    from rpy2.rinterface import Sexp
 
-
-def to_r(fit: Ordination | pd.DataFrame) -> "Sexp":
+def to_r(fit: Ordination | pd.DataFrame) -> Sexp:
     """A fit as the object that its counterpart in R returns, or a DataFrame as a data.frame.
 
     The object holds pybiplot's numbers: nothing is refitted. R's ``plot`` and ``summary`` take it.
@@ -60,7 +56,7 @@ def to_r(fit: Ordination | pd.DataFrame) -> "Sexp":
 
 
 @checks_its_options
-def from_r(frame: "Sexp", *, like: pd.DataFrame | None = None) -> pd.DataFrame:
+def from_r(frame: Sexp, *, like: pd.DataFrame | None = None) -> pd.DataFrame:
     """An R data.frame or matrix as a DataFrame, with its factors, order, NA and labels.
 
     Parameters

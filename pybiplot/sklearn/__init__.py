@@ -19,7 +19,6 @@ from pybiplot._methods.mca.call import mca
 from pybiplot._methods.mca.solver import MCAVariant
 from pybiplot._metrics.rows.by_name import Distance
 from pybiplot._metrics.terms import Metrics, Scales, Weights
-from pybiplot._options import lists_its_options
 from pybiplot._types import CountsLike, MatrixLike, Names, PerRow, Unseen
 from pybiplot.sklearn import _base
 
@@ -33,6 +32,7 @@ if TYPE_CHECKING:
 __all__ = ["CA", "CVA", "MCA", "PCA", "Biplot"]
 
 
+@_base.with_parameters
 class Biplot(_base.WeightedTransformer):
     """The generalised biplot of numbers and categories, as a transformer.
 
@@ -60,32 +60,16 @@ class Biplot(_base.WeightedTransformer):
     """
 
     _method = staticmethod(biplot)
-
-    @lists_its_options
-    def __init__(
-        self,
-        *,
-        n_components: int | None = 2,
-        metrics: Metrics = None,
-        scale: Scales = "range",
-        weights: Weights = None,
-        supplementary: Names = None,
-        missing: Missing = "center",
-        joint: bool | Literal["weighted", "unweighted"] = False,
-        distance: Distance | None = None,
-        method: MapMethod = "pco",
-        unseen: Unseen = "center",
-    ) -> None:
-        self.n_components = n_components
-        self.metrics = metrics
-        self.scale = scale
-        self.weights = weights
-        self.supplementary = supplementary
-        self.missing = missing
-        self.joint = joint
-        self.distance = distance
-        self.method = method
-        self.unseen = unseen
+    n_components: int | None = 2
+    metrics: Metrics = None
+    scale: Scales = "range"
+    weights: Weights = None
+    supplementary: Names = None
+    missing: Missing = "center"
+    joint: bool | Literal["weighted", "unweighted"] = False
+    distance: Distance | None = None
+    method: MapMethod = "pco"
+    unseen: Unseen = "center"
 
     def __sklearn_tags__(self) -> "Tags":
         tags = super().__sklearn_tags__()
@@ -93,6 +77,7 @@ class Biplot(_base.WeightedTransformer):
         return tags
 
 
+@_base.with_parameters
 class PCA(_base.WeightedTransformer):
     """Principal component analysis, as a transformer. It standardises the columns by default.
 
@@ -118,22 +103,11 @@ class PCA(_base.WeightedTransformer):
     """
 
     _method = staticmethod(pca)
-
-    @lists_its_options
-    def __init__(
-        self,
-        *,
-        n_components: int | None = 2,
-        scale: Scales = "std",
-        weights: Weights = None,
-        supplementary: Names = None,
-        missing: Missing = "center",
-    ) -> None:
-        self.n_components = n_components
-        self.scale = scale
-        self.weights = weights
-        self.supplementary = supplementary
-        self.missing = missing
+    n_components: int | None = 2
+    scale: Scales = "std"
+    weights: Weights = None
+    supplementary: Names = None
+    missing: Missing = "center"
 
     def _array_rules(self) -> dict[str, Any]:
         if self.supplementary is None:
@@ -141,6 +115,7 @@ class PCA(_base.WeightedTransformer):
         return {"dtype": None, "ensure_all_finite": False}  # these may hold categories
 
 
+@_base.with_parameters
 class CA(_base.Transformer):
     """Correspondence analysis of a wide table of counts, dense or sparse, as a transformer.
 
@@ -168,23 +143,12 @@ class CA(_base.Transformer):
     (20, 3)
     """
 
-    @lists_its_options
-    def __init__(
-        self,
-        *,
-        n_components: int | None = 2,
-        variant: Literal["relative", "raw", "nonsymmetric"] = "relative",
-        gamma: float | None = None,
-        supplementary: Names = None,
-        subset: Names = None,
-        missing: MissingCounts = "raise",
-    ) -> None:
-        self.n_components = n_components
-        self.variant = variant
-        self.gamma = gamma
-        self.supplementary = supplementary
-        self.subset = subset
-        self.missing = missing
+    n_components: int | None = 2
+    variant: Literal["relative", "raw", "nonsymmetric"] = "relative"
+    gamma: float | None = None
+    supplementary: Names = None
+    subset: Names = None
+    missing: MissingCounts = "raise"
 
     def __sklearn_tags__(self) -> "Tags":
         tags = super().__sklearn_tags__()
@@ -227,6 +191,7 @@ class CA(_base.Transformer):
         return fit.inverse_transform(points, totals=table.total / table.rows.active.sum())
 
 
+@_base.with_parameters
 class MCA(_base.WeightedTransformer):
     """Multiple correspondence analysis of categories, as a transformer.
 
@@ -254,24 +219,12 @@ class MCA(_base.WeightedTransformer):
     """
 
     _method = staticmethod(mca)
-
-    @lists_its_options
-    def __init__(
-        self,
-        *,
-        n_components: int | None = 2,
-        variant: MCAVariant = "indicator",
-        supplementary: Names = None,
-        subset: Names | Mapping[Any, Names] = None,
-        missing: Missing = "level",
-        unseen: Unseen = "center",
-    ) -> None:
-        self.n_components = n_components
-        self.variant = variant
-        self.supplementary = supplementary
-        self.subset = subset
-        self.missing = missing
-        self.unseen = unseen
+    n_components: int | None = 2
+    variant: MCAVariant = "indicator"
+    supplementary: Names = None
+    subset: Names | Mapping[Any, Names] = None
+    missing: Missing = "level"
+    unseen: Unseen = "center"
 
     def __sklearn_tags__(self) -> "Tags":
         tags = super().__sklearn_tags__()
@@ -279,6 +232,7 @@ class MCA(_base.WeightedTransformer):
         return tags
 
 
+@_base.with_parameters
 class CVA(_base.Transformer):
     """Canonical variate analysis, as a transformer. The target `y` holds the groups.
 
@@ -304,17 +258,9 @@ class CVA(_base.Transformer):
     [32.192, 0.285]
     """
 
-    @lists_its_options
-    def __init__(
-        self,
-        *,
-        n_components: int | None = 2,
-        weighted: bool = True,
-        missing: Literal["drop", "center", "raise"] = "drop",
-    ) -> None:
-        self.n_components = n_components
-        self.weighted = weighted
-        self.missing = missing
+    n_components: int | None = 2
+    weighted: bool = True
+    missing: Literal["drop", "center", "raise"] = "drop"
 
     def __sklearn_tags__(self) -> "Tags":
         tags = super().__sklearn_tags__()

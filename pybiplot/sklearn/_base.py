@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, Self, cast, get_args
+from dataclasses import dataclass
+from typing import Any, Self, TypeVar, cast, dataclass_transform, get_args
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ from pybiplot._errors import DataError, listed, silenced, warn
 from pybiplot._extras import install_hint
 from pybiplot._frames.dask.partitions import is_dask
 from pybiplot._frames.intake import as_frame
-from pybiplot._options import check_choice
+from pybiplot._options import check_choice, lists_its_options
 from pybiplot._ordination import Ordination
 from pybiplot._results.frames import dim_names
 from pybiplot._results.rows import TableRows
@@ -27,6 +28,9 @@ except ImportError as error:
     raise ImportError(
         f"pybiplot.sklearn needs scikit-learn 1.6 or later. {install_hint('sklearn')}"
     ) from error
+
+
+T = TypeVar("T")
 
 
 @contextmanager
@@ -44,6 +48,14 @@ def _is_table(data: Any) -> bool:
     """Whether each column has a dtype of its own, which an array would lose."""
     convertible = hasattr(data, "to_pandas") and len(getattr(data, "shape", ())) == 2
     return isinstance(data, pd.DataFrame) or convertible or is_dask(data)
+
+
+@dataclass_transform(eq_default=False, kw_only_default=True)
+def with_parameters(transformer: type[T]) -> type[T]:
+    """Give a transformer a constructor that takes its annotated fields, and only stores them."""
+    made: Any = dataclass(eq=False, repr=False, kw_only=True)(transformer)
+    made.__init__ = lists_its_options(made.__init__)
+    return made
 
 
 class Transformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):

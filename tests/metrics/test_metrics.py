@@ -119,7 +119,7 @@ def test_the_search_finds_what_trying_every_candidate_finds(count):
 @pytest.mark.parametrize("threads", [1, 3])
 @pytest.mark.filterwarnings("ignore:Missing values")
 def test_long_columns_take_shortcuts_that_change_nothing(monkeypatch, threads, rounded):
-    monkeypatch.setattr("pybiplot._metrics.columns.tally._CACHED", 10)
+    monkeypatch.setattr("pybiplot._metrics.columns.tabulated._CACHED", 10)
     for module in ("_parallel", "_engine.additive"):
         monkeypatch.setattr(f"pybiplot.{module}.thread_count", lambda length: threads)
     data = pd.DataFrame(np.random.default_rng(0).random((300, 4)).cumsum(axis=1))

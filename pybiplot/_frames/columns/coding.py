@@ -9,8 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Array, Floats, Mask
+from pybiplot._arrays import Array, Floats, Mask, blocks
 from pybiplot._frames.columns.kinds import Kind, plain
+
+_SQUARABLE = 1e100  # the largest number whose squares are safe to add up
 
 
 class Coding(ABC):
@@ -138,3 +140,26 @@ def as_dtype(values: Any, dtype: Any) -> pd.Series:
     if series.isna().any() and isinstance(dtype, np.dtype) and dtype.kind in "biu":
         return series
     return series.astype(dtype)
+
+
+def moments(column: Column, weights: Floats) -> Moments:
+    if column.marginal is not None and column.marginal.moments is not None:
+        return column.marginal.moments
+    values, (low, high) = column.values, column.extent
+    if column.n_missing:
+        values, weights = values[~column.missing], weights[~column.missing]
+    total, span = float(weights.sum()), float(high) - float(low)
+    if not span:
+        return Moments(total, float(low), 0.0, 0.0)
+    even = total == len(weights) and weights.max() == 1
+    # Squares of very large or very small numbers would leave the range of a float.
+    unit = 1.0 if 1 / _SQUARABLE < span < _SQUARABLE else span
+    pivot, first, second = float(values.sum() if even else weights @ values) / total, 0.0, 0.0
+    for rows in blocks(len(values), 1, 1 << 16):
+        centred = values[rows] - pivot
+        if unit != 1:
+            centred /= unit
+        weighted = centred if even else centred * weights[rows]
+        first += float(weighted.sum()) / total
+        second += float(weighted @ centred) / total
+    return Moments(total, pivot, first * unit, unit * float(np.sqrt(max(second - first**2, 0.0))))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Array, Floats, Mask
+from pybiplot._arrays import MARGIN, Array, Floats, Mask
 from pybiplot._errors import DataError, listed, quoted
 from pybiplot._frames.columns.coding import QuantityCoding, as_dtype
 from pybiplot._frames.columns.kinds import Kind, kind_of
@@ -22,7 +22,7 @@ def round_ticks(low: float, high: float, least_step: float = 0.0) -> Floats:
     power = int(np.floor(np.log10((high - low) / 6)))
     for multiple in (1, 2, 5, 10):
         step = max(multiple * 10.0**power, least_step)
-        steps = np.arange(np.ceil(low / step - 1e-9), np.floor(high / step + 1e-9) + 1)
+        steps = np.arange(np.ceil(low / step - MARGIN), np.floor(high / step + MARGIN) + 1)
         if len(steps) <= 7:
             break
     return np.unique([round(tick, max(0, -power)) + 0.0 for tick in (steps * step).tolist()])

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from pybiplot._arrays import Floats, Mask
+from pybiplot._arrays import MARGIN, Floats, Mask
 from pybiplot._errors import DataError, Notes, counted, listed, mention_method, quoted
 from pybiplot._frames.column_checks import without_identifiers
 from pybiplot._frames.columns.magnitudes import RAISED, SCALED, check_magnitude
@@ -224,7 +224,7 @@ def _total_line(values: Matrix, side: Side, other: Side) -> int | None:
     label = side.labels[position]
     if _TOTAL.search(str(label).strip().lower()) and totals[position] >= 0.25 * totals.sum():
         return position
-    if np.count_nonzero(totals) < 4 or abs(2 * totals[position] / totals.sum() - 1) > 1e-9:
+    if np.count_nonzero(totals) < 4 or abs(2 * totals[position] / totals.sum() - 1) > MARGIN:
         return None
     line = dense(submatrix(values, np.arange(len(totals)) == position, other.active)).ravel()
-    return position if np.allclose(2 * line, other.totals[other.active], 1e-9, 0) else None
+    return position if np.allclose(2 * line, other.totals[other.active], MARGIN, 0) else None

@@ -1,19 +1,21 @@
 """The first pass over a Dask frame: each column's distribution, and a sample of the rows."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats
-from pybiplot._errors import DataError, quoted
+from pybiplot._errors import DataError, listed, quoted
+from pybiplot._frames.columns.coding import moments
 from pybiplot._frames.columns.kinds import QUANTITIES, kind_of, plain
 from pybiplot._frames.columns.levels import factorized
-from pybiplot._frames.columns.moments import moments
 from pybiplot._frames.columns.read import read_column
-from pybiplot._frames.dask.partitions import Partitions
+from pybiplot._frames.dask.partitions import Partitions, is_dask
+from pybiplot._frames.intake import as_frame
+from pybiplot._frames.labels import is_name
 
 SAMPLE_ROWS = 10_000
 MOST_DISTINCT = 5_000  # of a column's values that are counted one by one
@@ -148,15 +150,52 @@ def _stacked(parts: Sequence[Any]) -> pd.Series:
 
 def _common_categories(name: Hashable, dtypes: Sequence[Any]) -> pd.CategoricalDtype:
     fullest = max(dtypes, key=lambda dtype: len(dtype.categories))
-    places = [fullest.categories.get_indexer(dtype.categories) for dtype in dtypes]
+    positions = [fullest.categories.get_indexer(dtype.categories) for dtype in dtypes]
     if not fullest.ordered:
         levels = fullest.categories
-        for dtype, known in zip(dtypes, places, strict=True):
+        for dtype, known in zip(dtypes, positions, strict=True):
             levels = levels.union(dtype.categories) if (known < 0).any() else levels
         return pd.CategoricalDtype(levels)
-    if any((known < 0).any() or (np.diff(known) < 0).any() for known in places):
+    if any((known < 0).any() or (np.diff(known) < 0).any() for known in positions):
         raise DataError(
             f"The partitions declare different orders for column {quoted(name)}. Give it one, "
             "with astype(pandas.CategoricalDtype([...], ordered=True))."
         )
     return fullest
+
+
+class Sample(pd.DataFrame):
+    """Some rows that stand in for a Dask frame until `prepare_table` turns to the whole."""
+
+    _metadata: ClassVar[list[str]] = ["partitions", "summary"]
+    partitions: Partitions
+    summary: FirstPass
+
+
+def sample_of(partitions: Partitions) -> Sample:
+    summary = first_pass(partitions)
+    if summary.n_fitted < 2:
+        raise DataError(
+            f"The Dask frame has {summary.n_fitted} usable rows: complete enough to keep, and of "
+            "positive weight. A map needs at least two rows."
+        )
+    sample = Sample(summary.sample)
+    sample.partitions = replace(partitions, n_rows=summary.n_rows, total=summary.total)
+    sample.summary = summary
+    return sample
+
+
+def frame_or_sample(data: Any, row_weights: Any = None, **covariates: Any) -> pd.DataFrame:
+    """As `as_frame`; but for a Dask frame, a `Sample` that took one pass over it."""
+    if not is_dask(data):
+        return as_frame(data)
+    data = data.to_frame() if data.ndim == 1 else data
+    names = as_frame(pd.DataFrame(columns=data.columns)).columns
+    for option, spec in {"row_weights": row_weights, **covariates}.items():
+        if spec is not None and not is_name(spec, names):
+            given = quoted(spec) if pd.api.types.is_scalar(spec) else f"a {type(spec).__name__}"
+            raise DataError(
+                f"With a Dask frame, {option} must name a column, and it is {given}. The columns "
+                f"are {listed(names, 30)}; add another with assign()."
+            )
+    return sample_of(Partitions(data, row_weights))

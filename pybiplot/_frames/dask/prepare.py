@@ -1,6 +1,6 @@
 """From a Dask frame to a Table of sampled rows, whose columns know their whole distribution."""
 
-from collections.abc import Callable, Collection, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -9,13 +9,11 @@ import pandas as pd
 from pybiplot._arrays import Array, Floats
 from pybiplot._errors import DataError, Notes, listed, quoted
 from pybiplot._frames.column_checks import ColumnChecks
-from pybiplot._frames.columns.coding import Column, Marginal, Moments, nearest_cells
+from pybiplot._frames.columns.coding import Column, Marginal, Moments, moments, nearest_cells
 from pybiplot._frames.columns.kinds import plain
-from pybiplot._frames.columns.moments import moments
 from pybiplot._frames.columns.read import read_column
-from pybiplot._frames.dask.first_pass import MOST_DISTINCT, ColumnSummary
-from pybiplot._frames.dask.sample import Sample, sample_of
-from pybiplot._frames.missing_rule import MissingRule, dropped_message, missing_error
+from pybiplot._frames.dask.first_pass import MOST_DISTINCT, ColumnSummary, Sample, sample_of
+from pybiplot._frames.missing_rule import dropped_message, missing_error
 from pybiplot._frames.source import RowSource
 from pybiplot._frames.table import Table
 
@@ -27,18 +25,16 @@ def prepare_partitions(
     sample: Sample,
     notes: Notes,
     checks: ColumnChecks,
-    *,
-    rule: MissingRule,
-    roles: Mapping[Hashable, str],
-    supplementary: Collection[Hashable],
     covariates: Mapping[str, Hashable],
     tabulated: Callable[[Hashable], bool],
 ) -> Table:
     """`tabulated` says which columns of numbers get a metric that works on distinct values."""
-    columns = _read(sample, [name for name in sample.columns if name not in roles], checks)
-    names, missing = [column.name for column in columns], rule.name
+    columns = _read(sample, [name for name in sample.columns if name not in checks.roles], checks)
+    names, missing = [column.name for column in columns], checks.rule.name
     strict = [
-        n for n in names if missing == "raise" or (missing == "drop" and n not in supplementary)
+        n
+        for n in names
+        if missing == "raise" or (missing == "drop" and n not in checks.supplementary)
     ]
     summary = sample.summary
     gaps = {name: summary.columns[name].missing for name in (*strict, *covariates.values())}
@@ -50,22 +46,16 @@ def prepare_partitions(
         notes.warn(dropped_message(gaps, summary.n_rows - sample.summary.n_rows))
         columns = _read(sample, names, checks)
 
-    checks.report(notes, [column for column in columns if column.name not in supplementary])
     absent = {column.name: sample.summary.columns[column.name].missing for column in columns}
-    rule.report(columns, absent, notes)
+    checks.report(notes, columns, absent)
     columns = _binned(sample, [_with_marginal(c, sample) for c in columns], tabulated, notes)
     frame = pd.DataFrame(sample)
-    return Table(
-        source=RowSource(frame, partitions=sample.partitions),
+    return checks.table(
+        columns,
+        RowSource(frame, partitions=sample.partitions),
         fitted=np.ones(len(frame), dtype=bool),
         weights=sample.summary.draws[:, -1].copy(),
-        active=[column for column in columns if column.name not in supplementary],
-        supplementary=[column for column in columns if column.name in supplementary],
-        constants=checks.constants,
-        left_out={**roles, **checks.left_out},
         covariates={option: frame[name] for option, name in covariates.items()},
-        missing_rule=rule,
-        weightless=None,
         counted_covariates={option: _levels(sample, name) for option, name in covariates.items()},
     )
 

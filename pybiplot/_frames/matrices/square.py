@@ -18,6 +18,7 @@ from pybiplot._memory import check_square
 
 _TILE = 160  # a tile and its mirror image fit the cache
 _FROM_DATA = "To get distances from a table of variables, use pybiplot.distances."
+_FLOAT32_SLACK = 1e-5  # as SLACK, for single precision
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +56,7 @@ def read_square(
         guard(len(frame))
         index, headers, order = _labels(frame)
         source = as_floats(frame) if order is None else as_floats(frame.iloc[:, order])
-        slack = 1e-5 if set(frame.dtypes) == {np.dtype("float32")} else SLACK
+        slack = _FLOAT32_SLACK if set(frame.dtypes) == {np.dtype("float32")} else SLACK
         values = np.empty(source.shape) if _is_borrowed(source, frame) else source
         values = values if values.flags.c_contiguous else values.T
     _Checker(source, index, similarity, slack).copy_to(values)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, Unpack
+from typing import Literal, Unpack
 
 import numpy as np
 import pandas as pd
@@ -17,17 +17,12 @@ from pybiplot._mds_fit import MDSFit
 from pybiplot._methods.binary import pairs as pairing
 from pybiplot._methods.binary.model import BinaryModel
 from pybiplot._methods.binary.plot import BinaryMapBuilder, BinaryPlotOptions
-from pybiplot._methods.binary.presence_table import PresenceTable
-from pybiplot._methods.binary.solver import BinaryRows
+from pybiplot._methods.binary.solver import BinaryRows, PresenceTable
 from pybiplot._metrics.rows.coefficients import Coefficient
 from pybiplot._options import check_components, check_count, check_number, checks_its_options
 from pybiplot._ordination import Ordination, adds_plot_options
 from pybiplot._results.call import Call
-from pybiplot._types import Names, PerRow, TableLike
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from plotly.graph_objects import Figure
+from pybiplot._types import Axes, Figure, Names, PerRow, TableLike
 
 
 @checks_its_options
@@ -253,7 +248,7 @@ class BinaryFit(Ordination):
         return pairing.screen(model.presences, members)
 
     @adds_plot_options
-    def plot(self, *, ax: "Axes | None" = None, **options: Unpack[BinaryPlotOptions]) -> "Axes":
+    def plot(self, *, ax: Axes | None = None, **options: Unpack[BinaryPlotOptions]) -> Axes:
         """Draw the map. It takes the options of `Ordination.plot`, and these.
 
         Parameters
@@ -280,7 +275,7 @@ class BinaryFit(Ordination):
         return self._plot(ax, options)
 
     @checks_its_options
-    def plot_interactive(self, **options: Unpack[BinaryPlotOptions]) -> "Figure":
+    def plot_interactive(self, **options: Unpack[BinaryPlotOptions]) -> Figure:
         return self._plot_interactive(options)
 
     @checks_its_options

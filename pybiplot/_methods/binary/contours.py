@@ -9,6 +9,7 @@ from pybiplot._engine.regression import regress
 from pybiplot._plotting.scene import Scene
 
 _STEPS = 720
+_STRAIGHT = 1e-6  # circles that bend less than this across the frame are lines
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +24,7 @@ class Trend:
     def contour(self, value: float, scene: Scene) -> Floats:
         """The part that lies in the frame, which may be none. A row of NaN breaks it."""
         corners, steepness = scene.corners(), np.linalg.norm(self.slope)
-        if abs(self.curvature) * np.abs(corners).max() <= 1e-6 * steepness:
+        if abs(self.curvature) * np.abs(corners).max() <= _STRAIGHT * steepness:
             ends = None
             if steepness:
                 through = self.slope * (value - self.level) / steepness**2

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Floats, Integers
+from pybiplot._arrays import MARGIN, Floats, Integers
 from pybiplot._errors import DataError
 from pybiplot._frames.labels import label_array, label_index, matched
 from pybiplot._memory import check_square
@@ -103,7 +103,7 @@ def distortions(
     distances, (_, b_fit, c_fit, _) = _recovered(model, (first, second), points)
     shown = np.maximum(b_fit + c_fit, 0.0)
     excess = np.abs(model.presences[first] - model.presences[second]) - shown
-    kept = np.flatnonzero(excess > max(min_excess - 1e-9, 1e-9))
+    kept = np.flatnonzero(excess > max(min_excess - MARGIN, MARGIN))
     kept = kept[np.argsort(-excess[kept].round(9), kind="stable")]
     pairs = first[kept], second[kept]
     _, b, c, _ = _exact(model, pairs)

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from pybiplot._arrays import Floats
+from pybiplot._arrays import MARGIN, Floats
 from pybiplot._errors import counted
 from pybiplot._frames.columns.numbers import round_ticks
 from pybiplot._frames.labels import named_mask
@@ -34,13 +34,12 @@ class BinaryPlotOptions(PlotOptions, total=False):
 
 class BinaryMapBuilder(MapBuilder):
     Options = BinaryPlotOptions
+    draws_own_columns = True
     model: BinaryModel
     options: BinaryPlotOptions
 
     def __init__(self, fit: Fit, options: Mapping[str, Any]) -> None:
-        # The variables of this map are its columns, which the shared layers know nothing of.
-        self._wanted = options.get("variables")
-        super().__init__(fit, {**options, "variables": None})
+        super().__init__(fit, options)
         model, printed = self.model, self.options["presences"]
         if printed == "auto":
             printed = self.options["rows"] and len(model.patterns[0]) <= _MOST_PRINTED
@@ -53,7 +52,7 @@ class BinaryMapBuilder(MapBuilder):
         super().add_points()
         if self._printed:
             self._add_presences()
-        if self._wanted is not None and self._wanted is not False:
+        if self.wanted is not None and self.wanted is not False:
             self._add_columns()
         if self.options["poles"]:
             self._add_poles()
@@ -76,7 +75,7 @@ class BinaryMapBuilder(MapBuilder):
         self.scene.caption.append("Blue numbers count a row's presences.")
 
     def _add_columns(self) -> None:
-        part, wanted = self.fit._part("columns"), self._wanted
+        part, wanted = self.fit._part("columns"), self.wanted
         among = None if wanted is True else named_mask(wanted, part.keys, "variables", "variable")
         xy, chosen = self.xy(part.coordinates, "columns"), ranked(self.importance("columns"), among)
         points = LabelledPoints(self.scene, xy, part.keys, "columns", "Columns", _COLUMN)
@@ -99,7 +98,7 @@ class BinaryMapBuilder(MapBuilder):
                 self.scene, self.xy(points[[k]], "poles"), [name], "poles", "Poles"
             )
             pole.mark(marker="x", size=9)
-            off = f"\n({np.sqrt(squared[k]):.2g} off the map)" if squared[k] > 1e-9 else ""
+            off = f"\n({np.sqrt(squared[k]):.2g} off the map)" if squared[k] > MARGIN else ""
             pole.label([0], text=name + off, tier=NAME_TIER, size=8)
 
     def _add_distortions(self) -> None:
@@ -141,7 +140,7 @@ class BinaryMapBuilder(MapBuilder):
         if wanted == "lines" or self.scene.flat:
             return lines
         circles = fit_trend(self.plane, values, curved=True)
-        better = 1 - circles.r_squared < 0.75 * (1 - lines.r_squared) - 1e-9
+        better = 1 - circles.r_squared < 0.75 * (1 - lines.r_squared) - MARGIN
         enough = len(self.model.patterns[0]) >= 8
         return circles if wanted == "circles" or (better and enough) else lines
 

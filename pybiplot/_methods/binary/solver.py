@@ -1,24 +1,108 @@
-"""Binary rows are mapped by their principal coordinates, or by least stress."""
+"""A table of presences as 0 and 1, however its columns spell them."""
 
+from collections.abc import Hashable
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Floats
+from pybiplot._arrays import Array, Floats, Mask
 from pybiplot._engine.eigen import Spectrum
-from pybiplot._engine.mds import StressMap, minimise_stress
-from pybiplot._engine.pco import PrincipalCoordinates, principal_coordinates
 from pybiplot._engine.principal import principal_map
-from pybiplot._errors import Notes, warn
-from pybiplot._frames.table import Table
+from pybiplot._errors import DataError, Notes, quoted, warn
+from pybiplot._frames.column_checks import IDENTIFIER, without_identifiers
+from pybiplot._frames.columns.coding import Column
+from pybiplot._frames.columns.read import read_column
+from pybiplot._frames.intake import check_size
+from pybiplot._frames.labels import label_index
+from pybiplot._frames.source import RowSource
+from pybiplot._frames.table import NewRows, Table
 from pybiplot._memory import check_rectangle
-from pybiplot._methods.binary.presence_table import PresenceTable
+from pybiplot._methods.binary.two_by_two import map_distances
+from pybiplot._metrics.rows.by_name import distance_table
 from pybiplot._metrics.rows.distance import cells_of
+from pybiplot._metrics.rows.presence import Presences, presences
 from pybiplot._metrics.terms import MetricPlan
 from pybiplot._results.parts import Placed
-from pybiplot._results.rows import DistanceRows, RowMap, SummedRows, TableRows
+from pybiplot._results.rows import RowMap, SummedRows, TableRows, map_distance
 
 _ADVICE = 'The fit\'s criterion tells whether it beats that of the Euclidean "matching".'
+
+
+class _MapDistance(Presences):
+    def measure(self, left: Array, right: Array) -> Floats:
+        return map_distances(self.name, left, right)
+
+
+class PresenceTable:
+    """Constant columns stay, since they count in every 2 × 2 table.
+
+    The columns become numbers before anything is frozen, so that a new row may have what no
+    fitted row had, or say "yes" where they said True.
+    """
+
+    def __init__(self, frame: pd.DataFrame, coefficient: str, missing: str, notes: Notes) -> None:
+        check_size(frame)
+        analysed, identifiers = without_identifiers(frame, notes, numerals_too=True)
+        columns = [read_column(series) for _, series in analysed.items()]
+        self.table = distance_table(
+            _numbers(columns, frame.index), coefficient, notes, missing=missing
+        )
+        table = self.table
+        self.distance = _MapDistance(table.active, table.weights, table.source.index, coefficient)
+        self.distance.check(self.distance.cells, self.distance.index, notes.warn)
+        self.source = RowSource(frame.copy(), self.table.source.kept)
+        self.names = [column.name for column in self.table.active]
+        self.left_out: dict[Hashable, str] = self.table.left_out | dict.fromkeys(
+            identifiers, f"left out: {IDENTIFIER}"
+        )
+
+    @property
+    def cells(self) -> Floats:
+        return self.distance.embedded
+
+    def encode(self, new: Any) -> NewRows:
+        frame = self.table.new_frame(new)
+        columns = [read_column(frame[name]) for name in self.names]
+        return self.table.encode(_numbers(columns, frame.index))
+
+    def decode(self, present: Mask, index: pd.Index) -> pd.DataFrame:
+        """Presences in each column's own spelling and dtype."""
+        rows = self.source.rows
+        examples = np.array([self.cells.argmin(axis=0), self.cells.argmax(axis=0)]).T
+        decoded = {
+            position: rows[name].iloc[examples[position, present[:, position].astype(int)]].array
+            for position, name in enumerate(self.names)
+        }
+        frame = pd.DataFrame(decoded, index=index).astype(
+            {position: rows[name].dtype for position, name in enumerate(self.names)}
+        )
+        return frame.set_axis(self.header, axis=1)
+
+    @property
+    def header(self) -> pd.Index:
+        """The analysed columns, in the input's kind of index."""
+        names = self.source.frame.columns
+        return names[[name not in self.left_out for name in names]]
+
+
+def _cells(column: Column) -> Floats:
+    if column.kind == "number":
+        return column.coding.labels(column.values)
+    if column.is_quantity:
+        raise DataError(
+            f"Column {quoted(column.name)} must hold presences (booleans, 0/1 or yes/no), but "
+            f"holds {column.kind}s. Drop it, or make it the index."
+        )
+    return presences(column, cells_of([column.values])[:, 0])
+
+
+def _numbers(columns: list[Column], index: pd.Index) -> pd.DataFrame:
+    cells = dict(enumerate(map(_cells, columns)))
+    names = label_index(c.name for c in columns)
+    frame = pd.DataFrame(cells, index=index, copy=False)
+    frame.columns = names
+    return frame
 
 
 class BinaryRows(RowMap):
@@ -32,13 +116,13 @@ class BinaryRows(RowMap):
         if method == "pco" and data.distance.name == "matching":
             self.spectrum, self.numeric = _matching_map(data.table, n_components, notes)
         else:
-            self.spectrum, self.numeric = _distance_map(data, method, n_components, notes)
+            # The root of 1 - s is Euclidean, so only "hamming" can have negative eigenvalues.
+            advice = _ADVICE if data.distance.name == "hamming" else None
+            self.spectrum, self.numeric = map_distance(
+                data.table, data.distance, method, n_components, notes, advice
+            )
         self.weights, self.solved = self.numeric.weights, self.numeric.solved
-        self.sums_of_squares = self.numeric.sums_of_squares
-
-    @property
-    def coordinates(self) -> Floats:
-        return self.numeric.coordinates
+        self.coordinates, self.sums_of_squares = self.numeric.coordinates, self.spectrum.kept
 
     def squared_distances(self) -> Floats:
         return self.numeric.squared_distances()
@@ -63,19 +147,3 @@ def _matching_map(
     terms, _ = MetricPlan(table.source.frame.columns, "euclidean", None, shares).terms(table, notes)
     solved = principal_map(terms, [], table.weights, n_components, notes)
     return solved.spectrum, SummedRows(table, solved.active, solved.scores, solved.spectrum.kept)
-
-
-def _distance_map(
-    data: PresenceTable, method: str, n_components: int | None, notes: Notes
-) -> tuple[Spectrum, TableRows]:
-    distance = data.distance
-    matrix, weights, labels = distance.square(), distance.weights, distance.index
-    solved: PrincipalCoordinates | StressMap
-    if method == "pco":
-        # The root of 1 - s is Euclidean, so only "hamming" can have negative eigenvalues.
-        advice = _ADVICE if distance.name == "hamming" else None
-        matrix *= matrix
-        solved = principal_coordinates(matrix, weights, labels, n_components, notes, advice)
-    else:
-        solved = minimise_stress(matrix, weights, labels, method, n_components, notes)
-    return solved.spectrum, DistanceRows(data.table, distance, solved, notes)

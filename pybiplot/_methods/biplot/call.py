@@ -9,8 +9,8 @@ from pybiplot._engine.principal import principal_map
 from pybiplot._engine.stress import MapMethod
 from pybiplot._errors import DataError, Notes, listed, mention, quoted
 from pybiplot._frames.columns.coding import is_missing
+from pybiplot._frames.dask.first_pass import frame_or_sample
 from pybiplot._frames.dask.partitions import is_dask
-from pybiplot._frames.dask.sample import frame_or_sample
 from pybiplot._frames.prepare import Missing, prepare_table
 from pybiplot._mds_fit import MDSFit
 from pybiplot._methods.biplot.model import BiplotModel
@@ -29,7 +29,7 @@ from pybiplot._ordination import Ordination
 from pybiplot._results import frames
 from pybiplot._results.additive import principal_maps
 from pybiplot._results.call import Call
-from pybiplot._results.dimensions import check_dims
+from pybiplot._results.frames import check_dims
 from pybiplot._results.regions import region_frame
 from pybiplot._types import Dims, LazyTable, Names, PerRow
 

@@ -1,14 +1,13 @@
 """The biplot's general path makes an n × n matrix of distances, and any map of it."""
 
-from pybiplot._engine.mds import StressMap, check_mds_size, minimise_stress
-from pybiplot._engine.pco import PrincipalCoordinates, principal_coordinates
+from pybiplot._engine.mds import StressMap, check_mds_size
 from pybiplot._errors import Notes, mention
 from pybiplot._frames.table import Table
 from pybiplot._memory import check_square
 from pybiplot._methods.biplot.model import BiplotModel
 from pybiplot._metrics.rows.distance import RowDistance
 from pybiplot._results.pseudo_samples import PseudoSampleColumns
-from pybiplot._results.rows import DistanceRows
+from pybiplot._results.rows import map_distance
 
 MOST_BIPLOT_ROWS = 10_000
 _ADVICE = (
@@ -28,13 +27,6 @@ def distance_model(
     table: Table, distance: RowDistance, method: str, n_components: int | None, notes: Notes
 ) -> BiplotModel:
     """Return the biplot of a fitted distance, by principal coordinates or by least stress."""
-    matrix, weights, labels = distance.square(), table.weights, distance.index
-    solved: PrincipalCoordinates | StressMap
-    if method == "pco":
-        matrix *= matrix
-        solved = principal_coordinates(matrix, weights, labels, n_components, notes, _ADVICE)
-    else:
-        solved = minimise_stress(matrix, weights, labels, method, n_components, notes)
-    rows = DistanceRows(table, distance, solved, notes, map_stands_in=True)
-    title = solved.title if isinstance(solved, StressMap) else "Principal coordinates"
-    return BiplotModel(f"{title} biplot", solved.spectrum, rows, PseudoSampleColumns(rows))
+    spectrum, rows = map_distance(table, distance, method, n_components, notes, _ADVICE)
+    title = rows.solved.title if isinstance(rows.solved, StressMap) else "Principal coordinates"
+    return BiplotModel(f"{title} biplot", spectrum, rows, PseudoSampleColumns(rows))

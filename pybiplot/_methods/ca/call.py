@@ -10,8 +10,7 @@ from pybiplot._frames.counts.wide import MissingCounts
 from pybiplot._frames.dask.long_counts import cell_totals
 from pybiplot._frames.dask.partitions import is_dask
 from pybiplot._methods.ca.model import CAModel
-from pybiplot._methods.ca.points import Variant
-from pybiplot._methods.ca.profiles import Profiles
+from pybiplot._methods.ca.points import Profiles, Variant
 from pybiplot._methods.ca.result import CAFit
 from pybiplot._options import check_components, check_number, checks_its_options
 from pybiplot._results.call import Call

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.random import Generator
 from scipy import sparse
 from scipy.special import chdtrc
 
@@ -13,10 +14,11 @@ from pybiplot._errors import DataError
 from pybiplot._frames.counts.table import CountTable
 from pybiplot._frames.counts.wide import submatrix
 from pybiplot._memory import check_memory
-from pybiplot._methods.ca.residuals import Residuals
+from pybiplot._methods.ca.solver import Residuals
 from pybiplot._progress import progress
 
 _MOST_CELLS = 50_000_000
+_TIE = 1e-11  # statistics that differ by less than this fraction are equal
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +39,7 @@ class CountTest:
         p_value = float(chdtrc(self.df, self.statistic)) if self.df else 1.0
         return pd.DataFrame([{"statistic": self.statistic, "df": self.df, "p_value": p_value}])
 
-    def simulated(self, count: int, random: np.random.Generator) -> pd.DataFrame:
+    def simulated(self, count: int, random: Generator) -> pd.DataFrame:
         if not self.whole or self.columns.sum() >= 2**31:
             raise DataError(
                 "A simulated test needs counts: whole numbers that add up to less than 2³¹."
@@ -45,7 +47,7 @@ class CountTest:
         rows, columns = self.rows.astype(np.int64), self.columns.astype(np.int64)
         null = null_statistics(rows, columns, self.uniform, count, random)
         # Tables with the observed statistic count, whichever way they were rounded.
-        least = self.statistic - 1e-11 * (self.statistic + rows.sum())
+        least = self.statistic - _TIE * (self.statistic + rows.sum())
         return self.frame().assign(
             p_value=tail_share(null, least),
             simulations=count,
@@ -69,7 +71,7 @@ def count_test(table: CountTable, uniform: bool, inertia: float | None) -> Count
 
 
 def null_statistics(
-    rows: Integers, columns: Integers, uniform: bool, count: int, random: np.random.Generator
+    rows: Integers, columns: Integers, uniform: bool, count: int, random: Generator
 ) -> Floats:
     """Tables with these row and column totals; or, if `uniform`, with each column's total
     scattered evenly over as many rows."""
@@ -86,11 +88,7 @@ def null_statistics(
 
 
 def _by_cell(
-    rows: Integers | None,
-    columns: Integers,
-    shares: Floats,
-    count: int,
-    random: np.random.Generator,
+    rows: Integers | None, columns: Integers, shares: Floats, count: int, random: Generator
 ) -> Floats:
     if rows is None:
         tables = random.multinomial(columns, shares, (count, len(columns))).transpose(0, 2, 1)
@@ -102,11 +100,7 @@ def _by_cell(
 
 
 def _by_individual(
-    rows: Integers | None,
-    columns: Integers,
-    shares: Floats,
-    count: int,
-    random: np.random.Generator,
+    rows: Integers | None, columns: Integers, shares: Floats, count: int, random: Generator
 ) -> Floats:
     """Deal each counted individual to a row, so that a sparse table is never laid out."""
     height, homes = len(shares), np.repeat(np.arange(len(columns)), columns)

@@ -7,14 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Integers, ratio
+from pybiplot._arrays import LAST_DIGITS, Integers, ratio
 from pybiplot._errors import DataError, Notes
 from pybiplot._frames.counts.table import Side, read_any
 from pybiplot._frames.counts.wide import dense, submatrix
 from pybiplot._frames.labels import all_positions
 from pybiplot._methods.ca.model import CAModel
-from pybiplot._methods.ca.points import SIDES
-from pybiplot._methods.ca.profiles import Profiles
+from pybiplot._methods.ca.points import SIDES, Profiles
 from pybiplot._methods.ca.result import CAFit
 from pybiplot._r.compare import Answer, Comparison, alignment
 from pybiplot._r.convert import Labelled
@@ -108,7 +107,7 @@ def compare_map(fit: CAFit, answer: Answer, reference: str) -> Iterator[Comparis
             not model.is_subset or _route(model) != "ca"
         )
         # A point at the centroid has no angle, and its cos² count as 0.
-        cos2 = ratio(points**2, (distances * (distances > 1e-14 * distances.mean()))[:, None])
+        cos2 = ratio(points**2, (distances * (distances > LAST_DIGITS * distances.mean()))[:, None])
         ours = tidy["cos2"].to_numpy().reshape(points.shape)
         yield Comparison(f"{noun} cos2", reference, ours[sound], cos2[sound])
 

@@ -52,13 +52,12 @@ class CAPlotOptions(PlotOptions, total=False):
 
 class CAMapBuilder(MapBuilder):
     Options = CAPlotOptions
+    draws_own_columns = True
     model: CAModel
     options: CAPlotOptions
 
     def __init__(self, fit: Fit, options: Mapping[str, Any]) -> None:
-        # The variables of this map are its columns, which the shared layers know nothing of.
-        self._wanted = options.get("variables")
-        super().__init__(fit, {**options, "variables": None})
+        super().__init__(fit, options)
         check_choice("axes", self.options["axes"], ("auto", "arrows", None))
         if self.options["min_contribution"] is not None:
             check_number("min_contribution", self.options["min_contribution"], high=1)
@@ -122,9 +121,7 @@ class CAMapBuilder(MapBuilder):
         points, options, scene = self.model.points["columns"], self.options, self.scene
         xy, importance = self._column_xy(points), self.importance("columns")
         drawn = (
-            np.ones(len(xy), bool)
-            if self._wanted is None
-            else self._named(self._wanted, "variables")
+            np.ones(len(xy), bool) if self.wanted is None else self._named(self.wanted, "variables")
         )
         major = drawn & (
             (importance >= (options["min_contribution"] or 0.0)) | points.supplementary

@@ -2,7 +2,7 @@
 
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, Unpack
+from typing import Literal, Unpack
 
 import numpy as np
 import pandas as pd
@@ -11,8 +11,7 @@ from pybiplot._files.atomic import PathLike
 from pybiplot._frames.dask.long_counts import cell_totals
 from pybiplot._frames.dask.partitions import is_dask
 from pybiplot._frames.intake import as_frame
-from pybiplot._methods.ca.fitted_table import fitted_table
-from pybiplot._methods.ca.model import CAModel
+from pybiplot._methods.ca.model import CAModel, fitted_table
 from pybiplot._methods.ca.plot import CAMapBuilder, CAPlotOptions
 from pybiplot._methods.ca.points import MAPS, SIDES, MapName
 from pybiplot._options import (
@@ -25,11 +24,17 @@ from pybiplot._options import (
 from pybiplot._ordination import Ordination, adds_plot_options
 from pybiplot._results import frames, lazy
 from pybiplot._results.model import PointsName
-from pybiplot._types import DaskFrame, LazyTable, MatrixLike, NewData, PerRow, Seed, Unseen
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from plotly.graph_objects import Figure
+from pybiplot._types import (
+    Axes,
+    DaskFrame,
+    Figure,
+    LazyTable,
+    MatrixLike,
+    NewData,
+    PerRow,
+    Seed,
+    Unseen,
+)
 
 
 class CAFit(Ordination):
@@ -227,7 +232,7 @@ class CAFit(Ordination):
         return fitted_table(self._model, points, totals)
 
     @adds_plot_options
-    def plot(self, *, ax: "Axes | None" = None, **options: Unpack[CAPlotOptions]) -> "Axes":
+    def plot(self, *, ax: Axes | None = None, **options: Unpack[CAPlotOptions]) -> Axes:
         """Draw the map of the rows and the columns.
 
         Here `variables` lists the columns to draw, and ``axes="arrows"`` draws them as arrows.
@@ -256,7 +261,7 @@ class CAFit(Ordination):
         return self._plot(ax, options)
 
     @checks_its_options
-    def plot_interactive(self, **options: Unpack[CAPlotOptions]) -> "Figure":
+    def plot_interactive(self, **options: Unpack[CAPlotOptions]) -> Figure:
         return self._plot_interactive(options)
 
     @checks_its_options

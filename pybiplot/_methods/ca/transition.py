@@ -13,8 +13,7 @@ from pybiplot._files.atomic import PathLike, as_path
 from pybiplot._frames.counts.long import long_form
 from pybiplot._frames.counts.table import CountOptions, prepare_counts
 from pybiplot._frames.counts.wide import MissingCounts
-from pybiplot._methods.ca.points import SIDES, MapName, Variant
-from pybiplot._methods.ca.profiles import Profiles
+from pybiplot._methods.ca.points import SIDES, MapName, Profiles, Variant
 from pybiplot._options import check_components, check_count, check_number, checks_its_options
 from pybiplot._progress import progress
 from pybiplot._results import frames

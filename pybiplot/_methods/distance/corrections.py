@@ -5,13 +5,12 @@ from typing import Literal
 
 import numpy as np
 
-from pybiplot._arrays import Floats, Mask
+from pybiplot._arrays import MARGIN, ROUNDING, Floats, Mask
 from pybiplot._engine import pco
 from pybiplot._engine.lanczos import lowest_eigenpair
 from pybiplot._engine.pco import MatrixGram
 
 CorrectionName = Literal["lingoes", "cailliez", "sqrt"]
-_ROUNDING = 1e-13  # of the trace
 _MOST_STEPS, _MOST_ROUNDS = 300, 50
 
 
@@ -68,6 +67,6 @@ def _lowest(gram: MatrixGram, start: Floats) -> tuple[float, Floats]:
         value, vector = float(values[0]), vectors[:, 0]
     else:
         value, vector = lowest_eigenpair(
-            gram, start, gram(start), lambda _, residual: residual < 1e-9 * trace, _MOST_STEPS
+            gram, start, gram(start), lambda _, residual: residual < MARGIN * trace, _MOST_STEPS
         )
-    return (value if value < -_ROUNDING * trace else 0.0), gram.centred(vector[None])[0]
+    return (value if value < -ROUNDING * trace else 0.0), gram.centred(vector[None])[0]

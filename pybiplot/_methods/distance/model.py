@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Floats
+from pybiplot._arrays import NEGLIGIBLE, Floats
 from pybiplot._engine.pco import PrincipalCoordinates
 from pybiplot._errors import DataError
 from pybiplot._frames.labels import positions_of
@@ -16,8 +16,6 @@ from pybiplot._methods.distance.corrections import Correction
 from pybiplot._results.model import Model
 from pybiplot._results.parts import Placed
 from pybiplot._results.rows import MatrixRows
-
-_SAME = 1e-12  # of the largest distance: rows that are closer than this are one row
 
 
 class CorrectedRows(MatrixRows):
@@ -74,7 +72,7 @@ class CorrectedRows(MatrixRows):
 
     def _itself(self, distances: Floats, index: pd.Index) -> tuple[Any, Any]:
         """A new row at distance 0 from a fitted one is that row, and gets no constant there."""
-        zero = distances <= _SAME * distances.max(initial=0.0)
+        zero = distances <= NEGLIGIBLE * distances.max(initial=0.0)
         rows = np.flatnonzero(zero.any(axis=1))
         columns, named = zero[rows].argmax(axis=1), positions_of(index[rows], self.source.index)
         if named is not None and self.source.index.is_unique:

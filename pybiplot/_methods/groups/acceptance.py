@@ -12,12 +12,19 @@ from pybiplot._arrays import Floats
 from pybiplot._engine.polygons import in_plane
 from pybiplot._errors import DataError, counted, listed
 from pybiplot._frames.labels import known_names
-from pybiplot._methods.groups.acceptance_shapes import Interpolated, Predicted, Shape, slack_of
+from pybiplot._methods.groups.acceptance_shapes import (
+    Interpolated,
+    Limit,
+    Predicted,
+    Shape,
+    limits_by_column,
+    read_limit,
+    slack_of,
+)
 from pybiplot._methods.groups.aod_model import AoDModel
 from pybiplot._methods.groups.cva_model import CVAModel
-from pybiplot._methods.groups.limits import Limit, limits_by_column, read_limit
 from pybiplot._results import lazy
-from pybiplot._results.dimensions import check_dims
+from pybiplot._results.frames import check_dims
 from pybiplot._results.regions import outline_frame
 
 GroupModel = CVAModel | AoDModel

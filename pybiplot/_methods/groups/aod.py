@@ -4,12 +4,11 @@ from typing import Literal
 
 import pandas as pd
 
+from pybiplot._engine.permutations import read_seed
 from pybiplot._errors import Notes
-from pybiplot._frames.design import read_seed
 from pybiplot._frames.intake import as_frame
 from pybiplot._frames.prepare import Missing
-from pybiplot._methods.groups.aod_model import AoDModel
-from pybiplot._methods.groups.aod_setup import AodSetup
+from pybiplot._methods.groups.aod_model import AoDModel, AodSetup
 from pybiplot._methods.groups.grouping import check_groups_given
 from pybiplot._methods.groups.result import GroupFit
 from pybiplot._metrics.rows.by_name import Distance, check_distance, check_unscaled

@@ -11,11 +11,10 @@ from pybiplot._arrays import Floats, Integers
 from pybiplot._engine.permutations import Design
 from pybiplot._errors import DataError, silenced
 from pybiplot._methods.groups.aod import AoDFit
-from pybiplot._methods.groups.in_r import group_codes
 from pybiplot._metrics.rows.by_name import check_distance
 from pybiplot._r.additive import described_columns, inner_products
 from pybiplot._r.compare import Answer, Comparison, alignment
-from pybiplot._r.data import check_room, fitted_rows, table_of
+from pybiplot._r.data import check_room, fitted_rows, group_codes, table_of
 from pybiplot._r.distances import given_matrix, in_r, packages_for
 from pybiplot._r.session import call
 
@@ -65,7 +64,7 @@ def _distances(fit: AoDFit, data: Any) -> tuple[Floats, Integers]:
             'distance="precomputed", and crosscheck that.'
         )
     frame, _ = fitted_rows(fit, data)
-    codes = group_codes(fit, frame)
+    codes = group_codes(fit._model.groups.column, fit._call.options["groups"], frame)
     if distance is not None:
         return in_r(frame[[column.name for column in table_of(fit).active]], distance), codes
     columns = described_columns(fit, frame, "std")

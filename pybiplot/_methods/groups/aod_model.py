@@ -1,29 +1,41 @@
 """The model of an analysis of distance serves per-column metrics, whole rows and matrices."""
 
 from collections.abc import Callable, Hashable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Floats
-from pybiplot._engine.permutations import Design
-from pybiplot._errors import warn
+from pybiplot._arrays import MARGIN, ROUNDING, Floats
+from pybiplot._engine.permutations import Design, read_permutations, read_strata
+from pybiplot._errors import DataError, Notes, listed, warn
+from pybiplot._frames.matrices.square import read_square
+from pybiplot._frames.missing_rule import MissingRule
+from pybiplot._frames.prepare import prepare_table
+from pybiplot._frames.source import RowSource, row_values
+from pybiplot._memory import check_square
 from pybiplot._methods.groups.aod_tests import DistanceTests
-from pybiplot._methods.groups.means import GroupMeans
-from pybiplot._methods.groups.solver import AdditiveSpace, DistanceSpace
+from pybiplot._methods.groups.grouping import Groups, read_groups
+from pybiplot._methods.groups.means import GroupMeans, MeanColumns
+from pybiplot._methods.groups.solver import (
+    AdditiveSpace,
+    AmongMeans,
+    CentroidMap,
+    DistanceSpace,
+    check_means_differ,
+    map_centroids,
+)
+from pybiplot._metrics.rows.by_name import distance_table, fit_distance
+from pybiplot._metrics.terms import MetricPlan
 from pybiplot._results.model import ColumnMap, Model
 from pybiplot._results.parts import Part, Variable
-from pybiplot._results.pseudo_samples import PseudoSampleColumns
-from pybiplot._results.rows import RowMap
+from pybiplot._results.pseudo_samples import PseudoSampleColumns, plain_term
+from pybiplot._results.rows import DistanceRows, MatrixRows, RowMap
 
-_ROUNDING = 1e-13  # of the largest squared distance
-_NEGATIVE = 1e-9  # and from this fraction of it, a negative one is warned of
-_WARPED = (
-    1e-8  # of the largest eigenvalue, or squared distance: what proves a distance not Euclidean
-)
+_WARPED = 1e-8  # of the largest: a negative eigenvalue, or an excess, that is not rounding
+_WAY_OUT = "Use a sample of the rows, or per-column metrics, with which aod forms no such matrix."
 
 
 class AoDModel(Model):
@@ -58,12 +70,12 @@ class AoDModel(Model):
     def centroid_distances(self) -> Floats:
         squares = self.space.own_distances()
         largest = np.abs(squares).max()
-        if count := np.count_nonzero(squares < -_NEGATIVE * largest):
+        if count := np.count_nonzero(squares < -MARGIN * largest):
             warn(
                 f"The distance is not Euclidean, and gives {count:,} of the rows a negative "
                 "squared distance from their centroid. These were set to 0."
             )
-        return np.sqrt(np.where(squares > _ROUNDING * largest, squares, 0.0))
+        return np.sqrt(np.where(squares > ROUNDING * largest, squares, 0.0))
 
     def glance(self) -> dict[str, Any]:
         record = self.tests.overall.record()
@@ -87,3 +99,101 @@ class AoDModel(Model):
     def remarks(self) -> list[str]:
         warped = "The distance is not Euclidean, so proportions and cos² may exceed 1."
         return self.tests.remarks() + [warped] * self._is_warped()
+
+
+def _check_size(rows: int) -> None:
+    check_square(rows, "aod with distance=", way_out=_WAY_OUT)
+
+
+@dataclass(frozen=True, eq=False)
+class AodSetup:
+    """These options, and the steps that use them, are the same for all three kinds of distance."""
+
+    n_components: int | None
+    weighted: bool
+    permutations: Any
+    seed: int
+    missing: str
+    covariates: dict[str, Any]
+    notes: Notes
+
+    def _design(self, covariates: Mapping[str, pd.Series]) -> tuple[Groups, Design]:
+        groups = read_groups(covariates["groups"], self.notes)
+        strata = read_strata(covariates.get("strata"))
+        count, given = read_permutations(self.permutations, len(groups.codes), strata)
+        design = Design(groups.codes, strata, count, self.seed, given)
+        if not design.mixed:
+            raise DataError(
+                "Each of the strata holds a single group, so no row could change its group. If "
+                "whole strata were given their groups, analyse one row of means per stratum."
+            )
+        return groups, design
+
+    def _centroid_map(self, space: AdditiveSpace | DistanceSpace, total: float) -> CentroidMap:
+        gram, sizes = space.gram(), space.groups.sizes.astype(float)
+        check_means_differ(sizes @ gram.diagonal() - sizes @ gram @ sizes / sizes.sum(), total)
+        masses = sizes if self.weighted else np.ones(len(sizes))
+        return map_centroids(gram, masses, space.groups, self.n_components, self.notes)
+
+    def by_column(self, frame: pd.DataFrame, plan: MetricPlan) -> AoDModel:
+        if unweighted := plan.supplementary_columns(frame.columns, None):
+            raise DataError(f"aod takes no weight of 0. Drop these columns: {listed(unweighted)}.")
+        table = prepare_table(
+            frame,
+            self.notes,
+            missing=self.missing,
+            covariates=self.covariates,
+            form=plan.form,
+            chosen=plan.chosen,
+        )
+        groups, design = self._design(table.covariates)
+        terms, _ = plan.terms(table, self.notes)
+        space = AdditiveSpace(terms, groups)
+        centroid_map = self._centroid_map(space, sum(term.inertia for term in terms))
+        columns = MeanColumns(table, space, groups, centroid_map)
+        means = GroupMeans(groups, centroid_map, columns)
+        return AoDModel(space, design, means, columns.rows(), columns.column_map)
+
+    def _from_distances(
+        self, values: Floats, groups: Groups
+    ) -> tuple[DistanceSpace, CentroidMap, list[AmongMeans]]:
+        """Return the means, their map, and the rows in its kept dimensions and in all."""
+        space = DistanceSpace(np.square(values, out=values), groups)
+        means = self._centroid_map(space, float(space.squares.sum()) / (2 * len(values)))
+        return space, means, [AmongMeans(space, means, n) for n in (len(means.spectrum.kept), None)]
+
+    def by_row(self, frame: pd.DataFrame, distance: Any) -> AoDModel:
+        table = distance_table(
+            frame, distance, self.notes, missing=self.missing, covariates=self.covariates
+        )
+        _check_size(len(table.weights))
+        groups, design = self._design(table.covariates)
+        fitted = fit_distance(table, distance, self.notes)
+        space, centroid_map, maps = self._from_distances(fitted.square(), groups)
+        rows, whole = (DistanceRows(table, fitted, each, self.notes) for each in maps)
+        # Each column's group means are regressed on the centroids. Under the Euclidean distance
+        # that gives the same predictive axes as per-column metrics do.
+        plain = AdditiveSpace([plain_term(c, table.weights) for c in table.active], groups)
+        columns = MeanColumns(table, plain, groups, centroid_map)
+        means = GroupMeans(groups, centroid_map, columns, whole)
+        return AoDModel(space, design, means, rows, PseudoSampleColumns(rows, columns.column_map))
+
+    def precomputed(self, data: Any) -> AoDModel:
+        square = read_square(data, guard=_check_size)
+        frame, values, kept = square.source.frame, square.values, None
+        beside = {
+            option: row_values(frame, spec, option)
+            for option, spec in self.covariates.items()
+            if spec is not None
+        }
+        if gaps := {option: s.isna().to_numpy() for option, s in beside.items() if s.hasnans}:
+            kept = MissingRule(self.missing).complete_rows(
+                gaps, frame.index, self.notes.warn, least=2
+            )
+            values = values[np.ix_(kept, kept)]
+            beside = {option: series[kept] for option, series in beside.items()}
+        groups, design = self._design(beside)
+        space, centroid_map, maps = self._from_distances(values, groups)
+        source, ones = RowSource(frame, kept), np.ones(len(values))
+        rows, whole = (MatrixRows(source, square.headers, each, ones) for each in maps)
+        return AoDModel(space, design, GroupMeans(groups, centroid_map, None, whole), rows, None)

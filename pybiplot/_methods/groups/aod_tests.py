@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Floats, Integers
+from pybiplot._arrays import MARGIN, Floats, Integers
 from pybiplot._engine.permutations import Design, adjusted, tail_share
 from pybiplot._errors import DataError, listed, mention, warn
 from pybiplot._methods.groups.normal_theory import f_tail
@@ -109,7 +109,7 @@ class DistanceTests:
             "f": f,
             "df1": df1,
             "df2": df2,
-            "p_value": tail_share(pseudo_f(permuted, residuals.total, sizes), f - 1e-9 * (1 + f)),
+            "p_value": tail_share(pseudo_f(permuted, residuals.total, sizes), f - MARGIN * (1 + f)),
             "permutations": self.design.reported,
             "p_anova": f_tail(f, df1, df2),
         }

@@ -8,7 +8,7 @@ import pandas as pd
 from pybiplot._engine.passes import cross_products
 from pybiplot._errors import DataError, Notes, listed, mention_method
 from pybiplot._frames.columns.kinds import kind_of, plain
-from pybiplot._frames.dask.sample import frame_or_sample
+from pybiplot._frames.dask.first_pass import frame_or_sample
 from pybiplot._frames.prepare import prepare_table
 from pybiplot._methods.groups.cva_model import CVAModel
 from pybiplot._methods.groups.cva_solver import CanonicalSpace, check_invertible
@@ -20,6 +20,8 @@ from pybiplot._metrics.terms import MetricPlan
 from pybiplot._options import check_components, check_number, checks_its_options
 from pybiplot._results.call import Call
 from pybiplot._types import LazyTable, PerRow
+
+_HIGHEST_LEVEL = 1 - 1e-6  # of confidence
 
 
 @checks_its_options
@@ -143,4 +145,4 @@ class CVAFit(GroupFit):
         >>> len(contrasts), int(contrasts["significant"].sum())
         (12, 12)
         """
-        return self._model.contrasts(check_number("level", level, low=0.01, high=1 - 1e-6))
+        return self._model.contrasts(check_number("level", level, low=0.01, high=_HIGHEST_LEVEL))

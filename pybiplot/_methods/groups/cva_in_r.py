@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 
 from pybiplot._methods.groups.cva import CVAFit
-from pybiplot._methods.groups.in_r import group_codes
 from pybiplot._r.compare import Answer, Comparison, alignment
 from pybiplot._r.convert import Labelled
-from pybiplot._r.data import as_numbers, fitted_rows, table_of
+from pybiplot._r.data import as_numbers, fitted_rows, group_codes, table_of
 from pybiplot._r.session import call, call_native, package_versions
 
 _SCRIPT = Path(__file__).with_suffix(".R")
@@ -25,7 +24,11 @@ def ask(fit: CVAFit, data: Any) -> Answer:
     frame, _ = fitted_rows(fit, data)
     numbers = np.column_stack(list(as_numbers(frame, table_of(fit).active).values()))
     return call(
-        _SCRIPT, "refit", numbers, group_codes(fit, frame), bool(fit._call.options["weighted"])
+        _SCRIPT,
+        "refit",
+        numbers,
+        group_codes(fit._model.groups.column, fit._call.options["groups"], frame),
+        bool(fit._call.options["weighted"]),
     )
 
 

@@ -45,7 +45,7 @@ class CVAModel(Model):
         self.scales = np.array([term.kernel.scale for term in space.terms])
         # In standard deviations within groups, the arrows are correlations.
         columns = self.columns = MeanColumns(table, space, groups, centroid_map, space.deviations)
-        self.means = GroupMeans(groups, centroid_map, partial(columns.rows, whole=True), columns)
+        self.means = GroupMeans(groups, centroid_map, columns)
         # Within groups the variance is 1 along every dimension.
         sums = space.df + space.sizes @ self.means.centroids**2
         spreads = partial(space.spreads, centroid_map)

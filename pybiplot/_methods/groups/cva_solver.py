@@ -14,6 +14,7 @@ from pybiplot._metrics.terms import Term
 
 _SINGULAR = 1e-11  # a variance under this fraction of its scale is lost in rounding
 _WAY_OUT = f"or use {mention_method('aod')}, which inverts no covariance matrix"
+_INVOLVED = 1e-4  # a column's least part in a dependence for the error to name it
 
 
 def check_invertible(rows: int, columns: int, groups: int) -> None:
@@ -55,7 +56,7 @@ class CanonicalSpace(MeanSpace):
         correlation = self.covariance / self.deviations / self.deviations[:, None]
         values, vectors = np.linalg.eigh(correlation)
         if (lost := values <= _SINGULAR * values[-1]).any():
-            involved = np.linalg.norm(vectors[:, lost], axis=1) > 1e-4
+            involved = np.linalg.norm(vectors[:, lost], axis=1) > _INVOLVED
             raise DataError(
                 f"These columns are collinear within the groups: {self._named(involved)}. Drop "
                 f"{int(lost.sum())} of them, {_WAY_OUT}."

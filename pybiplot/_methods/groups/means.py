@@ -1,8 +1,9 @@
 """The models of `cva` and `aod` share these parts. Dimensions and eigenvalues are the means'."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -111,13 +112,13 @@ class GroupMeans:
 
     groups: Groups
     centroid_map: CentroidMap
-    whole_rows: Callable[[], RowMap]  # makes the rows in every dimension of the means
     columns: MeanColumns | None  # None for a precomputed matrix
+    whole_rows: RowMap | None = None  # `in_all_dimensions`, unless the columns add up to that
 
     @cached_property
     def in_all_dimensions(self) -> RowMap:
         """Return the rows in every dimension that separates the means."""
-        return self.whole_rows()
+        return self.whole_rows or cast(MeanColumns, self.columns).rows(whole=True)
 
     @property
     def centroids(self) -> Floats:

@@ -3,8 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import chdtrc, fdtrc, stdtrit
 
-from pybiplot._arrays import Floats, Integers
+from pybiplot._arrays import ROUNDING, Floats, Integers
+
+_CONSTANT = 1e-24  # of all groups' sum of squares
 
 
 class FTest(NamedTuple):
@@ -17,8 +20,6 @@ class FTest(NamedTuple):
 
 
 def f_tail(f: float, df1: float, df2: float) -> float:
-    from scipy.special import fdtrc
-
     return float(fdtrc(df1, df2, f))
 
 
@@ -46,8 +47,6 @@ def manova(roots: Floats, variables: int, df_between: int, df_within: int) -> li
 
 def bonferroni_multiplier(level: float, intervals: int, df: int) -> float:
     """The standard errors either side that make all intervals hold at once."""
-    from scipy.special import stdtrit
-
     return float(-stdtrit(df, (1 - level) / (2 * intervals)))
 
 
@@ -64,9 +63,9 @@ def group_covariances(sums: Floats, products: Floats, sizes: Integers) -> tuple[
     sums, products, sizes = sums[sizes > 1], products[sizes > 1], sizes[sizes > 1]
     scatters = products - sums[:, :, None] * sums[:, None] / sizes[:, None, None]
     # A column that is constant within a group has only rounding error left.
-    varies = scatters.diagonal(axis1=1, axis2=2) > 1e-24 * products.diagonal(axis1=1, axis2=2).sum(
-        0
-    )
+    varies = scatters.diagonal(axis1=1, axis2=2) > _CONSTANT * products.diagonal(
+        axis1=1, axis2=2
+    ).sum(0)
     return scatters * (varies[:, :, None] & varies[:, None]) / (sizes[:, None, None] - 1), sizes - 1
 
 
@@ -83,15 +82,13 @@ def equal_covariances(matrices: Floats, dfs: Integers) -> EqualityTest:
     It does not exist if a group's matrix is singular. Bartlett's test of each variance is made
     instead, and the largest statistic is given with Bonferroni's p-value.
     """
-    from scipy.special import chdtrc
-
     count, p = matrices.shape[:2]
     pooled = np.tensordot(dfs / dfs.sum(), matrices, axes=1)
     deviations = np.sqrt(pooled.diagonal())
     scales = np.outer(deviations, deviations)
     values = np.linalg.eigvalsh(matrices / scales)
     smallness = ((1 / dfs).sum() - 1 / dfs.sum()) / (count - 1)
-    if (values[:, 0] > 1e-13 * values[:, -1]).all():
+    if (values[:, 0] > ROUNDING * values[:, -1]).all():
         m = dfs.sum() * np.linalg.slogdet(pooled / scales)[1] - dfs @ np.log(values).sum(axis=1)
         statistic = max(0.0, m * (1 - smallness * (2 * p**2 + 3 * p - 1) / (6 * (p + 1))))
         df = p * (p + 1) * (count - 1) // 2

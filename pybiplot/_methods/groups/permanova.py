@@ -70,9 +70,9 @@ class AdditivePartition(Partition):
 
 def _features(kernel: Tabulated, rows: Integers) -> Floats:
     """Coordinates whose distances are the kernel's; a missing cell is at the centroid."""
-    places = kernel.embedding()[0]
-    places = places - kernel.shares @ places
-    return np.vstack([places, np.zeros(places.shape[1])])[kernel.codes[rows]]
+    points = kernel.embedding()[0]
+    points = points - kernel.shares @ points
+    return np.vstack([points, np.zeros(points.shape[1])])[kernel.codes[rows]]
 
 
 class FeaturePartition(Partition):

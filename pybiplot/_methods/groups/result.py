@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, Unpack
+from typing import Any, Literal, Unpack
 
 import numpy as np
 import pandas as pd
@@ -16,13 +16,9 @@ from pybiplot._methods.groups.plot import GroupMapBuilder, GroupPlotOptions
 from pybiplot._options import checks_its_options
 from pybiplot._ordination import Ordination, adds_plot_options
 from pybiplot._results import frames, lazy
-from pybiplot._results.dimensions import check_dims
+from pybiplot._results.frames import check_dims
 from pybiplot._results.regions import outline_frame
-from pybiplot._types import Dims, NewData, Unseen
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from plotly.graph_objects import Figure
+from pybiplot._types import Axes, Dims, Figure, NewData, Unseen
 
 
 class GroupFit(Ordination):
@@ -167,7 +163,7 @@ class GroupFit(Ordination):
         return AcceptanceRegion(self._model, limits, kind, dims, name)
 
     @adds_plot_options
-    def plot(self, *, ax: "Axes | None" = None, **options: Unpack[GroupPlotOptions]) -> "Axes":
+    def plot(self, *, ax: Axes | None = None, **options: Unpack[GroupPlotOptions]) -> Axes:
         """Draw the map, with the rows coloured by group.
 
         It takes every option of `Ordination.plot`, and those below. ``read_off`` may also name a
@@ -194,7 +190,7 @@ class GroupFit(Ordination):
         return self._plot(ax, options)
 
     @checks_its_options
-    def plot_interactive(self, **options: Unpack[GroupPlotOptions]) -> "Figure":
+    def plot_interactive(self, **options: Unpack[GroupPlotOptions]) -> Figure:
         return self._plot_interactive(options)
 
     @checks_its_options

@@ -8,7 +8,7 @@ from functools import cached_property, partial
 import numpy as np
 from scipy import sparse
 
-from pybiplot._arrays import Array, Floats, Integers
+from pybiplot._arrays import LAST_DIGITS, Array, Floats, Integers
 from pybiplot._engine.additive import Placement
 from pybiplot._engine.eigen import Operator, Spectrum, decompose, dimensions_to_keep
 from pybiplot._engine.orientation import label_probes, tail_signs
@@ -58,7 +58,7 @@ def map_centroids(
 
 
 def check_means_differ(between: float, total: float) -> None:
-    if between <= 1e-14 * total:
+    if between <= LAST_DIGITS * total:
         raise DataError(
             "The groups' means are no distance apart, so there is no difference to map or test. "
             f"To see how the rows vary, use {mention_method('biplot')}."
@@ -84,10 +84,10 @@ class GroupPlacement(Placement):
         shift = kernel.inner(self.origin, self.origin) - 2 * kernel.points(self.origin, values)
         return self.term.weight * (kernel.spread(values) + shift[0])
 
-    def predict(self, places: Floats) -> Array:
+    def predict(self, points: Floats) -> Array:
         # The origin acts as one more dimension, on which every place has the coordinate 1.
         sums = np.vstack([self.sums, self.origin])
-        return self.term.kernel.predict(sums, np.column_stack([places, np.ones(len(places))]))
+        return self.term.kernel.predict(sums, np.column_stack([points, np.ones(len(points))]))
 
 
 class MeanSpace(ABC):

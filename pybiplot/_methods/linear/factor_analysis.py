@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Floats
+from pybiplot._arrays import MARGIN, Floats
 from pybiplot._engine.indicators import indicator_products
 from pybiplot._engine.orientation import label_probes
 from pybiplot._errors import DataError, Notes, counted, listed, mention_method
@@ -32,6 +32,8 @@ from pybiplot._results.call import Call
 from pybiplot._types import PerRow, TableLike
 
 _SINGULAR = 1e-10  # an eigenvalue of the correlations that is less than this counts as 0
+_NO_LOADING = 1e-8  # a loading, or a sum of them, under this counts as 0
+_UNCORRELATED = 1e-5  # the first eigenvalue must exceed 1 by this
 
 
 @checks_its_options
@@ -121,13 +123,13 @@ def _correlations(terms: Sequence[Term], table: Table) -> Floats:
     correlations = products / variance_divisor(table.total)
     values, vectors = np.linalg.eigh(correlations)
     if values[0] < _SINGULAR:
-        involved = (vectors[:, values < _SINGULAR] ** 2).sum(axis=1) > 1e-8
+        involved = (vectors[:, values < _SINGULAR] ** 2).sum(axis=1) > _NO_LOADING
         raise DataError(
             f"The columns {listed(term.name for term in compress(terms, involved))} are linearly "
             "dependent, as parts are with their total, so the likelihood has no maximum. Drop "
             f"those that the others determine, or use {mention_method('pca')}."
         )
-    if values[-1] < 1 + 1e-5:
+    if values[-1] < 1 + _UNCORRELATED:
         raise DataError("The columns are uncorrelated, so they have no factor in common.")
     return correlations
 
@@ -151,7 +153,7 @@ def _report(factors: Factors, names: Sequence[Hashable], wanted: int, notes: Not
             "The search for the maximum likelihood did not converge, so the loadings are "
             "approximate. Try fewer factors."
         )
-    if (bound := factors.uniquenesses <= LEAST_UNIQUENESS * (1 + 1e-9)).any():
+    if (bound := factors.uniquenesses <= LEAST_UNIQUENESS * (1 + MARGIN)).any():
         notes.warn(
             f"A Heywood case: the uniqueness of {listed(compress(names, bound))} was held at its "
             f"lower bound, {LEAST_UNIQUENESS}, so a factor all but copies such a column. "
@@ -165,7 +167,9 @@ def _ordered_and_signed(loadings: Floats, names: Sequence[Hashable]) -> Floats:
     # Where they add up to 0, the columns' names decide.
     probe = label_probes(pd.Index(names, tupleize_cols=False), 1)[0]
     totals = loadings.sum(axis=0)
-    return loadings * np.where(np.where(np.abs(totals) > 1e-8, totals, probe @ loadings) < 0, -1, 1)
+    return loadings * np.where(
+        np.where(np.abs(totals) > _NO_LOADING, totals, probe @ loadings) < 0, -1, 1
+    )
 
 
 class FactorAnalysisFit(Ordination):

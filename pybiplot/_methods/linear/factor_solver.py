@@ -10,11 +10,13 @@ from itertools import combinations
 
 import numpy as np
 
-from pybiplot._arrays import Floats, ratio
+from pybiplot._arrays import LAST_DIGITS, NEGLIGIBLE, ROUNDING, Floats, ratio
 
 LEAST_UNIQUENESS = 0.005  # as in R's factanal
 _CONVERGED = 1e-5  # the steepest slope of the discrepancy against a log uniqueness
 _WEAKEST = 1e-6  # a factor whose θ - 1 is less than this has no loadings to speak of
+_LEVEL = 1e-11  # the slope at which the search stops
+_NEWTON_NOISE = 1e-10  # what Newton's steps take for 0: in the curvature, and in a rise
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +77,7 @@ def maximum_likelihood(correlations: Floats, count: int) -> Factors:
         jac=True,
         method="L-BFGS-B",
         bounds=[(100 * LEAST_UNIQUENESS, 100)] * size,
-        options={"ftol": 1e-14, "gtol": 1e-11, "maxiter": 5_000},
+        options={"ftol": LAST_DIGITS, "gtol": _LEVEL, "maxiter": 5_000},
     )
     best = _polished(_Likelihood(found.x / 100, correlations, count), correlations, count)
     loadings = np.sqrt(best.uniquenesses)[:, None] * best.common_vectors * np.sqrt(best.common - 1)
@@ -90,14 +92,14 @@ def maximum_likelihood(correlations: Floats, count: int) -> Factors:
 def _polished(at: _Likelihood, correlations: Floats, count: int) -> _Likelihood:
     """Newton's steps. A search that compares discrepancies finds only half of the digits."""
     for _ in range(10):
-        if at.steepest < 1e-13:
+        if at.steepest < ROUNDING:
             break
         step = np.zeros(len(at.slopes))
         curvature = at.curvature()[np.ix_(at.free, at.free)]
-        step[at.free] = np.linalg.lstsq(curvature, at.slopes[at.free], rcond=1e-10)[0]
+        step[at.free] = np.linalg.lstsq(curvature, at.slopes[at.free], rcond=_NEWTON_NOISE)[0]
         moved = (at.uniquenesses * np.exp(-step.clip(-1, 1))).clip(LEAST_UNIQUENESS, 1)
         after = _Likelihood(moved, correlations, count)
-        if after.steepest >= at.steepest or after.discrepancy > at.discrepancy + 1e-10:
+        if after.steepest >= at.steepest or after.discrepancy > at.discrepancy + _NEWTON_NOISE:
             break
         at = after
     return at
@@ -113,11 +115,11 @@ def varimax(loadings: Floats) -> Floats:
             # With a pair of loadings as z, the best angle is a quarter of that of z²'s variance.
             points = turned[:, first] + 1j * turned[:, second]
             variance = np.mean(points**4) - np.mean(points**2) ** 2
-            angle = float(np.angle(variance)) / 4 if abs(variance) > 1e-14 else 0.0
+            angle = float(np.angle(variance)) / 4 if abs(variance) > LAST_DIGITS else 0.0
             points *= np.exp(-1j * angle)
             turned[:, first], turned[:, second] = points.real, points.imag
             largest = max(largest, abs(angle))
-        if largest < 1e-12:
+        if largest < NEGLIGIBLE:
             break
     return turned * lengths
 

@@ -5,7 +5,7 @@ import pandas as pd
 
 from pybiplot._engine.principal import principal_map
 from pybiplot._errors import Notes, mention
-from pybiplot._frames.dask.sample import frame_or_sample
+from pybiplot._frames.dask.first_pass import frame_or_sample
 from pybiplot._frames.prepare import Missing
 from pybiplot._methods.linear.model import PCAModel
 from pybiplot._methods.linear.numbers import LinearPlan, prepare_quantities

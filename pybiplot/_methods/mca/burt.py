@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from pybiplot._arrays import Floats, Integers, blocks
 from pybiplot._engine.indicators import indicator_products, spans
@@ -19,8 +20,6 @@ def burt_table(kernels: Sequence[Kernel], weights: Floats) -> Any:
     size = owned[-1].stop
     if size <= _MOST_DENSE:
         return indicator_products(kernels, weights)
-    from scipy.sparse import csr_array
-
     table = csr_array((size, size))
     for rows in blocks(len(weights), len(kernels), 1 << 21):
         shape = (rows.stop - rows.start, len(kernels))

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ from pybiplot._engine.passes import add_up
 from pybiplot._errors import Notes
 from pybiplot._files.atomic import PathLike
 from pybiplot._frames.columns.coding import Column
-from pybiplot._frames.dask.sample import frame_or_sample
+from pybiplot._frames.dask.first_pass import frame_or_sample
 from pybiplot._frames.labels import known_names
 from pybiplot._frames.prepare import Missing, prepare_table
 from pybiplot._frames.source import named_column
@@ -28,11 +28,7 @@ from pybiplot._metrics.terms import Term
 from pybiplot._options import check_components, checks_its_options
 from pybiplot._ordination import Ordination, adds_plot_options
 from pybiplot._results.call import Call
-from pybiplot._types import LazyTable, Names, PerRow
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from plotly.graph_objects import Figure
+from pybiplot._types import Axes, Figure, LazyTable, Names, PerRow
 
 
 @checks_its_options
@@ -164,7 +160,7 @@ class MCAFit(Ordination):
         return self._model.test_values()
 
     @adds_plot_options
-    def plot(self, *, ax: "Axes | None" = None, **options: Unpack[MCAPlotOptions]) -> "Axes":
+    def plot(self, *, ax: Axes | None = None, **options: Unpack[MCAPlotOptions]) -> Axes:
         """Draw the map of the rows and the levels.
 
         Parameters
@@ -183,7 +179,7 @@ class MCAFit(Ordination):
         return self._plot(ax, options)
 
     @checks_its_options
-    def plot_interactive(self, **options: Unpack[MCAPlotOptions]) -> "Figure":
+    def plot_interactive(self, **options: Unpack[MCAPlotOptions]) -> Figure:
         return self._plot_interactive(options)
 
     @checks_its_options

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Array, Floats, Integers, ratio
+from pybiplot._arrays import MARGIN, Array, Floats, Integers, ratio
 from pybiplot._engine.additive import Placement, sum_of_points
 from pybiplot._engine.passes import row_signs
 from pybiplot._errors import DataError, counted, listed
@@ -36,7 +36,6 @@ _TITLES = {
     "joint": "Joint correspondence analysis",
 }
 _AT_CENTROID = 1e-24  # an inertia under this is rounding error
-_ONE_ROW = 1 + 1e-9  # a total weight up to this is no sample
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,7 +152,7 @@ class MCAModel(Model):
     def test_values(self) -> pd.DataFrame:
         residuals, features = self.residuals, self.features(quantity=False)
         observed = residuals.observed[features] * residuals.total
-        if observed.min() <= _ONE_ROW:
+        if observed.min() <= 1 + MARGIN:
             raise DataError(
                 "Test values need row weights that add up to the size of the sample, and they add "
                 f"up to {observed.min():g}. Multiply them by the number of rows."

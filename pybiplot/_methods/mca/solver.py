@@ -35,6 +35,8 @@ _MOST_LEVELS, _MOST_JOINT_LEVELS = 8_000, 1_000  # where the whole matrix is nee
 _MOST_STEPS, _TOLERANCE = 5_000, 1e-12  # of the joint variant; a fraction of the first eigenvalue
 
 Probes = Callable[[int], Floats]  # so many probes, over all the active features
+_CONVERGED = 1e-8  # the most that the joint variant's last step may change
+_LEAST_FIRST = 1e-3  # a smaller first eigenvalue counts as this, for the tolerance
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +47,7 @@ class JointFit:
 
     @property
     def converged(self) -> bool:
-        return self.change <= 1e-8
+        return self.change <= _CONVERGED
 
 
 @dataclass(frozen=True, eq=False)
@@ -187,6 +189,6 @@ def _fit_own_tables(matrix: Floats, own: Mask, count: int) -> tuple[int, float]:
         fitted = ((vectors * values.clip(min=0)) @ vectors.T)[own]
         steps, change = steps + 1, float(np.abs(fitted - matrix[own]).max())
         matrix[own] = fitted
-        if change <= _TOLERANCE * max(values[-1], 1e-3):
+        if change <= _TOLERANCE * max(values[-1], _LEAST_FIRST):
             break
     return steps, change

@@ -6,13 +6,15 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, eigsh
 
-from pybiplot._arrays import Array, Floats, blocks
+from pybiplot._arrays import NEGLIGIBLE, Array, Floats, blocks
 from pybiplot._errors import DataError, quoted
 from pybiplot._frames.columns.coding import Column, QuantityCoding
 from pybiplot._memory import check_square
 from pybiplot._metrics.columns.tabulated import Tabulated
 
 MOST_DISTINCT = 10_000  # whose table of distances takes 0.8 GB
+_SLACK = 1e-10  # what a user's function may be off by, as a fraction of its size
+_ROUGHLY = 1e-4  # the accuracy to which the lowest eigenvalue is found
 
 
 @dataclass(frozen=True)
@@ -69,7 +71,7 @@ class Custom(Tabulated):
             self._table[part] = self._distances(self.support[part])
         self._check_table()
         self.smooth = column.is_quantity and self._defined_between()
-        self.embeddable = self._lowest_eigenvalue() > -1e-10 * self.inertia / self.total
+        self.embeddable = self._lowest_eigenvalue() > -_SLACK * self.inertia / self.total
 
     @property
     def _subject(self) -> str:
@@ -100,7 +102,7 @@ class Custom(Tabulated):
                 "them; numpy.vectorize makes such a function from one that takes single values."
             ) from error
         self._refuse(~np.isfinite(table), "is not finite", values)
-        self._refuse(table < -1e-12 * np.abs(table).max(), "is negative", values)
+        self._refuse(table < -NEGLIGIBLE * np.abs(table).max(), "is negative", values)
         return table
 
     def _refuse(self, wrong: Array, fault: str, values: Array) -> None:
@@ -113,7 +115,7 @@ class Custom(Tabulated):
             )
 
     def _check_table(self) -> None:
-        table, tolerance = self._table, 1e-10 * self._table.max()
+        table, tolerance = self._table, _SLACK * self._table.max()
         self._refuse(np.diag(np.abs(table.diagonal()) > tolerance), "is not zero", self.support)
         for part in blocks(self.size, self.size):
             uneven = np.abs(table[part] - table[:, part].T) > tolerance
@@ -141,7 +143,7 @@ class Custom(Tabulated):
 
         operator = LinearOperator((self.size, self.size), product, dtype=float)
         start = np.cos(np.arange(self.size))
-        return float(eigsh(operator, 1, which="SA", v0=start, tol=1e-4)[0][0]) - shift
+        return float(eigsh(operator, 1, which="SA", v0=start, tol=_ROUGHLY)[0][0]) - shift
 
     def potential(self, sums: Floats, values: Array | None = None) -> Floats:
         if np.iscomplexobj(sums):  # which would otherwise make a complex copy of the table

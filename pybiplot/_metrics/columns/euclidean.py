@@ -3,11 +3,11 @@
 import numpy as np
 
 from pybiplot._arrays import Array, Floats
-from pybiplot._frames.columns.coding import Column
-from pybiplot._frames.columns.moments import moments
+from pybiplot._frames.columns.coding import Column, moments
 from pybiplot._metrics.columns.kernel import Kernel
 
 _MOST_KNOTS = 200
+_LAST_BIT = 1e-15  # of the standard deviation: a shift under this changes no value
 
 
 class Euclidean(Kernel):
@@ -35,7 +35,7 @@ class Euclidean(Kernel):
         complete = (values is None or out is not None) and not self.column.n_missing
         values = self.column.values if values is None else values
         centred = np.subtract(values, self.moments.pivot, out=out)
-        if abs(self.moments.shift) > 1e-15 * self.moments.deviation:
+        if abs(self.moments.shift) > _LAST_BIT * self.moments.deviation:
             centred -= self.moments.shift
         if self.scale != 1:
             centred *= 1 / self.scale
@@ -55,8 +55,8 @@ class Euclidean(Kernel):
     def spread(self, values: Array | None = None) -> Floats:
         return self._centre(values) ** 2
 
-    def predict(self, sums: Floats, places: Floats) -> Array:
-        return places @ sums[:, 0] * self.scale + self.moments.shift + self.moments.pivot
+    def predict(self, sums: Floats, points: Floats) -> Array:
+        return points @ sums[:, 0] * self.scale + self.moments.shift + self.moments.pivot
 
     def knots(self) -> Array:
         distinct = np.union1d(self.column.values[~self.column.missing], self.column.extent)

@@ -61,8 +61,8 @@ class Kernel(ABC):
         """Each value's squared distance from the column's centroid, zero where missing."""
 
     @abstractmethod
-    def predict(self, sums: Floats, places: Floats) -> Array:
-        """For each row y of `places`, the value that minimises spread - 2 point.y."""
+    def predict(self, sums: Floats, points: Floats) -> Array:
+        """For each row y of `points`, the value that minimises spread - 2 point.y."""
 
     @abstractmethod
     def knots(self) -> Array:

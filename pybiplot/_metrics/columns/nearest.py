@@ -2,32 +2,32 @@
 
 import numpy as np
 
-from pybiplot._arrays import Floats, Integers, blocks, ratio
+from pybiplot._arrays import NEGLIGIBLE, Floats, Integers, blocks, ratio
 
 _FEW = 128  # up to this many candidates, trying them all is quickest
 _BRANCHES = 4
 
 
-def nearest(points: Floats, spread: Floats, places: Floats) -> Integers:
+def nearest(points: Floats, spread: Floats, queries: Floats) -> Integers:
     """Exact. Where the candidates lie along a curve, each place costs about log(candidates)."""
     # The cost of candidate j at y is the dot product of costs[j] with (1, y).
     costs = np.column_stack([spread, -2 * points.T])
-    places = np.column_stack([np.ones(len(places)), places])
-    found = np.empty(len(places), dtype=np.intp)
+    queries = np.column_stack([np.ones(len(queries)), queries])
+    found = np.empty(len(queries), dtype=np.intp)
     if len(costs) <= max(_FEW, 8 * costs.shape[1]):
-        for rows in blocks(len(places), len(costs), 1 << 17):
-            found[rows] = (places[rows] @ costs.T).argmin(axis=1)
+        for rows in blocks(len(queries), len(costs), 1 << 17):
+            found[rows] = (queries[rows] @ costs.T).argmin(axis=1)
         return found
     tree = _tree(costs)
-    for rows in blocks(len(places), costs.shape[1], 1 << 13):
-        found[rows] = _search(tree, places[rows])
+    for rows in blocks(len(queries), costs.shape[1], 1 << 13):
+        found[rows] = _search(tree, queries[rows])
     return np.minimum(found, len(costs) - 1)
 
 
 def _tree(costs: Floats) -> list[tuple[Floats, Floats]]:
     """For ever shorter runs of candidates: the costs at the ends of each run's branches, and
     how far each branch strays from the straight line between its ends."""
-    depth = int(np.ceil(np.log(len(costs) - 1) / np.log(_BRANCHES) - 1e-12))
+    depth = int(np.ceil(np.log(len(costs) - 1) / np.log(_BRANCHES) - NEGLIGIBLE))
     levels = []
     for length in (_BRANCHES**power for power in range(depth - 1, -1, -1)):
         runs = -(-(len(costs) - 1) // (length * _BRANCHES))
@@ -43,11 +43,11 @@ def _tree(costs: Floats) -> list[tuple[Floats, Floats]]:
     return levels
 
 
-def _search(tree: list[tuple[Floats, Floats]], places: Floats) -> Integers:
+def _search(tree: list[tuple[Floats, Floats]], queries: Floats) -> Integers:
     """Branch and bound: follow only the runs that could hold something cheaper."""
-    asker, run = np.arange(len(places)), np.zeros(len(places), dtype=np.intp)
+    asker, run = np.arange(len(queries)), np.zeros(len(queries), dtype=np.intp)
     for depth, (corners, strays) in enumerate(tree):
-        at = places.take(asker, axis=0)
+        at = queries.take(asker, axis=0)
         cost = np.einsum("nbd,nd->bn", corners.take(run, axis=0), at, order="C")
         starts = np.flatnonzero(np.diff(asker, prepend=-1))
         least = cost.min(axis=0)

@@ -2,18 +2,61 @@
 
 from abc import abstractmethod
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Array, Floats, Integers, blocks
-from pybiplot._frames.columns.coding import Column, QuantityCoding, is_missing
+from pybiplot._frames.columns.coding import Column, QuantityCoding, is_missing, nearest_cells
 from pybiplot._metrics.columns.kernel import Kernel
 from pybiplot._metrics.columns.nearest import nearest
-from pybiplot._metrics.columns.tally import Tally
 
 _MOST_KNOTS = 500
+_CACHED = 1 << 15  # sums for more distinct values than this do not stay in the cache
+_SAME_KNOT = 1e-3  # of the step between even knots
+
+
+class Tally:
+    support: Array  # the distinct values, in increasing order
+    cells: Integers  # each row's place among them, or -1 if its value is missing
+
+    def __init__(self, column: Column) -> None:
+        self._order: Integers | None = None
+        self._sorted_cells: Integers | None = None
+        if not column.is_quantity:
+            self.support, self.cells = np.arange(int(column.extent[1]) + 1), column.values
+            return
+        if column.marginal is not None and column.marginal.support is not None:
+            self.support = column.marginal.support
+            self.cells = nearest_cells(column.values, self.support)
+            return
+        rows = len(column.values)
+        index: Any = np.int32 if _CACHED < rows < 2**31 else np.intp
+        order = np.argsort(column.values)[: rows - column.n_missing]
+        ordered = column.values[order]
+        first = np.concatenate([[True], ordered[1:] != ordered[:-1]])
+        sorted_cells = np.cumsum(first, dtype=index) - 1
+        self.support, self.cells = ordered[first], np.full(rows, -1, dtype=index)
+        self.cells[order] = sorted_cells
+        if len(self.support) > _CACHED:
+            # Reading the rows in sorted order misses the cache less than scattering their sums.
+            self._order = order.astype(index)
+            self._sorted_cells = None if first.all() else sorted_cells
+
+    def totals(self, vectors: Array) -> Array:
+        """For each vector over the rows, its sum at each distinct value."""
+        cells = self.cells
+        if self._order is not None:
+            vectors = vectors.take(self._order, axis=1)
+            if self._sorted_cells is None:
+                return vectors
+            cells = self._sorted_cells
+        sums = np.zeros((len(vectors), len(self.support) + 1), np.result_type(vectors, float))
+        cells = cells.astype(np.intp, copy=False)
+        for total, vector in zip(sums, vectors.astype(sums.dtype, copy=False), strict=True):
+            np.add.at(total, cells, vector)
+        return sums[:, :-1]
 
 
 class Tabulated(Kernel):
@@ -104,9 +147,9 @@ class Tabulated(Kernel):
     def inner(self, left: Floats, right: Floats) -> Floats:
         return left @ self.potential(right).T
 
-    def predict(self, sums: Floats, places: Floats) -> Array:
+    def predict(self, sums: Floats, points: Floats) -> Array:
         values = np.union1d(self.support, self.knots()) if self.smooth else self.support
-        return values[nearest(self.points(sums, values), self.spread(values), places)]
+        return values[nearest(self.points(sums, values), self.spread(values), points)]
 
     def knots(self) -> Array:
         coding, values = self.column.coding, self.support
@@ -121,7 +164,7 @@ class Tabulated(Kernel):
     def _between(self, values: Floats) -> Floats:
         """Evenly spaced values, but for those that all but equal one of `values`."""
         even = np.linspace(values[0], values[-1], 101)
-        return even[np.abs(even[:, None] - values).min(axis=1) > 1e-3 * (even[1] - even[0])]
+        return even[np.abs(even[:, None] - values).min(axis=1) > _SAME_KNOT * (even[1] - even[0])]
 
     def embedding(self) -> tuple[Floats, Floats]:
         roots = np.sqrt(self.shares)

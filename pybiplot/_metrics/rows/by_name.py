@@ -21,11 +21,7 @@ from pybiplot._metrics.rows.mixed import Gower, UserDistance
 from pybiplot._metrics.rows.presence import Presences
 from pybiplot._options import check_choice
 
-NUMERIC = {
-    kind.name: kind
-    for kind in vars(numeric).values()
-    if isinstance(kind, type) and issubclass(kind, numeric.Numeric)
-}
+NUMERIC = {kind.name: kind for kind in numeric.KINDS}
 # fmt: off
 DistanceName = Literal[
     "gower", "euclidean", "taxonomic", "manhattan", "bray_curtis", "canberra", "chord", "hellinger",

@@ -1,6 +1,6 @@
 """Distances between rows that may mix numbers and categories."""
 
-from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -90,11 +90,7 @@ class UserDistance(RowDistance):
     undefined = "The distance function must give a finite number of at least 0."
 
     def __init__(
-        self,
-        columns: Sequence[Column],
-        weights: Floats,
-        index: pd.Index,
-        function: Callable[[Any, Any], Any],
+        self, columns: Sequence[Column], weights: Floats, index: pd.Index, function: Any
     ) -> None:
         super().__init__(columns, weights, index)
         self.function, self.name = function, getattr(function, "__name__", "function")

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Array, Floats, ratio
+from pybiplot._arrays import LAST_DIGITS, ROUNDING, Array, Floats, ratio
 from pybiplot._errors import DataError, listed
 from pybiplot._frames.columns.coding import Column, QuantityCoding
 from pybiplot._frames.weights import variance_divisor
@@ -139,7 +139,7 @@ class Chord(Numeric):
 
 def _without_rounding(distances: Floats) -> Floats:
     """Proportional rows have the same profile, but for rounding."""
-    distances[distances < 1e-13] = 0.0
+    distances[distances < ROUNDING] = 0.0
     return distances
 
 
@@ -184,7 +184,7 @@ class BrayCurtis(Hellinger):
         # Only one column's part of the numerator changes, so a value costs n², not n² p.
         column, totals = self.embedded[:, position], self.embedded.sum(axis=1)
         others = self._gaps - np.abs(column[:, None] - column)
-        others[others < 1e-14 * self._gaps] = 0.0
+        others[others < LAST_DIGITS * self._gaps] = 0.0
         return lambda value: _share(
             others + np.abs(value - column), totals - column + value, totals
         )
@@ -214,3 +214,9 @@ class Aitchison(Numeric):
     def check(self, cells: Floats, index: pd.Index, warn: Warn) -> None:
         way_out = "Replace zeros first, for instance by adding a pseudo-count: data + 0.5."
         self.refuse(cells <= 0, cells, index, "positive values", way_out)
+
+
+KINDS = (
+    *(Numeric, Taxonomic, Manhattan, Mahalanobis),
+    *(BrayCurtis, Canberra, Chord, Hellinger, ChiSquare, Aitchison),
+)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Array, Floats, blocks
+from pybiplot._arrays import ROUNDING, Array, Floats, blocks
 from pybiplot._metrics.rows.distance import RowDistance
 from pybiplot._metrics.terms import Term
 
@@ -18,7 +18,7 @@ class SummedDistance(RowDistance):
     def __init__(self, terms: Sequence[Term], weights: Floats, index: pd.Index) -> None:
         super().__init__([term.kernel.column for term in terms], weights, index)
         self.terms = list(terms)
-        self._rounding = 1e-13 * sum(t.weight * np.abs(t.kernel.spread()).max() for t in terms)
+        self._rounding = ROUNDING * sum(t.weight * np.abs(t.kernel.spread()).max() for t in terms)
 
     def _part(self, position: int, cells: Floats) -> Floats:
         """One column's squared distances, as spread + spread − 2B: it serves missing cells too."""
