@@ -1,4 +1,4 @@
-"""Biplots of mixed pandas DataFrames: rows, numbers and categories in one map."""
+"""pybiplot draws the rows, numbers and categories of a pandas DataFrame in one map."""
 
 from pybiplot import datasets, r
 from pybiplot._errors import DataError, DataWarning

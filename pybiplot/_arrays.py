@@ -1,4 +1,4 @@
-"""Array types, and small operations that every layer uses."""
+"""Every layer uses these array types, tolerances and small operations."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -20,12 +20,12 @@ _BLOCK_CELLS = 1 << 20
 
 
 def blocks(length: int, width: int, cells: int = _BLOCK_CELLS) -> Iterator[slice]:
-    """Slices that cut `length` rows of `width` cells into pieces that fit the cache."""
+    """Yield slices that cut `length` rows of `width` cells into pieces that fit the cache."""
     step = max(1, cells // max(1, width))
     return (slice(start, min(start + step, length)) for start in range(0, length, step))
 
 
 def ratio(numerator: Any, denominator: Any) -> Floats:
-    """The quotient, and 0 where the denominator is not positive."""
+    """Return the quotient, and 0 where the denominator is not positive."""
     numerator, denominator = np.broadcast_arrays(numerator, denominator)
     return np.divide(numerator, denominator, out=np.zeros(numerator.shape), where=denominator > 0)

@@ -1,4 +1,4 @@
-"""The package's error and warning, and the wording that its messages share."""
+"""These are the package's error and warning, and the wording that its messages share."""
 
 import inspect
 import os
@@ -73,7 +73,7 @@ class DataWarning(_Message, UserWarning):
 
 @contextmanager
 def silenced() -> Iterator[None]:
-    """No DataWarning in this thread. warnings.catch_warnings would affect the others too."""
+    """Raise no DataWarning in this thread. warnings.catch_warnings would affect the others too."""
     token = _SILENT.set(True)
     try:
         yield
@@ -92,7 +92,7 @@ def warn(message: str) -> None:
 
 
 class Notes:
-    """The warnings of one fit, kept for its summary."""
+    """It keeps the warnings of one fit for its summary."""
 
     def __init__(self, messages: Iterable[str] = ()) -> None:
         self.messages = list(messages)
@@ -103,19 +103,17 @@ class Notes:
 
 
 def quoted(label: Any) -> str:
-    """A label as the user would type it."""
     if isinstance(label, tuple):
         return f"({', '.join(map(quoted, label))})"
     return repr(label.item() if isinstance(label, np.number | np.bool_ | np.str_) else label)
 
 
 def listed(labels: Iterable[Any], most: int = 8) -> str:
-    """The first few labels, quoted, and how many more there are."""
+    """Return the first few labels, quoted, and how many more there are."""
     return joined(labels, most, quoted)
 
 
 def joined(items: Iterable[Any], most: int = 8, show: Any = str) -> str:
-    """The first few items, and how many more there are."""
     remaining = iter(items)
     text = ", ".join(show(item) for item in islice(remaining, most))
     more = sum(1 for _ in remaining)
@@ -123,5 +121,5 @@ def joined(items: Iterable[Any], most: int = 8, show: Any = str) -> str:
 
 
 def counted(number: int, noun: str) -> str:
-    """Such as "1 row" or "1,200 rows"."""
+    """Return words such as "1 row" or "1,200 rows"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"

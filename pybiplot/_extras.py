@@ -1,4 +1,4 @@
-"""Optional packages."""
+"""An optional package is imported on first use, or its absence is explained."""
 
 import importlib
 from types import ModuleType

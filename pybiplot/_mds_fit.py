@@ -16,7 +16,7 @@ _SHEPARD_COLUMNS = ["first", "second", "dissimilarity", "distance", "disparity"]
 
 
 class MDSFit(Ordination):
-    """A map that minimises stress, as `mds` returns it."""
+    """This fit minimises stress. `mds` returns it, as do `biplot` and `binary` with a `method`."""
 
     @property
     def _mds(self) -> StressMap:
@@ -24,12 +24,12 @@ class MDSFit(Ordination):
 
     @property
     def stress(self) -> float:
-        """Kruskal's stress-1, or Sammon's stress."""
+        """Return Kruskal's stress-1, or Sammon's stress."""
         return float(self._mds.stress)
 
     @property
     def shepard(self) -> pd.DataFrame:
-        """One row per pair: ``first, second, dissimilarity, distance, disparity``.
+        """Return one row per pair: ``first, second, dissimilarity, distance, disparity``.
 
         The distance is that on the map, and the disparity what it aims at. The pairs are in order
         of dissimilarity.

@@ -1,4 +1,4 @@
-"""Checks on the options that users pass."""
+"""The options that users pass are checked here."""
 
 import functools
 import inspect
@@ -50,7 +50,7 @@ def lists_its_options(function: Callable[P, R]) -> Callable[P, R]:
 
 
 def checks_its_options(function: Callable[P, R]) -> Callable[P, R]:
-    """As `lists_its_options`, and refuse a value that a `Literal` or `bool` annotation rules out.
+    """Refuse an unknown keyword, and a value that a `Literal` or `bool` annotation rules out.
 
     An iterator is passed on as a list, so that a fit's call can keep it.
     """

@@ -1,4 +1,4 @@
-"""The public result: a fit's frames, with its plots."""
+"""The public result adds plots and reports to a fit's frames."""
 
 import inspect
 from collections.abc import Callable
@@ -15,7 +15,7 @@ from pybiplot._types import Axes, Dims, Figure
 
 
 class Ordination(Fit):
-    """An immutable map, as every method returns it. It is not made directly.
+    """Every method returns such an immutable map. It is not made directly.
 
     Dimensions count from 1, and proportions and contributions are fractions. A part that a
     method lacks is an empty frame. A pickled fit opens in the same version of pybiplot only.
@@ -93,7 +93,7 @@ class Ordination(Fit):
 
     @checks_its_options
     def plot_interactive(self, **options: Unpack[PlotOptions]) -> Figure:
-        """The map as a Plotly figure. It takes the options of `plot`, except `ax`.
+        """Return the map as a Plotly figure. It takes the options of `plot`, except `ax`.
 
         Drag to zoom, click the legend to hide a variable or a group, and hover over a row for
         its label and values. It needs the "interactive" extra.
@@ -191,7 +191,6 @@ class Ordination(Fit):
         return target
 
     def _report_charts(self, dims: list[int]) -> dict[str, Axes]:
-        """The report's charts by title, on figures that pyplot does not know."""
         from pybiplot._plotting.static import new_axes
 
         return {

@@ -1,4 +1,4 @@
-"""Threads for long arrays. NumPy lets go of the interpreter while it works on them."""
+"""Long arrays are shared among threads, since NumPy lets go of the interpreter for them."""
 
 import contextvars
 import functools
@@ -26,7 +26,7 @@ def _blas() -> Any:
 
 
 def thread_count(length: int) -> int:
-    """For arrays of this length: as many as BLAS may use, so one setting limits both."""
+    """Return as many as BLAS may use, so that one setting limits both; 1 for short arrays."""
     if length < _LEAST_LENGTH:
         return 1
     allowed = [library["num_threads"] for library in _blas().info()] or [os.cpu_count() or 1]
@@ -34,7 +34,7 @@ def thread_count(length: int) -> int:
 
 
 def in_parallel(function: Callable[[T], R], items: Iterable[T], length: int) -> list[R]:
-    """`function` of each item, in order, where each works on arrays of this length."""
+    """Return `function` of each item, in order, where each works on arrays of this length."""
     threads = thread_count(length)
     # BLAS's limit holds for the whole process, so only one caller at a time may change it.
     if threads == 1 or not _IN_USE.acquire(blocking=False):

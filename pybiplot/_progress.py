@@ -1,4 +1,4 @@
-"""Progress bars, for a person who is watching."""
+"""Progress bars are shown only to a person who is watching."""
 
 import sys
 from collections.abc import Iterable
@@ -10,7 +10,7 @@ _DELAY_SECONDS = 2.0
 
 
 def progress(steps: Iterable[T], what: str, open_ended: bool = False) -> Iterable[T]:
-    """The same steps, with a bar once they prove slow: on a terminal or in a notebook only."""
+    """Return the same steps, with a bar once they prove slow on a terminal or in a notebook."""
     if not _is_watched():
         return steps
     from tqdm import tqdm

@@ -1,4 +1,4 @@
-"""Small published tables that ship with the package."""
+"""These small published tables ship with the package."""
 
 import tomllib
 from pathlib import Path
@@ -25,7 +25,7 @@ def _entries() -> dict[Any, Any]:
 
 
 def load(name: _Name) -> pd.DataFrame:
-    """A bundled table, with its row labels and dtypes.
+    """Return a bundled table, with its row labels and dtypes.
 
     Parameters
     ----------
@@ -49,7 +49,7 @@ def load(name: _Name) -> pd.DataFrame:
 
 
 def catalog() -> pd.DataFrame:
-    """One row per bundled table: ``name, n_rows, n_columns, description, source, terms``.
+    """Return one row per bundled table: ``name, n_rows, n_columns, description, source, terms``.
 
     Examples
     --------

@@ -1,4 +1,4 @@
-"""The pybiplot command."""
+"""This package is the pybiplot command."""
 
 from pybiplot._cli.command import main
 

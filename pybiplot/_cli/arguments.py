@@ -1,4 +1,4 @@
-"""The command's flags. A flag that has been released can never be withdrawn."""
+"""These are the command's flags. A flag that has been released can never be withdrawn."""
 
 import argparse
 from typing import Any, NoReturn

@@ -1,4 +1,4 @@
-"""One run: read, fit, write, print."""
+"""One run reads a table, fits it, writes the results and prints a summary."""
 
 import contextlib
 import os
@@ -52,7 +52,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _fit(flags: Namespace, method: Method) -> tuple[Ordination, dict[str, Any]]:
-    """The fit, and the options of its plots."""
     frame = load_table(flags, named_words(flags))
     options, plot = method_options(flags, method.options, frame), {}
     if flags.groups is not None and "groups" not in method.options:

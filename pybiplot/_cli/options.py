@@ -19,7 +19,6 @@ _NAMING_LABELS = ("supplementary_rows", "subset")
 
 
 def named_words(flags: Namespace) -> set[str]:
-    """Whatever --metric and --option may have named as a column."""
     metrics = {text.rpartition("=")[0] for text in flags.metric}
     return metrics | {text.partition("=")[2] for text in flags.option}
 

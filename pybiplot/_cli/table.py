@@ -1,4 +1,4 @@
-"""The table that the flags ask for."""
+"""The table is loaded and shaped here as the flags ask."""
 
 import re
 from argparse import Namespace
@@ -21,7 +21,7 @@ _IDENTIFIER = re.compile(r"(?i:(.*[ _.])?id|site|plot|sample|station)|.*[a-z]I[D
 
 
 def load_table(flags: Namespace, named: Collection[str]) -> pd.DataFrame:
-    """`named` holds the words of the method's options: a column among them is no mere label."""
+    """Return the table. A column among the words that the options `named` is no mere label."""
     orders = dict(map(_order, flags.ordered))
     frame = _source(flags, [*flags.categorical, *orders])
     frame = frame.drop(columns=known_names(flags.drop, frame.columns, "--drop"))
@@ -64,7 +64,7 @@ def _order(text: str) -> tuple[str, list[str]]:
 
 
 def _ordered(column: pd.Series, levels: list[str]) -> pd.Series:
-    """A categorical column in the given order. Numbers need none."""
+    """Return a categorical column in the given order. Numbers need none."""
     found = column.cat.categories
     if not levels and (found.dtype.kind in "iuf" or column.cat.ordered):
         return column.cat.as_ordered()
@@ -100,7 +100,7 @@ def _with_labels(frame: pd.DataFrame, method: str, named: Collection[str | None]
 
 
 def _mirrored(frame: pd.DataFrame) -> pd.DataFrame:
-    """The whole matrix, if the file has only one triangle of it, as printed tables do."""
+    """Return the whole matrix, if the file has only one triangle of it, as printed tables do."""
     size = len(frame)
     if frame.shape[1] != size or any(dtype.kind not in "iuf" for dtype in frame.dtypes):
         return frame

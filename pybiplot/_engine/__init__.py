@@ -1,1 +1,1 @@
-"""The numerical core: arrays and operators in, arrays out."""
+"""The numerical core takes arrays and operators, and returns arrays."""

@@ -1,4 +1,4 @@
-"""A map in which every row is the sum of its values' points."""
+"""In an additive map, every row is the sum of its values' points."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ from pybiplot._parallel import in_parallel, thread_count
 
 @dataclass(frozen=True, eq=False)
 class Placement:
-    """One column in a map."""
+    """A placement gives one column's values their points in a map of k dimensions."""
 
     term: Term
     sums: Floats  # one row per dimension; the term's weight is not in them
@@ -27,11 +27,11 @@ class Placement:
         return self.term.kernel.column
 
     def points(self, values: Array | None = None) -> Floats:
-        """One row per dimension, one column per value; for the fitted rows if None."""
+        """Return the points of m values as (k, m), or those of the fitted rows if None."""
         return self.term.kernel.points(self.term.weight * self.sums, values)
 
     def spread(self, values: Array | None = None) -> Floats:
-        """Each value's squared distance from the origin, in all dimensions."""
+        """Return each value's squared distance from the origin, in all dimensions."""
         return self.term.weight * self.term.kernel.spread(values)
 
     def predict(self, points: Floats) -> Array:
@@ -43,18 +43,18 @@ class Placement:
         return self.term.kernel.knots()
 
     def turned(self, matrix: Floats) -> "Placement":
-        """In new dimensions, each a row of `matrix` times the old ones."""
+        """Return the placement in new dimensions, each a row of `matrix` times the old ones."""
         return Placement(self.term, matrix @ self.sums)
 
 
 def place_terms(terms: Sequence[Term], duals: Floats) -> list[Placement]:
-    """Columns placed by dual vectors over the rows: in principal coordinates, weights × Y / λ."""
+    """Place columns by (k, n) dual vectors, which in principal coordinates are weights × Y / λ."""
     sums = in_parallel(lambda term: term.kernel.collect(duals), terms, duals.shape[1])
     return [Placement(*pair) for pair in zip(terms, sums, strict=True)]
 
 
 def sum_of_points(placements: Sequence[Placement], values: Sequence[Array] | None = None) -> Floats:
-    """The scores of new rows, or of the fitted ones: one row per dimension."""
+    """Return the scores of m new rows as (k, m), or those of the fitted ones."""
     if values is None:
         return _fitted_scores(placements)
     scores = placements[0].points(values[0])
@@ -94,7 +94,7 @@ def _add_looked_up(columns: Sequence[tuple[Placement, Tabulated]], scores: Float
 
 
 class Gram:
-    """B = Σ Bₖ, centred with the rows' weights, as an operator on stacks of vectors."""
+    """This is B = Σ Bₖ, centred with the rows' weights, as an operator on stacks of vectors."""
 
     def __init__(self, terms: Sequence[Term], weights: Floats) -> None:
         self._shares = weights / weights.sum()

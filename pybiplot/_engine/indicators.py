@@ -1,4 +1,4 @@
-"""Z, the centred euclidean columns and the other columns' indicators, and its cross-products."""
+"""Z holds the centred euclidean columns and the others' indicators. Here it is multiplied."""
 
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, combinations_with_replacement, pairwise
@@ -17,17 +17,17 @@ _DENSE_WORK = 2e8  # rows × features², up to which writing Z out beats countin
 
 
 def spans(sizes: Sequence[int]) -> list[slice]:
-    """Where blocks of these sizes lie when they are put end to end."""
+    """Return where blocks of these sizes lie when they are put end to end."""
     return [slice(*ends) for ends in pairwise(accumulate(sizes, initial=0))]
 
 
 def row_blocks(length: int, features: int) -> Iterator[slice]:
-    """Blocks of rows whose Z stays in the cache, yet is long enough to be worth a call."""
+    """Return blocks of rows whose Z stays in the cache, yet is long enough to be worth a call."""
     return blocks(length, max(features, 4), max(1 << 19, 1024 * features))
 
 
 def indicator_block(kernels: Sequence[Kernel], rows: slice) -> Floats:
-    """Z for some rows, with one row per feature."""
+    """Return Z for some rows, as (features, rows)."""
     sizes = [kernel.size for kernel in kernels]
     block = np.empty((sum(sizes), rows.stop - rows.start))
     for kernel, span in zip(kernels, spans(sizes), strict=True):
@@ -36,7 +36,7 @@ def indicator_block(kernels: Sequence[Kernel], rows: slice) -> Floats:
 
 
 def indicator_products(kernels: Sequence[Kernel], weights: Floats) -> Floats:
-    """Z W Z'. For categories alone this is the Burt table. Those of parts of the rows add up."""
+    """Return Z W Z', which for categories is the Burt table. Those of parts of the rows add up."""
     owned = spans([kernel.size for kernel in kernels])
     size, length = owned[-1].stop, len(weights)
     uneven = None if (weights == 1).all() else weights
@@ -102,7 +102,7 @@ def _bundled(kernels: Sequence[Kernel], owned: Sequence[slice]) -> list[_Columns
 
 
 class _Bundle:
-    """A few columns under one code, so that one count cross-tabulates them with a few others."""
+    """A few columns share one code, so that one count cross-tabulates them with a few others."""
 
     def __init__(self, columns: _Columns) -> None:
         radices = [_radix(kernel) for kernel, _ in columns]

@@ -1,4 +1,4 @@
-"""The leading eigenpairs of a symmetric operator, by block Lanczos with thick restarts.
+"""Block Lanczos with thick restarts finds the extreme eigenpairs of a symmetric operator.
 
 SciPy's eigsh follows a single vector, so it can miss copies of a repeated eigenvalue, as in a
 balanced design. A block as wide as the number of pairs wanted cannot.
@@ -24,13 +24,13 @@ _LOST = 1e-15  # of the longest vector's length
 
 
 def eigenpairs(matrix: Floats) -> tuple[Floats, Floats]:
-    """Of a symmetric matrix: the eigenvalues in decreasing order, and their vectors as rows."""
+    """Return a symmetric matrix's eigenvalues in decreasing order, and their vectors as rows."""
     values, vectors = np.linalg.eigh(matrix)
     return values[::-1], vectors[:, ::-1].T
 
 
 def leading_eigenpairs(product: Callable[[Floats], Floats], start: Floats) -> tuple[Floats, Floats]:
-    """The algebraically largest eigenvalues, and their vectors as rows, one per row of `start`.
+    """Return the algebraically largest eigenvalues and their vectors, one per row of `start`.
 
     `product` maps a stack of vectors, one per row, to a new stack of their images. `start` also
     serves as the probes that settle signs and ties.
@@ -84,7 +84,7 @@ def _norms(vectors: Floats) -> Floats:
 
 
 def _extension(vectors: Floats, basis: Floats, random: np.random.Generator) -> Floats:
-    """Orthonormal vectors, orthogonal to the basis, that span `vectors` as far as there is room.
+    """Return orthonormal rows, orthogonal to the basis, that span `vectors` as far as they can.
 
     Where `vectors` are dependent, arbitrary directions make up their number.
     """
@@ -116,7 +116,7 @@ def lowest_eigenpair(
     settled: Callable[[float, float], bool],
     most_steps: int,
 ) -> tuple[float, Floats]:
-    """Lanczos, carried on from some `vectors` (rows) whose `images` are already known.
+    """Return the lowest eigenpair, by Lanczos from some `vectors` whose `images` are known.
 
     It stops once `settled(value, residual)`. The value is never below the lowest eigenvalue, so a
     negative one proves that there is a negative eigenvalue at least that large.

@@ -1,4 +1,4 @@
-"""Multidimensional scaling: a map that minimises stress, and new points on it."""
+"""Multidimensional scaling finds the map with the least stress, and places new points on it."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -37,7 +37,7 @@ def check_mds_size(rows: int, what: str) -> None:
 
 
 def default_starts(rows: int) -> int:
-    """A start costs n², and large problems have few local minima that matter."""
+    """Return fewer for more rows: a start costs n², and few of their local minima matter."""
     return 20 if rows <= 100 else 8 if rows <= 300 else 3 if rows <= 1_000 else 1
 
 
@@ -82,7 +82,7 @@ class StressMap:
         return stress.given, distances, stress.disparities(distances)
 
     def place(self, distances: Floats) -> Floats:
-        """Where each new point has the least stress, with the map and the curve held fixed.
+        """Return the (m, k) points of least stress, with the map and the curve held fixed.
 
         A point with the dissimilarities of a fitted one is that point.
         """
@@ -94,7 +94,7 @@ class StressMap:
         return points
 
     def implied(self, distances: Floats) -> Floats:
-        """The dissimilarities that distances on the map stand for: the curve, read backwards.
+        """Return the dissimilarities that map distances stand for, by reading the curve backwards.
 
         A flat stretch of the curve gives its middle.
         """
@@ -124,7 +124,7 @@ class StressMap:
 
 
 def _majorise(new: Floats, points: Floats, targets: Floats, weights: Floats) -> Floats:
-    """Guttman's update for single points. A step up to twice as long still lowers the stress."""
+    """Return the new points after Guttman's updates, which may be stretched up to twice."""
     from scipy.spatial.distance import cdist
 
     shares = weights / weights.sum(axis=1, keepdims=True)
@@ -145,7 +145,7 @@ def _majorise(new: Floats, points: Floats, targets: Floats, weights: Floats) -> 
 
 
 def _twins(given: Floats, matrix: Floats) -> Integers:
-    """For each row of `given`, the first row of `matrix` that equals it, or -1."""
+    """Return for each row of `given` the first row of `matrix` that equals it, or -1."""
     twins = np.full(len(given), -1)
     allowed = _SAME * matrix[0].max()
     candidates = given <= allowed
@@ -167,7 +167,7 @@ def minimise_stress(
     n_starts: int | None = None,
     random: np.random.Generator | None = None,
 ) -> StressMap:
-    """Equal rows are scaled as one point with their total weight, so they stay together."""
+    """Return the map of an n × n matrix. Equal rows count as one point, so they stay together."""
     from scipy.spatial.distance import pdist, squareform
 
     with silenced():  # a cap on the dimensions is reported once, for the finished map
@@ -217,7 +217,7 @@ def minimise_stress(
 
 
 def _starts(first: Floats, random: np.random.Generator) -> Iterator[Floats]:
-    """Principal coordinates; then, in turn, a shaken copy of them and random points."""
+    """Yield the principal coordinates; then, in turn, a shaken copy of them and random points."""
     yield first
     spread = first.std()
     while True:
@@ -228,7 +228,6 @@ def _starts(first: Floats, random: np.random.Generator) -> Iterator[Floats]:
 def _search(
     stress: Stress, first: Floats, count: int, random: np.random.Generator, notes: Notes
 ) -> tuple[Floats, Floats]:
-    """The best points, and each start's loss."""
     losses: list[float] = []
     best, starts = first, _starts(first, random)
     for _ in progress(range(count), "Scaling from several starts"):

@@ -1,4 +1,4 @@
-"""Signs and ties, settled so that a map does not depend on the order of the rows.
+"""Signs and ties are settled here, so that a map does not depend on the order of the rows.
 
 Each dimension points towards the longer tail of its rows: their weighted third moment is
 positive. Where that moment is zero, or eigenvalues tie, *probes* decide: fixed pseudo-random
@@ -25,7 +25,7 @@ def tied_runs(values: Floats) -> Iterator[slice]:
 
 
 def settle_ties(values: Floats, vectors: Floats, probes: Floats, count: int) -> Floats:
-    """The first `count` eigenvectors (rows), each run of ties turned to face the probes.
+    """Return the first `count` eigenvectors as rows, each run of ties turned to face the probes.
 
     `probes` has at least `count` rows. `vectors` may go on past `count`, to finish a run.
     """
@@ -42,7 +42,7 @@ def settle_ties(values: Floats, vectors: Floats, probes: Floats, count: int) -> 
 
 
 def tail_signs(scores: Floats, weights: Floats) -> Floats:
-    """-1 for each row of `scores` whose longer tail is negative, else 1."""
+    """Return -1 for each row of `scores` whose longer tail is negative, and else 1."""
     moments = np.zeros((2, len(scores)))
     for rows in blocks(scores.shape[1], len(scores), 1 << 15):
         moments += third_moments(scores[:, rows], weights[rows])
@@ -50,7 +50,7 @@ def tail_signs(scores: Floats, weights: Floats) -> Floats:
 
 
 def third_moments(scores: Floats, weights: Floats) -> Floats:
-    """Σ weight × score³ and Σ weight × |score|³. Those of parts of the rows add up."""
+    """Return Σ weight × score³ and Σ weight × |score|³ as (2, k). Those of parts add up."""
     cubes = scores * scores
     cubes *= scores
     return np.array([cubes @ weights, np.abs(cubes, out=cubes) @ weights])
@@ -61,7 +61,7 @@ def signs_of(moments: Floats) -> Floats:
 
 
 def label_probes(labels: pd.Index, count: int) -> Floats:
-    """Probes for a method that knows its rows or columns only by their labels."""
+    """Return (count, n) probes for rows or columns that are known only by their labels."""
     hashes = pd.util.hash_array(np.array([str(label) for label in labels], dtype=object))
     order = np.argsort(hashes, kind="stable")
     probes = np.empty((count, len(labels)))

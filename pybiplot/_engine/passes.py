@@ -1,4 +1,4 @@
-"""Sums over a table's rows, whether these are in memory or in the partitions of a Dask frame."""
+"""These sums run over all rows, whether in memory or in the partitions of a Dask frame."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -23,7 +23,7 @@ def add_up(
     partitions: Partitions | None,
     measure: Callable[[Sequence[Kernel], Floats], Sequence[Any]],
 ) -> list[Any]:
-    """The arrays that `measure` makes of the kernels and the rows' weights, over all rows."""
+    """Return the arrays that `measure` makes of the kernels and weights, summed over all rows."""
     if partitions is None:
         return list(measure(kernels, weights))
 
@@ -36,7 +36,6 @@ def add_up(
 def cross_products(
     kernels: Sequence[Kernel], weights: Floats, partitions: Partitions | None
 ) -> Floats:
-    """`indicator_products` of all rows."""
     size = sum(kernel.size for kernel in kernels)
     if partitions is not None:
         way_out, noun = "Merge rare levels, or use fewer columns.", "levels and distinct values"
@@ -45,7 +44,7 @@ def cross_products(
 
 
 def scores_of(placements: Sequence[Placement], kernels: Sequence[Kernel]) -> Floats:
-    """The scores of the rows that `kernels` hold, which start with the placements' own."""
+    """Return the scores of the rows that `kernels` hold, which start with the placements' own."""
     pairs = zip(placements, kernels, strict=False)
     return sum_of_points([replace(p, term=replace(p.term, kernel=kernel)) for p, kernel in pairs])
 
@@ -53,7 +52,7 @@ def scores_of(placements: Sequence[Placement], kernels: Sequence[Kernel]) -> Flo
 def row_signs(
     placements: Sequence[Placement], scores: Floats, weights: Floats, partitions: Partitions | None
 ) -> Floats:
-    """`tail_signs` of all rows, given the `scores` of those in memory."""
+    """Return `tail_signs` of all rows, given the `scores` of those in memory."""
     if partitions is None:
         return tail_signs(scores, weights)
 

@@ -1,4 +1,4 @@
-"""Principal coordinates of a matrix of squared distances, and Gower's formula for new points."""
+"""Squared distances get their principal coordinates here, and new points by Gower's formula."""
 
 from contextlib import nullcontext
 from dataclasses import dataclass
@@ -34,19 +34,18 @@ _FEW_VECTORS = 3  # up to this many are multiplied one by one
 
 
 class MatrixGram:
-    """W^½ B W^½ as an operator, for B the centred −d²/2 and W the weights. B is never formed."""
+    """This operator is W^½ B W^½, for B the centred −d²/2 and W the weights. B is never formed."""
 
     def __init__(self, squared: Floats, weights: Floats) -> None:
         self.squared, self.roots = squared, np.sqrt(weights)
         self.shares = weights / weights.sum()
 
     def centred(self, vectors: Floats) -> Floats:
-        """Without their part along W^½ 1, which has the eigenvalue 0."""
+        """Return the vectors without their part along W^½ 1, which has the eigenvalue 0."""
         unit = np.sqrt(self.shares)
         return vectors - (vectors @ unit)[:, None] * unit
 
     def times(self, vectors: Floats) -> Floats:
-        """The squared distances times a stack of vectors."""
         if len(vectors) > _FEW_VECTORS:
             return vectors @ self.squared
         # The product waits on memory, and the symmetric one reads only half the matrix.
@@ -121,7 +120,7 @@ def principal_coordinates(
     notes: Notes,
     advice: str | None,
 ) -> PrincipalCoordinates:
-    """`squared` is symmetric, and is left as it is. A point of weight 0 is placed like a new one.
+    """Return the map of n × n `squared` distances. A point of weight 0 is placed like a new one.
 
     `advice` ends the warning about material negative eigenvalues; with None there is no warning.
     """

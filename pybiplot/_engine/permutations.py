@@ -1,4 +1,4 @@
-"""Rearrangements of the rows' group labels: random, all of them, or the user's own."""
+"""A permutation test rearranges the rows' labels: at random, in every way, or as the user says."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -24,7 +24,7 @@ _MOST_PERMUTATIONS = 10**8
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """How labels may move. The observed arrangement is not among those that it gives."""
+    """A design says how labels may move. It never gives the observed arrangement."""
 
     labels: Integers  # from 0, none unused
     strata: Integers | None  # labels move only within these
@@ -33,14 +33,14 @@ class Design:
     given: Integers | None = None  # in each row, the row whose data stand at each position
 
     def among(self, rows: Integers) -> "Design":
-        """For some of the rows. The user's own permutations do not apply to those."""
+        """Return the design of some rows, to which the user's own permutations do not apply."""
         labels = np.unique(self.labels[rows], return_inverse=True)[1]
         strata = None if self.strata is None else self.strata[rows]
         return replace(self, labels=labels, strata=strata, given=None)
 
     @cached_property
     def mixed(self) -> list[Integers]:
-        """The rows of each stratum that holds more than one group."""
+        """Return the rows of each stratum that holds more than one group."""
         if self.strata is None:
             return [np.arange(len(self.labels))]
         order = np.argsort(self.strata, kind="stable")
@@ -49,7 +49,7 @@ class Design:
 
     @cached_property
     def _distinct(self) -> int | None:
-        """How many arrangements there are, if that is within what was asked for."""
+        """Return how many arrangements there are, if that is within what was asked for."""
         if self.given is not None or not self.asked:
             return None
         count = 1
@@ -70,16 +70,16 @@ class Design:
 
     @property
     def count(self) -> int:
-        """Of the arrangements besides the observed one."""
+        """Return the number of arrangements besides the observed one."""
         return self.asked if self._distinct is None else self._distinct - 1
 
     @property
     def reported(self) -> int:
-        """An enumeration counts the observed arrangement too."""
+        """Return the `count`, with the observed arrangement if all are enumerated."""
         return self.count + self.exact
 
     def batches(self, what: str, least: int = 1) -> Iterator[Integers]:
-        """Arrangements of the labels, one per row, at `least` so many at a time."""
+        """Yield arrangements of the labels, one per row, at `least` so many at a time."""
         length = len(self.labels)
         labels = self.labels.astype(np.min_scalar_type(self.labels.max()))
         random = np.random.Generator(np.random.PCG64(self.seed))
@@ -96,7 +96,6 @@ class Design:
 
     @cached_property
     def _by_size(self) -> list[Integers]:
-        """Strata of equal size, stacked so that they are shuffled in one call."""
         sizes = sorted({len(rows) for rows in self.mixed})
         return [np.array([rows for rows in self.mixed if len(rows) == size]) for size in sizes]
 
@@ -112,7 +111,6 @@ class Design:
 
     @cached_property
     def _choices(self) -> list[Integers]:
-        """Each mixed stratum's arrangements, the observed one first."""
         choices = []
         for rows in self.mixed:
             every = _arrangements(self.labels[rows])
@@ -132,7 +130,7 @@ class Design:
 
 
 def _arrangements(labels: Integers) -> Integers:
-    """Every distinct order of some labels. The commonest fills what the others leave."""
+    """Return every distinct order of some labels. The commonest fills what the others leave."""
     kinds, sizes = np.unique(labels, return_counts=True)
     *others, filler = np.argsort(sizes, kind="stable")
     every = np.full((1, len(labels)), kinds[filler], dtype=np.min_scalar_type(kinds[-1]))
@@ -145,12 +143,12 @@ def _arrangements(labels: Integers) -> Integers:
 
 
 def tail_share(permuted: Floats, least: float) -> float:
-    """The share of all arrangements, with the observed one, whose statistic reaches `least`."""
+    """Return the share of all arrangements, the observed one too, that reach `least`."""
     return (1 + np.count_nonzero(permuted >= least)) / (1 + len(permuted))
 
 
 def adjusted(p_values: Floats, rule: str | None) -> Floats:
-    """As R's p.adjust; "fdr" is Benjamini and Hochberg's rule."""
+    """Return the p-values as R's p.adjust does; "fdr" is Benjamini and Hochberg's rule."""
     count, order = len(p_values), np.argsort(p_values)
     result, ranks = p_values.copy(), np.arange(1, count + 1)
     if rule == "bonferroni":
@@ -163,7 +161,7 @@ def adjusted(p_values: Floats, rule: str | None) -> Floats:
 
 
 def read_seed(random_state: Seed) -> int:
-    """One number, drawn now, so that a test gives the same answer whenever it is worked out."""
+    """Return a seed drawn now, so that a test gives the same answer whenever it is worked out."""
     random = check_random_state(random_state)
     return int(random_state if isinstance(random_state, Integral) else random.integers(2**63))
 
@@ -175,7 +173,7 @@ def read_strata(series: pd.Series | None) -> Integers | None:
 def read_permutations(
     permutations: Any, rows: int, strata: Integers | None
 ) -> tuple[int, Integers | None]:
-    """How many there are to be; and the user's own, if they gave a matrix."""
+    """Return how many there are to be, and the user's own if they gave a matrix."""
     if not pd.api.types.is_list_like(permutations):
         count = check_count("permutations", permutations, least=0)
         if count > _MOST_PERMUTATIONS:

@@ -1,4 +1,4 @@
-"""Convex polygons in the plane, as arrays of vertices."""
+"""A convex polygon in the plane is an array of its vertices."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from pybiplot._arrays import NEGLIGIBLE, Floats
 
 
 def box_around(points: Floats, margin: float) -> Floats:
-    """A rectangle round the points, wider on each side by `margin` times its longer side."""
+    """Return a rectangle round the points, wider on each side by `margin` times its longer side."""
     low, high = points.min(axis=0), points.max(axis=0)
     pad = margin * ((high - low).max() or 1.0)
     (left, bottom), (right, top) = low - pad, high + pad
@@ -14,7 +14,7 @@ def box_around(points: Floats, margin: float) -> Floats:
 
 
 def intersect(polygon: Floats, normals: Floats, limits: Floats) -> Floats:
-    """The part of a polygon where normals @ point <= limits. It may have no vertices."""
+    """Return the part of a polygon where normals @ point <= limits. It may have no vertices."""
     for _ in range(len(limits)):
         if len(polygon) < 3:
             break
@@ -41,7 +41,7 @@ def _cut(polygon: Floats, excess: Floats) -> Floats:
 
 
 def nearest_regions(points: Floats, spread: Floats, frame: Floats) -> list[Floats]:
-    """For each point j, the part of `frame` where spread[j] - 2 points[j].y is least."""
+    """Return for each point j the part of `frame` where spread[j] - 2 points[j].y is least."""
     return [
         intersect(frame, 2 * (points - point), spread - own)
         for point, own in zip(points, spread, strict=True)
@@ -49,5 +49,5 @@ def nearest_regions(points: Floats, spread: Floats, frame: Floats) -> list[Float
 
 
 def in_plane(points: Floats) -> Floats:
-    """Points of one or two dimensions, with two."""
+    """Return points of one or two dimensions as (n, 2)."""
     return np.pad(points, ((0, 0), (0, 2 - points.shape[1])))

@@ -1,4 +1,4 @@
-"""Principal coordinates under an additive distance, by whichever exact solver is cheaper."""
+"""An additive distance gets its principal coordinates by whichever exact solver is cheaper."""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
@@ -47,7 +47,7 @@ def principal_map(
     joint: str | None = None,
     partitions: Partitions | None = None,
 ) -> AdditiveMap:
-    """`joint` is None, or how the joint ordination counts levels: "weighted" or "unweighted"."""
+    """Return the map. `joint` is None, or how levels count: "weighted" or "unweighted"."""
     wanted = n_components
     if joint and n_components is not None:
         wanted = None
@@ -86,7 +86,7 @@ def _last_pass(
     weights: Floats,
     partitions: Partitions,
 ) -> tuple[Floats, list[Placement], tuple[Floats, dict[Hashable, Floats]]]:
-    """All that needs every row's scores: the signs, the supplementary columns, the score sums."""
+    """Return all that needs every row's scores: signs, supplementary columns and score sums."""
     terms = [*(placement.term for placement in active), *supplementary]
 
     def measure(kernels: Sequence[Kernel], weights: Floats) -> list[Floats]:
@@ -177,7 +177,7 @@ def _solve_rows(
 
 
 def _joint_axes(values: Floats, placements: Sequence[Placement], joint: str) -> Floats:
-    """Equation 8 of Gower's "Generalised biplots": the principal axes of rows and points alike."""
+    """Return the principal axes of rows and points alike: "Generalised biplots", equation 8."""
     scatter = np.diag(values)
     for placement in placements:
         kernel = placement.term.kernel

@@ -1,4 +1,4 @@
-"""The least-squares fit of one configuration of points to another."""
+"""Procrustes' method fits one configuration of points to another by least squares."""
 
 from dataclasses import dataclass
 

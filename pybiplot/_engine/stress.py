@@ -1,4 +1,4 @@
-"""The criteria of multidimensional scaling, over condensed pairs of points."""
+"""These are the criteria of multidimensional scaling, over condensed pairs of points."""
 
 from typing import Literal
 
@@ -37,7 +37,6 @@ class Stress:
             self.pairs /= self.pairs @ self.given**2
 
     def disparities(self, distances: Floats) -> Floats:
-        """What the map's distances aim at."""
         if self.method != "nonmetric":
             return self.given
         from scipy.optimize import isotonic_regression
@@ -55,7 +54,7 @@ class Stress:
         return disparities
 
     def loss(self, points: Floats) -> tuple[float, Floats]:
-        """The loss and its gradient. The disparities are optimal, so they count as fixed."""
+        """Return the loss and its gradient. The disparities are optimal, so they count as fixed."""
         from scipy.spatial.distance import pdist, squareform
 
         distances = pdist(points)
@@ -73,11 +72,11 @@ class Stress:
         return loss, 2 / size * (matrix.sum(axis=1)[:, None] * points - matrix @ points)
 
     def reported(self, loss: float) -> float:
-        """Sammon's stress is the loss, and Kruskal's stress-1 its root."""
+        """Return the loss for Sammon's stress, and its root for Kruskal's stress-1."""
         return loss if self.method == "sammon" else float(np.sqrt(loss))
 
     def curve(self, distances: Floats) -> tuple[Floats, Floats]:
-        """The corners of the monotone function from dissimilarity to mean disparity."""
+        """Return the corners of the monotone function from dissimilarity to mean disparity."""
         disparities = self.disparities(distances)
         disparities = disparities[self.order]
         weights, starts = self.pairs[self.order], np.flatnonzero(np.diff(self.ranks, prepend=-1))

@@ -1,1 +1,1 @@
-"""Reading users' files, and writing ours safely."""
+"""This package reads users' files, and writes ours safely."""

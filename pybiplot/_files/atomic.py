@@ -1,4 +1,4 @@
-"""Output that appears whole or not at all: a failed run leaves earlier files as they were."""
+"""Output appears whole or not at all: a failed run leaves earlier files as they were."""
 
 import os
 import shutil

@@ -1,4 +1,4 @@
-"""Cells of text on their way from a file to a frame."""
+"""Cells are held as text on their way from a file to a frame."""
 
 import re
 import unicodedata
@@ -23,7 +23,7 @@ _INVISIBLE = re.compile("[\ufeff\u200b]")
 
 
 def tidied(text: str) -> str:
-    """Without invisible marks, and with each accented letter spelled one way."""
+    """Return the text without invisible marks, and with each accented letter spelled one way."""
     return text if text.isascii() else unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
 
 
@@ -50,7 +50,7 @@ class TextColumn:
 
 @dataclass(frozen=True)
 class Grid:
-    """A table whose cells are still text."""
+    """A grid is a table whose cells are still text."""
 
     columns: list[TextColumn]
     lines: Integers  # each row's line in the file

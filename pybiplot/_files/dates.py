@@ -1,4 +1,4 @@
-"""Dates as people write them, and whether a file puts the day or the month first."""
+"""Dates are read as people write them, with the day or the month first."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -32,8 +32,6 @@ _LAST_SHORT_YEAR = 68  # as in POSIX: 68 is 2068, and 69 is 1969
 
 @dataclass(frozen=True)
 class Dates:
-    """A column's cells as dates."""
-
     readings: dict[str, pd.DatetimeIndex]  # by order, for those that suit every cell
     example: str  # a cell whose order is open, or "" if all spell theirs out
 
@@ -43,7 +41,7 @@ def is_date(cell: str, order: str | None) -> bool:
 
 
 def read_dates(cells: Sequence[str], order: str | None) -> Dates | None:
-    """None unless all cells are dates in one order."""
+    """Return the cells as dates, or None unless all are dates in one order."""
     if all(map(_PLAIN_ISO.fullmatch, cells)):
         try:
             return Dates({"ymd": pd.to_datetime(cells, format="ISO8601")}, "")
@@ -102,7 +100,7 @@ def _iso(match: re.Match[str], order: str) -> str:
 
 
 def settle_orders(columns: Mapping[str, Dates]) -> dict[str, pd.DatetimeIndex]:
-    """Each column's values. A column whose order is clear settles the others."""
+    """Return each column's values. A column whose order is clear settles the others."""
     shown = {next(iter(d.readings)) for d in columns.values() if d.example and len(d.readings) == 1}
     values = {}
     for name, dates in columns.items():

@@ -34,7 +34,7 @@ def delimited_rows(
     named_csv: bool,
     notes: Notes,
 ) -> tuple[Iterator[Row], str]:
-    """The file's rows, and its separator."""
+    """Return the file's rows, and its separator."""
     stream = io.TextIOWrapper(io.BytesIO(data), encoding)
     lines = (line.replace("\0", "") for line in stream)
     start = [line.lstrip("\ufeff") for line in islice(lines, _SAMPLE_LINES)]
@@ -53,7 +53,7 @@ def _reader(lines: Iterable[str], separator: str, strict: bool = False) -> Itera
 
 
 def _detect(lines: list[str], named_csv: bool) -> str:
-    """The separator that splits the most lines into the same number of cells."""
+    """Return the separator that splits the most lines into the same number of cells."""
     lines = [line for line in lines if line.strip()]
     lines = [line for line in lines if not line.startswith("#")] or lines
     shares = {separator: _agreement(lines, separator) for separator in _SEPARATORS}
@@ -76,7 +76,7 @@ def _one_number_a_line(lines: list[str]) -> bool:
 
 
 def _agreement(lines: list[str], separator: str) -> float:
-    """The share of the rows that have the commonest number of cells, other than one."""
+    """Return the share of the rows that have the commonest number of cells, other than one."""
     widths = Counter(map(len, _reader(lines, separator)))
     split = [count for width, count in widths.items() if width > 1]
     return max(split) / widths.total() if split else 0.0

@@ -1,4 +1,4 @@
-"""The encoding of a text file."""
+"""The encoding of a text file is found from its bytes."""
 
 import codecs
 import re
@@ -22,7 +22,7 @@ _CONTROLS = re.compile(r"[\x01-\x08\x0e-\x19\x1c-\x1e]")
 
 
 def encoding_of(data: bytes, given: str | None, notes: Notes) -> str:
-    """An encoding that decodes all of `data` to text."""
+    """Return an encoding that decodes all of `data` to text."""
     encoding = given or _marked(data) or _unmarked(data)
     guessed = encoding is None
     encoding = encoding or _code_page(data)
@@ -47,7 +47,7 @@ def _marked(data: bytes) -> str | None:
 
 
 def _unmarked(data: bytes) -> str | None:
-    """UTF-16 or UTF-8, if the bytes show it."""
+    """Return UTF-16 or UTF-8, if the bytes show it."""
     even, odd = data[0:_SAMPLE:2], data[1:_SAMPLE:2]
     for name, high, low in (("utf-16-le", odd, even), ("utf-16-be", even, odd)):
         if high.count(0) > len(high) / 4 + 4 * low.count(0):
@@ -61,7 +61,6 @@ def _unmarked(data: bytes) -> str | None:
 
 
 def _foreign_lines(data: bytes) -> bytes:
-    """Some lines that are not plain ASCII."""
     first = re.search(rb"[\x80-\xff]", data)
     start = max(0, first.start() - 200) if first else 0
     lines = data[start : start + 16 * _SAMPLE].splitlines()

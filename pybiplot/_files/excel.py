@@ -25,7 +25,7 @@ def sheet_rows(
     skipped: Container[int],
     notes: Notes,
 ) -> Iterator[Row]:
-    """Rows of equal length. Their lines are the sheet's row numbers."""
+    """Return rows of equal length. Their lines are the sheet's row numbers."""
     with library_errors("Excel"), warnings.catch_warnings():
         # openpyxl warns of styles and validation rules that it would lose on saving.
         warnings.filterwarnings("ignore", module="openpyxl")
@@ -49,7 +49,7 @@ def sheet_rows(
 
 
 def _choose(sheets: Sheets, hidden: set[str], wanted: str | None) -> tuple[str, list[str]]:
-    """The sheet to read, and the others that the user may have meant."""
+    """Return the sheet to read, and the others that the user may have meant."""
     if wanted is not None:
         if wanted not in sheets:
             raise DataError(f"It has no sheet {quoted(wanted)}, only {listed(sheets, 30)}.")
@@ -110,7 +110,7 @@ def _xlsx_sheets(data: bytes) -> tuple[Sheets, set[str]]:
 
 
 def _may_be_formula(blank: Any) -> bool:
-    """A cell that the file lists, though it has no value, not even empty text."""
+    """Return a cell that the file lists, though it has no value, not even empty text."""
     return hasattr(blank, "coordinate") and blank.data_type == "n"
 
 

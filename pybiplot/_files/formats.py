@@ -1,4 +1,4 @@
-"""Which kind of file this is. Its first bytes decide, since file names often lie."""
+"""A file's first bytes say which kind it is, since file names often lie."""
 
 import gzip
 import io
@@ -35,7 +35,7 @@ READABLE = "Save the table as CSV, TSV, Excel, Parquet, SPSS or Stata."
 
 @contextmanager
 def library_errors(kind: str) -> Iterator[None]:
-    """The libraries that read binary formats raise all sorts of things on a damaged file."""
+    """Turn whatever a library raises on a damaged file into a DataError."""
     try:
         yield
     except (DataError, ImportError, MemoryError, Warning):
@@ -48,7 +48,7 @@ def library_errors(kind: str) -> Iterator[None]:
 
 
 def contents(path: Path) -> bytes:
-    """The file's bytes, unpacked if it is gzipped."""
+    """Return the file's bytes, unpacked if it is gzipped."""
     if path.is_dir():
         raise DataError("It is a folder. Name one file.")
     limits.check_bytes(path.stat().st_size)
@@ -78,7 +78,7 @@ def _bounded(stream: io.BufferedIOBase) -> bytes:
 
 
 def format_of(data: bytes, path: Path) -> str:
-    """One of "text", "xlsx", "xls", "Parquet", "SPSS" and "Stata"."""
+    """Return one of "text", "xlsx", "xls", "Parquet", "SPSS" and "Stata"."""
     kind = next((kind for start, kind in _SIGNATURES.items() if data.startswith(start)), "text")
     if kind == "xlsx":
         with library_errors("Excel"), zipfile.ZipFile(io.BytesIO(data)) as archive:

@@ -1,4 +1,4 @@
-"""Which of a file's first rows holds the column names."""
+"""One of a file's first rows may hold the column names, and is found here."""
 
 import re
 from itertools import pairwise
@@ -31,7 +31,7 @@ def _cell(cells: list[str], column: int) -> str:
 
 
 def _numeric_columns(rows: list[Row]) -> list[int]:
-    """Judged by the later rows, which are the most surely data."""
+    """Return them as judged by the later rows, which are the most surely data."""
     later = [cells for _, cells in rows[max(1, len(rows) // 2) :][-20:]]
     numeric = []
     for column in range(max(map(len, later), default=0)):
@@ -46,12 +46,12 @@ def _is_word(cell: str) -> bool:
 
 
 def _filled(cells: list[str]) -> int:
-    """How many cells hold something. A header may leave its corner blank."""
+    """Return how many cells hold something. A header may leave its corner blank."""
     return sum(map(bool, cells[1:])) + 1
 
 
 def _by_words(rows: list[Row], numeric: list[int]) -> int | None:
-    """The first row with words over all the numbers, if all above it is plainly not the table."""
+    """Return the first row with words over all the numbers, if what is above it is no table."""
     for position, (line, cells) in enumerate(rows[:-1] if numeric else []):
         over = [_cell(cells, column) for column in numeric if column or cells[0]]
         if not over or not all(map(_is_word, over)) or all(map(is_gap, over)):
@@ -80,7 +80,7 @@ def _has_repeats(cells: list[str]) -> bool:
 
 
 def _by_width(rows: list[Row]) -> int:
-    """The first row that is more than half as full as the fullest."""
+    """Return the first row that is more than half as full as the fullest."""
     fullest = max(_filled(cells) for _, cells in rows)
     for position, (line, cells) in enumerate(rows[:-1]):
         comment = cells[0].startswith("#") and _filled(cells) < fullest
@@ -92,7 +92,7 @@ def _by_width(rows: list[Row]) -> int:
 
 
 def _is_r_column(rows: list[Row]) -> bool:
-    """Whether one name stands over rows numbered from 1, as R writes a single column."""
+    """Return whether one name stands over rows numbered from 1, as R writes a single column."""
     return all(len(c) == 2 and c[0] == str(n) for n, (_, c) in enumerate(rows[1:], 1))
 
 

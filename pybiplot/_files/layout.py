@@ -84,7 +84,7 @@ def _doubt_labels(rows: list[Row], notes: Notes) -> None:
 
 
 def _even(rows: Iterator[Row], names: list[str]) -> Iterator[Row]:
-    """Rows as wide as the names. Empty cells past the last name may come or go."""
+    """Return rows as wide as the names. Empty cells past the last name may come or go."""
     width = len(names)
     least = max((position + 1 for position, name in enumerate(names) if name), default=0)
     ragged: list[Row] = []

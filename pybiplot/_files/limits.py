@@ -1,4 +1,4 @@
-"""How much `read_table` is willing to read."""
+"""These limits say how much `read_table` is willing to read."""
 
 from pybiplot._errors import DataError
 
@@ -9,7 +9,7 @@ _WAY_OUT = "Load the part you need with pandas or Polars, and pass that frame to
 
 
 def check_bytes(size: int, cause: str = "It holds") -> None:
-    """`size` is that of the file, or of what it unpacks to."""
+    """Refuse a file that is too large, or that unpacks to too much."""
     if size > MOST_BYTES:
         raise DataError(f"{cause} more than the limit of {MOST_BYTES / 1e9:g} GB. {_WAY_OUT}")
 

@@ -1,4 +1,4 @@
-"""Numbers as people write them, and whether a file's decimal mark is a point or a comma."""
+"""Numbers are read as people write them, with a point or a comma as the decimal mark."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -33,15 +33,13 @@ def _plain(cell: str) -> str:
 
 
 def is_number(cell: str, marks: str = ".,") -> bool:
-    """Whether it is one under any of these decimal marks."""
+    """Return whether the cell is a number under any of these decimal marks."""
     cell = _plain(cell)
     return any(_NUMBER[mark].fullmatch(cell) for mark in marks)
 
 
 @dataclass(frozen=True)
 class Numerals:
-    """A column's cells as numbers."""
-
     readings: dict[str, Array]  # by decimal mark, for those that suit every cell
     example: str  # a cell with a point or comma, or "" if none has one
 
@@ -51,7 +49,7 @@ class Numerals:
 
 
 def read_numerals(cells: Sequence[str], marks: str) -> Numerals | None:
-    """None unless all cells are numbers under one mark. Codes such as 007 are not numbers."""
+    """Return the cells as numbers, or None unless one mark suits all. Codes such as 007 are not."""
     suited = [mark for mark in marks if is_number(cells[0], mark)]
     if not suited:
         return None
@@ -91,7 +89,7 @@ def _values(text: str, mark: str) -> Array | None:
 
 
 def settle_marks(columns: Mapping[str, Numerals], separator: str, notes: Notes) -> dict[str, Array]:
-    """Each column's values. A file has one decimal mark, so a clear column settles the others."""
+    """Return each column's values. A file has one mark, so a clear column settles the others."""
     shown = {
         next(iter(numerals.readings)): f"{quoted(numerals.example)} in {quoted(name)}"
         for name, numerals in columns.items()
@@ -120,7 +118,7 @@ def settle_marks(columns: Mapping[str, Numerals], separator: str, notes: Notes) 
 
 
 def _by_custom(name: str, numerals: Numerals, separator: str, notes: Notes) -> str:
-    """The decimal mark of a file in which nothing tells 1,234 or 1.234 from 1234."""
+    """Return the decimal mark of a file in which nothing tells 1,234 or 1.234 from 1234."""
     sign = "," if "," in _plain(numerals.example) else "."
     as_decimal, as_whole = numerals.readings[sign], numerals.readings[_OTHER[sign]]
     # Beside 326, a 1.688 may well be a count. Where all have three decimals, it may well not.

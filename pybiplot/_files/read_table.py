@@ -100,7 +100,6 @@ def read_table(
 
 
 def _checked(options: dict[str, Any]) -> dict[str, Any]:
-    """The options, with their lists as sets."""
     if isinstance(options["header"], int) and not isinstance(options["header"], bool):
         raise DataError(
             f"header is True or False, not a line number. Use {mention('skip_lines')} for a title."
@@ -163,7 +162,6 @@ def _from_grid(
 def _grid(
     data: bytes, kind: str, file: Path, options: dict[str, Any], notes: Notes
 ) -> tuple[Grid, str]:
-    """The cells under their names, and the separator, which is "" for a sheet."""
     skipped = options["skip_lines"] or ()
     if kind != "text":
         rows = sheet_rows(data, kind, options["sheet"], options["decimal"], skipped, notes)
@@ -184,14 +182,14 @@ def _label_column(index: Any, names: Iterable[Hashable]) -> Any:
 
 
 def _as_index(labels: list[str], name: str | None, columns: list[str]) -> pd.Index:
-    """Whole numbers become integers, unless the columns of a square matrix bear them too."""
+    """Return the labels, as integers if whole, unless a square matrix's columns bear them too."""
     whole = all(re.fullmatch(r"0|-?[1-9][0-9]{0,17}", label) for label in labels)
     square = len(labels) == len(columns) and set(labels) == set(columns)
     return pd.Index(list(map(int, labels)) if whole and not square else labels, name=name)
 
 
 def as_categories(frame: pd.DataFrame, names: Iterable[Hashable]) -> pd.DataFrame:
-    """A frame with these columns as categories. Codes that a gap made floats are whole again."""
+    """Return a frame with these columns as categories. Codes that a gap made floats are whole."""
     frame = frame.copy(deep=False)
     for name in names:
         column = frame[name].astype("category")

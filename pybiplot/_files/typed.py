@@ -1,4 +1,4 @@
-"""Formats that store their own types: Parquet, SPSS and Stata."""
+"""Parquet, SPSS and Stata files store their own types."""
 
 import io
 from collections import Counter
@@ -22,7 +22,7 @@ def read_parquet(data: bytes) -> pd.DataFrame:
 
 
 def read_labelled(data: bytes, kind: str, encoding: str | None, notes: Notes) -> pd.DataFrame:
-    """An SPSS or Stata file, in which codes that have value labels become categories."""
+    """Read an SPSS or Stata file, in which codes that have value labels become categories."""
     pyreadstat = require("pyreadstat", "spss", f"Reading {kind} files")
     read = pyreadstat.read_sav if kind == "SPSS" else pyreadstat.read_dta
     with library_errors(kind):
@@ -52,7 +52,7 @@ def read_labelled(data: bytes, kind: str, encoding: str | None, notes: Notes) ->
 
 
 def _categories(codes: pd.Series, labels: Mapping[Any, str], ordered: bool) -> pd.Categorical:
-    """In the order of the codes. An unused label between used ones keeps its gap in a scale."""
+    """Return them in the order of the codes. An unused label between used ones keeps its gap."""
     observed = set(codes.dropna())
     low, high = min(observed), max(observed)
     comparable = (code for code in labels if isinstance(code, str) == isinstance(low, str))

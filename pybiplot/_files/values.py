@@ -25,7 +25,7 @@ _JUDGED_CELLS = 200
 
 @dataclass(frozen=True)
 class Spelling:
-    """How the file writes its values, as far as the user or the format says."""
+    """It says how the file writes its values, as far as the user or the format does."""
 
     separator: str  # "" in a spreadsheet
     decimal: str | None
@@ -36,7 +36,7 @@ class Spelling:
 def typed_columns(
     grid: Grid, spelling: Spelling, labels: str | None, categorical: Collection[Any], notes: Notes
 ) -> dict[str, Any]:
-    """An array for each column. The column of row `labels` stays as it was written."""
+    """Return an array for each column. The column of row `labels` stays as it was written."""
     reader = _Reader(spelling, grid.lines, notes)
     values: dict[str, Any] = {
         column.name: column.cells()
@@ -58,7 +58,7 @@ def typed_columns(
 
 
 def _spread(distinct: Any, positions: Integers, sentinels: list[float]) -> Any:
-    """The distinct numbers or dates at their positions. Integers with gaps become floats."""
+    """Return the distinct numbers or dates at their positions. Integers with gaps become floats."""
     if isinstance(distinct, pd.DatetimeIndex):
         return distinct.array.take(positions, allow_fill=True)
     if sentinels:
@@ -71,7 +71,7 @@ def _spread(distinct: Any, positions: Integers, sentinels: list[float]) -> Any:
 
 @dataclass
 class _Reader:
-    """Reads each distinct cell once. Numbers and dates wait until the whole file has been seen."""
+    """It reads each distinct cell once. Numbers and dates wait until the whole file is seen."""
 
     spelling: Spelling
     lines: Integers
@@ -124,7 +124,7 @@ class _Reader:
         return np.where(gaps, np.nan, cells)[codes]
 
     def _doubt_text(self, name: str, codes: Integers, cells: Array, gaps: Mask) -> None:
-        """Say which cells keep a column of mostly numbers, or mostly dates, from being one."""
+        """Warn of the cells that keep a column of mostly numbers or dates from being one."""
         rows = np.flatnonzero(~gaps[codes])
         judged = codes[rows[:: max(1, len(rows) // _JUDGED_CELLS)]]
         order = self.spelling.date_order

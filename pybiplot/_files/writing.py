@@ -1,4 +1,4 @@
-"""Frames as CSV files and workbooks, in which text stays text and numbers keep every digit."""
+"""Frames are written as CSV files and workbooks, where text stays text and no digit is lost."""
 
 import datetime
 import math
@@ -26,7 +26,7 @@ _EXCEL_INTEGERS = 10**15
 
 
 def write_csv(frame: pd.DataFrame, path: Path) -> None:
-    """UTF-8, with the byte-order mark that Excel needs if there is more than ASCII."""
+    """Write UTF-8, with the byte-order mark that Excel needs if there is more than ASCII."""
     safe = frame.set_axis([_guarded(name) for name in frame.columns], axis=1).copy()
     plain = all(str(name).isascii() for name in safe.columns)
     for position, (_, column) in enumerate(frame.items()):
@@ -51,7 +51,7 @@ def _guarded(cell: Any) -> Any:
 
 
 def write_workbook(frames: Mapping[str, pd.DataFrame], path: Path) -> None:
-    """A sheet per frame. A frame too long for one goes on in "rows (2)" and so on."""
+    """Write a sheet per frame. A frame too long for one goes on in "rows (2)" and so on."""
     openpyxl = require("openpyxl", "excel", "Writing an .xlsx file")
     for name, frame in frames.items():
         _check_fits(name, frame)
@@ -88,7 +88,7 @@ def _check_fits(name: str, frame: pd.DataFrame) -> None:
 
 
 def _stored(value: Any) -> tuple[Any, str | None]:
-    """A cell's content, and its type where openpyxl's own choice would be wrong."""
+    """Return a cell's content, and its type where openpyxl's own choice would be wrong."""
     if pd.api.types.is_scalar(value) and pd.isna(value):
         return None, None
     if isinstance(value, bool | np.bool_):
@@ -103,7 +103,7 @@ def _stored(value: Any) -> tuple[Any, str | None]:
 
 
 def _is_excel_date(date: datetime.date) -> bool:
-    """Excel knows no time zones, nothing before 1900, and nothing finer than a millisecond."""
+    """Return whether Excel can hold it: it has no zones, no year before 1900, only milliseconds."""
     fraction = getattr(date, "microsecond", 0) % 1000 or getattr(date, "nanosecond", 0)
     return date.year > 1900 and getattr(date, "tzinfo", None) is None and not fraction
 

@@ -1,1 +1,1 @@
-"""The input layer: a user's table becomes typed, validated columns."""
+"""In this layer a user's table becomes typed, validated columns."""

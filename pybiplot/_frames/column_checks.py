@@ -1,4 +1,4 @@
-"""Columns that cannot help a map, and text that looks unintended."""
+"""These checks find columns that cannot help a map, and text that looks unintended."""
 
 import unicodedata
 from collections import defaultdict
@@ -30,7 +30,7 @@ _NUMBER_SHARE = 0.75
 
 
 def reason_to_leave_out(column: Column, chosen: bool, observed: int | None = None) -> str | None:
-    """Why a column is of no use. One whose metric the user has `chosen` only needs a value."""
+    """Return why a column is of no use. One whose metric was `chosen` only needs a value."""
     observed = len(column.values) - column.n_missing if observed is None else observed
     if not observed:
         return EMPTY
@@ -78,7 +78,7 @@ def without_identifiers(
 
 
 def numbers_as_text(column: Column) -> str | None:
-    """A description of a text column that is nearly all numbers."""
+    """Return a description of a text column that is nearly all numbers."""
     coding = column.coding
     if not isinstance(coding, LevelCoding) or column.kind not in ("text", "category"):
         return None
@@ -95,7 +95,7 @@ def numbers_as_text(column: Column) -> str | None:
 
 
 def similar_levels(column: Column) -> str | None:
-    """A warning about levels that differ only in case or spaces."""
+    """Return a warning about levels that differ only in case or spaces."""
     if not isinstance(column.coding, LevelCoding):
         return None
     spellings = defaultdict(list)
@@ -136,7 +136,7 @@ class ColumnChecks:
         )
 
     def check(self, read: Column, observed: int | None = None) -> Column | None:
-        """The column, ready for use; or None. `observed` counts the rows that it stands in for."""
+        """Return the column ready for use, or None. It stands for so many `observed` rows."""
         column, name, chosen = (
             read,
             read.name,

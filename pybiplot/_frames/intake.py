@@ -1,4 +1,4 @@
-"""Whatever holds a table becomes a DataFrame, and column names are checked against it."""
+"""Whatever holds a table becomes a DataFrame."""
 
 from typing import Any
 
@@ -11,7 +11,7 @@ from pybiplot._parallel import in_parallel
 
 
 def as_frame(data: Any, what: str = "data") -> pd.DataFrame:
-    """The data as a DataFrame with distinct column names. It may share the caller's memory."""
+    """Return a DataFrame with distinct column names, which may share the caller's memory."""
     if is_dask(data):
         raise DataError(
             f"{what} cannot be a Dask frame here: only biplot, pca, mca, cva and long-form ca take "
@@ -37,7 +37,7 @@ def as_frame(data: Any, what: str = "data") -> pd.DataFrame:
 
 
 def own_copy(frame: pd.DataFrame) -> pd.DataFrame:
-    """A copy that later edits to the original cannot reach, with each column contiguous."""
+    """Return a copy that later edits to the original cannot reach, with each column contiguous."""
     if len(frame) < 100_000:
         return frame.copy()
 
@@ -58,7 +58,7 @@ def check_size(frame: pd.DataFrame) -> None:
 
 
 def looks_like_distances(frame: pd.DataFrame) -> bool:
-    """Whether the frame is square, symmetric and non-negative, with zeros on its diagonal."""
+    """Return whether the frame is square, symmetric and non-negative, with a zero diagonal."""
     size = len(frame)
     if size < 3 or frame.shape[1] != size or any(d.kind not in "iuf" for d in frame.dtypes):
         return False

@@ -11,24 +11,23 @@ from pybiplot._errors import DataError, listed, mention
 
 
 def label_array(labels: Iterable[Any]) -> np.ndarray:
-    """Labels as a flat object array, in which a tuple stays one label."""
+    """Return labels as a flat object array, in which a tuple stays one label."""
     return np.fromiter(labels, dtype=object)
 
 
 def label_index(labels: Iterable[Any]) -> pd.Index:
-    """Labels as an index that keeps each as it is."""
     return pd.Index(label_array(labels), dtype=object, tupleize_cols=False)
 
 
 def is_name(value: Any, names: Iterable[Hashable]) -> bool:
-    """Whether `value` is one whole name, never a partial key of a MultiIndex."""
+    """Return whether `value` is one whole name, never a partial key of a MultiIndex."""
     return pd.api.types.is_hashable(value) and value in set(names)
 
 
 def known_names(
     wanted: Any, names: Iterable[Hashable], option: str, noun: str = "column"
 ) -> list[Hashable]:
-    """One name, several, a mapping's keys or None, as a list of names that all exist."""
+    """Return one name, several, a mapping's keys or None, as a list of names that all exist."""
     if wanted is None:
         return []
     names = list(names)
@@ -45,7 +44,6 @@ def known_names(
 
 
 def named_mask(wanted: Any, labels: pd.Index, option: str, noun: str = "column") -> np.ndarray:
-    """Which labels are among the `known_names`."""
     if wanted is None:
         return np.zeros(len(labels), dtype=bool)
     names = set(known_names(wanted, labels, option, noun))

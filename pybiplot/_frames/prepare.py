@@ -1,4 +1,4 @@
-"""From a user's frame to a Table: the one place where awkward input is dealt with."""
+"""A user's frame becomes a Table. This is the one place that deals with awkward input."""
 
 from collections.abc import Callable, Collection, Hashable, Mapping
 from dataclasses import replace

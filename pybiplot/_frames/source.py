@@ -1,4 +1,4 @@
-"""Values that go with the rows: groups, weights, a plot's hue."""
+"""Groups, weights and a plot's hue are values that go with the rows."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
@@ -17,7 +17,7 @@ from pybiplot._frames.weights import checked_frequencies
 
 @dataclass(frozen=True, eq=False)
 class RowSource:
-    """The fit's own copy of its input, and which of the input's rows are on the map."""
+    """It holds the fit's own copy of its input, and which of those rows are on the map."""
 
     frame: pd.DataFrame
     kept: Mask | None = None  # None: every row
@@ -38,7 +38,7 @@ class RowSource:
         return self.frame.index if self.kept is None else self.frame.index[self.kept]
 
     def lookup(self, spec: Any, option: str) -> pd.Series:
-        """One value per kept row. An array may cover either the input's rows or the kept ones."""
+        """Return one value per kept row. An array may cover the input's rows or the kept ones."""
         sampled = isinstance(spec, pd.Series) and spec.index.equals(self.frame.index)
         if self.partitions is not None and not (sampled or is_name(spec, self.frame.columns)):
             raise DataError(
@@ -56,7 +56,7 @@ class RowSource:
 
 
 def row_values(frame: pd.DataFrame, spec: Any, option: str) -> pd.Series:
-    """A copy of one value per row, from a column name, a Series (by index) or an array."""
+    """Return a copy of one value per row, from a column name, a Series (by index) or an array."""
     if is_name(spec, frame.columns):
         return frame[spec].copy()
     if isinstance(spec, pd.Series):
@@ -88,12 +88,10 @@ def _aligned(series: pd.Series, index: pd.Index, option: str) -> pd.Series:
 
 
 def named_column(frame: pd.DataFrame, spec: Any) -> list[Hashable]:
-    """The column that `spec` names, if it names one."""
     return [spec] if spec is not None and is_name(spec, frame.columns) else []
 
 
 def row_frequencies(frame: pd.DataFrame, spec: Any, allow_missing: bool = False) -> Floats:
-    """Row weights as finite, non-negative floats; ones where none are given."""
     if spec is None:
         return np.ones(len(frame))
     return checked_frequencies(row_values(frame, spec, "row_weights"), allow_missing)

@@ -1,4 +1,4 @@
-"""A prepared table: its columns, and the translation of new rows and of values read back."""
+"""A prepared table holds its columns, and translates new rows and predicted values."""
 
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -47,21 +47,20 @@ class Table:
 
     @property
     def partitions(self) -> Partitions | None:
-        """A Dask input. The columns and weights then hold a sample of its rows."""
+        """Return the Dask input, if the columns and weights hold only a sample of its rows."""
         return self.source.partitions
 
     @property
     def total(self) -> float:
-        """The weight of all rows."""
         return float(self.weights.sum()) if self.partitions is None else self.partitions.total
 
     @property
     def kept_weights(self) -> Floats:
-        """Of the kept rows, with the zeros."""
+        """Return the weight of every kept row, including those of weight 0."""
         return self.merged(self.weights, 0.0)
 
     def merged(self, fitted: Floats, weightless: Any) -> Floats:
-        """Per-row results for the fitted rows and for those of weight 0, in the input's order."""
+        """Return the fitted rows' results and the weightless rows', in the input's order."""
         if self.weightless is None:
             return fitted
         merged = np.empty((len(self.fitted), *fitted.shape[1:]))
@@ -69,7 +68,7 @@ class Table:
         return merged
 
     def column(self, variable: Hashable) -> Column:
-        """The active or supplementary column that a user names."""
+        """Return the active or supplementary column that a user names."""
         [name] = known_names([variable], self.source.frame.columns, "variable")
         if name in self.left_out:
             raise DataError(f"{quoted(name)} is not on the map; it was {self.left_out[name]}.")
@@ -88,7 +87,7 @@ class Table:
         return set(frame.columns).issuperset(column.name for column in self.active)
 
     def encode(self, new: Any, unseen: str = "raise", keep_all: bool = False) -> NewRows:
-        """New rows in the fit's coding, under its rule for missing cells.
+        """Return new rows in the fit's coding, under its rule for missing cells.
 
         With `keep_all`, the rule "drop" gives way to "center".
         """
@@ -132,7 +131,7 @@ class Table:
         return frame
 
     def decode(self, values: Mapping[Hashable, Array], index: pd.Index) -> pd.DataFrame:
-        """Values read off the map, with the constant columns, in the input's order and dtypes."""
+        """Return predicted values and the constant columns, in the input's order and dtypes."""
         decoded = {
             column.name: column.coding.decode(values[column.name])
             for column in (*self.active, *self.supplementary)
@@ -149,7 +148,7 @@ class Table:
 
 
 def encode_columns(frame: pd.DataFrame, columns: Iterable[Column]) -> tuple[list[Array], list[str]]:
-    """Each column's values in `frame`, and a description of the levels that have no code."""
+    """Return each column's values in `frame`, and a description of the levels that have no code."""
     values, strangers = [], []
     for column in columns:
         series = plain(frame[column.name])

@@ -1,4 +1,4 @@
-"""Row weights."""
+"""Row weights are frequencies, and are checked here."""
 
 import numpy as np
 import pandas as pd
@@ -8,7 +8,6 @@ from pybiplot._errors import DataError, listed
 
 
 def checked_frequencies(series: pd.Series, allow_missing: bool) -> Floats:
-    """Row weights as finite, non-negative floats."""
     try:
         weights = series.to_numpy(dtype=float, na_value=np.nan)
     except (TypeError, ValueError) as error:
@@ -26,7 +25,7 @@ def checked_frequencies(series: pd.Series, allow_missing: bool) -> Floats:
 
 
 def variance_divisor(total: float, subject: str = "A variance") -> float:
-    """n - 1, for n the rows' total weight. `subject` is what needs it."""
+    """Return n - 1, for n the rows' total weight. `subject` is what needs it."""
     if total - 1 <= MARGIN * total:
         raise DataError(
             f"{subject} needs row weights that add up to more than 1, and they add up to "

@@ -1,1 +1,1 @@
-"""Column metrics, each an operator behind the small protocol in kernel.py."""
+"""A metric gives the distance in one column, or between whole rows."""

@@ -1,4 +1,4 @@
-"""Which metric, scale and weight each column gets, and why."""
+"""Each column gets its metric, scale and weight here, with the reason."""
 
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, replace
@@ -54,7 +54,7 @@ _INFERRED = {
 
 @dataclass(frozen=True, eq=False)
 class Term:
-    """One column's part of the squared distance: its weight times its kernel."""
+    """A term is one column's part of the squared distance: its weight times its kernel."""
 
     kernel: Kernel
     weight: float
@@ -70,7 +70,7 @@ class Term:
 
 
 class MetricPlan:
-    """The options `metrics`, `scale` and `weights`, checked against a frame's column names."""
+    """It holds the options `metrics`, `scale` and `weights`, checked against the columns' names."""
 
     def __init__(
         self, names: pd.Index, metrics: Any, scale: Any, weights: Any, default_scale: str = "range"
@@ -104,16 +104,16 @@ class MetricPlan:
             check_number(f"The weight of {quoted(name)}", self._weights[name])
 
     def supplementary_columns(self, names: pd.Index, supplementary: Any) -> list[Hashable]:
-        """The supplementary columns. A column of weight 0 is one: it cannot shape the map."""
+        """Return their names, with those of weight 0, which cannot shape the map either."""
         weightless = [name for name, weight in self._weights.items() if weight == 0]
         return [*known_names(supplementary, names, "supplementary"), *weightless]
 
     def scale_rule(self, name: Hashable) -> Any:
-        """What the options ask for: the name of a rule, None or a number."""
+        """Return what the options ask for: the name of a rule, None or a number."""
         return self._scales.get(name, self._scale)
 
     def weight_rule(self, name: Hashable) -> float:
-        """The weight that the user gave a column, before any preset or evening out."""
+        """Return the weight that the user gave a column, before any preset or evening out."""
         return float(self._weights.get(name) or 1.0)
 
     def named_metric(self, name: Hashable) -> str | Metric | None:
@@ -125,12 +125,11 @@ class MetricPlan:
         return KERNELS[metric].form if isinstance(metric, str) else None
 
     def tabulates(self, name: Hashable) -> bool:
-        """Whether a column of numbers gets a metric that works on its distinct values."""
+        """Return whether a column of numbers gets a metric that works on its distinct values."""
         inferred = "sqrt_l1" if self.preset == "gower" else "euclidean"
         return (self.named_metric(name) or inferred) != "euclidean"
 
     def terms(self, table: Table, notes: Notes) -> tuple[list[Term], list[Term]]:
-        """The active terms and the supplementary ones."""
         columns = [*table.active, *table.supplementary]
         terms = in_parallel(lambda column: self._term(column, table), columns, len(table.weights))
         count = len(table.active)

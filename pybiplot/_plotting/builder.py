@@ -1,4 +1,4 @@
-"""From a fit to the scene of its map."""
+"""A builder turns a fit into the scene of its map."""
 
 from collections.abc import Mapping
 from typing import Any, ClassVar

@@ -1,4 +1,4 @@
-"""Scree and contribution plots."""
+"""The scree plot, the contributions and the Shepard diagram are drawn by matplotlib."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""Convex hulls, alpha bags and ellipses round the groups that `hue` makes."""
+"""Convex hulls, alpha bags and ellipses are drawn round the groups that `hue` makes."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -50,12 +50,12 @@ def _overlays(options: PlotOptions, flat: bool) -> Iterator[_Overlay]:
 
 
 def _darker(color: str) -> str:
-    """So that an outline shows on its own group's density."""
+    """Return a shade in which an outline shows on its own group's density."""
     return "#" + bytes(channel // 2 for channel in bytes.fromhex(color[1:7])).hex()
 
 
 def add_outlines(context: PlotContext, rows: RowLayers, weights: Floats) -> None:
-    """Without a hue, all rows are one group."""
+    """Draw the outlines that the options ask for. Without a hue, all rows are one group."""
     scene, hue = context.scene, rows.hue
     overlays = list(_overlays(context.options, scene.flat))
     names = hue.names or ["the rows"]

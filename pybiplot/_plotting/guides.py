@@ -1,4 +1,4 @@
-"""Aids to reading a map: prediction regions, and the lines that explain one row."""
+"""Prediction regions, and the lines that explain one row, help in reading a map."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -24,7 +24,7 @@ def add_areas(
     shapes: Sequence[Floats],
     colors: Sequence[str],
 ) -> None:
-    """Regions that tile the frame, with a legend."""
+    """Draw regions that tile the frame, with a legend."""
     for name, shape, color in zip(names, shapes, colors, strict=True):
         if len(shape):
             group = f"{section}: {plain(name)}"
@@ -59,7 +59,7 @@ def _spokes(context: PlotContext, point: Floats, ends: Floats, role: str) -> Non
 def add_read_off(
     context: PlotContext, variables: VariableLayers, xy: Floats, index: pd.Index, what: str
 ) -> None:
-    """For one of the points at `xy`, which `index` labels. The caption says `what` is read."""
+    """Project one of the points that `index` labels on the axes. The caption says `what`."""
     if not variables.predictive:
         raise DataError(
             'read_off needs a straight predictive axis: a euclidean column and axes="predictive".'

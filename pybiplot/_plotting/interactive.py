@@ -1,4 +1,4 @@
-"""A scene drawn by Plotly. Users' text is never read as markup or TeX."""
+"""Plotly draws a scene here. Users' text is never read as markup or TeX."""
 
 import textwrap
 from typing import Any
@@ -16,7 +16,7 @@ _VARIABLE_ROLES = ("axis", "trajectory", "arrow", "levels")
 
 
 def draw(scene: Scene) -> Any:
-    """The figure has a fixed size, since its labels are placed for that size."""
+    """Return a figure of a fixed size, since its labels are placed for that size."""
     objects = require("plotly.graph_objects", "interactive", "An interactive plot")
     frame = np.array(scene.size())
     labels, hidden = traces.of_labels(scene, frame)
@@ -32,7 +32,7 @@ def draw(scene: Scene) -> Any:
 
 
 def _with_switches(scene: Scene) -> list[Key]:
-    """The legend's entries, and one for each other group that can be switched off."""
+    """Return the legend's entries, and one for each other group that can be switched off."""
     keys, known = list(scene.keys), {None, *(key.group for key in scene.keys)}
     for layer in scene.layers:
         if isinstance(layer, Line | Markers) and layer.group not in known:

@@ -1,4 +1,4 @@
-"""A scene's labels and caption on matplotlib axes."""
+"""A scene's labels and caption are kept in place on matplotlib axes."""
 
 import textwrap
 from typing import Any
@@ -23,7 +23,7 @@ def wrapped(sentences: list[str], width: float) -> str:
 
 
 class Labeller(Artist):
-    """Draws nothing, but places the labels again whenever the frame's size or limits change."""
+    """It draws nothing, but places the labels again whenever the frame's size or limits change."""
 
     zorder = -1
 

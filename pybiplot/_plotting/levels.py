@@ -1,4 +1,4 @@
-"""The level points of categorical variables."""
+"""Each level of a categorical variable is drawn as a point."""
 
 from collections import Counter
 from collections.abc import Callable, Hashable, Mapping
@@ -24,7 +24,7 @@ def add_levels(
     xy_of: Callable[[Hashable, Integers], Floats],
     rows: RowLayers | None,
 ) -> None:
-    """Of the variables in `colors`. `xy_of` gives where a variable's rows of `levels` are drawn.
+    """Draw the levels of the variables in `colors`, where `xy_of` puts their rows of `levels`.
 
     The levels keep off the markers of the `rows`' style, and those of their hue take its colours.
     """
@@ -67,7 +67,6 @@ def add_levels(
 
 
 def _labelled(context: PlotContext, members: Mapping[Hashable, list[int]]) -> dict[int, float]:
-    """The levels that are offered a label, with their importance."""
     importance = context.importance("levels")
     # Supplementary levels contribute nothing, but the user asked for them.
     supplementary = [n for name in context.columns.supplementary for n in members.get(name, [])]

@@ -1,4 +1,4 @@
-"""What stands along a variable's line: its ticks and its name."""
+"""A variable's ticks and its name stand along its line."""
 
 from collections.abc import Hashable
 
@@ -22,7 +22,7 @@ def add_name(
 
 
 def add_ticks(scene: Scene, ticks: Trajectory, along: Floats, color: str, side: int = 0) -> None:
-    """The ticks' points are places in the scene, and `along` is the line's direction at each.
+    """Draw ticks whose points are in the scene. `along` is the line's direction at each.
 
     Values go below the line; or on its right (`side` 1) or left (-1) as seen from the origin
     towards the high end, and on the other side beyond the origin.
@@ -45,7 +45,7 @@ def add_ticks(scene: Scene, ticks: Trajectory, along: Floats, color: str, side: 
 
 
 def finer_ticks(ticks: Trajectory, ends: Floats, column: Column) -> Trajectory:
-    """Round values on the stretch of a straight axis between its low and its high end."""
+    """Return round values on the stretch of a straight axis between its low and its high end."""
     assert isinstance(column.coding, QuantityCoding)
     first, last = column.coding.encode(pd.Series(list(ticks.values[[0, -1]])))
     if last == first:  # integers too large for their labels to tell apart
@@ -58,14 +58,14 @@ def finer_ticks(ticks: Trajectory, ends: Floats, column: Column) -> Trajectory:
 
 
 def last_within(scene: Scene, line: Floats) -> Floats:
-    """The last place on a line that is in the frame; its end, if it misses the frame."""
+    """Return the last point of a line that is in the frame, or its end if it misses the frame."""
     steps = np.linspace(0, len(line) - 1, 2_000)
     points = np.column_stack([np.interp(steps, np.arange(len(line)), c) for c in line.T])
     return points[-1 - scene.inside(points)[::-1].argmax()]
 
 
 def tangents(line: Floats, points: Floats) -> Floats:
-    """Unit vectors along a line, near each place. They span a stretch of it, to smooth corners."""
+    """Return unit vectors along a line near each point, each over a stretch to smooth corners."""
     lengths = np.concatenate([[0], np.linalg.norm(np.diff(line, axis=0), axis=1).cumsum()])
     nearest = lengths[np.linalg.norm(points[:, None] - line, axis=2).argmin(axis=1)]
     reach = 0.04 * lengths[-1]

@@ -1,4 +1,4 @@
-"""Shapes that summarise a group of weighted points, in one dimension or two.
+"""These shapes summarise a group of weighted points, in one dimension or two.
 
 Each function returns the vertices of a polygon, or the two ends of a segment.
 """
@@ -21,7 +21,7 @@ def _circle(count: int) -> Floats:
 
 
 def _principal(points: Floats, weights: Floats) -> tuple[Floats, Floats]:
-    """The mean, and as rows the principal half-axes of the scatter that are not negligible."""
+    """Return the mean, and as rows the principal half-axes that are not negligible."""
     mean = np.average(points, axis=0, weights=weights)
     centred = points - mean
     values, vectors = np.linalg.eigh((centred.T * weights) @ centred / weights.sum())
@@ -30,12 +30,11 @@ def _principal(points: Floats, weights: Floats) -> tuple[Floats, Floats]:
 
 
 def hull(points: Floats, weights: Floats) -> Floats:
-    """The convex hull."""
     return bag(points, weights, 1.0)
 
 
 def bag(points: Floats, weights: Floats, alpha: float) -> Floats:
-    """The region of greatest halfspace depth that holds `alpha` of the weight.
+    """Return the region of greatest halfspace depth that holds `alpha` of the weight.
 
     It lies between the two depth contours that hold just less and just more. A bagplot blends
     them, which leaves out the whole outer ring: 10 of 50 points where 5 were meant. Here the
@@ -63,7 +62,7 @@ def bag(points: Floats, weights: Floats, alpha: float) -> Floats:
 
 
 def _bag_limits(points: Floats, weights: Floats, normals: Floats, alpha: float) -> Floats:
-    """How far the bag reaches along each normal."""
+    """Return how far the bag reaches along each normal."""
     if alpha == 1:
         return (normals @ points.T).max(axis=1)
     behind = np.round(-normals @ points.T, 10)
@@ -96,8 +95,7 @@ def _bag_limits(points: Floats, weights: Floats, normals: Floats, alpha: float) 
 
 
 def ellipse(points: Floats, weights: Floats, kind: str, level: float) -> Floats | None:
-    """Where `level` of a normal population lies ("spread"), or Hotelling's confidence region for
-    its mean ("confidence"). None if the rows are too few."""
+    """Return a normal population's region ("spread"), Hotelling's for its mean, or None if few."""
     count, dimensions = weights.sum(), points.shape[1]
     if count <= dimensions:
         return None

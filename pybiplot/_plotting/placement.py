@@ -1,4 +1,4 @@
-"""Where labels go. Everything is in typographic points, from the frame's lower left corner.
+"""Labels get their spots here, in typographic points from the frame's lower left corner.
 
 Labels are placed one by one, the most important first. Each takes the best of some positions
 round its point that lie within the frame and overlap no earlier label, or is left out.
@@ -35,7 +35,6 @@ class Spot:
 
     @property
     def leader(self) -> Floats | None:
-        """The end of the line that ties a distant label to its point."""
         return self.edge if self.distant else None
 
 
@@ -46,7 +45,7 @@ def place_labels(
     frame: Floats,
     compass: bool = False,
 ) -> tuple[list[Spot | None], int]:
-    """A spot for each label, of the given widths and heights; and how many found no room.
+    """Return a spot for each label, of the given sizes, and how many found no room.
 
     With `compass`, labels keep to the eight directions that Plotly knows.
     """
@@ -89,7 +88,7 @@ def _rank(label: Label) -> tuple[int, float]:
 
 
 def _candidates(label: Label, half: Floats, compass: bool) -> tuple[Floats, Floats, Floats, Floats]:
-    """Offsets of the centre, and of the nearest edge; how far each reaches, and what that costs."""
+    """Return the offsets of centre and nearest edge, how far each reaches, and its cost."""
     if label.tier == TICK_TIER and label.towards is not None:
         angles = np.arctan2(*label.towards[::-1]) + np.radians([0, 30, -30, 180, 150, 210])
         directions, reaches = np.column_stack([np.cos(angles), np.sin(angles)]), np.zeros(1)
@@ -117,8 +116,6 @@ def _candidates(label: Label, half: Floats, compass: bool) -> tuple[Floats, Floa
 
 
 class _Clutter:
-    """A grid of what a label would hide."""
-
     def __init__(self, scene: Scene, to_points: Callable[[Floats], Floats], frame: Floats) -> None:
         self._grid = np.zeros(np.ceil(frame / _CELL).astype(int) + 1)
         self._sums: Floats | None = None
@@ -149,7 +146,6 @@ class _Clutter:
 
 
 def _along(line: Floats) -> Floats:
-    """Points about a cell apart on a line, whose breaks are NaN."""
     starts, steps = line[:-1], np.diff(line, axis=0)
     lengths = np.nan_to_num(np.linalg.norm(steps, axis=1))
     counts = np.ceil(lengths / _CELL).clip(max=1_000).astype(int)

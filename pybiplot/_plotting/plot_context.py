@@ -1,4 +1,4 @@
-"""A scene under way, with the fit and the plane that its layers come from."""
+"""A plot's context holds the scene under way, with its fit, its options and its plane."""
 
 from collections.abc import Hashable
 from functools import cached_property
@@ -36,13 +36,13 @@ class PlotContext:
         )
 
     def lane(self, owner: Hashable) -> float:
-        """In one dimension, the height at which something is drawn."""
+        """Return the height at which something is drawn in a map of one dimension."""
         if owner not in self._lanes:
             self._lanes[owner] = float(next(self._free_lanes))
         return self._lanes[owner]
 
     def xy(self, coordinates: Floats, owner: Hashable, chosen: bool = False) -> Floats:
-        """Coordinates in all dimensions, or in the `chosen` ones, as places in the scene."""
+        """Return coordinates in all dimensions, or in the `chosen` ones, as (n, 2) in the scene."""
         plane = coordinates if chosen else coordinates[:, self.dims]
         if self.scene.flat:
             return np.column_stack([plane, np.full(len(plane), self.lane(owner))])
@@ -50,7 +50,6 @@ class PlotContext:
 
     @property
     def table(self) -> Table | None:
-        """The typed columns, where the method has them."""
         return self.model.row_map.table if isinstance(self.model.row_map, TableRows) else None
 
     @cached_property
@@ -58,11 +57,10 @@ class PlotContext:
         return self.fit._part("rows").keys
 
     def importance(self, part: str) -> Floats:
-        """Each point's contribution to the plane."""
         return contributions_to(self.fit, part, self.dims)
 
     def positions(self, labels: Any, option: str, among: pd.Index | None = None) -> Integers:
-        """Of the rows with these labels, or of such points `among` others."""
+        """Return the positions of the rows with these labels, or of such points `among` others."""
         index = (self.row_index if among is None else among).to_flat_index()
         several = pd.api.types.is_list_like(labels) and not isinstance(labels, tuple)
         found = [np.empty(0, dtype=np.intp)]
@@ -74,12 +72,12 @@ class PlotContext:
 
 
 def contributions_to(fit: Fit, part: str, dims: list[int]) -> Floats:
-    """Each point's share of the inertia of some dimensions together."""
+    """Return each point's share of the inertia of some dimensions together."""
     inertias = fit._model.spectrum.kept[dims]
     return fit._part(part).measure().contribution[:, dims] @ inertias / inertias.sum()
 
 
 def jitter(positions: Floats) -> Floats:
-    """Heights from -1/2 to 1/2 for points on a line. The golden ratio keeps neighbours apart."""
+    """Return heights from -1/2 to 1/2, by the golden ratio, that keep neighbours apart."""
     ranks = positions.argsort(kind="stable").argsort()
     return (ranks * 0.6180339887 + 0.5) % 1 - 0.5

@@ -1,4 +1,4 @@
-"""The rows of a map: markers, or a density when they are many, and their labels."""
+"""The rows of a map are drawn as markers, or as a density when they are many, and labelled."""
 
 from dataclasses import replace
 from functools import partial
@@ -28,7 +28,7 @@ _NEW_DENSITY = "#cc3311"
 
 
 class RowLayers:
-    """Rows at the given coordinates, with the plot's hue, style and size."""
+    """It draws rows at the given coordinates, with the plot's hue, style and size."""
 
     def __init__(
         self, context: PlotContext, coordinates: Floats, hue: Any, color: str = MUTED
@@ -102,11 +102,10 @@ class RowLayers:
 
     @property
     def _keyed(self) -> bool:
-        """Whether each level of the hue has its own entry in the legend."""
         return all(key.group for key in self.hue.keys) and self.hue.names is not None
 
     def group(self, code: int) -> str | None:
-        """What an interactive plot hides the rows of this hue with."""
+        """Return what an interactive plot hides the rows of this hue with."""
         return self.hue.group(code) if self._keyed else "All rows"
 
     def _keys(self) -> list[Key]:
@@ -144,7 +143,7 @@ class RowLayers:
 
 
 def row_hover(frame: pd.DataFrame, positions: Integers) -> list[list[str]]:
-    """Each row's label, and its values in the first few columns."""
+    """Return each row's label, and its values in the first few columns."""
     shown = frame.iloc[positions, :_HOVER_COLUMNS]
     names = [plain(name) for name in shown.columns]
     more = [f"and {frame.shape[1] - len(names):,} more"] * (frame.shape[1] > len(names))
@@ -170,7 +169,7 @@ def add_new_rows(context: PlotContext, index: pd.Index, coordinates: Floats) -> 
 
 
 def _density(xy: Floats, hue: Mapped, color: str = "#6d7a89") -> Image:
-    """Opacity grows with the log of the count, and a cell takes the mean colour of its rows."""
+    """Return an image whose opacity grows with the log count, in the rows' mean colour."""
     low, high = xy.min(axis=0), xy.max(axis=0)
     pad = 0.01 * np.where(high > low, high - low, 1.0)
     low, high, side = low - pad, high + pad, _DENSITY_CELLS

@@ -1,4 +1,4 @@
-"""What a map shows. Positions are in the map's coordinates, sizes in typographic points."""
+"""A scene is what a map shows. Positions are in its coordinates, sizes in typographic points."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, field
@@ -93,8 +93,6 @@ class Label:
 
 @dataclass(frozen=True)
 class Key:
-    """An entry of the legend."""
-
     section: str
     text: str
     color: str = INK
@@ -145,7 +143,7 @@ class Scene:
         return np.array([[left, bottom], [right, bottom], [right, top], [left, top]])
 
     def crossing(self, through: Floats, direction: Floats) -> Floats | None:
-        """Where a straight line enters and leaves the frame, or None if it misses it."""
+        """Return where a straight line enters and leaves the frame, or None if it misses it."""
         moving = np.abs(direction) > NEGLIGIBLE * np.abs(direction).max()
         steps = np.sort((self.frame - through)[:, moving] / direction[moving], axis=0)
         ends = through + np.array([[steps[0].max()], [steps[1].min()]]) * direction
@@ -153,7 +151,7 @@ class Scene:
         return None if missed else ends
 
     def size(self) -> tuple[float, float]:
-        """The width and height in points that suit the frame."""
+        """Return the width and height in points that suit the frame."""
         width, height = self.frame[1] - self.frame[0]
         if self.flat:
             return 500.0, float(np.clip(42 * height, 130, 620))
@@ -161,7 +159,7 @@ class Scene:
         return factor * width, factor * height
 
     def note(self, hidden: int) -> list[str]:
-        """The caption, given how many labels found no room."""
+        """Return the caption, given how many labels found no room."""
         count = hidden + self.unlabelled
         left_out = f"{count:,} {'label is' if count == 1 else 'labels are'} left out."
         return [*self.caption, left_out] if count else self.caption

@@ -1,4 +1,4 @@
-"""`hue`, `style` and `size`: a column becomes colours, markers or sizes, and a legend."""
+"""Under `hue`, `style` and `size`, a column becomes colours, markers or sizes, and a legend."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -36,7 +36,7 @@ class Mapped:
         return dict(zip(self.names or [], map(str, self.looks), strict=False))
 
     def group(self, code: int) -> str | None:
-        """What an interactive plot shows and hides this level by."""
+        """Return what an interactive plot shows and hides this level by."""
         return None if self.names is None else f"{self.title}: {self.names[code]}"
 
 
@@ -49,7 +49,7 @@ def _title(series: pd.Series, option: str) -> str:
 
 
 def groups_of(series: pd.Series, order: Any = None) -> tuple[Integers, list[Any]]:
-    """Codes and levels, with missing cells as the last level."""
+    """Return codes and levels, with missing cells as the last level."""
     column = with_missing_level(read_column(series, "levels"))
     levels = list(column.coding.labels(np.arange(int(column.extent[1]) + 1)))
     if order is None:
@@ -84,7 +84,7 @@ def group_colors(levels: list[Any], palette: Any, last_is_missing: bool = False)
 
 
 def _fractions(column: Column) -> tuple[Floats, Floats, list[str]]:
-    """Values from 0 to 1; and the same for some round values, with their text."""
+    """Return values from 0 to 1; and the same for some round values, with their text."""
     assert isinstance(column.coding, QuantityCoding)
     low, high = column.extent
     ticks = column.coding.ticks(low, high)
@@ -106,7 +106,7 @@ def _capped(keys: list[Key]) -> list[Key]:
 
 
 def map_hue(series: pd.Series, palette: Any, order: Any, grouped: bool = False) -> Mapped:
-    """If the rows must be `grouped`, numbers such as cluster labels count as levels."""
+    """Return the rows' colours. If they must be `grouped`, numbers count as levels."""
     title, column = _title(series, "hue"), _quantity(series)
     if grouped and column is not None:
         if series.nunique() > _MOST_KEYS:
@@ -142,7 +142,7 @@ def map_style(series: pd.Series) -> Mapped:
 
 
 def map_size(series: pd.Series) -> Mapped:
-    """A marker's area grows evenly with the value."""
+    """Return the rows' diameters, such that a marker's area grows evenly with the value."""
     column = _quantity(series)
     ticks: Floats
     fractions: Floats

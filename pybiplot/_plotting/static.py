@@ -1,4 +1,4 @@
-"""A scene drawn by matplotlib. Users' text is never read as mathematics or TeX."""
+"""Matplotlib draws a scene here. Users' text is never read as mathematics or TeX."""
 
 from itertools import groupby
 from typing import Any
@@ -23,7 +23,7 @@ _DASHES: dict[str, Any] = {"solid": "-", "dashed": (0, (4, 2.5)), "dotted": (0, 
 
 
 def new_axes(width: float, height: float, managed: bool = True) -> Axes:
-    """Axes on a new figure of this size in inches. Only a `managed` one is known to pyplot."""
+    """Return axes on a new figure, sized in inches. Only a `managed` one is known to pyplot."""
     layout = ConstrainedLayoutEngine(compress=True, w_pad=0.1, h_pad=0.1)
     if not managed:
         return Figure(figsize=(width, height), layout=layout).add_subplot()
@@ -39,7 +39,7 @@ def given(ax: Any) -> Axes | None:
 
 
 def axes_for(scene: Scene, managed: bool = True) -> Axes:
-    """A figure with room for the frame, the legend beside it and the caption below."""
+    """Return a figure with room for the frame, the legend beside it and the caption below."""
     width, height = scene.size()
     texts = [text for key in scene.keys for text in (key.text, key.section)]
     longest = max((len(line) for text in texts for line in text.split("\n")), default=0)
@@ -65,8 +65,7 @@ def draw(scene: Scene, ax: Axes) -> Axes:
 
 
 def _make_room(scene: Scene, ax: Axes) -> None:
-    """With no layout engine to do it, shrink the frame as a colour bar would, so that the legend
-    and the caption neither leave the figure nor cover a neighbour."""
+    """Shrink the frame for the legend and caption, where no layout engine will do that."""
     box, per_point = ax.get_position(original=True), ax.figure.dpi / 72
     width, height = np.multiply(box.size, ax.figure.bbox.size)
     legend = ax.get_legend()
@@ -138,7 +137,7 @@ def _draw_layer(layer: parts.Layer, ax: Axes) -> Artist:
 
 
 def _legend(keys: list[Key], ax: Axes) -> None:
-    """Beside the frame, where it covers no data."""
+    """Draw it beside the frame, where it covers no data."""
     sections = list(dict.fromkeys(key.section for key in keys))
     entries: list[tuple[Artist, str, str]] = []
     ordered = sorted(keys, key=lambda key: sections.index(key.section))

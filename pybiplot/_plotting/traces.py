@@ -1,4 +1,4 @@
-"""A scene's layers, labels and legend as Plotly traces. A trace's `meta` is its role."""
+"""A scene's layers, labels and legend become Plotly traces. A trace's `meta` is its role."""
 
 import base64
 import html
@@ -22,7 +22,7 @@ _LONGEST_HOVER_LINE = 120
 
 
 def verbatim(text: str) -> str:
-    """Plotly reads tags, and TeX between dollar signs, but shows entities as characters."""
+    """Return text as entities where Plotly would read it as tags, or as TeX between dollars."""
     escaped = html.escape(text, quote=False).replace("$", "&#36;").replace("%{", "%&#123;")
     return escaped.replace("\n", "<br>")
 
@@ -44,7 +44,6 @@ def _one_or_each(values: Any) -> Any:
 
 
 def _bearings(directions: Floats) -> Floats:
-    """Degrees clockwise from straight up."""
     return np.degrees(np.arctan2(directions[:, 0], directions[:, 1]))
 
 
@@ -93,7 +92,6 @@ def of_layer(layer: parts.Layer) -> list[Trace]:
 
 
 def _strokes(directions: Floats, lengths: Any, color: str, width: float) -> dict[str, Any]:
-    """Short lines that keep their size under zoom."""
     size, line = PIXELS * lengths / _STROKE, {"color": color, "width": width}
     return {"symbol": "line-ns", "angle": _bearings(directions), "size": size, "line": line}
 
@@ -118,8 +116,7 @@ def of_image(layer: parts.Image) -> dict[str, Any]:
 
 
 def of_labels(scene: Scene, frame: Floats) -> tuple[list[Trace], int]:
-    """Text traces, which unlike annotations are hidden with their group; and how many labels
-    found no room."""
+    """Return text traces, which hide with their group, and how many labels found no room."""
     sizes = np.array([text_size(each.text, each.size, each.bold) for each in scene.labels])
     low, high = scene.frame
     spots, hidden = place_labels(
@@ -167,7 +164,7 @@ def _texts(batch: list[tuple[Label, Spot]], role: str, group: str | None) -> Tra
 
 
 def of_keys(keys: list[Key]) -> list[Trace]:
-    """Empty traces that stand for their groups in the legend."""
+    """Return empty traces that stand for their groups in the legend."""
     drawn: list[Trace] = []
     for section in dict.fromkeys(key.section for key in keys):
         for rank, key in enumerate(key for key in keys if key.section == section):

@@ -1,4 +1,4 @@
-"""The variables of a map: level points, trajectories, calibrated axes and arrows."""
+"""The variables of a map are drawn as level points, trajectories, calibrated axes or arrows."""
 
 from collections.abc import Hashable
 from dataclasses import replace
@@ -75,8 +75,7 @@ class VariableLayers:
         self._rows = rows
 
     def _side(self, name: Hashable) -> int:
-        """1 or -1: the side of an axis's high end, right or left, that faces away from a close
-        neighbour. 0 if it has none."""
+        """Return the side of an axis away from a close neighbour: 1 right, -1 left, 0 if none."""
         if self.scene.flat or name not in self._directions:
             return 0
         x, y = own = self._directions[name]
@@ -98,20 +97,18 @@ class VariableLayers:
 
     @cached_property
     def shifts(self) -> dict[Hashable, Floats]:
-        """What makes drawn trajectories meet. The active ones' shifts cancel, so rows stay at
-        the centroids of their points."""
+        """Return what makes the trajectories meet. The active ones' shifts cancel in a row."""
         means = self.columns.mean_points() if self.context.options["concurrent"] else {}
         active = [point for name, point in means.items() if name not in self.columns.supplementary]
         return {name: np.mean(active, axis=0) - point for name, point in means.items() if active}
 
     def drawn(self, name: Hashable, points: Floats, chosen: bool = False) -> Floats:
-        """Where a variable's points are drawn."""
         shift = self.shifts.get(name, np.zeros(self.context.model.n_components))
         moved = points + (shift[self.context.dims] if chosen else shift)
         return self.context.xy(self.stretch * moved, ("variable", name), chosen)
 
     def add_points(self) -> None:
-        """Whatever the frame has to enclose."""
+        """Add whatever the frame has to enclose."""
         if self.curved:
             for path in self.columns.trajectories():
                 if path.variable in self.curved:
@@ -156,7 +153,7 @@ class VariableLayers:
 
     @cached_property
     def _farthest(self) -> float:
-        """A trajectory that goes beyond would squeeze the rows and levels into a corner."""
+        """Return how far a trajectory may go before it squeezes the rows into a corner."""
         if self.scene.flat or not self.categorical or self.context.options["stretch"]:
             return np.inf
         dims = self.context.dims
@@ -207,14 +204,14 @@ class VariableLayers:
 
     @cached_property
     def predictive(self) -> list[Trajectory]:
-        """The ticks of the straight axes that cross the frame."""
+        """Return the ticks of the straight axes that cross the frame."""
         if self.mode != "predictive":
             return []
         paths = self.columns.axes("predictive", self.context.dims)
         return [path for path in paths if path.variable in self.straight and len(path.values)]
 
     def direction(self, name: Hashable) -> Floats:
-        """Of a straight predictive axis, as a unit vector in the scene."""
+        """Return a straight predictive axis's direction, as a unit vector in the scene."""
         arrow = np.append(self._arrows[name][self.context.dims], 0.0)[:2]
         return arrow / np.linalg.norm(arrow)
 
@@ -223,7 +220,7 @@ class VariableLayers:
         return self.columns.arrows()
 
     def _within_frame(self, path: Trajectory, ends: Floats) -> Trajectory:
-        """An axis's ticks in the scene; finer ones if the frame would hold too few to read."""
+        """Return an axis's ticks in the scene; finer ones if the frame would hold too few."""
         name, table = path.variable, self.context.table
         ticks = replace(path, points=self.context.xy(path.points, ("variable", name), chosen=True))
         if table is not None and self.scene.inside(ticks.points).sum() < 2 <= len(ticks.points):
@@ -232,7 +229,7 @@ class VariableLayers:
         return Trajectory(name, ticks.values[seen], ticks.points[seen])
 
     def add_axes(self) -> None:
-        """Straight axes, once the frame is known."""
+        """Add the straight axes, once the frame is known."""
         self._name_cut_trajectories()
         for path in self.predictive:
             name, direction = path.variable, self.direction(path.variable)

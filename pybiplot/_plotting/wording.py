@@ -1,4 +1,4 @@
-"""Labels and values as short text."""
+"""Labels and values become short text."""
 
 import functools
 import textwrap
@@ -22,7 +22,7 @@ def plain(label: Any) -> str:
 
 
 def short(label: Any) -> str:
-    """On at most two lines. Long labels often differ at the end, so the middle is what goes."""
+    """Return at most two lines. Long labels often differ at the end, so the middle goes."""
     text = " ".join(plain(label).split())
     if len(text) <= _WIDTH + 4:
         return text
@@ -35,7 +35,7 @@ def short(label: Any) -> str:
 
 @functools.cache
 def _advance(character: str) -> float:
-    """In ems, in DejaVu Sans, which is wider than the fonts that browsers are likely to use."""
+    """Return its width in ems in DejaVu Sans, which is wider than browsers' usual fonts."""
     from matplotlib.font_manager import findfont, get_font
 
     font = get_font(findfont("DejaVu Sans"))
@@ -46,14 +46,14 @@ def _advance(character: str) -> float:
 
 
 def text_size(text: str, size: float, bold: bool = False) -> tuple[float, float]:
-    """A generous width and height for text in a font of this size."""
+    """Return a generous width and height for text in a font of this size."""
     lines = text.split("\n")
     width = max(sum(map(_advance, line)) for line in lines)
     return size * width * (1.13 if bold else 1), size * (1.3 * len(lines) - 0.2)
 
 
 def tick_texts(values: Sequence[Any]) -> list[str]:
-    """The values of one axis, with no more detail than they need."""
+    """Return the values of one axis, with no more detail than they need."""
     if all(isinstance(value, pd.Timestamp) for value in values):
         return _date_texts(pd.DatetimeIndex(values))
     if all(isinstance(value, pd.Timedelta) for value in values):

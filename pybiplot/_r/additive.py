@@ -1,4 +1,4 @@
-"""The columns of an additive distance, as `inner_products` in additive.R takes them."""
+"""The columns of an additive distance are described for `inner_products` in additive.R."""
 
 from pathlib import Path
 from typing import Any, cast

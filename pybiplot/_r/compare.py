@@ -1,4 +1,4 @@
-"""Our numbers beside R's."""
+"""Our numbers are set beside R's."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -24,7 +24,7 @@ class Comparison:
 
     @property
     def max_difference(self) -> float:
-        """The largest difference, over R's largest value if that exceeds 1.
+        """Return the largest difference, over R's largest value if that exceeds 1.
 
         Infinite if the shapes differ, or if there is nothing to compare.
         """
@@ -46,7 +46,7 @@ def comparison_frame(comparisons: Iterable[Comparison]) -> pd.DataFrame:
 
 
 def alignment(ours: Any, theirs: Floats, eigenvalues: Floats) -> Floats:
-    """The matrix T with theirs @ T facing ours: a sign per dimension, a rotation within a tie.
+    """Return the T with theirs @ T facing ours: a sign per dimension, a rotation within a tie.
 
     Find it on one part and apply it to all, so that a part flipped on its own still shows.
     `theirs` and R's `eigenvalues` may hold more dimensions than ours, to complete a tie.
@@ -67,7 +67,7 @@ def alignment(ours: Any, theirs: Floats, eigenvalues: Floats) -> Floats:
 
 
 def turned_squares(squares: Floats, coordinates: Floats, turn: Floats) -> Floats:
-    """R's cos² or contributions, which go with the squares of its coordinates, after `turn`."""
+    """Return R's cos² or contributions, which go with its squared coordinates, after `turn`."""
     return (np.copysign(np.sqrt(squares), coordinates) @ turn) ** 2
 
 

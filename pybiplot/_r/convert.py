@@ -1,4 +1,4 @@
-"""Plain values on their way to R and back. No rpy2 converter is used or registered."""
+"""Plain values go to R and back. No rpy2 converter is used or registered."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -15,7 +15,7 @@ from pybiplot._frames.columns.read import read_column
 
 @dataclass(frozen=True, eq=False)
 class Labelled:
-    """A vector with names, or a matrix with dimnames. Any labels will do; see `texts`."""
+    """This is a vector with names, or a matrix with dimnames. Any labels will do; see `texts`."""
 
     values: Any
     rows: Iterable[Any] | None = None
@@ -98,13 +98,13 @@ def from_r_value(rinterface: Any, value: Any) -> Any:
 
 
 def text(label: Any) -> str:
-    """A label as a string that R can hold: valid UTF-8, with no NUL."""
+    """Return a label as a string that R can hold: valid UTF-8, with no NUL."""
     whole = ", ".join(map(text, label)) if isinstance(label, tuple) else str(label)
     return whole.encode("utf-8", "backslashreplace").decode("utf-8").replace("\0", "\\0")
 
 
 def texts(labels: Iterable[Any]) -> list[str]:
-    """Labels as distinct strings. Repeats get ".1", ".2", …, as from R's make.unique."""
+    """Return labels as distinct strings. Repeats get ".1", ".2", …, as from R's make.unique."""
     names = [text(label) for label in labels]
     taken = set(names)
     if len(taken) == len(names):

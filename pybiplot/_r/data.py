@@ -1,4 +1,4 @@
-"""A user's data, made ready for R to repeat a fit that was made from a prepared table."""
+"""A user's data are made ready for R to repeat a fit of a prepared table."""
 
 from collections.abc import Iterable
 from typing import Any, cast
@@ -27,7 +27,7 @@ def table_of(fit: Fit) -> Table:
 
 
 def fitted_rows(fit: Fit, data: Any, table: Table | None = None) -> tuple[pd.DataFrame, Floats]:
-    """The rows of `data` that stand where the fitted ones did, and their weights."""
+    """Return the rows of `data` that stand where the fitted ones did, and their weights."""
     table = table or table_of(fit)
     frame, index = as_frame(data), table.source.frame.index
     named = named_column(table.source.frame, fit._call.options.get("row_weights"))
@@ -48,7 +48,7 @@ def fitted_rows(fit: Fit, data: Any, table: Table | None = None) -> tuple[pd.Dat
 
 
 def as_numbers(frame: pd.DataFrame, columns: Iterable[Column]) -> dict[str, Floats]:
-    """Each column as its values, or as its levels' positions from 1; NaN where missing.
+    """Return each column as its values, or as its levels' positions from 1; NaN where missing.
 
     Where the fit made a level of missing cells, that level comes last.
     """

@@ -1,4 +1,4 @@
-"""Whole-row distances in R: cluster::daisy, vegan::vegdist and ade4::dist.binary."""
+"""R's whole-row distances come from cluster::daisy, vegan::vegdist and ade4::dist.binary."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -24,7 +24,6 @@ SCRIPT = Path(__file__).with_suffix(".R")
 
 
 def reference(metric: str) -> str:
-    """The R function that gives this distance."""
     if metric in ("taxonomic", "hamming"):
         return "stats::dist"
     if metric in SIMILARITIES:
@@ -38,7 +37,6 @@ def packages_for(metric: str) -> tuple[str, ...]:
 
 
 def in_r(frame: pd.DataFrame, metric: str, **gower: Any) -> Floats:
-    """R's condensed distances between the rows of a frame."""
     check_room(len(frame) ** 2, "a matrix of all pairs of rows")
     given: Any = frame
     if metric != "gower":
@@ -60,7 +58,7 @@ def _numbers(columns: Sequence[Column], metric: str) -> Floats:
 
 
 def given_matrix(data: Any, index: pd.Index, similarity: bool = False) -> Floats:
-    """The matrix that a fit was made from, in the order of the fit's `index`."""
+    """Return the matrix that a fit was made from, in the order of the fit's `index`."""
     square = read_square(
         data, similarity=similarity, guard=lambda rows: check_room(rows**2, "the matrix")
     )

@@ -1,4 +1,4 @@
-"""Scaling in R: vegan::metaMDS, MASS::sammon, and optim for the metric criterion."""
+"""Stress is minimised in R by vegan::metaMDS, MASS::sammon, or optim for the metric criterion."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -36,7 +36,7 @@ def ask_stress(mds: StressMap, matrix: Floats) -> Answer:
 
 
 def compare(fit: Any, answer: Answer) -> Iterator[Comparison]:
-    """Searches end in different local minima, so the stress has only to be as low as R's."""
+    """Yield the comparisons. Searches end in different minima, so ours need only be as low."""
     reference, best = _REFERENCES[fit._call.options["method"]], float(np.squeeze(answer["best"]))
     excess = max(0.0, fit.stress - best) / max(best, _LEAST_STRESS)
     yield Comparison("stress above R's, as a fraction", reference, excess, 0.0, 0.01)

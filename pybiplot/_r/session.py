@@ -1,4 +1,4 @@
-"""Starting R, and calling functions that are defined in .R files."""
+"""R is started here, and functions that .R files define are called."""
 
 import functools
 import importlib
@@ -32,7 +32,7 @@ def _library_path_kept() -> Iterator[None]:
 
 @functools.cache
 def interface() -> Any:
-    """rpy2's low-level interface, which is the same in rpy2 3.5 and 3.6, with R running."""
+    """Return rpy2's low-level interface, which is the same in rpy2 3.5 and 3.6, with R running."""
     require("rpy2", "r", "Working with R")
     if not (os.environ.get("R_HOME") or shutil.which("R") or os.name == "nt"):
         raise ImportError(
@@ -55,7 +55,6 @@ def interface() -> Any:
 
 
 def r_error() -> type[Exception]:
-    """What rpy2 raises when R code stops with an error."""
     interface()
     from rpy2.rinterface_lib.embedded import RRuntimeError
 
@@ -63,12 +62,12 @@ def r_error() -> type[Exception]:
 
 
 def evaluate(code: str) -> Any:
-    """The value of fixed R code. Users' text goes in as arguments, never into code."""
+    """Return the value of fixed R code. Users' text goes in as arguments, never into code."""
     return interface().evalr(code)
 
 
 def package_versions(packages: Iterable[str]) -> dict[str, str]:
-    """The versions of R and of some packages. One that is missing is an ImportError."""
+    """Return the versions of R and of some packages. One that is missing is an ImportError."""
     version_of = evaluate(
         "function(name) if (requireNamespace(name, quietly = TRUE))"
         ' as.character(utils::packageVersion(name)) else ""'
@@ -98,5 +97,5 @@ def call_native(script: Path, function: str, /, *args: Any, **kwargs: Any) -> An
 
 
 def call(script: Path, function: str, /, *args: Any, **kwargs: Any) -> Any:
-    """As `call_native`, with the result as arrays, and named lists as dicts."""
+    """Return what `call_native` gives, as arrays, and with named lists as dicts."""
     return from_r_value(interface(), call_native(script, function, *args, **kwargs))

@@ -1,1 +1,1 @@
-"""A fit as files to send: the HTML report, and the frames as CSV or Excel."""
+"""A fit becomes files to send: the HTML report, and the frames as CSV or Excel."""

@@ -1,4 +1,4 @@
-"""A fit's frames as CSV files or a workbook."""
+"""A fit's frames are exported as CSV files or a workbook."""
 
 import re
 from pathlib import Path
@@ -34,7 +34,7 @@ def export(fit: Fit, path: PathLike) -> Path:
 
 
 def exported_frames(fit: Fit) -> dict[str, pd.DataFrame]:
-    """By name, with row labels as columns. Empty frames too, so that they replace stale files."""
+    """Return the frames by name, labels as columns. Empty ones too, to replace stale files."""
     model = fit._model
     parts: list[Any] = [part for part in model.parts() if not (part == "rows" and fit._is_lazy)]
     if fit._is_lazy:
@@ -53,7 +53,7 @@ def exported_frames(fit: Fit) -> dict[str, pd.DataFrame]:
 
 
 def _flat(frame: pd.DataFrame, labelled: bool) -> pd.DataFrame:
-    """Elsewhere than in `labelled` frames, an unnamed index of integers only counts the rows."""
+    """Return the index as columns, unless it only counts the rows of a frame not `labelled`."""
     index = frame.index
     if not labelled and index.names == [None] and (index.dtype.kind == "i" or index.empty):
         return frame

@@ -1,4 +1,4 @@
-"""The report: one HTML file that needs nothing else."""
+"""The report is one HTML file that needs nothing else."""
 
 import base64
 import importlib.util
@@ -58,7 +58,7 @@ def _table(title: str, cells: pd.DataFrame) -> dict[str, Any]:
 def render(
     builder: MapBuilder, charts: Callable[[list[int]], dict[str, Axes]], live: bool | None
 ) -> str:
-    """The page. Its map is `live` where Plotly is installed, unless the caller says."""
+    """Return the page. Its map is `live` where Plotly is installed, unless the caller says."""
     fit, scene = builder.fit, builder.build()
     account = summary.account(builder.model, fit._notes, _MOST_ROWS)
     title, scene.title = scene.title or builder.model.title, None

@@ -1,1 +1,1 @@
-"""The immutable fit and its tidy frames, written once for every method."""
+"""The immutable fit and its tidy frames are written here, once for every method."""

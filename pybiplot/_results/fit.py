@@ -1,4 +1,4 @@
-"""The members of a fit that give numbers and frames."""
+"""These members of a fit give numbers and frames."""
 
 from functools import cached_property, partial
 from typing import Any, Literal, Self, cast
@@ -46,14 +46,14 @@ class Fit:
 
     @property
     def _is_lazy(self) -> bool:
-        """Whether the data are a Dask frame, so that the part "rows" holds only a sample."""
+        """Return whether the data are a Dask frame, so that "rows" holds only a sample."""
         return self._model.source.partitions is not None
 
     def _local(self) -> Self:
         return lazy.detached(self, self._model)
 
     def _long_frames(self) -> dict[str, pd.DataFrame]:
-        """The method's own frames that are exported, but are too long for a summary."""
+        """Return the method's own frames that are exported, but are too long for a summary."""
         return {}
 
     def _part(self, name: str) -> Part:
@@ -64,34 +64,34 @@ class Fit:
 
     @property
     def eigenvalues(self) -> pd.DataFrame:
-        """One row per kept dimension: ``dim, eigenvalue, proportion, cumulative``."""
+        """Return one row per kept dimension: ``dim, eigenvalue, proportion, cumulative``."""
         return frames.eigenvalues(self._model)
 
     @property
     def spectrum(self) -> pd.Series:
-        """Every eigenvalue that the solver found, negative ones too; at least the kept ones."""
+        """Return every eigenvalue that the solver found: at least the kept ones, by dimension."""
         found = self._model.spectrum.found
         index = pd.RangeIndex(1, len(found) + 1, name="dim")
         return pd.Series(found, index=index, name="eigenvalue", copy=True)
 
     @property
     def total_inertia(self) -> float:
-        """The sum of all eigenvalues, found or not: the denominator of ``proportion``."""
+        """Return the sum of all eigenvalues, found or not: the denominator of ``proportion``."""
         return float(self._model.spectrum.total)
 
     @property
     def rows(self) -> pd.DataFrame:
-        """The rows' principal coordinates, ``dim1, dim2, …``, with the input's index."""
+        """Return the rows' principal coordinates, ``dim1, dim2, …``, with the input's index."""
         return self.coordinates("rows")
 
     @property
     def columns(self) -> pd.DataFrame:
-        """The columns' coordinates or coefficients, for the methods that have them."""
+        """Return the columns' coordinates or coefficients, for the methods that have them."""
         return self.coordinates("columns")
 
     @property
     def levels(self) -> pd.DataFrame:
-        """One point per observed category: ``variable, level, count, dim1, …``."""
+        """Return one point per observed category: ``variable, level, count, dim1, …``."""
         return self.coordinates("levels")
 
     @cached_property
@@ -100,7 +100,7 @@ class Fit:
 
     @property
     def trajectories(self) -> pd.DataFrame:
-        """The numeric columns' paths, ``variable, value, dim1, …``, dense enough to draw."""
+        """Return the numeric columns' paths, ``variable, value, dim1, …``, dense enough to draw."""
         return self._trajectories.copy()
 
     @cached_property
@@ -109,7 +109,7 @@ class Fit:
 
     @property
     def variables(self) -> pd.DataFrame:
-        """One row per input column: its metric and why, its share, and how well it is shown."""
+        """Return one row per input column: its metric and why, its share, and its predictivity."""
         return self._variables.copy()
 
     @property
@@ -149,7 +149,7 @@ class Fit:
     def coordinates(
         self, part: PointsName = "rows", scaling: Literal["principal", "standard"] = "principal"
     ) -> pd.DataFrame:
-        """A part of the map, in principal or standard coordinates.
+        """Return a part of the map, in principal or standard coordinates.
 
         Parameters
         ----------
@@ -184,7 +184,7 @@ class Fit:
 
     @lists_its_options
     def tidy(self, part: PartName = "rows") -> pd.DataFrame:
-        """A part as a long frame, with one row per point and dimension.
+        """Return a part as a long frame, with one row per point and dimension.
 
         Parameters
         ----------
@@ -210,7 +210,7 @@ class Fit:
         return frames.long(self._part(part))
 
     def glance(self) -> pd.DataFrame:
-        """The fit in one row. ``quality`` is the kept dimensions' share of the inertia.
+        """Return the fit in one row. ``quality`` is the kept dimensions' share of the inertia.
 
         Examples
         --------
@@ -284,7 +284,7 @@ class Fit:
 
     @checks_its_options
     def augment(self, data: LazyTable, *, unseen: Unseen = "raise") -> pd.DataFrame:
-        """A copy of `data` with the coordinates added as columns.
+        """Return a copy of `data` with the coordinates added as columns.
 
         Data with the fitted columns are placed as by `transform`. Other data, such as notes on
         the same rows, are matched with ``rows`` by index. A row that is not on the map gets NaN.
@@ -336,7 +336,7 @@ class Fit:
         *,
         dims: Dims | None = None,
     ) -> pd.DataFrame:
-        """Calibrated tick marks at round values: ``variable, value, dim1, …``.
+        """Return calibrated tick marks at round values: ``variable, value, dim1, …``.
 
         Parameters
         ----------
@@ -356,7 +356,7 @@ class Fit:
         return frames.paths(self._model.column_map.axes(kind, chosen), chosen)
 
     def summary(self) -> str:
-        """A short account of the fit, with whatever was dropped or filled in.
+        """Return a short account of the fit, with whatever was dropped or filled in.
 
         Examples
         --------

@@ -1,4 +1,4 @@
-"""The shapes of the frames that every fit returns."""
+"""Every fit's frames get their shapes here, and users' dimensions and points are read."""
 
 from collections.abc import Callable, Collection, Hashable, Sequence
 from dataclasses import fields
@@ -17,12 +17,12 @@ from pybiplot._results.parts import Measures, Part, Trajectory, Variable
 
 
 def dim_names(dims: int | Sequence[int]) -> list[str]:
-    """Column names for a number of dimensions, or for some that count from 0."""
+    """Return column names for a number of dimensions, or for some that count from 0."""
     return [f"dim{dim + 1}" for dim in (range(dims) if isinstance(dims, int) else dims)]
 
 
 def labels(values: Any) -> pd.Series:
-    """Labels kept as they are: 1 stays an integer beside 2.5, and a tuple stays whole."""
+    """Return labels kept as they are: 1 stays an integer beside 2.5, and a tuple stays whole."""
     return pd.Series(label_array(values), dtype=object)
 
 
@@ -83,7 +83,7 @@ def long(part: Part) -> pd.DataFrame:
 
 
 def paths(items: Sequence[Trajectory], dims: Sequence[int]) -> pd.DataFrame:
-    """`variable, value, dim1, …`. Values are floats unless some are dates or levels."""
+    """Return `variable, value, dim1, …`. Values are floats unless some are dates or levels."""
     values = [path.values for path in items]
     numeric = all(part.dtype.kind == "f" for part in values)
     keys = {
@@ -130,7 +130,7 @@ def variables(model: Model) -> pd.DataFrame:
 
 
 def check_dims(dims: Any, n_components: int, most: int | None = None) -> list[int]:
-    """Dimensions that count from 1, as indices. None means the first `most`, or all."""
+    """Return dimensions that count from 1, as indices. None means the first `most`, or all."""
     if dims is None:
         return list(range(min(most or n_components, n_components)))
     given = list(dims) if pd.api.types.is_list_like(dims) else [dims]

@@ -1,4 +1,4 @@
-"""A fit's per-row frames for Dask input: the in-memory method, run on each partition on demand."""
+"""For Dask input, a per-row frame runs the in-memory method on each partition, on demand."""
 
 import copy
 from collections.abc import Callable
@@ -14,19 +14,19 @@ from pybiplot._results.model import Model
 
 
 def detached(owner: Any, model: Model) -> Any:
-    """A copy of a fit or its model that can travel to workers: it knows only the sampled rows."""
+    """Return a copy of a fit or its model that knows only the sample, and so suits workers."""
     partitions = model.source.partitions
     return owner if partitions is None else copy.deepcopy(owner, {id(partitions): None})
 
 
 def for_each_partition(data: Any, function: Callable[[pd.DataFrame], Any]) -> Any:
-    """A Dask frame of `function` of each partition. Trying it on no rows checks the columns."""
+    """Return a Dask frame of `function` of each partition, after trying it on no rows."""
     with silenced():
         return mapped(data, function, function(data._meta))
 
 
 def for_fitted_rows(model: Model, function: Callable[[Model, pd.DataFrame, Floats], Any]) -> Any:
-    """A Dask frame of `function` of the fitted rows and their weights, partition by partition."""
+    """Return a Dask frame of `function` of each partition's fitted rows and their weights."""
     partitions, local = model.source.partitions, detached(model, model)
     assert partitions is not None
 
@@ -38,7 +38,7 @@ def for_fitted_rows(model: Model, function: Callable[[Model, pd.DataFrame, Float
 
 
 def one_partition(source: Any, function: Callable[[Any], pd.DataFrame], meta: pd.DataFrame) -> Any:
-    """A Dask frame of `function` of a value, which may itself be delayed."""
+    """Return a Dask frame of `function` of a value, which may itself be delayed."""
     import dask.dataframe as dd
     from dask import delayed
 

@@ -1,4 +1,4 @@
-"""Prediction regions: where on the map each level is the one read off."""
+"""A prediction region is the part of the map in which one level is read off."""
 
 from collections.abc import Hashable
 from typing import Any
@@ -16,7 +16,7 @@ from pybiplot._results.model import Model
 def level_regions(
     model: Model, variable: Hashable, dims: list[int], frame: Floats
 ) -> tuple[Array, list[Floats]]:
-    """Each level, and its polygon within `frame`. With one dimension, these are upright strips."""
+    """Return each level, and its polygon within `frame`: an upright strip in one dimension."""
     if (costs := model.column_map.level_costs(variable)) is None:
         raise DataError(f"This method has no prediction regions for {quoted(variable)}.")
     levels, points, spread = costs

@@ -1,4 +1,4 @@
-"""The short account of a fit, as text and as HTML."""
+"""The short account of a fit is written as text and as HTML."""
 
 import html
 import textwrap
@@ -19,7 +19,7 @@ _PERCENTAGES = ("proportion", "cumulative", "share", "predictivity", "adequacy",
 
 
 class Text(str):
-    """A string that a console or notebook shows without quotes."""
+    """A console or notebook shows this string without quotes."""
 
     def __repr__(self) -> str:
         return str(self)
@@ -87,7 +87,7 @@ def _stress_remark(mds: StressMap) -> str:
 
 
 def formatted(table: pd.DataFrame) -> pd.DataFrame:
-    """A table's cells as readable text."""
+    """Return a table's cells as readable text."""
     if not isinstance(table.index, pd.RangeIndex) and any(table.index.names):
         table = table.reset_index(allow_duplicates=True)
     cells = {
@@ -104,7 +104,6 @@ def _cell(value: Any, percentage: bool) -> str:
 
 
 def holds_numbers(cells: pd.Series) -> bool:
-    """Whether formatted cells should be aligned to the right."""
     return bool(pd.to_numeric(cells.str.rstrip("%"), errors="coerce").notna().all())
 
 
@@ -118,7 +117,7 @@ def _aligned(table: pd.DataFrame) -> str:
 
 
 def dominance(model: Model) -> list[str]:
-    """A remark if at most half of the columns hold half the inertia and twice their even share."""
+    """Return a remark if at most half the columns hold half the inertia and twice their share."""
     active = [variable for variable in model.variables() if variable.inertia > 0]
     active.sort(key=lambda variable: -variable.inertia)
     shares = np.cumsum([variable.inertia for variable in active])

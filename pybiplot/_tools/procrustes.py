@@ -1,4 +1,4 @@
-"""Procrustes comparison of two maps of the same points."""
+"""Procrustes analysis compares two maps of the same points."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -79,7 +79,6 @@ def procrustes(
 
 
 def _configuration(points: Any, name: str) -> tuple[Floats, pd.Index | None]:
-    """The coordinates, and their labels if they have any."""
     points = points.rows if isinstance(points, Fit) else points
     frame = as_frame(points, name)
     if wrong := [column for column, cells in frame.items() if not _holds_numbers(cells)]:
@@ -115,7 +114,7 @@ def _padded(points: Floats, width: int) -> Floats:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Procrustes:
-    """What `procrustes` returns: ``aligned = scale * b @ rotation + translation``.
+    """This is what `procrustes` returns: ``aligned = scale * b @ rotation + translation``.
 
     Under ``symmetric=True``, `a` and `b` stand for their centred, unit-sized forms.
     """
@@ -130,47 +129,47 @@ class Procrustes:
 
     @property
     def statistic(self) -> float:
-        """m², from 0 for the same shape to 1. It depends on neither the options nor the order."""
+        """Return m², from 0 for the same shape to 1, whatever the options and the order."""
         return self._fitted.statistic
 
     @property
     def correlation(self) -> float:
-        """The root of 1 − m²."""
+        """Return the root of 1 − m²."""
         return float(np.sqrt(1 - self.statistic))
 
     @property
     def sum_of_squares(self) -> float:
-        """The sum of the squared ``residuals``."""
+        """Return the sum of the squared ``residuals``."""
         return float(np.square(self._target - self._aligned).sum())
 
     @property
     def rotation(self) -> Floats:
-        """An orthogonal matrix, which may also mirror."""
+        """Return an orthogonal matrix, which may also mirror."""
         return self._fitted.rotation.copy()
 
     @property
     def scale(self) -> float:
-        """What `b` was multiplied by."""
+        """Return what `b` was multiplied by."""
         return self._fitted.scale
 
     @property
     def translation(self) -> Floats:
-        """What was added last."""
+        """Return what was added last."""
         return self._fitted.translation.copy()
 
     @property
     def target(self) -> pd.DataFrame:
-        """The points `a`: ``dim1, dim2, …``."""
+        """Return the points `a`: ``dim1, dim2, …``."""
         return frames.wide(self._index, self._target)
 
     @property
     def aligned(self) -> pd.DataFrame:
-        """The points `b`, laid over ``target`` and in its order."""
+        """Return the points `b`, laid over ``target`` and in its order."""
         return frames.wide(self._index, self._aligned)
 
     @property
     def residuals(self) -> pd.Series:
-        """Each point's distance between ``target`` and ``aligned``."""
+        """Return each point's distance between ``target`` and ``aligned``."""
         distances = np.linalg.norm(self._target - self._aligned, axis=1)
         return pd.Series(distances, index=self._index.copy(), name="residual")
 
@@ -191,7 +190,7 @@ class Procrustes:
         return frames.wide(index, self._fitted.apply(coordinates))
 
     def glance(self) -> pd.DataFrame:
-        """One row: ``n_points, statistic, correlation, sum_of_squares, scale``.
+        """Return one row: ``n_points, statistic, correlation, sum_of_squares, scale``.
 
         Examples
         --------

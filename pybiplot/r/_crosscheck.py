@@ -1,4 +1,4 @@
-"""A fit beside its counterpart in R."""
+"""A fit is checked against its counterpart in R."""
 
 import pandas as pd
 
@@ -12,7 +12,6 @@ from pybiplot._types import CountsLike, MatrixLike
 
 
 def counterpart(fit: Ordination) -> Counterpart:
-    """The module that knows this fit's method in R."""
     if not isinstance(fit, Ordination):
         raise DataError(f"fit must be a pybiplot fit; got {type(fit).__name__}.")
     if is_dask(fit.rows):

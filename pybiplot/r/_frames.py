@@ -1,4 +1,4 @@
-"""DataFrames as data.frames, and back. A column crosses as its kind, plain values and a mask."""
+"""DataFrames become data.frames, and back. A column crosses as its kind, values and a mask."""
 
 from pathlib import Path
 from typing import Any
@@ -120,13 +120,13 @@ def _received(column: dict[str, Any]) -> pd.Series:
 
 
 def _restored(found: pd.Index, original: pd.Index) -> pd.Index:
-    """The original labels, if all that came back are among them."""
+    """Return the original labels, if all that came back are among them."""
     positions = all_positions(label_index(map(str, found)), label_index(texts(original)), False)
     return found if positions is None else original.take(positions)
 
 
 def _as_before(column: pd.Series, model: pd.Series) -> pd.Series:
-    """A column with its original levels or dtype, unless R has put in what they cannot hold."""
+    """Return a column with its original levels or dtype, unless they cannot hold R's values."""
     if isinstance(column.dtype, pd.CategoricalDtype):
         if not isinstance(plain(model).dtype, pd.CategoricalDtype):
             return column

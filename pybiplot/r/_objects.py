@@ -1,4 +1,4 @@
-"""Fits and frames as R's own objects, and frames back again."""
+"""Fits and frames become R's own objects, and frames come back again."""
 
 import pandas as pd
 
@@ -12,7 +12,7 @@ from pybiplot.r._frames import frame_from_r, frame_to_r
 
 
 def to_r(fit: Ordination | pd.DataFrame) -> Sexp:
-    """A fit as the object that its counterpart in R returns, or a DataFrame as a data.frame.
+    """Return a fit as the object of its counterpart in R, or a DataFrame as a data.frame.
 
     The object holds pybiplot's numbers: nothing is refitted. R's ``plot`` and ``summary`` take it.
 
@@ -57,7 +57,7 @@ def to_r(fit: Ordination | pd.DataFrame) -> Sexp:
 
 @checks_its_options
 def from_r(frame: Sexp, *, like: pd.DataFrame | None = None) -> pd.DataFrame:
-    """An R data.frame or matrix as a DataFrame, with its factors, order, NA and labels.
+    """Return an R data.frame or matrix as a DataFrame, with its factors, order, NA and labels.
 
     Parameters
     ----------

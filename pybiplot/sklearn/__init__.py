@@ -1,4 +1,4 @@
-"""scikit-learn transformers for biplots, PCA, CA, MCA and CVA. They need the "sklearn" extra."""
+"""These scikit-learn transformers run biplots, PCA, CA, MCA and CVA, with the "sklearn" extra."""
 
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Literal, Self
@@ -34,7 +34,7 @@ __all__ = ["CA", "CVA", "MCA", "PCA", "Biplot"]
 
 @_base.with_parameters
 class Biplot(_base.WeightedTransformer):
-    """The generalised biplot of numbers and categories, as a transformer.
+    """This transformer fits the generalised biplot of numbers and categories.
 
     Parameters
     ----------
@@ -79,7 +79,7 @@ class Biplot(_base.WeightedTransformer):
 
 @_base.with_parameters
 class PCA(_base.WeightedTransformer):
-    """Principal component analysis, as a transformer. It standardises the columns by default.
+    """This transformer fits principal components. It standardises the columns by default.
 
     Parameters
     ----------
@@ -117,7 +117,7 @@ class PCA(_base.WeightedTransformer):
 
 @_base.with_parameters
 class CA(_base.Transformer):
-    """Correspondence analysis of a wide table of counts, dense or sparse, as a transformer.
+    """This transformer fits correspondence analysis to a wide table of counts, dense or sparse.
 
     A row without counts has no profile, so it is put at the origin, with a warning. In a raw or
     blended analysis it has a place of its own. `inverse_transform` gives the counts of a row
@@ -193,7 +193,7 @@ class CA(_base.Transformer):
 
 @_base.with_parameters
 class MCA(_base.WeightedTransformer):
-    """Multiple correspondence analysis of categories, as a transformer.
+    """This transformer fits multiple correspondence analysis to categories.
 
     Parameters
     ----------
@@ -234,7 +234,7 @@ class MCA(_base.WeightedTransformer):
 
 @_base.with_parameters
 class CVA(_base.Transformer):
-    """Canonical variate analysis, as a transformer. The target `y` holds the groups.
+    """This transformer fits canonical variates. The target `y` holds the groups.
 
     Parameters
     ----------

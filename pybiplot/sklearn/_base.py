@@ -1,8 +1,8 @@
-"""What the scikit-learn transformers share: its conventions for input, output and state."""
+"""The transformers share scikit-learn's conventions for input, output and state."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any, Self, TypeVar, cast, dataclass_transform, get_args
 
 import numpy as np
@@ -45,7 +45,7 @@ def as_data_errors() -> Iterator[None]:
 
 
 def _is_table(data: Any) -> bool:
-    """Whether each column has a dtype of its own, which an array would lose."""
+    """Return whether each column has a dtype of its own, which an array would lose."""
     convertible = hasattr(data, "to_pandas") and len(getattr(data, "shape", ())) == 2
     return isinstance(data, pd.DataFrame) or convertible or is_dask(data)
 
@@ -55,6 +55,8 @@ def with_parameters(transformer: type[T]) -> type[T]:
     """Give a transformer a constructor that takes its annotated fields, and only stores them."""
     made: Any = dataclass(eq=False, repr=False, kw_only=True)(transformer)
     made.__init__ = lists_its_options(made.__init__)
+    for parameter in fields(made):  # the defaults belong to the constructor alone
+        delattr(made, parameter.name)
     return made
 
 
@@ -73,14 +75,13 @@ class Transformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimat
         return hasattr(self, "ordination_")
 
     def _array_rules(self) -> dict[str, Any]:
-        """Options of `check_array`, for input that is no table."""
         tags = self.__sklearn_tags__().input_tags
         if tags.string:
             return {"dtype": None, "ensure_all_finite": False}
         return {"dtype": "numeric", "ensure_all_finite": "allow-nan" if tags.allow_nan else True}
 
     def _checked(self, X: Any, fitting: bool) -> Any:
-        """A DataFrame with the fitted columns, or a sparse matrix."""
+        """Return a DataFrame with the fitted columns, or a sparse matrix."""
         if fitting:
             self.__dict__.pop("ordination_", None)  # a failed refit must not leave the old map
         with as_data_errors():
@@ -171,7 +172,7 @@ class Transformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimat
         return self.ordination_.inverse_transform(points)
 
     def get_feature_names_out(self, input_features: Sequence[str] | None = None) -> Array:
-        """The names of the output's columns: ``dim1, dim2, …``, as in ``ordination_.rows``.
+        """Return the names of the output's columns, ``dim1, dim2, …``, as an array.
 
         Parameters
         ----------
@@ -183,7 +184,7 @@ class Transformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimat
 
 
 class WeightedTransformer(Transformer):
-    """For a method that takes `row_weights`."""
+    """It serves a method that takes `row_weights`."""
 
     _method: Callable[..., Ordination]
 

@@ -1,4 +1,4 @@
-"""A column as an array, with the coding that translates to and from it."""
+"""A column is an array, with the coding that translates to and from it."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable
@@ -16,42 +16,40 @@ _SQUARABLE = 1e100  # the largest number whose squares are safe to add up
 
 
 class Coding(ABC):
-    """Frozen at the fit. Quantities become floats, NaN if missing; levels become codes, or -1."""
+    """A coding is frozen at the fit. Quantities become floats or NaN, and levels codes or -1."""
 
     missing_level = False  # whether the last level stands for missing cells
 
     @abstractmethod
     def encode(self, series: pd.Series) -> Array:
-        """New values as an array. A level that the fit never saw comes out as missing."""
+        """Return new values as an array. A level that the fit never saw comes out as missing."""
 
     @abstractmethod
     def decode(self, values: Array) -> pd.Series:
-        """The nearest values that the column's original dtype can hold."""
+        """Return the nearest values that the column's original dtype can hold."""
 
     @abstractmethod
     def labels(self, values: Array) -> Array:
-        """Values in the column's own terms, not rounded to its dtype."""
+        """Return values in the column's own terms, not rounded to its dtype."""
 
     def unseen(self, series: pd.Series, values: Array) -> Mask:
-        """The cells of `series` that `encode` had no code for."""
+        """Return the cells of `series` that `encode` had no code for."""
         return is_missing(values) & series.notna().to_numpy()
 
 
 class QuantityCoding(Coding):
-    """The coding of a quantity."""
-
     offset = 0.0  # what was subtracted from the values to keep their digits
 
     @abstractmethod
     def ticks(self, low: float, high: float) -> Floats:
-        """Round values from `low` to `high`."""
+        """Return round values from `low` to `high`."""
 
     def nameable(self, values: Floats) -> Floats:
-        """Those of `values` that `labels` can express."""
+        """Return those of `values` that `labels` can express."""
         return values
 
     def arguments(self, values: Floats) -> Array:
-        """The values as a user's own distance function receives them."""
+        """Return the values as a user's own distance function receives them."""
         return self.labels(values)
 
 
@@ -66,7 +64,7 @@ class Moments(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Marginal:
-    """The distribution of a column of which only some rows are at hand."""
+    """This is the distribution of a column of which only some rows are at hand."""
 
     extent: tuple[Any, Any]
     moments: Moments | None
@@ -83,7 +81,7 @@ class Column:
     marginal: Marginal | None = None  # None: `values` are the whole column
 
     def on(self, frame: pd.DataFrame) -> "Column":
-        """The same column, holding the rows of another part of its table."""
+        """Return the same column, holding the rows of another part of its table."""
         return replace(self, values=self.coding.encode(plain(frame[self.name])))
 
     @cached_property
@@ -103,7 +101,7 @@ class Column:
 
     @cached_property
     def extent(self) -> tuple[Any, Any]:
-        """The lowest and highest observed value."""
+        """Return the lowest and highest observed value."""
         if self.marginal is not None:
             return self.marginal.extent
         if not 0 < self.n_missing < len(self.values):
@@ -117,7 +115,7 @@ class Column:
 
     @property
     def is_ordered(self) -> bool:
-        """A level for missing cells has no place in an order."""
+        """Return whether all levels have an order, which a level for missing cells would break."""
         return self.kind == "ordered" and not self.coding.missing_level
 
 
@@ -126,14 +124,13 @@ def is_missing(values: Array) -> Mask:
 
 
 def nearest_cells(values: Array, support: Array) -> Array:
-    """Each value's nearest place among increasing ones, or -1 if it is missing."""
+    """Return each value's nearest position among increasing ones, or -1 if it is missing."""
     cells = np.searchsorted(support[:-1] + np.diff(support) / 2, values)
     cells[np.isnan(values)] = -1
     return cells
 
 
 def as_dtype(values: Any, dtype: Any) -> pd.Series:
-    """Values in a column's original dtype."""
     series = pd.Series(values, dtype=object if values.dtype == object else None)
     if isinstance(dtype, pd.ArrowDtype) and hasattr(dtype.pyarrow_dtype, "index_type"):
         series = series.astype("category")

@@ -1,4 +1,4 @@
-"""What a column holds, whichever dtype stores it."""
+"""A column's kind says what it holds, whichever dtype stores it."""
 
 from typing import Literal
 
@@ -26,7 +26,7 @@ _BY_CONTENT: dict[str, Kind] = {
 
 
 def plain(series: pd.Series) -> pd.Series:
-    """Arrow dictionaries as categoricals, and sparse columns as dense ones."""
+    """Return Arrow dictionaries as categoricals, and sparse columns as dense ones."""
     dtype = series.dtype
     if isinstance(dtype, pd.SparseDtype):
         return series.sparse.to_dense()

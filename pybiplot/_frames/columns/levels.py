@@ -1,4 +1,4 @@
-"""Columns of categories."""
+"""A column of categories is coded by its observed levels."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -39,7 +39,7 @@ class LevelCoding(Coding):
 
 
 def factorized(series: pd.Series) -> tuple[Integers, Array]:
-    """Codes, -1 if missing, and the values that they stand for."""
+    """Return codes, -1 if missing, and the values that they stand for."""
     if isinstance(series.dtype, pd.CategoricalDtype):
         return series.array.codes, label_array(series.dtype.categories.tolist())
     try:
@@ -53,7 +53,6 @@ def factorized(series: pd.Series) -> tuple[Integers, Array]:
 
 
 def read_levels(series: pd.Series, dtype: Any) -> tuple[LevelCoding, Integers]:
-    """The observed levels of a column, and its codes."""
     codes, found = factorized(series)
     order: Integers
     if isinstance(series.dtype, pd.CategoricalDtype):
@@ -79,7 +78,7 @@ def _sorted_order(levels: Array) -> Integers:
 
 
 def with_missing_level(column: Column) -> Column:
-    """The column with its missing cells as one more level."""
+    """Return the column with its missing cells as one more level."""
     coding = column.coding
     assert isinstance(coding, LevelCoding)
     if not column.n_missing:

@@ -1,4 +1,4 @@
-"""How large or small numbers may be before the arithmetic on them leaves the range of a float."""
+"""These limits keep the arithmetic on very large or small numbers within the range of a float."""
 
 from pybiplot._errors import DataError, quoted
 from pybiplot._frames.columns.coding import Column

@@ -1,4 +1,4 @@
-"""Columns of numbers, and categories that are analysed as numbers."""
+"""Numbers are coded as floats, and so are categories that are analysed as numbers."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -16,7 +16,7 @@ _EXACT_INTEGERS = 2**53
 
 
 def round_ticks(low: float, high: float, least_step: float = 0.0) -> Floats:
-    """Three to seven multiples of 1, 2 or 5 times a power of ten, within the range."""
+    """Return three to seven multiples of 1, 2 or 5 times a power of ten, within the range."""
     if not high > low:
         return np.array([low])
     power = int(np.floor(np.log10((high - low) / 6)))
@@ -64,7 +64,7 @@ class NumberCoding(QuantityCoding):
 
 @dataclass(frozen=True, eq=False)
 class ScoreCoding(QuantityCoding):
-    """Levels that stand for numbers: their own if they are numbers, else their positions."""
+    """These levels stand for numbers: their own if they are numbers, and else their positions."""
 
     levels: LevelCoding
     scores: Floats
@@ -110,7 +110,6 @@ def read_numbers(series: pd.Series, dtype: Any) -> tuple[NumberCoding, Floats]:
 
 
 def read_scores(series: pd.Series, kind: Kind, dtype: Any) -> tuple[ScoreCoding, Floats]:
-    """Categories as numbers, for a metric that needs numbers."""
     levels, codes = read_levels(series, dtype)
     labels = pd.Series(levels.levels, dtype=object, name=series.name)
     if kind == "boolean":
@@ -123,7 +122,7 @@ def read_scores(series: pd.Series, kind: Kind, dtype: Any) -> tuple[ScoreCoding,
 
 
 def not_numbers(series: pd.Series) -> Mask:
-    """The cells that hold something, but no number."""
+    """Return the cells that hold something, but no number."""
     return (_coerced(series).isna() & series.notna()).to_numpy()
 
 

@@ -1,4 +1,4 @@
-"""Columns of dates and durations, which are analysed as days."""
+"""Dates and durations are analysed as days."""
 
 import datetime
 from dataclasses import dataclass
@@ -139,12 +139,11 @@ def _as_times(series: pd.Series, kind: Kind) -> Any:
 
 
 def _ticks(times: Any) -> Array:
-    """Whole numbers of the times' own unit; for dates, since 1970 in UTC."""
+    """Return whole numbers of the times' own unit; for dates, since 1970 in UTC."""
     return times.to_numpy(dtype=f"{times.dtype.kind}8[{times.unit}]").view(np.int64)
 
 
 def read_times(series: pd.Series, kind: Kind, dtype: Any) -> tuple[TimeCoding, Floats]:
-    """The coding and values of a column that has at least one value."""
     times = _as_times(series, kind).dropna()
     tick, ticks = _NANOSECONDS[times.unit], _ticks(times)
     origin = int(ticks.min()) if kind == "date" else 0

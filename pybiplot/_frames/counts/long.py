@@ -20,7 +20,7 @@ RECORDS = "(records in this cell)"  # the column of long data whose records are 
 
 @dataclass(frozen=True)
 class LongForm:
-    """The names of the columns of long data. Without `values`, each record counts once."""
+    """It names the columns of long data. Without `values`, each record counts once."""
 
     rows: Hashable
     columns: Hashable
@@ -37,7 +37,7 @@ class LongForm:
 
 
 def long_form(rows: Any, columns: Any, values: Any) -> LongForm | None:
-    """None for a wide table."""
+    """Return the names of long data's columns, or None for a wide table."""
     if rows is None and columns is None and values is None:
         return None
     if rows is None or columns is None:
@@ -60,7 +60,7 @@ def check_form(form: LongForm, names: pd.Index) -> None:
 
 
 def read_long(data: Any, form: LongForm, missing: str, notes: Notes) -> Counts:
-    """Records of the same cell add up. Labels are sorted, as by pandas.crosstab."""
+    """Return the table, in which records of one cell add up. Labels are sorted, as by crosstab."""
     frame = as_frame(data, "Long data")
     check_form(form, frame.columns)
     rows, index = _codes(frame[form.rows])

@@ -1,4 +1,4 @@
-"""New rows or columns of counts, lined up with a fitted table."""
+"""New rows or columns of counts are lined up with a fitted table."""
 
 from typing import Any
 
@@ -16,8 +16,7 @@ from pybiplot._frames.labels import matched, positions_of
 
 
 def new_lines(table: CountTable, new: Any, side: str, unseen: str) -> tuple[pd.Index, Matrix]:
-    """The labels of new "rows" or "columns", and a row of counts for each of them: one in each
-    of the other side's active lines."""
+    """Return the labels of m new "rows" or "columns", and their counts as (m, active lines)."""
     across = side == "rows"
     other, noun = (table.columns, "column") if across else (table.rows, "row")
     if across and isinstance(new, np.ndarray):
@@ -49,7 +48,6 @@ def new_lines(table: CountTable, new: Any, side: str, unseen: str) -> tuple[pd.I
 
 
 def _positions(given: pd.Index, side: Side, noun: str) -> Integers:
-    """Where each of the fit's active lines is among the given ones."""
     if given.equals(side.labels):
         return np.flatnonzero(side.active)
     return matched(
@@ -63,7 +61,7 @@ def _positions(given: pd.Index, side: Side, noun: str) -> Integers:
 
 
 def _spread(values: Matrix, given: pd.Index, side: Side, unseen: str, noun: str) -> Matrix:
-    """Long data name only what was counted, so a label that they lack is a line of zeros."""
+    """Return the counts in the fit's lines. One that long data do not name holds zeros."""
     positions = positions_of(given, side.labels)
     assert positions is not None  # the labels of long data never repeat
     if unseen == "raise" and (positions < 0).any():

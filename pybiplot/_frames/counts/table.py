@@ -1,4 +1,4 @@
-"""The part that each row and column of a table of counts plays in its analysis."""
+"""Each row and column of a table of counts is given its part in the analysis."""
 
 import re
 from collections.abc import Hashable, Sequence
@@ -25,7 +25,7 @@ _TOTAL = re.compile(r"(?<![a-z])(total|totals|sum|margin)(?![a-z])|^all$")
 
 @dataclass(frozen=True, kw_only=True)
 class CountOptions:
-    """How a user's data become a table, and what its rows and columns are for."""
+    """These options say how a user's data become a table, and what its lines are for."""
 
     long: LongForm | None = None
     missing: str = "raise"
@@ -37,7 +37,7 @@ class CountOptions:
 
 @dataclass(frozen=True, eq=False)
 class Side:
-    """The input's rows, or its columns. One that is neither active nor passive was empty."""
+    """These are the rows or the columns. One that is neither active nor supplementary was empty."""
 
     labels: pd.Index
     totals: Floats  # over the other side's active lines
@@ -218,7 +218,7 @@ def _report_totals(table: CountTable, notes: Notes) -> None:
 
 
 def _total_line(values: Matrix, side: Side, other: Side) -> int | None:
-    """The heaviest line, if it is named like a total or is the sum of three or more others."""
+    """Return the heaviest line, if it is named like a total or sums three or more others."""
     totals = np.where(side.active, side.totals, 0.0)
     position = int(totals.argmax())
     label = side.labels[position]

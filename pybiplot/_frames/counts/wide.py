@@ -39,7 +39,7 @@ class Counts:
 
 
 def submatrix(values: Matrix, rows: Mask, columns: Mask) -> Matrix:
-    """The matrix itself, not a copy, if everything is chosen."""
+    """Return the chosen cells: the matrix itself, and no copy, if that is all of them."""
     if rows.all():
         return values if columns.all() else values[:, np.flatnonzero(columns)]
     if isinstance(values, np.ndarray):
@@ -52,7 +52,7 @@ def dense(values: Matrix) -> Floats:
 
 
 def read_counts(table: Any, missing: str, notes: Notes) -> Counts:
-    """From a frame, an array, or a sparse matrix, which stays sparse."""
+    """Return the counts in a frame, an array or a sparse matrix, which stays sparse."""
     if sparse.issparse(table):
         if table.ndim != 2 or table.dtype.kind not in "biuf":
             raise DataError("A sparse table must have rows and columns of real numbers.")
@@ -78,7 +78,7 @@ def _frame_values(frame: pd.DataFrame, missing: str, notes: Notes) -> Matrix:
 
 
 def amounts(series: pd.Series) -> Floats:
-    """A column as floats, with NaN where it is missing."""
+    """Return a column as floats, with NaN where it is missing."""
     series = plain(series)
     if kind_of(series) not in ("number", "boolean"):
         if (wrong := not_numbers(series)).any():

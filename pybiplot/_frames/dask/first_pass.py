@@ -1,4 +1,4 @@
-"""The first pass over a Dask frame: each column's distribution, and a sample of the rows."""
+"""The first pass over a Dask frame finds each column's distribution, and samples the rows."""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
@@ -23,7 +23,7 @@ MOST_DISTINCT = 5_000  # of a column's values that are counted one by one
 
 @dataclass(frozen=True, eq=False)
 class ColumnSummary:
-    """Of the rows with a positive weight."""
+    """It describes one column, in the rows that have a positive weight."""
 
     observed: int
     missing: int
@@ -66,7 +66,6 @@ def first_pass(partitions: Partitions) -> FirstPass:
 
 
 def _lowest(lots: Floats) -> Any:
-    """The positions of the lots that make the sample, in their order."""
     if len(lots) <= SAMPLE_ROWS:
         return np.arange(len(lots))
     return np.sort(np.argpartition(lots, SAMPLE_ROWS)[:SAMPLE_ROWS])
@@ -140,7 +139,7 @@ def stacked_frames(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
 
 
 def _stacked(parts: Sequence[Any]) -> pd.Series:
-    """One column from several partitions, whose categories may differ."""
+    """Return one column from several partitions, whose categories may differ."""
     dtypes = [part.dtype for part in parts]
     if all(isinstance(dtype, pd.CategoricalDtype) for dtype in dtypes):
         common = _common_categories(parts[0].name, dtypes)
@@ -165,7 +164,7 @@ def _common_categories(name: Hashable, dtypes: Sequence[Any]) -> pd.CategoricalD
 
 
 class Sample(pd.DataFrame):
-    """Some rows that stand in for a Dask frame until `prepare_table` turns to the whole."""
+    """These rows stand in for a Dask frame until `prepare_table` turns to the whole."""
 
     _metadata: ClassVar[list[str]] = ["partitions", "summary"]
     partitions: Partitions
@@ -186,7 +185,7 @@ def sample_of(partitions: Partitions) -> Sample:
 
 
 def frame_or_sample(data: Any, row_weights: Any = None, **covariates: Any) -> pd.DataFrame:
-    """As `as_frame`; but for a Dask frame, a `Sample` that took one pass over it."""
+    """Return the data as a frame; or for a Dask frame, a `Sample` that took one pass over it."""
     if not is_dask(data):
         return as_frame(data)
     data = data.to_frame() if data.ndim == 1 else data

@@ -1,4 +1,4 @@
-"""Long data in a Dask frame, reduced to one record per cell in a single pass."""
+"""Long data in a Dask frame are reduced to one record per cell, in a single pass."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -15,7 +15,7 @@ from pybiplot._frames.dask.partitions import Partitions
 
 
 def cell_totals(data: Any, form: LongForm | None) -> Any:
-    """A Dask delayed frame with the same cells as `data`.
+    """Return a Dask delayed frame with the same cells as `data`.
 
     Faulty records are passed on as they are, so that the checks on long data can name them.
     """

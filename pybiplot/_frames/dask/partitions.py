@@ -1,4 +1,4 @@
-"""A Dask DataFrame, as pandas frames that are visited once per pass and never held together."""
+"""A Dask frame's partitions are visited once per pass, and never held together."""
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ _FAN_IN = 4  # results merged at a time, so that a worker holds only a few
 
 
 def is_dask(data: Any) -> bool:
-    """Decided without importing Dask."""
+    """Return whether this is a Dask frame, without importing Dask."""
     return type(data).__module__.startswith("dask") and hasattr(data, "map_partitions")
 
 
@@ -31,7 +31,7 @@ class Partitions:
     def folded(
         self, visit: Callable[[pd.DataFrame, Floats, int], T], merge: Callable[[Sequence[T]], T]
     ) -> Any:
-        """A delayed pass: `visit` gets each partition's kept rows, their weights and its number."""
+        """Return a delayed pass, where `visit` gets each partition's rows, weights and number."""
         from dask import delayed
 
         # As a node of its own, the visitor travels to each worker once.
@@ -44,7 +44,7 @@ class Partitions:
         return results[0]
 
     def add_up(self, measure: Callable[[pd.DataFrame, Floats], Sequence[Any]]) -> list[Any]:
-        """One pass that sums some arrays, measured on each partition's rows of positive weight."""
+        """Return the sums of some arrays, measured on each partition's rows of positive weight."""
 
         def visit(frame: pd.DataFrame, weights: Floats, number: int) -> list[Any]:
             used = weights > 0
@@ -57,7 +57,7 @@ class Partitions:
         return self.folded(visit, _sums).compute()
 
     def lazily(self, function: Callable[[pd.DataFrame, Floats], Any], meta: Any) -> Any:
-        """A Dask frame of `function` of each partition's kept rows and their weights."""
+        """Return a Dask frame of `function` of each partition's kept rows and their weights."""
         visitor = _Visitor(lambda frame, w, _: function(frame, w), self.weight, self.required)
         return mapped(self.data, lambda frame: _visit(visitor, frame, 0), meta)
 
@@ -83,7 +83,7 @@ def _sums(results: Sequence[list[Any]]) -> list[Any]:
 
 
 def mapped(data: Any, function: Callable[[pd.DataFrame], Any], meta: Any) -> Any:
-    """A Dask frame of `function` of each partition, shaped like the pandas object `meta`."""
+    """Return a Dask frame of `function` of each partition, shaped like the pandas object `meta`."""
     empty = meta.iloc[:0]
 
     def apply(frame: pd.DataFrame) -> Any:

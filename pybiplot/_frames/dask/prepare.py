@@ -1,4 +1,4 @@
-"""From a Dask frame to a Table of sampled rows, whose columns know their whole distribution."""
+"""A Dask frame becomes a Table of sampled rows, whose columns know their whole distribution."""
 
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import replace
@@ -28,7 +28,7 @@ def prepare_partitions(
     covariates: Mapping[str, Hashable],
     tabulated: Callable[[Hashable], bool],
 ) -> Table:
-    """`tabulated` says which columns of numbers get a metric that works on distinct values."""
+    """Return the table. The `tabulated` numbers get a metric that works on distinct values."""
     columns = _read(sample, [name for name in sample.columns if name not in checks.roles], checks)
     names, missing = [column.name for column in columns], checks.rule.name
     strict = [
@@ -61,13 +61,13 @@ def prepare_partitions(
 
 
 def _levels(sample: Sample, name: Hashable) -> Column:
-    """A column read as levels, such as the groups: its sampled rows, and its whole counts."""
+    """Return a column such as the groups as levels: its sampled rows, and its whole counts."""
     _check_counted(name, sample.summary.columns[name])
     return _with_marginal(read_column(_stand_in(sample, name), "levels"), sample)
 
 
 def _stand_in(sample: Sample, name: Hashable) -> pd.Series:
-    """Values that give the whole column's coding: all distinct ones, or the ends and a sample."""
+    """Return values that give the column's coding: all distinct ones, or the ends and a sample."""
     summary = sample.summary.columns[name]
     series = summary.distinct
     if series is None:
@@ -76,7 +76,7 @@ def _stand_in(sample: Sample, name: Hashable) -> pd.Series:
 
 
 def _read(sample: Sample, names: list[Hashable], checks: ColumnChecks) -> list[Column]:
-    """Screened columns of stand-in values, followed by a missing one if any row has that."""
+    """Return checked columns of stand-in values, then a missing one if any row has that."""
     columns = []
     for name in names:
         summary = sample.summary.columns[name]
@@ -126,7 +126,7 @@ def _pooled(stand_in: Column, summary: ColumnSummary) -> Moments:
 def _binned(
     sample: Sample, columns: list[Column], tabulated: Callable[[Hashable], bool], notes: Notes
 ) -> list[Column]:
-    """The columns, of which those with too many distinct values are rounded to knots."""
+    """Return the columns, of which those with too many distinct values are rounded to knots."""
     crowded = [c for c in columns if c.is_quantity and tabulated(c.name) and _is_crowded(c)]
     if not crowded:
         return columns
@@ -158,7 +158,7 @@ def _is_crowded(column: Column) -> bool:
 
 
 def _knots(column: Column, most: int) -> Array:
-    """Quantiles, where the rows are; and even steps, so that no bin in a tail is wide."""
+    """Return quantiles, where the rows are; and even steps, so that no bin in a tail is wide."""
     seen = np.append(column.values[~column.missing], column.extent)
     quantiles = np.quantile(seen, np.linspace(0, 1, most - most // 4), method="nearest")
     return np.union1d(quantiles, np.linspace(*column.extent, most // 4))

@@ -1,4 +1,4 @@
-"""What square and rectangular matrices of distances share: their cells and their labels."""
+"""Square and rectangular matrices of distances share these checks of cells and labels."""
 
 from collections.abc import Callable
 from typing import Any

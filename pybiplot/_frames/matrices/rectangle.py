@@ -1,4 +1,4 @@
-"""New rows' distances to the fitted rows, as users give them."""
+"""New rows' distances to the fitted rows are read as users give them."""
 
 from collections.abc import Callable
 from typing import Any
@@ -14,7 +14,7 @@ from pybiplot._frames.matrices.cells import SLACK, as_floats, header_positions, 
 
 
 def read_rectangle(given: Any, headers: pd.Index, similarity: bool) -> tuple[Floats, pd.Index]:
-    """A copy of new rows' distances to the fitted rows, matched by label if they have labels."""
+    """Return a copy as (m, n), and the rows' labels. Labelled columns are matched by label."""
     if isinstance(given, pd.Series):
         given = given.to_frame().T
     elif isinstance(given, list | tuple | np.ndarray):

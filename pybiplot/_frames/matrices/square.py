@@ -1,4 +1,4 @@
-"""Matrices of distances or similarities, as users give them."""
+"""A matrix of distances or similarities is read as users give it."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -23,7 +23,7 @@ _FLOAT32_SLACK = 1e-5  # as SLACK, for single precision
 
 @dataclass(frozen=True, eq=False)
 class Square:
-    """Distances: symmetric, non-negative, zero on the diagonal, and free to be overwritten."""
+    """These distances are symmetric, non-negative, 0 on the diagonal, and free to overwrite."""
 
     values: Floats
     index: pd.Index
@@ -99,7 +99,7 @@ def _expanded(condensed: Any, similarity: bool, guard: Callable[[int], None]) ->
 
 
 def _labels(frame: pd.DataFrame) -> tuple[pd.Index, pd.Index, Array | None]:
-    """The rows' labels, the columns', and the columns' order if it is not the rows'."""
+    """Return the rows' labels, the columns', and the columns' order if it is not the rows'."""
     index, headers = frame.index.copy(), frame.columns.copy()
     order = header_positions(headers, index)
     if order is not None and (order != np.arange(len(order))).any():

@@ -1,4 +1,4 @@
-"""Banfield and Gower's map of binary data."""
+"""This is the call and the result of Banfield and Gower's map of binary data."""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -87,20 +87,20 @@ def binary(
 
 
 class BinaryFit(Ordination):
-    """The fit that `binary` returns."""
+    """This is the fit that `binary` returns."""
 
     _model: BinaryModel
     _map_builder = BinaryMapBuilder
 
     @property
     def presences(self) -> pd.Series:
-        """Each row's count of presences: the paper's x-values."""
+        """Return each row's count of presences: the paper's x-values."""
         counts = self._model.presences.astype(np.int64)
         return pd.Series(counts, index=self._model.index.copy(), name="presences")
 
     @property
     def poles(self) -> pd.DataFrame:
-        """The rows with every column "absent" and every column "present", placed on the map.
+        """Return the points of the rows that have every column "absent", and "present".
 
         ``presences, dim1, …, residual, squared_residual``. The residual is the distance from the
         map. Under "hamming" its square may be negative, and the residual is then 0. A map that
@@ -110,7 +110,7 @@ class BinaryFit(Ordination):
 
     @property
     def criterion(self) -> float:
-        """Σ (true distance − map distance)² over Σ (true distance)², across all pairs of rows.
+        """Return Σ (true distance − map distance)² / Σ (true distance)², over all pairs of rows.
 
         Lower is better. It has no unit, so it compares fits under different coefficients.
         """
@@ -118,7 +118,7 @@ class BinaryFit(Ordination):
 
     @checks_its_options
     def tables(self, pairs: Iterable[Names] | pd.DataFrame | None = None) -> pd.DataFrame:
-        """The 2 × 2 tables of pairs of rows, exact and as recovered from the map.
+        """Return the 2 × 2 tables of pairs of rows, exact and as recovered from the map.
 
         Parameters
         ----------
@@ -146,7 +146,7 @@ class BinaryFit(Ordination):
     def empty_cells(
         self, pairs: Iterable[Names] | pd.DataFrame | None = None, *, cells: str = "abcd"
     ) -> pd.DataFrame:
-        """The rows of `tables` with an empty cell, and ``empty_cells``, the letters of those.
+        """Return the rows of `tables` that have an empty cell, with its letter in ``empty_cells``.
 
         Parameters
         ----------
@@ -172,7 +172,7 @@ class BinaryFit(Ordination):
     def distortions(
         self, *, n_neighbors: int = pairing.NEIGHBOURS, min_excess: float = pairing.EXCESS
     ) -> pd.DataFrame:
-        """Neighbours on the map whose counts of presences prove that they are too close.
+        """Return the neighbours on the map whose counts of presences prove them too close.
 
         Rows whose counts differ by g differ in at least g columns. The ``excess`` is g less the
         mismatches that the map shows. Of several equal rows, the first stands for all.
@@ -290,4 +290,4 @@ class BinaryFit(Ordination):
 
 
 class BinaryMDSFit(BinaryFit, MDSFit):
-    """A binary map that minimises stress."""
+    """This is the fit that `binary` returns when its `method` minimises stress."""

@@ -1,4 +1,4 @@
-"""Contours of a value over a map, as parallel lines or as concentric circles."""
+"""The contours of a value over a map are parallel lines or concentric circles."""
 
 from dataclasses import dataclass
 
@@ -22,7 +22,7 @@ class Trend:
     r_squared: float
 
     def contour(self, value: float, scene: Scene) -> Floats:
-        """The part that lies in the frame, which may be none. A row of NaN breaks it."""
+        """Return the part that lies in the frame, which may be none. A row of NaN breaks it."""
         corners, steepness = scene.corners(), np.linalg.norm(self.slope)
         if abs(self.curvature) * np.abs(corners).max() <= _STRAIGHT * steepness:
             ends = None

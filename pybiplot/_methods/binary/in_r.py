@@ -1,4 +1,4 @@
-"""A binary map beside ade4::dist.binary and cmdscale, or R's own scaling."""
+"""A binary map is repeated in R by ade4::dist.binary, with cmdscale or by least stress."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -17,7 +17,7 @@ _SCRIPT = Path(__file__).with_suffix(".R")
 
 
 def _method(fit: BinaryFit) -> int:
-    """The coefficient's number in dist.binary, or 0 for "hamming", which it lacks."""
+    """Return the coefficient's number in dist.binary, or 0 for "hamming", which it lacks."""
     return {name: n for n, name in enumerate(SIMILARITIES, 1)}.get(
         fit._call.options["coefficient"], 0
     )

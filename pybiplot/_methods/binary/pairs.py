@@ -1,4 +1,4 @@
-"""What a binary map says about pairs and groups of its rows."""
+"""A binary map says this much about pairs and groups of its rows."""
 
 from typing import Any
 
@@ -18,7 +18,7 @@ Pairs = tuple[Integers, Integers]
 
 
 def read_pairs(pairs: Any, index: pd.Index) -> Pairs:
-    """Positions, from None (every pair), one pair of labels, several, or a frame of them."""
+    """Return positions, from None (every pair), one pair of labels, several, or a frame of them."""
     if pairs is None:
         way_out = "List the pairs that you want in pairs=."
         check_square(len(index), "A list of all pairs", way_out, MOST_PAIRED_ROWS, copies=10)
@@ -63,7 +63,6 @@ def _exact(model: BinaryModel, pairs: Pairs) -> two_by_two.Cells:
 
 
 def _recovered(model: BinaryModel, pairs: Pairs, points: Floats) -> tuple[Floats, two_by_two.Cells]:
-    """The distances between `points`, and the tables that they imply."""
     distances = np.sqrt(sum((dim[pairs[0]] - dim[pairs[1]]) ** 2 for dim in points.T))
     first, second = (model.presences[rows] for rows in pairs)
     implied = model.mds.implied(distances) if model.mds else distances
@@ -96,7 +95,7 @@ def empty_cells(model: BinaryModel, pairs: Pairs, cells: str) -> pd.DataFrame:
 def distortions(
     model: BinaryModel, points: Floats, n_neighbors: int = NEIGHBOURS, min_excess: float = EXCESS
 ) -> tuple[Pairs, pd.DataFrame]:
-    """Rows whose counts differ by g differ in at least g columns, whatever the map says."""
+    """Return the pairs that are too close: counts that differ by g mean g mismatches or more."""
     rows, _ = model.patterns
     near = two_by_two.neighbours(points[rows], n_neighbors)
     first, second = rows[near[0]], rows[near[1]]
@@ -121,7 +120,7 @@ def distortions(
 
 
 def bands(presences: Floats, gap: int) -> Integers:
-    """For each row, its run of counts, from 1. A step of `gap` or more starts a new run."""
+    """Return each row's run of counts, from 1. A step of `gap` or more starts a new run."""
     counts = np.unique(presences)
     return np.searchsorted(counts[1:][np.diff(counts) >= gap], presences, side="right") + 1
 

@@ -1,4 +1,4 @@
-"""A binary map, with its counts of presences printed and drawn as contours."""
+"""A binary map prints its counts of presences, and draws their contours."""
 
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal

@@ -1,4 +1,4 @@
-"""A table of presences as 0 and 1, however its columns spell them."""
+"""Presences become 0 and 1, however they are spelled, and are mapped by PCoA or by stress."""
 
 from collections.abc import Hashable
 from typing import Any
@@ -67,7 +67,7 @@ class PresenceTable:
         return self.table.encode(_numbers(columns, frame.index))
 
     def decode(self, present: Mask, index: pd.Index) -> pd.DataFrame:
-        """Presences in each column's own spelling and dtype."""
+        """Return presences in each column's own spelling and dtype."""
         rows = self.source.rows
         examples = np.array([self.cells.argmin(axis=0), self.cells.argmax(axis=0)]).T
         decoded = {
@@ -81,7 +81,6 @@ class PresenceTable:
 
     @property
     def header(self) -> pd.Index:
-        """The analysed columns, in the input's kind of index."""
         names = self.source.frame.columns
         return names[[name not in self.left_out for name in names]]
 

@@ -1,4 +1,4 @@
-"""The 2 × 2 tables of pairs of binary rows, and what a map keeps of them.
+"""Each pair of binary rows has a 2 × 2 table, of which a map keeps a part.
 
 From Banfield and Gower, "A note on the graphical representation of multivariate binary data".
 The rows' counts of presences, x = a + c and y = a + b, are a table's margins, so one more number
@@ -50,14 +50,13 @@ def map_distances(coefficient: str, first: Floats, second: Floats) -> Floats:
 
 
 def completed(a: Floats, first: Floats, second: Floats, columns: int) -> Cells:
-    """a, b, c and d, from a and the two rows' counts of presences."""
     return a, second - a, first - a, columns - first - second + a
 
 
 def recovered(
     coefficient: str, distances: Floats, first: Floats, second: Floats, columns: int
 ) -> Cells:
-    """The tables that map distances imply: equations 2 and 5, and their like for the others.
+    """Return the tables that map distances imply: equations 2 and 5, and their like.
 
     A cell is negative where no table with these margins has such a distance.
     """
@@ -69,7 +68,6 @@ def recovered(
 
 
 def shared_counts(cells: Floats, first: Integers, second: Integers) -> Floats:
-    """a, for pairs of rows given by their positions."""
     if len(cells) ** 2 <= 20 * len(first):
         return (cells @ cells.T)[first, second]
     counts = np.empty(len(first))
@@ -79,7 +77,7 @@ def shared_counts(cells: Floats, first: Integers, second: Integers) -> Floats:
 
 
 def distinct_rows(cells: Floats) -> tuple[Integers, Integers]:
-    """Where each pattern of presences first occurs, in that order, and how often it does."""
+    """Return where each pattern of presences first occurs, in that order, and how often it does."""
     packed = np.ascontiguousarray(np.packbits(cells > 0, axis=1))
     keys = packed.view(f"V{packed.shape[1]}")[:, 0]
     _, firsts, counts = np.unique(keys, return_index=True, return_counts=True)
@@ -88,7 +86,7 @@ def distinct_rows(cells: Floats) -> tuple[Integers, Integers]:
 
 
 def neighbours(points: Floats, count: int) -> tuple[Integers, Integers]:
-    """The pairs in which one point is among the `count` nearest to the other, each pair once."""
+    """Return each pair in which one point is among the `count` nearest to the other."""
     from scipy.spatial import KDTree
 
     size = len(points)
@@ -99,7 +97,7 @@ def neighbours(points: Floats, count: int) -> tuple[Integers, Integers]:
 
 
 def least_squares(coefficient: str, cells: Floats, points: Floats, counts: Floats) -> float:
-    """Σ (Δ - δ)² / Σ Δ² over pairs of rows, with Δ the true distance and δ that on the map."""
+    """Return Σ (Δ - δ)² / Σ Δ² over pairs, with Δ the true distance and δ that on the map."""
     size, error, total = len(cells), 0.0, 0.0
     for block in progress(list(blocks(size, size, 1 << 18)), "Comparing distances"):
         rest = slice(block.start, size)

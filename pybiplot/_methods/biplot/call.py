@@ -1,4 +1,4 @@
-"""Gower's generalised biplot."""
+"""This is the call and the result of Gower's generalised biplot."""
 
 from collections.abc import Hashable
 from typing import Any, Literal
@@ -154,7 +154,7 @@ def biplot(
 
 
 class BiplotFit(Ordination):
-    """The fit that `biplot` returns."""
+    """This is the fit that `biplot` returns."""
 
     _model: BiplotModel
 
@@ -162,7 +162,7 @@ class BiplotFit(Ordination):
     def trajectory(
         self, variable: Hashable, values: Names = None, *, concurrent: bool = False
     ) -> pd.DataFrame:
-        """The points of some values of one column: ``variable, value, dim1, …``.
+        """Return the points of some values of one column: ``variable, value, dim1, …``.
 
         Parameters
         ----------
@@ -200,7 +200,7 @@ class BiplotFit(Ordination):
 
     @checks_its_options
     def regions(self, variable: Hashable, *, dims: Dims | None = None) -> pd.DataFrame:
-        """Each level's prediction region: the convex polygon in which it is read off the map.
+        """Return each level's prediction region: the convex polygon in which it is read off.
 
         Parameters
         ----------
@@ -227,4 +227,4 @@ class BiplotFit(Ordination):
 
 
 class BiplotMDSFit(BiplotFit, MDSFit):
-    """Such a biplot on a map that minimises stress."""
+    """This is the fit that `biplot` returns when its `method` minimises stress."""

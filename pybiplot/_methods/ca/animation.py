@@ -1,4 +1,4 @@
-"""The frame of `ca_transition` as an animated GIF, after Figure 3 of Greenacre's paper."""
+"""The frame of `ca_transition` becomes an animated GIF, after Figure 3 of Greenacre's paper."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -36,7 +36,7 @@ Update = Callable[[int], list[Artist]]  # goes to a step, and returns what has t
 
 @dataclass(frozen=True, eq=False)
 class _Track:
-    """One part at every step. In one dimension, rows and columns each keep to a lane."""
+    """This is one part at every step. In one dimension, rows and columns each keep to a lane."""
 
     labels: list[Any]
     supplementary: np.ndarray
@@ -143,7 +143,7 @@ def _map(ax: Axes, gammas: Floats, rows: _Track, columns: _Track, least: float) 
 def _points(
     ax: Axes, track: _Track, color: str, marker: str, sizes: Floats
 ) -> Callable[[int, list[Any]], list[Artist]]:
-    """`sizes` are the labels' at each step, and 0 where a point has none."""
+    """Draw a part, and return what moves it. `sizes` are its labels' at each step, or 0."""
     faces = np.where(track.supplementary, "white", color).tolist()
     area = float(np.interp(np.log10(len(faces)), [1.5, 4], [18, 2]))
     x, y = track.xy[0].T
@@ -178,7 +178,7 @@ def _points(
 
 
 def _palette() -> Image.Image:
-    """Tints of the figure's colours. One palette for all frames keeps the colours steady."""
+    """Return tints of the figure's colours. One palette for all frames keeps them steady."""
     inks = np.array([to_rgb(color) for color in (INK, MUTED, _ROW_COLOR, COLUMN_COLOR)])
     tints = 1 + np.linspace(0, 1, 12)[:, None, None] * (inks - 1)
     palette = Image.new("P", (1, 1))
@@ -191,7 +191,6 @@ def _palette() -> Image.Image:
 def _curves(
     ax: Axes, title: str, gammas: Floats, curves: dict[str, tuple[Floats, str, str]]
 ) -> Update:
-    """Faint lines, which fill in as the steps go by."""
     lines = []
     for name, (values, color, dashes) in curves.items():
         ax.plot(gammas, values, color=FAINT, linestyle=dashes, linewidth=1)

@@ -1,4 +1,4 @@
-"""Correspondence analysis: ordinary, raw, their blends, and non-symmetric."""
+"""This is the call of correspondence analysis: ordinary, raw, their blends, and non-symmetric."""
 
 from collections.abc import Hashable
 from typing import Any, Literal

@@ -1,4 +1,4 @@
-"""The chi-square test of a table of counts."""
+"""A table of counts is tested by chi-square, or against random tables."""
 
 from dataclasses import dataclass
 
@@ -23,7 +23,7 @@ _TIE = 1e-11  # statistics that differ by less than this fraction are equal
 
 @dataclass(frozen=True, eq=False)
 class CountTest:
-    """Pearson's test of independence; or, if `uniform`, that each column is spread evenly."""
+    """This is Pearson's test of independence; or if `uniform`, that each column is even."""
 
     statistic: float
     rows: Floats  # totals
@@ -57,7 +57,7 @@ class CountTest:
 
 
 def count_test(table: CountTable, uniform: bool, inertia: float | None) -> CountTest:
-    """Of the whole active table. `inertia` is the statistic over the total, if already known."""
+    """Return the whole active table's test. `inertia` is the statistic over the total, if known."""
     tested = table.rows.active & (uniform | (table.rows.totals > 0))
     rows, columns = table.rows.totals[tested], table.columns.totals[table.columns.active]
     counts, total = submatrix(table.values, tested, table.columns.active), table.total
@@ -73,8 +73,7 @@ def count_test(table: CountTable, uniform: bool, inertia: float | None) -> Count
 def null_statistics(
     rows: Integers, columns: Integers, uniform: bool, count: int, random: Generator
 ) -> Floats:
-    """Tables with these row and column totals; or, if `uniform`, with each column's total
-    scattered evenly over as many rows."""
+    """Return the statistics of random tables with these margins; if `uniform`, the columns'."""
     total, cells = int(columns.sum()), len(rows) * len(columns)
     what = f"Simulating a table of {cells:,} cells and {total:,} counts"
     check_memory(what, min(total, cells), _MOST_CELLS, "Use the chi-square approximation in test.")

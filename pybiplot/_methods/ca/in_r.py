@@ -1,4 +1,4 @@
-"""Correspondence analysis in R: ca::ca, ade4::dudi.nsc, or the paper's definition."""
+"""Correspondence analysis is repeated in R by ca::ca, ade4::dudi.nsc or the paper's definition."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -81,7 +81,7 @@ def compare(fit: CAFit, answer: Answer) -> Iterator[Comparison]:
 
 
 def compare_map(fit: CAFit, answer: Answer, reference: str) -> Iterator[Comparison]:
-    """Contributions and cos² come from R's coordinates, weights and distances, once aligned."""
+    """Yield the comparisons. R's contributions and cos² come from its aligned coordinates."""
     model = fit._model
     eigenvalues = answer["eigenvalues"][: model.n_components]
     yield Comparison("eigenvalues", reference, fit.eigenvalues["eigenvalue"], eigenvalues)
@@ -113,7 +113,7 @@ def compare_map(fit: CAFit, answer: Answer, reference: str) -> Iterator[Comparis
 
 
 def to_r(fit: CAFit) -> Any:
-    """R's summary takes its percentages and cos² from all dimensions, so it gets them all."""
+    """Return a ca object of all dimensions, from which R's summary takes percentages and cos²."""
     package_versions(["ca"])
     model, table = fit._model, fit._model.table
     _check_size(model)

@@ -1,4 +1,4 @@
-"""The model of a correspondence analysis."""
+"""The model of a correspondence analysis adds its test, and reads counts off the map."""
 
 from collections.abc import Callable, Hashable, Mapping
 from functools import cached_property, partial
@@ -126,7 +126,7 @@ class CAModel(Model):
 
 
 def fitted_table(model: CAModel, points: Any, totals: Any) -> pd.DataFrame:
-    """n × row mass × (the average profile + the point's departure from it)."""
+    """Return n × row mass × (the average profile + the point's departure from it)."""
     table, rows, columns = model.table, model.points["rows"], model.points["columns"]
     if points is None:
         coordinates, index = rows.coordinates, rows.labels.copy()
@@ -152,7 +152,7 @@ def fitted_table(model: CAModel, points: Any, totals: Any) -> pd.DataFrame:
 
 
 def _own_totals(model: CAModel, index: pd.Index | None) -> Any:
-    """The totals of the fitted rows with these labels, or else the average row's."""
+    """Return the totals of the fitted rows with these labels, or else the average row's."""
     rows = model.points["rows"]
     positions = None if index is None else all_positions(index, rows.labels, one_to_one=False)
     if positions is not None:

@@ -1,4 +1,4 @@
-"""The map of a correspondence analysis: rows and columns in one of eight scalings."""
+"""The map of a correspondence analysis shows rows and columns in one of eight scalings."""
 
 from collections.abc import Mapping
 from typing import Annotated, Any
@@ -37,7 +37,7 @@ _READING = {
 
 
 def label_sizes(contributions: Floats) -> Floats:
-    """In points. The scale is the same on every map, so that two maps can be compared."""
+    """Return font sizes, on the same scale for every map so that two can be compared."""
     return np.interp(np.sqrt(contributions), [0.08, 0.8], [7.5, 17.0])
 
 
@@ -171,7 +171,6 @@ class CAMapBuilder(MapBuilder):
         )
 
     def _labelled(self, eligible: Mask, importance: Floats) -> Integers:
-        """The columns to label, the most important first."""
         wanted, most = self.options["column_labels"], MOST_LABELS
         if pd.api.types.is_list_like(wanted) or isinstance(wanted, str):
             eligible = eligible & self._named(wanted, "column_labels")

@@ -1,4 +1,4 @@
-"""The rows, or the columns, of a correspondence analysis; and the maps that scale them."""
+"""Correspondence analysis places rows and columns alike, by their profiles."""
 
 from dataclasses import dataclass, fields
 from functools import partial
@@ -83,7 +83,6 @@ class Points:
         return Part(self.labels, coordinates, self.supplementary, measure)
 
     def mapped(self, name: str, side: str, eigenvalues: Floats) -> Floats:
-        """The coordinates in one of the `MAPS`."""
         of_values, of_weights = MAPS[name][side == "columns"]
         scales = np.sqrt(eigenvalues) ** (of_values - 1) * self.weights[:, None] ** of_weights
         return self.coordinates * scales
@@ -133,7 +132,7 @@ class Profiles(RowMap):
         return set(columns.labels[columns.active]) <= set(frame.columns)
 
     def row_masses(self, totals: Floats) -> Floats:
-        """γr + (1 − γ)/I, for any rows with these totals."""
+        """Return γr + (1 − γ)/I, for any rows with these totals."""
         gamma, table = self.variant.gamma, self.table
         return gamma * totals / table.total + (1 - gamma) / table.rows.active.sum()
 
@@ -143,7 +142,7 @@ class Profiles(RowMap):
     def _points(
         self, side: str, labels: pd.Index, totals: Floats, images: Floats, inertias: Floats
     ) -> Points:
-        """From the points' rows, or columns, of the residuals: their images and sums of squares."""
+        """Return points from their lines of the residuals: the images and the sums of squares."""
         masses = self.row_masses(totals) if side == "rows" else totals / self.table.total
         weights = masses if side == "rows" else self._column_weights(masses)
         coordinates = (images / np.sqrt(weights)).T
@@ -153,7 +152,7 @@ class Profiles(RowMap):
         )
 
     def _placed(self, side: str, labels: pd.Index, totals: Floats, counts: Any) -> Points:
-        """Points that did not shape the map, from their counts in the lines that did."""
+        """Return points that did not shape the map, from their counts in the lines that did."""
         total = self.table.total
         if side == "rows":
             masses, axes = self.row_masses(totals), self.svd.right
@@ -180,7 +179,7 @@ class Profiles(RowMap):
         return points.merged(others, side.labels[side.shown], side.supplementary[side.shown])
 
     def new_points(self, side: str, new: Any, unseen: str) -> tuple[Points, Mask]:
-        """New rows or columns, and which of the given ones those are."""
+        """Return new rows or columns, and which of the given ones those are."""
         other = self.table.columns if side == "rows" else self.table.rows
         labels, values = new_lines(self.table, new, side, unseen)
         totals = values @ np.ones(values.shape[1])

@@ -1,4 +1,4 @@
-"""The members that a correspondence analysis adds to a fit."""
+"""A correspondence analysis adds these members to a fit."""
 
 from functools import partial
 from pathlib import Path
@@ -38,7 +38,7 @@ from pybiplot._types import (
 
 
 class CAFit(Ordination):
-    """The fit that `ca` returns."""
+    """This is the fit that `ca` returns."""
 
     _model: CAModel
     _map_builder = CAMapBuilder
@@ -54,7 +54,7 @@ class CAFit(Ordination):
 
     @property
     def test(self) -> pd.DataFrame:
-        """Pearson's chi-square test of the whole active table: ``statistic, df, p_value``.
+        """Return Pearson's chi-square test of the active table: ``statistic, df, p_value``.
 
         The hypothesis is that rows and columns are independent; for the raw variant, that every
         column is spread evenly over the rows.
@@ -63,7 +63,7 @@ class CAFit(Ordination):
 
     @checks_its_options
     def simulate_test(self, *, simulations: int = 9999, random_state: Seed = 0) -> pd.DataFrame:
-        """`test`, with its p-value from random tables, which holds however small the counts are.
+        """Return `test` with a p-value from random tables, which holds for small counts too.
 
         Random tables keep both margins; for the raw variant, only the columns' totals.
 
@@ -88,17 +88,17 @@ class CAFit(Ordination):
 
     @property
     def row_masses(self) -> pd.Series:
-        """Each row's weight in the map: 0 for a supplementary one."""
+        """Return each row's weight in the map: 0 for a supplementary one."""
         return self.inertias("rows")["mass"]
 
     @property
     def column_masses(self) -> pd.Series:
-        """Each column's share of the table's total: 0 for a supplementary one."""
+        """Return each column's share of the table's total: 0 for a supplementary one."""
         return self.inertias("columns")["mass"]
 
     @checks_its_options
     def inertias(self, part: Literal["rows", "columns"] = "rows") -> pd.DataFrame:
-        """How much each row, or column, weighs and how far it lies from the average.
+        """Return how much each row, or column, weighs and how far it lies from the average.
 
         Parameters
         ----------
@@ -134,7 +134,7 @@ class CAFit(Ordination):
         part: PointsName = "rows",
         scaling: Literal["principal", "standard", MapName] = "principal",
     ) -> pd.DataFrame:
-        """The rows or columns in principal or standard coordinates, or as a map draws them.
+        """Return the rows or columns in principal or standard coordinates, or as a map draws them.
 
         Parameters
         ----------
@@ -191,7 +191,7 @@ class CAFit(Ordination):
 
     @checks_its_options
     def augment(self, data: LazyTable, *, unseen: Unseen = "raise") -> pd.DataFrame:
-        """As `Ordination.augment`. A record of long data gets the fitted row that it names.
+        """Return a copy of `data` with coordinates. A record of long data gets its fitted row's.
 
         Examples
         --------
@@ -211,7 +211,7 @@ class CAFit(Ordination):
     def inverse_transform(
         self, points: MatrixLike | DaskFrame | None = None, *, totals: float | PerRow = None
     ) -> pd.DataFrame:
-        """The fitted table: the counts, as floats, that the kept dimensions account for.
+        """Return the fitted table: the counts, as floats, that the kept dimensions account for.
 
         Parameters
         ----------

@@ -1,4 +1,4 @@
-"""A table's standardised residuals, as an operator: they are never held all at once."""
+"""A table's standardised residuals are decomposed without ever being held all at once."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ _NO_INERTIA = 1e-26  # rounding leaves less than this in a table of proportional
 
 @dataclass(frozen=True, eq=False)
 class Residuals:
-    """S[i, j] = row_scales[i] × (counts[i, j] − row_means[i] × column_means[j]) × column_scales[j].
+    """S[i, j] is row_scales[i] (counts[i, j] − row_means[i] column_means[j]) column_scales[j].
 
     Vectors are stacked one per row.
     """
@@ -37,7 +37,7 @@ class Residuals:
     def of(
         cls, counts: Matrix, total: float, row_masses: Floats, masses: Floats, weights: Floats
     ) -> "Residuals":
-        """diag(w)^½ (diag(w)⁻¹P − 1cᵀ) diag(m)^−½, for row masses w, column masses c, weights m."""
+        """Return diag(w)^½ (diag(w)⁻¹P − 1cᵀ) diag(m)^−½, for masses w and c, and weights m."""
         root = np.sqrt(total)
         row_scales, column_scales = 1 / (root * np.sqrt(row_masses)), 1 / (root * np.sqrt(weights))
         return cls(counts, root * row_masses, root * masses, row_scales, column_scales)
@@ -56,7 +56,7 @@ class Residuals:
         )
 
     def times(self, vectors: Floats) -> Floats:
-        """S v for each vector v."""
+        """Return S v for each vector v."""
         scaled = vectors * self.column_scales
         if not self.is_sparse and len(scaled) <= 3:
             # For so few vectors, a matrix product would spend its time repacking the table.
@@ -66,7 +66,7 @@ class Residuals:
         return (sums - np.outer(scaled @ self.column_means, self.row_means)) * self.row_scales
 
     def gram_times(self, vectors: Floats) -> Floats:
-        """SᵀS v for each vector v."""
+        """Return SᵀS v for each vector v."""
         if not self.sweeps_once(len(vectors)):
             return self.transposed().times(self.times(vectors))
         scaled, sums = vectors * self.column_scales, np.zeros_like(vectors)
@@ -79,11 +79,11 @@ class Residuals:
         return (sums - np.outer(images @ self.row_means, self.column_means)) * self.column_scales
 
     def sweeps_once(self, count: int) -> bool:
-        """Whether `gram_times` can use each block of rows both ways while it is in the cache."""
+        """Return whether `gram_times` can use each block both ways while it is in the cache."""
         return not self.is_sparse and count <= 3 and self.counts.flags.c_contiguous
 
     def gram(self) -> Floats:
-        """SᵀS. Centring comes before squaring, so a weak association keeps its digits."""
+        """Return SᵀS. Centring comes before squaring, so a weak association keeps its digits."""
         height, width = self.shape
         if self.is_sparse:
             units = np.eye(width)
@@ -102,7 +102,7 @@ class Residuals:
             yield rows, block
 
     def inertias(self) -> tuple[Floats, Floats]:
-        """The sums of S² along each row, and down each column."""
+        """Return the sums of S² along each row, and down each column."""
         if self.is_sparse:
             return self._sparse_inertias()
         if self.counts.strides[0] < self.counts.strides[1]:
@@ -141,7 +141,7 @@ class Residuals:
 
 @dataclass(frozen=True, eq=False)
 class SingularVectors:
-    """Unit singular vectors, one per row."""
+    """Its unit singular vectors stand one per row."""
 
     spectrum: Spectrum
     left: Floats
@@ -153,7 +153,7 @@ class SingularVectors:
 def singular_vectors(
     residuals: Residuals, row_masses: Floats, names: pd.Index, wanted: int | None, notes: Notes
 ) -> SingularVectors:
-    """`names`, of the columns, settle ties."""
+    """Return the `wanted` leading ones, or all. The columns' `names` settle ties."""
     row_inertias, column_inertias = residuals.inertias()
     total = float(row_inertias.sum())
     if total < _NO_INERTIA:
@@ -191,7 +191,7 @@ def singular_vectors(
 
 
 def _gram_product(tall: Residuals) -> Callable[[Floats], Floats]:
-    """v ↦ SᵀS v. Once a dense table has cost as much as forming SᵀS would, that takes over.
+    """Return v ↦ SᵀS v. Once a dense table has cost as much as forming SᵀS, that takes over.
 
     A table with a clear pattern converges before then, and one that is mostly noise long after.
     """

@@ -1,4 +1,4 @@
-"""The passage from ordinary correspondence analysis to that of raw data."""
+"""The map is followed here from ordinary correspondence analysis to that of raw data."""
 
 from collections.abc import Hashable
 
@@ -106,7 +106,7 @@ def ca_transition(
 
 
 def _following_signs(signs: Floats, previous: Profiles, profiles: Profiles) -> Floats:
-    """The signs that keep a map nearest to the previous one, which had `signs`."""
+    """Return the signs that keep a map nearest to the previous one, which had `signs`."""
     before, after, count = previous.svd, profiles.svd, len(signs)
     overlaps = before.left[:count] @ after.left.T + before.right[:count] @ after.right.T
     overlaps *= signs[:, None]

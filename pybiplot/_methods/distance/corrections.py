@@ -1,4 +1,4 @@
-"""Changes to distances that leave no negative eigenvalue."""
+"""These corrections change distances so that no negative eigenvalue is left."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -60,7 +60,7 @@ def correct(matrix: Floats, name: str | None, counted: Mask) -> Correction:
 
 
 def _lowest(gram: MatrixGram, start: Floats) -> tuple[float, Floats]:
-    """The lowest eigenpair, with 0 for an eigenvalue that is not negative."""
+    """Return the lowest eigenpair, with 0 for an eigenvalue that is not negative."""
     trace = 0.5 * float(gram.roots @ gram.times(gram.shares[None])[0])
     if pco.DENSE.covers(len(gram.roots), 1):
         values, vectors = np.linalg.eigh(gram.dense())

@@ -1,4 +1,4 @@
-"""Distances between rows."""
+"""This is the call that measures the distances between rows."""
 
 from collections.abc import Hashable, Mapping
 from dataclasses import replace
@@ -36,7 +36,7 @@ def distances(
     asymmetric: Names = None,
     weights: Mapping[Any, float] | None = None,
 ) -> pd.DataFrame:
-    """The distances between a table's rows, or from them to the rows of another.
+    """Return the distances between a table's rows, or from them to the rows of another.
 
     Parameters
     ----------
@@ -145,7 +145,7 @@ def _between(
 
 
 def _stacked(old: pd.Series, new: pd.Series) -> pd.Series:
-    """One column of both tables. It stays the kind of column that it is in the reference."""
+    """Return one column of both tables. It stays the kind of column that it is in the reference."""
     if isinstance(old.dtype, pd.CategoricalDtype) and old.dtype.ordered:
         if (strange := ~new.isin(old.dtype.categories) & new.notna()).any():
             raise DataError(

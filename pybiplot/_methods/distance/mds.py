@@ -1,4 +1,4 @@
-"""Non-metric, metric and Sammon scaling."""
+"""This is the call of non-metric, metric and Sammon scaling."""
 
 import numpy as np
 

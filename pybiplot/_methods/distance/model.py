@@ -35,7 +35,7 @@ class CorrectedRows(MatrixRows):
         return Placed(index, self.solved.place_squared(squared), np.ones(len(index), dtype=bool))
 
     def squared(self, new: Any, exact: bool, diagonal: Any = None) -> tuple[Floats, pd.Index]:
-        """New rows' corrected squared distances; unless `exact`, give or take a constant each."""
+        """Return new rows' corrected squared distances; unless `exact`, up to a constant each."""
         values, index = read_rectangle(new, self.headers, self.diagonal is not None)
         if self.diagonal is not None:
             values = self.diagonal - 2 * values

@@ -1,4 +1,4 @@
-"""Gower's principal coordinates analysis."""
+"""This is the call and the result of Gower's principal coordinates analysis."""
 
 from collections.abc import Sequence
 
@@ -91,7 +91,7 @@ def pcoa(
 
 
 class PCoAFit(Ordination):
-    """The fit that `pcoa` returns."""
+    """This is the fit that `pcoa` returns."""
 
     _model: PCoAModel
 
@@ -102,7 +102,7 @@ class PCoAFit(Ordination):
         *,
         diagonal: float | Sequence[float] | np.ndarray | None = None,
     ) -> pd.DataFrame:
-        """How far each row lies from the map, in the dimensions that were not kept.
+        """Return how far each row lies from the map, in the dimensions that were not kept.
 
         Parameters
         ----------

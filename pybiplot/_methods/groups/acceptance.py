@@ -1,4 +1,4 @@
-"""A specification on the map of a group analysis."""
+"""An acceptance region shows a specification on the map of a group analysis."""
 
 from collections.abc import Hashable
 from copy import deepcopy
@@ -31,7 +31,7 @@ GroupModel = CVAModel | AoDModel
 
 
 class AcceptanceRegion:
-    """What `acceptance_region` returns: a region, and the rows and groups that meet its limits."""
+    """This region comes from `acceptance_region`, with the rows and groups that meet its limits."""
 
     def __init__(self, model: GroupModel, limits: Any, kind: str, dims: Any, name: Any) -> None:
         if (columns := model.means.columns) is None:
@@ -53,17 +53,17 @@ class AcceptanceRegion:
 
     @property
     def name(self) -> str | None:
-        """What a plot's legend calls the region."""
+        """Return what a plot's legend calls the region."""
         return self._name
 
     @property
     def kind(self) -> str:
-        """Either "predictive" or "interpolative"."""
+        """Return either "predictive" or "interpolative"."""
         return self._kind
 
     @property
     def limits(self) -> dict[Hashable, Any]:
-        """As they were given."""
+        """Return the limits as they were given."""
         return deepcopy(self._given)
 
     @cached_property
@@ -87,7 +87,7 @@ class AcceptanceRegion:
 
     @property
     def polygon(self) -> pd.DataFrame:
-        """``piece, vertex, dim1, dim2``, anticlockwise; empty if no place meets the limits.
+        """Return ``piece, vertex, dim1, dim2``, anticlockwise; empty if the limits are never met.
 
         Open ends are cut off a little beyond the rows and the corners. In one dimension a piece
         is an interval, given by its two ends.
@@ -102,7 +102,7 @@ class AcceptanceRegion:
 
     @property
     def rows(self) -> pd.DataFrame:
-        """``inside``: the row lies in the region. ``complies``: its own values meet the limits."""
+        """Return whether each row is ``inside`` the region, and ``complies`` by its own values."""
         if self._model.source.partitions is None:
             return self._held_rows()
         local = lazy.detached(self, self._model)
@@ -121,7 +121,7 @@ class AcceptanceRegion:
 
     @property
     def centroids(self) -> pd.DataFrame:
-        """As ``rows``, for each group's means, or its commonest level."""
+        """Return the same as ``rows`` for each group's means, or its commonest level."""
         columns, model = self._columns, self._model
         met = [
             limit.admits(columns.typical(name), slack_of(columns.table.columns[name]))

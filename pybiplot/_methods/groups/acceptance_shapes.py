@@ -1,4 +1,4 @@
-"""A user's limits on some columns, in the columns' coding."""
+"""A user's limits on some columns are met in a part of the plane, or in upright strips."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Mapping, Sequence
@@ -23,14 +23,14 @@ _SLACK = 1e-10  # of a column's range
 
 @dataclass(frozen=True, eq=False)
 class Limit:
-    """A closed range of values, or some levels' codes."""
+    """A limit is a closed range of values, or some levels' codes."""
 
     low: float = -np.inf
     high: float = np.inf
     codes: Array | None = None
 
     def admits(self, values: Array, slack: float = 0.0) -> Mask:
-        """A missing value meets no limit."""
+        """Return which encoded values meet it. A missing value meets no limit."""
         if self.codes is not None:
             return np.isin(values, self.codes)
         return (values >= self.low - slack) & (values <= self.high + slack) & ~is_missing(values)
@@ -40,7 +40,7 @@ Limited = Sequence[tuple[Placement, Limit]]
 
 
 def limits_by_column(limits: Any) -> dict[Hashable, Any]:
-    """From a dict, or a frame with one row per variable that holds its two limits."""
+    """Return them from a dict, or from a frame that has one row of two limits per variable."""
     if isinstance(limits, pd.DataFrame) and limits.shape[1] == 2:
         limits = {name: (low, high) for name, low, high in limits.itertuples(name=None)}
     if not isinstance(limits, Mapping) or not limits:
@@ -100,7 +100,7 @@ def _encoded(column: Column, values: list[Any]) -> Array:
 
 
 def slack_of(column: Column) -> float:
-    """How far a computed value may pass a limit through rounding alone."""
+    """Return how far a computed value may pass a limit through rounding alone."""
     low, high = map(float, column.extent)
     return _SLACK * (high - low) + 4 * float(np.spacing(max(-low, high)))
 
@@ -113,7 +113,7 @@ class Shape(ABC):
 
     @abstractmethod
     def holds(self, points: Floats) -> Mask:
-        """Of points in the shape's own one or two dimensions."""
+        """Return which points, in the shape's own one or two dimensions, lie in it."""
 
     def pieces(self, frame: Floats) -> list[Floats]:
         """Its polygons within a convex frame."""
@@ -121,7 +121,7 @@ class Shape(ABC):
         return [polygon] if len(polygon) else []
 
     def frame_for(self, rows: Floats) -> Floats:
-        """A box that holds the rows and the shape's corners, so that it cuts only open ends."""
+        """Return a box round the rows and the shape's corners, which cuts only open ends."""
         far = box_around(rows, _FAR)
         corners = intersect(far, self.normals, self.bounds)
         own = corners[(np.abs(corners - far.mean(axis=0)) < 0.49 * np.ptp(far, axis=0)).all(axis=1)]
@@ -129,7 +129,7 @@ class Shape(ABC):
 
 
 class Predicted(Shape):
-    """Where the values that are read off the map meet the limits.
+    """In this shape, the values that are read off the map meet the limits.
 
     A straight axis gives a band, and bands meet in a convex polygon. Any other column gives a
     union of convex cells, so with those the outline is traced on a grid.
@@ -175,7 +175,7 @@ class Predicted(Shape):
         return [_joined(*outline) for outline in zip(*outlines, strict=True)]
 
     def _margin(self, predictor: Placement, limit: Limit, grid: Floats) -> Floats:
-        """About how far each place lies inside: how much better an accepted value reads there."""
+        """Return about how far each point lies inside: how much better an accepted value reads."""
         values = predictor.term.kernel.knots()
         points, spread = in_plane(predictor.points(values)[self._dims].T), predictor.spread(values)
         accepted = limit.admits(values)
@@ -189,13 +189,13 @@ class Predicted(Shape):
 
 
 def _joined(points: Floats, offsets: Array) -> Floats:
-    """An outline and its holes as one polygon, which steps out to each hole and back."""
+    """Return an outline and its holes as one polygon, which steps out to each hole and back."""
     outer, *holes = np.split(points, offsets[1:-1])
     return np.vstack([outer, *(part for hole in holes for part in (hole, outer[:1]))])[:-1]
 
 
 class Interpolated(Shape):
-    """The convex hull of the places of all rows that would meet the limits.
+    """This is the convex hull of the points of all rows that would meet the limits.
 
     A row is the sum of its values' points, so this is the sum of one hull per column. An open
     end, or a column with no limits, reaches as far as the observed values do.
@@ -221,7 +221,7 @@ class Interpolated(Shape):
 
 
 def _allowed(placement: Placement, limit: Limit) -> Array:
-    """Values whose points span those of all that meet the limit."""
+    """Return values whose points span those of all that meet the limit."""
     kernel, column = placement.term.kernel, placement.column
     if not column.is_quantity:
         return kernel.knots()[limit.admits(kernel.knots())]
@@ -235,7 +235,6 @@ def _allowed(placement: Placement, limit: Limit) -> Array:
 
 
 def _edge_normals(points: Floats) -> Floats:
-    """Unit vectors across the edges of some points' convex hull."""
     from scipy.spatial import ConvexHull
 
     _, spreads, axes = np.linalg.svd(points - points.mean(axis=0), full_matrices=False)

@@ -1,4 +1,4 @@
-"""Analysis of distance."""
+"""This is the call and the result of an analysis of distance."""
 
 from typing import Literal
 
@@ -99,23 +99,23 @@ def aod(
 
 
 class AoDFit(GroupFit):
-    """The fit that `aod` returns."""
+    """This is the fit that `aod` returns."""
 
     _model: AoDModel
 
     @property
     def test(self) -> pd.DataFrame:
-        """One row: ``total, between, within, r2, pseudo_f, p_value, permutations``."""
+        """Return one row: ``total, between, within, r2, pseudo_f, p_value, permutations``."""
         return pd.DataFrame([self._model.tests.overall.record()])
 
     @property
     def permuted_f(self) -> pd.Series:
-        """The pseudo-F of each arrangement of the groups, other than the observed one."""
+        """Return the pseudo-F of each arrangement of the groups, other than the observed one."""
         return pd.Series(self._model.tests.permuted_f(), name="pseudo_f")
 
     @property
     def centroid_distances(self) -> pd.DataFrame:
-        """``group, distance``: how far each row is from its group's mean, in all dimensions."""
+        """Return ``group, distance``: how far each row is from its group's mean, in full space."""
         model = self._model
         index = model.source.index.copy()
         group = model.groups.labelled(model.groups.codes, index)

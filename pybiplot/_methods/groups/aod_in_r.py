@@ -1,4 +1,4 @@
-"""Analysis of distance beside vegan's adonis2 and betadisper, on the very same permutations."""
+"""An analysis of distance is repeated by vegan's adonis2 and betadisper, on our permutations."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -72,7 +72,7 @@ def _distances(fit: AoDFit, data: Any) -> tuple[Floats, Integers]:
 
 
 def _permutations(design: Design) -> Integers:
-    """vegan moves the rows and leaves the labels, so it needs the inverse of our arrangements."""
+    """Return the inverses of our arrangements, since vegan moves the rows and not the labels."""
     arrangements = np.vstack(list(design.batches("Permutations")))
     moves = np.empty(arrangements.shape, dtype=np.intp)
     moves[:, design.labels.argsort(kind="stable")] = arrangements.argsort(axis=1, kind="stable")
@@ -80,7 +80,6 @@ def _permutations(design: Design) -> Integers:
 
 
 def _dispersion(fit: AoDFit) -> pd.DataFrame | None:
-    """None where there is no such test."""
     with silenced():
         fit._model.centroid_distances  # noqa: B018
     try:

@@ -1,4 +1,4 @@
-"""The tests of an analysis of distance, as frames."""
+"""The tests of an analysis of distance are returned as frames."""
 
 from functools import cached_property, partial
 from itertools import combinations
@@ -20,7 +20,7 @@ _TIE = 1e-11  # sums of squares that differ by less than this fraction of the to
 
 
 def pseudo_f(between: Any, total: float, sizes: Integers) -> Floats:
-    """Infinite where nothing varies within the groups, unless the groups do not differ either."""
+    """Return F: infinite where nothing varies within the groups, unless nothing varies at all."""
     between = np.asarray(between, dtype=float)
     within, f = total - between, np.where(between > 0, np.inf, 0.0)
     df_ratio = (sizes.sum() - len(sizes)) / (len(sizes) - 1)
@@ -28,7 +28,7 @@ def pseudo_f(between: Any, total: float, sizes: Integers) -> Floats:
 
 
 class OneWay:
-    """One partition into groups, beside those of the rearranged labels."""
+    """It holds one partition into groups, beside those of the rearranged labels."""
 
     def __init__(self, partition: Partition, design: Design) -> None:
         self.design, self.sizes, self.total = design, np.bincount(design.labels), partition.total
@@ -93,7 +93,7 @@ class DistanceTests:
         return self._pairs.assign(p_adjusted=adjusted(self._pairs["p_value"].to_numpy(), adjust))
 
     def dispersion(self, distances: Floats) -> pd.DataFrame:
-        """Anderson's test: analysis of variance of the rows' distances from their centroids."""
+        """Return Anderson's test: an ANOVA of the rows' distances from their centroids."""
         self._check_permutations("dispersion")
         sizes, means = self.groups.sizes, self.groups.means(distances)
         residuals = FeaturePartition((distances - means[self.groups.codes])[:, None], sizes)

@@ -1,4 +1,4 @@
-"""Canonical variate analysis."""
+"""This is the call and the result of canonical variate analysis."""
 
 from typing import Literal
 
@@ -102,13 +102,13 @@ def cva(
 
 
 class CVAFit(GroupFit):
-    """The fit that `cva` returns."""
+    """This is the fit that `cva` returns."""
 
     _model: CVAModel
 
     @property
     def manova(self) -> pd.DataFrame:
-        """Tests that all means are equal: ``test, statistic, f, df1, df2, p_value``.
+        """Return tests that all means are equal: ``test, statistic, f, df1, df2, p_value``.
 
         The rows are Wilks, Pillai, Hotelling-Lawley and Roy. Roy's p-value is a lower bound.
         """
@@ -116,7 +116,7 @@ class CVAFit(GroupFit):
 
     @property
     def covariance_test(self) -> pd.DataFrame:
-        """A test that all covariance matrices are equal: ``test, statistic, df, p_value``.
+        """Return a test that all covariances are equal: ``test, statistic, df, p_value``.
 
         It is Box's M, as a chi-square. If a group's matrix is singular, it is the largest of the
         variables' Bartlett statistics, with Bonferroni's p-value. Groups of one row are left out.
@@ -125,7 +125,7 @@ class CVAFit(GroupFit):
 
     @checks_its_options
     def contrasts(self, level: float = 0.95) -> pd.DataFrame:
-        """Bonferroni intervals for the difference of every two groups in every variable.
+        """Return Bonferroni intervals for the difference of every two groups in every variable.
 
         Parameters
         ----------

@@ -1,4 +1,4 @@
-"""Canonical variates beside MASS::lda and stats::manova."""
+"""Canonical variates are repeated in R by MASS::lda and stats::manova."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -50,7 +50,7 @@ def compare(fit: CVAFit, answer: Answer) -> Iterator[Comparison]:
 
 
 def to_r(fit: CVAFit) -> Any:
-    """An lda object of the kept dimensions. Its prior is the fit's weighting of the groups."""
+    """Return an lda object of the kept dimensions, with the groups' weighting as its prior."""
     package_versions(["MASS"])
     model, columns = fit._model, fit.columns
     labels, dims = model.groups.index, [f"LD{dim + 1}" for dim in range(model.n_components)]

@@ -100,7 +100,7 @@ class CVAModel(Model):
         )
 
     def group_covariances(self) -> tuple[Floats, Integers]:
-        """The one result that needs each group's own cross-products."""
+        """Return each group's covariance matrix and degrees of freedom, in one more pass."""
         table, centres = self.row_map.table, self.space.centres
         kernels = [term.kernel for term in self.space.terms]
         kernels.append(Matching(self.groups.column, table.weights, 1.0))
@@ -114,7 +114,7 @@ class CVAModel(Model):
 
     @cached_property
     def equality(self) -> normal_theory.EqualityTest | None:
-        """None unless at least two groups have a covariance."""
+        """Return the test of equal covariances, or None unless at least two groups have any."""
         if np.count_nonzero(self.groups.sizes > 1) < 2:
             return None
         return normal_theory.equal_covariances(*self.group_covariances())

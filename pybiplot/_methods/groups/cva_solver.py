@@ -1,4 +1,4 @@
-"""Canonical variates from cross-products, by section 4.2 of Gower's "Some distance properties".
+"""Canonical variates come from cross-products: Gower's "Some distance properties", section 4.2.
 
 They are the principal coordinates of the group means under Mahalanobis's distance.
 """
@@ -27,7 +27,7 @@ def check_invertible(rows: int, columns: int, groups: int) -> None:
 
 
 class CanonicalSpace(MeanSpace):
-    """Built from `indicator_products` of the terms' euclidean kernels and then the groups."""
+    """It is built from `indicator_products` of the terms' euclidean kernels and then the groups."""
 
     def __init__(self, terms: Sequence[Term], products: Floats) -> None:
         self.terms, width = terms, len(terms)
@@ -52,7 +52,7 @@ class CanonicalSpace(MeanSpace):
         return listed(term.name for term, taken in zip(self.terms, chosen, strict=True) if taken)
 
     def _whitening(self) -> Floats:
-        """U with U'SU = I, whose new variables are as like the standardised old ones as can be."""
+        """Return the U with U'SU = I whose variables are most like the standardised ones."""
         correlation = self.covariance / self.deviations / self.deviations[:, None]
         values, vectors = np.linalg.eigh(correlation)
         if (lost := values <= _SINGULAR * values[-1]).any():
@@ -88,6 +88,6 @@ class CanonicalSpace(MeanSpace):
         return distances
 
     def roots(self) -> Floats:
-        """Of W⁻¹B, with the groups weighted by their sizes."""
+        """Return the roots of W⁻¹B, with the groups weighted by their sizes."""
         weighted = self.white * np.sqrt(self.sizes / self.df)[:, None]
         return np.linalg.svd(weighted, compute_uv=False)[: len(self.sizes) - 1] ** 2

@@ -1,4 +1,4 @@
-"""The groups that rows belong to."""
+"""The groups that rows belong to are read and checked here."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass
@@ -44,11 +44,10 @@ class Groups:
         return len(self.index)
 
     def means(self, values: Floats) -> Floats:
-        """Of one number per row at hand; 0 for a group that a sample lacks."""
+        """Return each group's mean of one number per row; 0 for a group that a sample lacks."""
         return ratio(*(np.bincount(self.codes, each, len(self)) for each in (values, None)))
 
     def labelled(self, codes: Integers, index: pd.Index) -> pd.Series:
-        """Groups by their labels, in the dtype in which they were given."""
         return self.column.coding.decode(codes).set_axis(index).rename(self.name)
 
 
@@ -61,7 +60,7 @@ def check_groups_given(groups: Any) -> None:
 
 
 def read_groups(series: pd.Series, notes: Notes, whole: Column | None = None) -> Groups:
-    """From one label per row, none of them missing. If those are a sample, from the `whole`."""
+    """Return them from one label per row, none missing; or if those are a sample, from `whole`."""
     name = "group" if series.name is None else series.name
     column = whole or read_column(series.rename(name), "levels")
     labels = column.coding.labels(np.arange(int(column.extent[1]) + 1))

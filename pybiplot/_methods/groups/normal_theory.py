@@ -1,4 +1,4 @@
-"""Tests of group means and covariances that assume normal errors."""
+"""These tests of group means and covariances assume normal errors."""
 
 from typing import NamedTuple
 
@@ -24,7 +24,7 @@ def f_tail(f: float, df1: float, df2: float) -> float:
 
 
 def manova(roots: Floats, variables: int, df_between: int, df_within: int) -> list[FTest]:
-    """The four usual functions of the roots of W⁻¹B, with R's F approximations."""
+    """Return the four usual functions of the roots of W⁻¹B, with R's F approximations."""
     p, q = variables, df_between
     s, r = min(p, q), max(p, q)
     spare = df_within - p - 1
@@ -46,12 +46,12 @@ def manova(roots: Floats, variables: int, df_between: int, df_within: int) -> li
 
 
 def bonferroni_multiplier(level: float, intervals: int, df: int) -> float:
-    """The standard errors either side that make all intervals hold at once."""
+    """Return the standard errors either side that make all intervals hold at once."""
     return float(-stdtrit(df, (1 - level) / (2 * intervals)))
 
 
 def group_scatters(columns: Floats, codes: Integers, centres: Floats) -> list[Floats]:
-    """Each group's sums and cross-products about its centre. Those of parts of the rows add up."""
+    """Return each group's sums and cross-products about its centre. Those of parts add up."""
     ends = np.bincount(codes, minlength=len(centres)).cumsum()[:-1]
     members = np.split(np.argsort(codes, kind="stable"), ends)
     parts = [columns[:, rows] - at[:, None] for rows, at in zip(members, centres, strict=True)]
@@ -59,7 +59,7 @@ def group_scatters(columns: Floats, codes: Integers, centres: Floats) -> list[Fl
 
 
 def group_covariances(sums: Floats, products: Floats, sizes: Integers) -> tuple[Floats, Integers]:
-    """The covariance matrix of each group of more than one row, and its degrees of freedom."""
+    """Return the covariances of the g groups of several rows as (g, p, p), and their df."""
     sums, products, sizes = sums[sizes > 1], products[sizes > 1], sizes[sizes > 1]
     scatters = products - sums[:, :, None] * sums[:, None] / sizes[:, None, None]
     # A column that is constant within a group has only rounding error left.
@@ -77,7 +77,7 @@ class EqualityTest(NamedTuple):
 
 
 def equal_covariances(matrices: Floats, dfs: Integers) -> EqualityTest:
-    """Box's M, with its chi-square approximation.
+    """Return Box's M, with its chi-square approximation.
 
     It does not exist if a group's matrix is singular. Bartlett's test of each variance is made
     instead, and the largest statistic is given with Bonferroni's p-value.

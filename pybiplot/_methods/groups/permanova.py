@@ -1,4 +1,4 @@
-"""The sum of squared distances between groups, for many arrangements of their labels at once.
+"""PERMANOVA sums the squared distances between groups, for many arrangements at once.
 
 It is Σ 1'B1 / size over the groups, with 1 a group's indicator. Each column takes the cheapest
 route to its part, and none forms B.
@@ -26,14 +26,14 @@ _CACHE_CELLS = 1 << 16
 
 
 class Partition(ABC):
-    """The total of some rows, and the part of it that lies between groups of fixed sizes."""
+    """It splits some rows' total sum of squares, for groups of fixed sizes."""
 
     total: float
     batch = 1  # the fewest arrangements that are worth a call
 
     @abstractmethod
     def between(self, labels: Integers) -> Floats:
-        """For each row of `labels`."""
+        """Return the sum of squares between the groups, for each row of `labels`."""
 
 
 class AdditivePartition(Partition):
@@ -69,14 +69,14 @@ class AdditivePartition(Partition):
 
 
 def _features(kernel: Tabulated, rows: Integers) -> Floats:
-    """Coordinates whose distances are the kernel's; a missing cell is at the centroid."""
+    """Return coordinates whose distances are the kernel's; a missing cell is at the centroid."""
     points = kernel.embedding()[0]
     points = points - kernel.shares @ points
     return np.vstack([points, np.zeros(points.shape[1])])[kernel.codes[rows]]
 
 
 class FeaturePartition(Partition):
-    """Of rows with Euclidean coordinates: one matrix product gives every group's sums."""
+    """For rows with Euclidean coordinates, one matrix product gives every group's sums."""
 
     def __init__(self, features: Floats, sizes: Integers) -> None:
         self._features, self._sizes = features - features.mean(axis=0), sizes
@@ -104,7 +104,7 @@ class FeaturePartition(Partition):
 
 
 def indicators(labels: Integers, groups: int) -> Floats:
-    """One row for each of the first so many groups of each arrangement."""
+    """Return one row for each of the first so many groups of each arrangement."""
     chosen = labels[:, None] == np.arange(groups, dtype=labels.dtype)[:, None]
     return chosen.reshape(-1, labels.shape[1]).astype(float)
 
@@ -139,7 +139,7 @@ def _rank_factors(size: int) -> Floats:
 
 
 class _Tabled(Partition):
-    """Any metric, from the table of groups by distinct values."""
+    """It serves any metric, from the table of groups by distinct values."""
 
     def __init__(self, term: Term, rows: Integers, sizes: Integers) -> None:
         self._term, self._rows, self._sizes = term, rows, sizes
@@ -162,7 +162,7 @@ class _Tabled(Partition):
 
 
 class MatrixPartition(Partition):
-    """Of a whole matrix of squared distances."""
+    """It serves a whole matrix of squared distances."""
 
     batch = 128
 

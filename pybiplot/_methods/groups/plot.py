@@ -1,4 +1,4 @@
-"""The map of a group analysis: centroids, class regions and acceptance regions."""
+"""The map of a group analysis adds centroids, class regions and acceptance regions."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -62,7 +62,7 @@ class GroupMapBuilder(MapBuilder):
 
     @cached_property
     def _colors(self) -> list[str]:
-        """Each group's: that of its rows if they all share one, and else ink."""
+        """Return each group's colour: that of its rows if they all share one, and else ink."""
         groups, hue = self.model.groups, self.rows.hue
         codes = np.zeros(len(groups), dtype=np.intp)
         codes[groups.codes] = hue.codes
@@ -122,7 +122,6 @@ class GroupMapBuilder(MapBuilder):
 
     @cached_property
     def _acceptance(self) -> list[AcceptanceRegion]:
-        """The regions that were asked for, in this plot's plane."""
         given = self.options["acceptance"]
         whole = AcceptanceRegion | Mapping | pd.DataFrame
         named: list[tuple[Any, Any]]

@@ -1,4 +1,4 @@
-"""The public result of an analysis of groups: what `cva` and `aod` have in common."""
+"""The results of `cva` and `aod` have these members in common."""
 
 from collections.abc import Mapping
 from functools import partial
@@ -22,19 +22,19 @@ from pybiplot._types import Axes, Dims, Figure, NewData, Unseen
 
 
 class GroupFit(Ordination):
-    """A map of group means, with the rows placed among them."""
+    """This fit of `cva` or `aod` is a map of group means, with the rows placed among them."""
 
     _model: GroupModel
     _map_builder = GroupMapBuilder
 
     @property
     def centroids(self) -> pd.DataFrame:
-        """Each group's mean on the map, ``dim1, dim2, …``, indexed by group."""
+        """Return each group's mean on the map, ``dim1, dim2, …``, indexed by group."""
         return self.coordinates("centroids")
 
     @property
     def sizes(self) -> pd.Series:
-        """How many rows each group has."""
+        """Return how many rows each group has."""
         model = self._model
         return pd.Series(
             model.groups.sizes, index=model.groups.index.copy(), name="size", copy=True
@@ -42,7 +42,7 @@ class GroupFit(Ordination):
 
     @property
     def means(self) -> pd.DataFrame:
-        """Each group's means of the numeric columns, in their own units."""
+        """Return each group's means of the numeric columns, in their own units."""
         on_map, index = self._model.means.columns, self._model.groups.index.copy()
         if on_map is None:
             return pd.DataFrame(index=index)
@@ -95,7 +95,7 @@ class GroupFit(Ordination):
 
     @checks_its_options
     def class_regions(self, *, dims: Dims | None = None) -> pd.DataFrame:
-        """For each group, the convex polygon in which its centroid is the nearest.
+        """Return for each group the convex polygon in which its centroid is the nearest.
 
         Parameters
         ----------
@@ -129,7 +129,7 @@ class GroupFit(Ordination):
         dims: Dims | None = None,
         name: str | None = None,
     ) -> AcceptanceRegion:
-        """The part of the map that meets a specification.
+        """Return the part of the map that meets a specification.
 
         Parameters
         ----------

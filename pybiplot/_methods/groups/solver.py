@@ -1,4 +1,4 @@
-"""The map of some groups' means, and the columns' places in it."""
+"""The groups' means are mapped here, and the columns and rows are placed among them."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -29,19 +29,19 @@ class CentroidMap:
 
     @property
     def shares(self) -> Floats:
-        """The origin is this mixture of the means."""
+        """Return the mixture of the means that is the origin."""
         return self.masses / self.masses.sum()
 
     @cached_property
     def duals(self) -> Floats:
-        """Each dimension's direction, as a contrast of the means."""
+        """Return each dimension's direction, as a contrast of the means."""
         return (self.centroids * self.masses[:, None] / (self.masses @ self.centroids**2)).T
 
 
 def map_centroids(
     gram: Floats, masses: Floats, groups: Groups, n_components: int | None, notes: Notes
 ) -> CentroidMap:
-    """Weighted principal coordinates of means whose inner products are `gram`.
+    """Return weighted principal coordinates of means whose inner products are `gram`.
 
     The means alone settle the signs: each dimension points to their longer tail.
     """
@@ -67,13 +67,13 @@ def check_means_differ(between: float, total: float) -> None:
 
 @dataclass(frozen=True, eq=False)
 class GroupPlacement(Placement):
-    """A column in a map whose origin need not be the rows' centroid."""
+    """It places a column in a map whose origin need not be the rows' centroid."""
 
     origin: Floats  # the sums of the origin, as one row
 
     @property
     def shift(self) -> Floats:
-        """The column's part of the step from the rows' centroid to the origin, as one column."""
+        """Return the column's part of the step from the rows' centroid to the origin, as (k, 1)."""
         return self.term.weight * self.term.kernel.inner(self.sums, self.origin)
 
     def points(self, values: Array | None = None) -> Floats:
@@ -91,24 +91,24 @@ class GroupPlacement(Placement):
 
 
 class MeanSpace(ABC):
-    """The groups' means in each column, as the kernels' sums, and the distance between them."""
+    """It holds the groups' means in each column, as the kernels' sums, and their distance."""
 
     terms: Sequence[Term]
 
     @abstractmethod
     def means(self, position: int) -> Floats:
-        """One row per group."""
+        """Return one column's means, with one row per group."""
 
     def pulls(self, position: int, means: Floats) -> Floats:
-        """A row's inner product with each mean is the sum of its values' points under these."""
+        """Return the sums under which a row's points add up to its product with each mean."""
         return means
 
     def whitened(self, position: int, means: Floats) -> Floats:
-        """The column's own part of the means, such that the columns' parts are orthogonal."""
+        """Return the column's own part of the means, orthogonal to the other columns' parts."""
         return means
 
     def reach(self, position: int) -> float:
-        """The squared length of a unit step in this column alone."""
+        """Return the squared length of a unit step in this column alone."""
         return self.terms[position].weight
 
     def gram(self) -> Floats:
@@ -135,7 +135,7 @@ class MeanSpace(ABC):
 
 
 class AdditiveSpace(MeanSpace):
-    """Under a squared distance that is a sum over the columns."""
+    """Here the squared distance is a sum over the columns."""
 
     def __init__(self, terms: Sequence[Term], groups: Groups) -> None:
         self.terms, self.groups = terms, groups
@@ -145,7 +145,6 @@ class AdditiveSpace(MeanSpace):
         return group_sums(kernel, groups.codes[None], len(groups))[0] / groups.sizes[:, None]
 
     def own_distances(self) -> Floats:
-        """Each row's squared distance from the mean of its group."""
         codes = self.groups.codes
         squares = np.zeros(len(codes))
         for position, term in enumerate(self.terms):
@@ -161,7 +160,7 @@ class AdditiveSpace(MeanSpace):
 
 
 class DistanceSpace:
-    """The means of groups of rows that are known by their squared distances alone."""
+    """Here the rows, and so the groups' means, are known by their squared distances alone."""
 
     def __init__(self, squares: Floats, groups: Groups) -> None:
         self.squares, self.groups = squares, groups
@@ -176,7 +175,6 @@ class DistanceSpace:
         return self._gram
 
     def own_distances(self) -> Floats:
-        """Each row's squared distance from the mean of its group."""
         codes = self.groups.codes
         return self._gram.diagonal()[codes] - 2 * self.products[np.arange(len(codes)), codes]
 
@@ -211,7 +209,7 @@ class AmongMeans:
 def group_sums(
     kernel: Kernel, labels: Integers, count: int, rows: Integers | slice = slice(None)
 ) -> Floats:
-    """The kernel's sums of each of `count` groups' indicators, for each row of `labels`."""
+    """Return the kernel's sums of each of `count` groups' indicators, for each row of `labels`."""
     cells = labels + count * np.arange(len(labels))[:, None]
     shape = len(labels), count, -1
     if isinstance(kernel, Euclidean):

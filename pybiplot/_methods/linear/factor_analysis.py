@@ -1,4 +1,4 @@
-"""Maximum-likelihood factor analysis."""
+"""This is the call and the result of maximum-likelihood factor analysis."""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
@@ -162,7 +162,7 @@ def _report(factors: Factors, names: Sequence[Hashable], wanted: int, notes: Not
 
 
 def _ordered_and_signed(loadings: Floats, names: Sequence[Hashable]) -> Floats:
-    """By sum of squares, with loadings that add up to more than 0, as in factanal."""
+    """Return the factors by sum of squares, with loadings that add up to over 0, as factanal."""
     loadings = loadings[:, np.argsort(-(loadings**2).sum(axis=0), kind="stable")]
     # Where they add up to 0, the columns' names decide.
     probe = label_probes(pd.Index(names, tupleize_cols=False), 1)[0]
@@ -173,23 +173,23 @@ def _ordered_and_signed(loadings: Floats, names: Sequence[Hashable]) -> Floats:
 
 
 class FactorAnalysisFit(Ordination):
-    """The fit that `factor_analysis` returns."""
+    """This is the fit that `factor_analysis` returns."""
 
     _model: FactorModel
 
     @property
     def loadings(self) -> pd.DataFrame:
-        """The loadings, as in ``columns``, with each column's ``uniqueness`` beside them."""
+        """Return the loadings, as in ``columns``, with each column's ``uniqueness`` beside them."""
         return self._model.loadings()
 
     @property
     def score_coefficients(self) -> pd.DataFrame:
-        """What the standardised columns are multiplied by to give ``rows``."""
+        """Return what the standardised columns are multiplied by to give ``rows``."""
         return frames.wide(self._part("columns").keys, self._model.coefficients)
 
     @property
     def test(self) -> pd.DataFrame:
-        """The test that the factors are enough: ``statistic, df, p_value``.
+        """Return the test that the factors are enough: ``statistic, df, p_value``.
 
         It has one row, or none if the model has no degrees of freedom.
         """

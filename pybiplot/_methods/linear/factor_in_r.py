@@ -1,4 +1,4 @@
-"""Maximum-likelihood factors beside stats::factanal."""
+"""Maximum-likelihood factors are repeated in R by stats::factanal."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -51,7 +51,6 @@ def compare(fit: FactorAnalysisFit, answer: Answer) -> Iterator[Comparison]:
 
 
 def to_r(fit: FactorAnalysisFit) -> Any:
-    """A factanal object."""
     model, rows, test, names = fit._model, labelled_rows(fit, "Factor"), fit.test, fit.columns.index
     return call_native(
         _SCRIPT,

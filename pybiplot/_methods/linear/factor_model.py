@@ -101,7 +101,7 @@ class FactorModel(Model):
         return frame.rename_axis("variable") if frame.index.nlevels == 1 else frame
 
     def test(self) -> pd.DataFrame:
-        """The likelihood ratio, with Bartlett's correction. An exact model has no row."""
+        """Return the likelihood ratio, with Bartlett's correction. An exact model has no row."""
         columns, count = self.factors.loadings.shape
         freedom = degrees_of_freedom(columns, count)
         multiplier = max(self.divisor - (2 * columns + 5) / 6 - 2 * count / 3, 0.0)

@@ -1,4 +1,4 @@
-"""Maximum-likelihood factors of a correlation matrix, their rotation and their scores.
+"""A correlation matrix gets its maximum-likelihood factors, their rotation and their scores.
 
 With V the uniquenesses, let V^-½ R V^-½ have eigenvalues θ and vectors ω. The best k factors have
 loadings V^½ ω √(θ - 1) (equation 27 of Gower, 1966), and leave the discrepancy Σ (θ - log θ - 1)
@@ -28,7 +28,7 @@ class Factors:
 
 
 def degrees_of_freedom(columns: int, factors: int) -> int:
-    """How many more correlations there are than the model has parameters."""
+    """Return how many more correlations there are than the model has parameters."""
     return ((columns - factors) ** 2 - columns - factors) // 2
 
 
@@ -37,7 +37,7 @@ def most_factors(columns: int) -> int:
 
 
 class _Likelihood:
-    """The discrepancy at some uniquenesses, with its derivatives against their logarithms."""
+    """This is the discrepancy at some uniquenesses, with its derivatives by their logarithms."""
 
     def __init__(self, uniquenesses: Floats, correlations: Floats, count: int) -> None:
         self.uniquenesses, roots = uniquenesses, np.sqrt(uniquenesses)
@@ -90,7 +90,7 @@ def maximum_likelihood(correlations: Floats, count: int) -> Factors:
 
 
 def _polished(at: _Likelihood, correlations: Floats, count: int) -> _Likelihood:
-    """Newton's steps. A search that compares discrepancies finds only half of the digits."""
+    """Take Newton's steps. A search that compares discrepancies finds only half of the digits."""
     for _ in range(10):
         if at.steepest < ROUNDING:
             break
@@ -106,7 +106,7 @@ def _polished(at: _Likelihood, correlations: Floats, count: int) -> _Likelihood:
 
 
 def varimax(loadings: Floats) -> Floats:
-    """Kaiser's rotation, with his normalisation: each pair of factors in turn, until none moves."""
+    """Return Kaiser's normalised rotation, turning each pair of factors until none moves."""
     lengths = np.linalg.norm(loadings, axis=1, keepdims=True)
     turned = ratio(loadings, lengths)
     for _ in range(1_000):
@@ -125,7 +125,7 @@ def varimax(loadings: Floats) -> Floats:
 
 
 def score_coefficients(loadings: Floats, uniquenesses: Floats, scores: str) -> Floats:
-    """What standardised rows are multiplied by: equations 18 and 23 of Gower (1966).
+    """Return what standardised rows are multiplied by: equations 18 and 23 of Gower (1966).
 
     With J = L'V⁻¹L, Bartlett's are V⁻¹LJ⁻¹, and Thomson's C⁻¹L = V⁻¹L(I + J)⁻¹.
     """

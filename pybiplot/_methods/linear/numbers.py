@@ -1,4 +1,4 @@
-"""The table of a method whose active columns must all be numbers."""
+"""The active columns of a linear method must all be numbers."""
 
 from collections.abc import Collection, Hashable
 from typing import Any
@@ -26,7 +26,7 @@ def prepare_quantities(
     row_weights: Any,
     supplementary: Collection[Hashable] = (),
 ) -> Table:
-    """As `prepare_table`, with active booleans as 0 and 1, and active categories refused.
+    """Return `prepare_table`'s table, with active booleans as 0 and 1, or refuse categories.
 
     `way_out` tells the user what to do with the categories, short of changing the method.
     """
@@ -66,7 +66,7 @@ def prepare_quantities(
 
 
 class LinearPlan(MetricPlan):
-    """Standardises by default, and keeps a boolean that was read as numbers euclidean."""
+    """It standardises by default, and keeps a boolean that was read as numbers euclidean."""
 
     def __init__(self, names: pd.Index, scale: Any = "std", weights: Any = None) -> None:
         super().__init__(names, None, scale, weights, default_scale="std")

@@ -1,4 +1,4 @@
-"""Principal component analysis: the generalised biplot with every column euclidean."""
+"""Principal component analysis is the generalised biplot with every column euclidean."""
 
 import numpy as np
 import pandas as pd
@@ -29,7 +29,7 @@ def pca(
     supplementary: Names = None,
     missing: Missing = "center",
 ) -> "PCAFit":
-    """Principal component analysis of columns of numbers, with calibrated axes.
+    """Find the principal components of columns of numbers, and give them calibrated axes.
 
     The eigenvalues are variances with divisor n - 1, the rows are the scores and the columns are
     the coefficients, all as in R's ``prcomp``.
@@ -88,19 +88,19 @@ def pca(
 
 
 class PCAFit(Ordination):
-    """The fit that `pca` returns."""
+    """This is the fit that `pca` returns."""
 
     _model: PCAModel
     _map_builder = PCAMapBuilder
 
     @property
     def correlations(self) -> pd.DataFrame:
-        """Each numeric column's correlation with each dimension, shaped like ``columns``."""
+        """Return each numeric column's correlation with each dimension, like ``columns``."""
         part = self._part("columns")
         return frames.wide(part.keys, np.copysign(np.sqrt(part.measure().cos2), part.coordinates))
 
     @property
     def row_predictivity(self) -> pd.Series:
-        """The share of each row's squared distance from the centroid that the map shows."""
+        """Return the share of each row's squared distance from the centroid that the map shows."""
         shares = self._part("rows").measure().cos2.sum(axis=1)
         return pd.Series(shares, index=self._part("rows").keys.copy(), name="predictivity")

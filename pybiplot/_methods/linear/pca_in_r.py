@@ -1,4 +1,4 @@
-"""Principal components beside stats::prcomp."""
+"""Principal components are repeated in R by stats::prcomp."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -48,7 +48,7 @@ def compare(fit: PCAFit, answer: Answer) -> Iterator[Comparison]:
 
 
 def to_r(fit: PCAFit) -> Any:
-    """A prcomp object of the active columns, whose `scale` takes in the columns' weights."""
+    """Return a prcomp object of the active columns, whose `scale` takes in the columns' weights."""
     columns, rows = fit._model.column_map, labelled_rows(fit, "PC")
     names = [column.name for column in table_of(fit).active]
     active, arrows = [columns.placed[name] for name in names], columns.arrows()

@@ -1,4 +1,4 @@
-"""The map of a principal component analysis, in which a level is the mean of its rows."""
+"""On the map of a principal component analysis, a level is the mean of its rows."""
 
 from collections.abc import Hashable
 

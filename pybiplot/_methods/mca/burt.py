@@ -1,4 +1,4 @@
-"""The Burt table, and its standardised residuals: all that MCA needs to know of the rows."""
+"""The Burt table and its standardised residuals are all that MCA needs to know of the rows."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -15,7 +15,7 @@ _MOST_DENSE = 500  # features; past this the table is sparse
 
 
 def burt_table(kernels: Sequence[Kernel], weights: Floats) -> Any:
-    """As `indicator_products`, but a sparse matrix if there are many levels."""
+    """Return the `indicator_products`, as a sparse matrix if there are many levels."""
     owned = spans([kernel.size for kernel in kernels])
     size = owned[-1].stop
     if size <= _MOST_DENSE:
@@ -42,7 +42,7 @@ def burt_table(kernels: Sequence[Kernel], weights: Floats) -> Any:
 
 
 class BurtResiduals:
-    """C = X'WX / (N Q), for N the total weight and Q the number of active columns.
+    """These are C = X'WX / (N Q), for N the total weight and Q the number of active columns.
 
     X has one *feature* per level: its indicator, centred over the rows that have a value, over the
     root of its share. A numeric column is one standardised feature. Active columns come first.
@@ -66,7 +66,7 @@ class BurtResiduals:
         self.observed = self.by_column(self.counts)[self.owners] / total
 
     def by_column(self, values: Floats) -> Floats:
-        """Sums over each column's features, which run along the last axis."""
+        """Return sums over each column's features, which run along the last axis."""
         return np.add.reduceat(values, [span.start for span in self.spans], axis=-1)
 
     def _finished(self, products: Floats) -> Floats:
@@ -75,15 +75,13 @@ class BurtResiduals:
         return products
 
     def centred(self, scores: Floats) -> Floats:
-        """Scores for the features, less each column's mean score."""
+        """Return scores for the features, less each column's mean score."""
         return scores - self.by_column(scores * self.shares)[:, self.owners]
 
     def product(self, vectors: Floats) -> Floats:
-        """C v for a stack of vectors."""
         return self._finished((self.table @ self.centred(vectors / self.roots).T).T)
 
     def rows(self, features: Integers) -> Floats:
-        """Some rows of C."""
         strip = self.table[features]
         strip = strip if isinstance(strip, np.ndarray) else strip.toarray()
         for owner in np.unique(self.owners[features]):
@@ -94,7 +92,7 @@ class BurtResiduals:
         return self._finished(strip) / self.roots[features, None]
 
     def squares(self, features: Integers, across: Integers) -> tuple[Floats, Floats]:
-        """Each feature's sum of C² over `across`: within its own column, and outside it."""
+        """Return each feature's sum of C² over `across`: within its own column, and outside it."""
         within, between = np.empty((2, len(features)))
         for some in blocks(len(features), self.size):
             strip = self.rows(features[some])[:, across] ** 2

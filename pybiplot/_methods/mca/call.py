@@ -1,4 +1,4 @@
-"""Multiple correspondence analysis."""
+"""This is the call and the result of multiple correspondence analysis."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -120,14 +120,14 @@ def _term(column: Column, table: Table) -> Term:
 
 
 class MCAFit(Ordination):
-    """The fit that `mca` returns."""
+    """This is the fit that `mca` returns."""
 
     _model: MCAModel
     _map_builder = MCAMapBuilder
 
     @property
     def eta2(self) -> pd.DataFrame:
-        """η²: the share of the rows' variance on each dimension that each column explains.
+        """Return η²: the share of each dimension's variance that each column explains.
 
         Indexed by variable, with ``dim1, dim2, …``. For a supplementary numeric column it is the
         squared correlation.
@@ -143,7 +143,7 @@ class MCAFit(Ordination):
 
     @property
     def test_values(self) -> pd.DataFrame:
-        """How far each level's rows lie from the centre: ``variable, level, count, dim1, …``.
+        """Return how far each level's rows are off centre: ``variable, level, count, dim1, …``.
 
         The unit is the standard error of as many rows drawn at random without replacement. For
         a supplementary level, a value beyond ±1.96 is significant at 5%. An active level has

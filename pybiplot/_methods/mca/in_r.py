@@ -1,4 +1,4 @@
-"""Multiple correspondence analysis in R: ca::mjca, or ca::ca where that cannot take the data."""
+"""MCA is repeated in R by ca::mjca, or by ca::ca where that cannot take the data."""
 
 from collections.abc import Iterator
 from itertools import compress
@@ -58,7 +58,7 @@ def ask(fit: MCAFit, data: Any) -> Answer:
 
 
 def _joint_measures(model: MCAModel) -> tuple[Floats, Floats]:
-    """The active levels' cos² and contributions over the whole map, without their own tables."""
+    """Return the active levels' cos² and contributions in the map, less their own tables."""
     assert model.solution.joint is not None
     own = model.solution.joint.within
     shown = model.spectrum.kept @ model.solution.vectors**2 - own

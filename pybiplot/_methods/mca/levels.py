@@ -1,4 +1,4 @@
-"""Input for a method that takes only categories: which numbers are codes, and subsets of levels."""
+"""MCA takes only categories, so it decides which numbers are codes, and reads subsets of levels."""
 
 from collections.abc import Collection, Hashable, Mapping, Sequence
 from typing import Any
@@ -21,7 +21,7 @@ _DISTINCT_SHARE = 0.9
 def category_forms(
     frame: pd.DataFrame, supplementary: Collection[Hashable], unused: Collection[Hashable]
 ) -> dict[Hashable, Form | None]:
-    """How to read each column. Active measurements are refused."""
+    """Return how to read each column. Active measurements are refused."""
     forms: dict[Hashable, Form | None] = {}
     measured = []
     for name, given in frame.items():
@@ -74,7 +74,7 @@ def levels_of(column: Column) -> Array:
 
 
 def subset_mask(subset: Any, columns: Sequence[Column]) -> Mask:
-    """Which of the columns' levels, end to end, a user's `subset` keeps."""
+    """Return which of the columns' levels, end to end, a user's `subset` keeps."""
     codes = {c.name: {level: code for code, level in enumerate(levels_of(c))} for c in columns}
     masks = {
         name: np.full(len(levels), subset is None or isinstance(subset, Mapping))

@@ -166,7 +166,7 @@ class MCAModel(Model):
 
     @property
     def quality(self) -> float:
-        """The joint variant counts only the tables of two different columns."""
+        """Return the share shown; in the joint variant, of the tables of different columns."""
         own = float(self.solution.joint.within.sum()) if self.solution.joint else 0.0
         return float(ratio(self.spectrum.kept.sum() - own, self.spectrum.total - own))
 

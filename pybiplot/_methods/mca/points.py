@@ -1,4 +1,4 @@
-"""Where the features of a Burt table lie on a map, and what they explain of the rows' scores."""
+"""The features of a Burt table are placed on the map, and regressed on the rows' scores."""
 
 from functools import cached_property
 
@@ -11,7 +11,7 @@ from pybiplot._methods.mca.solver import Decomposition
 
 
 def row_sums(residuals: BurtResiduals, chosen: Integers, vectors: Floats) -> Floats:
-    """The kernels' sums that put a row at the mean of its levels' standard coordinates."""
+    """Return the kernels' sums that put a row at the mean of its levels' standard coordinates."""
     standard = np.zeros((len(vectors), residuals.size))
     standard[:, chosen] = vectors * np.sqrt(residuals.n_active) / residuals.roots[chosen]
     return residuals.shares * residuals.centred(standard)
@@ -42,14 +42,14 @@ class BurtMap:
         self.sums[:, self.extra] = regression.slopes[:, self.extra]
 
     def test_values(self, levels: Integers) -> Floats:
-        """Mean standard score × √(count × (n - 1) / (n - count)), for n the rows with a value."""
+        """Return mean standard score × √(count (n - 1) / (n - count)), for n rows with a value."""
         observed, shares = self.residuals.observed[levels], self.residuals.shares[levels]
         factors = ratio(self.residuals.total - 1 / observed, 1 - shares)
         return np.sign(self.covariances[:, levels]) * np.sqrt(self.explained[:, levels] * factors)
 
     @cached_property
     def geometry(self) -> tuple[Floats, Floats, Floats]:
-        """Each feature's principal coordinates, its mass, and its inertia in all dimensions."""
+        """Return each feature's principal coordinates, mass, and inertia in all dimensions."""
         residuals, extra, columns = self.residuals, self.extra, self.residuals.n_active
         masses, inertias = residuals.shares / columns, np.zeros(residuals.size)
         inertias[self.chosen] = self.solution.inertias
@@ -73,6 +73,6 @@ class BurtMap:
         return points, masses, inertias
 
     def spread(self, span: slice) -> Floats:
-        """What each of one column's levels adds to a row's squared distance from the centroid."""
+        """Return what each of one column's levels adds to a row's squared distance."""
         shares, shown = self.residuals.shares[span], self.shown[span]
         return (shown * (1 / shares - 2) + shares @ shown) / self.residuals.n_active

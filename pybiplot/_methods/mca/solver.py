@@ -1,4 +1,4 @@
-"""The variants of multiple correspondence analysis, each a decomposition of the Burt residuals C.
+"""Each variant of multiple correspondence analysis decomposes the Burt residuals C.
 
 | Variant            | Decomposes                                 | Inertia of an eigenvalue e |
 | indicator          | C                                          | e                          |
@@ -66,7 +66,7 @@ def solve_variant(
     probes: Probes,
     notes: Notes,
 ) -> Decomposition:
-    """`chosen` are the levels that shape the map: all the active ones, or a subset."""
+    """Return the decomposition of the `chosen` levels: all the active ones, or a subset."""
     adjusted = variant not in ("indicator", "burt")
     if adjusted and len(np.unique(residuals.owners[chosen])) < 2:
         raise DataError(
@@ -120,7 +120,7 @@ def _decompose(operator: Operator, wanted: int | None, adjusted: bool) -> Eigenp
 
 
 def _adjusted(residuals: BurtResiduals, vectors: Floats, images: Floats) -> Floats:
-    """From C v to the same product for the Burt table whose diagonal is set to zero.
+    """Turn C v into the same product for the Burt table whose diagonal is set to zero.
 
     On complete data this turns each eigenvalue e into Q/(Q - 1) × (e - 1/Q).
     """
@@ -151,7 +151,7 @@ def _matrix(residuals: BurtResiduals, chosen: Integers, adjusted: bool) -> Float
 def _joint(
     residuals: BurtResiduals, chosen: Integers, wanted: int | None, probes: Probes, notes: Notes
 ) -> Decomposition:
-    """Greenacre's joint CA. Where the optimum is not unique the start matters, so it is R's."""
+    """Return Greenacre's joint CA. The start matters where optima tie, so it is that of R."""
     active = np.flatnonzero(residuals.owners < residuals.n_active)
     _check_size(len(active), _MOST_JOINT_LEVELS, "joint")
     operator = Operator(len(active), probes, partial(_matrix, residuals, active, True))

@@ -1,4 +1,4 @@
-"""0 for equal levels, else n/cₐ + n/c_b: the distance of multiple correspondence analysis."""
+"""MCA's squared distance is 0 for equal levels, and else n/cₐ + n/c_b."""
 
 from pybiplot._arrays import Array, Floats
 from pybiplot._metrics.columns.tabulated import Tabulated

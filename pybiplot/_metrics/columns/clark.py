@@ -1,4 +1,4 @@
-"""((a - b) / (a + b))², for non-negative values."""
+"""Clark's squared distance is ((a - b) / (a + b))², for non-negative values."""
 
 from functools import cached_property
 
@@ -68,7 +68,6 @@ class Clark(Tabulated):
 
 
 def _on_grid(logarithms: Floats) -> tuple[Floats, sparse.csr_array]:
-    """Nodes, and each value's Lagrange weights on them."""
     count = len(logarithms)
     if count <= _FEW:
         return logarithms, sparse.eye_array(count, format="csr")

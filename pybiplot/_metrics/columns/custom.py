@@ -1,4 +1,4 @@
-"""Users' own metrics."""
+"""Users may write their own metrics."""
 
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
@@ -19,7 +19,7 @@ _ROUGHLY = 1e-4  # the accuracy to which the lowest eigenvalue is found
 
 @dataclass(frozen=True)
 class Metric:
-    """A squared distance of your own, for one column of a biplot.
+    """Wrap a squared distance of your own, for one column of a biplot.
 
     A bare function works in ``metrics`` too; this class adds a name and scaling.
 
@@ -88,7 +88,6 @@ class Custom(Tabulated):
         return coding.arguments(values)
 
     def _distances(self, values: Array) -> Floats:
-        """From each of `values` to each distinct value."""
         first, second = self._arguments(values), self._arguments(self.support)
         shape = len(first), len(second)
         try:

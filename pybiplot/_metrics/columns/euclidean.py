@@ -1,4 +1,4 @@
-"""((a - b) / s)²: B is the outer product of the centred, scaled column with itself."""
+"""Under ((a - b) / s)², B is the outer product of the centred, scaled column with itself."""
 
 import numpy as np
 
@@ -27,7 +27,7 @@ class Euclidean(Kernel):
 
     @property
     def centred(self) -> Floats:
-        """The fitted rows' centred, scaled values, with zeros for missing ones."""
+        """Return the fitted rows' centred, scaled values, with zeros for missing ones."""
         return self._centre(None)
 
     def _centre(self, values: Array | None, out: Floats | None = None) -> Floats:

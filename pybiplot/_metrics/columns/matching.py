@@ -1,4 +1,4 @@
-"""0 for equal levels, else 1: the extended matching coefficient."""
+"""The extended matching coefficient is 0 for equal levels, and else 1."""
 
 from pybiplot._arrays import Array, Floats
 from pybiplot._metrics.columns.tabulated import Tabulated

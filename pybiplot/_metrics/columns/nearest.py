@@ -1,4 +1,4 @@
-"""Reading a value off the map: the j that minimises spread[j] - 2 points[:, j].y, for many y."""
+"""The value predicted at y is the j that minimises spread[j] - 2 points[:, j].y."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ _BRANCHES = 4
 
 
 def nearest(points: Floats, spread: Floats, queries: Floats) -> Integers:
-    """Exact. Where the candidates lie along a curve, each place costs about log(candidates)."""
+    """Return that j for each of m `queries`. Along a curve, each costs about log(candidates)."""
     # The cost of candidate j at y is the dot product of costs[j] with (1, y).
     costs = np.column_stack([spread, -2 * points.T])
     queries = np.column_stack([np.ones(len(queries)), queries])
@@ -25,8 +25,7 @@ def nearest(points: Floats, spread: Floats, queries: Floats) -> Integers:
 
 
 def _tree(costs: Floats) -> list[tuple[Floats, Floats]]:
-    """For ever shorter runs of candidates: the costs at the ends of each run's branches, and
-    how far each branch strays from the straight line between its ends."""
+    """Return, for ever shorter runs, the costs at each branch's ends and how far it strays."""
     depth = int(np.ceil(np.log(len(costs) - 1) / np.log(_BRANCHES) - NEGLIGIBLE))
     levels = []
     for length in (_BRANCHES**power for power in range(depth - 1, -1, -1)):
@@ -44,7 +43,7 @@ def _tree(costs: Floats) -> list[tuple[Floats, Floats]]:
 
 
 def _search(tree: list[tuple[Floats, Floats]], queries: Floats) -> Integers:
-    """Branch and bound: follow only the runs that could hold something cheaper."""
+    """Return the cheapest candidates, following only the runs that could hold something cheaper."""
     asker, run = np.arange(len(queries)), np.zeros(len(queries), dtype=np.intp)
     for depth, (corners, strays) in enumerate(tree):
         at = queries.take(asker, axis=0)

@@ -1,4 +1,4 @@
-"""The gap between two levels' positions, over the range of the observed positions."""
+"""The ordinal metric is the gap between two levels' positions, over the observed range."""
 
 from functools import cached_property
 

@@ -1,4 +1,4 @@
-"""|a - b| / s as the squared distance: Gower's coefficient for numbers."""
+"""Gower's coefficient for numbers takes |a - b| / s as the squared distance."""
 
 from functools import cached_property
 from typing import ClassVar
@@ -17,7 +17,7 @@ class SqrtL1(Tabulated):
 
     @cached_property
     def gaps(self) -> Floats:
-        """From each distinct value to the next, in units of the scale."""
+        """Return the step from each distinct value to the next, in units of the scale."""
         return np.diff(self.support) / self.scale
 
     def potential(self, sums: Floats, values: Array | None = None) -> Floats:

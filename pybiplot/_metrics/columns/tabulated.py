@@ -1,4 +1,4 @@
-"""Metrics that work on a column's distinct values, to which the rows only add their counts."""
+"""These metrics work on a column's distinct values, to which the rows only add their counts."""
 
 from abc import abstractmethod
 from functools import cached_property
@@ -45,7 +45,7 @@ class Tally:
             self._sorted_cells = None if first.all() else sorted_cells
 
     def totals(self, vectors: Array) -> Array:
-        """For each vector over the rows, its sum at each distinct value."""
+        """Return the sums of (k, n) vectors at each distinct value, as (k, values)."""
         cells = self.cells
         if self._order is not None:
             vectors = vectors.take(self._order, axis=1)
@@ -84,12 +84,12 @@ class Tabulated(Kernel):
 
     @cached_property
     def codes(self) -> Integers:
-        """Each row's place among the distinct values; missing cells come last."""
+        """Return each row's position among the distinct values, with missing cells last."""
         return self.tally.cells.astype(np.intp) % (self.size + 1)
 
     @abstractmethod
     def potential(self, sums: Floats, values: Array | None = None) -> Floats:
-        """-1/2 Σ f(value, a) sums[a] over the distinct values a; at those themselves if None."""
+        """Return -1/2 Σ f(value, a) sums[a] over the distinct values a; at those if None."""
 
     @cached_property
     def _mean_potential(self) -> Floats:
@@ -118,7 +118,7 @@ class Tabulated(Kernel):
         return self._at(-2 * self.shares[None], values, np.array([self._offset]))[0]
 
     def _at(self, sums: Floats, values: Array | None, shifts: Floats) -> Floats:
-        """The shifted potential at some values or at the fitted rows, zero where missing."""
+        """Return the shifted potential at some values or at the fitted rows, zero where missing."""
         if values is None or not self.column.is_quantity:
             cells = self.tally.cells if values is None else values
             return self._padded(sums, shifts).take(cells, axis=1)
@@ -134,7 +134,7 @@ class Tabulated(Kernel):
         return padded
 
     def table(self, sums: Floats) -> Floats:
-        """The points of the distinct values, and then zeros, for `tally.cells` to look up."""
+        """Return the distinct values' points, and then zeros, for `tally.cells` to look up."""
         return self._padded(sums, -(sums @ self._mean_potential))
 
     def add_product(self, vectors: Array, out: Array) -> None:
@@ -162,7 +162,7 @@ class Tabulated(Kernel):
         return values
 
     def _between(self, values: Floats) -> Floats:
-        """Evenly spaced values, but for those that all but equal one of `values`."""
+        """Return evenly spaced values, but for those that all but equal one of `values`."""
         even = np.linspace(values[0], values[-1], 101)
         return even[np.abs(even[:, None] - values).min(axis=1) > _SAME_KNOT * (even[1] - even[0])]
 

@@ -1,4 +1,4 @@
-"""A whole-row distance from its name or function, and the table that it needs."""
+"""A whole-row distance is made from its name or function, with the table that it needs."""
 
 from collections.abc import Callable, Sequence
 from typing import Any, Literal, get_args
@@ -42,7 +42,7 @@ _ALIASES = {
 
 
 def check_distance(option: str, distance: Any, others: tuple[Any, ...] = ()) -> Any:
-    """A function as it is, or a name in its usual spelling. `others` are further valid values."""
+    """Return a function as it is, or a name in its usual spelling. `others` are valid too."""
     if callable(distance):
         return distance
     if isinstance(distance, str):
@@ -68,7 +68,7 @@ def make_distance(
 
 
 def distance_table(frame: pd.DataFrame, distance: Any, notes: Notes, **options: Any) -> Table:
-    """`prepare_table` for a checked distance. Constant columns stay: they count in most of them."""
+    """Return the table for a checked distance. Constant columns stay: most distances count them."""
     supplementary = set(known_names(options.get("supplementary"), frame.columns, "supplementary"))
     form, any_column = form_of(distance), callable(distance) or distance == "gower"
     unused = supplementary if any_column else supplementary.union(identifiers(frame))
@@ -97,7 +97,6 @@ def _is_constant(series: pd.Series) -> bool:
 
 
 def fit_distance(table: Table, distance: Any, notes: Notes, **gower: Any) -> RowDistance:
-    """The distance, frozen on the fitted rows of a `distance_table`."""
     index = table.source.index[table.fitted]
     fitted = make_distance(distance, table.active, table.weights, index, **gower)
     fitted.check(fitted.cells, index, notes.warn)

@@ -1,4 +1,4 @@
-"""Coefficients of two rows of presences, as functions of their 2 × 2 table.
+"""Each coefficient of two rows of presences is a function of their 2 × 2 table.
 
 `a` counts the columns that both rows have, `c` those that only the first has, `b` those that only
 the second has, and `d` those that neither has. The counts are arrays, and may be fractional.
@@ -41,25 +41,25 @@ COEFFICIENTS: tuple[str, ...] = get_args(Coefficient)
 
 
 def similarity(name: str, a: Floats, b: Floats, c: Floats, d: Floats) -> Floats:
-    """Where the formula gives 0/0, equal rows have similarity 1 and others 0."""
+    """Return the coefficient. Where the formula gives 0/0, equal rows get 1 and others 0."""
     numerator, denominator = SIMILARITIES[name](a, b, c, d)
     return np.where(denominator > 0, ratio(numerator, denominator), b + c == 0)
 
 
 def dissimilarity(name: str, a: Floats, b: Floats, c: Floats, d: Floats) -> Floats:
-    """1 − similarity; for "hamming", the number of columns in which the rows differ."""
+    """Return 1 − similarity; for "hamming", the number of columns in which the rows differ."""
     return b + c if name == "hamming" else np.maximum(1 - similarity(name, a, b, c, d), 0.0)
 
 
 def cell_counts(first: Floats, second: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-    """a, b, c and d between every row of `first` and every row of `second`, which hold 0 and 1."""
+    """Return a, b, c and d as (m, n), between two sets of rows that hold 0 and 1."""
     a = first @ second.T
     b, c = second.sum(axis=1) - a, first.sum(axis=1)[:, None] - a
     return a, b, c, first.shape[1] - a - b - c
 
 
 def undefined_rows(name: str, presences: Floats) -> Mask:
-    """The rows whose similarity with themselves would be 0/0: empty ones, or full ones."""
+    """Return the rows whose similarity with themselves would be 0/0: empty ones, or full ones."""
     if name not in SIMILARITIES:
         return np.zeros(len(presences), dtype=bool)
     count = presences.sum(axis=1)

@@ -1,4 +1,4 @@
-"""The protocol of a distance between whole rows, which need not be a sum over columns.
+"""Every whole-row distance follows this protocol. It need not be a sum over columns.
 
 *Cells* are rows as a float matrix with one column per active column: numbers as they are, levels
 as their codes, and NaN where missing.
@@ -23,12 +23,11 @@ _BLOCK_CELLS = 1 << 17
 
 
 def cells_of(values: Sequence[Array]) -> Floats:
-    """Cells from one encoded array per column."""
     return np.column_stack([np.where(is_missing(column), np.nan, column) for column in values])
 
 
 class RowDistance(ABC):
-    """A distance, with whatever it learned from the fitted rows: ranges, margins, a dispersion."""
+    """It keeps whatever it learned from the fitted rows: ranges, margins or a dispersion."""
 
     name: str
     undefined = "Check the two rows."  # what to do about a pair that has no distance
@@ -40,23 +39,22 @@ class RowDistance(ABC):
         self.cells = cells_of([column.values for column in columns])
 
     def embed(self, cells: Floats) -> Array:
-        """Each row on its own, in the form that `measure` takes."""
+        """Return each row on its own, in the form that `measure` takes."""
         return cells
 
     @abstractmethod
     def measure(self, left: Array, right: Array) -> Floats:
-        """From every embedded row of `left` to every one of `right`."""
+        """Return the (m, n) distances from the embedded rows `left` to those of `right`."""
 
     def check(self, cells: Floats, index: pd.Index, warn: Warn) -> None:  # noqa: B027
         """Refuse rows that the distance cannot take, and warn of those that need a rule."""
 
     @cached_property
     def embedded(self) -> Array:
-        """The fitted rows."""
         return self.embed(self.cells)
 
     def square(self) -> Floats:
-        """Between all fitted rows. The matrix is the caller's to overwrite."""
+        """Return the n × n distances of the fitted rows, which the caller may overwrite."""
         rows, size = self.embedded, len(self.cells)
         out = np.empty((size, size))
         cells = min(_BLOCK_CELLS * 8, size * max(1, size // 8))
@@ -69,7 +67,7 @@ class RowDistance(ABC):
         return out
 
     def to_fitted(self, cells: Floats, index: pd.Index, first: int | None = None) -> Floats:
-        """From each of some rows, labelled by `index`, to every fitted row or the `first` few."""
+        """Return the distances from m rows to every fitted row as (m, n), or to the `first` few."""
         rows, fitted = self.embed(cells), self.embedded[:first]
         out = np.empty((len(rows), len(fitted)))
         for block in blocks(len(rows), len(fitted), _BLOCK_CELLS):
@@ -78,7 +76,7 @@ class RowDistance(ABC):
         return out
 
     def of_new(self, values: Sequence[Array], index: pd.Index, warn: Warn) -> Floats:
-        """`to_fitted` for a user's rows, as `Table.encode` gives them, with every check."""
+        """Return `to_fitted` for a user's rows, as `Table.encode` gives them, with every check."""
         if not len(index):
             return np.empty((0, len(self.cells)))
         cells = cells_of(values)
@@ -86,7 +84,7 @@ class RowDistance(ABC):
         return self.to_fitted(cells, index)
 
     def varied(self, position: int) -> Callable[[float], Floats]:
-        """For a value of one column, the distances from its pseudo-samples to the fitted rows.
+        """Return a function from one column's value to its pseudo-samples' n × n distances.
 
         Pseudo-sample i is fitted row i with that column set to the value.
         """
@@ -121,7 +119,6 @@ class RowDistance(ABC):
 
 
 def kernel(left: Array, right: Array, name: str) -> Floats:
-    """One of SciPy's distances."""
     from scipy.spatial.distance import cdist
 
     return cdist(np.ascontiguousarray(left), np.ascontiguousarray(right), name)

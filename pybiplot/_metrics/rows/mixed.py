@@ -1,4 +1,4 @@
-"""Distances between rows that may mix numbers and categories."""
+"""These distances take rows that may mix numbers and categories."""
 
 from collections.abc import Collection, Hashable, Mapping, Sequence
 from functools import cached_property
@@ -16,7 +16,7 @@ from pybiplot._metrics.rows.presence import TO_PRESENCES, presences
 
 
 class Gower(RowDistance):
-    """The mean of the columns' differences, each from 0 to 1, over those that both rows have.
+    """This is the mean of the columns' differences, each from 0 to 1, over those both rows have.
 
     An asymmetric column is left out of a pair in which it is absent from both rows.
     """
@@ -85,7 +85,7 @@ class Gower(RowDistance):
 
 
 class UserDistance(RowDistance):
-    """A function of two rows. They are float arrays, or object arrays if any column is not."""
+    """It calls a function of two rows: float arrays, or object arrays if any column is not."""
 
     undefined = "The distance function must give a finite number of at least 0."
 

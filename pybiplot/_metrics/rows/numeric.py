@@ -1,4 +1,4 @@
-"""Distances between rows of numbers."""
+"""These distances take rows of numbers."""
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
@@ -16,7 +16,7 @@ _SINGULAR = 1e-7  # of the largest singular value: smaller ones are rounding err
 
 
 class Numeric(RowDistance):
-    """Euclidean distance, after `convert`. A missing cell counts as its column's mean."""
+    """This is the Euclidean distance, after `convert`. A missing cell counts as the mean."""
 
     name = "euclidean"
     undefined = "Rescale the values."
@@ -66,7 +66,7 @@ class Manhattan(Numeric):
 
 
 class Taxonomic(Numeric):
-    """Sokal's, as Gower's 1966 paper gives it: Euclidean on the standardised columns."""
+    """Sokal's distance is Euclidean on the standardised columns, as in Gower's 1966 paper."""
 
     name = "taxonomic"
 
@@ -88,7 +88,7 @@ class Taxonomic(Numeric):
 
 
 class Mahalanobis(Taxonomic):
-    """With a generalised inverse, as in the appendix of Gower's 1966 paper."""
+    """It uses a generalised inverse, as in the appendix of Gower's 1966 paper."""
 
     name = "mahalanobis"
 
@@ -106,7 +106,7 @@ class Mahalanobis(Taxonomic):
 
 
 class Canberra(Numeric):
-    """The mean of |x − y| / (|x| + |y|) over the columns in which either row is not 0."""
+    """This is the mean of |x − y| / (|x| + |y|) over the columns in which either row is not 0."""
 
     name = "canberra"
     needs_zero = True
@@ -156,7 +156,7 @@ class Hellinger(Chord):
 
 
 class ChiSquare(Hellinger):
-    """Between row profiles, each column weighted by the inverse of its share of the total."""
+    """It compares row profiles, weighting each column by the inverse of its share of the total."""
 
     name = "chisquare"
 
@@ -199,7 +199,7 @@ def _share(gaps: Floats, left: Floats, right: Floats) -> Floats:
 
 
 class Aitchison(Numeric):
-    """Between centred log-ratios."""
+    """It compares centred log-ratios."""
 
     name = "aitchison"
     needs_zero = True

@@ -1,4 +1,4 @@
-"""Distances between rows of presences and absences."""
+"""These distances take rows of presences and absences."""
 
 from collections.abc import Sequence
 
@@ -21,7 +21,7 @@ TO_PRESENCES = "To turn counts into presences, pass data > 0."
 
 
 def presences(column: Column, cells: Floats) -> Floats:
-    """One column's cells, with levels such as True and "no" as 1 and 0."""
+    """Return one column's cells, with levels such as True and "no" as 1 and 0."""
     if not isinstance(column.coding, LevelCoding):
         return cells
     levels = column.coding.levels
@@ -36,8 +36,6 @@ def presences(column: Column, cells: Floats) -> Floats:
 
 
 class Presences(Numeric):
-    """One of `coefficients.COEFFICIENTS`."""
-
     def __init__(
         self, columns: Sequence[Column], weights: Floats, index: pd.Index, name: str
     ) -> None:

@@ -1,4 +1,4 @@
-"""The distance that per-column metrics define, as a matrix."""
+"""The distance that per-column metrics define is laid out here as a matrix."""
 
 from collections.abc import Callable, Sequence
 
@@ -21,7 +21,7 @@ class SummedDistance(RowDistance):
         self._rounding = ROUNDING * sum(t.weight * np.abs(t.kernel.spread()).max() for t in terms)
 
     def _part(self, position: int, cells: Floats) -> Floats:
-        """One column's squared distances, as spread + spread − 2B: it serves missing cells too."""
+        """Return one column's squared distances as spread + spread − 2B, which suits gaps too."""
         term, size = self.terms[position], len(self.cells)
         kernel = term.kernel
         values = cells if kernel.column.is_quantity else np.nan_to_num(cells, nan=-1).astype(int)
