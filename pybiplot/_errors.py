@@ -27,6 +27,11 @@ class Mention(NamedTuple):
     def __str__(self) -> str:
         return _MARK + _BETWEEN.join([self.text, self.name or "", *self.values]) + _MARK
 
+    @classmethod
+    def read(cls, marked: str) -> "Mention":
+        text, name, *values = [*marked.split(_BETWEEN), ""]
+        return cls(text, name or None, values[:-1])
+
 
 def mention(name: str = "", text: str = "", /, **setting: Any) -> Mention:
     """Return an option for a message: by its name, or as a setting, where ... is any value."""
@@ -51,12 +56,11 @@ class _Message(Exception):
     """Its field `_pieces` holds the text, with each `Mention` apart from the words round it."""
 
     def __init__(self, *args: object) -> None:
-        self._pieces: list[str | Mention] = []
-        for number, piece in enumerate(str(args[0]).split(_MARK) if args else ()):
-            text, name, *values = [*piece.split(_BETWEEN), ""]
-            self._pieces.append(Mention(text, name or None, values[:-1]) if number % 2 else piece)
+        pieces = str(args[0]).split(_MARK) if args else []
+        # Words and mentions take turns.
+        self._pieces = [Mention.read(p) if k % 2 else p for k, p in enumerate(pieces)]
         plain = "".join(piece if isinstance(piece, str) else piece.text for piece in self._pieces)
-        super().__init__(*((plain, *args[1:]) if len(self._pieces) > 1 else args))
+        super().__init__(*((plain, *args[1:]) if len(pieces) > 1 else args))
 
 
 class DataError(_Message, ValueError):

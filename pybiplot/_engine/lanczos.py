@@ -94,9 +94,8 @@ def _extension(vectors: Floats, basis: Floats, random: np.random.Generator) -> F
         strengths, axes = np.linalg.eigh(vectors @ vectors.T)
         if len(vectors) == count and strengths[0] > _INDEPENDENT * strengths[-1]:
             vectors = (axes / np.sqrt(strengths)).T @ vectors
-            if np.abs(vectors @ basis.T).max(initial=0.0) < ROUNDING and (
-                strengths[0] > _SOUND * strengths[-1]
-            ):
+            orthogonal = np.abs(vectors @ basis.T).max(initial=0.0) < ROUNDING
+            if orthogonal and strengths[0] > _SOUND * strengths[-1]:
                 return vectors
         else:
             # The Gram matrix has lost the weak directions, but they survive a rotation.

@@ -203,11 +203,9 @@ def minimise_stress(
                 "keep the order of the distances, and groups may collapse. "
                 f"{mention(method='metric')} or fewer dimensions would say more."
             )
-    coordinates: Floats = np.empty((len(matrix), points.shape[1]))
-    coordinates[kept] = points * unit
-    inertias, coordinates = _principal_axes(
-        coordinates[owners], weights, labels, n_components, notes
-    )
+    placed = np.empty((len(matrix), points.shape[1]))
+    placed[kept] = points * unit
+    inertias, coordinates = _principal_axes(placed[owners], weights, labels, n_components, notes)
     distances, pairs = pdist(points), squareform(np.outer(masses, masses), checks=False)
     sizes = (pairs @ distances**2) * (pairs @ stress.given**2)
     congruence = min(1.0, ((pairs * distances) @ stress.given) ** 2 / sizes)
@@ -273,9 +271,8 @@ def _principal_axes(
     roots = np.sqrt(weights)
     centred = points - ratio(weights @ points, weights.sum())
     vectors, lengths, _ = np.linalg.svd(centred * roots[:, None], full_matrices=False)
-    count = dimensions_to_keep(
-        int(np.count_nonzero(without_rounding(lengths**2))), n_components, notes
-    )
+    rank = int(np.count_nonzero(without_rounding(lengths**2)))
+    count = dimensions_to_keep(rank, n_components, notes)
     vectors = settle_ties(lengths**2, vectors.T, label_probes(labels, count) * roots, count)
     # Turning the points themselves keeps equal rows equal to the last digit.
     axes = (vectors * roots) @ centred / lengths[:count, None]

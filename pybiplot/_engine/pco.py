@@ -8,14 +8,8 @@ import pandas as pd
 from scipy.linalg.blas import dsymv
 
 from pybiplot._arrays import Floats
-from pybiplot._engine.eigen import (
-    DenseLimit,
-    Eigenpairs,
-    Operator,
-    Spectrum,
-    decompose,
-    dimensions_to_keep,
-)
+from pybiplot._engine import eigen
+from pybiplot._engine.eigen import DenseLimit, Eigenpairs, Operator, Spectrum
 from pybiplot._engine.lanczos import lowest_eigenpair
 from pybiplot._engine.orientation import label_probes, tail_signs
 from pybiplot._errors import DataError, Notes
@@ -105,7 +99,7 @@ class PrincipalCoordinates:
 
 
 def check_pco_size(rows: int, n_components: int | None, what: str) -> None:
-    """Call it before the matrix is made."""
+    """Refuse too many rows, before their matrix is made."""
     check_square(rows, what)
     if DENSE.covers(rows, n_components):
         way_out = "Ask for a few dimensions with n_components."
@@ -136,7 +130,7 @@ def principal_coordinates(
     with scipy_blas_first() if few else nullcontext():
         pairs, lowest = _both_ends(gram, labels, n_components, search=advice is not None)
     values, vectors = pairs.values, pairs.vectors
-    kept = values[: dimensions_to_keep(len(vectors), n_components, notes)]
+    kept = values[: eigen.dimensions_to_keep(len(vectors), n_components, notes)]
     scores: Floats
     if weights.all():
         scores = vectors * np.sqrt(kept)[:, None] / gram.roots
@@ -171,7 +165,7 @@ def _both_ends(
     def probes(count: int) -> Floats:
         return gram.centred(label_probes(labels, count) * gram.roots)
 
-    pairs = decompose(Operator(len(labels), probes, gram.dense, product, DENSE), wanted)
+    pairs = eigen.decompose(Operator(len(labels), probes, gram.dense, product, DENSE), wanted)
     if not tried:
         return pairs, float(pairs.values[-1])
     material = MATERIAL * pairs.values[0]

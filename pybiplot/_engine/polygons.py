@@ -19,9 +19,8 @@ def intersect(polygon: Floats, normals: Floats, limits: Floats) -> Floats:
         if len(polygon) < 3:
             break
         excess = polygon @ normals.T - limits
-        excess[
-            np.abs(excess) < NEGLIGIBLE * (np.abs(polygon) @ np.abs(normals.T) + np.abs(limits))
-        ] = 0
+        rounding = NEGLIGIBLE * (np.abs(polygon) @ np.abs(normals.T) + np.abs(limits))
+        excess[np.abs(excess) < rounding] = 0
         if excess.max() <= 0:
             break
         polygon = _cut(polygon, excess[:, excess.max(axis=0).argmax()])

@@ -65,18 +65,14 @@ def principal_map(
     scores, score_sums = sum_of_points(active), None
     if partitions is None:
         signs = tail_signs(scores, weights)[:, None]
-        extra_placements = (
-            place_terms(supplementary, sum_of_points(duals) * weights) if duals else []
-        )
+        extra = place_terms(supplementary, sum_of_points(duals) * weights) if duals else []
     else:
-        signs, extra_placements, score_sums = _last_pass(
-            active, duals, supplementary, weights, partitions
-        )
+        signs, extra, score_sums = _last_pass(active, duals, supplementary, weights, partitions)
     scores *= signs
-    for placement in (*active, *extra_placements):
+    for placement in (*active, *extra):
         placement.sums[:] *= signs
     spectrum = Spectrum(turn**2 @ values[:rank], values, float(sum(t.inertia for t in terms)))
-    return AdditiveMap(spectrum, active, extra_placements, scores, score_sums)
+    return AdditiveMap(spectrum, active, extra, scores, score_sums)
 
 
 def _last_pass(
@@ -98,11 +94,9 @@ def _last_pass(
 
     moments, scatter, *sums = add_up([t.kernel for t in terms], weights, partitions, measure)
     signs = signs_of(moments)[:, None]
-    extra_placements = [
-        Placement(*pair) for pair in zip(supplementary, sums[len(terms) :], strict=True)
-    ]
+    placements = [Placement(*pair) for pair in zip(supplementary, sums[len(terms) :], strict=True)]
     by_name = {term.name: signs * own for term, own in zip(terms, sums, strict=False)}
-    return signs, extra_placements, (signs * scatter * signs.T, by_name)
+    return signs, placements, (signs * scatter * signs.T, by_name)
 
 
 def _most_dimensions(terms: Sequence[Term], weights: Floats) -> int:

@@ -21,7 +21,7 @@ class ProcrustesTransform:
 
 
 def fit_procrustes(target: Floats, moving: Floats, rescale: bool = True) -> ProcrustesTransform:
-    """Both have one row per point, the same shape, and some spread."""
+    """Return the best move of (n, k) points onto as many others. Both must have some spread."""
     target_mean, moving_mean = target.mean(axis=0), moving.mean(axis=0)
     target, moving = target - target_mean, moving - moving_mean
     left, strengths, right = np.linalg.svd(moving.T @ target)

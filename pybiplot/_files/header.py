@@ -9,7 +9,7 @@ from pybiplot._files.numerals import is_number
 
 
 def find_header(rows: list[Row], notes: Notes) -> int:
-    """Its position among `rows`, which are the first that are not empty."""
+    """Return the header's position among `rows`, which are the first that are not empty."""
     numeric = _numeric_columns(rows)
     position = _by_words(rows, numeric)
     if position is None:

@@ -82,7 +82,7 @@ class _Reader:
     spoiled: list[str] = field(default_factory=list)
 
     def read(self, column: TextColumn, categorical: bool) -> Any:
-        """Its values; for numbers and dates, positions among the distinct ones, -1 if missing."""
+        """Return its values; for numbers and dates, positions among the distinct ones, or -1."""
         name, spelling = column.name, self.spelling
         codes, cells = pd.factorize(np.array(column.cells(), dtype=object))
         given = spelling.missing_values or frozenset()

@@ -137,11 +137,8 @@ class ColumnChecks:
 
     def check(self, read: Column, observed: int | None = None) -> Column | None:
         """Return the column ready for use, or None. It stands for so many `observed` rows."""
-        column, name, chosen = (
-            read,
-            read.name,
-            read.name in self.staying or read.name in (self.chosen or ()),
-        )
+        column, name = read, read.name
+        chosen = name in self.staying or name in (self.chosen or ())
         reason = reason_to_leave_out(read, chosen, observed)
         if self.rule.name == "level" and not read.is_quantity:
             column = with_missing_level(read)
@@ -175,12 +172,8 @@ class ColumnChecks:
             )
         if useless:
             returnable = self.chosen is not None and {*self._useless.values()} != {EMPTY}
-            advice = (
-                f" To keep a column, name its metric in {mention(metrics=...)}."
-                if returnable
-                else ""
-            )
-            notes.warn(f"Columns left out: {useless}.{advice}")
+            advice = f" To keep a column, name its metric in {mention(metrics=...)}."
+            notes.warn(f"Columns left out: {useless}.{advice if returnable else ''}")
         for doubt in chain(*self._doubts.values()):
             notes.warn(doubt)
         self.rule.report(columns, missing, notes)

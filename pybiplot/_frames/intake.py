@@ -7,6 +7,7 @@ import pandas as pd
 
 from pybiplot._errors import DataError, listed
 from pybiplot._frames.dask.partitions import is_dask
+from pybiplot._frames.labels import frame_of
 from pybiplot._parallel import in_parallel
 
 
@@ -45,9 +46,7 @@ def own_copy(frame: pd.DataFrame) -> pd.DataFrame:
         return pd.Series(series.array.copy(), dtype=series.dtype, copy=False)
 
     columns = in_parallel(copied, [series for _, series in frame.items()], len(frame))
-    copy = pd.DataFrame(dict(enumerate(columns)), copy=False)
-    copy.index, copy.columns = frame.index.copy(), frame.columns.copy()
-    return copy
+    return frame_of(columns, frame.columns.copy(), frame.index.copy())
 
 
 def check_size(frame: pd.DataFrame) -> None:

@@ -19,6 +19,13 @@ def label_index(labels: Iterable[Any]) -> pd.Index:
     return pd.Index(label_array(labels), dtype=object, tupleize_cols=False)
 
 
+def frame_of(columns: Iterable[Any], names: pd.Index, index: pd.Index) -> pd.DataFrame:
+    """Return a frame of these columns, uncopied and matched by position, under any labels."""
+    frame = pd.DataFrame(dict(enumerate(columns)), copy=False)
+    frame.columns, frame.index = names, index
+    return frame
+
+
 def is_name(value: Any, names: Iterable[Hashable]) -> bool:
     """Return whether `value` is one whole name, never a partial key of a MultiIndex."""
     return pd.api.types.is_hashable(value) and value in set(names)

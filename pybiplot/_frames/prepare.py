@@ -80,11 +80,9 @@ def prepare_table(
     source = RowSource(frame, None if kept.all() else kept)
     weights = weights if source.kept is None else weights[kept]
     fitted = weights > 0
-    n_fitted = np.count_nonzero(fitted)
-    if n_fitted < 2:
-        raise too_few_rows(
-            "have a positive weight" if kept.all() else "are complete enough to keep"
-        )
+    if (n_fitted := np.count_nonzero(fitted)) < 2:
+        cause = "have a positive weight" if kept.all() else "are complete enough to keep"
+        raise too_few_rows(cause)
     if n_fitted < len(frame):
         columns = _read(source.rows[fitted], [column.name for column in columns], checks)
 

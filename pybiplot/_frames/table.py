@@ -14,7 +14,7 @@ from pybiplot._frames.columns.coding import Column, is_missing
 from pybiplot._frames.columns.kinds import plain
 from pybiplot._frames.dask.partitions import Partitions
 from pybiplot._frames.intake import as_frame
-from pybiplot._frames.labels import known_names
+from pybiplot._frames.labels import frame_of, known_names
 from pybiplot._frames.missing_rule import MissingRule
 from pybiplot._frames.source import RowSource
 
@@ -42,7 +42,7 @@ class Table:
     weights: Floats  # of the fitted rows
     covariates: dict[str, pd.Series]  # such as groups, over the kept rows
     weightless: NewRows | None = None  # kept rows of weight 0, which are placed like new ones
-    # Of a Dask frame: each companion as levels, with their counts over all rows.
+    # Of a Dask frame: each covariate as levels, with their counts over all rows.
     counted_covariates: Mapping[str, Column] = field(default_factory=dict)
 
     @property
@@ -140,11 +140,7 @@ class Table:
             decoded[column.name] = column.coding.decode(np.full(len(index), column.extent[0]))
         names = self.source.frame.columns
         names = names[[name in decoded for name in names]]
-        frame = pd.DataFrame(
-            {position: decoded[name] for position, name in enumerate(names)}, copy=False
-        )
-        frame.columns, frame.index = names, index
-        return frame
+        return frame_of([decoded[name] for name in names], names, index)
 
 
 def encode_columns(frame: pd.DataFrame, columns: Iterable[Column]) -> tuple[list[Array], list[str]]:

@@ -30,9 +30,8 @@ def _overlays(options: PlotOptions, flat: bool) -> Iterator[_Overlay]:
     if options["hull"]:
         meaning = "Boxes span each group." if flat else "Convex hulls enclose each group."
         dash = "dotted" if options["bag"] or ellipses(options["ellipse"]) else "solid"
-        yield _Overlay(
-            "hull", outlines.hull, "range" if flat else "convex hull", meaning, 0.07, dash
-        )
+        name = "range" if flat else "convex hull"
+        yield _Overlay("hull", outlines.hull, name, meaning, 0.07, dash)
     if options["bag"]:
         alpha = 0.95 if options["bag"] is True else options["bag"]
         share = f"{100 * alpha:g}%"
@@ -77,11 +76,8 @@ def add_outlines(context: PlotContext, rows: RowLayers, weights: Floats) -> None
                 continue
             if scene.flat:
                 (left,), (right,) = np.sort(shape, axis=0)
-                lane, half = (
-                    np.rint(rows.xy[members, 1].mean()),
-                    rows.breadth / 2 - 0.08 - 0.06 * number,
-                )
-                across = lane + half * np.array([-1, -1, 1, 1])
+                half = rows.breadth / 2 - 0.08 - 0.06 * number
+                across = np.rint(rows.xy[members, 1].mean()) + half * np.array([-1, -1, 1, 1])
                 shape = np.column_stack([[left, right, right, left], across])
             area = Area(
                 shape,
@@ -98,9 +94,7 @@ def add_outlines(context: PlotContext, rows: RowLayers, weights: Floats) -> None
         if lacking:
             scene.caption.append(f"There are too few rows for one in: {joined(lacking)}.")
         if len(overlays) > 1:
-            shade = Key(
-                "Outlines", overlay.name, marker=None, dash=overlay.dash, fill=overlay.alpha
-            )
-            scene.keys.append(shade)
+            key = Key("Outlines", overlay.name, marker=None, dash=overlay.dash, fill=overlay.alpha)
+            scene.keys.append(key)
     if not context.options["rows"]:
         scene.keys[:0] = hue.keys

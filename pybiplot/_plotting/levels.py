@@ -34,10 +34,8 @@ def add_levels(
         members.get(owner, []).append(number)
     importance = _labelled(context, members)
     uses = Counter(plain(level) for level in keys["level"])
-    keyed, size = (
-        len(members) < len(MARKERS),
-        7.5 if sum(map(len, members.values())) <= 100 else 4.5,
-    )
+    keyed = len(members) < len(MARKERS)
+    size = 7.5 if sum(map(len, members.values())) <= 100 else 4.5
     taken = max(len(rows.style.keys), 1) if rows else 1
     markers = (MARKERS[taken:] + MARKERS[1:taken])[: None if keyed else 1]
     for (name, numbers), marker in zip(members.items(), cycle(markers)):

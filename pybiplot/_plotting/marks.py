@@ -69,11 +69,7 @@ def tangents(line: Floats, points: Floats) -> Floats:
     lengths = np.concatenate([[0], np.linalg.norm(np.diff(line, axis=0), axis=1).cumsum()])
     nearest = lengths[np.linalg.norm(points[:, None] - line, axis=2).argmin(axis=1)]
     reach = 0.04 * lengths[-1]
-    steps = np.column_stack(
-        [
-            np.interp(nearest + reach, lengths, c) - np.interp(nearest - reach, lengths, c)
-            for c in line.T
-        ]
-    )
+    ends = np.array([np.interp([nearest - reach, nearest + reach], lengths, c) for c in line.T])
+    steps = (ends[:, 1] - ends[:, 0]).T
     norms = np.linalg.norm(steps, axis=1, keepdims=True)
     return np.where(norms > 0, ratio(steps, norms), [1.0, 0.0])

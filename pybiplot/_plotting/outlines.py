@@ -68,13 +68,8 @@ def _bag_limits(points: Floats, weights: Floats, normals: Floats, alpha: float) 
     behind = np.round(-normals @ points.T, 10)
     order = behind.argsort(axis=1)
     ranked, beyond = np.take_along_axis(behind, order, axis=1), weights[order].cumsum(axis=1)
-    depth = np.min(
-        [
-            weight[np.searchsorted(line, own, side="right") - 1]
-            for line, own, weight in zip(ranked, behind, beyond, strict=True)
-        ],
-        axis=0,
-    )
+    ranks = [np.searchsorted(*pair, side="right") - 1 for pair in zip(ranked, behind, strict=True)]
+    depth = np.take_along_axis(beyond, np.array(ranks), axis=1).min(axis=0)
     depths, codes = np.unique(np.round(depth / weights.sum(), 12), return_inverse=True)
     held = np.bincount(codes, weights)[::-1].cumsum()[::-1] / weights.sum()
     outer = int(np.flatnonzero(held >= alpha - NEGLIGIBLE)[-1])

@@ -60,9 +60,7 @@ def place_labels(
             continue
         offsets, edges, reaches, costs = _candidates(label, half, compass)
         low, high = anchor + offsets - half, anchor + offsets + half
-        near = taken[
-            (taken[:, 0] < high.max(axis=0)).all(1) & (taken[:, 1] > low.min(axis=0)).all(1)
-        ]
+        near = taken[((taken[:, 0] < high.max(axis=0)) & (taken[:, 1] > low.min(axis=0))).all(1)]
         free = ((low >= 1) & (high <= frame - 1)).all(axis=1)
         free &= ~((low[:, None] < near[:, 1]) & (high[:, None] > near[:, 0])).all(2).any(1)
         # A leader must not run through another label.
@@ -105,10 +103,8 @@ def _candidates(label: Label, half: Floats, compass: bool) -> tuple[Floats, Floa
     sides = np.tile((1.8 * directions).clip(-1, 1), (len(reaches), 1))
     costs = (reaches[:, None] + 6.0 * (reaches[:, None] >= _LEADER_FROM) + turns).ravel()
     # Plotly starts the text itself there, with no padding.
-    offsets, distances = (
-        edges + sides * (half - compass * _PADDING),
-        np.repeat(reaches, len(directions)),
-    )
+    offsets = edges + sides * (half - compass * _PADDING)
+    distances = np.repeat(reaches, len(directions))
     if not label.clearance:
         offsets, edges = np.vstack([[0, 0], offsets]), np.vstack([[0, 0], edges])
         distances, costs = np.append(0.0, distances), np.append(-10.0, costs)

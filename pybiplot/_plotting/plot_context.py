@@ -31,9 +31,8 @@ class PlotContext:
 
     def _axis_title(self, dim: int) -> str:
         spectrum, name = self.model.spectrum, f"{self.model.dimension_noun} {dim + 1}"
-        return (
-            f"{name} ({spectrum.kept[dim] / spectrum.total:.1%})" if self.model.has_shares else name
-        )
+        share = spectrum.kept[dim] / spectrum.total
+        return f"{name} ({share:.1%})" if self.model.has_shares else name
 
     def lane(self, owner: Hashable) -> float:
         """Return the height at which something is drawn in a map of one dimension."""

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Floats, Integers, Mask
+from pybiplot._arrays import Array, Floats, Integers, Mask
 from pybiplot._plotting.scene import INK, Label, Markers, Scene
 from pybiplot._plotting.wording import plain, short
 
@@ -44,7 +44,7 @@ class LabelledPoints:
 
     scene: Scene
     xy: Floats
-    names: Sequence[Any] | pd.Index
+    names: Sequence[Any] | pd.Index | Array
     role: str
     group: str | None = None
     color: str = INK
@@ -58,11 +58,8 @@ class LabelledPoints:
 
     def label(self, chosen: Iterable[int], **look: Any) -> None:
         """Offer labels to some points. Each field of `Label` may be a function of the position."""
-        look = {
-            "text": lambda k: short(self.names[k]),
-            "group": self.group,
-            "color": self.color,
-        } | look
+        look = {"group": self.group, "color": self.color} | look
+        look.setdefault("text", lambda k: short(self.names[k]))
         for k in chosen:
             own = {name: value(k) if callable(value) else value for name, value in look.items()}
             self.scene.labels.append(Label(self.xy[k], **own))

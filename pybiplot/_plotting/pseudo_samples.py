@@ -55,9 +55,8 @@ def _stretch(context: PlotContext, view: PseudoSampleColumns) -> float:
     points = [path.points for path in view.trajectories()]
     if view.of_kind(quantity=False):
         levels = context.fit._part("levels")
-        points.append(
-            levels.coordinates[[name in view.columns for name in levels.keys["variable"]]]
-        )
+        drawn = [name in view.columns for name in levels.keys["variable"]]
+        points.append(levels.coordinates[drawn])
     if not points:
         return 1.0
     reach, own = (

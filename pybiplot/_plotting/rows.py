@@ -63,7 +63,7 @@ class RowLayers:
         else:
             self.breadth = 3 if len(coordinates) > _ONE_LANE else 1
             owners = (
-                ["rows"] if self.breadth == 1 else [("rows", "above"), "rows", ("rows", "below")]
+                [("rows", "above"), "rows", ("rows", "below")] if self.breadth > 1 else ["rows"]
             )
             heights = np.full(len(coordinates), np.mean([context.lane(owner) for owner in owners]))
         along = coordinates[:, context.dims[0]]
@@ -81,9 +81,8 @@ class RowLayers:
             return
         supplementary = self.context.fit._part("rows").supplementary
         kinds = pd.DataFrame({"hue": self.hue.codes * self._keyed, "style": self.style.codes})
-        for (hue, style, hollow), rows in kinds.groupby(
-            ["hue", "style", supplementary]
-        ).indices.items():
+        batches = kinds.groupby(["hue", "style", supplementary]).indices
+        for (hue, style, hollow), rows in batches.items():
             markers = Markers(
                 self.xy[rows],
                 role="rows",
@@ -128,8 +127,7 @@ class RowLayers:
         if wanted is False:
             return
         if pd.api.types.is_list_like(wanted) or isinstance(wanted, str):
-            chosen, tier = context.positions(wanted, "labels"), POINT_TIER
-            most = MOST_LABELS
+            chosen, tier, most = context.positions(wanted, "labels"), POINT_TIER, MOST_LABELS
         else:
             most = MOST_LABELS if wanted is True else check_count("labels", wanted, least=0)
             chosen, tier = ranked(context.importance("rows")), ROW_TIER

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from pybiplot._arrays import NEGLIGIBLE, Array, Floats
+from pybiplot._engine.polygons import box_around
 
 INK, MUTED, LEADER, FAINT = "#1a1a1a", "#5f6670", "#8a9099", "#d5d8dc"
 MARKERS = (
@@ -85,9 +86,7 @@ class Label:
     size: float = 9.0
     bold: bool = False
     group: str | None = None
-    towards: Floats | None = (
-        None  # the preferred side; a tick's label keeps near it or its opposite
-    )
+    towards: Floats | None = None  # the preferred side; a tick's label may take its opposite
     clearance: float = 4.5  # from the point; 0 allows the label to sit on it
 
 
@@ -139,8 +138,7 @@ class Scene:
         return ((xy >= self.frame[0]) & (xy <= self.frame[1])).all(axis=-1)
 
     def corners(self) -> Floats:
-        (left, bottom), (right, top) = self.frame
-        return np.array([[left, bottom], [right, bottom], [right, top], [left, top]])
+        return box_around(self.frame, margin=0)
 
     def crossing(self, through: Floats, direction: Floats) -> Floats | None:
         """Return where a straight line enters and leaves the frame, or None if it misses it."""

@@ -125,9 +125,8 @@ def of_labels(scene: Scene, frame: Floats) -> tuple[list[Trace], int]:
     batches: dict[tuple[str | None, bool], list[tuple[Label, Spot]]] = {}
     for label, spot in zip(scene.labels, spots, strict=True):
         if spot is not None:
-            batches.setdefault((label.group, label.tier == parts.TICK_TIER), []).append(
-                (label, spot)
-            )
+            kind = label.group, label.tier == parts.TICK_TIER
+            batches.setdefault(kind, []).append((label, spot))
     drawn = []
     for (group, ticks), batch in batches.items():
         drawn.append(_texts(batch, "tick label" if ticks else "label", group))

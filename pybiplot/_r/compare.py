@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import Any, Protocol
 
 import numpy as np
@@ -28,9 +29,7 @@ class Comparison:
 
         Infinite if the shapes differ, or if there is nothing to compare.
         """
-        ours, theirs = (
-            np.asarray(side, dtype=float).squeeze() for side in (self.ours, self.theirs)
-        )
+        ours, theirs = (np.asarray(side, float).squeeze() for side in (self.ours, self.theirs))
         if ours.shape != theirs.shape or not ours.size:
             return np.inf
         difference = np.abs(ours - theirs).max() / max(1.0, np.abs(theirs).max())
@@ -39,9 +38,7 @@ class Comparison:
 
 def comparison_frame(comparisons: Iterable[Comparison]) -> pd.DataFrame:
     columns = ["quantity", "reference", "max_difference", "tolerance"]
-    frame = pd.DataFrame(
-        [[getattr(c, name) for name in columns] for c in comparisons], columns=columns
-    )
+    frame = pd.DataFrame(map(attrgetter(*columns), comparisons), columns=columns)
     return frame.assign(agrees=frame["max_difference"] <= frame["tolerance"])
 
 

@@ -23,7 +23,7 @@ class Labelled:
 
 
 def to_r_value(rinterface: Any, value: Any) -> Any:
-    """A dict becomes a list, and an array or a list a vector or matrix.
+    """Return R's value: a list for a dict, and a vector or matrix for an array or a list.
 
     A Series becomes numbers or a factor, and a DataFrame a data.frame of those. Their names and
     levels go by position (V1, V2, … and 1, 2, …), so that no label has to suit R. Where R is to
@@ -46,12 +46,8 @@ def to_r_value(rinterface: Any, value: Any) -> Any:
     if isinstance(value, pd.Series):
         return _column(rinterface, value)
     array = np.asarray(value)
-    vector = {
-        "b": rinterface.BoolSexpVector,
-        "i": rinterface.FloatSexpVector,
-        "u": rinterface.FloatSexpVector,
-        "f": rinterface.FloatSexpVector,
-    }.get(array.dtype.kind, rinterface.StrSexpVector)(array.ravel(order="F").tolist())
+    kinds = {"b": rinterface.BoolSexpVector} | dict.fromkeys("iuf", rinterface.FloatSexpVector)
+    vector = kinds.get(array.dtype.kind, rinterface.StrSexpVector)(array.ravel(order="F").tolist())
     if array.ndim > 1:
         return rinterface.baseenv["dim<-"](vector, rinterface.IntSexpVector(array.shape))
     return vector
@@ -82,7 +78,7 @@ def _column(rinterface: Any, series: pd.Series) -> Any:
 
 
 def from_r_value(rinterface: Any, value: Any) -> Any:
-    """A list becomes a dict by name, and numbers a float array, with NaN for NA."""
+    """Return a dict by name for a list, and a float array for numbers, with NaN for NA."""
     base = rinterface.baseenv
     if base["is.null"](value)[0]:
         return None

@@ -70,9 +70,8 @@ class AdditiveColumns(ColumnMap):
 
         def measure() -> Measures:
             pairs = zip(paths, counts, strict=True)
-            return Measures.stacked(
-                [level_measures(self.fits[p.variable], n, p.points) for p, n in pairs]
-            )
+            each = [level_measures(self.fits[path.variable], n, path.points) for path, n in pairs]
+            return Measures.stacked(each)
 
         return frames.level_part(paths, counts, self.supplementary, measure)
 
@@ -86,9 +85,7 @@ class AdditiveColumns(ColumnMap):
         if name not in self.placed:
             return Variable(name, dtype, self.table.left_out[name])
         term, fit, extra = self.placed[name].term, self.fits[name], name in self.supplementary
-        reason, inertia = (
-            (f"supplementary; {term.reason}", 0.0) if extra else (term.reason, fit.total)
-        )
+        reason, inertia = "supplementary; " * extra + term.reason, 0.0 if extra else fit.total
         metric = term.kernel.name, term.kernel.scale, term.weight
         return Variable(name, dtype, reason, *metric, inertia, fit.predictivity)
 
@@ -100,9 +97,8 @@ class AdditiveColumns(ColumnMap):
         """Return the points of some encoded values of one column, or of enough to draw it."""
         placement = self.placed[variable]
         values = placement.knots() if values is None else values
-        return Trajectory(
-            variable, placement.column.coding.labels(values), placement.points(values).T
-        )
+        labels = placement.column.coding.labels(values)
+        return Trajectory(variable, labels, placement.points(values).T)
 
     def trajectories(self) -> list[Trajectory]:
         return [self.path(p.term.name, None) for p in self.of_kind(quantity=True)]
@@ -166,8 +162,9 @@ def ticks_of(placement: Placement, kind: str, dims: list[int]) -> Trajectory:
 
 
 def _predictive(placement: Placement, values: Floats, dims: list[int]) -> tuple[Floats, Floats]:
-    """A value is read where spread - 2 point.y is stationary, along the line 2 point'.y = spread'.
+    """Return the values that have a predictive tick, and their ticks as (dims, values).
 
+    A value is read where spread - 2 point.y is stationary, along the line 2 point'.y = spread'.
     Its tick is that line's nearest point to the origin. Under the euclidean metric the lines are
     parallel and the ticks make a straight axis. A value that the map cannot predict has no tick.
     """

@@ -36,10 +36,8 @@ class Call:
         """Return the call as an expression. Released defaults never change, so they stay out."""
         parameters, words = inspect.signature(METHODS[self.method].function).parameters, ["data"]
         for name, value in self.options.items():
-            if (
-                type(value) is not type(parameters[name].default)
-                or value != parameters[name].default
-            ):
+            default = parameters[name].default
+            if type(value) is not type(default) or value != default:
                 words.append(f"{name}={expression(value)}")
         return f"pb.{self.method}({', '.join(words)})"
 

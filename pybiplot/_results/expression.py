@@ -30,9 +30,8 @@ def expression(value: Any) -> str:
         return repr(value)
     if isinstance(value, Metric):
         name = f", name={expression(value.name)}" if value.name else ""
-        return (
-            f"pb.Metric({expression(value.function)}{name}{', scaled=True' * bool(value.scaled)})"
-        )
+        scaled = ", scaled=True" * bool(value.scaled)
+        return f"pb.Metric({expression(value.function)}{name}{scaled})"
     if isinstance(value, np.random.Generator):
         return _generator(value)
     if callable(value):
@@ -66,11 +65,8 @@ def _collection(values: Any) -> str:
     if isinstance(values, pd.MultiIndex):
         return f"pd.MultiIndex.from_tuples([{_items(values)}])"
     if isinstance(values, pd.Series | pd.Index):
-        cells = (
-            range(values.start, values.stop, values.step)
-            if isinstance(values, pd.RangeIndex)
-            else values.array
-        )
+        numbered = isinstance(values, pd.RangeIndex)
+        cells = range(values.start, values.stop, values.step) if numbered else values.array
         index = f", index={expression(values.index)}" if isinstance(values, pd.Series) else ""
         name = "" if values.name is None else f", name={expression(values.name)}"
         return f"pd.{'Series' if index else 'Index'}({expression(cells)}{index}{name})"

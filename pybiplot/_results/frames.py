@@ -98,15 +98,9 @@ def paths(items: Sequence[Trajectory], dims: Sequence[int]) -> pd.DataFrame:
 
 def eigenvalues(model: Model) -> pd.DataFrame:
     kept = model.spectrum.kept
+    frame = pd.DataFrame({"dim": np.arange(1, len(kept) + 1), "eigenvalue": kept})
     proportion = kept / model.spectrum.total
-    return pd.DataFrame(
-        {
-            "dim": np.arange(1, len(kept) + 1),
-            "eigenvalue": kept,
-            "proportion": proportion,
-            "cumulative": proportion.cumsum(),
-        }
-    )
+    return frame.assign(proportion=proportion, cumulative=proportion.cumsum())
 
 
 def variables(model: Model) -> pd.DataFrame:
@@ -147,7 +141,7 @@ def check_dims(dims: Any, n_components: int, most: int | None = None) -> list[in
 
 
 def read_points(points: Any, n_components: int) -> tuple[Floats, pd.Index]:
-    """Map points and their labels, from a frame like `rows`, an array, or one point."""
+    """Return points and their labels, from a frame like `rows`, an array, or one point."""
     names = dim_names(n_components)
     if isinstance(points, pd.Series):
         points = points.to_frame().T

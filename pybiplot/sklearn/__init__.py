@@ -59,7 +59,7 @@ class Biplot(_base.WeightedTransformer):
     [1.395, 0.9988]
     """
 
-    _method = staticmethod(biplot)
+    _method, _takes_text = staticmethod(biplot), True
     n_components: int | None = 2
     metrics: Metrics = None
     scale: Scales = "range"
@@ -70,11 +70,6 @@ class Biplot(_base.WeightedTransformer):
     distance: Distance | None = None
     method: MapMethod = "pco"
     unseen: Unseen = "center"
-
-    def __sklearn_tags__(self) -> "Tags":
-        tags = super().__sklearn_tags__()
-        tags.input_tags.categorical = tags.input_tags.string = True
-        return tags
 
 
 @_base.with_parameters
@@ -218,18 +213,13 @@ class MCA(_base.WeightedTransformer):
     ['dim1', 'dim2']
     """
 
-    _method = staticmethod(mca)
+    _method, _takes_text = staticmethod(mca), True
     n_components: int | None = 2
     variant: MCAVariant = "indicator"
     supplementary: Names = None
     subset: Names | Mapping[Any, Names] = None
     missing: Missing = "level"
     unseen: Unseen = "center"
-
-    def __sklearn_tags__(self) -> "Tags":
-        tags = super().__sklearn_tags__()
-        tags.input_tags.categorical = tags.input_tags.string = True
-        return tags
 
 
 @_base.with_parameters

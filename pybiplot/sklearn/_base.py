@@ -65,10 +65,12 @@ class Transformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimat
 
     missing: str
     ordination_: Ordination
+    _takes_text = False
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = self.missing != "raise"
+        tags.input_tags.categorical = tags.input_tags.string = self._takes_text
         return tags
 
     def __sklearn_is_fitted__(self) -> bool:
@@ -97,9 +99,7 @@ class Transformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimat
                 data = data if sparse.issparse(data) else as_frame(data, "X")
         if fitting:
             self._from_table = _is_table(X)
-            self._columns = (
-                data.columns.copy() if self._from_table else pd.RangeIndex(data.shape[1])
-            )
+            self._columns = data.columns.copy() if _is_table(X) else pd.RangeIndex(data.shape[1])
         if sparse.issparse(data) or set(data.columns) == set(self._columns):
             return data
         by_position = data.copy(deep=False)

@@ -1,1 +1,1 @@
-"""Read tables of counts, whether wide, long or sparse."""
+"""Tables of counts are read here, whether wide, long or sparse."""

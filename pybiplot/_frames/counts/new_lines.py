@@ -38,10 +38,8 @@ def new_lines(table: CountTable, new: Any, side: str, unseen: str) -> tuple[pd.I
     frame = as_frame(new, "new")
     if table.long and table.long.describes(frame):
         counts = read_long(frame, table.long, table.missing, Notes())
-        labels, values = lines(counts)
-        return labels, _spread(
-            values, counts.columns if across else counts.index, other, unseen, noun
-        )
+        (labels, values), given = lines(counts), counts.columns if across else counts.index
+        return labels, _spread(values, given, other, unseen, noun)
     positions = _positions(frame.columns if across else frame.index, other, noun)
     chosen = frame.iloc[:, positions] if across else frame.iloc[positions]
     return lines(read_counts(chosen, table.missing, Notes()))

@@ -78,7 +78,7 @@ class CountTable:
 
 @dataclass(frozen=True, eq=False)
 class _CountSource(RowSource):
-    """Finds a column by name even in a sparse table, whose frame holds only the row labels."""
+    """It finds a column by name even in a sparse table, whose frame holds only the row labels."""
 
     table: Any = None
 
@@ -111,33 +111,17 @@ def prepare_counts(
     values, (height, width) = counts.values, counts.values.shape
     if not height or not width:
         raise DataError(f"The table is empty: {height} rows and {width} columns.")
-    supplementary_rows = named_mask(
-        options.supplementary_rows, counts.index, "supplementary_rows", "row"
-    )
-    supplementary_columns = named_mask(
-        options.supplementary, counts.columns, "supplementary", "column"
-    )
+    index, names = counts.index, counts.columns
+    extra_rows = named_mask(options.supplementary_rows, index, "supplementary_rows", "row")
+    extra_columns = named_mask(options.supplementary, names, "supplementary", "column")
     with np.errstate(over="ignore", invalid="ignore"):
-        row_totals, column_totals = (
-            values @ (1.0 - supplementary_columns),
-            (1.0 - supplementary_rows) @ values,
-        )
+        row_totals, column_totals = values @ (1.0 - extra_columns), (1.0 - extra_rows) @ values
         if not np.isfinite(row_totals.sum() + column_totals.sum()):
             raise DataError("The table's total is too large to compute. Divide it by a constant.")
-    rows = _side(
-        counts.index,
-        row_totals,
-        supplementary_rows,
-        (row_totals > 0) | keep_empty_rows,
-        _subset(options.subset_rows, counts.index, "subset_rows", "row"),
-    )
-    columns = _side(
-        counts.columns,
-        column_totals,
-        supplementary_columns,
-        column_totals > 0,
-        _subset(options.subset, counts.columns, "subset", "column"),
-    )
+    subset = _subset(options.subset_rows, index, "subset_rows", "row")
+    rows = _side(index, row_totals, extra_rows, (row_totals > 0) | keep_empty_rows, subset)
+    subset = _subset(options.subset, names, "subset", "column")
+    columns = _side(names, column_totals, extra_columns, column_totals > 0, subset)
     # Where a row's size matters, a single column is enough to tell rows apart.
     _check_size(rows, "row", 2)
     _check_size(columns, "column", 1 if keep_empty_rows else 2)

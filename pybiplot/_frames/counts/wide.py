@@ -97,10 +97,8 @@ def _sparse_values(frame: pd.DataFrame, missing: str, notes: Notes) -> Matrix:
     cells, rows, blanks = [], [], {}
     for name, series in frame.items():
         array = series.array
-        is_sparse = (
-            isinstance(array, pd.arrays.SparseArray) and array.sp_values.dtype.kind in "biuf"
-        )
-        if is_sparse and (pd.isna(array.fill_value) or array.fill_value == 0):
+        numeric = isinstance(array, pd.arrays.SparseArray) and array.sp_values.dtype.kind in "biuf"
+        if numeric and (pd.isna(array.fill_value) or array.fill_value == 0):
             cells.append(array.sp_values)
             rows.append(array.sp_index.to_int_index().indices)
             if pd.isna(array.fill_value) and array.npoints < len(frame):

@@ -1,1 +1,1 @@
-"""Read a Dask frame in passes, without ever holding all of it."""
+"""A Dask frame is read in passes, and never held whole."""

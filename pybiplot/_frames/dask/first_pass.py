@@ -15,7 +15,7 @@ from pybiplot._frames.columns.levels import factorized
 from pybiplot._frames.columns.read import read_column
 from pybiplot._frames.dask.partitions import Partitions, is_dask
 from pybiplot._frames.intake import as_frame
-from pybiplot._frames.labels import is_name
+from pybiplot._frames.labels import frame_of, is_name
 
 SAMPLE_ROWS = 10_000
 MOST_DISTINCT = 5_000  # of a column's values that are counted one by one
@@ -133,9 +133,7 @@ def _merged_column(parts: Sequence[ColumnSummary]) -> ColumnSummary:
 def stacked_frames(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
     names = frames[0].columns
     columns = [_stacked([frame[name] for frame in frames]) for name in names]
-    frame = pd.DataFrame(dict(enumerate(columns)))
-    frame.columns, frame.index = names, frames[0].index.append([f.index for f in frames[1:]])
-    return frame
+    return frame_of(columns, names, frames[0].index.append([f.index for f in frames[1:]]))
 
 
 def _stacked(parts: Sequence[Any]) -> pd.Series:

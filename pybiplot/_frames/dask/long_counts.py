@@ -38,9 +38,8 @@ def cell_totals(data: Any, form: LongForm | None) -> Any:
         cells = amounts(frame[values])
         sound = (cells >= 0) & (cells < np.inf) & frame[keys].notna().all(axis=1).to_numpy()
         totals = frame.loc[sound, keys]
-        totals[values] = cells[sound].astype(
-            np.int64 if frame[values].dtype.kind in "iub" else float
-        )
+        whole = frame[values].dtype.kind in "iub"
+        totals[values] = cells[sound].astype(np.int64 if whole else float)
         totals = totals.groupby(keys, observed=True, sort=False, as_index=False).sum()
         return totals if sound.all() else stacked_frames([totals, frame[~sound]])
 

@@ -50,9 +50,7 @@ class Partitions:
             used = weights > 0
             if not used.any():
                 return []
-            return list(
-                measure(frame, weights) if used.all() else measure(frame[used], weights[used])
-            )
+            return list(measure(frame if used.all() else frame[used], weights[used]))
 
         return self.folded(visit, _sums).compute()
 

@@ -31,11 +31,8 @@ def prepare_partitions(
     """Return the table. The `tabulated` numbers get a metric that works on distinct values."""
     columns = _read(sample, [name for name in sample.columns if name not in checks.roles], checks)
     names, missing = [column.name for column in columns], checks.rule.name
-    strict = [
-        n
-        for n in names
-        if missing == "raise" or (missing == "drop" and n not in checks.supplementary)
-    ]
+    spared = checks.supplementary if missing == "drop" else ()
+    strict = [name for name in names if missing in ("drop", "raise") and name not in spared]
     summary = sample.summary
     gaps = {name: summary.columns[name].missing for name in (*strict, *covariates.values())}
     gaps[sample.partitions.weight] = summary.weightless
@@ -85,10 +82,10 @@ def _read(sample: Sample, names: list[Hashable], checks: ColumnChecks) -> list[C
         if summary.missing:
             gap = np.array([np.nan if column.is_quantity else -1], dtype=column.values.dtype)
             column = replace(column, values=np.concatenate([column.values, gap]))
-        if (screened := checks.check(column, observed)) is not None:
-            if not screened.is_quantity:
+        if (checked := checks.check(column, observed)) is not None:
+            if not checked.is_quantity:
                 _check_counted(name, summary)
-            columns.append(screened)
+            columns.append(checked)
     return columns
 
 

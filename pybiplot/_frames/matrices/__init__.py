@@ -1,1 +1,1 @@
-"""Read matrices of distances or similarities."""
+"""Matrices of distances or similarities are read here."""

@@ -80,10 +80,9 @@ def binary(
         check_mds_size(len(frame), f"binary with {mention(method=method)}")
     elif coefficient != "matching":
         check_pco_size(len(frame), n_components, 'binary with any coefficient but "matching"')
-    rows = BinaryRows(
-        PresenceTable(frame, coefficient, missing, notes), method, n_components, notes
-    )
-    return (BinaryFit if method == "pco" else BinaryMDSFit)(BinaryModel(rows), call, notes)
+    table = PresenceTable(frame, coefficient, missing, notes)
+    model = BinaryModel(BinaryRows(table, method, n_components, notes))
+    return (BinaryFit if method == "pco" else BinaryMDSFit)(model, call, notes)
 
 
 class BinaryFit(Ordination):
@@ -199,10 +198,8 @@ class BinaryFit(Ordination):
         >>> pb.binary(present, n_components=None).distortions().empty
         True
         """
-        count, least = (
-            check_count("n_neighbors", n_neighbors),
-            check_number("min_excess", min_excess),
-        )
+        count = check_count("n_neighbors", n_neighbors)
+        least = check_number("min_excess", min_excess)
         return pairing.distortions(self._model, self._model.coordinates, count, least)[1]
 
     @checks_its_options

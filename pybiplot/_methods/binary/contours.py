@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pybiplot._arrays import Floats
+from pybiplot._engine.polygons import in_plane
 from pybiplot._engine.regression import regress
 from pybiplot._plotting.scene import Scene
 
@@ -47,9 +48,6 @@ def fit_trend(points: Floats, values: Floats, curved: bool) -> Trend:
     """Return the least-squares trend of the values at points in one or two dimensions."""
     terms = np.column_stack([points, (points**2).sum(axis=1)]) if curved else points
     regression = regress(terms, (values - values.mean())[:, None], np.ones(len(values)))
-    slopes = regression.slopes[:, 0]
-    level, slope = (
-        values.mean() - terms.mean(axis=0) @ slopes,
-        np.append(slopes[: points.shape[1]], 0.0),
-    )
-    return Trend(level, slope[:2], slopes[-1] if curved else 0.0, regression.multiple_r_squared[0])
+    slopes, dims = regression.slopes[:, 0], points.shape[1]
+    level, [slope] = values.mean() - terms.mean(axis=0) @ slopes, in_plane(slopes[None, :dims])
+    return Trend(level, slope, slopes[-1] if curved else 0.0, regression.multiple_r_squared[0])

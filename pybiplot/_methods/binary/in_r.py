@@ -18,9 +18,7 @@ _SCRIPT = Path(__file__).with_suffix(".R")
 
 def _method(fit: BinaryFit) -> int:
     """Return the coefficient's number in dist.binary, or 0 for "hamming", which it lacks."""
-    return {name: n for n, name in enumerate(SIMILARITIES, 1)}.get(
-        fit._call.options["coefficient"], 0
-    )
+    return ["hamming", *SIMILARITIES].index(fit._call.options["coefficient"])
 
 
 def packages(fit: BinaryFit) -> tuple[str, ...]:

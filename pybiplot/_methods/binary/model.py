@@ -34,19 +34,15 @@ class PresenceColumns(ColumnMap):
         return regress(self._rows.coordinates, self._data.cells, self._rows.weights)
 
     def _measures(self, chosen: Mask | slice = slice(None)) -> Measures:
-        squares = self._regression.products.T**2
-        return Measures(
-            self._regression.r_squared[chosen], ratio(squares, squares.sum(axis=0))[chosen]
-        )
+        cos2, squares = self._regression.r_squared, self._regression.products.T**2
+        return Measures(cos2[chosen], ratio(squares, squares.sum(axis=0))[chosen])
 
     def means(self) -> Part:
         """Return the part "columns", which leaves out those that no row has."""
         counts = self._data.cells.sum(axis=0)
         held = counts > 0
-        points, names = (
-            self._regression.products.T[held] / counts[held, None],
-            self._data.header[held],
-        )
+        points = self._regression.products.T[held] / counts[held, None]
+        names = self._data.header[held]
         return Part(names, points, np.zeros(len(names), dtype=bool), partial(self._measures, held))
 
     def inertias(self) -> Part:
@@ -64,9 +60,8 @@ class PresenceColumns(ColumnMap):
         if name not in self._shares:
             return Variable(name, dtype, self._data.left_out[name])
         reason = "presences" if self._shares[name][0] else "constant, but counted in the tables"
-        return Variable(
-            name, dtype, reason, self._data.distance.name, 1.0, 1.0, *self._shares[name]
-        )
+        metric = self._data.distance.name
+        return Variable(name, dtype, reason, metric, 1.0, 1.0, *self._shares[name])
 
     def predict(self, points: Floats, index: pd.Index) -> pd.DataFrame:
         expected = self._data.cells.mean(axis=0) + points @ self._regression.slopes
@@ -78,11 +73,8 @@ class BinaryModel(Model):
     column_map: PresenceColumns
 
     def __init__(self, rows: BinaryRows) -> None:
-        title = (
-            f"{rows.solved.title} of binary data"
-            if isinstance(rows.solved, StressMap)
-            else "Binary map"
-        )
+        mds = rows.solved
+        title = f"{mds.title} of binary data" if isinstance(mds, StressMap) else "Binary map"
         super().__init__(title, rows.spectrum, rows, PresenceColumns(rows))
         self.data, self.coefficient = rows.data, rows.data.distance.name
         self.index, self.coordinates = rows.source.index, rows.coordinates

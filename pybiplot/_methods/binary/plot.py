@@ -61,9 +61,7 @@ class BinaryMapBuilder(MapBuilder):
 
     def _add_presences(self) -> None:
         counts, (rows, _) = self.model.presences.astype(int), self.model.patterns
-        LabelledPoints(
-            self.scene, self.rows.xy, counts.tolist(), "rows", "Presences", _COUNT
-        ).label(
+        LabelledPoints(self.scene, self.rows.xy, counts, "rows", "Presences", _COUNT).label(
             capped(self.scene, rows[ranked(self.importance("rows")[rows])]),
             text=lambda row: f"{counts[row]:,}",
             tier=ROW_TIER,
@@ -94,9 +92,8 @@ class BinaryMapBuilder(MapBuilder):
             if self.options["poles"] == "auto" and plane[k] > reach:
                 self.scene.caption.append(f"The point for {name} is too far out to draw.")
                 continue
-            pole = LabelledPoints(
-                self.scene, self.xy(points[[k]], "poles"), [name], "poles", "Poles"
-            )
+            xy = self.xy(points[[k]], "poles")
+            pole = LabelledPoints(self.scene, xy, [name], "poles", "Poles")
             pole.mark(marker="x", size=9)
             off = f"\n({np.sqrt(squared[k]):.2g} off the map)" if squared[k] > MARGIN else ""
             pole.label([0], text=name + off, tier=NAME_TIER, size=8)
@@ -135,7 +132,7 @@ class BinaryMapBuilder(MapBuilder):
         )
 
     def _trend(self, values: Floats) -> Trend:
-        """Circles, unless asked for, must remove a quarter of what the lines leave unexplained."""
+        """Return lines, or circles if asked for or if they leave a quarter less unexplained."""
         wanted, lines = self.options["contours"], fit_trend(self.plane, values, curved=False)
         if wanted == "lines" or self.scene.flat:
             return lines

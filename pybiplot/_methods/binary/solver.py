@@ -1,6 +1,5 @@
 """Presences become 0 and 1, however they are spelled, and are mapped by PCoA or by stress."""
 
-from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
@@ -14,11 +13,11 @@ from pybiplot._frames.column_checks import IDENTIFIER, without_identifiers
 from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.columns.read import read_column
 from pybiplot._frames.intake import check_size
-from pybiplot._frames.labels import label_index
+from pybiplot._frames.labels import frame_of, label_index
 from pybiplot._frames.source import RowSource
 from pybiplot._frames.table import NewRows, Table
 from pybiplot._memory import check_rectangle
-from pybiplot._methods.binary.two_by_two import map_distances
+from pybiplot._methods.binary.two_by_two import shown_distances
 from pybiplot._metrics.rows.by_name import distance_table
 from pybiplot._metrics.rows.distance import cells_of
 from pybiplot._metrics.rows.presence import Presences, presences
@@ -31,7 +30,7 @@ _ADVICE = 'The fit\'s criterion tells whether it beats that of the Euclidean "ma
 
 class _MapDistance(Presences):
     def measure(self, left: Array, right: Array) -> Floats:
-        return map_distances(self.name, left, right)
+        return shown_distances(self.name, left, right)
 
 
 class PresenceTable:
@@ -45,17 +44,13 @@ class PresenceTable:
         check_size(frame)
         analysed, identifiers = without_identifiers(frame, notes, numerals_too=True)
         columns = [read_column(series) for _, series in analysed.items()]
-        self.table = distance_table(
-            _numbers(columns, frame.index), coefficient, notes, missing=missing
-        )
-        table = self.table
+        numbers = _numbers(columns, frame.index)
+        table = self.table = distance_table(numbers, coefficient, notes, missing=missing)
         self.distance = _MapDistance(table.active, table.weights, table.source.index, coefficient)
         self.distance.check(self.distance.cells, self.distance.index, notes.warn)
-        self.source = RowSource(frame.copy(), self.table.source.kept)
-        self.names = [column.name for column in self.table.active]
-        self.left_out: dict[Hashable, str] = self.table.left_out | dict.fromkeys(
-            identifiers, f"left out: {IDENTIFIER}"
-        )
+        self.source = RowSource(frame.copy(), table.source.kept)
+        self.names = [column.name for column in table.active]
+        self.left_out = table.left_out | dict.fromkeys(identifiers, f"left out: {IDENTIFIER}")
 
     @property
     def cells(self) -> Floats:
@@ -70,14 +65,11 @@ class PresenceTable:
         """Return presences in each column's own spelling and dtype."""
         rows = self.source.rows
         examples = np.array([self.cells.argmin(axis=0), self.cells.argmax(axis=0)]).T
-        decoded = {
-            position: rows[name].iloc[examples[position, present[:, position].astype(int)]].array
-            for position, name in enumerate(self.names)
-        }
-        frame = pd.DataFrame(decoded, index=index).astype(
-            {position: rows[name].dtype for position, name in enumerate(self.names)}
+        decoded = (
+            rows[name].take(examples[k, present[:, k].astype(int)]).reset_index(drop=True)
+            for k, name in enumerate(self.names)
         )
-        return frame.set_axis(self.header, axis=1)
+        return frame_of(decoded, self.header, index)
 
     @property
     def header(self) -> pd.Index:
@@ -97,11 +89,7 @@ def _cells(column: Column) -> Floats:
 
 
 def _numbers(columns: list[Column], index: pd.Index) -> pd.DataFrame:
-    cells = dict(enumerate(map(_cells, columns)))
-    names = label_index(c.name for c in columns)
-    frame = pd.DataFrame(cells, index=index, copy=False)
-    frame.columns = names
-    return frame
+    return frame_of(map(_cells, columns), label_index(c.name for c in columns), index)
 
 
 class BinaryRows(RowMap):

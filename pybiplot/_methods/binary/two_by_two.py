@@ -43,7 +43,7 @@ _SHARED: dict[str, Callable[[Floats, Floats, Floats, int], Floats]] = {
 }
 
 
-def map_distances(coefficient: str, first: Floats, second: Floats) -> Floats:
+def shown_distances(coefficient: str, first: Floats, second: Floats) -> Floats:
     """Return what a map shows between two sets of rows: √(1 - s), or equation 6's (b + c) / v."""
     unlike = dissimilarity(coefficient, *cell_counts(first, second))
     return unlike / first.shape[1] if coefficient == "hamming" else np.sqrt(unlike, out=unlike)
@@ -101,7 +101,7 @@ def least_squares(coefficient: str, cells: Floats, points: Floats, counts: Float
     size, error, total = len(cells), 0.0, 0.0
     for block in progress(list(blocks(size, size, 1 << 18)), "Comparing distances"):
         rest = slice(block.start, size)
-        true = np.triu(map_distances(coefficient, cells[block], cells[rest]), 1)
+        true = np.triu(shown_distances(coefficient, cells[block], cells[rest]), 1)
         misses = true - np.triu(kernel(points[block], points[rest], "euclidean"), 1)
         error += float(counts[block] @ misses**2 @ counts[rest])
         total += float(counts[block] @ true**2 @ counts[rest])

@@ -15,13 +15,8 @@ from pybiplot._frames.prepare import Missing, prepare_table
 from pybiplot._mds_fit import MDSFit
 from pybiplot._methods.biplot.model import BiplotModel
 from pybiplot._methods.biplot.solver import check_biplot_size, distance_model
-from pybiplot._metrics.rows.by_name import (
-    Distance,
-    check_distance,
-    check_unscaled,
-    distance_table,
-    fit_distance,
-)
+from pybiplot._metrics.rows import by_name
+from pybiplot._metrics.rows.by_name import Distance
 from pybiplot._metrics.rows.summed import SummedDistance
 from pybiplot._metrics.terms import MetricPlan, Metrics, Scales, Weights
 from pybiplot._options import check_components, checks_its_options
@@ -125,11 +120,11 @@ def biplot(
     result = BiplotFit if method == "pco" else BiplotMDSFit
     rules: dict[str, Any] = {"missing": missing, "row_weights": row_weights}
     if distance is not None:
-        check_unscaled(metrics, scale, weights, "range")
-        distance = check_distance("distance", distance, (None,))
+        by_name.check_unscaled(metrics, scale, weights, "range")
+        distance = by_name.check_distance("distance", distance, (None,))
         check_biplot_size(len(frame), method)
-        table = distance_table(frame, distance, notes, supplementary=supplementary, **rules)
-        fitted = fit_distance(table, distance, notes)
+        table = by_name.distance_table(frame, distance, notes, supplementary=supplementary, **rules)
+        fitted = by_name.fit_distance(table, distance, notes)
         return result(distance_model(table, fitted, method, n_components, notes), call, notes)
     plan = MetricPlan(frame.columns, metrics, scale, weights)
     table = prepare_table(

@@ -24,7 +24,7 @@ pearson <- function(table, roles, uniform) {
 }
 
 with_ca <- function(table, roles, k) {
-  subset_of <- function(shaping, passive) if (all(shaping | passive)) NA else which(shaping)
+  subset_of <- function(shaping, extra) if (all(shaping | extra)) NA else which(shaping)
   fit <- ca::ca(
     table,
     suprow = positions(roles$suprow), supcol = positions(roles$supcol),
@@ -78,11 +78,11 @@ with_definition <- function(table, roles, k, gamma, nonsymmetric) {
 # The object that ca::ca returns. It has no mass or inertia for a supplementary point.
 as_ca <- function(sv, nd, rows, columns, table) {
   fields <- function(prefix, points) {
-    passive <- points$supplementary
-    blanked <- function(values) replace(values, passive, NA)
+    extra <- points$supplementary
+    blanked <- function(values) replace(values, extra, NA)
     values <- list(
       rownames(points$standard), blanked(points$mass), points$distance, blanked(points$inertia),
-      points$standard, which(passive)
+      points$standard, which(extra)
     )
     setNames(values, paste0(prefix, c("names", "mass", "dist", "inertia", "coord", "sup")))
   }

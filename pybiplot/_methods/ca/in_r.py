@@ -32,11 +32,7 @@ _REFERENCES = {
 def _route(model: CAModel) -> str:
     if model.variant.name == "relative":
         return "ca"
-    extended = (
-        model.is_subset
-        or model.table.rows.supplementary.any()
-        or model.table.columns.supplementary.any()
-    )
+    extended = model.is_subset or any(model.points[side].supplementary.any() for side in SIDES)
     return "ade4" if model.variant.nonsymmetric and not extended else "definition"
 
 
@@ -97,15 +93,11 @@ def compare_map(fit: CAFit, answer: Answer, reference: str) -> Iterator[Comparis
         if part == "rows" or not model.variant.nonsymmetric:
             yield Comparison(f"{noun} masses", reference, inertias["mass"], weights)
         yield Comparison(f"{noun} inertias", reference, inertias["inertia"], weights * distances)
-        contributions = weights[:, None] * points**2 / eigenvalues
-        yield Comparison(
-            f"{noun} contributions", reference, tidy["contribution"], contributions.ravel()
-        )
+        shares = (weights[:, None] * points**2 / eigenvalues).ravel()
+        yield Comparison(f"{noun} contributions", reference, tidy["contribution"], shares)
         # In a subset, ca::ca measures a supplementary point's distance with another profile than
         # the one that it maps.
-        sound = ~inertias["supplementary"].to_numpy() | (
-            not model.is_subset or _route(model) != "ca"
-        )
+        sound = ~(inertias["supplementary"].to_numpy() & model.is_subset & (_route(model) == "ca"))
         # A point at the centroid has no angle, and its cos² count as 0.
         cos2 = ratio(points**2, (distances * (distances > LAST_DIGITS * distances.mean()))[:, None])
         ours = tidy["cos2"].to_numpy().reshape(points.shape)

@@ -94,9 +94,8 @@ class CAModel(Model):
     @cached_property
     def test(self) -> CountTest:
         known = self.variant.name in ("relative", "raw") and not self.is_subset
-        return count_test(
-            self.table, self.variant.gamma == 0, self.spectrum.total if known else None
-        )
+        inertia = self.spectrum.total if known else None
+        return count_test(self.table, self.variant.gamma == 0, inertia)
 
     def glance(self) -> dict[str, Any]:
         test = self.test.frame().to_dict("records")[0]

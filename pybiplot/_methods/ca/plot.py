@@ -120,12 +120,9 @@ class CAMapBuilder(MapBuilder):
     def _add_columns(self) -> None:
         points, options, scene = self.model.points["columns"], self.options, self.scene
         xy, importance = self._column_xy(points), self.importance("columns")
-        drawn = (
-            np.ones(len(xy), bool) if self.wanted is None else self._named(self.wanted, "variables")
-        )
-        major = drawn & (
-            (importance >= (options["min_contribution"] or 0.0)) | points.supplementary
-        )
+        drawn = self._named(self.wanted, "variables") | (self.wanted is None)
+        least = options["min_contribution"] or 0.0
+        major = drawn & ((importance >= least) | points.supplementary)
         labelled = self._labelled(major, np.where(points.supplementary, np.inf, importance))
         marked = major.copy() if major.sum() <= _MOST_TRIANGLES else major & points.supplementary
         marked[labelled] = True
@@ -147,16 +144,13 @@ class CAMapBuilder(MapBuilder):
             scene.keys.append(Key("Columns", title, color, "triangle-up", 7, group="Columns"))
         if (marked & points.supplementary).any():
             scene.keys.append(Key("Columns", "supplementary", color, "triangle-up", 7, hollow=True))
-        if (dots := int((drawn & ~marked).sum())) and options["min_contribution"]:
-            text = f"under {100 * options['min_contribution']:g}%"
+        if dots := int((drawn & ~marked).sum()):
+            text = f"under {100 * least:g}%" if least else "unlabelled"
             scene.keys.append(Key("Columns", text, color, size=3.5, alpha=0.6, group="Columns"))
+        if dots and least:
             scene.caption.append(
                 f"The dots are {dots:,} columns that together contribute "
                 f"{importance[drawn & ~marked].sum():.0%} to this map."
-            )
-        elif dots:
-            scene.keys.append(
-                Key("Columns", "unlabelled", color, size=3.5, alpha=0.6, group="Columns")
             )
         sizes = label_sizes(importance) if options["size_labels"] else np.full(len(xy), 9.0)
         if options["size_labels"] and len(labelled):

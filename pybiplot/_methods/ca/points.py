@@ -88,7 +88,7 @@ class Points:
         return self.coordinates * scales
 
     def merged(self, others: "Points", labels: pd.Index, theirs: Mask) -> "Points":
-        """Both clouds' points, the others' at the positions `theirs`."""
+        """Return these points and the `others`, which go to the positions `theirs`."""
         order = np.argsort(np.argsort(theirs, kind="stable"))
         arrays = (
             np.concatenate([getattr(self, field.name), getattr(others, field.name)])[order]
@@ -145,11 +145,8 @@ class Profiles(RowMap):
         """Return points from their lines of the residuals: the images and the sums of squares."""
         masses = self.row_masses(totals) if side == "rows" else totals / self.table.total
         weights = masses if side == "rows" else self._column_weights(masses)
-        coordinates = (images / np.sqrt(weights)).T
-        supplementary = np.ones(len(labels), dtype=bool)
-        return Points(
-            labels, coordinates, inertias / weights, totals, masses, weights, supplementary
-        )
+        coordinates, flags = (images / np.sqrt(weights)).T, np.ones(len(labels), dtype=bool)
+        return Points(labels, coordinates, inertias / weights, totals, masses, weights, flags)
 
     def _placed(self, side: str, labels: pd.Index, totals: Floats, counts: Any) -> Points:
         """Return points that did not shape the map, from their counts in the lines that did."""
@@ -172,10 +169,8 @@ class Profiles(RowMap):
             return points
         rows, columns = self.table.rows.shaping, self.table.columns.shaping
         masks = (side.supplementary, columns) if name == "rows" else (rows, side.supplementary)
-        counts = submatrix(self.table.values, *masks)
-        others = self._placed(
-            name, side.labels[side.supplementary], side.totals[side.supplementary], counts
-        )
+        counts, extra = submatrix(self.table.values, *masks), side.supplementary
+        others = self._placed(name, side.labels[extra], side.totals[extra], counts)
         return points.merged(others, side.labels[side.shown], side.supplementary[side.shown])
 
     def new_points(self, side: str, new: Any, unseen: str) -> tuple[Points, Mask]:

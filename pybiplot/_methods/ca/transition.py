@@ -127,10 +127,9 @@ def _step_frame(
     frame["label"] = frame["label"].astype(object)
     frame.insert(0, "gamma", profiles.variant.gamma)
     frame.insert(1, "part", side)
+    active = ~points.supplementary
     return frame.assign(
         eigenvalue=np.tile(eigenvalues, len(coordinates)),
         total_inertia=profiles.svd.spectrum.total,
-        procrustes=fit_procrustes(
-            start[~points.supplementary], coordinates[~points.supplementary]
-        ).statistic,
+        procrustes=fit_procrustes(start[active], coordinates[active]).statistic,
     )

@@ -14,14 +14,8 @@ from pybiplot._frames.intake import as_frame
 from pybiplot._frames.labels import known_names, positions_of
 from pybiplot._frames.missing_rule import describe_gaps, missing_error
 from pybiplot._memory import check_rectangle, check_square
-from pybiplot._metrics.rows.by_name import (
-    Distance,
-    check_distance,
-    distance_table,
-    fit_distance,
-    form_of,
-    make_distance,
-)
+from pybiplot._metrics.rows import by_name
+from pybiplot._metrics.rows.by_name import Distance
 from pybiplot._metrics.rows.distance import cells_of
 from pybiplot._options import check_number, checks_its_options
 from pybiplot._types import Names, TableLike
@@ -73,15 +67,15 @@ def distances(
     b  0.5  0.0  0.5
     c  1.0  0.5  0.0
     """
-    metric = check_distance("metric", metric)
+    metric = by_name.check_distance("metric", metric)
     frame, notes = as_frame(data), Notes()
     reference = frame if other is None else as_frame(other, "other")
     gower = _gower_options(metric, reference.columns, asymmetric, weights)
     if other is None:
         check_square(len(frame), "distances")
         _check_complete(frame, metric)
-        table = distance_table(frame, metric, notes, missing="center")
-        values = fit_distance(table, metric, notes, **gower).square()
+        table = by_name.distance_table(frame, metric, notes, missing="center")
+        values = by_name.fit_distance(table, metric, notes, **gower).square()
     else:
         check_rectangle(len(frame), len(reference))
         values = _between(frame, reference, metric, notes, gower)
@@ -117,7 +111,7 @@ def _check_complete(frame: pd.DataFrame, metric: Any) -> None:
 def _between(
     frame: pd.DataFrame, other: pd.DataFrame, metric: Any, notes: Notes, gower: dict[str, Any]
 ) -> Floats:
-    """Both tables are coded together, so that a level that only one has is a plain mismatch."""
+    """Return the distances. The tables are coded together, so a level of only one mismatches."""
     if frame.empty or other.empty:
         raise DataError(f"{'data' if frame.empty else 'other'} is empty, so it has no distances.")
     if absent := [name for name in other.columns if name not in frame.columns]:
@@ -126,12 +120,12 @@ def _between(
     both.columns, both.index = other.columns, other.index.append(frame.index)
     _check_complete(both, metric)
     known = len(other) if len(other) > 1 else len(both)
-    table = distance_table(both.iloc[:known], metric, notes, missing="center")
-    pooled = [read_column(both[column.name], form_of(metric)) for column in table.active]
+    table = by_name.distance_table(both.iloc[:known], metric, notes, missing="center")
+    pooled = [read_column(both[column.name], by_name.form_of(metric)) for column in table.active]
     if gaps := {c.name: c.missing[known:] for c in pooled if c.missing[known:].any()}:
         notes.warn(f"Missing values of data in {describe_gaps(gaps)} were left out pair by pair.")
     columns = [replace(column, values=column.values[:known]) for column in pooled]
-    fitted = make_distance(metric, columns, np.ones(known), both.index[:known], **gower)
+    fitted = by_name.make_distance(metric, columns, np.ones(known), both.index[:known], **gower)
     cells = cells_of([column.values for column in pooled])
     fitted.check(cells, both.index, notes.warn)
     values = fitted.to_fitted(cells[len(other) :], frame.index, first=len(other))
@@ -154,9 +148,8 @@ def _stacked(old: pd.Series, new: pd.Series) -> pd.Series:
             )
         new = new.astype(object).astype(old.dtype)
     elif isinstance(old.dtype, pd.CategoricalDtype):
-        return pd.concat([old.astype(object), new.astype(object)], ignore_index=True).astype(
-            "category"
-        )
+        both = pd.concat([old.astype(object), new.astype(object)], ignore_index=True)
+        return both.astype("category")
     elif old.dtype != new.dtype:
         if (column := read_column(old)).is_quantity:
             column.coding.encode(new)  # refuses text among numbers

@@ -7,13 +7,7 @@ from pybiplot._engine.stress import Criterion
 from pybiplot._errors import Notes
 from pybiplot._frames.matrices.square import read_square
 from pybiplot._mds_fit import MDSFit
-from pybiplot._options import (
-    as_seed,
-    check_components,
-    check_count,
-    check_random_state,
-    checks_its_options,
-)
+from pybiplot._options import as_seed, check_components, check_count, checks_its_options
 from pybiplot._results.call import Call
 from pybiplot._results.model import Model
 from pybiplot._results.rows import MatrixRows
@@ -63,7 +57,7 @@ def mds(
     call, notes = Call.of(mds, locals()), Notes()
     n_components = check_components(n_components)
     n_starts = None if n_starts is None else check_count("n_starts", n_starts)
-    random = check_random_state(random_state)
+    random = np.random.default_rng(random_state)
     square = read_square(distances, guard=lambda rows: check_mds_size(rows, "mds"))
     weights = np.ones(len(square.index))
     solved = minimise_stress(

@@ -1,4 +1,4 @@
-"""Repeat a scaling of a matrix in R."""
+"""The map of least stress of a matrix is repeated in R."""
 
 from typing import Any
 

@@ -60,10 +60,9 @@ class CorrectedRows(MatrixRows):
                 "themselves are unknown. Give them to residuals as diagonal=. With a correction, "
                 "fit the distances √(sᵢᵢ + sⱼⱼ − 2sᵢⱼ) instead."
             )
+        given = self.diagonal[0] if given is None else given
         try:
-            own = np.broadcast_to(
-                np.asarray(self.diagonal[0] if given is None else given, float), count
-            )
+            own = np.broadcast_to(np.asarray(given, float), count)
         except (TypeError, ValueError):
             own = np.array([np.nan])
         if not np.isfinite(own).all():
@@ -71,7 +70,7 @@ class CorrectedRows(MatrixRows):
         return own
 
     def _itself(self, distances: Floats, index: pd.Index) -> tuple[Any, Any]:
-        """A new row at distance 0 from a fitted one is that row, and gets no constant there."""
+        """Return the cells where a new row is a fitted one, and so gets no constant."""
         zero = distances <= NEGLIGIBLE * distances.max(initial=0.0)
         rows = np.flatnonzero(zero.any(axis=1))
         columns, named = zero[rows].argmax(axis=1), positions_of(index[rows], self.source.index)
@@ -84,10 +83,8 @@ class PCoAModel(Model):
     row_map: CorrectedRows
 
     def glance(self) -> dict[str, Any]:
-        return {
-            "correction": self.row_map.correction.name,
-            "constant": self.row_map.correction.constant,
-        }
+        correction = self.row_map.correction
+        return {"correction": correction.name, "constant": correction.constant}
 
     def remarks(self) -> list[str]:
         name, constant = self.row_map.correction.name, self.row_map.correction.constant

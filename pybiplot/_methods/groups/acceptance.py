@@ -12,17 +12,10 @@ from pybiplot._arrays import Floats
 from pybiplot._engine.polygons import in_plane
 from pybiplot._errors import DataError, counted, listed
 from pybiplot._frames.labels import known_names
-from pybiplot._methods.groups.acceptance_shapes import (
-    Interpolated,
-    Limit,
-    Predicted,
-    Shape,
-    limits_by_column,
-    read_limit,
-    slack_of,
-)
+from pybiplot._methods.groups.acceptance_shapes import Interpolated, Predicted, Shape
 from pybiplot._methods.groups.aod_model import AoDModel
 from pybiplot._methods.groups.cva_model import CVAModel
+from pybiplot._methods.groups.limits import Limit, limits_by_column, read_limit, slack_of
 from pybiplot._results import lazy
 from pybiplot._results.frames import check_dims
 from pybiplot._results.regions import outline_frame
@@ -70,12 +63,10 @@ class AcceptanceRegion:
     def _shape(self) -> Shape:
         columns, limits = self._columns.column_map, self._limits
         if self._kind == "interpolative":
-            return Interpolated(
-                [(p, limits.get(n, Limit())) for n, p in columns.placed.items()], self._dims
-            )
-        return Predicted(
-            [(p, limits[n]) for n, p in columns.predictors.items() if n in limits], self._dims
-        )
+            limited = [(p, limits.get(name, Limit())) for name, p in columns.placed.items()]
+            return Interpolated(limited, self._dims)
+        limited = [(p, limits[name]) for name, p in columns.predictors.items() if name in limits]
+        return Predicted(limited, self._dims)
 
     @property
     def _row_points(self) -> Floats:

@@ -8,7 +8,7 @@ from pybiplot._engine.permutations import read_seed
 from pybiplot._errors import Notes
 from pybiplot._frames.intake import as_frame
 from pybiplot._frames.prepare import Missing
-from pybiplot._methods.groups.aod_model import AoDModel, AodSetup
+from pybiplot._methods.groups.aod_model import AoDModel, AoDSetup
 from pybiplot._methods.groups.grouping import check_groups_given
 from pybiplot._methods.groups.result import GroupFit
 from pybiplot._metrics.rows.by_name import Distance, check_distance, check_unscaled
@@ -87,7 +87,7 @@ def aod(
     distance = check_distance("distance", distance, others=(None, "precomputed"))
     check_groups_given(groups)
     covariates = {"groups": groups, "strata": strata}
-    setup = AodSetup(n_components, weighted, permutations, random_state, missing, covariates, notes)
+    setup = AoDSetup(n_components, weighted, permutations, random_state, missing, covariates, notes)
     if distance is None:
         frame = as_frame(data)
         plan = MetricPlan(frame.columns, metrics, scale, weights, default_scale="std")
@@ -106,7 +106,7 @@ class AoDFit(GroupFit):
     @property
     def test(self) -> pd.DataFrame:
         """Return one row: ``total, between, within, r2, pseudo_f, p_value, permutations``."""
-        return pd.DataFrame([self._model.tests.overall.record()])
+        return self._model.tests.overall.frame()
 
     @property
     def permuted_f(self) -> pd.Series:

@@ -38,16 +38,8 @@ def ask(fit: AoDFit, data: Any) -> Answer:
     check_room(length * model.design.count, "the matrix of permutations")
     condensed, codes = _distances(fit, data)
     permutations = _permutations(model.design) + 1 if model.design.asked else None
-    tested = _dispersion(fit) is not None
-    return call(
-        _SCRIPT,
-        "refit",
-        condensed,
-        codes,
-        bool(fit._call.options["weighted"]),
-        permutations,
-        tested,
-    )
+    weighted, tested = bool(fit._call.options["weighted"]), _dispersion(fit) is not None
+    return call(_SCRIPT, "refit", condensed, codes, weighted, permutations, tested)
 
 
 def _distances(fit: AoDFit, data: Any) -> tuple[Floats, Integers]:
@@ -91,9 +83,8 @@ def _dispersion(fit: AoDFit) -> pd.DataFrame | None:
 def compare(fit: AoDFit, answer: Answer) -> Iterator[Comparison]:
     model, test, values = fit._model, fit.test, answer["eigenvalues"]
     turn = alignment(fit.centroids, answer["centroids"], values)
-    yield Comparison(
-        "sums of squares", _ADONIS, test[["total", "between", "within"]], answer["sums"]
-    )
+    sums = test[["total", "between", "within"]]
+    yield Comparison("sums of squares", _ADONIS, sums, answer["sums"])
     yield Comparison("r2", _ADONIS, test["r2"], answer["r2"])
     yield Comparison("pseudo-F", _ADONIS, test["pseudo_f"], answer["f"])
     if model.design.asked:
@@ -109,6 +100,5 @@ def compare(fit: AoDFit, answer: Answer) -> Iterator[Comparison]:
     yield Comparison("squared distances to centroids", _DISPERSION, *squares, _TRUNCATED)
     if dispersion is not None:
         for name, theirs in zip(("f", "p_value", "p_anova"), answer["dispersion"], strict=True):
-            yield Comparison(
-                f"dispersion {name}", _DISPERSION, dispersion[name], theirs, _TRUNCATED
-            )
+            ours = dispersion[name]
+            yield Comparison(f"dispersion {name}", _DISPERSION, ours, theirs, _TRUNCATED)

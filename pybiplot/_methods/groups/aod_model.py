@@ -16,17 +16,11 @@ from pybiplot._frames.missing_rule import MissingRule
 from pybiplot._frames.prepare import prepare_table
 from pybiplot._frames.source import RowSource, row_values
 from pybiplot._memory import check_square
+from pybiplot._methods.groups import solver
 from pybiplot._methods.groups.aod_tests import DistanceTests
 from pybiplot._methods.groups.grouping import Groups, read_groups
 from pybiplot._methods.groups.means import GroupMeans, MeanColumns
-from pybiplot._methods.groups.solver import (
-    AdditiveSpace,
-    AmongMeans,
-    CentroidMap,
-    DistanceSpace,
-    check_means_differ,
-    map_centroids,
-)
+from pybiplot._methods.groups.solver import AdditiveSpace, AmongMeans, CentroidMap, DistanceSpace
 from pybiplot._metrics.rows.by_name import distance_table, fit_distance
 from pybiplot._metrics.terms import MetricPlan
 from pybiplot._results.model import ColumnMap, Model
@@ -78,15 +72,11 @@ class AoDModel(Model):
         return np.sqrt(np.where(squares > ROUNDING * largest, squares, 0.0))
 
     def glance(self) -> dict[str, Any]:
-        record = self.tests.overall.record()
-        test = {name: record[name] for name in ("r2", "pseudo_f", "p_value")}
+        test = {name: self.tests.overall.record()[name] for name in ("r2", "pseudo_f", "p_value")}
         return {"n_groups": len(self.groups), **test}
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        return {
-            "centroids": self.means.frame(),
-            "test": pd.DataFrame([self.tests.overall.record()]),
-        }
+        return {"centroids": self.means.frame(), "test": self.tests.overall.frame()}
 
     def _is_warped(self) -> bool:
         negative = bool(self.spectrum.found[-1] < -_WARPED * self.spectrum.found[0])
@@ -106,7 +96,7 @@ def _check_size(rows: int) -> None:
 
 
 @dataclass(frozen=True, eq=False)
-class AodSetup:
+class AoDSetup:
     """These options, and the steps that use them, are the same for all three kinds of distance."""
 
     n_components: int | None
@@ -131,21 +121,17 @@ class AodSetup:
 
     def _centroid_map(self, space: AdditiveSpace | DistanceSpace, total: float) -> CentroidMap:
         gram, sizes = space.gram(), space.groups.sizes.astype(float)
-        check_means_differ(sizes @ gram.diagonal() - sizes @ gram @ sizes / sizes.sum(), total)
+        solver.check_means_differ(
+            sizes @ gram.diagonal() - sizes @ gram @ sizes / sizes.sum(), total
+        )
         masses = sizes if self.weighted else np.ones(len(sizes))
-        return map_centroids(gram, masses, space.groups, self.n_components, self.notes)
+        return solver.map_centroids(gram, masses, space.groups, self.n_components, self.notes)
 
     def by_column(self, frame: pd.DataFrame, plan: MetricPlan) -> AoDModel:
         if unweighted := plan.supplementary_columns(frame.columns, None):
             raise DataError(f"aod takes no weight of 0. Drop these columns: {listed(unweighted)}.")
-        table = prepare_table(
-            frame,
-            self.notes,
-            missing=self.missing,
-            covariates=self.covariates,
-            form=plan.form,
-            chosen=plan.chosen,
-        )
+        rules: dict[str, Any] = {"missing": self.missing, "covariates": self.covariates}
+        table = prepare_table(frame, self.notes, form=plan.form, chosen=plan.chosen, **rules)
         groups, design = self._design(table.covariates)
         terms, _ = plan.terms(table, self.notes)
         space = AdditiveSpace(terms, groups)
@@ -181,15 +167,11 @@ class AodSetup:
     def precomputed(self, data: Any) -> AoDModel:
         square = read_square(data, guard=_check_size)
         frame, values, kept = square.source.frame, square.values, None
-        beside = {
-            option: row_values(frame, spec, option)
-            for option, spec in self.covariates.items()
-            if spec is not None
-        }
+        given = {option: spec for option, spec in self.covariates.items() if spec is not None}
+        beside = {option: row_values(frame, spec, option) for option, spec in given.items()}
         if gaps := {option: s.isna().to_numpy() for option, s in beside.items() if s.hasnans}:
-            kept = MissingRule(self.missing).complete_rows(
-                gaps, frame.index, self.notes.warn, least=2
-            )
+            rule = MissingRule(self.missing)
+            kept = rule.complete_rows(gaps, frame.index, self.notes.warn, least=2)
             values = values[np.ix_(kept, kept)]
             beside = {option: series[kept] for option, series in beside.items()}
         groups, design = self._design(beside)

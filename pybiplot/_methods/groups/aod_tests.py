@@ -49,16 +49,16 @@ class OneWay:
             "permutations": self.design.reported,
         }
 
+    def frame(self) -> pd.DataFrame:
+        return pd.DataFrame([self.record()])
+
 
 class DistanceTests:
     """These are the tests of one fit. Each is worked out on first use."""
 
     def __init__(self, design: Design, space: AdditiveSpace | DistanceSpace) -> None:
-        self.groups, self.design, self._partition = (
-            space.groups,
-            design,
-            partial(partition_of, space),
-        )
+        self.groups, self.design = space.groups, design
+        self._partition = partial(partition_of, space)
 
     @cached_property
     def overall(self) -> OneWay:

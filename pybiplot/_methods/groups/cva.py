@@ -88,9 +88,8 @@ def cva(
             f"convert them, or use {mention_method('aod')}, which takes numbers and categories "
             "together."
         )
-    grouping = read_groups(
-        table.covariates["groups"], notes, table.counted_covariates.get("groups")
-    )
+    whole = table.counted_covariates.get("groups")
+    grouping = read_groups(table.covariates["groups"], notes, whole)
     check_invertible(table.source.n_rows, len(table.active), len(grouping))
     terms, _ = MetricPlan(frame.columns, "euclidean", "range", None).terms(table, notes)
     kernels = [*(term.kernel for term in terms), Matching(grouping.column, table.weights, 1.0)]

@@ -23,13 +23,8 @@ def packages(fit: CVAFit) -> tuple[str, ...]:
 def ask(fit: CVAFit, data: Any) -> Answer:
     frame, _ = fitted_rows(fit, data)
     numbers = np.column_stack(list(as_numbers(frame, table_of(fit).active).values()))
-    return call(
-        _SCRIPT,
-        "refit",
-        numbers,
-        group_codes(fit._model.groups.column, fit._call.options["groups"], frame),
-        bool(fit._call.options["weighted"]),
-    )
+    codes = group_codes(fit._model.groups.column, fit._call.options["groups"], frame)
+    return call(_SCRIPT, "refit", numbers, codes, bool(fit._call.options["weighted"]))
 
 
 def compare(fit: CVAFit, answer: Answer) -> Iterator[Comparison]:

@@ -63,9 +63,8 @@ def group_covariances(sums: Floats, products: Floats, sizes: Integers) -> tuple[
     sums, products, sizes = sums[sizes > 1], products[sizes > 1], sizes[sizes > 1]
     scatters = products - sums[:, :, None] * sums[:, None] / sizes[:, None, None]
     # A column that is constant within a group has only rounding error left.
-    varies = scatters.diagonal(axis1=1, axis2=2) > _CONSTANT * products.diagonal(
-        axis1=1, axis2=2
-    ).sum(0)
+    least = _CONSTANT * products.diagonal(axis1=1, axis2=2).sum(axis=0)
+    varies = scatters.diagonal(axis1=1, axis2=2) > least
     return scatters * (varies[:, :, None] & varies[:, None]) / (sizes[:, None, None] - 1), sizes - 1
 
 

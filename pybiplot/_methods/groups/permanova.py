@@ -63,9 +63,8 @@ class AdditivePartition(Partition):
         self._parts.append(part.between)
 
     def between(self, labels: Integers) -> Floats:
-        return np.sum(
-            in_parallel(lambda part: part(labels), self._parts[::-1], labels.size), axis=0
-        )
+        parts = in_parallel(lambda part: part(labels), self._parts[::-1], labels.size)
+        return np.sum(parts, axis=0)
 
 
 def _features(kernel: Tabulated, rows: Integers) -> Floats:
@@ -96,9 +95,8 @@ class FeaturePartition(Partition):
         else:
             members = labels.argsort(axis=1, kind="stable").ravel()
             ends = np.append(0, np.tile(self._sizes, count).cumsum())
-            matrix = sparse.csr_array(
-                (np.ones(labels.size), members, ends), (len(ends) - 1, length)
-            )
+            cells = np.ones(labels.size), members, ends
+            matrix = sparse.csr_array(cells, (len(ends) - 1, length))
             sums = (matrix @ self._features).reshape(count, groups, -1)
         return np.einsum("pgf,pgf->pg", sums, sums) @ (1 / self._sizes)
 
@@ -183,7 +181,7 @@ class MatrixPartition(Partition):
         return self.total - np.column_stack([own, last]) @ (0.5 / self._sizes)
 
     def _within(self, labels: Integers) -> float:
-        """With many groups, it is cheaper to gather the few distances within them."""
+        """Return the sum of squares within many groups, by gathering their few distances."""
         members, ends = labels.argsort(kind="stable"), self._sizes.cumsum()
         within = 0.0
         for size in np.unique(self._sizes).tolist():

@@ -135,18 +135,15 @@ class GroupMapBuilder(MapBuilder):
         for number, (name, limits) in enumerate(named, start=1):
             kind = "predictive"
             if isinstance(limits, AcceptanceRegion):
-                name, kind, limits = (
-                    limits.name if name is None else name,
-                    limits.kind,
-                    limits.limits,
-                )
+                name = limits.name if name is None else name
+                kind, limits = limits.kind, limits.limits
             if name is None:
                 name = f"limits {number}" if len(named) > 1 else "within limits"
             regions.append(AcceptanceRegion(self.model, limits, kind, dims, name))
         return regions
 
     def _frame_acceptance(self) -> None:
-        """The frame grows to hold a closed region, unless that would dwarf the rows."""
+        """Let the frame grow to hold a closed region, unless that would dwarf the rows."""
         near = box_around(self.rows.xy, 0.6)
         for region in self._acceptance:
             pieces = region._shape.pieces(near)

@@ -35,10 +35,8 @@ class GroupFit(Ordination):
     @property
     def sizes(self) -> pd.Series:
         """Return how many rows each group has."""
-        model = self._model
-        return pd.Series(
-            model.groups.sizes, index=model.groups.index.copy(), name="size", copy=True
-        )
+        groups = self._model.groups
+        return pd.Series(groups.sizes, index=groups.index.copy(), name="size", copy=True)
 
     @property
     def means(self) -> pd.DataFrame:

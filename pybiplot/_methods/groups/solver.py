@@ -125,10 +125,8 @@ class MeanSpace(ABC):
         placements, predictors, duals = [], [], centroid_map.duals[:count]
         for position, term in enumerate(self.terms):
             means = self.means(position)
-            pulls, own = (
-                self.pulls(position, means),
-                GroupPlacement(term, duals @ means, centroid_map.shares[None] @ means),
-            )
+            pulls = self.pulls(position, means)
+            own = GroupPlacement(term, duals @ means, centroid_map.shares[None] @ means)
             placements.append(own if pulls is means else replace(own, sums=duals @ pulls))
             predictors.append(own)
         return placements, predictors
@@ -183,11 +181,8 @@ class AmongMeans:
     """This `DistanceMap` adds rows to the first `count` dimensions of the means, or to all."""
 
     def __init__(self, space: DistanceSpace, centroid_map: CentroidMap, count: int | None) -> None:
-        self._space, self._shares, self._duals = (
-            space,
-            centroid_map.shares,
-            centroid_map.duals[:count],
-        )
+        self._space, self._shares = space, centroid_map.shares
+        self._duals = centroid_map.duals[:count]
         self.coordinates = self._scores(space.products)
         self.sums_of_squares = (self.coordinates**2).sum(axis=0)
 

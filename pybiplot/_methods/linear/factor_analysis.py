@@ -15,14 +15,9 @@ from pybiplot._errors import DataError, Notes, counted, listed, mention_method
 from pybiplot._frames.intake import as_frame
 from pybiplot._frames.table import Table
 from pybiplot._frames.weights import variance_divisor
+from pybiplot._methods.linear import factor_solver
 from pybiplot._methods.linear.factor_model import FactorModel
-from pybiplot._methods.linear.factor_solver import (
-    LEAST_UNIQUENESS,
-    Factors,
-    maximum_likelihood,
-    most_factors,
-    varimax,
-)
+from pybiplot._methods.linear.factor_solver import LEAST_UNIQUENESS, Factors
 from pybiplot._methods.linear.numbers import LinearPlan, prepare_quantities
 from pybiplot._metrics.terms import Term
 from pybiplot._options import check_components, checks_its_options
@@ -86,22 +81,15 @@ def factor_analysis(
     call, notes = Call.of(factor_analysis, locals()), Notes()
     n_components = check_components(n_components)
     frame = as_frame(data)
-    table = prepare_quantities(
-        frame,
-        notes,
-        method="factor_analysis",
-        way_out="Drop them",
-        missing=missing,
-        row_weights=row_weights,
-    )
+    table = prepare_quantities(frame, notes, call, way_out="Drop them")
     terms, _ = LinearPlan(frame.columns).terms(table, notes)
     names = [term.name for term in terms]
     correlations = _correlations(terms, table)
     count = _factor_count(len(names), n_components, notes)
-    factors = maximum_likelihood(correlations, count)
+    factors = factor_solver.maximum_likelihood(correlations, count)
     _report(factors, names, count if n_components else 0, notes)
 
-    loadings = varimax(factors.loadings) if rotation else factors.loadings
+    loadings = factor_solver.varimax(factors.loadings) if rotation else factors.loadings
     factors = replace(factors, loadings=_ordered_and_signed(loadings, names))
     model = FactorModel(table, terms, correlations, factors, scores, rotation)
     return FactorAnalysisFit(model, call, notes)
@@ -135,7 +123,7 @@ def _correlations(terms: Sequence[Term], table: Table) -> Floats:
 
 
 def _factor_count(columns: int, asked: int | None, notes: Notes) -> int:
-    most = most_factors(columns)
+    most = factor_solver.most_factors(columns)
     if asked is not None and asked > most:
         notes.warn(
             f"n_components is {asked}, but {columns} columns determine at most "
@@ -167,9 +155,8 @@ def _ordered_and_signed(loadings: Floats, names: Sequence[Hashable]) -> Floats:
     # Where they add up to 0, the columns' names decide.
     probe = label_probes(pd.Index(names, tupleize_cols=False), 1)[0]
     totals = loadings.sum(axis=0)
-    return loadings * np.where(
-        np.where(np.abs(totals) > _NO_LOADING, totals, probe @ loadings) < 0, -1, 1
-    )
+    totals = np.where(np.abs(totals) > _NO_LOADING, totals, probe @ loadings)
+    return loadings * np.where(totals < 0, -1, 1)
 
 
 class FactorAnalysisFit(Ordination):

@@ -78,9 +78,8 @@ class FactorModel(Model):
         scores, factors = sum_of_points(self._placed, values), self.factors
         total = (scores**2).sum(axis=0)
         for k, placement in enumerate(self._placed):
-            standardised = placement.term.kernel.points(
-                np.ones((1, 1)), values[k] if values else None
-            )[0]
+            cells = values[k] if values else None
+            [standardised] = placement.term.kernel.points(np.ones((1, 1)), cells)
             total += (standardised - factors.loadings[k] @ scores) ** 2 / factors.uniquenesses[k]
         return total
 

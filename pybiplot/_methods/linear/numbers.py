@@ -14,16 +14,14 @@ from pybiplot._frames.prepare import prepare_table
 from pybiplot._frames.source import named_column
 from pybiplot._frames.table import Table
 from pybiplot._metrics.terms import MetricPlan
+from pybiplot._results.call import Call
 
 
 def prepare_quantities(
     frame: pd.DataFrame,
     notes: Notes,
-    *,
-    method: str,
+    call: Call,
     way_out: str,
-    missing: str,
-    row_weights: Any,
     supplementary: Collection[Hashable] = (),
 ) -> Table:
     """Return `prepare_table`'s table, with active booleans as 0 and 1, or refuse categories.
@@ -31,6 +29,7 @@ def prepare_quantities(
     `way_out` tells the user what to do with the categories, short of changing the method.
     """
     check_size(frame)
+    row_weights = call.options["row_weights"]
     spared = {*supplementary, *named_column(frame, row_weights)}
     others = [
         read_column(frame[name])
@@ -51,14 +50,14 @@ def prepare_quantities(
             if (what := numbers_as_text(column))
         )
         raise DataError(
-            f"{method} needs numbers, but these columns hold categories: "
+            f"{call.method} needs numbers, but these columns hold categories: "
             f"{listed(column.name for column in categories)}. {way_out}, or use "
             f"{mention_method('biplot')}, which maps numbers and categories together.{hints}"
         )
     return prepare_table(
         frame,
         notes,
-        missing=missing,
+        missing=call.options["missing"],
         row_weights=row_weights,
         supplementary=list(supplementary),
         form=lambda name: "numbers" if name in booleans else None,

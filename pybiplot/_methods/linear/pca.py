@@ -71,15 +71,9 @@ def pca(
     call, notes = Call.of(pca, locals()), Notes()
     n_components, frame = check_components(n_components), frame_or_sample(data, row_weights)
     plan = LinearPlan(frame.columns, scale, weights)
-    table = prepare_quantities(
-        frame,
-        notes,
-        method="pca",
-        way_out=f"List them in {mention(supplementary=...)}",
-        missing=missing,
-        row_weights=row_weights,
-        supplementary=plan.supplementary_columns(frame.columns, supplementary),
-    )
+    supplementary = plan.supplementary_columns(frame.columns, supplementary)
+    way_out = f"List them in {mention(supplementary=...)}"
+    table = prepare_quantities(frame, notes, call, way_out, supplementary)
     active, extra = plan.terms(table, notes)
     solved = principal_map(
         active, extra, table.weights, n_components, notes, None, table.partitions

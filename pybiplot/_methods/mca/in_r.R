@@ -102,11 +102,11 @@ refit <- function(x, w, variant, k, subset, plain, categories, numbers) {
   Filter(Negate(is.null), answer)
 }
 
-as_mjca <- function(parts, factor, level, passive, steps, change) {
+as_mjca <- function(parts, factor, level, extra, steps, change) {
   parts$factors <- cbind(factor = factor, level = level)
   parts$levelnames <- paste(factor, level, sep = ":")
-  parts$colsup <- if (any(passive)) which(passive) else NA
-  for (name in c("colmass", "coldist", "colinertia", "colctr")) parts[[name]][passive] <- NA
+  parts$colsup <- if (any(extra)) which(extra) else NA
+  for (name in c("colmass", "coldist", "colinertia", "colctr")) parts[[name]][extra] <- NA
   parts$JCA.iter <- if (is.null(steps)) list(NA, c(NA, NA)) else c(steps, change)
   absent <- list(subsetcol = NA, Burt = NA, Burt.upd = NA, indmat = NA)
   structure(c(parts, absent, call = quote(pybiplot::mca())), class = "mjca")

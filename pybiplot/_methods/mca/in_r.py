@@ -97,9 +97,8 @@ def compare(fit: MCAFit, answer: Answer) -> Iterator[Comparison]:
         yield beside("level cos2", cos2, answer["joint_cos2"])
         yield beside("level contributions", contributions, answer["joint_contributions"])
     if supplementary.any():
-        yield beside(
-            "supplementary levels", levels.coordinates[supplementary], answer["means"] @ turn
-        )
+        ours = levels.coordinates[supplementary]
+        yield beside("supplementary levels", ours, answer["means"] @ turn)
     if len(fit.columns):
         yield beside("supplementary correlations", fit.columns, answer["correlations"] @ turn)
 
@@ -109,10 +108,8 @@ def to_r(fit: MCAFit) -> Any:
     model, joint = fit._model, fit._model.solution.joint
     rows, levels = fit._part("rows"), fit._part("levels")
     supplementary, found = levels.supplementary, model.spectrum.found
-    row_masses, distances = (
-        model.row_map.weights / table_of(fit).total,
-        model.row_map.squared_distances(),
-    )
+    row_masses = model.row_map.weights / table_of(fit).total
+    distances = model.row_map.squared_distances()
     masses, inertias = (each[model.features(quantity=False)] for each in model.burt.geometry[1:])
     row_measures, measures = fit._part("rows").measure(), fit._part("levels").measure()
     cos2, contributions = measures.cos2, measures.contribution

@@ -47,15 +47,9 @@ def _is_whole(series: pd.Series) -> bool:
 
 
 def refuse_distinct_numbers(columns: Sequence[Column]) -> None:
-    """Whole numbers that hardly ever repeat are no codes either."""
-    numbers = (column for column in columns if column.kind == "number")
-    _refuse(
-        [
-            column.name
-            for column in numbers
-            if len(levels_of(column)) > max(FEW_CODES, _DISTINCT_SHARE * len(column.values))
-        ]
-    )
+    """Refuse whole numbers that hardly ever repeat, since they are no codes either."""
+    most = max(FEW_CODES, _DISTINCT_SHARE * len(columns[0].values))
+    _refuse([c.name for c in columns if c.kind == "number" and len(levels_of(c)) > most])
 
 
 def _refuse(names: list[Hashable]) -> None:
@@ -100,7 +94,7 @@ def _several(items: Any) -> list[Any]:
 
 
 def _meant(item: Any, codes: Mapping[Hashable, Mapping[Any, int]]) -> list[tuple[Hashable, Any]]:
-    """A level stands for itself in every column that has it, and a pair for one column's."""
+    """Return (column, level) pairs. A level alone stands for every column that has it."""
     if pd.api.types.is_hashable(item):
         if owners := [name for name, levels in codes.items() if item in levels]:
             return [(name, item) for name in owners]

@@ -72,9 +72,8 @@ class MCAModel(Model):
         solution: Decomposition,
     ) -> None:
         self.variant, self.residuals = variant, residuals
-        self.spans = table.in_order(
-            {t.name: span for t, span in zip(terms, residuals.spans, strict=True)}
-        )
+        spans = {term.name: span for term, span in zip(terms, residuals.spans, strict=True)}
+        self.spans = table.in_order(spans)
         count, sums = residuals.n_active, row_sums(residuals, chosen, solution.vectors)
         unsigned = [Placement(term, sums[:, self.spans[term.name]]) for term in terms[:count]]
         scores = sum_of_points(unsigned)
@@ -130,10 +129,8 @@ class MCAModel(Model):
 
     def _numbers(self) -> Part:
         features, columns = self.features(quantity=True), self.column_map.of_kind(quantity=True)
-        points, names = (
-            self.burt.geometry[0][:, features].T,
-            label_index(p.term.name for p in columns),
-        )
+        points = self.burt.geometry[0][:, features].T
+        names = label_index(p.term.name for p in columns)
         measure = partial(self._measures, lambda values: values[:, features].T)
         return Part(names, points, np.ones(len(names), dtype=bool), measure, standard=points)
 
@@ -160,9 +157,8 @@ class MCAModel(Model):
         return frames.wide(self.levels().keys, self.burt.test_values(features).T)
 
     def eta2(self) -> pd.DataFrame:
-        return frames.wide(
-            label_index(self.spans).rename("variable"), self.by_variable(self.burt.explained)
-        )
+        names = label_index(self.spans).rename("variable")
+        return frames.wide(names, self.by_variable(self.burt.explained))
 
     @property
     def quality(self) -> float:

@@ -16,14 +16,8 @@ import numpy as np
 from scipy.linalg import eigh
 
 from pybiplot._arrays import Floats, Integers, Mask, blocks
-from pybiplot._engine.eigen import (
-    DenseLimit,
-    Eigenpairs,
-    Operator,
-    Spectrum,
-    decompose,
-    dimensions_to_keep,
-)
+from pybiplot._engine import eigen
+from pybiplot._engine.eigen import DenseLimit, Eigenpairs, Operator, Spectrum
 from pybiplot._errors import DataError, Notes, mention
 from pybiplot._memory import check_square
 from pybiplot._methods.mca.burt import BurtResiduals
@@ -83,7 +77,7 @@ def solve_variant(
     operator = Operator(len(chosen), lambda n: probes(n)[:, chosen], matrix, product, _DENSE)
     pairs = _decompose(operator, needed, adjusted)
     values, vectors = pairs.positive, pairs.vectors
-    count = dimensions_to_keep(len(vectors), wanted, notes)
+    count = eigen.dimensions_to_keep(len(vectors), wanted, notes)
     columns = residuals.n_active
     if variant == "indicator":
         inertias = (residuals.observed * (1 - residuals.shares))[chosen] / columns
@@ -102,14 +96,13 @@ def _check_size(levels: int, most: int, variant: str) -> None:
         'Merge rare levels, or ask for a few dimensions of the variant "indicator", "burt" or '
         '"adjusted".'
     )
-    check_square(
-        levels, f"This analysis under {mention(variant=variant)}", way_out, most, 4, "levels"
-    )
+    what = f"This analysis under {mention(variant=variant)}"
+    check_square(levels, what, way_out, most, copies=4, noun="levels")
 
 
 def _decompose(operator: Operator, wanted: int | None, adjusted: bool) -> Eigenpairs:
     # The trivial eigenvalue, 1, was subtracted, so even the largest that is left may be rounding.
-    pairs = decompose(replace(operator, magnitude=lambda _: 1.0), wanted)
+    pairs = eigen.decompose(replace(operator, magnitude=lambda _: 1.0), wanted)
     if adjusted and not len(pairs.vectors):
         raise DataError(
             "No dimension is left after the adjustment: the columns are not associated. If each "
@@ -166,7 +159,7 @@ def _joint(
         steps, change = _fit_own_tables(matrix, own, count)
     operator = Operator(len(chosen), lambda n: probes(n)[:, chosen], lambda: matrix)
     pairs = _decompose(operator, count, adjusted=True)
-    count = dimensions_to_keep(len(pairs.vectors), wanted, notes)
+    count = eigen.dimensions_to_keep(len(pairs.vectors), wanted, notes)
     kept, squares = pairs.values[:count] ** 2, matrix**2
     joint = JointFit(squares.sum(axis=1, where=own), steps, change)
     if not joint.converged:

@@ -138,7 +138,7 @@ class Chord(Numeric):
 
 
 def _without_rounding(distances: Floats) -> Floats:
-    """Proportional rows have the same profile, but for rounding."""
+    """Return the distances with 0 for proportional rows, whose profiles differ by rounding."""
     distances[distances < ROUNDING] = 0.0
     return distances
 
