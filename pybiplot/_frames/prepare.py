@@ -85,10 +85,11 @@ def prepare_table(
         raise too_few_rows(cause)
     if n_fitted < len(frame):
         columns = _read(source.rows[fitted], [column.name for column in columns], checks)
+        weights = weights[fitted]
 
     checks.report(notes, columns, {column.name: _were_missing(column) for column in columns})
     beside = {option: values[kept] for option, values in beside.items()}
-    table = checks.table(columns, source, fitted=fitted, weights=weights[fitted], covariates=beside)
+    table = checks.table(columns, source, fitted=fitted, weights=weights, covariates=beside)
     if fitted.all():
         return table
     return replace(table, weightless=_weightless(source.rows[~fitted], table.active, notes))
