@@ -56,7 +56,7 @@ def _line(name: str, thing: Any) -> str:
 
 
 def _table(lines: list[str]) -> str:
-    return "\n".join(["| Name | Summary |", "|---|---|", *lines])
+    return "\n".join(["| Name | Summary |", "|---|---|", *lines]) if lines else "It adds nothing."
 
 
 def _names(module: Any, prefix: str) -> str:

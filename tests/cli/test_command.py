@@ -11,6 +11,7 @@ from scipy.spatial.distance import pdist
 import pybiplot as pb
 from pybiplot._cli import command, main
 from pybiplot._methods.table import METHODS
+from tests.contract.cases import PLAIN
 
 DATA = pb.datasets._FOLDER
 
@@ -71,7 +72,7 @@ RUNS = {
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.filterwarnings("ignore::pybiplot.DataWarning")
 def test_every_method_writes_what_the_function_gives(run, tmp_path, method):
-    load, flags, options = RUNS[method]
+    load, flags, options = RUNS.get(method, (lambda: PLAIN[method].data, "", {}))
     data = load()
     content = data.to_csv(index=data.index.name is not None)
     status, output, errors = run(f"in.csv --method {method} --out out {flags}", content)

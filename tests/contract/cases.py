@@ -90,8 +90,9 @@ class Case:
 
 FEW = {"permutations": 99}
 QUICK = {"aod": FEW, "mds": {"n_starts": 2}}
+PLAIN = {name: Case(name, method.takes, QUICK.get(name, {})) for name, method in METHODS.items()}
 CASES = [
-    *(Case(name, method.takes, QUICK.get(name, {})) for name, method in METHODS.items()),
+    *PLAIN.values(),
     Case("biplot", "mixed", {"metrics": "gower"}),
     Case("biplot", "mixed", {"metrics": "famd"}),
     Case("biplot", "mixed", {"joint": True}),

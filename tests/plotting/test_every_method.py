@@ -1,4 +1,4 @@
-"""Each method's default map and report, on the bundled data."""
+"""Each method's default map and report, on the bundled data or else on the contract's."""
 
 import html
 
@@ -9,6 +9,7 @@ import pytest
 import pybiplot as pb
 from pybiplot._methods.table import METHODS
 from pybiplot.datasets import load
+from tests.contract.cases import PLAIN
 from tests.plotting import drawn
 from tests.plotting.test_interactive import plotly, points  # noqa: F401
 
@@ -29,7 +30,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::pybiplot.DataWarning")
 
 @pytest.fixture(scope="module", params=METHODS)
 def fit(request):
-    return FITS[request.param]()
+    return FITS.get(request.param, PLAIN[request.param].fit)()
 
 
 def test_the_map_is_legible_and_has_the_rows_where_they_are(fit):
