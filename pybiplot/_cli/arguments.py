@@ -70,8 +70,8 @@ def _add_column_flags(add: Any) -> None:
     add(
         "--metric",
         metavar="COL=NAME",
-        help="euclidean, matching, ordinal, sqrt_l1, clark or chisquare; a NAME alone, or the "
-        "preset gower or famd, serves all columns",
+        help="euclidean, log, rank, matching, ordinal, sqrt_l1, clark or chisquare; a NAME alone, "
+        "or the preset auto, gower or famd, serves all columns",
         **several,
     )
 

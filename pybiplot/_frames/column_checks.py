@@ -122,13 +122,18 @@ class ColumnChecks:
     rule: MissingRule
     roles: Mapping[Hashable, str]  # the columns that hold weights or groups
     supplementary: Collection[Hashable]
+    recode: Callable[[Column], Column]  # as for `prepare_table`
+    useless: dict[Hashable, str]  # the columns that are left out so far, with the reason
     constants: list[Column] = field(default_factory=list)
-    _useless: dict[Hashable, str] = field(default_factory=dict)
     _doubts: dict[Hashable, list[str]] = field(default_factory=dict)
+
+    def candidates(self, frame: pd.DataFrame) -> list[Hashable]:
+        """Return the names of the columns that are to be read."""
+        return [name for name in frame.columns if not (name in self.roles or name in self.useless)]
 
     def table(self, columns: Sequence[Column], source: RowSource, **rest: Any) -> Table:
         """Return the table of the columns that passed. `rest` holds its other fields."""
-        left_out = {name: f"left out: {reason}" for name, reason in self._useless.items()}
+        left_out = {name: f"left out: {reason}" for name, reason in self.useless.items()}
         active = [column for column in columns if column.name not in self.supplementary]
         extra = [column for column in columns if column.name in self.supplementary]
         return Table(
@@ -137,10 +142,11 @@ class ColumnChecks:
 
     def check(self, read: Column, observed: int | None = None) -> Column | None:
         """Return the column ready for use, or None. It stands for so many `observed` rows."""
-        column, name = read, read.name
+        column = read = self.recode(read)
+        name = read.name
         chosen = name in self.staying or name in (self.chosen or ())
         reason = reason_to_leave_out(read, chosen, observed)
-        if self.rule.name == "level" and not read.is_quantity:
+        if self.rule.name == "level" and not (read.is_quantity or read.coding.missing_level):
             column = with_missing_level(read)
             if reason == CONSTANT and read.n_missing:
                 reason = None
@@ -151,7 +157,7 @@ class ColumnChecks:
         elif reason and numbers:
             reason = f"{numbers}, so it needs pandas.to_numeric"
         if reason:
-            self._useless[name] = reason
+            self.useless[name] = reason
             return None
         if numbers:
             self._doubts[name].append(
@@ -163,7 +169,7 @@ class ColumnChecks:
         return column
 
     def report(self, notes: Notes, columns: Sequence[Column], missing: Mapping[Any, int]) -> None:
-        useless = joined((f"{quoted(name)}: {why}" for name, why in self._useless.items()), 20)
+        useless = joined((f"{quoted(name)}: {why}" for name, why in self.useless.items()), 20)
         if all(column.name in self.supplementary for column in columns):
             detail = f" Left out were {useless}." if useless else ""
             raise DataError(
@@ -171,7 +177,7 @@ class ColumnChecks:
                 "and be neither supplementary nor used for weights or groups."
             )
         if useless:
-            returnable = self.chosen is not None and {*self._useless.values()} != {EMPTY}
+            returnable = self.chosen is not None and {*self.useless.values()} != {EMPTY}
             advice = f" To keep a column, name its metric in {mention(metrics=...)}."
             notes.warn(f"Columns left out: {useless}.{advice if returnable else ''}")
         for doubt in chain(*self._doubts.values()):

@@ -37,6 +37,8 @@ def prepare_table(
     staying: Collection[Hashable] = (),
     tabulated: Callable[[Hashable], bool] = lambda name: False,
     treatment: str = CENTRED,
+    recode: Callable[[Column], Column] = lambda column: column,
+    left_out: Mapping[Hashable, str] | None = None,
 ) -> Table:
     """Validate, copy and encode a frame that came through `as_frame`.
 
@@ -45,7 +47,8 @@ def prepare_table(
     `chosen` columns, whose metric the user named, stay even if constant or identifiers; it is
     None for a method that takes no metrics, which may list such columns in `staying`. `tabulated`
     matters only for the `Sample` of a Dask frame: it says which columns of numbers get a metric
-    that works on their distinct values. `treatment` is that of the `MissingRule`.
+    that works on their distinct values. `treatment` is that of the `MissingRule`. `recode` may
+    change a column as soon as it is read. `left_out` names columns not to read, with the reason.
     """
     check_size(frame)
     rule = MissingRule(missing, treatment)
@@ -56,7 +59,8 @@ def prepare_table(
         for name in named_column(frame, spec)
     }
     supplementary = set(known_names(supplementary, frame.columns, "supplementary"))
-    checks = ColumnChecks(form, chosen, set(staying), rule, roles, supplementary)
+    useless = dict(left_out or {})
+    checks = ColumnChecks(form, chosen, set(staying), rule, roles, supplementary, recode, useless)
     if isinstance(frame, Sample):
         return prepare_partitions(frame, notes, checks, given, tabulated)
     if looks_like_distances(frame):
@@ -68,7 +72,7 @@ def prepare_table(
     frame = own_copy(frame)
     beside = {option: row_values(frame, spec, option) for option, spec in given.items()}
     weights = row_frequencies(frame, row_weights, allow_missing=missing == "drop")
-    columns = _read(frame, [name for name in frame.columns if name not in roles], checks)
+    columns = _read(frame, checks.candidates(frame), checks)
     gaps: dict[Any, Mask] = {option: values.isna().to_numpy() for option, values in beside.items()}
     gaps["row_weights"] = np.isnan(weights)
     # A row with a missing group has no centre to go to, so only "drop" can deal with it.

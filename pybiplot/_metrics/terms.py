@@ -1,38 +1,48 @@
 """Each column gets its metric, scale and weight here, with the reason."""
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from numbers import Real
-from typing import Any, Literal, get_args
+from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import ratio
+from pybiplot._arrays import Floats, ratio
 from pybiplot._errors import DataError, Notes, listed, quoted
 from pybiplot._frames.columns.coding import Column, Moments, moments
+from pybiplot._frames.columns.levels import in_order
 from pybiplot._frames.columns.magnitudes import SCALED, check_column_magnitude, check_magnitude
 from pybiplot._frames.columns.read import Form
 from pybiplot._frames.labels import known_names
+from pybiplot._frames.prepare import prepare_table
+from pybiplot._frames.steps import Step
 from pybiplot._frames.table import Table
+from pybiplot._frames.warped import Warp, with_warps
 from pybiplot._frames.weights import variance_divisor
+from pybiplot._metrics.auto.words import calendar_order
 from pybiplot._metrics.columns.chisquare import ChiSquare
 from pybiplot._metrics.columns.clark import Clark
 from pybiplot._metrics.columns.custom import Custom, Metric
+from pybiplot._metrics.columns.cyclic import Chord, Cyclic
 from pybiplot._metrics.columns.euclidean import Euclidean
 from pybiplot._metrics.columns.kernel import Kernel
 from pybiplot._metrics.columns.matching import Matching
 from pybiplot._metrics.columns.ordinal import Ordinal
 from pybiplot._metrics.columns.sqrt_l1 import SqrtL1
+from pybiplot._metrics.columns.warped import Log, Rank
 from pybiplot._options import check_choice, check_number
 from pybiplot._parallel import in_parallel
 
 KERNELS: dict[str, type[Kernel]] = {
-    kernel.name: kernel for kernel in (Euclidean, Matching, Ordinal, SqrtL1, Clark, ChiSquare)
+    kernel.name: kernel
+    for kernel in (Euclidean, Log, Rank, Matching, Ordinal, SqrtL1, Clark, ChiSquare)
 }
-MetricName = Literal["euclidean", "matching", "ordinal", "sqrt_l1", "clark", "chisquare"]
-Preset = Literal["gower", "famd"]
+MetricName = Literal[
+    "euclidean", "log", "rank", "matching", "ordinal", "sqrt_l1", "clark", "chisquare"
+]
+Preset = Literal["auto", "gower", "famd"]
 ScaleRule = Literal["range", "std", None]
 PRESETS, SCALES = get_args(Preset), get_args(ScaleRule)
 ColumnMetric = MetricName | Metric | Callable[[np.ndarray, np.ndarray], np.ndarray]
@@ -69,6 +79,13 @@ class Term:
         return self.weight * self.kernel.inertia
 
 
+class Spelling(NamedTuple):
+    """A call gives the same fit with these options, on data that went through these steps."""
+
+    steps: list[Step]
+    options: dict[str, Any]
+
+
 class MetricPlan:
     """It holds the options `metrics`, `scale` and `weights`, checked against the columns' names."""
 
@@ -93,7 +110,7 @@ class MetricPlan:
             _check_scale(name, self._scales[name])
         self._scale = default_scale if isinstance(scale, Mapping) else scale
         check_choice("scale, unless a dict by column,", self._scale, SCALES)
-        if self.preset and self._scale == default_scale:
+        if self.preset in ("gower", "famd") and self._scale == default_scale:
             self._scale = "range" if self.preset == "gower" else _POPULATION_STD
 
         self._weights = weights if isinstance(weights, Mapping) else {}
@@ -120,14 +137,32 @@ class MetricPlan:
         """Return the metric that the user gave a column, or all columns."""
         return self.chosen.get(name, self._for_all)
 
-    def form(self, name: Hashable) -> Form | None:
+    def _form(self, name: Hashable) -> Form | None:
         metric = self.named_metric(name)
         return KERNELS[metric].form if isinstance(metric, str) else None
 
-    def tabulates(self, name: Hashable) -> bool:
+    def _tabulates(self, name: Hashable) -> bool:
         """Return whether a column of numbers gets a metric that works on its distinct values."""
         inferred = "sqrt_l1" if self.preset == "gower" else "euclidean"
-        return (self.named_metric(name) or inferred) != "euclidean"
+        return not _is_linear(self.named_metric(name) or inferred)
+
+    def _recode(self, column: Column) -> Column:
+        """Return the names of months or weekdays in their order, if their metric is cyclic."""
+        cyclic = period_of(self.named_metric(column.name))
+        if cyclic and column.kind in ("text", "category") and (cycle := calendar_order(column)):
+            return in_order(column, cycle.levels)
+        return column
+
+    def prepare(self, frame: pd.DataFrame, notes: Notes, **rules: Any) -> Table:
+        """Return the table as the metrics need it. `rules` are those of `prepare_table`."""
+        rules = {"chosen": self.chosen, "tabulated": self._tabulates, **rules}
+        table = prepare_table(frame, notes, form=self._form, recode=self._recode, **rules)
+        metrics: dict[Hashable, Any] = {name: self.named_metric(name) for name in table.columns}
+        return with_warps(table, {n: m for n, m in metrics.items() if m in get_args(Warp)})
+
+    def spelled_out(self, terms: Sequence[Term]) -> Spelling | None:
+        """Return what the plan decided from the values, as steps and options, if it did so."""
+        return None
 
     def terms(self, table: Table, notes: Notes) -> tuple[list[Term], list[Term]]:
         columns = [*table.active, *table.supplementary]
@@ -163,17 +198,12 @@ class MetricPlan:
         rule = rule if scaled and column.is_quantity else None
         kernel: Any
         with np.errstate(over="ignore", invalid="ignore"):
-            if metric == "euclidean":  # whose moments serve the scale too
-                kernel = Euclidean(column, table.weights, 1.0)
+            if _is_linear(metric):  # whose moments serve the scale too
+                kernel = _maker(metric)(column, table.weights, 1.0)
                 kernel.scale = _scale_of(column, rule, lambda: kernel.moments)
             else:
                 scale = _scale_of(column, rule, lambda: moments(column, table.weights))
-                make = (
-                    partial(Custom, metric=metric)
-                    if isinstance(metric, Metric)
-                    else KERNELS[metric]
-                )
-                kernel = make(column, table.weights, scale)
+                kernel = _maker(metric)(column, table.weights, scale)
             if not np.isfinite(kernel.inertia):
                 raise DataError(f"Squared distances overflow in {quoted(column.name)}. Rescale it.")
         weight = self.weight_rule(column.name)
@@ -184,6 +214,9 @@ class MetricPlan:
     def _choose(self, column: Column) -> tuple[str | Metric, str]:
         if (metric := self.named_metric(column.name)) is not None:
             return metric, "chosen in metrics"
+        return self._infer(column)
+
+    def _infer(self, column: Column) -> tuple[str, str]:
         inferred, reason = _INFERRED[column.kind]
         if inferred == "ordinal" and column.coding.missing_level:
             inferred, reason = "matching", "ordered categories with a missing level"
@@ -192,6 +225,22 @@ class MetricPlan:
         if self.preset == "famd" and not column.is_quantity:
             return "chisquare", f'{reason}, under the preset "famd"'
         return inferred, reason
+
+
+def period_of(metric: str | Metric | None) -> float | None:
+    """Return the length of a cyclic metric's cycle, and None for any other metric."""
+    function = metric.function if isinstance(metric, Metric) else None
+    return function.period if isinstance(function, Chord) else None
+
+
+def _is_linear(metric: str | Metric) -> bool:
+    return isinstance(metric, str) and KERNELS[metric].linear
+
+
+def _maker(metric: str | Metric) -> Callable[[Column, Floats, float], Kernel]:
+    if period := period_of(metric):
+        return partial(Cyclic, period=period)
+    return partial(Custom, metric=metric) if isinstance(metric, Metric) else KERNELS[metric]
 
 
 def _checked_metric(option: str, metric: Any, others: tuple[Any, ...] = ()) -> str | Metric:

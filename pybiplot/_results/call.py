@@ -2,14 +2,17 @@
 
 import copy
 import inspect
-from collections.abc import Callable, KeysView, Mapping, ValuesView
+from collections.abc import Callable, KeysView, Mapping, Sequence, ValuesView
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from pybiplot._frames.intake import as_frame
+from pybiplot._frames.steps import Step, after_steps
 from pybiplot._methods.table import METHODS
+from pybiplot._metrics.terms import Spelling
 from pybiplot._results.expression import expression
 
 _PLAIN = (str, int, float, bool, tuple, type(None))
@@ -21,6 +24,9 @@ class Call:
 
     method: str
     options: Mapping[str, Any]
+    steps: Sequence[Step] = ()  # what is done to the data first
+    spelling: Spelling | None = None  # what an option such as "auto" came to
+    why: str | None = None  # the reason for the method, if `explore` chose it
 
     @classmethod
     def of(cls, function: Callable[..., Any], arguments: Mapping[str, Any]) -> "Call":
@@ -30,12 +36,26 @@ class Call:
 
     def repeat(self, data: Any, changes: Mapping[str, Any]) -> Any:
         """Return the fit of this call to some data, with some options changed."""
-        return METHODS[self.method].function(data, **_copied(self.options) | changes)
+        data = after_steps(as_frame(data), self.steps) if self.steps else data
+        fit = METHODS[self.method].function(data, **_copied(self.options) | changes)
+        return fit._with_call(steps=self.steps) if self.steps else fit
+
+    @property
+    def explicit(self) -> "Call":
+        """Return the same call with nothing left to be decided from the values."""
+        steps, options = self.spelling or ([], {})
+        return Call(self.method, {**self.options, **options}, [*self.steps, *steps])
 
     def code(self) -> str:
         """Return the call as an expression. Released defaults never change, so they stay out."""
-        parameters, words = inspect.signature(METHODS[self.method].function).parameters, ["data"]
-        for name, value in self.options.items():
+        parameters, call = (
+            inspect.signature(METHODS[self.method].function).parameters,
+            self.explicit,
+        )
+        words = ["data"]
+        for method, keyword, argument in call.steps:
+            words[0] += f".{method}({f'{keyword}=' if keyword else ''}{expression(argument)})"
+        for name, value in call.options.items():
             default = parameters[name].default
             if type(value) is not type(default) or value != default:
                 words.append(f"{name}={expression(value)}")

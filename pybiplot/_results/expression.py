@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._metrics.columns.custom import Metric
+from pybiplot._metrics.columns.cyclic import Chord
 
 
 def expression(value: Any) -> str:
@@ -28,12 +29,16 @@ def expression(value: Any) -> str:
         return repr(float(value)) if math.isfinite(value) else f'float("{value}")'
     if value is None or isinstance(value, int | bytes | range):
         return repr(value)
+    if isinstance(value, Metric) and isinstance(value.function, Chord):
+        return f"pb.Metric.cyclic({expression(value.function.period)})"
     if isinstance(value, Metric):
         name = f", name={expression(value.name)}" if value.name else ""
         scaled = ", scaled=True" * bool(value.scaled)
         return f"pb.Metric({expression(value.function)}{name}{scaled})"
     if isinstance(value, np.random.Generator):
         return _generator(value)
+    if isinstance(value, pd.CategoricalDtype):
+        return f"pd.CategoricalDtype([{_items(value.categories)}], ordered={value.ordered})"
     if callable(value):
         name = getattr(value, "__name__", "")
         return name if name.isidentifier() else "your_function"

@@ -1,5 +1,6 @@
 """These members of a fit give numbers and frames."""
 
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any, Literal, Self, cast
 
@@ -48,6 +49,10 @@ class Fit:
     def _is_lazy(self) -> bool:
         """Return whether the data are a Dask frame, so that "rows" holds only a sample."""
         return self._model.source.partitions is not None
+
+    def _with_call(self, **changes: Any) -> Self:
+        """Return the same fit, with some fields of its call replaced."""
+        return type(self)(self._model, replace(self._call, **changes), Notes(self._notes))
 
     def _local(self) -> Self:
         return lazy.detached(self, self._model)
@@ -116,7 +121,8 @@ class Fit:
     def code(self) -> str:
         """Return the call that gives this fit, as an expression in ``pb``, ``pd`` and ``data``.
 
-        Options at their defaults are left out. A function of your own appears by its name.
+        Options at their defaults are left out. What "auto" or `explore` chose is spelled out, so
+        that the call keeps its numbers. A function of your own appears by its name.
 
         Examples
         --------

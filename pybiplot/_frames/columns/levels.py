@@ -1,5 +1,6 @@
 """A column of categories is coded by its observed levels."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -94,3 +95,15 @@ def with_missing_level(column: Column) -> Column:
     )
     codes = np.where(column.missing, len(coding.levels), column.values.astype(np.intp))
     return replace(column, coding=extended, values=codes)
+
+
+def in_order(column: Column, order: Sequence[Any]) -> Column:
+    """Return a column of levels as an ordered one. `order` holds them all, and may hold more."""
+    coding = column.coding
+    assert isinstance(coding, LevelCoding)
+    declared = {level: position for position, level in enumerate(order)}
+    positions = np.array([declared[level] for level in coding.levels], dtype=float)
+    moved = positions.argsort()
+    codes = np.append(moved.argsort(), -1).astype(column.values.dtype)[column.values]
+    coding = replace(coding, levels=coding.levels[moved], positions=positions[moved])
+    return replace(column, kind="ordered", coding=coding, values=codes)

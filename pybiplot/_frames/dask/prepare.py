@@ -29,7 +29,7 @@ def prepare_partitions(
     tabulated: Callable[[Hashable], bool],
 ) -> Table:
     """Return the table. The `tabulated` numbers get a metric that works on distinct values."""
-    columns = _read(sample, [name for name in sample.columns if name not in checks.roles], checks)
+    columns = _read(sample, checks.candidates(sample), checks)
     names, missing = [column.name for column in columns], checks.rule.name
     spared = checks.supplementary if missing == "drop" else ()
     strict = [name for name in names if missing in ("drop", "raise") and name not in spared]
@@ -57,6 +57,23 @@ def prepare_partitions(
     )
 
 
+def surveyed(sample: Sample, name: Hashable) -> Column:
+    """Return a column's sampled rows, with what the first pass knows of its distribution."""
+    summary = sample.summary.columns[name]
+    column = read_column(_stand_in(sample, name))
+    if summary.distinct is None and not column.is_quantity:
+        return replace(column, marginal=Marginal(column.extent, None)).on(sample)
+    return _with_marginal(_with_gap(column, summary), sample) if summary.observed else column
+
+
+def _with_gap(column: Column, summary: ColumnSummary) -> Column:
+    """Return a column of stand-in values, then a missing one if any row has that."""
+    if not summary.missing:
+        return column
+    gap = np.array([np.nan if column.is_quantity else -1], dtype=column.values.dtype)
+    return replace(column, values=np.concatenate([column.values, gap]))
+
+
 def _levels(sample: Sample, name: Hashable) -> Column:
     """Return a column such as the groups as levels: its sampled rows, and its whole counts."""
     _check_counted(name, sample.summary.columns[name])
@@ -73,16 +90,13 @@ def _stand_in(sample: Sample, name: Hashable) -> pd.Series:
 
 
 def _read(sample: Sample, names: list[Hashable], checks: ColumnChecks) -> list[Column]:
-    """Return checked columns of stand-in values, then a missing one if any row has that."""
+    """Return checked columns of stand-in values."""
     columns = []
     for name in names:
         summary = sample.summary.columns[name]
         column = read_column(_stand_in(sample, name), checks.form(name))
         observed = len(column.values) if summary.distinct is None else summary.observed
-        if summary.missing:
-            gap = np.array([np.nan if column.is_quantity else -1], dtype=column.values.dtype)
-            column = replace(column, values=np.concatenate([column.values, gap]))
-        if (checked := checks.check(column, observed)) is not None:
+        if (checked := checks.check(_with_gap(column, summary), observed)) is not None:
             if not checked.is_quantity:
                 _check_counted(name, summary)
             columns.append(checked)

@@ -1,6 +1,7 @@
 """This is the call and the result of Gower's generalised biplot."""
 
 from collections.abc import Hashable
+from dataclasses import replace
 from typing import Any, Literal
 
 import pandas as pd
@@ -11,14 +12,15 @@ from pybiplot._errors import DataError, Notes, listed, mention, quoted
 from pybiplot._frames.columns.coding import is_missing
 from pybiplot._frames.dask.first_pass import frame_or_sample
 from pybiplot._frames.dask.partitions import is_dask
-from pybiplot._frames.prepare import Missing, prepare_table
+from pybiplot._frames.prepare import Missing
 from pybiplot._mds_fit import MDSFit
 from pybiplot._methods.biplot.model import BiplotModel
 from pybiplot._methods.biplot.solver import check_biplot_size, distance_model
+from pybiplot._metrics.auto.plan import plan_for
 from pybiplot._metrics.rows import by_name
 from pybiplot._metrics.rows.by_name import Distance
 from pybiplot._metrics.rows.summed import SummedDistance
-from pybiplot._metrics.terms import MetricPlan, Metrics, Scales, Weights
+from pybiplot._metrics.terms import Metrics, Scales, Weights
 from pybiplot._options import check_components, checks_its_options
 from pybiplot._ordination import Ordination
 from pybiplot._results import frames
@@ -57,12 +59,15 @@ def biplot(
     data : DataFrame, Dask DataFrame, array, or a table with ``to_pandas()``
     n_components : int or None, default 2
         None keeps every dimension with a positive eigenvalue.
-    metrics : None, "gower", "famd" or dict
-        None infers a metric from each dtype. A dict overrides single columns with "euclidean",
-        "matching", "ordinal", "sqrt_l1", "clark", "chisquare", a `Metric`, or a function
-        ``f(a, b)`` that gives the squared distance. One such metric alone serves every column.
+    metrics : None, "auto", "gower", "famd" or dict
+        None infers a metric from each dtype. "auto" reads the values too, and gives the columns
+        equal shares; its choices may improve between releases, and ``code`` spells them out. A
+        dict overrides single columns with "euclidean", "log", "rank", "matching", "ordinal",
+        "sqrt_l1", "clark", "chisquare", a `Metric`, or a function ``f(a, b)`` that gives the
+        squared distance. One such metric alone serves every column.
     scale : "range", "std", None or dict, default "range"
-        What numbers are divided by under "euclidean" and "sqrt_l1". A dict may also hold numbers.
+        What numbers are divided by under "euclidean" and "sqrt_l1", and their logarithms or ranks
+        under "log" and "rank". A dict may also hold numbers.
     weights : None, "equal" or dict
         Multiplies each column's squared distance. "equal" gives every column the same inertia.
     row_weights : column name, Series or array, optional
@@ -126,17 +131,11 @@ def biplot(
         table = by_name.distance_table(frame, distance, notes, supplementary=supplementary, **rules)
         fitted = by_name.fit_distance(table, distance, notes)
         return result(distance_model(table, fitted, method, n_components, notes), call, notes)
-    plan = MetricPlan(frame.columns, metrics, scale, weights)
-    table = prepare_table(
-        frame,
-        notes,
-        supplementary=plan.supplementary_columns(frame.columns, supplementary),
-        form=plan.form,
-        chosen=plan.chosen,
-        tabulated=plan.tabulates,
-        **rules,
-    )
+    plan = plan_for(frame.columns, metrics, scale, weights)
+    supplementary = plan.supplementary_columns(frame.columns, supplementary)
+    table = plan.prepare(frame, notes, supplementary=supplementary, **rules)
     active, extra = plan.terms(table, notes)
+    call = replace(call, spelling=plan.spelled_out([*active, *extra]))
     if method != "pco":
         check_biplot_size(len(table.weights), method)
         fitted = SummedDistance(active, table.weights, table.source.index[table.fitted])

@@ -1,5 +1,6 @@
 """This is the call and the result of an analysis of distance."""
 
+from dataclasses import replace
 from typing import Literal
 
 import pandas as pd
@@ -11,8 +12,9 @@ from pybiplot._frames.prepare import Missing
 from pybiplot._methods.groups.aod_model import AoDModel, AoDSetup
 from pybiplot._methods.groups.grouping import check_groups_given
 from pybiplot._methods.groups.result import GroupFit
+from pybiplot._metrics.auto.plan import plan_for
 from pybiplot._metrics.rows.by_name import Distance, check_distance, check_unscaled
-from pybiplot._metrics.terms import MetricPlan, Metrics, Scales, Weights
+from pybiplot._metrics.terms import Metrics, Scales, Weights
 from pybiplot._options import check_components, checks_its_options
 from pybiplot._results.call import Call
 from pybiplot._types import MatrixLike, PerRow, Seed
@@ -90,8 +92,9 @@ def aod(
     setup = AoDSetup(n_components, weighted, permutations, random_state, missing, covariates, notes)
     if distance is None:
         frame = as_frame(data)
-        plan = MetricPlan(frame.columns, metrics, scale, weights, default_scale="std")
-        return AoDFit(setup.by_column(frame, plan), call, notes)
+        plan = plan_for(frame.columns, metrics, scale, weights, default_scale="std")
+        model, terms = setup.by_column(frame, plan)
+        return AoDFit(model, replace(call, spelling=plan.spelled_out(terms)), notes)
     check_unscaled(metrics, scale, weights, "std")
     if distance == "precomputed":
         return AoDFit(setup.precomputed(data), call, notes)

@@ -13,7 +13,6 @@ from pybiplot._engine.permutations import Design, read_permutations, read_strata
 from pybiplot._errors import DataError, Notes, listed, warn
 from pybiplot._frames.matrices.square import read_square
 from pybiplot._frames.missing_rule import MissingRule
-from pybiplot._frames.prepare import prepare_table
 from pybiplot._frames.source import RowSource, row_values
 from pybiplot._memory import check_square
 from pybiplot._methods.groups import solver
@@ -22,7 +21,7 @@ from pybiplot._methods.groups.grouping import Groups, read_groups
 from pybiplot._methods.groups.means import GroupMeans, MeanColumns
 from pybiplot._methods.groups.solver import AdditiveSpace, AmongMeans, CentroidMap, DistanceSpace
 from pybiplot._metrics.rows.by_name import distance_table, fit_distance
-from pybiplot._metrics.terms import MetricPlan
+from pybiplot._metrics.terms import MetricPlan, Term
 from pybiplot._results.model import ColumnMap, Model
 from pybiplot._results.parts import Part, Variable
 from pybiplot._results.pseudo_samples import PseudoSampleColumns, plain_term
@@ -127,18 +126,17 @@ class AoDSetup:
         masses = sizes if self.weighted else np.ones(len(sizes))
         return solver.map_centroids(gram, masses, space.groups, self.n_components, self.notes)
 
-    def by_column(self, frame: pd.DataFrame, plan: MetricPlan) -> AoDModel:
+    def by_column(self, frame: pd.DataFrame, plan: MetricPlan) -> tuple[AoDModel, list[Term]]:
         if unweighted := plan.supplementary_columns(frame.columns, None):
             raise DataError(f"aod takes no weight of 0. Drop these columns: {listed(unweighted)}.")
-        rules: dict[str, Any] = {"missing": self.missing, "covariates": self.covariates}
-        table = prepare_table(frame, self.notes, form=plan.form, chosen=plan.chosen, **rules)
+        table = plan.prepare(frame, self.notes, missing=self.missing, covariates=self.covariates)
         groups, design = self._design(table.covariates)
         terms, _ = plan.terms(table, self.notes)
         space = AdditiveSpace(terms, groups)
         centroid_map = self._centroid_map(space, sum(term.inertia for term in terms))
         columns = MeanColumns(table, space, groups, centroid_map)
         means = GroupMeans(groups, centroid_map, columns)
-        return AoDModel(space, design, means, columns.rows(), columns.column_map)
+        return AoDModel(space, design, means, columns.rows(), columns.column_map), terms
 
     def _from_distances(
         self, values: Floats, groups: Groups

@@ -2,15 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
+from typing import Self
 
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, eigsh
 
-from pybiplot._arrays import NEGLIGIBLE, Array, Floats, blocks
+from pybiplot._arrays import NEGLIGIBLE, TINY, Array, Floats, blocks
 from pybiplot._errors import DataError, quoted
 from pybiplot._frames.columns.coding import Column, QuantityCoding
 from pybiplot._memory import check_square
+from pybiplot._metrics.columns.cyclic import Chord
 from pybiplot._metrics.columns.tabulated import Tabulated
+from pybiplot._options import check_number
 
 MOST_DISTINCT = 10_000  # whose table of distances takes 0.8 GB
 _SLACK = 1e-10  # what a user's function may be off by, as a fraction of its size
@@ -38,10 +41,10 @@ class Metric:
     Examples
     --------
     >>> import numpy as np, pandas as pd, pybiplot as pb
-    >>> chord = pb.Metric(lambda a, b: np.sin(np.radians(a - b) / 2) ** 2, name="compass")
-    >>> slopes = pd.DataFrame({"aspect": [350, 10, 90, 180], "height": [3.0, 5.0, 4.0, 9.0]})
-    >>> pb.biplot(slopes, metrics={"aspect": chord}).variables["metric"].tolist()
-    ['compass', 'euclidean']
+    >>> roots = pb.Metric(lambda a, b: (np.sqrt(a) - np.sqrt(b)) ** 2, name="roots")
+    >>> trees = pd.DataFrame({"cones": [0, 4, 90, 18], "height": [3.0, 5.0, 4.0, 9.0]})
+    >>> pb.biplot(trees, metrics={"cones": roots}).variables["metric"].tolist()
+    ['roots', 'euclidean']
     """
 
     __module__ = "pybiplot"
@@ -54,6 +57,28 @@ class Metric:
     def __post_init__(self) -> None:
         if not callable(self.function):
             raise DataError(f"A Metric needs a function f(a, b); got {self.function!r}.")
+
+    @classmethod
+    def cyclic(cls, period: float) -> Self:
+        """Return the metric of values that come round again, such as months or compass bearings.
+
+        It is the squared chord between two values on a circle of radius 1, and draws a loop.
+
+        Parameters
+        ----------
+        period : float
+            The length of the cycle: in the column's units, in days for dates, and in declared
+            levels for an ordered categorical. English months and weekdays need no declared order.
+
+        Examples
+        --------
+        >>> import pandas as pd, pybiplot as pb
+        >>> slopes = pd.DataFrame({"aspect": [350, 10, 90, 180], "height": [3.0, 5.0, 4.0, 9.0]})
+        >>> pb.biplot(slopes, metrics={"aspect": pb.Metric.cyclic(360)}).code
+        'pb.biplot(data, metrics={"aspect": pb.Metric.cyclic(360)})'
+        """
+        check_number("period", period, low=TINY)
+        return cls(Chord(period), name="cyclic")
 
 
 class Custom(Tabulated):

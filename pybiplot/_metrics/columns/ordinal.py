@@ -18,19 +18,24 @@ class Ordinal(SqrtL1):
 
     def __init__(self, column: Column, weights: Floats, scale: float) -> None:
         assert isinstance(column.coding, LevelCoding)
-        if column.kind in ("text", "category"):
-            raise DataError(
-                f'The metric "ordinal" needs an order, and column {quoted(column.name)} has none. '
-                "Give it one with pandas.Categorical(column, categories=[...], ordered=True)."
-            )
-        if column.coding.missing_level:
-            raise DataError(
-                f"The missing level of column {quoted(column.name)} has no place in its order. "
-                f'Use the metric "matching" for it, or {mention(missing="center")}.'
-            )
+        check_order(column, self.name)
         super().__init__(column, weights, scale)
         self._positions = column.coding.positions
 
     @cached_property
     def gaps(self) -> Floats:
         return np.diff(self._positions) / max(float(np.ptp(self._positions)), 1.0)
+
+
+def check_order(column: Column, metric: str) -> None:
+    """Refuse a column of levels that have no order."""
+    if column.kind in ("text", "category"):
+        raise DataError(
+            f'The metric "{metric}" needs an order, and column {quoted(column.name)} has none. '
+            "Give it one with pandas.Categorical(column, categories=[...], ordered=True)."
+        )
+    if column.coding.missing_level:
+        raise DataError(
+            f"The missing level of column {quoted(column.name)} has no place in its order. "
+            f'Use the metric "matching" for it, or {mention(missing="center")}.'
+        )

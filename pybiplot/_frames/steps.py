@@ -1,0 +1,20 @@
+"""A step is something that is done to a user's frame before a method sees it."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+
+class Step(NamedTuple):
+    """It is a call of a DataFrame's method with one argument, so it can be written as code."""
+
+    method: str
+    keyword: str | None
+    argument: Any
+
+
+def after_steps(data: Any, steps: Iterable[Step]) -> Any:
+    """Return the data that the steps make."""
+    for method, keyword, argument in steps:
+        call = getattr(data, method)
+        data = call(argument) if keyword is None else call(**{keyword: argument})
+    return data

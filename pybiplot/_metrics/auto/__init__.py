@@ -1,0 +1,1 @@
+"""The preset "auto" infers each column's metric from its values."""
