@@ -10,7 +10,7 @@ NEWEST_PYTHON ?= PYENV_VERSION=3.13 python3.13
 .PHONY: demo test test-install test-lowest test-newest lint benchmark record vignettes system r
 
 demo: $(VENV)/core.stamp
-	$(BIN)/pybiplot --dataset dune_env --out demo-output
+	$(BIN)/pybiplot explore --dataset dune_env --out demo-output
 
 # With one BLAS thread each, the test workers do not fight over the cores.
 test: r $(VENV)/dev.stamp

@@ -2,16 +2,20 @@
 
 import inspect
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import ClassVar, Unpack
 
 from pybiplot._files.atomic import PathLike, as_path, replacing
 from pybiplot._options import P, R, checks_its_options, lists_its_options
 from pybiplot._plotting.builder import MapBuilder
-from pybiplot._plotting.options import PlotOptions
+from pybiplot._plotting.options import PlotOptions, completed_options
+from pybiplot._plotting.plot_context import PlotContext
 from pybiplot._results.fit import Fit
 from pybiplot._results.model import PartName
-from pybiplot._types import Axes, Dims, Figure
+from pybiplot._types import Axes, Dims, Figure, Names, StaticFigure
+
+_MOST_PANELS = 24
 
 
 class Ordination(Fit):
@@ -50,11 +54,15 @@ class Ordination(Fit):
         rows : bool, default True
             Whether to draw the rows.
         variables : list, optional
-            The variables to draw. By default all, or the best shown if there are many.
+            The variables to draw. By default all of a handful, and of more those that the plane
+            shows well.
         axes : {"auto", "interpolative", "predictive", "arrows", None}
             How to draw numeric variables: as trajectories whose points add up to a row, as
             straight axes to read values off, as arrows, or not at all. "auto" takes straight
-            axes if every variable has one. A non-linear variable always keeps its trajectory.
+            axes for a few and arrows for more, or trajectories beside the levels' own points.
+        levels : {"auto", "means", "points"}
+            Where levels lie: at the mean of their rows, or at Gower's points, whose centroid is a
+            row. "auto" takes points for a small table, and where another option needs them.
         stretch : float, optional
             What points and arrows are multiplied by. For points the default is the number of
             variables, which puts a row at the centroid of its points.
@@ -113,6 +121,54 @@ class Ordination(Fit):
         return interactive.draw(self._map_builder(self, options).build())
 
     @lists_its_options
+    def plot_variables(self, variables: Names = None, *, dims: Dims | None = None) -> StaticFigure:
+        """Draw one small map per column, with the rows coloured by it, as a matplotlib Figure.
+
+        Parameters
+        ----------
+        variables : list, optional
+            By default every column on the map, or of more than 24 the best shown.
+        dims : pair of int, optional
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> figure = pb.explore(pb.datasets.load("dune_env")).plot_variables(["A1", "Use"])
+        >>> [ax.get_title() for ax in figure.axes]
+        ['A1', 'Use']
+        """
+        from pybiplot._plotting.panels import draw_panels
+
+        return draw_panels(self._plane(dims), variables, _MOST_PANELS)
+
+    @lists_its_options
+    def plot_correlations(
+        self, variables: Names = None, *, dims: Dims | None = None, ax: Axes | None = None
+    ) -> Axes:
+        """Draw the correlation circle: each numeric column's correlations with two dimensions.
+
+        Parameters
+        ----------
+        variables : list, optional
+            By default every numeric column, or of more than 30 the best shown.
+        dims : pair of int, optional
+        ax : matplotlib Axes, optional
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> pb.pca(pb.datasets.load("usarrests")).plot_correlations().get_xlabel()
+        'Dimension 1 (62.0%)'
+        """
+        from pybiplot._plotting import circle, static
+
+        scene = circle.correlation_circle(self._plane(dims), variables)
+        return static.draw(scene, static.given(ax) or static.axes_for(scene))
+
+    def _plane(self, dims: Dims | None) -> PlotContext:
+        return PlotContext(self, completed_options(PlotOptions, {"dims": dims}))
+
+    @lists_its_options
     def plot_scree(self, *, ax: Axes | None = None) -> Axes:
         """Draw the share of the inertia of each eigenvalue in ``spectrum``.
 
@@ -161,15 +217,16 @@ class Ordination(Fit):
     def report(
         self, path: PathLike, *, interactive: bool | None = None, **options: Unpack[PlotOptions]
     ) -> Path:
-        """Write one HTML file that works offline: the map, how to read it, and the fit's tables.
+        """Write one HTML file that works offline: the map, what it shows, and the fit's tables.
 
         Parameters
         ----------
         path : str or path
             A file that is there already is replaced only once the new one is complete.
         interactive : bool, optional
-            By default the map is interactive if Plotly is installed. The file then holds the
-            values that hovering shows; with False it holds a picture only.
+            By default the map is interactive if Plotly is installed, and the reader can choose
+            its plane and its colours. The file holds the rows' labels and values, unless this is
+            False: then it has pictures and summaries only.
         **options
             Those of `plot`, except `ax`. `title` heads the page.
 
@@ -184,8 +241,8 @@ class Ordination(Fit):
     def _report(self, path: PathLike, interactive: bool | None, options: PlotOptions) -> Path:
         from pybiplot._report.page import render
 
-        target, builder = as_path(path), self._map_builder(self, options)
-        page = render(builder, self._report_charts, interactive)
+        target = as_path(path)
+        page = render(partial(self._map_builder, self), options, self._report_charts, interactive)
         with replacing(target) as scratch:
             scratch.write_text(page, encoding="utf-8", errors="replace")
         return target

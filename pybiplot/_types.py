@@ -9,10 +9,12 @@ from scipy import sparse
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure as StaticFigure
     from plotly.graph_objects import Figure
     from rpy2.rinterface import Sexp
 else:  # stand-ins, since importing pybiplot loads none of these libraries
     Axes, Figure, Sexp = (NewType(name, object) for name in ("Axes", "Figure", "Sexp"))
+    StaticFigure = NewType("Figure", object)
 
 
 class ConvertsToPandas(Protocol):

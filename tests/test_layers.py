@@ -20,7 +20,7 @@ CORE = [
     "_mds_fit",
     "_r",
 ]
-LAYERS = [*CORE, "_methods", "_tools", "r", "sklearn", "_cli", "__main__"]
+LAYERS = [*CORE, "_methods", "_explore", "_tools", "r", "sklearn", "_cli", "__main__"]
 TABLE = "pybiplot._methods.table"
 MODULES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path

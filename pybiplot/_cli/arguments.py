@@ -1,6 +1,9 @@
 """These are the command's flags. A flag that has been released can never be withdrawn."""
 
 import argparse
+import os
+import sys
+from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from pybiplot._errors import DataError
@@ -8,11 +11,14 @@ from pybiplot._files.dates import ORDERS
 from pybiplot._methods.table import METHODS
 from pybiplot._version import __version__
 
+EXPLORE = "explore"
 _DESCRIPTION = """\
 Map a table's rows together with its columns. Prints a summary, and writes
-report.html, biplot.png and one CSV file per result to a folder."""
+report.html, biplot.png and one CSV file per result to a folder.
+"pybiplot explore" picks the method and the metrics, and says why."""
 _EXAMPLES = """\
 examples:
+  pybiplot explore sites.csv
   pybiplot --dataset dune_env
   pybiplot sites.csv --index site --categorical Moisture Manure --out results
   pybiplot survey.xlsx --ordered Rating=poor,fair,good --metric Income=sqrt_l1
@@ -28,11 +34,25 @@ class _Parser(argparse.ArgumentParser):
         raise DataError(f"{message}. See pybiplot --help.")
 
 
+def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
+    """Return the flags. Their `method` is "explore" if that word comes before the table."""
+    words, main = list(sys.argv[1:] if arguments is None else arguments), parser()
+    if words[:1] == [EXPLORE]:
+        flags = main.parse_args(words[1:], argparse.Namespace(method=EXPLORE))
+        # With no other table, the word may be the name of a file.
+        if flags.file is not None or flags.dataset is not None or not os.path.isfile(EXPLORE):
+            if flags.method != EXPLORE:
+                raise DataError("explore picks the method, so leave out one of it and --method.")
+            return flags
+    return main.parse_args(words)
+
+
 def parser() -> argparse.ArgumentParser:
     methods = "\n".join(f"  {name:17}{method.purpose}" for name, method in METHODS.items())
     main = _Parser(
         prog="pybiplot",
-        usage="pybiplot (FILE | --dataset NAME) [--method NAME] [--out DIR] [options]",
+        usage="pybiplot explore (FILE | --dataset NAME) [--out DIR] [options]\n"
+        "       pybiplot (FILE | --dataset NAME) [--method NAME] [--out DIR] [options]",
         description=_DESCRIPTION,
         epilog=f"methods:\n{methods}\n\n{_EXAMPLES}",
         formatter_class=argparse.RawDescriptionHelpFormatter,

@@ -1,20 +1,22 @@
 """One run reads a table, fits it, writes the results and prints a summary."""
 
 import contextlib
+import inspect
 import os
 import sys
 import warnings
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, TextIO
 
-from pybiplot._cli.arguments import parser
+from pybiplot._cli.arguments import EXPLORE, parse
 from pybiplot._cli.options import in_flags, method_options, named_words
 from pybiplot._cli.table import load_table
 from pybiplot._errors import DataError, DataWarning, Notes
+from pybiplot._explore.call import explore
 from pybiplot._files.atomic import as_path, filling
-from pybiplot._methods.table import METHODS, Method
+from pybiplot._methods.table import METHODS
 from pybiplot._ordination import Ordination
 
 _BAD_INPUT, _INTERRUPTED = 2, 130
@@ -32,9 +34,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return list(dict.fromkeys(in_flags(w.message, valid) for w in caught))
 
         try:
-            flags = parser().parse_args(arguments)
-            valid += METHODS[flags.method].options
-            fit, plot = _fit(flags, METHODS[flags.method])
+            flags = parse(arguments)
+            function = explore if flags.method == EXPLORE else METHODS[flags.method].function
+            valid += list(inspect.signature(function).parameters)[1:]
+            fit, plot = _fit(flags, function, valid)
             # The summary and the report should also tell how the file was read.
             fit = type(fit)(fit._model, fit._call, Notes(said()))
             _write(fit, plot, flags)
@@ -51,12 +54,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _fit(flags: Namespace, method: Method) -> tuple[Ordination, dict[str, Any]]:
+def _fit(
+    flags: Namespace, function: Callable[..., Ordination], valid: list[str]
+) -> tuple[Ordination, dict[str, Any]]:
     frame = load_table(flags, named_words(flags))
-    options, plot = method_options(flags, method.options, frame), {}
-    if flags.groups is not None and "groups" not in method.options:
+    options, plot = method_options(flags, valid, frame), {}
+    if flags.groups is not None and "groups" not in valid:
         plot["hue"] = frame.pop(flags.groups).astype("category")
-    return method.function(frame, **options), plot
+    return function(frame, **options), plot
 
 
 def _write(fit: Ordination, plot: dict[str, Any], flags: Namespace) -> None:

@@ -9,9 +9,11 @@ import numpy as np
 import pandas as pd
 
 from pybiplot import datasets
+from pybiplot._cli.arguments import EXPLORE
 from pybiplot._errors import DataError, listed, quoted, warn
 from pybiplot._files.read_table import FILE_OPTIONS, as_categories, read_table
 from pybiplot._frames.columns.kinds import kind_of
+from pybiplot._frames.intake import looks_like_distances
 from pybiplot._frames.labels import known_names
 from pybiplot._methods.table import METHODS
 from pybiplot._options import check_choice
@@ -36,7 +38,14 @@ def load_table(flags: Namespace, named: Collection[str]) -> pd.DataFrame:
         frame = _with_labels(
             frame, flags.method, {*named, *flags.categorical, *orders, flags.groups}
         )
-    return _mirrored(frame) if METHODS[flags.method].takes == "distances" else frame
+    if flags.method == EXPLORE:
+        whole = _mirrored(frame)
+        return whole if looks_like_distances(whole) else frame
+    return _mirrored(frame) if _takes_distances(flags.method) else frame
+
+
+def _takes_distances(method: str) -> bool:
+    return method in METHODS and METHODS[method].takes == "distances"
 
 
 def _source(flags: Namespace, categorical: list[str]) -> pd.DataFrame:
@@ -85,7 +94,7 @@ def _with_labels(frame: pd.DataFrame, method: str, named: Collection[str | None]
     first = frame.iloc[:, 0]
     if first.name in named or first.hasnans or kind_of(first) not in ("text", "number"):
         return frame
-    if METHODS[method].takes == "distances" and frame.shape[1] == len(frame) + 1:
+    if _takes_distances(method) and frame.shape[1] == len(frame) + 1:
         return frame.iloc[:, 1:].set_axis(pd.Index(first.astype(str)))
     if kind_of(first) == "text":
         return frame.set_index(first.name) if first.astype(str).is_unique else frame

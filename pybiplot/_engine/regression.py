@@ -3,7 +3,9 @@
 A *feature* is a column of numbers, or the indicator of one level.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -47,20 +49,58 @@ class Regression:
 
 def regress(points: Floats, features: Floats, weights: Floats) -> Regression:
     """Return the regression of (n, f) features, which have no large offset, on (n, k) points."""
-    weighted, scatter = _centred(points, weights)
+    centred = points - np.average(points, axis=0, weights=weights)
+    weighted = centred.T * weights
     variation = np.einsum("i,if,if->f", weights, features, features)
     variation -= (weights @ features) ** 2 / weights.sum()
-    return Regression(scatter, weighted @ features * (variation > 0), variation)
+    return Regression(weighted @ centred, weighted @ features * (variation > 0), variation)
 
 
-def regress_column(points: Floats, column: Column, weights: Floats) -> Regression:
-    """Return the regression of a number or of each level on (n, k) points, where it has values."""
-    points, values, weights = (each[~column.missing] for each in (points, column.values, weights))
+@dataclass(frozen=True, eq=False)
+class ColumnRegression(Regression):
+    """It covers the rows in which one column has a value."""
+
+    total: float  # their weight
+    centre: Floats  # (k,): their mean point
+    counts: Floats  # (f,): each level's weight; of a number, nothing of use
+
+    @classmethod
+    def of(cls, sums: Sequence[Any], quantity: bool) -> "ColumnRegression":
+        """Return it from `column_sums`."""
+        total, points, scatter, counts, squares, products = sums
+        centre = points / total
+        variation = squares - counts**2 / total if quantity else indicator_variation(counts)
+        products = (products - np.outer(centre, counts)) * (variation > 0)
+        return cls(scatter - np.outer(centre, points), products, variation, total, centre, counts)
+
+    @property
+    def level_means(self) -> Floats:
+        """Return the mean point of each level's rows, as (f, k)."""
+        return self.centre + ratio(self.products, self.counts).T
+
+
+def column_sums(points: Floats, column: Column, weights: Floats, pivot: float) -> list[Any]:
+    """Return sums over the rows that have a value. Those of parts of the rows add up.
+
+    The (n, k) points have no large offset, and `pivot` takes away a number's.
+    """
+    values = column.values
+    if column.n_missing:
+        points, values, weights = (each[~column.missing] for each in (points, values, weights))
+    weighted = points.T * weights
+    of_points = [weights.sum(), weighted.sum(axis=1), weighted @ points]
     if column.is_quantity:
-        return regress(points, (values - mean_of(column, weights))[:, None], weights)
-    weighted, scatter = _centred(points, weights)
-    products = np.array([np.bincount(values, dimension) for dimension in weighted], dtype=float)
-    return Regression(scatter, products, indicator_variation(np.bincount(values, weights)))
+        centred = (values - pivot)[:, None]
+        return [*of_points, weights @ centred, weights @ centred**2, weighted @ centred]
+    size = int(column.extent[1]) + 1
+    counts, *products = (np.bincount(values, w, size).astype(float) for w in (weights, *weighted))
+    return [*of_points, counts, counts, np.array(products)]
+
+
+def regress_column(points: Floats, column: Column, weights: Floats) -> ColumnRegression:
+    """Return the regression of a number or of each level on (n, k) points, where it has values."""
+    pivot = mean_of(column, weights[~column.missing]) if column.is_quantity else 0.0
+    return ColumnRegression.of(column_sums(points, column, weights, pivot), column.is_quantity)
 
 
 def mean_of(column: Column, weights: Floats) -> float:
@@ -71,9 +111,3 @@ def mean_of(column: Column, weights: Floats) -> float:
 def indicator_variation(counts: Array) -> Floats:
     """Return the sum of squares of each level's centred indicator, from the levels' counts."""
     return counts * (1 - counts / counts.sum())
-
-
-def _centred(points: Floats, weights: Floats) -> tuple[Floats, Floats]:
-    centred = points - np.average(points, axis=0, weights=weights)
-    weighted = centred.T * weights
-    return weighted, weighted @ centred

@@ -46,7 +46,7 @@ _TABLE = [
         "biplot.in_r",
         takes="mixed",
         purpose="numbers and categories in one map",
-        reading=f"{_ROWS} A numeric column is drawn as a line marked in its own units, and a "
+        reading=f"{_ROWS} A numeric column is drawn as an arrow or a line, and a "
         "categorical column as one point for each of its levels. A row tends to have the values "
         "and levels that lie on its side of the map.",
     ),

@@ -3,18 +3,25 @@
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
+import numpy as np
+
 from pybiplot._arrays import Floats
 from pybiplot._plotting import groups, guides, semantics
 from pybiplot._plotting.options import PlotOptions, completed_options, is_outlined
 from pybiplot._plotting.plot_context import PlotContext
 from pybiplot._plotting.pseudo_samples import narrowed
 from pybiplot._plotting.rows import RowLayers, add_new_rows
-from pybiplot._plotting.scene import Scene
+from pybiplot._plotting.scene import MUTED, Scene
+from pybiplot._plotting.selection import HANDFUL
 from pybiplot._plotting.variables import VariableLayers
 from pybiplot._plotting.wording import short
 from pybiplot._results.fit import Fit
 from pybiplot._results.pseudo_samples import PseudoSampleColumns
 from pybiplot._results.regions import level_regions
+
+_FEW_ROWS = 50
+_DWARFING = 2.5  # how many times as far out as the rows the levels' points may lie
+_PALE = "#a3aab3"
 
 
 class MapBuilder(PlotContext):
@@ -33,12 +40,15 @@ class MapBuilder(PlotContext):
             self.options["variables"] = None
 
     def build(self) -> Scene:
+        self.options["levels"] = "means" if self.wants_means() else "points"
         if isinstance(self.columns, PseudoSampleColumns):
             self.columns = narrowed(self, self.columns, self.wants_straight_axes(), self.regression)
         if mds := self.model.mds:
             self.scene.caption.append(f"{mds.stress_name}: {mds.stress:.3f}.")
         options, hue = self.options, self.hue()
-        self.rows = RowLayers(self, self.row_coordinates(), hue)
+        self.rows = RowLayers(
+            self, self.row_coordinates(), hue, _PALE if self.is_crowded() else MUTED
+        )
         if options["rows"]:
             self.rows.add()
             if (drawn := len(self.rows.xy)) < (total := self.model.source.n_rows):
@@ -57,13 +67,34 @@ class MapBuilder(PlotContext):
             self.scene.legend = False
         if not options["caption"]:
             self.scene.caption.clear()
+            self.scene.left_out.clear()
         return self.scene
 
     def hue(self) -> Any:
         return self.options["hue"]
 
-    def row_coordinates(self) -> Floats:
-        return self.fit._part("rows").coordinates
+    def wants_means(self) -> bool:
+        """Return whether columns are drawn where their rows are, and not by the paper's points."""
+        options = self.options
+        if self.table is None or self.draws_own_columns:
+            return False
+        if options["levels"] != "auto":
+            return options["levels"] == "means"
+        summed = options["vector_sum"] is not None or options["axes"] == "interpolative"
+        return not (summed or options["concurrent"] or options["stretch"] or self.is_small())
+
+    def is_small(self) -> bool:
+        """Return whether the paper's points and trajectories leave the rows readable."""
+        if self.columns.count > HANDFUL or self.model.source.n_rows > _FEW_ROWS:
+            return False
+        if self.is_regressed:  # whose points are stretched to the rows' size
+            return True
+        levels = self.columns.summed * self.fit._part("levels").coordinates[:, self.dims]
+        return bool(np.abs(levels).max(initial=0) <= _DWARFING * np.abs(self.plane).max())
+
+    def is_crowded(self) -> bool:
+        """Return whether labels will lie over the rows, which then have to stand back."""
+        return self.options["levels"] == "means" and len(self.plane) > _FEW_ROWS
 
     def wants_straight_axes(self) -> bool:
         """Return whether to draw regressions, where trajectories would come from pseudo-samples."""
@@ -97,7 +128,7 @@ class MapBuilder(PlotContext):
 
     def add_regions(self) -> None:
         name = self.options["regions"]
-        levels, shapes = level_regions(self.model, name, self.dims, self.scene.corners())
+        levels, shapes = level_regions(self.columns, name, self.dims, self.scene.corners())
         # Regions of the column that colours the rows take the rows' colours.
         names, same = [short(level) for level in levels], self.rows.hue.by_name()
         if same.keys() >= set(names):

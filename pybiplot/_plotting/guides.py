@@ -76,6 +76,8 @@ def add_read_off(
 def add_vector_sum(context: PlotContext, variables: VariableLayers, row_xy: Floats) -> None:
     if variables.straight:
         raise DataError('vector_sum needs the points of values: use axes="interpolative".')
+    if variables.means and set(variables.means.categorical) - context.columns.supplementary:
+        raise DataError('vector_sum needs the points of values: use levels="points".')
     position, point = _one_row(context, row_xy, context.row_index, "vector_sum")
     paths = context.columns.value_points(position)
     if not paths:

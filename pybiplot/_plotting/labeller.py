@@ -63,7 +63,7 @@ class Labeller(Artist):
             fontsize=label.size,
             fontweight="bold" if label.bold else "normal",
             color=label.color,
-            path_effects=[withStroke(linewidth=2, foreground="white", alpha=0.85)],
+            path_effects=[withStroke(linewidth=2.6, foreground="white", alpha=0.9)],
             annotation_clip=False,
             in_layout=False,
             gid="tick label" if label.tier == parts.TICK_TIER else "label",

@@ -1,76 +1,110 @@
 """Each level of a categorical variable is drawn as a point."""
 
+import re
 from collections import Counter
-from collections.abc import Callable, Hashable, Mapping
-from dataclasses import replace
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import cycle
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from pybiplot._arrays import Floats, Integers
+from pybiplot._arrays import Floats, Mask
+from pybiplot._metrics.auto.words import scale_order
+from pybiplot._metrics.rows.presence import spells_presences
 from pybiplot._plotting.plot_context import PlotContext
 from pybiplot._plotting.points import MOST_LABELS, LabelledPoints, capped, ranked
 from pybiplot._plotting.rows import RowLayers
-from pybiplot._plotting.scene import MARKERS, POINT_TIER, Key, Line
+from pybiplot._plotting.scene import INK, MARKERS, POINT_TIER, Key, Line
 from pybiplot._plotting.wording import plain, short
 
 _ALL_LABELLED, _LABELS_IN_A_CROWD = 60, 40
 _FEW_SUPPLEMENTARY = 12
+_MUTE = re.compile(
+    r"(?is)(yes|not?|non|none|others?|unknown|missing|same|both|all|any|some|low|medium|high|don.?t)\b.*|.?.?|[\W\d_].*"
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Levels:
+    keys: pd.DataFrame  # `variable` and `level`
+    points: Floats  # in the dimensions that are drawn
+    importance: Floats
+    chosen: Mask  # those to draw
 
 
 def add_levels(
     context: PlotContext,
+    levels: Levels,
     colors: Mapping[Hashable, str],
-    xy_of: Callable[[Hashable, Integers], Floats],
+    xy_of: Callable[[Hashable, Floats], Floats],
     rows: RowLayers | None,
 ) -> None:
-    """Draw the levels of the variables in `colors`, where `xy_of` puts their rows of `levels`.
+    """Draw the levels of the variables in `colors`, where `xy_of` puts their points.
 
     The levels keep off the markers of the `rows`' style, and those of their hue take its colours.
     """
-    scene, columns, keys = context.scene, context.columns, context.fit._part("levels").keys
+    scene, columns, keys = context.scene, context.columns, levels.keys
     members: dict[Hashable, list[int]] = {name: [] for name in colors}
-    for number, owner in enumerate(keys["variable"].tolist()):
-        members.get(owner, []).append(number)
-    importance = _labelled(context, members)
+    every: dict[Hashable, list[Any]] = {name: [] for name in colors}
+    for number, (owner, level) in enumerate(zip(keys["variable"], keys["level"], strict=True)):
+        every.get(owner, []).append(level)
+        if levels.chosen[number]:
+            members.get(owner, []).append(number)
+    members = {name: numbers for name, numbers in members.items() if numbers}
+    importance = _labelled(context, levels.importance.copy(), members)
     uses = Counter(plain(level) for level in keys["level"])
     keyed = len(members) < len(MARKERS)
+    bare = {name: _bare(every[name], uses) if keyed else set() for name in members}
+    # Where every label names its column, and the points need no explaining, a legend adds nothing.
+    legend = any(bare.values()) or columns.supplementary or context.options["levels"] != "means"
     size = 7.5 if sum(map(len, members.values())) <= 100 else 4.5
     taken = max(len(rows.style.keys), 1) if rows else 1
     markers = (MARKERS[taken:] + MARKERS[1:taken])[: None if keyed else 1]
     for (name, numbers), marker in zip(members.items(), cycle(markers)):
-        levels, xy = keys["level"].iloc[numbers].tolist(), xy_of(name, np.array(numbers))
+        own, xy = keys["level"].iloc[numbers].tolist(), xy_of(name, levels.points[numbers])
         color, group, supplementary = colors[name], plain(name), name in columns.supplementary
-        full = [f"{plain(name)}: {plain(level)}" for level in levels]
         if keyed and name in columns.ordered:
+            path = np.vstack([xy, xy[:1]]) if name in columns.periods else xy
             scene.layers.append(
-                Line(xy, role="order", color=color, group=group, width=0.6, dashed=True)
+                Line(path, role="order", color=color, group=group, width=0.6, dashed=True)
             )
         hues = rows.hue.by_name() if rows and rows.hue.title == short(name) else {}
+        full = [f"{plain(name)}: {plain(level)}" for level in own]
         points = LabelledPoints(scene, xy, full, "levels", group, color)
-        looks = np.array([hues.get(short(level), color) for level in levels]) if hues else color
+        looks = np.array([hues.get(short(level), color) for level in own]) if hues else color
         points.mark(color=looks, marker=marker, size=size, hollow=supplementary)
-        if keyed:
+        if hues and context.options["levels"] == "means":  # or it would be lost among its rows
+            points.mark(color=INK, marker=marker, size=size, role="rims", hollow=True, hover=None)
+        if keyed and legend:
             text = short(name) + " (supplementary)" * supplementary
             scene.keys.append(
                 Key("Variables", text, color, marker, 7.5, supplementary, group=group)
             )
-        # A level goes by its own name only if that says which variable it belongs to.
-        telling = keyed and all(
-            isinstance(level, str) and level[:1].isalpha() and uses[level] == 1 for level in levels
-        )
         offered = {k: importance[n] for k, n in enumerate(numbers) if n in importance}
-        named = replace(points, names=levels) if telling else points
-        named.label(offered, tier=POINT_TIER, importance=offered.get)
+        names = [a if a in bare[name] else b for a, b in zip(own, full, strict=True)]
+        replace(points, names=names).label(
+            offered, tier=POINT_TIER, importance=offered.get, size=8.5
+        )
 
 
-def _labelled(context: PlotContext, members: Mapping[Hashable, list[int]]) -> dict[int, float]:
-    importance = context.importance("levels")
+def _bare(levels: Sequence[Any], uses: Counter[str]) -> set[str]:
+    """Return the levels that say what they are levels of, as "Yes", "High" and "4" do not."""
+    if not all(isinstance(level, str) for level in levels) or scale_order(levels):
+        return set()
+    mute = {x for x in levels if _MUTE.fullmatch(x) or spells_presences([x]) or uses[x] > 1}
+    return set(levels) - mute if 2 * len(mute) < len(levels) else set()
+
+
+def _labelled(
+    context: PlotContext, importance: Floats, members: Mapping[Hashable, list[int]]
+) -> dict[int, float]:
     # Supplementary levels contribute nothing, but the user asked for them.
     supplementary = [n for name in context.columns.supplementary for n in members.get(name, [])]
     if len(supplementary) <= _FEW_SUPPLEMENTARY:
-        importance[supplementary] = 1.0
-    drawn = np.isin(np.arange(len(importance)), np.concatenate(list(members.values())))
+        importance[supplementary] = importance.max(initial=1.0)
+    drawn = np.isin(np.arange(len(importance)), [n for each in members.values() for n in each])
     crowded = drawn.sum() > _ALL_LABELLED and context.options["labels"] is not True
     most = _LABELS_IN_A_CROWD if crowded else MOST_LABELS
     chosen = capped(context.scene, ranked(importance, drawn), most).tolist()

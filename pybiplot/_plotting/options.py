@@ -23,6 +23,7 @@ class PlotOptions(TypedDict, total=False):
     rows: Annotated[bool, True]
     variables: Names
     axes: Annotated[Literal["auto", "interpolative", "predictive", "arrows"] | None, "auto"]
+    levels: Annotated[Literal["auto", "means", "points"], "auto"]
     stretch: float | None
     concurrent: Annotated[bool, False]
     hull: Annotated[bool, False]

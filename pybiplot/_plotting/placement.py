@@ -23,6 +23,7 @@ _LEADER_FROM = 6.0
 _PADDING = np.array([1.6, 0.8])
 _NAME_MARGIN = np.array([5.0, 0.0])  # or two names side by side would read as one
 _CELL = 2.0
+_HEAD = _CELL * np.array([[0, 0], [1, 0], [-1, 0], [0, 1], [0, -1]])  # the cells of an arrow's head
 _MARKER_COST, _LINE_COST = 3.5, 0.55  # per cell covered; moving away by a point costs 1
 _DEAREST_ROW = 48.0  # a row's label that would hide more than about one marker is left out
 
@@ -126,6 +127,8 @@ class _Clutter:
                 self.add((to_points(layer.xy)[:, None] + 0.8 * blot).reshape(-1, 2), cost)
             elif isinstance(layer, Line):
                 self.add(_along(to_points(layer.xy)), _LINE_COST * min(1.0, layer.width))
+                if layer.arrow:
+                    self.add(to_points(layer.xy[-1:]) + _HEAD, 4 * _MARKER_COST)
 
     def add(self, points: Floats, cost: float) -> None:
         cells = np.floor(points / _CELL).astype(int)

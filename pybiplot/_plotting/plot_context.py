@@ -15,10 +15,13 @@ from pybiplot._plotting.options import PlotOptions
 from pybiplot._plotting.scene import Scene
 from pybiplot._results.fit import Fit
 from pybiplot._results.frames import check_dims
+from pybiplot._results.pseudo_samples import PseudoSampleColumns
 from pybiplot._results.rows import TableRows
 
 
 class PlotContext:
+    coefficients = "coefficients"  # what the arrows of straight variables are
+
     def __init__(self, fit: Fit, options: PlotOptions) -> None:
         self.fit, self.model, self.options = fit, fit._model, options
         self.columns = self.model.column_map  # which a plot may narrow to those that it draws
@@ -50,6 +53,19 @@ class PlotContext:
     @property
     def table(self) -> Table | None:
         return self.model.row_map.table if isinstance(self.model.row_map, TableRows) else None
+
+    @property
+    def is_regressed(self) -> bool:
+        """Return whether the columns are read off by regression, as under a whole-row distance."""
+        return isinstance(self.columns, PseudoSampleColumns)
+
+    def row_coordinates(self) -> Floats:
+        return self.fit._part("rows").coordinates
+
+    @cached_property
+    def plane(self) -> Floats:
+        """Return the rows' coordinates in the dimensions that are drawn."""
+        return self.row_coordinates()[:, self.dims]
 
     @cached_property
     def row_index(self) -> pd.Index:

@@ -1,6 +1,6 @@
 """Any layer of labelled points is drawn here, and its labels are ranked and capped here."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -25,17 +25,6 @@ def capped(scene: Scene, order: Integers, most: int = MOST_LABELS) -> Integers:
     chosen = order[: min(most, MOST_LABELS)]
     scene.unlabelled += len(order) - len(chosen)
     return chosen
-
-
-def best_shown(
-    scene: Scene, names: list[Hashable], quality: Mapping[Hashable, float], most: int
-) -> list[Hashable]:
-    """Return so many of the numeric variables, in their own order, and tell the caption."""
-    if len(names) > most:
-        scene.caption.append(
-            f"Of {len(names):,} numeric variables, the {most} best shown are drawn."
-        )
-    return [names[k] for k in sorted(ranked(np.array([quality[name] for name in names]))[:most])]
 
 
 @dataclass(frozen=True, eq=False)

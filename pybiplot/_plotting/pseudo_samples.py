@@ -8,7 +8,7 @@ from pybiplot._arrays import ratio
 from pybiplot._errors import DataError
 from pybiplot._frames.labels import known_names
 from pybiplot._plotting.plot_context import PlotContext
-from pybiplot._plotting.points import best_shown
+from pybiplot._plotting.selection import well_shown
 from pybiplot._results.pseudo_samples import PseudoSampleColumns
 
 _MOST_TRAJECTORIES = 10
@@ -24,10 +24,11 @@ def narrowed(
             "vector_sum needs a row to be the sum of its values' points, which holds only "
             "for principal coordinates with distance=None."
         )
-    if straight:
+    means = options["levels"] == "means"
+    if straight or (means and options["axes"] != "interpolative"):
         view = columns.showing(columns.columns, straight=True)
-        context.scene.caption.append(regression)
-        if not view.of_kind(quantity=False):
+        context.scene.caption += [regression] * straight
+        if means or not view.of_kind(quantity=False):
             return view
     else:
         view = columns.showing(chosen := _chosen(context, columns))
@@ -46,14 +47,14 @@ def _chosen(context: PlotContext, columns: PseudoSampleColumns) -> list[Hashable
     numeric = [name for name in names if known[name].is_quantity and context.options["axes"]]
     if given is None:
         shown = {n: columns.regressions[n].pooled_r_squared[context.dims].sum() for n in numeric}
-        numeric = best_shown(context.scene, numeric, shown, _MOST_TRAJECTORIES)
+        [numeric] = well_shown(context.scene, [(numeric, _MOST_TRAJECTORIES)], shown.__getitem__)
     return [name for name in names if name in numeric or not known[name].is_quantity]
 
 
 def _stretch(context: PlotContext, view: PseudoSampleColumns) -> float:
     """Return the factor that makes the points reach as far as the rows."""
     points = [path.points for path in view.trajectories()]
-    if view.of_kind(quantity=False):
+    if view.of_kind(quantity=False) and context.options["levels"] == "points":
         levels = context.fit._part("levels")
         drawn = [name in view.columns for name in levels.keys["variable"]]
         points.append(levels.coordinates[drawn])

@@ -17,12 +17,13 @@ from pybiplot._plotting.points import MOST_LABELS, LabelledPoints, capped, ranke
 from pybiplot._plotting.scene import INK, MUTED, POINT_TIER, ROW_TIER, Image, Key, Markers
 from pybiplot._plotting.semantics import Mapped
 from pybiplot._plotting.wording import plain
+from pybiplot._results.narrative import row_names
 
 MOST_MARKERS = 20_000
 _AUTOMATIC_LABELS = 60
 _MOST_LANES = 12
 _ONE_LANE = 15  # the most rows that it has room to label
-_HOVER_COLUMNS = 20
+HOVER_COLUMNS = 20
 _DENSITY_CELLS = 320
 _NEW_DENSITY = "#cc3311"
 
@@ -93,6 +94,7 @@ class RowLayers:
                 hollow=bool(hollow),
                 alpha=float(np.interp(np.log10(len(self.xy)), [2, 4], [0.9, 0.45])),
                 hover=partial(row_hover, self.context.model.source.rows, rows),
+                positions=rows,
             )
             scene.layers.append(markers)
         scene.keys += self._keys()
@@ -116,6 +118,8 @@ class RowLayers:
     def _add_labels(self) -> None:
         context, wanted = self.context, self.context.options["labels"]
         index, total = context.row_index, len(self.xy)
+        if wanted is None and total <= _AUTOMATIC_LABELS:
+            index = row_names(context.model)
         if isinstance(wanted, np.bool_):
             wanted = bool(wanted)
         if wanted is None:
@@ -142,7 +146,7 @@ class RowLayers:
 
 def row_hover(frame: pd.DataFrame, positions: Integers) -> list[list[str]]:
     """Return each row's label, and its values in the first few columns."""
-    shown = frame.iloc[positions, :_HOVER_COLUMNS]
+    shown = frame.iloc[positions, :HOVER_COLUMNS]
     names = [plain(name) for name in shown.columns]
     more = [f"and {frame.shape[1] - len(names):,} more"] * (frame.shape[1] > len(names))
     return [
@@ -186,3 +190,8 @@ def _density(xy: Floats, hue: Mapped, color: str = "#6d7a89") -> Image:
     opacity = 0.2 * (counts / 0.15).clip(max=1) + 0.8 * np.log1p(counts) / np.log1p(counts.max())
     pixels = np.dstack([*colors, opacity]).clip(0, 1)
     return Image(np.array([low, high]), role="rows", pixels=pixels)
+
+
+def evenly_spaced(count: int, most: int) -> Integers:
+    """Return the positions of all of so many rows, or of an evenly spaced sample."""
+    return np.linspace(0, count - 1, min(count, most)).astype(np.intp)

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from pybiplot._arrays import NEGLIGIBLE, Array, Floats
+from pybiplot._arrays import NEGLIGIBLE, Array, Floats, Integers
 from pybiplot._engine.polygons import box_around
+from pybiplot._plotting.wording import text_size
 
 INK, MUTED, LEADER, FAINT = "#1a1a1a", "#5f6670", "#8a9099", "#d5d8dc"
 MARKERS = (
@@ -26,6 +27,12 @@ MARKERS = (
 )
 # Labels are placed tier by tier, so the later tiers give way when the map is crowded.
 NAME_TIER, POINT_TIER, TICK_TIER, ROW_TIER = range(4)
+_MARGIN = 0.065  # round the framing layers, as a share of their size
+
+
+def page_shape(size: Floats) -> Floats:
+    """Return a width and a height, the lesser one raised if the shape is too slim for labels."""
+    return np.maximum(size, size[::-1] * np.array([0.6, 0.35]))
 
 
 @dataclass(eq=False)
@@ -45,6 +52,7 @@ class Markers(Layer):
     hollow: bool = False
     alpha: float = 1.0
     hover: Callable[[], Sequence[Sequence[str]]] | None = None  # lines of plain text per point
+    positions: Integers | None = None  # among the map's rows, if the points are some of them
 
 
 @dataclass(eq=False, kw_only=True)
@@ -113,6 +121,7 @@ class Scene:
     labels: list[Label] = field(default_factory=list)
     keys: list[Key] = field(default_factory=list)
     caption: list[str] = field(default_factory=list)
+    left_out: list[str] = field(default_factory=list)  # sentences that end the caption
     legend: bool = True
     unlabelled: int = 0  # points that were not even offered a label
     frame: Floats = field(default_factory=lambda: np.array([[-1.0, -1.0], [1.0, 1.0]]))
@@ -126,13 +135,26 @@ class Scene:
         framing = [layer.xy for layer in self.layers if layer.framing and len(layer.xy)]
         low = np.min([np.zeros(2), *(np.nanmin(xy, axis=0) for xy in framing)], axis=0)
         high = np.max([np.zeros(2), *(np.nanmax(xy, axis=0) for xy in framing)], axis=0)
-        width, height = high - low
         if self.flat:
+            width, height = high - low
             half = np.array([0.6 * (width or 1.0), height / 2 + 0.7])
         else:
-            half = np.array([max(width, height / 1.1), max(height, 0.6 * width)]) / 2
-            half = half + 0.09 * (half.max() * 2 or 1.0)
+            half = page_shape(high - low) / 2
+            half = half + _MARGIN * (2 * np.sqrt(half.prod()) or 1.0)
         self.frame = np.array([(low + high) / 2 - half, (low + high) / 2 + half])
+        if not self.flat:
+            self._make_room_for_names()
+
+    def _make_room_for_names(self) -> None:
+        """Widen the frame, so that a name fits beyond the end of its line."""
+        per_point = (self.frame[1, 0] - self.frame[0, 0]) / self.size()[0]
+        corners = [*self.frame]
+        for label in self.labels:
+            if label.tier == NAME_TIER and label.towards is not None:
+                size = np.array(text_size(label.text, label.size, label.bold)) + 2 * label.clearance
+                centre = (1.8 * label.towards).clip(-1, 1) * (size / 2 + label.clearance)
+                corners += [label.xy + per_point * (centre + side * size / 2) for side in (-1, 1)]
+        self.frame = np.array([np.min(corners, axis=0), np.max(corners, axis=0)])
 
     def inside(self, xy: Floats) -> Array:
         return ((xy >= self.frame[0]) & (xy <= self.frame[1])).all(axis=-1)
@@ -153,11 +175,11 @@ class Scene:
         width, height = self.frame[1] - self.frame[0]
         if self.flat:
             return 500.0, float(np.clip(42 * height, 130, 620))
-        factor = min(500 / width, 470 / height)
+        factor = min(590 / width, 520 / height, 450 / np.sqrt(width * height))
         return factor * width, factor * height
 
     def note(self, hidden: int) -> list[str]:
         """Return the caption, given how many labels found no room."""
         count = hidden + self.unlabelled
-        left_out = f"{count:,} {'label is' if count == 1 else 'labels are'} left out."
-        return [*self.caption, left_out] if count else self.caption
+        labels = f"{count:,} {'label is' if count == 1 else 'labels are'} left out."
+        return [*self.caption, *self.left_out, *[labels] * bool(count)]

@@ -1,7 +1,7 @@
 """Under `hue`, `style` and `size`, a column becomes colours, markers or sizes, and a legend."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,10 +12,12 @@ from pybiplot._errors import DataError, listed
 from pybiplot._frames.columns.coding import Column, QuantityCoding
 from pybiplot._frames.columns.levels import with_missing_level
 from pybiplot._frames.columns.read import read_column
+from pybiplot._frames.columns.warps import WarpedCoding
 from pybiplot._plotting.scene import MARKERS, MUTED, Key
 from pybiplot._plotting.wording import short, tick_texts
+from pybiplot._results.model import Model
 
-_MISSING_COLOR = "#b8bcc2"
+MISSING_COLOR = "#b8bcc2"
 _MOST_KEYS = 20
 _SMALLEST, _LARGEST = 3.0, 13.0
 # seaborn's colour-blind palette, with its most distinct colours first.
@@ -76,7 +78,7 @@ def group_colors(levels: list[Any], palette: Any, last_is_missing: bool = False)
             colors = [sns.color_palette("colorblind")[i] for i in _COLORBLIND_ORDER[: len(real)]]
         else:
             colors = sns.color_palette("husl" if palette is None else palette, len(real))
-        return [*map(to_hex, colors), *[_MISSING_COLOR] * last_is_missing]
+        return [*map(to_hex, colors), *[MISSING_COLOR] * last_is_missing]
     except KeyError as error:
         raise DataError(f"palette has no colour for the level {error}.") from None
     except (TypeError, ValueError) as error:
@@ -105,6 +107,20 @@ def _capped(keys: list[Key]) -> list[Key]:
     return [*keys[: _MOST_KEYS - 1], more]
 
 
+def own_hue(model: Model, name: Hashable) -> Mapped:
+    """Return the rows' colours by one of the table's columns, on the scale that the fit gave it."""
+    series, table = model.source.lookup(name, "variables"), model.row_map.typed
+    column = None if table is None else table.columns.get(name)
+    if column is not None and isinstance(column.coding, WarpedCoding):
+        return _ramp(replace(column, values=column.coding.encode(series)), short(name), None)
+    if column is not None and column.is_ordered:
+        order = list(column.coding.labels(np.arange(column.extent[1] + 1)))
+        if set(series.dropna()) <= set(order):
+            return map_hue(series, "husl" if name in model.column_map.periods else "viridis", order)
+    levelled = column is not None and not column.is_quantity
+    return map_hue(series, None, None, grouped=levelled and series.nunique() <= _MOST_KEYS)
+
+
 def map_hue(series: pd.Series, palette: Any, order: Any, grouped: bool = False) -> Mapped:
     """Return the rows' colours. If they must be `grouped`, numbers count as levels."""
     title, column = _title(series, "hue"), _quantity(series)
@@ -121,11 +137,15 @@ def map_hue(series: pd.Series, palette: Any, order: Any, grouped: bool = False) 
         names = [short(level) for level in levels]
         keys = [Key(title, n, c, group=f"{title}: {n}") for n, c in zip(names, colors, strict=True)]
         return Mapped(codes, np.array(colors), _capped(keys), names, title)
+    return _ramp(column, title, palette)
+
+
+def _ramp(column: Column, title: str, palette: Any) -> Mapped:
     fractions, ticks, texts = _fractions(column)
     colors = group_colors(list(range(257)), "viridis" if palette is None else palette, True)
     keys = [Key(title, text, colors[round(255 * t)]) for t, text in zip(ticks, texts, strict=True)]
-    keys += [Key(title, "(missing)", _MISSING_COLOR)] * bool(column.n_missing)
-    codes = np.where(column.missing, 256, np.rint(255 * fractions)).astype(np.intp)
+    keys += [Key(title, "(missing)", MISSING_COLOR)] * bool(column.n_missing)
+    codes = np.where(column.missing, 256, np.rint(255 * fractions.clip(0, 1))).astype(np.intp)
     return Mapped(codes, np.array(colors), keys)
 
 

@@ -22,14 +22,19 @@ _MARKERS = dict(zip(MARKERS, "o^sDvPXp<*>h", strict=True))
 _DASHES: dict[str, Any] = {"solid": "-", "dashed": (0, (4, 2.5)), "dotted": (0, (1, 1.8))}
 
 
-def new_axes(width: float, height: float, managed: bool = True) -> Axes:
-    """Return axes on a new figure, sized in inches. Only a `managed` one is known to pyplot."""
-    layout = ConstrainedLayoutEngine(compress=True, w_pad=0.1, h_pad=0.1)
+def new_figure(width: float, height: float, managed: bool, layout: Any = "none") -> Figure:
+    """Return a figure, sized in inches. Only a `managed` one is known to pyplot."""
     if not managed:
-        return Figure(figsize=(width, height), layout=layout).add_subplot()
+        return Figure(figsize=(width, height), layout=layout)
     import matplotlib.pyplot as plt
 
-    return plt.figure(figsize=(width, height), layout=layout).add_subplot()
+    return plt.figure(figsize=(width, height), layout=layout)
+
+
+def new_axes(width: float, height: float, managed: bool = True) -> Axes:
+    """Return axes that fill a `new_figure`."""
+    layout = ConstrainedLayoutEngine(compress=True, w_pad=0.1, h_pad=0.1)
+    return new_figure(width, height, managed, layout).add_subplot()
 
 
 def given(ax: Any) -> Axes | None:

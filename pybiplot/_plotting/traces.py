@@ -71,6 +71,8 @@ def of_layer(layer: parts.Layer) -> list[Trace]:
         trace = _trace(xy, *about, mode="markers", marker=_marker(layer))
         if layer.hover is not None:
             trace |= {"hoverinfo": "text", "hovertext": list(map(_hover_text, layer.hover()))}
+        if layer.positions is not None:
+            trace["customdata"] = layer.positions.tolist()
         return [trace]
     if isinstance(layer, parts.Ticks):
         marks = _strokes(layer.normals, 5.5, layer.color, 1.2)

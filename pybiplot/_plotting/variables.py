@@ -2,30 +2,34 @@
 
 from collections.abc import Hashable
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import cycle
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
-from pybiplot._arrays import MARGIN, Floats, ratio
-from pybiplot._errors import joined
-from pybiplot._frames.labels import known_names
-from pybiplot._plotting.levels import add_levels
+from pybiplot._arrays import MARGIN, Floats
+from pybiplot._errors import counted, joined
+from pybiplot._frames.columns.coding import QuantityCoding
+from pybiplot._frames.labels import is_name, known_names
+from pybiplot._plotting.arrows import add_arrows, fitted_stretch
+from pybiplot._plotting.levels import Levels, add_levels
 from pybiplot._plotting.marks import add_name, add_ticks, finer_ticks, last_within, tangents
+from pybiplot._plotting.means import FEW_LEVELS, Means
 from pybiplot._plotting.plot_context import PlotContext
-from pybiplot._plotting.points import best_shown
 from pybiplot._plotting.rows import RowLayers
 from pybiplot._plotting.scene import INK, Line
+from pybiplot._plotting.selection import HANDFUL, well_shown
 from pybiplot._plotting.wording import plain
-from pybiplot._results.parts import Trajectory
+from pybiplot._results.parts import Part, Trajectory
 
 # From Paul Tol's colour-blind-safe schemes: those dark enough for text.
 COLORS = ("#004488", "#bb5566", "#117733", "#997700", "#882255", "#2a8c82", "#cc3311", "#555599")
 # Beside coloured rows, just enough colour to tell whose ticks are whose.
 _TINTS = (INK, "#8c3b2e", "#3d4fa3", "#6f6a1c", "#7a3d8f", "#1f6b68")
 _CLOSE = np.sin(np.radians(15))
-_MOST_AXES, _MOST_ARROWS = 10, 40
+_MOST_AXES, _MOST_ARROWS, _MOST_CATEGORIES = 10, 20, 10
+_AXES_ALONE, _AXES_WITH_LEVELS = 6, 2  # more straight axes would bury the rows in ticks
 
 
 class VariableLayers:
@@ -33,42 +37,108 @@ class VariableLayers:
         """Variables are `colored` unless colour already says something about the rows."""
         self.context, self.scene, self.columns = context, context.scene, context.columns
         options, columns = context.options, context.columns
-        self.levels = context.fit._part("levels")
-        self._ticks = {p.variable: p for p in columns.axes("interpolative", context.dims)}
-        categorical = list(dict.fromkeys(self.levels.keys["variable"]))
-        numeric = list(self._ticks)
-        self.mode = options["axes"]
-        if self.mode == "auto":
-            all_straight = columns.straight >= {*numeric, *categorical} - columns.supplementary
-            self.mode = "predictive" if all_straight else "interpolative"
-            if all_straight and len(numeric) > _MOST_AXES and options["variables"] is None:
-                self.mode = "arrows"
-            if options["read_off"] is not None:
-                self.mode = "predictive"
-            elif options["vector_sum"] is not None or options["concurrent"]:
-                self.mode = "interpolative"
-        if options["variables"] is None:
-            numeric = self._best_shown(numeric) if self.mode else []
+        self.means = Means(context) if options["levels"] == "means" else None
+        if self.means:
+            numeric, categorical = self.means.numeric, self.means.categorical
         else:
-            wanted = known_names(
-                options["variables"], [*numeric, *categorical], "variables", "variable"
-            )
-            numeric = [name for name in numeric if name in wanted and self.mode]
-            categorical = [name for name in categorical if name in wanted]
-        self.numeric, self.categorical = numeric, categorical
-        straight = self.mode in ("predictive", "arrows")
-        self.straight = [name for name in numeric if straight and name in columns.straight]
-        self.curved = [name for name in numeric if name not in self.straight]
-        self.color = dict(zip([*numeric, *categorical], cycle(COLORS if colored else [INK])))
-        if self.mode == "arrows" and len(self.straight) > len(COLORS):
-            self.color |= dict.fromkeys(self.straight, COLORS[0] if colored else INK)
-        elif not colored and (len(self.curved) > 1 or any(map(self._side, self.straight))):
-            self.color |= dict(zip(numeric, cycle(_TINTS)))
+            numeric = list(self._ticks)
+            categorical = list(dict.fromkeys(self.levels.keys["variable"]))
+        # Numbers alone keep the method's own axes and coefficients.
+        self._linear = columns.straight >= {*numeric, *categorical} - columns.supplementary
+        self._fitted = self.means is not None and (context.is_regressed or not self._linear)
+        self.numeric, self.categorical = self._chosen(numeric, categorical)
+        self.mode = self._mode(self.numeric if self._fitted else numeric, self.categorical)
+        if self.mode == "arrows" and self._fitted:
+            self.straight = [name for name in self.numeric if name not in columns.periods]
+        else:
+            straight = columns.straight if self.mode in ("predictive", "arrows") else ()
+            self.straight = [name for name in self.numeric if name in straight]
+        self.curved = [name for name in self.numeric if name not in self.straight]
+        self.loops = [name for name in self.curved if name in columns.periods and self._fitted]
+        self.curved = [name for name in self.curved if name not in self.loops]
+        self.color = self._colors(colored)
         # Supplementary points are in no row's sum, so on their own they gain nothing by a stretch.
-        summands = {*self.curved, *categorical} - columns.supplementary
+        summands = {*self.curved, *([] if self.means else self.categorical)} - columns.supplementary
         self.stretch = options["stretch"] or float(columns.summed if summands else 1)
         self._rows: RowLayers | None = None
         self._cut: dict[Hashable, Floats] = {}
+
+    @cached_property
+    def levels(self) -> Part:
+        """Return the levels' own points."""
+        return self.context.fit._part("levels")
+
+    @cached_property
+    def _ticks(self) -> dict[Hashable, Trajectory]:
+        return {p.variable: p for p in self.columns.axes("interpolative", self.context.dims)}
+
+    def _mode(self, numeric: list[Hashable], categorical: list[Hashable]) -> str | None:
+        """Return how to draw some numbers, beside some categories."""
+        options, count = self.context.options, len(numeric)
+        if options["axes"] != "auto":
+            return options["axes"]
+        if options["read_off"] is not None:
+            return "predictive"
+        if options["vector_sum"] is not None or options["concurrent"]:
+            return "interpolative"
+        if self._fitted:
+            bent = set(numeric) - self.columns.straight - set(self.columns.periods)
+            busy = count > _AXES_WITH_LEVELS or len(categorical) >= HANDFUL
+            return "arrows" if bent or busy else "predictive"
+        if not self._linear:
+            return "interpolative"
+        return "arrows" if count > _AXES_ALONE and options["variables"] is None else "predictive"
+
+    def _chosen(self, numeric: list[Hashable], categorical: list[Hashable]) -> list[list[Hashable]]:
+        """Return the numeric and the categorical variables to draw."""
+        options, means = self.context.options, self.means
+        if options["variables"] is not None:
+            wanted = known_names(
+                options["variables"], [*numeric, *categorical], "variables", "variable"
+            )
+            numeric = numeric if options["axes"] else []
+            return [[name for name in own if name in wanted] for own in (numeric, categorical)]
+        numeric = numeric if options["axes"] else []
+        most = _MOST_ARROWS if self._mode(numeric, categorical) == "arrows" else _MOST_AXES
+        if means is None:
+            if len(numeric) > min(most, _AXES_ALONE if self._linear else most):
+                [numeric] = well_shown(self.scene, [(numeric, most)], self._cos2.__getitem__)
+            return [numeric, categorical]
+
+        def quality(name: Hashable) -> float:
+            own = not self._fitted and means.found[name].column.is_quantity
+            return self._cos2[name] if own else means.quality(name)
+
+        few = len(numeric) <= _AXES_ALONE and not self._fitted
+        kinds = [(numeric, most), (categorical, _MOST_CATEGORIES)]
+        return well_shown(self.scene, kinds, quality, [*self._asked_for, *numeric * few])
+
+    @cached_property
+    def _cos2(self) -> dict[Hashable, float]:
+        part = self.context.fit._part("variables")
+        cos2 = part.measure().cos2[:, self.context.dims].sum(axis=1)
+        return dict(zip(part.keys, cos2, strict=True))
+
+    @cached_property
+    def _asked_for(self) -> list[Hashable]:
+        """Return the variables that options name: a few supplementary ones, and the rows' hue."""
+        options, extra = self.context.options, self.columns.supplementary
+        known = self.context.model.source.frame.columns
+        named: list[Any] = [
+            spec for spec in (options["hue"], options["regions"]) if is_name(spec, known)
+        ]
+        return [*named, *(extra if len(extra) <= HANDFUL else ())]
+
+    def _colors(self, colored: bool) -> dict[Hashable, str]:
+        palette, arrows = COLORS if colored else (INK,), self.mode == "arrows"
+        if arrows and self.straight and (self.means or len(self.straight) > len(COLORS)):
+            others = [*self.curved, *self.loops, *self.categorical]
+            colors = dict(zip(others, cycle(palette[1:] or palette)))
+            return colors | dict.fromkeys(self.straight, palette[0])
+        colors = dict(zip([*self.numeric, *self.categorical], cycle(palette)))
+        if not colored and (len(self.curved) > 1 or any(map(self._side, self.straight))):
+            colors |= dict(zip(self.numeric, cycle(_TINTS)))
+        return colors
 
     def match(self, rows: RowLayers) -> None:
         """Let the level points suit the rows' hue and style."""
@@ -88,13 +158,6 @@ class VariableLayers:
     def _directions(self) -> dict[Hashable, Floats]:
         return {path.variable: self.direction(path.variable) for path in self.predictive}
 
-    def _best_shown(self, names: list[Hashable]) -> list[Hashable]:
-        if len(names) <= (most := _MOST_ARROWS if self.mode == "arrows" else _MOST_AXES):
-            return names
-        part = self.context.fit._part("variables")
-        cos2 = part.measure().cos2[:, self.context.dims].sum(axis=1)
-        return best_shown(self.scene, names, dict(zip(part.keys, cos2, strict=True)), most)
-
     @cached_property
     def shifts(self) -> dict[Hashable, Floats]:
         """Return what makes the trajectories meet. The active ones' shifts cancel in a row."""
@@ -113,6 +176,8 @@ class VariableLayers:
             for path in self.columns.trajectories():
                 if path.variable in self.curved:
                     self._add_trajectory(path)
+        for name in self.loops:
+            self._add_loop(name)
         if self.categorical:
             self._add_levels()
         if self.straight and self.mode == "arrows":
@@ -121,17 +186,19 @@ class VariableLayers:
             for name in self.straight:
                 origin = self.context.xy(np.zeros((1, 1)), ("variable", name), chosen=True)
                 self.scene.layers.append(Line(origin, role="lane"))
-        if (self.curved or self.categorical) and (rule := self.sum_rule()):
+        if (self.curved or self._pointed) and (rule := self.sum_rule()):
             self.scene.caption.append(rule)
 
+    @property
+    def _pointed(self) -> list[Hashable]:
+        """Return the variables whose levels are drawn at their own points."""
+        return [] if self.means else self.categorical
+
     def sum_rule(self) -> str:
-        count = self.columns.summed
-        if (
-            count == 1
-            or self.straight
-            or self.columns.supplementary >= {*self.curved, *self.categorical}
-        ):
-            kinds = ["level points"] * bool(self.categorical) + ["trajectories"] * bool(self.curved)
+        count, drawn = self.columns.summed, {*self.curved, *self._pointed}
+        as_means = set(self.categorical) - drawn - self.columns.supplementary
+        if count == 1 or self.straight or as_means or self.columns.supplementary >= drawn:
+            kinds = ["level points"] * bool(self._pointed) + ["trajectories"] * bool(self.curved)
             stated = f"{' and '.join(kinds).capitalize()} are stretched {self.stretch:g} times."
             return "" if self.stretch == 1 else stated
         if self.stretch == count:
@@ -157,11 +224,9 @@ class VariableLayers:
         if self.scene.flat or not self.categorical or self.context.options["stretch"]:
             return np.inf
         dims = self.context.dims
-        points = [
-            self.context.fit._part("rows").coordinates,
-            self.stretch * self.levels.coordinates,
-        ]
-        return 2.5 * max(np.linalg.norm(each[:, dims], axis=1).max() for each in points)
+        points = [self.context.plane]
+        points += [] if self.means else [self.stretch * self.levels.coordinates[:, dims]]
+        return 2.5 * max(np.linalg.norm(each, axis=1).max() for each in points)
 
     def _name_cut_trajectories(self) -> None:
         for name, xy in self._cut.items():
@@ -178,28 +243,58 @@ class VariableLayers:
     def _add_name(self, name: Hashable, point: Floats, towards: Floats) -> None:
         add_name(self.scene, name, point, towards, self.color[name], len(self.numeric) > _MOST_AXES)
 
-    def _add_levels(self) -> None:
-        add_levels(
-            self.context,
-            {name: self.color[name] for name in self.categorical},
-            lambda name, numbers: self.drawn(name, self.levels.coordinates[numbers]),
-            self._rows,
+    def _add_loop(self, name: Hashable) -> None:
+        assert self.means is not None
+        column, owner = self.means.found[name].column, ("variable", name)
+        values = column.extent[0] + np.linspace(0, self.columns.periods[name], 121)
+        ticks = cast(QuantityCoding, column.coding).ticks(*column.extent)
+        xy, at = (self.context.xy(self.means.loop(name, v), owner, True) for v in (values, ticks))
+        self._add_line(name, xy, "trajectory")
+        ticked = Trajectory(name, column.coding.labels(ticks), at)
+        add_ticks(self.scene, ticked, tangents(xy, at), self.color[name])
+        far = xy[np.linalg.norm(xy - xy.mean(axis=0), axis=1).argmax()]
+        self._add_name(name, far, tangents(np.array([xy.mean(axis=0), far]), far[None])[0])
+        self.scene.caption.append(
+            f"The loop follows the rows' mean round the cycle of {plain(name)}."
         )
 
+    def _add_levels(self) -> None:
+        context, colors = self.context, {name: self.color[name] for name in self.categorical}
+        if self.means is None:
+            points, importance = (
+                self.levels.coordinates[:, context.dims],
+                context.importance("levels"),
+            )
+            levels = Levels(self.levels.keys, points, importance, np.ones(len(points), dtype=bool))
+            add_levels(context, levels, colors, partial(self.drawn, chosen=True), self._rows)
+            return
+        sizes = {name: len(self.means.found[name].levels) for name in self.categorical}
+        whole = [
+            n for n in (*self._asked_for, *self.columns.periods) if sizes.get(n, 0) <= FEW_LEVELS
+        ]
+        whole = self.categorical if context.options["variables"] is not None else whole
+        levels = self.means.levels(self.categorical, whole)
+        add_levels(
+            context, levels, colors, lambda n, at: context.xy(at, ("variable", n), True), self._rows
+        )
+        self.scene.caption.append("A level lies at the mean of its rows.")
+        if count := int((~levels.chosen).sum()):
+            verb = "is" if count == 1 else "are"
+            self.scene.left_out.append(f"{counted(count, 'minor level')} {verb} left out.")
+
     def _add_arrows(self) -> None:
-        arrows = self.columns.arrows()
-        tips = np.array([arrows[name][self.context.dims] for name in self.straight])
-        stretch = self.context.options["stretch"]
-        if stretch is None:
-            rows = self.context.fit._part("rows").coordinates[:, self.context.dims]
-            reach = np.quantile(np.linalg.norm(rows, axis=1), 0.98)
-            stretch = float(f"{ratio(reach, np.linalg.norm(tips, axis=1).max()) or 1.0:.2g}")
-        for name, tip in zip(self.straight, stretch * tips, strict=True):
-            xy = self.context.xy(np.array([0 * tip, tip]), ("variable", name), chosen=True)
-            self._add_line(name, xy, "arrow", arrow=True, width=1.0)
-            self._add_name(name, xy[1], tangents(xy, xy[1:])[0])
+        context, dims = self.context, self.context.dims
+        fitted = self.means if self._fitted else None
+        tips = np.array([fitted.tip(n) if fitted else self._arrows[n][dims] for n in self.straight])
+        stretch = context.options["stretch"] or fitted_stretch(context.plane, tips)
+        arrows = {
+            name: context.xy(np.array([0 * tip, tip]), ("variable", name), chosen=True)
+            for name, tip in zip(self.straight, stretch * tips, strict=True)
+        }
+        add_arrows(self.scene, arrows, self.color, self.columns.supplementary)
+        what = "correlations with the plane" if fitted else context.coefficients
         self.scene.caption.append(
-            f"Arrows point to higher values; they are coefficients stretched {stretch:g} times."
+            f"Arrows point to higher values; they are {what} stretched {stretch:g} times."
         )
 
     @cached_property

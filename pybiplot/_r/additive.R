@@ -7,11 +7,19 @@ scale_of <- function(v, w, rule) {
   if (size > 0) size else 1
 }
 
-# One column's squared distances between the rows that have a value.
+mid_ranks <- function(v, w) {
+  if (all(w == 1)) return(rank(v))
+  sapply(v, function(value) sum(w[v < value]) + (sum(w[v == value]) + 1) / 2)
+}
+
+# One column's squared distances between the rows that have a value. A cycle's rule is its length.
 squared_distances <- function(v, w, metric, rule) {
   gower <- function(column) cluster::daisy(data.frame(column), "gower", warnType = FALSE)
   d <- switch(metric,
     euclidean = dist(v / scale_of(v, w, rule))^2,
+    log = squared_distances(log(v), w, "euclidean", rule),
+    rank = squared_distances(mid_ranks(v, w), w, "euclidean", rule),
+    cyclic = dist(cbind(cospi(2 * v / rule), sinpi(2 * v / rule)))^2,
     sqrt_l1 = dist(v / scale_of(v, w, rule), "manhattan"),
     matching = gower(factor(v)),
     ordinal = gower(factor(v, seq_len(max(v)), ordered = TRUE)),

@@ -43,6 +43,7 @@ def exported_frames(fit: Fit) -> dict[str, pd.DataFrame]:
     frames |= {part: fit.coordinates(part) for part in parts if part != "variables"}
     frames |= {"trajectories": fit.trajectories, "variables": fit.variables}
     frames |= {"glance": fit.glance(), "spectrum": fit.spectrum.to_frame(), "axes": fit.axes()}
+    frames |= {"level_means": fit.level_means, "describe": fit.describe()}
     frames |= model.tables() | fit._long_frames()
     frames |= {f"tidy_{part}": fit.tidy(part) for part in parts}
     frames["warnings"] = pd.DataFrame({"warning": list(fit._notes)})

@@ -3,26 +3,32 @@
 import base64
 import importlib.util
 import io
-import json
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from importlib.resources import files
 from typing import Any
 
 import jinja2
+import numpy as np
 import pandas as pd
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 
 from pybiplot._methods.table import METHODS
-from pybiplot._plotting import interactive, static
+from pybiplot._plotting import static
 from pybiplot._plotting.builder import MapBuilder
+from pybiplot._plotting.panels import draw_panels
+from pybiplot._plotting.plot_context import PlotContext
+from pybiplot._plotting.points import ranked
+from pybiplot._plotting.rows import HOVER_COLUMNS
 from pybiplot._plotting.scene import INK, Markers
-from pybiplot._results import summary
+from pybiplot._plotting.wording import plain
+from pybiplot._report.chooser import choices
+from pybiplot._results import frames, summary
 from pybiplot._version import __version__
 
-_MOST_ROWS = 2_000
-_DPI = 170
+_MOST_ROWS, _MOST_LISTED, _MOST_PANELS = 2_000, 1_000, 16
+_DPI, _PANEL_DPI = 170, 110
 _TITLES = {"Variables": "Columns: metric and share", "Manova": "MANOVA"}
 # The page is white, whatever style the caller draws in.
 _ON_WHITE: dict[Any, Any] = {
@@ -39,9 +45,13 @@ class _Picture:
     width: int  # in CSS pixels
 
 
-def _picture(title: str, ax: Axes) -> _Picture:
-    png, figure = io.BytesIO(), ax.figure.figure
-    figure.savefig(png, format="png", dpi=_DPI, facecolor="white")
+def _text(name: str) -> str:
+    return files(__package__).joinpath(name).read_text(encoding="utf-8")
+
+
+def _picture(title: str, figure: Any, dpi: int = _DPI) -> _Picture:
+    png = io.BytesIO()
+    figure.savefig(png, format="png", dpi=dpi, facecolor="white")
     source = f"data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}"
     return _Picture(title, source, round(96 * figure.get_figwidth()))
 
@@ -49,38 +59,53 @@ def _picture(title: str, ax: Axes) -> _Picture:
 def _table(title: str, cells: pd.DataFrame) -> dict[str, Any]:
     return {
         "title": _TITLES.get(title, title),
-        "names": [name.replace("_", " ") for name in cells.columns],
+        "names": [n if title.startswith("Rows") else n.replace("_", " ") for n in cells.columns],
         "numeric": [summary.holds_numbers(column) for _, column in cells.items()],
         "rows": cells.to_numpy().tolist(),
     }
 
 
 def render(
-    builder: MapBuilder, charts: Callable[[list[int]], dict[str, Axes]], live: bool | None
+    builder_of: Callable[[Mapping[str, Any]], MapBuilder],
+    options: Mapping[str, Any],
+    charts: Callable[[list[int]], dict[str, Axes]],
+    live: bool | None,
 ) -> str:
     """Return the page. Its map is `live` where Plotly is installed, unless the caller says."""
-    fit, scene = builder.fit, builder.build()
-    account = summary.account(builder.model, fit._notes, _MOST_ROWS)
-    title, scene.title = scene.title or builder.model.title, None
-    content: dict[str, Any] = {"figure": None}
+
+    def built(dims: list[int] | None = None) -> MapBuilder:
+        plane = {} if dims is None else {"dims": [dim + 1 for dim in dims]}
+        builder = builder_of({**options, **plane, "title": None})
+        builder.build()
+        return builder
+
+    builder = built()
+    fit, scene, account = builder.fit, builder.scene, builder.fit._account
+    content: dict[str, Any] = {"choices": None, "panels": None}
     if live or (live is None and importlib.util.find_spec("plotly")):
-        content["figure"] = json.loads(interactive.draw(scene).to_json())
+        content |= {"choices": choices(builder, built), "chooser": _text("chooser.js")}
         from plotly.offline import get_plotlyjs
 
         content["plotly"] = get_plotlyjs()
     # Mail previews and printers run no scripts, so an interactive page has this picture too.
     with rc_context(_ON_WHITE):
         ax = static.draw(scene, static.axes_for(scene, managed=False))
-        content["map"] = _picture("The map", ax)
-        content["charts"] = [_picture(*chart) for chart in charts(builder.dims).items()]
-    tables = {"Fit measures": summary.formatted(fit.glance()), **account.tables}
+        content["map"] = _picture("The map", ax.figure)
+        content["charts"] = [_picture(t, ax.figure) for t, ax in charts(builder.dims).items()]
+        if builder.model.n_columns:
+            plane = PlotContext(fit, builder.options)
+            panels = draw_panels(plane, None, _MOST_PANELS, managed=False)
+            content["panels"] = _picture("The map, coloured by each column", panels, _PANEL_DPI)
+    tables = {"Fit measures": summary.formatted(fit.glance()), **account.shown(_MOST_ROWS)}
+    if live is not False:
+        tables |= _row_table(builder)
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    template = files(__package__).joinpath("page.html").read_text(encoding="utf-8")
-    return environment.from_string(template).render(
+    title = options.get("title")
+    return environment.from_string(_text("page.html")).render(
         content,
-        title=title,
+        title=builder.model.title if title in (None, "") else title,
         account=account,
         hoverable=any(isinstance(each, Markers) and each.role == "rows" for each in scene.layers),
         reading=_how_to_read(builder),
@@ -89,16 +114,46 @@ def render(
     )
 
 
+def _row_table(builder: MapBuilder) -> dict[str, pd.DataFrame]:
+    """Return the rows by a title: their place on the plane, its quality there, and their values."""
+    part, dims, title = builder.fit._part("rows"), builder.dims, "Rows"
+    shares = builder.importance("rows")
+    rows = np.sort(ranked(shares)[:_MOST_LISTED])
+    if len(rows) < (total := builder.model.source.n_rows):
+        among = " of a sample" * builder.fit._is_lazy
+        title = f"Rows: of {total:,}, the {len(rows):,}{among} that contribute most"
+    measures = frames.wide(part.keys[rows], builder.plane[rows]).set_axis(
+        frames.dim_names(dims), axis=1
+    )
+    measures["quality"] = part.measure().cos2[rows][:, dims].sum(axis=1)
+    measures["contribution"] = shares[rows]
+    cells = summary.formatted(measures.reset_index(drop=True))
+    cells.insert(0, "row", [plain(label) for label in part.keys[rows]])
+    # A matrix of distances has no values of the rows' own.
+    values = builder.model.source.rows.iloc[rows, : HOVER_COLUMNS * bool(builder.model.n_columns)]
+    for name, column in values.items():
+        texts = [
+            "" if gap else plain(cell) for cell, gap in zip(column, column.isna(), strict=True)
+        ]
+        cells.insert(cells.shape[1], plain(name), texts, allow_duplicates=True)
+    return {title: cells}
+
+
 def _how_to_read(builder: MapBuilder) -> list[str]:
     """Return paragraphs about the method, the plane, and the layers of a built scene."""
     model, scene, plane = builder.model, builder.scene, []
     method = METHODS[builder.fit._call.method]
     if model.has_shares and method.variation:
         share = model.spectrum.kept[builder.dims].sum() / model.spectrum.total
-        plane.append(f"This view shows {share:.1%} of the {method.variation} (the inertia).")
+        dims = " and ".join(str(dim + 1) for dim in builder.dims)
+        view = f"The view of dimension{'s' * (not scene.flat)} {dims}"
+        plane.append(f"{view} shows {share:.1%} of the {method.variation} (the inertia).")
         if share < 0.5:
             plane.append("That is less than half, so trust its broad pattern more than its detail.")
     if scene.flat:
         plane.append("It has one dimension: only the position from left to right has a meaning.")
-    paragraphs = [model.how_to_read or method.reading, " ".join([*plane, *scene.caption])]
+    paragraphs = [
+        model.how_to_read or method.reading,
+        " ".join([*plane, *scene.caption, *scene.left_out]),
+    ]
     return [paragraph for paragraph in paragraphs if paragraph]

@@ -1,5 +1,6 @@
 """This is the `ColumnMap` of any map whose rows are sums of one point per column."""
 
+import copy
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cached_property, partial
 from typing import cast
@@ -14,6 +15,7 @@ from pybiplot._errors import DataError, quoted
 from pybiplot._frames.columns.coding import QuantityCoding, is_missing, moments
 from pybiplot._frames.labels import label_index
 from pybiplot._frames.table import Table
+from pybiplot._metrics.columns.cyclic import periods_of
 from pybiplot._metrics.columns.tabulated import Tabulated
 from pybiplot._parallel import in_parallel
 from pybiplot._results import frames
@@ -51,7 +53,16 @@ class AdditiveColumns(ColumnMap):
         self.supplementary = frozenset(column.name for column in table.supplementary)
         kernels = {name: p.term.kernel for name, p in self.placed.items()}
         self.straight = frozenset(name for name, kernel in kernels.items() if kernel.linear)
-        self.ordered = frozenset([*ordered, *(n for n in kernels if kernels[n].name == "ordinal")])
+        self.periods = periods_of(kernels.values())
+        ordinal = (name for name, kernel in kernels.items() if kernel.name == "ordinal")
+        self.ordered = frozenset([*ordered, *ordinal, *self.periods])
+
+    def rescaled(self, factors: Floats) -> "AdditiveColumns":
+        """Return the columns on a map whose rows have each dimension multiplied by a factor."""
+        view = copy.copy(self)
+        view.placed = {n: p.turned(np.diag(factors)) for n, p in self.placed.items()}
+        view.predictors = {n: p.turned(np.diag(1 / factors)) for n, p in self.predictors.items()}
+        return view
 
     @cached_property
     def fits(self) -> Fits:

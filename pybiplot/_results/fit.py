@@ -13,7 +13,7 @@ from pybiplot._frames.dask.partitions import is_dask
 from pybiplot._frames.intake import as_frame
 from pybiplot._frames.labels import positions_of
 from pybiplot._options import check_choice, checks_its_options, lists_its_options
-from pybiplot._results import frames, lazy, summary
+from pybiplot._results import associations, frames, lazy, summary
 from pybiplot._results.call import Call
 from pybiplot._results.frames import check_dims, read_points
 from pybiplot._results.model import Model, PartName, PointsName
@@ -98,6 +98,11 @@ class Fit:
     def levels(self) -> pd.DataFrame:
         """Return one point per observed category: ``variable, level, count, dim1, …``."""
         return self.coordinates("levels")
+
+    @property
+    def level_means(self) -> pd.DataFrame:
+        """Return the mean of each level's rows: ``variable, level, count, dim1, …``."""
+        return associations.level_means(self._model)
 
     @cached_property
     def _trajectories(self) -> pd.DataFrame:
@@ -361,8 +366,33 @@ class Fit:
         chosen = check_dims(dims, self._model.n_components)
         return frames.paths(self._model.column_map.axes(kind, chosen), chosen)
 
+    def describe(self) -> pd.DataFrame:
+        """Return what each dimension means, as FactoMineR's dimdesc does, the strongest first.
+
+        Returns
+        -------
+        DataFrame
+            ``dim, variable, level, statistic, value, p_value``. A number has its "correlation"
+            with the dimension. A categorical column has "eta2", the share of the dimension's
+            variance between its levels, and each level an "estimate": the mean of its rows, less
+            the mean of the levels' means. The p-values are not adjusted, and those of columns
+            that shaped the map only rank them. For `ca`, each column has its "coordinate".
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> fit = pb.pca(pb.datasets.load("iris"), supplementary="species")
+        >>> fit.describe().query("statistic == 'eta2'")["value"].round(4).tolist()
+        [0.9346, 0.1284]
+        """
+        return associations.description(self._model)
+
+    @cached_property
+    def _account(self) -> summary.Account:
+        return summary.account(self._model, self._call, self._notes)
+
     def summary(self) -> str:
-        """Return a short account of the fit, with whatever was dropped or filled in.
+        """Return a short account: what the map shows, and whatever was dropped or filled in.
 
         Examples
         --------
@@ -370,13 +400,13 @@ class Fit:
         >>> print(pb.biplot(pb.datasets.load("dune_env")).summary())
         Generalised biplot of 20 rows and 5 columns: ...
         """
-        return summary.account(self._model, self._notes).text()
+        return self._account.text()
 
     def __repr__(self) -> str:
         return str(self.summary())
 
     def _repr_html_(self) -> str:
-        return summary.account(self._model, self._notes).html()
+        return self._account.html()
 
 
 def _placed(model: Model, frame: pd.DataFrame, weights: Floats) -> pd.DataFrame:

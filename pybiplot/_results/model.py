@@ -5,6 +5,7 @@ without copying, since the fit copies whatever it hands to the user.
 """
 
 from collections.abc import Callable, Hashable, Mapping
+from types import MappingProxyType
 from typing import Any, Literal
 
 import pandas as pd
@@ -27,6 +28,7 @@ class ColumnMap:
     straight: frozenset[Hashable] = frozenset()  # variables whose axes are straight lines
     supplementary: frozenset[Hashable] = frozenset()
     ordered: frozenset[Hashable] = frozenset()  # variables whose levels have an order
+    periods: Mapping[Hashable, float] = MappingProxyType({})  # of the cyclic variables
 
     def levels(self) -> Part | None:
         """Return one point for each level of each categorical column."""

@@ -18,6 +18,7 @@ from pybiplot._engine.additive import Placement
 from pybiplot._engine.regression import mean_of, regress_column
 from pybiplot._frames.columns.coding import Column, QuantityCoding
 from pybiplot._frames.labels import label_index
+from pybiplot._metrics.columns.cyclic import periods_of
 from pybiplot._metrics.columns.euclidean import Euclidean
 from pybiplot._metrics.columns.matching import Matching
 from pybiplot._metrics.rows.presence import Presences
@@ -52,6 +53,8 @@ class PseudoSampleColumns(ColumnMap):
         self._positions = {column.name: position for position, column in enumerate(table.active)}
         self.supplementary = frozenset(column.name for column in table.supplementary)
         self.ordered = frozenset(name for name, c in self.columns.items() if c.kind == "ordered")
+        if isinstance(rows.distance, SummedDistance):
+            self.periods = periods_of(term.kernel for term in rows.distance.terms)
         self.regressions = {
             name: regress_column(rows.fitted, column, table.weights)
             for name, column in self.columns.items()
@@ -90,21 +93,17 @@ class PseudoSampleColumns(ColumnMap):
         return [Trajectory(c.name, c.coding.labels(at), self._points(c, at)) for c, at in wanted]
 
     def _points(self, column: Column, values: Array) -> Floats:
-        fitted, weights = self._rows.fitted, self._weights(column)
         if column.name in self._positions:
             known = [self._known[self._positions[column.name], float(value)] for value in values]
-            return np.reshape(known, (-1, fitted.shape[1]))
-        centre, own = np.average(fitted[~column.missing], 0, weights), self.regressions[column.name]
+            return np.reshape(known, (-1, self._rows.fitted.shape[1]))
+        own = self.regressions[column.name]
         if not column.is_quantity:
-            return centre + (own.products / self._counts(column)).T[values]
+            return own.level_means[values]
         steps = ratio(own.products[:, 0], own.variation[0])
-        return centre + np.outer(values - mean_of(column, weights), steps)
+        return own.centre + np.outer(values - mean_of(column, self._weights(column)), steps)
 
     def _weights(self, column: Column) -> Floats:
         return self.table.weights[~column.missing]
-
-    def _counts(self, column: Column) -> Floats:
-        return np.bincount(column.values[~column.missing], self._weights(column)).astype(float)
 
     def _knots(self, column: Column) -> Array:
         distinct = np.unique(column.values[~column.missing])
@@ -137,7 +136,7 @@ class PseudoSampleColumns(ColumnMap):
         if not (columns := self.of_kind(quantity=False)):
             return None
         paths = self._paths([(column, self._knots(column)) for column in columns])
-        counts = [self._counts(column) for column in columns]
+        counts = [self.regressions[column.name].counts for column in columns]
         cos2 = np.vstack([self.regressions[column.name].r_squared for column in columns])
         sizes = np.concatenate(counts)[:, None] * np.vstack([path.points for path in paths]) ** 2
         measures = self._measures(cos2, sizes, (p.variable for p in paths for _ in p.values))

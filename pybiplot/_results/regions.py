@@ -10,14 +10,14 @@ from pybiplot._arrays import Array, Floats
 from pybiplot._engine.polygons import box_around, in_plane, nearest_regions
 from pybiplot._errors import DataError, quoted
 from pybiplot._results import frames
-from pybiplot._results.model import Model
+from pybiplot._results.model import ColumnMap, Model
 
 
 def level_regions(
-    model: Model, variable: Hashable, dims: list[int], frame: Floats
+    columns: ColumnMap, variable: Hashable, dims: list[int], frame: Floats
 ) -> tuple[Array, list[Floats]]:
     """Return each level, and its polygon within `frame`: an upright strip in one dimension."""
-    if (costs := model.column_map.level_costs(variable)) is None:
+    if (costs := columns.level_costs(variable)) is None:
         raise DataError(f"This method has no prediction regions for {quoted(variable)}.")
     levels, points, spread = costs
     return levels, nearest_regions(in_plane(points[:, dims]), spread, frame)
@@ -25,7 +25,7 @@ def level_regions(
 
 def region_frame(model: Model, variable: Hashable, dims: list[int], rows: Floats) -> pd.DataFrame:
     frame = box_around(in_plane(rows[:, dims]), margin=0.25)
-    levels, shapes = level_regions(model, variable, dims, frame)
+    levels, shapes = level_regions(model.column_map, variable, dims, frame)
     return outline_frame([{"variable": variable, "level": level} for level in levels], shapes, dims)
 
 

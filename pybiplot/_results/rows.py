@@ -50,6 +50,7 @@ class RowMap(ABC):
     weights: Floats
     sums_of_squares: Floats  # Σ weight × coordinate², for each dimension
     solved: DistanceMap | None = None  # where the rows were mapped from their distances
+    typed: Table | None = None  # where the rows have typed columns
     # A non-Euclidean distance can give a row a negative squared distance from the origin. Its
     # cos² are then 0, unless its distance within the map stands in.
     map_stands_in = False
@@ -81,7 +82,7 @@ class TableRows(RowMap):
 
     def __init__(self, table: Table, fitted: Floats, sums_of_squares: Floats) -> None:
         self.table, self.source, self.weights = table, table.source, table.kept_weights
-        self.fitted, self.sums_of_squares = fitted, sums_of_squares
+        self.typed, self.fitted, self.sums_of_squares = table, fitted, sums_of_squares
         self.coordinates = self._with_weightless(fitted, self.project)
 
     @abstractmethod

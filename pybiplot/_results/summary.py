@@ -10,12 +10,25 @@ import pandas as pd
 
 from pybiplot._engine.mds import StressMap
 from pybiplot._errors import counted, listed
-from pybiplot._results import frames
+from pybiplot._results import frames, narrative
+from pybiplot._results.call import Call
 from pybiplot._results.model import Model
 
-_MOST_ROWS = 20
+_MOST_ROWS, _LEAST_ROWS = 20, 3
+_SCREEN_LINES, _SCREEN_WIDTH = 40, 100
+_NARROWEST, _WIDEST = 12, 36  # of a column of text that is cut short
+_LONGEST_CODE = 2_000
+_SMALLEST_P = 1e-300  # under which a p-value has lost its digits, or become 0
 _NO_STRESS = 1e-6
-_PERCENTAGES = ("proportion", "cumulative", "share", "predictivity", "adequacy", "quality")
+_PERCENTAGES = (
+    "proportion",
+    "cumulative",
+    "share",
+    "predictivity",
+    "adequacy",
+    "quality",
+    "contribution",
+)
 
 
 class Text(str):
@@ -28,22 +41,48 @@ class Text(str):
 @dataclass(frozen=True, eq=False)
 class Account:
     headline: str
-    tables: dict[str, pd.DataFrame]  # cells already formatted
+    findings: list[str]  # what the map shows, and why it was chosen
+    code: str | None  # shown where the user did not write the call
+    tables: dict[str, pd.DataFrame]
     remarks: list[str]
     warnings: tuple[str, ...]
 
+    def shown(self, most_rows: int) -> dict[str, pd.DataFrame]:
+        """Return the tables by their titles, cut short, with their cells as text."""
+        shown = {}
+        for name, table in self.tables.items():
+            title, most = name.replace("_", " ").capitalize(), most_rows
+            if name == "variables" and len(table) > most:
+                ranks = table[["share", "predictivity"]].round(9).to_numpy()
+                table = table.iloc[np.lexsort(-ranks.T[::-1])]
+            elif name != "variables" and most_rows <= _MOST_ROWS:
+                most = max(most_rows // 2, _LEAST_ROWS)
+            if len(table) > most + 1:
+                title, table = f"{title} (first {most} of {len(table):,})", table.head(most)
+            shown[title] = formatted(table)
+        return shown
+
     def text(self) -> Text:
-        parts = [self.headline]
-        parts += [f"{title}\n{_aligned(table)}" for title, table in self.tables.items()]
-        parts += [textwrap.fill(remark, 100) for remark in self.remarks]
+        """Return it with tables short enough for a screen, as far as the sentences allow."""
+        for most_rows in range(_MOST_ROWS, _LEAST_ROWS - 1, -1):
+            if (text := self._text(most_rows)).count("\n") < _SCREEN_LINES:
+                break
+        return Text(text)
+
+    def _text(self, most_rows: int) -> str:
+        parts = [_filled(self.headline), "\n".join(map(_filled, self.findings))]
+        parts += [f"The same fit, spelled out:\n{self.code}"] if self.code else []
+        parts += [f"{title}\n{_aligned(table)}" for title, table in self.shown(most_rows).items()]
+        parts += map(_filled, self.remarks)
         if self.warnings:
-            items = (textwrap.fill(f"- {w}", 100, subsequent_indent="  ") for w in self.warnings)
-            parts.append("\n".join(["Warnings", *items]))
-        return Text("\n\n".join(parts))
+            parts.append("\n".join(["Warnings", *(_filled(f"- {w}", "  ") for w in self.warnings)]))
+        return "\n\n".join(parts)
 
     def html(self) -> str:
         parts = [f"<p><strong>{html.escape(self.headline)}</strong></p>"]
-        for title, table in self.tables.items():
+        parts += [f"<p>{html.escape(finding)}</p>" for finding in self.findings]
+        parts += [f"<p><code>{html.escape(self.code)}</code></p>"] if self.code else []
+        for title, table in self.shown(_MOST_ROWS).items():
             with pd.option_context("display.max_colwidth", None):
                 parts += [f"<p>{html.escape(title)}</p>", table.to_html(index=False, border=0)]
         parts += [f"<p>{html.escape(remark)}</p>" for remark in self.remarks]
@@ -52,7 +91,11 @@ class Account:
         return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
 
-def account(model: Model, notes: tuple[str, ...], most_rows: int | None = _MOST_ROWS) -> Account:
+def _filled(text: str, indent: str = "") -> str:
+    return textwrap.fill(text, _SCREEN_WIDTH, subsequent_indent=indent, break_on_hyphens=False)
+
+
+def account(model: Model, call: Call, notes: tuple[str, ...]) -> Account:
     eigenvalues, variables = frames.eigenvalues(model), frames.variables(model)
     size = counted(model.source.n_rows, "row")
     if model.n_columns:
@@ -63,18 +106,16 @@ def account(model: Model, notes: tuple[str, ...], most_rows: int | None = _MOST_
     headline = f"{model.title} of {size}: {quality} in {counted(model.n_components, 'dimension')}"
     tables = {"eigenvalues": eigenvalues}
     if len(variables):
-        if most_rows and len(variables) > most_rows:
-            variables = variables.sort_values("share", ascending=False, kind="stable")
         tables["variables"] = variables[["variable", "metric", "share", "predictivity", "reason"]]
-    tables |= model.tables()
-    shown = {}
-    for name, table in tables.items():
-        title = name.replace("_", " ").capitalize()
-        if most_rows and len(table) > most_rows:
-            title, table = f"{title} (first {most_rows} of {len(table):,})", table.head(most_rows)
-        shown[title] = formatted(table)
+    findings, code = narrative.sentences(model), None
+    if call.why:
+        findings, code = [*findings, call.why], call.code()
+        if len(code) > _LONGEST_CODE:
+            findings, code = [*findings, "fit.code has the whole call, which is long."], None
     remarks = [_stress_remark(model.mds)] if model.mds else []
-    return Account(headline, shown, remarks + model.remarks(), notes)
+    return Account(
+        headline, findings, code, tables | model.tables(), remarks + model.remarks(), notes
+    )
 
 
 def _stress_remark(mds: StressMap) -> str:
@@ -87,33 +128,53 @@ def _stress_remark(mds: StressMap) -> str:
 
 
 def formatted(table: pd.DataFrame) -> pd.DataFrame:
-    """Return a table's cells as readable text."""
+    """Return a table's cells as readable text, without its columns of nothing but zeros."""
     if not isinstance(table.index, pd.RangeIndex) and any(table.index.names):
         table = table.reset_index(allow_duplicates=True)
     cells = {
-        str(name): [_cell(value, name in _PERCENTAGES) for value in column.tolist()]
+        str(name): [_cell(value, str(name)) for value in column.tolist()]
         for name, column in table.items()
+        if len(column) < 2 or column.dtype.kind != "f" or _is_p(str(name)) or column.any()
     }
     return pd.DataFrame(cells, dtype=object)
 
 
-def _cell(value: Any, percentage: bool) -> str:
+def _is_p(name: str) -> bool:
+    return name.startswith("p_")
+
+
+def _cell(value: Any, name: str) -> str:
     if isinstance(value, float):
-        return f"{value:.1%}" if percentage else f"{value:.5g}"
+        if _is_p(name) and value < _SMALLEST_P:
+            return f"<{_SMALLEST_P:g}"
+        return f"{value:.1%}" if name in _PERCENTAGES else f"{value:.5g}"
     return "-" if value is None else str(value)
 
 
 def holds_numbers(cells: pd.Series) -> bool:
-    return bool(pd.to_numeric(cells.str.rstrip("%"), errors="coerce").notna().all())
+    return bool(pd.to_numeric(cells[cells != ""].str.strip("<%"), errors="coerce").notna().all())
 
 
 def _aligned(table: pd.DataFrame) -> str:
-    columns = []
+    """Return as many of the columns as the screen's width holds."""
+    lines = [""] * (len(table) + 1)
     for name, cells in table.items():
-        width = max(map(len, [str(name), *cells]))
-        pad = str.rjust if holds_numbers(cells) else str.ljust
-        columns.append([pad(cell, width) for cell in (str(name), *cells)])
-    return "\n".join(f"  {'  '.join(row)}".rstrip() for row in zip(*columns, strict=True))
+        numeric, texts = holds_numbers(cells), [str(name), *cells]
+        room = _SCREEN_WIDTH - len(lines[0]) - 2
+        width = max(map(len, texts))
+        if not numeric and room >= _NARROWEST:
+            width = min(width, room, room if name == table.columns[-1] else _WIDEST)
+        if width > room - 2 * (name != table.columns[-1]):
+            lines[0] += " …"
+            break
+        texts = [t if len(t) <= width else f"{t[: width - 1]}…" for t in map(_one_line, texts)]
+        pad = str.rjust if numeric else str.ljust
+        lines = [f"{line}  {pad(text, width)}" for line, text in zip(lines, texts, strict=True)]
+    return "\n".join(map(str.rstrip, lines))
+
+
+def _one_line(text: str) -> str:
+    return " ".join(text.splitlines())
 
 
 def dominance(model: Model) -> list[str]:
@@ -128,6 +189,7 @@ def dominance(model: Model) -> list[str]:
             verb = "dominates" if count == 1 else "dominate"
             return [
                 f"{count} of the {len(active)} columns {verb} the map, with {share:.0%} of the "
-                f'inertia: {names}. weights="equal" gives every column the same share.'
+                f'inertia: {names}. pybiplot.explore, or weights="equal", gives every column the '
+                "same share."
             ]
     return []

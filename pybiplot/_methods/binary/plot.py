@@ -20,7 +20,7 @@ from pybiplot._results import frames
 from pybiplot._results.fit import Fit
 
 _COUNT, _CONTOUR, _DISTORTION, _COLUMN = "#004488", "#2a8c82", "#cc3311", "#882255"
-_MOST_PRINTED = 120
+_MOST_PRINTED, _MOST_COLUMNS = 120, 15
 _STRONG_TREND = 0.5  # the least R² for which contours are drawn unasked
 _NEAR = 1.6  # how far out a pole is drawn unasked, as a multiple of the farthest row
 
@@ -43,7 +43,7 @@ class BinaryMapBuilder(MapBuilder):
         model, printed = self.model, self.options["presences"]
         if printed == "auto":
             printed = self.options["rows"] and len(model.patterns[0]) <= _MOST_PRINTED
-        self._printed, self.plane = printed, model.coordinates[:, self.dims]
+        self._printed = printed
         # Row numbers would be mistaken for the counts.
         if self.options["labels"] is None and printed is True and model.index.dtype.kind in "iuf":
             self.options["labels"] = False
@@ -52,7 +52,7 @@ class BinaryMapBuilder(MapBuilder):
         super().add_points()
         if self._printed:
             self._add_presences()
-        if self.wanted is not None and self.wanted is not False:
+        if self.wanted is not False:
             self._add_columns()
         if self.options["poles"]:
             self._add_poles()
@@ -74,8 +74,12 @@ class BinaryMapBuilder(MapBuilder):
 
     def _add_columns(self) -> None:
         part, wanted = self.fit._part("columns"), self.wanted
-        among = None if wanted is True else named_mask(wanted, part.keys, "variables", "variable")
+        listed = wanted is not None and wanted is not True
+        among = named_mask(wanted, part.keys, "variables", "variable") if listed else None
         xy, chosen = self.xy(part.coordinates, "columns"), ranked(self.importance("columns"), among)
+        if wanted is None and len(chosen) > _MOST_COLUMNS:
+            others, chosen = counted(len(chosen) - _MOST_COLUMNS, "column"), chosen[:_MOST_COLUMNS]
+            self.scene.left_out.append(f"Left out: the {others} that contribute least.")
         points = LabelledPoints(self.scene, xy, part.keys, "columns", "Columns", _COLUMN)
         points.mark(chosen, marker="triangle-up")
         points.label(capped(self.scene, chosen), tier=POINT_TIER, size=8.5)

@@ -98,6 +98,7 @@ class BinaryRows(RowMap):
     def __init__(
         self, data: PresenceTable, method: str, n_components: int | None, notes: Notes
     ) -> None:
+        self.typed = data.table
         self.data, self.source = data, data.source
         self.numeric: TableRows  # the same rows, as 0 and 1
         if method == "pco" and data.distance.name == "matching":

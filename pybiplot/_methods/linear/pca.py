@@ -1,21 +1,25 @@
 """Principal component analysis is the generalised biplot with every column euclidean."""
 
+from pathlib import Path
+from typing import Unpack
+
 import numpy as np
 import pandas as pd
 
 from pybiplot._engine.principal import principal_map
 from pybiplot._errors import Notes, mention
+from pybiplot._files.atomic import PathLike
 from pybiplot._frames.dask.first_pass import frame_or_sample
 from pybiplot._frames.prepare import Missing
 from pybiplot._methods.linear.model import PCAModel
 from pybiplot._methods.linear.numbers import LinearPlan, prepare_quantities
-from pybiplot._methods.linear.plot import PCAMapBuilder
+from pybiplot._methods.linear.plot import PCAMapBuilder, PCAPlotOptions
 from pybiplot._metrics.terms import Scales, Weights
 from pybiplot._options import check_components, checks_its_options
-from pybiplot._ordination import Ordination
+from pybiplot._ordination import Ordination, adds_plot_options
 from pybiplot._results import frames
 from pybiplot._results.call import Call
-from pybiplot._types import LazyTable, Names, PerRow
+from pybiplot._types import Axes, Figure, LazyTable, Names, PerRow
 
 
 @checks_its_options
@@ -57,7 +61,8 @@ def pca(
     Returns
     -------
     PCAFit
-        With `correlations` and `row_predictivity` besides, and ``adequacy`` in ``variables``.
+        With `loadings`, `correlations` and `row_predictivity` besides, and ``adequacy`` in
+        ``variables``.
 
     Examples
     --------
@@ -88,6 +93,11 @@ class PCAFit(Ordination):
     _map_builder = PCAMapBuilder
 
     @property
+    def loadings(self) -> pd.DataFrame:
+        """Return ``columns`` times the roots of the eigenvalues: under "std", the correlations."""
+        return self.columns * np.sqrt(self._model.spectrum.kept)
+
+    @property
     def correlations(self) -> pd.DataFrame:
         """Return each numeric column's correlation with each dimension, like ``columns``."""
         part = self._part("columns")
@@ -98,3 +108,31 @@ class PCAFit(Ordination):
         """Return the share of each row's squared distance from the centroid that the map shows."""
         shares = self._part("rows").measure().cos2.sum(axis=1)
         return pd.Series(shares, index=self._part("rows").keys.copy(), name="predictivity")
+
+    @adds_plot_options
+    def plot(self, *, ax: Axes | None = None, **options: Unpack[PCAPlotOptions]) -> Axes:
+        """Draw the biplot, with equal aspect.
+
+        Parameters
+        ----------
+        map : {"rowprincipal", "colprincipal"}
+            "rowprincipal" keeps the distances between rows. "colprincipal" standardises the rows
+            and draws the `loadings`, so that angles between columns show their correlations.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> pb.pca(pb.datasets.load("usarrests")).plot(map="colprincipal").get_xlabel()
+        'Dimension 1 (62.0%)'
+        """
+        return self._plot(ax, options)
+
+    @checks_its_options
+    def plot_interactive(self, **options: Unpack[PCAPlotOptions]) -> Figure:
+        return self._plot_interactive(options)
+
+    @checks_its_options
+    def report(
+        self, path: PathLike, *, interactive: bool | None = None, **options: Unpack[PCAPlotOptions]
+    ) -> Path:
+        return self._report(path, interactive, options)

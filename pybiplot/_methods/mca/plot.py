@@ -9,7 +9,10 @@ from pybiplot._plotting.builder import MapBuilder
 from pybiplot._plotting.options import PlotOptions
 from pybiplot._plotting.plot_context import PlotContext
 from pybiplot._plotting.scene import Scene
+from pybiplot._plotting.selection import HANDFUL
 from pybiplot._plotting.variables import VariableLayers
+
+_FEW_LEVELS = 30
 
 
 class MCAPlotOptions(PlotOptions, total=False):
@@ -48,6 +51,12 @@ class MCAMapBuilder(MapBuilder):
         options = self.options
         if options["map"] == "symmetric" and options["vector_sum"] is not None:
             raise DataError('Only under map="rowprincipal" is a row the centroid of its levels.')
-        if options["axes"] == "auto" and options["vector_sum"] is None:
+        if options["axes"] == "auto" and options["vector_sum"] is None and not self.wants_means():
             options["axes"] = "predictive"
         return super().build()
+
+    def is_small(self) -> bool:
+        # A scaling is one of the levels' own points, and a subset's are not where their rows are.
+        burt = cast(MCAModel, self.model).burt
+        few = self.columns.count <= HANDFUL and len(burt.chosen) <= _FEW_LEVELS
+        return few or self.options["map"] is not None or not burt.shown.all()

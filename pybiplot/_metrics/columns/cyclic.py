@@ -1,5 +1,6 @@
 """The cyclic metric is the squared chord between two angles on a circle of radius 1."""
 
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,7 @@ from pybiplot._errors import DataError, quoted
 from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.columns.levels import LevelCoding
 from pybiplot._frames.columns.numbers import not_numbers, parse_numbers
+from pybiplot._metrics.columns.kernel import Kernel
 from pybiplot._metrics.columns.nearest import nearest
 from pybiplot._metrics.columns.ordinal import check_order
 from pybiplot._metrics.columns.tabulated import Tabulated
@@ -70,3 +72,8 @@ def places_of(column: Column) -> Floats:
         return np.asarray(parse_numbers(labels), dtype=float)
     check_order(column, "cyclic")
     return column.coding.positions
+
+
+def periods_of(kernels: Iterable[Kernel]) -> dict[Hashable, float]:
+    """Return the length of each cyclic column's cycle, by name."""
+    return {k.column.name: k.period for k in kernels if isinstance(k, Cyclic)}

@@ -1,6 +1,7 @@
 """These distances take rows of presences and absences."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,11 @@ _WORDS = {
     **dict.fromkeys(("no", "n", "false", "f", "absent", "0", "0.0"), 0.0),
 }
 TO_PRESENCES = "To turn counts into presences, pass data > 0."
+
+
+def spells_presences(values: Iterable[Any]) -> bool:
+    """Return whether each value is a boolean, 0 or 1, or a word such as "yes"."""
+    return all(str(value).strip().casefold() in _WORDS for value in values)
 
 
 def presences(column: Column, cells: Floats) -> Floats:

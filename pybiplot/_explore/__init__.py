@@ -1,0 +1,1 @@
+"""`explore` picks the method that suits a table."""

@@ -1,0 +1,146 @@
+"""Any map's dimensions are set against the table's columns here, as by FactoMineR's dimdesc."""
+
+from collections.abc import Collection, Hashable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, cast
+
+import numpy as np
+import pandas as pd
+from scipy.special import betainc
+
+from pybiplot._arrays import Array, Floats, ratio
+from pybiplot._engine.regression import ColumnRegression, column_sums, regress_column
+from pybiplot._errors import silenced
+from pybiplot._frames.columns.coding import Column, Marginal
+from pybiplot._parallel import in_parallel
+from pybiplot._results import frames, lazy
+from pybiplot._results.model import Model
+from pybiplot._results.parts import Trajectory
+from pybiplot._results.rows import TableRows
+
+_DESCRIPTION = ["dim", "variable", "level", "statistic", "value", "p_value"]
+
+
+@dataclass(frozen=True, eq=False)
+class Association:
+    """This is one column's regression on some dimensions. A number's unit is its range."""
+
+    column: Column
+    regression: ColumnRegression
+
+    @property
+    def name(self) -> Hashable:
+        return self.column.name
+
+    @property
+    def levels(self) -> Array:
+        return self.column.coding.labels(np.arange(len(self.regression.counts)))
+
+    @property
+    def correlations(self) -> Floats:
+        """Return that of the number, or of each level's indicator, with each dimension: (f, k)."""
+        own = self.regression
+        return np.copysign(np.sqrt(own.r_squared.clip(max=1)), own.products.T)
+
+    @property
+    def eta2(self) -> Floats:
+        """Return the share of each dimension's variance that lies between the levels, as (k,)."""
+        own = self.regression
+        between = ratio(own.products**2, own.counts).sum(axis=1)
+        return ratio(between, own.scatter.diagonal()).clip(max=1)
+
+
+def _in_unit_range(column: Column) -> Column:
+    """Return a number shifted and scaled so that its squares can be added up, however large."""
+    if not column.is_quantity:
+        return column
+    low, high = column.extent
+    values = (column.values - low) / ((high - low) or 1.0)
+    return replace(column, values=values, marginal=Marginal((0.0, float(high > low)), None))
+
+
+def associations(
+    model: Model, points: Floats, names: Collection[Hashable] | None = None
+) -> list[Association]:
+    """Return the columns' regressions on points of the rows at hand: all, or a Dask sample."""
+    if (table := model.row_map.typed) is None:
+        return []
+    fitted = points if table.weightless is None else points[table.fitted]
+
+    def of(column: Column) -> Association:
+        return Association(column, regress_column(fitted, _in_unit_range(column), table.weights))
+
+    columns = [c for name, c in table.columns.items() if names is None or name in names]
+    return in_parallel(of, [c for c in columns if c.n_missing < len(fitted)], len(fitted))
+
+
+def _over_all_rows(model: Model) -> list[Association]:
+    """Return the regressions on all dimensions. A Dask frame takes one pass."""
+    if (partitions := model.source.partitions) is None:
+        return associations(model, model.row_map.coordinates)
+    rows = cast(TableRows, lazy.detached(model, model).row_map)
+    columns = list(rows.table.columns.values())
+
+    def measure(frame: pd.DataFrame, weights: Floats) -> list[Any]:
+        with silenced():  # the fit has warned of these rows already
+            points = rows.project(rows.table.encode(frame, "center", keep_all=True))
+        each = (column_sums(points, _in_unit_range(c.on(frame)), weights, 0.0) for c in columns)
+        return [part for sums in each for part in sums]
+
+    sums = partitions.add_up(measure)
+    width = len(sums) // len(columns)
+    return [
+        Association(c, ColumnRegression.of(sums[k * width : (k + 1) * width], c.is_quantity))
+        for k, c in enumerate(columns)
+    ]
+
+
+def level_means(model: Model) -> pd.DataFrame:
+    """Return `variable, level, count, dim1, …`."""
+    table = model.row_map.typed
+    any_levels = table is not None and not all(c.is_quantity for c in table.columns.values())
+    found = [a for a in _over_all_rows(model) if not a.column.is_quantity] if any_levels else []
+    part = frames.empty_part("levels", model.n_components)
+    if found:
+        paths = [Trajectory(a.name, a.levels, a.regression.level_means) for a in found]
+        part = frames.level_part(paths, [a.regression.counts for a in found], (), part.measure)
+    return frames.wide(part.keys, part.coordinates)
+
+
+def _p_values(r_squared: Floats, df: float, total: float) -> Floats:
+    """Return those of F tests. With no degree of freedom left, there is no evidence."""
+    left = total - df - 1
+    return betainc(left / 2, df / 2, 1 - r_squared) if min(df, left) > 0 else r_squared * 0 + 1
+
+
+def _records(found: Association) -> list[tuple[Any, str, Floats, Floats, Floats]]:
+    """Return each line's level and statistic, and its values, p-values and R² by dimension."""
+    own, correlations = found.regression, found.correlations
+    tests = _p_values(correlations**2, 1, own.total)
+    if found.column.is_quantity:
+        return [(None, "correlation", correlations[0], tests[0], correlations[0] ** 2)]
+    means, eta2 = own.level_means, found.eta2
+    levels = zip(found.levels, means - means.mean(axis=0), tests, correlations**2, strict=True)
+    return [
+        (None, "eta2", eta2, _p_values(eta2, len(means) - 1, own.total), eta2),
+        *((level, "estimate", value, p, shown) for level, value, p, shown in levels),
+    ]
+
+
+def description(model: Model) -> pd.DataFrame:
+    """Return `dim, variable, level, statistic, value, p_value`, the strongest first."""
+    lines: Sequence[tuple[Any, ...]] = [
+        (found.name, *record) for found in _over_all_rows(model) for record in _records(found)
+    ]
+    count = model.n_components
+    if not lines and (part := model.parts()["columns"]()):
+        pairs = zip(part.keys, part.coordinates, part.measure().contribution, strict=True)
+        lines = [(n, None, "coordinate", at, np.full(count, np.nan), c) for n, at, c in pairs]
+    values, p_values, strengths = (np.ravel([line[k] for line in lines]) for k in (3, 4, 5))
+    dims = np.tile(np.arange(1, count + 1), len(lines))
+    words = [frames.labels(line[k] for line in lines for _ in range(count)) for k in range(3)]
+    frame = pd.DataFrame(dict(zip(_DESCRIPTION, [dims, *words, values, p_values], strict=True)))
+    # Rounded, so that the two levels of a yes/no column keep their order.
+    with np.errstate(divide="ignore"):
+        order = np.lexsort((-strengths.round(10), np.log(p_values).round(6), dims))
+    return frame.iloc[order].reset_index(drop=True)
