@@ -6,10 +6,11 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from benchmarks import cluster, peers, shapes
+from benchmarks import cluster, first_map, peers, shapes
 
 PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
 SECTIONS: dict[str, Callable[[str], str]] = {
+    "first-map": first_map.report,
     "peers": partial(peers.report, 1.0),
     "noise": partial(peers.report, 0.0),
     "shapes": shapes.shapes,

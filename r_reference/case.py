@@ -28,7 +28,7 @@ def crosscheck_case(
 
     def ask() -> Answer:
         fit = make_fit()
-        return counterpart(fit).ask(fit, data)
+        return counterpart(fit).ask(fit, fit._call.explicit.prepared(data))
 
     def compare(answer: Answer) -> Iterable[Comparison]:
         fit = make_fit()

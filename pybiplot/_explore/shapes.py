@@ -17,6 +17,7 @@ _MEASURED = re.compile(
 )
 _FREQUENCY = re.compile(r"freq|frequency|count|counts|n")
 _LONGEST_SCALE = 10  # the top of a scale of ratings
+_SHORT, _UNEVEN = 25, 0.75  # a number of rows, and a coefficient of variation
 _UNLIKE = 100  # means that are this many times apart are of unlike things, unless species
 _STEADY, _TYPICALLY_STEADY = 0.15, 0.3  # coefficients of variation, under which none is a count
 
@@ -70,7 +71,9 @@ def are_counts(columns: Sequence[Surveyed], labelled: bool) -> bool:
     if (lows == 0).mean() >= 2 / 3 and len(columns) > _LEAST_LINES:
         return True
     stems = {re.sub(r"[\d ]", "", seen.title) for seen in columns}
-    return (labelled or len(stems) == 1) and bool(means.max() <= _UNLIKE * means.min())
+    # The rows of a long cross-tabulation differ in size far more than measurements do.
+    crossed = labelled and (columns[0].rows <= _SHORT or np.median(spreads) > _UNEVEN)
+    return bool((crossed or len(stems) == 1) and means.max() <= _UNLIKE * means.min())
 
 
 def frequency_column(frame: pd.DataFrame, columns: Sequence[Surveyed]) -> list[Hashable]:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pybiplot._errors import DataError
 from pybiplot._frames.intake import as_frame
 from pybiplot._frames.steps import Step, after_steps
 from pybiplot._methods.table import METHODS
@@ -36,9 +37,17 @@ class Call:
 
     def repeat(self, data: Any, changes: Mapping[str, Any]) -> Any:
         """Return the fit of this call to some data, with some options changed."""
-        data = after_steps(as_frame(data), self.steps) if self.steps else data
-        fit = METHODS[self.method].function(data, **_copied(self.options) | changes)
+        fit = METHODS[self.method].function(self.prepared(data), **_copied(self.options) | changes)
         return fit._with_call(steps=self.steps) if self.steps else fit
+
+    def prepared(self, data: Any) -> Any:
+        """Return a user's data as the method gets them."""
+        if not self.steps:
+            return data
+        try:
+            return after_steps(as_frame(data), self.steps)
+        except KeyError as error:
+            raise DataError(f"The data lack a column that the fit used: {error.args[0]}") from None
 
     @property
     def explicit(self) -> "Call":

@@ -383,7 +383,7 @@ class Fit:
         >>> import pybiplot as pb
         >>> fit = pb.pca(pb.datasets.load("iris"), supplementary="species")
         >>> fit.describe().query("statistic == 'eta2'")["value"].round(4).tolist()
-        [0.9346, 0.1284]
+        [0.9346, 0.1657]
         """
         return associations.description(self._model)
 

@@ -59,7 +59,7 @@ def crosscheck(fit: Ordination, data: CountsLike | MatrixLike) -> pd.DataFrame:
     module = counterpart(fit)
     package_versions(module.packages(fit))
     try:
-        answer = module.ask(fit, data)
+        answer = module.ask(fit, fit._call.explicit.prepared(data))
     except r_error() as error:
         raise DataError(
             f"R could not repeat this fit, so there is nothing to compare. It said: {error}".strip()

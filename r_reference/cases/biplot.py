@@ -108,6 +108,17 @@ _EVERY_METRIC = {
     "soil": "chisquare",
     "grazed": "matching",
 }
+_WARPED = {
+    "mass": "log",
+    "count": "rank",
+    "length": pb.Metric.cyclic(3),
+    "grade": pb.Metric.cyclic(6),
+}
+_WORDED = _SMALL.assign(
+    id=range(40),
+    soil=_SMALL["soil"].map({"clay": "low", "loam": "medium", "sand": "high"}),
+    month=np.array(["Jan", "Mar", "Apr", "Oct", "Dec"])[np.arange(40) % 5],
+)
 _FIGURE_4 = dict.fromkeys(_DUNE, "matching") | {"A1": "sqrt_l1", "Manure": "sqrt_l1"}
 
 CASES = [
@@ -130,4 +141,9 @@ CASES = [
     refitted("centred", with_gaps(_SMALL, 3), metrics=_EVERY_METRIC, weights="equal"),
     refitted("levelled", with_gaps(_SMALL, 4), missing="level", scale="std"),
     refitted("dropped", with_gaps(_SMALL, 5), missing="drop", row_weights="count"),
+    refitted("warped", _SMALL, metrics=_WARPED, scale="std"),
+    refitted(
+        "warped-weighted", with_gaps(_SMALL, 6), metrics=_WARPED, row_weights=_weights(_SMALL)
+    ),
+    refitted("auto", _WORDED, metrics="auto"),
 ]

@@ -225,3 +225,25 @@ def test_a_users_own_text_is_not_taken_for_advice(run):
     errors = run("in.csv --method pca", "a,b,skip_lines header=True\n1,2,u\n5,4,v\n3,9,u\n")[2]
     assert "'skip_lines header=True'" in errors
     assert "or use --method biplot" in errors
+
+
+def test_explore_picks_the_method_and_says_why(run, tmp_path):
+    status, output, _ = run("explore {data}/smoke.csv")
+    assert status == 0 and "explore chose correspondence analysis" in output
+    assert "\npb.ca(data)\n" in output
+    assert (tmp_path / "pybiplot-output" / "describe.csv").exists()
+
+
+def test_explore_takes_its_own_options_and_half_a_matrix(fitted, run):
+    fit = fitted("explore --dataset iris --option n_components=3 --groups species")
+    assert fit.code == 'pb.biplot(data, n_components=3, weights="equal")'
+    assert fitted("explore in.csv", ",a,b,c\na,0,,\nb,3,0,\nc,4,5,0\n").code == "pb.pcoa(data)"
+    for flags, message in [("--method pca", "picks the method"), ("--metric gower", "not explore")]:
+        status, _, errors = run(f"explore --dataset iris {flags}")
+        assert status == 2 and message in errors
+
+
+def test_a_file_may_be_named_explore(fitted, run, tmp_path):
+    assert "Name either a FILE" in run("explore")[2]
+    (tmp_path / "explore").write_text("a,b\n1,5\n4,2\n3,3.5\n")
+    assert fitted("explore --method pca").code == "pb.pca(data)"

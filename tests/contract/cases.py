@@ -95,6 +95,8 @@ CASES = [
     *PLAIN.values(),
     Case("biplot", "mixed", {"metrics": "gower"}),
     Case("biplot", "mixed", {"metrics": "famd"}),
+    Case("biplot", "mixed", {"metrics": "auto"}),
+    Case("biplot", "mixed", {"metrics": {"u": "rank", "v": pb.Metric.cyclic(12)}}),
     Case("biplot", "mixed", {"joint": True}),
     Case("biplot", "counts", {"distance": "hellinger"}),
     Case("biplot", "mixed", {"method": "nonmetric"}),

@@ -43,7 +43,7 @@ def properties(fit):
 def getters(fit):
     """For every frame, series and number of a fit, a function that fetches it."""
     found = {name: lambda name=name: getattr(fit, name) for name in properties(fit)}
-    for name in ("glance", "inverse_transform", "axes", *OWN_CALLS):
+    for name in ("glance", "describe", "inverse_transform", "axes", *OWN_CALLS):
         if hasattr(fit, name):
             found[f"{name}()"] = getattr(fit, name)
     found["axes(interpolative)"] = lambda: fit.axes("interpolative")
@@ -69,6 +69,8 @@ def assert_finite(value, name):
     # A ratio of variances is truly infinite when nothing varies within a group.
     if name in ("test", "glance()", "pairwise()", "dispersion()", "permuted_f", "covariance_test"):
         numbers = numbers.replace({"pseudo_f": np.inf, "statistic": np.inf, "f": np.inf}, 0.0)
+    if name == "describe()":  # a coordinate has no test
+        numbers.loc[value["statistic"] == "coordinate", "p_value"] = 1.0
     assert np.isfinite(numbers.to_numpy(dtype=float)).all(), f"{name} is not finite:\n{value}"
 
 

@@ -2,6 +2,7 @@
 
 import datetime
 import pickle
+import re
 
 import numpy as np
 import pandas as pd
@@ -22,7 +23,8 @@ def test_code_and_refit_give_the_same_fit(case):
     fit = case.fit()
     for again in (evaluated(fit, case.data), fit.refit(case.data)):
         assert type(again) is type(fit) is getattr(pb, type(fit).__name__)
-        assert again.code == fit.code
+        # Data that the code has recoded need no recoding again.
+        assert again.code in (fit.code, re.sub(r"\.astype\(.*\}\)", "", fit.code))
         assert_same(again.rows, fit.rows)
         assert_same(again.glance(), fit.glance())
 

@@ -66,7 +66,7 @@ def takes(case, option):
 
 def test_every_method_is_in_the_table():
     functions = [name for name in pb.__all__ if inspect.isfunction(getattr(pb, name))]
-    others = {"ca_transition", "distances", "procrustes", "read_table"}
+    others = {"ca_transition", "distances", "explore", "procrustes", "read_table"}
     assert set(METHODS) == set(functions) - others
     assert all(method.function is getattr(pb, name) for name, method in METHODS.items())
 
@@ -202,7 +202,7 @@ def scramble(value):
         if value.ndim == 1:
             value.iloc[:] = value.iloc[::-1].array.copy()
         for place in range(value.shape[1] if value.ndim == 2 and len(value) else 0):
-            value.iloc[:, place] = value.iloc[::-1, place].array.copy()
+            value.iloc[:, place] = value.iloc[::-1, place].values.copy()
 
 
 @each()

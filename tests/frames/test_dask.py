@@ -26,6 +26,21 @@ LONG = {"rows": "count", "columns": "grade"}
 
 FITS = {
     "biplot": (pb.biplot, DATA, {}),
+    "auto": (
+        pb.biplot,
+        HOLED.assign(
+            id=DATA.index, band=DATA["count"].clip(upper=2).map(["0", "1-5", "6+"].__getitem__)
+        ),
+        {"metrics": "auto", "row_weights": "w"},
+    ),
+    "warped": (
+        pb.biplot,
+        HOLED,
+        {
+            "metrics": {"mass": "log", "length": "rank", "count": pb.Metric.cyclic(7)},
+            "scale": "std",
+        },
+    ),
     "gower": (pb.biplot, DATA, {"metrics": "gower", "row_weights": "w"}),
     "famd": (pb.biplot, HOLED, {"metrics": "famd", "missing": "level", "n_components": 4}),
     "centred": (

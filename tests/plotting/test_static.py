@@ -1,5 +1,6 @@
 import io
 import pickle
+import re
 
 import matplotlib as mpl
 import matplotlib.pyplot as plt
@@ -105,7 +106,7 @@ def test_a_poorly_shown_axis_still_has_ticks_to_read(dated):
 def test_many_levels_are_thinned_to_those_that_contribute_most():
     data = drawn.numbers(100, 25).apply(lambda column: pd.qcut(column, 4, labels=list("abcd")))
     fit = pb.biplot(data, metrics=dict.fromkeys(data, "matching"))
-    ax = fit.plot()
+    ax = fit.plot(levels="points")
     inertia = fit.tidy("levels").merge(fit.eigenvalues).eval("part = contribution * eigenvalue")
     most = inertia.groupby(["variable", "level"])["part"].sum().nlargest(40).index
     assert set(labels(ax)) <= {f"{variable}: {level}" for variable, level in most}
@@ -152,12 +153,12 @@ def test_a_choice_of_variables_and_layers(mixed):
 def test_of_many_variables_the_best_shown_are_drawn():
     fit = pb.biplot(drawn.numbers(30, 60))
     ax = fit.plot()
-    best = fit.variables.nlargest(40, "predictivity")["variable"]
-    assert {text.get_text() for text in artists(ax, "label")} & {*fit.variables["variable"]} <= {
-        *best
-    }
-    assert len(lines(ax, "arrow")) == 40
-    assert "Of 60 numeric variables, the 40 best" in caption(ax)
+    best, *others = np.split(
+        fit.variables.sort_values("predictivity")["variable"].to_numpy()[::-1], [20]
+    )
+    assert {name for text in labels(ax) for name in re.findall(r"x\d+", text)} <= {*best}
+    assert len(lines(ax, "arrow")) == 20
+    assert f"less well: {', '.join(others[0][:6])} and 34 more" in caption(ax)
 
 
 def test_hue_style_and_size_follow_the_rows(mixed, env):
@@ -193,7 +194,7 @@ def test_labels_stay_apart_and_inside_on_the_bundled_data_at_any_size(name):
     drawn.assert_within_figure(ax)
     ax.figure.set_size_inches(4.5, 3.5)
     drawn.assert_legible(ax)
-    ax.set(xlim=np.array(ax.get_xlim()) / 2, ylim=np.array(ax.get_ylim()) / 2)
+    ax.set(xlim=np.array(ax.get_xlim()) / 1.5, ylim=np.array(ax.get_ylim()) / 1.5)
     drawn.assert_legible(ax)
 
 

@@ -4,6 +4,7 @@ import shutil
 from itertools import combinations
 
 import pytest
+from numpy.testing import assert_allclose
 
 import pybiplot as pb
 from conftest import unavailable
@@ -115,3 +116,26 @@ def test_labels_stay_apart_variables_toggle_and_the_map_zooms(visit):
 def test_a_viewer_without_scripts_shows_the_picture(visit, env):
     page = visit(pb.biplot(env), scripts=False)
     assert page.locator("#still").is_visible() and not page.locator("#live").is_visible()
+
+
+def test_the_reader_chooses_the_plane_and_the_colours(visit):
+    iris = pb.datasets.load("iris").rename(columns={"species": "<b>kind</b>"})
+    fit = pb.explore(iris, n_components=3)
+    page = visit(fit, hue="petal_width")
+    assert page.locator("#plane option").all_text_contents() == ["1 and 2", "1 and 3", "2 and 3"]
+    page.select_option("#plane", label="2 and 3")
+    page.select_option("#colour", label="<b>kind</b>")
+    traces = page.evaluate("document.getElementById('map').data.filter(t => t.meta === 'rows')")
+    for trace, (kind, rows) in zip(traces, fit.rows.groupby(iris["<b>kind</b>"]), strict=True):
+        assert_allclose([trace["x"], trace["y"]], rows[["dim2", "dim3"]].T, atol=1e-5)
+        assert len(set(trace["marker"]["color"])) == 1
+        assert all(text.endswith(kind) for text in trace["hovertext"])
+    assert page.locator(".xtitle").text_content().startswith("Dimension 2")
+    assert page.locator(".legendtext").all_text_contents()[:4] == [
+        "<b>kind</b>",
+        *iris["<b>kind</b>"].unique(),
+    ]
+
+    page.select_option("#colour", index=0)
+    assert page.locator(".legendtext").all_text_contents()[0] == "petal_width"
+    assert page.locator("i, b").count() == 0

@@ -15,7 +15,7 @@ def test_without_plotly_the_report_is_static_and_complete(env, tmp_path, monkeyp
     path = fit.report(tmp_path / "new" / "report.html", title="Dunes & meadows")
     text = path.read_text(encoding="utf-8")
     assert "<script" not in text and "<same>" not in text and "://" not in text
-    assert text.count("data:image/png;base64") == 3
+    assert text.count("data:image/png;base64") == 4
     words = html.unescape(text)
     assert str(caught[0].message) in words and "<h1>Dunes & meadows</h1>" in words
     assert "Scree plot" in words and "A row lies at the centroid" in words
@@ -43,3 +43,13 @@ def test_a_failed_report_leaves_the_earlier_one_whole(env, tmp_path, monkeypatch
     with pytest.raises(OSError, match="No space"):
         fit.report(path)
     assert path.read_text() == "earlier" and list(tmp_path.iterdir()) == [path]
+
+
+def test_the_report_opens_with_its_findings_and_lists_the_rows(env, tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "plotly", None)
+    fit = pb.explore(env.rename("meadow {}".format))
+    text = html.unescape(fit.report(tmp_path / "r.html").read_text(encoding="utf-8"))
+    assert text.index("Dimension 1 runs from") < text.index(fit.code) < text.index("<img")
+    x, y = fit.rows.loc["meadow 14"]
+    assert f'<td>meadow 14</td><td class="number">{x:.5g}</td><td class="number">{y:.5g}<' in text
+    assert "meadow 14" not in fit.report(tmp_path / "r.html", interactive=False).read_text("utf-8")

@@ -121,10 +121,10 @@ def test_missing_cells_follow_the_rule():
 
 def test_a_plot_works_out_only_the_variables_that_it_draws():
     fit = pb.biplot(DUNE, distance="bray_curtis")
-    texts = {text.get_text() for text in fit.plot(variables=["Eleopalu"]).texts}
+    texts = {text.get_text() for text in fit.plot(variables=["Eleopalu"], levels="points").texts}
     assert texts & set(DUNE) == {"Eleopalu"}
     assert {position for position, _ in fit._model.column_map._known} == {10}
-    assert len({text.get_text() for text in fit.plot().texts} & set(DUNE)) == 10
+    assert len({text.get_text() for text in fit.plot(levels="points").texts} & set(DUNE)) == 10
 
 
 def test_reports_and_exports(env, tmp_path):
