@@ -32,7 +32,7 @@ def label_columns(columns: Sequence[Surveyed], n_rows: int) -> list[Hashable]:
 def are_presences(columns: Sequence[Surveyed]) -> bool:
     """Return whether every cell says present or absent."""
     return len(columns) >= _LEAST_LINES and all(
-        not seen.has_gaps
+        not seen.gaps
         and len(seen.values) <= 2
         and spells_presences(seen.column.coding.labels(seen.values))
         for seen in columns
@@ -41,7 +41,7 @@ def are_presences(columns: Sequence[Surveyed]) -> bool:
 
 def are_amounts(seen: Surveyed) -> bool:
     """Return whether a column is complete, and holds whole numbers from 0 up."""
-    return seen.is_whole and seen.values[0] >= 0 and not seen.has_gaps
+    return seen.is_whole and seen.values[0] >= 0 and not seen.gaps
 
 
 def are_counts(columns: Sequence[Surveyed], labelled: bool) -> bool:

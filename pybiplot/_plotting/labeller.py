@@ -16,6 +16,7 @@ from pybiplot._plotting.scene import LEADER, MUTED, Scene
 
 VERBATIM: dict[str, Any] = {"parse_math": False, "usetex": False}
 CAPTION_SIZE = 8.5
+_NARROW = 260  # points
 
 
 def wrapped(sentences: list[str], width: float) -> str:
@@ -97,4 +98,8 @@ class Labeller(Artist):
                 end = to_points.inverted().transform(to_points.transform(label.xy) + spot.leader)
                 leaders.append(np.array([label.xy, end, [np.nan, np.nan]]))
         self._leaders.set_data(*np.concatenate(leaders).T)
-        self._caption.set_text(wrapped(scene.note(hidden), frame[0]))
+        # Wrapped to a small frame, it would grow taller and shrink the frame further.
+        spec = ax.get_subplotspec()
+        across = spec.get_gridspec().ncols if spec else np.inf
+        least = min(_NARROW, 0.75 * ax.figure.bbox.width * per_pixel / across)
+        self._caption.set_text(wrapped(scene.note(hidden), max(frame[0], least)))

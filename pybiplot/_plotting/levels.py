@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import cycle
 from typing import Any
@@ -38,10 +38,9 @@ def add_levels(
     context: PlotContext,
     levels: Levels,
     colors: Mapping[Hashable, str],
-    xy_of: Callable[[Hashable, Floats], Floats],
     rows: RowLayers | None,
 ) -> None:
-    """Draw the levels of the variables in `colors`, where `xy_of` puts their points.
+    """Draw the levels of the variables in `colors`.
 
     The levels keep off the markers of the `rows`' style, and those of their hue take its colours.
     """
@@ -63,7 +62,10 @@ def add_levels(
     taken = max(len(rows.style.keys), 1) if rows else 1
     markers = (MARKERS[taken:] + MARKERS[1:taken])[: None if keyed else 1]
     for (name, numbers), marker in zip(members.items(), cycle(markers)):
-        own, xy = keys["level"].iloc[numbers].tolist(), xy_of(name, levels.points[numbers])
+        own, xy = (
+            keys["level"].iloc[numbers].tolist(),
+            context.xy(levels.points[numbers], ("variable", name), chosen=True),
+        )
         color, group, supplementary = colors[name], plain(name), name in columns.supplementary
         if keyed and name in columns.ordered:
             path = np.vstack([xy, xy[:1]]) if name in columns.periods else xy

@@ -1,18 +1,23 @@
 """On a map of means, every column is drawn where its rows are, and only if the plane shows it."""
 
 from collections.abc import Hashable, Sequence
+from typing import cast
 
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Floats, Integers, Mask, ratio
+from pybiplot._arrays import MARGIN, Floats, Integers, Mask, ratio
 from pybiplot._engine.regression import regress
+from pybiplot._errors import counted
+from pybiplot._frames.columns.coding import QuantityCoding
 from pybiplot._plotting.levels import Levels
 from pybiplot._plotting.plot_context import PlotContext
+from pybiplot._plotting.wording import plain
 from pybiplot._results import frames
 from pybiplot._results.associations import associations
+from pybiplot._results.parts import Trajectory
 
-FEW_LEVELS, _MOST_LEVELS = 12, 20  # the first so many are all drawn
+_FEW_LEVELS, _MOST_LEVELS = 12, 20  # the first so many are all drawn
 _WHOLE = 7  # of a column with more levels, so many are drawn, and none that few rows have
 _FEW_ROWS = 3
 _MINOR = 0.1  # of the strongest of many levels: what another has to add
@@ -33,6 +38,8 @@ class Means:
         found = self.found[name]
         own = found.regression
         if not found.column.is_quantity:
+            if len(own.counts) > _WHOLE and _rare(own.counts).all():
+                return 0.0
             rows = len(found.column.values) - found.column.n_missing
             chance = min((len(own.counts) - 1) / max(own.total - 1, rows - 1, 1), 0.99)
             return float(((found.eta2 - chance) / (1 - chance)).sum())
@@ -56,16 +63,24 @@ class Means:
         points, seen = self.context.plane[table.fitted], ~column.missing
         return self._circle(name, column.values[seen]), points[seen], table.weights[seen]
 
-    def loop(self, name: Hashable, values: Floats) -> Floats:
-        """Return where the rows with some values of a cyclic number lie on average, smoothed."""
+    def loop(self, name: Hashable) -> tuple[Floats, Trajectory]:
+        """Return the rows' smoothed mean round a cycle, and its ticks, both in the scene."""
         features, points, weights = self._on_circle(name)
-        centred = self._circle(name, values) - np.average(features, axis=0, weights=weights)
-        return (
-            self.found[name].regression.centre + centred @ regress(features, points, weights).slopes
-        )
+        slopes, column = regress(features, points, weights).slopes, self.found[name].column
 
-    def levels(self, names: Sequence[Hashable], whole: Sequence[Hashable]) -> Levels:
-        """Return some columns' levels: all of those that are wanted `whole`, else the telling."""
+        def at(values: Floats) -> Floats:
+            centred = self._circle(name, values) - np.average(features, axis=0, weights=weights)
+            means = self.found[name].regression.centre + centred @ slopes
+            return self.context.xy(means, ("variable", name), chosen=True)
+
+        ticks = cast(QuantityCoding, column.coding).ticks(*column.extent)
+        said = f"The loop follows the rows' mean round the cycle of {plain(name)}."
+        self.context.scene.caption.append(said)
+        path = at(column.extent[0] + np.linspace(0, self.periods[name], 121))
+        return path, Trajectory(name, column.coding.labels(ticks), at(ticks))
+
+    def levels(self, names: Sequence[Hashable], asked_for: Sequence[Hashable]) -> Levels:
+        """Return some columns' levels, of which the telling ones are chosen; tell the caption."""
         each = [self.found[name] for name in names]
         keys = pd.DataFrame(
             {
@@ -78,13 +93,22 @@ class Means:
         offsets = points - self.context.plane.mean(axis=0)
         importance = counts * ratio(offsets**2, self.context.plane.var(axis=0)).sum(axis=1)
         owners = np.repeat(np.arange(len(each)), [len(found.regression.counts) for found in each])
-        chosen = np.isin(owners, [k for k, name in enumerate(names) if name in whole])
-        xy = offsets / (_LABEL[: points.shape[1]] * np.ptp(self.context.plane, axis=0).max())
-        if len(owners) > FEW_LEVELS:
-            return Levels(
-                keys, points, importance, _thinned(xy, counts, importance, owners, chosen)
-            )
-        return Levels(keys, points, importance, np.ones(len(owners), dtype=bool))
+        chosen = np.ones(len(owners), dtype=bool)
+        if len(owners) > _FEW_LEVELS and self.context.options["variables"] is None:
+            whole = np.array([name in (*asked_for, *self.periods) for name in names])
+            whole &= np.bincount(owners) <= _FEW_LEVELS
+            xy = offsets / (_LABEL[: points.shape[1]] * np.ptp(self.context.plane, axis=0).max())
+            chosen = _thinned(xy, counts, importance, owners, whole[owners])
+        self.context.scene.caption.append("A level lies at the mean of its rows.")
+        if count := int((~chosen).sum()):
+            minor = f"{counted(count, 'minor level')} {'is' if count == 1 else 'are'}"
+            self.context.scene.left_out.append(f"{minor} left out.")
+        return Levels(keys, points, importance, chosen)
+
+
+def _rare(counts: Floats) -> Mask:
+    """Return the levels of too few rows for a mean worth drawing, even if weights are shares."""
+    return counts < _FEW_ROWS * min(counts.min(), 1)
 
 
 def _thinned(
@@ -95,8 +119,8 @@ def _thinned(
     `xy` is measured from the rows' centre, in the room that a label needs.
     """
     sizes = np.bincount(owners)[owners]
-    rare = (sizes > _WHOLE) & (counts < _FEW_ROWS * min(counts.min(), 1))
-    importance = (importance * ~rare).round(8)
+    rare = (sizes > _WHOLE) & _rare(counts)
+    importance = importance.round(8) * np.where(rare, MARGIN, 1)
     ranks = pd.Series(-importance).groupby(owners).rank(method="first").to_numpy()
     # The other level of a yes/no column stays too, unless it merely marks the centre.
     chosen = chosen | (ranks == 1) | ((sizes == 2) & (np.linalg.norm(xy, axis=1) > 1))

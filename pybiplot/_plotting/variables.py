@@ -2,24 +2,22 @@
 
 from collections.abc import Hashable
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import cycle
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
 from pybiplot._arrays import MARGIN, Floats
-from pybiplot._errors import counted, joined
-from pybiplot._frames.columns.coding import QuantityCoding
-from pybiplot._frames.labels import is_name, known_names
+from pybiplot._errors import joined
 from pybiplot._plotting.arrows import add_arrows, fitted_stretch
+from pybiplot._plotting.choice import MOST_AXES, VariableChoice
 from pybiplot._plotting.levels import Levels, add_levels
 from pybiplot._plotting.marks import add_name, add_ticks, finer_ticks, last_within, tangents
-from pybiplot._plotting.means import FEW_LEVELS, Means
+from pybiplot._plotting.means import Means
 from pybiplot._plotting.plot_context import PlotContext
 from pybiplot._plotting.rows import RowLayers
 from pybiplot._plotting.scene import INK, Line
-from pybiplot._plotting.selection import HANDFUL, well_shown
 from pybiplot._plotting.wording import plain
 from pybiplot._results.parts import Part, Trajectory
 
@@ -28,8 +26,6 @@ COLORS = ("#004488", "#bb5566", "#117733", "#997700", "#882255", "#2a8c82", "#cc
 # Beside coloured rows, just enough colour to tell whose ticks are whose.
 _TINTS = (INK, "#8c3b2e", "#3d4fa3", "#6f6a1c", "#7a3d8f", "#1f6b68")
 _CLOSE = np.sin(np.radians(15))
-_MOST_AXES, _MOST_ARROWS, _MOST_CATEGORIES = 10, 20, 10
-_AXES_ALONE, _AXES_WITH_LEVELS = 6, 2  # more straight axes would bury the rows in ticks
 
 
 class VariableLayers:
@@ -43,22 +39,12 @@ class VariableLayers:
         else:
             numeric = list(self._ticks)
             categorical = list(dict.fromkeys(self.levels.keys["variable"]))
-        # Numbers alone keep the method's own axes and coefficients.
-        self._linear = columns.straight >= {*numeric, *categorical} - columns.supplementary
-        self._fitted = self.means is not None and (context.is_regressed or not self._linear)
-        self.numeric, self.categorical = self._chosen(numeric, categorical)
-        self.mode = self._mode(self.numeric if self._fitted else numeric, self.categorical)
-        if self.mode == "arrows" and self._fitted:
-            self.straight = [name for name in self.numeric if name not in columns.periods]
-        else:
-            straight = columns.straight if self.mode in ("predictive", "arrows") else ()
-            self.straight = [name for name in self.numeric if name in straight]
-        self.curved = [name for name in self.numeric if name not in self.straight]
-        self.loops = [name for name in self.curved if name in columns.periods and self._fitted]
-        self.curved = [name for name in self.curved if name not in self.loops]
+        choice = self.choice = VariableChoice(context, numeric, categorical, self.means)
+        self.mode, self.numeric, self.categorical = choice.mode, choice.numeric, choice.categorical
+        self.straight, self.curved = choice.straight, choice.curved
         self.color = self._colors(colored)
         # Supplementary points are in no row's sum, so on their own they gain nothing by a stretch.
-        summands = {*self.curved, *([] if self.means else self.categorical)} - columns.supplementary
+        summands = {*self.curved, *(self._pointed)} - columns.supplementary
         self.stretch = options["stretch"] or float(columns.summed if summands else 1)
         self._rows: RowLayers | None = None
         self._cut: dict[Hashable, Floats] = {}
@@ -72,67 +58,10 @@ class VariableLayers:
     def _ticks(self) -> dict[Hashable, Trajectory]:
         return {p.variable: p for p in self.columns.axes("interpolative", self.context.dims)}
 
-    def _mode(self, numeric: list[Hashable], categorical: list[Hashable]) -> str | None:
-        """Return how to draw some numbers, beside some categories."""
-        options, count = self.context.options, len(numeric)
-        if options["axes"] != "auto":
-            return options["axes"]
-        if options["read_off"] is not None:
-            return "predictive"
-        if options["vector_sum"] is not None or options["concurrent"]:
-            return "interpolative"
-        if self._fitted:
-            bent = set(numeric) - self.columns.straight - set(self.columns.periods)
-            busy = count > _AXES_WITH_LEVELS or len(categorical) >= HANDFUL
-            return "arrows" if bent or busy else "predictive"
-        if not self._linear:
-            return "interpolative"
-        return "arrows" if count > _AXES_ALONE and options["variables"] is None else "predictive"
-
-    def _chosen(self, numeric: list[Hashable], categorical: list[Hashable]) -> list[list[Hashable]]:
-        """Return the numeric and the categorical variables to draw."""
-        options, means = self.context.options, self.means
-        if options["variables"] is not None:
-            wanted = known_names(
-                options["variables"], [*numeric, *categorical], "variables", "variable"
-            )
-            numeric = numeric if options["axes"] else []
-            return [[name for name in own if name in wanted] for own in (numeric, categorical)]
-        numeric = numeric if options["axes"] else []
-        most = _MOST_ARROWS if self._mode(numeric, categorical) == "arrows" else _MOST_AXES
-        if means is None:
-            if len(numeric) > min(most, _AXES_ALONE if self._linear else most):
-                [numeric] = well_shown(self.scene, [(numeric, most)], self._cos2.__getitem__)
-            return [numeric, categorical]
-
-        def quality(name: Hashable) -> float:
-            own = not self._fitted and means.found[name].column.is_quantity
-            return self._cos2[name] if own else means.quality(name)
-
-        few = len(numeric) <= _AXES_ALONE and not self._fitted
-        kinds = [(numeric, most), (categorical, _MOST_CATEGORIES)]
-        return well_shown(self.scene, kinds, quality, [*self._asked_for, *numeric * few])
-
-    @cached_property
-    def _cos2(self) -> dict[Hashable, float]:
-        part = self.context.fit._part("variables")
-        cos2 = part.measure().cos2[:, self.context.dims].sum(axis=1)
-        return dict(zip(part.keys, cos2, strict=True))
-
-    @cached_property
-    def _asked_for(self) -> list[Hashable]:
-        """Return the variables that options name: a few supplementary ones, and the rows' hue."""
-        options, extra = self.context.options, self.columns.supplementary
-        known = self.context.model.source.frame.columns
-        named: list[Any] = [
-            spec for spec in (options["hue"], options["regions"]) if is_name(spec, known)
-        ]
-        return [*named, *(extra if len(extra) <= HANDFUL else ())]
-
     def _colors(self, colored: bool) -> dict[Hashable, str]:
         palette, arrows = COLORS if colored else (INK,), self.mode == "arrows"
         if arrows and self.straight and (self.means or len(self.straight) > len(COLORS)):
-            others = [*self.curved, *self.loops, *self.categorical]
+            others = [*self.curved, *self.choice.loops, *self.categorical]
             colors = dict(zip(others, cycle(palette[1:] or palette)))
             return colors | dict.fromkeys(self.straight, palette[0])
         colors = dict(zip([*self.numeric, *self.categorical], cycle(palette)))
@@ -176,7 +105,7 @@ class VariableLayers:
             for path in self.columns.trajectories():
                 if path.variable in self.curved:
                     self._add_trajectory(path)
-        for name in self.loops:
+        for name in self.choice.loops:
             self._add_loop(name)
         if self.categorical:
             self._add_levels()
@@ -241,50 +170,29 @@ class VariableLayers:
         self.scene.layers.append(Line(xy, role=role, group=plain(name), **look))
 
     def _add_name(self, name: Hashable, point: Floats, towards: Floats) -> None:
-        add_name(self.scene, name, point, towards, self.color[name], len(self.numeric) > _MOST_AXES)
+        add_name(self.scene, name, point, towards, self.color[name], len(self.numeric) > MOST_AXES)
 
     def _add_loop(self, name: Hashable) -> None:
         assert self.means is not None
-        column, owner = self.means.found[name].column, ("variable", name)
-        values = column.extent[0] + np.linspace(0, self.columns.periods[name], 121)
-        ticks = cast(QuantityCoding, column.coding).ticks(*column.extent)
-        xy, at = (self.context.xy(self.means.loop(name, v), owner, True) for v in (values, ticks))
+        xy, ticks = self.means.loop(name)
         self._add_line(name, xy, "trajectory")
-        ticked = Trajectory(name, column.coding.labels(ticks), at)
-        add_ticks(self.scene, ticked, tangents(xy, at), self.color[name])
+        add_ticks(self.scene, ticks, tangents(xy, ticks.points), self.color[name])
         far = xy[np.linalg.norm(xy - xy.mean(axis=0), axis=1).argmax()]
         self._add_name(name, far, tangents(np.array([xy.mean(axis=0), far]), far[None])[0])
-        self.scene.caption.append(
-            f"The loop follows the rows' mean round the cycle of {plain(name)}."
-        )
 
     def _add_levels(self) -> None:
         context, colors = self.context, {name: self.color[name] for name in self.categorical}
-        if self.means is None:
-            points, importance = (
-                self.levels.coordinates[:, context.dims],
-                context.importance("levels"),
-            )
-            levels = Levels(self.levels.keys, points, importance, np.ones(len(points), dtype=bool))
-            add_levels(context, levels, colors, partial(self.drawn, chosen=True), self._rows)
-            return
-        sizes = {name: len(self.means.found[name].levels) for name in self.categorical}
-        whole = [
-            n for n in (*self._asked_for, *self.columns.periods) if sizes.get(n, 0) <= FEW_LEVELS
-        ]
-        whole = self.categorical if context.options["variables"] is not None else whole
-        levels = self.means.levels(self.categorical, whole)
-        add_levels(
-            context, levels, colors, lambda n, at: context.xy(at, ("variable", n), True), self._rows
-        )
-        self.scene.caption.append("A level lies at the mean of its rows.")
-        if count := int((~levels.chosen).sum()):
-            verb = "is" if count == 1 else "are"
-            self.scene.left_out.append(f"{counted(count, 'minor level')} {verb} left out.")
+        if self.means:
+            levels = self.means.levels(self.categorical, self.choice.asked_for)
+        else:
+            points = self.stretch * self.levels.coordinates[:, context.dims]
+            every = np.ones(len(points), dtype=bool)
+            levels = Levels(self.levels.keys, points, context.importance("levels"), every)
+        add_levels(context, levels, colors, self._rows)
 
     def _add_arrows(self) -> None:
         context, dims = self.context, self.context.dims
-        fitted = self.means if self._fitted else None
+        fitted = self.choice.regressed
         tips = np.array([fitted.tip(n) if fitted else self._arrows[n][dims] for n in self.straight])
         stretch = context.options["stretch"] or fitted_stretch(context.plane, tips)
         arrows = {
@@ -293,9 +201,8 @@ class VariableLayers:
         }
         add_arrows(self.scene, arrows, self.color, self.columns.supplementary)
         what = "correlations with the plane" if fitted else context.coefficients
-        self.scene.caption.append(
-            f"Arrows point to higher values; they are {what} stretched {stretch:g} times."
-        )
+        stretched = "" if stretch == 1 else f", stretched {stretch:g} times"
+        self.scene.caption.append(f"Arrows point to higher values; they are {what}{stretched}.")
 
     @cached_property
     def predictive(self) -> list[Trajectory]:

@@ -15,7 +15,7 @@ from pybiplot._frames.source import named_column
 from pybiplot._frames.steps import Step
 from pybiplot._frames.table import Table
 from pybiplot._metrics.auto.redundant import identifiers, recodings
-from pybiplot._metrics.auto.rules import Choice, choose, share_of
+from pybiplot._metrics.auto.rules import Choice, choose
 from pybiplot._metrics.auto.survey import survey
 from pybiplot._metrics.columns.custom import Metric
 from pybiplot._metrics.terms import MetricPlan, Spelling, Term
@@ -30,6 +30,13 @@ def plan_for(names: pd.Index, metrics: Any, *rules: Any, **more: Any) -> MetricP
 class AutoPlan(MetricPlan):
     """It decides in `prepare`, when it first sees the values."""
 
+    def __init__(self, *options: Any, **more: Any) -> None:
+        super().__init__(*options, **more)
+        self.equal = True
+        self._supplementary: list[Hashable] = []
+        self._left_out: dict[Hashable, str] = {}
+        self._choices: dict[Hashable, Choice] = {}
+
     def prepare(self, frame: pd.DataFrame, notes: Notes, **rules: Any) -> Table:
         check_size(frame)
         specs = [rules.get("row_weights"), *rules.get("covariates", {}).values()]
@@ -41,7 +48,6 @@ class AutoPlan(MetricPlan):
         self._left_out = identifiers(others := [s for s in columns if s.name not in named])
         self._left_out |= recodings([s for s in others if s.name not in self._left_out])
         self._choices = {s.name: choose(s) for s in columns if s.name not in self._left_out}
-        self.equal = True
         return super().prepare(frame, notes, chosen=None, left_out=self._left_out, **rules)
 
     def _choice(self, name: Hashable) -> Choice:
@@ -65,21 +71,16 @@ class AutoPlan(MetricPlan):
 
     def terms(self, table: Table, notes: Notes) -> tuple[list[Term], list[Term]]:
         active, extra = super().terms(table, notes)
-        self._even = True
         return [self._shared(term) for term in active], extra
 
     def _shared(self, term: Term) -> Term:
         """Return an evened term with its own share: less if lopsided, and times the user's."""
-        choice, reason = self._choice(term.name), term.reason
-        share = choice.share
-        if choice.blank_is_level:
-            counts = np.asarray(getattr(term.kernel, "counts", 1.0))
-            share = share_of(counts / counts.sum())
+        share, reason = self._choice(term.name).share, term.reason
         if share < 1:
             reason += f"; few rows differ, so {share:.0%} of a share"
-        share *= self.weight_rule(term.name)
-        self._even &= share == 1
-        return replace(term, weight=term.weight * share, reason=reason)
+        return replace(
+            term, weight=term.weight * share * self.weight_rule(term.name), reason=reason
+        )
 
     def spelled_out(self, terms: Sequence[Term]) -> Spelling:
         dtypes: dict[Hashable, Any] = {}
@@ -99,9 +100,10 @@ class AutoPlan(MetricPlan):
             Step("fillna", None, blanks),
         ]
         weights = {term.name: term.weight for term in terms}
+        even = all(self._choice(name).share == self.weight_rule(name) == 1 for name in weights)
         options: dict[str, Any] = {
             "metrics": metrics or None,
-            "weights": "equal" if self._even else weights,
+            "weights": "equal" if even else weights,
         }
         if self._supplementary:  # which a weight of 0 may have made so
             options["supplementary"] = list(dict.fromkeys(self._supplementary))

@@ -39,18 +39,18 @@ class Choice:
 
 def choose(seen: Surveyed) -> Choice:
     """Return how to analyse a column."""
-    if len(seen.values) == 1:
-        ticked = seen.has_gaps and seen.column.kind in ("text", "category", "boolean")
-        return (
-            Choice(None, "a tick box: ticked or blank", blank_is_level=True) if ticked else Choice()
-        )
-    choice = _of_numbers(seen) if seen.column.is_quantity else _of_levels(seen)
-    return replace(choice, share=share_of(seen.shares))
+    if len(seen.values) > 1:
+        choice = _of_numbers(seen) if seen.column.is_quantity else _of_levels(seen)
+        return replace(choice, share=_share_of(seen.counts))
+    if not seen.gaps or seen.column.kind not in ("text", "category"):
+        return Choice()
+    share = _share_of(np.append(seen.counts, seen.gaps))
+    return Choice(None, "a tick box: ticked or blank", blank_is_level=True, share=share)
 
 
-def share_of(shares: Floats) -> float:
+def _share_of(counts: Floats) -> float:
     """Return 1, or less for a column in which so few rows differ that they would take over."""
-    return round(float(np.clip((1 - shares.max()) / _RARE, 0.01, 1.0)), 2)
+    return round(float(np.clip((1 - counts.max() / counts.sum()) / _RARE, 0.01, 1.0)), 2)
 
 
 def _of_levels(seen: Surveyed) -> Choice:

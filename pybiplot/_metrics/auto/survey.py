@@ -26,7 +26,7 @@ class Surveyed:
     values: Array  # the distinct ones, encoded and increasing
     counts: Floats  # their weights
     rows: int  # that have a value
-    has_gaps: bool
+    gaps: float  # the weight of those that have none
     counted: bool = True  # whether `values` are all of them
 
     @property
@@ -63,6 +63,7 @@ def survey(frame: pd.DataFrame, row_weights: Any, skipped: Collection[Hashable])
 
 
 def _of_rows(column: Column, weights: Floats) -> Surveyed:
+    gaps = float(weights[column.missing].sum())
     cells, weights = column.values[~column.missing], weights[~column.missing]
     if not column.is_quantity:
         counts = np.bincount(cells, weights)
@@ -72,7 +73,7 @@ def _of_rows(column: Column, weights: Floats) -> Surveyed:
     else:
         values, inverse = np.unique(cells, return_inverse=True)
         counts = np.bincount(inverse, weights)
-    return Surveyed(column, values, counts.astype(float), len(cells), column.n_missing > 0)
+    return Surveyed(column, values, counts.astype(float), len(cells), gaps)
 
 
 def _of_partitions(sample: Sample, name: Hashable) -> Surveyed:
@@ -82,5 +83,5 @@ def _of_partitions(sample: Sample, name: Hashable) -> Surveyed:
         sampled = _of_rows(column, sample.summary.draws[:, -1])
         return replace(sampled, rows=summary.observed, counted=False)
     return Surveyed(
-        column, marginal.support, marginal.counts, summary.observed, summary.missing > 0
+        column, marginal.support, marginal.counts, summary.observed, summary.missing_weight
     )
