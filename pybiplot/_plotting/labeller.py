@@ -1,13 +1,15 @@
 """A scene's labels and caption are kept in place on matplotlib axes."""
 
 import textwrap
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.patheffects import withStroke
-from matplotlib.transforms import Affine2D
+from matplotlib.text import Annotation
+from matplotlib.transforms import Affine2D, Bbox
 
 from pybiplot._arrays import MARGIN, Floats
 from pybiplot._plotting import scene as parts
@@ -16,11 +18,24 @@ from pybiplot._plotting.scene import LEADER, MUTED, Scene
 
 VERBATIM: dict[str, Any] = {"parse_math": False, "usetex": False}
 CAPTION_SIZE = 8.5
-_NARROW = 260  # points
 
 
-def wrapped(sentences: list[str], width: float) -> str:
+def wrapped(sentences: Sequence[str], width: float) -> str:
     return textwrap.fill(" ".join(sentences), max(20, int(width / (0.55 * CAPTION_SIZE))))
+
+
+class _Caption(Annotation):
+    sentences: Sequence[str] = ()
+
+    def wrap_to_frame(self) -> None:
+        ax: Any = self.axes
+        self.set_text(wrapped(self.sentences, ax.bbox.width * 72 / ax.figure.dpi))
+
+    def get_tightbbox(self, renderer: Any = None) -> Bbox:
+        """Return its height alone. It follows the frame's width, so it must not dictate that."""
+        self.wrap_to_frame()
+        box = super().get_tightbbox(renderer) or Bbox.null()
+        return Bbox([[box.x0, box.y0], [min(box.x1, box.x0 + 1), box.y1]])
 
 
 class Labeller(Artist):
@@ -37,7 +52,7 @@ class Labeller(Artist):
         self._scene, self._ax, self._state = scene, ax, np.zeros(6)
         self._texts = [self._text(label) for label in scene.labels]
         [self._leaders] = ax.plot([], [], color=LEADER, linewidth=0.5, zorder=2.1, gid="leaders")
-        self._caption = ax.annotate(
+        self._caption = _Caption(
             "",
             (0, 0),
             (0, -5),
@@ -50,6 +65,7 @@ class Labeller(Artist):
             gid="caption",
             **VERBATIM,
         )
+        ax.add_artist(self._caption).set_clip_on(False)
         ax.apply_aspect()
         self._place(None)
 
@@ -98,8 +114,5 @@ class Labeller(Artist):
                 end = to_points.inverted().transform(to_points.transform(label.xy) + spot.leader)
                 leaders.append(np.array([label.xy, end, [np.nan, np.nan]]))
         self._leaders.set_data(*np.concatenate(leaders).T)
-        # Wrapped to a small frame, it would grow taller and shrink the frame further.
-        spec = ax.get_subplotspec()
-        across = spec.get_gridspec().ncols if spec else np.inf
-        least = min(_NARROW, 0.75 * ax.figure.bbox.width * per_pixel / across)
-        self._caption.set_text(wrapped(scene.note(hidden), max(frame[0], least)))
+        self._caption.sentences = scene.note(hidden)
+        self._caption.wrap_to_frame()

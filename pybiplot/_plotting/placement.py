@@ -124,6 +124,9 @@ class _Clutter:
                 blot = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2)
                 crowd = rows if layer.role == "rows" else len(layer.xy)
                 cost = _MARKER_COST * min(1.0, 300 / max(crowd, 1))
+                cost *= (
+                    5 if layer.role in ("levels", "centroids") else 1
+                )  # which must stay in sight
                 self.add((to_points(layer.xy)[:, None] + 0.8 * blot).reshape(-1, 2), cost)
             elif isinstance(layer, Line):
                 self.add(_along(to_points(layer.xy)), _LINE_COST * min(1.0, layer.width))

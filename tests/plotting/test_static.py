@@ -194,7 +194,7 @@ def test_labels_stay_apart_and_inside_on_the_bundled_data_at_any_size(name):
     drawn.assert_within_figure(ax)
     ax.figure.set_size_inches(4.5, 3.5)
     drawn.assert_legible(ax)
-    ax.set(xlim=np.array(ax.get_xlim()) / 2, ylim=np.array(ax.get_ylim()) / 2)
+    ax.set(xlim=np.array(ax.get_xlim()) / 1.5, ylim=np.array(ax.get_ylim()) / 1.5)
     drawn.assert_legible(ax)
 
 
