@@ -53,7 +53,7 @@ $(VENV)/core.stamp: pyproject.toml | $(BIN)/pip
 	touch $@
 
 $(VENV)/dev.stamp: pyproject.toml | $(BIN)/pip
-	$(BIN)/python -m pip install --quiet $(PIP_FLAGS) --editable ".[dev,dask,excel,interactive,parquet,sklearn,spss]"
+	$(BIN)/python -m pip install --quiet $(PIP_FLAGS) --editable ".[dev,recommended]"
 	touch $@
 
 # These two run every time, and take a moment when nothing is missing.

@@ -3,6 +3,7 @@
 from pybiplot import datasets, r
 from pybiplot._errors import DataError, DataWarning
 from pybiplot._explore.call import explore
+from pybiplot._files.read_distances import read_distances
 from pybiplot._files.read_table import read_table
 from pybiplot._mds_fit import MDSFit
 from pybiplot._methods.binary.call import BinaryFit, BinaryMDSFit, binary
@@ -25,7 +26,8 @@ from pybiplot._ordination import Ordination
 from pybiplot._tools.procrustes import Procrustes, procrustes
 from pybiplot._version import __version__
 
-__all__ = ["DataError", "DataWarning", "Metric", "__version__", "datasets", "r", "read_table"]
+__all__ = ["DataError", "DataWarning", "Metric", "__version__", "datasets", "r"]
+__all__ += ["read_distances", "read_table"]
 # The methods, and what else takes a table or a fit.
 __all__ += ["aod", "binary", "biplot", "ca", "cva", "factor_analysis", "mca", "mds", "pca", "pcoa"]
 __all__ += ["ca_transition", "distances", "explore", "procrustes"]

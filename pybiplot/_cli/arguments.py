@@ -59,8 +59,14 @@ def parser() -> argparse.ArgumentParser:
         allow_abbrev=False,  # or a new flag could break a shortened old one
     )
     add = main.add_argument
-    add("file", nargs="?", metavar="FILE", help="CSV, TSV, Excel, Parquet, SPSS or Stata")
+    add("file", nargs="?", metavar="FILE", help="CSV, TSV, Excel, ODS, Parquet, SPSS, Stata…")
     add("--dataset", metavar="NAME", help="a bundled table, in place of FILE")
+    add("--transpose", action="store_true", help="swap rows and columns, as for taxa in rows")
+    add(
+        "--metadata",
+        metavar="FILE",
+        help="more columns for the same rows, labels first, for --groups and options to name",
+    )
     add("--method", choices=METHODS, default="biplot", metavar="NAME", help="default: biplot")
     add("--out", default="pybiplot-output", metavar="DIR", help="default: %(default)s")
     add(

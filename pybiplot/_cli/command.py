@@ -12,7 +12,7 @@ from typing import Any, TextIO
 
 from pybiplot._cli.arguments import EXPLORE, parse
 from pybiplot._cli.options import in_flags, method_options, named_words
-from pybiplot._cli.table import load_table
+from pybiplot._cli.table import load_tables
 from pybiplot._errors import DataError, DataWarning, Notes
 from pybiplot._explore.call import explore
 from pybiplot._files.atomic import as_path, filling
@@ -57,10 +57,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _fit(
     flags: Namespace, function: Callable[..., Ordination], valid: list[str]
 ) -> tuple[Ordination, dict[str, Any]]:
-    frame = load_table(flags, named_words(flags))
-    options, plot = method_options(flags, valid, frame), {}
+    frame, metadata = load_tables(flags, named_words(flags))
+    options, plot = method_options(flags, valid, frame, metadata), {}
+    if "supplementary" in options:
+        given = options["supplementary"]
+        borrowed = [n for n in (given if isinstance(given, list) else [given]) if n not in frame]
+        frame = frame.assign(**{name: metadata[name] for name in borrowed if name in metadata})
     if flags.groups is not None and "groups" not in valid:
-        plot["hue"] = frame.pop(flags.groups).astype("category")
+        groups = frame.pop(flags.groups) if flags.groups in frame else metadata[flags.groups]
+        plot["hue"] = groups.astype("category")
     return function(frame, **options), plot
 
 
@@ -71,7 +76,8 @@ def _write(fit: Ordination, plot: dict[str, Any], flags: Namespace) -> None:
     folder = as_path(flags.out)
     with filling(folder) as scratch:
         fit.export(scratch)
-        _spare_input(flags.file, [folder / written.name for written in scratch.iterdir()])
+        for file in (flags.file, flags.metadata):
+            _spare_input(file, [folder / written.name for written in scratch.iterdir()])
         fit.report(scratch / "report.html", **plot)
         figure: Any = fit.plot(**plot).figure
         try:

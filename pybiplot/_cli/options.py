@@ -9,7 +9,8 @@ from typing import Any
 import pandas as pd
 
 from pybiplot._errors import DataError, Mention, quoted
-from pybiplot._files.read_table import FILE_OPTIONS
+from pybiplot._files.reading import FILE_OPTIONS
+from pybiplot._frames.labels import is_name
 from pybiplot._methods.table import METHODS
 
 _WORDS = {"none": None, "true": True, "false": False}
@@ -23,7 +24,10 @@ def named_words(flags: Namespace) -> set[str]:
     return metrics | {text.partition("=")[2] for text in flags.option}
 
 
-def method_options(flags: Namespace, valid: Collection[str], frame: pd.DataFrame) -> dict[str, Any]:
+def method_options(
+    flags: Namespace, valid: Collection[str], frame: pd.DataFrame, metadata: pd.DataFrame
+) -> dict[str, Any]:
+    """Return the options. One that takes a value per row may name a column of the metadata."""
     free = [name for name in valid if name not in _WITH_FLAGS]
     values: dict[str, list[Any]] = {}
     for text in flags.option:
@@ -37,7 +41,7 @@ def method_options(flags: Namespace, valid: Collection[str], frame: pd.DataFrame
                 f"{', '.join(free)}; got {quoted(text)}."
             )
         is_label = name in _NAMING_LABELS and value in frame.index
-        is_column = name in _NAMING_COLUMNS + _NAMING_LABELS and value in frame.columns
+        is_column = name in _NAMING_COLUMNS + _NAMING_LABELS and value in (*frame, *metadata)
         values.setdefault(name, []).append(value if is_label or is_column else _value(value))
     options = {name: given[0] if len(given) == 1 else given for name, given in values.items()}
     if flags.metric:
@@ -49,6 +53,9 @@ def method_options(flags: Namespace, valid: Collection[str], frame: pd.DataFrame
         if flags.groups is None:
             raise DataError(f"{flags.method} compares groups. Name their column with --groups.")
         options["groups"] = flags.groups
+    for name in options.keys() & {"groups", "strata", "row_weights"}:
+        if is_name(options[name], set(metadata) - set(frame)):
+            options[name] = metadata[options[name]]
     return options
 
 

@@ -1,8 +1,9 @@
 """The table is loaded and shaped here as the flags ask."""
 
-import re
 from argparse import Namespace
 from collections.abc import Collection
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,61 +11,122 @@ import pandas as pd
 
 from pybiplot import datasets
 from pybiplot._cli.arguments import EXPLORE
-from pybiplot._errors import DataError, listed, quoted, warn
-from pybiplot._files.read_table import FILE_OPTIONS, as_categories, read_table
+from pybiplot._errors import DataError, counted, listed, quoted, silenced, warn
+from pybiplot._files.read_distances import distances_in
+from pybiplot._files.reading import FILE_OPTIONS, Wanted, as_categories, names_rows, read_file
 from pybiplot._frames.columns.kinds import kind_of
+from pybiplot._frames.columns.numbers import not_numbers
 from pybiplot._frames.intake import looks_like_distances
-from pybiplot._frames.labels import known_names
+from pybiplot._frames.labels import known_names, matched
 from pybiplot._methods.table import METHODS
 from pybiplot._options import check_choice
 
 _LEAST_NUMBERED_ROWS = 5
-_IDENTIFIER = re.compile(r"(?i:(.*[ _.])?id|site|plot|sample|station)|.*[a-z]I[Dd]")
 
 
-def load_table(flags: Namespace, named: Collection[str]) -> pd.DataFrame:
-    """Return the table. A column among the words that the options `named` is no mere label."""
+def load_tables(flags: Namespace, named: Collection[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return the table, and the same rows of the metadata, which may have no columns.
+
+    A column among the words that the options `named` is no mere label.
+    """
     orders = dict(map(_order, flags.ordered))
-    frame = _source(flags, [*flags.categorical, *orders])
-    frame = frame.drop(columns=known_names(flags.drop, frame.columns, "--drop"))
+    wanted = Wanted(levelled=[*flags.categorical, *orders], dropped=flags.drop)
+    frame = _table(flags, wanted, {*named, *wanted.levelled, flags.groups})
+    known = [*frame.columns, *frame.index.names]
+    frame = frame.drop(columns=flags.drop, errors="ignore")
+    if flags.transpose:
+        frame = _transposed(frame)
+    metadata = _metadata(flags.metadata, wanted, frame.index)
+    known = [name for name in dict.fromkeys([*known, *frame, *metadata]) if name is not None]
+    known_names(wanted.levelled, known, "categorical")
+    known_names(flags.drop, [name for name in known if name not in frame.index.names], "--drop")
+    frame, metadata = (each.drop(columns=flags.drop, errors="ignore") for each in (frame, metadata))
     if flags.groups is not None:
-        if flags.groups in frame.index.names and flags.groups not in frame.columns:
+        if flags.groups in frame.index.names and flags.groups not in (*frame, *metadata):
             frame[flags.groups] = frame.index.get_level_values(flags.groups)
-        known_names([flags.groups], frame.columns, "--groups")
-    for name, levels in orders.items():
-        if name in frame.columns:
-            frame[name] = _ordered(frame[name], levels)
-    if flags.index is None and flags.dataset is None:
-        frame = _with_labels(
-            frame, flags.method, {*named, *flags.categorical, *orders, flags.groups}
-        )
-    if flags.method == EXPLORE:
-        whole = _mirrored(frame)
-        return whole if looks_like_distances(whole) else frame
-    return _mirrored(frame) if _takes_distances(flags.method) else frame
+        known_names([flags.groups], [*frame, *metadata], "--groups")
+    for table in (frame, metadata):
+        for name in set(orders) & set(table.columns):
+            table[name] = _ordered(table[name].astype("category"), orders[name])
+    return frame, metadata
 
 
-def _takes_distances(method: str) -> bool:
-    return method in METHODS and METHODS[method].takes == "distances"
-
-
-def _source(flags: Namespace, categorical: list[str]) -> pd.DataFrame:
+def _table(flags: Namespace, wanted: Wanted, named: Collection[Any]) -> pd.DataFrame:
     given = {name: value for name in FILE_OPTIONS if (value := getattr(flags, name)) is not None}
     if (flags.file is None) == (flags.dataset is None):
         raise DataError(
             "Name either a FILE, before the flags, or a bundled table, as in --dataset dune_env. "
             "See pybiplot --help."
         )
-    if flags.file is not None:
-        index = False if flags.index == "" else flags.index
-        return read_table(flags.file, index=index, categorical=categorical, **given)
+    if flags.file is None:
+        return _bundled(flags, given, wanted)
+    square = flags.method != EXPLORE and METHODS[flags.method].takes == "distances"
+    square |= "distance=precomputed" in flags.option
+    # Flags for single columns mean a table that holds more than distances.
+    plain = not (flags.drop or flags.index is not None or flags.header is not None)
+    plain &= flags.groups is None or flags.metadata is not None
+    if square and plain:
+        return distances_in(flags.file, given)
+    if (
+        flags.method == EXPLORE
+        and plain
+        and (found := _distances_if_any(flags.file, given)) is not None
+    ):
+        return found
+    index = False if flags.index == "" else flags.index
+    frame = read_file(flags.file, given, replace(wanted, index=index, first_spelled=index is None))
+    if index is None:
+        frame = _with_labels(frame, square, flags.transpose or flags.metadata, named, flags.drop)
+    return _mirrored(frame) if square else frame
+
+
+def _distances_if_any(file: str, options: dict[str, Any]) -> pd.DataFrame | None:
+    with suppress(DataError), silenced():
+        if looks_like_distances(found := distances_in(file, options, surely=False)):
+            return found
+    return None
+
+
+def _bundled(flags: Namespace, given: dict[str, Any], wanted: Wanted) -> pd.DataFrame:
     if given:
         raise DataError(f"--{next(iter(given)).replace('_', '-')} is for a FILE, not a --dataset.")
     check_choice("--dataset", flags.dataset, datasets.catalog()["name"].tolist())
     frame = datasets.load(flags.dataset)
     if flags.index and flags.index != frame.index.name:
         frame = frame.set_index(known_names([flags.index], frame.columns, "--index"))
-    return as_categories(frame, known_names(categorical, frame.columns, "--categorical"))
+    return as_categories(frame, [name for name in frame if name in wanted.levelled])
+
+
+def _transposed(frame: pd.DataFrame) -> pd.DataFrame:
+    if words := [
+        name for name, column in frame.items() if kind_of(column) not in ("number", "boolean")
+    ]:
+        raise DataError(
+            f"--transpose needs numbers, but {listed(words)} holds something else. Name the labels "
+            "with --index, and leave other columns out with --drop."
+        )
+    return frame.rename(index=str).T
+
+
+def _metadata(file: str | None, wanted: Wanted, rows: pd.Index) -> pd.DataFrame:
+    """Return the file's rows in the table's order. Its first column holds their labels."""
+    if file is None:
+        return pd.DataFrame(index=rows)
+    with silenced():
+        frame = read_file(file, {}, wanted)
+    labels = frame.columns[0] if isinstance(frame.index, pd.RangeIndex) else None
+    frame = read_file(file, {}, replace(wanted, index=labels))
+    positions = matched(
+        rows,
+        frame.index,
+        repeated=f"The first column of {file} must label the rows, but it repeats labels.",
+        absent="The metadata have no row for {}. Their first column must hold the table's labels; "
+        "if those head its columns, pass --transpose.",
+        one_to_one=False,
+    )
+    if len(unused := frame.index.delete(np.unique(positions))):
+        warn(f"The table lacks {counted(len(unused), 'row')} of the metadata: {listed(unused)}.")
+    return frame.iloc[positions].set_axis(rows)
 
 
 def _order(text: str) -> tuple[str, list[str]]:
@@ -75,7 +137,7 @@ def _order(text: str) -> tuple[str, list[str]]:
 def _ordered(column: pd.Series, levels: list[str]) -> pd.Series:
     """Return a categorical column in the given order. Numbers need none."""
     found = column.cat.categories
-    if not levels and (found.dtype.kind in "iuf" or column.cat.ordered):
+    if not levels and (column.cat.ordered or not not_numbers(found.to_series()).any()):
         return column.cat.as_ordered()
     spelled: dict[str, Any] = {str(level): level for level in found}
     if len(set(levels)) < len(levels) or not set(spelled) <= set(levels):
@@ -87,19 +149,22 @@ def _ordered(column: pd.Series, levels: list[str]) -> pd.Series:
     return column.cat.set_categories([spelled.get(level, level) for level in levels], ordered=True)
 
 
-def _with_labels(frame: pd.DataFrame, method: str, named: Collection[str | None]) -> pd.DataFrame:
-    """Take the first column as row labels if it could be nothing else that helps a map."""
-    if not isinstance(frame.index, pd.RangeIndex) or frame.shape[1] < 2 or len(frame) < 2:
+def _with_labels(
+    frame: pd.DataFrame, square: bool, needed: Any, named: Collection[Any], dropped: Collection[Any]
+) -> pd.DataFrame:
+    """Take the first column as row labels if it could be nothing else, or if some are `needed`."""
+    kept = frame.drop(columns=list(dropped), errors="ignore")
+    if not isinstance(frame.index, pd.RangeIndex) or kept.shape[1] < 2 or len(frame) < 2:
         return frame
-    first = frame.iloc[:, 0]
+    first = kept.iloc[:, 0]
     if first.name in named or first.hasnans or kind_of(first) not in ("text", "number"):
         return frame
-    if _takes_distances(method) and frame.shape[1] == len(frame) + 1:
-        return frame.iloc[:, 1:].set_axis(pd.Index(first.astype(str)))
-    if kind_of(first) == "text":
+    if square and kept.shape[1] == len(frame) + 1:
+        return frame.drop(columns=first.name).set_axis(pd.Index(first.astype(str)))
+    if kind_of(first) == "text" or needed:
         return frame.set_index(first.name) if first.astype(str).is_unique else frame
     counts = len(frame) >= _LEAST_NUMBERED_ROWS and (np.diff(first.to_numpy(float)) == 1).all()
-    if counts or (first.is_unique and _IDENTIFIER.fullmatch(str(first.name))):
+    if counts or (first.is_unique and names_rows(first.name)):
         warn(
             f"Column {quoted(first.name)} numbers the rows, so it was taken as their labels. To "
             'analyse it, pass --index "".'

@@ -2,10 +2,15 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
-from pybiplot._arrays import Integers
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pybiplot._arrays import Integers, Mask
 
 Row = tuple[int, list[str]]  # the line on which it starts, counted from 1, and its cells
 
@@ -17,7 +22,7 @@ MISSING = frozenset(
 # In any letter case, and only among numbers, dates or booleans: among text they may be levels.
 GAPS = frozenset({"", ".", "..", "na", "n.a.", *map(str.lower, MISSING)})
 # Likewise, but these might also mean zero, so they get a warning.
-DOUBTFUL_GAPS = frozenset({"-", "--", "–", "—", "?", "none", "missing"})
+DOUBTFUL_GAPS = frozenset({"-", "--", "–", "—", "?", ":", "none", "missing"})
 
 _INVISIBLE = re.compile("[\ufeff\u200b]")
 
@@ -31,21 +36,54 @@ def is_gap(cell: str) -> bool:
     return cell.lower() in GAPS or cell.lower() in DOUBTFUL_GAPS
 
 
+class Typed(str):
+    """This spells a number that a spreadsheet stores as one, so no guess may change it."""
+
+
+def strings(cells: Sequence[str]) -> pa.Array:
+    return pa.array(cells, pa.large_string())
+
+
 @dataclass
 class TextColumn:
-    """Its cells are kept joined by NULs, in a tenth of the memory of separate strings."""
+    """Arrow holds its cells, in a tenth of the memory of Python's strings."""
 
     name: str
-    blocks: list[str] = field(default_factory=list)
+    blocks: list[pa.Array] = field(default_factory=list)
+    typed: set[str] = field(default_factory=set)
 
-    def extend(self, cells: Iterable[str]) -> None:
-        self.blocks.append(tidied("\0".join(cells)))
+    def distinct(self) -> tuple[Integers, pa.Array]:
+        """Return each cell's position among the distinct ones, which are trimmed and tidied."""
+        coded = pa.chunked_array(self.blocks).combine_chunks().dictionary_encode()
+        codes, cells = coded.indices.to_numpy(), coded.dictionary
+        clean = cells
+        if not characters(cells).isascii():
+            clean = strings([tidied(cell) for cell in cells.to_pylist()])
+        if (clean := pc.utf8_trim_whitespace(clean)).equals(cells):
+            return codes, cells
+        coded = clean.dictionary_encode()
+        return coded.indices.to_numpy()[codes], coded.dictionary
 
-    def is_empty(self) -> bool:
-        return not any(re.search(r"[^\s\0]", block) for block in self.blocks)
 
-    def cells(self) -> list[str]:
-        return list(map(str.strip, "\0".join(self.blocks).split("\0")))
+def characters(cells: pa.Array) -> bytes:
+    """Return the UTF-8 of all the cells, end to end."""
+    _, offsets, text = cells.buffers()
+    start, end = np.frombuffer(offsets, np.int64)[[cells.offset, cells.offset + len(cells)]]
+    return text[start:end].to_pybytes() if end > start else b""
+
+
+def among(cells: pa.Array, wanted: Any) -> Mask:
+    return np.asarray(pc.is_in(cells, strings(list(wanted))))
+
+
+@dataclass(frozen=True)
+class Export:
+    """This is what a known program's file says of its columns."""
+
+    labels: str | None = None
+    categorical: Sequence[str] = ()
+    spelled: Sequence[str] = ()  # names of things, which may only look like numbers
+    settings: Sequence[str] = ()  # of the program's run, and so no data
 
 
 @dataclass(frozen=True)
@@ -55,3 +93,4 @@ class Grid:
     columns: list[TextColumn]
     lines: Integers  # each row's line in the file
     labelled: bool  # whether the first column has no name, as R writes row labels
+    export: Export

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from pybiplot._errors import DataError, mention, quoted
+from pybiplot._errors import DataError, Notes, mention, quoted
 
 ORDERS = ("dmy", "mdy", "ymd")
 
@@ -23,10 +23,14 @@ _DATE = re.compile(
     r"(?P<a>\d{1,4}|[a-z]{3,9})(?P<mark>[-/. ]) ?(?P<b>\d\d?|[a-z]{3,9})(?:st|nd|rd|th)?"
     r"(?:(?P=mark)|,) ?(?P<c>\d{1,4})"
     r"(?:(?:T|,? +)(?P<hour>\d\d?)(?P<rest>:\d\d(?::\d\d(?:\.\d+)?)?) ?(?P<half>[ap]m)?"
-    r" ?(?P<zone>Z|UTC|[-+]\d\d(?::?\d\d)?)?)?",
+    r" ?(?P<zone>(?:UTC|GMT)?[-+]\d\d?(?::?\d\d)?|Z|UTC|GMT|[ECMP][SD]T|CES?T)?)?",
     re.ASCII | re.IGNORECASE,
 )
 _PLAIN_ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d+)?)?)?", re.ASCII)
+_ZONES = {"Z": 0, "UTC": 0, "GMT": 0, "CET": 1, "CEST": 2}
+_ZONES |= {
+    f"{zone}{time}T": k - 8 + h for k, zone in enumerate("PMCE") for h, time in enumerate("SD")
+}
 _LAST_SHORT_YEAR = 68  # as in POSIX: 68 is 2068, and 69 is 1969
 
 
@@ -34,6 +38,7 @@ _LAST_SHORT_YEAR = 68  # as in POSIX: 68 is 2068, and 69 is 1969
 class Dates:
     readings: dict[str, pd.DatetimeIndex]  # by order, for those that suit every cell
     example: str  # a cell whose order is open, or "" if all spell theirs out
+    guessed: bool = False  # whether the year was taken to come first, since that is likelier
 
 
 def is_date(cell: str, order: str | None) -> bool:
@@ -61,13 +66,20 @@ def read_dates(cells: Sequence[str], order: str | None) -> Dates | None:
         orders = [order if open_order else "dmy"]
     elif all(match["mark"] == "." for match in open_order):
         orders = ["dmy"]  # nobody writes 01.31.2024
+    short = open_order and not order and all(len(m["a"]) == len(m["c"]) == 2 for m in open_order)
     readings = {}
-    for candidate in orders:
+    for candidate in [*orders, *["ymd"] * bool(short)]:
         try:
             stamps = [_iso(match, candidate) for match in matches]
             readings[candidate] = pd.to_datetime(stamps, format="ISO8601", utc=True in zoned)
         except (ValueError, OverflowError):
             continue
+    # Read in the wrong order, days become years, and scatter the dates over decades.
+    spans = {candidate: dates.max() - dates.min() for candidate, dates in readings.items()}
+    if short and "ymd" in readings:
+        if len(readings) <= 2 and min(spans, key=spans.__getitem__) == "ymd":
+            return Dates({"ymd": readings["ymd"]}, open_order[0][0], guessed=True)
+        del readings["ymd"]
     telling = [m for m in open_order if m["mark"] != "." and int(m["a"]) != int(m["b"])]
     example = max(telling, key=lambda m: max(int(m["a"]), int(m["b"])) > 12)[0] if telling else ""
     return Dates(readings, example) if readings else None
@@ -95,16 +107,26 @@ def _iso(match: re.Match[str], order: str) -> str:
     hour = int(match["hour"])
     if match["half"]:
         hour = hour % 12 + 12 * (match["half"].lower() == "pm")
-    zone = (match["zone"] or "").upper().replace("UTC", "Z")
+    zone = (match["zone"] or "").upper()
+    if offset := re.search(r"([-+]\d\d?):?(\d\d)?$", zone):
+        zone = f"{offset[1][0]}{abs(int(offset[1])):02}:{offset[2] or '00'}"
+    elif zone:
+        zone = f"{_ZONES[zone]:+03}:00"
     return f"{stamp}T{hour:02}{match['rest']}{zone}"
 
 
-def settle_orders(columns: Mapping[str, Dates]) -> dict[str, pd.DatetimeIndex]:
+def settle_orders(columns: Mapping[str, Dates], notes: Notes) -> dict[str, pd.DatetimeIndex]:
     """Return each column's values. A column whose order is clear settles the others."""
-    shown = {next(iter(d.readings)) for d in columns.values() if d.example and len(d.readings) == 1}
+    clear = (d for d in columns.values() if d.example and len(d.readings) == 1 and not d.guessed)
+    shown = {next(iter(dates.readings)) for dates in clear}
     values = {}
     for name, dates in columns.items():
         order = next(iter(dates.readings))
+        if dates.guessed:
+            notes.warn(
+                f"The dates in column {quoted(name)}, such as {quoted(dates.example)}, were read "
+                f"with the year first. If the day is first, pass {mention(date_order='dmy')}."
+            )
         if dates.example and len(dates.readings) > 1:
             if len(shown) != 1:
                 raise DataError(

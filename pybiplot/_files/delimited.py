@@ -3,16 +3,22 @@
 import csv
 import io
 import re
+from codecs import BOM_UTF8
 from collections import Counter
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
-from itertools import chain, islice
+from itertools import islice
+
+import pyarrow as pa
+from pyarrow import csv as arrow_csv
 
 from pybiplot._errors import DataError, Notes, mention
+from pybiplot._files import limits
 from pybiplot._files.cells import Row
 
 # On a tie the first wins: text and numbers hold commas far more often than tabs.
 _SEPARATORS = "\t;|,"
+_ALIGNED = "  "  # two or more spaces, so that one may stand within a cell
 _SAMPLE_LINES = 200
 
 
@@ -26,24 +32,67 @@ def long_cells() -> Iterator[None]:
         csv.field_size_limit(before)
 
 
-def delimited_rows(
-    data: bytes,
-    encoding: str,
-    separator: str | None,
-    skipped: Container[int],
-    named_csv: bool,
-    notes: Notes,
-) -> tuple[Iterator[Row], str]:
-    """Return the file's rows, and its separator."""
-    stream = io.TextIOWrapper(io.BytesIO(data), encoding)
-    lines = (line.replace("\0", "") for line in stream)
-    start = [line.lstrip("\ufeff") for line in islice(lines, _SAMPLE_LINES)]
-    if start and (stated := re.fullmatch(r'"?sep=([^"\n])"?[,;\s]*', start[0], re.IGNORECASE)):
-        separator, start[0] = separator or stated[1], "\n"
-    if separator is None:
-        sample = [line for number, line in enumerate(start, 1) if number not in skipped]
-        separator = _detect(sample, named_csv)
-    return _records(chain(start, lines), separator, skipped, notes), separator
+class Text:
+    """This is a text file in UTF-8, whose lines end in LF. It finds its own separator."""
+
+    def __init__(
+        self, data: bytes, separator: str | None, skipped: Collection[int], named_csv: bool
+    ) -> None:
+        if b"\r" in data:
+            data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        data = data.replace(b"\0", b"").removeprefix(BOM_UTF8).rstrip(b"\x1a\n") + b"\n"
+        if stated := re.match(rb'(?i)"?sep=([\t -!#-~])"?[,; \t]*\n', data[:200]):
+            separator, data = separator or stated[1].decode(), data[stated.end() - 1 :]
+        self.data, self.skipped = data, skipped
+        sample = [line for _, line in islice(self._lines(), _SAMPLE_LINES)]
+        self.separator = separator or _detect(sample, named_csv)
+        if self.separator == _ALIGNED:
+            self.data, self.separator = re.sub(rb"(?<=\S)  +(?=\S)", b"\t", data), "\t"
+        if b'\\"' in data and _escapes_quotes(data, self.separator):
+            self.data = self.data.replace(b'\\"', b'""')
+
+    def _lines(self) -> Iterator[tuple[int, str]]:
+        for number, line in enumerate(io.BytesIO(self.data), 1):
+            if number not in self.skipped:
+                yield number, line.decode().lstrip("\ufeff")
+
+    def rows(self, notes: Notes) -> Iterator[Row]:
+        return _records(self._lines(), self.separator, notes)
+
+    def plain_columns(self, first: int, width: int) -> list[list[pa.Array]] | None:
+        """Return the columns from a line on, if each line is a row of that many cells.
+
+        Arrow splits these many times faster than `rows`, which names the line of any fault.
+        """
+        stream, mark = io.BytesIO(self.data), self.separator
+        start = sum(map(len, islice(stream, first - 1)))
+        limits.check_cells(count := self.data.count(b"\n", start), width)
+        if mark == " " or not mark.isascii() or max(self.skipped, default=0) >= first:
+            return None
+        if b' "' in self.data and re.search(f'[\n{re.escape(mark)}] +"'.encode(), self.data):
+            return None  # Arrow would keep a quote that follows padding
+        names = [str(position) for position in range(width)]
+        try:
+            table = arrow_csv.read_csv(
+                pa.BufferReader(pa.py_buffer(self.data)[start:]),
+                arrow_csv.ReadOptions(column_names=names, block_size=max(1 << 22, width << 10)),
+                arrow_csv.ParseOptions(
+                    delimiter=mark, newlines_in_values=True, ignore_empty_lines=False
+                ),
+                arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
+            )
+        except pa.ArrowInvalid:
+            return None
+        return [column.chunks for column in table.columns] if len(table) == count else None
+
+
+def _escapes_quotes(data: bytes, separator: str) -> bool:
+    """Return whether a backslash stands before a quote within a cell, as R's write.table has it."""
+    at = data.find(b'\\"')
+    lines = data[data.rfind(b"\n", 0, at) + 1 : at + 2**16].decode(errors="replace").split("\n")
+    lines = [line for line in lines[:-1] if '\\"' in line]
+    doubled = [line.replace('\\"', '""') for line in lines]
+    return _are_quoted_well(doubled, separator) and not _are_quoted_well(lines, separator)
 
 
 def _reader(lines: Iterable[str], separator: str, strict: bool = False) -> Iterator[list[str]]:
@@ -66,8 +115,17 @@ def _detect(lines: list[str], named_csv: bool) -> str:
         )
     # Text holds spaces anyway, so a file that calls itself CSV needs numbers between them.
     spaced = not named_csv or bool(re.search(r"\d +[-\d.]+ +-?\d", body))
-    if spaced and shares[best] < 0.5 and _agreement(lines[1:], " ") > 0.8:
-        return " "
+    if lines and spaced and shares[best] < 0.5:
+        gapped = [re.sub("  +", "\t", line.strip(" ")) for line in lines]
+        aligned = _agreement(gapped, "\t") > 0.8
+        # Under one name, words with a space in them are one column, unless they are R's labels.
+        words = len(lines[0].split()) == 1 and not re.search(r'\d|"', body) and not aligned
+        if _agreement(gapped, "\t") == 1 > _agreement(lines, " "):
+            return _ALIGNED
+        if _agreement(lines[1:], " ") > 0.8 and not words:
+            return " "
+        if aligned:
+            return _ALIGNED
     return best if shares[best] else ","
 
 
@@ -82,23 +140,24 @@ def _agreement(lines: list[str], separator: str) -> float:
     return max(split) / widths.total() if split else 0.0
 
 
-def _records(
-    lines: Iterable[str], separator: str, skipped: Container[int], notes: Notes
-) -> Iterator[Row]:
+def _records(lines: Iterable[tuple[int, str]], separator: str, notes: Notes) -> Iterator[Row]:
     taken: list[tuple[int, str]] = []
 
     def remembered() -> Iterator[str]:
-        for numbered in enumerate(lines, 1):
-            if numbered[0] not in skipped:
-                taken.append(numbered)
-                yield numbered[1]
+        for numbered in lines:
+            taken.append(numbered)
+            yield numbered[1]
 
     warned = False
     for cells in _reader(remembered(), separator):
         first = taken[0][0]
         if len(taken) > 1:
             spanned = [line for _, line in taken]
-            _check_quotes(spanned, separator, first)
+            if not _are_quoted_well(spanned, separator):  # and so would swallow the rows after it
+                raise DataError(
+                    f'Line {first} opens a quote (") that is not closed at the end of a cell. '
+                    f"Close or remove it, or leave the line out with {mention(skip_lines=[first])}."
+                )
             if not warned and all(line.count(separator) >= len(cells) - 1 > 0 for line in spanned):
                 warned = True
                 notes.warn(
@@ -109,13 +168,10 @@ def _records(
         yield first, cells
 
 
-def _check_quotes(lines: list[str], separator: str, first: int) -> None:
-    """A quote that is never closed would swallow the rows after it."""
+def _are_quoted_well(lines: list[str], separator: str) -> bool:
     unpadded = lines if separator == " " else [re.sub('" +', '"', line) for line in lines]
     try:
         list(_reader(unpadded, separator, strict=True))
     except csv.Error:
-        raise DataError(
-            f'Line {first} opens a quote (") that is not closed at the end of a cell. Close or '
-            f"remove it, or leave the line out with {mention(skip_lines=[first])}."
-        ) from None
+        return False
+    return True

@@ -16,18 +16,20 @@ _MARKS = {
 }
 _ALPHABETIC = [f"cp{n}" for n in range(1250, 1258)]
 _ASIAN = ["cp874", "cp932", "gbk", "cp949", "cp950"]
+_LATIN = ["cp1252", "cp1250"]
+_GARBLED = re.compile(r"(?<=[^\W\d])[£¥³¹¼¾¿¯Ÿ](?=[^\W\d])|[£¥¯](?=[a-zß-ÿ]{2})|(?<=[a-z]{2})[¹¾Ÿ]")
 _SAMPLE = 2**16
 _KANA = re.compile(r"[ぁ-ヶ]{3}")
 _CONTROLS = re.compile(r"[\x01-\x08\x0e-\x19\x1c-\x1e]")
 
 
-def encoding_of(data: bytes, given: str | None, notes: Notes) -> str:
-    """Return an encoding that decodes all of `data` to text."""
+def as_utf8(data: bytes, given: str | None, notes: Notes) -> bytes:
+    """Return a text file's bytes in UTF-8."""
     encoding = given or _marked(data) or _unmarked(data)
     guessed = encoding is None
     encoding = encoding or _code_page(data)
-    if not guessed:
-        _check_decodes(data, encoding)
+    plain = encoding == "utf-8" and data.isascii()
+    whole = data if plain else _decoded(data, encoding).encode(errors="replace")
     start = data[:_SAMPLE].decode(encoding, "replace")
     if len(_CONTROLS.findall(start)) > 0.02 * len(start) or start.count("\0") > 0.6 * len(start):
         raise DataError(f"It is not text, nor any other format that is known here. {READABLE}")
@@ -39,7 +41,7 @@ def encoding_of(data: bytes, given: str | None, notes: Notes) -> str:
             f"{listed(dict.fromkeys(word[:30] for word in words), 3)}. If that is wrong, name its "
             f"code page, as in {mention(encoding='cp1250')}."
         )
-    return encoding
+    return whole
 
 
 def _marked(data: bytes) -> str | None:
@@ -52,7 +54,7 @@ def _unmarked(data: bytes) -> str | None:
     for name, high, low in (("utf-16-le", odd, even), ("utf-16-be", even, odd)):
         if high.count(0) > len(high) / 4 + 4 * low.count(0):
             return name
-    if _decodes(data, "utf-8"):
+    if data.isascii() or _decodes(data, "utf-8"):
         return "utf-8"
     # A code page's letters seldom form UTF-8 by chance: if most do, the rest are strays.
     text = _foreign_lines(data).decode("utf-8", "replace")
@@ -75,8 +77,10 @@ def _code_page(data: bytes) -> str:
     runs = re.findall(rb"[\x80-\xff]+", sample)
     # Western text has an accent here and there; other scripts have whole words of high bytes.
     scattered = sum(len(run) for run in runs if len(run) <= 2) >= 0.7 * sum(map(len, runs))
-    candidates = ["cp1252"] if scattered else []
-    if not (scattered and _decodes(data, "cp1252")):
+    # The wrong Latin code page puts signs or capitals within words, as in "£ódŸ".
+    latin = [name for name in _LATIN if scattered and _decodes(data, name)]
+    candidates = sorted(latin, key=lambda name: len(_GARBLED.findall(sample.decode(name))))
+    if not latin:
         from charset_normalizer import from_bytes
 
         # In a short sample, Cyrillic and Greek pass for Chinese; but their capitals come first.
@@ -95,9 +99,9 @@ def _decodes(data: bytes, encoding: str) -> bool:
     return True
 
 
-def _check_decodes(data: bytes, encoding: str) -> None:
+def _decoded(data: bytes, encoding: str) -> str:
     try:
-        data.decode(encoding)
+        return data.decode(encoding)
     except UnicodeDecodeError as error:
         before = data[: error.start].decode(encoding, "replace")
         line = 1 + len(re.findall(r"\r\n?|\n", before))

@@ -1,135 +1,110 @@
-"""One sheet of a workbook becomes rows of cells, written as a text file would have them."""
+"""One sheet of a workbook becomes rows of cells. Its numbers are marked, and never guessed at."""
 
 import datetime
 import io
-import warnings
-from collections.abc import Callable, Container, Iterator
-from functools import partial
+import re
+import zipfile
+from collections.abc import Container, Iterator
 from typing import Any
+
+import pandas as pd
 
 from pybiplot._errors import DataError, Notes, listed, mention, quoted
 from pybiplot._extras import require
 from pybiplot._files import limits
-from pybiplot._files.cells import Row
+from pybiplot._files.cells import Row, Typed
 from pybiplot._files.formats import library_errors
 
-Values = Iterator[list[Any]]  # a sheet's rows from the top, empty ones too
-Sheets = dict[str, Callable[[], Values]]
+_FILLED = rb'"[^>/]*><(?!/)'  # what follows the address of a cell that holds something
+_UNSAVED = re.compile(rb"f(?:>(?<=/f>)| (?<=<f )[^>]*/>)(?:<v ?(?:/>|></v>))?</c>")
+_SPARSE = 10**8  # cells: the library holds a sheet's whole rectangle, at 32 bytes each
 
 
 def sheet_rows(
-    data: bytes,
-    kind: str,
-    sheet: str | None,
-    decimal: str | None,
-    skipped: Container[int],
-    notes: Notes,
+    data: bytes, sheet: str | None, skipped: Container[int], notes: Notes
 ) -> Iterator[Row]:
     """Return rows of equal length. Their lines are the sheet's row numbers."""
-    with library_errors("Excel"), warnings.catch_warnings():
-        # openpyxl warns of styles and validation rules that it would lose on saving.
-        warnings.filterwarnings("ignore", module="openpyxl")
-        sheets, hidden = (_xlsx_sheets if kind == "xlsx" else _xls_sheets)(data)
-        name, others = _choose(sheets, hidden, sheet)
-        rows: list[Row] = []
-        width = 0
-        for line, values in enumerate(sheets[name](), 1):
-            while values and values[-1] is None:
-                values.pop()
-            if values and line not in skipped:
-                rows.append((line, [_as_text(value, decimal or ".") for value in values]))
-                width = max(width, len(values))
-                limits.check_cells(len(rows), width)
-    if others:
+    calamine = require("python_calamine", "excel", "Reading a workbook")
+    with library_errors("Excel"):
+        parts = _sheet_parts(data)
+        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
+        if sheet is not None and sheet not in book.sheet_names:
+            raise DataError(
+                f"It has no sheet {quoted(sheet)}, only {listed(book.sheet_names, 30)}."
+            )
+        kinds = calamine.SheetTypeEnum.WorkSheet, calamine.SheetVisibleEnum.Visible
+        names = [m.name for m in book.sheets_metadata if (m.typ, m.visible) == kinds]
+        sheets = {}
+        for name in names if sheet is None else [sheet]:
+            _check_extent(parts.get(name, b""))
+            if (found := book.get_sheet_by_name(name)).end is not None:
+                sheets[name] = found
+        if not sheets:
+            raise DataError("It is empty.")
+        # A sheet of notes, which often comes first, has one cell a row.
+        tables = (n for n in sheets if any(len(r) - r.count("") > 1 for r in sheets[n].iter_rows()))
+        name = next(tables, next(iter(sheets)))
+        _check_formulas(parts.get(name, b""))
+        limits.check_cells(sheets[name].height, sheets[name].width)
+        rows = sheets[name].to_python(skip_empty_area=False)
+    if others := [other for other in sheets if other != name]:
         notes.warn(
             f"The sheet {quoted(name)} was read, and not {listed(others)}. Choose one with "
             f"{mention(sheet=others[0])}."
         )
-    return ((line, cells + [""] * (width - len(cells))) for line, cells in rows)
+    wanted = (pair for pair in enumerate(rows, 1) if pair[0] not in skipped)
+    return ((line, list(map(_as_text, row))) for line, row in wanted if row.count("") < len(row))
 
 
-def _choose(sheets: Sheets, hidden: set[str], wanted: str | None) -> tuple[str, list[str]]:
-    """Return the sheet to read, and the others that the user may have meant."""
-    if wanted is not None:
-        if wanted not in sheets:
-            raise DataError(f"It has no sheet {quoted(wanted)}, only {listed(sheets, 30)}.")
-        return wanted, []
-    filled = [
-        name
-        for name, rows in sheets.items()
-        if name not in hidden and any(value is not None for row in rows() for value in row)
-    ]
-    if not filled:
-        raise DataError("It is empty.")
-    # A sheet of notes, which often comes first, has one cell a row.
-    tables = (
-        name for name in filled if any(len(row) - row.count(None) > 1 for row in sheets[name]())
-    )
-    chosen = next(tables, filled[0])
-    return chosen, [name for name in filled if name != chosen]
-
-
-def _as_text(value: Any, decimal: str) -> str:
-    if value is None:
-        return ""
+def _as_text(value: Any) -> str:
     if isinstance(value, float):
-        whole = value.is_integer() and abs(value) < 1e15
-        return str(int(value)) if whole else repr(value).replace(".", decimal)
+        return str(int(value)) if value.is_integer() and abs(value) < 1e15 else Typed(value)
     if isinstance(value, datetime.datetime) and value.time() == datetime.time():
         return value.date().isoformat()
-    return str(value).replace("\0", "")
+    return str(pd.Timedelta(value) if isinstance(value, datetime.timedelta) else value)
 
 
-def _xlsx_sheets(data: bytes) -> tuple[Sheets, set[str]]:
-    openpyxl = require("openpyxl", "excel", "Reading an .xlsx file")
-    unescape = openpyxl.utils.escape.unescape
+def _sheet_parts(data: bytes) -> dict[str, bytes]:
+    """Return the XML of an .xlsx file's sheets by name, for what the library does not tell."""
+    from xml.etree.ElementTree import fromstring
 
-    def cells(name: str, results: bool) -> Iterator[Any]:
-        source = book if results else load(data_only=False)
-        source[name].reset_dimensions()  # the size that a sheet states is often wrong
-        return source[name].iter_rows()
-
-    def values(name: str) -> Values:
-        blanks = set()
-        for row in cells(name, results=True):
-            blanks |= {c.coordinate for c in row if c.value is None and _may_be_formula(c)}
-            yield [unescape(c.value) if isinstance(c.value, str) else c.value for c in row]
-        for row in cells(name, results=False) if blanks else ():
-            if unsaved := [
-                c.coordinate for c in row if c.data_type == "f" and c.coordinate in blanks
-            ]:
-                raise DataError(
-                    f"Cell {unsaved[0]} holds a formula whose result was never saved. Open the "
-                    "workbook in a spreadsheet program, and save it again."
-                )
-
-    load = partial(openpyxl.load_workbook, io.BytesIO(data), read_only=True, keep_links=False)
-    book = load(data_only=True)
-    hidden = {sheet.title for sheet in book.worksheets if sheet.sheet_state != "visible"}
-    return {sheet.title: partial(values, sheet.title) for sheet in book.worksheets}, hidden
+    if not data.startswith(b"PK"):
+        return {}
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        paths = {path.rpartition("/")[2]: path for path in archive.namelist()}
+        if "workbook.xml" not in paths:
+            return {}
+        links = fromstring(archive.read(paths["workbook.xml.rels"]))
+        files = {link.get("Id"): link.attrib["Target"].rpartition("/")[2] for link in links}
+        return {
+            sheet.attrib["name"]: archive.read(paths[files[link]])
+            for sheet in fromstring(archive.read(paths["workbook.xml"])).iterfind(".//{*}sheet")
+            for key, link in sheet.items()
+            if key.endswith("}id") and files.get(link) in paths
+        }
 
 
-def _may_be_formula(blank: Any) -> bool:
-    """Return a cell that the file lists, though it has no value, not even empty text."""
-    return hasattr(blank, "coordinate") and blank.data_type == "n"
+def _check_extent(xml: bytes) -> None:
+    """Refuse a sheet that its farthest cells make too large, before the library makes room."""
+    wide = set(re.findall(rb' r="([A-Z]{2,3})\d+' + _FILLED, xml))
+    ending = xml[max(0, xml.rfind(b"v>") - 9_000) :]
+    if wide and (last := re.findall(rb' r="[A-Z]+(\d+)' + _FILLED, ending)):
+        letters = max(wide, key=lambda letters: (len(letters), letters))
+        width = sum((letter - 64) * 26**power for power, letter in enumerate(letters[::-1]))
+        limits.check_cells(height := int(last[-1]), width)
+        if height * width > max(_SPARSE, len(xml)):
+            raise DataError(
+                f"Stray cells stretch the sheet to column {letters.decode()} and row {height:,}. "
+                "Delete them."
+            )
 
 
-def _xls_sheets(data: bytes) -> tuple[Sheets, set[str]]:
-    xlrd = require("xlrd", "excel", "Reading an .xls file")
-    book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), ragged_rows=True)
-
-    def value(cell: Any) -> Any:
-        if cell.ctype == xlrd.XL_CELL_DATE:
-            moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
-            return moment.time() if cell.value < 1 else moment
-        if cell.ctype == xlrd.XL_CELL_BOOLEAN:
-            return bool(cell.value)
-        if cell.ctype == xlrd.XL_CELL_ERROR:
-            return xlrd.error_text_from_code[cell.value]
-        return None if cell.value == "" else cell.value
-
-    def values(sheet: Any) -> Values:
-        return ([value(cell) for cell in row] for row in sheet.get_rows())
-
-    hidden = {sheet.name for sheet in book.sheets() if sheet.visibility}
-    return {sheet.name: partial(values, sheet) for sheet in book.sheets()}, hidden
+def _check_formulas(xml: bytes) -> None:
+    for unsaved in _UNSAVED.finditer(xml, 0, xml.rfind(b"sheetData>")):
+        cell = xml[xml.rfind(b' r="', 0, unsaved.start()) : unsaved.start()].partition(b">")[0]
+        if b't="str"' not in cell:  # whose result is empty text
+            address = cell.split(b'"')[1].decode()
+            raise DataError(
+                f"Cell {address} holds a formula whose result was never saved. Open the workbook "
+                "in a spreadsheet program, and save it again."
+            )

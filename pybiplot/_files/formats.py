@@ -1,36 +1,40 @@
 """A file's first bytes say which kind it is, since file names often lie."""
 
+import bz2
 import gzip
 import io
+import lzma
+import re
+import tarfile
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
-from pybiplot._errors import DataError
+from pybiplot._errors import DataError, listed
 from pybiplot._files import limits
 
+_PACKINGS: dict[bytes, Any] = {rb"\x1f\x8b": gzip, rb"BZh\d1AY&SY": bz2, rb"\xfd7zXZ\0": lzma}
 _SIGNATURES = {
-    b"PK\x03\x04": "xlsx",
-    b"\xd0\xcf\x11\xe0": "xls",
-    b"PAR1\x15": "Parquet",
-    b"$FL2@(#)": "SPSS",
-    b"$FL3@(#)": "SPSS",
-    b"<stata_dta>": "Stata",
+    rb"PK\x03\x04|\xd0\xcf\x11\xe0": "Excel",
+    rb"PAR1\x15": "Parquet",
+    rb"ARROW1\0\0": "Feather",
+    rb"\$FL[23]@\(#\)": "SPSS",
+    rb"<stata_dta>": "Stata",
 }
 _FOREIGN = {
-    b"%pdf-": "a PDF document",
-    b"<!doctype html": "a web page",
-    b"<html": "a web page",
-    b"<table": "a web page",
-    b"<?xml": "XML",
-    b"{\\rtf": "rich text",
-    b'{"': "JSON",
-    b"[{": "JSON",
+    rb"%pdf-": "a PDF document",
+    rb"<(!doctype html|html|table)": "a web page",
+    rb"<\?xml": "XML",
+    rb"\{\\rtf": "rich text",
+    rb'\{\s*"|\[\s*\{': "JSON",
+    rb"(rd[xab][23]\n)?[xb]\n\0|rda[23]\n": "R objects (.rds or .RData; use R's write.csv)",
+    rb"\x89hdf": "HDF5 (as of .biom or .h5ad), which biom-format or anndata can load",
 }
 _BLOCK = 2**24
 _BEST_GZIP_RATIO = 1032
-READABLE = "Save the table as CSV, TSV, Excel, Parquet, SPSS or Stata."
+READABLE = "Save the table as CSV, TSV, Excel, ODS, Parquet, Feather, SPSS or Stata."
 
 
 @contextmanager
@@ -38,9 +42,9 @@ def library_errors(kind: str) -> Iterator[None]:
     """Turn whatever a library raises on a damaged file into a DataError."""
     try:
         yield
-    except (DataError, ImportError, MemoryError, Warning):
+    except (DataError, ImportError, MemoryError, Warning, KeyboardInterrupt, SystemExit):
         raise
-    except Exception as error:
+    except BaseException as error:  # which a panic in Rust is
         raise DataError(
             f"It is damaged, protected by a password, or not the {kind} file that it seems to be "
             f"({error}). {READABLE}"
@@ -48,49 +52,61 @@ def library_errors(kind: str) -> Iterator[None]:
 
 
 def contents(path: Path) -> bytes:
-    """Return the file's bytes, unpacked if it is gzipped."""
+    """Return the file's bytes: unpacked, and of an archive those of its one file."""
     if path.is_dir():
         raise DataError("It is a folder. Name one file.")
     limits.check_bytes(path.stat().st_size)
     with path.open("rb") as stream:
         data = _bounded(stream)
-    if data.startswith(b"\x1f\x8b"):
-        with library_errors("gzip"), gzip.GzipFile(fileobj=io.BytesIO(data)) as unpacked:
-            _check_stated_size(data)
-            data = _bounded(unpacked)
+    for signature, module in _PACKINGS.items():
+        if re.match(signature, data):
+            # Gzip ends with the unpacked size, but a file that is cut short ends with noise.
+            size = int.from_bytes(data[-4:], "little") if module is gzip else 0
+            if size <= _BEST_GZIP_RATIO * len(data):
+                limits.check_bytes(size, "It is cut short, or unpacks to")
+            with library_errors(module.__name__), module.open(io.BytesIO(data)) as unpacked:
+                data = _bounded(unpacked, None if module is gzip else len(data))
+            break
+    if data[257:262] == b"ustar" and b"\0" in data[:257]:
+        with library_errors("tar"), tarfile.open(fileobj=io.BytesIO(data), mode="r:") as tar:
+            return _bounded(tar.extractfile(_only([m.name for m in tar if m.isfile()], "tar")))
+    if data.startswith(b"PK\x03\x04"):
+        with library_errors("zip or Excel"), zipfile.ZipFile(io.BytesIO(data)) as archive:
+            limits.check_bytes(sum(member.file_size for member in archive.infolist()))
+            names = archive.namelist()
+            if not any(re.search(r"(^|/)(workbook\.(xml|bin)|content\.xml)$", n) for n in names):
+                return _bounded(archive.open(_only(names, "zip")))
     return data
 
 
-def _check_stated_size(packed: bytes) -> None:
-    """Gzip ends with the unpacked size, but a file that is cut short ends with noise."""
-    size = int.from_bytes(packed[-4:], "little")
-    if size <= _BEST_GZIP_RATIO * len(packed):
-        limits.check_bytes(size, "It is cut short, or unpacks to")
+def _only(names: list[str], kind: str) -> str:
+    files = [name for name in names if not re.search(r"/$|(^|/)(\.[^/]|__MACOSX/)", name)]
+    if len(files) != 1:
+        raise DataError(
+            f"It is a {kind} archive of {listed(files) or 'no file'}. Unpack the table."
+        )
+    return files[0]
 
 
-def _bounded(stream: io.BufferedIOBase) -> bytes:
+def _bounded(stream: Any, packed: int | None = None) -> bytes:
     """Pipes and packed files may hold more than their size says."""
     kept = io.BytesIO()
     while block := stream.read(_BLOCK):
         limits.check_bytes(kept.tell() + len(block))
+        limits.check_packing(packed, kept.tell())
         kept.write(block)
     return kept.getvalue()
 
 
 def format_of(data: bytes, path: Path) -> str:
-    """Return one of "text", "xlsx", "xls", "Parquet", "SPSS" and "Stata"."""
-    kind = next((kind for start, kind in _SIGNATURES.items() if data.startswith(start)), "text")
-    if kind == "xlsx":
-        with library_errors("Excel"), zipfile.ZipFile(io.BytesIO(data)) as archive:
-            limits.check_bytes(sum(member.file_size for member in archive.infolist()))
-            if "xl/workbook.xml" not in archive.namelist():
-                raise DataError(f"It is a zip archive, but no .xlsx workbook. {READABLE}")
-    if kind != "text":
-        return kind
+    """Return one of "text", "Excel", "Parquet", "Feather", "SPSS" and "Stata"."""
+    for signature, kind in _SIGNATURES.items():
+        if re.match(signature, data):
+            return kind
     if ".dta" in map(str.lower, path.suffixes) and b"\0" in data[:200]:
         return "Stata"  # before version 13, these have no signature
-    start = data[:200].removeprefix(b"\xef\xbb\xbf").lower()
+    start = data[:200].removeprefix(b"\xef\xbb\xbf").lower().lstrip()
     for signature, what in _FOREIGN.items():
-        if start.lstrip().startswith(signature) or b"".join(start.split()).startswith(signature):
+        if re.match(signature, start):
             raise DataError(f"It holds {what}, not a table. {READABLE}")
-    return kind
+    return "text"

@@ -8,13 +8,19 @@ from pybiplot._files.cells import GAPS, Row, is_gap
 from pybiplot._files.numerals import is_number
 
 
-def find_header(rows: list[Row], notes: Notes) -> int:
-    """Return the header's position among `rows`, which are the first that are not empty."""
+def find_header(rows: list[Row], notes: Notes) -> int | None:
+    """Return the header's position among `rows`, the first that are not empty, if it has one."""
     numeric = _numeric_columns(rows)
     position = _by_words(rows, numeric)
     if position is None:
         position = _by_width(rows)
-        _check_not_data(rows[position], numeric, notes)
+        _check_not_data(rows[position:], numeric, notes)
+    if not position and _recurs(rows):
+        notes.warn(
+            f"Line {rows[0][0]} was read as data, since its cells recur below it: "
+            f"{listed(rows[0][1], 5)}. If they are column names, pass {mention(header=True)}."
+        )
+        return None
     if position:
         titles = [" ".join(filter(None, cells))[:60] for _, cells in rows[:position]]
         notes.warn(
@@ -24,6 +30,16 @@ def find_header(rows: list[Row], notes: Notes) -> int:
         )
     _check_no_units(rows[position + 1 :], numeric)
     return position
+
+
+def _recurs(rows: list[Row]) -> bool:
+    """Return whether most of the first row's words stand again in their own columns."""
+    first, *others = (cells for _, cells in rows)
+    # A header that is repeated whole, as where files were joined, is no such sign.
+    others = [cells for cells in others if cells != first or len(first) == 1]
+    words = [(k, cell) for k, cell in enumerate(first) if _is_word(cell) and not is_gap(cell)]
+    again = sum(any(_cell(cells, k) == word for cells in others) for k, word in words)
+    return again > 0 and 2 * again >= len(words) and (again > 1 or len(first) == 1)
 
 
 def _cell(cells: list[str], column: int) -> str:
@@ -83,7 +99,9 @@ def _by_width(rows: list[Row]) -> int:
     """Return the first row that is more than half as full as the fullest."""
     fullest = max(_filled(cells) for _, cells in rows)
     for position, (line, cells) in enumerate(rows[:-1]):
-        comment = cells[0].startswith("#") and _filled(cells) < fullest
+        remark = cells[0].startswith("# ") and not _recurs(rows[position + 1 :])
+        remark = remark and not any(map(is_number, rows[position + 1][1]))
+        comment = remark or (cells[0].startswith("#") and _filled(cells) < fullest)
         apart = rows[position + 1][0] > line + 1 and _filled(cells) < fullest - 1
         over_labels = len(cells) == 1 == position + 1 and _is_r_column(rows)
         if over_labels or not (comment or apart or 2 * _filled(cells) <= fullest):
@@ -96,23 +114,25 @@ def _is_r_column(rows: list[Row]) -> bool:
     return all(len(c) == 2 and c[0] == str(n) for n, (_, c) in enumerate(rows[1:], 1))
 
 
-def _check_not_data(row: Row, numeric: list[int], notes: Notes) -> None:
+def _check_not_data(rows: list[Row], numeric: list[int], notes: Notes) -> None:
     """Numbers can be names, as years and wavelengths are, but then they rise."""
-    line, cells = row
+    line, cells = rows[0]
     over = [cell for column in numeric if not is_gap(cell := _cell(cells, column))]
-    if not over or not all(map(is_number, over)) or not cells[0]:
+    labels = {others[0] for _, others in rows[1:]}
+    if not over or not all(map(is_number, over)) or (not cells[0] and labels <= set(over)):
         return
     plain = [float(cell) for cell in over if re.fullmatch(r"-?[0-9]+(\.[0-9]+)?", cell)]
     steps = {round(after - before, 9) for before, after in pairwise(plain)}
     years = all(1800 <= number <= 2100 and number.is_integer() for number in plain)
-    if len(plain) < len(over) or not (years or (steps and min(steps) > 0)):
+    rising = len(plain) == len(over) and (years or (steps and min(steps) > 0))
+    if cells[0] and not rising:  # a blank corner is a header's, or a missing value
         raise DataError(
             f"Line {line} should hold the column names, but looks like data: {listed(cells, 5)}. "
             f"Pass {mention(header=False)} if the file has no names, or {mention(header=True)} if "
             "its first line has them."
         )
-    regular = years or (len(steps) == 1 and len(plain) > 2)
-    if not (regular and _is_word(cells[0])):
+    regular = rising and (years or (len(steps) == 1 and len(plain) > 2))
+    if not (regular and (_is_word(cells[0]) or not cells[0])):
         notes.warn(
             f"The numbers on line {line} were taken as column names: {listed(over, 5)}. If they "
             f"are data, pass {mention(header=False)}."

@@ -2,15 +2,20 @@
 
 import re
 from array import array
-from collections import Counter, deque
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
+from pybiplot._arrays import Integers
 from pybiplot._errors import DataError, Notes, counted, joined, listed, mention, quoted
 from pybiplot._files import limits
-from pybiplot._files.cells import Grid, Row, TextColumn, tidied
+from pybiplot._files.cells import Export, Grid, Row, TextColumn, Typed, characters, strings, tidied
+from pybiplot._files.delimited import Text
+from pybiplot._files.exports import Heading, known_heading
 from pybiplot._files.header import find_header
 from pybiplot._files.numerals import is_number
 
@@ -22,35 +27,74 @@ _TOTAL = re.compile(
 )
 
 
-def lay_out(rows: Iterable[Row], header: bool | None, delimited: bool, notes: Notes) -> Grid:
-    """Find the names, and gather the cells under them. Only `delimited` rows can be ragged."""
+def lay_out(rows: Iterable[Row], header: bool | None, text: Text | None, notes: Notes) -> Grid:
+    """Find the names, and gather the cells under them. Only rows of `text` can be ragged."""
     filled = (row for row in rows if "".join(row[1]).strip())
-    first = [(line, _clean(cells)) for line, cells in islice(filled, _FIRST_ROWS)]
-    if not first:
+    raw = list(islice(filled, _FIRST_ROWS))
+    if not (first := [(line, _clean(cells)) for line, cells in raw]):
         raise DataError("It is empty.")
-    if header is False:
-        width = Counter(len(cells) for _, cells in first).most_common(1)[0][0]
-        names = [_unnamed(position) for position in range(width)]
-    else:
-        position = 0 if header else find_header(first, notes)
-        names, first = first[position][1], first[position + 1 :]
-        if not first:
-            raise DataError(f"It has column names, {listed(names, 5)}, but no rows below them.")
-        if delimited and _lacks_corner(names, first):
-            names = ["", *names]
-            _doubt_labels(first, notes)
-
+    heading = _heading(first, header, notes)
+    names, first, raw = heading.names, first[heading.rows :], raw[heading.rows :]
+    if not first:
+        raise DataError(f"It has column names, {listed(names, 5)}, but no rows below them.")
+    if text and heading.rows and _lacks_corner(names, first):
+        names = ["", *names]
+        _doubt_labels(first, notes)
     columns = [TextColumn(" ".join(name.split())) for name in names]
-    lines, last = array("q"), deque[Row](maxlen=5)
-    body = _even(chain(first, filled), names)
-    while block := list(islice(body, max(100, _BLOCK_CELLS // len(names)))):
-        lines.extend(line for line, _ in block)
-        last.extend(block[-5:])
-        limits.check_cells(len(lines), len(names))
-        for column, cells in zip(columns, zip(*(c for _, c in block), strict=True), strict=True):
-            column.extend(cells)
+    body: Iterator[Row] = chain(raw, filled)
+    if mend := heading.mend:
+        body = ((line, mended) for line, cells in body if (mended := mend(cells)))
+    lines = _split(text, first[0][0], columns) if text and not mend else None
+    if lines is None:
+        lines = _gather(_even(body, names), columns)
+    if not len(lines):
+        raise DataError(f"It has column names, {listed(names, 5)}, but no rows below them.")
+    ends = [
+        pa.chunked_array(column.blocks)[-min(5, len(lines)) :].to_pylist() for column in columns
+    ]
+    last = zip(lines[-5:].tolist(), map(list, zip(*ends, strict=True)), strict=True)
     _doubt_last_rows(list(last), notes)
-    return _named(columns, np.array(lines), notes)
+    return _named(columns, lines, heading.export, notes)
+
+
+def _heading(first: list[Row], header: bool | None, notes: Notes) -> Heading:
+    if header is not False and (known := known_heading(first)):
+        if known.warning:
+            notes.warn(known.warning)
+        return known
+    position = None if header is False else 0 if header else find_header(first, notes)
+    if position is not None:
+        return Heading(first[position][1], position + 1)
+    width = Counter(len(cells) for _, cells in first).most_common(1)[0][0]
+    return Heading([_unnamed(position) for position in range(width)], 0)
+
+
+def _split(text: Text, start: int, columns: list[TextColumn]) -> Integers | None:
+    """Fill the columns at one stroke and return the rows' lines, if the text is plain."""
+    if (found := text.plain_columns(start, len(columns))) is None:
+        return None
+    rows = np.arange(count := sum(map(len, found[0])))
+    for blocks in found:  # until no row is left that may be empty
+        if len(rows):
+            cells = pa.chunked_array(blocks).take(rows)
+            rows = rows[np.asarray(pc.equal(pc.utf8_trim_whitespace(cells), ""))]
+    kept = np.delete(np.arange(count), rows)
+    for column, blocks in zip(columns, found, strict=True):
+        column.blocks = pa.chunked_array(blocks).take(kept).chunks if len(rows) else blocks
+    return start + kept
+
+
+def _gather(body: Iterator[Row], columns: list[TextColumn]) -> Integers:
+    """Fill the columns row by row, and return the rows' lines."""
+    lines = array("q")
+    while block := list(islice(body, max(100, _BLOCK_CELLS // len(columns)))):
+        lines.extend(line for line, _ in block)
+        limits.check_cells(len(lines), len(columns))
+        for column, cells in zip(columns, zip(*(c for _, c in block), strict=True), strict=True):
+            column.blocks.append(strings(cells))
+            if Typed in set(map(type, cells)):
+                column.typed.update(cell for cell in cells if isinstance(cell, Typed))
+    return np.array(lines)
 
 
 def _clean(cells: list[str]) -> list[str]:
@@ -128,8 +172,12 @@ def _doubt_last_rows(last: list[Row], notes: Notes) -> None:
         )
 
 
-def _named(columns: list[TextColumn], lines: np.ndarray, notes: Notes) -> Grid:
-    kept = {p: column for p, column in enumerate(columns) if column.name or not column.is_empty()}
+def _named(columns: list[TextColumn], lines: Integers, export: Export, notes: Notes) -> Grid:
+    kept = {
+        p: column
+        for p, column in enumerate(columns)
+        if column.name or any(characters(column.distinct()[1]))
+    }
     if not kept:
         raise DataError("It is empty.")
     unnamed = [position for position, column in kept.items() if not column.name]
@@ -145,4 +193,4 @@ def _named(columns: list[TextColumn], lines: np.ndarray, notes: Notes) -> Grid:
             f"Column names are repeated: {listed(repeated)}. Rename them in the file, or pass "
             f"{mention(header=False)} if it has no names."
         )
-    return Grid(list(kept.values()), lines, labelled)
+    return Grid(list(kept.values()), lines, labelled, export)

@@ -1,13 +1,16 @@
 """Numbers are read as people write them, with a point or a comma as the decimal mark."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from pybiplot._arrays import Array
 from pybiplot._errors import DataError, Notes, mention, quoted
+from pybiplot._files.cells import characters, strings
 
 _PLAIN = str.maketrans("−–－＋．，’\u00a0\u202f\u2009０１２３４５６７８９", "---+.,'   0123456789")
 _UNIT = "[$€£¥%]"
@@ -24,8 +27,8 @@ def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
 
 
 _NUMBER = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_TELLING = 200  # cells that are looked at one by one
 _OTHER = {".": ",", ",": "."}
-_PADDED_CODE = re.compile(r"\x000\d+\x00")
 
 
 def _plain(cell: str) -> str:
@@ -48,85 +51,108 @@ class Numerals:
         return len(self.readings) == 2 and bool(self.example)
 
 
-def read_numerals(cells: Sequence[str], marks: str) -> Numerals | None:
+def read_numerals(cells: pa.Array, marks: str) -> Numerals | None:
     """Return the cells as numbers, or None unless one mark suits all. Codes such as 007 are not."""
-    suited = [mark for mark in marks if is_number(cells[0], mark)]
-    if not suited:
+    first = cells[:_TELLING].to_pylist()
+    if not (suited := [mark for mark in marks if all(is_number(cell, mark) for cell in first)]):
         return None
-    text = _plain("\0".join(cells))
-    units = {unit for unit in "$€£¥%" if unit in text}
-    if len(units) > 1 or 0 < text.count("%") < len(cells) or _PADDED_CODE.search(f"\0{text}\0"):
+    if not (text := characters(cells)).isascii():
+        text = characters(cells := strings([_plain(cell) for cell in cells.to_pylist()]))
+    signs = set(text.translate(None, b"0123456789-.,eE").decode())
+    signs |= {sign for sign in ".,eE" if sign.encode() in text}
+    zeroed = cells.filter(pc.starts_with(cells, "0"))
+    if len(signs & set("$€£¥%")) > 1 or ("%" in signs and text.count(b"%") < len(cells)):
         return None
-    marked = "." in text or "," in text
-    readings = {}
-    for mark in suited if marked else suited[:1]:
-        if (values := _values(text, mark)) is not None:
-            readings[mark] = values
-    if not readings:
+    if pc.any(pc.and_(pc.ascii_is_decimal(zeroed), pc.not_equal(zeroed, "0"))).as_py():
+        return None
+    marked = not signs.isdisjoint(".,")
+    found = {mark: _values(cells, signs, mark) for mark in (suited if marked else suited[:1])}
+    if not (readings := {mark: values for mark, values in found.items() if values is not None}):
         return None
     if not marked:
         return Numerals(readings, "")
-    with_mark = (cell for cell in cells if re.search("[.,]", _plain(cell)))
-    telling = (cell for cell in cells if not all(is_number(cell, mark) for mark in ".,"))
-    return Numerals(readings, next(telling, None) or next(with_mark))
+    with_mark = pc.or_(pc.match_substring(cells, "."), pc.match_substring(cells, ","))
+    examples = cells.filter(with_mark)[:_TELLING].to_pylist()
+    return Numerals(readings, min(examples, key=lambda c: is_number(c, ".") and is_number(c, ",")))
 
 
-def _values(text: str, mark: str) -> Array | None:
-    # Where only these characters occur, Python's own parser is judge enough, and far quicker.
-    if re.search(rf"[^-+0-9eE\0{mark}]", text):
-        if not all(map(_NUMBER[mark].fullmatch, text.split("\0"))):
+def _values(cells: pa.Array, signs: set[str], mark: str) -> Array | None:
+    # Where only these characters occur, Arrow's own parser is judge enough, and far quicker.
+    if signs - {mark, "e", "E"}:
+        pattern = f"(?i)^(?:{_NUMBER[mark].pattern})$"
+        if not pc.all(pc.match_substring_regex(cells, pattern)).as_py():
             return None
-        text = re.sub(rf"[ '{_OTHER[mark]}]|{_UNIT}", "", text)
-    cells = text.replace(mark, ".").split("\0")
-    whole = not any(sign in text for sign in (mark, "e", "E", "n", "N"))
+        cells = pc.replace_substring_regex(cells, rf"^\+|[ '{_OTHER[mark]}]|{_UNIT}", "")
+    if mark == ",":
+        cells = pc.replace_substring(cells, ",", ".")
     try:
-        return np.array(cells, dtype=np.int64 if whole else float)
-    except (
-        ValueError,
-        OverflowError,
-    ):  # digits past int64 are identifiers: a float would merge them
+        return np.asarray(cells.cast("int64" if signs.isdisjoint(f"{mark}eEnN") else "float64"))
+    except pa.ArrowInvalid:  # digits past int64 are identifiers: a float would merge them
         return None
 
 
-def settle_marks(columns: Mapping[str, Numerals], separator: str, notes: Notes) -> dict[str, Array]:
-    """Return each column's values. A file has one mark, so a clear column settles the others."""
+def settle_marks(
+    columns: Mapping[str, Numerals], separator: str, pointed: bool, notes: Notes
+) -> dict[str, Array]:
+    """Return the values of the columns that are numbers.
+
+    Another column's mark settles only what a column's own cells and custom leave open. `pointed`
+    is whether a sheet has numbers with decimals of its own.
+    """
     shown = {
         next(iter(numerals.readings)): f"{quoted(numerals.example)} in {quoted(name)}"
         for name, numerals in columns.items()
         if numerals.example and not numerals.is_ambiguous
     }
+    if "," in shown and separator in (",", ""):
+        pointed |= any("." in n.example and "." in n.readings for n in columns.values())
+        notes.warn(
+            f"Cells such as {shown[',']} were kept as text, since other columns have decimal "
+            f"points. If they are numbers, pass {mention(decimal=',')}."
+            if pointed
+            else f"Commas were read as decimal marks, as in {shown[',']}. If such cells are lists, "
+            f"pass {mention(decimal='.')}."
+        )
+        if pointed:
+            columns = {
+                n: own for n, own in columns.items() if not own.example or "." in own.readings
+            }
+            del shown[","]
     if len(shown) == 2:
         raise DataError(
             f"It mixes decimal points ({shown['.']}) with decimal commas ({shown[',']}). Pass "
             f"{mention(decimal='.')} or {mention(decimal=',')}; columns that do not suit it then "
             "stay text."
         )
-    if "," in shown and separator == ",":
-        notes.warn(
-            f"Commas were read as decimal marks, as in {shown[',']}. If such cells are lists, pass "
-            f"{mention(decimal='.')}."
-        )
-    values = {}
+    values, usual = {}, next(iter(shown), None)
     for name, numerals in columns.items():
         mark = next(iter(numerals.readings))
         if numerals.is_ambiguous:
-            if not shown:
-                shown[_by_custom(name, numerals, separator, notes)] = name
-            mark = next(iter(shown))
+            mark = _by_custom(name, numerals, separator, usual, notes)
+            usual = usual or mark
         values[name] = numerals.readings[mark]
     return values
 
 
-def _by_custom(name: str, numerals: Numerals, separator: str, notes: Notes) -> str:
-    """Return the decimal mark of a file in which nothing tells 1,234 or 1.234 from 1234."""
+def _by_custom(
+    name: str, numerals: Numerals, separator: str, usual: str | None, notes: Notes
+) -> str:
+    """Return the mark of a column that does not tell 1.234 from 1234, given the file's `usual`."""
     sign = "," if "," in _plain(numerals.example) else "."
     as_decimal, as_whole = numerals.readings[sign], numerals.readings[_OTHER[sign]]
     # Beside 326, a 1.688 may well be a count. Where all have three decimals, it may well not.
     beside_whole = bool((as_decimal == as_whole).any())
     customary = "," if separator == ";" else "."
-    if sign == customary and (separator in (",", "") or not beside_whole):
-        return sign
     cause = f"{quoted(numerals.example)} in column {quoted(name)}"
+    if sign == customary and (separator in (",", "") or not beside_whole):
+        if usual not in (None, sign):
+            notes.warn(
+                f"{cause} was read with decimals, though other columns have another mark. If it "
+                f"has a thousands separator, pass {mention(decimal=usual)}."
+            )
+        return sign
+    if usual:
+        return usual
     if sign != customary and (separator in (",", "") or beside_whole):
         notes.warn(
             f"{cause} was read as a whole number with a thousands separator. If it has decimals, "

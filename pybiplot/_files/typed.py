@@ -1,34 +1,90 @@
-"""Parquet, SPSS and Stata files store their own types."""
+"""Parquet, Feather, SPSS and Stata files store their own types."""
 
 import io
+import re
 from collections import Counter
 from collections.abc import Mapping
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from pybiplot._errors import Notes, listed
 from pybiplot._extras import require
 from pybiplot._files import limits
 from pybiplot._files.formats import library_errors
+from pybiplot._files.values import Spelling
+
+_SPSS_DATES = re.compile(r"[AEJS]?DATE|DATETIME|YMDHMS|MOYR|QYR|WKYR")
+_SPSS_DURATIONS = re.compile(r"[DM]?TIME")
+_SPSS_EPOCH = np.datetime64("1582-10-14", "us")
+_MOST_SECONDS = 9e12  # that microseconds in 64 bits can count
 
 
-def read_parquet(data: bytes) -> pd.DataFrame:
-    parquet = require("pyarrow.parquet", "parquet", "Reading a Parquet file")
-    with library_errors("Parquet"):
-        file = parquet.ParquetFile(io.BytesIO(data))
-        limits.check_cells(file.metadata.num_rows, file.metadata.num_columns)
-        return file.read().to_pandas()
-
-
-def read_labelled(data: bytes, kind: str, encoding: str | None, notes: Notes) -> pd.DataFrame:
-    """Read an SPSS or Stata file, in which codes that have value labels become categories."""
-    pyreadstat = require("pyreadstat", "spss", f"Reading {kind} files")
-    read = pyreadstat.read_sav if kind == "SPSS" else pyreadstat.read_dta
+def read_typed(
+    data: bytes, kind: str, encoding: str | None, spelling: Spelling, notes: Notes
+) -> pd.DataFrame:
+    """Return the table of such a file, in which codes that have value labels become categories."""
+    if kind in ("SPSS", "Stata"):
+        frame, about = _read_labelled(data, kind, encoding)
+        return _labelled(_without(frame, spelling), about, spelling, notes)
     with library_errors(kind):
-        _, about = read(io.BytesIO(data), metadataonly=True, encoding=encoding)
+        if kind == "Parquet":
+            file = require("pyarrow.parquet", "parquet", "Reading Parquet").ParquetFile(
+                io.BytesIO(data)
+            )
+            limits.check_cells(file.metadata.num_rows, file.metadata.num_columns)
+            table = file.read()
+        else:
+            file = pa.ipc.open_file(data)
+            if file.num_record_batches:  # all but the last of which are equally long
+                full = file.get_batch(0).num_rows * max(file.num_record_batches - 1, 1)
+                limits.check_cells(full, len(file.schema))
+            table = file.read_all()
+        return _without(table.to_pandas(), spelling)
+
+
+def _without(frame: pd.DataFrame, spelling: Spelling) -> pd.DataFrame:
+    """Return the frame with the cells that the user calls missing as such."""
+    codes = [*(spelling.missing_values or ()), *spelling.sentinels]
+    for name, column in frame.items() if codes else ():
+        if column.dtype.kind in "iufO" and (coded := column.isin(codes)).any():
+            frame[name] = column.mask(coded)
+    return frame
+
+
+def _read_labelled(data: bytes, kind: str, encoding: str | None) -> tuple[pd.DataFrame, Any]:
+    pyreadstat = require("pyreadstat", "spss", f"Reading {kind} files")
+    with library_errors(kind):
+        if kind == "Stata":
+            _, about = pyreadstat.read_dta(io.BytesIO(data), metadataonly=True, encoding=encoding)
+            limits.check_cells(about.number_rows or 0, about.number_columns)
+            # Before version 14 a file does not say its encoding, and most programs write UTF-8.
+            with suppress(pyreadstat.ReadstatError, UnicodeError):
+                return pyreadstat.read_dta(
+                    io.BytesIO(data), encoding=encoding or "utf-8", dates_as_pandas_datetime=True
+                )
+            return pyreadstat.read_dta(
+                io.BytesIO(data), encoding=encoding, dates_as_pandas_datetime=True
+            )
+        read = partial(pyreadstat.read_sav, encoding=encoding, disable_datetime_conversion=True)
+        _, about = read(io.BytesIO(data), metadataonly=True, user_missing=True)
         limits.check_cells(about.number_rows or 0, about.number_columns)
-        frame, about = read(io.BytesIO(data), encoding=encoding, dates_as_pandas_datetime=True)
+        frame, _ = read(io.BytesIO(data))
+    for name, form in about.original_variable_types.items():
+        dated = _SPSS_DATES.fullmatch(form := form.rstrip("0123456789."))
+        if dated or _SPSS_DURATIONS.fullmatch(form):
+            seconds = frame[name].to_numpy(dtype=float)
+            if not (np.abs(seconds) > _MOST_SECONDS).any():
+                times = np.rint(seconds * 1e6).astype("m8[us]")
+                frame[name] = _SPSS_EPOCH + times if dated else times
+    return frame, about
+
+
+def _labelled(frame: pd.DataFrame, about: Any, spelling: Spelling, notes: Notes) -> pd.DataFrame:
     partly = []
     for name in frame.columns:
         if pd.api.types.infer_dtype(frame[name]) == "string":
@@ -36,7 +92,11 @@ def read_labelled(data: bytes, kind: str, encoding: str | None, notes: Notes) ->
         elif pd.api.types.infer_dtype(frame[name]) == "integer":
             frame[name] = pd.to_numeric(frame[name])
         labels, observed = about.variable_value_labels.get(name, {}), set(frame[name].dropna())
-        measure = about.variable_measure.get(name)
+        spans = [
+            *about.missing_ranges.get(name, []),
+            *({"lo": c, "hi": c} for c in spelling.sentinels),
+        ]
+        measure, labels = about.variable_measure.get(name), _usable(labels, spans)
         if observed.isdisjoint(labels):
             continue
         if observed <= set(labels) or measure in ("nominal", "ordinal"):
@@ -49,6 +109,16 @@ def read_labelled(data: bytes, kind: str, encoding: str | None, notes: Notes) ->
             "code such as 99 stands for no answer, declare it missing in the file."
         )
     return frame
+
+
+def _usable(labels: Mapping[Any, str], missing: list[dict[str, Any]]) -> dict[Any, str]:
+    """Return the labels but for those of missing codes, which are no step of a scale."""
+    spans = [(span["lo"], span["hi"]) for span in missing if not isinstance(span["lo"], str)]
+    return {
+        code: label
+        for code, label in labels.items()
+        if isinstance(code, str) or not any(low <= code <= high for low, high in spans)
+    }
 
 
 def _categories(codes: pd.Series, labels: Mapping[Any, str], ordered: bool) -> pd.Categorical:

@@ -1,26 +1,34 @@
-"""Columns of text become numbers, dates, booleans or levels."""
+"""Columns of text become numbers, dates, booleans or levels, each judged by its distinct cells."""
 
 import re
 from collections.abc import Collection
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow.compute as pc
 
-from pybiplot._arrays import Array, Integers, Mask
+from pybiplot._arrays import Array, Integers
 from pybiplot._errors import Notes, joined, listed, mention, quoted
-from pybiplot._files.cells import DOUBTFUL_GAPS, GAPS, MISSING, Grid, TextColumn
+from pybiplot._files.cells import DOUBTFUL_GAPS, GAPS, MISSING, Grid, TextColumn, among
 from pybiplot._files.dates import Dates, is_date, read_dates, settle_orders
 from pybiplot._files.numerals import Numerals, is_number, read_numerals, settle_marks
+from pybiplot._parallel import in_parallel
 
 _TRUTHS = [("true", "false"), ("yes", "no"), ("wahr", "falsch"), ("vrai", "faux")]
 # An F alone is more likely a sex than a falsehood, so letters count only as a pair.
 _LETTER_TRUTHS = [("t", "f"), ("y", "n")]
-_ALL_GAPS = GAPS | DOUBTFUL_GAPS
-_LONGEST_GAP = max(map(len, _ALL_GAPS))
+_LONGEST_GAP = max(map(len, GAPS | DOUBTFUL_GAPS))
 _EXACT_INTEGERS = 2**53
 _JUDGED_CELLS = 200
+# A measurement under a limit of detection, or with a flag or a unit.
+_MARKED = re.compile(
+    r"(?i)[<>≤≥~]=? ?([\d.,]+|lo[dq]|m?dl)|n\.?d\.?|bdl|trace|-?[\d.,]+( [^\W\d]{1,3}|\*+)"
+)
+_DURATION = re.compile(r"-?\d+ days \+?\d\d:\d\d:[\d.]+")
+_REGIONS = {"europe", "asia", "emea", "apac", "latam"}
 
 
 @dataclass(frozen=True)
@@ -32,133 +40,173 @@ class Spelling:
     date_order: str | None
     missing_values: frozenset[str] | None
 
-
-def typed_columns(
-    grid: Grid, spelling: Spelling, labels: str | None, categorical: Collection[Any], notes: Notes
-) -> dict[str, Any]:
-    """Return an array for each column. The column of row `labels` stays as it was written."""
-    reader = _Reader(spelling, grid.lines, notes)
-    values: dict[str, Any] = {
-        column.name: column.cells()
-        if column.name == labels
-        else reader.read(column, column.name in categorical)
-        for column in grid.columns
-    }
-    settled: dict[str, Any] = {
-        **settle_marks(reader.numerals, spelling.separator, notes),
-        **settle_orders(reader.dates),
-    }
-    # The code -999 also stands for -999.0 and -999,00.
-    given = spelling.missing_values or ()
-    sentinels = [float(text) for text in given if re.fullmatch(r"-?[1-9][0-9]*(\.[0-9]+)?|0", text)]
-    for name, distinct in settled.items():
-        values[name] = _spread(distinct, values[name], sentinels)
-    reader.report()
-    return values
+    @property
+    def sentinels(self) -> list[float]:
+        """Return the numbers that mean missing: the code -999 also stands for -999,00."""
+        given = self.missing_values or ()
+        return [float(text) for text in given if re.fullmatch(r"-?(0|[1-9]\d*)(\.\d+)?", text)]
 
 
-def _spread(distinct: Any, positions: Integers, sentinels: list[float]) -> Any:
-    """Return the distinct numbers or dates at their positions. Integers with gaps become floats."""
-    if isinstance(distinct, pd.DatetimeIndex):
-        return distinct.array.take(positions, allow_fill=True)
-    if sentinels:
-        positions = np.where(np.isin(distinct, sentinels)[positions], -1, positions)
-    too_large = distinct.dtype.kind == "i" and np.abs(distinct).max() > _EXACT_INTEGERS
-    if too_large and positions.min() < 0:
-        distinct = pd.array(distinct, dtype="Int64")
-    return pd.api.extensions.take(distinct, positions, allow_fill=True)
+class _Cells:
+    """These are a column's distinct cells, and what they read as."""
+
+    def __init__(self, column: TextColumn, spelling: Spelling) -> None:
+        self.name, (self.codes, self.cells) = column.name, column.distinct()
+        self.gaps = among(self.cells, spelling.missing_values or ())
+        short = np.flatnonzero(np.asarray(pc.binary_length(self.cells)) <= _LONGEST_GAP)
+        lowered = pc.ascii_lower(self.cells.take(short))
+        self.doubtful = self.cells.take(short[among(lowered, DOUBTFUL_GAPS) & ~self.gaps[short]])
+        self.gaps[short] |= among(lowered, GAPS | DOUBTFUL_GAPS)
+        self.typed = among(self.cells, column.typed) & ~self.gaps
+        written = self.cells.filter(~(self.gaps | self.typed))
+        self.numerals = Numerals({".": np.empty(0)}, "") if self.typed.any() else None
+        if len(written):
+            self.numerals = read_numerals(written, spelling.decimal or ".,")
+
+    @cached_property
+    def texts(self) -> Array:
+        return np.asarray(self.cells)
+
+    def spread(self, present: Any) -> Any:
+        """Return the rows' values, given one for each distinct cell that is no gap."""
+        positions = np.where(self.gaps, -1, np.cumsum(~self.gaps) - 1)[self.codes]
+        return pd.api.extensions.take(present, positions, allow_fill=True)
+
+    def numbers(self, written: Array) -> Array:
+        """Return the numbers of the cells that are no gap, given those of the ones in text."""
+        if not self.typed.any():
+            return written
+        numbers = np.empty(len(self.cells))
+        numbers[self.typed] = self.cells.filter(self.typed).cast("float64")
+        numbers[~(self.gaps | self.typed)] = written
+        return numbers[~self.gaps]
 
 
 @dataclass
-class _Reader:
-    """It reads each distinct cell once. Numbers and dates wait until the whole file is seen."""
+class Reader:
+    """Numbers and dates are settled only when the whole file has been seen."""
 
     spelling: Spelling
-    lines: Integers
     notes: Notes
-    numerals: dict[str, Numerals] = field(default_factory=dict)
-    dates: dict[str, Dates] = field(default_factory=dict)
-    doubtful_gaps: dict[str, list[str]] = field(default_factory=dict)
-    spoiled: list[str] = field(default_factory=list)
+    categorical: Collection[str]
+    spelled: Collection[str]  # columns of names, which stay text unless they are plain numbers
+    _doubtful_gaps: dict[str, list[str]] = field(default_factory=dict)
+    _spoiled: list[str] = field(default_factory=list)
 
-    def read(self, column: TextColumn, categorical: bool) -> Any:
-        """Return its values; for numbers and dates, positions among the distinct ones, or -1."""
-        name, spelling = column.name, self.spelling
-        codes, cells = pd.factorize(np.array(column.cells(), dtype=object))
-        given = spelling.missing_values or frozenset()
-        gaps = np.array(
-            [(len(c) <= _LONGEST_GAP and c.lower() in _ALL_GAPS) or c in given for c in cells]
+    def read(self, grid: Grid) -> dict[str, Any]:
+        """Return an array for each column."""
+        spelling, notes = self.spelling, self.notes
+        columns = in_parallel(lambda c: _Cells(c, spelling), grid.columns, len(grid.lines))
+        numerals, dates = {}, {}
+        for column in columns:
+            named = column.name in self.categorical or column.name in self.spelled
+            if column.numerals and not (named and not self._are_plain(column)):
+                numerals[column.name] = column.numerals
+            elif not named and (found := self._dates(column)):
+                dates[column.name] = found
+        # Text among a column's own numbers is no list, so only others' decimal points count.
+        commas = [c for c in columns if c.name in numerals and "." not in numerals[c.name].readings]
+        pointed = any(c.typed.any() for c in columns) and not any(c.typed.any() for c in commas)
+        numbers = settle_marks(
+            numerals, spelling.separator, pointed and not spelling.decimal, notes
         )
-        present = cells[~gaps].tolist()
-        doubtful = [c for c in cells[gaps] if c.lower() in DOUBTFUL_GAPS and c not in given]
-        if not present or (doubtful and categorical):
-            return self._text(name, codes, cells)
-        values = np.where(gaps, -1, np.cumsum(~gaps) - 1).astype(np.int32)[codes]
-        if numerals := read_numerals(present, spelling.decimal or ".,"):
-            self.numerals[name] = numerals
-        elif categorical:
-            return self._text(name, codes, cells)
-        elif dates := read_dates(present, spelling.date_order):
-            self.dates[name] = dates
-        elif not doubtful and (truths := _truths(present)) is not None:
-            known = truths if values.min() >= 0 else pd.array(truths, dtype="boolean")
-            return pd.api.extensions.take(known, values, allow_fill=True)
-        else:
-            self._doubt_text(name, codes, cells, gaps)
-            return self._text(name, codes, cells)
-        if doubtful:
-            self.doubtful_gaps[name] = doubtful
+        times = settle_orders(dates, notes)
+        values = {}
+        for column in columns:
+            if (name := column.name) in numbers:
+                values[name] = self._numbers(column, column.numbers(numbers[name]))
+            elif name in times:
+                values[name] = column.spread(times[name].array)
+            else:
+                values[name] = self._words(column, grid.lines, doubted=name in numerals)
+            if (name in numbers or name in times) and len(column.doubtful):
+                self._doubtful_gaps[name] = column.doubtful.to_pylist()
+        self._report()
         return values
 
-    def _text(self, name: str, codes: Integers, cells: Array) -> Array:
-        given = self.spelling.missing_values
-        missing = {"", *(MISSING if given is None else given)}
-        gaps = np.array([cell in missing for cell in cells])
-        if gaps.all():
-            return np.full(len(codes), np.nan)
-        if given is None and "NA" in cells[gaps] and all(map(_is_code, cells[~gaps])):
-            self.notes.warn(
-                f"'NA' in column {quoted(name)} was read as missing. If it is a code like "
-                f"{listed(cells[~gaps][:2])}, pass {mention(missing_values=[''])}."
-            )
-        return np.where(gaps, np.nan, cells)[codes]
+    def _are_plain(self, column: _Cells) -> bool:
+        """Return whether labels would keep their spelling as numbers, which 1.10 would not."""
+        texts = [text.replace(",", ".") for text in column.texts[~column.gaps]]
+        if len(column.doubtful) or not all(re.fullmatch(r"-?\d+(\.\d+)?", t) for t in texts):
+            return False
+        exact = all(text in (repr(float(text)), text.partition(".")[0]) for text in texts)
+        return exact and len({text.removesuffix(".0") for text in texts}) == len(texts)
 
-    def _doubt_text(self, name: str, codes: Integers, cells: Array, gaps: Mask) -> None:
+    def _dates(self, column: _Cells) -> Dates | None:
+        present = column.texts[~column.gaps].tolist()
+        return read_dates(present, self.spelling.date_order) if present else None
+
+    def _numbers(self, column: _Cells, numbers: Any) -> Any:
+        """Return the rows' numbers. Integers with gaps become floats, unless that loses digits."""
+        coded = np.isin(numbers, self.spelling.sentinels)
+        column.gaps[~column.gaps], numbers = coded, numbers[~coded]
+        large = numbers.dtype.kind == "i" and np.abs(numbers).max(initial=0) > _EXACT_INTEGERS
+        return column.spread(pd.array(numbers, "Int64") if large and column.gaps.any() else numbers)
+
+    def _words(self, column: _Cells, lines: Integers, doubted: bool) -> Any:
+        """Return booleans, a sheet's durations, or text."""
+        present = column.texts[~column.gaps].tolist()
+        if present and not (column.name in self.categorical or column.name in self.spelled):
+            if not len(column.doubtful) and (truths := _truths(present)) is not None:
+                return column.spread(pd.array(truths, "boolean") if column.gaps.any() else truths)
+            if not self.spelling.separator and all(map(_DURATION.fullmatch, present)):
+                return column.spread(pd.to_timedelta(present).array)
+            if not doubted:
+                self._doubt_text(column, lines)
+        given = self.spelling.missing_values
+        column.gaps = among(column.cells, {"", *(MISSING if given is None else given)})
+        levels = column.texts[~column.gaps]
+        if not len(levels):
+            return np.full(len(column.codes), np.nan)
+        if given is None and "NA" in column.texts[column.gaps] and _are_codes(levels):
+            self.notes.warn(
+                f"'NA' in column {quoted(column.name)} was read as missing. If it is a code like "
+                f"{listed(levels[:2])}, pass {mention(missing_values=[''])}."
+            )
+        # pandas gives the few distinct cells its dtype for text, which it would be slow to infer.
+        return column.spread(pd.Series(levels.tolist()).values)
+
+    def _doubt_text(self, column: _Cells, lines: Integers) -> None:
         """Warn of the cells that keep a column of mostly numbers or dates from being one."""
-        rows = np.flatnonzero(~gaps[codes])
-        judged = codes[rows[:: max(1, len(rows) // _JUDGED_CELLS)]]
-        order = self.spelling.date_order
+        cells, codes, order = column.texts, column.codes, self.spelling.date_order
+        rows = np.flatnonzero(~column.gaps[codes])
+        judged = cells[codes[rows[:: max(1, len(rows) // _JUDGED_CELLS)]]].tolist()
         for noun, suits in (("numbers", is_number), ("dates", lambda cell: is_date(cell, order))):
-            verdicts = {code: suits(cells[code]) for code in set(judged.tolist())}
-            if 2 * sum(verdicts[code] for code in judged.tolist()) <= len(judged):
+            verdicts = {cell: suits(cell) for cell in set(judged)}
+            if noun == "numbers" and (any(verdicts.values()) or any("<" in c for c in verdicts)):
+                verdicts = {c: fits or bool(_MARKED.fullmatch(c)) for c, fits in verdicts.items()}
+            if 2 * sum(map(verdicts.__getitem__, judged)) <= len(judged):
                 continue
-            odd = (code for code in np.flatnonzero(~gaps) if not suits(cells[code]))
+            odd = (code for code in np.flatnonzero(~column.gaps) if not suits(cells[code]))
             if (code := next(odd, None)) is not None:
-                line = self.lines[np.argmax(codes == code)]
-                cause = f"line {line} holds {quoted(cells[code][:40])}"
+                cause = f"line {lines[np.argmax(codes == code)]} holds {quoted(cells[code][:40])}"
             elif any(re.fullmatch(r"0\d+", cell) for cell in cells):
                 cause = "some have leading zeros, as codes do"
             else:
                 cause = f"they are not all written one way, or are too long: {listed(cells[:4])}"
-            self.spoiled.append(f"{quoted(name)} is mostly {noun}, but {cause}")
+            self._spoiled.append(f"{quoted(column.name)} is mostly {noun}, but {cause}")
             return
 
-    def report(self) -> None:
-        if self.doubtful_gaps:
-            marks = dict.fromkeys(mark for found in self.doubtful_gaps.values() for mark in found)
+    def _report(self) -> None:
+        if self._doubtful_gaps:
+            marks = dict.fromkeys(mark for found in self._doubtful_gaps.values() for mark in found)
             self.notes.warn(
-                f"{listed(marks)} was read as missing in {listed(self.doubtful_gaps)}. If it means "
-                f"zero, write 0; if it is a level, name the column in {mention('categorical')}."
+                f"{listed(marks)} was read as missing in {listed(self._doubtful_gaps)}. If it "
+                "means zero, write 0; if it is a level, name the column in "
+                f"{mention('categorical')}."
             )
-        if self.spoiled:
+        if self._spoiled:
             self.notes.warn(
-                f"Columns kept as text: {joined(self.spoiled, 5)}. Mend such cells, list them in "
+                f"Columns kept as text: {joined(self._spoiled, 5)}. Mend such cells, list them in "
                 f"{mention('missing_values')}, or name the column in {mention('categorical')}."
             )
 
 
-def _is_code(cell: str) -> bool:
-    return len(cell) == 2 and cell.isupper()
+def _are_codes(levels: Array) -> bool:
+    """Return whether NA could be one more of these levels: Namibia, or North America."""
+    first = set(levels[:300])
+    short = all(2 <= len(cell) <= 5 and cell.isupper() for cell in first)
+    return short or not _REGIONS.isdisjoint(map(str.lower, first))
 
 
 def _truths(cells: list[str]) -> Array | None:

@@ -69,7 +69,12 @@ def positions_of(wanted: pd.Index, labels: pd.Index, one_to_one: bool = False) -
         return None
     if wanted.nlevels != labels.nlevels:
         wanted, labels = wanted.to_flat_index(), labels.to_flat_index()
-    return labels.get_indexer(wanted)
+    found = labels.get_indexer(wanted)
+    if (found < 0).all() and (wanted.dtype.kind in "iu") != (labels.dtype.kind in "iu"):
+        # One file may have given as text the whole numbers that another gave as such.
+        texts = labels.map(str)
+        return texts.get_indexer(wanted.map(str)) if texts.is_unique else found
+    return found
 
 
 def all_positions(wanted: pd.Index, labels: pd.Index, one_to_one: bool = True) -> Integers | None:

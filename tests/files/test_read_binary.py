@@ -147,8 +147,8 @@ def files(tmp_path_factory):
 @pytest.mark.parametrize(
     ("suffix", "module", "extra"),
     [
-        (".xlsx", "openpyxl", "excel"),
-        (".xls", "xlrd", "excel"),
+        (".xlsx", "python_calamine", "excel"),
+        (".xls", "python_calamine", "excel"),
         (".parquet", "pyarrow.parquet", "parquet"),
         (".sav", "pyreadstat", "spss"),
         (".dta", "pyreadstat", "spss"),
@@ -166,6 +166,7 @@ def test_each_format_has_a_limit_and_an_extra(files, monkeypatch, suffix, module
 def test_archives(tmp_path, monkeypatch):
     with zipfile.ZipFile(tmp_path / "t.zip", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("t.csv", "a,b\n" * 10_000)
+        archive.writestr("notes.txt", "")
     with pytest.raises(pb.DataError, match="zip archive"):
         pb.read_table(tmp_path / "t.zip")
     monkeypatch.setattr(limits, "MOST_BYTES", 10_000)

@@ -1,0 +1,197 @@
+"""A file is opened, and its columns are read as the user wants them."""
+
+import re
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from pybiplot._errors import DataError, Notes, listed, mention, quoted
+from pybiplot._files.atomic import PathLike, as_path
+from pybiplot._files.cells import Grid, Row
+from pybiplot._files.delimited import Text, long_cells
+from pybiplot._files.encoding import as_utf8
+from pybiplot._files.excel import sheet_rows
+from pybiplot._files.formats import contents, format_of
+from pybiplot._files.layout import lay_out
+from pybiplot._files.typed import read_typed
+from pybiplot._files.values import Reader, Spelling
+from pybiplot._frames.labels import known_names
+from pybiplot._options import check_count
+
+_FOR_CELLS = ("header", "skip_lines", "decimal", "date_order", "missing_values")
+FILE_OPTIONS = ("sheet", *_FOR_CELLS, "encoding", "separator")
+_APPLICABLE = {
+    "text": (*_FOR_CELLS, "encoding", "separator"),
+    "Excel": (*_FOR_CELLS, "sheet"),
+    "SPSS": ("encoding", "missing_values"),
+    "Stata": ("encoding", "missing_values"),
+    "Parquet": ("missing_values",),
+    "Feather": ("missing_values",),
+}
+_DECIMAL = re.compile(r"-?(0|[1-9]\d*)(\.\d+)?")
+_LABELLING = re.compile(
+    r"(?i:#?(.*[-_. ])?id([-_. ]?(no|nr|num|number|code|#)\.?)?|#?(site|plot|sample|station|"
+    r"subject|respondent|participant|patient|record|feature|otu)[-_. ]?"
+    r"(id|no|nr|number|code|name)?\.?)|.*[a-z]I[Dd]"
+)
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """These are the user's wishes for columns. Those of `index` and `categorical` must exist."""
+
+    index: Any = None
+    categorical: Any = None
+    levelled: Collection[Hashable] = ()  # categorical too
+    dropped: Collection[Hashable] = ()  # their cells are never read, and come back as zeros
+    first_spelled: bool = False  # whether the first column may hold labels, if its name says so
+
+
+class Source:
+    """This is an open file. Text and sheets have `rows` of cells, and others their own types."""
+
+    def __init__(self, file: Path, given: Mapping[str, Any]) -> None:
+        self.options = options = _checked({name: given.get(name) for name in FILE_OPTIONS})
+        self.data, self.notes, self.text = contents(file), Notes(), None
+        self.kind = format_of(self.data, file)
+        for name, value in options.items():
+            if value is not None and name not in _APPLICABLE[self.kind]:
+                raise DataError(
+                    f"The option {name} does not apply to {self.kind} files. Leave it out."
+                )
+        if self.kind == "text":
+            named_csv = not {".csv", ".tsv"}.isdisjoint(map(str.lower, file.suffixes))
+            self.data = as_utf8(self.data, options["encoding"], self.notes)
+            self.text = Text(
+                self.data, options["separator"], options["skip_lines"] or (), named_csv
+            )
+            self.data = self.text.data
+        rules = options["decimal"], options["date_order"], options["missing_values"]
+        self.spelling = Spelling(self.text.separator if self.text else "", *rules)
+
+    def rows(self) -> Iterator[Row] | None:
+        if self.kind == "Excel":
+            return sheet_rows(
+                self.data, self.options["sheet"], self.options["skip_lines"] or (), self.notes
+            )
+        return self.text.rows(self.notes) if self.text else None
+
+
+@contextmanager
+def opened(path: PathLike, options: Mapping[str, Any]) -> Iterator[Source]:
+    """Give the open file. An error that is raised meanwhile gets its name."""
+    file = as_path(path)
+    try:
+        with long_cells():
+            yield Source(file, options)
+    except DataError as error:
+        message = "".join(map(str, error._pieces))
+        raise DataError(f"Cannot read {file}. {message}") from error.__cause__
+
+
+def read_file(path: PathLike, options: Mapping[str, Any], wanted: Wanted) -> pd.DataFrame:
+    """Return a file's table. `options` are some of the `FILE_OPTIONS`."""
+    with opened(path, options) as source:
+        if (rows := source.rows()) is not None:
+            grid = lay_out(rows, source.options["header"], source.text, source.notes)
+            return _from_grid(grid, source, wanted)
+        frame = read_typed(
+            source.data, source.kind, source.options["encoding"], source.spelling, source.notes
+        )
+        frame = as_categories(frame, _levelled(wanted, frame.columns))
+        if wanted.index in frame.index.names or _label_column(wanted.index, frame.columns) is None:
+            return frame
+        return frame.set_index(wanted.index)
+
+
+def _levelled(wanted: Wanted, names: Collection[Hashable]) -> list[Any]:
+    named = known_names(wanted.categorical, names, "categorical")
+    return [*named, *(name for name in names if name in wanted.levelled)]
+
+
+def _from_grid(grid: Grid, source: Source, wanted: Wanted) -> pd.DataFrame:
+    columns, export = {column.name: column for column in grid.columns}, grid.export
+    first = grid.columns[0].name
+    labels = first if grid.labelled else export.labels
+    labels = labels if wanted.index is None else _label_column(wanted.index, columns)
+    levelled = [n for n in (*_levelled(wanted, columns), *export.categorical) if n != labels]
+    unused = set(export.settings) - {labels, *levelled, *wanted.dropped}
+    if any(len(columns[name].distinct()[1]) > 1 for name in unused):
+        source.notes.warn(
+            f"It holds several tables, which {quoted(export.settings[0])} tells apart. Keep the "
+            f"rows of one, and drop {listed(export.settings)}."
+        )
+        unused.clear()
+    names = [name for name in columns if name != labels and name not in unused]
+    spelled = [*export.spelled, *[first] * (wanted.first_spelled and names_rows(first))]
+    read = [columns[name] for name in names if name not in wanted.dropped]
+    values = Reader(source.spelling, source.notes, levelled, spelled).read(
+        replace(grid, columns=read)
+    )
+    index: pd.Index = pd.RangeIndex(len(grid.lines))
+    if labels is not None:
+        codes, cells = columns[labels].distinct()
+        square = len(index) == len(names) and set(names) == set(cells.to_pylist())
+        unnamed = grid.labelled and labels == first
+        index = as_labels(cells.to_pylist(), as_text=square)[codes].rename(
+            None if unnamed else labels
+        )
+    frame = pd.DataFrame({name: values.get(name, 0) for name in names}, index=index, copy=False)
+    return as_categories(frame, levelled)
+
+
+def names_rows(name: Hashable) -> bool:
+    """Return whether a column's name is one that labels of rows go by, such as "ID No"."""
+    return bool(_LABELLING.fullmatch(str(name)))
+
+
+def _label_column(index: Any, names: Iterable[Hashable]) -> Any:
+    if index is None or index is False:
+        return None
+    return known_names([index], names, "index")[0]
+
+
+def as_labels(labels: list[str], as_text: bool = False) -> pd.Index:
+    """Return labels as integers if all are whole, and else as they are spelled."""
+    whole = all(re.fullmatch(r"0|-?[1-9][0-9]{0,17}", label) for label in labels)
+    return pd.Index(list(map(int, labels)) if whole and not as_text else labels)
+
+
+def _checked(options: dict[str, Any]) -> dict[str, Any]:
+    if isinstance(options["header"], int) and not isinstance(options["header"], bool):
+        raise DataError(
+            f"header is True or False, not a line number. Use {mention('skip_lines')} for a title."
+        )
+    for name in ("sheet", "encoding", "separator"):
+        if not isinstance(options[name], str | None):
+            raise DataError(f"{name} must be text; got {quoted(options[name])}.")
+    separator, lines, missing = (options[n] for n in ("separator", "skip_lines", "missing_values"))
+    if separator is not None and (len(separator) != 1 or separator in '"\r\n\0'):
+        raise DataError(f'separator must be one character, such as ";"; got {separator!r}.')
+    if lines is not None:
+        if not pd.api.types.is_list_like(lines):
+            raise DataError(
+                f"{mention('skip_lines')} must list line numbers, as in [1, 2]; got {lines!r}."
+            )
+        lines = frozenset(check_count(f"Each of {mention('skip_lines')}", line) for line in lines)
+    if missing is not None:
+        missing = frozenset(map(str, missing if pd.api.types.is_list_like(missing) else [missing]))
+    return options | {"skip_lines": lines, "missing_values": missing}
+
+
+def as_categories(frame: pd.DataFrame, names: Iterable[Hashable]) -> pd.DataFrame:
+    """Return a frame with these columns as categories. Codes that a gap made floats are whole."""
+    frame = frame.copy(deep=False)
+    for name in names:
+        column = frame[name].astype("category")
+        levels = column.cat.categories
+        if levels.dtype.kind == "f" and all(x.is_integer() and abs(x) < 2**53 for x in levels):
+            column = column.cat.rename_categories(levels.astype("int64"))
+        elif frame[name].dtype != "category" and all(map(_DECIMAL.fullmatch, map(str, levels))):
+            column = column.cat.reorder_categories(sorted(levels, key=float))  # such as 1.10
+        frame[name] = column
+    return frame
