@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import MARGIN, NEGLIGIBLE, ROUNDING, Floats, Integers, blocks, ratio
+from pybiplot._arrays import MARGIN, NEGLIGIBLE, Floats, Integers, blocks, ratio
 from pybiplot._engine.eigen import Spectrum, dimensions_to_keep, without_rounding
 from pybiplot._engine.orientation import label_probes, settle_ties, tail_signs
 from pybiplot._engine.pco import principal_coordinates
-from pybiplot._engine.stress import Stress
+from pybiplot._engine.stress import Curve, Stress
+from pybiplot._engine.unfolding import Unfolding
 from pybiplot._errors import Notes, mention, silenced
 from pybiplot._frames.matrices.cells import refuse_cell
 from pybiplot._memory import ADDITIVE_WAY, check_square
@@ -26,7 +27,6 @@ _MOST_STEPS = 3_000
 _PERFECT = 1e-12  # a loss that no other start need beat
 _DEGENERATE = 1e-3
 _SAME = 1e-9  # of the largest dissimilarity
-_STILL = 1e-10  # of the map's reach: a new point that moves less has arrived
 _BETTER = 1e-5  # the fraction by which a later start must beat the best
 _FINE = 1e-15  # the fall in the loss at which the last descent of up to 300 points stops
 _FINE_ENOUGH = 1e-11  # and that of more points
@@ -51,7 +51,7 @@ class StressMap:
     weights: Floats
     dissimilarities: Floats
     stresses: Floats  # the result of each start, the best after its last refinement
-    curve: tuple[Floats, Floats] | None  # from dissimilarity to disparity, if non-metric
+    curve: Curve | None  # if non-metric
 
     @property
     def stress(self) -> float:
@@ -94,54 +94,20 @@ class StressMap:
         return points
 
     def implied(self, distances: Floats) -> Floats:
-        """Return the dissimilarities that map distances stand for, by reading the curve backwards.
-
-        A flat stretch of the curve gives its middle.
-        """
-        if self.curve is None:
-            return distances
-        x, y = self.curve
-        steps = np.cumsum(np.append(0, np.diff(y) > ROUNDING * y[-1]))
-        middles, heights = (np.bincount(steps, each) / np.bincount(steps) for each in (x, y))
-        return np.interp(distances, heights, middles)
+        """Return the dissimilarities that map distances stand for."""
+        return distances if self.curve is None else self.curve.backwards(distances)
 
     def _best_point(self, given: Floats) -> Floats:
-        from scipy.spatial.distance import cdist
-
-        points, targets = self.coordinates, given
-        weights = np.broadcast_to(self.weights, given.shape)
-        if self.curve is not None:
-            x, y = self.curve
-            targets = np.where(given > x[-1], given * (y[-1] / x[-1]), np.interp(given, x, y))
-        elif self.method == "sammon":
+        points, weights = self.coordinates, np.broadcast_to(self.weights, given.shape)
+        if self.method == "sammon":
             weights = weights / np.maximum(given, _SAME * np.sqrt(self.spectrum.total))
+        if self.curve is None:
+            problem = Unfolding(points, weights, given)
+        else:
+            problem = Unfolding(points, weights, *self.curve.bounds(given), self.stress**2)
         duals = points * self.weights[:, None] / self.spectrum.kept
-        projected = 0.5 * ((points**2).sum(axis=1) - targets**2) @ duals
-        starts = (projected, points[given.argmin(axis=1)])
-        ends = [_majorise(start, points, targets, weights) for start in starts]
-        losses = [(weights * (cdist(end, points) - targets) ** 2).sum(axis=1) for end in ends]
-        return np.where((losses[0] <= losses[1])[:, None], ends[0], ends[1])
-
-
-def _majorise(new: Floats, points: Floats, targets: Floats, weights: Floats) -> Floats:
-    """Return the new points after Guttman's updates, which may be stretched up to twice."""
-    from scipy.spatial.distance import cdist
-
-    shares = weights / weights.sum(axis=1, keepdims=True)
-    centres, aims = shares @ points, shares * targets
-    moving, still = np.arange(len(new)), _STILL * np.abs(points).max()
-    stride = 1.0 if points.shape[1] == 1 else 1.5
-    for _ in range(_MOST_STEPS):
-        if not len(moving):
-            break
-        here = new[moving]
-        pushes = cdist(here, points)
-        pushes[pushes == 0] = np.inf
-        np.divide(aims[moving], pushes, out=pushes)
-        steps = centres[moving] + (pushes.sum(axis=1)[:, None] - 1) * here - pushes @ points
-        new[moving] += stride * steps
-        moving = moving[np.abs(steps).max(axis=1) > still]
-    return new
+        projected = 0.5 * ((points**2).sum(axis=1) - problem.low**2) @ duals
+        return problem.solve(projected, points[given.argmin(axis=1)])
 
 
 def _twins(given: Floats, matrix: Floats) -> Integers:
@@ -195,8 +161,7 @@ def minimise_stress(
         distances = pdist(points)
         factor = (stress.pairs * distances) @ stress.given / (stress.pairs @ distances**2)
         points = points * factor
-        x, y = stress.curve(distances * factor)
-        curve = (x * unit, y * unit)
+        curve = stress.curve(distances * factor, unit)
         if losses.min() < _DEGENERATE**2 < stress.loss(first)[0]:
             notes.warn(
                 "The stress is nearly 0. With few rows, or groups that lie far apart, many maps "

@@ -1,5 +1,6 @@
 """These are the criteria of multidimensional scaling, over condensed pairs of points."""
 
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -9,6 +10,36 @@ from pybiplot._arrays import ROUNDING, Floats, ratio
 Criterion = Literal["nonmetric", "metric", "sammon"]
 MapMethod = Literal["pco", Criterion]
 _TIE = 1e-11  # dissimilarities closer than this fraction of the largest are tied
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """These are the corners of the monotone function from dissimilarity to disparity.
+
+    Pairs with tied dissimilarities have disparities from `low` to `high`.
+    """
+
+    given: Floats
+    mean: Floats
+    low: Floats
+    high: Floats
+
+    def bounds(self, given: Floats) -> tuple[Floats, Floats | None]:
+        """Return the least disparities, and the greatest if they differ."""
+        last = self.given[-1]
+
+        def along(line: Floats) -> Floats:
+            return np.interp(given, self.given, line) * np.maximum(given / last, 1)
+
+        return along(self.low), along(self.high) if (self.high > self.low).any() else None
+
+    def backwards(self, distances: Floats) -> Floats:
+        """Return the dissimilarities of these mean disparities. A flat stretch gives its middle."""
+        steps = np.cumsum(np.append(0, np.diff(self.mean) > ROUNDING * self.mean[-1]))
+        first, last = np.searchsorted(steps, np.arange(steps[-1] + 1) + np.array([[0], [1]]))
+        return np.interp(
+            distances, self.mean[first], (self.given[first] + self.given[last - 1]) / 2
+        )
 
 
 class Stress:
@@ -75,13 +106,13 @@ class Stress:
         """Return the loss for Sammon's stress, and its root for Kruskal's stress-1."""
         return loss if self.method == "sammon" else float(np.sqrt(loss))
 
-    def curve(self, distances: Floats) -> tuple[Floats, Floats]:
-        """Return the corners of the monotone function from dissimilarity to mean disparity."""
-        disparities = self.disparities(distances)
-        disparities = disparities[self.order]
+    def curve(self, distances: Floats, unit: float) -> Curve:
+        """Return the monotone function that the distances have, with both sides times `unit`."""
+        disparities = unit * self.disparities(distances)[self.order]
         weights, starts = self.pairs[self.order], np.flatnonzero(np.diff(self.ranks, prepend=-1))
-        heights = np.add.reduceat(weights * disparities, starts) / np.add.reduceat(weights, starts)
-        steps = np.diff(heights) > ROUNDING * heights[-1]
-        corners = np.append(True, steps) | np.append(steps, True)
-        x, y = self.given[self.order][starts][corners], heights[corners]
-        return (np.append(0.0, x), np.append(0.0, y)) if x[0] > 0 else (x, y)
+        means = np.add.reduceat(weights * disparities, starts) / np.add.reduceat(weights, starts)
+        ends = (extreme.reduceat(disparities, starts) for extreme in (np.minimum, np.maximum))
+        lines = np.array([unit * self.given[self.order][starts], means, *ends])
+        steps = (np.diff(lines[1:]) > ROUNDING * means[-1]).any(axis=0)
+        lines = lines[:, np.append(True, steps) | np.append(steps, True)]
+        return Curve(*(np.pad(lines, ((0, 0), (1, 0))) if lines[0, 0] > 0 else lines))

@@ -8,7 +8,7 @@ import pandas as pd
 from pybiplot._engine.permutations import read_seed
 from pybiplot._errors import Notes
 from pybiplot._frames.intake import as_frame
-from pybiplot._frames.prepare import Missing
+from pybiplot._frames.prepare import MissingOrZero
 from pybiplot._methods.groups.aod_model import AoDModel, AoDSetup
 from pybiplot._methods.groups.grouping import check_groups_given
 from pybiplot._methods.groups.result import GroupFit
@@ -30,11 +30,11 @@ def aod(
     scale: Scales = "std",
     weights: Weights = None,
     distance: Distance | Literal["precomputed"] | None = None,
-    weighted: bool = False,
+    weighted: bool | Literal["origin"] = False,
     permutations: int | MatrixLike = 9999,
     strata: PerRow = None,
     random_state: Seed = 0,
-    missing: Missing = "drop",
+    missing: MissingOrZero = "drop",
 ) -> "AoDFit":
     """Split squared distances into parts between and within groups, test them, and map the means.
 
@@ -52,16 +52,17 @@ def aod(
     distance : str or function, optional
         A whole-row distance in place of per-column metrics: a name that `distances` knows, a
         function of two rows, or "precomputed" if `data` is a square or condensed matrix.
-    weighted : bool, default False
+    weighted : bool or "origin", default False
         Whether a group counts by its size in choosing the origin and the dimensions, or all
-        count alike. It changes no test.
+        count alike. With "origin" its size counts for the origin alone, which is then the rows'
+        centroid. It changes no test.
     permutations : int or matrix, default 9999
         If the groups have no more arrangements than this, all are counted and the test is exact.
         0 makes no test. A matrix has one permutation of the rows' positions, from 0, per row.
     strata : column name, Series or array, optional
         Blocks within which rows are permuted.
     random_state : int, NumPy generator or None, default 0
-    missing : {"drop", "center", "level", "raise"}
+    missing : {"drop", "center", "level", "raise", "zero"}
 
     Returns
     -------
@@ -149,8 +150,18 @@ class AoDFit(GroupFit):
         """
         return self._model.tests.pairwise(adjust)
 
-    def dispersion(self) -> pd.DataFrame:
+    @checks_its_options
+    def dispersion(self, *, bias_adjust: bool = False) -> pd.DataFrame:
         """Test whether the groups are equally spread, as vegan's betadisper with centroids.
+
+        The test rejects too often when groups are small and of unequal sizes.
+
+        Parameters
+        ----------
+        bias_adjust : bool, default False
+            A row lies nearer to its sample's centroid than to the true one, and more so in a
+            small group. This corrects for that, by multiplying the distances in a group of n rows
+            by √(n / (n − 1)).
 
         Returns
         -------
@@ -167,4 +178,4 @@ class AoDFit(GroupFit):
            df1  df2
         0    2  147
         """
-        return self._model.tests.dispersion(self._model.centroid_distances)
+        return self._model.tests.dispersion(self._model.centroid_distances, bias_adjust)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from pybiplot._arrays import MARGIN, ROUNDING, Floats
 from pybiplot._engine.permutations import Design, read_permutations, read_strata
-from pybiplot._errors import DataError, Notes, listed, warn
+from pybiplot._errors import DataError, Notes, listed, mention, warn
 from pybiplot._frames.matrices.square import read_square
 from pybiplot._frames.missing_rule import MissingRule
 from pybiplot._frames.source import RowSource, row_values
@@ -28,6 +28,7 @@ from pybiplot._results.pseudo_samples import PseudoSampleColumns, plain_term
 from pybiplot._results.rows import DistanceRows, MatrixRows, RowMap
 
 _WARPED = 1e-8  # of the largest: a negative eigenvalue, or an excess, that is not rounding
+_THROWN = 1.1  # times the largest distance, which no projection of Euclidean rows exceeds
 _WAY_OUT = "Use a sample of the rows, or per-column metrics, with which aod forms no such matrix."
 
 
@@ -82,7 +83,9 @@ class AoDModel(Model):
         if negative or isinstance(self.space, AdditiveSpace):
             return negative
         distances = self.row_map.squared_distances()
-        excess = (self.means.in_all_dimensions.coordinates**2).sum(axis=1) - distances
+        whole = self.means.centroid_map
+        scores = AmongMeans(self.space, whole, whole.duals).coordinates
+        excess = (scores**2).sum(axis=1) - distances
         return bool(excess.max() > _WARPED * distances.max())
 
     def remarks(self) -> list[str]:
@@ -99,7 +102,7 @@ class AoDSetup:
     """These options, and the steps that use them, are the same for all three kinds of distance."""
 
     n_components: int | None
-    weighted: bool
+    weighted: bool | str
     permutations: Any
     seed: int
     missing: str
@@ -123,8 +126,11 @@ class AoDSetup:
         solver.check_means_differ(
             sizes @ gram.diagonal() - sizes @ gram @ sizes / sizes.sum(), total
         )
-        masses = sizes if self.weighted else np.ones(len(sizes))
-        return solver.map_centroids(gram, masses, space.groups, self.n_components, self.notes)
+        masses = sizes if self.weighted and self.weighted != "origin" else np.ones(len(sizes))
+        origin = sizes if self.weighted else masses
+        return solver.map_centroids(
+            gram, masses, space.groups, self.n_components, self.notes, origin
+        )
 
     def by_column(self, frame: pd.DataFrame, plan: MetricPlan) -> tuple[AoDModel, list[Term]]:
         if unweighted := plan.supplementary_columns(frame.columns, None):
@@ -141,10 +147,20 @@ class AoDSetup:
     def _from_distances(
         self, values: Floats, groups: Groups
     ) -> tuple[DistanceSpace, CentroidMap, list[AmongMeans]]:
-        """Return the means, their map, and the rows in its kept dimensions and in all."""
+        """Return the means, their map, and the rows on it and towards each mean."""
+        largest = float(values.max())
         space = DistanceSpace(np.square(values, out=values), groups)
         means = self._centroid_map(space, float(space.squares.sum()) / (2 * len(values)))
-        return space, means, [AmongMeans(space, means, n) for n in (len(means.spectrum.kept), None)]
+        maps = [AmongMeans(space, means, each) for each in (means.kept_duals, means.towards_means)]
+        if (span := np.ptp(maps[0].coordinates, axis=0).max()) > _THROWN * largest:
+            self.notes.warn(
+                f"The distance is not Euclidean, and the map puts rows {span:.3g} apart though no "
+                f"distance is over {largest:.3g}. The tests hold, but the rows' places and cos² "
+                "mislead. Correct the distances by taking their square roots: pass those with "
+                f"{mention(distance='precomputed')}, or for Gower's distance use "
+                f"{mention(metrics='gower')}, which does so itself."
+            )
+        return space, means, maps
 
     def by_row(self, frame: pd.DataFrame, distance: Any) -> AoDModel:
         table = distance_table(
@@ -154,12 +170,12 @@ class AoDSetup:
         groups, design = self._design(table.covariates)
         fitted = fit_distance(table, distance, self.notes)
         space, centroid_map, maps = self._from_distances(fitted.square(), groups)
-        rows, whole = (DistanceRows(table, fitted, each, self.notes) for each in maps)
+        rows, products = (DistanceRows(table, fitted, each, self.notes) for each in maps)
         # Each column's group means are regressed on the centroids. Under the Euclidean distance
         # that gives the same predictive axes as per-column metrics do.
         plain = AdditiveSpace([plain_term(c, table.weights) for c in table.active], groups)
         columns = MeanColumns(table, plain, groups, centroid_map)
-        means = GroupMeans(groups, centroid_map, columns, whole)
+        means = GroupMeans(groups, centroid_map, columns, products)
         return AoDModel(space, design, means, rows, PseudoSampleColumns(rows, columns.column_map))
 
     def precomputed(self, data: Any) -> AoDModel:
@@ -175,5 +191,5 @@ class AoDSetup:
         groups, design = self._design(beside)
         space, centroid_map, maps = self._from_distances(values, groups)
         source, ones = RowSource(frame, kept), np.ones(len(values))
-        rows, whole = (MatrixRows(source, square.headers, each, ones) for each in maps)
-        return AoDModel(space, design, GroupMeans(groups, centroid_map, None, whole), rows, None)
+        rows, products = (MatrixRows(source, square.headers, each, ones) for each in maps)
+        return AoDModel(space, design, GroupMeans(groups, centroid_map, None, products), rows, None)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import MARGIN, Floats, Integers
+from pybiplot._arrays import MARGIN, Floats, Integers, ratio
 from pybiplot._engine.permutations import Design, adjusted, tail_share
 from pybiplot._errors import DataError, listed, mention, warn
 from pybiplot._methods.groups.normal_theory import f_tail
@@ -92,10 +92,13 @@ class DistanceTests:
             warn(f"Pairs of groups with one row each cannot be tested: {listed(alone)}.")
         return self._pairs.assign(p_adjusted=adjusted(self._pairs["p_value"].to_numpy(), adjust))
 
-    def dispersion(self, distances: Floats) -> pd.DataFrame:
+    def dispersion(self, distances: Floats, bias_adjust: bool) -> pd.DataFrame:
         """Return Anderson's test: an ANOVA of the rows' distances from their centroids."""
         self._check_permutations("dispersion")
-        sizes, means = self.groups.sizes, self.groups.means(distances)
+        sizes = self.groups.sizes
+        if bias_adjust:
+            distances = distances * np.sqrt(ratio(sizes, sizes - 1.0))[self.groups.codes]
+        means = self.groups.means(distances)
         residuals = FeaturePartition((distances - means[self.groups.codes])[:, None], sizes)
         if residuals.total <= _TIE * float(distances @ distances):
             raise DataError(

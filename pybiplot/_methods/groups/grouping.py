@@ -16,6 +16,7 @@ from pybiplot._frames.columns.read import read_column
 from pybiplot._memory import check_square
 
 _MOST_GROUPS = 5_000
+_FEW_GROUPS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +60,15 @@ def check_groups_given(groups: Any) -> None:
         )
 
 
+def _is_measured(series: pd.Series, groups: Groups) -> bool:
+    """Return whether numbers have too many values, with too few rows each, to be codes or doses."""
+    if not pd.api.types.is_any_real_numeric_dtype(series.dtype) or len(groups) < _FEW_GROUPS:
+        return False
+    whole = bool((groups.index.to_numpy(float) % 1 == 0).all())
+    alone = float(np.mean(groups.sizes == 1))
+    return alone >= 0.25 or (not whole and alone > 0) or (len(groups) > 20 and alone >= 0.05)
+
+
 def read_groups(series: pd.Series, notes: Notes, whole: Column | None = None) -> Groups:
     """Return them from one label per row, none missing; or if those are a sample, from `whole`."""
     name = "group" if series.name is None else series.name
@@ -75,6 +85,14 @@ def read_groups(series: pd.Series, notes: Notes, whole: Column | None = None) ->
             f"Every group has only one row ({len(labels):,} groups), so nothing varies within "
             "groups. Name a column of categories as groups, or cut a measurement into classes "
             "with pandas.cut."
+        )
+    if _is_measured(series, groups):
+        notes.warn(
+            f"groups holds numbers that look like a measurement: {len(groups):,} values in "
+            f"{groups.sizes.sum():,} rows. Each value is taken as a group, and their order is "
+            "ignored. To test a trend, use it as a covariate in a permanova, such as vegan's "
+            "adonis2; or cut it into classes with pandas.cut. If the numbers are codes, make them "
+            "categorical."
         )
     if twins := similar_levels(column):
         notes.warn(twins)

@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -36,17 +36,17 @@ class MeanColumns:
         units: Floats | float = 1.0,
     ) -> None:
         self.table, self._space, self._groups, self._map = table, space, groups, centroid_map
-        self.placements, predictors = space.place(centroid_map, len(centroid_map.spectrum.kept))
+        self.placements, predictors = space.place(centroid_map, centroid_map.kept_duals)
         self.scores = _scores(self.placements)
         self.column_map = AdditiveColumns(
             table, self.placements, self._fits, predictors, units=units
         )
 
-    def rows(self, whole: bool = False) -> SummedRows:
-        """Return the rows in the kept dimensions, or in the `whole` space of the means."""
+    def rows(self, duals: Floats | None = None) -> SummedRows:
+        """Return the rows in the kept dimensions, or along other contrasts of the means."""
         placements, scores = self.placements, self.scores
-        if whole and len(scores) < len(self._map.duals):
-            placements, _ = self._space.place(self._map, None)
+        if duals is not None:
+            placements, _ = self._space.place(self._map, duals)
             scores = _scores(placements)
         return SummedRows(self.table, placements, scores, (scores**2).sum(axis=1))
 
@@ -79,7 +79,7 @@ class MeanColumns:
         means = self._space.means(position)
         own = self._space.whitened(position, means)
         between, total = (float(masses @ squares(m - self._map.shares @ m)) for m in (means, own))
-        contribution = squares(self._map.duals[: len(kept)] @ own)
+        contribution = squares(self._map.kept_duals @ own)
         noise = _SAME_MEANS * masses.sum() * term.inertia / self._groups.sizes.sum()
         predictor = self.column_map.predictors[term.name]
         cos2, levels = ratio(kept * squares(predictor.sums), between * (between > noise)), None
@@ -113,12 +113,13 @@ class GroupMeans:
     groups: Groups
     centroid_map: CentroidMap
     columns: MeanColumns | None  # None for a precomputed matrix
-    whole_rows: RowMap | None = None  # `in_all_dimensions`, unless the columns add up to that
+    # Under a whole-row distance, which may have negative dimensions, the rows' inner products
+    # with the means. They stand in for the rows' coordinates.
+    products: RowMap | None = None
 
     @cached_property
-    def in_all_dimensions(self) -> RowMap:
-        """Return the rows in every dimension that separates the means."""
-        return self.whole_rows or cast(MeanColumns, self.columns).rows(whole=True)
+    def _in_all_dimensions(self) -> RowMap:
+        return self.products or cast(MeanColumns, self.columns).rows(self.centroid_map.duals)
 
     @property
     def centroids(self) -> Floats:
@@ -135,8 +136,19 @@ class GroupMeans:
         """Return the `centroids`, indexed by group."""
         return frames.wide(self.groups.index, self.centroids)
 
-    def nearest(self, scores: Floats, dims: list[int] | slice) -> Integers:
-        """Return each row's nearest centroid in some dimensions."""
+    def classify(self, on_map: RowMap, dims: list[int] | None, new: Any, unseen: str) -> pd.Series:
+        """Return each row's nearest centroid, in some of the map's dimensions or in all."""
+        rows = self._in_all_dimensions if dims is None else on_map
+        index, scores = (
+            (rows.source.index, rows.coordinates) if new is None else rows.place(new, unseen)[:2]
+        )
+        if rows is self.products:
+            codes = (self.centroid_map.distances - 2 * scores).argmin(axis=1)
+        else:
+            codes = self._nearest(scores, slice(None) if dims is None else dims)
+        return self.groups.labelled(codes, index.copy())
+
+    def _nearest(self, scores: Floats, dims: list[int] | slice) -> Integers:
         centroids = self.centroid_map.centroids[:, dims]
         lengths, codes = (centroids**2).sum(axis=1), np.empty(len(scores), dtype=np.intp)
         for part in blocks(len(scores), len(centroids)):

@@ -67,7 +67,7 @@ class GroupFit(Ordination):
             As for `transform`. By default the fitted rows, which flatters the fit.
         dims : list of int, optional
             Measure in these dimensions only: (1, 2) follows the class regions of the plot. By
-            default, in all that separate the means, whatever ``n_components`` is.
+            default, in all of them, whatever ``n_components`` is.
         unseen : {"raise", "center"}
 
         Examples
@@ -84,12 +84,8 @@ class GroupFit(Ordination):
             local = partial(self._local().classify, dims=dims, unseen=unseen)
             return lazy.for_each_partition(new, local)
         model = self._model
-        chosen = slice(None) if dims is None else check_dims(dims, model.n_components)
-        rows = model.means.in_all_dimensions
-        index, scores = (
-            (rows.source.index, rows.coordinates) if new is None else rows.place(new, unseen)[:2]
-        )
-        return model.groups.labelled(model.means.nearest(scores, chosen), index.copy())
+        chosen = None if dims is None else check_dims(dims, model.n_components)
+        return model.means.classify(model.row_map, chosen, new, unseen)
 
     @checks_its_options
     def class_regions(self, *, dims: Dims | None = None) -> pd.DataFrame:

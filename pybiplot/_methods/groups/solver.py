@@ -26,26 +26,40 @@ class CentroidMap:
     masses: Floats  # Σ mass × coordinate² is the eigenvalue
     centroids: Floats  # one row per group, in every dimension with a positive eigenvalue
     distances: Floats  # squared, of each mean from the origin
-
-    @property
-    def shares(self) -> Floats:
-        """Return the mixture of the means that is the origin."""
-        return self.masses / self.masses.sum()
+    shares: Floats  # the mixture of the means that is the origin
 
     @cached_property
     def duals(self) -> Floats:
         """Return each dimension's direction, as a contrast of the means."""
-        return (self.centroids * self.masses[:, None] / (self.masses @ self.centroids**2)).T
+        mixtures = (self.centroids * self.masses[:, None] / (self.masses @ self.centroids**2)).T
+        return mixtures - mixtures.sum(axis=1, keepdims=True) * self.shares
+
+    @property
+    def kept_duals(self) -> Floats:
+        return self.duals[: len(self.spectrum.kept)]
+
+    @property
+    def towards_means(self) -> Floats:
+        """Return the step from the origin to each mean, as a contrast of the means."""
+        return np.eye(len(self.shares)) - self.shares
 
 
 def map_centroids(
-    gram: Floats, masses: Floats, groups: Groups, n_components: int | None, notes: Notes
+    gram: Floats,
+    masses: Floats,
+    groups: Groups,
+    n_components: int | None,
+    notes: Notes,
+    origin: Floats | None = None,
 ) -> CentroidMap:
     """Return weighted principal coordinates of means whose inner products are `gram`.
 
-    The means alone settle the signs: each dimension points to their longer tail.
+    The `origin` weights them by their masses, unless it has weights of its own. The means alone
+    settle the signs: each dimension points to their longer tail.
     """
-    centring = np.eye(len(masses)) - masses / masses.sum()
+    origin = masses if origin is None else origin
+    shares = origin / origin.sum()
+    centring = np.eye(len(masses)) - shares
     gram, roots = centring @ gram @ centring.T, np.sqrt(masses)
     probes = partial(label_probes, groups.index)
     pairs = decompose(Operator(len(gram), probes, lambda: gram * roots * roots[:, None]), None)
@@ -54,7 +68,7 @@ def map_centroids(
     scores = pairs.vectors * np.sqrt(pairs.positive[:, None]) / roots
     scores *= tail_signs(scores, masses)[:, None]
     spectrum = Spectrum(values[:count], values[values != 0], float(masses @ gram.diagonal()))
-    return CentroidMap(spectrum, masses, scores.T, gram.diagonal().copy())
+    return CentroidMap(spectrum, masses, scores.T, gram.diagonal().copy(), shares)
 
 
 def check_means_differ(between: float, total: float) -> None:
@@ -116,13 +130,13 @@ class MeanSpace(ABC):
         return np.asarray(sum(term.weight * term.kernel.inner(own, own) for term, own in parts))
 
     def place(
-        self, centroid_map: CentroidMap, count: int | None
+        self, centroid_map: CentroidMap, duals: Floats
     ) -> tuple[list[GroupPlacement], list[GroupPlacement]]:
-        """Return the columns in the first `count` dimensions or in all, and their predictors.
+        """Return the columns along some contrasts of the means, and their predictors.
 
         The two are the same where the columns are orthogonal.
         """
-        placements, predictors, duals = [], [], centroid_map.duals[:count]
+        placements, predictors = [], []
         for position, term in enumerate(self.terms):
             means = self.means(position)
             pulls = self.pulls(position, means)
@@ -178,11 +192,10 @@ class DistanceSpace:
 
 
 class AmongMeans:
-    """This `DistanceMap` adds rows to the first `count` dimensions of the means, or to all."""
+    """This `DistanceMap` places rows along contrasts of the means, such as their dimensions."""
 
-    def __init__(self, space: DistanceSpace, centroid_map: CentroidMap, count: int | None) -> None:
-        self._space, self._shares = space, centroid_map.shares
-        self._duals = centroid_map.duals[:count]
+    def __init__(self, space: DistanceSpace, centroid_map: CentroidMap, duals: Floats) -> None:
+        self._space, self._shares, self._duals = space, centroid_map.shares, duals
         self.coordinates = self._scores(space.products)
         self.sums_of_squares = (self.coordinates**2).sum(axis=0)
 
