@@ -10,11 +10,12 @@ from pybiplot._arrays import MARGIN, NEGLIGIBLE
 from pybiplot._engine.mds import StressMap
 from pybiplot._errors import DataError
 from pybiplot._options import check_choice, check_count
-from pybiplot._plotting.labeller import VERBATIM
+from pybiplot._plotting.fonts import lend_fonts
 from pybiplot._plotting.plot_context import contributions_to
 from pybiplot._plotting.points import ranked
 from pybiplot._plotting.scene import INK, MUTED
 from pybiplot._plotting.static import given, new_axes
+from pybiplot._plotting.texts import VERBATIM
 from pybiplot._plotting.wording import plain, short
 from pybiplot._results.fit import Fit
 from pybiplot._results.frames import check_dims
@@ -84,6 +85,7 @@ def contributions(fit: Fit, part: str | None, dims: Any, top: int, ax: Axes | No
     ax = given(ax) or new_axes(6.4, 1.1 + (0.12 + 0.13 * lines) * max(len(order), 4))
     ax.barh(np.arange(len(order)), shares[order], color=BLUE, height=0.7)
     ax.set_yticks(np.arange(len(order)), names, color=INK, **VERBATIM)
+    lend_fonts(text for tick in ax.yaxis.get_major_ticks() for text in (tick.label1, tick.label2))
     ax.set_ylim(len(order) - 0.4, -0.6)
     ax.axvline(1 / len(active), color=MUTED, linewidth=0.9, linestyle="--")
     where = " and ".join(str(dim + 1) for dim in chosen)

@@ -1,118 +1,83 @@
 """A scene's labels and caption are kept in place on matplotlib axes."""
 
-import textwrap
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.patheffects import withStroke
-from matplotlib.text import Annotation
-from matplotlib.transforms import Affine2D, Bbox
+from matplotlib.transforms import Affine2D
 
 from pybiplot._arrays import MARGIN, Floats
-from pybiplot._plotting import scene as parts
-from pybiplot._plotting.placement import place_labels
-from pybiplot._plotting.scene import LEADER, MUTED, Scene
+from pybiplot._plotting.fonts import lend_fonts
+from pybiplot._plotting.placement import leader_to, place_labels
+from pybiplot._plotting.scene import LEADER, Markers, Scene
+from pybiplot._plotting.texts import VERBATIM, Caption, LabelText
 
-VERBATIM: dict[str, Any] = {"parse_math": False, "usetex": False}
-CAPTION_SIZE = 8.5
-
-
-def wrapped(sentences: Sequence[str], width: float) -> str:
-    return textwrap.fill(" ".join(sentences), max(20, int(width / (0.55 * CAPTION_SIZE))))
-
-
-class _Caption(Annotation):
-    sentences: Sequence[str] = ()
-
-    def wrap_to_frame(self) -> None:
-        ax: Any = self.axes
-        self.set_text(wrapped(self.sentences, ax.bbox.width * 72 / ax.figure.dpi))
-
-    def get_tightbbox(self, renderer: Any = None) -> Bbox:
-        """Return its height alone. It follows the frame's width, so it must not dictate that."""
-        self.wrap_to_frame()
-        box = super().get_tightbbox(renderer) or Bbox.null()
-        return Bbox([[box.x0, box.y0], [min(box.x1, box.x0 + 1), box.y1]])
+__all__ = ["VERBATIM", "Labeller"]
 
 
 class Labeller(Artist):
-    """It draws nothing, but places the labels again whenever the frame's size or limits change."""
+    """It draws nothing, but places the labels again whenever they or the frame change.
+
+    A label that the user removes, hides or moves keeps its room, so that the others stay put.
+    """
 
     zorder = -1
+    ROLES = ("label", "tick label", "leaders", "caption")
 
     def __init__(self, scene: Scene, ax: Axes) -> None:
         super().__init__()
         self.set_in_layout(False)
         for layer in scene.layers:
-            if isinstance(layer, parts.Markers):
+            if isinstance(layer, Markers):
                 layer.hover = None  # which would keep the figure from being pickled
         self._scene, self._ax, self._state = scene, ax, np.zeros(6)
-        self._texts = [self._text(label) for label in scene.labels]
+        self._texts = [LabelText(ax, label) for label in scene.labels]
+        self._words = [""] * len(self._texts)  # for which fonts were last found
+        self._looks: list[Any] = []
         [self._leaders] = ax.plot([], [], color=LEADER, linewidth=0.5, zorder=2.1, gid="leaders")
-        self._caption = _Caption(
-            "",
-            (0, 0),
-            (0, -5),
-            xycoords=("axes fraction", ax.xaxis.label),
-            textcoords="offset points",
-            va="top",
-            fontsize=CAPTION_SIZE,
-            color=MUTED,
-            annotation_clip=False,
-            gid="caption",
-            **VERBATIM,
-        )
-        ax.add_artist(self._caption).set_clip_on(False)
+        self._caption = Caption(ax, scene.note(0))
+        lend_fonts([self._caption])
         ax.apply_aspect()
         self._place(None)
-
-    def _text(self, label: parts.Label) -> Any:
-        return self._ax.annotate(
-            label.text,
-            (label.xy[0], label.xy[1]),
-            (0, 0),
-            textcoords="offset points",
-            ha="center",
-            va="center",
-            fontsize=label.size,
-            fontweight="bold" if label.bold else "normal",
-            color=label.color,
-            path_effects=[withStroke(linewidth=2.6, foreground="white", alpha=0.9)],
-            annotation_clip=False,
-            in_layout=False,
-            gid="tick label" if label.tier == parts.TICK_TIER else "label",
-            **VERBATIM,
-        )
 
     def draw(self, renderer: Any) -> None:
         self._place(renderer)
 
     def _place(self, renderer: Any) -> None:
-        ax, scene = self._ax, self._scene
+        ax, scene, texts = self._ax, self._scene, self._texts
         per_pixel = 72 / ax.figure.dpi
         frame = np.array(ax.bbox.size) * per_pixel
         state = np.array([*frame, *ax.get_xlim(), *ax.get_ylim()])
-        if np.allclose(state, self._state, rtol=MARGIN, atol=0):
+        edited = self._looks != [text.looks() for text in texts]
+        if not edited and np.allclose(state, self._state, rtol=MARGIN, atol=0):
             return
-        self._state = state
-        to_points = ax.transData + Affine2D().translate(-ax.bbox.x0, -ax.bbox.y0).scale(per_pixel)
-        sizes = np.empty((len(self._texts), 2))
-        for size, text, label in zip(sizes, self._texts, scene.labels, strict=True):
-            text.set(text=label.text, visible=True)
-            size[:] = text.get_window_extent(renderer).size * per_pixel
-        spots, hidden = place_labels(scene, sizes, to_points.transform, frame)
+        for text in texts:
+            text.give_room(True)
+        lend_fonts(t for t, old in zip(texts, self._words, strict=True) if t.words != old)
+        self._words = [text.words for text in texts]
+        from_pixels = Affine2D().translate(-ax.bbox.x0, -ax.bbox.y0).scale(per_pixel)
+        to_points = ax.transData + from_pixels
+        sizes = np.array([text.measure(renderer) for text in texts]).reshape(-1, 2)
+        kept = {n: np.array(t.xyann) for n, t in enumerate(texts) if t.reworded and not t.moved}
+        spots, hidden = place_labels(scene, sizes, to_points.transform, frame, kept=kept)
         leaders: list[Floats] = [np.empty((0, 2))]
-        for text, label, spot in zip(self._texts, scene.labels, spots, strict=True):
-            if spot is None:
-                text.set(text="", visible=False)
-                continue
-            text.xyann = tuple(spot.offset)
-            if spot.leader is not None:
-                end = to_points.inverted().transform(to_points.transform(label.xy) + spot.leader)
+        for text, label, spot in zip(texts, scene.labels, spots, strict=True):
+            anchor, leader = to_points.transform(label.xy), None
+            if text.moved:
+                text.give_room(bool(((anchor >= 0) & (anchor <= frame)).all()))
+                if text.shown:
+                    box = from_pixels.transform(text.get_window_extent(renderer).get_points())
+                    leader = leader_to(label, box - anchor)
+            elif spot is None:
+                text.give_room(False)
+            else:
+                text.place(spot.offset)
+                leader = spot.leader
+            if leader is not None and text.shown:
+                end = to_points.inverted().transform(anchor + leader)
                 leaders.append(np.array([label.xy, end, [np.nan, np.nan]]))
         self._leaders.set_data(*np.concatenate(leaders).T)
         self._caption.sentences = scene.note(hidden)
         self._caption.wrap_to_frame()
+        self._state, self._looks = state, [text.looks() for text in texts]

@@ -10,13 +10,15 @@ from matplotlib.figure import Figure
 from pybiplot._arrays import Floats, Integers
 from pybiplot._errors import DataError
 from pybiplot._frames.labels import known_names
-from pybiplot._plotting.labeller import CAPTION_SIZE, VERBATIM, wrapped
+from pybiplot._plotting.fonts import lend_fonts
 from pybiplot._plotting.plot_context import PlotContext, jitter
 from pybiplot._plotting.rows import evenly_spaced
 from pybiplot._plotting.scene import FAINT, MUTED, Markers
 from pybiplot._plotting.selection import best_columns
 from pybiplot._plotting.semantics import MISSING_COLOR, Mapped, group_colors, own_hue
 from pybiplot._plotting.static import new_figure
+from pybiplot._plotting.svg_ids import number_ids
+from pybiplot._plotting.texts import CAPTION_SIZE, VERBATIM, wrapped
 from pybiplot._plotting.wording import short
 
 _MOST_ROWS, _MOST_KEYS = 5_000, 8
@@ -57,6 +59,8 @@ def draw_panels(context: PlotContext, variables: Any, most: int, managed: bool =
         said.append(f"A sample of {len(rows):,} of the {total:,} rows is drawn.")
     text, at = wrapped(said, 72 * whole[0]), np.array([_EDGE, _CAPTION - 0.1]) / whole
     figure.text(at[0], at[1], text, va="top", fontsize=CAPTION_SIZE, color=MUTED, **VERBATIM)
+    lend_fonts(text for ax in figure.axes for text in (ax.title, *ax.texts))
+    number_ids(figure, ["rows", "key"])
     return figure
 
 

@@ -8,7 +8,7 @@ matplotlib Axes, and they collide when the figure is resized. This is quick enou
 whenever the frame changes, and serves Plotly too.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -45,10 +45,12 @@ def place_labels(
     to_points: Callable[[Floats], Floats],
     frame: Floats,
     compass: bool = False,
+    kept: Mapping[int, Floats] | None = None,
 ) -> tuple[list[Spot | None], int]:
     """Return a spot for each label, of the given sizes, and how many found no room.
 
-    With `compass`, labels keep to the eight directions that Plotly knows.
+    With `compass`, labels keep to the eight directions that Plotly knows. The labels whose
+    numbers are in `kept` are never left out for want of room: they then stay near the given offset.
     """
     clutter = _Clutter(scene, to_points, frame)
     spots: list[Spot | None] = [None] * len(scene.labels)
@@ -73,13 +75,23 @@ def place_labels(
         costs = np.where(free, costs + covered, np.inf)
         best = int(costs.argmin())
         if costs[best] > (_DEAREST_ROW if label.tier == ROW_TIER else np.finfo(float).max):
-            hidden += label.tier != TICK_TIER
-            continue
+            if kept is None or number not in kept:
+                hidden += label.tier != TICK_TIER
+                continue
+            if not free.any():
+                inside = ((low >= 1) & (high <= frame - 1)).all(axis=1)
+                best = int(np.lexsort((np.hypot(*(offsets - kept[number]).T), ~inside))[0])
         spots[number] = Spot(offsets[best], edges[best], reaches[best] >= _LEADER_FROM)
         taken = np.concatenate([taken, [[low[best] - margin, high[best] + margin]]])
         if reaches[best] >= _LEADER_FROM:
             clutter.add(anchor + edges[best] * np.linspace(0, 1, 24)[:, None], 3 * _LINE_COST)
     return spots, hidden
+
+
+def leader_to(label: Label, box: Floats) -> Floats | None:
+    """Return where a leader meets a box, whose corners are offsets from the point, if it is far."""
+    edge = np.clip(0, box[0] - _PADDING, box[1] + _PADDING)
+    return edge if np.hypot(*edge) >= label.clearance + _LEADER_FROM else None
 
 
 def _rank(label: Label) -> tuple[int, float]:

@@ -11,12 +11,16 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 from matplotlib.markers import MarkerStyle
 from matplotlib.patches import FancyArrowPatch, Patch, Polygon
+from matplotlib.text import Text
 from matplotlib.transforms import Affine2D, Bbox, ScaledTranslation
 
 from pybiplot._errors import DataError
 from pybiplot._plotting import scene as parts
-from pybiplot._plotting.labeller import CAPTION_SIZE, VERBATIM, Labeller, wrapped
+from pybiplot._plotting.fonts import OneWarning, lend_fonts
+from pybiplot._plotting.labeller import Labeller
 from pybiplot._plotting.scene import FAINT, MARKERS, MUTED, Key, Scene
+from pybiplot._plotting.svg_ids import number_ids
+from pybiplot._plotting.texts import CAPTION_SIZE, VERBATIM, wrapped
 
 _MARKERS = dict(zip(MARKERS, "o^sDvPXp<*>h", strict=True))
 _DASHES: dict[str, Any] = {"solid": "-", "dashed": (0, (4, 2.5)), "dotted": (0, (1, 1.8))}
@@ -61,11 +65,13 @@ def draw(scene: Scene, ax: Axes) -> Axes:
         _draw_layer(layer, ax).set_gid(layer.role)
     ax.set(xlim=scene.frame[:, 0], ylim=scene.frame[:, 1])
     ax.set_aspect("auto" if scene.flat else "equal", adjustable="box")
-    if scene.keys:
-        _legend(scene.keys, ax)
-    if ax.figure.figure.get_layout_engine() is None:
-        _make_room(scene, ax)
-    ax.add_artist(Labeller(scene, ax))
+    with OneWarning():
+        keys = _legend(scene.keys, ax) if scene.keys else []
+        lend_fonts([ax.title, ax.xaxis.label, ax.yaxis.label, *keys])
+        if ax.figure.figure.get_layout_engine() is None:
+            _make_room(scene, ax)
+        ax.add_artist(Labeller(scene, ax))
+    number_ids(ax.figure.figure, [*(layer.role for layer in scene.layers), *Labeller.ROLES])
     return ax
 
 
@@ -141,8 +147,8 @@ def _draw_layer(layer: parts.Layer, ax: Axes) -> Artist:
     return ax.imshow(layer.pixels, origin="lower", extent=extent, aspect="auto", zorder=1)
 
 
-def _legend(keys: list[Key], ax: Axes) -> None:
-    """Draw it beside the frame, where it covers no data."""
+def _legend(keys: list[Key], ax: Axes) -> list[Text]:
+    """Draw it beside the frame, where it covers no data, and return its texts."""
     sections = list(dict.fromkeys(key.section for key in keys))
     entries: list[tuple[Artist, str, str]] = []
     ordered = sorted(keys, key=lambda key: sections.index(key.section))
@@ -171,6 +177,7 @@ def _legend(keys: list[Key], ax: Axes) -> None:
     if len(sections) == 1:
         legend.set_title(sections[0])
         legend.get_title().set(fontsize=9, fontweight="bold", **VERBATIM)
+    return [*legend.get_texts(), legend.get_title()]
 
 
 def _handle(key: Key) -> Artist:

@@ -17,6 +17,7 @@ from matplotlib.axes import Axes
 from pybiplot._methods.table import METHODS
 from pybiplot._plotting import static
 from pybiplot._plotting.builder import MapBuilder
+from pybiplot._plotting.fonts import OneWarning
 from pybiplot._plotting.panels import draw_panels
 from pybiplot._plotting.plot_context import PlotContext
 from pybiplot._plotting.points import ranked
@@ -88,7 +89,7 @@ def render(
 
         content["plotly"] = get_plotlyjs()
     # Mail previews and printers run no scripts, so an interactive page has this picture too.
-    with rc_context(_ON_WHITE):
+    with rc_context(_ON_WHITE), OneWarning():
         ax = static.draw(scene, static.axes_for(scene, managed=False))
         content["map"] = _picture("The map", ax.figure)
         content["charts"] = [_picture(t, ax.figure) for t, ax in charts(builder.dims).items()]
