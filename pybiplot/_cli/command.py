@@ -2,6 +2,7 @@
 
 import contextlib
 import inspect
+import io
 import os
 import sys
 import warnings
@@ -15,9 +16,10 @@ from pybiplot._cli.options import in_flags, method_options, named_words
 from pybiplot._cli.table import load_tables
 from pybiplot._errors import DataError, DataWarning, Notes
 from pybiplot._explore.call import explore
-from pybiplot._files.atomic import as_path, filling
+from pybiplot._files.atomic import as_path
 from pybiplot._methods.table import METHODS
 from pybiplot._ordination import Ordination
+from pybiplot._report.folder import FIGURE, REPORT, figure_metadata, write_results
 
 _BAD_INPUT, _INTERRUPTED = 2, 130
 
@@ -34,7 +36,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return list(dict.fromkeys(in_flags(w.message, valid) for w in caught))
 
         try:
-            flags = parse(arguments)
+            flags = _parse(arguments)
             function = explore if flags.method == EXPLORE else METHODS[flags.method].function
             valid += list(inspect.signature(function).parameters)[1:]
             fit, plot = _fit(flags, function, valid)
@@ -49,9 +51,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return _INTERRUPTED
         for message in said()[len(fit._notes) :]:
             _print(f"pybiplot: warning: {message}", sys.stderr)
-    where = f"Wrote report.html, biplot.png and the CSV files to {flags.out}"
-    _print(f"{fit.summary()}\n\n{where}", sys.stdout)
-    return 0
+    where = f"{REPORT}, {FIGURE} and the CSV files to {flags.out}"
+    return _answer(f"{fit.summary()}\n\nWrote {where}", f" The run wrote {where}.")
+
+
+def _parse(arguments: Sequence[str] | None) -> Namespace:
+    """Return the flags, or exit once the help or the version is printed."""
+    with contextlib.redirect_stdout(io.StringIO()) as text, contextlib.suppress(SystemExit):
+        return parse(arguments)
+    raise SystemExit(_answer(text.getvalue().rstrip("\n")))
 
 
 def _fit(
@@ -72,22 +80,29 @@ def _fit(
 def _write(fit: Ordination, plot: dict[str, Any], flags: Namespace) -> None:
     from matplotlib import pyplot
 
+    from pybiplot._plotting.fonts import OneWarning
+
     pyplot.switch_backend("agg")
-    folder = as_path(flags.out)
-    with filling(folder) as scratch:
+    inputs = [file for file in (flags.file, flags.metadata) if file is not None]
+
+    def write(scratch: Path) -> None:
         fit.export(scratch)
-        for file in (flags.file, flags.metadata):
-            _spare_input(file, [folder / written.name for written in scratch.iterdir()])
-        fit.report(scratch / "report.html", **plot)
+        names = [REPORT, FIGURE, *(written.name for written in scratch.iterdir())]
+        for file in inputs:
+            _spare_input(file, [as_path(flags.out) / name for name in names])
+        report = fit.report(scratch / REPORT, **plot)
         figure: Any = fit.plot(**plot).figure
         try:
-            figure.savefig(scratch / "biplot.png", dpi=200)
+            figure.savefig(scratch / FIGURE, dpi=200, metadata=figure_metadata(report))
         finally:
             pyplot.close(figure)
 
+    with OneWarning():
+        write_results(flags.out, write, spared=inputs)
 
-def _spare_input(file: str | None, targets: list[Path]) -> None:
-    if file is not None and any(t.exists() and t.samefile(as_path(file)) for t in targets):
+
+def _spare_input(file: str, targets: list[Path]) -> None:
+    if any(target.exists() and target.samefile(as_path(file)) for target in targets):
         raise DataError(f"The results would overwrite {file}. Choose another folder with --out.")
 
 
@@ -99,11 +114,28 @@ def _cause(error: Exception) -> Exception | str:
     return error
 
 
-def _print(text: str, stream: TextIO) -> None:
-    """Neither a narrow encoding nor a closed pipe should fail a run whose work is done."""
+def _answer(text: str, done: str = "") -> int:
+    """Print to standard output, and return the exit status. `done` says what stands regardless."""
+    failure = _print(text, sys.stdout)
+    if failure is None:
+        return 0
+    _print(f"pybiplot: error: Standard output cannot be written: {failure}.{done}", sys.stderr)
+    return _BAD_INPUT
+
+
+def _print(text: str, stream: TextIO | None) -> str | None:
+    """Return why the text could not be printed, if so.
+
+    A narrow encoding is no failure, and nor is a reader that has seen enough, as `head` has.
+    """
+    if stream is None or stream.closed:
+        return "it is closed"
     encoding = stream.encoding or "utf-8"
     try:
         print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
-    except BrokenPipeError:
-        with contextlib.suppress(OSError):
-            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    except OSError as error:
+        # Python flushes the stream again as it exits, and would report the same error.
+        with contextlib.suppress(OSError), open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), stream.fileno())
+        return None if isinstance(error, BrokenPipeError) else error.strerror or str(error)
+    return None

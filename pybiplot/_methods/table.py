@@ -4,8 +4,8 @@ It imports no family, so the core may read it too.
 """
 
 import inspect
-from collections.abc import Callable
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass, field
 from importlib import import_module
 from typing import Any, Literal
 
@@ -21,6 +21,9 @@ class Method:
     purpose: str  # for the command's help
     reading: str  # how to read its map, for the report
     variation: str | None = "variation"  # what its dimensions' shares are of, if of the inertia
+    # The tables that it alone may export, each with a pattern for its line of column names. By
+    # these a later export into the same folder tells them from a user's files.
+    tables: Mapping[str, str] = field(default_factory=dict, compare=False)
 
     @property
     def function(self) -> Callable[..., Any]:
@@ -40,6 +43,13 @@ class Method:
 
 _ROWS = "Each dot is a row of the data. Rows that lie close together have similar values."
 _ITEMS = "Each dot is an item, and the distances between dots mirror the given dissimilarities."
+_DIMS = r"(,dim\d+)+"
+_CHI_SQUARE = "statistic,df,p_value"
+_INERTIAS = ".*,total,mass,distance,inertia,share,quality,supplementary"
+_CENTROIDS = {
+    "centroids": f".*{_DIMS}",
+    "tidy_centroids": ".*,dim,coordinate,cos2,contribution,supplementary",
+}
 _TABLE = [
     Method(
         "biplot",
@@ -85,6 +95,7 @@ _TABLE = [
         "columns. The centre is the average. Between a row and a column, look at direction rather "
         "than distance: two that lie far out on the same side occur together more often than if "
         "rows and columns were unrelated.",
+        tables={"test": _CHI_SQUARE, "rows_inertias": _INERTIAS, "columns_inertias": _INERTIAS},
     ),
     Method(
         "mca",
@@ -95,6 +106,7 @@ _TABLE = [
         "same direction from the centre tend to occur in the same rows, and rows that lie close "
         "together share many levels. Common levels lie near the centre, and rare ones tend to lie "
         "far out.",
+        tables={"eta2": f"variable{_DIMS}", "test_values": f"variable,level,count{_DIMS}"},
     ),
     Method(
         "cva",
@@ -106,6 +118,11 @@ _TABLE = [
         "classified by the nearest mean. Columns whose axes run from one group to another tell "
         "those groups apart. The MANOVA says whether the means differ by more than chance.",
         variation="variation between the groups",
+        tables={
+            **_CENTROIDS,
+            "manova": "test,statistic,f,df1,df2,p_value",
+            "covariance_test": f"test,{_CHI_SQUARE}",
+        },
     ),
     Method(
         "aod",
@@ -117,6 +134,7 @@ _TABLE = [
         "and a part within them. A small p-value says that the groups differ by more than they "
         "would with shuffled labels; groups of very unequal spread can cause one too.",
         variation="variation between the groups",
+        tables={**_CENTROIDS, "test": "total,between,within,r2,pseudo_f,p_value,permutations"},
     ),
     Method(
         "binary",
@@ -127,6 +145,10 @@ _TABLE = [
         "on many columns. The two crosses mark where a row with everything absent, and one with "
         "everything present, would fall. If the rows line up between them, the map mostly shows "
         "how many presences a row has, rather than which.",
+        tables={
+            "presences": "label,presences",
+            "poles": f"pole,presences{_DIMS},residual,squared_residual",
+        },
     ),
     Method(
         "factor_analysis",
@@ -137,6 +159,7 @@ _TABLE = [
         "between the columns. Each dot is a row's estimated factor scores. Columns that point the "
         "same way depend on the same factors.",
         variation=None,
+        tables={"loadings": f".*{_DIMS},uniqueness", "test": _CHI_SQUARE},
     ),
 ]
 METHODS = {method.name: method for method in _TABLE}

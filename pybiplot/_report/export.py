@@ -1,14 +1,16 @@
 """A fit's frames are exported as CSV files or a workbook."""
 
 import re
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from pybiplot._errors import DataError, warn
-from pybiplot._files.atomic import PathLike, as_path, filling, replacing
+from pybiplot._files.atomic import PathLike, as_path, replacing
 from pybiplot._files.writing import write_csv, write_workbook
+from pybiplot._report.folder import write_results
 from pybiplot._results.fit import Fit
 
 _OTHER_FORMATS = re.compile(r"\.(csv|tsv|txt|xls|xlsm|ods|parquet|json|html|zip)", re.IGNORECASE)
@@ -27,10 +29,13 @@ def export(fit: Fit, path: PathLike) -> Path:
         with replacing(target) as scratch:
             write_workbook(frames, scratch)
     else:
-        with filling(target) as scratch:
-            for name, frame in frames.items():
-                write_csv(frame, scratch / f"{name}.csv")
+        write_results(target, partial(_write_tables, frames))
     return target
+
+
+def _write_tables(frames: dict[str, pd.DataFrame], folder: Path) -> None:
+    for name, frame in frames.items():
+        write_csv(frame, folder / f"{name}.csv")
 
 
 def exported_frames(fit: Fit) -> dict[str, pd.DataFrame]:

@@ -89,7 +89,7 @@ def _expanded(condensed: Any, similarity: bool, guard: Callable[[int], None]) ->
     rows = (1 + math.isqrt(1 + 8 * len(condensed))) // 2
     if rows * (rows - 1) != 2 * len(condensed) or rows < 2:
         raise DataError(
-            "Condensed distances hold n(n − 1)/2 values for n rows, at least two, and no n gives "
+            "Condensed distances hold n(n - 1)/2 values for n rows, at least two, and no n gives "
             f"{len(condensed):,}. {_FROM_DATA}"
         )
     guard(rows)

@@ -123,7 +123,7 @@ class BinaryModel(Model):
         return {"presences": pd.DataFrame(counts), "poles": self.poles}
 
     def remarks(self) -> list[str]:
-        shown = "(b + c) / v" if self.coefficient == "hamming" else "the root of 1 − similarity"
+        shown = "(b + c) / v" if self.coefficient == "hamming" else "the root of 1 - similarity"
         remark = (
             f'Distances are {shown}, under "{self.coefficient}". Rows have from '
             f"{self.presences.min():,.0f} to {self.presences.max():,.0f} presences."

@@ -58,7 +58,7 @@ class CorrectedRows(MatrixRows):
             raise DataError(
                 "The diagonal of the similarities varies, so new rows' similarities with "
                 "themselves are unknown. Give them to residuals as diagonal=. With a correction, "
-                "fit the distances √(sᵢᵢ + sⱼⱼ − 2sᵢⱼ) instead."
+                "fit the distances sqrt(s[i, i] + s[j, j] - 2 s[i, j]) instead."
             )
         given = self.diagonal[0] if given is None else given
         try:
