@@ -1,50 +1,58 @@
 """Long arrays are shared among threads, since NumPy lets go of the interpreter for them."""
 
 import contextvars
-import functools
 import os
-import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
+
+from pybiplot._blas import held_to_one, libraries
 
 T = TypeVar("T")
 R = TypeVar("R")
 
 _LEAST_LENGTH = 100_000  # on shorter arrays, threads mostly wait for the interpreter
 _MOST_THREADS = 8
-_IN_USE = threading.Lock()
-
-
-@functools.cache
-def _blas() -> Any:
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController().select(user_api="blas")
+_LIMITS = (
+    "OMP_NUM_THREADS",
+    "OMP_THREAD_LIMIT",
+    "VECLIB_MAXIMUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "BLIS_NUM_THREADS",
+)
 
 
 def thread_count(length: int) -> int:
     """Return as many as BLAS may use, so that one setting limits both; 1 for short arrays."""
     if length < _LEAST_LENGTH:
         return 1
-    allowed = [library["num_threads"] for library in _blas().info()] or [os.cpu_count() or 1]
-    return int(min(_MOST_THREADS, *allowed))
+    allowed = [threads for each in libraries() if (threads := each.get_num_threads())]
+    return int(min(_MOST_THREADS, *(allowed or _limits_without_blas())))
+
+
+def _limits_without_blas() -> list[int]:
+    """Return the cores that the process may use, and the limits that its environment sets."""
+    affinity = getattr(os, "sched_getaffinity", None)
+    limits = [len(affinity(0)) if affinity else os.cpu_count() or 1]
+    for name in _LIMITS:
+        outermost = os.environ.get(name, "").partition(",")[0].strip()  # OpenMP takes a list
+        limits += [int(outermost)] if outermost.isdecimal() else []
+    return [limit for limit in limits if limit > 0]
 
 
 def in_parallel(function: Callable[[T], R], items: Iterable[T], length: int) -> list[R]:
     """Return `function` of each item, in order, where each works on arrays of this length."""
     threads = thread_count(length)
-    # BLAS's limit holds for the whole process, so only one caller at a time may change it.
-    if threads == 1 or not _IN_USE.acquire(blocking=False):
-        return [function(item) for item in items]
-    context = contextvars.copy_context()
-    try:
-        with _blas().limit(limits=1), ThreadPoolExecutor(threads) as pool:
-            return list(pool.map(lambda item: context.copy().run(function, item), items))
-    finally:
-        _IN_USE.release()
+    if threads > 1:
+        with held_to_one(libraries()) as held:
+            if held:
+                context = contextvars.copy_context()
+                with ThreadPoolExecutor(threads) as pool:
+                    return list(pool.map(lambda item: context.copy().run(function, item), items))
+    return [function(item) for item in items]
 
 
 @contextmanager
@@ -54,13 +62,6 @@ def scipy_blas_first() -> Iterator[None]:
     Wheels of NumPy and SciPy each bring one. When calls alternate between them, the threads of the
     one spin while those of the other work.
     """
-    paths = [library["filepath"] for library in _blas().info()]
-    own = [path for path in paths if Path(path).parent.name == "numpy.libs"]
-    if not own or not _IN_USE.acquire(blocking=False):
+    own = [each for each in libraries() if Path(each.filepath).parent.name == "numpy.libs"]
+    with held_to_one(own) if own else nullcontext():
         yield
-        return
-    try:
-        with _blas().select(filepath=own).limit(limits=1):
-            yield
-    finally:
-        _IN_USE.release()

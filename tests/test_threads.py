@@ -1,0 +1,98 @@
+"""Threads keep to the user's limits, and leave them as they were."""
+
+import os
+import threading
+from contextlib import ExitStack, contextmanager
+
+import pytest
+from threadpoolctl import ThreadpoolController, threadpool_limits
+
+from pybiplot import _blas, _parallel
+
+LONG = 10**6
+
+
+def limits():
+    blas = ThreadpoolController().select(user_api="blas").info()
+    ours = {library.filepath for library in _blas.libraries()}
+    return {library["num_threads"] for library in blas if library["filepath"] in ours}
+
+
+@pytest.fixture
+def three_threads():
+    if not _blas.libraries():
+        pytest.skip("threadpoolctl finds no BLAS")
+    with threadpool_limits(3, "blas"):
+        yield
+
+
+@contextmanager
+def elsewhere(hold):
+    """Another thread is within a hold for as long as this block runs."""
+    begun, done = threading.Event(), threading.Event()
+    thread = threading.Thread(target=hold, args=[lambda *_: (begun.set(), done.wait(30))])
+    thread.start()
+    try:
+        assert begun.wait(30)
+        yield
+    finally:
+        done.set()
+        thread.join()
+
+
+def in_pool(work):
+    _parallel.in_parallel(work, [0], LONG)
+
+
+def scipy_first(work):
+    with _parallel.scipy_blas_first():
+        work()
+
+
+@pytest.mark.parametrize("hold", [in_pool, scipy_first])
+@pytest.mark.parametrize("limit", [1, 2])
+def test_a_limit_that_outlasts_ours_holds_and_is_then_lifted(three_threads, hold, limit):
+    with ExitStack() as users:
+        with elsewhere(hold):
+            users.enter_context(threadpool_limits(limit, "blas"))
+        assert limits() == {limit}
+    assert limits() == {3}
+
+
+@pytest.mark.parametrize("hold", [in_pool, scipy_first])
+@pytest.mark.parametrize("limit", [1, 2])
+def test_a_limit_that_ends_during_ours_stays_lifted(three_threads, hold, limit):
+    users = threadpool_limits(limit, "blas")
+    with elsewhere(hold):
+        users.restore_original_limits()
+    assert limits() == {3}
+
+
+def test_blas_has_one_thread_meanwhile_and_all_again_after_an_error(three_threads):
+    methods = [dict(vars(type(library))) for library in _blas.libraries()]
+    assert _parallel.in_parallel(lambda _: limits(), range(2), LONG) == [{1}, {1}]
+    with pytest.raises(ZeroDivisionError):
+        _parallel.in_parallel(lambda number: 1 / number, range(2), LONG)
+    assert limits() == {3}
+    assert methods == [dict(vars(type(library))) for library in _blas.libraries()]
+
+
+@pytest.mark.parametrize(
+    ("settings", "threads"),
+    [
+        ({}, 6),
+        ({"OMP_NUM_THREADS": "1"}, 1),
+        ({"VECLIB_MAXIMUM_THREADS": "2", "OMP_NUM_THREADS": "4"}, 2),
+        ({"OPENBLAS_NUM_THREADS": " 3 "}, 3),
+        ({"OMP_NUM_THREADS": "4,2"}, 4),
+        ({"OMP_NUM_THREADS": "0", "MKL_NUM_THREADS": "many", "VECLIB_MAXIMUM_THREADS": ""}, 6),
+        ({"OMP_NUM_THREADS": "64"}, 6),
+    ],
+)
+def test_the_environment_limits_threads_where_no_blas_is_found(monkeypatch, settings, threads):
+    monkeypatch.setattr(_parallel, "libraries", list)
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(6), raising=False)
+    monkeypatch.setattr(os, "environ", settings)
+    assert _parallel.thread_count(LONG) == threads
+    used = set(_parallel.in_parallel(lambda _: threading.get_ident(), range(20), LONG))
+    assert len(used) <= threads and (threading.get_ident() in used) == (threads == 1)
