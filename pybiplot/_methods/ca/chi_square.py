@@ -107,7 +107,11 @@ def _by_individual(
         dealt = random.integers(height, size=(count, len(homes)))
     else:
         dealt = random.permuted(np.tile(np.repeat(np.arange(height), rows), (count, 1)), axis=1)
-    keys = (np.arange(count)[:, None] * len(columns) + homes) * height + dealt
+    # Before NumPy 2, the default integer has 32 bits on Windows, which these keys outgrow.
+    tables = np.arange(count, dtype=np.int64)[:, None]
+    keys = (tables * len(columns) + homes) * height + dealt
     cells, observed = np.unique(keys, return_counts=True)
-    table, column, row = np.unravel_index(cells, (count, len(columns), height))
-    return np.bincount(table, observed**2 / (shares[row] * columns[column]), count).astype(float)
+    rest, row = np.divmod(cells, height)
+    table, column = np.divmod(rest, len(columns))
+    terms = np.square(observed, dtype=float) / (shares[row] * columns[column])
+    return np.bincount(table.astype(np.intp), terms, count).astype(float)
