@@ -70,12 +70,13 @@ def explore(
     """
     given = {"supplementary": supplementary, "row_weights": row_weights}
     options = {name: value for name, value in given.items() if value is not None}
+    data = data if is_dask(data) or sparse.issparse(data) else as_frame(data)
     if is_dask(data):
         call = _auto(options, "which reads a Dask frame in a few passes")
     elif _is_sparse(data):
         call = _special("ca", options, [])
     else:
-        call = _choose(data := as_frame(data), options)
+        call = _choose(data, options)
     return call.repeat(data, {"n_components": n_components})._with_call(why=call.why)
 
 

@@ -1,5 +1,6 @@
 """These checks find columns that cannot help a map, and text that looks unintended."""
 
+import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
@@ -27,6 +28,7 @@ IDENTIFIER = "an identifier (text that is nearly all distinct)"
 _IDENTIFIER_SHARE = 0.9
 _IDENTIFIER_LEAST_ROWS = 5
 _NUMBER_SHARE = 0.75
+_DATE = re.compile(r"(\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4})([ T]\d\d?:\d\d.*)?")
 
 
 def reason_to_leave_out(column: Column, chosen: bool, observed: int | None = None) -> str | None:
@@ -94,6 +96,13 @@ def numbers_as_text(column: Column) -> str | None:
     return f"text that holds only numbers, such as {listed(coding.levels[:3])}"
 
 
+def _is_dates_as_text(column: Column) -> bool:
+    coding = column.coding
+    if not isinstance(coding, LevelCoding) or column.kind != "text":
+        return False
+    return all(isinstance(level, str) and _DATE.fullmatch(level) for level in coding.levels)
+
+
 def similar_levels(column: Column) -> str | None:
     """Return a warning about levels that differ only in case or spaces."""
     if not isinstance(column.coding, LevelCoding):
@@ -151,11 +160,14 @@ class ColumnChecks:
             if reason == CONSTANT and read.n_missing:
                 reason = None
         numbers = None if chosen or reason == EMPTY else numbers_as_text(read)
+        dates = not chosen and reason in (None, IDENTIFIER) and _is_dates_as_text(read)
         self._doubts[name] = []
         if reason == CONSTANT:
             self.constants.append(column)
         elif reason and numbers:
             reason = f"{numbers}, so it needs pandas.to_numeric"
+        elif reason and dates:
+            reason = "text that holds only dates, so it needs pandas.to_datetime"
         if reason:
             self.useless[name] = reason
             return None
@@ -164,9 +176,28 @@ class ColumnChecks:
                 f"Column {quoted(name)} is {numbers}. It is analysed as categories; if it is a "
                 "measurement, convert it with pandas.to_numeric."
             )
+        if dates:
+            self._doubts[name].append(
+                f"Column {quoted(name)} is text that holds only dates. It is analysed as "
+                "categories; to analyse it as time, convert it with pandas.to_datetime."
+            )
         if twins := similar_levels(read):
             self._doubts[name].append(twins)
         return column
+
+    def _tick_boxes(self) -> str:
+        """Return advice on the columns that are constant but for their blanks."""
+        blank = [column for column in self.constants if column.n_missing]
+        cases = (
+            ([c.name for c in blank if not c.is_quantity], "not ticked", "level", "biplot or mca"),
+            ([c.name for c in blank if c.kind == "number"], "0", "zero", "biplot or pca"),
+        )
+        return "".join(
+            f" If a blank in {listed(names)} means {meaning}, {takers} will read it so with "
+            f"{mention(missing=rule)}."
+            for names, meaning, rule, takers in cases
+            if names
+        )
 
     def report(self, notes: Notes, columns: Sequence[Column], missing: Mapping[Any, int]) -> None:
         useless = joined((f"{quoted(name)}: {why}" for name, why in self.useless.items()), 20)
@@ -174,12 +205,12 @@ class ColumnChecks:
             detail = f" Left out were {useless}." if useless else ""
             raise DataError(
                 f"No column is left to make a map from.{detail} At least one column must vary, "
-                "and be neither supplementary nor used for weights or groups."
+                f"and be neither supplementary nor used for weights or groups.{self._tick_boxes()}"
             )
         if useless:
             returnable = self.chosen is not None and {*self.useless.values()} != {EMPTY}
             advice = f" To keep a column, name its metric in {mention(metrics=...)}."
-            notes.warn(f"Columns left out: {useless}.{advice if returnable else ''}")
+            notes.warn(f"Columns left out: {useless}.{advice * returnable}{self._tick_boxes()}")
         for doubt in chain(*self._doubts.values()):
             notes.warn(doubt)
         self.rule.report(columns, missing, notes)

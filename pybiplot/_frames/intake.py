@@ -4,10 +4,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
-from pybiplot._errors import DataError, listed
+from pybiplot._arrays import MARGIN, Floats
+from pybiplot._errors import DataError, listed, mention, mention_method
+from pybiplot._frames.columns.kinds import with_usual_dtypes
 from pybiplot._frames.dask.partitions import is_dask
 from pybiplot._frames.labels import frame_of
+from pybiplot._frames.zeros import filled_by_zero
 from pybiplot._parallel import in_parallel
 
 
@@ -18,8 +22,8 @@ def as_frame(data: Any, what: str = "data") -> pd.DataFrame:
             f"{what} cannot be a Dask frame here: only biplot, pca, mca, cva and long-form ca take "
             "one. Load it, or a sample of it, with compute()."
         )
-    if not isinstance(data, pd.DataFrame | pd.Series) and hasattr(data, "to_pandas"):
-        data = data.to_pandas()
+    if not isinstance(data, pd.DataFrame | pd.Series):
+        data = from_other_package(data)
     if isinstance(data, pd.Series):
         data = data.to_frame()
     elif isinstance(data, np.ndarray):
@@ -34,7 +38,28 @@ def as_frame(data: Any, what: str = "data") -> pd.DataFrame:
     if not data.columns.is_unique:
         repeated = data.columns[data.columns.duplicated()].unique()
         raise DataError(f"Column names are repeated: {listed(repeated)}. Rename or drop them.")
+    return with_usual_dtypes(data)
+
+
+def from_other_package(data: Any) -> Any:
+    """Return another package's table as a labelled frame, and anything else as it is."""
+    if hasattr(data, "to_pandas"):
+        return data.to_pandas()
+    if hasattr(data, "to_data_frame"):  # scikit-bio's DistanceMatrix
+        return data.to_data_frame()
+    if hasattr(data, "matrix_data"):  # biom's Table, which has its samples in columns
+        return _labelled(data.matrix_data.T, data.ids(), data.ids(axis="observation"))
+    if hasattr(data, "obs_names") and getattr(data, "X", None) is not None:  # AnnData
+        cells = data.to_memory().X if getattr(data, "isbacked", False) else data.X
+        return _labelled(cells, data.obs_names, data.var_names)
     return data
+
+
+def _labelled(cells: Any, index: Any, columns: Any) -> pd.DataFrame:
+    if not sparse.issparse(cells):
+        return pd.DataFrame(np.asarray(cells), index, columns)
+    frame = pd.DataFrame.sparse.from_spmatrix(cells, index, columns)
+    return frame_of([filled_by_zero(s) for _, s in frame.items()], frame.columns, frame.index)
 
 
 def own_copy(frame: pd.DataFrame) -> pd.DataFrame:
@@ -56,12 +81,35 @@ def check_size(frame: pd.DataFrame) -> None:
         raise DataError("The data have only one row. A map needs at least two rows.")
 
 
-def looks_like_distances(frame: pd.DataFrame) -> bool:
-    """Return whether the frame is square, symmetric and non-negative, with a zero diagonal."""
+def _symmetric_cells(frame: pd.DataFrame) -> Floats | None:
     size = len(frame)
     if size < 3 or frame.shape[1] != size or any(d.kind not in "iuf" for d in frame.dtypes):
-        return False
+        return None
     values = frame.to_numpy(dtype=float, na_value=np.nan)
-    return bool(
-        not values.diagonal().any() and (values >= 0).all() and np.allclose(values, values.T)
+    return values if np.allclose(values, values.T, atol=MARGIN * np.abs(values).max()) else None
+
+
+def looks_like_distances(frame: pd.DataFrame) -> bool:
+    """Return whether the frame is square, symmetric and non-negative, with a zero diagonal."""
+    values = _symmetric_cells(frame)
+    return values is not None and not values.diagonal().any() and bool((values >= 0).all())
+
+
+def square_doubt(frame: pd.DataFrame) -> str | None:
+    """Return a warning if the frame compares things with each other, and is no table of rows."""
+    if (values := _symmetric_cells(frame)) is None:
+        return None
+    if looks_like_distances(frame):
+        return (
+            "The data look like a square matrix of distances, but are analysed as variables. "
+            f"To map distances, use {mention_method('pcoa')}."
+        )
+    own = values.diagonal()
+    bounded = (own > 0).all() and (np.abs(values) <= 1.001 * np.outer(own**0.5, own**0.5)).all()
+    if not bounded or np.count_nonzero(values) == len(own):
+        return None
+    return (
+        "The data look like a square matrix of correlations, covariances or similarities, but "
+        "are analysed as variables. Pass the table that they came from; or to map the matrix "
+        f"itself, use {mention_method('pcoa')} with {mention(similarity=True)}."
     )

@@ -8,20 +8,23 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Mask
-from pybiplot._errors import Notes, joined, mention_method
+from pybiplot._errors import Notes, joined
 from pybiplot._frames.column_checks import ColumnChecks
 from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.columns.read import Form, read_column
 from pybiplot._frames.dask.first_pass import Sample
 from pybiplot._frames.dask.prepare import prepare_partitions
-from pybiplot._frames.intake import check_size, looks_like_distances, own_copy
+from pybiplot._frames.intake import check_size, own_copy, square_doubt
 from pybiplot._frames.labels import known_names
 from pybiplot._frames.missing_rule import CENTRED, MissingRule, too_few_rows
 from pybiplot._frames.source import RowSource, named_column, row_frequencies, row_values
 from pybiplot._frames.table import NewRows, Table, encode_columns
+from pybiplot._frames.weights import report_shares
+from pybiplot._frames.zeros import with_zeros
 from pybiplot._parallel import in_parallel
 
 Missing = Literal["center", "drop", "level", "raise"]
+MissingOrZero = Literal[Missing, "zero"]
 
 
 def prepare_table(
@@ -63,13 +66,11 @@ def prepare_table(
     checks = ColumnChecks(form, chosen, set(staying), rule, roles, supplementary, recode, useless)
     if isinstance(frame, Sample):
         return prepare_partitions(frame, notes, checks, given, tabulated)
-    if looks_like_distances(frame):
-        notes.warn(
-            "The data look like a square matrix of distances, but are analysed as variables. "
-            f"To map distances, use {mention_method('pcoa')}."
-        )
+    if doubt := square_doubt(frame):
+        notes.warn(doubt)
 
-    frame = own_copy(frame)
+    original = own_copy(frame)
+    frame = with_zeros(original, missing, notes.warn, set(checks.candidates(frame)))
     beside = {option: row_values(frame, spec, option) for option, spec in given.items()}
     weights = row_frequencies(frame, row_weights, allow_missing=missing == "drop")
     columns = _read(frame, checks.candidates(frame), checks)
@@ -81,14 +82,16 @@ def prepare_table(
         spared = supplementary if missing == "drop" else set()
         gaps |= {c.name: c.missing for c in columns if c.n_missing and c.name not in spared}
     kept = rule.complete_rows(gaps, frame.index, notes.warn, least=2)
-    source = RowSource(frame, None if kept.all() else kept)
+    source = RowSource(original, None if kept.all() else kept)
     weights = weights if source.kept is None else weights[kept]
     fitted = weights > 0
     if (n_fitted := np.count_nonzero(fitted)) < 2:
         cause = "have a positive weight" if kept.all() else "are complete enough to keep"
         raise too_few_rows(cause)
+    report_shares(float(weights.sum()), notes)
+    rows = frame if source.kept is None else frame[kept]
     if n_fitted < len(frame):
-        columns = _read(source.rows[fitted], [column.name for column in columns], checks)
+        columns = _read(rows[fitted], [column.name for column in columns], checks)
         weights = weights[fitted]
 
     checks.report(notes, columns, {column.name: _were_missing(column) for column in columns})
@@ -96,7 +99,7 @@ def prepare_table(
     table = checks.table(columns, source, fitted=fitted, weights=weights, covariates=beside)
     if fitted.all():
         return table
-    return replace(table, weightless=_weightless(source.rows[~fitted], table.active, notes))
+    return replace(table, weightless=_weightless(rows[~fitted], table.active, notes))
 
 
 def _read(frame: pd.DataFrame, names: list[Hashable], checks: ColumnChecks) -> list[Column]:

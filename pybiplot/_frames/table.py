@@ -17,6 +17,7 @@ from pybiplot._frames.intake import as_frame
 from pybiplot._frames.labels import frame_of, known_names
 from pybiplot._frames.missing_rule import MissingRule
 from pybiplot._frames.source import RowSource
+from pybiplot._frames.zeros import with_zeros
 
 T = TypeVar("T")
 
@@ -91,7 +92,8 @@ class Table:
 
         With `keep_all`, the rule "drop" gives way to "center".
         """
-        frame = self.new_frame(new)
+        names = {column.name for column in self.active}
+        frame = with_zeros(self.new_frame(new), self.missing_rule.name, warn, names)
         values, strangers = encode_columns(frame, self.active)
         if strangers and unseen == "raise":
             raise DataError(

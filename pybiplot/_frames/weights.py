@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import MARGIN, Floats
-from pybiplot._errors import DataError, listed
+from pybiplot._errors import DataError, Notes, listed
 
 
 def checked_frequencies(series: pd.Series, allow_missing: bool) -> Floats:
@@ -22,6 +22,19 @@ def checked_frequencies(series: pd.Series, allow_missing: bool) -> Floats:
                 "frequencies: give each row a finite number of at least 0."
             )
     return weights
+
+
+def report_shares(total: float, notes: Notes) -> None:
+    """Warn of weights that stand for fewer rows than any map needs.
+
+    A total of at most 1 is harmless wherever `variance_divisor` does not refuse it.
+    """
+    if MARGIN * total < total - 1 < 1:
+        notes.warn(
+            f"row_weights add up to {total:.6g}, so they look like shares, but they count as "
+            "frequencies: standard deviations, eigenvalues and tests take that sum as the number "
+            "of rows. Multiply them by the number of rows."
+        )
 
 
 def variance_divisor(total: float, subject: str = "A variance") -> float:

@@ -133,7 +133,14 @@ def nearest_cells(values: Array, support: Array) -> Array:
 def as_dtype(values: Any, dtype: Any) -> pd.Series:
     series = pd.Series(values, dtype=object if values.dtype == object else None)
     if isinstance(dtype, pd.ArrowDtype) and hasattr(dtype.pyarrow_dtype, "index_type"):
-        series = series.astype("category")
+        import pyarrow
+
+        # Only this route keeps the order of an ordered dictionary.
+        arrow = dtype.pyarrow_dtype
+        cells = pyarrow.array(series, arrow.value_type, from_pandas=True).dictionary_encode()
+        codes = cells.indices.cast(arrow.index_type)
+        cells = pyarrow.DictionaryArray.from_arrays(codes, cells.dictionary, ordered=arrow.ordered)
+        return pd.Series(pd.arrays.ArrowExtensionArray(cells))
     if series.isna().any() and isinstance(dtype, np.dtype) and dtype.kind in "biu":
         return series
     return series.astype(dtype)

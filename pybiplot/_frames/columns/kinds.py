@@ -1,10 +1,13 @@
 """A column's kind says what it holds, whichever dtype stores it."""
 
+from operator import is_
 from typing import Literal
 
+import numpy as np
 import pandas as pd
 
 from pybiplot._errors import DataError, quoted
+from pybiplot._frames.labels import frame_of
 
 Kind = Literal["number", "date", "duration", "ordered", "category", "boolean", "text"]
 QUANTITIES = ("number", "date", "duration")
@@ -23,6 +26,34 @@ _BY_CONTENT: dict[str, Kind] = {
     **dict.fromkeys(("date", "datetime", "datetime64", "period"), "date"),
     **dict.fromkeys(("timedelta", "timedelta64"), "duration"),
 }
+
+
+def with_usual_dtypes(frame: pd.DataFrame) -> pd.DataFrame:
+    """Return the frame with each column in a storage that all of pandas can work on."""
+    if all((isinstance(d, np.dtype) and d.isnative) or d == "category" for d in set(frame.dtypes)):
+        return frame
+    given = [series for _, series in frame.items()]
+    usual = [_usual(series) for series in given]
+    return frame if all(map(is_, usual, given)) else frame_of(usual, frame.columns, frame.index)
+
+
+def _usual(series: pd.Series) -> pd.Series:
+    dtype = series.dtype
+    if isinstance(dtype, np.dtype) and not dtype.isnative:
+        return series.astype(dtype.newbyteorder("="))
+    if not isinstance(dtype, pd.ArrowDtype):
+        return series
+    import pyarrow
+    import pyarrow.compute as compute
+
+    cells = pyarrow.array(series.array)
+    if str(cells.type) in ("string_view", "binary_view"):
+        cells = cells.cast(f"large_{str(cells.type).removesuffix('_view')}")
+    elif dtype.kind == "f" and compute.any(gaps := compute.is_nan(cells)).as_py():
+        cells = compute.if_else(gaps, None, cells)  # to Arrow, NaN is a value like any other
+    else:
+        return series
+    return pd.Series(pd.arrays.ArrowExtensionArray(cells), series.index, name=series.name)
 
 
 def plain(series: pd.Series) -> pd.Series:

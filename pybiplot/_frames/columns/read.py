@@ -1,6 +1,7 @@
 """One Series becomes one Column."""
 
-from typing import Literal
+from dataclasses import replace
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ from pybiplot._frames.columns.numbers import check_finite, read_numbers, read_sc
 from pybiplot._frames.columns.times import read_times
 
 Form = Literal["numbers", "levels"]
+_ROUNDING_STEPS = 8
 
 
 def read_column(series: pd.Series, form: Form | None = None) -> Column:
@@ -34,4 +36,17 @@ def read_column(series: pd.Series, form: Form | None = None) -> Column:
     column = Column(series.name, kind, coding, values)
     if column.extent[0] == -np.inf or column.extent[1] == np.inf:
         check_finite(series, column.values)
+    if kind == "number" and form != "levels" and _is_rounding(column, series.dtype):
+        shortest = min(column.extent, key=lambda end: len(repr(end)))
+        return replace(column, values=np.where(column.missing, np.nan, shortest))
     return column
+
+
+def _is_rounding(column: Column, dtype: Any) -> bool:
+    """Return whether numbers differ by rounding alone, as the sums of shares do."""
+    low, high = map(float, column.extent)
+    if not low < high or (low.is_integer() and high.is_integer()):
+        return False
+    storage = getattr(dtype, "numpy_dtype", dtype)
+    step = np.finfo(np.float32 if storage == np.float32 else float).eps
+    return high - low <= _ROUNDING_STEPS * float(step) * max(-low, high)

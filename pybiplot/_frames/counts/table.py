@@ -20,6 +20,7 @@ from pybiplot._frames.intake import as_frame, looks_like_distances
 from pybiplot._frames.labels import is_name, known_names, named_mask
 from pybiplot._frames.source import RowSource
 
+_MANY_ROWS = 4  # in fewer, counts may all be equal by chance
 _TOTAL = re.compile(r"(?<![a-z])(total|totals|sum|margin)(?![a-z])|^all$")
 
 
@@ -132,6 +133,7 @@ def prepare_counts(
     _check_totals(table)
     _report_empty(table, notes)
     _report_totals(table, notes)
+    _report_constants(table, notes)
     hollow = isinstance(values, np.ndarray) and height == width and not values.diagonal().any()
     if hollow and looks_like_distances(pd.DataFrame(values, copy=False)):
         notes.warn(
@@ -198,6 +200,21 @@ def _report_totals(table: CountTable, notes: Notes) -> None:
         notes.warn(
             f"What looks like a total was analysed as data: {' and '.join(found)}. A total "
             "distorts the map: drop it, or make it supplementary."
+        )
+
+
+def _report_constants(table: CountTable, notes: Notes) -> None:
+    """Warn of columns such as a year, which are the same in every row. Presences may well be."""
+    rows, columns = table.rows.active, table.columns
+    if (height := np.count_nonzero(rows)) < _MANY_ROWS:
+        return
+    first = dense(table.values[[int(rows.argmax())]]).ravel()
+    even = np.isclose(first * height, columns.totals, MARGIN, 0) & (first != 1) & columns.active
+    same = (dense(submatrix(table.values, rows, even)) == first[even]).all(axis=0)
+    if len(names := columns.labels[even][same]):
+        notes.warn(
+            f"These columns are constant, and were analysed as counts: {listed(names)}. If they "
+            "describe the table, as a year or a cutoff does, drop them."
         )
 
 

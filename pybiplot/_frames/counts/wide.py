@@ -22,6 +22,7 @@ from pybiplot._errors import (
 from pybiplot._frames.columns.kinds import kind_of, plain
 from pybiplot._frames.columns.numbers import not_numbers, parse_numbers
 from pybiplot._frames.intake import as_frame
+from pybiplot._frames.zeros import unstored_are_zeros, unstored_gaps
 
 MissingCounts = Literal["raise", "zero"]
 Matrix = Any  # float64: a NumPy array, or a SciPy sparse array
@@ -94,24 +95,20 @@ def amounts(series: pd.Series) -> Floats:
 
 
 def _sparse_values(frame: pd.DataFrame, missing: str, notes: Notes) -> Matrix:
-    cells, rows, blanks = [], [], {}
-    for name, series in frame.items():
+    cells, rows = [], []
+    for _, series in frame.items():
         array = series.array
         numeric = isinstance(array, pd.arrays.SparseArray) and array.sp_values.dtype.kind in "biuf"
         if numeric and (pd.isna(array.fill_value) or array.fill_value == 0):
             cells.append(array.sp_values)
             rows.append(array.sp_index.to_int_index().indices)
-            if pd.isna(array.fill_value) and array.npoints < len(frame):
-                blanks[name] = len(frame) - array.npoints
         else:
             column = amounts(series)
             rows.append(np.flatnonzero(column))
             cells.append(column[rows[-1]])
     starts = np.cumsum([0, *map(len, rows)])
     stored = np.concatenate(cells, dtype=float)
-    # pandas shows the zeros of a sparse matrix of floats as NaN. Only in a frame that stores its
-    # zeros does an unstored NaN mean something else.
-    if blanks and not stored.all():
+    if (blanks := unstored_gaps(frame)) and not unstored_are_zeros(frame):
         _settle_missing(sum(blanks.values()), f"columns {listed(blanks)}", missing, notes)
     return sparse.csc_array((stored, np.concatenate(rows), starts), shape=frame.shape).tocsr()
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats
+from pybiplot._frames.columns.kinds import with_usual_dtypes
 from pybiplot._frames.weights import checked_frequencies
 
 T = TypeVar("T")
@@ -68,6 +69,7 @@ class _Visitor:
 
 
 def _visit(visitor: _Visitor, frame: pd.DataFrame, number: int) -> Any:
+    frame = with_usual_dtypes(frame)
     if visitor.required:
         frame = frame.dropna(subset=list(visitor.required))
     if visitor.weight is None:

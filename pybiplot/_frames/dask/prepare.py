@@ -16,6 +16,7 @@ from pybiplot._frames.dask.first_pass import MOST_DISTINCT, ColumnSummary, Sampl
 from pybiplot._frames.missing_rule import dropped_message, missing_error
 from pybiplot._frames.source import RowSource
 from pybiplot._frames.table import Table
+from pybiplot._frames.weights import report_shares
 
 MOST_KNOTS = 256  # a tabulated column of numbers is exact up to this many distinct values
 _ALL_KNOTS, _LEAST_KNOTS = 1_280, 32  # many binned columns share the first number
@@ -29,6 +30,8 @@ def prepare_partitions(
     tabulated: Callable[[Hashable], bool],
 ) -> Table:
     """Return the table. The `tabulated` numbers get a metric that works on distinct values."""
+    if checks.rule.name == "zero":
+        raise DataError('A Dask frame takes no missing="zero". Fill its gaps with fillna(0).')
     columns = _read(sample, checks.candidates(sample), checks)
     names, missing = [column.name for column in columns], checks.rule.name
     spared = checks.supplementary if missing == "drop" else ()
@@ -43,6 +46,7 @@ def prepare_partitions(
         notes.warn(dropped_message(gaps, summary.n_rows - sample.summary.n_rows))
         columns = _read(sample, names, checks)
 
+    report_shares(sample.summary.total, notes)
     absent = {column.name: sample.summary.columns[column.name].missing for column in columns}
     checks.report(notes, columns, absent)
     columns = _binned(sample, [_with_marginal(c, sample) for c in columns], tabulated, notes)

@@ -31,7 +31,7 @@ def binary(
     *,
     n_components: int | None = 2,
     coefficient: Coefficient = "matching",
-    missing: Literal["raise", "drop"] = "raise",
+    missing: Literal["raise", "drop", "zero"] = "raise",
     method: MapMethod = "pco",
 ) -> "BinaryFit":
     """Map rows of presences and absences, with each row's count of presences.
@@ -50,7 +50,8 @@ def binary(
         Or "hamming", "russell_rao", "jaccard", "dice", "sokal_sneath", "rogers_tanimoto",
         "hamann", "ochiai", "sokal_sneath_5" or "phi". All but "matching" need an n × n matrix,
         and take at most 30,000 rows.
-    missing : {"raise", "drop"}
+    missing : {"raise", "drop", "zero"}
+        "zero" takes a missing cell as an absence.
     method : {"pco", "nonmetric", "metric", "sammon"}
         Principal coordinates, or one of the methods of `mds`, for at most 5,000 rows. These add
         `stress` and `shepard`. "metric" gives the map with the least `criterion`.

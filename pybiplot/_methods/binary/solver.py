@@ -16,6 +16,7 @@ from pybiplot._frames.intake import check_size
 from pybiplot._frames.labels import frame_of, label_index
 from pybiplot._frames.source import RowSource
 from pybiplot._frames.table import NewRows, Table
+from pybiplot._frames.zeros import with_zeros
 from pybiplot._memory import check_rectangle
 from pybiplot._methods.binary.two_by_two import shown_distances
 from pybiplot._metrics.rows.by_name import distance_table
@@ -43,6 +44,7 @@ class PresenceTable:
     def __init__(self, frame: pd.DataFrame, coefficient: str, missing: str, notes: Notes) -> None:
         check_size(frame)
         analysed, identifiers = without_identifiers(frame, notes, numerals_too=True)
+        analysed = with_zeros(analysed, missing, notes.warn, set(analysed.columns))
         columns = [read_column(series) for _, series in analysed.items()]
         numbers = _numbers(columns, frame.index)
         table = self.table = distance_table(numbers, coefficient, notes, missing=missing)
@@ -58,6 +60,7 @@ class PresenceTable:
 
     def encode(self, new: Any) -> NewRows:
         frame = self.table.new_frame(new)
+        frame = with_zeros(frame, self.table.missing_rule.name, warn, set(self.names))
         columns = [read_column(frame[name]) for name in self.names]
         return self.table.encode(_numbers(columns, frame.index))
 

@@ -12,7 +12,7 @@ from pybiplot._errors import DataError, Notes, listed, mention, quoted
 from pybiplot._frames.columns.coding import is_missing
 from pybiplot._frames.dask.first_pass import frame_or_sample
 from pybiplot._frames.dask.partitions import is_dask
-from pybiplot._frames.prepare import Missing
+from pybiplot._frames.prepare import MissingOrZero
 from pybiplot._mds_fit import MDSFit
 from pybiplot._methods.biplot.model import BiplotModel
 from pybiplot._methods.biplot.solver import check_biplot_size, distance_model
@@ -43,7 +43,7 @@ def biplot(
     weights: Weights = None,
     row_weights: PerRow = None,
     supplementary: Names = None,
-    missing: Missing = "center",
+    missing: MissingOrZero = "center",
     joint: bool | Literal["weighted", "unweighted"] = False,
     distance: Distance | None = None,
     method: MapMethod = "pco",
@@ -74,9 +74,10 @@ def biplot(
         Frequencies: a weight of 2 equals the row given twice.
     supplementary : list, optional
         Columns that are placed on the map without shaping it.
-    missing : {"center", "drop", "level", "raise"}
+    missing : {"center", "drop", "level", "raise", "zero"}
         "center" keeps the row, and lets the missing cell pull it nowhere. "level" makes a
-        category of missing levels, and centres missing numbers.
+        category of missing levels, and centres missing numbers. "zero" takes a missing number as
+        0, and centres missing levels.
     joint : bool, "weighted" or "unweighted", default False
         Choose the axes that best show rows and points together. Levels count as often as they
         occur (True or "weighted"), or once each.

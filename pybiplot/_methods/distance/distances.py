@@ -2,17 +2,18 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats
-from pybiplot._errors import DataError, Notes, listed, quoted
+from pybiplot._errors import DataError, Notes, listed, mention, quoted
 from pybiplot._frames.columns.read import read_column
 from pybiplot._frames.intake import as_frame
 from pybiplot._frames.labels import known_names, positions_of
 from pybiplot._frames.missing_rule import describe_gaps, missing_error
+from pybiplot._frames.zeros import with_zeros
 from pybiplot._memory import check_rectangle, check_square
 from pybiplot._metrics.rows import by_name
 from pybiplot._metrics.rows.by_name import Distance
@@ -29,6 +30,7 @@ def distances(
     metric: Distance = "gower",
     asymmetric: Names = None,
     weights: Mapping[Any, float] | None = None,
+    missing: Literal["zero"] | None = None,
 ) -> pd.DataFrame:
     """Return the distances between a table's rows, or from them to the rows of another.
 
@@ -51,6 +53,8 @@ def distances(
         For "gower": columns of presences in which two absences are no sign of likeness.
     weights : dict, optional
         For "gower": the weights of some columns. The others have weight 1.
+    missing : "zero", optional
+        Take a missing number as 0, as where a blank means that nothing was counted.
 
     Returns
     -------
@@ -68,8 +72,14 @@ def distances(
     c  1.0  0.5  0.0
     """
     metric = by_name.check_distance("metric", metric)
-    frame, notes = as_frame(data), Notes()
-    reference = frame if other is None else as_frame(other, "other")
+    notes = Notes()
+
+    def read(table: TableLike, what: str) -> pd.DataFrame:
+        given = as_frame(table, what)
+        return with_zeros(given, missing or "center", notes.warn, set(given.columns))
+
+    frame = read(data, "data")
+    reference = frame if other is None else read(other, "other")
     gower = _gower_options(metric, reference.columns, asymmetric, weights)
     if other is None:
         check_square(len(frame), "distances")
@@ -103,7 +113,7 @@ def _check_complete(frame: pd.DataFrame, metric: Any) -> None:
         gaps = {name: where.to_numpy() for name, where in missing.items() if where.any()}
         way_out = (
             'Fill them in, drop those rows, or use the metric "gower", which leaves them out pair '
-            "by pair."
+            f"by pair. If a blank means that nothing was counted, pass {mention(missing='zero')}."
         )
         raise missing_error(gaps, frame.index[missing.any(axis=1).to_numpy()], way_out)
 

@@ -64,7 +64,9 @@ def _is_measured(series: pd.Series, groups: Groups) -> bool:
     """Return whether numbers have too many values, with too few rows each, to be codes or doses."""
     if not pd.api.types.is_any_real_numeric_dtype(series.dtype) or len(groups) < _FEW_GROUPS:
         return False
-    whole = bool((groups.index.to_numpy(float) % 1 == 0).all())
+    values = groups.index.to_numpy(float)
+    if (whole := bool((values % 1 == 0).all())) and values[0] >= 0 and values[-1] <= len(values):
+        return False  # numbered from 0 or 1
     alone = float(np.mean(groups.sizes == 1))
     return alone >= 0.25 or (not whole and alone > 0) or (len(groups) > 20 and alone >= 0.05)
 

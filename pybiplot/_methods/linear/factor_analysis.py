@@ -50,7 +50,7 @@ def factor_analysis(
     Parameters
     ----------
     data : DataFrame, array, or a table with ``to_pandas()``
-        At least three columns of numbers, and more rows than columns.
+        At least three columns of numbers or ordered categories, and more rows than columns.
     n_components : int or None, default 2
         The number of factors. None takes as many as the number of columns allows.
     scores : {"bartlett", "thomson"}

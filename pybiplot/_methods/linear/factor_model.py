@@ -15,6 +15,7 @@ from pybiplot._frames.table import Table
 from pybiplot._frames.weights import variance_divisor
 from pybiplot._methods.linear.factor_solver import Factors, degrees_of_freedom, score_coefficients
 from pybiplot._methods.linear.model import coefficient_part
+from pybiplot._methods.linear.numbers import remarks_on_codes
 from pybiplot._metrics.terms import Term
 from pybiplot._results import frames
 from pybiplot._results.additive import AdditiveColumns
@@ -127,4 +128,5 @@ class FactorModel(Model):
             if len(self.test())
             else "The model has as many parameters as there are correlations, so it has no test."
         )
-        return [f"The factors are {rotation}; the scores are {self.scores.title()}'s. {test}"]
+        how = f"The factors are {rotation}; the scores are {self.scores.title()}'s. {test}"
+        return [how, *remarks_on_codes(self.row_map.table)]

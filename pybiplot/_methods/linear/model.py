@@ -10,6 +10,7 @@ from pybiplot._engine.eigen import Spectrum
 from pybiplot._engine.principal import AdditiveMap
 from pybiplot._frames.table import Table
 from pybiplot._frames.weights import variance_divisor
+from pybiplot._methods.linear.numbers import remarks_on_codes
 from pybiplot._results import summary
 from pybiplot._results.additive import AdditiveColumns, principal_maps
 from pybiplot._results.model import Model
@@ -53,4 +54,4 @@ class PCAModel(Model):
         return {"adequacy": {c.name: float(arrows[c.name] @ arrows[c.name]) for c in active}}
 
     def remarks(self) -> list[str]:
-        return summary.dominance(self)
+        return remarks_on_codes(self.row_map.table) + summary.dominance(self)

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from pybiplot._errors import DataError, Notes, listed, mention_method, quoted
-from pybiplot._frames.column_checks import numbers_as_text, reason_to_leave_out
+from pybiplot._frames.column_checks import CONSTANT, numbers_as_text, reason_to_leave_out
 from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.columns.read import read_column
 from pybiplot._frames.intake import check_size
@@ -24,8 +24,9 @@ def prepare_quantities(
     way_out: str,
     supplementary: Collection[Hashable] = (),
 ) -> Table:
-    """Return `prepare_table`'s table, with active booleans as 0 and 1, or refuse categories.
+    """Return `prepare_table`'s table, or refuse unordered categories.
 
+    Active booleans count as 0 and 1, and ordered categories by their codes.
     `way_out` tells the user what to do with the categories, short of changing the method.
     """
     check_size(frame)
@@ -36,12 +37,17 @@ def prepare_quantities(
         for name, dtype in frame.dtypes.items()
         if dtype.kind not in "iufMm" and name not in spared
     ]
-    booleans = {column.name for column in others if column.kind == "boolean"}
+    scored = {column.name for column in others if column.kind in ("boolean", "ordered")}
+
+    def staying(column: Column) -> tuple[str | None, ...]:
+        levelled = call.options["missing"] == "level" and column.n_missing
+        return (None, CONSTANT) if levelled else (None,)
+
     categories = [
         column
         for column in others
-        if not (column.is_quantity or column.name in booleans)
-        and not reason_to_leave_out(column, chosen=False)
+        if not (column.is_quantity or column.name in scored)
+        and reason_to_leave_out(column, chosen=False) in staying(column)
     ]
     if categories:
         hints = "".join(
@@ -60,12 +66,12 @@ def prepare_quantities(
         missing=call.options["missing"],
         row_weights=row_weights,
         supplementary=list(supplementary),
-        form=lambda name: "numbers" if name in booleans else None,
+        form=lambda name: "numbers" if name in scored else None,
     )
 
 
 class LinearPlan(MetricPlan):
-    """It standardises by default, and keeps a boolean that was read as numbers euclidean."""
+    """It standardises by default, and keeps whatever was read as numbers euclidean."""
 
     def __init__(self, names: pd.Index, scale: Any = "std", weights: Any = None) -> None:
         super().__init__(names, None, scale, weights, default_scale="std")
@@ -73,4 +79,16 @@ class LinearPlan(MetricPlan):
     def _choose(self, column: Column) -> tuple[Any, str]:
         if column.kind == "boolean" and column.is_quantity:
             return "euclidean", "booleans, as 0 and 1"
+        if column.kind == "ordered" and column.is_quantity:
+            return "euclidean", "ordered categories, by their codes"
         return super()._choose(column)
+
+
+def remarks_on_codes(table: Table) -> list[str]:
+    """Return the remark that ordered categories were taken as numbers, if any were."""
+    names = [column.name for column in table.active if column.kind == "ordered"]
+    remark = (
+        f"The ordered categories {listed(names)} count by their codes: 1, 2, 3 and so on, or "
+        "their labels where those are numbers."
+    )
+    return [remark] if names else []

@@ -10,7 +10,7 @@ from pybiplot._engine.principal import principal_map
 from pybiplot._errors import Notes, mention
 from pybiplot._files.atomic import PathLike
 from pybiplot._frames.dask.first_pass import frame_or_sample
-from pybiplot._frames.prepare import Missing
+from pybiplot._frames.prepare import MissingOrZero
 from pybiplot._methods.linear.model import PCAModel
 from pybiplot._methods.linear.numbers import LinearPlan, prepare_quantities
 from pybiplot._methods.linear.plot import PCAMapBuilder, PCAPlotOptions
@@ -31,7 +31,7 @@ def pca(
     weights: Weights = None,
     row_weights: PerRow = None,
     supplementary: Names = None,
-    missing: Missing = "center",
+    missing: MissingOrZero = "center",
 ) -> "PCAFit":
     """Find the principal components of columns of numbers, and give them calibrated axes.
 
@@ -41,7 +41,8 @@ def pca(
     Parameters
     ----------
     data : DataFrame, Dask DataFrame, array, or a table with ``to_pandas()``
-        Numbers, dates, durations, and booleans, which count as 0 and 1.
+        Numbers, dates, durations, booleans, which count as 0 and 1, and ordered categories,
+        which count by their codes.
     n_components : int or None, default 2
         None keeps every dimension with a positive eigenvalue.
     scale : "std", "range", None or dict, default "std"
@@ -54,9 +55,9 @@ def pca(
     supplementary : list, optional
         Columns that are placed on the map without shaping it. They may hold categories, whose
         levels lie at the means of their rows.
-    missing : {"center", "drop", "level", "raise"}
+    missing : {"center", "drop", "level", "raise", "zero"}
         "center" puts a missing cell at its column's mean. "level" does too, and makes a
-        category of a supplementary column's missing levels.
+        category of a supplementary column's missing levels. "zero" takes a missing number as 0.
 
     Returns
     -------

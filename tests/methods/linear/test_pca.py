@@ -98,7 +98,7 @@ def test_levels_are_drawn_at_their_means(axes):
 
 
 def test_active_categories_point_to_biplot(env):
-    with pytest.raises(pb.DataError, match=r"'Moisture', 'Management'.*pybiplot\.biplot"):
+    with pytest.raises(pb.DataError, match=r"categories: 'Management'\..*pybiplot\.biplot"):
         pb.pca(env)
     with pytest.raises(pb.DataError, match=r"pandas\.to_numeric"):
         pb.pca(pd.DataFrame({"x": list("121233"), "y": range(6)}))
