@@ -67,12 +67,13 @@ def _table(flags: Namespace, wanted: Wanted, named: Collection[Any]) -> pd.DataF
     plain &= flags.groups is None or flags.metadata is not None
     if square and plain:
         return distances_in(flags.file, given)
-    if (
-        flags.method == EXPLORE
-        and plain
-        and (found := _distances_if_any(flags.file, given)) is not None
-    ):
-        return found
+    chosen = flags.metric or any(text.startswith("distance=") for text in flags.option)
+    compared = flags.method == "aod" and not chosen
+    if plain and (compared or flags.method == EXPLORE):
+        found = _distances_if_any(flags.file, given)
+        if found is not None:
+            flags.option = flags.option + ["distance=precomputed"] * compared
+            return found
     index = False if flags.index == "" else flags.index
     frame = read_file(flags.file, given, replace(wanted, index=index, first_spelled=index is None))
     if index is None:

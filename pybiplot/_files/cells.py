@@ -54,7 +54,7 @@ class TextColumn:
 
     def distinct(self) -> tuple[Integers, pa.Array]:
         """Return each cell's position among the distinct ones, which are trimmed and tidied."""
-        coded = pa.chunked_array(self.blocks).combine_chunks().dictionary_encode()
+        coded = pa.chunked_array(self.blocks).dictionary_encode().combine_chunks()
         codes, cells = coded.indices.to_numpy(), coded.dictionary
         clean = cells
         if not characters(cells).isascii():
@@ -72,6 +72,12 @@ def characters(cells: pa.Array) -> bytes:
     return text[start:end].to_pybytes() if end > start else b""
 
 
+def count_bytes(data: bytes, wanted: bytes, start: int = 0) -> int:
+    """Return how many bytes are any of the `wanted`, several times faster than bytes.count."""
+    parts = np.array_split(np.frombuffer(data, np.uint8)[start:], 1 + len(data) // 2**18)
+    return sum(int(np.count_nonzero(part == byte)) for part in parts for byte in wanted)
+
+
 def among(cells: pa.Array, wanted: Any) -> Mask:
     return np.asarray(pc.is_in(cells, strings(list(wanted))))
 
@@ -83,6 +89,7 @@ class Export:
     labels: str | None = None
     categorical: Sequence[str] = ()
     spelled: Sequence[str] = ()  # names of things, which may only look like numbers
+    stamps: Sequence[str] = ()  # times that the program added, and that are no reason to stop
     settings: Sequence[str] = ()  # of the program's run, and so no data
 
 

@@ -115,8 +115,13 @@ def _iso(match: re.Match[str], order: str) -> str:
     return f"{stamp}T{hour:02}{match['rest']}{zone}"
 
 
-def settle_orders(columns: Mapping[str, Dates], notes: Notes) -> dict[str, pd.DatetimeIndex]:
-    """Return each column's values. A column whose order is clear settles the others."""
+def settle_orders(
+    columns: Mapping[str, Dates], stamps: Sequence[str], notes: Notes
+) -> dict[str, pd.DatetimeIndex]:
+    """Return each column's values. A column whose order is clear settles the others.
+
+    If none does, that is an error; but a program's `stamps` are only left out of the result.
+    """
     clear = (d for d in columns.values() if d.example and len(d.readings) == 1 and not d.guessed)
     shown = {next(iter(dates.readings)) for dates in clear}
     values = {}
@@ -129,11 +134,15 @@ def settle_orders(columns: Mapping[str, Dates], notes: Notes) -> dict[str, pd.Da
             )
         if dates.example and len(dates.readings) > 1:
             if len(shown) != 1:
-                raise DataError(
+                doubt = (
                     f"The dates in column {quoted(name)}, such as {quoted(dates.example)}, may "
                     f"have the day or the month first. Pass {mention(date_order='dmy')} or "
                     f"{mention(date_order='mdy')}."
                 )
+                if name not in stamps:
+                    raise DataError(doubt)
+                notes.warn(f"{doubt} Until then they are text.")
+                continue
             order = next(iter(shown))
         values[name] = dates.readings[order]
     return values

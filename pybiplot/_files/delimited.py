@@ -14,7 +14,7 @@ from pyarrow import csv as arrow_csv
 
 from pybiplot._errors import DataError, Notes, mention
 from pybiplot._files import limits
-from pybiplot._files.cells import Row
+from pybiplot._files.cells import Row, count_bytes
 
 # On a tie the first wins: text and numbers hold commas far more often than tabs.
 _SEPARATORS = "\t;|,"
@@ -40,7 +40,9 @@ class Text:
     ) -> None:
         if b"\r" in data:
             data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-        data = data.replace(b"\0", b"").removeprefix(BOM_UTF8).rstrip(b"\x1a\n") + b"\n"
+        data = data.replace(b"\0", b"").removeprefix(BOM_UTF8)
+        if not re.fullmatch(rb"[^\x1a\n]\n", data[-2:]):  # or else the copy can be spared
+            data = data.rstrip(b"\x1a\n") + b"\n"
         if stated := re.match(rb'(?i)"?sep=([\t -!#-~])"?[,; \t]*\n', data[:200]):
             separator, data = separator or stated[1].decode(), data[stated.end() - 1 :]
         self.data, self.skipped = data, skipped
@@ -48,7 +50,7 @@ class Text:
         self.separator = separator or _detect(sample, named_csv)
         if self.separator == _ALIGNED:
             self.data, self.separator = re.sub(rb"(?<=\S)  +(?=\S)", b"\t", data), "\t"
-        if b'\\"' in data and _escapes_quotes(data, self.separator):
+        if b"\\" in data and b'\\"' in data and _escapes_quotes(data, self.separator):
             self.data = self.data.replace(b'\\"', b'""')
 
     def _lines(self) -> Iterator[tuple[int, str]]:
@@ -66,10 +68,13 @@ class Text:
         """
         stream, mark = io.BytesIO(self.data), self.separator
         start = sum(map(len, islice(stream, first - 1)))
-        limits.check_cells(count := self.data.count(b"\n", start), width)
+        quoted, count = b'"' in self.data, None
+        if quoted or len(self.data) > limits.MOST_CELLS:
+            limits.check_cells(count := count_bytes(self.data, b"\n", start), width)
         if mark == " " or not mark.isascii() or max(self.skipped, default=0) >= first:
             return None
-        if b' "' in self.data and re.search(f'[\n{re.escape(mark)}] +"'.encode(), self.data):
+        padded = quoted and b" " in self.data and b' "' in self.data
+        if padded and re.search(f'[\n{re.escape(mark)}] +"'.encode(), self.data):
             return None  # Arrow would keep a quote that follows padding
         names = [str(position) for position in range(width)]
         try:
@@ -77,13 +82,13 @@ class Text:
                 pa.BufferReader(pa.py_buffer(self.data)[start:]),
                 arrow_csv.ReadOptions(column_names=names, block_size=max(1 << 22, width << 10)),
                 arrow_csv.ParseOptions(
-                    delimiter=mark, newlines_in_values=True, ignore_empty_lines=False
+                    delimiter=mark, newlines_in_values=quoted, ignore_empty_lines=False
                 ),
                 arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
             )
         except pa.ArrowInvalid:
             return None
-        return [column.chunks for column in table.columns] if len(table) == count else None
+        return [column.chunks for column in table.columns] if count in (None, len(table)) else None
 
 
 def _escapes_quotes(data: bytes, separator: str) -> bool:

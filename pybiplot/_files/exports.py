@@ -49,8 +49,9 @@ def _qualtrics(rows: list[list[str]]) -> Heading | None:
         or (name, text) == ("StartDate", "Start Date")
         for name, text in zip(rows[0], rows[1], strict=False)
     )
+    stamps = "StartDate", "EndDate", "RecordedDate"
     count = 2 + ids.index(True) if any(ids) else 2 * worded
-    return Heading(_numbered(rows[0]), count) if count else None
+    return Heading(_numbered(rows[0]), count, Export(stamps=stamps)) if count else None
 
 
 def _surveymonkey(rows: list[list[str]]) -> Heading | None:
@@ -65,15 +66,13 @@ def _surveymonkey(rows: list[list[str]]) -> Heading | None:
     names = [
         question if part in ("", *plain) else f"{question} - {part}" for question, part in pairs
     ]
-    return Heading(_numbered(names), 2)
+    return Heading(_numbered(names), 2, Export(stamps=("Start Date", "End Date")))
 
 
 def _google_forms(rows: list[list[str]]) -> Heading | None:
-    return (
-        Heading(_numbered(rows[0]), 1)
-        if rows[0][0] == "Timestamp" and rows[1][0][:1].isdigit()
-        else None
-    )
+    if rows[0][0] != "Timestamp" or not rows[1][0][:1].isdigit():
+        return None
+    return Heading(_numbered(rows[0]), 1, Export(stamps=rows[0][:1]))
 
 
 def _qiime(rows: list[list[str]]) -> Heading | None:

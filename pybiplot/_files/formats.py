@@ -14,6 +14,7 @@ from typing import Any
 
 from pybiplot._errors import DataError, listed
 from pybiplot._files import limits
+from pybiplot._files.cells import count_bytes
 
 _PACKINGS: dict[bytes, Any] = {rb"\x1f\x8b": gzip, rb"BZh\d1AY&SY": bz2, rb"\xfd7zXZ\0": lzma}
 _SIGNATURES = {
@@ -32,7 +33,7 @@ _FOREIGN = {
     rb"(rd[xab][23]\n)?[xb]\n\0|rda[23]\n": "R objects (.rds or .RData; use R's write.csv)",
     rb"\x89hdf": "HDF5 (as of .biom or .h5ad), which biom-format or anndata can load",
 }
-_BLOCK = 2**24
+_BLOCK = 2**20
 _BEST_GZIP_RATIO = 1032
 READABLE = "Save the table as CSV, TSV, Excel, ODS, Parquet, Feather, SPSS or Stata."
 
@@ -57,7 +58,7 @@ def contents(path: Path) -> bytes:
         raise DataError("It is a folder. Name one file.")
     limits.check_bytes(path.stat().st_size)
     with path.open("rb") as stream:
-        data = _bounded(stream)
+        data = stream.read() if path.is_file() else _bounded(stream)
     for signature, module in _PACKINGS.items():
         if re.match(signature, data):
             # Gzip ends with the unpacked size, but a file that is cut short ends with noise.
@@ -65,17 +66,17 @@ def contents(path: Path) -> bytes:
             if size <= _BEST_GZIP_RATIO * len(data):
                 limits.check_bytes(size, "It is cut short, or unpacks to")
             with library_errors(module.__name__), module.open(io.BytesIO(data)) as unpacked:
-                data = _bounded(unpacked, None if module is gzip else len(data))
+                data = _unpacked(unpacked, None if module is gzip else len(data))
             break
     if data[257:262] == b"ustar" and b"\0" in data[:257]:
         with library_errors("tar"), tarfile.open(fileobj=io.BytesIO(data), mode="r:") as tar:
-            return _bounded(tar.extractfile(_only([m.name for m in tar if m.isfile()], "tar")))
+            return _unpacked(tar.extractfile(_only([m.name for m in tar if m.isfile()], "tar")))
     if data.startswith(b"PK\x03\x04"):
         with library_errors("zip or Excel"), zipfile.ZipFile(io.BytesIO(data)) as archive:
             limits.check_bytes(sum(member.file_size for member in archive.infolist()))
             names = archive.namelist()
             if not any(re.search(r"(^|/)(workbook\.(xml|bin)|content\.xml)$", n) for n in names):
-                return _bounded(archive.open(_only(names, "zip")))
+                return _unpacked(archive.open(_only(names, "zip")))
     return data
 
 
@@ -88,14 +89,28 @@ def _only(names: list[str], kind: str) -> str:
     return files[0]
 
 
-def _bounded(stream: Any, packed: int | None = None) -> bytes:
-    """Pipes and packed files may hold more than their size says."""
+def _bounded(stream: Any) -> bytes:
+    """A pipe has no size to check beforehand."""
     kept = io.BytesIO()
     while block := stream.read(_BLOCK):
         limits.check_bytes(kept.tell() + len(block))
-        limits.check_packing(packed, kept.tell())
         kept.write(block)
     return kept.getvalue()
+
+
+def _unpacked(stream: Any, packed: int | None = None) -> bytes:
+    """Return the stream's bytes. A long one is first measured, and meanwhile takes no memory."""
+    limits.check_bytes(len(start := stream.read(limits.ANY_PACKING)))
+    size, cells, block = 0, 0, start if len(start) == limits.ANY_PACKING else b""
+    while block:
+        limits.check_bytes(size := size + len(block))
+        limits.check_packing(packed, size)
+        limits.check_cells(cells := cells + count_bytes(block, b",;\t\n"))
+        block = stream.read(_BLOCK)
+    if size > len(start):
+        stream.seek(0)
+        return stream.read()
+    return start
 
 
 def format_of(data: bytes, path: Path) -> str:

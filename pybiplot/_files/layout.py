@@ -30,7 +30,9 @@ _TOTAL = re.compile(
 def lay_out(rows: Iterable[Row], header: bool | None, text: Text | None, notes: Notes) -> Grid:
     """Find the names, and gather the cells under them. Only rows of `text` can be ragged."""
     filled = (row for row in rows if "".join(row[1]).strip())
-    raw = list(islice(filled, _FIRST_ROWS))
+    raw = list(islice(filled, _FIRST_ROWS // 5))
+    if sum(len(cells) for _, cells in raw) < _BLOCK_CELLS // 5:  # wide rows soon tell enough
+        raw += islice(filled, _FIRST_ROWS - len(raw))
     if not (first := [(line, _clean(cells)) for line, cells in raw]):
         raise DataError("It is empty.")
     heading = _heading(first, header, notes)

@@ -45,10 +45,19 @@ def is_number(cell: str, marks: str = ".,") -> bool:
 class Numerals:
     readings: dict[str, Array]  # by decimal mark, for those that suit every cell
     example: str  # a cell with a point or comma, or "" if none has one
+    listlike: bool = False  # whether such cells might all be ticked options, as 1,3 is
 
     @property
     def is_ambiguous(self) -> bool:
         return len(self.readings) == 2 and bool(self.example)
+
+    @property
+    def beside_whole(self) -> bool:
+        """Return whether an ambiguous column has a cell with no mark.
+
+        Beside 326, a 1.688 may well be a count. Where all have three decimals, it may well not.
+        """
+        return self.is_ambiguous and bool((self.readings["."] == self.readings[","]).any())
 
 
 def read_numerals(cells: pa.Array, marks: str) -> Numerals | None:
@@ -73,7 +82,9 @@ def read_numerals(cells: pa.Array, marks: str) -> Numerals | None:
         return Numerals(readings, "")
     with_mark = pc.or_(pc.match_substring(cells, "."), pc.match_substring(cells, ","))
     examples = cells.filter(with_mark)[:_TELLING].to_pylist()
-    return Numerals(readings, min(examples, key=lambda c: is_number(c, ".") and is_number(c, ",")))
+    example = min(examples, key=lambda c: is_number(c, ".") and is_number(c, ","))
+    pairs = [re.fullmatch(r"(\d\d?),([1-9]\d?)", cell) for cell in examples]
+    return Numerals(readings, example, all(p and int(p[1]) < int(p[2]) for p in pairs))
 
 
 def _values(cells: pa.Array, signs: set[str], mark: str) -> Array | None:
@@ -105,7 +116,11 @@ def settle_marks(
         if numerals.example and not numerals.is_ambiguous
     }
     if "," in shown and separator in (",", ""):
-        pointed |= any("." in n.example and "." in n.readings for n in columns.values())
+        sure = any("." not in n.readings and n.example and not n.listlike for n in columns.values())
+        pointed |= any(
+            "." in n.example and "." in n.readings and not (sure and n.beside_whole)
+            for n in columns.values()
+        )
         notes.warn(
             f"Cells such as {shown[',']} were kept as text, since other columns have decimal "
             f"points. If they are numbers, pass {mention(decimal=',')}."
@@ -139,12 +154,9 @@ def _by_custom(
 ) -> str:
     """Return the mark of a column that does not tell 1.234 from 1234, given the file's `usual`."""
     sign = "," if "," in _plain(numerals.example) else "."
-    as_decimal, as_whole = numerals.readings[sign], numerals.readings[_OTHER[sign]]
-    # Beside 326, a 1.688 may well be a count. Where all have three decimals, it may well not.
-    beside_whole = bool((as_decimal == as_whole).any())
-    customary = "," if separator == ";" else "."
+    beside_whole, customary = numerals.beside_whole, "," if separator == ";" else "."
     cause = f"{quoted(numerals.example)} in column {quoted(name)}"
-    if sign == customary and (separator in (",", "") or not beside_whole):
+    if sign == customary and ((separator in (",", "") and usual != ",") or not beside_whole):
         if usual not in (None, sign):
             notes.warn(
                 f"{cause} was read with decimals, though other columns have another mark. If it "

@@ -88,6 +88,8 @@ def _while_square(rows: Iterator[list[str]], surely: bool) -> Cells:
 
 def _rows(source: Source) -> Iterator[list[str]]:
     """Yield the rows that hold something, without comments or empty cells at their ends."""
+    if source.text and source.text.separator.encode() not in source.data:
+        source.text.separator = " "  # a triangle has no usual width by which to find that
     if (rows := source.rows()) is None:
         frame = read_typed(source.data, source.kind, None, source.spelling, source.notes)
         frame = frame if isinstance(frame.index, pd.RangeIndex) else frame.reset_index(names="")

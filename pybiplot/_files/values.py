@@ -15,6 +15,7 @@ from pybiplot._errors import Notes, joined, listed, mention, quoted
 from pybiplot._files.cells import DOUBTFUL_GAPS, GAPS, MISSING, Grid, TextColumn, among
 from pybiplot._files.dates import Dates, is_date, read_dates, settle_orders
 from pybiplot._files.numerals import Numerals, is_number, read_numerals, settle_marks
+from pybiplot._files.plain import plain_numbers
 from pybiplot._parallel import in_parallel
 
 _TRUTHS = [("true", "false"), ("yes", "no"), ("wahr", "falsch"), ("vrai", "faux")]
@@ -69,6 +70,8 @@ class _Cells:
 
     def spread(self, present: Any) -> Any:
         """Return the rows' values, given one for each distinct cell that is no gap."""
+        if not self.gaps.any():
+            return present.take(self.codes)
         positions = np.where(self.gaps, -1, np.cumsum(~self.gaps) - 1)[self.codes]
         return pd.api.extensions.take(present, positions, allow_fill=True)
 
@@ -96,8 +99,9 @@ class Reader:
     def read(self, grid: Grid) -> dict[str, Any]:
         """Return an array for each column."""
         spelling, notes = self.spelling, self.notes
-        columns = in_parallel(lambda c: _Cells(c, spelling), grid.columns, len(grid.lines))
-        numerals, dates = {}, {}
+        numerals, columns = self._sorted_out(grid)
+        values = {name: plain.readings["."] for name, plain in numerals.items()}
+        dates = {}
         for column in columns:
             named = column.name in self.categorical or column.name in self.spelled
             if column.numerals and not (named and not self._are_plain(column)):
@@ -110,19 +114,40 @@ class Reader:
         numbers = settle_marks(
             numerals, spelling.separator, pointed and not spelling.decimal, notes
         )
-        times = settle_orders(dates, notes)
-        values = {}
+        times = settle_orders(dates, grid.export.stamps, notes)
         for column in columns:
             if (name := column.name) in numbers:
                 values[name] = self._numbers(column, column.numbers(numbers[name]))
             elif name in times:
                 values[name] = column.spread(times[name].array)
             else:
-                values[name] = self._words(column, grid.lines, doubted=name in numerals)
+                values[name] = self._words(column, grid.lines, doubted=name in numerals | dates)
             if (name in numbers or name in times) and len(column.doubtful):
                 self._doubtful_gaps[name] = column.doubtful.to_pylist()
         self._report()
         return values
+
+    def _sorted_out(self, grid: Grid) -> tuple[dict[str, Numerals], list[_Cells]]:
+        """Return the columns of plain numbers, and the distinct cells of the others."""
+        spelling = self.spelling
+        special = {*self.categorical, *self.spelled}
+
+        def look(column: TextColumn, quickly: bool) -> Numerals | _Cells:
+            quickly = quickly and column.name not in special
+            return (quickly and plain_numbers(column, spelling.separator)) or _Cells(
+                column, spelling
+            )
+
+        quickly = spelling.decimal != "," and spelling.missing_values is None
+        size = len(grid.lines) * min(len(grid.columns), 4)
+        found = in_parallel(lambda column: look(column, quickly), grid.columns, size)
+        judged = (each.numerals for each in found if isinstance(each, _Cells) and each.numerals)
+        if any("," in numerals.example for numerals in judged):  # so no point is beyond doubt
+            pairs = zip(grid.columns, found, strict=True)
+            found = [each if isinstance(each, _Cells) else look(c, False) for c, each in pairs]
+        pairs = zip(grid.columns, found, strict=True)
+        plain = {column.name: each for column, each in pairs if isinstance(each, Numerals)}
+        return plain, [each for each in found if isinstance(each, _Cells)]
 
     def _are_plain(self, column: _Cells) -> bool:
         """Return whether labels would keep their spelling as numbers, which 1.10 would not."""
@@ -173,7 +198,8 @@ class Reader:
         judged = cells[codes[rows[:: max(1, len(rows) // _JUDGED_CELLS)]]].tolist()
         for noun, suits in (("numbers", is_number), ("dates", lambda cell: is_date(cell, order))):
             verdicts = {cell: suits(cell) for cell in set(judged)}
-            if noun == "numbers" and (any(verdicts.values()) or any("<" in c for c in verdicts)):
+            measured = any(verdicts.values()) or any("<" in cell for cell in verdicts)
+            if noun == "numbers" and measured and not _are_bands(verdicts):
                 verdicts = {c: fits or bool(_MARKED.fullmatch(c)) for c, fits in verdicts.items()}
             if 2 * sum(map(verdicts.__getitem__, judged)) <= len(judged):
                 continue
@@ -200,6 +226,12 @@ class Reader:
                 f"Columns kept as text: {joined(self._spoiled, 5)}. Mend such cells, list them in "
                 f"{mention('missing_values')}, or name the column in {mention('categorical')}."
             )
+
+
+def _are_bands(numeric: dict[str, bool]) -> bool:
+    """Return whether cells such as <20 are classes, given which cells are plain numbers."""
+    ranged = any(re.fullmatch(r"[\d.]+ ?[-–] ?[\d.]+", cell) for cell in numeric)
+    return ranged or (not any(numeric.values()) and any(">" in cell for cell in numeric))
 
 
 def _are_codes(levels: Array) -> bool:

@@ -66,7 +66,7 @@ def takes(case, option):
 
 def test_every_method_is_in_the_table():
     functions = [name for name in pb.__all__ if inspect.isfunction(getattr(pb, name))]
-    others = {"ca_transition", "distances", "explore", "procrustes", "read_table"}
+    others = {"ca_transition", "distances", "explore", "procrustes", "read_table", "read_distances"}
     assert set(METHODS) == set(functions) - others
     assert all(method.function is getattr(pb, name) for name, method in METHODS.items())
 
