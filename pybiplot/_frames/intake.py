@@ -86,7 +86,9 @@ def _symmetric_cells(frame: pd.DataFrame) -> Floats | None:
     if size < 3 or frame.shape[1] != size or any(d.kind not in "iuf" for d in frame.dtypes):
         return None
     values = frame.to_numpy(dtype=float, na_value=np.nan)
-    return values if np.allclose(values, values.T, atol=MARGIN * np.abs(values).max()) else None
+    if not np.isfinite(largest := np.abs(values).max()):
+        return None
+    return values if np.allclose(values, values.T, atol=MARGIN * largest) else None
 
 
 def looks_like_distances(frame: pd.DataFrame) -> bool:
