@@ -65,7 +65,7 @@ def with_gaps(data: pd.DataFrame, seed: int) -> pd.DataFrame:
     return data.astype(dict.fromkeys(data.select_dtypes(bool), "boolean")).mask(gaps)
 
 
-def quietly(method: Callable[..., Any], *args: Any, **options: Any) -> Any:
+def quietly(method: Callable[..., Any], /, *args: Any, **options: Any) -> Any:
     """A fit whose data are awkward on purpose."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DataWarning)

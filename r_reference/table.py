@@ -3,10 +3,11 @@
 import re
 from collections.abc import Iterable
 from pathlib import Path
+from typing import get_args
 
 import pandas as pd
 
-from pybiplot._r.compare import comparison_frame
+from pybiplot._r.compare import Source, comparison_frame
 from r_reference.case import Case
 from r_reference.catalogue import recorded
 
@@ -15,6 +16,7 @@ _BETWEEN_MARKS = re.compile(r"(?<=<!-- table -->\n).*?(?=<!-- end of table -->)"
 _HEADINGS = (
     "Method",
     "Reference",
+    "Source",
     "Cases",
     "Comparisons",
     "Largest difference",
@@ -32,14 +34,15 @@ def validation_table(cases: Iterable[Case]) -> tuple[str, bool]:
         frame = comparison_frame(case.compare(answer))
         frames.append(frame.assign(case=case.name, method=case.name.partition("-")[0]))
     results = pd.concat(frames)
-    lines = [_HEADINGS, ("---", "---", *["--:"] * 5)]
-    for (method, reference, tolerance), group in results.groupby(
-        ["method", "reference", "tolerance"]
+    lines = [_HEADINGS, ("---", "---", "---", *["--:"] * 5)]
+    for (method, reference, source, tolerance), group in results.groupby(
+        ["method", "reference", "source", "tolerance"]
     ):
         lines.append(
             (
                 f"`{method}`",
                 reference,
+                source,
                 str(group["case"].nunique()),
                 str(len(group)),
                 f"{group['max_difference'].max():.0e}",
@@ -48,9 +51,24 @@ def validation_table(cases: Iterable[Case]) -> tuple[str, bool]:
             )
         )
     named = ", ".join(map(" ".join, sorted(versions, key=lambda v: (v[0] != "R", v[0].lower()))))
-    table = "".join(f"| {' | '.join(line)} |\n" for line in lines)
     summary = f"{len(results):,} comparisons in {len(frames):,} cases, with {named}."
-    return f"{table}\n{summary}\n", bool(results["agrees"].all())
+    parts = [f"{summary}\n", _markdown(_by_source(results)), _markdown(lines)]
+    return "\n".join(parts), bool(results["agrees"].all())
+
+
+def _by_source(results: pd.DataFrame) -> list[tuple[str, ...]]:
+    """Return the lines that count each method's comparisons, and all of them, by their source."""
+    sources = get_args(Source)
+    groups = [
+        *((f"`{method}`", own) for method, own in results.groupby("method")),
+        ("All", results),
+    ]
+    counts = [(name, *(f"{(own['source'] == s).sum():,}" for s in sources)) for name, own in groups]
+    return [("Method", *(f"`{source}`" for source in sources)), ("---", *["--:"] * 3), *counts]
+
+
+def _markdown(lines: Iterable[Iterable[str]]) -> str:
+    return "".join(f"| {' | '.join(line)} |\n" for line in lines)
 
 
 def rewrite(page: Path, table: str) -> None:

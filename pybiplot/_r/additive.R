@@ -1,10 +1,13 @@
+# Squared distances that are a sum over columns. A column is as additive.py describes it.
+
 scale_of <- function(v, w, rule) {
   if (is.numeric(rule)) return(rule)
-  squares <- sum(w * (v - weighted.mean(v, w))^2)
-  size <- switch(rule,
-    range = diff(range(v)), std = sqrt(squares / (sum(w) - 1)), sqrt(squares / sum(w))
+  span <- diff(range(v))
+  if (span == 0) return(1)
+  squares <- sum(w * ((v - weighted.mean(v, w)) / span)^2)
+  span * switch(rule,
+    range = 1, std = sqrt(squares / (sum(w) - 1)), population = sqrt(squares / sum(w))
   )
-  if (size > 0) size else 1
 }
 
 mid_ranks <- function(v, w) {
@@ -12,14 +15,16 @@ mid_ranks <- function(v, w) {
   sapply(v, function(value) sum(w[v < value]) + (sum(w[v == value]) + 1) / 2)
 }
 
+# The numbers that a metric works on, for values that are all there.
+warped <- function(v, w, metric) switch(metric, log = log(v), rank = mid_ranks(v, w), v)
+
 # One column's squared distances between the rows that have a value. A cycle's rule is its length.
 squared_distances <- function(v, w, metric, rule) {
   gower <- function(column) cluster::daisy(data.frame(column), "gower", warnType = FALSE)
+  v <- warped(v, w, metric)
   d <- switch(metric,
-    euclidean = dist(v / scale_of(v, w, rule))^2,
-    log = squared_distances(log(v), w, "euclidean", rule),
-    rank = squared_distances(mid_ranks(v, w), w, "euclidean", rule),
-    cyclic = dist(cbind(cospi(2 * v / rule), sinpi(2 * v / rule)))^2,
+    euclidean = , log = , rank = dist(v / scale_of(v, w, rule))^2,
+    cyclic = dist(cbind(cospi(2 * (v %% rule) / rule), sinpi(2 * (v %% rule) / rule)))^2,
     sqrt_l1 = dist(v / scale_of(v, w, rule), "manhattan"),
     matching = gower(factor(v)),
     ordinal = gower(factor(v, seq_len(max(v)), ordered = TRUE)),
@@ -30,16 +35,40 @@ squared_distances <- function(v, w, metric, rule) {
     }
   )
   d[is.na(d)] <- 0  # two zeros under "clark"
-  as.matrix(d)
+  unname(as.matrix(d))
 }
 
-# The column's inner products, centred over the rows that have a value and zero for the others.
-inner_products <- function(column, w) {
+# The squared distances of all rows, and their inner products. A missing cell is at the centroid.
+column_geometry <- function(column, w) {
   seen <- !is.na(column$values)
   d <- squared_distances(column$values[seen], w[seen], column$metric, column$scale)
   shares <- w[seen] / sum(w[seen])
   means <- c(d %*% shares)
   b <- matrix(0, length(w), length(w))
   b[seen, seen] <- -(d - outer(means, means, "+") + sum(shares * means)) / 2
-  b
+  squared <- outer(diag(b), diag(b), "+")
+  squared[seen, seen] <- d
+  list(squared = squared, products = b)
+}
+
+# The distances, with each column's weight in them and its inertia. `equal` evens the inertias out.
+additive_distance <- function(columns, w, equal) {
+  active <- sapply(columns, `[[`, "active")
+  weights <- sapply(columns, `[[`, "weight")
+  traces <- numeric(length(columns))
+  squared <- 0
+  for (j in seq_along(columns)) {
+    own <- column_geometry(columns[[j]], w)
+    traces[j] <- sum(w * diag(own$products))
+    if (active[j] && traces[j] > 0) {
+      squared <- squared + own$squared * if (equal) 1 / traces[j] else weights[j]
+    }
+  }
+  if (equal) {
+    even <- mean((weights * traces)[active & traces > 0])
+    weights <- ifelse(traces > 0, even / traces, weights)
+    squared <- even * squared
+  }
+  list(d = sqrt(squared), weights = unname(weights), inertias = unname(weights * traces),
+       active = unname(active))
 }

@@ -1,71 +1,113 @@
 """Our numbers are set beside R's."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
-from operator import attrgetter
-from typing import Any, Protocol
+from collections.abc import Iterable, Iterator
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Any, Literal, NamedTuple, Protocol
 
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Floats
-from pybiplot._engine.orientation import tied_runs
+from pybiplot._arrays import ROUNDING
 
 TOLERANCE = 1e-8
+# A number under this fraction of those that went into it has lost digits to rounding, so its
+# difference is measured against that fraction instead.
+FLOOR = 1e-4
+_WIDEST = 1e-4  # a tolerance beyond this would let real faults pass
+_LEAST_P = 1e-300  # under this, a p-value underflows
 Answer = dict[str, Any]  # what R gave: float arrays by name
+Source = Literal["package", "derived", "formula"]
+
+
+class Reference(NamedTuple):
+    """It says what made R's number.
+
+    "package" is an R package's own result, up to signs and units. "derived" is such a result with
+    arithmetic of ours before or after it. "formula" is a definition that we wrote out in R.
+    """
+
+    name: str
+    source: Source
+
+    @property
+    def derived(self) -> "Reference":
+        """Return the reference of a number that we work out from this one's results."""
+        return self.derived_if(True)
+
+    def derived_if(self, worked_on: Any) -> "Reference":
+        """Return `derived` if the condition holds, and else this reference."""
+        return Reference(self.name, "derived") if worked_on and self.source == "package" else self
+
+
+def package(name: str) -> Reference:
+    """Return the reference of what an R function returns."""
+    return Reference(name, "package")
+
+
+def formula(name: str) -> Reference:
+    """Return the reference of a definition that no package computes for us."""
+    return Reference(f"{name}, in R", "formula")
 
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
+    """Differences are divided by a `size`, so that no unit can hide them.
+
+    By default it is that of R's own number, or in a matrix the largest in its column. It is at
+    least `FLOOR` times the largest of all, and `FLOOR` times the `unit` of what may truly be 0.
+    """
+
     quantity: str
-    reference: str  # the R function
+    reference: Reference
     ours: Any
     theirs: Any
     tolerance: float = TOLERANCE
+    _: KW_ONLY
+    size: Any = None
+    unit: float = 0.0
 
     @property
     def max_difference(self) -> float:
-        """Return the largest difference, over R's largest value if that exceeds 1.
-
-        Infinite if the shapes differ, or if there is nothing to compare.
-        """
-        ours, theirs = (np.asarray(side, float).squeeze() for side in (self.ours, self.theirs))
-        if ours.shape != theirs.shape or not ours.size:
+        """Return the largest relative difference: infinite for other shapes, or for no numbers."""
+        ours, theirs = (np.asarray(side, float) for side in (self.ours, self.theirs))
+        if ours.squeeze().shape != theirs.squeeze().shape or not ours.size:
             return np.inf
-        difference = np.abs(ours - theirs).max() / max(1.0, np.abs(theirs).max())
-        return float(np.nan_to_num(difference, nan=np.inf, posinf=np.inf))
+        size = self.size
+        if size is None:
+            size = np.abs(theirs).max(axis=0) if theirs.squeeze().ndim > 1 else np.abs(theirs)
+            size = np.maximum(size, FLOOR * max(size.max(), self.unit))
+        with np.errstate(all="ignore"):
+            ours = ours.reshape(theirs.shape)
+            differences = np.where(ours == theirs, 0.0, np.abs(ours - theirs) / size)
+        return float(np.nan_to_num(differences, nan=np.inf, posinf=np.inf).max())
+
+
+def compare_p_values(
+    quantity: str, reference: Reference, ours: Any, theirs: Any, tolerance: float = TOLERANCE
+) -> Comparison:
+    """Return the comparison of their logarithms, which tells 1e-20 from 1e-30."""
+    logs = [np.log(np.maximum(np.asarray(side, float), _LEAST_P)) for side in (ours, theirs)]
+    return Comparison(quantity, reference, logs[0], logs[1], tolerance, size=(-logs[1]).clip(min=1))
+
+
+def allowing_for(loss: Any, comparisons: Iterable[Comparison]) -> Iterator[Comparison]:
+    """Yield the comparisons for a problem that magnifies rounding `loss` times, in R as here.
+
+    That widens no tolerance until the loss passes 100,000. Only R's numbers may set it.
+    """
+    least = min(ROUNDING * float(np.squeeze(loss)), _WIDEST)
+    return (replace(each, tolerance=max(each.tolerance, least)) for each in comparisons)
 
 
 def comparison_frame(comparisons: Iterable[Comparison]) -> pd.DataFrame:
-    columns = ["quantity", "reference", "max_difference", "tolerance"]
-    frame = pd.DataFrame(map(attrgetter(*columns), comparisons), columns=columns)
-    return frame.assign(agrees=frame["max_difference"] <= frame["tolerance"])
-
-
-def alignment(ours: Any, theirs: Floats, eigenvalues: Floats) -> Floats:
-    """Return the T with theirs @ T facing ours: a sign per dimension, a rotation within a tie.
-
-    Find it on one part and apply it to all, so that a part flipped on its own still shows.
-    `theirs` and R's `eigenvalues` may hold more dimensions than ours, to complete a tie.
-    """
-    ours = np.asarray(ours, dtype=float)
-    count = ours.shape[1]
-    turn = np.eye(theirs.shape[1], count)
-    if len(ours) != len(theirs) or theirs.shape[1] < count:
-        return turn
-    for run in tied_runs(np.asarray(eigenvalues)[: theirs.shape[1]]):
-        kept = slice(run.start, min(run.stop, count))
-        if kept.start < count:
-            # Least squares first, since points with masses are not orthogonal as they stand.
-            mixture = np.linalg.pinv(theirs[:, run]) @ ours[:, kept]
-            left, _, right = np.linalg.svd(mixture, full_matrices=False)
-            turn[run, kept] = left @ right
-    return turn
-
-
-def turned_squares(squares: Floats, coordinates: Floats, turn: Floats) -> Floats:
-    """Return R's cos² or contributions, which go with its squared coordinates, after `turn`."""
-    return (np.copysign(np.sqrt(squares), coordinates) @ turn) ** 2
+    """Return the frame that `crosscheck` gives, with one row per comparison."""
+    records = [
+        (c.quantity, c.reference.name, gap, c.tolerance, gap <= c.tolerance, c.reference.source)
+        for c in comparisons
+        for gap in [c.max_difference]
+    ]
+    columns = ["quantity", "reference", "max_difference", "tolerance", "agrees", "source"]
+    return pd.DataFrame(records, columns=columns)
 
 
 class Counterpart(Protocol):
@@ -79,7 +121,7 @@ class Counterpart(Protocol):
         """Return the names of the R packages that `ask` needs."""
 
     def ask(self, fit: Any, data: Any) -> Answer:
-        """Return R's own analysis of the data, with the options of the fit's call."""
+        """Return R's own analysis, from the user's cells and the options of the fit's call."""
 
     def compare(self, fit: Any, answer: Answer) -> Iterable[Comparison]:
-        """Return the fit's numbers beside R's. This needs no R."""
+        """Return what the fit's public members give, beside R's numbers. This needs no R."""

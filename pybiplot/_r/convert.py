@@ -8,9 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pybiplot._frames.columns.coding import QuantityCoding
-from pybiplot._frames.columns.levels import LevelCoding
-from pybiplot._frames.columns.read import read_column
+from pybiplot._r import plain
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,15 +64,14 @@ def _labelled(rinterface: Any, value: Labelled) -> Any:
 
 
 def _column(rinterface: Any, series: pd.Series) -> Any:
-    column = read_column(series)
-    if isinstance(column.coding, QuantityCoding):
-        return to_r_value(rinterface, column.values)
-    assert isinstance(column.coding, LevelCoding)
-    ordered = column.kind == "ordered"
-    positions = column.coding.positions if ordered else np.arange(len(column.coding.levels))
-    codes = np.append(positions + 1.0, np.nan)[column.values]
-    levels = to_r_value(rinterface, np.arange(positions.max(initial=-1) + 1) + 1)
-    return rinterface.baseenv["factor"](to_r_value(rinterface, codes), levels, ordered=ordered)
+    series = plain.dense(series)
+    if plain.is_quantity(series):
+        return to_r_value(rinterface, plain.numbers(series))
+    ordered = plain.is_ordered(series)
+    codes = plain.positions(series)
+    levels = np.arange(np.nanmax([0, *codes])) + 1 if ordered else np.unique(codes[codes > 0])
+    cells, levels = (to_r_value(rinterface, each) for each in (codes, levels))
+    return rinterface.baseenv["factor"](cells, levels, ordered=ordered)
 
 
 def from_r_value(rinterface: Any, value: Any) -> Any:

@@ -1,69 +1,106 @@
-"""A user's data are made ready for R to repeat a fit of a prepared table."""
+"""The rows that a fit should have used are found in the user's own table."""
 
-from collections.abc import Iterable
-from typing import Any, cast
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Floats, Integers
-from pybiplot._errors import DataError, listed, quoted
-from pybiplot._frames.columns.coding import Column, QuantityCoding
-from pybiplot._frames.columns.levels import LevelCoding
-from pybiplot._frames.columns.read import read_column
-from pybiplot._frames.intake import as_frame
+from pybiplot._arrays import Floats, Mask
+from pybiplot._errors import DataError, listed
 from pybiplot._frames.labels import all_positions
-from pybiplot._frames.source import named_column, row_frequencies
-from pybiplot._frames.table import Table
 from pybiplot._memory import check_memory
+from pybiplot._r import plain
 from pybiplot._r.convert import Labelled
 from pybiplot._results.fit import Fit
-from pybiplot._results.rows import TableRows
 
 
-def table_of(fit: Fit) -> Table:
-    """Return the typed columns of a fit whose rows come from a table."""
-    return cast(TableRows, fit._model.row_map).table
+@dataclass(frozen=True, eq=False)
+class Given:
+    """It holds the user's own cells, in the rows that are complete enough and have a weight."""
+
+    columns: dict[Hashable, pd.Series]  # that are on the map, in the table's order
+    active: list[Hashable]
+    weights: Floats
+    groups: pd.Series | None
+    rows: Mask  # over the table's rows
+    options: Mapping[str, Any]
+
+    @property
+    def supplementary(self) -> list[Hashable]:
+        """Return the names of the columns that do not shape the map."""
+        return [name for name in self.columns if name not in self.active]
+
+    def scores(self, names: list[Hashable]) -> Floats:
+        """Return some columns as a matrix of numbers, each less its least value."""
+        return np.column_stack([plain.numbers(self.columns[name], True) for name in names])
+
+    def level_codes(self, name: Hashable, levels: pd.DataFrame | None = None) -> Floats:
+        """Return a column's codes in the order of a fit's `levels`. A missing level is the last."""
+        series, labels = self.columns[name], []
+        if levels is not None:
+            pairs = zip(levels["variable"], levels["level"], strict=True)
+            labels = [level for variable, level in pairs if variable == name]
+        codes = plain.codes(series, labels)
+        if self.options.get("missing") == "level":
+            listed_last = bool(labels) and len(labels) not in codes
+            codes[np.isnan(codes)] = len(labels) if listed_last else np.nanmax([0, *codes]) + 1
+        return codes
+
+    def group_codes(self, labels: pd.Index) -> Floats:
+        """Return each row's place among the groups' `labels`, from 1."""
+        codes = plain.codes(self.groups, labels)
+        if set(codes) != set(range(1, len(labels) + 1)):
+            raise DataError("The data do not hold the groups that the fit had.")
+        return codes
 
 
-def fitted_rows(fit: Fit, data: Any, table: Table | None = None) -> tuple[pd.DataFrame, Floats]:
-    """Return the rows of `data` that stand where the fitted ones did, and their weights."""
-    table = table or table_of(fit)
-    frame, index = as_frame(data), table.source.frame.index
-    named = named_column(table.source.frame, fit._call.options.get("row_weights"))
-    needed = [*named, *table.columns]
-    if absent := [name for name in needed if name not in set(frame.columns)]:
+def given_table(fit: Fit, data: Any) -> Given:
+    """Return the user's table under the call's options. The fit only says which columns it used."""
+    options, source, variables = fit._call.explicit.options, fit._model.source, fit.variables
+    frame = plain.frame_of(data)
+    used = variables["metric"].notna() | (variables["reason"] == "supplementary")
+    names = variables.loc[used, "variable"].tolist()
+    if absent := [name for name in names if name not in set(frame.columns)]:
         raise DataError(f"The data lack columns that the fit used: {listed(absent)}.")
-    if len(frame) != len(index):
+    if not frame.columns.is_unique:
+        raise DataError("The data repeat a column's name. Pass the data that the fit was given.")
+    if len(frame) != len(source.frame):
         raise DataError(
-            f"The fit was made from {len(index):,} rows, and the data have {len(frame):,}. Pass "
-            "the data that the fit was given."
+            f"The fit was made from {len(source.frame):,} rows, and the data have {len(frame):,}. "
+            "Pass the data that the fit was given."
         )
-    if (order := all_positions(index, frame.index)) is not None:
-        frame = frame.iloc[order]
-    if table.source.kept is not None:
-        frame = frame[table.source.kept]
-    frame = frame[table.fitted]
-    return frame, row_frequencies(frame, named[0]) if named else table.weights
+    order = all_positions(source.frame.index, frame.index)
+    frame, filled = (
+        (table if order is None else table.iloc[order]).set_axis(source.frame.index)
+        for table in (plain.with_zeros(frame, rule) for rule in (None, options.get("missing")))
+    )
+    columns = {name: filled[name] for name in names}
+    weightless = [name for name, weight in by_column(options.get("weights")).items() if not weight]
+    extra = {*plain.chosen(options.get("supplementary"), frame.columns), *weightless}
+    active = [name for name in names if name not in extra]
+    beside = {
+        name: plain.per_row(frame, options[name])
+        for name in ("row_weights", "groups", "strata")
+        if options.get(name) is not None
+    }
+    weights = plain.numbers(beside.get("row_weights", pd.Series(np.ones(len(frame)))))
+    rows = weights > 0
+    if options.get("missing") == "drop":
+        for series in (*map(columns.__getitem__, active), *beside.values()):
+            rows &= series.notna().to_numpy()
+        if source.kept is not None:
+            # A column may cost rows first, and be left out afterwards for being constant.
+            rows &= source.kept | filled.notna().all(axis=1).to_numpy()
+    columns = {name: series[rows] for name, series in columns.items()}
+    groups = beside["groups"][rows] if "groups" in beside else None
+    return Given(columns, active, weights[rows], groups, rows, options)
 
 
-def as_numbers(frame: pd.DataFrame, columns: Iterable[Column]) -> dict[str, Floats]:
-    """Return each column as its values, or as its levels' positions from 1; NaN where missing.
-
-    Where the fit made a level of missing cells, that level comes last.
-    """
-    numbers = {}
-    for position, fitted in enumerate(columns, start=1):
-        column = read_column(frame[fitted.name], "numbers" if fitted.is_quantity else "levels")
-        if isinstance(column.coding, QuantityCoding):
-            numbers[f"V{position:05}"] = column.values
-            continue
-        assert isinstance(column.coding, LevelCoding)
-        positions = column.coding.positions + 1
-        levelled = fitted.coding.missing_level
-        absent = positions.max(initial=0) + 1 if levelled else np.nan
-        numbers[f"V{position:05}"] = np.append(positions, absent)[column.values]
-    return numbers
+def by_column(option: Any) -> dict[Hashable, Any]:
+    """Return an option that was given by column as a dict, and any other as an empty one."""
+    return dict(option.items()) if isinstance(option, Mapping | pd.Series) else {}
 
 
 def check_room(cells: float, what: str, most: float = 5e7) -> None:
@@ -75,13 +112,3 @@ def labelled_rows(fit: Fit, prefix: str) -> Labelled:
     """Return the rows' coordinates, with the dimensions named as R's own class names them."""
     rows = fit.rows
     return Labelled(rows.to_numpy(), rows.index, [f"{prefix}{k + 1}" for k in range(rows.shape[1])])
-
-
-def group_codes(groups: Column, spec: Any, frame: pd.DataFrame) -> Integers:
-    """Return each row's group, from 1: out of `frame`, if `spec` names one of its columns."""
-    if not (named := named_column(frame, spec)):
-        return groups.values.astype(np.intp) + 1
-    codes = groups.coding.encode(frame[named[0]])
-    if len(set(codes)) != int(groups.extent[1]) + 1 or codes.min() < 0:
-        raise DataError(f"Column {quoted(named[0])} does not hold the groups that the fit had.")
-    return codes + 1

@@ -9,20 +9,36 @@ named_distance <- function(x, metric, asymmetric = NULL, weights = rep(1, ncol(x
   if (metric == "gower") {
     x[is.na(x)] <- NA  # daisy takes NaN for a third level
     type <- if (length(asymmetric)) list(asymm = asymmetric) else list()
-    return(suppressWarnings(cluster::daisy(x, "gower", type = type, weights = weights)))
+    return(cluster::daisy(x, "gower", type = type, weights = weights))
   }
-  x <- as.matrix(x)
   if (metric %in% BINARY) {
-    d <- suppressWarnings(ade4::dist.binary(x, match(metric, BINARY)))
-    return(d^2)  # dist.binary gives the root of 1 - s
+    return(ade4::dist.binary(x, match(metric, BINARY))^2)  # it gives the root of 1 - s
   }
+  standardised <- function() scale(x[, apply(x, 2, sd) > 0, drop = FALSE])
+  # vegan takes small numbers for zero, whatever the unit. A power of 2 costs no digit.
+  unit <- 2^round(log2(max(abs(x))))
   switch(metric,
     hamming = dist(x, "manhattan"),
-    taxonomic = dist(scale(x[, apply(x, 2, sd) > 0, drop = FALSE])),
-    suppressWarnings(
-      vegan::vegdist(x, switch(metric, bray_curtis = "bray", chisquare = "chisq", metric))
-    )
+    taxonomic = dist(standardised()),
+    mahalanobis = vegan::vegdist(standardised(), metric),
+    # vegdist has these two from a cosine, and gives NaN for rows that are nearly in proportion.
+    chord = dist(vegan::decostand(x / unit, "normalize")),
+    hellinger = dist(vegan::decostand(x / unit, "hellinger")),
+    euclidean = , manhattan = unit * vegan::vegdist(x / unit, metric),
+    vegan::vegdist(x / unit, switch(metric, bray_curtis = "bray", chisquare = "chisq", metric))
   )
 }
 
-condensed <- function(...) list(distances = as.vector(named_distance(...)))
+distance_matrix <- function(...) unname(as.matrix(named_distance(...)))
+
+# A user's square or condensed matrix as distances, with its rows in the given order.
+given_distances <- function(cells, n, order, similarity) {
+  if (ncol(cells) == 1) {
+    cells <- unname(as.matrix(structure(c(cells), Size = n, class = "dist")))
+    diag(cells) <- as.numeric(similarity)
+  }
+  d <- (cells + t(cells)) / 2
+  d <- if (similarity) sqrt(pmax(outer(diag(d), diag(d), "+") - 2 * d, 0)) else pmax(d, 0)
+  diag(d) <- 0
+  d[order, order]
+}

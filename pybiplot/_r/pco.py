@@ -4,36 +4,47 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from pybiplot._r.compare import Answer, Comparison, alignment
-from pybiplot._r.data import labelled_rows, table_of
+import numpy as np
+
+from pybiplot._r.aligned import Aligned, active_rows
+from pybiplot._r.compare import Answer, Comparison, Reference, formula, package
+from pybiplot._r.convert import Labelled
+from pybiplot._r.data import labelled_rows
 from pybiplot._r.session import call_native, package_versions
 from pybiplot._results.fit import Fit
 
 SCRIPT = Path(__file__).with_suffix(".R")
-REFERENCE = "vegan::wcmdscale"
+WCMDSCALE = package("vegan::wcmdscale")
+REGRESSION = formula("regression on the map")
 
 
-def compare_map(fit: Fit, answer: Answer) -> Iterator[Comparison]:
-    """Yield the comparisons of whatever parts of a map R's answer has."""
-    rows, kept = fit.rows[fit._model.row_map.weights > 0], fit.eigenvalues["eigenvalue"]
-    turn, found = alignment(rows, answer["rows"], answer["eigenvalues"]), fit.spectrum
-    yield Comparison("eigenvalues", REFERENCE, kept, answer["eigenvalues"][: len(kept)])
-    yield Comparison("total inertia", REFERENCE, fit.total_inertia, answer["total"])
-    if "inertias" in answer:
-        inertias = dict(zip(fit.variables["variable"], fit.variables["inertia"], strict=True))
-        active = [inertias[column.name] for column in table_of(fit).active]
-        yield Comparison("column inertias", REFERENCE, active, answer["inertias"])
-    yield Comparison("rows", REFERENCE, rows, answer["rows"] @ turn)
-    if "levels" in answer:
-        yield Comparison("levels", REFERENCE, fit.levels[rows.columns], answer["levels"] @ turn)
-    if "negative" in answer and len(found) >= len(rows):
-        ours = found[found < 0].sum() / fit.total_inertia
-        yield Comparison("negative share", REFERENCE, ours, answer["negative"] / answer["total"])
+def aligned_rows(fit: Fit, answer: Answer) -> Aligned:
+    """Return R's map, turned so that its rows face the fit's."""
+    return Aligned(fit.rows[active_rows(fit)], answer["rows"], answer["eigenvalues"])
 
 
-def as_wcmdscale(fit: Fit, correction: str | None = None, constant: float = 0.0) -> Any:
+def compare_map(
+    fit: Fit, answer: Answer, aligned: Aligned, reference: Reference
+) -> Iterator[Comparison]:
+    """Yield the comparisons of the eigenvalues and rows that `principal_coordinates` gives in R."""
+    active, found, values = active_rows(fit), fit.spectrum.to_numpy(), answer["eigenvalues"]
+    yield from aligned.inertia(fit, reference, answer["total"])
+    yield aligned.points("rows", reference, fit.rows[active], answer["rows"])
+    geometry = answer["rows"], answer["weights"], answer["spreads"]
+    tidy = fit.tidy("rows")
+    yield from aligned.measures(
+        "row", reference, tidy, *geometry, chosen=active, map_stands_in=True
+    )
+    if len(found) >= len(values):
+        shares = [side[side < 0].sum() / np.abs(side).sum() for side in (found, values)]
+        yield Comparison("negative share", reference.derived, shares[0], shares[1], size=1.0)
+
+
+def as_wcmdscale(
+    fit: Fit, correction: str | None = None, constant: float = 0.0, levels: Labelled | None = None
+) -> Any:
     """Return the fit as R's object."""
     package_versions(["vegan"])
     given = fit.spectrum.to_numpy(), fit.total_inertia, fit._model.row_map.weights
-    points = labelled_rows(fit, "Dim")
-    return call_native(SCRIPT, "as_wcmdscale", points, *given, correction or "none", constant)
+    points, how = labelled_rows(fit, "Dim"), (correction or "none", constant, fit._call.method)
+    return call_native(SCRIPT, "as_wcmdscale", points, *given, *how, levels=levels)

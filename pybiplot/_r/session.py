@@ -48,8 +48,9 @@ def interface() -> Any:
             importlib.import_module("rpy2.robjects")
     except Exception as error:
         raise ImportError(
-            f"rpy2 is installed, but cannot start R: {error}. With R before 4.5, install an older "
-            'rpy2: pip install "rpy2>=3.5.17,<3.6".'
+            f"rpy2 is installed, but cannot start R: {error}. With R before 4.5, first remove all "
+            "of it, since the parts of a newer rpy2 would hide an older one: pip uninstall -y rpy2 "
+            'rpy2-rinterface rpy2-robjects. Then run pip install "rpy2>=3.5.17,<3.6".'
         ) from error
     return rinterface
 
@@ -61,9 +62,16 @@ def r_error() -> type[Exception]:
     return RRuntimeError
 
 
+@functools.cache
+def _clean_scope() -> Any:
+    """Return an environment that finds R's own functions before any that the user has defined."""
+    base = interface().baseenv
+    return base["new.env"](parent=base["asNamespace"]("stats"))
+
+
 def evaluate(code: str) -> Any:
     """Return the value of fixed R code. Users' text goes in as arguments, never into code."""
-    return interface().evalr(code)
+    return interface().evalr(code, envir=_clean_scope())
 
 
 def package_versions(packages: Iterable[str]) -> dict[str, str]:
@@ -82,10 +90,23 @@ def package_versions(packages: Iterable[str]) -> dict[str, str]:
     return versions
 
 
+def _loaded(paths: Iterable[Path], parent: Any) -> Any:
+    base = interface().baseenv
+    scope = base["new.env"](parent=parent)
+    for path in paths:
+        base["sys.source"](str(path), scope)
+    return scope
+
+
 @functools.cache
-def script_of(path: Path) -> Any:
-    load = evaluate("function(path) { e <- new.env(parent = globalenv()); sys.source(path, e); e }")
-    return load(str(path))
+def _shared_scripts() -> Any:
+    """Return the functions of this folder's .R files, which every script may call."""
+    return _loaded(sorted(Path(__file__).parent.glob("*.R")), _clean_scope())
+
+
+@functools.cache
+def _script_of(path: Path) -> Any:
+    return _loaded([path], _shared_scripts())
 
 
 def call_native(script: Path, function: str, /, *args: Any, **kwargs: Any) -> Any:
@@ -93,7 +114,7 @@ def call_native(script: Path, function: str, /, *args: Any, **kwargs: Any) -> An
     rinterface = interface()
     positional = [to_r_value(rinterface, value) for value in args]
     named = {name: to_r_value(rinterface, value) for name, value in kwargs.items()}
-    return script_of(script)[function](*positional, **named)
+    return _shared_scripts()["isolated"](_script_of(script)[function], *positional, **named)
 
 
 def call(script: Path, function: str, /, *args: Any, **kwargs: Any) -> Any:

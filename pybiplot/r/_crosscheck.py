@@ -33,9 +33,11 @@ def crosscheck(fit: Ordination, data: CountsLike | MatrixLike) -> pd.DataFrame:
     Returns
     -------
     DataFrame
-        One row per quantity: ``quantity, reference, max_difference, tolerance, agrees``.
-        Signs are aligned once per dimension. A difference is divided by R's largest value where
-        that exceeds 1.
+        One row per quantity: ``quantity, reference, max_difference, tolerance, agrees, source``.
+        Signs are aligned once per dimension. A difference is relative to the size of R's own
+        number, and p-values are compared by their logarithms. The ``source`` is "package" for
+        what an R package returned, "derived" for such a result with arithmetic of pybiplot's
+        before or after it, and "formula" for a definition that pybiplot writes out in R.
 
     Raises
     ------
@@ -47,14 +49,13 @@ def crosscheck(fit: Ordination, data: CountsLike | MatrixLike) -> pd.DataFrame:
     Examples
     --------
     >>> import pybiplot as pb
-    >>> env = pb.datasets.load("dune_env")
-    >>> pb.r.crosscheck(pb.biplot(env), env)[["quantity", "agrees"]]
-              quantity  agrees
-    0      eigenvalues    True
-    1    total inertia    True
-    2  column inertias    True
-    3             rows    True
-    4           levels    True
+    >>> smoke = pb.datasets.load("smoke")
+    >>> pb.r.crosscheck(pb.ca(smoke), smoke)[["quantity", "agrees", "source"]].head(4)
+            quantity  agrees   source
+    0    eigenvalues    True  package
+    1  total inertia    True  derived
+    2    proportions    True  derived
+    3           rows    True  package
     """
     module = counterpart(fit)
     package_versions(module.packages(fit))

@@ -1,6 +1,6 @@
 """Binary maps against ade4's dist.binary with cmdscale."""
 
-import warnings
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,16 +8,13 @@ import pandas as pd
 
 import pybiplot as pb
 from pybiplot._metrics.rows.coefficients import COEFFICIENTS
-from r_reference.case import Case, crosscheck_case
+from r_reference.case import Case, crosscheck_case, quietly
 
 
-def case(name: str, data: pd.DataFrame, coefficient: Any) -> Case:
-    def make_fit() -> pb.Ordination:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", ".*(not Euclidean|divide by 0)", pb.DataWarning)
-            return pb.binary(data, coefficient=coefficient)
-
-    packages = () if coefficient == "hamming" else ("ade4",)
+def case(name: str, data: pd.DataFrame, coefficient: Any, **options: Any) -> Case:
+    make_fit = partial(quietly, pb.binary, data, coefficient=coefficient, **options)
+    packages: tuple[str, ...] = () if coefficient == "hamming" else ("ade4",)
+    packages += ("MASS",) if options.get("method") == "sammon" else ()
     return crosscheck_case(f"binary-{coefficient}-{name}", packages, make_fit, data)
 
 
@@ -33,4 +30,6 @@ DUNE = pb.datasets.load("dune") > 0
 CASES = [
     *(case("dune", DUNE, coefficient) for coefficient in COEFFICIENTS),
     *(case("awkward", awkward(), name) for name in ("matching", "jaccard", "phi", "russell_rao")),
+    case("zeros", DUNE.astype(float).where(DUNE), "jaccard", missing="zero"),
+    case("sammon", awkward(), "matching", method="sammon"),
 ]

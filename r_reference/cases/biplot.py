@@ -8,26 +8,28 @@ import numpy as np
 import pandas as pd
 
 import pybiplot as pb
-from pybiplot._r.compare import Answer, Comparison, alignment
+from pybiplot._r.aligned import alignment
+from pybiplot._r.compare import Answer, Comparison, Reference, formula, package
 from pybiplot._r.session import call
 from pybiplot._results.model import PartName
 from r_reference.case import Case, crosscheck_case, quietly, random_mixed, with_gaps
 
 SCRIPT = Path(__file__).with_suffix(".R")
+_FAMD = package("FactoMineR::FAMD")
 DIMS = ["dim1", "dim2", "dim3"]
 
 
-def _map(fit: Any, answer: Answer, reference: str) -> Iterator[Comparison]:
+def _map(fit: Any, answer: Answer, reference: Reference) -> Iterator[Comparison]:
     turn = alignment(fit.rows, answer["rows"], answer["eigenvalues"])
     yield Comparison("eigenvalues", reference, fit.eigenvalues["eigenvalue"], answer["eigenvalues"])
-    yield Comparison("total inertia", reference, fit.total_inertia, answer["total"])
+    yield Comparison("total inertia", reference.derived, fit.total_inertia, answer["total"])
     yield Comparison("rows", reference, fit.rows, answer["rows"] @ turn)
 
 
 def gower(name: str, data: pd.DataFrame) -> Case:
     def compare(answer: Answer) -> Iterator[Comparison]:
         fit = pb.biplot(data, metrics="gower", n_components=3)
-        return _map(fit, answer, "cluster::daisy + cmdscale")
+        return _map(fit, answer, package("cluster::daisy + cmdscale"))
 
     def ask() -> Answer:
         return call(SCRIPT, "gower_cmdscale", data, 3)
@@ -42,7 +44,7 @@ def _weights(data: pd.DataFrame) -> np.ndarray:
 def weighted(name: str, data: pd.DataFrame) -> Case:
     def compare(answer: Answer) -> Iterator[Comparison]:
         fit = pb.biplot(data, metrics="gower", row_weights=_weights(data), n_components=3)
-        return _map(fit, answer, "vegan::wcmdscale")
+        return _map(fit, answer, package("vegan::wcmdscale"))
 
     def ask() -> Answer:
         return call(SCRIPT, "gower_wcmdscale", data, 3, _weights(data))
@@ -53,7 +55,7 @@ def weighted(name: str, data: pd.DataFrame) -> Case:
 def famd(name: str, data: pd.DataFrame, weights: np.ndarray) -> Case:
     def compare(answer: Answer) -> Iterator[Comparison]:
         fit = pb.biplot(data, metrics="famd", row_weights=weights, n_components=3)
-        yield from _map(fit, answer, "FactoMineR::FAMD")
+        yield from _map(fit, answer, _FAMD)
         for key, part, measure in [
             ("row_cos2", "rows", "cos2"),
             ("row_contributions", "rows", "contribution"),
@@ -61,7 +63,7 @@ def famd(name: str, data: pd.DataFrame, weights: np.ndarray) -> Case:
             ("level_contributions", "levels", "contribution"),
         ]:
             ours = fit.tidy(cast(PartName, part))[measure].to_numpy().reshape(-1, 3)
-            yield Comparison(key.replace("_", " "), "FactoMineR::FAMD", ours, answer[key])
+            yield Comparison(key.replace("_", " "), _FAMD, ours, answer[key])
 
     def ask() -> Answer:
         return call(SCRIPT, "famd", data, 3, weights)
@@ -75,7 +77,7 @@ def pseudo_samples(name: str, data: pd.DataFrame, metrics: dict[str, Any]) -> Ca
     values = {c: np.linspace(0.5, 1.2, 6) * numbers[c].max() for c in numbers}
 
     def compare(answer: Answer) -> Iterator[Comparison]:
-        reference = "the paper's pseudo-samples, in R"
+        reference = formula("the paper's pseudo-samples")
         fit = pb.biplot(data, metrics=metrics, n_components=3)
         yield from _map(fit, answer, reference)
         turn = alignment(fit.rows, answer["rows"], answer["eigenvalues"])
@@ -145,5 +147,6 @@ CASES = [
     refitted(
         "warped-weighted", with_gaps(_SMALL, 6), metrics=_WARPED, row_weights=_weights(_SMALL)
     ),
+    refitted("zeros", with_gaps(_SMALL, 7), missing="zero"),
     refitted("auto", _WORDED, metrics="auto"),
 ]

@@ -12,7 +12,8 @@ import pybiplot as pb
 from pybiplot._methods.ca.call import ca
 from pybiplot._methods.ca.in_r import compare_map
 from pybiplot._methods.ca.points import MAPS, SIDES
-from pybiplot._r.compare import Answer, Comparison, alignment
+from pybiplot._r.aligned import alignment
+from pybiplot._r.compare import Answer, Comparison, package
 from pybiplot._r.session import call
 from r_reference.case import Case, crosscheck_case
 
@@ -35,7 +36,7 @@ def checked(name: str, packages: tuple[str, ...], data: Any, **options: Any) -> 
 
 def vegan(name: str, data: pd.DataFrame) -> Case:
     def compare(answer: Answer) -> Iterator[Comparison]:
-        return compare_map(ca(data), answer, "vegan::cca")
+        return compare_map(ca(data), answer, package("vegan::cca"))
 
     def ask() -> Answer:
         return call(SCRIPT, "with_vegan", data.to_numpy(), 2)
@@ -49,7 +50,7 @@ def maps(data: pd.DataFrame) -> Case:
         drawn = {name: np.vstack([fit.coordinates(s, name) for s in SIDES]) for name in MAPS}
         turn = alignment(drawn["symmetric"], answer["symmetric"], answer["eigenvalues"])
         for name in MAPS:
-            yield Comparison(f"map {name}", "ca::ca", drawn[name], answer[name] @ turn)
+            yield Comparison(f"map {name}", package("ca::ca"), drawn[name], answer[name] @ turn)
 
     def ask() -> Answer:
         return call(SCRIPT, "maps", data.to_numpy(), list(MAPS))

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 import pybiplot as pb
-from pybiplot._r.compare import Answer, Comparison
+from pybiplot._r.compare import Answer, Comparison, compare_p_values, package
 from pybiplot._r.session import call
 from r_reference.case import Case, random_mixed
 
 SCRIPT = Path(__file__).with_suffix(".R")
-REFERENCE = "FactoMineR::dimdesc"
+REFERENCE = package("FactoMineR::dimdesc")
 
 
 def described(method: str, name: str, data: pd.DataFrame, **options: Any) -> Case:
@@ -34,8 +34,8 @@ def described(method: str, name: str, data: pd.DataFrame, **options: Any) -> Cas
             values, p_values = np.array([[cells[*key, d] for key in keys] for d in (1, 2, 3)]).T
             turn = {"estimate": factors, "correlation": np.sign(factors), "eta2": 1}[statistic]
             yield Comparison(statistic, REFERENCE, values * turn, answer[statistic])
-            logs = np.log(p_values), np.log(answer[f"{statistic}_p"])
-            yield Comparison(f"log p of {statistic}", REFERENCE, *logs)
+            theirs = answer[f"{statistic}_p"]
+            yield compare_p_values(f"p of {statistic}", REFERENCE, p_values, theirs)
 
     def ask() -> Answer:
         return call(SCRIPT, "dimdesc", data, method, 3)

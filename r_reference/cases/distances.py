@@ -14,7 +14,9 @@ import pybiplot as pb
 from pybiplot._engine.stress import Criterion
 from pybiplot._metrics.rows.by_name import NUMERIC
 from pybiplot._metrics.rows.coefficients import COEFFICIENTS
-from pybiplot._r.compare import Answer, Comparison, alignment
+from pybiplot._r import plain
+from pybiplot._r.aligned import alignment
+from pybiplot._r.compare import Answer, Comparison, formula, package
 from pybiplot._r.distances import in_r, packages_for, reference
 from pybiplot._r.session import call
 from r_reference.case import Case, crosscheck_case, random_mixed
@@ -36,14 +38,18 @@ def _quiet(function: Callable[..., Any], *args: Any, **options: Any) -> Callable
 def distances(name: str, data: pd.DataFrame, metric: str, **options: Any) -> Case:
     def ask() -> Answer:
         gower: dict[str, Any] = {}
-        if options:
+        if "asymmetric" in options:
             gower["asymmetric"] = data.columns.get_indexer(options["asymmetric"]) + 1
             gower["weights"] = [options["weights"].get(column, 1.0) for column in data]
-        return {"distances": in_r(data, metric, **gower)}
+        table = plain.with_zeros(data, options.get("missing"))
+        columns = [series for _, series in table.items()]
+        return {"distances": squareform(in_r(columns, metric, **gower))}
 
     def compare(answer: Answer) -> Iterator[Comparison]:
         ours = _quiet(pb.distances, data, metric=metric, **options)()
-        yield Comparison("distances", reference(metric), squareform(ours), answer["distances"])
+        yield Comparison(
+            "distances", package(reference(metric)), squareform(ours), answer["distances"]
+        )
 
     return Case(f"distances-{name}", packages_for(metric), ask, compare)
 
@@ -74,7 +80,7 @@ def bray_trajectories(data: pd.DataFrame) -> Case:
         turn = alignment(fit.rows, answer["rows"], answer["eigenvalues"])
         paths = pd.concat(fit.trajectory(name, values) for name in data.columns[columns])
         theirs = answer["trajectories"] @ turn
-        source = "the paper's pseudo-samples, in R"
+        source = formula("the paper's pseudo-samples")
         yield Comparison("trajectories", source, paths[["dim1", "dim2"]], theirs)
 
     return Case("biplot-distance-trajectories", ("vegan",), ask, compare)
@@ -114,6 +120,8 @@ CASES = [
         asymmetric=["grazed", "wet"],
         weights={"mass": 2.5, "soil": 0.5, "wet": 3.0},
     ),
+    distances("zeros", _FEW.mask(_FEW == 0), "bray_curtis", missing="zero"),
+    pcoa("similarities", 1 - _BRAY, similarity=True),
     pcoa("eurodist", _ROADS, n_components=3),
     pcoa("weighted", _BRAY, row_weights=_WEIGHTS),
     *(pcoa(name, _BRAY, correction=name) for name in ("lingoes", "cailliez", "sqrt")),
@@ -123,9 +131,10 @@ CASES = [
     *(mds("dune", _BRAY, method) for method in get_args(Criterion)),
     *(mds("eurodist", _ROADS, method) for method in get_args(Criterion)),
     mds("ties", pb.distances(_counts(6, 40, 15) > 2, metric="hamming"), "nonmetric"),
+    mds("equal-rows", pb.distances(_DUNE.iloc[[0, 0, *range(12)]], metric="chord"), "sammon"),
     biplot("bray", ("vegan",), _DUNE, distance="bray_curtis", row_weights=_WEIGHTS),
     biplot("jaccard", ("ade4", "vegan"), _DUNE > 0, distance="jaccard"),
     biplot("gower", ("cluster", "vegan"), _ENV, distance="gower", method="nonmetric"),
-    biplot("sammon", ("MASS",), _ENV, method="sammon"),
+    biplot("sammon", ("MASS", "cluster"), _ENV, method="sammon"),
     bray_trajectories(_DUNE),
 ]

@@ -43,5 +43,6 @@ CASES = [
         scores="thomson",
         row_weights=np.random.RandomState(3).randint(0, 4, 40),
     ),
+    factanal("ordered", scored(4, 60, 5, 1).apply(pd.cut, bins=5), n_components=1),
     factanal("heywood", pb.datasets.load("iris").iloc[::5, :4], n_components=1),
 ]

@@ -10,7 +10,7 @@ import pybiplot as pb
 from pybiplot._methods.distance.distances import distances
 from pybiplot._methods.groups.aod import aod
 from pybiplot._methods.groups.cva import cva
-from r_reference.case import Case, crosscheck_case, random_mixed
+from r_reference.case import Case, crosscheck_case, quietly, random_mixed
 
 
 def canonical(name: str, data: pd.DataFrame, groups: Any, **options: Any) -> Case:
@@ -30,7 +30,9 @@ def shuffles(rows: int, strata: Any = None) -> np.ndarray:
 def analysis(name: str, data: pd.DataFrame, groups: Any, **options: Any) -> Case:
     options = {"permutations": shuffles(len(data), options.get("strata")), **options}
     packages = ("vegan",) if options.get("distance") else ("cluster", "vegan")
-    return crosscheck_case(f"aod-{name}", packages, partial(aod, data, groups, **options), data)
+    return crosscheck_case(
+        f"aod-{name}", packages, partial(quietly, aod, data, groups, **options), data
+    )
 
 
 iris, env, dune = pb.datasets.load("iris"), pb.datasets.load("dune_env"), pb.datasets.load("dune")
@@ -48,6 +50,8 @@ CASES = [
     analysis("numbers", numbers, "grade"),
     analysis("gower-dune", env, "Management", metrics="gower"),
     analysis("gower-weighted", mixed, "soil", metrics="gower", weighted=True),
+    analysis("origin", mixed, "grade", weighted="origin"),
+    analysis("zeros", dune.mask(dune == 0), env["Use"], distance="chord", missing="zero"),
     analysis("many-groups", mixed, unrelated, metrics={"mass": "clark"}, weights="equal"),
     analysis("strata", mixed, unrelated % 3, metrics="famd", strata=blocks),
     analysis("exact", numbers.iloc[:8, :3], [0, 1] * 4, permutations=999, n_components=1),

@@ -8,12 +8,14 @@ import numpy as np
 import pandas as pd
 
 import pybiplot as pb
-from pybiplot._r.compare import TOLERANCE, Answer, Comparison, alignment
-from pybiplot._r.data import as_numbers, fitted_rows, table_of
+from pybiplot._r.aligned import alignment
+from pybiplot._r.compare import TOLERANCE, Answer, Comparison, package
+from pybiplot._r.data import given_table
 from pybiplot._r.session import call
 from r_reference.case import Case, crosscheck_case, quietly, with_gaps
 
 SCRIPT = Path(__file__).with_suffix(".R")
+_MJCA, _FACTOMINER = package("ca::mjca"), package("FactoMineR::MCA")
 DIMS = ["dim1", "dim2"]
 
 
@@ -36,13 +38,13 @@ def factominer(name: str, data: pd.DataFrame, **options: Any) -> Case:
 
     def ask() -> Answer:
         fit = pb.mca(data, **options)
-        table, (frame, weights) = table_of(fit), fitted_rows(fit, data)
-        categories, numbers = (
-            as_numbers(frame, [c for c in table.supplementary if c.is_quantity == kind])
-            for kind in (False, True)
+        given, numeric = given_table(fit, data), list(fit.columns.index)
+        active, categories = (
+            {f"V{k}": given.level_codes(name, fit.levels) for k, name in enumerate(names)}
+            for names in (given.active, [n for n in given.supplementary if n not in numeric])
         )
-        active = as_numbers(frame, table.active)
-        return call(SCRIPT, "factominer", active, categories, numbers, weights, 2)
+        numbers = {f"N{k}": given.scores([name])[:, 0] for k, name in enumerate(numeric)}
+        return call(SCRIPT, "factominer", active, categories, numbers, given.weights, 2)
 
     def compare(answer: Answer) -> Iterator[Comparison]:
         fit = pb.mca(data, **options)
@@ -67,7 +69,12 @@ def factominer(name: str, data: pd.DataFrame, **options: Any) -> Case:
             if np.size(ours):
                 theirs = answer[key] @ turn if key in signed else answer[key]
                 quantity = key.replace("_", " ")
-                yield Comparison(quantity, "FactoMineR::MCA", np.ravel(ours), theirs.ravel())
+                yield Comparison(
+                    quantity,
+                    _FACTOMINER.derived_if(key == "total"),
+                    ours,
+                    theirs.reshape(np.shape(ours)),
+                )
 
     return Case(f"mca-factominer-{name}", ("FactoMineR",), ask, compare)
 
@@ -77,11 +84,11 @@ def supplementary(variant: Any, r_name: str, data: pd.DataFrame) -> Case:
         fit = pb.mca(data, variant=variant, supplementary=data.columns[-1:])
         tolerance = 1e-6 if variant == "joint" else TOLERANCE
         turn = alignment(fit.levels[DIMS], answer["levels"], answer["eigenvalues"])
-        yield Comparison("levels", "ca::mjca", fit.levels[DIMS], answer["levels"] @ turn, tolerance)
+        yield Comparison("levels", _MJCA, fit.levels[DIMS], answer["levels"] @ turn, tolerance)
         if "cos2" in answer:
             cos2 = fit.tidy("levels").query("supplementary")["cos2"].to_numpy().reshape(-1, 2)
             ours = cos2.sum(axis=1) if variant == "joint" else cos2
-            yield Comparison("level cos2", "ca::mjca", ours, answer["cos2"], tolerance)
+            yield Comparison("level cos2", _MJCA, ours, answer["cos2"], tolerance)
 
     def ask() -> Answer:
         return call(SCRIPT, "supplementary", data, r_name)
@@ -113,6 +120,8 @@ CASES = [
         # The housing data have no finite joint solution in two dimensions, here or in R.
         if (variant, name) != ("joint", "housing")
     ),
+    # The adjustment leaves these one dimension, on which mjca fails.
+    *(refitted(f"{v}-one", _SURVEY[["q1", "q2"]] > 1, variant=v) for v in ("adjusted", "benzecri")),
     refitted("joint-iris", _IRIS, variant="joint"),
     *(refitted(f"{v}-subset", _SURVEY, variant=v, subset=[0, 2, 3]) for v in _VARIANTS),
     refitted("levelled", with_gaps(_OTHER, 4), variant="adjusted", supplementary=["q2"]),

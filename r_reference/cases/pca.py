@@ -1,6 +1,5 @@
 """Principal components against prcomp, vegan's rda and FactoMineR's PCA."""
 
-import warnings
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -11,9 +10,10 @@ import pandas as pd
 
 import pybiplot as pb
 from pybiplot._metrics.terms import ScaleRule
-from pybiplot._r.compare import Answer, Comparison, alignment
+from pybiplot._r.aligned import alignment
+from pybiplot._r.compare import Answer, Comparison, package
 from pybiplot._r.session import call
-from r_reference.case import Case, crosscheck_case, random_mixed
+from r_reference.case import Case, crosscheck_case, quietly, random_mixed
 
 SCRIPT = Path(__file__).with_suffix(".R")
 ARRESTS, DUNE = pb.datasets.load("usarrests"), pb.datasets.load("dune")
@@ -22,19 +22,15 @@ NUMBERS = MIXED[["length", "mass", "count", "width", "grazed"]]
 WIDE = pd.DataFrame(np.random.RandomState(2).normal(size=(8, 320)).cumsum(axis=1))
 
 
-def _quiet_fit(data: pd.DataFrame, options: dict[str, Any]) -> pb.Ordination:
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Missing values|Dropped", pb.DataWarning)
-        return pb.pca(data, **options)
-
-
 def prcomp(name: str, data: pd.DataFrame, **options: Any) -> Case:
-    return crosscheck_case(f"pca-prcomp-{name}", (), partial(_quiet_fit, data, options), data)
+    return crosscheck_case(
+        f"pca-prcomp-{name}", (), partial(quietly, pb.pca, data, **options), data
+    )
 
 
 def rda(name: str, data: pd.DataFrame, scale: ScaleRule) -> Case:
     def compare(answer: Answer) -> Iterator[Comparison]:
-        fit, reference = pb.pca(data, scale=scale), "vegan::rda"
+        fit, reference = pb.pca(data, scale=scale), package("vegan::rda")
         turn = alignment(fit.rows, answer["rows"], answer["eigenvalues"])
         yield Comparison("eigenvalues", reference, fit.spectrum.iloc[:2], answer["eigenvalues"])
         yield Comparison("total inertia", reference, fit.total_inertia, answer["total"])
@@ -51,7 +47,9 @@ def new_rows() -> Case:
     def compare(answer: Answer) -> Iterator[Comparison]:
         fit = pb.pca(old)
         turn = alignment(fit.rows, answer["rows"], answer["eigenvalues"])
-        yield Comparison("new rows", "stats::prcomp", fit.transform(new), answer["new"] @ turn)
+        yield Comparison(
+            "new rows", package("stats::prcomp"), fit.transform(new), answer["new"] @ turn
+        )
 
     return Case(
         "pca-prcomp-new-rows", (), partial(call, SCRIPT, "by_predict", old, new, 2), compare
@@ -76,7 +74,9 @@ def measures() -> Case:
                 answer["column_contributions"].ravel(),
             ),
         }
-        return (Comparison(name, "FactoMineR::PCA", *pair) for name, pair in pairs.items())
+        for name, pair in pairs.items():
+            reference = package("FactoMineR::PCA").derived_if(name == "row predictivity")
+            yield Comparison(name, reference, *pair)
 
     ask = partial(call, SCRIPT, "by_factominer", data, 2)
     return Case("pca-factominer-measures", ("FactoMineR",), ask, compare)
@@ -99,6 +99,9 @@ CASES = [
     ),
     prcomp("missing-centred", GAPPY),
     prcomp("missing-dropped", GAPPY, missing="drop", n_components=1),
+    prcomp("missing-zero", GAPPY, missing="zero"),
+    prcomp("sparse", DUNE.mask(DUNE == 0).astype(pd.SparseDtype(float, np.nan)), scale=None),
+    prcomp("ordered", MIXED[["length", "mass", "grade"]], weights="equal", scale="range"),
     new_rows(),
     rda("dune", DUNE, None),
     rda("dune-scaled", DUNE, "std"),

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 import pybiplot as pb
-from pybiplot._r.compare import Answer, Comparison
+from pybiplot._r.compare import Answer, Comparison, package
 from pybiplot._r.session import call
 from pybiplot._tools.procrustes import procrustes
 from r_reference.case import Case
@@ -21,7 +21,7 @@ def superimposed(name: str, a: np.ndarray, b: np.ndarray, scale: bool, symmetric
         match = procrustes(a, b, scale=scale, symmetric=symmetric)
         for key, theirs in answer.items():
             ours = match.transform(others) if key == "others" else getattr(match, key)
-            yield Comparison(key.replace("_", " "), "vegan::procrustes", ours, theirs)
+            yield Comparison(key.replace("_", " "), package("vegan::procrustes"), ours, theirs)
 
     def ask() -> Answer:
         return call(SCRIPT, "superimposed", a, b, others, scale, symmetric)

@@ -13,6 +13,7 @@ from pybiplot._r import session as _session
 from pybiplot._r.session import evaluate
 from r_reference.case import Case
 from r_reference.cases.mca import CASES, random_survey
+from r_reference.catalogue import recorded
 from r_reference.table import PAGE, rewrite, validation_table
 
 VARIANTS = ["indicator", "burt", "adjusted", "benzecri", "joint"]
@@ -82,7 +83,7 @@ def test_a_biplot_of_a_whole_row_distance_has_its_own_counterpart(r):
 def test_crosscheck_passes_on_an_error_of_rs_own(r):
     data = random_survey(0, 60)[["q1", "q2"]] > 1
     with pytest.raises(pb.DataError, match=r"R could not repeat.*Error in"):
-        pb.r.crosscheck(pb.mca(data, variant="adjusted", n_components=1), data)
+        pb.r.crosscheck(pb.mca(data, variant="joint", n_components=1), data)
 
 
 def test_crosscheck_refuses_what_it_cannot_repeat(r, env):
@@ -179,8 +180,28 @@ def test_an_rpy2_that_cannot_start_r_names_one_that_can(r, env, unstarted, monke
         raise OSError("undefined symbol: R_getVar")
 
     monkeypatch.setattr("rpy2.rinterface.initr", fail)
-    with pytest.raises(ImportError, match=r"R_getVar.*rpy2>=3\.5\.17,<3\.6"):
+    advice = r"R_getVar.*uninstall -y rpy2 rpy2-rinterface rpy2-robjects.*rpy2>=3\.5\.17,<3\.6"
+    with pytest.raises(ImportError, match=advice):
         pb.r.crosscheck(pb.biplot(env), env)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="It is a shell script.")
+@pytest.mark.parametrize("starts", [False, True])
+def test_the_script_removes_all_of_a_broken_rpy2_before_it_installs_one(tmp_path, starts):
+    log, python = tmp_path / "log", tmp_path / "python"
+    log.touch()
+    python.write_text(f'#!/bin/sh\n[ "$1" = -c ] && exit {int(not starts)}\necho "$@" >> "$LOG"\n')
+    (tmp_path / "Rscript").write_text('#!/bin/sh\necho "rpy2>=3.5.17,<3.6"\n')
+    for program in (python, tmp_path / "Rscript"):
+        program.chmod(0o755)
+    variables = {"PATH": f"{tmp_path}{os.pathsep}{os.environ['PATH']}", "LOG": str(log)}
+    script = PAGE.parents[1] / "scripts" / "install-rpy2.sh"
+    subprocess.run(["sh", script, python], env=variables, check=True, capture_output=True)
+    commands = [
+        [w for w in line.split()[2:] if w[0] != "-"] for line in log.read_text().splitlines()
+    ]
+    removal = ["uninstall", "rpy2", "rpy2-rinterface", "rpy2-robjects"]
+    assert commands == ([] if starts else [removal, ["install", "rpy2>=3.5.17,<3.6"]])
 
 
 def test_later_processes_keep_their_own_libraries(r):
@@ -203,13 +224,16 @@ def test_the_table_counts_cases_and_shows_a_disagreement(tmp_path):
     good, other = CASES[:2]
     table, agrees = validation_table([good, other])
     assert agrees
-    assert "| `mca` | ca::mjca | 2 |" in table
+    assert "| `mca` | ca::mjca | package | 2 |" in table
+    sources = [c.reference.source for case in CASES[:2] for c in case.compare(recorded(case)[0])]
+    counts = (sources.count(source) for source in ("package", "derived", "formula"))
+    assert "| All | {} | {} | {} |".format(*counts) in table
     assert "in 2 cases, with R " in table
     wrong, agrees = validation_table(
         [Case(good.name, (), good.ask, lambda a: good.compare({**a, "total": 9.0}))]
     )
     assert not agrees
-    assert "| all |" not in wrong
+    assert "**" in wrong
 
     page = tmp_path / "validation.md"
     page.write_text(PAGE.read_text(encoding="utf-8"), encoding="utf-8")
@@ -223,4 +247,4 @@ def test_the_table_counts_cases_and_shows_a_disagreement(tmp_path):
 def test_the_command_prints_the_table():
     command = [sys.executable, "-m", "r_reference", "table", "mca-factominer"]
     done = subprocess.run(command, cwd=PAGE.parents[1], capture_output=True, text=True, check=True)
-    assert "| `mca` | FactoMineR::MCA | 4 |" in done.stdout
+    assert "| `mca` | FactoMineR::MCA | package | 4 |" in done.stdout

@@ -6,53 +6,56 @@ from typing import Any
 
 import numpy as np
 
+from pybiplot._errors import DataError
 from pybiplot._methods.binary.call import BinaryFit
-from pybiplot._metrics.rows.coefficients import SIMILARITIES
-from pybiplot._r import mds
-from pybiplot._r.compare import Answer, Comparison, alignment
-from pybiplot._r.data import check_room, fitted_rows
-from pybiplot._r.session import call
+from pybiplot._r import mds, pco, plain
+from pybiplot._r.compare import Answer, Comparison, formula, package
+from pybiplot._r.data import check_room, given_table
+from pybiplot._r.distances import packages_for, reference
+from pybiplot._r.session import call, call_native
 
 _SCRIPT = Path(__file__).with_suffix(".R")
+_GOWER, _COUNTS = formula("Gower's formula for a new point"), formula("the rows' sums")
 
 
-def _method(fit: BinaryFit) -> int:
-    """Return the coefficient's number in dist.binary, or 0 for "hamming", which it lacks."""
-    return ["hamming", *SIMILARITIES].index(fit._call.options["coefficient"])
+def _by_stress(fit: BinaryFit) -> bool:
+    return bool(fit._call.options["method"] != "pco")
 
 
 def packages(fit: BinaryFit) -> tuple[str, ...]:
-    own = ("ade4",) if _method(fit) else ()
-    return (*own, *mds.packages(fit)) if fit._model.mds else own
+    own = packages_for(fit._call.options["coefficient"])
+    return (*own, *mds.packages(fit)) if _by_stress(fit) else own
 
 
 def ask(fit: BinaryFit, data: Any) -> Answer:
-    model = fit._model
-    frame, _ = fitted_rows(fit, data, model.data.table)
-    check_room(len(frame) ** 2, "the matrix of distances")
-    cells = np.column_stack(model.data.encode(frame).values)
-    if model.mds:
-        matrix = call(_SCRIPT, "row_distances", cells, _method(fit))["distances"]
-        return mds.ask_stress(model.mds, matrix)
-    return call(_SCRIPT, "binary_map", cells, _method(fit), model.n_components)
+    given, coefficient = given_table(fit, data), fit._call.options["coefficient"]
+    check_room(len(given.weights) ** 2, "the matrix of distances")
+    cells = np.column_stack([plain.presences(series) for series in given.columns.values()])
+    if given.options["missing"] == "zero":  # beside words too
+        cells[np.column_stack([series.isna() for series in given.columns.values()])] = 0.0
+    if not np.isin(cells, (0, 1)).all():
+        raise DataError("The data do not hold the presences that the fit had.")
+    if not _by_stress(fit):
+        return call(_SCRIPT, "binary_map", cells, coefficient, len(fit.eigenvalues))
+    distances = call_native(_SCRIPT, "row_distances", cells, coefficient)
+    answer = mds.ask_stress(fit, distances, given.weights)
+    return answer | call(_SCRIPT, "binary_columns", cells, answer["rows"])
 
 
 def compare(fit: BinaryFit, answer: Answer) -> Iterator[Comparison]:
-    if fit._model.mds:
-        return mds.compare(fit, answer)
-    reference = "ade4::dist.binary + cmdscale" if _method(fit) else "stats::dist + cmdscale"
-    rows, poles, values = fit.rows, fit.poles, fit.eigenvalues["eigenvalue"]
-    turn = alignment(rows, answer["rows"], answer["eigenvalues"])
-    placed = answer["poles"] @ turn
-    pairs = {
-        "eigenvalues": (values, answer["eigenvalues"][: len(values)]),
-        "total inertia": (fit.total_inertia, answer["total"]),
-        "rows": (rows, answer["rows"] @ turn),
-        "presences": (fit.presences, answer["presences"]),
-        "poles": (poles[rows.columns], placed),
-        "poles' squared residuals": (
-            poles["squared_residual"],
-            answer["pole_spreads"] - (placed**2).sum(axis=1),
-        ),
-    }
-    return (Comparison(quantity, reference, *pair) for quantity, pair in pairs.items())
+    if _by_stress(fit):
+        aligned = mds.aligned_rows(fit, answer)
+        yield from mds.compare(fit, answer)
+    else:
+        aligned, poles = pco.aligned_rows(fit, answer), fit.poles
+        scaling = package(f"{reference(fit._call.options['coefficient'])} + cmdscale")
+        yield from pco.compare_map(fit, answer, aligned, scaling.derived_if(answer["ruled"]))
+        yield aligned.points("poles", _GOWER, poles[fit.rows.columns], answer["poles"])
+        shown = ((answer["poles"] @ aligned.turn) ** 2).sum(axis=1)
+        residuals = poles["squared_residual"], answer["pole_spreads"] - shown
+        size = max(shown.max(), answer["pole_spreads"].max())
+        yield Comparison("poles' squared residuals", _GOWER, *residuals, size=size)
+    yield Comparison("presences", _COUNTS, fit.presences, answer["presences"], size=1.0)
+    yield aligned.points("columns", pco.REGRESSION, fit.columns, answer["columns"])
+    yield from aligned.tidy_shares("column", pco.REGRESSION, fit.tidy("columns"), answer)
+    yield from aligned.tidy_shares("variable", pco.REGRESSION, fit.tidy("variables"), answer)

@@ -10,17 +10,22 @@ side <- function(name, coordinates, weights, squared_distances, k) {
   setNames(answer, paste0(name, c("", "_weights", "_squared_distances")))
 }
 
-# Past k, so that a run of equal eigenvalues is whole.
-through_tie <- function(values, k) sum(values >= values[min(k, length(values))] * (1 - 1e-9))
+# Records of one cell add up.
+cross_table <- function(rows, columns, amounts, shape) {
+  sums <- xtabs(amounts ~ factor(rows, seq_len(shape[1])) + factor(columns, seq_len(shape[2])))
+  matrix(sums, shape[1])
+}
 
 pearson <- function(table, roles, uniform) {
   table <- table[!roles$suprow, !roles$supcol, drop = FALSE]
-  tests <- suppressWarnings(
-    if (uniform) apply(table, 2, chisq.test) else list(chisq.test(table[rowSums(table) > 0, ], correct = FALSE))
-  )
+  tests <- if (uniform) {
+    apply(table, 2, chisq.test)
+  } else {
+    list(chisq.test(table[rowSums(table) > 0, ], correct = FALSE))
+  }
   statistic <- sum(sapply(tests, `[[`, "statistic"))
   df <- sum(sapply(tests, `[[`, "parameter"))
-  list(test = c(statistic, df, pchisq(statistic, df, lower.tail = FALSE)))
+  list(statistic = statistic, df = df, p_value = pchisq(statistic, df, lower.tail = FALSE))
 }
 
 with_ca <- function(table, roles, k) {
@@ -31,10 +36,10 @@ with_ca <- function(table, roles, k) {
     subsetrow = subset_of(roles$subsetrow, roles$suprow),
     subsetcol = subset_of(roles$subsetcol, roles$supcol)
   )
-  k <- through_tie(fit$sv^2, k)
+  k <- max(through_tie(fit$sv^2, k))
   principal <- function(standard) sweep(standard, 2, fit$sv, "*")
   c(
-    list(eigenvalues = fit$sv[seq_len(k)]^2, total = sum(fit$rowinertia, na.rm = TRUE)),
+    list(eigenvalues = fit$sv^2, total = sum(fit$rowinertia, na.rm = TRUE)),
     side("rows", principal(fit$rowcoord), fit$rowmass, fit$rowdist^2, k),
     side("columns", principal(fit$colcoord), fit$colmass, fit$coldist^2, k)
   )
@@ -44,10 +49,13 @@ with_ca <- function(table, roles, k) {
 with_ade4 <- function(table, roles, k) {
   fit <- ade4::dudi.nsc(table, scannf = FALSE, nf = min(dim(table)))
   width <- ncol(table)
-  k <- through_tie(fit$eig, k)
+  k <- max(through_tie(fit$eig, k))
   squares <- as.matrix(fit$tab)^2
+  # It discards eigenvalues under 1e-7 of the first, so those come from its own table.
+  values <- svd(sqrt(fit$lw) * as.matrix(fit$tab), 0, 0)$d^2 / width
+  values[seq_along(fit$eig)] <- fit$eig
   c(
-    list(eigenvalues = fit$eig[seq_len(k)] / width, total = sum(fit$eig) / width),
+    list(eigenvalues = values / width, total = sum(values) / width),
     side("rows", fit$li / sqrt(width), fit$lw, drop(squares %*% fit$cw) / width, k),
     side("columns", fit$co / width, fit$cw * width, drop(fit$lw %*% squares) / width^2, k)
   )
@@ -63,13 +71,13 @@ with_definition <- function(table, roles, k, gamma, nonsymmetric) {
   s <- sqrt(w) * sweep(sweep(p / w, 2, masses), 2, sqrt(metric), "/")
   core <- s[roles$subsetrow, roles$subsetcol, drop = FALSE]
   parts <- svd(core)
-  k <- through_tie(parts$d^2, k)
+  k <- max(through_tie(parts$d^2, k))
   shown_rows <- roles$subsetrow | roles$suprow
   shown_columns <- roles$subsetcol | roles$supcol
   rows <- (s / sqrt(w))[shown_rows, roles$subsetcol, drop = FALSE]
   columns <- (t(s) / sqrt(metric))[shown_columns, roles$subsetrow, drop = FALSE]
   c(
-    list(eigenvalues = parts$d[seq_len(k)]^2, total = sum(core^2)),
+    list(eigenvalues = parts$d^2, total = sum(core^2)),
     side("rows", rows %*% parts$v, (w * !roles$suprow)[shown_rows], rowSums(rows^2), k),
     side("columns", columns %*% parts$u, (metric * !roles$supcol)[shown_columns], rowSums(columns^2), k)
   )
@@ -87,5 +95,5 @@ as_ca <- function(sv, nd, rows, columns, table) {
     setNames(values, paste0(prefix, c("names", "mass", "dist", "inertia", "coord", "sup")))
   }
   object <- c(list(sv = sv, nd = nd), fields("row", rows), fields("col", columns))
-  structure(c(object, list(N = table, call = quote(pybiplot.ca()))), class = "ca")
+  structure(c(object, list(N = table, call = quote(pybiplot::ca()))), class = "ca")
 }

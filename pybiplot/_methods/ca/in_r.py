@@ -7,15 +7,24 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import LAST_DIGITS, Integers, ratio
+from pybiplot._arrays import LAST_DIGITS, Floats, Mask
 from pybiplot._errors import DataError, Notes
-from pybiplot._frames.counts.table import Side, read_any
 from pybiplot._frames.counts.wide import dense, submatrix
 from pybiplot._frames.labels import all_positions
 from pybiplot._methods.ca.model import CAModel
 from pybiplot._methods.ca.points import SIDES, Profiles
 from pybiplot._methods.ca.result import CAFit
-from pybiplot._r.compare import Answer, Comparison, alignment
+from pybiplot._r import plain
+from pybiplot._r.aligned import Aligned
+from pybiplot._r.compare import (
+    Answer,
+    Comparison,
+    Reference,
+    allowing_for,
+    compare_p_values,
+    formula,
+    package,
+)
 from pybiplot._r.convert import Labelled
 from pybiplot._r.data import check_room
 from pybiplot._r.session import call, call_native, package_versions
@@ -23,22 +32,31 @@ from pybiplot._r.session import call, call_native, package_versions
 SCRIPT = Path(__file__).with_suffix(".R")
 _MOST_CELLS = 25_000_000
 _REFERENCES = {
-    "ca": "ca::ca",
-    "ade4": "ade4::dudi.nsc",
-    "definition": "Greenacre's definition, in R",
+    "ca": package("ca::ca"),
+    "ade4": package("ade4::dudi.nsc"),
+    "definition": formula("Greenacre's definition"),
 }
+_OTHER_LABELS = "The data must have the rows and columns that the fit was made from."
 
 
-def _route(model: CAModel) -> str:
-    if model.variant.name == "relative":
-        return "ca"
-    extended = model.is_subset or any(model.points[side].supplementary.any() for side in SIDES)
-    return "ade4" if model.variant.nonsymmetric and not extended else "definition"
+def _gamma(fit: CAFit) -> float:
+    options = fit._call.options
+    return float(options["variant"] != "raw" if options["gamma"] is None else options["gamma"])
+
+
+def _has(fit: CAFit, role: str) -> bool:
+    """Return whether the call gives some rows or columns a role: "subset" or "supplementary"."""
+    return any(fit._call.options[name] is not None for name in (role, f"{role}_rows"))
+
+
+def _route(fit: CAFit) -> str:
+    if fit._call.options["variant"] == "nonsymmetric":
+        return "definition" if _has(fit, "subset") or _has(fit, "supplementary") else "ade4"
+    return "ca" if _gamma(fit) == 1 else "definition"
 
 
 def packages(fit: CAFit) -> tuple[str, ...]:
-    route = _route(fit._model)
-    return () if route == "definition" else (route,)
+    return () if (route := _route(fit)) == "definition" else (route,)
 
 
 def _check_size(model: CAModel) -> None:
@@ -46,62 +64,86 @@ def _check_size(model: CAModel) -> None:
     check_room(height * width, f"the dense {height:,} × {width:,} table", _MOST_CELLS)
 
 
-def _positions(given: pd.Index, side: Side) -> Integers:
-    """Return where the rows or columns that R needs are in the data."""
-    positions = all_positions(side.labels, given)
-    if positions is None or len(given) != len(side.labels):
-        raise DataError("The data must have the rows and columns that the fit was made from.")
-    return positions[side.active | side.supplementary]
+def _counts(fit: CAFit, data: Any) -> Floats:
+    """Return the user's table, with its rows and columns in the order of the fit's labels."""
+    options, table, frame = fit._call.options, fit._model.table, plain.frame_of(data)
+    labels = table.rows.labels, table.columns.labels
+    if options["rows"] is None:
+        frame = frame.loc[:, ~frame.columns.isin([name for _, name, _ in table.identifiers])]
+        order = [all_positions(*pair) for pair in zip(labels, frame.axes, strict=True)]
+        if order[0] is None or order[1] is None or frame.shape != tuple(map(len, labels)):
+            raise DataError(_OTHER_LABELS)
+        if any(isinstance(dtype, pd.SparseDtype) for dtype in frame.dtypes):
+            frame = plain.with_zeros(frame, None)
+        cells = plain.matrix_of(frame)[np.ix_(order[0], order[1])]
+        return np.nan_to_num(cells) if options["missing"] == "zero" else cells
+    names = options["rows"], options["columns"]
+    codes = [
+        plain.codes(plain.per_row(frame, n), own) for n, own in zip(names, labels, strict=True)
+    ]
+    amounts = np.ones(len(frame))
+    if options["values"] is not None:
+        amounts = np.nan_to_num(plain.numbers(plain.per_row(frame, options["values"])))
+    if any((own > len(known)).any() for own, known in zip(codes, labels, strict=True)):
+        raise DataError(_OTHER_LABELS)
+    return np.asarray(call(SCRIPT, "cross_table", *codes, amounts, list(map(len, labels))))
+
+
+def _named(option: Any, labels: pd.Index) -> Mask:
+    names = set(plain.chosen(option, labels))
+    return np.array([label in names for label in labels])
 
 
 def ask(fit: CAFit, data: Any) -> Answer:
-    model, table = fit._model, fit._model.table
-    _check_size(model)
-    counts = read_any(data, table.long, table.missing, Notes())
-    chosen = np.ix_(_positions(counts.index, table.rows), _positions(counts.columns, table.columns))
-    values = dense(counts.values)[chosen]
-    roles: dict[str, Any] = {}
-    for name, side in (("row", table.rows), ("col", table.columns)):
-        sent = side.active | side.supplementary
-        roles |= {f"sup{name}": side.supplementary[sent], f"subset{name}": side.shaping[sent]}
-    route, variant = _route(model), model.variant
-    extra = (variant.gamma, variant.nonsymmetric) if route == "definition" else ()
-    answer = call(SCRIPT, f"with_{route}", values, roles, model.n_components, *extra)
-    return answer | call(SCRIPT, "pearson", values, roles, variant.gamma == 0)
+    options, table, gamma = fit._call.options, fit._model.table, _gamma(fit)
+    _check_size(fit._model)
+    cells, sides = _counts(fit, data), {"row": table.rows.labels, "col": table.columns.labels}
+    suffixes = {"row": "_rows", "col": ""}
+    extra = {s: _named(options[f"supplementary{suffixes[s]}"], sides[s]) for s in sides}
+    # An empty line has no profile, but where a row's size matters an empty row is data.
+    sent = {"row": (cells @ ~extra["col"] != 0) | (gamma < 1), "col": ~extra["row"] @ cells != 0}
+    roles: dict[str, Mask] = {}
+    for side, labels in sides.items():
+        subset = options[f"subset{suffixes[side]}"]
+        shaping = ~extra[side] & (subset is None or _named(subset, labels))
+        roles |= {f"sup{side}": extra[side][sent[side]], f"subset{side}": shaping[sent[side]]}
+    cells, route = cells[np.ix_(sent["row"], sent["col"])], _route(fit)
+    variant = (gamma, options["variant"] == "nonsymmetric") if route == "definition" else ()
+    answer = call(SCRIPT, f"with_{route}", cells, roles, len(fit.eigenvalues), *variant)
+    return answer | call(SCRIPT, "pearson", cells, roles, gamma == 0)
 
 
 def compare(fit: CAFit, answer: Answer) -> Iterator[Comparison]:
-    yield from compare_map(fit, answer, _REFERENCES[_route(fit._model)])
-    for name, theirs in zip(("statistic", "df", "p_value"), answer["test"], strict=True):
-        yield Comparison(f"test {name}", "chisq.test", fit.test[name], theirs)
+    # Profiles that hardly differ from their average lose digits when it is subtracted.
+    return allowing_for(10 / np.sqrt(answer["total"]), _comparisons(fit, answer))
 
 
-def compare_map(fit: CAFit, answer: Answer, reference: str) -> Iterator[Comparison]:
+def _comparisons(fit: CAFit, answer: Answer) -> Iterator[Comparison]:
+    yield from compare_map(fit, answer, _REFERENCES[_route(fit)])
+    test, reference = fit.test, package("chisq.test").derived_if(_gamma(fit) == 0)
+    yield Comparison("test statistic", reference, test["statistic"], answer["statistic"])
+    yield Comparison("test df", reference, test["df"], answer["df"])
+    yield compare_p_values("test p_value", reference, test["p_value"], answer["p_value"])
+
+
+def compare_map(fit: CAFit, answer: Answer, reference: Reference) -> Iterator[Comparison]:
     """Yield the comparisons. R's contributions and cos² come from its aligned coordinates."""
-    model = fit._model
-    eigenvalues = answer["eigenvalues"][: model.n_components]
-    yield Comparison("eigenvalues", reference, fit.eigenvalues["eigenvalue"], eigenvalues)
-    yield Comparison("total inertia", reference, fit.total_inertia, answer["total"])
-    turn = alignment(fit.rows, answer["rows"], answer["eigenvalues"])
-    if turn.shape[1] != len(eigenvalues):
-        return  # R found fewer dimensions, as the eigenvalues have shown
+    aligned = Aligned(fit.rows, answer["rows"], answer["eigenvalues"])
+    yield from aligned.inertia(fit, reference, answer["total"], least=LAST_DIGITS)
     for part in SIDES:
-        points, noun = answer[part] @ turn, part[:-1]
+        points, noun, inertias = answer[part], part[:-1], fit.inertias(part)
         weights, distances = answer[f"{part}_weights"], answer[f"{part}_squared_distances"]
-        tidy, inertias = fit.tidy(part), fit.inertias(part)
-        yield Comparison(part, reference, fit.coordinates(part), points)
-        if part == "rows" or not model.variant.nonsymmetric:
+        yield aligned.points(part, reference, getattr(fit, part), points)
+        if part == "rows" or fit._call.options["variant"] != "nonsymmetric":
             yield Comparison(f"{noun} masses", reference, inertias["mass"], weights)
-        yield Comparison(f"{noun} inertias", reference, inertias["inertia"], weights * distances)
-        shares = (weights[:, None] * points**2 / eigenvalues).ravel()
-        yield Comparison(f"{noun} contributions", reference, tidy["contribution"], shares)
+        theirs = weights * distances
+        yield Comparison(f"{noun} inertias", reference.derived, inertias["inertia"], theirs)
         # In a subset, ca::ca measures a supplementary point's distance with another profile than
         # the one that it maps.
-        sound = ~(inertias["supplementary"].to_numpy() & model.is_subset & (_route(model) == "ca"))
-        # A point at the centroid has no angle, and its cos² count as 0.
-        cos2 = ratio(points**2, (distances * (distances > LAST_DIGITS * distances.mean()))[:, None])
-        ours = tidy["cos2"].to_numpy().reshape(points.shape)
-        yield Comparison(f"{noun} cos2", reference, ours[sound], cos2[sound])
+        unsound = _has(fit, "subset") and _route(fit) == "ca"
+        sound = ~(inertias["supplementary"].to_numpy() & unsound)
+        geometry = points, weights, distances
+        yield from aligned.measures(noun, reference, fit.tidy(part), *geometry, sound=sound)
 
 
 def to_r(fit: CAFit) -> Any:

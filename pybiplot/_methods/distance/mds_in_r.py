@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from pybiplot._r.compare import Answer
 from pybiplot._r.distances import given_matrix
 from pybiplot._r.mds import ask_stress, compare, packages, to_r
@@ -10,4 +12,5 @@ __all__ = ["ask", "compare", "packages", "to_r"]
 
 
 def ask(fit: Any, data: Any) -> Answer:
-    return ask_stress(fit._model.mds, given_matrix(data, fit.rows.index))
+    index = fit.rows.index
+    return ask_stress(fit, given_matrix(data, index), np.ones(len(index)))

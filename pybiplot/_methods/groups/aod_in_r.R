@@ -1,57 +1,85 @@
 # Analysis of distance by vegan: adonis2, betadisper, and wcmdscale of the groups' centroids.
 
-# `products` gives one column's inner products from its description.
-additive_distance <- function(products, columns, equal) {
-  w <- rep(1, length(columns[[1]]$values))
-  weights <- sapply(columns, `[[`, "weight")
-  if (equal) {
-    inertias <- weights * sapply(columns, function(column) sum(diag(products(column, w))))
-    weights <- ifelse(inertias > 0, weights * mean(inertias[inertias > 0]) / inertias, weights)
-  }
-  b <- 0
-  for (j in seq_along(columns)) b <- b + weights[j] * products(columns[[j]], w)
-  list(distances = as.vector(as.dist(sqrt(pmax(outer(diag(b), diag(b), "+") - 2 * b, 0)))))
-}
-
-refit <- function(condensed, codes, weighted, permutations, dispersion) {
-  n <- length(codes)
-  d <- structure(condensed, Size = n, Diag = FALSE, Upper = FALSE, class = "dist")
-  groups <- factor(codes)
+tests <- function(d, groups, permutations, dispersion) {
+  # vegan takes small eigenvalues for zero, whatever the unit.
+  unit <- max(d) / 1024
+  d <- as.dist(d / unit)
   table <- vegan::adonis2(d ~ groups, permutations = if (is.null(permutations)) 0 else permutations,
                           by = "terms")
-  spread <- suppressWarnings(vegan::betadisper(d, groups, type = "centroid"))
+  spread <- vegan::betadisper(d, groups, type = "centroid")
+  found <- list(sums = table$SumOfSqs[c(3, 1, 2)] * unit^2, r2 = table$R2[1], f = table$F[1],
+                distances = spread$distances * unit)
+  if (!is.null(permutations)) {
+    found <- c(found, list(p = table$`Pr(>F)`[1], permuted = c(attr(table, "F.perm"))))
+  }
+  if (dispersion) {
+    plain <- anova(spread)
+    found <- c(found, list(dispersion_f = plain$`F value`[1], dispersion_p_anova = plain$`Pr(>F)`[1]))
+    # permutest moves the residuals as adonis2 moves the rows.
+    found$dispersion_p_value <- vegan::permutest(spread, permutations = permutations)$tab$`Pr(>F)`[1]
+  }
+  found
+}
 
+# `weighted` is "axes" if the groups' sizes count for the axes and the origin, "origin" or "none".
+centroid_map <- function(d, groups, weighted, k) {
+  sizes <- as.numeric(tabulate(groups))
+  masses <- if (weighted == "axes") sizes else 0 * sizes + 1
+  shares <- proportions(if (weighted == "none") masses else sizes)
+  averaging <- t(indicators(as.integer(groups))) / sizes
+  origin <- colSums(averaging * shares)
   # Inner products about the origin, of the rows with the means and of the means with each other.
-  w <- if (weighted) as.numeric(tabulate(groups)) else rep(1, nlevels(groups))
-  averaging <- t(model.matrix(~ groups - 1)) / tabulate(groups)
-  origin <- colSums(averaging * w) / sum(w)
-  products <- -as.matrix(d)^2 %*% (t(averaging) - origin) / 2
+  products <- -d^2 %*% (t(averaging) - origin) / 2
   products <- sweep(products, 2, colSums(products * origin))
   b <- averaging %*% products
   squares <- outer(diag(b), diag(b), "+") - 2 * b
-  if (min(squares) >= -1e-12 * max(squares)) {
-    map <- vegan::wcmdscale(as.dist(sqrt(pmax(squares, 0))), eig = TRUE, w = w)
+  # wcmdscale takes real distances only, and puts the origin at their centre of mass.
+  by_vegan <- weighted != "origin" && min(squares) >= -1e-12 * max(squares)
+  map <- if (by_vegan) {
+    principal_coordinates(sqrt(pmax(squares, 0)), masses, k)
   } else {
-    e <- eigen(sqrt(w) * t(sqrt(w) * b), symmetric = TRUE)
-    real <- e$values > 1e-10 * e$values[1]
-    points <- sweep(e$vectors[, real, drop = FALSE], 2, sqrt(e$values[real]), "*") / sqrt(w)
-    map <- list(eig = e$values, points = points)
+    e <- eigen(sqrt(masses) * t(sqrt(masses) * b), symmetric = TRUE)
+    dims <- through_tie(e$values[e$values > 1e-10 * e$values[1]], k)
+    rows <- sweep(e$vectors[, dims, drop = FALSE], 2, sqrt(e$values[dims]), "*") / sqrt(masses)
+    list(eigenvalues = e$values, total = sum(e$values), rows = rows)
   }
-  values <- map$eig[seq_len(ncol(map$points))]
-  rows <- products %*% sweep(w * map$points, 2, values, "/")
-
-  answer <- list(
-    sums = table$SumOfSqs[c(3, 1, 2)], r2 = table$R2[1], f = table$F[1],
-    eigenvalues = values, total = sum(map$eig), centroids = map$points, rows = rows,
-    distances = spread$distances
+  duals <- sweep(masses * map$rows, 2, map$eigenvalues[seq_len(ncol(map$rows))], "/")
+  to_origin <- c(d^2 %*% origin)
+  list(
+    eigenvalues = map$eigenvalues, total = map$total, centroids = map$rows, masses = masses,
+    centroid_spreads = diag(b), rows = products %*% duals,
+    spreads = to_origin - sum(origin * to_origin) / 2, by_vegan = by_vegan,
+    contrasts = t(averaging) - origin, duals = duals
   )
-  if (!is.null(permutations)) {
-    answer <- c(answer, list(p = table$`Pr(>F)`[1], permuted = c(attr(table, "F.perm"))))
+}
+
+# What each column's own part of the distance puts between the means, along each dimension.
+summed_columns <- function(columns, weights, map) {
+  values <- map$eigenvalues[seq_len(ncol(map$duals))]
+  each <- Map(function(column, weight) {
+    own <- weight * column_geometry(column, rep(1, nrow(map$rows)))$products
+    b <- crossprod(map$contrasts, own %*% map$contrasts)
+    between <- sum(map$masses * diag(b))
+    shares <- colSums(map$duals * (b %*% map$duals))
+    # Means that differ only by rounding leave nothing to show.
+    rbind(shares, over(values * shares, between * (between > 1e-14 * mean(diag(own)))))
+  }, unname(columns), weights)
+  stacked <- function(row) do.call(rbind, lapply(each, function(both) both[row, ]))
+  list(variable_contributions = stacked(1), variable_cos2 = stacked(2))
+}
+
+# Without distances `d`, they are a sum over the `columns`.
+refit <- function(d, columns, equal, codes, weighted, k, permutations, dispersion) {
+  groups <- factor(codes)
+  w <- rep(1, length(codes))
+  summed <- if (is.null(d)) additive_distance(columns, w, equal)
+  if (is.null(d)) d <- summed$d
+  map <- centroid_map(d, groups, weighted, k)
+  measures <- if (is.null(summed)) {
+    regressed_columns(map$rows, w, columns)
+  } else {
+    summed_columns(columns, summed$weights, map)
   }
-  if (dispersion) {
-    # permutest moves the residuals as adonis2 moves the rows.
-    test <- vegan::permutest(spread, permutations = permutations)$tab
-    answer$dispersion <- c(test$F[1], test$`Pr(>F)`[1], anova(spread)$`Pr(>F)`[1])
-  }
-  answer
+  map[c("contrasts", "duals")] <- NULL
+  c(tests(d, groups, permutations, dispersion), map, measures)
 }

@@ -7,60 +7,54 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Floats, Integers
+from pybiplot._arrays import Integers
 from pybiplot._engine.permutations import Design
 from pybiplot._errors import DataError, silenced
 from pybiplot._methods.groups.aod import AoDFit
-from pybiplot._metrics.rows.by_name import check_distance
-from pybiplot._r.additive import described_columns, inner_products
-from pybiplot._r.compare import Answer, Comparison, alignment
-from pybiplot._r.data import check_room, fitted_rows, group_codes, table_of
-from pybiplot._r.distances import given_matrix, in_r, packages_for
+from pybiplot._r.additive import are_evened, described_columns, ratio_loss
+from pybiplot._r.aligned import Aligned
+from pybiplot._r.compare import Answer, Comparison, allowing_for, compare_p_values, formula, package
+from pybiplot._r.data import check_room, given_table
+from pybiplot._r.distances import given_matrix, packages_for, regressed_columns, row_distances
+from pybiplot._r.pco import REGRESSION, WCMDSCALE
 from pybiplot._r.session import call
 
 _SCRIPT = Path(__file__).with_suffix(".R")
-_ADONIS, _DISPERSION, _MAP = "vegan::adonis2", "vegan::betadisper", "vegan::wcmdscale"
+_ADONIS, _BETADISPER = package("vegan::adonis2"), package("vegan::betadisper")
+_GOWER = formula("Gower's analysis of distance")
 # betadisper discards the axes whose eigenvalues are under 1.5e-8 of the first, and they add up.
 _TRUNCATED = 1e-6
 
 
 def packages(fit: AoDFit) -> tuple[str, ...]:
-    distance = check_distance("distance", fit._call.options["distance"], (None, "precomputed"))
-    if distance == "precomputed" or callable(distance):
-        return ("vegan",)
-    return tuple(sorted({"vegan", *packages_for(distance or "gower")}))
+    return tuple(sorted({"vegan", *packages_for(fit._call.options["distance"])}))
 
 
 def ask(fit: AoDFit, data: Any) -> Answer:
-    model = fit._model
-    length = len(model.groups.codes)
-    check_room(length**2, "a matrix of all pairs of rows")
-    check_room(length * model.design.count, "the matrix of permutations")
-    condensed, codes = _distances(fit, data)
-    permutations = _permutations(model.design) + 1 if model.design.asked else None
-    weighted, tested = bool(fit._call.options["weighted"]), _dispersion(fit) is not None
-    return call(_SCRIPT, "refit", condensed, codes, weighted, permutations, tested)
-
-
-def _distances(fit: AoDFit, data: Any) -> tuple[Floats, Integers]:
-    """Return R's own condensed distances, or the user's, and the rows' groups."""
-    distance = check_distance("distance", fit._call.options["distance"], (None, "precomputed"))
-    if distance == "precomputed":
-        source = fit._model.source
-        matrix = given_matrix(data, source.frame.index)
-        matrix = matrix if source.kept is None else matrix[np.ix_(source.kept, source.kept)]
-        return matrix[np.triu_indices(len(matrix), 1)], fit._model.groups.codes + 1
-    if callable(distance):
-        raise DataError(
-            "R has no counterpart of a distance written in Python. Fit its matrix with "
-            'distance="precomputed", and crosscheck that.'
-        )
-    frame, _ = fitted_rows(fit, data)
-    codes = group_codes(fit._model.groups.column, fit._call.options["groups"], frame)
-    if distance is not None:
-        return in_r(frame[[column.name for column in table_of(fit).active]], distance), codes
-    columns = described_columns(fit, frame, "std")
-    return call(_SCRIPT, "additive_distance", inner_products(), **columns)["distances"], codes
+    options, design, index = fit._call.options, fit._model.design, fit._model.source.frame.index
+    check_room(len(index) ** 2, "a matrix of all pairs of rows")
+    check_room(len(index) * design.count, "the matrix of permutations")
+    precomputed, distances, columns = options["distance"] == "precomputed", None, None
+    given = given_table(fit, pd.DataFrame(index=index) if precomputed else data)
+    if precomputed:
+        distances = given_matrix(data, index, given.rows)
+    elif options["distance"] is None:
+        columns = described_columns(given, "std")
+    else:
+        distances, columns = row_distances(given), regressed_columns(given)
+    weighted = options["weighted"]
+    return {"loss": ratio_loss(given)} | call(
+        _SCRIPT,
+        "refit",
+        distances,
+        columns,
+        are_evened(given),
+        given.group_codes(fit.centroids.index),
+        weighted if weighted == "origin" else "axes" if weighted else "none",
+        len(fit.eigenvalues),
+        _permutations(design) + 1 if design.asked else None,
+        _dispersion(fit) is not None,
+    )
 
 
 def _permutations(design: Design) -> Integers:
@@ -72,33 +66,54 @@ def _permutations(design: Design) -> Integers:
 
 
 def _dispersion(fit: AoDFit) -> pd.DataFrame | None:
-    with silenced():
-        fit._model.centroid_distances  # noqa: B018
     try:
-        return fit.dispersion()
+        with silenced():
+            return fit.dispersion()
     except DataError:
         return None
 
 
 def compare(fit: AoDFit, answer: Answer) -> Iterator[Comparison]:
-    model, test, values = fit._model, fit.test, answer["eigenvalues"]
-    turn = alignment(fit.centroids, answer["centroids"], values)
+    # The means' distances are differences between the rows', which may be far larger.
+    loss = max(answer["loss"].item(), 1 / abs(answer["r2"].item()))
+    return allowing_for(loss, [*_compare_tests(fit, answer), *_compare_map(fit, answer)])
+
+
+def _compare_map(fit: AoDFit, answer: Answer) -> Iterator[Comparison]:
+    centroids, rows = answer["centroids"], answer["rows"]
+    aligned = Aligned(fit.centroids, centroids, answer["eigenvalues"])
+    reference = WCMDSCALE.derived if answer["by_vegan"] else _GOWER
+    yield from aligned.inertia(fit, reference, answer["total"])
+    yield aligned.points("centroids", reference, fit.centroids, centroids)
+    geometry = centroids, answer["masses"], answer["centroid_spreads"]
+    yield from aligned.measures("centroid", reference, fit.tidy("centroids"), *geometry)
+    yield aligned.points("rows", _GOWER, fit.rows, rows)
+    geometry = rows, np.ones(len(rows)), answer["spreads"]
+    yield from aligned.measures("row", _GOWER, fit.tidy("rows"), *geometry)
+    if "variable_cos2" in answer:
+        reference = _GOWER if fit._call.options["distance"] is None else REGRESSION
+        yield from aligned.tidy_shares("variable", reference, fit.tidy("variables"), answer)
+
+
+def _compare_tests(fit: AoDFit, answer: Answer) -> Iterator[Comparison]:
+    test, named = fit.test, isinstance(fit._call.options["distance"], str)
+    adonis, betadisper = (each.derived_if(not named) for each in (_ADONIS, _BETADISPER))
     sums = test[["total", "between", "within"]]
-    yield Comparison("sums of squares", _ADONIS, sums, answer["sums"])
-    yield Comparison("r2", _ADONIS, test["r2"], answer["r2"])
-    yield Comparison("pseudo-F", _ADONIS, test["pseudo_f"], answer["f"])
-    if model.design.asked:
-        yield Comparison("permuted pseudo-F", _ADONIS, fit.permuted_f, answer["permuted"])
-        yield Comparison("p-value", _ADONIS, test["p_value"], answer["p"])
-    yield Comparison("eigenvalues", _MAP, model.spectrum.kept, values[: model.n_components])
-    yield Comparison("total inertia", _MAP, fit.total_inertia, answer["total"])
-    yield Comparison("centroids", _MAP, fit.centroids, answer["centroids"] @ turn)
-    yield Comparison("rows", _MAP, fit.rows, answer["rows"] @ turn)
-    dispersion = _dispersion(fit)
-    # Squared, because the root of a zero is all rounding error.
-    squares = model.centroid_distances**2, answer["distances"] ** 2
-    yield Comparison("squared distances to centroids", _DISPERSION, *squares, _TRUNCATED)
-    if dispersion is not None:
-        for name, theirs in zip(("f", "p_value", "p_anova"), answer["dispersion"], strict=True):
-            ours = dispersion[name]
-            yield Comparison(f"dispersion {name}", _DISPERSION, ours, theirs, _TRUNCATED)
+    yield Comparison("sums of squares", adonis, sums, answer["sums"])
+    yield Comparison("r2", adonis, test["r2"], answer["r2"], unit=1.0)
+    yield Comparison("pseudo-F", adonis, test["pseudo_f"], answer["f"], unit=1.0)
+    if "permuted" in answer:
+        yield Comparison("permuted pseudo-F", adonis, fit.permuted_f, answer["permuted"], unit=1.0)
+        yield compare_p_values("p-value", adonis, test["p_value"], answer["p"])
+    with silenced():
+        # Squared, because the root of a zero is all rounding error.
+        squares = fit.centroid_distances["distance"] ** 2, answer["distances"] ** 2
+    quantity, size = "squared distances to centroids", squares[1].max()
+    yield Comparison(quantity, betadisper, *squares, _TRUNCATED, size=size)
+    if (dispersion := _dispersion(fit)) is None:
+        return
+    ours, theirs = dispersion["f"], answer["dispersion_f"]
+    yield Comparison("dispersion f", betadisper, ours, theirs, _TRUNCATED, unit=1.0)
+    for name in ("p_value", "p_anova"):
+        ours, theirs = dispersion[name], answer[f"dispersion_{name}"]
+        yield compare_p_values(f"dispersion {name}", betadisper, ours, theirs, _TRUNCATED)

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from pybiplot._methods.linear.factor_analysis import FactorAnalysisFit
-from pybiplot._r.compare import Answer, Comparison, alignment
+from pybiplot._r.aligned import Aligned, active_rows
+from pybiplot._r.compare import Answer, Comparison, compare_p_values, package
 from pybiplot._r.convert import Labelled
-from pybiplot._r.data import as_numbers, fitted_rows, labelled_rows, table_of
+from pybiplot._r.data import given_table, labelled_rows
 from pybiplot._r.session import call, call_native
 
 _SCRIPT = Path(__file__).with_suffix(".R")
-_REFERENCE = "stats::factanal"
+_FACTANAL = package("stats::factanal")
 # factanal stops when the discrepancy settles, and by then the loadings have half of its digits.
 _CONVERGENCE = 1e-4
 
@@ -23,13 +24,12 @@ def packages(fit: FactorAnalysisFit) -> tuple[str, ...]:
 
 
 def ask(fit: FactorAnalysisFit, data: Any) -> Answer:
-    (frame, weights), options = fitted_rows(fit, data), fit._call.options
-    numbers = as_numbers(frame, table_of(fit).active)
+    given, options = given_table(fit, data), fit._call.options
     return call(
         _SCRIPT,
         "factors",
-        np.column_stack(list(numbers.values())),
-        weights,
+        given.scores(given.active),
+        given.weights,
         count=len(fit.eigenvalues),
         rotation=options["rotation"] or "none",
         scores={"bartlett": "Bartlett", "thomson": "regression"}[options["scores"]],
@@ -37,17 +37,28 @@ def ask(fit: FactorAnalysisFit, data: Any) -> Answer:
 
 
 def compare(fit: FactorAnalysisFit, answer: Answer) -> Iterator[Comparison]:
-    turn = alignment(fit.columns, answer["loadings"], (answer["loadings"] ** 2).sum(axis=0))
-    yield Comparison("discrepancy", _REFERENCE, fit.glance()["discrepancy"], answer["discrepancy"])
-    pairs = {
-        "loadings": (fit.columns, answer["loadings"] @ turn),
-        "uniquenesses": (fit.loadings["uniqueness"], answer["uniquenesses"]),
-        "rows": (fit.rows[table_of(fit).fitted], answer["rows"] @ turn),
-    }
-    if len(fit.test):
-        pairs["test"] = (fit.test[["df", "statistic", "p_value"]], answer["test"])
-    for quantity, (ours, theirs) in pairs.items():
-        yield Comparison(quantity, _REFERENCE, ours, theirs, _CONVERGENCE)
+    loadings, active, test = answer["loadings"], active_rows(fit), fit.test
+    reference, derived = _FACTANAL.derived_if(not answer["plain"]), _FACTANAL.derived
+    values = (loadings**2).sum(axis=0)
+    aligned = Aligned(fit.columns, loadings, values, _CONVERGENCE)
+    # The discrepancy is a sum over the columns of differences between numbers near 1.
+    discrepancies = fit.glance()["discrepancy"], answer["discrepancy"]
+    yield Comparison("discrepancy", reference, *discrepancies, unit=len(loadings))
+    ours = fit.eigenvalues["eigenvalue"]
+    yield Comparison("eigenvalues", derived, ours, values, _CONVERGENCE)
+    yield aligned.points("loadings", reference, fit.columns, loadings)
+    ours, theirs = fit.loadings["uniqueness"], answer["uniquenesses"]
+    yield Comparison("uniquenesses", reference, ours, theirs, _CONVERGENCE, size=theirs.max())
+    yield aligned.points("rows", reference, fit.rows[active], answer["rows"])
+    geometry = answer["rows"], answer["weights"], answer["spreads"]
+    yield from aligned.measures("row", derived, fit.tidy("rows"), *geometry, chosen=active)
+    yield from aligned.column_squares(fit, derived, loadings, loadings / np.sqrt(values))
+    if "statistic" in answer:
+        yield Comparison("test df", reference, test["df"], answer["df"])
+        statistics, rows = (test["statistic"], answer["statistic"]), answer["weights"].sum()
+        yield Comparison("test statistic", reference, *statistics, unit=rows * len(loadings))
+        p_values = test["p_value"], answer["p_value"]
+        yield compare_p_values("test p_value", reference, *p_values, _CONVERGENCE)
 
 
 def to_r(fit: FactorAnalysisFit) -> Any:
@@ -64,5 +75,5 @@ def to_r(fit: FactorAnalysisFit) -> Any:
         uniquenesses=Labelled(model.factors.uniquenesses, names),
         correlation=Labelled(model.correlations, names, names),
         scores=rows,
-        **{"n.obs": np.sum(table_of(fit).weights)},
+        **{"n.obs": np.sum(model.row_map.weights)},
     )

@@ -1,32 +1,47 @@
 # Principal components by prcomp, which has no weights of its own.
 
-# Centred and scaled, with missing cells at the centre. A rule is "std", "range" or "given".
-standardised <- function(x, w, rules, given) {
+# Centred and scaled, with missing cells at the centre.
+standardised <- function(x, w, rules) {
   sapply(seq_len(ncol(x)), function(k) {
     seen <- !is.na(x[, k])
-    centred <- x[, k] - weighted.mean(x[seen, k], w[seen])
-    spread <- switch(rules[k],
-      std = sqrt(sum(w[seen] * centred[seen]^2) / (sum(w[seen]) - 1)),
-      range = diff(range(centred[seen])),
-      given = given[k])
-    ifelse(is.na(centred), 0, centred / spread)
+    spread <- scale_of(x[seen, k], w[seen], rules[[k]])
+    ifelse(seen, (x[, k] - weighted.mean(x[seen, k], w[seen])) / spread, 0)
   })
 }
 
-components <- function(x, w, rules, given, column_weights, active, count) {
-  z <- sweep(standardised(x, w, rules, given), 2, sqrt(column_weights), "*")
-  # prcomp divides by the number of rows less 1, so each row is stretched to stand for its weight.
-  stretch <- sqrt(w * (nrow(z) - 1) / (sum(w) - 1))
-  fit <- prcomp(stretch * z[, active, drop = FALSE], center = FALSE)
-  values <- fit$sdev^2
-  kept <- seq_len(sum(values > values[min(count, length(values))] * (1 - 1e-8)))
-  rows <- z[, active, drop = FALSE] %*% fit$rotation[, kept, drop = FALSE]
-  columns <- matrix(0, ncol(z), length(kept))
-  columns[active, ] <- fit$rotation[, kept]
-  if (!all(active)) {
-    columns[!active, ] <- t(lm.wfit(rows, z[, !active, drop = FALSE], w)$coefficients)
+components <- function(x, w, rules, column_weights, equal, active, count, categories) {
+  z <- standardised(x, w, rules)
+  if (equal) column_weights <- mean(colSums(w * z^2)[active]) / colSums(w * z^2)
+  z <- sweep(z, 2, sqrt(column_weights), "*")
+  plain <- all(w == 1, column_weights[active] == 1) && !anyNA(x[, active])
+  fit <- if (plain) {
+    spreads <- Map(function(k, rule) {
+      if (identical(rule, "std")) sd(x[, k]) else scale_of(x[, k], w, rule)
+    }, which(active), rules[active])
+    prcomp(x[, active, drop = FALSE], scale. = unlist(spreads))
+  } else {
+    # prcomp divides by the number of rows less 1, so each row is stretched to stand for its weight.
+    stretch <- sqrt(w * (nrow(z) - 1) / (sum(w) - 1))
+    prcomp(stretch * z[, active, drop = FALSE], center = FALSE)
   }
-  list(eigenvalues = values[kept], total = sum(values), rows = rows, columns = columns)
+  values <- fit$sdev^2
+  kept <- through_tie(values, count)
+  rotation <- fit$rotation[, kept, drop = FALSE]
+  rows <- if (plain) fit$x[, kept, drop = FALSE] else z[, active, drop = FALSE] %*% rotation
+  columns <- t(over(crossprod(w * rows, z), colSums(w * rows^2)))
+  columns[active, ] <- rotation
+  loadings <- sweep(columns, 2, fit$sdev[kept], "*")
+  levels <- lapply(categories, function(codes) {
+    seen <- !is.na(codes)
+    y <- centred(rows[seen, , drop = FALSE], w[seen])
+    rowsum(y * w[seen], codes[seen]) / c(rowsum(w[seen], codes[seen]))
+  })
+  answer(
+    eigenvalues = values, total = sum(values), rows = rows, columns = columns, loadings = loadings,
+    correlations = over(crossprod(z, w * rows), sqrt(outer(colSums(w * z^2), colSums(w * rows^2)))),
+    active = active, weights = w,
+    spreads = rowSums(z[, active, drop = FALSE]^2), levels = do.call(rbind, levels), plain = plain
+  )
 }
 
 as_prcomp <- function(sdev, rotation, center, scale, x, totalvar) {

@@ -1,88 +1,110 @@
-# How many dimensions to report: k, and any that tie with the last of those.
-with_ties <- function(values, k) {
-  k <- min(k, length(values))
-  seq_len(max(which(values >= values[k] * (1 - 1e-9))))
+# The levels' indicators. A missing cell holds its column's shares.
+indicator_matrix <- function(x, w) {
+  blocks <- lapply(unname(x), function(codes) {
+    block <- indicators(codes)
+    gaps <- is.na(codes)
+    block[gaps, ] <- rep(colSums(block * w, na.rm = TRUE) / sum(w[!gaps]), each = sum(gaps))
+    block
+  })
+  structure(do.call(cbind, blocks), owners = rep(seq_along(x), sapply(blocks, ncol)))
 }
 
-centre <- function(y, w) sweep(y, 2, colSums(y * w) / sum(w))
-
 # mjca takes no weights, so each row is repeated.
-by_mjca <- function(x, w, variant, k, subset) {
+by_mjca <- function(x, z, w, variant, k, subset) {
   owner <- rep(seq_along(w), w)
   first <- match(seq_along(w), owner)
   lambda <- c(indicator = "indicator", burt = "Burt", adjusted = "adjusted",
               benzecri = "adjusted", joint = "JCA")[[variant]]
-  fit <- suppressWarnings(ca::mjca(
+  whole <- length(subset) == ncol(z)
+  fit <- ca::mjca(
     x[owner, , drop = FALSE], nd = k, lambda = lambda,
-    subsetcat = if (is.null(subset)) NA else subset, maxit = 20000, epsilon = 1e-13 * sum(w)
-  ))
+    subsetcat = if (whole) NA else subset, maxit = 20000, epsilon = 1e-13 * sum(w)
+  )
   values <- fit$sv^2
   total <- fit$inertia.t
-  if (!is.null(subset) && variant %in% c("indicator", "burt", "joint")) {
+  if (!whole && variant %in% c("indicator", "burt", "joint")) {
     # For a subset of these variants, mjca still reports the whole table's eigenvalues.
     values <- colSums(fit$colmass * fit$colpcoord^2)
-    values <- values[!is.na(values)]
-    total <- if (variant != "joint") sum(values)
+    total <- if (variant != "joint") sum(values, na.rm = TRUE)
   }
-  dims <- if (variant == "joint") seq_len(k) else with_ties(values, k)
+  values <- if (variant == "joint") values[seq_len(k)] else values[!is.na(values)]
+  dims <- through_tie(values, k)
   part <- function(m) m[, dims, drop = FALSE]
-  answer <- list(
-    eigenvalues = values[dims], total = total, levels = part(fit$colpcoord),
+  found <- list(
+    eigenvalues = values, total = if (variant == "benzecri") sum(values) else total,
+    levels = part(fit$colpcoord),
     # For a subset, mjca centres the rows of the indicator variant only.
-    rows = centre(part(fit$rowpcoord)[first, , drop = FALSE], w)
+    rows = centred(part(fit$rowpcoord)[first, , drop = FALSE], w)
   )
-  if (variant == "joint") {
-    return(c(answer, list(
-      quality = if (is.null(subset)) fit$inertia.et,
-      joint_cos2 = fit$colcor, joint_contributions = fit$colctr
-    )))
-  }
-  answer$level_contributions <- part(fit$colctr)
-  answer$level_cos2 <- part(fit$colcor)
+  # It gives the joint variant's measures only for all dimensions together.
+  if (variant == "joint") return(c(found, list(quality = if (whole) fit$inertia.et)))
   # Rounding can make an eigenvalue negative, and then all of mjca's squared cosines are NaN.
-  in_all <- function(m) part(m^2) / rowSums(m^2, na.rm = TRUE)
-  if (variant == "benzecri") answer$total <- sum(values)
-  if (variant == "benzecri" || anyNA(answer$level_cos2)) answer$level_cos2 <- in_all(fit$colpcoord)
-  if (variant == "adjusted") {
+  sound <- variant != "benzecri" && !anyNA(part(fit$colcor))
+  c(found, list(
+    level_contributions = part(fit$colctr), level_cos2 = if (sound) part(fit$colcor),
     # Where a level's cos2 would exceed 1, mjca writes 1, 0, 0, ... in its place.
-    answer$computed <- as.numeric(fit$colcor[, 1] != 1)
-  }
-  if (variant == "indicator") {
-    # With more levels than rows, the trivial dimension can be among mjca's; centring removes it.
-    answer$row_cos2 <- in_all(centre(fit$rowpcoord[first, , drop = FALSE], w))
-    answer$row_contributions <- w * answer$rows^2 / sum(w) / rep(values[dims], each = length(w))
-  }
-  answer
+    computed = if (sound && variant == "adjusted") fit$colcor[, 1] != 1
+  ))
 }
 
-# CA of the indicator matrix, in which a missing cell holds its column's shares.
-by_ca <- function(x, w, k, subset) {
-  z <- do.call(cbind, lapply(x, function(codes) {
-    block <- outer(codes, sort(unique(codes)), "==") * 1
-    gaps <- is.na(codes)
-    shares <- colSums(block * w, na.rm = TRUE) / sum(w[!gaps])
-    block[gaps, ] <- rep(shares, each = sum(gaps))
-    block
-  }))
-  fit <- ca::ca(unname(z * w), subsetcol = if (is.null(subset)) NA else subset)
-  dims <- with_ties(fit$sv^2, k)
-  principal <- function(m) sweep(m[, dims, drop = FALSE], 2, fit$sv[dims], "*")
-  rows <- principal(fit$rowcoord)
-  levels <- principal(fit$colcoord)
+# The standardised residuals of the Burt table, and which of its cells cross a column with itself.
+burt_residuals <- function(z, w, subset) {
+  owners <- attr(z, "owners")
+  columns <- max(owners)
+  shares <- colSums(z * w) / sum(w)
+  scaled <- sweep(centred(z, w), 2, sqrt(shares * columns), "/")[, subset, drop = FALSE]
+  list(s = crossprod(scaled, w * scaled) / sum(w), masses = shares[subset] / columns,
+       own = outer(owners[subset], owners[subset], "=="), columns = columns, scaled = scaled)
+}
+
+# The adjusted variants decompose the Burt table without each column's table with itself.
+adjusted <- function(burt) {
+  expected <- tcrossprod(sqrt(burt$masses))
+  (burt$s + expected) * (!burt$own) * burt$columns / (burt$columns - 1) - expected
+}
+
+# Greenacre's definitions, for the tables on which mjca fails.
+by_definition <- function(burt, variant, k) {
+  e <- eigen(if (variant == "burt") burt$s else adjusted(burt), symmetric = TRUE)
+  sv <- e$values[e$values > 1e-12]
+  dims <- through_tie(sv^2, k)
+  vectors <- e$vectors[, dims, drop = FALSE]
   list(
-    eigenvalues = fit$sv[dims]^2, total = sum(fit$sv^2), rows = rows, levels = levels,
-    level_contributions = fit$colmass * fit$colcoord[, dims, drop = FALSE]^2,
-    level_cos2 = fit$colmass * levels^2 / fit$colinertia,
-    row_contributions = fit$rowmass * fit$rowcoord[, dims, drop = FALSE]^2,
-    row_cos2 = ifelse(fit$rowdist > 1e-7, 1 / fit$rowdist^2, 0) * rows^2
+    eigenvalues = sv^2, total = sum(level_inertias(burt, variant)),
+    levels = sweep(vectors, 2, sv[dims], "*") / sqrt(burt$masses),
+    rows = burt$scaled %*% vectors
   )
+}
+
+# Each level's inertia in all dimensions. In the joint variant the map supplies the diagonal blocks.
+level_inertias <- function(burt, variant, map = NULL) {
+  switch(variant,
+    indicator = diag(burt$s),
+    burt = rowSums(burt$s^2),
+    adjusted = rowSums(burt$s^2 * !burt$own) * burt$columns / (burt$columns - 1),
+    benzecri = with(eigen(adjusted(burt), symmetric = TRUE), c(vectors^2 %*% pmax(values, 0)^2)),
+    joint = {
+      roots <- sqrt(burt$masses) * sweep(map$levels, 2, map$eigenvalues^0.25, "/")
+      rowSums(ifelse(burt$own, tcrossprod(roots), burt$s)^2)
+    }
+  )
+}
+
+# CA of the indicator matrix.
+by_ca <- function(z, w, k, subset) {
+  table <- matrix(z * w, nrow(z))
+  fit <- ca::ca(table, subsetcol = if (length(subset) == ncol(z)) NA else subset)
+  dims <- through_tie(fit$sv^2, k)
+  principal <- function(m) sweep(m[, dims, drop = FALSE], 2, fit$sv[dims], "*")
+  list(eigenvalues = fit$sv^2, total = sum(fit$sv^2), rows = principal(fit$rowcoord),
+       levels = principal(fit$colcoord))
 }
 
 # What supplementary columns make of R's rows: their levels' means, and correlations.
 beside <- function(rows, w, categories, numbers) {
   means <- lapply(categories, function(codes) {
     seen <- !is.na(codes)
-    y <- centre(rows[seen, , drop = FALSE], w[seen])
+    y <- centred(rows[seen, , drop = FALSE], w[seen])
     rowsum(y * w[seen], codes[seen]) / c(rowsum(w[seen], codes[seen]))
   })
   correlations <- lapply(numbers, function(v) {
@@ -92,14 +114,40 @@ beside <- function(rows, w, categories, numbers) {
   list(means = do.call(rbind, means), correlations = do.call(rbind, correlations))
 }
 
-refit <- function(x, w, variant, k, subset, plain, categories, numbers) {
-  x <- as.data.frame(x)
-  answer <- if (plain) by_mjca(x, w, variant, k, subset) else by_ca(x, w, k, subset)
-  answer <- c(answer, beside(answer$rows, w, categories, numbers))
-  if (variant == "indicator" && !is.null(answer$means)) {
-    answer$means <- sweep(answer$means, 2, sqrt(answer$eigenvalues), "/")
+# `shown` says of each column how many of its codes, from 1, are in the subset.
+refit <- function(x, w, variant, k, shown, plain, categories, numbers) {
+  z <- indicator_matrix(x, w)
+  owners <- attr(z, "owners")
+  subset <- which(unlist(Map(function(codes, most) sort(unique(codes)) <= most, x, shown)))
+  names(subset) <- NULL
+  burt <- burt_residuals(z, w, subset)
+  found <- if (plain) {
+    # mjca fails on one column, on some ties, and if the adjustment leaves one dimension.
+    tryCatch(by_mjca(as.data.frame(x), z, w, variant, k, subset),
+             error = function(e) if (variant == "joint") stop(e))
   }
-  Filter(Negate(is.null), answer)
+  plain <- !is.null(found)
+  if (!plain) {
+    found <- if (variant == "indicator") by_ca(z, w, k, subset) else by_definition(burt, variant, k)
+  }
+  found <- c(found, beside(found$rows, w, categories, numbers))
+  if (variant == "indicator" && !is.null(found$means)) {
+    found$means <- sweep(found$means, 2, sqrt(found$eigenvalues[seq_len(ncol(found$rows))]), "/")
+  }
+  shares <- colSums(z * w) / sum(w)
+  sums <- crossprod(centred(z, w), w * found$rows)
+  eta2 <- t(t(rowsum(sums^2 / (shares * sum(w)), owners)) / colSums(w * found$rows^2))
+  moments <- burt$masses * found$levels^2
+  inertias <- level_inertias(burt, variant, found)
+  by_column <- function(m) t(indicators(owners))[, subset, drop = FALSE] %*% m
+  # The adjustment can give a point more inertia along one dimension than it has in all.
+  cos2 <- function(along, whole) pmin(over(along, whole * (whole > 1e-24)), 1)
+  do.call(answer, c(found, list(
+    weights = w, spreads = rowSums(burt$scaled^2), plain = plain, eta2 = if (!anyNA(x, TRUE)) eta2,
+    defined_contributions = column_shares(moments), defined_cos2 = cos2(moments, inertias),
+    variable_contributions = by_column(column_shares(moments)),
+    variable_cos2 = cos2(by_column(moments), c(by_column(inertias)))
+  )))
 }
 
 as_mjca <- function(parts, factor, level, extra, steps, change) {

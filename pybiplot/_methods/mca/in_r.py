@@ -1,6 +1,7 @@
 """MCA is repeated in R by ca::mjca, or by ca::ca where that cannot take the data."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from itertools import compress
 from pathlib import Path
 from typing import Any
@@ -11,13 +12,15 @@ from pybiplot._arrays import Floats, ratio
 from pybiplot._errors import DataError
 from pybiplot._methods.mca.call import MCAFit
 from pybiplot._methods.mca.model import MCAModel
-from pybiplot._r.compare import TOLERANCE, Answer, Comparison, alignment, turned_squares
+from pybiplot._r.aligned import Aligned, active_rows, by_dimension
+from pybiplot._r.compare import TOLERANCE, Answer, Comparison, formula, package
 from pybiplot._r.convert import Labelled, text, texts
-from pybiplot._r.data import as_numbers, check_room, fitted_rows, table_of
+from pybiplot._r.data import check_room, given_table
 from pybiplot._r.session import call, call_native, package_versions
 
 SCRIPT = Path(__file__).with_suffix(".R")
 _JOINT_TOLERANCE = 1e-6  # both sides iterate, and stop a little short of the limit
+_DEFINITION = formula("Greenacre's definition")
 _LAMBDA = {"burt": "Burt", "benzecri": "adjusted", "joint": "JCA"}
 
 
@@ -25,36 +28,83 @@ def packages(fit: MCAFit) -> tuple[str, ...]:
     return ("ca",)
 
 
-def _suits_mjca(model: MCAModel) -> bool:
-    weights, active = model.row_map.table.weights, model.row_map.table.active
-    return bool((weights == np.rint(weights)).all()) and not any(c.n_missing for c in active)
-
-
 def ask(fit: MCAFit, data: Any) -> Answer:
-    model, table = fit._model, table_of(fit)
-    plain = _suits_mjca(model)
-    if not plain and model.variant != "indicator":
+    given, levels, variant = given_table(fit, data), fit.levels, fit._call.options["variant"]
+    weights, numeric = given.weights, set(fit.columns.index)
+    codes = {name: given.level_codes(name, levels) for name in given.columns if name not in numeric}
+    active = [codes.pop(name) for name in given.active]
+    plain = bool((weights == np.rint(weights)).all()) and not np.isnan(active).any()
+    if not plain and variant != "indicator":
         raise DataError(
-            f'R has no counterpart of the variant "{model.variant}" with fractional row weights or '
+            f'R has no counterpart of the variant "{variant}" with fractional row weights or '
             'missing="center": ca::mjca takes neither. The variant "indicator" can be checked.'
         )
-    if model.solution.joint and not model.solution.joint.converged:
+    if (joint := fit._model.solution.joint) and not joint.converged:
         raise DataError("This joint fit did not converge, so R would stop at some other point.")
-    frame, weights = fitted_rows(fit, data)
-    levels = model.residuals.size
-    check_room(max(weights.sum() if plain else len(frame), levels) * levels, "the indicator matrix")
+    width = sum(len(np.unique(column)) for column in active)
+    check_room(max(weights.sum() if plain else len(weights), width) * width, "the indicator matrix")
+    shown, whole = Counter(levels["variable"]), fit._call.options["subset"] is None
     return call(
         SCRIPT,
         "refit",
-        as_numbers(frame, table.active),
+        _numbered(active),
         weights,
-        model.variant,
-        model.n_components,
-        None if model.burt.shown.all() else model.burt.chosen + 1,
+        variant,
+        len(fit.eigenvalues),
+        [np.inf if whole else shown[name] for name in given.active],
         plain,
-        as_numbers(frame, [column for column in table.supplementary if not column.is_quantity]),
-        as_numbers(frame, [column for column in table.supplementary if column.is_quantity]),
+        _numbered(codes.values()),
+        _numbered(given.scores([name])[:, 0] for name in given.columns if name in numeric),
     )
+
+
+def _numbered(columns: Iterable[Floats]) -> dict[str, Floats]:
+    return {f"V{position:05}": column for position, column in enumerate(columns)}
+
+
+def compare(fit: MCAFit, answer: Answer) -> Iterator[Comparison]:
+    variant, is_subset = fit._call.options["variant"], fit._call.options["subset"] is not None
+    otherwise = package("ca::ca").derived if variant == "indicator" else _DEFINITION
+    reference = package("ca::mjca") if answer["plain"] else otherwise
+    mended, derived = reference.derived_if(is_subset), reference.derived
+    tolerance = _JOINT_TOLERANCE if variant == "joint" else TOLERANCE
+    tidy, dims, active = fit.tidy("levels"), fit.rows.columns, active_rows(fit)
+    extra = by_dimension(tidy, "supplementary")[:, 0] > 0
+    points, levels, rows = fit.levels[dims], answer["levels"], answer["rows"]
+    aligned = Aligned(points[~extra], levels, answer["eigenvalues"], tolerance)
+    of_total = mended.derived_if(variant == "benzecri")
+    yield from aligned.inertia(fit, mended, answer.get("total"), of_total)
+    if "quality" in answer:
+        yield Comparison(
+            "quality", reference, fit.glance()["quality"], answer["quality"], tolerance
+        )
+    yield aligned.points("rows", mended, fit.rows[active], rows)
+    geometry = rows, answer["weights"], answer["spreads"]
+    yield from aligned.measures("row", derived, fit.tidy("rows"), *geometry, chosen=active)
+    yield aligned.points("levels", reference, points[~extra], levels)
+
+    for name, column in (("contributions", "contribution"), ("cos2", "cos2")):
+        ours = by_dimension(tidy, column)[~extra]
+        own = f"level_{name}" in answer
+        theirs = answer[f"level_{name}" if own else f"defined_{name}"]
+        if name == "cos2" and "computed" in answer and len(ours) == len(theirs):
+            # Where mjca has put a constant in place of a level's cos², the definition stands in.
+            own = answer["computed"].all()
+            theirs = np.where(answer["computed"][:, None], theirs, answer["defined_cos2"])
+        source = reference if own else _DEFINITION
+        yield aligned.squares(f"level {name}", source, ours, theirs, levels)
+    variables = fit.tidy("variables")
+    yield from aligned.tidy_shares(
+        "variable", _DEFINITION, variables[~variables["supplementary"]], answer
+    )
+    if "eta2" in answer:
+        flags = by_dimension(variables, "supplementary")[:, 0] > 0
+        yield from aligned.shares("eta2", derived, fit.eta2[~flags], answer["eta2"])
+    if "means" in answer:
+        yield aligned.points("supplementary levels", derived, points[extra], answer["means"])
+    if "correlations" in answer:
+        theirs = answer["correlations"]
+        yield aligned.points("supplementary correlations", derived, fit.columns, theirs, unit=1.0)
 
 
 def _joint_measures(model: MCAModel) -> tuple[Floats, Floats]:
@@ -65,50 +115,12 @@ def _joint_measures(model: MCAModel) -> tuple[Floats, Floats]:
     return ratio(shown, model.solution.inertias - own), shown / shown.sum()
 
 
-def compare(fit: MCAFit, answer: Answer) -> Iterator[Comparison]:
-    model = fit._model
-    reference = "ca::mjca" if _suits_mjca(model) else "ca::ca"
-    tolerance = _JOINT_TOLERANCE if model.solution.joint else TOLERANCE
-
-    def beside(quantity: str, ours: Any, theirs: Any) -> Comparison:
-        return Comparison(quantity, reference, ours, theirs, tolerance)
-
-    levels, values = fit._part("levels"), answer["eigenvalues"]
-    supplementary = levels.supplementary
-    on_map = {"rows": table_of(fit).fitted, "levels": ~supplementary}
-    turn = alignment(levels.coordinates[~supplementary], answer["levels"], values)
-    yield beside("eigenvalues", model.spectrum.kept, values[: model.n_components])
-    if "total" in answer:
-        yield beside("total inertia", fit.total_inertia, answer["total"])
-    if "quality" in answer:
-        yield beside("quality", model.quality, answer["quality"])
-    for part, kept in on_map.items():
-        yield beside(part, fit._part(part).coordinates[kept], answer[part] @ turn)
-        measures = fit._part(part).measure()
-        for name, ours in (("contributions", measures.contribution), ("cos2", measures.cos2)):
-            if (key := f"{part[:-1]}_{name}") not in answer:
-                continue
-            ours, theirs = ours[kept], turned_squares(answer[key], answer[part], turn)
-            if name == "cos2" and "computed" in answer and ours.shape == theirs.shape:
-                ours, theirs = (side[answer["computed"] > 0] for side in (ours, theirs))
-            yield beside(key.replace("_", " "), ours, theirs)
-    if model.solution.joint:
-        cos2, contributions = _joint_measures(model)
-        yield beside("level cos2", cos2, answer["joint_cos2"])
-        yield beside("level contributions", contributions, answer["joint_contributions"])
-    if supplementary.any():
-        ours = levels.coordinates[supplementary]
-        yield beside("supplementary levels", ours, answer["means"] @ turn)
-    if len(fit.columns):
-        yield beside("supplementary correlations", fit.columns, answer["correlations"] @ turn)
-
-
 def to_r(fit: MCAFit) -> Any:
     package_versions(packages(fit))
     model, joint = fit._model, fit._model.solution.joint
     rows, levels = fit._part("rows"), fit._part("levels")
     supplementary, found = levels.supplementary, model.spectrum.found
-    row_masses = model.row_map.weights / table_of(fit).total
+    row_masses = model.row_map.weights / model.row_map.table.total
     distances = model.row_map.squared_distances()
     masses, inertias = (each[model.features(quantity=False)] for each in model.burt.geometry[1:])
     row_measures, measures = fit._part("rows").measure(), fit._part("levels").measure()

@@ -53,7 +53,7 @@ def test_non_metric_tables_are_read_through_the_calibration_curve():
 def test_r_finds_the_same_stress(need_r, method):
     need_r("ade4", "vegan", "MASS")
     fit = pb.binary(DUNE, coefficient="dice", method=method)
-    assert pb.r.crosscheck(fit, DUNE)["agrees"].tolist() == [True, True]
+    assert pb.r.crosscheck(fit, DUNE)["agrees"].all()
 
 
 def test_bad_input_is_named():
