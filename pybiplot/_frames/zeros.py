@@ -30,8 +30,8 @@ def unstored_are_zeros(frame: pd.DataFrame) -> bool:
 
 def filled_by_zero(series: pd.Series) -> pd.Series:
     """Return a sparse column with the same stored cells, and 0 in all others."""
-    array = series.array
-    cells = pd.arrays.SparseArray(array.sp_values, sparse_index=array.sp_index, fill_value=0)
+    cells = series.array.copy()
+    cells.fill_value = 0
     return pd.Series(cells, series.index, name=series.name)
 
 
