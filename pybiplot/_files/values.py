@@ -59,7 +59,7 @@ class _Cells:
         self.doubtful = self.cells.take(short[among(lowered, DOUBTFUL_GAPS) & ~self.gaps[short]])
         self.gaps[short] |= among(lowered, GAPS | DOUBTFUL_GAPS)
         self.typed = among(self.cells, column.typed) & ~self.gaps
-        written = self.cells.filter(~(self.gaps | self.typed))
+        written = self.cells.filter(pc.invert(self.gaps | self.typed))
         self.numerals = Numerals({".": np.empty(0)}, "") if self.typed.any() else None
         if len(written):
             self.numerals = read_numerals(written, spelling.decimal or ".,")
@@ -80,7 +80,7 @@ class _Cells:
         if not self.typed.any():
             return written
         numbers = np.empty(len(self.cells))
-        numbers[self.typed] = self.cells.filter(self.typed).cast("float64")
+        numbers[self.typed] = pc.filter(self.cells, self.typed).cast("float64")
         numbers[~(self.gaps | self.typed)] = written
         return numbers[~self.gaps]
 

@@ -157,11 +157,12 @@ def arrow(values):
 
 
 GAPPY = ENV["A1"].where(np.arange(20) != 3)
+TEXT_VIEW = getattr(pa, "string_view", pa.large_string)()  # which Arrow has from version 16
 WORDS = ENV["Management"].astype(str)
 TWINS = {
     "ordered dictionary": (arrow(pa.array(ENV["Use"])), ENV["Use"]),
     "NaN in floats": (arrow(pa.array(GAPPY.to_numpy(), from_pandas=False)), GAPPY),
-    "string_view": (arrow(pa.array(WORDS.tolist(), pa.string_view())), WORDS),
+    "string_view": (arrow(pa.array(WORDS.tolist(), TEXT_VIEW)), WORDS),
     "big-endian": (pd.Series(GAPPY.to_numpy().astype(">f8"), ENV.index), GAPPY),
     "big-endian integers": (
         pd.Series(np.arange(20, dtype=">i4") % 7, ENV.index),
