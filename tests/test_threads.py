@@ -18,12 +18,21 @@ def limits():
     return {library["num_threads"] for library in blas if library["filepath"] in ours}
 
 
+def set_elsewhere(limit):
+    """threadpoolctl may heed only the thread that set a limit first, for as long as that lives."""
+    thread = threading.Thread(target=threadpool_limits, args=[limit, "blas"])
+    thread.start()
+    thread.join()
+
+
 @pytest.fixture
 def three_threads():
     if not _blas.libraries():
         pytest.skip("threadpoolctl finds no BLAS")
-    with threadpool_limits(3, "blas"):
-        yield
+    before = max(limits())
+    set_elsewhere(3)
+    yield
+    set_elsewhere(before)
 
 
 @contextmanager
@@ -62,19 +71,31 @@ def test_a_limit_that_outlasts_ours_holds_and_is_then_lifted(three_threads, hold
 @pytest.mark.parametrize("hold", [in_pool, scipy_first])
 @pytest.mark.parametrize("limit", [1, 2])
 def test_a_limit_that_ends_during_ours_stays_lifted(three_threads, hold, limit):
-    users = threadpool_limits(limit, "blas")
-    with elsewhere(hold):
-        users.restore_original_limits()
+    with ExitStack() as users:
+        users.enter_context(threadpool_limits(limit, "blas"))
+        with elsewhere(hold):
+            users.close()
     assert limits() == {3}
 
 
 def test_blas_has_one_thread_meanwhile_and_all_again_after_an_error(three_threads):
-    methods = [dict(vars(type(library))) for library in _blas.libraries()]
     assert _parallel.in_parallel(lambda _: limits(), range(2), LONG) == [{1}, {1}]
     with pytest.raises(ZeroDivisionError):
         _parallel.in_parallel(lambda number: 1 / number, range(2), LONG)
     assert limits() == {3}
-    assert methods == [dict(vars(type(library))) for library in _blas.libraries()]
+    set_elsewhere(2)
+    assert limits() == {2}
+
+
+def test_a_limit_round_ours_survives_another_threads(three_threads):
+    with threadpool_limits(2, "blas"):
+        in_pool(lambda _: set_elsewhere(1))
+        outcome = limits()
+    # Whether the other thread is heeded is up to threadpoolctl.
+    with threadpool_limits(2, "blas"):
+        set_elsewhere(1)
+        assert outcome == limits()
+    assert limits() == {3}
 
 
 @pytest.mark.parametrize(
