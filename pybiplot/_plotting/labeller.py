@@ -11,9 +11,7 @@ from pybiplot._arrays import MARGIN, Floats
 from pybiplot._plotting.fonts import lend_fonts
 from pybiplot._plotting.placement import leader_to, place_labels
 from pybiplot._plotting.scene import LEADER, Markers, Scene
-from pybiplot._plotting.texts import VERBATIM, Caption, LabelText
-
-__all__ = ["VERBATIM", "Labeller"]
+from pybiplot._plotting.texts import Caption, LabelText
 
 
 class Labeller(Artist):

@@ -16,9 +16,10 @@ from PIL import Image
 from pybiplot._arrays import Floats
 from pybiplot._files.atomic import PathLike, replacing
 from pybiplot._methods.ca.plot import COLUMN_COLOR, label_sizes
-from pybiplot._plotting.labeller import VERBATIM
+from pybiplot._plotting.fonts import OneWarning, lend_fonts
 from pybiplot._plotting.points import ranked
 from pybiplot._plotting.scene import FAINT, INK, MUTED
+from pybiplot._plotting.texts import VERBATIM
 from pybiplot._plotting.wording import short
 from pybiplot._progress import progress
 
@@ -118,10 +119,11 @@ def _map(ax: Axes, gammas: Floats, rows: _Track, columns: _Track, least: float) 
     ax.tick_params(labelsize=8, colors=MUTED)
     sizes = np.where(columns.importance >= least, label_sizes(columns.importance), 0.0)
     sizes[:, columns.supplementary] = 8.0
-    moves = [
-        _points(ax, columns, COLUMN_COLOR, "^", sizes),
-        _points(ax, rows, _ROW_COLOR, "o", np.full(rows.importance.shape, 8.0)),
-    ]
+    with OneWarning():
+        moves = [
+            _points(ax, columns, COLUMN_COLOR, "^", sizes),
+            _points(ax, rows, _ROW_COLOR, "o", np.full(rows.importance.shape, 8.0)),
+        ]
 
     title = ax.set_title("")
 
@@ -155,6 +157,7 @@ def _points(
         )
         for point in ranked(peaks, sizes.max(axis=0) > 0)[:_MOST_LABELS]
     }
+    lend_fonts(texts.values())
     sides = dict.fromkeys(texts, _SIDES[0])
 
     def move(step: int, taken: list[Any]) -> list[Artist]:
