@@ -162,20 +162,22 @@ class Aligned:
                 yield self._beside(f"{noun} {key}", reference, ours, (own @ self.turn) ** 2)
 
     def shares(
-        self, quantity: str, reference: Reference, ours: Any, theirs: Floats
+        self, quantity: str, reference: Reference, ours: Any, theirs: Floats, defined: Any = True
     ) -> Iterator[Comparison]:
-        """Yield the comparison of shares that cannot be turned, outside any tie."""
-        if self._untied.any():
-            theirs = theirs[:, : self.count]
-            yield self._beside(quantity, reference, ours, theirs, dims=self._untied)
+        """Yield the comparison of shares that cannot be turned: where `defined`, outside a tie."""
+        if (dims := self._untied & defined).any():
+            yield self._beside(quantity, reference, ours, theirs[:, : self.count], dims=dims)
 
     def tidy_shares(
         self, noun: str, reference: Reference, tidy: pd.DataFrame, answer: dict[str, Any]
     ) -> Iterator[Comparison]:
         """Yield the `shares` of a part whose cos² and contributions R's answer has by its noun."""
-        for key, column in (("contributions", "contribution"), ("cos2", "cos2")):
-            ours, theirs = by_dimension(tidy, column), answer[f"{noun}_{key}"]
-            yield from self.shares(f"{noun} {key}", reference, ours, theirs)
+        cos2, ours = answer[f"{noun}_cos2"], by_dimension(tidy, "contribution")
+        # A dimension that shows none of the points has nothing to share out among them.
+        shown = cos2[:, : self.count].max(axis=0) > NEGLIGIBLE
+        theirs = answer[f"{noun}_contributions"]
+        yield from self.shares(f"{noun} contributions", reference, ours, theirs, shown)
+        yield from self.shares(f"{noun} cos2", reference, by_dimension(tidy, "cos2"), cos2)
 
     def _beside(
         self,

@@ -73,11 +73,19 @@ def row_distances(given: Given) -> Floats:
     """Return the n × n distances that the option `distance` names, or that its function gives."""
     distance = check_distance("distance", given.options["distance"])
     columns = [given.columns[name] for name in given.active]
+    if given.options["missing"] == "level" and (distance == "gower" or callable(distance)):
+        columns = [_with_missing_level(series) for series in columns]
     if callable(distance):
         return _by_function(distance, columns, given.weights)
     if distance in _LEARNED and (given.weights != 1).any():
         raise DataError(f'R has no counterpart of the distance "{distance}" with row weights.')
     return in_r(columns, distance)
+
+
+def _with_missing_level(series: pd.Series) -> pd.Series:
+    if plain.is_quantity(series) or not series.hasnans:
+        return series
+    return series.astype(object).where(series.notna(), "(missing)")
 
 
 def _by_function(function: Callable[..., Any], columns: list[pd.Series], weights: Floats) -> Floats:

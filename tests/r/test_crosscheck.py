@@ -8,7 +8,7 @@ from scipy.spatial.distance import squareform
 
 import pybiplot as pb
 from pybiplot._r.session import evaluate
-from r_reference.case import quietly, random_mixed
+from r_reference.case import quietly, random_mixed, with_gaps
 from r_reference.cases.factor_analysis import scored
 
 ARRESTS, DUNE = pb.datasets.load("usarrests").iloc[:24], pb.datasets.load("dune")
@@ -143,6 +143,23 @@ def test_a_perfect_map_has_no_stress_on_either_side():
     assert_agrees("mds", pb.distances(ARRESTS.iloc[:9, :2], metric="euclidean"))
 
 
+def test_varimax_is_finished_where_rs_own_swings():
+    # Two tight clusters of columns, at right angles, make R's steps overshoot by their own length.
+    random = np.random.RandomState(0)
+    angles = np.radians([20, 22, 24, 112, 114, 116])
+    factors = random.normal(size=(200, 2)) @ np.array([np.cos(angles), np.sin(angles)])
+    data = pd.DataFrame(factors + random.normal(scale=0.2, size=factors.shape))
+    checks = assert_agrees("factor_analysis", data, rotation="varimax")
+    assert checks.loc["loadings", "source"] == "derived"
+
+
+def test_a_dimension_that_shows_no_column_has_no_contributions_to_compare():
+    cells = pd.DataFrame([[0, 0], [1, 1]] * 4 + [[0, 1], [1, 0]] * 2)
+    fit = quietly(pb.binary, cells, coefficient="phi", n_components=None)
+    assert fit.tidy("columns").groupby("dim")["cos2"].max().min() < 1e-20
+    assert pb.r.crosscheck(fit, cells)["agrees"].all()
+
+
 def test_a_matrix_is_read_in_any_of_its_forms():
     matrix = pb.distances(DUNE, metric="chord")
     for data in (
@@ -156,6 +173,11 @@ def test_a_matrix_is_read_in_any_of_its_forms():
     assert checked("pcoa", matrix, matrix.iloc[::-1].rename(columns=str))["agrees"].all()
     with pytest.raises(pb.DataError, match="Pass the matrix that the fit was given"):
         checked("pcoa", matrix, DUNE)
+
+
+@pytest.mark.parametrize("missing", ["center", "drop", "level", "zero"])
+def test_gowers_distance_follows_each_rule_for_missing_cells(missing):
+    assert_agrees("biplot", with_gaps(random_mixed(3, 24), 2), distance="gower", missing=missing)
 
 
 def test_a_table_is_read_in_any_of_its_dtypes():

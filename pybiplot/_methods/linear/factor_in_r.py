@@ -41,9 +41,9 @@ def compare(fit: FactorAnalysisFit, answer: Answer) -> Iterator[Comparison]:
     reference, derived = _FACTANAL.derived_if(not answer["plain"]), _FACTANAL.derived
     values = (loadings**2).sum(axis=0)
     aligned = Aligned(fit.columns, loadings, values, _CONVERGENCE)
-    # The discrepancy is a sum over the columns of differences between numbers near 1.
-    discrepancies = fit.glance()["discrepancy"], answer["discrepancy"]
-    yield Comparison("discrepancy", reference, *discrepancies, unit=len(loadings))
+    # It has no unit. Where it is truly 0, R leaves it at the square of the loadings' error.
+    ours, size = fit.glance()["discrepancy"], max(answer["discrepancy"].item(), 1.0)
+    yield Comparison("discrepancy", reference, ours, answer["discrepancy"], size=size)
     ours = fit.eigenvalues["eigenvalue"]
     yield Comparison("eigenvalues", derived, ours, values, _CONVERGENCE)
     yield aligned.points("loadings", reference, fit.columns, loadings)
@@ -56,7 +56,7 @@ def compare(fit: FactorAnalysisFit, answer: Answer) -> Iterator[Comparison]:
     if "statistic" in answer:
         yield Comparison("test df", reference, test["df"], answer["df"])
         statistics, rows = (test["statistic"], answer["statistic"]), answer["weights"].sum()
-        yield Comparison("test statistic", reference, *statistics, unit=rows * len(loadings))
+        yield Comparison("test statistic", reference, *statistics, size=rows * size)
         p_values = test["p_value"], answer["p_value"]
         yield compare_p_values("test p_value", reference, *p_values, _CONVERGENCE)
 
