@@ -57,6 +57,7 @@ class Eigenpairs:
 
     values: Floats  # all that were found, in decreasing order, with 0 for rounding error
     vectors: Floats  # one per row
+    negative: Floats | None = None  # the negative eigenvalues' vectors, if all pairs were wanted
 
     @property
     def positive(self) -> Floats:
@@ -76,9 +77,10 @@ def decompose(operator: Operator, wanted: int | None) -> Eigenpairs:
     values = without_rounding(values, operator.magnitude(max(values[0], 0.0)))
     rank = int(np.count_nonzero(values > 0))
     count = min(count, rank)
+    negative = vectors[values < 0] if wanted is None else None
     if count and matrix:  # Lanczos has settled its own
         vectors = settle_ties(values, vectors[:rank], operator.probes(count), count)
-    return Eigenpairs(values, vectors[:count])
+    return Eigenpairs(values, vectors[:count], negative)
 
 
 def without_rounding(values: Floats, magnitude: float = 0.0) -> Floats:

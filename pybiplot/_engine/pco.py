@@ -68,6 +68,7 @@ class PrincipalCoordinates:
     weights: Floats
     spreads: Floats  # each point's squared distance from the centroid, in all dimensions
     lowest: float  # the lowest eigenvalue; an upper bound on it if Lanczos was used
+    imaginary: Floats | None = None  # (n, m): the negative eigenvalues' axes, in a full map
 
     @property
     def sums_of_squares(self) -> Floats:
@@ -142,7 +143,13 @@ def principal_coordinates(
     if advice is not None and lowest < -MATERIAL * values[0]:
         notes.warn(f"{_negative_part(values, lowest, dense)} {advice}")
     found = values if dense else values[values != 0]
-    return PrincipalCoordinates(Spectrum(kept, found, total), scores.T, weights, spreads, lowest)
+    imaginary = None
+    if pairs.negative is not None and len(pairs.negative):
+        duals = pairs.negative * gram.roots / np.sqrt(-values[values < 0])[:, None]
+        imaginary = 0.5 * gram.times(duals).T
+        imaginary -= gram.shares @ imaginary
+    spectrum = Spectrum(kept, found, total)
+    return PrincipalCoordinates(spectrum, scores.T, weights, spreads, lowest, imaginary)
 
 
 def _both_ends(

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from pybiplot._engine.pco import PrincipalCoordinates
 from pybiplot._r.aligned import Aligned, active_rows
 from pybiplot._r.compare import Answer, Comparison, Reference, formula, package
 from pybiplot._r.convert import Labelled
@@ -47,4 +48,6 @@ def as_wcmdscale(
     package_versions(["vegan"])
     given = fit.spectrum.to_numpy(), fit.total_inertia, fit._model.row_map.weights
     points, how = labelled_rows(fit, "Dim"), (correction or "none", constant, fit._call.method)
-    return call_native(SCRIPT, "as_wcmdscale", points, *given, *how, levels=levels)
+    solved = fit._model.row_map.solved
+    negaxes = solved.imaginary if isinstance(solved, PrincipalCoordinates) else None
+    return call_native(SCRIPT, "as_wcmdscale", points, *given, *how, levels=levels, negaxes=negaxes)

@@ -67,6 +67,8 @@ def test_a_monomds_holds_the_shepard_diagram(r):
     ("method", "data", "options"),
     [
         ("pcoa", CHORD, {}),
+        ("pcoa", BRAY, {}),
+        ("biplot", DUNE, {"distance": "bray_curtis"}),
         ("pcoa", BRAY, {"correction": "lingoes"}),
         ("pcoa", BRAY, {"correction": "cailliez"}),
         ("biplot", DUNE, {"distance": "chord"}),
@@ -76,3 +78,11 @@ def test_a_monomds_holds_the_shepard_diagram(r):
 def test_stressplot_takes_a_full_map(r, method, data, options):
     fit = quietly(getattr(pb, method), data, n_components=None, **options)
     assert_allclose(list(r("vegan::stressplot(x)", fit)), pdist(fit.rows.iloc[:, :2]))
+
+
+@pytest.mark.parametrize("weights", [None, np.arange(20.0)])
+def test_the_negative_axes_restore_the_distances(r, weights):
+    fit = quietly(pb.pcoa, BRAY, n_components=None, row_weights=weights)
+    restored = np.array(list(r("sqrt(dist(x$points)^2 - dist(x$negaxes)^2)", fit)))
+    # A row of weight 0 is only projected, so the first is left out.
+    assert_allclose(restored[19:], BRAY.to_numpy()[np.triu_indices(20, 1)][19:])
