@@ -51,6 +51,10 @@ CASES = [
     analysis("gower-dune", env, "Management", metrics="gower"),
     analysis("gower-weighted", mixed, "soil", metrics="gower", weighted=True),
     analysis("origin", mixed, "grade", weighted="origin"),
+    *(
+        analysis(name, dune, env["Management"], distance="bray_curtis", correction=name)
+        for name in ("lingoes", "cailliez", "sqrt")
+    ),
     analysis("zeros", dune.mask(dune == 0), env["Use"], distance="chord", missing="zero"),
     analysis("many-groups", mixed, unrelated, metrics={"mass": "clark"}, weights="equal"),
     analysis("strata", mixed, unrelated % 3, metrics="famd", strata=blocks),

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import NEGLIGIBLE, Floats
+from pybiplot._engine.corrections import Correction
 from pybiplot._engine.pco import PrincipalCoordinates
 from pybiplot._errors import DataError
 from pybiplot._frames.labels import positions_of
 from pybiplot._frames.matrices.cells import SLACK, refuse_cell
 from pybiplot._frames.matrices.rectangle import read_rectangle
 from pybiplot._frames.matrices.square import Square
-from pybiplot._methods.distance.corrections import Correction
 from pybiplot._results.model import Model
 from pybiplot._results.parts import Placed
 from pybiplot._results.rows import MatrixRows

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from pybiplot._engine.corrections import CorrectionName, correct
 from pybiplot._engine.pco import check_pco_size, principal_coordinates
 from pybiplot._errors import DataError, Notes, mention
 from pybiplot._frames.matrices.square import read_square
 from pybiplot._frames.missing_rule import too_few_rows
 from pybiplot._frames.source import row_frequencies
-from pybiplot._methods.distance.corrections import CorrectionName, correct
 from pybiplot._methods.distance.model import CorrectedRows, PCoAModel
 from pybiplot._options import check_components, checks_its_options
 from pybiplot._ordination import Ordination

@@ -5,8 +5,9 @@ from typing import Literal
 
 import pandas as pd
 
+from pybiplot._engine.corrections import CorrectionName
 from pybiplot._engine.permutations import read_seed
-from pybiplot._errors import Notes
+from pybiplot._errors import DataError, Notes, mention
 from pybiplot._frames.intake import as_frame
 from pybiplot._frames.prepare import MissingOrZero
 from pybiplot._methods.groups.aod_model import AoDModel, AoDSetup
@@ -35,6 +36,7 @@ def aod(
     strata: PerRow = None,
     random_state: Seed = 0,
     missing: MissingOrZero = "drop",
+    correction: CorrectionName | None = None,
 ) -> "AoDFit":
     """Split squared distances into parts between and within groups, test them, and map the means.
 
@@ -63,6 +65,9 @@ def aod(
         Blocks within which rows are permuted.
     random_state : int, NumPy generator or None, default 0
     missing : {"drop", "center", "level", "raise", "zero"}
+    correction : {None, "lingoes", "cailliez", "sqrt"}
+        Makes a `distance` Euclidean, as in `pcoa`. It changes the tests too, as adonis2's ``add``
+        and ``sqrt.dist`` do.
 
     Returns
     -------
@@ -90,8 +95,12 @@ def aod(
     distance = check_distance("distance", distance, others=(None, "precomputed"))
     check_groups_given(groups)
     covariates = {"groups": groups, "strata": strata}
-    setup = AoDSetup(n_components, weighted, permutations, random_state, missing, covariates, notes)
+    setup = AoDSetup(
+        n_components, weighted, correction, permutations, random_state, missing, covariates, notes
+    )
     if distance is None:
+        if correction:
+            raise DataError(f"correction applies only to a whole-row {mention(distance=...)}.")
         frame = as_frame(data)
         plan = plan_for(frame.columns, metrics, scale, weights, default_scale="std")
         model, terms = setup.by_column(frame, plan)

@@ -54,6 +54,7 @@ def ask(fit: AoDFit, data: Any) -> Answer:
         len(fit.eigenvalues),
         _permutations(design) + 1 if design.asked else None,
         _dispersion(fit) is not None,
+        options["correction"] or "none",
     )
 
 
@@ -97,6 +98,7 @@ def _compare_map(fit: AoDFit, answer: Answer) -> Iterator[Comparison]:
 
 def _compare_tests(fit: AoDFit, answer: Answer) -> Iterator[Comparison]:
     test, named = fit.test, isinstance(fit._call.options["distance"], str)
+    named = named and not fit._call.options["correction"]
     adonis, betadisper = (each.derived_if(not named) for each in (_ADONIS, _BETADISPER))
     sums = test[["total", "between", "within"]]
     yield Comparison("sums of squares", adonis, sums, answer["sums"])

@@ -103,6 +103,7 @@ class AoDSetup:
 
     n_components: int | None
     weighted: bool | str
+    correction: str | None
     permutations: Any
     seed: int
     missing: str
@@ -148,17 +149,16 @@ class AoDSetup:
         self, values: Floats, groups: Groups
     ) -> tuple[DistanceSpace, CentroidMap, list[AmongMeans]]:
         """Return the means, their map, and the rows on it and towards each mean."""
-        largest = float(values.max())
-        space = DistanceSpace(np.square(values, out=values), groups)
+        space = DistanceSpace(values, groups, self.correction)
+        largest = float(np.sqrt(space.squares.max()))
         means = self._centroid_map(space, float(space.squares.sum()) / (2 * len(values)))
         maps = [AmongMeans(space, means, each) for each in (means.kept_duals, means.towards_means)]
         if (span := np.ptp(maps[0].coordinates, axis=0).max()) > _THROWN * largest:
             self.notes.warn(
                 f"The distance is not Euclidean, and the map puts rows {span:.3g} apart though no "
                 f"distance is over {largest:.3g}. The tests hold, but the rows' places and cos² "
-                "mislead. Correct the distances by taking their square roots: pass those with "
-                f"{mention(distance='precomputed')}, or for Gower's distance use "
-                f"{mention(metrics='gower')}, which does so itself."
+                f"mislead. Pass {mention(correction='lingoes')}, which leaves no negative "
+                f"dimension, or {mention(correction='sqrt')}, which is often enough."
             )
         return space, means, maps
 

@@ -10,6 +10,7 @@ from scipy import sparse
 
 from pybiplot._arrays import LAST_DIGITS, Array, Floats, Integers
 from pybiplot._engine.additive import Placement
+from pybiplot._engine.corrections import correct
 from pybiplot._engine.eigen import Operator, Spectrum, decompose, dimensions_to_keep
 from pybiplot._engine.orientation import label_probes, tail_signs
 from pybiplot._errors import DataError, Notes, mention_method
@@ -174,17 +175,26 @@ class AdditiveSpace(MeanSpace):
 class DistanceSpace:
     """Here the rows, and so the groups' means, are known by their squared distances alone."""
 
-    def __init__(self, squares: Floats, groups: Groups) -> None:
-        self.squares, self.groups = squares, groups
+    def __init__(self, distances: Floats, groups: Groups, correction: str | None) -> None:
+        """Overwrite the distances with their squares."""
         length = len(groups.codes)
+        self._correction = correct(distances, correction, np.ones(length, dtype=bool))
+        self.squares, self.groups = distances, groups
         entries = 1 / groups.sizes[groups.codes], (groups.codes, np.arange(length))
         self.averaging = sparse.csr_array(entries, (len(groups), length))
         # Products are -d²/2: inner products but for terms that any contrast removes.
-        self.products = -0.5 * (self.averaging @ squares).T  # of each row with each mean
+        self.products = -0.5 * (self.averaging @ self.squares).T  # of each row with each mean
         self._gram = self.averaging @ self.products
 
     def gram(self) -> Floats:
         return self._gram
+
+    def products_of(self, distances: Floats) -> Floats:
+        """Return the `products` of new rows. One at no distance from a fitted row is that row."""
+        squares = self._correction.square(distances.copy())
+        twins = np.flatnonzero((distances == 0).any(axis=1))
+        squares[twins, distances[twins].argmin(axis=1)] = 0.0
+        return -0.5 * (self.averaging @ squares.T).T
 
     def own_distances(self) -> Floats:
         codes = self.groups.codes
@@ -199,18 +209,15 @@ class AmongMeans:
         self.coordinates = self._scores(space.products)
         self.sums_of_squares = (self.coordinates**2).sum(axis=0)
 
-    def _products(self, distances: Floats) -> Floats:
-        return -0.5 * (self._space.averaging @ np.square(distances).T).T
-
     def _scores(self, products: Floats) -> Floats:
         # This is Gower's formula for adding a point.
         return (products - self._space.gram() @ self._shares) @ self._duals.T
 
     def place(self, distances: Floats) -> Floats:
-        return self._scores(self._products(distances))
+        return self._scores(self._space.products_of(distances))
 
     def squared_distances(self, distances: Floats | None) -> Floats:
-        products = self._space.products if distances is None else self._products(distances)
+        products = self._space.products if distances is None else self._space.products_of(distances)
         return self._shares @ self._space.gram() @ self._shares - 2 * products @ self._shares
 
 

@@ -9,10 +9,9 @@ import pytest
 from scipy.spatial.distance import cdist, pdist, squareform
 
 import pybiplot as pb
-from pybiplot._engine import pco
+from pybiplot._engine import corrections, pco
 from pybiplot._engine.eigen import DenseLimit
 from pybiplot._errors import Notes
-from pybiplot._methods.distance import corrections
 
 pytestmark = pytest.mark.filterwarnings("ignore:The distances are not Euclidean")
 

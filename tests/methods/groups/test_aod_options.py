@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
-from scipy.spatial.distance import cdist, pdist
+from scipy.spatial.distance import cdist
 
 import pybiplot as pb
 
@@ -44,11 +44,16 @@ def test_rows_thrown_far_out_are_reported_and_the_advice_works():
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             span = np.ptp(pb.aod(matrix, groups, **options).rows.to_numpy(), axis=0).max()
-        warned = any("square roots" in str(warning.message) for warning in caught)
+        warned = any('correction="lingoes"' in str(warning.message) for warning in caught)
         assert warned == (span > 1.1 * matrix.max())
         thrown += warned
-        assert pdist(pb.aod(matrix**0.5, groups, **options).rows).max() <= matrix.max() ** 0.5
+        for correction in ("sqrt", "lingoes", "cailliez") * warned:
+            fit = pb.aod(matrix, groups, correction=correction, **options)
+            assert fit.tidy("rows").groupby("label")["cos2"].sum().max() <= 1 + 1e-9
+            assert np.allclose(fit.transform(matrix), fit.rows)
     assert thrown
+    with pytest.raises(pb.DataError, match="only to a whole-row"):
+        pb.aod(frame, groups, correction="sqrt")
 
 
 @pytest.mark.parametrize("distance", [None, "euclidean"])
