@@ -28,8 +28,9 @@ def _frames() -> dict[str, pd.DataFrame]:
     }
 
 
-def _least(work: Callable[[], object]) -> float:
-    return min(timeit.repeat(work, number=1, repeat=3))
+def _median_times(*works: Callable[[], object], runs: int = 3) -> list[float]:
+    rounds = [[timeit.timeit(work, number=1) for work in works] for _ in range(runs)]
+    return list(np.median(rounds, axis=0))
 
 
 def _refused(path: Path) -> None:
@@ -46,8 +47,10 @@ def report(only: str) -> str:
                 continue
             path, plain = Path(folder, name), name.endswith(".csv")
             (frame.to_csv if plain else frame.to_excel)(path, index=False)
-            ours = _least(partial(pb.read_table, path))
-            theirs = _least(partial(pd.read_csv if plain else pd.read_excel, path))
+            readers = pb.read_table, pd.read_csv if plain else pd.read_excel
+            ours, theirs = _median_times(
+                *(partial(r, path) for r in readers), runs=9 if plain else 3
+            )
             size = f"{len(frame):,} × {frame.shape[1]:,}, {path.stat().st_size / 1e6:.0f} MB"
             lines.append([f"`{name}`", size, f"{ours:.2f} s", f"{ours / theirs:.1f}"])
         if only in "too many cells":
@@ -55,6 +58,11 @@ def report(only: str) -> str:
             path.write_bytes(gzip.compress(b"a,b\n") + gzip.compress(b"1,2\n" * 10**7) * 26)
             size = f"260 million × 2, {path.stat().st_size / 1e6:.0f} MB packed"
             lines.append(
-                ["Too many cells: refused", size, f"{_least(partial(_refused, path)):.2f} s", ""]
+                [
+                    "Too many cells: refused",
+                    size,
+                    f"{_median_times(partial(_refused, path))[0]:.2f} s",
+                    "",
+                ]
             )
     return table(["File", "Size", "Time", "Times that of pandas"], lines)

@@ -77,14 +77,17 @@ class Text:
         if padded and re.search(f'[\n{re.escape(mark)}] +"'.encode(), self.data):
             return None  # Arrow would keep a quote that follows padding
         names = [str(position) for position in range(width)]
+        block = min(max(2**20, width * 2**12), 2**30)  # bytes
         try:
             table = arrow_csv.read_csv(
                 pa.BufferReader(pa.py_buffer(self.data)[start:]),
-                arrow_csv.ReadOptions(column_names=names, block_size=max(1 << 22, width << 10)),
+                arrow_csv.ReadOptions(column_names=names, block_size=block),
                 arrow_csv.ParseOptions(
                     delimiter=mark, newlines_in_values=quoted, ignore_empty_lines=False
                 ),
-                arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
+                arrow_csv.ConvertOptions(
+                    check_utf8=False, column_types=dict.fromkeys(names, pa.large_string())
+                ),
             )
         except pa.ArrowInvalid:
             return None

@@ -25,10 +25,11 @@ _CONTROLS = re.compile(r"[\x01-\x08\x0e-\x19\x1c-\x1e]")
 
 def as_utf8(data: bytes, given: str | None, notes: Notes) -> bytes:
     """Return a text file's bytes in UTF-8."""
-    encoding = given or _marked(data) or _unmarked(data)
+    in_ascii = data.isascii()
+    encoding = given or _marked(data) or _unmarked(data, in_ascii)
     guessed = encoding is None
     encoding = encoding or _code_page(data)
-    plain = encoding == "utf-8" and data.isascii()
+    plain = encoding == "utf-8" and in_ascii
     whole = data if plain else _decoded(data, encoding).encode(errors="replace")
     start = data[:_SAMPLE].decode(encoding, "replace")
     if len(_CONTROLS.findall(start)) > 0.02 * len(start) or start.count("\0") > 0.6 * len(start):
@@ -48,13 +49,13 @@ def _marked(data: bytes) -> str | None:
     return next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
 
 
-def _unmarked(data: bytes) -> str | None:
+def _unmarked(data: bytes, in_ascii: bool) -> str | None:
     """Return UTF-16 or UTF-8, if the bytes show it."""
     even, odd = data[0:_SAMPLE:2], data[1:_SAMPLE:2]
     for name, high, low in (("utf-16-le", odd, even), ("utf-16-be", even, odd)):
         if high.count(0) > len(high) / 4 + 4 * low.count(0):
             return name
-    if data.isascii() or _decodes(data, "utf-8"):
+    if in_ascii or _decodes(data, "utf-8"):
         return "utf-8"
     # A code page's letters seldom form UTF-8 by chance: if most do, the rest are strays.
     text = _foreign_lines(data).decode("utf-8", "replace")

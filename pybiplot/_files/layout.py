@@ -78,9 +78,10 @@ def _split(text: Text, start: int, columns: list[TextColumn]) -> Integers | None
     rows = np.arange(count := sum(map(len, found[0])))
     for blocks in found:  # until no row is left that may be empty
         if len(rows):
-            cells = pa.chunked_array(blocks).take(rows)
+            cells = pa.chunked_array(blocks)
+            cells = cells if len(rows) == count else cells.take(rows)
             rows = rows[np.asarray(pc.equal(pc.utf8_trim_whitespace(cells), ""))]
-    kept = np.delete(np.arange(count), rows)
+    kept = np.delete(np.arange(count), rows) if len(rows) else np.arange(count)
     for column, blocks in zip(columns, found, strict=True):
         column.blocks = pa.chunked_array(blocks).take(kept).chunks if len(rows) else blocks
     return start + kept

@@ -42,8 +42,10 @@ def _cast(cells: pa.Array, types: list[str]) -> pa.Array | None:
     _, offsets, text = cells.buffers()
     starts = np.frombuffer(offsets, np.int64, len(cells) + 1)
     lengths, letters = np.diff(starts), np.frombuffer(text or b"", np.uint8, starts[-1])
-    long = starts[:-1][lengths > 1]
-    if (letters[long[letters[long] == ord("0")] + 1] != ord(".")).any():
+    if not len(letters):
+        return None
+    zeroed = starts[:-1][(letters.take(starts[:-1], mode="clip") == ord("0")) & (lengths > 1)]
+    if (letters[zeroed + 1] != ord(".")).any():
         return None  # a code such as 007 or 0x1F
     if not lengths.all() or letters.max() > ord("9"):
         cells = pc.if_else(pc.is_in(cells, strings(_GAPS)), None, cells)

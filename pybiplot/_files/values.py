@@ -115,17 +115,21 @@ class Reader:
             numerals, spelling.separator, pointed and not spelling.decimal, notes
         )
         times = settle_orders(dates, grid.export.stamps, notes)
+        present = {}
         for column in columns:
             if (name := column.name) in numbers:
-                values[name] = self._numbers(column, column.numbers(numbers[name]))
+                present[name] = self._numbers(column, column.numbers(numbers[name]))
             elif name in times:
-                values[name] = column.spread(times[name].array)
+                present[name] = times[name].array
             else:
-                values[name] = self._words(column, grid.lines, doubted=name in numerals | dates)
+                present[name] = self._words(column, grid.lines, doubted=name in numerals | dates)
             if (name in numbers or name in times) and len(column.doubtful):
                 self._doubtful_gaps[name] = column.doubtful.to_pylist()
         self._report()
-        return values
+        spread = in_parallel(
+            lambda c: (c.name, c.spread(present[c.name])), columns, len(grid.lines)
+        )
+        return values | dict(spread)
 
     def _sorted_out(self, grid: Grid) -> tuple[dict[str, Numerals], list[_Cells]]:
         """Return the columns of plain numbers, and the distinct cells of the others."""
@@ -162,34 +166,34 @@ class Reader:
         return read_dates(present, self.spelling.date_order) if present else None
 
     def _numbers(self, column: _Cells, numbers: Any) -> Any:
-        """Return the rows' numbers. Integers with gaps become floats, unless that loses digits."""
+        """Return the distinct numbers. With gaps they become floats, unless that loses digits."""
         coded = np.isin(numbers, self.spelling.sentinels)
         column.gaps[~column.gaps], numbers = coded, numbers[~coded]
         large = numbers.dtype.kind == "i" and np.abs(numbers).max(initial=0) > _EXACT_INTEGERS
-        return column.spread(pd.array(numbers, "Int64") if large and column.gaps.any() else numbers)
+        return pd.array(numbers, "Int64") if large and column.gaps.any() else numbers
 
     def _words(self, column: _Cells, lines: Integers, doubted: bool) -> Any:
-        """Return booleans, a sheet's durations, or text."""
+        """Return the distinct cells as booleans, a sheet's durations, or text."""
         present = column.texts[~column.gaps].tolist()
         if present and not (column.name in self.categorical or column.name in self.spelled):
             if not len(column.doubtful) and (truths := _truths(present)) is not None:
-                return column.spread(pd.array(truths, "boolean") if column.gaps.any() else truths)
+                return pd.array(truths, "boolean") if column.gaps.any() else truths
             if not self.spelling.separator and all(map(_DURATION.fullmatch, present)):
-                return column.spread(pd.to_timedelta(present).array)
+                return pd.to_timedelta(present).array
             if not doubted:
                 self._doubt_text(column, lines)
         given = self.spelling.missing_values
         column.gaps = among(column.cells, {"", *(MISSING if given is None else given)})
         levels = column.texts[~column.gaps]
         if not len(levels):
-            return np.full(len(column.codes), np.nan)
+            return np.empty(0)
         if given is None and "NA" in column.texts[column.gaps] and _are_codes(levels):
             self.notes.warn(
                 f"'NA' in column {quoted(column.name)} was read as missing. If it is a code like "
                 f"{listed(levels[:2])}, pass {mention(missing_values=[''])}."
             )
         # pandas gives the few distinct cells its dtype for text, which it would be slow to infer.
-        return column.spread(pd.Series(levels.tolist()).values)
+        return pd.Series(levels.tolist()).values
 
     def _doubt_text(self, column: _Cells, lines: Integers) -> None:
         """Warn of the cells that keep a column of mostly numbers or dates from being one."""
