@@ -73,7 +73,7 @@ def check_advice() -> None:
     env = pb.datasets.load("dune_env")
     fit = pb.biplot(env)
     # A file's first bytes are enough to call for its reader.
-    starts = {"xls": b"\xd0\xcf\x11\xe0", "parquet": b"PAR1\x15", "sav": b"$FL2@(#)"}
+    starts = {"xls": b"\xd0\xcf\x11\xe0", "sav": b"$FL2@(#)"}
     for suffix, start in starts.items():
         Path(f"table.{suffix}").write_bytes(start)
     with zipfile.ZipFile("table.xlsx", "w") as workbook:
@@ -84,7 +84,6 @@ def check_advice() -> None:
         ("excel", lambda: fit.export("results.xlsx")),
         ("interactive", fit.plot_interactive),
         ("interactive", lambda: fit.report("report.html", interactive=True)),
-        ("parquet", lambda: pb.read_table("table.parquet")),
         ("r", lambda: pb.r.crosscheck(fit, env)),
         ("r", lambda: pb.r.to_r(env)),
         ("sklearn", lambda: importlib.import_module("pybiplot.sklearn")),

@@ -69,12 +69,7 @@ def positions_of(wanted: pd.Index, labels: pd.Index, one_to_one: bool = False) -
         return None
     if wanted.nlevels != labels.nlevels:
         wanted, labels = wanted.to_flat_index(), labels.to_flat_index()
-    found = labels.get_indexer(wanted)
-    if (found < 0).all() and (wanted.dtype.kind in "iu") != (labels.dtype.kind in "iu"):
-        # One file may have given as text the whole numbers that another gave as such.
-        texts = labels.map(str)
-        return texts.get_indexer(wanted.map(str)) if texts.is_unique else found
-    return found
+    return labels.get_indexer(wanted)
 
 
 def all_positions(wanted: pd.Index, labels: pd.Index, one_to_one: bool = True) -> Integers | None:
@@ -90,7 +85,12 @@ def matched(
 
     In `absent`, {} stands for the labels that were not found.
     """
-    if (positions := positions_of(wanted, labels, one_to_one)) is None:
+    positions = positions_of(wanted, labels, one_to_one)
+    whole = wanted.dtype.kind in "iu", labels.dtype.kind in "iu"
+    if positions is not None and (positions < 0).all() and whole[0] != whole[1]:
+        # One file may have given as text the whole numbers that another gave as such.
+        positions = positions_of(wanted.map(str), labels.map(str), one_to_one)
+    if positions is None:
         raise DataError(repeated)
     if (positions < 0).any():
         raise DataError(absent.format(listed(wanted[positions < 0].unique())))

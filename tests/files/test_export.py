@@ -38,7 +38,7 @@ def test_csv_files_hold_the_frames_exactly(env, tmp_path):
 
 def test_a_workbook_holds_the_same_frames(env, tmp_path):
     fit = pb.biplot(env)
-    sheets = pd.read_excel(fit.export(tmp_path / "fit.XLSX"), sheet_name=None)
+    sheets = pd.read_excel(fit.export(tmp_path / "fit.XLSX"), sheet_name=None, engine="openpyxl")
     assert set(sheets) == {path.stem for path in fit.export(tmp_path / "csv").iterdir()}
     assert_frame_equal(sheets["rows"].set_index("site"), fit.rows, check_exact=True)
 
@@ -66,7 +66,7 @@ def test_awkward_indexes_and_dates(tmp_path):
     when = pd.date_range("2020-01-01", periods=4, tz="Europe/Paris")
     index = pd.MultiIndex.from_arrays([when, [2**60 + n for n in range(4)]], names=["dim1", None])
     fit = pb.biplot(pd.DataFrame({("a", 1): [1, 2, 4, 9], ("a", 2): when}, index=index))
-    rows = pd.read_excel(fit.export(tmp_path / "fit.xlsx"), "rows", dtype=object)
+    rows = pd.read_excel(fit.export(tmp_path / "fit.xlsx"), "rows", dtype=object, engine="openpyxl")
     assert rows.columns.tolist() == ["dim1_", "label2", "dim1", "dim2"]
     assert rows.iloc[1, :2].tolist() == ["2020-01-02 00:00:00+01:00", str(2**60 + 1)]
     assert csv(fit.export(tmp_path / "csv") / "rows.csv")["label2"][1] == 2**60 + 1
@@ -74,7 +74,9 @@ def test_awkward_indexes_and_dates(tmp_path):
 
 def test_a_long_frame_goes_on_in_more_sheets(env, tmp_path, monkeypatch):
     monkeypatch.setattr(writing, "_SHEET_ROWS", 15)
-    sheets = pd.read_excel(pb.biplot(env).export(tmp_path / "fit.xlsx"), sheet_name=None)
+    sheets = pd.read_excel(
+        pb.biplot(env).export(tmp_path / "fit.xlsx"), sheet_name=None, engine="openpyxl"
+    )
     assert [*sheets["rows"]["site"], *sheets["rows (2)"]["site"]] == env.index.tolist()
 
 
