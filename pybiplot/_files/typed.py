@@ -33,9 +33,10 @@ def read_typed(
         return _labelled(_without(frame, spelling), about, spelling, notes)
     with library_errors(kind):
         if kind == "Parquet":
-            from pyarrow.parquet import ParquetFile
-
-            file = ParquetFile(io.BytesIO(data))
+            parquet = require(
+                "pyarrow.parquet", "parquet", "Reading Parquet"
+            )  # some builds lack it
+            file = parquet.ParquetFile(io.BytesIO(data))
             limits.check_cells(file.metadata.num_rows, file.metadata.num_columns)
             table = file.read()
         else:
