@@ -9,7 +9,7 @@ from pybiplot._arrays import Floats, Integers
 _MOST_STEPS = 3_000
 _STILL = 1e-10  # of the map's reach: a new point that moves less has arrived
 _BETTER = 1e-9  # the fraction by which a later start must beat the best
-_TRIALS = 512
+_TRIALS, _REACH = 512, 1.3  # the places that are surveyed, in a box so many times the map's size
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,13 +30,31 @@ class Unfolding:
     def solve(self, *starts: Floats) -> Floats:
         """Return the best ends from these starts, and from the best places that a survey finds."""
         shares = self.weights / self.weights.sum(axis=1, keepdims=True)
-        best, least = starts[0], np.full(len(shares), np.inf)
-        for start in (*starts, *self._promising(shares)):
-            end = self._majorise(start.copy(), shares)
+        best, least = starts[0].copy(), np.full(len(shares), np.inf)
+
+        def descend(start: Floats, rows: Integers) -> None:
+            end = self._majorise(start.copy(), shares, rows)
             loss, size = self._loss(end, shares)
-            better = loss < least - _BETTER * size
-            best, least = np.where(better[:, None], end, best), np.where(better, loss, least)
+            better = rows[(loss < least - _BETTER * size)[rows]]
+            best[better], least[better] = end[better], loss[better]
+
+        for start in starts:
+            descend(start, np.arange(len(shares)))
+        # At a distance r from a minimum, the loss is at most r² higher.
+        gap = self._survey_gap()
+        for start in self._promising(shares):
+            elsewhere = ((start - best) ** 2).sum(axis=1) > gap**2
+            descend(
+                start, np.flatnonzero(elsewhere & (self._loss(start, shares)[0] < least + gap**2))
+            )
         return best
+
+    def _survey_gap(self) -> float:
+        """Return how far a minimum may be from the nearest surveyed place. A line is exact."""
+        count = self.points.shape[1]
+        return (
+            0.0 if count == 1 else 2 * _REACH * np.abs(self.points).max() / _TRIALS ** (1 / count)
+        )
 
     def _disparities(self, distances: Floats, rows: Integers | slice = slice(None)) -> Floats:
         if self.high is None:
@@ -59,13 +77,13 @@ class Unfolding:
         find = _best_on_line if self.points.shape[1] == 1 else _best_trials
         return find(self.points, shares, shares * aims)
 
-    def _majorise(self, new: Floats, shares: Floats) -> Floats:
+    def _majorise(self, new: Floats, shares: Floats, moving: Integers) -> Floats:
         """Return the new points after Guttman's updates, which may be stretched up to twice."""
         from scipy.spatial.distance import cdist
 
         points = self.points
         centres, stretched = shares @ points, shares / (1 - self.squared_stress)
-        moving, still = np.arange(len(new)), _STILL * np.abs(points).max()
+        still = _STILL * np.abs(points).max()
         stride = 1.0 if points.shape[1] == 1 else 1.5
         for _ in range(_MOST_STEPS):
             if not len(moving):
@@ -102,7 +120,7 @@ def _best_trials(points: Floats, shares: Floats, pushes: Floats) -> list[Floats]
     """Return the best of some places that cover the map, and the best across the map from it."""
     from scipy.spatial.distance import cdist
 
-    trials = np.random.default_rng(0).uniform(-1.3, 1.3, (_TRIALS, points.shape[1]))
+    trials = np.random.default_rng(0).uniform(-_REACH, _REACH, (_TRIALS, points.shape[1]))
     trials *= np.abs(points).max(axis=0)
     distances = cdist(points, trials)
     losses = shares @ distances**2 - 2 * pushes @ distances
