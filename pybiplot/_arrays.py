@@ -15,6 +15,7 @@ Array = NDArray[Any]
 # operations, after a long sum, and after a decomposition.
 LAST_DIGITS, ROUNDING, NEGLIGIBLE = 1e-14, 1e-13, 1e-12
 MARGIN = 1e-9  # what a comparison allows, so that rounding cannot decide it
+EXACT_INTEGERS = 2**53  # past this, a float skips whole numbers
 TINY = 1e-300  # a divisor that stands in for 0
 _BLOCK_CELLS = 1 << 20
 

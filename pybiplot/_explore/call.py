@@ -70,19 +70,17 @@ def explore(
     """
     given = {"supplementary": supplementary, "row_weights": row_weights}
     options = {name: value for name, value in given.items() if value is not None}
-    data = data if is_dask(data) or sparse.issparse(data) else as_frame(data)
     if is_dask(data):
         call = _auto(options, "which reads a Dask frame in a few passes")
-    elif _is_sparse(data):
+    elif sparse.issparse(data) or _is_sparse(data := as_frame(data)):
         call = _special("ca", options, [])
     else:
         call = _choose(data, options)
     return call.repeat(data, {"n_components": n_components})._with_call(why=call.why)
 
 
-def _is_sparse(data: Any) -> bool:
-    dtypes = data.dtypes if isinstance(data, pd.DataFrame) and not data.empty else [None]
-    return sparse.issparse(data) or all(isinstance(dtype, pd.SparseDtype) for dtype in dtypes)
+def _is_sparse(frame: pd.DataFrame) -> bool:
+    return not frame.empty and all(isinstance(dtype, pd.SparseDtype) for dtype in frame.dtypes)
 
 
 def _auto(options: dict[str, Any], cause: str) -> Call:

@@ -7,13 +7,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from pybiplot._arrays import EXACT_INTEGERS
 from pybiplot._files.cells import TextColumn, strings
 from pybiplot._files.numerals import Numerals, is_number
 
 _TELLING = 50  # cells
 _GAPS = ["", "NA", "N/A", "NULL", "null", "#N/A"]
 _PLAIN = re.compile(r"[-\d.][-+\d.eE]*")
-_EXACT_INTEGERS = 2**53
 
 
 def plain_numbers(column: TextColumn, separator: str) -> Numerals | None:
@@ -31,7 +31,7 @@ def plain_numbers(column: TextColumn, separator: str) -> Numerals | None:
     values = np.require(numbers.to_numpy(zero_copy_only=False), requirements="W")
     if values.dtype.kind == "f" and not marked:
         # Whole numbers that a float would merge are identifiers, or need a nullable dtype.
-        if not 0 < np.fmax.reduce(np.abs(values)) < _EXACT_INTEGERS:
+        if not 0 < np.fmax.reduce(np.abs(values)) < EXACT_INTEGERS:
             return None
         if numbers.type == "float64" and (np.isnan(values) | (values % 1 == 0)).all():
             return None

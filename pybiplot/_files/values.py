@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from pybiplot._arrays import Array, Integers
+from pybiplot._arrays import EXACT_INTEGERS, Array, Integers
 from pybiplot._errors import Notes, joined, listed, mention, quoted
 from pybiplot._files.cells import DOUBTFUL_GAPS, GAPS, MISSING, Grid, TextColumn, among
 from pybiplot._files.dates import Dates, is_date, read_dates, settle_orders
@@ -22,7 +22,6 @@ _TRUTHS = [("true", "false"), ("yes", "no"), ("wahr", "falsch"), ("vrai", "faux"
 # An F alone is more likely a sex than a falsehood, so letters count only as a pair.
 _LETTER_TRUTHS = [("t", "f"), ("y", "n")]
 _LONGEST_GAP = max(map(len, GAPS | DOUBTFUL_GAPS))
-_EXACT_INTEGERS = 2**53
 _JUDGED_CELLS = 200
 # A measurement under a limit of detection, or with a flag or a unit.
 _MARKED = re.compile(
@@ -122,7 +121,8 @@ class Reader:
             elif name in times:
                 present[name] = times[name].array
             else:
-                present[name] = self._words(column, grid.lines, doubted=name in numerals | dates)
+                doubted = name in numerals or name in dates
+                present[name] = self._words(column, grid.lines, doubted)
             if (name in numbers or name in times) and len(column.doubtful):
                 self._doubtful_gaps[name] = column.doubtful.to_pylist()
         self._report()
@@ -169,7 +169,7 @@ class Reader:
         """Return the distinct numbers. With gaps they become floats, unless that loses digits."""
         coded = np.isin(numbers, self.spelling.sentinels)
         column.gaps[~column.gaps], numbers = coded, numbers[~coded]
-        large = numbers.dtype.kind == "i" and np.abs(numbers).max(initial=0) > _EXACT_INTEGERS
+        large = numbers.dtype.kind == "i" and np.abs(numbers).max(initial=0) > EXACT_INTEGERS
         return pd.array(numbers, "Int64") if large and column.gaps.any() else numbers
 
     def _words(self, column: _Cells, lines: Integers, doubted: bool) -> Any:

@@ -51,6 +51,15 @@ def reason_to_leave_out(column: Column, chosen: bool, observed: int | None = Non
     return None
 
 
+def reason_under(
+    missing: str, column: Column, chosen: bool, observed: int | None = None
+) -> str | None:
+    """Return the `reason_to_leave_out` under a rule, by which a blank may be a second level."""
+    reason = reason_to_leave_out(column, chosen, observed)
+    levelled = missing == "level" and not column.is_quantity and column.n_missing
+    return None if reason == CONSTANT and levelled else reason
+
+
 def identifiers(frame: pd.DataFrame, numerals_too: bool = False) -> list[Hashable]:
     """Return the names of the identifiers, for a method that reads every column as numbers.
 
@@ -154,11 +163,9 @@ class ColumnChecks:
         column = read = self.recode(read)
         name = read.name
         chosen = name in self.staying or name in (self.chosen or ())
-        reason = reason_to_leave_out(read, chosen, observed)
+        reason = reason_under(self.rule.name, read, chosen, observed)
         if self.rule.name == "level" and not (read.is_quantity or read.coding.missing_level):
             column = with_missing_level(read)
-            if reason == CONSTANT and read.n_missing:
-                reason = None
         numbers = None if chosen or reason == EMPTY else numbers_as_text(read)
         dates = not chosen and reason in (None, IDENTIFIER) and _is_dates_as_text(read)
         self._doubts[name] = []

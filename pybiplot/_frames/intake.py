@@ -94,14 +94,18 @@ def _symmetric_cells(frame: pd.DataFrame) -> Floats | None:
 def looks_like_distances(frame: pd.DataFrame) -> bool:
     """Return whether the frame is square, symmetric and non-negative, with a zero diagonal."""
     values = _symmetric_cells(frame)
-    return values is not None and not values.diagonal().any() and bool((values >= 0).all())
+    return values is not None and _are_distances(values)
+
+
+def _are_distances(symmetric: Floats) -> bool:
+    return not symmetric.diagonal().any() and bool((symmetric >= 0).all())
 
 
 def square_doubt(frame: pd.DataFrame) -> str | None:
     """Return a warning if the frame compares things with each other, and is no table of rows."""
     if (values := _symmetric_cells(frame)) is None:
         return None
-    if looks_like_distances(frame):
+    if _are_distances(values):
         return (
             "The data look like a square matrix of distances, but are analysed as variables. "
             f"To map distances, use {mention_method('pcoa')}."

@@ -89,7 +89,7 @@ def prepare_table(
         cause = "have a positive weight" if kept.all() else "are complete enough to keep"
         raise too_few_rows(cause)
     report_shares(float(weights.sum()), notes)
-    rows = frame if source.kept is None else frame[kept]
+    rows = source.rows if frame is original else frame[kept]
     if n_fitted < len(frame):
         columns = _read(rows[fitted], [column.name for column in columns], checks)
         weights = weights[fitted]

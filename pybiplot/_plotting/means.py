@@ -31,7 +31,9 @@ class Means:
         self.context, self.periods = context, context.columns.periods
         self.found = {each.name: each for each in associations(context.model, context.plane)}
         self.numeric = [name for name, each in self.found.items() if each.column.is_quantity]
-        self.categorical = [name for name in self.found if name not in set(self.numeric)]
+        self.categorical = [
+            name for name, each in self.found.items() if not each.column.is_quantity
+        ]
 
     def quality(self, name: Hashable) -> float:
         """Return a number's R² on the plane, or the η² of the levels beyond what chance gives."""

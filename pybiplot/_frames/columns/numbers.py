@@ -6,13 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import MARGIN, Array, Floats, Mask
+from pybiplot._arrays import EXACT_INTEGERS, MARGIN, Array, Floats, Mask
 from pybiplot._errors import DataError, listed, quoted
 from pybiplot._frames.columns.coding import QuantityCoding, as_dtype
 from pybiplot._frames.columns.kinds import Kind, kind_of
 from pybiplot._frames.columns.levels import LevelCoding, read_levels
-
-_EXACT_INTEGERS = 2**53
 
 
 def round_ticks(low: float, high: float, least_step: float = 0.0) -> Floats:
@@ -102,7 +100,7 @@ def read_numbers(series: pd.Series, dtype: Any) -> tuple[NumberCoding, Floats]:
     observed = series.dropna() if whole and series.hasnans else series
     if whole and len(observed):
         low, high = int(observed.min()), int(observed.max())
-        offset = (low + high) // 2 if max(-low, high) > _EXACT_INTEGERS else 0
+        offset = (low + high) // 2 if max(-low, high) > EXACT_INTEGERS else 0
     coding = NumberCoding(
         series.dtype if isinstance(dtype, pd.SparseDtype) else dtype, whole, offset
     )

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from pybiplot._errors import DataError, Notes, listed, mention_method, quoted
-from pybiplot._frames.column_checks import CONSTANT, numbers_as_text, reason_to_leave_out
+from pybiplot._frames.column_checks import numbers_as_text, reason_under
 from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.columns.read import read_column
 from pybiplot._frames.intake import check_size
@@ -38,16 +38,11 @@ def prepare_quantities(
         if dtype.kind not in "iufMm" and name not in spared
     ]
     scored = {column.name for column in others if column.kind in ("boolean", "ordered")}
-
-    def staying(column: Column) -> tuple[str | None, ...]:
-        levelled = call.options["missing"] == "level" and column.n_missing
-        return (None, CONSTANT) if levelled else (None,)
-
     categories = [
         column
         for column in others
         if not (column.is_quantity or column.name in scored)
-        and reason_to_leave_out(column, chosen=False) in staying(column)
+        and not reason_under(call.options["missing"], column, chosen=False)
     ]
     if categories:
         hints = "".join(
