@@ -129,6 +129,20 @@ class Design:
         return np.concatenate([np.empty(0), *map(statistic, self.batches(what, least))])
 
 
+def row_design(rows: int, permutations: Any, strata: pd.Series | None, seed: int) -> Design:
+    """Return the design that moves whole rows, from a user's options.
+
+    In an arrangement a, row j of one side is paired with row a[j] of the other. Given vegan's
+    permutation p, the first side is the one that vegan moves, as in x[p].
+    """
+    codes = read_strata(strata)
+    count, given = read_permutations(permutations, rows, codes)
+    design = Design(np.arange(rows), codes, count, seed, given)
+    if not design.mixed:
+        raise DataError("Each of the strata holds a single row, so no row could move.")
+    return design
+
+
 def _arrangements(labels: Integers) -> Integers:
     """Return every distinct order of some labels. The commonest fills what the others leave."""
     kinds, sizes = np.unique(labels, return_counts=True)
