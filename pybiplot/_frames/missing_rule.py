@@ -61,13 +61,24 @@ class MissingRule:
         """Return the warning about missing cells that stay."""
         return f"Missing values in {describe_gaps(gaps)} were {self.treatment}."
 
+    def rows_message(self, gaps: Mapping[Any, Mask], index: pd.Index, columns: int) -> str:
+        """Return the `treated_message`, naming any row that has nothing to be imputed from."""
+        message, empty = self.treated_message(gaps), sum(gaps.values()) == columns
+        if self.name != "impute" or not np.any(empty):
+            return message
+        return (
+            f"{message} With no value to impute from, {counted(int(np.sum(empty)), 'row')} got "
+            f"each column's most typical value: {listed(index[empty])}."
+        )
+
     def report(self, columns: Sequence[Column], counts: Mapping[Any, int], notes: Notes) -> None:
         """Warn once of all the cells that stayed, given their number in each column."""
         levelled = {c.name for c in columns if c.coding.missing_level}
         sentences = []
         if gaps := {name: count for name, count in counts.items() if name in levelled}:
             sentences.append(f"Missing values in {describe_gaps(gaps)} were made a level.")
-        if gaps := {name: n for name, n in counts.items() if n and name not in levelled}:
+        gaps = {name: n for name, n in counts.items() if n and name not in levelled}
+        if gaps and self.name != "impute":  # which reports once it has filled them
             sentences.append(self.treated_message(gaps))
         if sentences:
             notes.warn(" ".join(sentences))

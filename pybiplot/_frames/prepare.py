@@ -25,6 +25,8 @@ from pybiplot._parallel import in_parallel
 
 Missing = Literal["center", "drop", "level", "raise"]
 MissingOrZero = Literal[Missing, "zero"]
+MissingOrImputed = Literal[Missing, "impute"]
+AnyMissing = Literal[MissingOrZero, "impute"]
 
 
 def prepare_table(

@@ -1,6 +1,6 @@
 """A prepared table holds its columns, and translates new rows and predicted values."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, TypeVar
@@ -20,6 +20,10 @@ from pybiplot._frames.source import RowSource
 from pybiplot._frames.zeros import with_zeros
 
 T = TypeVar("T")
+Fills = Mapping[
+    Hashable, pd.Series
+]  # each column's imputed cells, indexed by their rows' positions
+Filler = Callable[[pd.DataFrame], Fills]
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +49,7 @@ class Table:
     weightless: NewRows | None = None  # kept rows of weight 0, which are placed like new ones
     # Of a Dask frame: each covariate as levels, with their counts over all rows.
     counted_covariates: Mapping[str, Column] = field(default_factory=dict)
+    filler: Filler | None = None  # under the rule "impute", what filled the active columns' gaps
 
     @property
     def partitions(self) -> Partitions | None:
@@ -113,7 +118,9 @@ class Table:
             kept = rule.complete_rows(gaps, frame.index, warn)
             return NewRows(frame.index[kept], [cells[kept] for cells in values], kept)
         if gaps:
-            warn(rule.treated_message(gaps))
+            warn(rule.rows_message(gaps, frame.index, len(values)))
+        if self.filler is not None and (gaps or strangers):
+            values = with_fills(self.active, values, self.filler(frame))
         return NewRows(frame.index, values, np.ones(len(frame), dtype=bool))
 
     def new_frame(self, new: Any) -> pd.DataFrame:
@@ -155,3 +162,12 @@ def encode_columns(frame: pd.DataFrame, columns: Iterable[Column]) -> tuple[list
         if unseen.any():
             strangers.append(f"{listed(series[unseen].unique())} in column {quoted(column.name)}")
     return values, strangers
+
+
+def with_fills(columns: Sequence[Column], values: Sequence[Array], fills: Fills) -> list[Array]:
+    """Return copies of some columns' encoded values, with the imputed cells in their gaps."""
+    filled = [cells.copy() for cells in values]
+    for column, cells in zip(columns, filled, strict=True):
+        if (own := fills.get(column.name)) is not None:
+            cells[own.index] = column.coding.encode(plain(own))
+    return filled

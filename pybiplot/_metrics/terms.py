@@ -129,6 +129,11 @@ class MetricPlan:
         """Return what the options ask for: the name of a rule, None or a number."""
         return self._scales.get(name, self._scale)
 
+    @property
+    def keeps_units(self) -> bool:
+        """Return whether the call turns scaling off for all columns."""
+        return self._scale is None
+
     def weight_rule(self, name: Hashable) -> float:
         """Return the weight that the user gave a column, before any preset or evening out."""
         return float(self._weights.get(name) or 1.0)

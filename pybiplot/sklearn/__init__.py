@@ -10,7 +10,7 @@ from pybiplot._arrays import Floats
 from pybiplot._engine.stress import MapMethod
 from pybiplot._errors import DataError, Notes, counted, listed, silenced, warn
 from pybiplot._frames.counts.wide import MissingCounts, read_counts
-from pybiplot._frames.prepare import Missing, MissingOrZero
+from pybiplot._frames.prepare import AnyMissing, MissingOrImputed
 from pybiplot._methods.biplot.call import biplot
 from pybiplot._methods.ca.call import ca
 from pybiplot._methods.groups.cva import cva
@@ -65,7 +65,7 @@ class Biplot(_base.WeightedTransformer):
     scale: Scales = "range"
     weights: Weights = None
     supplementary: Names = None
-    missing: MissingOrZero = "center"
+    missing: AnyMissing = "center"
     joint: bool | Literal["weighted", "unweighted"] = False
     distance: Distance | None = None
     method: MapMethod = "pco"
@@ -102,7 +102,7 @@ class PCA(_base.WeightedTransformer):
     scale: Scales = "std"
     weights: Weights = None
     supplementary: Names = None
-    missing: MissingOrZero = "center"
+    missing: AnyMissing = "center"
 
     def _array_rules(self) -> dict[str, Any]:
         if self.supplementary is None:
@@ -218,7 +218,7 @@ class MCA(_base.WeightedTransformer):
     variant: MCAVariant = "indicator"
     supplementary: Names = None
     subset: Names | Mapping[Any, Names] = None
-    missing: Missing = "level"
+    missing: MissingOrImputed = "level"
     unseen: Unseen = "center"
 
 

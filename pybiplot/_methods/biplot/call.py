@@ -12,7 +12,7 @@ from pybiplot._errors import DataError, Notes, listed, mention, quoted
 from pybiplot._frames.columns.coding import is_missing
 from pybiplot._frames.dask.first_pass import frame_or_sample
 from pybiplot._frames.dask.partitions import is_dask
-from pybiplot._frames.prepare import MissingOrZero
+from pybiplot._frames.prepare import AnyMissing
 from pybiplot._mds_fit import MDSFit
 from pybiplot._methods.biplot.model import BiplotModel
 from pybiplot._methods.biplot.solver import check_biplot_size, distance_model
@@ -27,6 +27,7 @@ from pybiplot._results import frames
 from pybiplot._results.additive import principal_maps
 from pybiplot._results.call import Call
 from pybiplot._results.frames import check_dims
+from pybiplot._results.imputed import ImputingFit, imputed_if_asked
 from pybiplot._results.regions import region_frame
 from pybiplot._types import Dims, LazyTable, Names, PerRow
 
@@ -43,7 +44,7 @@ def biplot(
     weights: Weights = None,
     row_weights: PerRow = None,
     supplementary: Names = None,
-    missing: MissingOrZero = "center",
+    missing: AnyMissing = "center",
     joint: bool | Literal["weighted", "unweighted"] = False,
     distance: Distance | None = None,
     method: MapMethod = "pco",
@@ -74,10 +75,10 @@ def biplot(
         Frequencies: a weight of 2 equals the row given twice.
     supplementary : list, optional
         Columns that are placed on the map without shaping it.
-    missing : {"center", "drop", "level", "raise", "zero"}
+    missing : {"center", "drop", "level", "raise", "zero", "impute"}
         "center" keeps the row, and lets the missing cell pull it nowhere. "level" makes a
         category of missing levels, and centres missing numbers. "zero" takes a missing number as
-        0, and centres missing levels.
+        0, and centres missing levels. "impute" fills the cell in from `n_components` dimensions.
     joint : bool, "weighted" or "unweighted", default False
         Choose the axes that best show rows and points together. Levels count as often as they
         occur (True or "weighted"), or once each.
@@ -94,7 +95,8 @@ def biplot(
     Returns
     -------
     BiplotFit
-        With `trajectory` and `regions` besides; after scaling, `stress` and `shepard` too.
+        With `trajectory`, `regions` and `completed` besides; after scaling, `stress` and
+        `shepard` too.
 
     References
     ----------
@@ -126,6 +128,11 @@ def biplot(
     result = BiplotFit if method == "pco" else BiplotMDSFit
     rules: dict[str, Any] = {"missing": missing, "row_weights": row_weights}
     if distance is not None:
+        if missing == "impute":
+            raise DataError(
+                f"{mention(missing='impute')} needs a metric for each column, not a distance "
+                "between whole rows. Impute without distance first, and map that fit's completed."
+            )
         by_name.check_unscaled(metrics, scale, weights, "range")
         distance = by_name.check_distance("distance", distance, (None,))
         check_biplot_size(len(frame), method)
@@ -135,6 +142,7 @@ def biplot(
     plan = plan_for(frame.columns, metrics, scale, weights)
     supplementary = plan.supplementary_columns(frame.columns, supplementary)
     table = plan.prepare(frame, notes, supplementary=supplementary, **rules)
+    table = imputed_if_asked(table, plan, n_components, notes)
     active, extra = plan.terms(table, notes)
     call = replace(call, spelling=plan.spelled_out([*active, *extra]))
     if method != "pco":
@@ -148,7 +156,7 @@ def biplot(
     return result(BiplotModel(title, solved.spectrum, *principal_maps(table, solved)), call, notes)
 
 
-class BiplotFit(Ordination):
+class BiplotFit(Ordination, ImputingFit):
     """This is the fit that `biplot` returns."""
 
     _model: BiplotModel

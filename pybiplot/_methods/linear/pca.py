@@ -10,7 +10,7 @@ from pybiplot._engine.principal import principal_map
 from pybiplot._errors import Notes, mention
 from pybiplot._files.atomic import PathLike
 from pybiplot._frames.dask.first_pass import frame_or_sample
-from pybiplot._frames.prepare import MissingOrZero
+from pybiplot._frames.prepare import AnyMissing
 from pybiplot._methods.linear.model import PCAModel
 from pybiplot._methods.linear.numbers import LinearPlan, prepare_quantities
 from pybiplot._methods.linear.plot import PCAMapBuilder, PCAPlotOptions
@@ -19,6 +19,7 @@ from pybiplot._options import check_components, checks_its_options
 from pybiplot._ordination import Ordination, adds_plot_options
 from pybiplot._results import frames
 from pybiplot._results.call import Call
+from pybiplot._results.imputed import ImputingFit, imputed_if_asked
 from pybiplot._types import Axes, Figure, LazyTable, Names, PerRow
 
 
@@ -31,7 +32,7 @@ def pca(
     weights: Weights = None,
     row_weights: PerRow = None,
     supplementary: Names = None,
-    missing: MissingOrZero = "center",
+    missing: AnyMissing = "center",
 ) -> "PCAFit":
     """Find the principal components of columns of numbers, and give them calibrated axes.
 
@@ -55,15 +56,16 @@ def pca(
     supplementary : list, optional
         Columns that are placed on the map without shaping it. They may hold categories, whose
         levels lie at the means of their rows.
-    missing : {"center", "drop", "level", "raise", "zero"}
+    missing : {"center", "drop", "level", "raise", "zero", "impute"}
         "center" puts a missing cell at its column's mean. "level" does too, and makes a
         category of a supplementary column's missing levels. "zero" takes a missing number as 0.
+        "impute" fills the cell in from `n_components` dimensions, as missMDA's ``imputePCA``.
 
     Returns
     -------
     PCAFit
-        With `loadings`, `correlations` and `row_predictivity` besides, and ``adequacy`` in
-        ``variables``.
+        With `loadings`, `correlations`, `row_predictivity` and `completed` besides, and
+        ``adequacy`` in ``variables``.
 
     Examples
     --------
@@ -80,6 +82,7 @@ def pca(
     supplementary = plan.supplementary_columns(frame.columns, supplementary)
     way_out = f"List them in {mention(supplementary=...)}"
     table = prepare_quantities(frame, notes, call, way_out, supplementary)
+    table = imputed_if_asked(table, plan, n_components, notes)
     active, extra = plan.terms(table, notes)
     solved = principal_map(
         active, extra, table.weights, n_components, notes, None, table.partitions
@@ -87,7 +90,7 @@ def pca(
     return PCAFit(PCAModel(table, solved), call, notes)
 
 
-class PCAFit(Ordination):
+class PCAFit(Ordination, ImputingFit):
     """This is the fit that `pca` returns."""
 
     _model: PCAModel

@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats
+from pybiplot._engine.imputation import imputed_table
 from pybiplot._engine.passes import add_up
 from pybiplot._errors import Notes
 from pybiplot._files.atomic import PathLike
 from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.dask.first_pass import frame_or_sample
 from pybiplot._frames.labels import known_names
-from pybiplot._frames.prepare import Missing, prepare_table
+from pybiplot._frames.prepare import MissingOrImputed, prepare_table
 from pybiplot._frames.source import named_column
 from pybiplot._frames.table import Table
 from pybiplot._methods.mca.burt import BurtResiduals, burt_table
@@ -28,6 +29,7 @@ from pybiplot._metrics.terms import Term
 from pybiplot._options import check_components, checks_its_options
 from pybiplot._ordination import Ordination, adds_plot_options
 from pybiplot._results.call import Call
+from pybiplot._results.imputed import ImputingFit
 from pybiplot._types import Axes, Figure, LazyTable, Names, PerRow
 
 
@@ -40,7 +42,7 @@ def mca(
     row_weights: PerRow = None,
     supplementary: Names = None,
     subset: Names | Mapping[Any, Names] = None,
-    missing: Missing = "level",
+    missing: MissingOrImputed = "level",
 ) -> "MCAFit":
     """Map the rows and the levels of a table of categories.
 
@@ -66,14 +68,14 @@ def mca(
         The levels that shape the map, which keep the masses and centre of the whole table. A
         list holds levels, or (column, level) pairs. A dict of levels by column restricts only
         the columns that it names.
-    missing : {"level", "center", "drop", "raise"}
+    missing : {"level", "center", "drop", "raise", "impute"}
         "level" makes a category of a column's missing cells. "center" lets them pull their rows
-        nowhere.
+        nowhere. "impute" gives each its likeliest level, from `n_components` dimensions.
 
     Returns
     -------
     MCAFit
-        With `eta2` and `test_values` besides.
+        With `eta2`, `test_values` and `completed` besides.
 
     Examples
     --------
@@ -97,6 +99,9 @@ def mca(
     )
     refuse_distinct_numbers(table.active)
     chosen = np.flatnonzero(subset_mask(subset, table.active))
+    if missing == "impute":
+        gapped = [_term(column, table).kernel for column in table.active]
+        table = imputed_table(table, gapped, n_components, notes)
     terms = [_term(column, table) for column in (*table.active, *table.supplementary)]
     kernels, count = [term.kernel for term in terms], len(table.active)
     [burt] = add_up(kernels, table.weights, table.partitions, lambda *rows: [burt_table(*rows)])
@@ -119,7 +124,7 @@ def _term(column: Column, table: Table) -> Term:
     return Term(ChiSquare(column, table.weights, 1.0), weight, reason)
 
 
-class MCAFit(Ordination):
+class MCAFit(Ordination, ImputingFit):
     """This is the fit that `mca` returns."""
 
     _model: MCAModel

@@ -1,0 +1,41 @@
+"""The methods that offer missing="impute" share this step, and this member of their fits."""
+
+from typing import cast
+
+import pandas as pd
+
+from pybiplot._engine.imputation import imputed_table
+from pybiplot._errors import Notes, silenced
+from pybiplot._frames.filled import completed_frame
+from pybiplot._frames.table import Table
+from pybiplot._metrics.terms import MetricPlan
+from pybiplot._results.fit import Fit
+
+
+def imputed_if_asked(
+    table: Table, plan: MetricPlan, n_components: int | None, notes: Notes
+) -> Table:
+    """Return the table with its gaps imputed under the plan's metrics, if that is its rule."""
+    if table.missing_rule.name != "impute":
+        return table
+    with silenced():  # the terms of the filled table will warn
+        kernels = [term.kernel for term in plan.terms(table, Notes())[0]]
+    return imputed_table(table, kernels, n_components, notes, not plan.keeps_units)
+
+
+class ImputingFit(Fit):
+    @property
+    def completed(self) -> pd.DataFrame:
+        """Return the data with the cells that ``missing="impute"`` filled in: the table mapped.
+
+        Numbers are not rounded, so a column of integers may become floats. Supplementary columns
+        keep their gaps. Under any other rule the frame has no rows.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> arrests = pb.datasets.load("usarrests")
+        >>> pb.pca(arrests, missing="impute").completed.equals(arrests)
+        True
+        """
+        return completed_frame(cast(Table, self._model.row_map.typed))
