@@ -5,7 +5,7 @@ features, finds their leading axes, and refills the gaps from those. Here a step
 each incomplete row would settle under those axes, which reaches the same end in fewer steps.
 """
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Collection, Hashable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -88,8 +88,12 @@ def imputed_table(
     n_components: int | None,
     notes: Notes,
     standardise: bool = True,
+    groups: Sequence[Collection[Hashable]] = (),
 ) -> Table:
-    """Return the table with its active columns' gaps imputed, under those columns' `kernels`."""
+    """Return the table with its active columns' gaps imputed, under those columns' `kernels`.
+
+    Each of the `groups` of columns is divided by its first eigenvalue, as in an MFA.
+    """
     if table.partitions is not None:
         raise DataError(
             f"{mention(missing='impute')} passes over the rows many times, so it needs them in "
@@ -98,7 +102,8 @@ def imputed_table(
     width = sum(map(most_features, kernels))
     way_out = f"Merge rare levels, or use {mention(missing='center')}."
     check_memory("Imputation", 3 * len(table.weights) * width, _MOST_CELLS, way_out)
-    search = _Search([cell_features(k, standardise) for k in kernels], table.weights, n_components)
+    columns = [cell_features(kernel, standardise) for kernel in kernels]
+    search = _Search(columns, table.weights, n_components, groups)
     axes, change = search.run()
     source = f"from {counted(search.count, 'dimension')}" if search.count else "by the centre"
     rule = MissingRule("impute", f"imputed {source}")
@@ -126,12 +131,20 @@ def _report(table: Table, rule: MissingRule, change: float, notes: Notes) -> Non
 class _Search:
     """It holds the fitted rows' features, whose gaps it refills until they settle."""
 
-    def __init__(self, columns: list[CellFeatures], weights: Floats, wanted: int | None) -> None:
+    def __init__(
+        self,
+        columns: list[CellFeatures],
+        weights: Floats,
+        wanted: int | None,
+        groups: Sequence[Collection[Hashable]],
+    ) -> None:
         self.columns, self.shares = columns, weights / weights.sum()
-        self.owned = spans([own.size for own in columns])
+        self.owned = spans(sizes := [own.size for own in columns])
         self.features = np.hstack([own.of(own.kernel.column.values) for own in columns])
         self.gaps = np.column_stack([own.kernel.column.missing for own in columns])
-        self.cells = np.repeat(self.gaps, [own.size for own in columns], axis=1)
+        self.cells = np.repeat(self.gaps, sizes, axis=1)
+        members = ([own.kernel.column.name in names for own in columns] for names in groups)
+        self.groups = [np.repeat(own, sizes) for own in members if any(own)]
         # Weights that are shares say nothing of the size of the sample.
         self.n, self.rank = max(weights.sum(), len(weights)), sum(own.rank for own in columns)
         self.count = int(max(0, min(wanted or DIMENSIONS, self.rank - 1, self.n - 2)))
@@ -173,6 +186,10 @@ class _Search:
         pairs = zip(self.columns, self.owned, strict=True)
         scales = np.concatenate([own.scales(centre[s], variances[s]) for own, s in pairs])
         matrix *= scales
+        for members in self.groups:
+            root = np.sqrt(_leading(matrix[:, members], 1)[0].max(initial=0.0)) or 1.0
+            scales[members] /= root
+            matrix[:, members] /= root
         values, vectors = _leading(matrix, self.count + 1)
         count, n = min(self.count, len(vectors)), self.n
         values = np.append(values, np.zeros(count + 1))[: count + 1]

@@ -75,6 +75,25 @@ def principal_map(
     return AdditiveMap(spectrum, active, extra, scores, score_sums)
 
 
+def first_eigenvalues(
+    groups: Sequence[Sequence[Term]], weights: Floats, partitions: Partitions | None
+) -> list[float]:
+    """Return the largest eigenvalue of each group of columns. A Dask frame takes one pass."""
+    if partitions is None:
+        return [float(_solve(terms, weights, 1, None)[0][0]) for terms in groups]
+    kernels = [[term.kernel for term in terms] for terms in groups]
+    _check_embeddable([term for terms in groups for term in terms])
+    products = cross_products([kernel for own in kernels for kernel in own], weights, partitions)
+    owned = spans([sum(kernel.size for kernel in own) for own in kernels])
+    pairs = zip(groups, owned, strict=True)
+    return [float(_solve_features(terms, products[span, span], 1)[0][0]) for terms, span in pairs]
+
+
+def _check_embeddable(terms: Sequence[Term]) -> None:
+    if not all(term.kernel.embeddable for term in terms):
+        raise DataError("A Dask frame needs Euclidean metrics. Use a built-in one, or compute().")
+
+
 def _last_pass(
     active: Sequence[Placement],
     duals: Sequence[Placement],
@@ -115,8 +134,8 @@ def _solve(
     rows, features = len(weights), sum(term.kernel.size for term in terms)
     count = min(wanted or rows, _most_dimensions(terms, weights))
     embeddable = all(term.kernel.embeddable for term in terms)
-    if partitions is not None and not embeddable:
-        raise DataError("A Dask frame needs Euclidean metrics. Use a built-in one, or compute().")
+    if partitions is not None:
+        _check_embeddable(terms)
     direct = embeddable and (partitions is not None or _is_direct(features, rows, count))
     cells = count * (2 * rows + features) + (4 * features**2 if direct else 8 * count * rows)
     check_dimensions(count, f"{rows:,} rows", cells, _MOST_CELLS)

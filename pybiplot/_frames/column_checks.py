@@ -23,6 +23,7 @@ from pybiplot._frames.table import Table
 
 EMPTY = "no values"
 CONSTANT = "constant"
+NO_BLOCK = "in no block"
 IDENTIFIER = "an identifier (text that is nearly all distinct)"
 
 _IDENTIFIER_SHARE = 0.9
@@ -215,9 +216,12 @@ class ColumnChecks:
                 f"and be neither supplementary nor used for weights or groups.{self._tick_boxes()}"
             )
         if useless:
-            returnable = self.chosen is not None and {*self.useless.values()} != {EMPTY}
-            advice = f" To keep a column, name its metric in {mention(metrics=...)}."
-            notes.warn(f"Columns left out: {useless}.{advice * returnable}{self._tick_boxes()}")
+            reasons, advice = set(self.useless.values()), ""
+            if self.chosen is not None and reasons - {EMPTY, NO_BLOCK}:
+                advice += f" To keep a column, name its metric in {mention(metrics=...)}."
+            if NO_BLOCK in reasons:
+                advice += f" To show one that is in no block, use {mention(supplementary=...)}."
+            notes.warn(f"Columns left out: {useless}.{advice}{self._tick_boxes()}")
         for doubt in chain(*self._doubts.values()):
             notes.warn(doubt)
         self.rule.report(columns, missing, notes)

@@ -20,9 +20,7 @@ from pybiplot._frames.source import RowSource
 from pybiplot._frames.zeros import with_zeros
 
 T = TypeVar("T")
-Fills = Mapping[
-    Hashable, pd.Series
-]  # each column's imputed cells, indexed by their rows' positions
+Fills = Mapping[Hashable, pd.Series]  # each column's imputed cells, by their rows' positions
 Filler = Callable[[pd.DataFrame], Fills]
 
 

@@ -49,7 +49,7 @@ ColumnMetric = MetricName | Metric | Callable[[np.ndarray, np.ndarray], np.ndarr
 Metrics = Preset | ColumnMetric | Mapping[Any, ColumnMetric] | None
 Scales = ScaleRule | Mapping[Any, ScaleRule | float]
 Weights = Literal["equal"] | Mapping[Any, float] | None
-_POPULATION_STD = "std with divisor n"
+POPULATION_STD = "std with divisor n"
 
 _INFERRED = {
     "number": ("euclidean", "numbers"),
@@ -111,7 +111,7 @@ class MetricPlan:
         self._scale = default_scale if isinstance(scale, Mapping) else scale
         check_choice("scale, unless a dict by column,", self._scale, SCALES)
         if self.preset in ("gower", "famd") and self._scale == default_scale:
-            self._scale = "range" if self.preset == "gower" else _POPULATION_STD
+            self._scale = "range" if self.preset == "gower" else POPULATION_STD
 
         self._weights = weights if isinstance(weights, Mapping) else {}
         if not isinstance(weights, Mapping):

@@ -14,7 +14,7 @@ from pybiplot._engine.principal import AdditiveMap
 from pybiplot._errors import DataError, quoted
 from pybiplot._frames.columns.coding import QuantityCoding, is_missing, moments
 from pybiplot._frames.labels import label_index
-from pybiplot._frames.table import Table
+from pybiplot._frames.table import Table, with_fills
 from pybiplot._metrics.columns.cyclic import periods_of
 from pybiplot._metrics.columns.tabulated import Tabulated
 from pybiplot._parallel import in_parallel
@@ -132,7 +132,10 @@ class AdditiveColumns(ColumnMap):
 
     def value_points(self, position: int) -> list[Trajectory]:
         row = self.table.source.rows.iloc[[position]]
-        cells = {c.name: c.coding.encode(row[c.name]) for c in self.table.active}
+        values = [column.coding.encode(row[column.name]) for column in self.table.active]
+        if self.table.filler is not None:
+            values = with_fills(self.table.active, values, self.table.filler(row))
+        cells = dict(zip((column.name for column in self.table.active), values, strict=True))
         return [
             Trajectory(name, np.array([None]), self.placed[name].points(cell).T)
             if is_missing(cell)[0]
@@ -150,6 +153,17 @@ class AdditiveColumns(ColumnMap):
         codes = predictor.knots()
         labels = predictor.column.coding.labels(codes)
         return labels, predictor.points(codes).T, predictor.spread(codes)
+
+
+def coefficient_part(columns: AdditiveColumns) -> Part:
+    """Return the part "columns": the direction in which each numeric column grows."""
+    arrows, names = columns.arrows(), columns.table.source.frame.columns
+    return Part(
+        names[[name in arrows for name in names]],
+        np.array(list(arrows.values())),
+        np.array([name in columns.supplementary for name in arrows]),
+        lambda: Measures.stacked([columns.fits[name] for name in arrows]),
+    )
 
 
 def principal_maps(

@@ -14,11 +14,10 @@ from pybiplot._engine.eigen import Spectrum
 from pybiplot._frames.table import Table
 from pybiplot._frames.weights import variance_divisor
 from pybiplot._methods.linear.factor_solver import Factors, degrees_of_freedom, score_coefficients
-from pybiplot._methods.linear.model import coefficient_part
 from pybiplot._methods.linear.numbers import remarks_on_codes
 from pybiplot._metrics.terms import Term
 from pybiplot._results import frames
-from pybiplot._results.additive import AdditiveColumns
+from pybiplot._results.additive import AdditiveColumns, coefficient_part
 from pybiplot._results.column_fit import ColumnFit, Fits
 from pybiplot._results.model import Model
 from pybiplot._results.parts import Part

@@ -12,21 +12,10 @@ from pybiplot._frames.table import Table
 from pybiplot._frames.weights import variance_divisor
 from pybiplot._methods.linear.numbers import remarks_on_codes
 from pybiplot._results import summary
-from pybiplot._results.additive import AdditiveColumns, principal_maps
+from pybiplot._results.additive import AdditiveColumns, coefficient_part, principal_maps
 from pybiplot._results.model import Model
-from pybiplot._results.parts import Measures, Part
+from pybiplot._results.parts import Part
 from pybiplot._results.rows import SummedRows
-
-
-def coefficient_part(columns: AdditiveColumns) -> Part:
-    """Return the part "columns": the direction in which each numeric column grows."""
-    arrows, names = columns.arrows(), columns.table.source.frame.columns
-    return Part(
-        names[[name in arrows for name in names]],
-        np.array(list(arrows.values())),
-        np.array([name in columns.supplementary for name in arrows]),
-        lambda: Measures.stacked([columns.fits[name] for name in arrows]),
-    )
 
 
 class PCAModel(Model):

@@ -41,14 +41,16 @@ class AutoPlan(MetricPlan):
         check_size(frame)
         specs = [rules.get("row_weights"), *rules.get("covariates", {}).values()]
         roles = [name for spec in specs for name in named_column(frame, spec)]
-        columns = survey(frame, rules.get("row_weights"), roles)
+        unwanted = rules.pop("left_out", None) or {}
+        columns = survey(frame, rules.get("row_weights"), [*roles, *unwanted])
         self._supplementary = rules.get("supplementary", [])
         # A column that the user named is wanted, whatever it holds.
         named = {*self._supplementary, *self._weights}
         self._left_out = identifiers(others := [s for s in columns if s.name not in named])
         self._left_out |= recodings([s for s in others if s.name not in self._left_out])
         self._choices = {s.name: choose(s) for s in columns if s.name not in self._left_out}
-        return super().prepare(frame, notes, chosen=None, left_out=self._left_out, **rules)
+        left_out = {**unwanted, **self._left_out}
+        return super().prepare(frame, notes, chosen=None, left_out=left_out, **rules)
 
     def _choice(self, name: Hashable) -> Choice:
         return self._choices.get(name, Choice())

@@ -1,0 +1,1 @@
+"""Multiple factor analysis maps a table whose columns come in blocks."""
