@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Floats, Integers
+from pybiplot._arrays import Floats, Integers, blocks, ratio
 from pybiplot._engine.procrustes import ProcrustesTransform, fit_procrustes
 from pybiplot._errors import DataError, counted, listed
 from pybiplot._frames.intake import as_frame
-from pybiplot._frames.labels import positions_of
 from pybiplot._options import checks_its_options
 from pybiplot._ordination import Ordination
 from pybiplot._results import frames
 from pybiplot._results.fit import Fit
 from pybiplot._results.frames import read_points
-from pybiplot._types import MatrixLike, TableLike
+from pybiplot._tools.row_tests import permutation_test, same_points
+from pybiplot._types import MatrixLike, PerRow, Seed, TableLike
 
 
 @checks_its_options
@@ -43,7 +43,8 @@ def procrustes(
     -------
     Procrustes
         With ``statistic``, ``correlation``, ``sum_of_squares``, ``rotation``, ``scale``,
-        ``translation``, ``target``, ``aligned``, ``residuals``, ``transform`` and ``glance``.
+        ``translation``, ``target``, ``aligned``, ``residuals``, `transform`, `test` and
+        `glance`.
 
     Examples
     --------
@@ -56,7 +57,7 @@ def procrustes(
     """
     (target, index), (moving, labels) = _configuration(a, "a"), _configuration(b, "b")
     if index is not None and labels is not None and not index.equals(labels):
-        moving = moving[_matches(index, labels)]
+        moving = moving[same_points(index, labels, "a and b")]
     elif len(target) != len(moving):
         raise DataError(
             f"a has {counted(len(target), 'point')} and b has {len(moving):,}. Both must hold "
@@ -96,16 +97,6 @@ def _configuration(points: Any, name: str) -> tuple[Floats, pd.Index | None]:
 
 def _holds_numbers(cells: pd.Series) -> bool:
     return cells.infer_objects().dtype.kind in "biuf"
-
-
-def _matches(index: pd.Index, labels: pd.Index) -> Integers:
-    advice = "Pass arrays to match them by position."
-    there, back = positions_of(index, labels), positions_of(labels, index)
-    if there is None or back is None:
-        raise DataError(f"The points cannot be matched, because labels repeat. {advice}")
-    if lone := [*index[there < 0], *labels[back < 0]]:
-        raise DataError(f"The points {listed(lone)} are in only one of a and b. {advice}")
-    return there
 
 
 def _padded(points: Floats, width: int) -> Floats:
@@ -188,6 +179,43 @@ class Procrustes:
         coordinates, index = read_points(points, self._given_dims)
         coordinates = (_padded(coordinates, len(self._centre)) - self._centre) / self._size
         return frames.wide(index, self._fitted.apply(coordinates))
+
+    @checks_its_options
+    def test(
+        self, *, permutations: int | MatrixLike = 999, strata: PerRow = None, random_state: Seed = 0
+    ) -> pd.DataFrame:
+        """Test whether the maps agree better than with `b`'s points shuffled, as vegan's protest.
+
+        Parameters
+        ----------
+        permutations : int or matrix, default 999
+            A matrix has one permutation of the positions in ``target``, from 0, per row.
+        strata : Series or array, optional
+            Blocks within which points are permuted.
+        random_state : int, NumPy generator or None, default 0
+
+        Returns
+        -------
+        DataFrame
+            One row: ``correlation`` as the ``statistic``, its ``p_value``, and ``permutations``.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> dune = pb.datasets.load("dune")
+        >>> pb.procrustes(pb.pca(dune, scale=None), pb.ca(dune)).test().round(4)
+           statistic  p_value  permutations
+        0     0.8497    0.001           999
+        """
+        centred = (points - points.mean(axis=0) for points in (self._target, self._aligned))
+        target, moving = (ratio(points, np.linalg.norm(points)) for points in centred)
+
+        def correlations(arrangements: Integers) -> Floats:
+            parts = blocks(len(arrangements), target.size)
+            products = np.concatenate([moving.T @ target.take(arrangements[p], 0) for p in parts])
+            return np.linalg.svd(products, compute_uv=False).sum(axis=1).clip(max=1)
+
+        return permutation_test(correlations, self._index, permutations, strata, random_state)
 
     def glance(self) -> pd.DataFrame:
         """Return one row: ``n_points, statistic, correlation, sum_of_squares, scale``.

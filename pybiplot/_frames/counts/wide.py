@@ -86,9 +86,9 @@ def amounts(series: pd.Series) -> Floats:
             raise DataError(
                 f"Column {quoted(series.name)} must hold counts, but holds "
                 f"{listed(dict.fromkeys(map(str, series[wrong])), 4)}. If these label the rows, "
-                f"use {mention('index', 'set_index')}; for long data, pass {mention(rows=...)}, "
-                f"{mention(columns=...)} and values=; for several categorical columns, use "
-                f"{mention_method('mca')}."
+                f"use {mention('index', 'set_index')}; for long data, give ca "
+                f"{mention(rows=...)}, {mention(columns=...)} and values=; for several categorical "
+                f"columns, use {mention_method('mca')}."
             )
         series = parse_numbers(series)
     return series.to_numpy(dtype=float, na_value=np.nan)
@@ -147,7 +147,7 @@ def check_cells(
         raise DataError(f"The table is infinite at {named(wrong)}. Give finite counts.")
     if (wrong := cells < 0).any():
         raise DataError(
-            f"The table is negative at {named(wrong)}. Correspondence analysis needs amounts of at "
+            f"The table is negative at {named(wrong)}. Counts and amounts must be at "
             f"least 0; for other measurements, use {mention_method('pca')} or "
             f"{mention_method('biplot')}."
         )

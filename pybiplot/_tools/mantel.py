@@ -1,0 +1,157 @@
+"""Mantel's test asks whether two matrices of distances between the same points go together."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from pybiplot._arrays import MARGIN, NEGLIGIBLE, Floats, Integers, blocks, ratio
+from pybiplot._errors import DataError, counted
+from pybiplot._frames.matrices.square import read_square
+from pybiplot._memory import check_square
+from pybiplot._options import checks_its_options
+from pybiplot._parallel import in_parallel
+from pybiplot._tools.row_tests import permutation_test, same_points
+from pybiplot._types import MatrixLike, PerRow, Seed
+
+_CACHE_CELLS = 1 << 15
+_FEWEST_POINTS = 3  # two have a single distance
+
+
+@checks_its_options
+def mantel(
+    a: MatrixLike,
+    b: MatrixLike,
+    *,
+    given: MatrixLike | None = None,
+    method: Literal["pearson", "spearman"] = "pearson",
+    permutations: int | MatrixLike = 999,
+    strata: PerRow = None,
+    random_state: Seed = 0,
+) -> pd.DataFrame:
+    """Test whether points that are far apart in one matrix of distances are so in another.
+
+    Parameters
+    ----------
+    a, b : DataFrame, array, or condensed distances
+        Labelled matrices are matched by label, and others by position. `a` is permuted.
+    given : DataFrame, array, or condensed distances, optional
+        A third matrix to hold constant, for the partial test.
+    method : {"pearson", "spearman"}
+        The correlation: of the distances, or of their ranks.
+    permutations : int or matrix, default 999
+        0 makes no test. A matrix has one permutation of the points' positions, from 0, per row.
+    strata : Series or array, optional
+        Blocks within which points are permuted.
+    random_state : int, NumPy generator or None, default 0
+
+    Returns
+    -------
+    DataFrame
+        One row: the correlation as ``statistic``, its one-sided ``p_value``, and ``permutations``.
+
+    Examples
+    --------
+    >>> import pybiplot as pb
+    >>> plants = pb.distances(pb.datasets.load("dune"), metric="bray_curtis")
+    >>> soil = pb.distances(pb.datasets.load("dune_env")[["A1"]], metric="euclidean")
+    >>> pb.mantel(plants, soil)["statistic"].round(4).item()
+    0.2379
+    """
+    index, pairs = _read({"a": a, "b": b} | ({} if given is None else {"given": given}))
+    if method == "spearman":
+        from scipy.stats import rankdata
+
+        pairs = [rankdata(each) for each in pairs]
+    pairs = [_unit(each) for each in pairs]
+    correlations = _Correlations(pairs)
+    if given is None:
+        return permutation_test(
+            lambda order: correlations(order)[0], index, permutations, strata, random_state
+        )
+    between = pairs[1] @ pairs[2]
+    for name, own in (("a", pairs[0] @ pairs[2]), ("b", between)):
+        if abs(own) > 1 - MARGIN:
+            raise DataError(
+                f"{name} and given are perfectly correlated, so nothing of {name} is left to test."
+            )
+
+    def partial_correlation(order: Integers) -> Floats:
+        with_b, with_given = correlations(order)
+        # An arrangement that turns a into given leaves nothing of it, and so no correlation.
+        left = (1 - with_given**2) * (np.abs(with_given) <= 1 - MARGIN)
+        return ratio(with_b - with_given * between, np.sqrt(left * (1 - between**2)))
+
+    return permutation_test(partial_correlation, index, permutations, strata, random_state)
+
+
+def _read(matrices: Mapping[str, Any]) -> tuple[pd.Index, list[Floats]]:
+    """Return the points' labels, and each matrix in their order, as SciPy condenses it."""
+    from scipy.spatial.distance import squareform
+
+    way_out = "Use a sample of the points."
+    guard = partial(check_square, what="mantel", way_out=way_out, most=15_000, copies=4)
+    index, owner, pairs = pd.Index([]), None, []
+    for name, matrix in matrices.items():
+        try:
+            square = read_square(matrix, guard=guard)
+        except DataError as error:
+            raise DataError(f"Matrix {name} cannot be used. {error}") from None
+        values, positional = square.values, isinstance(square.index, pd.RangeIndex)
+        labelled = isinstance(matrix, pd.DataFrame) or not positional
+        if labelled and owner is not None:
+            if not index.equals(square.index):
+                order = same_points(index, square.index, f"{owner} and {name}")
+                values = values[np.ix_(order, order)]
+        elif pairs and len(values) != len(index):
+            raise DataError(
+                f"a has {counted(len(index), 'point')} and {name} has {len(values):,}. Both must "
+                "hold the same points."
+            )
+        elif labelled or not pairs:
+            index, owner = square.index, name if labelled else None
+        if len(values) < _FEWEST_POINTS:
+            raise DataError(f"mantel needs at least three points, and {name} has two.")
+        pairs.append(squareform(values, checks=False))
+        if np.ptp(pairs[-1]) <= NEGLIGIBLE * pairs[-1].max():
+            raise DataError(
+                f"All distances in {name} are equal, so they have no correlation with any others."
+            )
+    return index, pairs
+
+
+def _unit(pairs: Floats) -> Floats:
+    """Return them centred and of length 1, so that a product of two is their correlation."""
+    centred = pairs - pairs.mean()
+    centred /= np.linalg.norm(centred)
+    return centred
+
+
+class _Correlations:
+    """It correlates the first matrix, rearranged, with each of the others, from `_unit` pairs."""
+
+    def __init__(self, pairs: list[Floats]) -> None:
+        from scipy.spatial.distance import squareform
+
+        self._moved = squareform(pairs[0], checks=False)
+        size = len(self._moved)
+        others = [np.triu(squareform(each, checks=False)) for each in pairs[1:]]
+        # Strips of the upper triangle stay in the cache while they are gathered and multiplied.
+        self._strips = [
+            (rows, np.array([each[rows, rows.start :].ravel() for each in others]))
+            for rows in blocks(size, size, _CACHE_CELLS)
+        ]
+
+    def __call__(self, arrangements: Integers) -> Floats:
+        """Return one row for each of the other matrices, and one column for each arrangement."""
+        orders = arrangements.argsort(axis=1, kind="stable")
+        return np.array(in_parallel(self._of_one, orders, self._moved.size)).T.clip(-1, 1)
+
+    def _of_one(self, order: Integers) -> Floats:
+        sums = np.zeros(len(self._strips[0][1]))
+        for rows, fixed in self._strips:
+            strip = self._moved.take(order[rows], axis=0)
+            sums += fixed @ strip.take(order[rows.start :], axis=1, mode="wrap").ravel()
+        return sums

@@ -1,0 +1,129 @@
+"""A table of amounts is transformed before it is mapped, as by vegan's decostand."""
+
+from collections.abc import Callable
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from pybiplot._arrays import Floats, ratio
+from pybiplot._errors import DataError, Notes, counted, listed, mention, warn
+from pybiplot._frames.counts.positive import positive_cells
+from pybiplot._frames.counts.table import read_any
+from pybiplot._frames.counts.wide import Matrix, MissingCounts, dense
+from pybiplot._frames.intake import _labelled
+from pybiplot._options import checks_its_options
+from pybiplot._types import TableLike
+
+# fmt: off
+Standardization = Literal[
+    "total", "hellinger", "chord", "chisquare", "wisconsin", "presence", "log1p", "clr", "rclr"
+]
+# fmt: on
+
+
+@checks_its_options
+def standardize(
+    table: TableLike | sparse.sparray | sparse.spmatrix,
+    method: Standardization,
+    *,
+    pseudocount: float | None = None,
+    missing: MissingCounts = "raise",
+) -> pd.DataFrame | sparse.sparray | sparse.spmatrix:
+    """Transform a table of amounts, so that `pca` or `rda` of it compares rows as you intend.
+
+    Parameters
+    ----------
+    table : DataFrame, array or sparse matrix
+        Non-negative amounts, with sites or samples as rows.
+    method : str
+        "total" gives each row's proportions, and "hellinger" their roots. "chord" gives rows of
+        length 1. "chisquare" divides the proportions by the root of each column's share of the
+        total. "wisconsin" divides by the columns' maxima, and then by the rows' totals.
+        "presence" gives 1 or 0, and "log1p" log(1 + x). "clr" gives logarithms less their row's
+        mean; "rclr" does so for the positive cells, and leaves the zeros.
+    pseudocount : float, optional
+        For "clr", which takes no zeros: what to add to every cell.
+    missing : {"raise", "zero"}
+
+    Returns
+    -------
+    DataFrame or sparse matrix
+        With the same labels. A sparse table stays sparse, except under "clr".
+
+    Examples
+    --------
+    >>> import pybiplot as pb
+    >>> pb.standardize(pb.datasets.load("smoke"), "total").iloc[0].round(2).tolist()
+    [0.36, 0.18, 0.27, 0.18]
+    """
+    if pseudocount is not None and method != "clr":
+        raise DataError(f"pseudocount applies only to {mention(method='clr')}.")
+    counts = read_any(table, None, missing, Notes())
+    if not all(shape := counts.values.shape):
+        raise DataError("The table is empty: {} rows and {} columns.".format(*shape))
+    if method == "clr":
+        logs = np.log(positive_cells(counts.values, counts.index, counts.columns, pseudocount))
+        return pd.DataFrame(logs - logs.mean(axis=1, keepdims=True), counts.index, counts.columns)
+    cells = _Cells(counts.values)
+    if method not in ("presence", "log1p") and not (filled := cells.values.sum(axis=1) > 0).all():
+        empty = counts.index[~filled]
+        warn(f"Left {counted(len(empty), 'empty row')} as zeros: {listed(empty)}.")
+    values = cells.matrix(_RULES[method](cells, cells.stored))
+    if sparse.issparse(table):
+        return type(table)(values)
+    return _labelled(values, counts.index, counts.columns)
+
+
+class _Cells:
+    """It works alike on all cells of a dense table, and on the stored ones of a sparse table."""
+
+    def __init__(self, values: Matrix) -> None:
+        self.values, self._sparse = values, sparse.issparse(values)
+        self.stored: Floats = values.data if self._sparse else values
+
+    def matrix(self, cells: Floats) -> Matrix:
+        if not self._sparse:
+            return cells
+        return sparse.csr_array((cells, self.values.indices, self.values.indptr), self.values.shape)
+
+    def of_row(self, cells: Floats) -> Floats:
+        """Return for each cell the sum of its row."""
+        sums = self.matrix(cells).sum(axis=1)
+        return sums.repeat(np.diff(self.values.indptr)) if self._sparse else sums[:, None]
+
+    def of_column(self, cells: Floats, how: str = "sum") -> Floats:
+        """Return for each cell the sum, or the "max", of its column."""
+        found = getattr(self.matrix(cells), how)(axis=0)
+        return dense(found).ravel()[self.values.indices] if self._sparse else found
+
+
+def _total(table: _Cells, cells: Floats) -> Floats:
+    return ratio(cells, table.of_row(cells))
+
+
+def _chord(table: _Cells, cells: Floats) -> Floats:
+    return np.sqrt(_total(table, _total(table, cells) ** 2))
+
+
+def _chisquare(table: _Cells, cells: Floats) -> Floats:
+    return ratio(_total(table, cells), np.sqrt(ratio(table.of_column(cells), cells.sum())))
+
+
+def _rclr(table: _Cells, cells: Floats) -> Floats:
+    present = (cells > 0).astype(float)
+    logs = np.log(cells, out=np.zeros(cells.shape), where=cells > 0)
+    return np.where(cells > 0, logs - ratio(table.of_row(logs), table.of_row(present)), 0.0)
+
+
+_RULES: dict[str, Callable[[_Cells, Floats], Floats]] = {
+    "total": _total,
+    "hellinger": lambda table, cells: np.sqrt(_total(table, cells)),
+    "chord": _chord,
+    "chisquare": _chisquare,
+    "wisconsin": lambda table, cells: _total(table, ratio(cells, table.of_column(cells, "max"))),
+    "presence": lambda _, cells: (cells > 0).astype(float),
+    "log1p": lambda _, cells: np.log1p(cells),
+    "rclr": _rclr,
+}

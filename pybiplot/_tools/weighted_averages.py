@@ -1,0 +1,77 @@
+"""Species are put on any map of their sites, as by vegan's wascores."""
+
+import numpy as np
+import pandas as pd
+
+from pybiplot._arrays import LAST_DIGITS, Floats, ratio
+from pybiplot._errors import DataError, Notes, counted, listed, warn
+from pybiplot._frames.counts.table import read_any
+from pybiplot._frames.counts.wide import MissingCounts
+from pybiplot._options import checks_its_options
+from pybiplot._ordination import Ordination
+from pybiplot._results import frames
+from pybiplot._results.map_rows import map_rows
+from pybiplot._tools.row_tests import check_fit, rows_in
+from pybiplot._types import CountsLike
+
+
+@checks_its_options
+def weighted_averages(
+    fit: Ordination, table: CountsLike, *, expand: bool = False, missing: MissingCounts = "raise"
+) -> pd.DataFrame:
+    """Put each column of a table at the average of a map's rows, weighted by its amounts.
+
+    This gives species their points on a map that has none, such as an NMDS.
+    ``fit.plot(overlay=…)`` draws them.
+
+    Parameters
+    ----------
+    fit : Ordination
+        Of any method. Its supplementary rows do not count.
+    table : DataFrame, array or sparse matrix
+        Non-negative amounts. A frame is aligned by its index, and an array by position.
+    expand : bool, default False
+        Averages lie nearer to the centre than the rows do. This stretches each dimension until
+        the two have the same weighted variance, as vegan's metaMDS does.
+    missing : {"raise", "zero"}
+
+    Returns
+    -------
+    DataFrame
+        ``dim1, dim2, …``, with the table's columns as the index.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pybiplot as pb
+    >>> dune = pb.datasets.load("dune")
+    >>> fit = pb.ca(dune)
+    >>> np.allclose(pb.weighted_averages(fit, dune, expand=True), fit.columns)
+    True
+    """
+    check_fit(fit)
+    if fit._is_lazy:
+        raise DataError("weighted_averages needs a fit of a table in memory, not of a Dask frame.")
+    rows, counts = map_rows(fit), read_any(table, None, missing, Notes())
+    amounts = counts.values[rows_in(fit._model.source, counts.index, table, "table")]
+    # A frequency repeats its row. A mass does not: it comes from the amounts themselves.
+    times = rows.weights if rows.are_frequencies else (rows.weights > 0).astype(float)
+    totals = times @ amounts
+    if not (found := totals > 0).any():
+        raise DataError("The table holds only zeros in the map's rows, so nothing has an average.")
+    if not found.all():
+        empty = counts.columns[~found]
+        warn(f"Left out {counted(len(empty), 'empty column')}: {listed(empty)}.")
+    totals = totals[found]
+    averages = (amounts.T @ (rows.coordinates * times[:, None]))[found] / totals[:, None]
+    if expand:
+        centre = totals @ averages / totals.sum()
+        wanted = _variances(rows.coordinates - centre, times * (amounts @ np.ones(len(found))))
+        own = _variances(averages - centre, totals)
+        stretch = np.sqrt(ratio(wanted, own * (own > LAST_DIGITS * wanted)))
+        averages = centre + (averages - centre) * stretch
+    return frames.wide(counts.columns[found], averages)
+
+
+def _variances(centred: Floats, weights: Floats) -> Floats:
+    return weights / weights.sum() @ centred**2
