@@ -83,6 +83,24 @@ with_definition <- function(table, roles, k, gamma, nonsymmetric) {
   )
 }
 
+# Log-ratio analysis is ade4's analysis of the doubly centred logarithms, under the two sets of masses.
+log_ratios <- function(table, pseudocount, weighted, k) {
+  table <- table[rowSums(table) > 0, colSums(table) > 0, drop = FALSE] + pseudocount
+  p <- table / sum(table)
+  masses <- if (weighted) p else 0 * p + 1 / length(p)
+  lw <- rowSums(masses)
+  cw <- colSums(masses)
+  centred <- ade4::bicenter.wt(log(p), lw, cw)
+  fit <- ade4::as.dudi(as.data.frame(centred), cw, lw, scannf = FALSE, nf = min(dim(p)),
+                       call = NULL, type = "lra", tol = 1e-12)
+  k <- max(through_tie(fit$eig, k))
+  c(
+    list(eigenvalues = fit$eig, total = sum(fit$eig)),
+    side("rows", fit$li, lw, drop(centred^2 %*% cw), k),
+    side("columns", fit$co, cw, drop(lw %*% centred^2), k)
+  )
+}
+
 # The object that ca::ca returns. It has no mass or inertia for a supplementary point.
 as_ca <- function(sv, nd, rows, columns, table) {
   fields <- function(prefix, points) {

@@ -11,9 +11,9 @@ from pybiplot._arrays import LAST_DIGITS, Floats, Mask
 from pybiplot._errors import DataError, Notes
 from pybiplot._frames.counts.wide import dense, submatrix
 from pybiplot._frames.labels import all_positions
-from pybiplot._methods.ca.model import CAModel
-from pybiplot._methods.ca.points import SIDES, Profiles
+from pybiplot._methods.ca.points import SIDES, Profiles, TwoWayRows
 from pybiplot._methods.ca.result import CAFit
+from pybiplot._methods.ca.two_way import TwoWayFit
 from pybiplot._r import plain
 from pybiplot._r.aligned import Aligned
 from pybiplot._r.compare import (
@@ -44,9 +44,9 @@ def _gamma(fit: CAFit) -> float:
     return float(options["variant"] != "raw" if options["gamma"] is None else options["gamma"])
 
 
-def _has(fit: CAFit, role: str) -> bool:
+def _has(fit: TwoWayFit, role: str) -> bool:
     """Return whether the call gives some rows or columns a role: "subset" or "supplementary"."""
-    return any(fit._call.options[name] is not None for name in (role, f"{role}_rows"))
+    return any(fit._call.options.get(name) is not None for name in (role, f"{role}_rows"))
 
 
 def _route(fit: CAFit) -> str:
@@ -59,16 +59,16 @@ def packages(fit: CAFit) -> tuple[str, ...]:
     return () if (route := _route(fit)) == "definition" else (route,)
 
 
-def _check_size(model: CAModel) -> None:
-    height, width = model.table.values.shape
+def check_size(fit: TwoWayFit) -> None:
+    height, width = fit._model.table.values.shape
     check_room(height * width, f"the dense {height:,} × {width:,} table", _MOST_CELLS)
 
 
-def _counts(fit: CAFit, data: Any) -> Floats:
+def counts_of(fit: TwoWayFit, data: Any) -> Floats:
     """Return the user's table, with its rows and columns in the order of the fit's labels."""
     options, table, frame = fit._call.options, fit._model.table, plain.frame_of(data)
     labels = table.rows.labels, table.columns.labels
-    if options["rows"] is None:
+    if options.get("rows") is None:
         frame = frame.loc[:, ~frame.columns.isin([name for _, name, _ in table.identifiers])]
         order = [all_positions(*pair) for pair in zip(labels, frame.axes, strict=True)]
         if order[0] is None or order[1] is None or frame.shape != tuple(map(len, labels)):
@@ -96,8 +96,8 @@ def _named(option: Any, labels: pd.Index) -> Mask:
 
 def ask(fit: CAFit, data: Any) -> Answer:
     options, table, gamma = fit._call.options, fit._model.table, _gamma(fit)
-    _check_size(fit._model)
-    cells, sides = _counts(fit, data), {"row": table.rows.labels, "col": table.columns.labels}
+    check_size(fit)
+    cells, sides = counts_of(fit, data), {"row": table.rows.labels, "col": table.columns.labels}
     suffixes = {"row": "_rows", "col": ""}
     extra = {s: _named(options[f"supplementary{suffixes[s]}"], sides[s]) for s in sides}
     # An empty line has no profile, but where a row's size matters an empty row is data.
@@ -126,7 +126,7 @@ def _comparisons(fit: CAFit, answer: Answer) -> Iterator[Comparison]:
     yield compare_p_values("test p_value", reference, test["p_value"], answer["p_value"])
 
 
-def compare_map(fit: CAFit, answer: Answer, reference: Reference) -> Iterator[Comparison]:
+def compare_map(fit: TwoWayFit, answer: Answer, reference: Reference) -> Iterator[Comparison]:
     """Yield the comparisons. R's contributions and cos² come from its aligned coordinates."""
     aligned = Aligned(fit.rows, answer["rows"], answer["eigenvalues"])
     yield from aligned.inertia(fit, reference, answer["total"], least=LAST_DIGITS)
@@ -134,13 +134,13 @@ def compare_map(fit: CAFit, answer: Answer, reference: Reference) -> Iterator[Co
         points, noun, inertias = answer[part], part[:-1], fit.inertias(part)
         weights, distances = answer[f"{part}_weights"], answer[f"{part}_squared_distances"]
         yield aligned.points(part, reference, getattr(fit, part), points)
-        if part == "rows" or fit._call.options["variant"] != "nonsymmetric":
+        if part == "rows" or fit._call.options.get("variant") != "nonsymmetric":
             yield Comparison(f"{noun} masses", reference, inertias["mass"], weights)
         theirs = weights * distances
         yield Comparison(f"{noun} inertias", reference.derived, inertias["inertia"], theirs)
         # In a subset, ca::ca measures a supplementary point's distance with another profile than
         # the one that it maps.
-        unsound = _has(fit, "subset") and _route(fit) == "ca"
+        unsound = _has(fit, "subset") and reference == _REFERENCES["ca"]
         sound = ~(inertias["supplementary"].to_numpy() & unsound)
         geometry = points, weights, distances
         yield from aligned.measures(noun, reference, fit.tidy(part), *geometry, sound=sound)
@@ -148,11 +148,14 @@ def compare_map(fit: CAFit, answer: Answer, reference: Reference) -> Iterator[Co
 
 def to_r(fit: CAFit) -> Any:
     """Return a ca object of all dimensions, from which R's summary takes percentages and cos²."""
+    check_size(fit)
+    return as_ca(fit, Profiles(fit._model.table, fit._model.variant, None, Notes()))
+
+
+def as_ca(fit: TwoWayFit, whole: TwoWayRows) -> Any:
+    """Return R's ca object, given the fit's table solved in all dimensions."""
     package_versions(["ca"])
-    model, table = fit._model, fit._model.table
-    _check_size(model)
-    whole = Profiles(table, model.variant, None, Notes())
-    values = whole.svd.spectrum.kept
+    model, table, values = fit._model, whole.table, whole.sums_of_squares
     names, sides = [f"Dim{dim + 1}" for dim in range(len(values))], []
     for part in SIDES:
         points = whole.points[part]

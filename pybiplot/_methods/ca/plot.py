@@ -1,4 +1,4 @@
-"""The map of a correspondence analysis shows rows and columns in one of eight scalings."""
+"""The map of a two-way table shows rows and columns in one of eight scalings."""
 
 from collections.abc import Mapping
 from typing import Annotated, Any
@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats, Integers, Mask
-from pybiplot._errors import DataError, counted
+from pybiplot._errors import DataError, counted, mention
 from pybiplot._frames.labels import named_mask
+from pybiplot._methods.ca.log_ratios import LRAModel
 from pybiplot._methods.ca.model import CAModel
 from pybiplot._methods.ca.points import MapName, Points
 from pybiplot._options import check_choice, check_count, check_number
@@ -50,10 +51,10 @@ class CAPlotOptions(PlotOptions, total=False):
     new_columns: CountsLike | None
 
 
-class CAMapBuilder(MapBuilder):
+class TwoWayMapBuilder(MapBuilder):
     Options = CAPlotOptions
     draws_own_columns = True
-    model: CAModel
+    model: CAModel | LRAModel
     options: CAPlotOptions
 
     def __init__(self, fit: Fit, options: Mapping[str, Any]) -> None:
@@ -63,7 +64,14 @@ class CAMapBuilder(MapBuilder):
             check_number("min_contribution", self.options["min_contribution"], high=1)
         for name in ("read_off", "vector_sum"):
             if options.get(name) is not None:
-                raise DataError(f"{name} does not apply to a ca fit; see its inverse_transform.")
+                raise DataError(
+                    f"{name} does not apply to a {fit._call.method} fit; see its inverse_transform."
+                )
+        if self.options["overlay"] is not None and self.options["map"] in ("colgab", "colgreen"):
+            raise DataError(
+                f"{mention(map=self.options['map'])} scales each row by its own mass, so an "
+                "overlay has no place among them. Choose another map."
+            )
 
     def _mapped(self, points: Points, side: str) -> Floats:
         mapped = points.mapped(self.options["map"], side, self.model.spectrum.kept)
@@ -85,9 +93,7 @@ class CAMapBuilder(MapBuilder):
             self._add_columns()
         if options["new_columns"] is not None:
             self._add_new_columns()
-        scene.caption.append(self._reading())
-        if self.model.variant.gamma < 1:
-            scene.caption.append("Rows differ by their totals as well as by their proportions.")
+        scene.caption += self._reading()
         if options["stretch"] not in (None, 1):
             scene.caption.append(f"Columns are stretched {options['stretch']:g} times.")
 
@@ -95,16 +101,9 @@ class CAMapBuilder(MapBuilder):
         name = self.model.points[side].labels.name
         return counted(count, side[:-1]) if name is None else short(name)
 
-    def _reading(self) -> str:
-        name, model = str(self.options["map"]), self.model
-        plain = not model.is_subset and self.options["stretch"] in (None, 1)
-        if plain and name == "rowprincipal" and model.variant.name == "relative":
-            return "A row lies at the average of the columns, weighted by its counts."
-        if plain and name == "colprincipal" and not model.variant.nonsymmetric:
-            return "A column lies at the average of the rows, weighted by its counts."
-        if name == "rowgab" and model.variant.nonsymmetric:
-            name = "rowprincipal"  # every column has weight 1
-        return _READING[name]
+    def _reading(self) -> list[str]:
+        """Return the caption's sentences about the scaling."""
+        return [_READING[self.options["map"]]]
 
     def _named(self, wanted: Any, option: str) -> Mask:
         return named_mask(wanted, self.model.points["columns"].labels, option)
@@ -192,3 +191,32 @@ class CAMapBuilder(MapBuilder):
         self.scene.keys.append(Key("Columns", "new", COLUMN_COLOR, "star", 11, group=group))
         if len(xy) <= _AUTOMATIC_LABELS and self.options["column_labels"] is not False:
             points.label(range(len(xy)), tier=POINT_TIER, importance=1)
+
+
+class CAMapBuilder(TwoWayMapBuilder):
+    model: CAModel
+
+    def _reading(self) -> list[str]:
+        totals = "Rows differ by their totals as well as by their proportions."
+        return [self._scaling(), *[totals] * (self.model.variant.gamma < 1)]
+
+    def _scaling(self) -> str:
+        name, model = str(self.options["map"]), self.model
+        plain = not model.is_subset and self.options["stretch"] in (None, 1)
+        if plain and name == "rowprincipal" and model.variant.name == "relative":
+            return "A row lies at the average of the columns, weighted by its counts."
+        if plain and name == "colprincipal" and not model.variant.nonsymmetric:
+            return "A column lies at the average of the rows, weighted by its counts."
+        if name == "rowgab" and model.variant.nonsymmetric:
+            name = "rowprincipal"  # every column has weight 1
+        return _READING[name]
+
+
+class LRAMapBuilder(TwoWayMapBuilder):
+    def _reading(self) -> list[str]:
+        link = "The ratio of two columns changes along the line that joins them."
+        if self.options["map"] == "symbiplot":
+            return [link]
+        return super()._reading() + [link] * (
+            self.options["map"] in ("rowprincipal", "colprincipal")
+        )

@@ -1,5 +1,6 @@
 """Correspondence analysis places rows and columns alike, by their profiles."""
 
+from abc import abstractmethod
 from dataclasses import dataclass, fields
 from functools import partial
 from typing import Any, Literal
@@ -11,8 +12,8 @@ from pybiplot._arrays import Floats, Mask
 from pybiplot._errors import Notes, counted, listed, warn
 from pybiplot._frames.counts.new_lines import new_lines
 from pybiplot._frames.counts.table import CountTable, Side
-from pybiplot._frames.counts.wide import submatrix
-from pybiplot._methods.ca.solver import Residuals, singular_vectors
+from pybiplot._frames.counts.wide import Matrix, submatrix
+from pybiplot._methods.ca.solver import Residuals, SingularVectors, singular_vectors
 from pybiplot._results.parts import Part, Placed, mass_measures
 from pybiplot._results.rows import RowMap
 
@@ -97,14 +98,53 @@ class Points:
         return Points(labels, *arrays)
 
 
-class Profiles(RowMap):
-    """It solves the table when it is made. `points` has the rows' and the columns'."""
+class TwoWayRows(RowMap):
+    """These rows are mapped alike with the columns of their table. `points` has both."""
+
+    table: CountTable
+    total: float  # of the cells that were analysed
+    svd: SingularVectors
+    points: dict[str, Points]
+
+    @abstractmethod
+    def new_points(self, side: str, new: Any, unseen: str) -> tuple[Points, Mask]:
+        """Return new rows or columns, and which of the given ones those are."""
+
+    @abstractmethod
+    def amounts(self, coordinates: Floats, totals: Floats, listed: Mask) -> Floats:
+        """Return the `listed` columns' cells in rows that have these places and totals."""
+
+    def squared_distances(self) -> Floats:
+        return self.points["rows"].squared_distances
+
+    def place(self, new: Any, unseen: str) -> Placed:
+        points, kept = self.new_points("rows", new, unseen)
+        return Placed(points.labels, points.coordinates, kept)
+
+    def accepts(self, frame: pd.DataFrame) -> bool:
+        columns = self.table.columns
+        return set(columns.labels[columns.active]) <= set(frame.columns)
+
+    def _new_lines(
+        self, side: str, new: Any, unseen: str, keep_empty: bool
+    ) -> tuple[pd.Index, Matrix, Floats, Mask]:
+        """Return the labels, cells and totals of new lines, and which of them are to be placed."""
+        labels, values = new_lines(self.table, new, side, unseen)
+        totals = values @ np.ones(values.shape[1])
+        if not (kept := (totals > 0) | keep_empty).all():
+            empty = labels[~kept]
+            warn(f"Left out {counted(len(empty), f'empty {side[:-1]}')}: {listed(empty)}.")
+        return labels, values, totals, kept
+
+
+class Profiles(TwoWayRows):
+    """It solves the table when it is made."""
 
     def __init__(
         self, table: CountTable, variant: Variant, n_components: int | None, notes: Notes
     ) -> None:
         self.table, self.variant, self.source = table, variant, table.source()
-        rows, columns = table.rows, table.columns
+        rows, columns, self.total = table.rows, table.columns, table.total
         self._row_masses = self.row_masses(rows.totals[rows.shaping])
         self._masses = columns.totals[columns.shaping] / table.total
         self._weights = self._column_weights(self._masses)
@@ -119,17 +159,6 @@ class Profiles(RowMap):
         }
         own = self.points["rows"]
         self.coordinates, self.weights = own.coordinates, own.weights * ~own.supplementary
-
-    def squared_distances(self) -> Floats:
-        return self.points["rows"].squared_distances
-
-    def place(self, new: Any, unseen: str) -> Placed:
-        points, kept = self.new_points("rows", new, unseen)
-        return Placed(points.labels, points.coordinates, kept)
-
-    def accepts(self, frame: pd.DataFrame) -> bool:
-        columns = self.table.columns
-        return set(columns.labels[columns.active]) <= set(frame.columns)
 
     def row_masses(self, totals: Floats) -> Floats:
         """Return γr + (1 − γ)/I, for any rows with these totals."""
@@ -174,14 +203,18 @@ class Profiles(RowMap):
         return points.merged(others, side.labels[side.shown], side.supplementary[side.shown])
 
     def new_points(self, side: str, new: Any, unseen: str) -> tuple[Points, Mask]:
-        """Return new rows or columns, and which of the given ones those are."""
         other = self.table.columns if side == "rows" else self.table.rows
-        labels, values = new_lines(self.table, new, side, unseen)
-        totals = values @ np.ones(values.shape[1])
-        kept = (totals > 0) | (side == "rows" and self.variant.gamma < 1)
-        if not kept.all():
-            empty = labels[~kept]
-            warn(f"Left out {counted(len(empty), f'empty {side[:-1]}')}: {listed(empty)}.")
+        keep_empty = side == "rows" and self.variant.gamma < 1
+        labels, values, totals, kept = self._new_lines(side, new, unseen, keep_empty)
         counts = submatrix(values, kept, other.shaping[other.active])
         counts = counts if side == "rows" else counts.T
         return self._placed(side, labels[kept], totals[kept], counts), kept
+
+    def amounts(self, coordinates: Floats, totals: Floats, listed: Mask) -> Floats:
+        """Return n × row mass × (the average profile + the point's departure from it)."""
+        columns, sizes = self.points["columns"], self.total * self.row_masses(totals)[:, None]
+        loadings = np.zeros((1 + coordinates.shape[1], listed.sum()))
+        loadings[:, self.table.columns.shown[listed]] = np.vstack(
+            [columns.masses, columns.mapped("rowgab", "columns", self.sums_of_squares).T]
+        )
+        return np.hstack([sizes, sizes * coordinates]) @ loadings

@@ -1,0 +1,94 @@
+"""This is the call and the result of log-ratio analysis."""
+
+import pandas as pd
+
+from pybiplot._errors import Notes
+from pybiplot._frames.counts.table import CountOptions, prepare_counts
+from pybiplot._frames.counts.wide import MissingCounts
+from pybiplot._methods.ca.columns import fitted_table
+from pybiplot._methods.ca.log_ratios import LogRatios, LRAModel
+from pybiplot._methods.ca.plot import LRAMapBuilder
+from pybiplot._methods.ca.two_way import TwoWayFit
+from pybiplot._options import check_components, checks_its_options
+from pybiplot._results.call import Call
+from pybiplot._types import CountsLike, DaskFrame, MatrixLike, PerRow
+
+
+@checks_its_options
+def lra(
+    table: CountsLike,
+    *,
+    n_components: int | None = 2,
+    weighted: bool = True,
+    pseudocount: float | None = None,
+    missing: MissingCounts = "raise",
+) -> "LRAFit":
+    """Map the rows and columns of a table of positive amounts by the logarithms of their ratios.
+
+    This suits compositions, because the ratio of two parts does not depend on the other parts.
+
+    Parameters
+    ----------
+    table : DataFrame, array, sparse matrix, or a table with ``to_pandas()``
+        Samples as rows, and parts as columns.
+    n_components : int or None, default 2
+        None keeps every dimension with a positive eigenvalue.
+    weighted : bool, default True
+        Whether rows and columns count by their shares of the table's total, as in `ca`. Otherwise
+        all count alike, which is `pca` of the centred log-ratios.
+    pseudocount : float, optional
+        What to add to every cell, of new rows too. Without it, a zero is an error.
+    missing : {"raise", "zero"}
+
+    Returns
+    -------
+    LRAFit
+        With `row_masses`, `column_masses`, `inertias` and `transform_columns` besides.
+
+    References
+    ----------
+    M. Greenacre and P. J. Lewi, "Distributional equivalence and subcompositional coherence in the
+    analysis of compositional data, contingency tables and ratio scale measurements".
+
+    Examples
+    --------
+    >>> import pybiplot as pb
+    >>> pb.lra(pb.datasets.load("usarrests")).spectrum[1].round(6).item()
+    0.046048
+    """
+    call, notes = Call.of(lra, locals()), Notes()
+    n_components = check_components(n_components)
+    prepared = prepare_counts(table, CountOptions(missing=missing), notes)
+    ratios = LogRatios(prepared, weighted, pseudocount, n_components, notes)
+    return LRAFit(LRAModel(ratios), call, notes)
+
+
+class LRAFit(TwoWayFit):
+    """This is the fit that `lra` returns."""
+
+    _model: LRAModel
+    _map_builder = LRAMapBuilder
+
+    @checks_its_options
+    def inverse_transform(
+        self, points: MatrixLike | DaskFrame | None = None, *, totals: float | PerRow = None
+    ) -> pd.DataFrame:
+        """Return the amounts whose ratios the kept dimensions show. They include any pseudocount.
+
+        Parameters
+        ----------
+        points : DataFrame or array, optional
+            Places on the map, shaped like ``rows``. By default, the fitted rows.
+        totals : number, Series or array, optional
+            What each point's amounts add up to; 1 gives compositions. By default the rows' own
+            totals, if `points` is a frame whose labels are all fitted rows, and otherwise the
+            average row's.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> smoke = pb.datasets.load("smoke")
+        >>> pb.lra(smoke, n_components=None).inverse_transform().round().astype(int).equals(smoke)
+        True
+        """
+        return fitted_table(self._model.row_map, points, totals)
