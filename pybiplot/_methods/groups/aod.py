@@ -160,22 +160,27 @@ class AoDFit(GroupFit):
         return self._model.tests.pairwise(adjust)
 
     @checks_its_options
-    def dispersion(self, *, bias_adjust: bool = False) -> pd.DataFrame:
-        """Test whether the groups are equally spread, as vegan's betadisper with centroids.
+    def dispersion(
+        self, *, center: Literal["centroid", "median"] = "centroid", bias_adjust: bool = False
+    ) -> pd.DataFrame:
+        """Test whether the groups are equally spread, as vegan's betadisper does.
 
         The test rejects too often when groups are small and of unequal sizes.
 
         Parameters
         ----------
+        center : {"centroid", "median"}
+            What the rows' distances are measured from. A group's spatial median has the least
+            sum of distances to its rows, so outliers pull it less. It is vegan's default.
         bias_adjust : bool, default False
-            A row lies nearer to its sample's centroid than to the true one, and more so in a
+            A row lies nearer to its sample's centre than to the true one, and more so in a
             small group. This corrects for that, by multiplying the distances in a group of n rows
             by √(n / (n − 1)).
 
         Returns
         -------
         DataFrame
-            One row, from an analysis of variance of ``centroid_distances``: ``f, df1, df2``, the
+            One row, from an analysis of variance of the rows' distances: ``f, df1, df2``, the
             ``p_value`` from so many ``permutations`` of its residuals, and ``p_anova`` from the
             F distribution.
 
@@ -187,4 +192,6 @@ class AoDFit(GroupFit):
            df1  df2
         0    2  147
         """
-        return self._model.tests.dispersion(self._model.centroid_distances, bias_adjust)
+        model = self._model
+        distances = model.median_distances if center == "median" else model.centroid_distances
+        return model.tests.dispersion(distances, center, bias_adjust)

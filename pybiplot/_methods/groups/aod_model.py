@@ -19,6 +19,7 @@ from pybiplot._methods.groups import solver
 from pybiplot._methods.groups.aod_tests import DistanceTests
 from pybiplot._methods.groups.grouping import Groups, read_groups
 from pybiplot._methods.groups.means import GroupMeans, MeanColumns
+from pybiplot._methods.groups.medians import median_squares
 from pybiplot._methods.groups.solver import AdditiveSpace, AmongMeans, CentroidMap, DistanceSpace
 from pybiplot._metrics.rows.by_name import distance_table, fit_distance
 from pybiplot._metrics.terms import MetricPlan, Term
@@ -62,14 +63,11 @@ class AoDModel(Model):
 
     @cached_property
     def centroid_distances(self) -> Floats:
-        squares = self.space.own_distances()
-        largest = np.abs(squares).max()
-        if count := np.count_nonzero(squares < -MARGIN * largest):
-            warn(
-                f"The distance is not Euclidean, and gives {count:,} of the rows a negative "
-                "squared distance from their centroid. These were set to 0."
-            )
-        return np.sqrt(np.where(squares > ROUNDING * largest, squares, 0.0))
+        return _roots(self.space.own_distances(), "centroid")
+
+    @cached_property
+    def median_distances(self) -> Floats:
+        return _roots(median_squares(self.space), "median")
 
     def glance(self) -> dict[str, Any]:
         test = {name: self.tests.overall.record()[name] for name in ("r2", "pseudo_f", "p_value")}
@@ -91,6 +89,16 @@ class AoDModel(Model):
     def remarks(self) -> list[str]:
         warped = "The distance is not Euclidean, so proportions and cos² may exceed 1."
         return self.tests.remarks() + [warped] * self._is_warped()
+
+
+def _roots(squares: Floats, centre: str) -> Floats:
+    largest = np.abs(squares).max()
+    if count := np.count_nonzero(squares < -MARGIN * largest):
+        warn(
+            f"The distance is not Euclidean, and gives {count:,} of the rows a negative "
+            f"squared distance from their {centre}. These were set to 0."
+        )
+    return np.sqrt(np.where(squares > ROUNDING * largest, squares, 0.0))
 
 
 def _check_size(rows: int) -> None:

@@ -92,8 +92,8 @@ class DistanceTests:
             warn(f"Pairs of groups with one row each cannot be tested: {listed(alone)}.")
         return self._pairs.assign(p_adjusted=adjusted(self._pairs["p_value"].to_numpy(), adjust))
 
-    def dispersion(self, distances: Floats, bias_adjust: bool) -> pd.DataFrame:
-        """Return Anderson's test: an ANOVA of the rows' distances from their centroids."""
+    def dispersion(self, distances: Floats, centre: str, bias_adjust: bool) -> pd.DataFrame:
+        """Return Anderson's test: an ANOVA of the rows' distances from their group's centre."""
         self._check_permutations("dispersion")
         sizes = self.groups.sizes
         if bias_adjust:
@@ -102,7 +102,7 @@ class DistanceTests:
         residuals = FeaturePartition((distances - means[self.groups.codes])[:, None], sizes)
         if residuals.total <= _TIE * float(distances @ distances):
             raise DataError(
-                "In every group all rows are equally far from the centroid, as in groups of two, "
+                f"In every group all rows are equally far from the {centre}, as in groups of two, "
                 "so dispersions cannot be tested. Compare centroid_distances directly."
             )
         df1, df2 = len(sizes) - 1, len(distances) - len(sizes)

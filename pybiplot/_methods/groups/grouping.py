@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from pybiplot._arrays import Floats, Integers, ratio
 from pybiplot._errors import DataError, Notes, mention_method, quoted
@@ -47,6 +48,11 @@ class Groups:
     def means(self, values: Floats) -> Floats:
         """Return each group's mean of one number per row; 0 for a group that a sample lacks."""
         return ratio(*(np.bincount(self.codes, each, len(self)) for each in (values, None)))
+
+    def mixing(self, shares: Floats) -> sparse.csr_array:
+        """Return the (groups, rows) matrix that mixes each group's rows in these shares."""
+        length = len(self.codes)
+        return sparse.csr_array((shares, (self.codes, np.arange(length))), (len(self), length))
 
     def labelled(self, codes: Integers, index: pd.Index) -> pd.Series:
         return self.column.coding.decode(codes).set_axis(index).rename(self.name)
@@ -92,9 +98,8 @@ def read_groups(series: pd.Series, notes: Notes, whole: Column | None = None) ->
         notes.warn(
             f"groups holds numbers that look like a measurement: {len(groups):,} values in "
             f"{groups.sizes.sum():,} rows. Each value is taken as a group, and their order is "
-            "ignored. To test a trend, use it as a covariate in a permanova, such as vegan's "
-            "adonis2; or cut it into classes with pandas.cut. If the numbers are codes, make them "
-            "categorical."
+            f"ignored. To test a trend, make it a term of {mention_method('permanova')}; or cut it "
+            "into classes with pandas.cut. If the numbers are codes, make them categorical."
         )
     if twins := similar_levels(column):
         notes.warn(twins)

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
-from scipy import sparse
 
 from pybiplot._arrays import LAST_DIGITS, Array, Floats, Integers
 from pybiplot._engine.additive import Placement
@@ -157,19 +156,31 @@ class AdditiveSpace(MeanSpace):
         kernel, groups = self.terms[position].kernel, self.groups
         return group_sums(kernel, groups.codes[None], len(groups))[0] / groups.sizes[:, None]
 
-    def own_distances(self) -> Floats:
-        codes = self.groups.codes
+    def own_distances(self, shares: Floats | None = None) -> Floats:
+        """Return each row's squared distance from its group's mean, or from a mixture of its rows.
+
+        The rows' `shares` in the mixtures add up to 1 in each group.
+        """
+        codes, count = self.groups.codes, len(self.groups)
+        shares = 1 / self.groups.sizes[codes] if shares is None else shares
         squares = np.zeros(len(codes))
-        for position, term in enumerate(self.terms):
-            kernel, means = term.kernel, self.means(position)
+        for term in self.terms:
+            kernel = term.kernel
+            means = group_sums(kernel, codes[None], count, shares=shares)[0]
             if isinstance(kernel, Euclidean):
                 squares += term.weight * (kernel.centred - means[codes, 0]) ** 2
                 continue
             assert isinstance(kernel, Tabulated)
             products = kernel.table(means)[codes, kernel.codes]
-            lengths = self.groups.means(products)[codes]
+            lengths = np.bincount(codes, shares * products)[codes]
             squares += term.weight * (kernel.spread() - 2 * products + lengths)
         return squares
+
+    def inner_products(self) -> Floats:
+        """Return the n × n matrix B."""
+        units = np.eye(len(self.groups.codes))
+        parts = (t.weight * t.kernel.points(t.kernel.collect(units)) for t in self.terms)
+        return np.asarray(sum(parts))
 
 
 class DistanceSpace:
@@ -180,8 +191,7 @@ class DistanceSpace:
         length = len(groups.codes)
         self._correction = correct(distances, correction, np.ones(length, dtype=bool))
         self.squares, self.groups = distances, groups
-        entries = 1 / groups.sizes[groups.codes], (groups.codes, np.arange(length))
-        self.averaging = sparse.csr_array(entries, (len(groups), length))
+        self.averaging = groups.mixing(1 / groups.sizes[groups.codes])
         # Products are -d²/2: inner products but for terms that any contrast removes.
         self.products = -0.5 * (self.averaging @ self.squares).T  # of each row with each mean
         self._gram = self.averaging @ self.products
@@ -199,6 +209,11 @@ class DistanceSpace:
     def own_distances(self) -> Floats:
         codes = self.groups.codes
         return self._gram.diagonal()[codes] - 2 * self.products[np.arange(len(codes)), codes]
+
+    def inner_products(self) -> Floats:
+        """Return the n × n matrix B."""
+        means = self.squares.mean(axis=0)
+        return -0.5 * (self.squares - means - (means - means.mean())[:, None])
 
 
 class AmongMeans:
@@ -222,19 +237,27 @@ class AmongMeans:
 
 
 def group_sums(
-    kernel: Kernel, labels: Integers, count: int, rows: Integers | slice = slice(None)
+    kernel: Kernel,
+    labels: Integers,
+    count: int,
+    rows: Integers | slice = slice(None),
+    shares: Floats | None = None,
 ) -> Floats:
-    """Return the kernel's sums of each of `count` groups' indicators, for each row of `labels`."""
+    """Return the kernel's sums of each of `count` groups' indicators, for each row of `labels`.
+
+    With a single row of labels, `shares` may take the place of the indicators' ones.
+    """
     cells = labels + count * np.arange(len(labels))[:, None]
     shape = len(labels), count, -1
     if isinstance(kernel, Euclidean):
         values = np.broadcast_to(kernel.centred[rows], cells.shape)
+        values = values if shares is None else values * shares
         sums = np.bincount(cells.ravel(), values.ravel(), len(labels) * count)
         return sums.astype(float).reshape(shape)
     assert isinstance(kernel, Tabulated)
     width = kernel.size + 1  # missing cells come last
     cells *= width
     cells += kernel.codes[rows]
-    totals = np.bincount(cells.ravel(), minlength=len(labels) * count * width)
+    totals = np.bincount(cells.ravel(), shares, len(labels) * count * width)
     totals = totals.reshape(shape)[..., :-1]
     return totals - totals.sum(axis=2, keepdims=True) * kernel.shares
