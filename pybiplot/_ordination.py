@@ -6,16 +6,20 @@ from functools import partial
 from pathlib import Path
 from typing import ClassVar, Unpack
 
+import pandas as pd
+
 from pybiplot._files.atomic import PathLike, as_path, replacing
 from pybiplot._options import P, R, checks_its_options, lists_its_options
 from pybiplot._plotting.builder import MapBuilder
 from pybiplot._plotting.options import PlotOptions, completed_options
 from pybiplot._plotting.plot_context import PlotContext
+from pybiplot._report.chapter import Chapter
 from pybiplot._results.fit import Fit
 from pybiplot._results.model import PartName
 from pybiplot._types import Axes, Dims, Figure, Names, StaticFigure
 
 _MOST_PANELS = 24
+_Builder = type[MapBuilder] | None  # a tool's, in place of the fit's own
 
 
 class Ordination(Fit):
@@ -81,6 +85,12 @@ class Ordination(Fit):
             Draw one row's projections onto the axes, or join it to its values' points.
         new : DataFrame, optional
             New rows to add to the map.
+        overlay : DataFrame or list of them, optional
+            What `envfit` or `weighted_averages` returned for this fit, to draw on the map.
+        surface : column name, Series or array, optional
+            One number per row, drawn as the contours of a smooth surface.
+        confidence : Bootstrap, optional
+            What `bootstrap` returned for this fit, to draw its confidence regions.
         title : str, optional
         legend, caption : bool, default True
 
@@ -93,10 +103,10 @@ class Ordination(Fit):
         """
         return self._plot(ax, options)
 
-    def _plot(self, ax: Axes | None, options: PlotOptions) -> Axes:
+    def _plot(self, ax: Axes | None, options: PlotOptions, builder: _Builder = None) -> Axes:
         from pybiplot._plotting import static
 
-        scene = self._map_builder(self, options).build()
+        scene = (builder or self._map_builder)(self, options).build()
         return static.draw(scene, static.given(ax) or static.axes_for(scene))
 
     @checks_its_options
@@ -115,10 +125,10 @@ class Ordination(Fit):
         """
         return self._plot_interactive(options)
 
-    def _plot_interactive(self, options: PlotOptions) -> Figure:
+    def _plot_interactive(self, options: PlotOptions, builder: _Builder = None) -> Figure:
         from pybiplot._plotting import interactive
 
-        return interactive.draw(self._map_builder(self, options).build())
+        return interactive.draw((builder or self._map_builder)(self, options).build())
 
     @lists_its_options
     def plot_variables(self, variables: Names = None, *, dims: Dims | None = None) -> StaticFigure:
@@ -169,8 +179,14 @@ class Ordination(Fit):
         return PlotContext(self, completed_options(PlotOptions, {"dims": dims}))
 
     @lists_its_options
-    def plot_scree(self, *, ax: Axes | None = None) -> Axes:
+    def plot_scree(self, *, parallel: pd.DataFrame | None = None, ax: Axes | None = None) -> Axes:
         """Draw the share of the inertia of each eigenvalue in ``spectrum``.
+
+        Parameters
+        ----------
+        parallel : DataFrame, optional
+            What `parallel_analysis` returned for this fit, to draw what noise would give.
+        ax : matplotlib Axes, optional
 
         Examples
         --------
@@ -180,7 +196,7 @@ class Ordination(Fit):
         """
         from pybiplot._plotting import charts
 
-        return charts.scree(self, ax)
+        return charts.scree(self, parallel, ax)
 
     @lists_its_options
     def plot_contributions(
@@ -238,11 +254,19 @@ class Ordination(Fit):
         """
         return self._report(path, interactive, options)
 
-    def _report(self, path: PathLike, interactive: bool | None, options: PlotOptions) -> Path:
+    def _report(
+        self,
+        path: PathLike,
+        interactive: bool | None,
+        options: PlotOptions,
+        builder: _Builder = None,
+        chapter: Chapter | None = None,
+    ) -> Path:
         from pybiplot._report.page import render
 
         target = as_path(path)
-        page = render(partial(self._map_builder, self), options, self._report_charts, interactive)
+        builder_of = partial(builder or self._map_builder, self)
+        page = render(builder_of, options, self._report_charts, interactive, chapter)
         with replacing(target) as scratch:
             scratch.write_text(page, encoding="utf-8", errors="replace")
         return target

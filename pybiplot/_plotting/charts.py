@@ -1,14 +1,16 @@
 """The scree plot, the contributions and the Shepard diagram are drawn by matplotlib."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from pybiplot._arrays import MARGIN, NEGLIGIBLE
+from pybiplot._arrays import MARGIN, NEGLIGIBLE, Floats
 from pybiplot._engine.mds import StressMap
-from pybiplot._errors import DataError
+from pybiplot._errors import DataError, counted
 from pybiplot._options import check_choice, check_count
 from pybiplot._plotting.fonts import lend_fonts
 from pybiplot._plotting.plot_context import contributions_to
@@ -23,9 +25,11 @@ from pybiplot._results.frames import check_dims
 BLUE, _GREY, RED = "#0173b2", "#b8bcc2", "#d55e00"
 _MOST_BARS = 30
 _MOST_PAIRS = 20_000
+_SAME_EIGENVALUE = 1e-6
+_CLEARANCE = 0.02  # of a chart's height: a point so near to a bar's top would touch its label
 
 
-def _percent(share: float, _: Any) -> str:
+def percent(share: float, _: Any) -> str:
     return f"{'−' if share < -NEGLIGIBLE else ''}{abs(round(100 * share, 10)):g}%"
 
 
@@ -34,17 +38,25 @@ def plain_frame(ax: Axes) -> None:
     ax.tick_params(labelsize=9)
 
 
-def scree(fit: Fit, ax: Axes | None) -> Axes:
-    ax = given(ax) or new_axes(6.4, 3.8)
+def scree(fit: Fit, parallel: pd.DataFrame | None, ax: Axes | None) -> Axes:
     spectrum = fit._model.spectrum
     kept = len(spectrum.kept)
-    values = np.concatenate([spectrum.kept, spectrum.found[kept:]]) / spectrum.total
+    values = np.concatenate([spectrum.kept, spectrum.found[kept:]])
+    if parallel is not None:
+        _check_parallel(parallel, spectrum.kept)
+        values = np.concatenate([values, parallel["eigenvalue"].to_numpy()[len(values) :]])
+    ax, values = given(ax) or new_axes(6.4, 3.8), values / spectrum.total
     shares = values[:_MOST_BARS]
     dims = np.arange(1, len(shares) + 1)
     colors = np.where(shares < 0, RED, np.where(dims <= kept, BLUE, _GREY))
     bars = ax.bar(dims, shares, color=colors, width=0.75)
+    labels = []
     if len(shares) <= 12:
-        ax.bar_label(bars, [f"{share:.1%}" for share in shares], fontsize=8, padding=2, **VERBATIM)
+        texts = [f"{share:.1%}" for share in shares]
+        labels = ax.bar_label(bars, texts, fontsize=8, padding=2, **VERBATIM)
+    if parallel is not None:
+        noise = parallel["threshold"].to_numpy()[: len(shares)] / spectrum.total
+        _add_noise(ax, noise, int(parallel["keep"].sum()), labels)
     notes = [f"kept, in blue: {values[:kept].sum():.1%}"]
     if len(values) > len(shares):
         notes.append(f"first {len(shares)} of {len(values):,} drawn")
@@ -56,10 +68,33 @@ def scree(fit: Fit, ax: Axes | None) -> Axes:
         ax.set_xticks(dims)
     else:
         ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-    ax.yaxis.set_major_formatter(FuncFormatter(_percent))
+    ax.yaxis.set_major_formatter(FuncFormatter(percent))
     ax.margins(y=0.1)
     plain_frame(ax)
     return ax
+
+
+def _check_parallel(parallel: Any, kept: Floats) -> None:
+    names = {"eigenvalue", "threshold", "keep"}
+    if not (isinstance(parallel, pd.DataFrame) and names <= set(parallel.columns)):
+        raise DataError("parallel must be the frame that pybiplot.parallel_analysis returns.")
+    theirs = parallel["eigenvalue"].to_numpy()[: len(kept)]
+    if not (len(theirs) and np.allclose(theirs, kept[: len(theirs)], _SAME_EIGENVALUE, 0)):
+        raise DataError(
+            "parallel has other eigenvalues than this fit. Run parallel_analysis on the same fit, "
+            "and pass all of its rows."
+        )
+
+
+def _add_noise(ax: Axes, noise: Floats, count: int, labels: Sequence[Any]) -> None:
+    """Draw the thresholds of a parallel analysis, and lift the bars' labels clear of them."""
+    look: dict[str, Any] = {"marker": "o", "markersize": 3.5, "linewidth": 1.2, "gid": "noise"}
+    text = f"Noise, at 95%: {counted(count, 'dimension')} stand{'s' * (count == 1)} out"
+    ax.plot(np.arange(1, len(noise) + 1), noise, color=RED, label=text, **look)
+    ax.legend(loc="best", frameon=False, fontsize=9)
+    for label, height in zip(labels, noise, strict=False):
+        if height > label.xy[1] - _CLEARANCE * ax.get_ylim()[1]:
+            label.xy, label.xyann = (label.xy[0], max(height, label.xy[1])), (0, 5)
 
 
 def contributions(fit: Fit, part: str | None, dims: Any, top: int, ax: Axes | None) -> Axes:
@@ -93,7 +128,7 @@ def contributions(fit: Fit, part: str | None, dims: Any, top: int, ax: Axes | No
     if len(order) < len(active):
         notes += f"; largest {len(order)} of {len(active):,} {part}"
     ax.set_xlabel(f"Contribution to dimension{'s' * (len(chosen) > 1)} {where}\n({notes})")
-    ax.xaxis.set_major_formatter(FuncFormatter(_percent))
+    ax.xaxis.set_major_formatter(FuncFormatter(percent))
     plain_frame(ax)
     return ax
 

@@ -33,6 +33,13 @@ def export(fit: Fit, path: PathLike) -> Path:
     return target
 
 
+def write_tables(frames: dict[str, pd.DataFrame], folder: Path) -> None:
+    """Write a tool's frames beside a fit's, with labels as columns."""
+    _write_tables(
+        {n: _flat(frame, labelled=n == "clusters") for n, frame in frames.items()}, folder
+    )
+
+
 def _write_tables(frames: dict[str, pd.DataFrame], folder: Path) -> None:
     for name, frame in frames.items():
         write_csv(frame, folder / f"{name}.csv")

@@ -21,6 +21,11 @@ REPORT, FIGURE = "report.html", "biplot.png"
 _SIGNATURE = "The pybiplot command, beside the report"
 _GLANCE = "method,n_rows,n_columns,n_components,total_inertia,quality(,.*)?"
 _SHEPARD = {"shepard": "first,second,dissimilarity,distance,disparity"}
+_CLUSTERS = {
+    "clusters": ".*,cluster",
+    "cluster_centroids": r"cluster,size(,dim\d+)+",
+    "cluster_description": "cluster,variable,level,in_cluster,overall,v_test,p_value",
+}
 # A Dask frame's export lacks these.
 _ROWS = {"rows": r".*,dim\d+", "tidy_rows": ".*,dim,coordinate,cos2,contribution,supplementary"}
 # Every release ends a run within so many nanoseconds of these. The user may have changed either.
@@ -99,12 +104,13 @@ def _earlier_tables(folder: Path) -> dict[str, str]:
     method = METHODS.get(lines[1].partition(",")[0])
     if method is None:
         return {}
-    return {**_ROWS, **method.tables, **(_SHEPARD if "stress" in lines[0].split(",") else {})}
+    shepard = _SHEPARD if "stress" in lines[0].split(",") else {}
+    return {**_ROWS, **_CLUSTERS, **method.tables, **shepard}
 
 
 def _is_users(file: Path) -> bool:
     """Return whether it has the name of some method's own table, and the columns of none."""
-    known = [_SHEPARD, *(method.tables for method in METHODS.values())]
+    known = [_SHEPARD, _CLUSTERS, *(method.tables for method in METHODS.values())]
     patterns = [tables[file.stem] for tables in known if file.stem in tables]
     return bool(patterns) and file.is_file() and not any(_starts_with(file, p) for p in patterns)
 

@@ -24,6 +24,7 @@ from pybiplot._plotting.points import ranked
 from pybiplot._plotting.rows import HOVER_COLUMNS
 from pybiplot._plotting.scene import INK, Markers
 from pybiplot._plotting.wording import plain
+from pybiplot._report.chapter import Chapter
 from pybiplot._report.chooser import choices
 from pybiplot._results import frames, summary
 from pybiplot._version import __version__
@@ -71,6 +72,7 @@ def render(
     options: Mapping[str, Any],
     charts: Callable[[list[int]], dict[str, Axes]],
     live: bool | None,
+    chapter: Chapter | None = None,
 ) -> str:
     """Return the page. Its map is `live` where Plotly is installed, unless the caller says."""
 
@@ -93,13 +95,14 @@ def render(
         ax = static.draw(scene, static.axes_for(scene, managed=False))
         content["map"] = _picture("The map", ax.figure)
         content["charts"] = [_picture(t, ax.figure) for t, ax in charts(builder.dims).items()]
+        content["chapter"] = chapter and _chapter(chapter)
         if builder.model.n_columns:
             plane = PlotContext(fit, builder.options)
             panels = draw_panels(plane, None, _MOST_PANELS, managed=False)
             content["panels"] = _picture("The map, coloured by each column", panels, _PANEL_DPI)
     tables = {"Fit measures": summary.formatted(fit.glance()), **account.shown(_MOST_ROWS)}
     if live is not False:
-        tables |= _row_table(builder)
+        tables |= _row_table(builder, chapter)
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
@@ -115,7 +118,17 @@ def render(
     )
 
 
-def _row_table(builder: MapBuilder) -> dict[str, pd.DataFrame]:
+def _chapter(chapter: Chapter) -> dict[str, Any]:
+    charts = {t: draw(static.new_axes(9, 4, managed=False)) for t, draw in chapter.charts.items()}
+    return {
+        "title": chapter.title,
+        "paragraphs": chapter.paragraphs,
+        "charts": [_picture(title, ax.figure) for title, ax in charts.items()],
+        "tables": [_table(title, cells) for title, cells in chapter.tables.items() if len(cells)],
+    }
+
+
+def _row_table(builder: MapBuilder, chapter: Chapter | None) -> dict[str, pd.DataFrame]:
     """Return the rows by a title: their place on the plane, its quality there, and their values."""
     part, dims, title = builder.fit._part("rows"), builder.dims, "Rows"
     shares = builder.importance("rows")
@@ -130,6 +143,8 @@ def _row_table(builder: MapBuilder) -> dict[str, pd.DataFrame]:
     measures["contribution"] = shares[rows]
     cells = summary.formatted(measures.reset_index(drop=True))
     cells.insert(0, "row", [plain(label) for label in part.keys[rows]])
+    if chapter is not None:
+        cells.insert(1, chapter.per_row.name, [plain(cell) for cell in chapter.per_row.iloc[rows]])
     # A matrix of distances has no values of the rows' own.
     values = builder.model.source.rows.iloc[rows, : HOVER_COLUMNS * bool(builder.model.n_columns)]
     for name, column in values.items():

@@ -1,0 +1,1 @@
+"""A map's rows are cut into clusters, which are then described."""

@@ -1,0 +1,68 @@
+"""The account of some clusters is written as text, as HTML and for the report."""
+
+import html
+import textwrap
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pybiplot._errors import counted
+from pybiplot._results.model import Model
+from pybiplot._results.narrative import row_names
+from pybiplot._results.summary import Text, formatted
+from pybiplot._tools.cluster import sentences
+from pybiplot._tools.cluster.description import row_counts
+from pybiplot._tools.cluster.partition import Partition
+
+_WIDTH = 100
+_MOST_SAID, _MOST_TYPICAL, _MOST_LINES = 30, 3, 8  # clusters; and of each, rows and traits
+
+
+@dataclass(frozen=True, eq=False)
+class Account:
+    headline: str
+    sentences: list[str]
+    table: pd.DataFrame  # of each cluster's strongest traits, as text
+
+    def text(self) -> Text:
+        lines = (textwrap.fill(line, _WIDTH, subsequent_indent="  ") for line in self.sentences)
+        return Text("\n".join([textwrap.fill(self.headline, _WIDTH), "", *lines]))
+
+    def html(self) -> str:
+        parts = [f"<p><strong>{html.escape(self.headline)}</strong></p>"]
+        parts += [f"<p>{html.escape(sentence)}</p>" for sentence in self.sentences]
+        return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+
+def account(model: Model, found: Partition, lines: pd.DataFrame) -> Account:
+    """Return the account, from the `lines` of the clusters' description."""
+    sizes = np.bincount(found.codes, row_counts(model))
+    share = found.between / found.total
+    headline = (
+        f"{len(sizes):,} clusters of {sizes.sum():,.0f} rows hold {share:.1%} "
+        f"of the inertia of {counted(model.n_components, 'dimension')} between them."
+    )
+    names, typical = row_names(model), found.nearest_rows(model.row_map, _MOST_TYPICAL)[0]
+    said, traits = [], []
+    for code, size in enumerate(sizes[:_MOST_SAID]):
+        own = sentences.traits(lines[lines["cluster"] == code + 1])
+        traits.append(own.head(_MOST_LINES))
+        subject = f"Cluster {code + 1} ({counted(round(size), 'row')}, {size / sizes.sum():.0%})"
+        said.append(f"{subject} {sentences.predicate(own)}." if len(lines) else f"{subject}.")
+        if names.dtype.kind not in "iu":  # mere numbers would say nothing
+            said[-1] += f" {sentences.examples(names[typical[found.codes[typical] == code]])}"
+    if len(sizes) > _MOST_SAID:
+        said.append(f"The other {len(sizes) - _MOST_SAID:,} are in describe().")
+    return Account(headline, said, _table(pd.concat(traits)))
+
+
+def _table(lines: pd.DataFrame) -> pd.DataFrame:
+    figures = [sentences.figure_texts(line) for line in lines.itertuples()]
+    shown = lines.drop(columns="kind").assign(
+        in_cluster=[inside for inside, _ in figures],
+        overall=[overall for _, overall in figures],
+        v_test=[f"{v_test:.1f}" for v_test in lines["v_test"]],
+        p_value=[float(f"{p_value:.2g}") for p_value in lines["p_value"]],
+    )
+    return formatted(shown.reset_index(drop=True))

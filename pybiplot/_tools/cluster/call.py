@@ -1,0 +1,54 @@
+"""This is the call that cuts a map's rows into clusters."""
+
+from pybiplot._options import check_count, checks_its_options
+from pybiplot._ordination import Ordination
+from pybiplot._tools.cluster.partition import partition
+from pybiplot._tools.cluster.result import Clusters
+from pybiplot._tools.fits import check_in_memory
+
+__all__ = ["Clusters", "cluster"]
+
+
+@checks_its_options
+def cluster(
+    fit: Ordination, n_clusters: int | None = None, *, consolidate: bool = True
+) -> Clusters:
+    """Cut a map's rows into clusters: Ward's tree, and then k-means, as FactoMineR's HCPC.
+
+    All the dimensions that the fit kept are used, so fit as many as are more than noise. Rows
+    count by their weights. Nothing is random, and the order of the rows does not matter.
+
+    Parameters
+    ----------
+    fit : Ordination
+        Any fit. More than 10,000 distinct rows are reduced to 1,000 groups before the tree.
+    n_clusters : int, optional
+        By default, the number from 3 to 10 whose last cut takes the largest share of the inertia
+        that was left within clusters.
+    consolidate : bool, default True
+        Move rows between the tree's clusters until no move lowers the inertia within them.
+
+    Returns
+    -------
+    Clusters
+        With ``labels``, ``sizes``, ``centroids``, ``gains``, `typical`, `predict`, `describe`,
+        `summary`, `plot`, `plot_interactive`, `plot_tree` and `report`.
+
+    References
+    ----------
+    J. H. Ward, "Hierarchical grouping to optimize an objective function".
+
+    Examples
+    --------
+    >>> import pybiplot as pb
+    >>> clusters = pb.cluster(pb.pca(pb.datasets.load("usarrests"), n_components=4))
+    >>> clusters.sizes.tolist()
+    [13, 8, 16, 13]
+    >>> clusters.gains["gain"].head(2).round(4).tolist()
+    [1.8642, 0.5272]
+    """
+    check_in_memory(fit, "cluster", "Fit a sample of the rows; predict then assigns the others.")
+    if n_clusters is not None:
+        n_clusters = check_count("n_clusters", n_clusters, least=2)
+    rows = fit._model.row_map
+    return Clusters(fit, partition(rows.coordinates, rows.weights, n_clusters, consolidate))

@@ -1,0 +1,204 @@
+"""Clusters are described by the columns that set them apart, as by FactoMineR's catdes."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from scipy.special import ndtr
+
+from pybiplot._arrays import MARGIN, Array, Floats, Integers, ratio
+from pybiplot._errors import DataError, Notes, joined, quoted, warn
+from pybiplot._frames.column_checks import reason_under
+from pybiplot._frames.columns.coding import Column
+from pybiplot._frames.columns.levels import with_missing_level
+from pybiplot._frames.columns.read import Form, read_column
+from pybiplot._frames.counts.table import CountTable
+from pybiplot._frames.counts.wide import Matrix, dense, read_counts, submatrix
+from pybiplot._frames.dask.partitions import is_dask
+from pybiplot._frames.intake import as_frame
+from pybiplot._frames.labels import label_array, matched
+from pybiplot._results import frames
+from pybiplot._results.model import Model
+from pybiplot._tools.cluster.hypergeometric import count_tests
+
+COLUMNS = ["cluster", "variable", "level", "in_cluster", "overall", "v_test", "p_value"]
+
+
+@dataclass(frozen=True, eq=False)
+class _Lines:
+    """These are m lines of the description for each of g clusters."""
+
+    variables: Array
+    levels: Array
+    kind: str  # a `Kind` of quantity, "level", or "share" of a row's counts
+    inside: Array  # (g, m)
+    overall: Array  # (m,)
+    v_tests: Floats
+    p_values: Floats
+
+    def frame(self) -> pd.DataFrame:
+        groups, count = self.v_tests.shape
+        names = (frames.labels(np.tile(each, groups)) for each in (self.variables, self.levels))
+        clusters, overall = np.repeat(np.arange(groups) + 1, count), np.tile(self.overall, groups)
+        tests = self.v_tests.ravel(), self.p_values.ravel()
+        cells = [clusters, *names, self.inside.ravel(), overall, *tests]
+        return pd.DataFrame(dict(zip(COLUMNS, cells, strict=True))).assign(kind=self.kind)
+
+
+def row_counts(model: Model) -> Floats:
+    """Return how many cases each row stands for. Masses and shares say nothing of that."""
+    weights = model.row_map.weights
+    if weights.sum() > 1 + MARGIN:
+        return weights
+    if model.row_map.typed is None:
+        return (weights > 0).astype(float)
+    return weights * (np.count_nonzero(weights) / weights.sum())
+
+
+def description(model: Model, codes: Integers, data: Any) -> pd.DataFrame:
+    """Return the `COLUMNS` and each line's `kind`, for the fit's own table if `data` is None."""
+    weights = row_counts(model)
+    active = weights > 0
+    groups = _Groups(codes[active], weights[active])
+    table = getattr(model.row_map, "table", None)
+    frame, found = _own_rows(model, data, table), []
+    if isinstance(table, CountTable):
+        shown = table.columns.labels[table.columns.shown]
+        totals = table.rows.totals[table.rows.shown][active]
+        if frame is None:
+            counts = submatrix(table.values, table.rows.shown, table.columns.shown)
+        else:
+            own = frame.columns.isin(shown)
+            shown, counts = frame.columns[own], np.empty((len(frame), 0))
+            if own.any():
+                counts = read_counts(frame.loc[:, own], table.missing, Notes()).values
+            frame = frame.loc[:, ~own]
+        found += groups.of_counts(shown, counts[np.flatnonzero(active)], totals)
+    if frame is not None:
+        columns = _columns(model, frame if active.all() else frame[active])
+        found += [groups.of_number(c) if c.is_quantity else groups.of_levels(c) for c in columns]
+    if not found:
+        return pd.DataFrame(columns=[*COLUMNS, "kind"])
+    lines = pd.concat([each.frame() for each in found], ignore_index=True)
+    lines = lines[lines["v_test"].notna()]
+    order = np.lexsort((-lines["v_test"].round(9), lines["cluster"]))
+    return lines.iloc[order].reset_index(drop=True)
+
+
+def _own_rows(model: Model, data: Any, table: Any) -> pd.DataFrame | None:
+    """Return the data's row for each row of the map, or None for the fit's own counts."""
+    source, counted = model.source, isinstance(table, CountTable)
+    if data is None or (counted and sparse.issparse(data)):
+        # A matrix of distances has no values of the rows' own.
+        return source.rows if model.n_columns and not counted else None
+    if is_dask(data):
+        raise DataError("The data cannot be a Dask frame here. Load them with compute().")
+    frame = as_frame(data)
+    if counted and table.long and table.long.describes(frame):
+        return None
+    if isinstance(data, np.ndarray) and len(frame) in (len(source.frame), len(source.index)):
+        frame = frame.set_axis(
+            source.frame.index if len(frame) > len(source.index) else source.index
+        )
+    if frame.index.equals(source.frame.index):
+        return frame if source.kept is None else frame[source.kept]
+    positions = matched(
+        source.index,
+        frame.index,
+        repeated="The data cannot be matched with the map's rows, because labels repeat. Give "
+        "the rows in the order in which they were fitted.",
+        absent="The data lack the map's rows {}. Clusters are described by columns of the same "
+        "rows, matched by label; to assign other rows, use predict.",
+    )
+    return frame.take(positions)
+
+
+def _columns(model: Model, frame: pd.DataFrame) -> Iterator[Column]:
+    """Yield the columns that can tell clusters apart, as numbers or levels like the fit's."""
+    table, useless = model.row_map.typed, {}
+    known = {} if table is None else table.columns
+    spared = {} if table is None else table.left_out
+    for name, series in frame.items():
+        if spared.get(name) == "used as row_weights":
+            continue
+        form: Form | None = None
+        if name in known and not known[name].is_quantity:
+            form = "levels"
+        column = read_column(series, form)
+        if reason := reason_under("level", column, chosen=False):
+            useless[name] = reason
+        else:
+            yield column if column.is_quantity else with_missing_level(column)
+    if new := [f"{quoted(name)}: {why}" for name, why in useless.items() if name not in spared]:
+        warn(f"Columns left out of the description: {joined(new)}.")
+
+
+class _Groups:
+    """It tests columns against the clusters of some rows, whose weights are frequencies."""
+
+    def __init__(self, codes: Integers, weights: Floats) -> None:
+        self.codes, self.weights, self.sizes = codes, weights, np.bincount(codes, weights)
+
+    def _means(self, values: Floats, weights: Floats) -> tuple[Floats, float, Floats]:
+        """Return the clusters' means, the mean of all, and v-tests: NaN with no value to test."""
+        sizes = np.bincount(self.codes, weights, len(self.sizes))
+        total = sizes.sum()
+        overall = weights @ values / total
+        centred = values - overall
+        offsets = ratio(np.bincount(self.codes, weights * centred, len(sizes)), sizes)
+        errors = weights @ centred**2 / total * ratio(total - sizes, sizes * (total - 1))
+        v_tests = ratio(offsets, np.sqrt(errors.clip(min=0)))
+        return overall + offsets, float(overall), np.where(sizes > 0, v_tests, np.nan)
+
+    def of_number(self, column: Column) -> _Lines:
+        low, high = column.extent
+        values = np.nan_to_num((column.values - low) / (high - low))
+        means, overall, v_tests = self._means(values, self.weights * ~column.missing)
+        said = column.coding.labels(low + (high - low) * np.append(means, overall))
+        said = said if said.dtype.kind == "f" else label_array(said)
+        names, tests = label_array([column.name]), v_tests[:, None]
+        return _Lines(
+            names, _nothing(1), column.kind, said[:-1, None], said[-1:], tests, _two_sided(tests)
+        )
+
+    def of_levels(self, column: Column) -> _Lines:
+        levels = column.coding.labels(np.arange(int(column.extent[1]) + 1))
+        cells = self.codes * len(levels) + column.values
+        counts = np.bincount(cells, self.weights, len(self.sizes) * len(levels))
+        names = label_array([column.name] * len(levels))
+        return _shares(names, levels, "level", counts.reshape(-1, len(levels)), self.sizes)
+
+    def of_counts(self, names: pd.Index, counts: Matrix, totals: Floats) -> list[_Lines]:
+        """Return each column's share of the clusters' `totals`, as FactoMineR's descfreq."""
+        if not len(names):
+            return []
+        labels, rows = label_array(names), np.arange(len(self.codes))
+        cells = counts.data if sparse.issparse(counts) else counts
+        if (cells == np.rint(cells)).all():
+            sums = dense(sparse.csr_array((np.ones(len(rows)), (self.codes, rows))) @ counts)
+            sizes = np.bincount(self.codes, totals)
+            return [_shares(labels, _nothing(len(labels)), "share", sums, sizes)]
+        # Amounts have no number of cases, so the rows' shares are compared as numbers.
+        columns = sparse.csc_array(counts) if sparse.issparse(counts) else counts
+        shares = (ratio(dense(columns[:, [k]]).ravel(), totals) for k in range(len(labels)))
+        each = [self._means(own, self.weights) for own in shares]
+        means, overall, tests = (np.array(part).T for part in zip(*each, strict=True))
+        nothing = _nothing(len(labels))
+        return [_Lines(labels, nothing, "share", means, overall, tests, _two_sided(tests))]
+
+
+def _shares(names: Array, levels: Array, kind: str, counts: Floats, sizes: Floats) -> _Lines:
+    margins, total = counts.sum(axis=0), float(sizes.sum())
+    tests = count_tests(counts, sizes[:, None], margins, total, mid=kind == "level")
+    return _Lines(names, levels, kind, ratio(counts, sizes[:, None]), margins / total, *tests)
+
+
+def _two_sided(v_tests: Floats) -> Floats:
+    return np.asarray(2 * ndtr(-np.abs(v_tests)))
+
+
+def _nothing(count: int) -> Array:
+    return np.full(count, None, dtype=object)

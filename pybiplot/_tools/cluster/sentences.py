@@ -1,0 +1,69 @@
+"""Each cluster is described in a sentence, by the few columns that mark it most."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pybiplot._results.narrative import _and as and_joined
+from pybiplot._results.narrative import _text as label_text
+
+_MOST_TRAITS = 4
+_CHANCE = 0.05  # a trait with a larger p-value is left unsaid
+_MINOR = 0.25  # and so is one whose v-test is under this share of the strongest
+_WORDS = {"date": ("early", "late"), "duration": ("short", "long"), "share": ("less", "more")}
+
+
+def traits(lines: pd.DataFrame) -> pd.DataFrame:
+    """Return the telling lines of one cluster's description: one per column, strongest first."""
+    lines = lines[lines["p_value"] <= _CHANCE]
+    # What a cluster has says more than what it lacks, so that speaks for a column if it can.
+    lacking = (lines["kind"].isin(["level", "share"]) & (lines["v_test"] < 0)).to_numpy()
+    strengths = lines["v_test"].abs().to_numpy() * np.where(lacking, 0.5, 1)
+    order = np.argsort(-strengths.round(9), kind="stable")
+    lines = lines.iloc[order[strengths[order] >= _MINOR * strengths.max(initial=0)]]
+    return lines[~lines["variable"].duplicated()]
+
+
+def predicate(lines: pd.DataFrame) -> str:
+    """Return the end of a sentence about one cluster, from its `traits`."""
+    phrases = [_phrase(line) for line in lines.head(_MOST_TRAITS).itertuples()]
+    return f"has {and_joined(phrases)}" if phrases else "differs from the rest in no one column"
+
+
+def examples(names: pd.Index) -> str:
+    """Return the sentence that names a cluster's most typical rows."""
+    return f"Most typical: {', '.join(map(label_text, names))}."
+
+
+def _phrase(line: Any) -> str:
+    name, high = label_text(line.variable), int(line.v_test > 0)
+    figures = " against ".join(figure_texts(line))
+    if line.kind == "level":
+        return f"{'less often ' * (not high)}{name} = {label_text(line.level)} ({figures})"
+    return f"{_WORDS.get(line.kind, ('low', 'high'))[high]} {name} ({figures})"
+
+
+def figure_texts(line: Any) -> list[str]:
+    """Return a line's value in the cluster and overall, with the digits that tell them apart."""
+    values = line.in_cluster, line.overall
+    if line.kind in ("date", "duration"):
+        coarse = [str(_rounded_time(value, "D")).removesuffix(" 00:00:00") for value in values]
+        return coarse if coarse[0] != coarse[1] else [str(_rounded_time(v, "s")) for v in values]
+    shares = line.kind in ("level", "share")
+    values = tuple((100 if shares else 1) * float(value) for value in values)
+    gap, size = abs(values[0] - values[1]), max(map(abs, values))
+    wanted = [(0 if shares else 2) - _magnitude(size), (not shares) - _magnitude(gap)]
+    if not shares and not 1e-4 < size < 1e15:
+        return [f"{value:.3g}" for value in values]
+    return [f"{value:,.{int(np.clip(max(wanted), 0, 9))}f}{'%' * shares}" for value in values]
+
+
+def _magnitude(value: float) -> int:
+    return int(np.floor(np.log10(value))) if value > 0 else 0
+
+
+def _rounded_time(value: Any, unit: str) -> Any:
+    if isinstance(value, pd.Timestamp):
+        return value.tz_localize(None).floor(unit)
+    return value.floor(unit) if isinstance(value, pd.Timedelta) else value
