@@ -17,7 +17,7 @@ from pybiplot._plotting.scene import Key
 from pybiplot._plotting.wording import plain, short, tick_texts
 from pybiplot._results.map_rows import map_rows
 
-_COLORS = ("#2a8c82", "#997700", "#882255", "#555599")
+_COLORS = ("#2a8c82", "#882255", "#997700", "#555599")
 _FEWEST_ROWS, _MOST_ROWS = 5, 50_000
 _NO_TREND = 0.05  # effective degrees of freedom: a surface with fewer has shrunk to the mean
 
