@@ -39,8 +39,8 @@ def add_levels(
     levels: Levels,
     colors: Mapping[Hashable, str],
     rows: RowLayers | None,
-) -> None:
-    """Draw the levels of the variables in `colors`.
+) -> tuple[list[tuple[Hashable, Any]], Floats]:
+    """Draw the levels of the variables in `colors`. Return which were drawn, and where.
 
     The levels keep off the markers of the `rows`' style, and those of their hue take its colours.
     """
@@ -61,11 +61,15 @@ def add_levels(
     size = 7.5 if sum(map(len, members.values())) <= 100 else 4.5
     taken = max(len(rows.style.keys), 1) if rows else 1
     markers = (MARKERS[taken:] + MARKERS[1:taken])[: None if keyed else 1]
+    drawn: list[tuple[Hashable, Any]] = []
+    places = [np.empty((0, 2))]
     for (name, numbers), marker in zip(members.items(), cycle(markers)):
         own, xy = (
             keys["level"].iloc[numbers].tolist(),
             context.xy(levels.points[numbers], ("variable", name), chosen=True),
         )
+        drawn += [(name, level) for level in own]
+        places.append(xy)
         color, group, supplementary = colors[name], plain(name), name in columns.supplementary
         if keyed and name in columns.ordered:
             path = np.vstack([xy, xy[:1]]) if name in columns.periods else xy
@@ -89,6 +93,7 @@ def add_levels(
         replace(points, names=names).label(
             offered, tier=POINT_TIER, importance=offered.get, size=8.5
         )
+    return drawn, np.vstack(places)
 
 
 def _bare(levels: Sequence[Any], uses: Counter[str]) -> set[str]:

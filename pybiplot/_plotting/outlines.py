@@ -15,7 +15,7 @@ _NO_SPREAD = 1e-26  # of the mean's square: a variance under this is rounding er
 _SAME_DEPTH = 1e-11  # as a share of the weight
 
 
-def _circle(count: int) -> Floats:
+def circle(count: int) -> Floats:
     angles = np.arange(count) * 2 * np.pi / count
     return np.column_stack([np.cos(angles), np.sin(angles)])
 
@@ -54,7 +54,7 @@ def bag(points: Floats, weights: Floats, alpha: float) -> Floats:
     corners = ConvexHull(white).vertices
     if alpha == 1:
         return points[corners]
-    normals = _circle(_DIRECTIONS * int(np.clip(_MOST_BAG_POINTS // 4 // len(points), 1, _FINEST)))
+    normals = circle(_DIRECTIONS * int(np.clip(_MOST_BAG_POINTS // 4 // len(points), 1, _FINEST)))
     sample = np.lexsort(points.T)[:: -(-len(points) // _MOST_BAG_POINTS)]
     limits = _bag_limits(white[sample], weights[sample], normals, alpha)
     shape = intersect(white[corners], normals, limits)
@@ -100,5 +100,5 @@ def ellipse(points: Floats, weights: Floats, kind: str, level: float) -> Floats 
         free = count - dimensions
         squared = dimensions * (count - 1) / (count * free) * special.fdtri(dimensions, free, level)
     mean, axes = _principal(points, weights)
-    unit = _circle(120) if len(axes) == 2 else np.array([[-1.0], [1.0]])[:, : len(axes)]
+    unit = circle(120) if len(axes) == 2 else np.array([[-1.0], [1.0]])[:, : len(axes)]
     return mean + np.sqrt(squared * count / (count - 1)) * unit @ axes

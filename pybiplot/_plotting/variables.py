@@ -12,9 +12,11 @@ from pybiplot._arrays import MARGIN, Floats
 from pybiplot._errors import joined
 from pybiplot._plotting.arrows import add_arrows, fitted_stretch
 from pybiplot._plotting.choice import MOST_AXES, VariableChoice
+from pybiplot._plotting.confidence import Anchors
 from pybiplot._plotting.levels import Levels, add_levels
 from pybiplot._plotting.marks import add_name, add_ticks, finer_ticks, last_within, tangents
 from pybiplot._plotting.means import Means
+from pybiplot._plotting.options import PlotOptions
 from pybiplot._plotting.plot_context import PlotContext
 from pybiplot._plotting.rows import RowLayers
 from pybiplot._plotting.scene import INK, Line
@@ -28,6 +30,11 @@ _TINTS = (INK, "#8c3b2e", "#3d4fa3", "#6f6a1c", "#7a3d8f", "#1f6b68")
 _CLOSE = np.sin(np.radians(15))
 
 
+def _is_idle_axis(choice: VariableChoice, options: PlotOptions) -> bool:
+    """Return whether numbers would get straight axes, though no value is read off them."""
+    return choice.mode == "predictive" and options["read_off"] is None
+
+
 class VariableLayers:
     def __init__(self, context: PlotContext, colored: bool) -> None:
         """Variables are `colored` unless colour already says something about the rows."""
@@ -39,7 +46,11 @@ class VariableLayers:
         else:
             numeric = list(self._ticks)
             categorical = list(dict.fromkeys(self.levels.keys["variable"]))
-        choice = self.choice = VariableChoice(context, numeric, categorical, self.means)
+        choice = VariableChoice(context, numeric, categorical, self.means)
+        if options["confidence"] and options["axes"] == "auto" and _is_idle_axis(choice, options):
+            options["axes"] = "arrows"  # an axis has no point to draw a region round
+            choice = VariableChoice(context, numeric, categorical, self.means)
+        self.choice = choice
         self.mode, self.numeric, self.categorical = choice.mode, choice.numeric, choice.categorical
         self.straight, self.curved = choice.straight, choice.curved
         self.color = self._colors(colored)
@@ -48,6 +59,7 @@ class VariableLayers:
         self.stretch = options["stretch"] or float(columns.summed if summands else 1)
         self._rows: RowLayers | None = None
         self._cut: dict[Hashable, Floats] = {}
+        self.anchors: list[Anchors] = []  # the points that were drawn, for their regions
 
     @cached_property
     def levels(self) -> Part:
@@ -142,10 +154,17 @@ class VariableLayers:
         ticks = self._ticks[name]
         points = self.drawn(name, ticks.points, chosen=True)
         add_ticks(self.scene, replace(ticks, points=points), tangents(xy, points), self.color[name])
+        self._anchor("trajectories", [(name, value) for value in ticks.values], points)
         if whole:
             self._add_name(name, xy[-1], tangents(xy, xy[-1:])[0])
         else:
             self._cut[name] = xy
+
+    def _anchor(self, part: str, keys: list[tuple[Hashable, Any]], xy: Floats) -> None:
+        """Note some points, each known by its variable, and its level, its value or None."""
+        names = [name for name, _ in keys]
+        colors, groups = [self.color[name] for name in names], list(map(plain, names))
+        self.anchors.append(Anchors(part, keys, xy, colors, groups))
 
     @cached_property
     def _farthest(self) -> float:
@@ -188,7 +207,8 @@ class VariableLayers:
             points = self.stretch * self.levels.coordinates[:, context.dims]
             every = np.ones(len(points), dtype=bool)
             levels = Levels(self.levels.keys, points, context.importance("levels"), every)
-        add_levels(context, levels, colors, self._rows)
+        keys, xy = add_levels(context, levels, colors, self._rows)
+        self._anchor("level_means" if self.means else "level_points", keys, xy)
 
     def _add_arrows(self) -> None:
         context, dims = self.context, self.context.dims
@@ -200,6 +220,8 @@ class VariableLayers:
             for name, tip in zip(self.straight, stretch * tips, strict=True)
         }
         add_arrows(self.scene, arrows, self.color, self.columns.supplementary)
+        part = "tips" if fitted else context.coefficients
+        self._anchor(part, [(name, None) for name in arrows], np.array([*arrows.values()])[:, 1])
         what = "correlations with the plane" if fitted else context.coefficients
         stretched = "" if stretch == 1 else f", stretched {stretch:g} times"
         self.scene.caption.append(f"Arrows point to higher values; they are {what}{stretched}.")

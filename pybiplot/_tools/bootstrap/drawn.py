@@ -1,0 +1,91 @@
+"""A map draws its points in a scaling of its own, which their regions have to follow."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from pybiplot._arrays import Floats, ratio
+from pybiplot._methods.ca.plot import CAMapBuilder
+from pybiplot._plotting.builder import MapBuilder
+from pybiplot._plotting.confidence import Anchors
+from pybiplot._plotting.scene import Markers
+from pybiplot._results.clouds import Cloud
+
+_FEW_ROWS = 30  # of a table of counts. More would bury the map under their regions.
+_ON_AXIS = 1e-6  # of the points' size
+
+
+def regions_on(
+    builder: MapBuilder, cloud_of: Callable[[str], Cloud]
+) -> Iterator[tuple[Anchors, Floats]]:
+    """Yield the points that were drawn, with their regions' half-axes in the scene."""
+    level, dims = builder.options["ellipse_level"], builder.dims
+    if isinstance(builder, CAMapBuilder):
+        for anchors, some in _of_counts(builder):
+            points = builder.model.points[anchors.part]
+            units = replace(points, coordinates=np.ones_like(points.coordinates))
+            scales = builder._mapped(units, anchors.part)[some][:, None, dims]
+            yield anchors, cloud_of(anchors.part).taken(some).half_axes(dims, level) * scales
+        return
+    for anchors in builder.variables.anchors:
+        if not len(anchors.keys):
+            continue
+        cloud = cloud_of("correlations" if anchors.part == "tips" else anchors.part)
+        cloud = cloud.taken(_positions(cloud, anchors))
+        cloud = _tips(cloud, dims, builder) if anchors.part == "tips" else cloud
+        yield anchors, cloud.half_axes(dims, level) * _scales(cloud, anchors, builder)
+
+
+def _positions(cloud: Cloud, anchors: Anchors) -> np.ndarray:
+    keys = cloud.keys
+    if isinstance(keys, pd.DataFrame):
+        own = list(keys.itertuples(index=False, name=None))
+    else:
+        own = [(name, None) for name in keys]
+    places = {key: position for position, key in enumerate(own)}
+    return np.array([places[key] for key in anchors.keys])
+
+
+def _scales(cloud: Cloud, anchors: Anchors, builder: MapBuilder) -> Floats:
+    """Return what each dimension of the cloud's points was multiplied by, when they were drawn."""
+    own, drawn = cloud.points[:, builder.dims], anchors.xy[:, : len(builder.dims)]
+    if anchors.part == "trajectories":  # which may also be shifted, so that they meet
+        own, drawn = own - own.mean(axis=0), drawn - drawn.mean(axis=0)
+    scales = np.sqrt(ratio((drawn**2).sum(axis=0), (own**2).sum(axis=0)))
+    # Points that all lie on one axis do not show the other's scale.
+    return np.where(np.abs(own).max(axis=0) > _ON_AXIS * np.abs(own).max(), scales, scales.max())
+
+
+def _tips(cloud: Cloud, dims: list[int], builder: MapBuilder) -> Cloud:
+    """Return arrows up each number's regression on the plane, as long as its correlation."""
+    assert cloud.scatters is not None
+    own = np.diag(builder.model.row_map.sums_of_squares)
+    scatters = np.concatenate([own[None], cloud.scatters])[:, dims][:, :, dims]
+    every = np.concatenate([cloud.points[None], cloud.replicates])
+    products = every[:, :, dims] * np.sqrt(scatters.diagonal(axis1=1, axis2=2))[:, None]
+    slopes = products @ np.linalg.pinv(scatters)
+    lengths = np.sqrt((slopes * products).sum(axis=2, keepdims=True).clip(min=0))
+    every[:, :, dims] = slopes * ratio(lengths, np.linalg.norm(slopes, axis=2, keepdims=True))
+    return replace(cloud, points=every[0], replicates=every[1:])
+
+
+def _of_counts(builder: CAMapBuilder) -> Iterator[tuple[Anchors, np.ndarray]]:
+    """Yield the columns that have a marker of their own, and few or listed rows."""
+    rows, options, scene = builder.rows, builder.options, builder.scene
+    listed = pd.api.types.is_list_like(options["labels"]) or isinstance(options["labels"], str)
+    if options["rows"] and (listed or len(rows.xy) <= _FEW_ROWS):
+        some = builder.positions(options["labels"], "labels") if listed else np.arange(len(rows.xy))
+        codes = rows.hue.codes[some]
+        colors, groups = rows.hue.looks[codes].tolist(), [rows.group(code) for code in codes]
+        yield Anchors("rows", [], rows.xy[some], colors, groups), some
+    elif options["rows"]:
+        scene.left_out.append("Of so many rows, only those listed in labels get regions.")
+    xy = builder._column_xy(builder.model.points["columns"])
+    for layer in list(scene.layers):
+        if isinstance(layer, Markers) and layer.role == "columns" and layer.marker != "circle":
+            marked = set(map(tuple, layer.xy.tolist()))
+            some = np.flatnonzero([tuple(point) in marked for point in xy.tolist()])
+            looks = [layer.color] * len(some), [layer.group] * len(some)
+            yield Anchors("columns", [], xy[some], *looks), some

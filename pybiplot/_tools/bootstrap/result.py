@@ -1,0 +1,132 @@
+"""This is what `bootstrap` returns."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from pybiplot._arrays import Floats, ratio
+from pybiplot._errors import DataError, listed, quoted
+from pybiplot._options import check_number, checks_its_options
+from pybiplot._plotting.confidence import Anchors, Regions
+from pybiplot._results import frames
+from pybiplot._results.clouds import Cloud, Clouds
+from pybiplot._results.fit import Fit
+from pybiplot._results.frames import check_dims
+from pybiplot._tools.bootstrap.drawn import regions_on
+from pybiplot._types import Dims
+
+RegionPart = Literal["levels", "level_means", "columns", "trajectories", "rows"]
+_PARTS = ("levels", "level_means", "columns", "trajectories", "rows")
+_TAIL = 0.025  # of an eigenvalue's interval
+_SAME_MAP = 1e-9  # of its size
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Bootstrap(Regions):
+    """This is what `bootstrap` returns. Pass it to the fit's `plot` as ``confidence``."""
+
+    _fit: Fit
+    _kind: str
+    _eigenvalues: Floats  # one row per replicate
+    _clouds: Clouds
+
+    @property
+    def eigenvalues(self) -> pd.DataFrame:
+        """Return 95% confidence intervals: ``dim, eigenvalue, lower, upper``.
+
+        The replicates' quantiles are reflected about the fit's own value, which allows for the
+        bias of leading eigenvalues.
+        """
+        kept = self._fit._model.spectrum.kept
+        high, low = np.quantile(np.sqrt(self._eigenvalues), [1 - _TAIL, _TAIL], axis=0)
+        lower, upper = ((2 * np.sqrt(kept) - end).clip(min=0) ** 2 for end in (high, low))
+        frame = self._fit.eigenvalues[["dim", "eigenvalue"]]
+        return frame.assign(lower=lower, upper=upper)
+
+    def _cloud(self, part: str) -> Cloud:
+        if part not in self._clouds:
+            own = [name for name in _PARTS if name in self._clouds]
+            cause = "A row is drawn whole or not at all" if part == "rows" else "The fit has none"
+            raise DataError(f"There are no regions for {quoted(part)}. {cause}; use {listed(own)}.")
+        cloud = self._clouds[part]
+        if callable(cloud):
+            cloud = self._clouds[part] = cloud()
+        return cloud
+
+    @checks_its_options
+    def ellipses(
+        self, part: RegionPart, level: float = 0.95, *, dims: Dims | None = None
+    ) -> pd.DataFrame:
+        """Return a confidence region for each point of a part.
+
+        Parameters
+        ----------
+        part : {"levels", "level_means", "columns", "trajectories", "rows"}
+            As in the fit's frames. "trajectories" are at the ticks' values, and only `ca` has
+            "rows". Under `biplot` and `mfa`, "columns" are the numbers' correlations.
+        level : float, default 0.95
+        dims : pair of int, optional
+            The plane. By default, the first two dimensions.
+
+        Returns
+        -------
+        DataFrame
+            The part's labels, the centre ``dim1, dim2``, the half-axes ``major, minor``, the
+            ``angle`` of the major one in degrees, and how many ``replicates`` had the point. In
+            one dimension ``major`` is half an interval. Too few cases for a region give NaN.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> smoke = pb.datasets.load("smoke")
+        >>> pb.bootstrap(pb.ca(smoke), smoke).ellipses("columns").columns.tolist()
+        ['dim1', 'dim2', 'major', 'minor', 'angle', 'replicates']
+        """
+        level = check_number("level", level, low=0.01, high=0.9999)
+        cloud, chosen = self._cloud(part), check_dims(dims, self._fit._model.n_components, most=2)
+        axes = np.pad(cloud.half_axes(chosen, level), [(0, 0), *[(0, 2 - len(chosen))] * 2])
+        major, minor = np.linalg.norm(axes, axis=2).T
+        angle = np.degrees(np.arctan2(axes[:, 0, 1], axes[:, 0, 0])) % 180
+        frame = frames.wide(cloud.keys, cloud.points[:, chosen])
+        frame.columns = [*frame.columns[: -len(chosen)], *frames.dim_names(chosen)]
+        return frame.assign(major=major, minor=minor, angle=angle, replicates=cloud.present)
+
+    @checks_its_options
+    def standard_errors(self, part: RegionPart) -> pd.DataFrame:
+        """Return the standard deviation of each coordinate over the replicates: ``dim1, …``.
+
+        `part` is that of `ellipses`.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> smoke = pb.datasets.load("smoke")
+        >>> pb.bootstrap(pb.ca(smoke), smoke).standard_errors("rows").shape
+        (5, 2)
+        """
+        cloud = self._cloud(part)
+        present = cloud.present[:, None]
+        means = ratio(np.nansum(cloud.replicates, axis=0), present)
+        variances = ratio(np.nansum((cloud.replicates - means) ** 2, axis=0), present - 1)
+        known = (present > 1) & (cloud.counts[:, None] > 1)
+        return frames.wide(cloud.keys, np.where(known, np.sqrt(variances), np.nan))
+
+    def _regions(self, builder: Any) -> Iterator[tuple[Anchors, Floats]]:
+        own, theirs = (fit._model.row_map.coordinates for fit in (self._fit, builder.fit))
+        alike = own.shape == theirs.shape and builder.fit.code == self._fit.code
+        if not (alike and np.abs(own - theirs).max() <= _SAME_MAP * np.abs(own).max()):
+            raise DataError(
+                "confidence is the bootstrap of another fit. Run pybiplot.bootstrap on this one."
+            )
+        return regions_on(builder, self._cloud)
+
+    def _origin(self) -> str:
+        return f"a {self._kind} bootstrap of {len(self._eigenvalues):,} replicates"
+
+    def __repr__(self) -> str:
+        parts = ", ".join(name for name in _PARTS if name in self._clouds)
+        table = self.eigenvalues.to_string(index=False, float_format="{:.4g}".format)
+        return f"A{self._origin()[1:]}, with regions for {parts}\n\n{table}"

@@ -1,0 +1,167 @@
+"""A replicate of a table of rows is a set of row weights.
+
+Its scores come first. Every point then follows from them as it does in the fit, by the column's
+own kernel, so the points are exact even where the scores came from a column's leading features.
+"""
+
+from collections.abc import Hashable
+from typing import NamedTuple, cast
+
+import numpy as np
+
+from pybiplot._arrays import Floats, ratio
+from pybiplot._engine.additive import Placement
+from pybiplot._frames.columns.coding import QuantityCoding
+from pybiplot._metrics.columns.chisquare import ChiSquare
+from pybiplot._metrics.columns.tabulated import Tabulated
+from pybiplot._tools.bootstrap.draws import SPARE, Draws, rotations
+from pybiplot._tools.resampling.features import Features, Scaling, centred, unit_values
+from pybiplot._tools.resampling.recipe import Recipe
+from pybiplot._tools.resampling.stacks import leading
+
+
+class _Maps(NamedTuple):
+    """These are b replicates in their own j dimensions."""
+
+    weights: Floats  # (b, n)
+    scores: Floats  # times the roots of the weights, as (b, n, j)
+    squares: Floats  # the scores' sums of squares, as (b, 1, j)
+    eigenvalues: Floats  # likewise
+    factors: dict[Hashable, Floats]  # of each term's weight, as (b,)
+
+
+class RowSampler:
+    def __init__(self, recipe: Recipe) -> None:
+        self.recipe, self.features = recipe, Features(recipe, "bootstrap")
+        table, placed = recipe.table, recipe.columns.placed
+        self.scores = recipe.model.row_map.coordinates[table.fitted]
+        self.squares = recipe.weights @ self.scores**2
+        own = self.features.own[0]
+        axes = own.T @ (np.sqrt(recipe.weights)[:, None] * self.scores)
+        self.axes = axes / np.linalg.norm(axes, axis=0)
+        self.extra = [placed[column.name].term for column in table.supplementary]
+        self.scaling = Scaling(self.extra, recipe)
+        self.levelled, self.numeric = (recipe.columns.of_kind(kind) for kind in (False, True))
+        self.numbers = unit_values([p.column for p in self.numeric], len(own))
+        self.linear = np.array([p.term.kernel.linear for p in self.numeric], dtype=bool)
+        self.ticks = [
+            cast(QuantityCoding, p.column.coding).ticks(*p.column.extent) for p in self.numeric
+        ]
+        self.cells = own.size
+        self.own = self.analyse(recipe.weights[None], total=False)
+        self.kept_cells = sum(values.size for values in self.own.values())
+
+    def draw(self, random: np.random.Generator, count: int) -> Floats:
+        weights, length = self.recipe.weights, len(self.recipe.weights)
+        if self.recipe.has_frequencies and weights.max() > 1:
+            total = weights.sum()
+            return random.multinomial(round(total), weights / total, count).astype(float)
+        rows = random.integers(length, size=(count, length)) + length * np.arange(count)[:, None]
+        drawn = np.bincount(rows.ravel(), minlength=rows.size).reshape(rows.shape) * weights
+        return drawn * (weights.sum() / drawn.sum(axis=1, keepdims=True))
+
+    def analyse(self, samples: Floats, total: bool) -> Draws:
+        recipe, count = self.recipe, len(self.squares)
+        stack, factors = self.features.standardised(samples)
+        own = centred(self.scores, samples)[0]
+        if total:
+            values, axes = leading(stack, count + SPARE)
+            scores, squares = stack @ axes, values
+            turns = rotations(scores.swapaxes(1, 2) @ own, values, self.squares)
+        else:
+            values = ((stack @ self.axes) ** 2).sum(axis=1)
+            scores, squares, turns = own, (own**2).sum(axis=1), np.eye(count)
+        extra = self.scaling.factors(centred(self.scaling.values, samples)[1])
+        names = [term.name for term in (*recipe.active, *self.extra)]
+        by_name = dict(zip(names, np.hstack([factors, extra]).T, strict=True))
+        eigenvalues = recipe.eigenvalues(values)
+        maps = _Maps(samples, scores, squares[:, None], eigenvalues[:, None], by_name)
+        draws = {"eigenvalues": eigenvalues[:, :count]}
+        if self.levelled:
+            draws |= {name: points @ turns for name, points in self._levels(maps).items()}
+        if self.numeric:
+            draws |= self._numbers(maps, turns)
+        return draws
+
+    def _levels(self, maps: _Maps) -> Draws:
+        """Return the levels' means and own points, with NaN for those that a replicate lacks."""
+        means, points = [], []
+        weighted = _weighted(maps)
+        for placement in self.levelled:
+            counts, totals, sums = _tallied(cast(Tabulated, placement.term.kernel), weighted)
+            absent = np.where(counts > 0, 0.0, np.nan)
+            means.append(ratio(totals, counts) + absent)
+            points.append(self._level_points(placement, maps, counts, sums) + absent)
+        return {"level_means": np.hstack(means), "level_points": np.hstack(points)}
+
+    def _level_points(self, own: Placement, maps: _Maps, counts: Floats, sums: Floats) -> Floats:
+        mca, term = self.recipe.mca, own.term
+        if mca is not None:
+            means, inertias = ratio(sums, counts), maps.squares / self.recipe.table.total
+            if term.name in self.recipe.columns.supplementary:
+                return ratio(means, np.sqrt(inertias)) if mca.variant == "indicator" else means
+            observed = counts.sum(axis=1, keepdims=True) / self.recipe.table.total
+            return observed * means * ratio(np.sqrt(maps.eigenvalues), inertias)
+        if isinstance(term.kernel, ChiSquare):  # whose distances follow the replicate's shares
+            points = ratio(sums, counts) * counts.sum(axis=1, keepdims=True)
+            return _weight(own, maps) * ratio(points, maps.squares)
+        return _tabulated_points(own, maps, counts, sums, None)
+
+    def _numbers(self, maps: _Maps, turns: Floats) -> Draws:
+        """Return what places the columns of numbers, in the fit's dimensions."""
+        stack, moments = centred(self.numbers, maps.weights)
+        products, scores = stack.swapaxes(1, 2) @ maps.scores, maps.scores @ turns
+        scatter = scores.swapaxes(1, 2) @ scores
+        lengths = moments.squares[:, :, None] * scatter.diagonal(axis1=1, axis2=2)[:, None]
+        constant = np.where(moments.squares > 0, 0.0, np.nan)[:, :, None]
+        draws = {"correlations": ratio(products @ turns, np.sqrt(lengths)) + constant}
+        draws |= {"scatter": scatter, "centres": moments.means}
+        # For a euclidean column: what takes its values from 0 to 1 to its feature.
+        units = np.zeros_like(moments.means)
+        for k in np.flatnonzero(self.linear):
+            own = self.numeric[k]
+            span = np.ptp(own.column.extent) / own.term.kernel.scale
+            units[:, k] = span * np.sqrt(_weight(own, maps).ravel())
+        coefficients = units[:, :, None] * ratio(products, maps.squares) + constant
+        draws |= {"coefficients": coefficients @ turns, "units": units}
+        if self.recipe.method == "pca":
+            divisor = self.recipe.eigenvalues(np.ones(1))
+            draws["loadings"] = coefficients * np.sqrt(maps.squares * divisor) @ turns
+        if curved := np.flatnonzero(~self.linear).tolist():
+            weighted, paths = _weighted(maps), []
+            for own, ticks in ((self.numeric[k], self.ticks[k]) for k in curved):
+                counts, _, sums = _tallied(cast(Tabulated, own.term.kernel), weighted)
+                paths.append(_tabulated_points(own, maps, counts, sums, ticks))
+            draws["curves"] = np.hstack(paths) @ turns
+        return draws
+
+
+def _weight(own: Placement, maps: _Maps) -> Floats:
+    return own.term.weight * maps.factors[own.term.name][:, None, None]
+
+
+def _weighted(maps: _Maps) -> Floats:
+    """Return the weights, and then the weights times each dimension's scores, as (b, 1 + j, n)."""
+    weights = maps.weights[:, None]
+    return np.hstack([weights, maps.scores.swapaxes(1, 2) * np.sqrt(weights)])
+
+
+def _tallied(kernel: Tabulated, weighted: Floats) -> tuple[Floats, Floats, Floats]:
+    """Return each distinct value's weight, its scores' total, and that less its even share."""
+    found = kernel.tally.totals(weighted.reshape(-1, weighted.shape[2]))
+    found = found.reshape(*weighted.shape[:2], -1).swapaxes(1, 2)
+    counts, totals = found[:, :, :1], found[:, :, 1:]
+    means = ratio(totals.sum(axis=1, keepdims=True), counts.sum(axis=1, keepdims=True))
+    return counts, totals, totals - counts * means
+
+
+def _tabulated_points(
+    own: Placement, maps: _Maps, counts: Floats, sums: Floats, values: Floats | None
+) -> Floats:
+    """Return the (b, m, j) points of some values, or of all levels, about each centre."""
+    kernel, (count, size, width) = cast(Tabulated, own.term.kernel), sums.shape
+    lines = ratio(sums, maps.squares).swapaxes(1, 2).reshape(-1, size)
+    every = kernel.potential(lines).reshape(count, width, size)
+    points = every if values is None else kernel.potential(lines, values).reshape(count, width, -1)
+    centres = every @ ratio(counts, counts.sum(axis=1, keepdims=True))
+    return _weight(own, maps) * (points - centres).swapaxes(1, 2)

@@ -1,0 +1,1 @@
+"""Many tables like a fit's own, resampled or shuffled, are analysed at once."""

@@ -1,0 +1,194 @@
+"""An additive map is the principal components of some features, which are written out here.
+
+With other row weights, or with its columns shuffled apart, the features are centred and scaled
+again as the fit's method would do it.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple, cast
+
+import numpy as np
+
+from pybiplot._arrays import NEGLIGIBLE, Floats, Integers, ratio
+from pybiplot._engine.eigen import without_rounding
+from pybiplot._engine.indicators import spans
+from pybiplot._engine.lanczos import leading_eigenpairs
+from pybiplot._frames.columns.coding import Column
+from pybiplot._memory import check_memory
+from pybiplot._metrics.columns.chisquare import ChiSquare
+from pybiplot._metrics.columns.sqrt_l1 import SqrtL1
+from pybiplot._metrics.columns.tabulated import Tabulated
+from pybiplot._metrics.terms import Term
+from pybiplot._tools.resampling.recipe import Recipe
+from pybiplot._tools.resampling.stacks import leading
+
+_WHOLE = 200  # with no more rows or features than this, every column keeps all its features
+_LEADING = 20  # and otherwise a column of numbers keeps so many
+_DENSE = 300  # distinct values, up to which those are found among all
+_MOST_CELLS = 7.5e8
+
+
+class Moments(NamedTuple):
+    """These are of each column of a matrix over its rows that have a value, as (b, columns)."""
+
+    totals: Floats
+    means: Floats
+    squares: Floats  # about the mean; 0 where that is rounding error
+
+
+def centred(values: Floats, weights: Floats) -> tuple[Floats, Moments]:
+    """Return √weight × (value - mean) as (b, n, f), with 0 for NaN, under (b, n) weights.
+
+    `values` is one (n, f) matrix for all, or a stack of them.
+    """
+    lines, gaps = weights[:, None], np.isnan(values) if np.isnan(values.sum()) else None
+    if gaps is None:
+        totals = np.repeat(weights.sum(axis=1, keepdims=True), values.shape[-1], axis=1)
+    else:
+        values, totals = np.where(gaps, 0.0, values), (lines @ ~gaps)[:, 0]
+    means = ratio((lines @ values)[:, 0], totals)
+    stack = values - means[:, None]
+    if gaps is not None:
+        stack *= ~gaps
+    stack *= np.sqrt(weights)[:, :, None]
+    squares = np.einsum("bnf,bnf->bf", stack, stack)
+    squares[squares <= NEGLIGIBLE**2 * totals * means**2] = 0.0
+    return stack, Moments(totals, means, squares)
+
+
+def unit_values(columns: Sequence[Column], length: int) -> Floats:
+    """Return columns of numbers as (n, m), each from 0 to 1, so that their squares are safe."""
+    values = np.empty((length, len(columns)))
+    for k, column in enumerate(columns):
+        low, high = column.extent
+        values[:, k] = (column.values - low) / ((high - low) or 1.0)
+    return values
+
+
+class Scaling:
+    """It says what some terms' weights are multiplied by, where a deviation is their scale."""
+
+    def __init__(self, terms: Sequence[Term], recipe: Recipe, values: Floats | None = None) -> None:
+        self.count = len(terms)
+        self.terms = np.flatnonzero([recipe.divisor(term) is not None for term in terms])
+        own = [terms[k] for k in self.terms]
+        self._lost = np.array([recipe.divisor(term) for term in own], dtype=float)
+        self._powers = np.array([0.5 if isinstance(t.kernel, SqrtL1) else 1.0 for t in own])
+        columns = [term.kernel.column for term in own]
+        self.values = unit_values(columns, len(recipe.weights)) if values is None else values
+        self._own = self._variances(centred(self.values, recipe.weights[None])[1])
+
+    def _variances(self, moments: Moments) -> Floats:
+        return ratio(moments.squares, moments.totals - self._lost)
+
+    def factors(self, moments: Moments) -> Floats:
+        """Return them as (b, terms), from the moments of `values`."""
+        factors = np.ones((len(moments.means), self.count))
+        factors[:, self.terms] = ratio(self._own, self._variances(moments)) ** self._powers
+        return factors
+
+
+class Features:
+    """`values` has one row per fitted row, with NaN where a cell is missing."""
+
+    def __init__(self, recipe: Recipe, tool: str) -> None:
+        self.recipe, terms, length = recipe, recipe.active, len(recipe.weights)
+        whole = min(length, sum(term.kernel.size for term in terms)) <= _WHOLE
+        cut = [not whole and _is_long(term) for term in terms]
+        self.is_exact = not any(cut)
+        width = sum(_LEADING if c else t.kernel.size for t, c in zip(terms, cut, strict=True))
+        way_out = "Fit a sample of the rows, or merge rare levels."
+        check_memory(f"{tool} of {length:,} rows", 3 * length * width, _MOST_CELLS, way_out)
+        parts = [_features_of(t, c, recipe) for t, c in zip(terms, cut, strict=True)]
+        sizes = [part.shape[1] for part in parts]
+        self.values, self.spans = np.hstack(parts), spans(sizes)
+        self.owners: Integers = np.repeat(np.arange(len(terms)), sizes)
+        self._levels = np.array([isinstance(t.kernel, ChiSquare) for t in terms])[self.owners]
+        self._weights = np.array([term.weight for term in terms])
+        # A euclidean column's one feature shows its deviation. Any other's is measured apart.
+        scaled = [k for k, term in enumerate(terms) if recipe.divisor(term) is not None]
+        self._gauges = [self.spans[k].start for k in scaled]
+        self._all_linear = all(terms[k].kernel.linear for k in scaled)
+        self.scaling = Scaling(
+            terms, recipe, self.values[:, self._gauges] if self._all_linear else None
+        )
+        self._blocks = [np.array([t.name in block for t in terms]) for block in recipe.blocks]
+        # The first table to be standardised is the fit's own, which sets these.
+        self._own_inertias: Floats | None = None
+        self._own_firsts: dict[int, Floats] = {}
+        self.own = self.standardised(recipe.weights[None])[0]
+
+    def standardised(
+        self, weights: Floats, orders: Integers | None = None
+    ) -> tuple[Floats, Floats]:
+        """Return √weight × features as (b, m, f), and the factors of the terms' weights.
+
+        `weights` is (b, m). `orders`, as (b, m, terms), gives the row that each cell comes from.
+        """
+        stack, moments = centred(_taken(self.values, orders, self.owners), weights)
+        if self._all_linear:
+            gauged = Moments(*(each[:, self._gauges] for each in moments))
+        else:
+            gauged = centred(_taken(self.scaling.values, orders, self.scaling.terms), weights)[1]
+        factors = self.scaling.factors(gauged)
+        units = np.where(self._levels, ratio(1.0, moments.means), 1.0) * self._weights[self.owners]
+        units *= moments.squares > 0
+        if self.recipe.evens:
+            factors *= self._evening(factors * self._by_term(units * moments.squares))
+        stack *= np.sqrt(units * factors[:, self.owners])[:, None]
+        for number, members in enumerate(self._blocks):
+            firsts = leading(stack[:, :, members[self.owners]], 1)[0]
+            balance = ratio(self._own_firsts.setdefault(number, firsts), firsts)
+            stack[:, :, members[self.owners]] *= np.sqrt(balance)[:, None]
+            factors[:, members] *= balance
+        return stack, factors
+
+    def _by_term(self, values: Floats) -> Floats:
+        return np.array([values[:, span].sum(axis=1) for span in self.spans]).T
+
+    def _evening(self, inertias: Floats) -> Floats:
+        """Return the factors that give the terms the same shares as in the fit."""
+        if self._own_inertias is None:
+            self._own_inertias = inertias
+        growth = ratio(inertias, self._own_inertias)
+        raw = np.array([term.kernel.inertia for term in self.recipe.active])
+        return ratio((growth @ raw / raw.sum())[:, None], growth)
+
+
+def _taken(values: Floats, orders: Integers | None, owners: Integers) -> Floats:
+    return values if orders is None else values[orders[:, :, owners], np.arange(len(owners))]
+
+
+def _is_long(term: Term) -> bool:
+    kernel = term.kernel
+    return kernel.column.is_quantity and kernel.size > _LEADING + 1
+
+
+def _features_of(term: Term, cut: bool, recipe: Recipe) -> Floats:
+    """Return (n, f) features, without the term's weight. Chi-square's are plain indicators."""
+    kernel = term.kernel
+    if kernel.linear:
+        values = kernel.points(np.ones((1, 1))).T
+    elif isinstance(kernel, ChiSquare):
+        values = (kernel.tally.cells[:, None] == recipe.shaping_levels(term)).astype(float)
+    else:
+        values = kernel.points(_axes(cast(Tabulated, kernel), cut)).T
+    values[kernel.column.missing] = np.nan
+    return values
+
+
+def _axes(kernel: Tabulated, cut: bool) -> Floats:
+    """Return the sums whose points are a column's own principal coordinates."""
+    if not cut or kernel.size <= _DENSE:
+        return kernel.embedding()[1].T[-_LEADING if cut else 0 :]
+    roots = np.sqrt(kernel.shares)
+
+    def sums(vectors: Floats) -> Floats:
+        return vectors * roots - (vectors @ roots)[:, None] * kernel.shares
+
+    def product(vectors: Floats) -> Floats:
+        return roots * kernel.points(sums(vectors), kernel.support)
+
+    strengths, vectors = leading_eigenpairs(product, kernel.probe(_LEADING) / roots)
+    kept = without_rounding(strengths) > 0
+    return sums(vectors[kept]) / np.sqrt(strengths[kept, None])

@@ -1,0 +1,66 @@
+"""A stack of matrices X, as (b, n, f), is decomposed: each X'X, from the shorter side of X."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from pybiplot._arrays import Floats, blocks, ratio
+from pybiplot._engine.eigen import ZERO
+from pybiplot._engine.lanczos import leading_eigenpairs
+from pybiplot._progress import progress
+
+_BATCH_CELLS = 1 << 19
+_ALL_AT_ONCE, _DENSE = 24, 500  # sizes up to which all pairs are found, or a few from the matrix
+
+
+def batches(count: int, cells: int, what: str) -> Iterable[int]:
+    """Return how many of `count` tables of so many cells to take each time, with progress."""
+    return progress([part.stop - part.start for part in blocks(count, cells, _BATCH_CELLS)], what)
+
+
+def _tall(stack: Floats) -> Floats:
+    return stack.swapaxes(1, 2) if stack.shape[1] < stack.shape[2] else stack
+
+
+def _gram(tall: Floats) -> Floats:
+    # Only for a single matrix does NumPy see that half of the product is enough.
+    return (tall[0].T @ tall[0])[None] if len(tall) == 1 else tall.swapaxes(1, 2) @ tall
+
+
+def eigenvalues(stack: Floats) -> Floats:
+    """Return all of them in decreasing order, as (b, the shorter side)."""
+    return np.linalg.eigvalsh(_gram(_tall(stack)))[:, ::-1].clip(min=0)
+
+
+def leading(stack: Floats, count: int) -> tuple[Floats, Floats]:
+    """Return up to `count` leading eigenvalues as (b, k), and unit vectors as (b, f, k).
+
+    Past a matrix's rank, both are 0.
+    """
+    from scipy.linalg import eigh
+
+    tall = _tall(stack)
+    size = tall.shape[2]
+    count = min(count, size)
+    if size <= max(_ALL_AT_ONCE, 4 * count):
+        values, vectors = np.linalg.eigh(_gram(tall))
+    else:
+        last = size - count, size - 1
+        pairs = (
+            [eigh(gram, subset_by_index=last, check_finite=False) for gram in _gram(tall)]
+            if size <= _DENSE
+            else [_by_lanczos(matrix, count) for matrix in tall]
+        )
+        values, vectors = (np.array(each) for each in zip(*pairs, strict=True))
+    values, vectors = values[:, ::-1][:, :count], vectors[:, :, ::-1][:, :, :count]
+    values = np.where(values > ZERO * values[:, :1].clip(min=0), values, 0.0)
+    if tall is stack:
+        return values, vectors * (values > 0)[:, None]
+    return values, ratio(tall @ vectors, np.sqrt(values)[:, None])
+
+
+def _by_lanczos(tall: Floats, count: int) -> tuple[Floats, Floats]:
+    """Return the leading pairs as eigh does: in increasing order, one vector per column."""
+    start = np.random.Generator(np.random.PCG64(0)).random((count, tall.shape[1])) - 0.5
+    values, vectors = leading_eigenpairs(lambda some: some @ tall.T @ tall, start)
+    return values[::-1], vectors[::-1].T
