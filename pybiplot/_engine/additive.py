@@ -4,12 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import groupby
+from typing import cast
 
 import numpy as np
 
 from pybiplot._arrays import Array, Floats, blocks
 from pybiplot._engine.indicators import indicator_block, row_blocks
 from pybiplot._frames.columns.coding import Column
+from pybiplot._frames.table import NewRows
 from pybiplot._metrics.columns.tabulated import Tabulated
 from pybiplot._metrics.terms import Term
 from pybiplot._parallel import in_parallel, thread_count
@@ -33,6 +35,10 @@ class Placement:
     def spread(self, values: Array | None = None) -> Floats:
         """Return each value's squared distance from the origin, in all dimensions."""
         return self.term.weight * self.term.kernel.spread(values)
+
+    def mixed_spread(self, shares: Floats) -> Floats:
+        """Return the `spread` of m mixtures of the levels, given their (m, levels) shares."""
+        return self.term.weight * cast(Tabulated, self.term.kernel).mixed_spread(shares)
 
     def predict(self, points: Floats) -> Array:
         """Return the encoded value that is read off at each of (m, k) points."""
@@ -63,6 +69,16 @@ def sum_of_points(placements: Sequence[Placement], values: Sequence[Array] | Non
     return scores
 
 
+def scores_of_new(placements: Sequence[Placement], rows: NewRows) -> Floats:
+    """Return those of encoded rows as (k, m), with each imputed level as its mixture."""
+    scores = sum_of_points(placements, rows.values)
+    for placement in placements:
+        if mixed := rows.mixtures.get(placement.term.name):
+            points = placement.points(np.arange(mixed.shares.shape[1]))
+            scores[:, mixed.rows] += points @ mixed.shares.T - points[:, mixed.values[mixed.rows]]
+    return scores
+
+
 def _fitted_scores(placements: Sequence[Placement]) -> Floats:
     length, count = len(placements[0].column.values), len(placements[0].sums)
     linear = [p for p in placements if p.term.kernel.linear]
@@ -75,6 +91,9 @@ def _fitted_scores(placements: Sequence[Placement]) -> Floats:
 
     in_parallel(start, row_blocks(length, len(linear)), length)
     tabulated = [(p, p.term.kernel) for p in placements if isinstance(p.term.kernel, Tabulated)]
+    for placement in (p for p in placements if p.column.mixed):
+        scores += placement.points()
+    tabulated = [pair for pair in tabulated if not pair[0].column.mixed]
     # Short tables are all looked up in one sweep; long ones go a few at a time, to save memory.
     step = 2 if sum(kernel.size for _, kernel in tabulated) * count > 1e6 else len(placements)
     for first in range(0, len(tabulated), step):

@@ -39,6 +39,10 @@ class CellFeatures(ABC):
     def read(self, features: Floats) -> Array:
         """Return the encoded value that each row of predicted features stands for."""
 
+    def shares(self, features: Floats) -> Floats | None:
+        """Return the mixture of levels that each row of features stands for; None for numbers."""
+        return None
+
     def cells(self, values: Array) -> pd.Series:
         """Return what was `read` in the column's own terms."""
         return self.kernel.column.coding.decode(values)
@@ -89,6 +93,9 @@ class _Levels(CellFeatures):
     def read(self, features: Floats) -> Array:
         return features.round(_DIGITS).argmax(axis=1)
 
+    def shares(self, features: Floats) -> Floats:
+        return _proper(features)
+
 
 class _Curve(CellFeatures):
     """The features are a value's point in the space that the centroids of its classes span."""
@@ -121,6 +128,19 @@ class _Curve(CellFeatures):
         spreads = self.kernel.spread(support)
         spreads += 10.0**-_DIGITS * spreads.mean() * np.linspace(0, 1, len(support))
         return support[nearest(self._points, spreads, features)]
+
+    def shares(self, features: Floats) -> Floats | None:
+        if self.kernel.column.is_quantity:
+            return None
+        # Of the mixtures with these features, the nearest to the column's own.
+        roots = np.sqrt(self.kernel.shares)
+        return _proper(roots * (roots + features @ np.linalg.pinv(self._points * roots, MARGIN).T))
+
+
+def _proper(shares: Floats) -> Floats:
+    """Return mixtures with no negative share, which could leave a rare level no weight at all."""
+    shares = shares.clip(min=0)
+    return shares / shares.sum(axis=1, keepdims=True)
 
 
 def cell_features(kernel: Kernel, standardise: bool) -> CellFeatures:

@@ -21,7 +21,7 @@ from pybiplot._frames.columns.coding import is_missing
 from pybiplot._frames.columns.kinds import plain
 from pybiplot._frames.filled import filled_table
 from pybiplot._frames.missing_rule import MissingRule
-from pybiplot._frames.table import Table, encode_columns
+from pybiplot._frames.table import Fill, Table, encode_columns
 from pybiplot._memory import check_memory
 from pybiplot._metrics.columns.kernel import Kernel
 from pybiplot._progress import progress
@@ -63,7 +63,7 @@ class Imputer:
     columns: list[CellFeatures]
     axes: Axes
 
-    def __call__(self, frame: pd.DataFrame) -> dict[Hashable, pd.Series]:
+    def __call__(self, frame: pd.DataFrame) -> dict[Hashable, Fill]:
         values = encode_columns(frame, [own.kernel.column for own in self.columns])[0]
         gaps = np.column_stack([is_missing(cells) for cells in values])
         rows, owned = np.flatnonzero(gaps.any(axis=1)), spans([c.size for c in self.columns])
@@ -73,13 +73,15 @@ class Imputer:
             pairs = zip(self.columns, values, strict=True)
             features = np.hstack([own.of(cells[some]) for own, cells in pairs])
             predicted = self.axes.predicted(features, gaps[some], owned)
-            for k, own in enumerate(self.columns):
-                found[k].append(own.read(predicted[gaps[some, k], owned[k]]))
-        return {
-            own.kernel.column.name: own.cells(np.concatenate(read)).set_axis(np.flatnonzero(where))
-            for own, read, where in zip(self.columns, found, gaps.T, strict=True)
-            if where.any()
-        }
+            for k, span in enumerate(owned):
+                found[k].append(predicted[gaps[some, k], span])
+        fills = {}
+        for own, parts, where in zip(self.columns, found, gaps.T, strict=True):
+            if where.any():
+                features = np.vstack(parts)
+                cells = own.cells(own.read(features)).set_axis(np.flatnonzero(where))
+                fills[own.kernel.column.name] = Fill(cells, own.shares(features))
+        return fills
 
 
 def imputed_table(

@@ -12,7 +12,7 @@ from pybiplot._frames.columns.kinds import plain
 from pybiplot._frames.columns.numbers import NumberCoding
 from pybiplot._frames.columns.warps import LogCoding, WarpedCoding
 from pybiplot._frames.labels import frame_of
-from pybiplot._frames.table import Filler, Table, encode_columns, with_fills
+from pybiplot._frames.table import Fill, Filler, Table, filled_rows
 from pybiplot._frames.warped import with_warps
 
 
@@ -32,12 +32,22 @@ def filled_table(table: Table, filler: Filler) -> Table:
             warps[column.name] = "log" if isinstance(coding, LogCoding) else "rank"
             column = replace(column, coding=coding.plain)
         columns.append(column)
-    values = with_fills(columns, encode_columns(rows, columns)[0], filler(rows))
-    active = [replace(c, values=v[table.fitted]) for c, v in zip(columns, values, strict=True)]
+    filled, active, fitted = filled_rows(rows, columns, filler), list[Column](), table.fitted
+    mixtures = {name: mixed.among(fitted) for name, mixed in filled.mixtures.items()}
+    for column, cells in zip(columns, filled.values, strict=True):
+        own = mixtures.get(column.name)
+        active.append(replace(column, values=own.values if own else cells[fitted], mixtures=own))
     weightless = table.weightless and replace(
-        table.weightless, values=[cells[~table.fitted] for cells in values]
+        table.weightless,
+        values=[cells[~fitted] for cells in filled.values],
+        mixtures={name: mixed.among(~fitted) for name, mixed in filled.mixtures.items()},
     )
     return with_warps(replace(table, active=active, weightless=weightless, filler=filler), warps)
+
+
+def without_mixtures(table: Table) -> Table:
+    """Return the table with one level in each imputed cell, for a map of whole-row distances."""
+    return replace(table, active=[replace(column, mixtures=None) for column in table.active])
 
 
 def completed_frame(table: Table) -> pd.DataFrame:
@@ -51,12 +61,12 @@ def completed_frame(table: Table) -> pd.DataFrame:
     return frame_of(columns, rows.columns.copy(), rows.index.copy())
 
 
-def _completed(given: pd.Series, fills: pd.Series | None) -> pd.Series:
-    if fills is None:
+def _completed(given: pd.Series, fill: Fill | None) -> pd.Series:
+    if fill is None:
         return given.copy()
     cells = plain(given).copy()
     # A level that only rows of weight 0 hold was imputed for the map, but is no gap.
-    fills = fills[cells.isna().to_numpy()[fills.index]]
+    fills = fill.cells[cells.isna().to_numpy()[fill.cells.index]]
     if fills.dtype == np.float64:
         cells = pd.Series(cells.to_numpy(dtype=float, na_value=np.nan, copy=True))
     cells.iloc[fills.index] = plain(fills).array

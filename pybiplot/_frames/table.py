@@ -3,14 +3,14 @@
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Array, Floats, Mask
 from pybiplot._errors import DataError, joined, listed, quoted, warn
-from pybiplot._frames.columns.coding import Column, is_missing
+from pybiplot._frames.columns.coding import Column, Mixtures, is_missing
 from pybiplot._frames.columns.kinds import plain
 from pybiplot._frames.dask.partitions import Partitions
 from pybiplot._frames.intake import as_frame
@@ -20,8 +20,16 @@ from pybiplot._frames.source import RowSource
 from pybiplot._frames.zeros import with_zeros
 
 T = TypeVar("T")
-Fills = Mapping[Hashable, pd.Series]  # each column's imputed cells, by their rows' positions
-Filler = Callable[[pd.DataFrame], Fills]
+
+
+class Fill(NamedTuple):
+    """These are the imputed cells of one column."""
+
+    cells: pd.Series  # in the column's own terms, indexed by their rows' positions
+    shares: Floats | None  # of a categorical column, as in `Mixtures`
+
+
+Filler = Callable[[pd.DataFrame], Mapping[Hashable, Fill]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +37,7 @@ class NewRows:
     index: pd.Index
     values: list[Array]  # one array per active column
     kept: Mask  # over the rows that were given
+    mixtures: Mapping[Hashable, Mixtures] = field(default_factory=dict)  # of imputed levels
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,7 +127,7 @@ class Table:
         if gaps:
             warn(rule.rows_message(gaps, frame.index, len(values)))
         if self.filler is not None and (gaps or strangers):
-            values = with_fills(self.active, values, self.filler(frame))
+            return filled_rows(frame, self.active, self.filler)
         return NewRows(frame.index, values, np.ones(len(frame), dtype=bool))
 
     def new_frame(self, new: Any) -> pd.DataFrame:
@@ -162,10 +171,14 @@ def encode_columns(frame: pd.DataFrame, columns: Iterable[Column]) -> tuple[list
     return values, strangers
 
 
-def with_fills(columns: Sequence[Column], values: Sequence[Array], fills: Fills) -> list[Array]:
-    """Return copies of some columns' encoded values, with the imputed cells in their gaps."""
-    filled = [cells.copy() for cells in values]
-    for column, cells in zip(columns, filled, strict=True):
-        if (own := fills.get(column.name)) is not None:
-            cells[own.index] = column.coding.encode(plain(own))
-    return filled
+def filled_rows(frame: pd.DataFrame, columns: Sequence[Column], filler: Filler) -> NewRows:
+    """Return the rows' values in some columns, with the imputed cells in their gaps."""
+    fills, mixtures = filler(frame), {}
+    values = [cells.copy() for cells in encode_columns(frame, columns)[0]]
+    for column, cells in zip(columns, values, strict=True):
+        if fill := fills.get(column.name):
+            rows = fill.cells.index.to_numpy()
+            cells[rows] = column.coding.encode(plain(fill.cells))
+            if fill.shares is not None:
+                mixtures[column.name] = Mixtures(cells, rows, fill.shares)
+    return NewRows(frame.index, values, np.ones(len(frame), dtype=bool), mixtures)

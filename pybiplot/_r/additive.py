@@ -1,6 +1,6 @@
 """A table's columns are described for additive.R, by their cells and the call's options."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,10 @@ from pybiplot._metrics.columns.custom import Metric
 from pybiplot._metrics.rows.by_name import check_distance
 from pybiplot._metrics.terms import period_of
 from pybiplot._r import plain
+from pybiplot._r.aligned import Aligned
+from pybiplot._r.compare import Answer, Comparison, Reference
 from pybiplot._r.data import Given, by_column
+from pybiplot._results.fit import Fit
 
 _OF_LEVELS = ("matching", "chisquare", "ordinal")
 _OF_RATIOS = ("log", "clark")
@@ -49,6 +52,18 @@ def described_columns(
     return described
 
 
+def compare_columns(
+    fit: Fit, answer: Answer, aligned: Aligned, reference: Reference
+) -> Iterator[Comparison]:
+    """Yield the comparisons of the columns and levels that `additive_map` gives in R."""
+    inertias = fit.variables.dropna(subset="metric")["inertia"]
+    yield Comparison("column inertias", reference, inertias, answer["inertias"])
+    yield from aligned.tidy_shares("variable", reference, fit.tidy("variables"), answer)
+    if "levels" in answer:
+        yield aligned.points("levels", reference, fit.levels[fit.rows.columns], answer["levels"])
+        yield from aligned.tidy_shares("level", reference, fit.tidy("levels"), answer)
+
+
 def scale_rules(given: Given, default: str) -> list[str | float]:
     """Return each column's divisor, or the name of the rule that gives it."""
     scale, preset = given.options["scale"], given.options.get("metrics")
@@ -74,7 +89,7 @@ def ratio_loss(given: Given) -> Floats:
 
     Under a metric of differences it is 1, since R is spared the offset.
     """
-    distance = check_distance("distance", given.options["distance"], (None, "precomputed"))
+    distance = check_distance("distance", given.options.get("distance"), (None, "precomputed"))
     names = given.active if distance in _ROW_RATIOS else []
     if distance is None:
         names = [name for name in given.columns if _metric(given, name) in _OF_RATIOS]

@@ -94,8 +94,25 @@ def given_table(fit: Fit, data: Any) -> Given:
             # A column may cost rows first, and be left out afterwards for being constant.
             rows &= source.kept | filled.notna().all(axis=1).to_numpy()
     columns = {name: series[rows] for name, series in columns.items()}
+    if options.get("missing") == "impute":
+        columns |= _imputed(fit, {name: columns[name] for name in active}, rows)
     groups = beside["groups"][rows] if "groups" in beside else None
     return Given(columns, active, weights[rows], groups, rows, options)
+
+
+def _imputed(fit: Any, columns: dict[Hashable, pd.Series], rows: Mask) -> dict[Hashable, pd.Series]:
+    """Return the columns that have gaps, with the fit's cells in them. R checks only the map."""
+    if mixed := [column.name for column in fit._model.row_map.typed.active if column.mixed]:
+        raise DataError(
+            f"R has no counterpart of a map with imputed levels, as in {listed(mixed)}. Check a "
+            "fit of this one's completed table."
+        )
+    completed, filled = fit.completed, {}
+    for name, cells in columns.items():
+        if (gaps := cells.isna().to_numpy()).any():
+            fills = plain.dense(completed[name])[rows]
+            filled[name] = fills.where(gaps, cells.astype(fills.dtype).array)
+    return filled
 
 
 def by_column(option: Any) -> dict[Hashable, Any]:

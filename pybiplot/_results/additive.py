@@ -14,7 +14,7 @@ from pybiplot._engine.principal import AdditiveMap
 from pybiplot._errors import DataError, quoted
 from pybiplot._frames.columns.coding import QuantityCoding, is_missing, moments
 from pybiplot._frames.labels import label_index
-from pybiplot._frames.table import Table, with_fills
+from pybiplot._frames.table import Table, encode_columns, filled_rows
 from pybiplot._metrics.columns.cyclic import periods_of
 from pybiplot._metrics.columns.tabulated import Tabulated
 from pybiplot._parallel import in_parallel
@@ -132,16 +132,21 @@ class AdditiveColumns(ColumnMap):
 
     def value_points(self, position: int) -> list[Trajectory]:
         row = self.table.source.rows.iloc[[position]]
-        values = [column.coding.encode(row[column.name]) for column in self.table.active]
+        values, mixtures = encode_columns(row, self.table.active)[0], {}
         if self.table.filler is not None:
-            values = with_fills(self.table.active, values, self.table.filler(row))
-        cells = dict(zip((column.name for column in self.table.active), values, strict=True))
-        return [
-            Trajectory(name, np.array([None]), self.placed[name].points(cell).T)
-            if is_missing(cell)[0]
-            else self.path(name, cell)
-            for name, cell in cells.items()
-        ]
+            filled = filled_rows(row, self.table.active, self.table.filler)
+            values, mixtures = filled.values, dict(filled.mixtures)
+        paths = []
+        for column, cell in zip(self.table.active, values, strict=True):
+            name, placement = column.name, self.placed[column.name]
+            if mixed := mixtures.get(name):
+                levels = placement.points(np.arange(mixed.shares.shape[1])).T
+                paths.append(Trajectory(name, np.array([None]), mixed.shares @ levels))
+            elif is_missing(cell)[0]:
+                paths.append(Trajectory(name, np.array([None]), placement.points(cell).T))
+            else:
+                paths.append(self.path(name, cell))
+        return paths
 
     def level_costs(self, variable: Hashable) -> tuple[Array, Floats, Floats]:
         predictor = self.predictors[self.table.column(variable).name]

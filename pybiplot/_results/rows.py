@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Array, Floats
-from pybiplot._engine.additive import Placement, sum_of_points, sum_of_spreads
+from pybiplot._engine.additive import Placement, scores_of_new, sum_of_spreads
 from pybiplot._engine.eigen import Spectrum
 from pybiplot._engine.mds import StressMap, minimise_stress
 from pybiplot._engine.pco import PrincipalCoordinates, principal_coordinates
@@ -130,10 +130,17 @@ class SummedRows(TableRows):
         super().__init__(table, scores.T, sums_of_squares)
 
     def project(self, rows: NewRows) -> Floats:
-        return sum_of_points(self._placements, rows.values).T
+        return scores_of_new(self._placements, rows).T
 
     def spreads(self, rows: NewRows | None) -> Floats:
-        return self._spreads(None if rows is None else rows.values)
+        if rows is None:
+            return self._spreads(None)
+        spreads = self._spreads(rows.values)
+        for placement in self._placements:
+            if mixed := rows.mixtures.get(placement.term.name):
+                spreads[mixed.rows] -= placement.spread(mixed.values[mixed.rows])
+                spreads[mixed.rows] += placement.mixed_spread(mixed.shares)
+        return spreads
 
 
 class DistanceRows(TableRows):

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Array, Floats, Mask, blocks
+from pybiplot._arrays import Array, Floats, Integers, Mask, blocks
 from pybiplot._frames.columns.kinds import Kind, plain
 
 _SQUARABLE = 1e100  # the largest number whose squares are safe to add up
@@ -73,12 +73,33 @@ class Marginal:
 
 
 @dataclass(frozen=True, eq=False)
+class Mixtures:
+    """Some cells of a categorical column were imputed, and belong to each level by degrees."""
+
+    values: Array  # of the whole column, with one level standing for each such cell
+    rows: Integers  # increasing
+    shares: Floats  # one row per such cell, one column per level; each row adds up to 1
+
+    def among(self, kept: Mask) -> "Mixtures":
+        """Return those of some of the column's rows."""
+        own = kept[self.rows]
+        return Mixtures(self.values[kept], (kept.cumsum() - 1)[self.rows[own]], self.shares[own])
+
+
+@dataclass(frozen=True, eq=False)
 class Column:
     name: Hashable
     kind: Kind
     coding: Coding
     values: Array
     marginal: Marginal | None = None  # None: `values` are the whole column
+    mixtures: Mixtures | None = None
+
+    @property
+    def mixed(self) -> Mixtures | None:
+        """Return the `mixtures`, unless there are none or the column was given other values."""
+        own = self.mixtures
+        return own if own and len(own.rows) and own.values is self.values else None
 
     def on(self, frame: pd.DataFrame) -> "Column":
         """Return the same column, holding the rows of another part of its table."""

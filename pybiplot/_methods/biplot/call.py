@@ -12,6 +12,7 @@ from pybiplot._errors import DataError, Notes, listed, mention, quoted
 from pybiplot._frames.columns.coding import is_missing
 from pybiplot._frames.dask.first_pass import frame_or_sample
 from pybiplot._frames.dask.partitions import is_dask
+from pybiplot._frames.filled import without_mixtures
 from pybiplot._frames.prepare import AnyMissing
 from pybiplot._mds_fit import MDSFit
 from pybiplot._methods.biplot.model import BiplotModel
@@ -143,6 +144,8 @@ def biplot(
     supplementary = plan.supplementary_columns(frame.columns, supplementary)
     table = plan.prepare(frame, notes, supplementary=supplementary, **rules)
     table = imputed_if_asked(table, plan, n_components, notes)
+    if missing == "impute" and not additive:
+        table = without_mixtures(table)
     active, extra = plan.terms(table, notes)
     call = replace(call, spelling=plan.spelled_out([*active, *extra]))
     if method != "pco":

@@ -7,7 +7,7 @@ from typing import Any
 from pybiplot._errors import DataError
 from pybiplot._methods.biplot.call import BiplotFit
 from pybiplot._r import mds, pco
-from pybiplot._r.additive import are_evened, described_columns, ratio_loss
+from pybiplot._r.additive import are_evened, compare_columns, described_columns, ratio_loss
 from pybiplot._r.compare import Answer, Comparison, allowing_for, formula
 from pybiplot._r.convert import Labelled, text
 from pybiplot._r.data import Given, check_room, given_table
@@ -51,7 +51,7 @@ def _map_in_r(fit: BiplotFit, given: Given) -> Answer:
         distances = call_native(SCRIPT, "summed_distances", columns, weights, are_evened(given))
     else:
         columns = described_columns(given, "range", fit.levels)
-        return call(SCRIPT, "additive_map", columns, weights, count, are_evened(given))
+        return call(SCRIPT, "principal_map", columns, weights, count, are_evened(given))
     if _by_stress(fit):
         return mds.ask_stress(fit, distances, weights, columns)
     return call(pco.SCRIPT, "map_with_columns", distances, weights, count, columns)
@@ -72,12 +72,7 @@ def _comparisons(fit: BiplotFit, answer: Answer) -> Iterator[Comparison]:
     if "inertias" not in answer:
         yield from aligned.tidy_shares("variable", pco.REGRESSION, fit.tidy("variables"), answer)
         return
-    inertias = fit.variables.dropna(subset="metric")["inertia"]
-    yield Comparison("column inertias", _GOWER, inertias, answer["inertias"])
-    yield from aligned.tidy_shares("variable", _GOWER, fit.tidy("variables"), answer)
-    if "levels" in answer:
-        yield aligned.points("levels", _GOWER, fit.levels[fit.rows.columns], answer["levels"])
-        yield from aligned.tidy_shares("level", _GOWER, fit.tidy("levels"), answer)
+    yield from compare_columns(fit, answer, aligned, _GOWER)
 
 
 def to_r(fit: BiplotFit) -> Any:

@@ -1,6 +1,6 @@
 """This is the call and the result of maximum-likelihood factor analysis."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 from itertools import compress
 from typing import Literal
@@ -11,20 +11,28 @@ import pandas as pd
 from pybiplot._arrays import MARGIN, Floats
 from pybiplot._engine.indicators import indicator_products
 from pybiplot._engine.orientation import label_probes
-from pybiplot._errors import DataError, Notes, counted, listed, mention_method
+from pybiplot._errors import DataError, Notes, counted, listed, mention, mention_method
 from pybiplot._frames.intake import as_frame
 from pybiplot._frames.table import Table
 from pybiplot._frames.weights import variance_divisor
 from pybiplot._methods.linear import factor_solver
 from pybiplot._methods.linear.factor_model import FactorModel
+from pybiplot._methods.linear.factor_rotation import Rotated, Rotation, rotated
 from pybiplot._methods.linear.factor_solver import LEAST_UNIQUENESS, Factors
 from pybiplot._methods.linear.numbers import LinearPlan, prepare_quantities
 from pybiplot._metrics.terms import Term
-from pybiplot._options import check_components, checks_its_options
+from pybiplot._options import (
+    as_seed,
+    check_components,
+    check_count,
+    check_random_state,
+    checks_its_options,
+)
 from pybiplot._ordination import Ordination
+from pybiplot._progress import progress
 from pybiplot._results import frames
 from pybiplot._results.call import Call
-from pybiplot._types import PerRow, TableLike
+from pybiplot._types import PerRow, Seed, TableLike
 
 _SINGULAR = 1e-10  # an eigenvalue of the correlations that is less than this counts as 0
 _NO_LOADING = 1e-8  # a loading, or a sum of them, under this counts as 0
@@ -37,15 +45,18 @@ def factor_analysis(
     *,
     n_components: int | None = 2,
     scores: Literal["bartlett", "thomson"] = "bartlett",
-    rotation: Literal[None, "varimax"] = None,
+    rotation: Rotation = None,
     row_weights: PerRow = None,
     missing: Literal["drop", "raise"] = "drop",
+    n_starts: int = 1,
+    random_state: Seed = 0,
 ) -> "FactorAnalysisFit":
     """Explain the correlations of columns of numbers by a few factors, by maximum likelihood.
 
     ``columns`` holds the loadings, as in R's ``factanal``, and ``rows`` the factor scores. A
-    factor's eigenvalue is the sum of its squared loadings. A warning names the columns whose
-    uniqueness falls to its bound of 0.005 (a Heywood case).
+    factor's eigenvalue is the variance that it accounts for: the sum of its squared loadings,
+    unless the factors are correlated. A warning names the columns whose uniqueness falls to its
+    bound of 0.005 (a Heywood case).
 
     Parameters
     ----------
@@ -55,16 +66,22 @@ def factor_analysis(
         The number of factors. None takes as many as the number of columns allows.
     scores : {"bartlett", "thomson"}
         Bartlett's scores are unbiased. Thomson's, by regression, shrink towards the centre.
-    rotation : None or "varimax"
+    rotation : {None, "varimax", "promax", "oblimin"}
+        The last two let the factors correlate, and the loadings are then the pattern. "promax"
+        is R's, with power 4. "oblimin" is direct quartimin, not normalised, as GPArotation's.
     row_weights : column name, Series or array, optional
         Frequencies: a weight of 2 equals the row given twice.
     missing : {"drop", "raise"}
+    n_starts : int, default 1
+        The likelihood and the rotation can have several optima. Each search is run so many
+        times, all but the first from a random start, and the best is kept.
+    random_state : int, NumPy generator or None, default 0
 
     Returns
     -------
     FactorAnalysisFit
-        With `loadings`, `score_coefficients` and `test` besides, and ``communality`` and
-        ``uniqueness`` in ``variables``.
+        With `loadings`, `score_coefficients`, `factor_correlations`, `test`, `kmo` and
+        `sphericity` besides, and ``communality``, ``uniqueness`` and ``kmo`` in ``variables``.
 
     References
     ----------
@@ -78,20 +95,26 @@ def factor_analysis(
     >>> fit.columns["dim1"].round(3).tolist()
     [0.818, 0.979, 0.262, 0.683]
     """
+    random_state = as_seed(random_state)
     call, notes = Call.of(factor_analysis, locals()), Notes()
-    n_components = check_components(n_components)
+    n_components, n_starts = check_components(n_components), check_count("n_starts", n_starts)
     frame = as_frame(data)
     table = prepare_quantities(frame, notes, call, way_out="Drop them")
     terms, _ = LinearPlan(frame.columns).terms(table, notes)
     names = [term.name for term in terms]
     correlations = _correlations(terms, table)
     count = _factor_count(len(names), n_components, notes)
-    factors = factor_solver.maximum_likelihood(correlations, count)
+    random = check_random_state(random_state)
+    # A column's draws go with its name, so that the order of the columns cannot matter.
+    places = label_probes(pd.Index(names, tupleize_cols=False), 1)[0].argsort().argsort()
+    starts = (random.random(len(names))[places] for _ in progress(range(n_starts - 1), "Starts"))
+    factors = factor_solver.maximum_likelihood(correlations, count, starts)
     _report(factors, names, count if n_components else 0, notes)
 
-    loadings = factor_solver.varimax(factors.loadings) if rotation else factors.loadings
-    factors = replace(factors, loadings=_ordered_and_signed(loadings, names))
-    model = FactorModel(table, terms, correlations, factors, scores, rotation)
+    turns = _random_turns(factors.loadings, names, n_starts - 1, random)
+    loadings, phi = _ordered_and_signed(rotated(factors.loadings, rotation, turns), names, notes)
+    factors = replace(factors, loadings=loadings)
+    model = FactorModel(table, terms, correlations, factors, phi, scores, rotation)
     return FactorAnalysisFit(model, call, notes)
 
 
@@ -149,14 +172,42 @@ def _report(factors: Factors, names: Sequence[Hashable], wanted: int, notes: Not
         )
 
 
-def _ordered_and_signed(loadings: Floats, names: Sequence[Hashable]) -> Floats:
-    """Return the factors by sum of squares, with loadings that add up to over 0, as factanal."""
-    loadings = loadings[:, np.argsort(-(loadings**2).sum(axis=0), kind="stable")]
+def _random_turns(
+    loadings: Floats, names: Sequence[Hashable], count: int, random: np.random.Generator
+) -> Iterator[Floats]:
+    """Yield orthogonal matrices, each of which turns the loadings the same whatever their signs."""
+    signs = _signs(loadings, names)[:, None]
+    for _ in progress(range(count), "Rotations"):
+        yield signs * np.linalg.qr(random.normal(size=(len(signs), len(signs))))[0]
+
+
+def _ordered_and_signed(
+    found: Rotated, names: Sequence[Hashable], notes: Notes
+) -> tuple[Floats, Floats]:
+    """Return the factors' loadings and correlations, with the largest variance first."""
+    loadings, phi = found.loadings, found.correlations
+    variances = (loadings * (loadings @ phi)).sum(axis=0)
+    if variances.min() <= 0 or np.linalg.eigvalsh(phi)[0] < _SINGULAR:
+        raise DataError(
+            "The oblique rotation leaves a factor with no variance of its own, so the data hold "
+            f"fewer factors. Lower n_components, or use {mention(rotation='varimax')}."
+        )
+    if not found.converged:
+        notes.warn("The rotation did not converge, so it is approximate. Try fewer factors.")
+    order = np.argsort(-variances, kind="stable")
+    signs = _signs(loadings[:, order], names)
+    phi = phi[np.ix_(order, order)] * np.outer(signs, signs) + 0.0
+    np.fill_diagonal(phi, 1.0)
+    return loadings[:, order] * signs, phi
+
+
+def _signs(loadings: Floats, names: Sequence[Hashable]) -> Floats:
+    """Return those with which each factor's loadings add up to over 0, as in factanal."""
     # Where they add up to 0, the columns' names decide.
     probe = label_probes(pd.Index(names, tupleize_cols=False), 1)[0]
     totals = loadings.sum(axis=0)
     totals = np.where(np.abs(totals) > _NO_LOADING, totals, probe @ loadings)
-    return loadings * np.where(totals < 0, -1, 1)
+    return np.where(totals < 0, -1.0, 1.0)
 
 
 class FactorAnalysisFit(Ordination):
@@ -181,3 +232,33 @@ class FactorAnalysisFit(Ordination):
         It has one row, or none if the model has no degrees of freedom.
         """
         return self._model.test()
+
+    @property
+    def factor_correlations(self) -> pd.DataFrame:
+        """Return the factors' correlations, which are 0 unless the rotation is oblique.
+
+        ``columns @ factor_correlations`` is the structure: each column's correlation with each.
+        """
+        return self._model.factor_correlations()
+
+    @property
+    def kmo(self) -> float:
+        """Return the Kaiser–Meyer–Olkin measure, from 0 to 1. ``variables`` has each column's.
+
+        It is high if partial correlations are small beside the plain ones, as factors make them.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> round(pb.factor_analysis(pb.datasets.load("usarrests"), n_components=1).kmo, 4)
+        0.6538
+        """
+        return self._model.kmo()
+
+    @property
+    def sphericity(self) -> pd.DataFrame:
+        """Return Bartlett's test that the columns are uncorrelated: ``statistic, df, p_value``."""
+        return self._model.sphericity()
+
+    def _long_frames(self) -> dict[str, pd.DataFrame]:
+        return {"sphericity": self.sphericity}

@@ -16,7 +16,20 @@ last_turn <- function(loadings) {
   turn[, order(-colSums((loadings %*% turn)^2))]
 }
 
-factors <- function(x, w, count, rotation, scores) {
+# The turn T of an oblique rotation: the pattern is loadings %*% t(solve(T)), and the factors'
+# correlations are crossprod(T). Those of most variance come first.
+oblique_turn <- function(loadings, rotation) {
+  turn <- switch(rotation,
+    promax = t(solve(promax(loadings)$rotmat)),
+    oblimin = GPArotation::oblimin(loadings, eps = 1e-8, maxit = 20000)$Th)
+  pattern <- loadings %*% t(solve(turn))
+  turn[, order(-colSums(pattern * (loadings %*% turn)))]
+}
+
+# After several starts, R takes the fit's `ours` as its start, and checks that it is an optimum.
+factors <- function(x, w, count, rotation, scores, ours = NULL) {
+  oblique <- if (count > 1 && rotation %in% c("promax", "oblimin")) rotation
+  rotation <- if (rotation %in% c("varimax", "promax")) "varimax" else "none"
   plain <- all(w == 1) && !anyNA(x)
   x <- apply(x, 2, function(v) {
     v[is.na(v)] <- weighted.mean(v, w, na.rm = TRUE)
@@ -41,7 +54,8 @@ factors <- function(x, w, count, rotation, scores) {
       if (factr < 1e7) strictest(start, 10 * factr) else if (is.null(start)) stop(e)
     })
   }
-  fit <- strictest(NULL)
+  fit <- if (!is.null(ours)) strictest(cbind(ours$uniquenesses))
+  if (is.null(fit)) fit <- strictest(NULL)
   for (restart in 1:20) {
     again <- strictest(cbind(fit$uniquenesses))
     if (is.null(again) || again$criteria[["objective"]] > fit$criteria[["objective"]] - 1e-13) break
@@ -56,7 +70,12 @@ factors <- function(x, w, count, rotation, scores) {
       regression = solve(fit$correlation, loadings),
       Bartlett = weighted %*% solve(crossprod(loadings, weighted)))
   }
-  turn <- if (rotation == "varimax" && count > 1) last_turn(loadings) else diag(count)
+  turn <- diag(count)
+  if (!is.null(ours) && count > 1 && (rotation == "varimax" || !is.null(oblique))) {
+    parts <- svd(crossprod(loadings, ours$loadings))
+    turn <- tcrossprod(parts$u, parts$v)
+  }
+  if (rotation == "varimax" && count > 1) turn <- turn %*% last_turn(loadings %*% turn)
   if (max(abs(turn - diag(count))) > 1e-6) {
     loadings <- loadings %*% turn
     fit$scores <- fit$scores %*% turn
@@ -64,18 +83,30 @@ factors <- function(x, w, count, rotation, scores) {
   }
   # Gower's space has an axis for every factor and every specific.
   specifics <- (z - tcrossprod(fit$scores, loadings))^2 %*% (1 / fit$uniquenesses)
+  turn <- if (is.null(oblique)) diag(count) else oblique_turn(loadings, oblique)
+  r <- cov2cor(covariance)
+  squares <- colSums(r^2) - 1
+  partial <- colSums(cov2cor(solve(r))^2) - 1
   answer(
-    loadings = loadings, uniquenesses = fit$uniquenesses, rows = fit$scores, weights = w,
+    loadings = loadings %*% t(solve(turn)), phi = crossprod(turn), rows = fit$scores %*% turn,
+    uniquenesses = fit$uniquenesses, weights = w, kmo = sum(squares) / sum(squares + partial),
+    sphericity = -max(sum(w) - 1 - (2 * ncol(r) + 5) / 6, 0) * c(determinant(r)$modulus),
     spreads = rowSums(fit$scores^2) + c(specifics), discrepancy = fit$criteria[["objective"]],
-    df = fit$dof, statistic = fit$STATISTIC, p_value = fit$PVAL, plain = plain
+    df = fit$dof, statistic = fit$STATISTIC, p_value = fit$PVAL,
+    plain = plain && is.null(oblique)
   )
 }
 
-as_factanal <- function(loadings, discrepancy, dof, statistic, p_value, ...) {
+as_factanal <- function(loadings, phi, discrepancy, dof, statistic, p_value, ...) {
   fit <- list(
     loadings = structure(loadings, class = "loadings"), criteria = c(objective = discrepancy),
     factors = ncol(loadings), dof = dof, method = "mle", ...,
     call = quote(pybiplot::factor_analysis()))
+  if (!is.null(phi)) {
+    # From these, R prints the factors' correlations and each one's variance.
+    fit$rotmat <- t(solve(chol(phi)))
+    attr(fit$loadings, "covariance") <- phi
+  }
   if (dof > 0) fit[c("STATISTIC", "PVAL")] <- list(statistic, p_value)
   structure(fit, class = "factanal")
 }

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
-from pybiplot._arrays import Array, Floats
+from pybiplot._arrays import Array, Floats, ratio
 from pybiplot._engine.additive import Placement, sum_of_points
 from pybiplot._engine.eigen import Spectrum
 from pybiplot._frames.table import Table
@@ -23,9 +23,14 @@ from pybiplot._results.model import Model
 from pybiplot._results.parts import Part
 from pybiplot._results.rows import SummedRows
 
+_UNCORRELATED = 1e-24  # a sum of squared correlations under this is rounding error
+
 
 class FactorModel(Model):
-    """`factors` are rotated, ordered and signed, and `correlations` are those of the `terms`."""
+    """`factors` are rotated, ordered and signed, and have the correlations `phi`.
+
+    `correlations` are those of the `terms`.
+    """
 
     dimension_noun = "Factor"
     row_map: SummedRows
@@ -37,13 +42,16 @@ class FactorModel(Model):
         terms: Sequence[Term],
         correlations: Floats,
         factors: Factors,
+        phi: Floats,
         scores: str,
         rotation: str | None,
     ) -> None:
-        self.correlations, self.factors = correlations, factors
+        self.correlations, self.factors, self.phi = correlations, factors, phi
+        self.structure = factors.loadings @ phi  # the columns' correlations with the factors
+        self._shared = factors.loadings * self.structure  # each factor's part of each communality
         self.scores, self.rotation = scores, rotation
         self.divisor, self.names = variance_divisor(table.total), [term.name for term in terms]
-        self.coefficients = score_coefficients(factors.loadings, factors.uniquenesses, scores)
+        self.coefficients = score_coefficients(factors.loadings, factors.uniquenesses, phi, scores)
         self._placed, predictors = (
             [Placement(term, row[:, None]) for term, row in zip(terms, matrix, strict=True)]
             for matrix in (self.coefficients, factors.loadings)
@@ -51,7 +59,7 @@ class FactorModel(Model):
         # The covariances of the standardised columns with the scores, and of the scores.
         self._crossed = correlations @ self.coefficients
         self._scatter = self.coefficients.T @ self._crossed
-        sums, kept = self.divisor * self._scatter.diagonal(), (factors.loadings**2).sum(axis=0)
+        sums, kept = self.divisor * self._scatter.diagonal(), self._shared.sum(axis=0)
         super().__init__(
             "Factor analysis",
             Spectrum(kept, kept, float(len(terms))),
@@ -60,23 +68,24 @@ class FactorModel(Model):
         )
 
     def _fits(self) -> Fits:
+        squares = (self.factors.loadings**2).sum(axis=0)
         return {
             name: ColumnFit(
-                inertia=loadings**2,
-                cos2=loadings**2,
-                contribution=loadings**2 / self.spectrum.kept,
+                inertia=loadings * structure,
+                cos2=structure**2,
+                contribution=loadings**2 / squares,
                 total=1.0,
                 predictivity=float(loadings @ (2 * crossed - self._scatter @ loadings)),
             )
-            for name, loadings, crossed in zip(
-                self.names, self.factors.loadings, self._crossed, strict=True
+            for name, loadings, structure, crossed in zip(
+                self.names, self.factors.loadings, self.structure, self._crossed, strict=True
             )
         }
 
     def _spreads(self, values: Sequence[Array] | None) -> Floats:
         """Return them in Gower's space, which has an axis for every factor and every specific."""
         scores, factors = sum_of_points(self._placed, values), self.factors
-        total = (scores**2).sum(axis=0)
+        total = (scores * (np.linalg.inv(self.phi) @ scores)).sum(axis=0)
         for k, placement in enumerate(self._placed):
             cells = values[k] if values else None
             [standardised] = placement.term.kernel.points(np.ones((1, 1)), cells)
@@ -87,11 +96,30 @@ class FactorModel(Model):
         return super().parts() | {"columns": partial(coefficient_part, self.column_map)}
 
     def variable_extras(self) -> Mapping[str, Mapping[Hashable, float]]:
-        shared, own = (self.factors.loadings**2).sum(axis=1), self.factors.uniquenesses
-        return {
-            "communality": dict(zip(self.names, shared.tolist(), strict=True)),
-            "uniqueness": dict(zip(self.names, own.tolist(), strict=True)),
+        squares, partial_squares = (each.sum(axis=1) for each in self._squared_correlations())
+        extras = {
+            "communality": self._shared.sum(axis=1),
+            "uniqueness": self.factors.uniquenesses,
+            "kmo": _adequacy(squares, partial_squares),
         }
+        return {key: dict(zip(self.names, v.tolist(), strict=True)) for key, v in extras.items()}
+
+    def _squared_correlations(self) -> tuple[Floats, Floats]:
+        """Return the squares of the plain and the partial correlations, with 0 on the diagonal."""
+        inverse, apart = np.linalg.inv(self.correlations), 1 - np.eye(len(self.names))
+        partial_squares = inverse**2 / np.outer(inverse.diagonal(), inverse.diagonal())
+        return self.correlations**2 * apart, partial_squares * apart
+
+    def kmo(self) -> float:
+        """Return Kaiser, Meyer and Olkin's measure of sampling adequacy."""
+        return float(_adequacy(*(each.sum() for each in self._squared_correlations())))
+
+    def sphericity(self) -> pd.DataFrame:
+        """Return Bartlett's test that the columns are uncorrelated, as with no factor."""
+        return self._chi_square(0, -float(np.linalg.slogdet(self.correlations)[1]))
+
+    def factor_correlations(self) -> pd.DataFrame:
+        return frames.wide(pd.Index(frames.dim_names(self.n_components), name="factor"), self.phi)
 
     def loadings(self) -> pd.DataFrame:
         """Return one row per column, with its loadings and its uniqueness."""
@@ -101,31 +129,55 @@ class FactorModel(Model):
 
     def test(self) -> pd.DataFrame:
         """Return the likelihood ratio, with Bartlett's correction. An exact model has no row."""
-        columns, count = self.factors.loadings.shape
+        return self._chi_square(self.n_components, self.factors.discrepancy)
+
+    def _chi_square(self, count: int, discrepancy: float) -> pd.DataFrame:
+        columns = len(self.names)
         freedom = degrees_of_freedom(columns, count)
         multiplier = max(self.divisor - (2 * columns + 5) / 6 - 2 * count / 3, 0.0)
-        statistic = multiplier * self.factors.discrepancy
+        statistic = multiplier * discrepancy
         p_value = chdtrc(max(freedom, 1), statistic)
         frame = pd.DataFrame({"statistic": [statistic], "df": [freedom], "p_value": [p_value]})
         return frame if freedom else frame.iloc[:0]
 
     def tables(self) -> dict[str, pd.DataFrame]:
         tables = {"loadings": self.loadings(), "test": self.test()}
+        if self.is_oblique:
+            tables["factor_correlations"] = self.factor_correlations()
         return {name: table for name, table in tables.items() if len(table)}
+
+    @property
+    def is_oblique(self) -> bool:
+        return self.rotation in ("promax", "oblimin") and self.n_components > 1
 
     def glance(self) -> dict[str, Any]:
         return {
             "scores": self.scores,
             "rotation": self.rotation or "none",
             "discrepancy": self.factors.discrepancy,
+            "kmo": self.kmo(),
         }
 
     def remarks(self) -> list[str]:
-        rotation = "rotated by varimax" if self.rotation else "not rotated"
+        rotation = f"rotated by {self.rotation}" if self.rotation else "not rotated"
         test = (
             "A small p-value says that more factors are needed."
             if len(self.test())
             else "The model has as many parameters as there are correlations, so it has no test."
         )
         how = f"The factors are {rotation}; the scores are {self.scores.title()}'s. {test}"
-        return [how, *remarks_on_codes(self.row_map.table)]
+        if self.is_oblique:
+            how += " The factors are correlated, so the loadings are regression weights."
+        p_value = self.sphericity()["p_value"].item()
+        chance = "under 0.001" if p_value < 0.001 else f"of {p_value:.2g}"
+        suited = (
+            f"KMO is {self.kmo():.2f}; under 0.5 the columns are ill suited to factors. Bartlett's "
+            f"test that they are uncorrelated has a p-value {chance}."
+        )
+        return [f"{how} {suited}", *remarks_on_codes(self.row_map.table)]
+
+
+def _adequacy(squares: Any, partial_squares: Any) -> Floats:
+    """Return KMO from its two sums. Its limit for a column that correlates with no other is ½."""
+    total = squares + partial_squares
+    return np.where(total > _UNCORRELATED, ratio(squares, total), 0.5)

@@ -1,16 +1,16 @@
-"""A correlation matrix gets its maximum-likelihood factors, their rotation and their scores.
+"""A correlation matrix gets its maximum-likelihood factors, and their scores.
 
 With V the uniquenesses, let V^-½ R V^-½ have eigenvalues θ and vectors ω. The best k factors have
 loadings V^½ ω √(θ - 1) (equation 27 of Gower, 1966), and leave the discrepancy Σ (θ - log θ - 1)
 over the other eigenvalues. So only V has to be searched for.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import combinations
 
 import numpy as np
 
-from pybiplot._arrays import LAST_DIGITS, NEGLIGIBLE, ROUNDING, Floats, ratio
+from pybiplot._arrays import LAST_DIGITS, MARGIN, ROUNDING, Floats, ratio
 
 LEAST_UNIQUENESS = 0.005  # as in R's factanal
 _CONVERGED = 1e-5  # the steepest slope of the discrepancy against a log uniqueness
@@ -60,23 +60,33 @@ class _Likelihood:
         return total
 
 
-def maximum_likelihood(correlations: Floats, count: int) -> Factors:
-    """Search from Jöreskog's starting values, as R's factanal does."""
+def maximum_likelihood(correlations: Floats, count: int, starts: Iterable[Floats] = ()) -> Factors:
+    """Search from Jöreskog's uniquenesses, as R's factanal does, and from any other `starts`."""
+    first = (1 - count / (2 * len(correlations))) / np.linalg.inv(correlations).diagonal()
+    best = _searched(correlations, count, first)
+    for start in starts:
+        found = _searched(correlations, count, start)
+        # A start that only ties must not change the answer.
+        margin = -MARGIN if best.converged else MARGIN
+        if found.discrepancy < best.discrepancy + margin:
+            best = found
+    return best
+
+
+def _searched(correlations: Floats, count: int, start: Floats) -> Factors:
     from scipy.optimize import minimize
 
     def objective(percentages: Floats) -> tuple[float, Floats]:
         at = _Likelihood(percentages / 100, correlations, count)
         return at.discrepancy, at.slopes / percentages
 
-    size = len(correlations)
-    start = (1 - count / (2 * size)) / np.linalg.inv(correlations).diagonal()
     # In percentages, the first step is short enough to stay near the start.
     found = minimize(
         objective,
         100 * start.clip(LEAST_UNIQUENESS, 1),
         jac=True,
         method="L-BFGS-B",
-        bounds=[(100 * LEAST_UNIQUENESS, 100)] * size,
+        bounds=[(100 * LEAST_UNIQUENESS, 100)] * len(start),
         options={"ftol": LAST_DIGITS, "gtol": _LEVEL, "maxiter": 5_000},
     )
     best = _polished(_Likelihood(found.x / 100, correlations, count), correlations, count)
@@ -105,32 +115,14 @@ def _polished(at: _Likelihood, correlations: Floats, count: int) -> _Likelihood:
     return at
 
 
-def varimax(loadings: Floats) -> Floats:
-    """Return Kaiser's normalised rotation, turning each pair of factors until none moves."""
-    lengths = np.linalg.norm(loadings, axis=1, keepdims=True)
-    turned = ratio(loadings, lengths)
-    for _ in range(1_000):
-        largest = 0.0
-        for first, second in combinations(range(turned.shape[1]), 2):
-            # With a pair of loadings as z, the best angle is a quarter of that of z²'s variance.
-            points = turned[:, first] + 1j * turned[:, second]
-            variance = np.mean(points**4) - np.mean(points**2) ** 2
-            angle = float(np.angle(variance)) / 4 if abs(variance) > LAST_DIGITS else 0.0
-            points *= np.exp(-1j * angle)
-            turned[:, first], turned[:, second] = points.real, points.imag
-            largest = max(largest, abs(angle))
-        if largest < NEGLIGIBLE:
-            break
-    return turned * lengths
-
-
-def score_coefficients(loadings: Floats, uniquenesses: Floats, scores: str) -> Floats:
+def score_coefficients(loadings: Floats, uniquenesses: Floats, phi: Floats, scores: str) -> Floats:
     """Return what standardised rows are multiplied by: equations 18 and 23 of Gower (1966).
 
-    With J = L'V⁻¹L, Bartlett's are V⁻¹LJ⁻¹, and Thomson's C⁻¹L = V⁻¹L(I + J)⁻¹.
+    With J = L'V⁻¹L, Bartlett's are V⁻¹LJ⁻¹, and Thomson's C⁻¹LΦ = V⁻¹L(Φ⁻¹ + J)⁻¹, for Φ the
+    factors' correlations.
     """
     weighted = loadings / uniquenesses[:, None]
     information = loadings.T @ weighted
     if scores == "thomson":
-        information += np.eye(len(information))
+        information += np.linalg.inv(phi)
     return np.linalg.solve(information, weighted.T).T

@@ -18,7 +18,7 @@ def burt_table(kernels: Sequence[Kernel], weights: Floats) -> Any:
     """Return the `indicator_products`, as a sparse matrix if there are many levels."""
     owned = spans([kernel.size for kernel in kernels])
     size = owned[-1].stop
-    if size <= _MOST_DENSE:
+    if size <= _MOST_DENSE or any(kernel.column.mixed for kernel in kernels):
         return indicator_products(kernels, weights)
     table = csr_array((size, size))
     for rows in blocks(len(weights), len(kernels), 1 << 21):
@@ -38,6 +38,18 @@ def burt_table(kernels: Sequence[Kernel], weights: Floats) -> Any:
             for values in (cells, cells * weights[rows, None])
         )
         table += plain.T.tocsr() @ weighted
+    return table
+
+
+def with_diagonal_tables(kernels: Sequence[Kernel], table: Any) -> Any:
+    """Return the Burt table as if each imputed cell held one level, by its mixture's chances.
+
+    Only a column's table with itself changes, which the adjustments take to be diagonal.
+    """
+    table = table.copy()
+    for kernel, span in zip(kernels, spans([kernel.size for kernel in kernels]), strict=True):
+        if kernel.column.mixed:
+            table[span, span] = np.diag(table[span, span].sum(axis=1))
     return table
 
 

@@ -18,7 +18,7 @@ from pybiplot._frames.labels import known_names
 from pybiplot._frames.prepare import MissingOrImputed, prepare_table
 from pybiplot._frames.source import named_column
 from pybiplot._frames.table import Table
-from pybiplot._methods.mca.burt import BurtResiduals, burt_table
+from pybiplot._methods.mca.burt import BurtResiduals, burt_table, with_diagonal_tables
 from pybiplot._methods.mca.levels import category_forms, refuse_distinct_numbers, subset_mask
 from pybiplot._methods.mca.model import MCAModel
 from pybiplot._methods.mca.plot import MCAMapBuilder, MCAPlotOptions
@@ -70,7 +70,7 @@ def mca(
         the columns that it names.
     missing : {"level", "center", "drop", "raise", "impute"}
         "level" makes a category of a column's missing cells. "center" lets them pull their rows
-        nowhere. "impute" gives each its likeliest level, from `n_components` dimensions.
+        nowhere. "impute" shares each out among the levels, from `n_components` dimensions.
 
     Returns
     -------
@@ -105,13 +105,15 @@ def mca(
     terms = [_term(column, table) for column in (*table.active, *table.supplementary)]
     kernels, count = [term.kernel for term in terms], len(table.active)
     [burt] = add_up(kernels, table.weights, table.partitions, lambda *rows: [burt_table(*rows)])
-    residuals = BurtResiduals(kernels, count, burt, table.total)
+    residuals = decomposed = BurtResiduals(kernels, count, burt, table.total)
+    if missing == "impute" and variant not in ("indicator", "burt"):
+        decomposed = BurtResiduals(kernels, count, with_diagonal_tables(kernels, burt), table.total)
 
     def probes(width: int) -> Floats:
         sums = np.hstack([kernel.probe(width) for kernel in kernels[:count]])
         return sums / residuals.roots[: sums.shape[1]]
 
-    solution = solve_variant(residuals, chosen, variant, n_components, probes, notes)
+    solution = solve_variant(decomposed, chosen, variant, n_components, probes, notes)
     return MCAFit(MCAModel(table, terms, residuals, chosen, variant, solution), call, notes)
 
 

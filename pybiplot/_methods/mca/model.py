@@ -4,12 +4,12 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import MARGIN, Array, Floats, Integers, ratio
+from pybiplot._arrays import MARGIN, Array, Floats, Integers, Mask, ratio
 from pybiplot._engine.additive import Placement, sum_of_points
 from pybiplot._engine.passes import row_signs
 from pybiplot._errors import DataError, counted, listed
@@ -20,6 +20,7 @@ from pybiplot._methods.mca.levels import FEW_CODES, levels_of
 from pybiplot._methods.mca.points import BurtMap, row_sums
 from pybiplot._methods.mca.solver import Decomposition
 from pybiplot._metrics.columns.nearest import nearest
+from pybiplot._metrics.columns.tabulated import Tabulated
 from pybiplot._metrics.terms import Term
 from pybiplot._results import frames
 from pybiplot._results.additive import AdditiveColumns
@@ -44,9 +45,17 @@ class LevelPlacement(Placement):
 
     spreads: Floats
     readable: Integers
+    shown: Mask
 
     def spread(self, values: Array | None = None) -> Floats:
-        return np.append(self.spreads, 0.0)[self.column.values if values is None else values]
+        spreads = np.append(self.spreads, 0.0)[self.column.values if values is None else values]
+        if values is None and (mixed := self.column.mixed):
+            spreads[mixed.rows] = self.mixed_spread(mixed.shares)
+        return spreads
+
+    def mixed_spread(self, shares: Floats) -> Floats:
+        average = cast(Tabulated, self.term.kernel).shares
+        return self.term.weight * (shares - average) ** 2 @ (self.shown / average)
 
     def knots(self) -> Array:
         return self.readable
@@ -96,8 +105,8 @@ class MCAModel(Model):
             return Placement(term, self.burt.sums[:, span])
         readable = self.burt.shown[span].copy()
         readable[np.argmax(self.residuals.shares[span] * ~readable)] = True
-        spreads = self.burt.spread(span)
-        return LevelPlacement(term, self.burt.sums[:, span], spreads, np.flatnonzero(readable))
+        sums, spreads = self.burt.sums[:, span], self.burt.spread(span)
+        return LevelPlacement(term, sums, spreads, np.flatnonzero(readable), self.burt.shown[span])
 
     def features(self, quantity: bool) -> Integers:
         """Return the numeric features or the levels on the map, in the order of the columns."""

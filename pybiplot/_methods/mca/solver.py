@@ -80,7 +80,9 @@ def solve_variant(
     count = eigen.dimensions_to_keep(len(vectors), wanted, notes)
     columns = residuals.n_active
     if variant == "indicator":
-        inertias = (residuals.observed * (1 - residuals.shares))[chosen] / columns
+        # A level's indicator is its own square, unless the column holds imputed mixtures.
+        squares = residuals.table.diagonal()[chosen] / residuals.counts[chosen]
+        inertias = residuals.observed[chosen] * (squares - residuals.shares[chosen]) / columns
     elif variant == "benzecri":
         inertias = values**2 @ vectors**2
     else:

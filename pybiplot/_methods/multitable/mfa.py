@@ -91,11 +91,12 @@ def mfa(
     """
     n_components, frame = check_components(n_components), frame_or_sample(data, row_weights)
     check_size(frame)
-    blocks = members = read_blocks(blocks, frame.columns)  # so that the call keeps plain lists
+    # The call keeps both as plain lists of columns.
+    blocks = members = read_blocks(blocks, frame.columns)
+    supplementary = supplementary_columns(supplementary, members, frame.columns) or None
     call, notes = Call.of(mfa, locals()), Notes()
     plan = block_plan(frame.columns, members, metrics, scale, weights)
-    extra = supplementary_columns(supplementary, members, frame.columns)
-    extra = plan.supplementary_columns(frame.columns, extra)
+    extra = plan.supplementary_columns(frame.columns, supplementary)
     used = {*extra, *named_column(frame, row_weights)}.union(*members.values())
     table = plan.prepare(
         frame,

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats
-from pybiplot._engine.additive import sum_of_points
+from pybiplot._engine.additive import scores_of_new, sum_of_points
 from pybiplot._engine.eigen import Spectrum
 from pybiplot._engine.principal import AdditiveMap
 from pybiplot._frames.labels import label_index
@@ -57,8 +57,8 @@ class MFAModel(Model):
         place, sums = {column.name: k for k, column in enumerate(self.table.active)}, []
         for block in self.active:
             placed = [self.column_map.placed[term.name] for term in block.terms]
-            own = None if rows is None else [rows.values[place[t.name]] for t in block.terms]
-            sums.append(sum_of_points(placed, own))
+            own = rows and replace(rows, values=[rows.values[place[t.name]] for t in block.terms])
+            sums.append(scores_of_new(placed, own) if own else sum_of_points(placed))
         return len(sums) * np.array(sums).transpose(2, 0, 1)
 
     def partial_frame(self, index: pd.Index, points: Floats) -> pd.DataFrame:

@@ -48,6 +48,18 @@ class _BlockLayers(VariableLayers):
             own = {term.name: colors[block.name] for block in model.blocks for term in block.terms}
             self.color = {name: own.get(name, INK) for name in self.color}
 
+    def _add_arrows(self) -> None:
+        """Arrows that share a label keep their blocks' colours, and a mixed label has none."""
+        super()._add_arrows()
+        if self.by_block:
+            lines, mixed = self.scene.layers[-len(self.straight) :], set()
+            for name, line in zip(self.straight, lines, strict=True):
+                if line.color != self.color[name]:
+                    line.color = self.color[name]
+                    mixed.add(line.group)
+            for label in self.scene.labels:
+                label.color = INK if label.group in mixed else label.color
+
 
 class MFAMapBuilder(MapBuilder):
     Options = MFAPlotOptions
@@ -98,7 +110,7 @@ class MFAMapBuilder(MapBuilder):
         if isinstance(wanted, int | np.integer):
             within = self._points.var(axis=1).sum(axis=1) / self.model.spectrum.kept[0]
             chosen = ranked(within.round(10))[: check_count("partial", wanted, least=0)]
-            subject = subject if wanted >= rows else "each row that the blocks dispute most"
+            subject = subject if wanted >= rows else "each of the most disputed rows"
         elif is_name(wanted, self.model.source.frame.columns):
             return *self._of_levels(wanted), "the mean of a level's rows"
         else:
@@ -136,5 +148,5 @@ class MFAMapBuilder(MapBuilder):
         whole.mark(size=6)
         if self._labels_stars:
             whole.label(capped(scene, np.arange(len(names))), tier=POINT_TIER, size=8.5)
-        said = f"Lines join {subject} to its partial points: where each block alone would put it."
+        said = f"Lines join {subject} to its partial points: where each block would put it."
         scene.caption.insert(0, said)

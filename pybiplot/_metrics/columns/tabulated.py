@@ -22,6 +22,7 @@ class Tally:
     cells: Integers  # each row's place among them, or -1 if its value is missing
 
     def __init__(self, column: Column) -> None:
+        self._mixed = column.mixed
         self._order: Integers | None = None
         self._sorted_cells: Integers | None = None
         if not column.is_quantity:
@@ -56,6 +57,9 @@ class Tally:
         cells = cells.astype(np.intp, copy=False)
         for total, vector in zip(sums, vectors.astype(sums.dtype, copy=False), strict=True):
             np.add.at(total, cells, vector)
+        if mixed := self._mixed:
+            moved = mixed.shares - (cells[mixed.rows, None] == self.support)
+            sums[:, :-1] += vectors[:, mixed.rows] @ moved
         return sums[:, :-1]
 
 
@@ -101,6 +105,8 @@ class Tabulated(Kernel):
 
     @cached_property
     def inertia(self) -> float:
+        if self.column.mixed:
+            return float(self.weights @ self.spread())
         return max(0.0, -self._offset * self.total)
 
     def _centred(self, sums: Floats) -> Floats:
@@ -112,10 +118,21 @@ class Tabulated(Kernel):
 
     def points(self, sums: Floats, values: Array | None = None) -> Floats:
         # Equation 4 of Gower's "Generalised biplots", where the factor should read -1/2.
-        return self._at(sums, values, -(sums @ self._mean_potential))
+        points = self._at(sums, values, -(sums @ self._mean_potential))
+        if values is None and (mixed := self.column.mixed):
+            points[:, mixed.rows] = self.points(sums, self.support) @ mixed.shares.T
+        return points
 
     def spread(self, values: Array | None = None) -> Floats:
-        return self._at(-2 * self.shares[None], values, np.array([self._offset]))[0]
+        spreads = self._at(-2 * self.shares[None], values, np.array([self._offset]))[0]
+        if values is None and (mixed := self.column.mixed):
+            spreads[mixed.rows] = self.mixed_spread(mixed.shares)
+        return spreads
+
+    def mixed_spread(self, shares: Floats) -> Floats:
+        """Return the `spread` of m mixtures of the levels, given their (m, size) shares."""
+        centred = shares - self.shares
+        return (centred * self.potential(centred)).sum(axis=1)
 
     def _at(self, sums: Floats, values: Array | None, shifts: Floats) -> Floats:
         """Return the shifted potential at some values or at the fitted rows, zero where missing."""
@@ -139,6 +156,9 @@ class Tabulated(Kernel):
 
     def add_product(self, vectors: Array, out: Array) -> None:
         """Add B v to `out`, give or take a constant, for real or complex v that sum to zero."""
+        if self.column.mixed:
+            out += self.points(self.collect(vectors))
+            return
         sums = self.tally.totals(vectors)
         table = self.table(self._centred(sums)) if self.column.n_missing else self.potential(sums)
         for rows in blocks(out.shape[1], len(out), 1 << 15):
@@ -176,6 +196,9 @@ class Tabulated(Kernel):
 
     def indicators(self, rows: slice, out: Floats) -> None:
         np.equal(self.tally.cells[rows], np.arange(self.size)[:, None], out=out, casting="unsafe")
+        if mixed := self.column.mixed:
+            some = slice(*np.searchsorted(mixed.rows, [rows.start, rows.stop]))
+            out[:, mixed.rows[some] - rows.start] = mixed.shares[some].T
 
     def probe(self, count: int) -> Floats:
         sums = super().probe(count)
