@@ -10,7 +10,7 @@ from itertools import product
 
 import numpy as np
 
-from pybiplot._arrays import LAST_DIGITS, NEGLIGIBLE, TINY, Floats, blocks, ratio
+from pybiplot._arrays import LAST_DIGITS, NEGLIGIBLE, TINY, Array, Floats, blocks, ratio
 
 _RANK = 10
 _MOST_KNOTS = 400
@@ -85,7 +85,7 @@ def fit_surface(points: Floats, values: Floats, weights: Floats) -> Surface:
         inverse = np.linalg.inv(gram + np.diag(penalties))
         return penalties, inverse, inverse @ products
 
-    def criterion(logs: Floats) -> tuple[float, Floats]:
+    def criterion(logs: Floats) -> tuple[float, Array]:
         """Return minus twice the restricted log-likelihood, and its gradient."""
         penalties, inverse, slopes = solved(logs)
         left, df = max(total - slopes @ products, 0.0) + LAST_DIGITS * total, len(values) - 1

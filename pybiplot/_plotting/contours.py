@@ -45,7 +45,7 @@ class Ground:
         inside = self._heights[self._depths > 0]
         self.span = float(inside.min()), float(inside.max())
         if scene.flat:  # a contour is then an upright line
-            self._axes.append(np.linspace(*scene.frame[:, 1], _CELLS // 3))
+            self._axes.append(np.linspace(scene.frame[0, 1], scene.frame[1, 1], _CELLS // 3))
             self._depths, self._heights = (
                 np.repeat(own[:, None], _CELLS // 3, axis=1)
                 for own in (self._depths, self._heights)
@@ -58,8 +58,8 @@ class Ground:
         from scipy.interpolate import RegularGridInterpolator
 
         depth_at = RegularGridInterpolator(self._axes, self._depths, bounds_error=False)
-        grid = np.ma.masked_invalid(self._heights.T)
-        lines: Any = contour_generator(*self._axes, grid, line_type="Separate").lines(level)
+        (across, up), grid = self._axes, np.ma.masked_invalid(self._heights.T)
+        lines: Any = contour_generator(across, up, grid, line_type="Separate").lines(level)
         found = []
         for line in lines:
             inside = depth_at(line) > 0

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import NEGLIGIBLE, Floats
+from pybiplot._arrays import MARGIN, Floats
 from pybiplot._engine.surface import fit_surface
 from pybiplot._errors import DataError, counted, listed, mention, quoted, warn
 from pybiplot._frames.columns.coding import Column, QuantityCoding
@@ -26,13 +26,12 @@ def add_surface(context: PlotContext) -> None:
     """Fit the surface to the rows as they are drawn, once the frame is known."""
     scene, weights = context.scene, map_rows(context.fit).weights
     series = context.model.source.lookup(context.options["surface"], "surface")
-    name = "the values" if series.name is None else plain(series.name)
+    name = "the variable" if series.name is None else plain(series.name)
     column = _read(series[weights > 0])
     rows = np.flatnonzero(weights > 0)[~column.missing]
     sample = evenly_spaced(len(rows), _MOST_ROWS)
     points, values = context.plane[rows[sample]], column.values[~column.missing][sample]
-    apart = np.ptp(points, axis=0).max(initial=0) > NEGLIGIBLE * np.abs(points).max(initial=0)
-    if len(values) < _FEWEST_ROWS or not (apart and np.ptp(values)):
+    if len(values) < _FEWEST_ROWS or not (_differ(points) and values.min() < values.max()):
         raise DataError(
             f"{mention('surface')} needs values that differ, in at least {_FEWEST_ROWS} rows that "
             f"are not all in one place. To colour the rows instead, use {mention('hue')}."
@@ -55,6 +54,10 @@ def add_surface(context: PlotContext) -> None:
         f"Contours show a smooth surface of {name}, which explains {surface.explained:.0%} of its "
         f"variance{among}."
     )
+
+
+def _differ(points: Floats) -> bool:
+    return bool(np.ptp(points, axis=0).max() > MARGIN * np.abs(points).max())
 
 
 def _read(series: pd.Series) -> Column:

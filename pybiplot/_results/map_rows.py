@@ -16,5 +16,5 @@ class MapRows(NamedTuple):
 
 def map_rows(fit: Fit) -> MapRows:
     """Return the rows to which `envfit`, `weighted_averages` and a surface are fitted."""
-    rows = fit._model.row_map
+    rows = fit._model.drawn.row_map
     return MapRows(rows.coordinates, rows.weights, fit._call.options.get("row_weights") is not None)

@@ -1,7 +1,7 @@
 """Variables that did not shape a map are fitted to it and tested, as by vegan's envfit."""
 
 from collections.abc import Hashable, Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -76,11 +76,12 @@ def envfit(
     chosen = frames.check_dims(dims, rows.coordinates.shape[1], most=2 if dims is None else None)
     given, active = _beside(source, variables), rows.weights > 0
     if strata is not None:
-        strata = given.pop(strata) if is_name(strata, given) else source.lookup(strata, "strata")
-        strata = check_strata(strata[active])
+        own = is_name(strata, given)
+        blocks = given.pop(cast(Hashable, strata)) if own else source.lookup(strata, "strata")
+        strata = check_strata(blocks[active])
     points, weights = rows.coordinates[:, chosen][active], rows.weights[active]
     columns = _usable([read_column(series[active]) for series in given.values()], len(chosen))
-    if fit._is_lazy:
+    if len(active) < source.n_rows:
         warn(f"envfit used the fit's sample of {len(points):,} of the Dask frame's rows.")
     rows = rows._replace(coordinates=points, weights=weights)
     tests = _tests(columns, rows, permutations, strata, seed)
@@ -95,10 +96,9 @@ def envfit(
 
 def _beside(source: RowSource, variables: Any) -> dict[Hashable, pd.Series]:
     """Return each variable's values in the map's rows."""
-    if isinstance(variables, str | int | tuple):
-        named = not isinstance(variables, tuple) or is_name(variables, source.frame.columns)
-        variables = [variables] if named else list(variables)
-    if isinstance(variables, list | pd.Index):
+    if isinstance(variables, str | int) or is_name(variables, source.frame.columns):
+        variables = [variables]
+    if isinstance(variables, list | tuple | pd.Index):
         if not all(map(pd.api.types.is_hashable, variables)):
             raise DataError("A list of variables must hold names. Put values in a DataFrame.")
         return {name: source.lookup(name, "variables") for name in variables}

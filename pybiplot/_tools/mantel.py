@@ -93,7 +93,7 @@ def _read(matrices: Mapping[str, Any]) -> tuple[pd.Index, list[Floats]]:
 
     way_out = "Use a sample of the points."
     guard = partial(check_square, what="mantel", way_out=way_out, most=15_000, copies=4)
-    index, owner, pairs = pd.Index([]), None, []
+    index, owner, pairs = pd.Index([]), None, list[Floats]()
     for name, matrix in matrices.items():
         try:
             square = read_square(matrix, guard=guard)

@@ -1,7 +1,7 @@
 """A table of amounts is transformed before it is mapped, as by vegan's decostand."""
 
 from collections.abc import Callable
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ from pybiplot._errors import DataError, Notes, counted, listed, mention, warn
 from pybiplot._frames.counts.positive import positive_cells
 from pybiplot._frames.counts.table import read_any
 from pybiplot._frames.counts.wide import Matrix, MissingCounts, dense
-from pybiplot._frames.intake import _labelled
+from pybiplot._frames.intake import labelled_frame
 from pybiplot._options import checks_its_options
 from pybiplot._types import TableLike
 
@@ -67,13 +67,16 @@ def standardize(
         logs = np.log(positive_cells(counts.values, counts.index, counts.columns, pseudocount))
         return pd.DataFrame(logs - logs.mean(axis=1, keepdims=True), counts.index, counts.columns)
     cells = _Cells(counts.values)
-    if method not in ("presence", "log1p") and not (filled := cells.values.sum(axis=1) > 0).all():
-        empty = counts.index[~filled]
-        warn(f"Left {counted(len(empty), 'empty row')} as zeros: {listed(empty)}.")
-    values = cells.matrix(_RULES[method](cells, cells.stored))
+    stored = cells.stored
+    if method not in ("presence", "log1p"):
+        stored = ratio(stored, stored.max(initial=0))  # without their unit, no sum overflows
+        if len(empty := counts.index[cells.matrix(stored).sum(axis=1) == 0]):
+            warn(f"Left {counted(len(empty), 'empty row')} as zeros: {listed(empty)}.")
+    values = cells.matrix(_RULES[method](cells, stored))
     if sparse.issparse(table):
-        return type(table)(values)
-    return _labelled(values, counts.index, counts.columns)
+        kind: Any = type(table)
+        return kind(values)
+    return labelled_frame(values, counts.index, counts.columns)
 
 
 class _Cells:

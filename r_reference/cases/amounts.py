@@ -34,7 +34,8 @@ def checked(name: str, table: pd.DataFrame, **options: Any) -> Case:
     return crosscheck_case(f"lra-{name}", ("ade4",), lambda: pb.lra(table, **options), table)
 
 
-_DUNE, _SMOKE, _ARRESTS = map(pb.datasets.load, ("dune", "smoke", "usarrests"))
+_DUNE, _SMOKE = pb.datasets.load("dune"), pb.datasets.load("smoke")
+_ARRESTS = pb.datasets.load("usarrests")
 _EYES = pb.datasets.load("caithness")
 
 CASES = [

@@ -79,7 +79,8 @@ def smoothed(name: str, fit: pb.Ordination, values: pd.Series) -> Case:
     return Case(f"plot-surface-{name}", ("vegan", "mgcv"), ask, compare)
 
 
-_DUNE, _ENV, _IRIS, _ARRESTS = map(pb.datasets.load, ("dune", "dune_env", "iris", "usarrests"))
+_DUNE, _ENV = pb.datasets.load("dune"), pb.datasets.load("dune_env")
+_IRIS, _ARRESTS = pb.datasets.load("iris"), pb.datasets.load("usarrests")
 _BRAY = pb.pcoa(pb.distances(_DUNE, metric="bray_curtis"), n_components=3, correction="sqrt")
 _SEPALS, _CRIMES = pb.pca(_IRIS.iloc[:, :3]), _ARRESTS.drop(columns="urban")
 # Some variables have nothing to do with the maps, so that their p-values could be wrong.

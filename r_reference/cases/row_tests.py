@@ -75,7 +75,8 @@ def _apart(table: pd.DataFrame) -> pd.DataFrame:
     return pb.distances(table, metric="euclidean")
 
 
-_DUNE, _ENV, _IRIS, _ARRESTS = map(pb.datasets.load, ("dune", "dune_env", "iris", "usarrests"))
+_DUNE, _ENV = pb.datasets.load("dune"), pb.datasets.load("dune_env")
+_IRIS, _ARRESTS = pb.datasets.load("iris"), pb.datasets.load("usarrests")
 _BRAY, _SETOSA = pb.distances(_DUNE, metric="bray_curtis"), _IRIS.iloc[:50, :4]
 _MIXED, _FLOWERS = _ENV.drop(columns="Use"), _IRIS.iloc[::2]
 _ALPHABET = pd.Series(pd.Categorical(np.arange(50) // 20), _ARRESTS.index)

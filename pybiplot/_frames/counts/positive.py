@@ -26,7 +26,7 @@ def positive_cells(values: Matrix, index: pd.Index, columns: pd.Index, pseudocou
     if not cells.all():
         row, column = np.unravel_index(cells.argmin(), cells.shape)
         raise DataError(
-            f"The table has {counted(cells.size - np.count_nonzero(cells), 'zero')}, the first at "
+            f"The table has {counted(int((cells == 0).sum()), 'zero')}, the first at "
             f"(row {quoted(index[row])}, column {quoted(columns[column])}), and 0 has no "
             f"logarithm. Replace them, or add something to every cell with "
             f"{mention(pseudocount=...)}, such as 0.5 for counts."

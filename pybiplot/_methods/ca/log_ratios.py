@@ -40,7 +40,7 @@ class LogRatios(TwoWayRows):
         self._counts = dict(zip(SIDES, cells.shape, strict=True))
         totals = {"rows": cells.sum(axis=1), "columns": cells.sum(axis=0)}
         self.total = float(totals["rows"].sum())
-        masses = self._masses = {side: self._masses_of(side, totals[side]) for side in SIDES}
+        masses = self._masses = {side: self._masses_of(side, own) for side, own in totals.items()}
         logs = self._logs(cells)
         # The weighted means of all rows' logarithms, and of all columns'.
         self.centres = {"rows": masses["rows"] @ logs, "columns": logs @ masses["columns"]}
@@ -68,7 +68,8 @@ class LogRatios(TwoWayRows):
 
     def _logs(self, cells: Floats) -> Floats:
         """Return the logarithms without the table's unit, which would cost them digits."""
-        return np.log(cells / self.total)
+        fractions, powers = np.frexp(cells)
+        return np.log(fractions) + np.log(2) * (powers - np.frexp(self.total)[1])
 
     def _centred(self, side: str, logs: Floats) -> Floats:
         """Return lines of one `side`, one per row, less their centre and then their own means."""

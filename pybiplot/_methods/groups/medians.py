@@ -59,7 +59,7 @@ class _Search:
 
     def _sums(self, values: Floats | Mask) -> Floats:
         """Return for each row the sum over its group."""
-        return np.bincount(self._codes, values)[self._codes]
+        return np.bincount(self._codes, values).astype(float)[self._codes]
 
     def _distances(self, shares: Floats) -> Floats:
         squares = self._squares_from(shares)
@@ -116,7 +116,8 @@ class _Search:
 
     def squares(self) -> Floats:
         done, found = self._on_lines()
-        shares, distances, reach = self._even, self._distances(self._even), np.full(len(done), 4.0)
+        shares, distances = self._even, self._distances(self._even)
+        reach: Floats = np.full(len(done), 4.0)
         for number in range(_MOST_ROUNDS):
             if number % _ROUNDS_PER_CHECK == 0:
                 at_row, from_row = self._at_rows(distances)
