@@ -31,10 +31,11 @@ def imputed_if_asked(
 class ImputingFit(Fit):
     @property
     def completed(self) -> pd.DataFrame:
-        """Return the data with the cells that ``missing="impute"`` filled in: the table mapped.
+        """Return the data with the cells that ``missing="impute"`` filled in.
 
-        Numbers are not rounded, so a column of integers may become floats. Supplementary columns
-        keep their gaps. Under any other rule the frame has no rows.
+        Numbers are not rounded, so a column of integers may become floats. A category gets its
+        likeliest level, where the map shares it out among all. Supplementary columns keep their
+        gaps. Under any other rule the frame has no rows.
 
         Examples
         --------
@@ -44,3 +45,6 @@ class ImputingFit(Fit):
         True
         """
         return completed_frame(cast(Table, self._model.row_map.typed))
+
+    def _long_frames(self) -> dict[str, pd.DataFrame]:
+        return {"completed": self.completed} if self._call.options["missing"] == "impute" else {}

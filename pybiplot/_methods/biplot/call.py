@@ -234,3 +234,6 @@ class BiplotFit(Ordination, ImputingFit):
 
 class BiplotMDSFit(BiplotFit, MDSFit):
     """This is the fit that `biplot` returns when its `method` minimises stress."""
+
+    def _long_frames(self) -> dict[str, pd.DataFrame]:
+        return MDSFit._long_frames(self) | ImputingFit._long_frames(self)
