@@ -26,7 +26,7 @@ BLUE, _GREY, RED = "#0173b2", "#b8bcc2", "#d55e00"
 _MOST_BARS = 30
 _MOST_PAIRS = 20_000
 _SAME_EIGENVALUE = 1e-6
-_CLEARANCE = 0.02  # of a chart's height: a point so near to a bar's top would touch its label
+_BELOW, _ABOVE = -0.02, 0.07  # of a chart's height: where a point would touch a bar's label
 
 
 def percent(share: float, _: Any) -> str:
@@ -93,7 +93,7 @@ def _add_noise(ax: Axes, noise: Floats, count: int, labels: Sequence[Any]) -> No
     ax.plot(np.arange(1, len(noise) + 1), noise, color=RED, label=text, **look)
     ax.legend(loc="best", frameon=False, fontsize=9)
     for label, height in zip(labels, noise, strict=False):
-        if height > label.xy[1] - _CLEARANCE * ax.get_ylim()[1]:
+        if _BELOW < (height - label.xy[1]) / ax.get_ylim()[1] < _ABOVE:
             label.xy, label.xyann = (label.xy[0], max(height, label.xy[1])), (0, 5)
 
 

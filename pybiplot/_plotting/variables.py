@@ -32,7 +32,7 @@ _CLOSE = np.sin(np.radians(15))
 
 def _is_idle_axis(choice: VariableChoice, options: PlotOptions) -> bool:
     """Return whether numbers would get straight axes, though no value is read off them."""
-    return choice.mode == "predictive" and options["read_off"] is None
+    return bool(choice.straight) and choice.mode == "predictive" and options["read_off"] is None
 
 
 class VariableLayers:

@@ -298,7 +298,7 @@ def test_bad_options():
     with pytest.raises(pb.DataError, match="'total', 'partial'"):
         pb.bootstrap(fit, ARRESTS, kind="full")
     found = pb.bootstrap(fit, ARRESTS, replicates=10)
-    with pytest.raises(pb.DataError, match="no regions for 'rows'.*'columns', 'trajectories'"):
+    with pytest.raises(pb.DataError, match=r"no regions for 'rows'.*'columns', 'trajectories'"):
         found.ellipses("rows")
     with pytest.raises(pb.DataError, match="level must be a number from"):
         found.ellipses("columns", 95)

@@ -37,14 +37,14 @@ class Bootstrap(Regions):
     def eigenvalues(self) -> pd.DataFrame:
         """Return 95% confidence intervals: ``dim, eigenvalue, lower, upper``.
 
-        The replicates' quantiles are reflected about the fit's own value, which allows for the
-        bias of leading eigenvalues.
+        An interval spans the replicates' central 95%, and that range mirrored about the fit's own
+        value. Eigenvalues are biased, and either range alone holds the true one too seldom.
         """
-        kept = self._fit._model.spectrum.kept
-        high, low = np.quantile(np.sqrt(self._eigenvalues), [1 - _TAIL, _TAIL], axis=0)
-        lower, upper = ((2 * np.sqrt(kept) - end).clip(min=0) ** 2 for end in (high, low))
         frame = self._fit.eigenvalues[["dim", "eigenvalue"]]
-        return frame.assign(lower=lower, upper=upper)
+        ends = np.quantile(np.sqrt(self._eigenvalues), [_TAIL, 1 - _TAIL], axis=0)
+        own = np.sqrt(frame["eigenvalue"].to_numpy())
+        reach = np.abs(ends - own).max(axis=0)
+        return frame.assign(lower=(own - reach).clip(min=0) ** 2, upper=(own + reach) ** 2)
 
     def _cloud(self, part: str) -> Cloud:
         if part not in self._clouds:

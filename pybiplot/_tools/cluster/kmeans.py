@@ -88,11 +88,14 @@ def consolidated(points: Floats, weights: Floats, codes: Integers) -> Integers:
     only those near a border are watched.
     """
     state = _Partition(points, weights, codes.copy())
-    centres, sample = state.centres, slice(None, None, _THINNING)
-    if len(points) > _MANY and len(np.unique(codes[sample])) == len(centres):
+    every, sample = np.arange(len(points)), slice(None, None, _THINNING)
+    starts = [state.centres]
+    if len(points) > _MANY and len(np.unique(codes[sample])) == len(state.sizes):
         some = points[sample], weights[sample]  # on which most of the way costs less
-        centres = centroids(*some, consolidated(*some, codes[sample]), len(centres))
-    state.move_together(np.arange(len(points)), nearest_centre(points, centres))
+        starts.append(centroids(*some, consolidated(*some, codes[sample]), len(state.sizes)))
+    moves = [nearest_centre(points, centres) for centres in starts]
+    inertias = [weights @ ((points - c[m]) ** 2).sum(1) for c, m in zip(starts, moves, strict=True)]
+    state.move_together(every, moves[np.argmin(inertias)])
     watched = max(_WATCHED, int(_WATCHED_SHARE * len(points)))
     for _ in progress(range(_MOST_PASSES), "Consolidating", open_ended=True):
         parts = blocks(len(points), len(state.sizes), 1 << 16)

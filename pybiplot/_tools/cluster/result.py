@@ -78,7 +78,7 @@ class Clusters:
         >>> import pybiplot as pb
         >>> clusters = pb.cluster(pb.pca(pb.datasets.load("usarrests"), n_components=4))
         >>> clusters.typical(1)["label"].tolist()
-        ['Michigan', 'Alabama', 'Oklahoma', 'New Hampshire']
+        ['Michigan', 'Alabama', 'Oklahoma', 'South Dakota']
         """
         model = self._fit._model
         rows, distances = self._partition.nearest_rows(model.row_map, check_count("top", top))
@@ -100,9 +100,8 @@ class Clusters:
         --------
         >>> import pybiplot as pb
         >>> arrests = pb.datasets.load("usarrests")
-        >>> clusters = pb.cluster(pb.pca(arrests.iloc[:45]), 2)
-        >>> clusters.predict(arrests.iloc[45:]).value_counts().sum().item()
-        5
+        >>> pb.cluster(pb.pca(arrests.iloc[:48]), 2).predict(arrests.iloc[48:]).to_dict()
+        {'Wisconsin': 2, 'Wyoming': 2}
         """
         if is_dask(new):
             return lazy.for_each_partition(new, partial(self.predict, unseen=unseen))
@@ -141,7 +140,7 @@ class Clusters:
         >>> iris = pb.datasets.load("iris")
         >>> clusters = pb.cluster(pb.pca(iris.drop(columns="species")))
         >>> clusters.describe(iris[["species"]]).groupby("cluster")["level"].first().tolist()
-        ['setosa', 'versicolor', 'virginica']
+        ['virginica', 'versicolor', 'setosa']
         """
         return self._description(data)[COLUMNS].copy()
 
@@ -222,8 +221,8 @@ class Clusters:
         Examples
         --------
         >>> import pybiplot as pb
-        >>> clusters = pb.cluster(pb.pca(pb.datasets.load("usarrests")))
-        >>> clusters.report("clusters.html", interactive=False).name  # doctest: +SKIP
+        >>> clusters = pb.cluster(pb.pca(pb.datasets.load("smoke").iloc[:, :2]), 2)
+        >>> clusters.report("clusters.html", interactive=False).name
         'clusters.html'
         """
         said = self._account(data)

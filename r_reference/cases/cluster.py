@@ -1,0 +1,70 @@
+"""`cluster` against FactoMineR's HCPC, with its catdes and descfreq."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import pybiplot as pb
+from pybiplot._r.compare import Answer, Comparison, compare_p_values, package
+from pybiplot._r.session import call
+from r_reference.case import Case
+
+SCRIPT = Path(__file__).with_suffix(".R")
+HCPC = package("FactoMineR::HCPC")
+_DIMENSIONS = 3
+
+
+def clustered(
+    name: str,
+    method: str,
+    data: pd.DataFrame,
+    n_clusters: int | None = None,
+    consolidate: bool = True,
+    **options: Any,
+) -> Case:
+    def compare(answer: Answer) -> Iterator[Comparison]:
+        fit = getattr(pb, method)(data, n_components=_DIMENSIONS, **options)
+        found = pb.cluster(fit, n_clusters, consolidate=consolidate)
+        codes, order = pd.factorize(found.labels.to_numpy())
+        yield Comparison("labels", HCPC, codes + 1, answer["labels"])
+        # FAMD's eigenvalues are a biplot's over n, and PCA's rows have the divisor n.
+        gains = found.gains["gain"].head(8) / (len(data) if method == "biplot" else 1)
+        yield Comparison("gains", HCPC, gains, answer["gains"])
+        if "typical" in answer:
+            unit = np.sqrt(len(data) / (len(data) - 1)) if method == "pca" else 1
+            nearest = found.typical(1).set_index("cluster").loc[order, "distance"]
+            yield Comparison("typical rows", HCPC, unit * nearest, answer["typical"], unit=1)
+        lines = {(r.variable, r.level, r.cluster): r for r in found.describe().itertuples()}
+        numbers = [(column, None) for column in data.select_dtypes("number")]
+        levels = list(fit.level_means[["variable", "level"]].itertuples(index=False, name=None))
+        for key, theirs in answer.items():
+            kind, _, column = key.partition(" ")
+            if column:
+                keys = levels if kind == "levels" else numbers
+                ours = [[getattr(lines[*own, k], column) for k in order] for own in keys]
+                source = package(f"FactoMineR::{'descfreq' if kind == 'counts' else 'catdes'}")
+                check = compare_p_values if column == "p_value" else Comparison
+                yield check(f"{column} of {kind}", source, ours, theirs)
+
+    def ask() -> Answer:
+        table, weights = data.reset_index(drop=True), options.get("row_weights")
+        return call(
+            SCRIPT, "hcpc", table, method, _DIMENSIONS, n_clusters or -1, consolidate, weights
+        )
+
+    return Case(f"cluster-{name}", ("FactoMineR",), ask, compare)
+
+
+_ARRESTS, _HOUSING = pb.datasets.load("usarrests"), pb.datasets.load("housing")
+_COUNTS = _HOUSING["count"].to_numpy(dtype=float)
+# HCPC consolidates without the rows' weights, so those two cases stop at the tree.
+CASES = [
+    clustered("usarrests", "pca", _ARRESTS),
+    clustered("iris", "pca", pb.datasets.load("iris"), supplementary="species"),
+    clustered("dune-env", "biplot", pb.datasets.load("dune_env"), 4, metrics="famd"),
+    clustered("housing", "mca", _HOUSING.drop(columns="count"), None, False, row_weights=_COUNTS),
+    clustered("dune", "ca", pb.datasets.load("dune"), None, False),
+]
