@@ -116,7 +116,8 @@ class _Search:
 
     def squares(self) -> Floats:
         done, found = self._on_lines()
-        shares, distances = self._even, self._distances(self._even)
+        shares: Floats = self._even
+        distances = self._distances(shares)
         reach: Floats = np.full(len(done), 4.0)
         for number in range(_MOST_ROUNDS):
             if number % _ROUNDS_PER_CHECK == 0:
