@@ -9,8 +9,12 @@ from pybiplot._mds_fit import MDSFit
 from pybiplot._methods.binary.call import BinaryFit, BinaryMDSFit, binary
 from pybiplot._methods.biplot.call import BiplotFit, BiplotMDSFit, biplot
 from pybiplot._methods.ca.call import ca
+from pybiplot._methods.ca.lra import LRAFit, lra
 from pybiplot._methods.ca.result import CAFit
 from pybiplot._methods.ca.transition import ca_transition
+from pybiplot._methods.constrained.calls import cca, dbrda, permanova, rda
+from pybiplot._methods.constrained.result import ConstrainedFit
+from pybiplot._methods.constrained.varpart import varpart
 from pybiplot._methods.distance.distances import distances
 from pybiplot._methods.distance.mds import mds
 from pybiplot._methods.distance.pcoa import PCoAFit, pcoa
@@ -21,17 +25,30 @@ from pybiplot._methods.groups.result import GroupFit
 from pybiplot._methods.linear.factor_analysis import FactorAnalysisFit, factor_analysis
 from pybiplot._methods.linear.pca import PCAFit, pca
 from pybiplot._methods.mca.call import MCAFit, mca
+from pybiplot._methods.multitable.mfa import MFAFit, mfa
 from pybiplot._metrics.columns.custom import Metric
 from pybiplot._ordination import Ordination
+from pybiplot._tools.bootstrap.call import Bootstrap, bootstrap
+from pybiplot._tools.cluster.call import Clusters, cluster
+from pybiplot._tools.coinertia import Coinertia, coinertia
+from pybiplot._tools.envfit import envfit
+from pybiplot._tools.mantel import mantel
+from pybiplot._tools.parallel_analysis import parallel_analysis
 from pybiplot._tools.procrustes import Procrustes, procrustes
+from pybiplot._tools.standardize import standardize
+from pybiplot._tools.weighted_averages import weighted_averages
 from pybiplot._version import __version__
 
 __all__ = ["DataError", "DataWarning", "Metric", "__version__", "datasets", "r"]
 __all__ += ["read_distances", "read_table"]
 # The methods, and what else takes a table or a fit.
 __all__ += ["aod", "binary", "biplot", "ca", "cva", "factor_analysis", "mca", "mds", "pca", "pcoa"]
-__all__ += ["ca_transition", "distances", "explore", "procrustes"]
+__all__ += ["cca", "dbrda", "lra", "mfa", "rda"]
+__all__ += ["ca_transition", "distances", "explore", "mantel", "permanova", "standardize"]
+__all__ += ["bootstrap", "cluster", "coinertia", "envfit", "parallel_analysis", "procrustes"]
+__all__ += ["varpart", "weighted_averages"]
 # The classes of their results.
 __all__ += ["AcceptanceRegion", "GroupFit", "Ordination", "Procrustes"]
 __all__ += ["AoDFit", "BinaryFit", "BinaryMDSFit", "BiplotFit", "BiplotMDSFit", "CAFit", "CVAFit"]
 __all__ += ["FactorAnalysisFit", "MCAFit", "MDSFit", "PCAFit", "PCoAFit"]
+__all__ += ["Bootstrap", "Clusters", "Coinertia", "ConstrainedFit", "LRAFit", "MFAFit"]

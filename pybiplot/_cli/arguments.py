@@ -11,7 +11,8 @@ from pybiplot._files.dates import ORDERS
 from pybiplot._methods.table import METHODS
 from pybiplot._version import __version__
 
-EXPLORE = "explore"
+EXPLORE, PERMANOVA = "explore", "permanova"
+SUGGESTED = "suggested"  # the number of clusters, if none is given
 _DESCRIPTION = """\
 Map a table's rows together with its columns. Prints a summary, and writes
 report.html, biplot.png and one CSV file per result to a folder.
@@ -24,6 +25,8 @@ examples:
   pybiplot survey.xlsx --ordered Rating=poor,fair,good --metric Income=sqrt_l1
   pybiplot --dataset smoke --method ca
   pybiplot --dataset iris --method cva --groups species
+  pybiplot species.csv --metadata sites.csv --method cca --formula "pH + Use"
+  pybiplot explore survey.sav --clusters
   pybiplot --dataset eurodist --method pcoa --option correction=lingoes
 
 Bad input ends with one message on standard error, and status 2."""
@@ -44,11 +47,15 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
             if flags.method != EXPLORE:
                 raise DataError("explore picks the method, so leave out one of it and --method.")
             return flags
-    return main.parse_args(words)
+    flags = main.parse_args(words)
+    flags.method = "dbrda" if flags.method == PERMANOVA else flags.method
+    return flags
 
 
 def parser() -> argparse.ArgumentParser:
-    methods = "\n".join(f"  {name:17}{method.purpose}" for name, method in METHODS.items())
+    purposes = {name: method.purpose for name, method in METHODS.items()}
+    purposes[PERMANOVA] = "another name for dbrda, which tests its terms by PERMANOVA"
+    methods = "\n".join(f"  {name:17}{purpose}" for name, purpose in purposes.items())
     main = _Parser(
         prog="pybiplot",
         usage="pybiplot explore (FILE | --dataset NAME) [--out DIR] [options]\n"
@@ -65,9 +72,23 @@ def parser() -> argparse.ArgumentParser:
     add(
         "--metadata",
         metavar="FILE",
-        help="more columns for the same rows, labels first, for --groups and options to name",
+        help="more columns for the same rows, labels first, to explain the table by or to name",
     )
-    add("--method", choices=METHODS, default="biplot", metavar="NAME", help="default: biplot")
+    add("--method", choices=purposes, default="biplot", metavar="NAME", help="default: biplot")
+    add(
+        "--formula",
+        metavar="TERMS",
+        help='what rda, cca or dbrda explains the table by, such as "pH * Use + Condition(Site)"; '
+        "any other method fits these columns to its map, as envfit",
+    )
+    add(
+        "--clusters",
+        nargs="?",
+        const=SUGGESTED,
+        type=_clusters,
+        metavar="N",
+        help="cut the map into N segments and describe them; without N, as the tree suggests",
+    )
     add("--out", default="pybiplot-output", metavar="DIR", help="default: %(default)s")
     add(
         "--option",
@@ -100,6 +121,13 @@ def _add_column_flags(add: Any) -> None:
         "or the preset auto, gower or famd, serves all columns",
         **several,
     )
+    add(
+        "--block",
+        action="append",
+        default=[],
+        metavar="NAME=COLUMNS",
+        help="one block of mfa, as in soil=pH,clay, or soil=pH:clay for a run of columns",
+    )
 
 
 def _add_file_flags(add: Any) -> None:
@@ -128,6 +156,12 @@ def _add_file_flags(add: Any) -> None:
         metavar="TEXT",
         help="the cells that mean missing, such as -999",
     )
+
+
+def _clusters(text: str) -> int | str:
+    if text != SUGGESTED and not text.isdecimal():
+        raise DataError(f"--clusters takes a number, or nothing; got {text!r}. Put FILE first.")
+    return text if text == SUGGESTED else int(text)
 
 
 def _separator(text: str) -> str:

@@ -8,20 +8,47 @@ import sys
 import warnings
 from argparse import Namespace
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TextIO
 
-from pybiplot._cli.arguments import EXPLORE, parse
+from pybiplot._cli.arguments import EXPLORE, SUGGESTED, parse
+from pybiplot._cli.explained import TEST_OPTIONS, Explaining
 from pybiplot._cli.options import in_flags, method_options, named_words
 from pybiplot._cli.table import load_tables
 from pybiplot._errors import DataError, DataWarning, Notes
 from pybiplot._explore.call import explore
 from pybiplot._files.atomic import as_path
+from pybiplot._files.writing import write_csv
 from pybiplot._methods.table import METHODS
 from pybiplot._ordination import Ordination
 from pybiplot._report.folder import FIGURE, REPORT, figure_metadata, write_results
+from pybiplot._results.summary import aligned, formatted
+from pybiplot._tools.cluster.call import cluster
+from pybiplot._tools.cluster.result import Clusters
+from pybiplot._tools.envfit import envfit
 
 _BAD_INPUT, _INTERRUPTED = 2, 130
+
+
+@dataclass
+class _Results:
+    fit: Ordination
+    plot: dict[str, Any]  # the options of its map
+    segments: Clusters | None = None
+
+    def summary(self) -> str:
+        parts = [self.fit.summary(), *([self.segments.summary()] if self.segments else [])]
+        if (fitted := self.plot.get("overlay")) is not None:
+            parts.append(f"Fitted variables\n{aligned(formatted(fitted))}")
+        return "\n\n".join(parts)
+
+    def write_tables(self, folder: Path) -> None:
+        self.fit.export(folder)
+        if self.segments:
+            self.segments._write_tables(folder)
+        if (fitted := self.plot.get("overlay")) is not None:
+            write_csv(fitted, folder / "envfit.csv")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -39,10 +66,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
             flags = _parse(arguments)
             function = explore if flags.method == EXPLORE else METHODS[flags.method].function
             valid += list(inspect.signature(function).parameters)[1:]
-            fit, plot = _fit(flags, function, valid)
+            valid += [name for name in TEST_OPTIONS if "explanatory" in valid and name not in valid]
+            results = _fit(flags, function, valid)
+            fit = results.fit
             # The summary and the report should also tell how the file was read.
-            fit = type(fit)(fit._model, fit._call, Notes(said()))
-            _write(fit, plot, flags)
+            fit = results.fit = type(fit)(fit._model, fit._call, Notes(said()))
+            if flags.clusters is not None:
+                count = None if flags.clusters == SUGGESTED else flags.clusters
+                results.segments = cluster(fit, count)
+            _write(results, flags)
         except (DataError, ImportError, OSError, MemoryError) as error:
             earlier = "".join(f"\n  Note: {message}" for message in said())
             _print(f"pybiplot: error: {in_flags(_cause(error), valid)}{earlier}", sys.stderr)
@@ -52,7 +84,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         for message in said()[len(fit._notes) :]:
             _print(f"pybiplot: warning: {message}", sys.stderr)
     where = f"{REPORT}, {FIGURE} and the CSV files to {flags.out}"
-    return _answer(f"{fit.summary()}\n\nWrote {where}", f" The run wrote {where}.")
+    return _answer(f"{results.summary()}\n\nWrote {where}", f" The run wrote {where}.")
 
 
 def _parse(arguments: Sequence[str] | None) -> Namespace:
@@ -62,36 +94,42 @@ def _parse(arguments: Sequence[str] | None) -> Namespace:
     raise SystemExit(_answer(text.getvalue().rstrip("\n")))
 
 
-def _fit(
-    flags: Namespace, function: Callable[..., Ordination], valid: list[str]
-) -> tuple[Ordination, dict[str, Any]]:
+def _fit(flags: Namespace, function: Callable[..., Any], valid: list[str]) -> _Results:
     frame, metadata = load_tables(flags, named_words(flags))
     options, plot = method_options(flags, valid, frame, metadata), {}
     if "supplementary" in options:
         given = options["supplementary"]
         borrowed = [n for n in (given if isinstance(given, list) else [given]) if n not in frame]
         frame = frame.assign(**{name: metadata[name] for name in borrowed if name in metadata})
-    if flags.groups is not None and "groups" not in valid:
-        groups = frame.pop(flags.groups) if flags.groups in frame else metadata[flags.groups]
-        plot["hue"] = groups.astype("category")
-    return function(frame, **options), plot
+    if colours := flags.groups is not None and "groups" not in valid:
+        plot["hue"] = frame.get(flags.groups, metadata.get(flags.groups)).astype("category")
+    explaining, variables = Explaining(flags, frame, metadata), None
+    if "explanatory" in valid:
+        return _Results(explaining.constrained(function, options, flags.method == "cca"), plot)
+    if flags.formula is not None:
+        frame, variables = explaining.overlaid()
+    fit = function(frame.drop(columns=[flags.groups] * colours, errors="ignore"), **options)
+    if variables is not None:
+        plot["overlay"] = envfit(fit, variables)
+    return _Results(fit, plot)
 
 
-def _write(fit: Ordination, plot: dict[str, Any], flags: Namespace) -> None:
+def _write(results: _Results, flags: Namespace) -> None:
     from matplotlib import pyplot
 
     from pybiplot._plotting.fonts import OneWarning
 
     pyplot.switch_backend("agg")
     inputs = [file for file in (flags.file, flags.metadata) if file is not None]
+    drawn = results.segments or results.fit
 
     def write(scratch: Path) -> None:
-        fit.export(scratch)
+        results.write_tables(scratch)
         names = [REPORT, FIGURE, *(written.name for written in scratch.iterdir())]
         for file in inputs:
             _spare_input(file, [as_path(flags.out) / name for name in names])
-        report = fit.report(scratch / REPORT, **plot)
-        figure: Any = fit.plot(**plot).figure
+        report = drawn.report(scratch / REPORT, **results.plot)
+        figure: Any = drawn.plot(**results.plot).figure
         try:
             figure.savefig(scratch / FIGURE, dpi=200, metadata=figure_metadata(report))
         finally:

@@ -1,6 +1,7 @@
 """Flags become a method's options, and options in messages become flags."""
 
 import contextlib
+import re
 import shlex
 from argparse import Namespace
 from collections.abc import Collection
@@ -14,14 +15,23 @@ from pybiplot._frames.labels import is_name
 from pybiplot._methods.table import METHODS
 
 _WORDS = {"none": None, "true": True, "false": False}
-_WITH_FLAGS = {"groups": "--groups", "metrics": "--metric"}
-_NAMING_COLUMNS = ("row_weights", "strata", "supplementary", "rows", "columns", "values")
+_WITH_FLAGS = {
+    "groups": "--groups",
+    "metrics": "--metric",
+    "formula": "--formula",
+    "explanatory": "--metadata",
+    "blocks": "--block",
+    "n_clusters": "--clusters",
+}
+_NAMING_COLUMNS = ("row_weights", "strata", "plots", "supplementary", "rows", "columns", "values")
 _NAMING_LABELS = ("supplementary_rows", "subset")
 
 
 def named_words(flags: Namespace) -> set[str]:
     metrics = {text.rpartition("=")[0] for text in flags.metric}
-    return metrics | {text.partition("=")[2] for text in flags.option}
+    blocks = {word for text in flags.block for word in re.split("[=,:]", text)[1:]}
+    terms = {w.strip("`") for w in re.findall(r"`[^`]*`|[\w.]+", flags.formula or "")}
+    return metrics | blocks | terms | {text.partition("=")[2] for text in flags.option}
 
 
 def method_options(
@@ -46,14 +56,20 @@ def method_options(
     options = {name: given[0] if len(given) == 1 else given for name, given in values.items()}
     if flags.metric:
         if "metrics" not in valid:
-            takers = " and ".join(name for name in METHODS if "metrics" in METHODS[name].options)
+            takers = ", ".join(name for name in METHODS if "metrics" in METHODS[name].options)
             raise DataError(f"--metric is for the methods {takers}, not {flags.method}.")
         options["metrics"] = _metrics(flags.metric)
     if "groups" in valid:
         if flags.groups is None:
             raise DataError(f"{flags.method} compares groups. Name their column with --groups.")
         options["groups"] = flags.groups
-    for name in options.keys() & {"groups", "strata", "row_weights"}:
+    if "blocks" in valid:
+        options["blocks"] = _blocks(flags.block, list(frame.columns))
+    elif flags.block:
+        raise DataError(f"--block is for the method mfa, not {flags.method}.")
+    # A constrained method finds its own strata.
+    per_row = set() if "explanatory" in valid else {"groups", "strata", "row_weights"}
+    for name in options.keys() & per_row:
         if is_name(options[name], set(metadata) - set(frame)):
             options[name] = metadata[options[name]]
     return options
@@ -74,6 +90,24 @@ def _metrics(given: list[str]) -> str | dict[str, str]:
     if bare := [text for text in given if "=" not in text]:
         raise DataError(f"--metric takes one NAME alone, or COL=NAME pairs; got {quoted(bare[0])}.")
     return dict(text.rsplit("=", 1) for text in given)
+
+
+def _blocks(given: list[str], names: list[Any]) -> dict[str, list[Any]]:
+    """Return the columns of each --block. A name that is given again adds to its block."""
+    form, blocks = "--block NAME=COL,COL or NAME=FIRST:LAST", dict[str, list[Any]]()
+    if not given:
+        raise DataError(f"mfa needs blocks. Give each one as {form}.")
+    for text in given:
+        name, _, words = text.partition("=")
+        if not (name and words):
+            raise DataError(f"Give a block as {form}; got {quoted(text)}.")
+        for word in [words] if words in names else words.split(","):
+            columns, ends = [word], word.partition(":")[::2]
+            if word not in names and all(end in names for end in ends):
+                first, last = sorted(map(names.index, ends))
+                columns = names[first : last + 1]
+            blocks.setdefault(name, []).extend(columns)
+    return blocks
 
 
 def in_flags(error: Exception | str, options: Collection[str]) -> str:

@@ -68,7 +68,7 @@ def _table(flags: Namespace, wanted: Wanted, named: Collection[Any]) -> pd.DataF
     if square and plain:
         return distances_in(flags.file, given)
     chosen = flags.metric or any(text.startswith("distance=") for text in flags.option)
-    compared = flags.method == "aod" and not chosen
+    compared = flags.method in ("aod", "dbrda") and not chosen
     if plain and (compared or flags.method == EXPLORE):
         found = _distances_if_any(flags.file, given)
         if found is not None:

@@ -29,6 +29,13 @@ class Correction:
             distances += 2 * self.constant
         return distances
 
+    def square_new(self, distances: Floats) -> Floats:
+        """Return those of new points to the fitted ones. One at no distance from a point is it."""
+        squares = self.square(distances.copy())
+        twins = np.flatnonzero((distances == 0).any(axis=1))
+        squares[twins, distances[twins].argmin(axis=1)] = 0.0
+        return squares
+
 
 def correct(matrix: Floats, name: str | None, counted: Mask) -> Correction:
     """Overwrite distances with their corrected squares. Only `counted` points set the constant."""

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats, Integers, blocks
-from pybiplot._errors import DataError
+from pybiplot._errors import DataError, counted, quoted
 from pybiplot._frames.columns.read import read_column
 from pybiplot._options import check_count, check_random_state
 from pybiplot._progress import progress
@@ -129,15 +129,80 @@ class Design:
         return np.concatenate([np.empty(0), *map(statistic, self.batches(what, least))])
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PlotDesign(Design):
+    """Here whole plots move, each keeping its rows' order. The `labels` are the plots' own."""
+
+    members: Integers  # each plot's rows
+    patterns: Integers  # for each of the plots' labels, those of its rows
+
+    def batches(self, what: str, least: int = 1) -> Iterator[Integers]:
+        for of_plots in super().batches(what, least):
+            for part in blocks(len(of_plots), self.members.size, _BATCH_CELLS):
+                batch = np.empty((part.stop - part.start, self.members.size), dtype=np.intp)
+                batch[:, self.members] = self.patterns[of_plots[part]]
+                yield batch
+
+
+@dataclass(frozen=True, eq=False)
+class Scheme:
+    """It holds a user's options of a permutation test, for any labels of the same rows."""
+
+    asked: int
+    seed: int
+    strata: Integers | None = None
+    given: Integers | None = None
+    members: Integers | None = None  # each plot's rows
+
+    @classmethod
+    def read(
+        cls,
+        rows: int,
+        permutations: Any,
+        strata: pd.Series | None,
+        seed: int,
+        plots: pd.Series | None = None,
+    ) -> "Scheme":
+        codes = read_strata(strata)
+        count, given = read_permutations(permutations, rows, codes)
+        if plots is not None and given is not None:
+            raise DataError("Given permutations leave nothing for plots to decide. Leave out one.")
+        return cls(count, seed, codes, given, None if plots is None else _members(plots, codes))
+
+    def design(self, labels: Integers) -> Design:
+        if (members := self.members) is None:
+            return Design(labels, self.strata, self.asked, self.seed, self.given)
+        patterns, own = np.unique(labels[members], axis=0, return_inverse=True)
+        strata = None if self.strata is None else self.strata[members[:, 0]]
+        return PlotDesign(
+            own.ravel(), strata, self.asked, self.seed, members=members, patterns=patterns
+        )
+
+
+def _members(plots: pd.Series, strata: Integers | None) -> Integers:
+    """Return each plot's rows. Plots of the same name in different strata are different plots."""
+    column = read_column(plots, "levels")
+    codes = column.values.astype(np.intp)
+    if strata is not None:
+        codes = np.unique(strata * (codes.max() + 1) + codes, return_inverse=True)[1]
+    sizes, order = np.bincount(codes), np.argsort(codes, kind="stable")
+    if np.ptp(sizes):
+        few, most = (plots.iloc[(codes == k).argmax()] for k in (sizes.argmin(), sizes.argmax()))
+        raise DataError(
+            f"Plots move whole, so they must be of one size, but {quoted(few)} has "
+            f"{counted(sizes.min(), 'row')} and {quoted(most)} has {sizes.max():,}. Keep as many "
+            "rows of each, or analyse one row of means per plot."
+        )
+    return order.reshape(len(sizes), -1)
+
+
 def row_design(rows: int, permutations: Any, strata: pd.Series | None, seed: int) -> Design:
     """Return the design that moves whole rows, from a user's options.
 
     In an arrangement a, row j of one side is paired with row a[j] of the other. Given vegan's
     permutation p, the first side is the one that vegan moves, as in x[p].
     """
-    codes = read_strata(strata)
-    count, given = read_permutations(permutations, rows, codes)
-    design = Design(np.arange(rows), codes, count, seed, given)
+    design = Scheme.read(rows, permutations, strata, seed).design(np.arange(rows))
     if not design.mixed:
         raise DataError("Each of the strata holds a single row, so no row could move.")
     return design

@@ -48,14 +48,15 @@ def from_other_package(data: Any) -> Any:
     if hasattr(data, "to_data_frame"):  # scikit-bio's DistanceMatrix
         return data.to_data_frame()
     if hasattr(data, "matrix_data"):  # biom's Table, which has its samples in columns
-        return _labelled(data.matrix_data.T, data.ids(), data.ids(axis="observation"))
+        return labelled_frame(data.matrix_data.T, data.ids(), data.ids(axis="observation"))
     if hasattr(data, "obs_names") and getattr(data, "X", None) is not None:  # AnnData
         cells = data.to_memory().X if getattr(data, "isbacked", False) else data.X
-        return _labelled(cells, data.obs_names, data.var_names)
+        return labelled_frame(cells, data.obs_names, data.var_names)
     return data
 
 
-def _labelled(cells: Any, index: Any, columns: Any) -> pd.DataFrame:
+def labelled_frame(cells: Any, index: Any, columns: Any) -> pd.DataFrame:
+    """Return an array as a frame, and a sparse matrix as a sparse frame."""
     if not sparse.issparse(cells):
         return pd.DataFrame(np.asarray(cells), index, columns)
     frame = pd.DataFrame.sparse.from_spmatrix(cells, index, columns)

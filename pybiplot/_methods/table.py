@@ -50,6 +50,19 @@ _CENTROIDS = {
     "centroids": f".*{_DIMS}",
     "tidy_centroids": ".*,dim,coordinate,cos2,contribution,supplementary",
 }
+_COMPLETED = {"completed": ".*"}  # which has the user's own columns
+_TRIPLOT = (
+    "The map shows only the part of the data that the explanatory variables account for. Each dot "
+    "is a row. A bold arrow points to where an explanatory number is high, and a bold level lies "
+    "among its rows. The response's columns that lie in the same direction are high there too."
+)
+_CONSTRAINED = {
+    "explanatory": f"variable,level{_DIMS}",
+    "fitted_rows": f".*{_DIMS}",
+    "vif": "column,vif",
+    "steps": "term,adjusted_r2,pseudo_f,p_value,outcome",
+    "anova": "term,df,sum_of_squares,r2,pseudo_f,p_value",
+}
 _TABLE = [
     Method(
         "biplot",
@@ -59,6 +72,7 @@ _TABLE = [
         reading=f"{_ROWS} A numeric column is drawn as an arrow or a line, and a "
         "categorical column as one point for each of its levels. A row tends to have the values "
         "and levels that lie on its side of the map.",
+        tables=_COMPLETED,
     ),
     Method(
         "pca",
@@ -68,6 +82,7 @@ _TABLE = [
         reading=f"{_ROWS} Each column is a direction in which its values grow, with its mean at "
         "the centre. Columns that point the same way tend to rise together, columns that point "
         "opposite ways move against each other, and columns at right angles are about unrelated.",
+        tables=_COMPLETED,
     ),
     Method(
         "pcoa",
@@ -106,7 +121,11 @@ _TABLE = [
         "same direction from the centre tend to occur in the same rows, and rows that lie close "
         "together share many levels. Common levels lie near the centre, and rare ones tend to lie "
         "far out.",
-        tables={"eta2": f"variable{_DIMS}", "test_values": f"variable,level,count{_DIMS}"},
+        tables={
+            **_COMPLETED,
+            "eta2": f"variable{_DIMS}",
+            "test_values": f"variable,level,count{_DIMS}",
+        },
     ),
     Method(
         "cva",
@@ -159,7 +178,61 @@ _TABLE = [
         "between the columns. Each dot is a row's estimated factor scores. Columns that point the "
         "same way depend on the same factors.",
         variation=None,
-        tables={"loadings": f".*{_DIMS},uniqueness", "test": _CHI_SQUARE},
+        tables={
+            "loadings": f".*{_DIMS},uniqueness",
+            "test": _CHI_SQUARE,
+            "sphericity": _CHI_SQUARE,
+            "factor_correlations": f"factor{_DIMS}",
+        },
+    ),
+    Method(
+        "lra",
+        "ca.lra_in_r",
+        takes="counts",
+        purpose="log-ratio analysis of compositions",
+        reading="The map shows the rows and the columns of a table of positive amounts, by their "
+        "ratios. The step from one column to another is the direction in which the logarithm of "
+        "their ratio grows. Rows that lie close together have similar ratios, and columns that "
+        "lie close together keep a nearly constant ratio.",
+    ),
+    Method(
+        "mfa",
+        "multitable.mfa_in_r",
+        takes="mixed",
+        purpose="multiple factor analysis of blocks of columns",
+        reading=f"{_ROWS} The columns come in blocks, which are weighted so that none alone can "
+        "take over the first dimension. A row tends to have the values and levels that lie on "
+        "its side of the map.",
+        tables={
+            **_COMPLETED,
+            "blocks": f"block,n_columns,first_eigenvalue,supplementary{_DIMS}",
+            "rv": "block,.*",
+            "partial_rows": f"label,block{_DIMS}",
+        },
+    ),
+    Method(
+        "rda",
+        "constrained.in_r",
+        takes="numbers",
+        purpose="redundancy analysis: numbers explained by a second table",
+        reading=_TRIPLOT,
+        tables=_CONSTRAINED,
+    ),
+    Method(
+        "cca",
+        "constrained.in_r",
+        takes="counts",
+        purpose="canonical correspondence analysis: counts explained by a second table",
+        reading=_TRIPLOT,
+        tables=_CONSTRAINED,
+    ),
+    Method(
+        "dbrda",
+        "constrained.in_r",
+        takes="mixed",
+        purpose="distance-based RDA and PERMANOVA: any table explained by a second",
+        reading=_TRIPLOT,
+        tables=_CONSTRAINED,
     ),
 ]
 METHODS = {method.name: method for method in _TABLE}

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from pybiplot._arrays import Floats
-from pybiplot._plotting import groups, guides, semantics
+from pybiplot._plotting import confidence, groups, guides, overlays, semantics
 from pybiplot._plotting.options import PlotOptions, completed_options, is_outlined
 from pybiplot._plotting.plot_context import PlotContext
 from pybiplot._plotting.pseudo_samples import narrowed
@@ -29,7 +29,7 @@ class MapBuilder(PlotContext):
 
     Options: ClassVar[type] = PlotOptions
     Variables: ClassVar[type[VariableLayers]] = VariableLayers
-    draws_own_columns: ClassVar[bool] = False  # the `wanted` ones, in place of the shared layers
+    draws_own_columns = False  # the `wanted` ones, in place of the shared layers
     # The caption where the axes are regressions, as under a whole-row distance.
     regression: ClassVar[str] = "Straight lines are regressions of the columns on the map."
 
@@ -60,8 +60,14 @@ class MapBuilder(PlotContext):
         self.variables = self.Variables(self, colored=hue is None and options["regions"] is None)
         self.variables.match(self.rows)
         self.add_points()
+        if options["overlay"] is not None:
+            overlays.add_overlays(self)
+        if options["confidence"] is not None:
+            confidence.add_regions(self)
         self.scene.fit_frame()
         self.add_backdrop()
+        if options["surface"] is not None:
+            overlays.add_surface(self)
         if not options["legend"]:
             self.scene.keys.clear()
             self.scene.legend = False

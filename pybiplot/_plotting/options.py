@@ -3,8 +3,11 @@
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Annotated, Any, Literal, TypedDict, get_args
 
+import pandas as pd
+
 from pybiplot._arrays import NEGLIGIBLE
 from pybiplot._options import check_choice, check_number, declared_options
+from pybiplot._plotting.confidence import Regions
 from pybiplot._types import Dims, Names, NewData, PerRow
 
 Ellipse = Literal["spread", "confidence"]
@@ -34,6 +37,9 @@ class PlotOptions(TypedDict, total=False):
     read_off: Hashable
     vector_sum: Hashable
     new: NewData | None
+    overlay: pd.DataFrame | Sequence[pd.DataFrame] | None
+    surface: PerRow
+    confidence: Regions | None
     title: str | None
     legend: Annotated[bool, True]
     caption: Annotated[bool, True]

@@ -45,3 +45,9 @@ as_wcmdscale <- function(points, eig, total, weights, correction, constant, meth
     class = "wcmdscale"
   )
 }
+
+corrected <- function(d, correction) {
+  constant <- principal_coordinates(d, rep(1, nrow(d)), 1, correction)$constant
+  d <- switch(correction, sqrt = sqrt(d), lingoes = sqrt(d^2 + 2 * constant), d + constant)
+  `diag<-`(d, 0)
+}

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Hashable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, cast
 
 import numpy as np
@@ -59,6 +60,10 @@ def _in_unit_range(column: Column) -> Column:
     return replace(column, values=values, marginal=Marginal((0.0, float(high > low)), None))
 
 
+def association(column: Column, points: Floats, weights: Floats) -> Association:
+    return Association(column, regress_column(points, _in_unit_range(column), weights))
+
+
 def associations(
     model: Model, points: Floats, names: Collection[Hashable] | None = None
 ) -> list[Association]:
@@ -66,10 +71,7 @@ def associations(
     if (table := model.row_map.typed) is None:
         return []
     fitted = points if table.weightless is None else points[table.fitted]
-
-    def of(column: Column) -> Association:
-        return Association(column, regress_column(fitted, _in_unit_range(column), table.weights))
-
+    of = partial(association, points=fitted, weights=table.weights)
     columns = [c for name, c in table.columns.items() if names is None or name in names]
     return in_parallel(of, [c for c in columns if c.n_missing < len(fitted)], len(fitted))
 

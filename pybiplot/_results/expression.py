@@ -78,9 +78,15 @@ def _collection(values: Any) -> str:
     if isinstance(values, pd.Categorical):
         order = ", ordered=True" * bool(values.ordered)
         return f"pd.Categorical([{_items(values)}], [{_items(values.categories)}]{order})"
+    if isinstance(values, pd.DataFrame):
+        columns = expression({name: series.array for name, series in values.items()})
+        return f"pd.DataFrame({columns}, index={expression(values.index)})"
     if hasattr(values, "to_pandas"):
-        return expression(values.to_pandas().array)
-    return f"[{_items(values.to_numpy() if isinstance(values, pd.DataFrame) else values)}]"
+        table = values.to_pandas()
+        return expression(table if isinstance(table, pd.DataFrame) else table.array)
+    if isinstance(values, np.ndarray) and values.ndim == 2 and values.dtype.kind not in "iu":
+        return f"pd.DataFrame([{_items(values)}]).to_numpy()"
+    return f"[{_items(values)}]"
 
 
 def _items(values: Iterable[Any]) -> str:

@@ -97,6 +97,11 @@ class Model:
         return self.column_map.count
 
     @property
+    def drawn(self) -> "Model":
+        """Return the model that plots draw, which may have a dimension that the frames lack."""
+        return self
+
+    @property
     def has_shares(self) -> bool:
         """Return whether a dimension's share of the inertia means anything on its own."""
         return self.mds is None
@@ -126,6 +131,10 @@ class Model:
     def tables(self) -> dict[str, pd.DataFrame]:
         """Return the method's own small tables, such as its tests, by the fit's name for them."""
         return {}
+
+    def findings(self) -> list[str]:
+        """Return sentences that open the summary."""
+        return []
 
     def remarks(self) -> list[str]:
         """Return sentences for the summary."""

@@ -23,15 +23,21 @@ _LONGEST = 40
 def sentences(model: Model) -> list[str]:
     """Return them for the first two dimensions. A Dask frame is judged by its sample."""
     points = model.row_map.coordinates[:, :_DIMENSIONS]
-    if isinstance(model.row_map, TableRows):
+    part = None if isinstance(model.row_map, TableRows) else model.parts()["columns"]()
+    if part is None and model.row_map.typed is not None:
         found = associations(model, points)
         ends = [_ends_by_values(found, dim) for dim in range(points.shape[1])]
     else:
-        part = model.parts()["columns"]() or model.row_map.part()
+        part = part or model.row_map.part()
         shares = np.copysign(part.measure().contribution, part.coordinates)
         ends = [_ends_by_names(part.keys, shares[:, dim]) for dim in range(points.shape[1])]
     said = [f"{model.dimension_noun} {k} {_course(*pair)}." for k, pair in enumerate(ends, 1)]
     return said + _far_out(model, points)
+
+
+def course(found: Sequence[Association], dim: int) -> str:
+    """Return how a dimension goes with some columns, as the rest of a sentence about it."""
+    return _course(*_ends_by_values(found, dim))
 
 
 def _course(low: list[str], high: list[str]) -> str:

@@ -20,12 +20,14 @@ _NARROWEST, _WIDEST = 12, 36  # of a column of text that is cut short
 _LONGEST_CODE = 2_000
 _SMALLEST_P = 1e-300  # under which a p-value has lost its digits, or become 0
 _NO_STRESS = 1e-6
+_READ_WHOLE = ("anova", "steps")
 _PERCENTAGES = (
     "proportion",
     "cumulative",
     "share",
     "predictivity",
     "adequacy",
+    "explained",
     "quality",
     "contribution",
 )
@@ -55,6 +57,8 @@ class Account:
             if name == "variables" and len(table) > most:
                 ranks = table[["share", "predictivity"]].round(9).to_numpy()
                 table = table.iloc[np.lexsort(-ranks.T[::-1])]
+            elif name in _READ_WHOLE:
+                most = len(table)
             elif name != "variables" and most_rows <= _MOST_ROWS:
                 most = max(most_rows // 2, _LEAST_ROWS)
             if len(table) > most + 1:
@@ -72,7 +76,7 @@ class Account:
     def _text(self, most_rows: int) -> str:
         parts = [_filled(self.headline), "\n".join(map(_filled, self.findings))]
         parts += [f"The same fit, spelled out:\n{self.code}"] if self.code else []
-        parts += [f"{title}\n{_aligned(table)}" for title, table in self.shown(most_rows).items()]
+        parts += [f"{title}\n{aligned(table)}" for title, table in self.shown(most_rows).items()]
         parts += map(_filled, self.remarks)
         if self.warnings:
             parts.append("\n".join(["Warnings", *(_filled(f"- {w}", "  ") for w in self.warnings)]))
@@ -106,8 +110,9 @@ def account(model: Model, call: Call, notes: tuple[str, ...]) -> Account:
     headline = f"{model.title} of {size}: {quality} in {counted(model.n_components, 'dimension')}"
     tables = {"eigenvalues": eigenvalues}
     if len(variables):
-        tables["variables"] = variables[["variable", "metric", "share", "predictivity", "reason"]]
-    findings, code = narrative.sentences(model), None
+        names = ["variable", "metric", "share", "explained", "predictivity", "reason"]
+        tables["variables"] = variables.filter(names)
+    findings, code = [*model.findings(), *narrative.sentences(model)], None
     if call.why:
         findings, code = [*findings, call.why], call.code()
         if len(code) > _LONGEST_CODE:
@@ -144,18 +149,20 @@ def _is_p(name: str) -> bool:
 
 
 def _cell(value: Any, name: str) -> str:
-    if isinstance(value, float):
+    if isinstance(value, float) and not np.isnan(value):
         if _is_p(name) and value < _SMALLEST_P:
             return f"<{_SMALLEST_P:g}"
         return f"{value:.1%}" if name in _PERCENTAGES else f"{value:.5g}"
-    return "-" if value is None else str(value)
+    return "-" if value is None or isinstance(value, float) else str(value)
 
 
 def holds_numbers(cells: pd.Series) -> bool:
-    return bool(pd.to_numeric(cells[cells != ""].str.strip("<%"), errors="coerce").notna().all())
+    return bool(
+        pd.to_numeric(cells[~cells.isin(["", "-"])].str.strip("<%"), errors="coerce").notna().all()
+    )
 
 
-def _aligned(table: pd.DataFrame) -> str:
+def aligned(table: pd.DataFrame) -> str:
     """Return as many of the columns as the screen's width holds."""
     lines = [""] * (len(table) + 1)
     for name, cells in table.items():

@@ -35,7 +35,7 @@ def fitted(run, monkeypatch):
 
     def call(line, content=None):
         fits = []
-        monkeypatch.setattr(command, "_write", lambda fit, *_: fits.append(fit))
+        monkeypatch.setattr(command, "_write", lambda results, _: fits.append(results.fit))
         status, _, errors = run(line, content)
         assert (status, errors) == (0, "")
         return fits[0]
@@ -66,6 +66,15 @@ RUNS = {
     ),
     "binary": (presences, "--index site", {}),
     "factor_analysis": (loaded("usarrests"), "--option n_components=1", {"n_components": 1}),
+    "lra": (loaded("smoke"), "", {}),
+    "mfa": (
+        lambda: PLAIN["pca"].data,
+        "--block first=u:w --block rest=x,y --block rest=z",
+        {"blocks": {"first": list("uvw"), "rest": list("xyz")}},
+    ),
+    "rda": (lambda: PLAIN["pca"].data, "--formula u+v", {"explanatory": ["u", "v"]}),
+    "cca": (loaded("smoke"), "--formula none", {"explanatory": "none"}),
+    "dbrda": (lambda: PLAIN["mca"].data, "--groups x", {"explanatory": "x"}),
 }
 
 

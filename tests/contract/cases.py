@@ -45,6 +45,23 @@ def _tables():
 TABLES = _tables()
 
 
+def blocks_of(data):
+    """Two blocks: u, v and w, or the first three columns under other names; and the rest."""
+    names = list(data.column_names if hasattr(data, "column_names") else data.columns)
+    first = [name for name in names if name in ("u", "v", "w")] or names[:3]
+    rest = [name for name in names if name not in first]
+    return {"first": first} | ({"rest": rest} if rest else {})
+
+
+def explanatory_of(data, groups):
+    """The groups and a number, for just the data's rows. Groups in an array give an array."""
+    frame = pd.DataFrame({"region": groups, "depth": np.arange(len(groups)) % 5})
+    if not isinstance(groups, pd.Series):
+        return frame.to_numpy()
+    known = isinstance(data, pd.DataFrame) and data.index.isin(frame.index).all()
+    return frame.loc[data.index] if known else frame
+
+
 @dataclass(frozen=True, eq=False)
 class Case:
     method: str
@@ -66,6 +83,10 @@ class Case:
         return "groups" in METHODS[self.method].options
 
     @property
+    def explained(self):
+        return "explanatory" in METHODS[self.method].options
+
+    @property
     def square(self):
         return self.takes == "distances"
 
@@ -80,6 +101,10 @@ class Case:
 
     def fit(self, data=None, groups=GROUPS, **options):
         data = self.data if data is None else data
+        if self.method == "mfa":
+            options = {"blocks": blocks_of(data)} | options
+        if self.explained:
+            options = {"explanatory": explanatory_of(data, groups)} | options
         call = getattr(pb, self.method)
         return call(data, *[groups] * self.grouped, **self.options | options)
 
@@ -89,7 +114,8 @@ class Case:
 
 
 FEW = {"permutations": 99}
-QUICK = {"aod": FEW, "mds": {"n_starts": 2}}
+QUICK = {"aod": FEW, "lra": {"pseudocount": 0.5}, "mds": {"n_starts": 2}}
+QUICK["rda"] = {"scale": "std"}
 PLAIN = {name: Case(name, method.takes, QUICK.get(name, {})) for name, method in METHODS.items()}
 CASES = [
     *PLAIN.values(),
@@ -114,6 +140,12 @@ CASES = [
     *(Case("binary", "presences", {"coefficient": c}) for c in ("jaccard", "russell_rao")),
     Case("binary", "presences", {"method": "metric"}),
     Case("factor_analysis", "numbers", {"scores": "thomson", "rotation": "varimax"}),
+    Case("factor_analysis", "numbers", {"rotation": "oblimin", "n_starts": 3}),
+    Case("mfa", "mixed", {"metrics": "auto"}),
+    Case("dbrda", "mixed", {"metrics": "gower"}),
+    Case("dbrda", "counts", {"distance": "hellinger"}),
+    Case("dbrda", "counts", {"distance": "braycurtis", "correction": "sqrt"}),
+    Case("dbrda", "distances", {"distance": "precomputed"}),
 ]
 
 

@@ -12,6 +12,7 @@ import pybiplot as pb
 from tests.rounding import assert_same
 
 PARTS = ("rows", "columns", "levels", "variables")
+NO_FRAMES = ("code", "residual")
 # The methods that need no argument, beside those that every fit has.
 OWN_CALLS = (
     "class_regions",
@@ -22,6 +23,7 @@ OWN_CALLS = (
     "empty_cells",
     "inertias",
     "pairwise",
+    "predict",
     "residuals",
     "screen_clusters",
     "tables",
@@ -37,14 +39,14 @@ def quietly():
 
 def properties(fit):
     members = inspect.getmembers(type(fit), lambda member: isinstance(member, property))
-    return [name for name, _ in members if not name.startswith("_") and name != "code"]
+    return [name for name, _ in members if not name.startswith("_") and name not in NO_FRAMES]
 
 
 def getters(fit):
     """For every frame, series and number of a fit, a function that fetches it."""
     found = {name: lambda name=name: getattr(fit, name) for name in properties(fit)}
     for name in ("glance", "describe", "inverse_transform", "axes", *OWN_CALLS):
-        if hasattr(fit, name):
+        if hasattr(fit, name) and (name != "predict" or len(fit.variables)):
             found[f"{name}()"] = getattr(fit, name)
     found["axes(interpolative)"] = lambda: fit.axes("interpolative")
     for part in PARTS:

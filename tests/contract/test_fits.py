@@ -67,6 +67,8 @@ def takes(case, option):
 def test_every_method_is_in_the_table():
     functions = [name for name in pb.__all__ if inspect.isfunction(getattr(pb, name))]
     others = {"ca_transition", "distances", "explore", "procrustes", "read_table", "read_distances"}
+    others |= {"envfit", "mantel", "permanova", "standardize", "varpart", "weighted_averages"}
+    others |= {"bootstrap", "cluster", "coinertia", "parallel_analysis"}
     assert set(METHODS) == set(functions) - others
     assert all(method.function is getattr(pb, name) for name, method in METHODS.items())
 
@@ -130,12 +132,13 @@ def test_contributions_add_to_one(case):
         assert long["cos2"].between(0, 1 + 1e-9).all(), part
         assert (long["contribution"] >= -1e-12).all(), part
         totals = long.groupby("dim")["contribution"].sum()
-        if part == "levels" and case.takes == "mixed" and not case.iterative:
+        if part in ("levels", "columns") and case.takes == "mixed" and not case.iterative:
             assert (totals < 1).all()  # the numeric columns give the rest
         else:
             assert_allclose(totals, 1, err_msg=part)
     # A distance between whole rows does not split by column.
     splits = not case.square and "distance" not in case.options
+    splits |= case.explained and case.options.get("distance") == "hellinger"
     assert results(case)["variables"]["share"].sum() == pytest.approx(float(splits))
 
 
@@ -164,7 +167,9 @@ def test_values_are_read_back_in_the_original_columns_and_dtypes(case):
     read = fit.inverse_transform()
     assert_index_equal(read.index, INDEX)
     assert_index_equal(read.columns, data.columns)
-    if case.method != "ca":  # its fitted counts are expectations, which are not whole
+    # Fitted counts are expectations, and transformed ones are fractions: neither is whole.
+    transformed = case.explained and case.options.get("distance") == "hellinger"
+    if not (case.method in ("ca", "cca", "lra") or transformed):
         assert read.dtypes.equals(data.dtypes)
     assert_frame_equal(fit.inverse_transform(fit.rows.iloc[[3, 1]]), read.iloc[[3, 1]])
 

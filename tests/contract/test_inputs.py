@@ -105,7 +105,7 @@ def test_only_integers(case):
 @frames
 def test_a_single_column(case):
     single = case.data[["u"]] + 1 if case.takes == "counts" else case.data[["u"]]
-    if case.method in ("ca", "factor_analysis") or "distance" in case.options:
+    if case.method in ("ca", "cca", "lra", "factor_analysis") or "distance" in case.options:
         # A profile of one column is the same in every row, and a factor needs three columns.
         with pytest.raises(pb.DataError, match=r"one column|3 columns|distance 0|differ"):
             case.fit(single)
@@ -207,7 +207,8 @@ def test_infinite_empty_and_single_row_data_are_refused(case):
 @pytest.mark.parametrize("unit", [1e-310, 1e-200, 1e-50, 1e50, 1e200, 1e306])
 def test_extreme_units_give_the_same_map_or_a_refusal(case, unit):
     try:
-        fit = case.fit(case.data * unit)
+        added = {"pseudocount": 0.5 * unit} if case.method == "lra" else {}
+        fit = case.fit(case.data * unit, **added)
     except pb.DataError as error:
         assert abs(np.log10(unit)) > 60
         assert "too large" in str(error) or "small" in str(error)
@@ -223,7 +224,7 @@ def test_a_missing_cell_is_refused_or_reported(case):
     data = with_cell(case.data, None)
     with pytest.raises(pb.DataError, match=r"(?=.*'u')(?=.*'r2')"):
         case.fit(data, missing="raise")
-    if case.method == "ca":
+    if case.method in ("ca", "lra"):
         fit, clean = warned(case, "'r2'", data, missing="zero"), with_cell(data, 0)
     else:
         fit, clean = warned(case, "'r2'", data, missing="drop"), case.data.drop("r2")
@@ -321,7 +322,7 @@ def test_a_hub_is_not_euclidean():
         assert_allclose(pb.pcoa([1, 1, 1, 2, 2, 2]).spectrum, [2, 2, 0, -0.25], atol=1e-12)
 
 
-@each_reader(lambda case: case.takes == "counts" and case.method != "ca")
+@each_reader(lambda case: case.takes == "counts" and "distance" in case.options)
 def test_empty_and_proportional_rows_under_a_whole_row_distance(case):
     data = case.data
     data.iloc[1] = 3 * data.iloc[0]
@@ -335,7 +336,13 @@ def test_empty_and_proportional_rows_under_a_whole_row_distance(case):
         assert_allclose(rows.iloc[0], rows.iloc[1], atol=1e-9, equal_nan=False)
 
 
-@each(lambda case: case.square or {"distance", "method", "coefficient"} & case.options.keys())
+def needs_a_square(case):
+    if case.explained and case.options.get("distance") == "hellinger":
+        return False
+    return case.square or {"distance", "method", "coefficient"} & case.options.keys()
+
+
+@each(needs_a_square)
 def test_too_many_rows_for_a_square_matrix_are_refused(case):
     count = 100_000
     if case.square:

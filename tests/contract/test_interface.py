@@ -27,6 +27,12 @@ def test_every_option_is_keyword_only():
         "name",
         "fit",
         "frame",
+        "explanatory",
+        "sets",
+        "blocks",
+        "variables",
+        "method",
+        "n_clusters",
     }
     for module in (pb, pb.datasets, pb.r):
         for name, function in inspect.getmembers(module, inspect.isfunction):

@@ -26,6 +26,8 @@ MIXED, SURVEY, SCORES = random_mixed(1, 24), random_survey(1, 80), scored(0, 40,
 BRAY = pb.distances(DUNE.iloc[:12], metric="bray_curtis")
 FLOWERS = pb.datasets.load("iris").iloc[::5]
 LONG = {"rows": "housing", "columns": "satisfaction", "values": "count"}
+ARRESTS = pb.datasets.load("usarrests").iloc[:15]
+BLOCKS = {"size": ["length", "mass", "grade"], "site": ["count", "soil", "grazed"]}
 WEIGHTS = np.linspace(1, 3, 24)
 
 CALLS = {
@@ -56,6 +58,11 @@ CALLS = {
         {"groups": np.arange(12) % 3, "distance": "precomputed", "permutations": 9},
     ),
     "binary": ("binary", DUNE > 0, {}),
+    "lra": ("lra", ARRESTS, {}),
+    "mfa": ("mfa", MIXED, {"blocks": BLOCKS}),
+    "rda": ("rda", ARRESTS, {"explanatory": ARRESTS.iloc[::-1, :2].to_numpy(), "scale": "std"}),
+    "cca": ("cca", DUNE.iloc[:12], {"explanatory": ENV["Use"].iloc[:12]}),
+    "dbrda": ("dbrda", MIXED, {"explanatory": ["soil", "mass"]}),
     "binary-jaccard": ("binary", DUNE > 0, {"coefficient": "jaccard"}),
 }
 
@@ -71,7 +78,7 @@ def disagreeing(name):
 
 @pytest.fixture(autouse=True)
 def _r(need_r):
-    need_r("ade4", "ca", "cluster", "MASS", "vegan")
+    need_r("ade4", "ca", "cluster", "FactoMineR", "MASS", "vegan")
 
 
 @pytest.fixture
@@ -148,6 +155,8 @@ ROW_CONTRIBUTIONS = "_results.parts:mass_measures", field("contribution", larger
 LEVEL_COS2 = "_methods.mca.model:MCAModel._measures", field("cos2", np.zeros_like)
 MCA_ROWS = "_methods.mca.points:row_sums", larger
 BURT = "_methods.mca.burt:BurtResiduals._finished", larger
+MODEL_MATRIX = "_frames.explanatory.matrix:ModelMatrix.columns", lambda columns: bent(columns.T).T
+MOVED = "_methods.constrained.permuted:_orthonormalisers", larger
 
 # For each call: a fault in the scaling, the distances, the solver and the measures.
 STAGES = ("scaling", "distances", "solver", "measures")
@@ -199,6 +208,16 @@ FAULTS = {
     ),
     "aod": (SCALE, CELLS, EIGENVALUES, ROW_CONTRIBUTIONS),
     "binary": (SCALE, ("_metrics.rows.presence:presences", swapped), EIGENVECTORS, ROW_COS2),
+    "lra": (("_methods.ca.log_ratios:LogRatios._logs", bent), COUNTS, EIGENVECTORS, ROW_COS2),
+    "mfa": (SCALE, ("_engine.principal:first_eigenvalues", bent), EIGENVECTORS, ROW_COS2),
+    "rda": (SCALE, CELLS, EIGENVECTORS, ROW_COS2),
+    "cca": (
+        ("_methods.constrained.inertia:FeatureInertia.images", larger),
+        COUNTS,
+        MOVED,
+        ROW_COS2,
+    ),
+    "dbrda": (SCALE, MODEL_MATRIX, EIGENVALUES, ROW_CONTRIBUTIONS),
 }
 OTHER_FAULTS = {
     "similarities": ("pcoa-similarity", MATRIX),

@@ -68,12 +68,6 @@ summed_columns <- function(columns, weights, map) {
   list(variable_contributions = stacked(1), variable_cos2 = stacked(2))
 }
 
-corrected <- function(d, correction) {
-  constant <- principal_coordinates(d, rep(1, nrow(d)), 1, correction)$constant
-  d <- switch(correction, sqrt = sqrt(d), lingoes = sqrt(d^2 + 2 * constant), d + constant)
-  `diag<-`(d, 0)
-}
-
 # Without distances `d`, they are a sum over the `columns`.
 refit <- function(d, columns, equal, codes, weighted, k, permutations, dispersion, correction) {
   groups <- factor(codes)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import MARGIN, ROUNDING, Floats
-from pybiplot._engine.permutations import Design, read_permutations, read_strata
+from pybiplot._engine.permutations import Design, Scheme
 from pybiplot._errors import DataError, Notes, listed, mention, warn
 from pybiplot._frames.matrices.square import read_square
 from pybiplot._frames.missing_rule import MissingRule
@@ -120,9 +120,10 @@ class AoDSetup:
 
     def _design(self, covariates: Mapping[str, pd.Series]) -> tuple[Groups, Design]:
         groups = read_groups(covariates["groups"], self.notes)
-        strata = read_strata(covariates.get("strata"))
-        count, given = read_permutations(self.permutations, len(groups.codes), strata)
-        design = Design(groups.codes, strata, count, self.seed, given)
+        strata = covariates.get("strata")
+        design = Scheme.read(len(groups.codes), self.permutations, strata, self.seed).design(
+            groups.codes
+        )
         if not design.mixed:
             raise DataError(
                 "Each of the strata holds a single group, so no row could change its group. If "

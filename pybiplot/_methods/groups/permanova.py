@@ -12,15 +12,13 @@ import numpy as np
 from scipy import sparse
 
 from pybiplot._arrays import Floats, Integers, blocks
+from pybiplot._engine.features import as_features
 from pybiplot._methods.groups.solver import AdditiveSpace, DistanceSpace, group_sums
-from pybiplot._metrics.columns.euclidean import Euclidean
 from pybiplot._metrics.columns.sqrt_l1 import SqrtL1
 from pybiplot._metrics.columns.tabulated import Tabulated
 from pybiplot._metrics.terms import Term
 from pybiplot._parallel import in_parallel
 
-_FEW_VALUES = 16  # up to this many distinct values become features
-_FEATURE_CELLS = 1 << 25  # and only while all features fit in this many numbers
 _FEW_GROUPS = 8  # past this many, indicators are sparse
 _CACHE_CELLS = 1 << 16
 
@@ -40,23 +38,12 @@ class AdditivePartition(Partition):
     def __init__(self, terms: Sequence[Term], rows: Integers, sizes: Integers) -> None:
         self.total = 0.0
         self._parts: list[Callable[[Integers], Floats]] = []
-        features: list[Floats] = []
-        room = _FEATURE_CELLS // len(rows)
-        for term in terms:
-            kernel = term.kernel
-            if isinstance(kernel, Euclidean):
-                features.append(np.sqrt(term.weight) * kernel.centred[rows, None])
-                continue
-            assert isinstance(kernel, Tabulated)
-            if kernel.size <= min(_FEW_VALUES, room) and kernel.embeddable:
-                features.append(np.sqrt(term.weight) * _features(kernel, rows))
-                room -= kernel.size
-            elif isinstance(kernel, SqrtL1) and not kernel.column.n_missing:
-                self._add(_Ranked(term, rows, sizes))
-            else:
-                self._add(_Tabled(term, rows, sizes))
-        if features:
-            self._add(FeaturePartition(np.hstack(features), sizes))
+        features, others = as_features(terms, rows)
+        for term in others:
+            ranked = isinstance(term.kernel, SqrtL1) and not term.kernel.column.n_missing
+            self._add((_Ranked if ranked else _Tabled)(term, rows, sizes))
+        if features.size:
+            self._add(FeaturePartition(features, sizes))
 
     def _add(self, part: Partition) -> None:
         self.total += part.total
@@ -65,13 +52,6 @@ class AdditivePartition(Partition):
     def between(self, labels: Integers) -> Floats:
         parts = in_parallel(lambda part: part(labels), self._parts[::-1], labels.size)
         return np.sum(parts, axis=0)
-
-
-def _features(kernel: Tabulated, rows: Integers) -> Floats:
-    """Return coordinates whose distances are the kernel's; a missing cell is at the centroid."""
-    points = kernel.embedding()[0]
-    points = points - kernel.shares @ points
-    return np.vstack([points, np.zeros(points.shape[1])])[kernel.codes[rows]]
 
 
 class FeaturePartition(Partition):

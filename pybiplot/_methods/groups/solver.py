@@ -200,11 +200,8 @@ class DistanceSpace:
         return self._gram
 
     def products_of(self, distances: Floats) -> Floats:
-        """Return the `products` of new rows. One at no distance from a fitted row is that row."""
-        squares = self._correction.square(distances.copy())
-        twins = np.flatnonzero((distances == 0).any(axis=1))
-        squares[twins, distances[twins].argmin(axis=1)] = 0.0
-        return -0.5 * (self.averaging @ squares.T).T
+        """Return the `products` of new rows."""
+        return -0.5 * (self.averaging @ self._correction.square_new(distances).T).T
 
     def own_distances(self) -> Floats:
         codes = self.groups.codes

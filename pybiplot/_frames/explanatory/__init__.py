@@ -1,0 +1,1 @@
+"""A second table and a formula become the model matrix that explains a first table."""

@@ -1,0 +1,94 @@
+"""A formula's terms become columns of numbers, coded as R's model.matrix codes them."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pybiplot._arrays import Array, Floats, Integers, Mask
+from pybiplot._frames.explanatory.factors import FactorValues
+from pybiplot._frames.explanatory.formula import Factor, Formula, ModelTerm
+from pybiplot._memory import check_memory
+
+_MOST_CELLS = 5e8
+_WAY_OUT = "Use fewer terms, or merge levels."
+
+
+class ModelMatrix:
+    """Its columns are the conditions' and then the terms', without the intercept.
+
+    It keeps the factors' values, and makes the columns when they are asked for.
+    """
+
+    def __init__(self, formula: Formula, frame: pd.DataFrame) -> None:
+        self.formula, self.frame = formula, frame
+        self.factors = {factor: FactorValues(factor, frame) for factor in formula.factors}
+        self.terms = [*formula.conditions, *formula.terms]
+        self._filled: dict[tuple[int, int], Mask] = {}
+        self.names: list[str] = []
+        owners: list[int] = []
+        for position in range(len(self.terms)):
+            names, _ = self.columns_of(position, taken=len(owners))
+            self.names += names
+            owners += [position] * len(names)
+        self.owners = np.array(owners, dtype=np.intp)  # each column's position among the terms
+        self.is_condition = self.owners < len(formula.conditions)
+
+    def has_contrasts(self, position: int, factor: Factor) -> bool:
+        """Return whether the term without this factor is in the model, so that a level is spare."""
+        others = set(self.terms[position]) - {factor}
+        return not others or any(others <= set(term) for term in self.terms[:position])
+
+    def columns_of(
+        self, position: int, values: Mapping[Factor, Array] | None = None, taken: int = 0
+    ) -> tuple[list[str], Floats]:
+        """Return one term's names and (columns, n) numbers, less the cells without fitted rows."""
+        names, numbers = [""], np.ones((1, 1))
+        for step, factor in enumerate(self.terms[position]):
+            own = self.factors[factor]
+            cells = own.values if values is None else values[factor]
+            width = len(numbers) * len(cells if own.levels is None else own.levels)
+            what = f"The model matrix, with {self.terms[position].text},"
+            check_memory(what, 2 * (taken + width) * cells.shape[-1], _MOST_CELLS, _WAY_OUT)
+            words, columns = own.coded(cells, self.has_contrasts(position, factor))
+            if not step:
+                names, numbers = words, columns
+                continue
+            names = [f"{before}:{word}" for word, before in product(words, names)]
+            numbers = (columns[:, None] * numbers).reshape(len(names), cells.shape[-1])
+            filled = self._filled.setdefault((position, step), numbers.any(axis=1))
+            names, numbers = [names[k] for k in np.flatnonzero(filled)], numbers[filled]
+        return names, numbers
+
+    def columns(self, frame: pd.DataFrame | None = None, count: int | None = None) -> Floats:
+        """Return the first `count` terms' (columns, n) numbers, of fitted or of complete rows."""
+        terms, values = self.terms[:count], None
+        if frame is not None:
+            values = {factor: self.factors[factor].on(frame) for factor in Formula(terms).factors}
+        return np.vstack([self.columns_of(k, values)[1] for k in range(len(terms))])
+
+    def is_categorical(self, term: ModelTerm) -> bool:
+        return all(self.factors[factor].levels is not None for factor in term)
+
+    def cells(self, term: ModelTerm) -> tuple[Integers, list[Any]]:
+        """Return each row's cell in a categorical term, and each cell's level or levels."""
+        codes, each = self.labels([term]), [self.factors[factor] for factor in term]
+        firsts = np.unique(codes, return_index=True)[1]
+        levels = [own.columns[0].coding.labels(own.values[firsts]) for own in each]
+        return codes, list(levels[0] if len(each) == 1 else zip(*levels, strict=True))
+
+    def labels(self, terms: Iterable[ModelTerm]) -> Integers:
+        """Return a number for each row, from 0, which rows share if they agree in these terms."""
+        factors = dict.fromkeys(factor for term in terms for factor in term)
+        return _joint_codes([row for f in factors for row in np.atleast_2d(self.factors[f].values)])
+
+
+def _joint_codes(columns: Sequence[Array]) -> Integers:
+    """Return the rank of each row's combination of values, among those that occur."""
+    codes = np.zeros(len(columns[0]), dtype=np.intp)
+    for column in columns:
+        own, found = pd.factorize(column, sort=True)
+        codes = pd.factorize(codes * len(found) + own, sort=True)[0]
+    return codes

@@ -1,0 +1,213 @@
+"""These are the calls that explain one table by another."""
+
+from typing import Any, Literal
+
+import pandas as pd
+
+from pybiplot._engine.corrections import CorrectionName
+from pybiplot._engine.permutations import read_seed
+from pybiplot._errors import Notes
+from pybiplot._frames.prepare import MissingOrZero
+from pybiplot._methods.constrained.analysis import analysed
+from pybiplot._methods.constrained.anova import anova_table
+from pybiplot._methods.constrained.model import ConstrainedModel
+from pybiplot._methods.constrained.result import ConstrainedFit
+from pybiplot._metrics.rows.by_name import Distance
+from pybiplot._metrics.terms import Metrics, Scales, Weights
+from pybiplot._options import check_components, checks_its_options
+from pybiplot._results.call import Call
+from pybiplot._types import CountsLike, MatrixLike, Names, PerRow, Seed, TableLike
+
+
+def _fit(title: str, data: Any, call: Call) -> ConstrainedFit:
+    notes, n_components = Notes(), check_components(call.options["n_components"])
+    analysis, call = analysed(data, call, notes)
+    return ConstrainedFit(ConstrainedModel.of(title, analysis, n_components, notes), call, notes)
+
+
+@checks_its_options
+def rda(
+    data: TableLike,
+    explanatory: TableLike | Names,
+    *,
+    n_components: int | None = 2,
+    formula: str | None = None,
+    scale: Scales = None,
+    missing: MissingOrZero = "drop",
+) -> ConstrainedFit:
+    """Map what a second table explains of columns of numbers, by redundancy analysis (RDA).
+
+    It is the PCA of the columns' regressions on the explanatory terms. The eigenvalues are
+    variances, as in vegan's ``rda``.
+
+    Parameters
+    ----------
+    data : DataFrame, array, or a table with ``to_pandas()``
+        The response: what `pca` takes.
+    explanatory : DataFrame, Series, array, or names of columns of `data`
+        Numbers and categories. Rows are matched by index, or by position if either table has none.
+    n_components : int or None, default 2
+        None keeps every constrained dimension.
+    formula : str, optional
+        R's right-hand side, such as ``"A1 * Management + Condition(Use)"``. By default all
+        columns add up. The effect of a condition is taken out first, which makes the model partial.
+    scale : None, "std", "range" or dict, default None
+        What each column is divided by. "std" suits columns in different units.
+    missing : {"drop", "center", "level", "raise", "zero"}
+        For the response. A row that lacks an explanatory value is dropped, unless this is "raise".
+
+    Returns
+    -------
+    ConstrainedFit
+        With `anova`, `select`, `predict`, ``fitted_rows``, ``explanatory``, ``vif`` and
+        ``residual`` besides, and ``r2`` and ``adjusted_r2`` in `glance`.
+
+    Examples
+    --------
+    >>> import pybiplot as pb
+    >>> dune, env = pb.datasets.load("dune"), pb.datasets.load("dune_env")
+    >>> pb.rda(dune, env, formula="A1 + Management").eigenvalues["eigenvalue"].round(3).tolist()
+    [15.144, 11.862]
+    """
+    return _fit("Redundancy analysis", data, Call.of(rda, locals()))
+
+
+@checks_its_options
+def cca(
+    table: CountsLike,
+    explanatory: TableLike | Names,
+    *,
+    n_components: int | None = 2,
+    formula: str | None = None,
+    missing: Literal["drop", "raise", "zero"] = "drop",
+    random_state: Seed = 0,
+) -> ConstrainedFit:
+    """Map what a second table explains of counts, by canonical correspondence analysis (CCA).
+
+    It is `ca` with the rows' scores confined to the explanatory terms, as in vegan's ``cca``.
+
+    Parameters
+    ----------
+    table : DataFrame, array, sparse matrix, or a table with ``to_pandas()``
+        Counts or other amounts. A sparse table is never made dense.
+    explanatory, n_components, formula
+        As in `rda`.
+    missing : {"drop", "raise", "zero"}
+        "zero" takes a missing count as 0, and still drops a row that lacks an explanatory value.
+    random_state : int, NumPy generator or None, default 0
+        For the adjusted R², which comes from permutations.
+
+    Returns
+    -------
+    ConstrainedFit
+
+    Examples
+    --------
+    >>> import pybiplot as pb
+    >>> dune, env = pb.datasets.load("dune"), pb.datasets.load("dune_env")
+    >>> pb.cca(dune, env, formula="A1 + Management").eigenvalues["eigenvalue"].round(4).tolist()
+    [0.3187, 0.2372]
+    """
+    random_state = read_seed(random_state)
+    return _fit("Canonical correspondence analysis", table, Call.of(cca, locals()))
+
+
+@checks_its_options
+def dbrda(
+    data: MatrixLike,
+    explanatory: TableLike | Names,
+    *,
+    n_components: int | None = 2,
+    formula: str | None = None,
+    metrics: Metrics = None,
+    scale: Scales = "std",
+    weights: Weights = None,
+    distance: Distance | Literal["precomputed"] | None = None,
+    correction: CorrectionName | None = None,
+    missing: MissingOrZero = "drop",
+) -> ConstrainedFit:
+    """Map what a second table explains of any distance, by distance-based RDA (db-RDA).
+
+    With per-column metrics it is a constrained generalised biplot: the response may mix numbers
+    and categories, and no n × n matrix is formed. The eigenvalues are sums of squares.
+
+    Parameters
+    ----------
+    data : DataFrame, array, or a table with ``to_pandas()``
+    explanatory, n_components, formula, missing
+        As in `rda`.
+    metrics, scale, weights
+        As in `biplot`, except that numbers are standardised by default.
+    distance : str or function, optional
+        A whole-row distance in place of per-column metrics: a name that `distances` knows, a
+        function of two rows, or "precomputed" if `data` is a square or condensed matrix.
+        "hellinger", "chord", "chisquare", "aitchison", "euclidean" and "taxonomic" need no matrix,
+        and report the columns as they transform them.
+    correction : {None, "lingoes", "cailliez", "sqrt"}
+        Makes a `distance` Euclidean, as in `pcoa`. It changes the tests too.
+
+    Returns
+    -------
+    ConstrainedFit
+
+    Examples
+    --------
+    >>> import pybiplot as pb
+    >>> dune, env = pb.datasets.load("dune"), pb.datasets.load("dune_env")
+    >>> fit = pb.dbrda(dune, env, formula="A1 + Management", distance="bray_curtis")
+    >>> fit.eigenvalues["eigenvalue"].round(4).tolist()[0]
+    0.9651
+    """
+    return _fit("Distance-based redundancy analysis", data, Call.of(dbrda, locals()))
+
+
+@checks_its_options
+def permanova(
+    data: MatrixLike,
+    explanatory: TableLike | Names,
+    *,
+    formula: str | None = None,
+    by: Literal["terms", "margin"] | None = "terms",
+    metrics: Metrics = None,
+    scale: Scales = "std",
+    weights: Weights = None,
+    distance: Distance | Literal["precomputed"] | None = None,
+    correction: CorrectionName | None = None,
+    missing: MissingOrZero = "drop",
+    permutations: int | MatrixLike = 999,
+    strata: PerRow = None,
+    plots: PerRow = None,
+    random_state: Seed = 0,
+) -> pd.DataFrame:
+    """Test which terms explain the distances between rows, by PERMANOVA, as vegan's adonis2.
+
+    It is the `anova` of `dbrda`, without the map.
+
+    Parameters
+    ----------
+    data, explanatory, formula, metrics, scale, weights, distance, correction, missing
+        As in `dbrda`. For adonis2's default distance, pass ``distance="bray_curtis"``.
+    by : {"terms", "margin", None}
+        "terms" tests each term after those before it, "margin" each after all others, and None
+        all together.
+    permutations, strata, plots, random_state
+        As in `ConstrainedFit.anova`.
+
+    Returns
+    -------
+    DataFrame
+        ``term, df, sum_of_squares, r2, pseudo_f, p_value``, ending in "Residual" and "Total".
+
+    Examples
+    --------
+    >>> import pybiplot as pb
+    >>> dune, env = pb.datasets.load("dune"), pb.datasets.load("dune_env")
+    >>> table = pb.permanova(dune, env, formula="A1 + Management", distance="bray", by="margin")
+    >>> table["pseudo_f"].round(3).tolist()[:2]
+    [2.768, 2.483]
+    """
+    options = {name: value for name, value in locals().items() if name != "random_state"}
+    analysis, _ = analysed(data, Call("dbrda", options), Notes())
+    return anova_table(
+        analysis.split, by, analysis.scheme(permutations, strata, plots, random_state), 1.0
+    )

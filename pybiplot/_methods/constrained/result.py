@@ -1,0 +1,318 @@
+"""These are the fits of a constrained ordination, and of what it leaves unexplained."""
+
+import copy
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self, Unpack
+
+import pandas as pd
+
+from pybiplot._arrays import Floats
+from pybiplot._errors import DataError, Notes, listed, mention
+from pybiplot._files.atomic import PathLike
+from pybiplot._frames.dask.partitions import is_dask
+from pybiplot._frames.explanatory.formula import Formula
+from pybiplot._frames.explanatory.matrix import ModelMatrix
+from pybiplot._frames.explanatory.table import aligned, complete_rows
+from pybiplot._frames.intake import as_frame
+from pybiplot._methods.constrained.anova import By, anova_table
+from pybiplot._methods.constrained.model import ConstrainedModel
+from pybiplot._methods.constrained.plot import TriplotBuilder, TriplotOptions
+from pybiplot._methods.constrained.select import forward_steps, steps_frame
+from pybiplot._methods.constrained.solver import Split
+from pybiplot._options import check_number, checks_its_options
+from pybiplot._ordination import Ordination, adds_plot_options
+from pybiplot._results import frames
+from pybiplot._types import Axes, Figure, MatrixLike, NewData, PerRow, Seed, TableLike, Unseen
+
+
+class _SplitFit(Ordination):
+    """It maps one part of a table's inertia: the explained one, or the residual."""
+
+    _model: ConstrainedModel
+    _map_builder = TriplotBuilder
+
+    def _basis_at(self, frame: pd.DataFrame, count: int | None = None) -> tuple[Any, Floats]:
+        """Return which new explanatory rows are complete, and the first basis vectors at those."""
+        split = self._model.analysis.split
+        matrix, rule = split.matrix, self._call.options["missing"]
+        terms = matrix.formula.conditions if count == split.given else matrix.terms
+        names = Formula(terms).columns
+        if absent := [name for name in names if name not in frame.columns]:
+            raise DataError(f"The explanatory table lacks columns of the model: {listed(absent)}.")
+        kept = complete_rows(frame[names], rule, Notes(), {}, least=0)
+        return kept, split.basis.of_new(matrix.columns(frame[kept], len(terms)))
+
+    @checks_its_options
+    def transform(
+        self, new: NewData, *, unseen: Unseen = "raise", explanatory: TableLike | None = None
+    ) -> pd.DataFrame:
+        """Place new rows of the response on the map, like ``rows``.
+
+        Parameters
+        ----------
+        new : DataFrame
+            Columns are matched by name, and extra ones are ignored.
+        unseen : {"raise", "center"}
+            Whether a level that the fit never saw is an error, or counts as missing.
+        explanatory : DataFrame, optional
+            The new rows' conditions, which a partial model needs; for a residual, all their terms.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> dune, env = pb.datasets.load("dune"), pb.datasets.load("dune_env")
+        >>> fit = pb.rda(dune, env, formula="Management + Condition(A1)")
+        >>> fit.transform(dune.tail(2), explanatory=env.tail(2)).index.tolist()
+        [19, 20]
+        """
+        rows = self._model.row_map
+        if is_dask(new):
+            as_frame(new, "new")  # which refuses it
+        if explanatory is None or not rows.shifts.size:
+            return super().transform(new, unseen=unseen)
+        labels, points, placed = rows.unadjusted(new, unseen)
+        labelled = isinstance(new, pd.DataFrame) and isinstance(
+            explanatory, pd.DataFrame | pd.Series
+        )
+        frame = aligned(
+            explanatory, new.index if labelled else pd.RangeIndex(len(placed)), labelled, None
+        )
+        kept, values = self._basis_at(frame[placed], rows.shifts.shape[1])
+        return frames.wide(labels[kept], points[kept] - (rows.shifts @ values).T)
+
+    def _plane(self, dims: Any) -> Any:
+        return Ordination._plane(self._map_builder.drawn(self), dims)
+
+    def _report_charts(self, dims: list[int]) -> dict[str, Axes]:
+        return super()._report_charts(
+            [dim for dim in dims if dim < self._model.n_components] or [0]
+        )
+
+    @adds_plot_options
+    def plot(self, *, ax: Axes | None = None, **options: Unpack[TriplotOptions]) -> Axes:
+        """Draw the triplot of rows, response columns and explanatory variables, with equal aspect.
+
+        If only one dimension is constrained, the second is the first residual one.
+
+        Parameters
+        ----------
+        map : {"rowprincipal", "colprincipal", "symmetric"}, optional
+            "rowprincipal" keeps the distances between rows, as vegan's scaling 1 does, and
+            "colprincipal" the relations between columns, as its scaling 2. "symmetric", the
+            default of `cca` and only for that, has both in principal coordinates.
+        fitted : bool, default False
+            Draw `fitted_rows` in place of `rows`.
+        explanatory : bool or list, default True
+            The terms to draw. By default, interactions only of terms that the model lacks.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> dune, env = pb.datasets.load("dune"), pb.datasets.load("dune_env")
+        >>> pb.cca(dune, env, formula="A1").plot(hue="Management").get_ylabel()
+        'Residual dimension 1 (19.3%)'
+        """
+        return self._plot(ax, options)
+
+    @checks_its_options
+    def plot_interactive(self, **options: Unpack[TriplotOptions]) -> Figure:
+        return self._plot_interactive(options)
+
+    @checks_its_options
+    def report(
+        self, path: PathLike, *, interactive: bool | None = None, **options: Unpack[TriplotOptions]
+    ) -> Path:
+        return self._report(path, interactive, options)
+
+
+class _ResidualFit(_SplitFit):
+    @property
+    def code(self) -> str:
+        return f"{self._call.code()}.residual"
+
+    def refit(self, data: Any, **changes: object) -> Self:
+        return self._call.repeat(data, changes).residual
+
+
+class ConstrainedFit(_SplitFit):
+    """This is the fit that `rda`, `cca` and `dbrda` return.
+
+    Its ``rows`` are the weighted-average scores: where the response puts each row. Its
+    ``eigenvalues`` are the constrained ones, as shares of the whole inertia. In ``variables``,
+    ``explained`` is the share of each column that the terms explain, in all dimensions.
+    """
+
+    @property
+    def fitted_rows(self) -> pd.DataFrame:
+        """Return the linear-combination scores: where the explanatory table puts each row."""
+        return frames.wide(self._model.source.index, self._model.fitted_rows)
+
+    @property
+    def explanatory(self) -> pd.DataFrame:
+        """Return ``variable, level, dim1, …``: each number's arrow, and each level's centroid.
+
+        An arrow holds correlations with `fitted_rows`, and a centroid is a mean of them.
+        """
+        return self._model.explanatory
+
+    @property
+    def vif(self) -> pd.Series:
+        """Return the variance inflation of each column of the model matrix; NaN if aliased."""
+        return self._model.vif
+
+    @property
+    def steps(self) -> pd.DataFrame:
+        """Return how `select` chose this fit: ``term, adjusted_r2, pseudo_f, p_value, outcome``."""
+        return self._model.extras.get("steps", steps_frame([])).copy()
+
+    @cached_property
+    def _residual(self) -> Ordination:
+        if (model := self._model.residual(self._call.options["n_components"])) is None:
+            raise DataError("The model explains all of the inertia, so no residual is left to map.")
+        return _ResidualFit(model, self._call, Notes(self._notes))
+
+    @property
+    def residual(self) -> Ordination:
+        """Return the unconstrained ordination of what the conditions and the terms leave."""
+        return self._residual
+
+    def _long_frames(self) -> dict[str, pd.DataFrame]:
+        rows = self.fitted_rows
+        rows = rows.rename_axis("label") if rows.index.names == [None] else rows
+        return {"fitted_rows": rows, "vif": self.vif.to_frame()}
+
+    def _with_table(self, name: str, table: pd.DataFrame) -> Self:
+        """Return the same fit, whose summary, report and exports have one more table."""
+        model = copy.copy(self._model)
+        model.extras = {**model.extras, name: table}
+        return type(self)(model, self._call, Notes(self._notes))
+
+    @checks_its_options
+    def anova(
+        self,
+        by: By | None = None,
+        *,
+        permutations: int | MatrixLike = 999,
+        strata: PerRow = None,
+        plots: PerRow = None,
+        random_state: Seed = 0,
+    ) -> pd.DataFrame:
+        """Test the model by permutation, as vegan's anova.cca does.
+
+        Parameters
+        ----------
+        by : {None, "terms", "margin", "axis"}
+            None tests all terms together. "terms" tests each after those before it, and "margin"
+            each after all others, but for those that an interaction contains. "axis" tests each
+            dimension after the earlier ones.
+        permutations : int or matrix, default 999
+            If there are no more arrangements than this, all are counted and the test is exact.
+            0 makes no test. A matrix has one permutation of the rows' positions, from 0, per row.
+        strata : column name, Series or array, optional
+            Blocks within which rows, or plots, are permuted.
+        plots : column name, Series or array, optional
+            Groups of equal size that move whole, such as the samples of one site.
+        random_state : int, NumPy generator or None, default 0
+
+        Returns
+        -------
+        DataFrame
+            ``term, df, sum_of_squares, r2, pseudo_f, p_value``, ending in "Residual" and "Total".
+            Sums of squares are in the eigenvalues' units. The total includes the conditions' part.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> dune, env = pb.datasets.load("dune"), pb.datasets.load("dune_env")
+        >>> fit = pb.rda(dune, env, formula="A1 + Management")
+        >>> fit.anova(by="margin")[["term", "df", "pseudo_f"]].round(3)
+                 term  df  pseudo_f
+        0          A1   1     1.296
+        1  Management   3     2.522
+        2    Residual  15       NaN
+        3       Total  19       NaN
+        """
+        analysis = self._model.analysis
+        scheme = analysis.scheme(permutations, strata, plots, random_state)
+        return anova_table(analysis.split, by, scheme, analysis.response.divisor)
+
+    @checks_its_options
+    def predict(self, explanatory: TableLike | None = None) -> pd.DataFrame:
+        """Return the table that the model expects, from all constrained dimensions.
+
+        As in vegan, the conditions' own effect is left out. For `cca`, a row that was not fitted
+        gets the average total. A column of categories gets its most likely level.
+
+        Parameters
+        ----------
+        explanatory : DataFrame, optional
+            By default, the fitted rows.
+
+        Examples
+        --------
+        >>> import pandas as pd, pybiplot as pb
+        >>> fit = pb.rda(pb.datasets.load("dune"), pb.datasets.load("dune_env"), formula="A1")
+        >>> fit.predict(pd.DataFrame({"A1": [3.0, 9.0]}))["Agrostol"].round(2).tolist()
+        [1.59, 4.23]
+        """
+        analysis = self._model.analysis
+        split, index = analysis.split, analysis.source.index.copy()
+        values = split.vectors / split.inertia.roots
+        if explanatory is not None:
+            frame = as_frame(explanatory, "explanatory")
+            kept, values = self._basis_at(frame)
+            index = frame.index.copy() if kept.all() else frame.index[kept]
+        return analysis.response.expected(
+            split.vectors[split.given :], values[split.given :], index
+        )
+
+    @checks_its_options
+    def select(
+        self,
+        *,
+        alpha: float = 0.05,
+        permutations: int | MatrixLike = 499,
+        strata: PerRow = None,
+        plots: PerRow = None,
+        random_state: Seed = 0,
+    ) -> Self:
+        """Return the fit of the terms that forward selection keeps, as vegan's ordiR2step does.
+
+        The term that gives the highest adjusted R² is added, until that stops rising, would pass
+        this fit's own, or has a p-value over `alpha`. Test this fit first, and select only if it is
+        significant. The selected fit's own p-values are too small. Conditions stay.
+
+        Parameters
+        ----------
+        alpha : float, default 0.05
+        permutations, strata, plots, random_state
+            As in `anova`.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> dune, env = pb.datasets.load("dune"), pb.datasets.load("dune_env")
+        >>> pb.rda(dune, env.drop(columns="Manure")).select().steps["term"].tolist()
+        ['Management', 'Moisture']
+        """
+        model, notes = self._model, Notes(self._notes)
+        analysis, matrix = model.analysis, model.analysis.split.matrix
+        scheme = analysis.scheme(permutations, strata, plots, random_state)
+        if not scheme.asked:
+            raise DataError(f"Selection needs tests, so {mention('permutations')} cannot be 0.")
+        chosen, steps = forward_steps(analysis, scheme, check_number("alpha", alpha, high=1))
+        terms = sorted((matrix.terms[position] for position in chosen), key=len)
+        formula = Formula(terms, matrix.formula.conditions)
+        split = Split(analysis.split.inertia, ModelMatrix(formula, matrix.frame))
+        wanted = self._call.options["n_components"]
+        selected = ConstrainedModel.of(model.title, replace(analysis, split=split), wanted, notes)
+        selected.extras["steps"] = steps
+        options = {**self._call.options, "formula": formula.text}
+        if not analysis.source.complete.all():
+            notes.messages.append(
+                "The selected fit keeps the rows on which all terms were compared. Its code and "
+                "refit also take rows that lack only terms that were not selected."
+            )
+        return type(self)(selected, replace(self._call, options=options), notes)

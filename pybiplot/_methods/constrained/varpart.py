@@ -1,0 +1,110 @@
+"""The variation of a table is partitioned among sets of explanatory columns."""
+
+from collections.abc import Hashable, Mapping
+from itertools import combinations
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from pybiplot._engine.corrections import CorrectionName
+from pybiplot._errors import DataError, Notes
+from pybiplot._frames.explanatory.formula import Formula
+from pybiplot._frames.explanatory.table import read_formula
+from pybiplot._frames.labels import frame_of
+from pybiplot._frames.prepare import MissingOrZero
+from pybiplot._methods.constrained.analysis import FirstTable
+from pybiplot._methods.constrained.r_squared import adjusted_r2
+from pybiplot._metrics.rows.by_name import Distance
+from pybiplot._metrics.terms import Metrics, Scales, Weights
+from pybiplot._options import checks_its_options
+from pybiplot._results.frames import labels
+from pybiplot._types import MatrixLike, Names, TableLike
+
+
+@checks_its_options
+def varpart(
+    data: MatrixLike,
+    sets: Mapping[Hashable, TableLike | Names],
+    *,
+    metrics: Metrics = None,
+    scale: Scales = None,
+    weights: Weights = None,
+    distance: Distance | Literal["precomputed"] | None = None,
+    correction: CorrectionName | None = None,
+    missing: MissingOrZero = "drop",
+) -> pd.DataFrame:
+    """Partition a table's variation among two to four sets of columns, as vegan's varpart does.
+
+    Parameters
+    ----------
+    data : DataFrame, array, or a table with ``to_pandas()``
+    sets : dict
+        Each set's name, with what `rda` takes as `explanatory`.
+    metrics, scale, weights, distance, correction, missing
+        As in `dbrda`, except that numbers keep their units by default, as in `rda`.
+
+    Returns
+    -------
+    DataFrame
+        ``fraction, sets, df, r2, adjusted_r2``. A fraction is explained by each of its ``sets`` and
+        by no other, and the last is the residual. They add up to 1. A shared fraction is a
+        difference, so it can be negative, and has no test.
+
+    Examples
+    --------
+    >>> import pybiplot as pb
+    >>> dune, env = pb.datasets.load("dune"), pb.datasets.load("dune_env")
+    >>> parts = pb.varpart(dune, {"soil": env[["A1"]], "farming": env[["Management"]]})
+    >>> parts[["fraction", "adjusted_r2"]].round(3)
+             fraction  adjusted_r2
+    0            soil        0.014
+    1         farming        0.193
+    2  soil & farming        0.032
+    3        Residual        0.761
+    """
+    options, notes = dict(locals()), Notes()
+    if not (isinstance(sets, Mapping) and 2 <= len(sets) <= 4):
+        raise DataError("sets must be a dict of two to four explanatory tables, by their names.")
+    first = FirstTable(data, "varpart", options, notes)
+    tables = [first.explanatory(given) for given in sets.values()]
+    tables = [table[read_formula(table, None, notes).columns] for table in tables]
+    owners = np.repeat(np.arange(len(sets)), [table.shape[1] for table in tables])
+    names = [f"{key}: {name}" for key, table in zip(sets, tables, strict=True) for name in table]
+    if len(set(names)) < len(names):
+        raise DataError("The sets, and the columns within each, need names that read differently.")
+    columns = [series.array for table in tables for _, series in table.items()]
+    frame = frame_of(columns, pd.Index(names), first.index)
+    split = first.explained_by(frame, Formula.additive(names)).split
+    if not split.residual_df:
+        raise DataError(
+            f"The sets have too many columns for the rows: {len(split.matrix.names):,} coefficients"
+            f" leave no residual in {split.rows:,} rows. Choose fewer, or merge levels."
+        )
+
+    def together(chosen: frozenset[int]) -> np.ndarray:
+        terms = np.flatnonzero(np.isin(owners, list(chosen))).tolist()
+        kept, inertias = split.sequence(terms)
+        return np.array(
+            [len(kept), inertias.sum() / split.inertia.total, adjusted_r2(split, terms, None)]
+        )
+
+    every = frozenset(range(len(sets)))
+    subsets = [frozenset(c) for size in range(len(sets) + 1) for c in combinations(every, size)]
+    whole = {chosen: together(chosen) for chosen in subsets}
+    # Inclusion and exclusion, over what the other sets explain with each part of these.
+    fractions = [
+        -sum((-1) ** len(part) * whole[(every - own) | part] for part in subsets if part <= own)
+        for own in subsets[1:]
+    ]
+    df, r2, adjusted = np.transpose([*fractions, [split.rows - 1, 1, 1] - whole[every]])
+    members = [tuple(key for k, key in enumerate(sets) if k in own) for own in subsets[1:]]
+    return pd.DataFrame(
+        {
+            "fraction": labels([*(" & ".join(map(str, own)) for own in members), "Residual"]),
+            "sets": labels([*members, ()]),
+            "df": df.astype(int),
+            "r2": r2,
+            "adjusted_r2": adjusted,
+        }
+    )
