@@ -62,7 +62,8 @@ class Tester:
 
     def is_frozen(self, terms: Sequence[ModelTerm]) -> bool:
         """Return whether no permutation of the scheme could change these terms."""
-        return not self._scheme.design(self.split.matrix.labels(terms)).mixed
+        design = self._scheme.design(self.split.matrix.labels(terms))
+        return not (design.mixed and design.labels.any())
 
     def _fixed(self) -> Floats:
         split = self.split

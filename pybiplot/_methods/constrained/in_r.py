@@ -207,17 +207,24 @@ def _axes(model: ConstrainedModel, prefix: str) -> dict[str, Any]:
         "wa": labelled(model.row_map.coordinates / roots, model.source.index),
     }
     if part := model.parts()["columns"]():
-        unit = roots if isinstance(response, CountResponse) else 1.0
-        found["v"] = labelled(part.coordinates / unit, part.keys)
-    frame = model.explanatory
-    points, numeric = frame.iloc[:, 2:].to_numpy(), frame["level"].isna().to_numpy()
-    pairs = zip(frame["variable"][~numeric], frame["level"][~numeric], strict=True)
-    if numeric.any():
-        found["biplot"] = labelled(points[numeric], frame["variable"][numeric])
-    if not numeric.all():
-        found["centroids"] = labelled(
-            points[~numeric] / roots, [text(a) + text(b) for a, b in pairs]
+        unit = (
+            roots
+            if isinstance(response, CountResponse)
+            else np.linalg.norm(part.coordinates, axis=0)
         )
+        found["v"] = labelled(part.coordinates / unit, part.keys)
+    if model.is_residual:
+        return found
+    split, levels = model.analysis.split, model.explanatory.dropna(subset="level")
+    # vegan draws no arrow whose name is that of a centroid: its variable's and its level's.
+    shown = split.basis.kept & ~split.matrix.is_condition
+    columns = [re.sub(r"\[(.*)\]$", r"\1", name) for name in np.array(split.matrix.names)[shown]]
+    found["biplot"] = labelled(split.correlations(model.axes.vectors)[shown], columns)
+    if len(levels):
+        labels = [
+            text(a) + text(b) for a, b in zip(levels["variable"], levels["level"], strict=True)
+        ]
+        found["centroids"] = labelled(levels.iloc[:, 2:].to_numpy() / roots, labels)
     return found
 
 
