@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from benchmarks import cluster, files, first_map, peers, shapes
+from benchmarks import cluster, constrained, files, first_map, peers, shapes
 
 PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
 SECTIONS: dict[str, Callable[[str], str]] = {
@@ -15,6 +15,9 @@ SECTIONS: dict[str, Callable[[str], str]] = {
     "noise": partial(peers.report, 0.0),
     "shapes": shapes.shapes,
     "growth": shapes.growth,
+    "constrained": constrained.beside_vegan,
+    "constrained-sizes": constrained.alone,
+    "levels": constrained.levels,
     "files": files.report,
     "binning": cluster.binning,
     "cluster": cluster.large,

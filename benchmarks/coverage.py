@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, partial
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ from scipy.linalg import orthogonal_procrustes
 
 import pybiplot as pb
 from benchmarks.measure import table
+from pybiplot._tools.bootstrap.result import RegionPart
 
 _POPULATION = 20_000
 _SAMPLES, _REPLICATES = 400, 199
@@ -48,7 +49,7 @@ class Setting:
     population: Callable[[], pd.DataFrame]
     method: Callable[..., Any]
     rows: int
-    parts: tuple[str, ...]
+    parts: tuple[RegionPart, ...]
 
 
 SETTINGS = {
@@ -76,10 +77,12 @@ def _inside(regions: pd.DataFrame, points: np.ndarray) -> list[bool]:
     return list(np.hypot(turned.real / regions["major"], turned.imag / regions["minor"]) <= 1)
 
 
-def coverage(setting: Setting, kind: str, samples: int, replicates: int) -> dict[str, float]:
+def coverage(
+    setting: Setting, kind: Literal["total", "partial"], samples: int, replicates: int
+) -> dict[str, float]:
     """Each part's share of hits, once the population's map is turned onto the sample's."""
     population, random = setting.population(), np.random.default_rng(1)
-    truth, hits = setting.method(population), defaultdict(list)
+    truth, hits = setting.method(population), defaultdict[str, list[bool]](list)
     # A biplot's eigenvalues are sums of squares, which grow with the rows.
     sums = isinstance(truth, pb.BiplotFit)
     values = truth.eigenvalues["eigenvalue"] * (setting.rows / len(population) if sums else 1)

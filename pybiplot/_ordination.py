@@ -90,7 +90,8 @@ class Ordination(Fit):
         surface : column name, Series or array, optional
             One number per row, drawn as the contours of a smooth surface.
         confidence : Bootstrap, optional
-            What `bootstrap` returned for this fit, to draw its confidence regions.
+            What `bootstrap` returned for this fit, to draw its confidence regions at
+            `ellipse_level`.
         title : str, optional
         legend, caption : bool, default True
 

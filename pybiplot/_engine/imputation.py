@@ -1,9 +1,4 @@
-"""Missing cells are imputed from a table's leading dimensions, shrunk by the noise.
-
-This is the regularised iterative algorithm of Josse and Husson. Each step centres and scales the
-features, finds their leading axes, and refills the gaps from those. Here a step solves for where
-each incomplete row would settle under those axes, which reaches the same end in fewer steps.
-"""
+"""A table's missing cells are imputed here, in the fitted rows and in new ones."""
 
 from collections.abc import Collection, Hashable, Sequence
 from dataclasses import dataclass, replace
@@ -11,11 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Floats, Mask, blocks, ratio
+from pybiplot._arrays import Floats, blocks
 from pybiplot._engine.cell_features import CellFeatures, cell_features, most_features
-from pybiplot._engine.eigen import DenseLimit, Operator, decompose
+from pybiplot._engine.imputation_search import Axes, Search
 from pybiplot._engine.indicators import spans
-from pybiplot._engine.orientation import label_probes
 from pybiplot._errors import DataError, Notes, counted, listed, mention
 from pybiplot._frames.columns.coding import is_missing
 from pybiplot._frames.columns.kinds import plain
@@ -24,36 +18,8 @@ from pybiplot._frames.missing_rule import MissingRule
 from pybiplot._frames.table import Fill, Table, encode_columns
 from pybiplot._memory import check_memory
 from pybiplot._metrics.columns.kernel import Kernel
-from pybiplot._progress import progress
 
-DIMENSIONS = 2  # to impute from, for a map that keeps all of its own
-_MOST_STEPS, _TOLERANCE = 2_000, 1e-11  # the most that a last step moves a cell, in deviations
-_LOOSE = 1e-4  # a last step that moves a cell by more than this is worth a warning
-_LEAST_NOISE = 1e-6  # of an eigenvalue; with none, a row with few values would have no one place
 _MOST_CELLS = 5e8
-_DENSE = DenseLimit(400)
-_HISTORY, _NEAR = 6, 1e-2  # so many steps are extrapolated, once they have become this short
-
-
-@dataclass(frozen=True, eq=False)
-class Axes:
-    """A row is predicted as centre + (its scores × shrinkage) @ vectors / scales."""
-
-    centre: Floats
-    scales: Floats
-    vectors: Floats  # one row per dimension
-    shrinkage: Floats
-
-    def predicted(self, features: Floats, gaps: Mask, owned: Sequence[slice]) -> Floats:
-        """Return the (m, features) that rows settle at, if `gaps` marks their missing columns."""
-        count, sizes = len(self.vectors), [span.stop - span.start for span in owned]
-        known = (features - self.centre) * ~np.repeat(gaps, sizes, axis=1)
-        scores = known @ (self.vectors * self.scales).T
-        # The refilled cells add to the scores t in turn: t = observed part + V V' (shrinkage t).
-        own = np.array([(self.vectors[:, s] @ self.vectors[:, s].T).ravel() for s in owned])
-        systems = np.eye(count) - (gaps @ own).reshape(len(gaps), count, count) * self.shrinkage
-        scores = np.linalg.solve(systems, scores[:, :, None])[:, :, 0]
-        return self.centre + (scores * self.shrinkage) @ (self.vectors / self.scales)
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,128 +71,27 @@ def imputed_table(
     way_out = f"Merge rare levels, or use {mention(missing='center')}."
     check_memory("Imputation", 3 * len(table.weights) * width, _MOST_CELLS, way_out)
     columns = [cell_features(kernel, standardise) for kernel in kernels]
-    search = _Search(columns, table.weights, n_components, groups)
-    axes, change = search.run()
+    search = Search(columns, table.weights, n_components, groups)
+    axes, outcome = search.run()
     source = f"from {counted(search.count, 'dimension')}" if search.count else "by the centre"
     rule = MissingRule("impute", f"imputed {source}")
-    _report(table, rule, change, notes)
+    _report(table, rule, outcome, notes)
     return filled_table(replace(table, missing_rule=rule), Imputer(search.columns, axes))
 
 
-def _report(table: Table, rule: MissingRule, change: float, notes: Notes) -> None:
+def _report(table: Table, rule: MissingRule, outcome: str, notes: Notes) -> None:
     rows, sentences = table.source.rows, []
     gaps = {c.name: plain(rows[c.name]).isna() for c in table.active if not c.coding.missing_level}
     if named := {name: where.to_numpy() for name, where in gaps.items() if where.any()}:
         sentences.append(rule.rows_message(named, rows.index, len(table.active)))
     if extra := {c.name: c.n_missing for c in table.supplementary if c.n_missing}:
         sentences.append(MissingRule("center").treated_message(extra))
-    if change > _LOOSE:
+    if outcome != "free":
+        worst = listed([max(named, key=lambda name: named[name].sum())])
+        effect = "were held nearer the centre" if outcome == "held" else "had not settled"
         sentences.append(
-            f"The imputation had not settled after {_MOST_STEPS:,} steps. Ask for fewer "
-            f"dimensions, or leave out the columns with most gaps, such as "
-            f"{listed([max(named, key=lambda name: named[name].sum())])}."
+            f"The other values hardly determine them, so they {effect}. Ask for fewer dimensions, "
+            f"or leave out the columns with most gaps, such as {worst}."
         )
     if sentences:
         notes.warn(" ".join(sentences))
-
-
-class _Search:
-    """It holds the fitted rows' features, whose gaps it refills until they settle."""
-
-    def __init__(
-        self,
-        columns: list[CellFeatures],
-        weights: Floats,
-        wanted: int | None,
-        groups: Sequence[Collection[Hashable]],
-    ) -> None:
-        self.columns, self.shares = columns, weights / weights.sum()
-        self.owned = spans(sizes := [own.size for own in columns])
-        self.features = np.hstack([own.of(own.kernel.column.values) for own in columns])
-        self.gaps = np.column_stack([own.kernel.column.missing for own in columns])
-        self.cells = np.repeat(self.gaps, sizes, axis=1)
-        members = ([own.kernel.column.name in names for own in columns] for names in groups)
-        self.groups = [np.repeat(own, sizes) for own in members if any(own)]
-        # Weights that are shares say nothing of the size of the sample.
-        self.n, self.rank = max(weights.sum(), len(weights)), sum(own.rank for own in columns)
-        self.count = int(max(0, min(wanted or DIMENSIONS, self.rank - 1, self.n - 2)))
-
-    def run(self) -> tuple[Axes, float]:
-        """Return the axes at which the search ends, and how far its last step moved a cell."""
-        places, rows = np.flatnonzero(self.cells), np.flatnonzero(self.gaps.any(axis=1))
-        flat, axes = self.features.reshape(-1), self._axes()
-        if not len(places):
-            return axes, 0.0
-        variances = self.shares @ (self.features - axes.centre) ** 2
-        deviations = [np.full(s.stop - s.start, variances[s].sum() ** 0.5) for s in self.owned]
-        units = ratio(1.0, np.concatenate(deviations))[places % len(variances)]
-        masses = np.sqrt(self.shares)[places // len(variances)] * units
-        ends: list[Floats] = []
-        steps: list[Floats] = []
-        for _ in progress(range(_MOST_STEPS), "Imputing", open_ended=True):
-            before = flat[places]
-            for part in blocks(len(rows), len(axes.centre) + self.count**2):
-                own = self.features[some := rows[part]]
-                predicted = axes.predicted(own, self.gaps[some], self.owned)
-                self.features[some] = np.where(self.cells[some], predicted, own)
-            after = flat[places]
-            if (change := float(np.abs((after - before) * units).max())) < _TOLERANCE:
-                break
-            step = (after - before) * masses
-            if change > _NEAR or (steps and step @ step > steps[-1] @ steps[-1]):
-                ends, steps = [], []
-            ends, steps = [*ends[-_HISTORY:], after], [*steps[-_HISTORY:], step]
-            flat[places] = _extrapolated(ends, steps)
-            axes = self._axes()
-        return axes, change
-
-    def _axes(self) -> Axes:
-        centre = self.shares @ self.features
-        matrix = self.features - centre
-        matrix *= np.sqrt(self.shares)[:, None]
-        variances = np.einsum("ij,ij->j", matrix, matrix)
-        pairs = zip(self.columns, self.owned, strict=True)
-        scales = np.concatenate([own.scales(centre[s], variances[s]) for own, s in pairs])
-        matrix *= scales
-        for members in self.groups:
-            root = np.sqrt(_leading(matrix[:, members], 1)[0].max(initial=0.0)) or 1.0
-            scales[members] /= root
-            matrix[:, members] /= root
-        values, vectors = _leading(matrix, self.count + 1)
-        count, n = min(self.count, len(vectors)), self.n
-        values = np.append(values, np.zeros(count + 1))[: count + 1]
-        left = variances @ scales**2 - values[:count].sum()
-        if not count:
-            noise = 0.0
-        elif all(own.kernel.linear for own in self.columns):  # as missMDA's imputePCA
-            noise = left * n * self.rank / min(self.rank, n - 1)
-            noise /= (n - 1 - count) * (self.rank - count)
-        else:  # as its imputeMCA: the mean of the other eigenvalues
-            noise = left / (min(self.rank, n - 1) - count)
-        shrinkage = 1 - (min(noise, values[count]) / values[:count]).clip(min=_LEAST_NOISE)
-        return Axes(centre, scales, vectors[:count], shrinkage)
-
-
-def _leading(matrix: Floats, count: int) -> tuple[Floats, Floats]:
-    """Return the eigenvalues of X'X and its leading vectors, from the shorter side of X."""
-    wide = matrix.shape[1] > len(matrix)
-    tall = matrix.T if wide else matrix
-    size = tall.shape[1]
-    operator = Operator(
-        size,
-        lambda count: label_probes(pd.RangeIndex(size), count),
-        lambda: tall.T @ tall,
-        lambda stack: stack @ tall.T @ tall,
-        _DENSE,
-    )
-    pairs = decompose(operator, count)
-    roots = np.sqrt(pairs.positive[: len(pairs.vectors), None])
-    return pairs.positive, pairs.vectors @ matrix / roots if wide else pairs.vectors
-
-
-def _extrapolated(ends: Sequence[Floats], steps: Sequence[Floats]) -> Floats:
-    """Return Anderson's mixture of the last steps' ends: the one whose own step would be least."""
-    if len(steps) < 2:
-        return ends[-1]
-    mixture = np.linalg.lstsq(np.diff(steps, axis=0).T, steps[-1], rcond=1e-8)[0]
-    return ends[-1] - mixture @ np.diff(ends, axis=0)

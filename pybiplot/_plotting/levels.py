@@ -62,7 +62,7 @@ def add_levels(
     taken = max(len(rows.style.keys), 1) if rows else 1
     markers = (MARKERS[taken:] + MARKERS[1:taken])[: None if keyed else 1]
     drawn: list[tuple[Hashable, Any]] = []
-    places = [np.empty((0, 2))]
+    places: list[Floats] = [np.empty((0, 2))]
     for (name, numbers), marker in zip(members.items(), cycle(markers)):
         own, xy = (
             keys["level"].iloc[numbers].tolist(),

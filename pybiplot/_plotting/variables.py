@@ -154,14 +154,14 @@ class VariableLayers:
         ticks = self._ticks[name]
         points = self.drawn(name, ticks.points, chosen=True)
         add_ticks(self.scene, replace(ticks, points=points), tangents(xy, points), self.color[name])
-        self._anchor("trajectories", [(name, value) for value in ticks.values], points)
         if whole:
+            self._anchor("trajectories", [(name, value) for value in ticks.values], points)
             self._add_name(name, xy[-1], tangents(xy, xy[-1:])[0])
         else:
             self._cut[name] = xy
 
     def _anchor(self, part: str, keys: list[tuple[Hashable, Any]], xy: Floats) -> None:
-        """Note some points, each known by its variable, and its level, its value or None."""
+        """Note some points, each known by its variable, and its level or value."""
         names = [name for name, _ in keys]
         colors, groups = [self.color[name] for name in names], list(map(plain, names))
         self.anchors.append(Anchors(part, keys, xy, colors, groups))
@@ -221,7 +221,10 @@ class VariableLayers:
         }
         add_arrows(self.scene, arrows, self.color, self.columns.supplementary)
         part = "tips" if fitted else context.coefficients
-        self._anchor(part, [(name, None) for name in arrows], np.array([*arrows.values()])[:, 1])
+        lines = [layer for layer in self.scene.layers if layer.role == "arrow"][-len(arrows) :]
+        looks = [line.color for line in lines], [line.group for line in lines]
+        ends = np.array([line.xy[1] for line in lines])
+        self.anchors.append(Anchors(part, [(name, None) for name in arrows], ends, *looks))
         what = "correlations with the plane" if fitted else context.coefficients
         stretched = "" if stretch == 1 else f", stretched {stretch:g} times"
         self.scene.caption.append(f"Arrows point to higher values; they are {what}{stretched}.")

@@ -18,6 +18,7 @@ from pybiplot._methods.table import METHODS
 from pybiplot._plotting import static
 from pybiplot._plotting.builder import MapBuilder
 from pybiplot._plotting.fonts import OneWarning
+from pybiplot._plotting.overlays import fitted_in
 from pybiplot._plotting.panels import draw_panels
 from pybiplot._plotting.plot_context import PlotContext
 from pybiplot._plotting.points import ranked
@@ -77,7 +78,10 @@ def render(
     """Return the page. Its map is `live` where Plotly is installed, unless the caller says."""
 
     def built(dims: list[int] | None = None) -> MapBuilder:
-        plane = {} if dims is None else {"dims": [dim + 1 for dim in dims]}
+        plane: dict[str, Any] = {}
+        if dims is not None:  # an overlay is drawn only in the planes that it has
+            overlay = fitted_in(options.get("overlay"), dims)
+            plane = {"dims": [dim + 1 for dim in dims], "overlay": overlay}
         builder = builder_of({**options, **plane, "title": None})
         builder.build()
         return builder

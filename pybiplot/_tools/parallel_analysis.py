@@ -50,10 +50,6 @@ def parallel_analysis(
         tables reach in the same dimension. Dimensions are kept up to the first that is not above
         it. ``fit.plot_scree(parallel=…)`` draws the frame.
 
-    References
-    ----------
-    A. Buja and N. Eyuboglu, "Remarks on parallel analysis".
-
     Examples
     --------
     >>> import pybiplot as pb

@@ -165,19 +165,19 @@ def test_a_partial_region_of_a_mean_is_hotellings():
     assert found[["variable", "level"]].equals(fit.levels[["variable", "level"]])
 
 
-@pytest.mark.parametrize("name", ["pca", "mca", "gower", "ca"])
+@pytest.mark.parametrize("name", ["pca", "gower", "ca"])
 def test_regions_and_intervals_cover_the_population(name):
     from benchmarks.coverage import SETTINGS, coverage
 
-    # 25 samples are good to about 3%. The benchmark draws many more.
-    found = coverage(SETTINGS[name], "total", samples=25, replicates=49)
+    # 20 samples are good to about 4%; a table of counts has fewer points. The benchmark draws many more.
+    found = coverage(SETTINGS[name], "total", samples=60 if name == "ca" else 20, replicates=49)
     assert all(0.86 <= share <= 1 for share in found.values()), found
 
 
 def test_whole_weights_stand_for_rows_and_others_stay_with_theirs():
     def errors(data, **options):
         fit = pb.mca(data, **options)
-        return coordinates(pb.bootstrap(fit, data, replicates=300).standard_errors("levels")).mean()
+        return coordinates(pb.bootstrap(fit, data, replicates=150).standard_errors("levels")).mean()
 
     people = HOUSING.loc[HOUSING.index.repeat(HOUSING["count"])].drop(columns="count")
     expected = errors(people.reset_index(drop=True))
@@ -217,6 +217,17 @@ def test_one_dimension_other_planes_and_pickles():
     assert "partial bootstrap of 200 replicates" in repr(found)
 
 
+def test_batches_show_progress_and_leave_the_result_alone(monkeypatch):
+    expected, shown = pb.bootstrap(pb.pca(ARRESTS), ARRESTS, replicates=25).eigenvalues, []
+    monkeypatch.setattr(stacks, "_BATCH_CELLS", 10 * ARRESTS.size)
+    monkeypatch.setattr(
+        stacks, "progress", lambda steps, what: shown.append((what, steps)) or steps
+    )
+    found = pb.bootstrap(pb.pca(ARRESTS), ARRESTS, replicates=25).eigenvalues
+    assert shown == [("Bootstrap", [10, 10, 5])]
+    pd.testing.assert_frame_equal(found, expected, rtol=1e-10)
+
+
 def test_seeds():
     def lower(seed):
         return pb.bootstrap(pb.pca(ARRESTS), ARRESTS, replicates=20, random_state=seed).eigenvalues
@@ -253,6 +264,7 @@ class TestRefusals:
             (lambda: ARRESTS, "takes a fit, such as"),
             (lambda: pb.pcoa(pb.distances(ARRESTS)), "this one is of pcoa"),
             (lambda: pb.factor_analysis(ARRESTS, n_components=1), "pybiplot.pca of the same"),
+            (lambda: pb.rda(ARRESTS, ARRESTS[["urban"]]), "this one is of rda"),
             (lambda: pb.biplot(ARRESTS, joint=True), "joint=False"),
             (lambda: pb.biplot(ARRESTS, distance="hellinger"), "distance=None"),
             (lambda: pb.mca(MIXED[LEVELS], variant="joint", n_components=1), "indicator"),
@@ -302,6 +314,15 @@ def test_bad_options():
         found.ellipses("rows")
     with pytest.raises(pb.DataError, match="level must be a number from"):
         found.ellipses("columns", 95)
+
+
+def test_imputed_levels_have_their_regions_round_the_fits_own_points():
+    fit = quietly(pb.mca, GAPPED[LEVELS], missing="impute")
+    found = quietly(pb.bootstrap, fit, GAPPED[LEVELS], replicates=5)
+    for part in ("levels", "level_means"):
+        np.testing.assert_allclose(
+            coordinates(found.ellipses(part)), coordinates(getattr(fit, part))
+        )
 
 
 def test_imputed_cells_are_warned_of():

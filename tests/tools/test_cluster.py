@@ -63,7 +63,7 @@ def test_ties_leave_a_whole_tree():
 @pytest.mark.parametrize("many", [False, True])
 def test_no_single_move_improves_consolidated_clusters(many, monkeypatch):
     if many:
-        for name, size in {"_IN_TURN": 10, "_WATCHED": 10, "_MANY": 30}.items():
+        for name, size in {"_IN_TURN": 10, "_WATCHED": 10}.items():
             monkeypatch.setattr(kmeans, name, size)
     weights = np.random.default_rng(0).uniform(0.2, 5, 80)
     fit = pb.biplot(MIXED[["length", "mass", "count"]], row_weights=weights, scale="std")
@@ -167,6 +167,12 @@ def test_other_columns_with_gaps_dates_and_identifiers():
     assert "early day (2020-01-01 against 2020-0" in " ".join(found.summary(notes[["day"]]).split())
 
 
+def test_a_cyclic_column_has_no_mean():
+    data = ARRESTS.assign(hour=np.arange(50) % 24)
+    found = pb.cluster(pb.biplot(data, metrics={"hour": pb.Metric.cyclic(24)}))
+    assert set(found.describe().query("variable == 'hour'")["level"]) == set(range(24))
+
+
 def test_tables_of_counts_in_any_form():
     found = pb.cluster(pb.ca(DUNE), 3)
     expected = found.describe()
@@ -200,6 +206,7 @@ def test_the_summary_says_what_marks_each_cluster():
         lambda: pb.cva(ENV[["A1", "Use"]], "Use"),
         lambda: pb.aod(ENV, "Use", permutations=0),
         lambda: pb.lra(DUNE + 1),
+        lambda: pb.cca(DUNE, ENV[["A1"]]),
         lambda: pb.mfa(ENV, {"soil": ["A1", "Moisture"], "use": ["Use", "Manure", "Management"]}),
     ],
 )

@@ -138,7 +138,13 @@ def ask(fit: ConstrainedFit, data: Any) -> Answer:
 
 
 def compare(fit: ConstrainedFit, answer: Answer) -> Iterator[Comparison]:
-    loss = max(answer["loss"].item(), answer["vif"].max(), 1 / abs(answer["r2"].item()))
+    # The last dimension and the residual are differences between sums that may be far larger.
+    parts = [answer["eigenvalues"][: len(fit.eigenvalues)].min(), answer.get("residual", np.inf)]
+    loss = max(
+        answer["loss"].item(),
+        answer["vif"].max(),
+        answer["total"].item() / np.abs(np.hstack(parts)).min(),
+    )
     return allowing_for(loss, [*_compare_map(fit, answer), *_compare_tests(fit, answer)])
 
 

@@ -61,10 +61,6 @@ def bootstrap(
         With ``eigenvalues``, `ellipses` and `standard_errors`. ``fit.plot(confidence=…)`` draws
         the regions.
 
-    References
-    ----------
-    L. Lebart, "Which bootstrap for principal axes methods?".
-
     Examples
     --------
     >>> import pybiplot as pb

@@ -41,15 +41,17 @@ def row_clouds(sampler: RowSampler, draws: Draws) -> Clouds:
         if recipe.mca is not None:
             spans = (recipe.mca.spans[k.column.name] for k in kernels)
             shown = np.concatenate([recipe.mca.burt.shown[span] for span in spans])
-            clouds["level_points"] = clouds["level_points"].taken(np.flatnonzero(shown))
+            clouds["level_points"] = cloud(keys, "level_points", counts).taken(
+                np.flatnonzero(shown)
+            )
         clouds["levels"] = clouds["level_means" if recipe.method == "pca" else "level_points"]
     if sampler.numeric:
         names = label_index(p.term.name for p in sampler.numeric)
         counts = cases @ ~np.isnan(sampler.numbers)
-        for name in {"correlations", "coefficients", "loadings"} & set(draws):
-            clouds[name] = cloud(names, name, counts)
+        clouds |= {n: cloud(names, n, counts) for n in ("coefficients", "loadings") if n in draws}
+        correlations = cloud(names, "correlations", counts)
+        clouds["correlations"] = replace(correlations, scatters=draws["scatter"])
         clouds["columns"] = clouds["coefficients" if recipe.method == "pca" else "correlations"]
-        clouds["correlations"] = replace(clouds["correlations"], scatters=draws["scatter"])
         own = {name: (sampler.own[name], draws[name]) for name in _OF_PATHS if name in draws}
         clouds["trajectories"] = partial(_trajectories, recipe.columns, sampler.ticks, own, counts)
     return clouds

@@ -5,6 +5,7 @@ own kernel, so the points are exact even where the scores came from a column's l
 """
 
 from collections.abc import Hashable
+from dataclasses import replace
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -13,7 +14,7 @@ from pybiplot._arrays import Floats, ratio
 from pybiplot._engine.additive import Placement
 from pybiplot._frames.columns.coding import QuantityCoding
 from pybiplot._metrics.columns.chisquare import ChiSquare
-from pybiplot._metrics.columns.tabulated import Tabulated
+from pybiplot._metrics.columns.tabulated import Tabulated, Tally
 from pybiplot._tools.bootstrap.draws import SPARE, Draws, rotations
 from pybiplot._tools.resampling.features import Features, Scaling, centred, unit_values
 from pybiplot._tools.resampling.recipe import Recipe
@@ -64,6 +65,7 @@ class RowSampler:
         recipe, count = self.recipe, len(self.squares)
         stack, factors = self.features.standardised(samples)
         own = centred(self.scores, samples)[0]
+        turns: Floats
         if total:
             values, axes = leading(stack, count + SPARE)
             scores, squares = stack @ axes, values
@@ -88,10 +90,13 @@ class RowSampler:
         means, points = [], []
         weighted = _weighted(maps)
         for placement in self.levelled:
-            counts, totals, sums = _tallied(cast(Tabulated, placement.term.kernel), weighted)
-            absent = np.where(counts > 0, 0.0, np.nan)
-            means.append(ratio(totals, counts) + absent)
-            points.append(self._level_points(placement, maps, counts, sums) + absent)
+            counts, totals, sums = _tallied(cast(Tabulated, placement.term.kernel).tally, weighted)
+            points.append(self._level_points(placement, maps, counts, sums) + _gaps(counts))
+            if placement.column.mixed:  # in a mean, an imputed row has its likeliest level
+                counts, totals, _ = _tallied(
+                    Tally(replace(placement.column, mixtures=None)), weighted
+                )
+            means.append(ratio(totals, counts) + _gaps(counts))
         return {"level_means": np.hstack(means), "level_points": np.hstack(points)}
 
     def _level_points(self, own: Placement, maps: _Maps, counts: Floats, sums: Floats) -> Floats:
@@ -113,8 +118,8 @@ class RowSampler:
         products, scores = stack.swapaxes(1, 2) @ maps.scores, maps.scores @ turns
         scatter = scores.swapaxes(1, 2) @ scores
         lengths = moments.squares[:, :, None] * scatter.diagonal(axis1=1, axis2=2)[:, None]
-        constant = np.where(moments.squares > 0, 0.0, np.nan)[:, :, None]
-        draws = {"correlations": ratio(products @ turns, np.sqrt(lengths)) + constant}
+        constant = _gaps(moments.squares)[:, :, None]
+        draws: Draws = {"correlations": ratio(products @ turns, np.sqrt(lengths)) + constant}
         draws |= {"scatter": scatter, "centres": moments.means}
         # For a euclidean column: what takes its values from 0 to 1 to its feature.
         units = np.zeros_like(moments.means)
@@ -130,10 +135,15 @@ class RowSampler:
         if curved := np.flatnonzero(~self.linear).tolist():
             weighted, paths = _weighted(maps), []
             for own, ticks in ((self.numeric[k], self.ticks[k]) for k in curved):
-                counts, _, sums = _tallied(cast(Tabulated, own.term.kernel), weighted)
+                counts, _, sums = _tallied(cast(Tabulated, own.term.kernel).tally, weighted)
                 paths.append(_tabulated_points(own, maps, counts, sums, ticks))
             draws["curves"] = np.hstack(paths) @ turns
         return draws
+
+
+def _gaps(sizes: Floats) -> Floats:
+    """Return what turns the points that rest on nothing into NaN, when it is added."""
+    return np.where(sizes > 0, 0.0, np.nan)
 
 
 def _weight(own: Placement, maps: _Maps) -> Floats:
@@ -146,9 +156,9 @@ def _weighted(maps: _Maps) -> Floats:
     return np.hstack([weights, maps.scores.swapaxes(1, 2) * np.sqrt(weights)])
 
 
-def _tallied(kernel: Tabulated, weighted: Floats) -> tuple[Floats, Floats, Floats]:
+def _tallied(tally: Tally, weighted: Floats) -> tuple[Floats, Floats, Floats]:
     """Return each distinct value's weight, its scores' total, and that less its even share."""
-    found = kernel.tally.totals(weighted.reshape(-1, weighted.shape[2]))
+    found = tally.totals(weighted.reshape(-1, weighted.shape[2]))
     found = found.reshape(*weighted.shape[:2], -1).swapaxes(1, 2)
     counts, totals = found[:, :, :1], found[:, :, 1:]
     means = ratio(totals.sum(axis=1, keepdims=True), counts.sum(axis=1, keepdims=True))

@@ -40,8 +40,8 @@ def account(model: Model, found: Partition, lines: pd.DataFrame) -> Account:
     sizes = np.bincount(found.codes, row_counts(model))
     share = found.between / found.total
     headline = (
-        f"{len(sizes):,} clusters of {sizes.sum():,.0f} rows hold {share:.1%} "
-        f"of the inertia of {counted(model.n_components, 'dimension')} between them."
+        f"{len(sizes):,} clusters of {sizes.sum():,.0f} rows: {share:.1%} of the inertia in "
+        f"{counted(model.n_components, 'dimension')} lies between the clusters."
     )
     names, typical = row_names(model), found.nearest_rows(model.row_map, _MOST_TYPICAL)[0]
     said, traits = [], []

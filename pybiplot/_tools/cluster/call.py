@@ -34,10 +34,6 @@ def cluster(
         With ``labels``, ``sizes``, ``centroids``, ``gains``, `typical`, `predict`, `describe`,
         `summary`, `plot`, `plot_interactive`, `plot_tree` and `report`.
 
-    References
-    ----------
-    J. H. Ward, "Hierarchical grouping to optimize an objective function".
-
     Examples
     --------
     >>> import pybiplot as pb

@@ -1,6 +1,6 @@
 """Clusters are described by the columns that set them apart, as by FactoMineR's catdes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -22,9 +22,11 @@ from pybiplot._frames.intake import as_frame
 from pybiplot._frames.labels import label_array, matched
 from pybiplot._results import frames
 from pybiplot._results.model import Model
+from pybiplot._tools.cluster import kmeans
 from pybiplot._tools.cluster.hypergeometric import count_tests
 
 COLUMNS = ["cluster", "variable", "level", "in_cluster", "overall", "v_test", "p_value"]
+_MOST_PHASES = 60  # a cyclic column with no more values than this is described by each of them
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,13 +41,20 @@ class _Lines:
     v_tests: Floats
     p_values: Floats
 
-    def frame(self) -> pd.DataFrame:
-        groups, count = self.v_tests.shape
-        names = (frames.labels(np.tile(each, groups)) for each in (self.variables, self.levels))
-        clusters, overall = np.repeat(np.arange(groups) + 1, count), np.tile(self.overall, groups)
-        tests = self.v_tests.ravel(), self.p_values.ravel()
-        cells = [clusters, *names, self.inside.ravel(), overall, *tests]
-        return pd.DataFrame(dict(zip(COLUMNS, cells, strict=True))).assign(kind=self.kind)
+
+def _frame(found: Sequence[_Lines]) -> pd.DataFrame:
+    """Return the `COLUMNS` and the kinds, cluster by cluster."""
+    groups = len(found[0].v_tests)
+
+    def cells(field: str) -> Array:
+        every = np.hstack([getattr(each, field) for each in found])
+        return np.broadcast_to(every, (groups, every.shape[-1])).ravel()
+
+    kinds = [each.kind for each in found for _ in each.variables]
+    numbers = map(cells, ("inside", "overall", "v_tests", "p_values"))
+    names = (frames.labels(cells(field)) for field in ("variables", "levels"))
+    columns = [np.repeat(np.arange(groups) + 1, len(kinds)), *names, *numbers]
+    return pd.DataFrame(dict(zip(COLUMNS, columns, strict=True))).assign(kind=kinds * groups)
 
 
 def row_counts(model: Model) -> Floats:
@@ -82,7 +91,7 @@ def description(model: Model, codes: Integers, data: Any) -> pd.DataFrame:
         found += [groups.of_number(c) if c.is_quantity else groups.of_levels(c) for c in columns]
     if not found:
         return pd.DataFrame(columns=[*COLUMNS, "kind"])
-    lines = pd.concat([each.frame() for each in found], ignore_index=True)
+    lines = _frame(found)
     lines = lines[lines["v_test"].notna()]
     order = np.lexsort((-lines["v_test"].round(9), lines["cluster"]))
     return lines.iloc[order].reset_index(drop=True)
@@ -120,15 +129,18 @@ def _columns(model: Model, frame: pd.DataFrame) -> Iterator[Column]:
     """Yield the columns that can tell clusters apart, as numbers or levels like the fit's."""
     table, useless = model.row_map.typed, {}
     known = {} if table is None else table.columns
+    cyclic = model.column_map.periods
     spared = {} if table is None else table.left_out
     for name, series in frame.items():
         if spared.get(name) == "used as row_weights":
             continue
         form: Form | None = None
-        if name in known and not known[name].is_quantity:
+        if name in known and (name in cyclic or not known[name].is_quantity):
             form = "levels"
         column = read_column(series, form)
-        if reason := reason_under("level", column, chosen=False):
+        if name in cyclic and column.extent[1] >= _MOST_PHASES:
+            useless[name] = "cyclic, so that its mean says nothing; cut it into classes"
+        elif reason := reason_under("level", column, chosen=False):
             useless[name] = reason
         else:
             yield column if column.is_quantity else with_missing_level(column)
@@ -140,7 +152,7 @@ class _Groups:
     """It tests columns against the clusters of some rows, whose weights are frequencies."""
 
     def __init__(self, codes: Integers, weights: Floats) -> None:
-        self.codes, self.weights, self.sizes = codes, weights, np.bincount(codes, weights)
+        self.codes, self.weights, self.sizes = codes, weights, kmeans.totals(codes, weights)
 
     def _means(self, values: Floats, weights: Floats) -> tuple[Floats, float, Floats]:
         """Return the clusters' means, the mean of all, and v-tests: NaN with no value to test."""
@@ -167,7 +179,7 @@ class _Groups:
     def of_levels(self, column: Column) -> _Lines:
         levels = column.coding.labels(np.arange(int(column.extent[1]) + 1))
         cells = self.codes * len(levels) + column.values
-        counts = np.bincount(cells, self.weights, len(self.sizes) * len(levels))
+        counts = kmeans.totals(cells, self.weights, len(self.sizes) * len(levels))
         names = label_array([column.name] * len(levels))
         return _shares(names, levels, "level", counts.reshape(-1, len(levels)), self.sizes)
 
@@ -179,7 +191,7 @@ class _Groups:
         cells = counts.data if sparse.issparse(counts) else counts
         if (cells == np.rint(cells)).all():
             sums = dense(sparse.csr_array((np.ones(len(rows)), (self.codes, rows))) @ counts)
-            sizes = np.bincount(self.codes, totals)
+            sizes = kmeans.totals(self.codes, totals)
             return [_shares(labels, _nothing(len(labels)), "share", sums, sizes)]
         # Amounts have no number of cases, so the rows' shares are compared as numbers.
         columns = sparse.csc_array(counts) if sparse.issparse(counts) else counts

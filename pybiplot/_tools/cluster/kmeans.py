@@ -13,8 +13,8 @@ from pybiplot._progress import progress
 _SAME = 1e-10  # of the map's size: points that round alike to this are one point
 _SAMPLE, _REFINEMENTS = 50, 3  # points for each centre of a reduction, and its steps of Lloyd's
 _IN_TURN = 2_000  # so few points move one at a time from the start
-_WATCHED, _WATCHED_SHARE = 2_000, 0.04  # the points nearest to a border: at least so many
-_MANY, _THINNING = 100_000, 8  # more points start from the clusters of every so many of them
+_WATCHED, _WATCHED_SHARE = 2_000, 0.1  # the points nearest to a border: at least so many
+_MOMENTUM = 0.9  # of the centres' last step, by which Lloyd's next one aims ahead
 _MOST_PASSES, _MOST_STEPS = 1_000, 10_000
 
 
@@ -26,7 +26,12 @@ def distinct(points: Floats, weights: Floats) -> tuple[Floats, Floats, Integers]
     _, firsts, codes = np.unique(grid @ (2 * mixers + 1), return_index=True, return_inverse=True)
     order = grid[firsts, 0].argsort(kind="stable")
     codes = order.argsort()[codes]
-    return points[firsts[order]], np.bincount(codes, weights), codes
+    return points[firsts[order]], totals(codes, weights), codes
+
+
+def totals(codes: Integers, weights: Floats, count: int = 0) -> Floats:
+    """Return the weight of each group, for at least `count` of them."""
+    return np.asarray(np.bincount(codes, weights, count), dtype=float)
 
 
 def centroids(points: Floats, weights: Floats, codes: Integers, count: int) -> Floats:
@@ -88,14 +93,7 @@ def consolidated(points: Floats, weights: Floats, codes: Integers) -> Integers:
     only those near a border are watched.
     """
     state = _Partition(points, weights, codes.copy())
-    every, sample = np.arange(len(points)), slice(None, None, _THINNING)
-    starts = [state.centres]
-    if len(points) > _MANY and len(np.unique(codes[sample])) == len(state.sizes):
-        some = points[sample], weights[sample]  # on which most of the way costs less
-        starts.append(centroids(*some, consolidated(*some, codes[sample]), len(state.sizes)))
-    moves = [nearest_centre(points, centres) for centres in starts]
-    inertias = [weights @ ((points - c[m]) ** 2).sum(1) for c, m in zip(starts, moves, strict=True)]
-    state.move_together(every, moves[np.argmin(inertias)])
+    state.move_together(np.arange(len(points)), nearest_centre(points, state.centres))
     watched = max(_WATCHED, int(_WATCHED_SHARE * len(points)))
     for _ in progress(range(_MOST_PASSES), "Consolidating", open_ended=True):
         parts = blocks(len(points), len(state.sizes), 1 << 16)
@@ -131,7 +129,7 @@ class _Partition:
         return targets, costs[targets, each] - (1 - MARGIN) * saved * (self.members[own] > 1)
 
     def move_together(self, some: Integers, targets: Integers) -> bool:
-        """Move some points at once, unless that would empty a cluster. Return whether any did."""
+        """Move some points at once, if that lowers the inertia and empties no cluster."""
         moving, count = targets != self.codes[some], len(self.sizes)
         some, targets = some[moving], targets[moving]
         ends = np.concatenate([targets, self.codes[some]])
@@ -141,18 +139,22 @@ class _Partition:
             return False
         masses = signs * np.tile(self.weights[some], 2)
         offsets = np.tile(self.points[some], (2, 1)) - self.centres[ends]
-        self.members, self.codes[some] = members, targets
-        self.sizes = self.sizes + np.bincount(ends, masses, count)
+        sizes = self.sizes + np.bincount(ends, masses, count)
         shifts = np.column_stack([np.bincount(ends, masses * along, count) for along in offsets.T])
-        self.centres = self.centres + shifts / self.sizes[:, None]
+        if masses @ (offsets**2).sum(axis=1) >= (shifts**2).sum(axis=1) @ (1 / sizes):
+            return False
+        self.members, self.sizes, self.codes[some] = members, sizes, targets
+        self.centres = self.centres + shifts / sizes[:, None]
         return True
 
     def settle(self, some: Integers) -> None:
         """Move some points until none of them gains by it: Lloyd's way while many do."""
         if len(self.points) > _IN_TURN:
-            own = self.points[some]
+            own, before = self.points[some], self.centres
             for _ in range(_MOST_STEPS):
-                if not self.move_together(some, nearest_centre(own, self.centres)):
+                aims = [self.centres + _MOMENTUM * (self.centres - before), self.centres]
+                before = self.centres
+                if not any(self.move_together(some, nearest_centre(own, aim)) for aim in aims):
                     break
             some = np.sort(some[np.argsort(self.best_moves(some)[1])[:_IN_TURN]])
         turn = 0
@@ -161,5 +163,6 @@ class _Partition:
             if not len(movers := np.flatnonzero(losses < 0)):
                 break
             turn = movers[np.searchsorted(movers, turn) % len(movers)]
-            self.move_together(some[[turn]], targets[[turn]])
+            if not self.move_together(some[[turn]], targets[[turn]]):
+                break  # its gain was rounding error
             turn += 1

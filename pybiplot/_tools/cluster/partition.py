@@ -47,24 +47,24 @@ def partition(points: Floats, weights: Floats, count: int | None, consolidate: b
             f"{counted(len(unique), 'distinct row')}. Ask for fewer clusters, or fit more "
             "dimensions."
         )
-    leaves, is_reduced = np.arange(len(unique)), len(unique) > MOST_LEAVES
-    if is_reduced:
-        leaves = kmeans.reduced(unique, masses, _REDUCED_LEAVES)
+    leaves: Integers = np.arange(len(unique))
+    if is_reduced := len(unique) > MOST_LEAVES:
         if (count or 0) > _REDUCED_LEAVES // 2:
             raise DataError(
                 f"More than {MOST_LEAVES:,} distinct rows are first reduced to "
                 f"{_REDUCED_LEAVES:,} groups, so {mention('n_clusters')} can be at most "
                 f"{_REDUCED_LEAVES // 2}; got {count:,}."
             )
+        leaves = kmeans.reduced(unique, masses, _REDUCED_LEAVES)
     tips = kmeans.centroids(unique, masses, leaves, leaves.max() + 1)
-    tree, total = ward(tips, np.bincount(leaves, masses)), _sum_of_squares(unique, masses)
+    tree, total = ward(tips, kmeans.totals(leaves, masses)), _sum_of_squares(unique, masses)
     count = count or tree.suggested(total - tree.costs.sum() if is_reduced else 0.0)
     branches = tree.cut(count)
     codes = branches[leaves]
     if consolidate:
         codes = kmeans.consolidated(unique, masses, codes)
     centres = kmeans.centroids(unique, masses, codes, count)
-    between = _sum_of_squares(centres, np.bincount(codes, masses))
+    between = _sum_of_squares(centres, kmeans.totals(codes, masses))
     order = np.lexsort((centres / np.abs(centres).max()).round(10).T[::-1])
     numbers, centres = order.argsort(), centres[order]
     of_rows = np.full((2, len(points)), -1)

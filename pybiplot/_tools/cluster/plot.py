@@ -94,7 +94,7 @@ def draw_tree(model: Model, found: Partition, ax: Axes | None) -> Axes:
     ax.axhline(cut, color=MUTED, linewidth=0.9, linestyle="--", gid="cut")
     for node, code in clusters.items():
         if code >= 0 and node in tree.pairs[size - count :] and count <= _TOP_LEAVES:
-            at = {"xytext": (3, 2), "textcoords": "offset points", "fontweight": "bold"}
+            at: Any = {"xytext": (3, 2), "textcoords": "offset points", "fontweight": "bold"}
             ax.annotate(str(code + 1), (places[node][0], cut), color=palette[code], **at)
     whole = shown == size and not found.is_reduced
     names = _tip_names(row_names(model)[rows[firsts]], np.bincount(owners)) if whole else None

@@ -155,7 +155,7 @@ class Clusters:
         --------
         >>> import pybiplot as pb
         >>> print(pb.cluster(pb.pca(pb.datasets.load("usarrests"))).summary())
-        4 clusters of 50 rows hold ...
+        4 clusters of 50 rows: ...
         """
         return self._account(data).text()
 

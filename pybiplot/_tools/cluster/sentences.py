@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pybiplot._plotting.wording import tick_texts
 from pybiplot._results.narrative import _and as and_joined
 from pybiplot._results.narrative import _text as label_text
 
@@ -46,12 +47,12 @@ def _phrase(line: Any) -> str:
 
 def figure_texts(line: Any) -> list[str]:
     """Return a line's value in the cluster and overall, with the digits that tell them apart."""
-    values = line.in_cluster, line.overall
+    values = [line.in_cluster, line.overall]
     if line.kind in ("date", "duration"):
-        coarse = [str(_rounded_time(value, "D")).removesuffix(" 00:00:00") for value in values]
-        return coarse if coarse[0] != coarse[1] else [str(_rounded_time(v, "s")) for v in values]
+        return _time_texts(values)
     shares = line.kind in ("level", "share")
-    values = tuple((100 if shares else 1) * float(value) for value in values)
+    # Without their last digits, so that rounding error cannot decide a half.
+    values = [float(f"{(100 if shares else 1) * value:.13g}") for value in values]
     gap, size = abs(values[0] - values[1]), max(map(abs, values))
     wanted = [(0 if shares else 2) - _magnitude(size), (not shares) - _magnitude(gap)]
     if not shares and not 1e-4 < size < 1e15:
@@ -63,7 +64,11 @@ def _magnitude(value: float) -> int:
     return int(np.floor(np.log10(value))) if value > 0 else 0
 
 
-def _rounded_time(value: Any, unit: str) -> Any:
-    if isinstance(value, pd.Timestamp):
-        return value.tz_localize(None).floor(unit)
-    return value.floor(unit) if isinstance(value, pd.Timedelta) else value
+def _time_texts(values: list[Any]) -> list[str]:
+    """Return two dates or durations, in the coarsest unit of which their gap holds a few."""
+    if not isinstance(values[0], pd.Timestamp | pd.Timedelta):
+        return [str(value) for value in values]
+    values = [v.tz_localize(None) if isinstance(v, pd.Timestamp) else v for v in values]
+    gap = abs(values[0] - values[1])
+    unit = next((unit for unit in ("D", "h", "min", "s") if gap > pd.Timedelta(3, unit)), "us")
+    return tick_texts([value.round(unit) for value in values])

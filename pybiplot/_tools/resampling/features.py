@@ -11,7 +11,7 @@ import numpy as np
 
 from pybiplot._arrays import NEGLIGIBLE, Floats, Integers, ratio
 from pybiplot._engine.eigen import without_rounding
-from pybiplot._engine.indicators import spans
+from pybiplot._engine.indicators import indicator_block, spans
 from pybiplot._engine.lanczos import leading_eigenpairs
 from pybiplot._frames.columns.coding import Column
 from pybiplot._memory import check_memory
@@ -71,7 +71,7 @@ class Scaling:
     def __init__(self, terms: Sequence[Term], recipe: Recipe, values: Floats | None = None) -> None:
         self.count = len(terms)
         self.terms = np.flatnonzero([recipe.divisor(term) is not None for term in terms])
-        own = [terms[k] for k in self.terms]
+        own = [terms[k] for k in self.terms.tolist()]
         self._lost = np.array([recipe.divisor(term) for term in own], dtype=float)
         self._powers = np.array([0.5 if isinstance(t.kernel, SqrtL1) else 1.0 for t in own])
         columns = [term.kernel.column for term in own]
@@ -170,7 +170,8 @@ def _features_of(term: Term, cut: bool, recipe: Recipe) -> Floats:
     if kernel.linear:
         values = kernel.points(np.ones((1, 1))).T
     elif isinstance(kernel, ChiSquare):
-        values = (kernel.tally.cells[:, None] == recipe.shaping_levels(term)).astype(float)
+        every = slice(0, len(recipe.weights))
+        values = indicator_block([kernel], every)[recipe.shaping_levels(term)].T
     else:
         values = kernel.points(_axes(cast(Tabulated, kernel), cut)).T
     values[kernel.column.missing] = np.nan

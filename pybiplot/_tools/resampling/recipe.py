@@ -93,10 +93,12 @@ class Recipe:
 
 
 def _check_variant(model: MCAModel, tool: str) -> None:
-    gapped = any(column.n_missing for column in model.row_map.table.active)
+    gapped = any(column.n_missing or column.mixed for column in model.row_map.table.active)
     partial = gapped or not model.burt.shown.all()
     if model.variant == "joint" or (partial and model.variant in ("adjusted", "benzecri")):
-        cause = "" if model.variant == "joint" else " with a subset or with centred missing cells"
+        cause = (
+            "" if model.variant == "joint" else " with a subset, or with centred or imputed cells"
+        )
         raise DataError(
             f"{tool} cannot repeat {mention(variant=model.variant)}{cause}. Use "
             f"{mention(variant='indicator')}."

@@ -9,7 +9,8 @@ from pybiplot._engine.eigen import ZERO
 from pybiplot._engine.lanczos import leading_eigenpairs
 from pybiplot._progress import progress
 
-_BATCH_CELLS = 1 << 19
+_BATCH_CELLS = 1 << 21
+_LARGE = 5_000  # cells of a matrix that is worth a call of its own
 _ALL_AT_ONCE, _DENSE = 24, 500  # sizes up to which all pairs are found, or a few from the matrix
 
 
@@ -23,8 +24,10 @@ def _tall(stack: Floats) -> Floats:
 
 
 def _gram(tall: Floats) -> Floats:
-    # Only for a single matrix does NumPy see that half of the product is enough.
-    return (tall[0].T @ tall[0])[None] if len(tall) == 1 else tall.swapaxes(1, 2) @ tall
+    # For a single matrix NumPy sees that half of the product is enough.
+    if tall[0].size > _LARGE:
+        return np.array([matrix.T @ matrix for matrix in tall])
+    return tall.swapaxes(1, 2) @ tall
 
 
 def eigenvalues(stack: Floats) -> Floats:

@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 from scipy.stats import binom
 
 import pybiplot as pb
+from benchmarks.constrained import null_p_values
 from pybiplot._methods.constrained import permuted
 from pybiplot._methods.constrained.anova import tested as lines_of
 from r_reference.case import quietly, random_mixed
@@ -140,27 +141,8 @@ def test_a_perfect_fit_has_an_infinite_f():
     assert (table["pseudo_f"][0], table["p_value"][0]) == (np.inf, 0.05)
 
 
-def _null_p_values(random):
-    """One draw of each test under its null hypothesis, beside real effects of other things."""
-    z, site = random.normal(size=24), np.arange(24) // 3
-    x = pd.DataFrame({"z": z, "x": z + random.normal(size=24), "g": site % 2 == 0, "site": site})
-    y = np.outer(z, [1, 2, 0]) + random.normal(size=(24, 3))
-    counts = 1 + random.poisson(np.exp(random.normal(1, 1, size=(24, 1))), size=(24, 5))
-    clustered = random.normal(size=(8, 3))[site] + random.normal(size=(24, 3))
-    seeded = {"permutations": 39, "random_state": random}
-    return [
-        pb.rda(y, x, formula="x + Condition(z)").anova(**seeded)["p_value"][0],
-        pb.rda(y, x[["z", "x"]]).anova("margin", **seeded)["p_value"][1],
-        pb.cca(counts, x[["x"]]).anova(**seeded)["p_value"][0],
-        pb.permanova(clustered, x[["g"]], plots=site, **seeded)["p_value"][0],
-    ]
-
-
 def test_the_tests_hold_their_level():
     random, runs = np.random.default_rng(0), 60
-    p_values = np.array([_null_p_values(random) for _ in range(runs)])
+    p_values = pd.DataFrame([null_p_values(random, 39) for _ in range(runs)])
     for level in (0.05, 0.5):
-        low, high = binom.interval(0.999, runs, level)
-        assert (
-            (p_values <= level).sum(axis=0) == (p_values <= level).sum(axis=0).clip(low, high)
-        ).all()
+        assert (p_values <= level).sum().between(*binom.interval(0.999, runs, level)).all()
