@@ -55,7 +55,7 @@ def add_levels(
     importance = _labelled(context, levels.importance.copy(), members)
     uses = Counter(plain(level) for level in keys["level"])
     keyed = len(members) < len(MARKERS)
-    bare = {name: _bare(every[name], uses) if keyed else set() for name in members}
+    bare = {name: bare_levels(every[name], uses) if keyed else set() for name in members}
     # Where every label names its column, and the points need no explaining, a legend adds nothing.
     legend = any(bare.values()) or columns.supplementary or context.options["levels"] != "means"
     size = 7.5 if sum(map(len, members.values())) <= 100 else 4.5
@@ -96,7 +96,7 @@ def add_levels(
     return drawn, np.vstack(places)
 
 
-def _bare(levels: Sequence[Any], uses: Counter[str]) -> set[str]:
+def bare_levels(levels: Sequence[Any], uses: Counter[str]) -> set[str]:
     """Return the levels that say what they are levels of, as "Yes", "High" and "4" do not."""
     if not all(isinstance(level, str) for level in levels) or scale_order(levels):
         return set()

@@ -13,7 +13,7 @@ from pybiplot._errors import DataError, counted, listed, mention
 from pybiplot._frames.labels import label_index
 from pybiplot._plotting.arrows import add_arrows, fitted_stretch
 from pybiplot._plotting.free_color import free_color
-from pybiplot._plotting.levels import _bare
+from pybiplot._plotting.levels import bare_levels
 from pybiplot._plotting.plot_context import PlotContext, jitter
 from pybiplot._plotting.points import LabelledPoints, capped, ranked
 from pybiplot._plotting.scene import INK, POINT_TIER, Key, Scene
@@ -154,7 +154,7 @@ def _add_levels(context: PlotContext, lines: pd.DataFrame, points: Floats, color
         xy, hollow = context.xy(points[own], ("fitted", variable), True), bool(weak[own].all())
         layer = LabelledPoints(scene, xy, full, "centroids", group, color)
         layer.mark(marker=marker, size=7.5, hollow=hollow)
-        bare = _bare(levels, uses) if keyed else set()
+        bare = bare_levels(levels, uses) if keyed else set()
         names = [a if a in bare else b for a, b in zip(levels, full, strict=True)]
         replace(layer, names=names).label(
             range(len(xy)), tier=POINT_TIER, importance=1 + lines["r2"][own].max(), size=8.5

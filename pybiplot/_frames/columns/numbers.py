@@ -40,6 +40,8 @@ class NumberCoding(QuantityCoding):
     def floats(self, series: pd.Series) -> Floats:
         if self.offset:
             series = series.astype(object).where(series.notna(), np.nan) - self.offset
+        if _has_no_gap(series):
+            return series.to_numpy().astype(float)
         return series.to_numpy(dtype=float, na_value=np.nan)
 
     def decode(self, values: Array) -> pd.Series:
@@ -92,13 +94,17 @@ class ScoreCoding(QuantityCoding):
         return np.unique(self.scores) if few else round_ticks(low, high)
 
 
+def _has_no_gap(series: pd.Series) -> bool:
+    """Return whether it holds NumPy's integers, which need none of pandas's slow checks."""
+    return isinstance(series.dtype, np.dtype) and series.dtype.kind in "iu"
+
+
 def read_numbers(series: pd.Series, dtype: Any) -> tuple[NumberCoding, Floats]:
     whole = series.dtype.kind in "iu" or (
         series.dtype == object and pd.api.types.infer_dtype(series.dropna()) == "integer"
     )
     offset = 0
-    observed = series.dropna() if whole and series.hasnans else series
-    if whole and len(observed):
+    if whole and len(observed := series.to_numpy() if _has_no_gap(series) else series.dropna()):
         low, high = int(observed.min()), int(observed.max())
         offset = (low + high) // 2 if max(-low, high) > EXACT_INTEGERS else 0
     coding = NumberCoding(

@@ -34,8 +34,8 @@ from pybiplot._methods.constrained import responses
 from pybiplot._methods.constrained.counts import CountResponse
 from pybiplot._methods.constrained.responses import Response
 from pybiplot._methods.constrained.solver import Split
-from pybiplot._methods.linear.numbers import LinearPlan, prepare_quantities
 from pybiplot._metrics.auto.plan import plan_for
+from pybiplot._metrics.linear import LinearPlan, prepare_quantities
 from pybiplot._metrics.rows import by_name
 from pybiplot._metrics.terms import Spelling
 from pybiplot._results.call import Call
@@ -122,8 +122,7 @@ class FirstTable:
         if linear:
             plan = LinearPlan(data.columns, *rules)
             way_out = f"Use {mention_method('dbrda')} to explain them too"
-            call = Call("rda", {"missing": missing, "row_weights": None})
-            table = prepare_quantities(data, notes, call, way_out)
+            table = prepare_quantities(data, notes, "rda", way_out, missing=missing)
         else:
             plan = plan_for(data.columns, options["metrics"], *rules, default_scale="std")
             if unweighted := plan.supplementary_columns(data.columns, None):

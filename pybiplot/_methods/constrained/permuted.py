@@ -4,7 +4,7 @@ That is the scheme of vegan from 2.7-2 on: the moved columns are centred with th
 and residualised on the fixed conditions. Both steps are taken on small matrices of products.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,8 +13,10 @@ from scipy import sparse
 from pybiplot._arrays import Floats, Integers, blocks, ratio
 from pybiplot._engine.permutations import Design
 from pybiplot._methods.constrained.inertia import Inertia, paired
+from pybiplot._parallel import in_parallel
 
-_STACK_CELLS = 1 << 19
+_STACK_CELLS = 1 << 18
+_SHARES = 8  # a batch of arrangements makes so many stacks, for threads to share
 _MANY_COLUMNS = 24  # from here on, sums over groups of equal rows are cheaper than products
 _ALIASED = 1e-11  # of a moved column's squared length: what rounding leaves of nothing
 
@@ -47,19 +49,16 @@ class Mover:
             self._images = inertia.times(self._fixed)
             self._fixed_forms = self._images @ self._fixed.T
 
-    def observed(self) -> Moved:
-        return self._moved(self._labels[None])
-
-    def _each(self, design: Design) -> Iterator[Moved]:
-        count, rows = len(self._values), len(self._labels)
-        cells = max(_STACK_CELLS, self._inertia.batch * rows)
-        for batch in design.batches("Permutations", cells // (count * rows)):
-            for part in blocks(len(batch), count * max(rows, count), cells):
-                yield self._moved(batch[part])
-
     def statistics(self, statistic: Callable[[Moved], Floats], design: Design) -> Floats:
         """Return some statistics of the observed arrangement, in row 0, and of all others."""
-        return np.concatenate([statistic(self.observed()), *map(statistic, self._each(design))])
+        count, rows = len(self._values), len(self._labels)
+        cells = max(_STACK_CELLS, self._inertia.batch * rows)
+        found = [statistic(self._moved(self._labels[None]))]
+        for batch in design.batches("Permutations", _SHARES * cells // (count * rows)):
+            parts = [batch[part] for part in blocks(len(batch), count * max(rows, count), cells)]
+            length = count * parts[0].size if len(parts) > 1 else 0
+            found += in_parallel(lambda part: statistic(self._moved(part)), parts, length)
+        return np.concatenate(found)
 
     def _moved(self, batch: Integers) -> Moved:
         (count, rows), (width, groups) = batch.shape, self._values.shape

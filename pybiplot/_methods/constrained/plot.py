@@ -18,7 +18,7 @@ from pybiplot._methods.constrained.model import ConstrainedModel
 from pybiplot._plotting.arrows import add_arrows, fitted_stretch
 from pybiplot._plotting.builder import MapBuilder
 from pybiplot._plotting.free_color import free_color
-from pybiplot._plotting.levels import _bare
+from pybiplot._plotting.levels import bare_levels
 from pybiplot._plotting.options import PlotOptions
 from pybiplot._plotting.points import LabelledPoints, capped, ranked
 from pybiplot._plotting.scene import INK, NAME_TIER, POINT_TIER, ROW_TIER, Key, Line
@@ -246,7 +246,7 @@ class TriplotBuilder(MapBuilder):
             )
             if hues:
                 layer.mark(marker=marker, size=9, role="rims", hollow=True, hover=None)
-            bare = _bare(levels, uses) if keyed else set()
+            bare = bare_levels(levels, uses) if keyed else set()
             texts = [a if a in bare else b for a, b in zip(levels, full, strict=True)]
             replace(layer, names=texts).label(
                 range(len(xy)), tier=NAME_TIER, bold=True, clearance=6

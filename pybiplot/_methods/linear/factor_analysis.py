@@ -19,7 +19,7 @@ from pybiplot._methods.linear import factor_solver
 from pybiplot._methods.linear.factor_model import FactorModel
 from pybiplot._methods.linear.factor_rotation import Rotated, Rotation, rotated
 from pybiplot._methods.linear.factor_solver import LEAST_UNIQUENESS, Factors
-from pybiplot._methods.linear.numbers import LinearPlan, prepare_quantities
+from pybiplot._metrics.linear import LinearPlan, prepare_quantities
 from pybiplot._metrics.terms import Term
 from pybiplot._options import (
     as_seed,
@@ -99,7 +99,9 @@ def factor_analysis(
     call, notes = Call.of(factor_analysis, locals()), Notes()
     n_components, n_starts = check_components(n_components), check_count("n_starts", n_starts)
     frame = as_frame(data)
-    table = prepare_quantities(frame, notes, call, way_out="Drop them")
+    table = prepare_quantities(
+        frame, notes, "factor_analysis", "Drop them", missing=missing, row_weights=row_weights
+    )
     terms, _ = LinearPlan(frame.columns).terms(table, notes)
     names = [term.name for term in terms]
     correlations = _correlations(terms, table)

@@ -14,7 +14,7 @@ from pybiplot._engine.eigen import Spectrum
 from pybiplot._frames.table import Table
 from pybiplot._frames.weights import variance_divisor
 from pybiplot._methods.linear.factor_solver import Factors, degrees_of_freedom, score_coefficients
-from pybiplot._methods.linear.numbers import remarks_on_codes
+from pybiplot._metrics.linear import remarks_on_codes
 from pybiplot._metrics.terms import Term
 from pybiplot._results import frames
 from pybiplot._results.additive import AdditiveColumns, coefficient_part

@@ -10,7 +10,7 @@ from pybiplot._engine.eigen import Spectrum
 from pybiplot._engine.principal import AdditiveMap
 from pybiplot._frames.table import Table
 from pybiplot._frames.weights import variance_divisor
-from pybiplot._methods.linear.numbers import remarks_on_codes
+from pybiplot._metrics.linear import remarks_on_codes
 from pybiplot._results import summary
 from pybiplot._results.additive import AdditiveColumns, coefficient_part, principal_maps
 from pybiplot._results.model import Model

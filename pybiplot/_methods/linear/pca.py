@@ -12,8 +12,8 @@ from pybiplot._files.atomic import PathLike
 from pybiplot._frames.dask.first_pass import frame_or_sample
 from pybiplot._frames.prepare import AnyMissing
 from pybiplot._methods.linear.model import PCAModel
-from pybiplot._methods.linear.numbers import LinearPlan, prepare_quantities
 from pybiplot._methods.linear.plot import PCAMapBuilder, PCAPlotOptions
+from pybiplot._metrics.linear import LinearPlan, prepare_quantities
 from pybiplot._metrics.terms import Scales, Weights
 from pybiplot._options import check_components, checks_its_options
 from pybiplot._ordination import Ordination, adds_plot_options
@@ -81,7 +81,15 @@ def pca(
     plan = LinearPlan(frame.columns, scale, weights)
     supplementary = plan.supplementary_columns(frame.columns, supplementary)
     way_out = f"List them in {mention(supplementary=...)}"
-    table = prepare_quantities(frame, notes, call, way_out, supplementary)
+    table = prepare_quantities(
+        frame,
+        notes,
+        "pca",
+        way_out,
+        missing=missing,
+        row_weights=row_weights,
+        supplementary=supplementary,
+    )
     table = imputed_if_asked(table, plan, n_components, notes)
     active, extra = plan.terms(table, notes)
     solved = principal_map(

@@ -14,14 +14,16 @@ from pybiplot._frames.prepare import prepare_table
 from pybiplot._frames.source import named_column
 from pybiplot._frames.table import Table
 from pybiplot._metrics.terms import MetricPlan
-from pybiplot._results.call import Call
 
 
 def prepare_quantities(
     frame: pd.DataFrame,
     notes: Notes,
-    call: Call,
+    method: str,
     way_out: str,
+    *,
+    missing: str,
+    row_weights: Any = None,
     supplementary: Collection[Hashable] = (),
 ) -> Table:
     """Return `prepare_table`'s table, or refuse unordered categories.
@@ -30,7 +32,6 @@ def prepare_quantities(
     `way_out` tells the user what to do with the categories, short of changing the method.
     """
     check_size(frame)
-    row_weights = call.options["row_weights"]
     spared = {*supplementary, *named_column(frame, row_weights)}
     others = [
         read_column(frame[name])
@@ -42,7 +43,7 @@ def prepare_quantities(
         column
         for column in others
         if not (column.is_quantity or column.name in scored)
-        and not reason_under(call.options["missing"], column, chosen=False)
+        and not reason_under(missing, column, chosen=False)
     ]
     if categories:
         hints = "".join(
@@ -51,14 +52,14 @@ def prepare_quantities(
             if (what := numbers_as_text(column))
         )
         raise DataError(
-            f"{call.method} needs numbers, but these columns hold categories: "
+            f"{method} needs numbers, but these columns hold categories: "
             f"{listed(column.name for column in categories)}. {way_out}, or use "
             f"{mention_method('biplot')}, which maps numbers and categories together.{hints}"
         )
     return prepare_table(
         frame,
         notes,
-        missing=call.options["missing"],
+        missing=missing,
         row_weights=row_weights,
         supplementary=list(supplementary),
         form=lambda name: "numbers" if name in scored else None,
