@@ -21,7 +21,9 @@ REPORT, FIGURE = "report.html", "biplot.png"
 _SIGNATURE = "The pybiplot command, beside the report"
 _GLANCE = "method,n_rows,n_columns,n_components,total_inertia,quality(,.*)?"
 _SHEPARD = {"shepard": "first,second,dissimilarity,distance,disparity"}
-_CLUSTERS = {
+# The command adds these to any method's tables.
+_TOOLS = {
+    "envfit": r"variable,level(,dim\d+)+,r2,p_value",
     "clusters": ".*,cluster",
     "cluster_centroids": r"cluster,size(,dim\d+)+",
     "cluster_description": "cluster,variable,level,in_cluster,overall,v_test,p_value",
@@ -105,12 +107,12 @@ def _earlier_tables(folder: Path) -> dict[str, str]:
     if method is None:
         return {}
     shepard = _SHEPARD if "stress" in lines[0].split(",") else {}
-    return {**_ROWS, **_CLUSTERS, **method.tables, **shepard}
+    return {**_ROWS, **_TOOLS, **method.tables, **shepard}
 
 
 def _is_users(file: Path) -> bool:
     """Return whether it has the name of some method's own table, and the columns of none."""
-    known = [_SHEPARD, _CLUSTERS, *(method.tables for method in METHODS.values())]
+    known = [_SHEPARD, _TOOLS, *(method.tables for method in METHODS.values())]
     patterns = [tables[file.stem] for tables in known if file.stem in tables]
     return bool(patterns) and file.is_file() and not any(_starts_with(file, p) for p in patterns)
 
