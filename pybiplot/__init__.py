@@ -30,7 +30,8 @@ from pybiplot._metrics.columns.custom import Metric
 from pybiplot._ordination import Ordination
 from pybiplot._tools.bootstrap.call import Bootstrap, bootstrap
 from pybiplot._tools.cluster.call import Clusters, cluster
-from pybiplot._tools.coinertia import Coinertia, coinertia
+from pybiplot._tools.coinertia.call import coinertia
+from pybiplot._tools.coinertia.result import Coinertia
 from pybiplot._tools.envfit import envfit
 from pybiplot._tools.mantel import mantel
 from pybiplot._tools.parallel_analysis import parallel_analysis

@@ -45,7 +45,8 @@ class MFAModel(Model):
         columns = self.column_map
         if not (slopes := [p.sums[:, 0] for p in columns.placed.values() if p.term.kernel.linear]):
             return None
-        return replace(coefficient_part(columns), coordinates=slopes * np.sqrt(self.spectrum.kept))
+        covariances = np.array(slopes) * np.sqrt(self.spectrum.kept)
+        return replace(coefficient_part(columns), coordinates=covariances)
 
     def partial_points(self) -> Floats:
         """Return the rows that were kept as each active block sees them: (n, blocks, k)."""
