@@ -33,16 +33,26 @@ def add_arrows(
     arrows: Mapping[Hashable, Floats],
     colors: Mapping[Hashable, str],
     dashed: Collection[Hashable],
-) -> None:
-    """Draw arrows, each given as its tail and its tip in the scene."""
+    *,
+    role: str = "arrow",
+    shared_group: str = "",
+    heavy: bool = False,
+) -> list[Line]:
+    """Draw and return arrows, each given as its tail and its tip in the scene."""
     steps = {name: xy[1] - xy[0] for name, xy in arrows.items()}
     bundles = [[name] for name in arrows] if scene.flat else _bundles(steps)
     leaders = {name: bundle for bundle in bundles for name in bundle}
+    lines, few = [], len(arrows) <= _FEW
     for name, xy in arrows.items():
-        group, color = ", ".join(map(plain, leaders[name])), colors[leaders[name][0]]
-        line = Line(xy, role="arrow", color=color, group=group, width=0.9, arrow=True)
+        group, color = (
+            shared_group or ", ".join(map(plain, leaders[name])),
+            colors[leaders[name][0]],
+        )
+        line = Line(
+            xy, role=role, color=color, group=group, width=1.5 if heavy else 0.9, arrow=True
+        )
         line.dashed = name in dashed
-        scene.layers.append(line)
+        lines.append(line)
         if name == leaders[name][0]:
             text, length = (
                 _shared_text([n for n in arrows if n in leaders[name]]),
@@ -50,8 +60,10 @@ def add_arrows(
             )
             label = Label(xy[1], text, tier=NAME_TIER, importance=length, color=color, group=group)
             label.towards = steps[name] / length if length else None
-            label.size, label.bold = (9.0, True) if len(arrows) <= _FEW else (8.5, False)
+            label.size, label.bold = 9.0 if few else 8.5, few or heavy
             scene.labels.append(label)
+    scene.layers += lines
+    return lines
 
 
 def _bundles(steps: Mapping[Hashable, Floats]) -> list[list[Hashable]]:

@@ -1,8 +1,6 @@
 """The option `overlay` draws what `envfit` and `weighted_averages` return, over any map."""
 
-from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any, cast
 
 import numpy as np
@@ -13,13 +11,13 @@ from pybiplot._errors import DataError, counted, listed, mention
 from pybiplot._frames.labels import label_index
 from pybiplot._plotting.arrows import add_arrows, fitted_stretch
 from pybiplot._plotting.free_color import free_color
-from pybiplot._plotting.levels import bare_levels
+from pybiplot._plotting.outside_levels import outside_levels
 from pybiplot._plotting.plot_context import PlotContext, jitter
 from pybiplot._plotting.points import LabelledPoints, capped, ranked
 from pybiplot._plotting.scene import INK, POINT_TIER, Key, Scene
 from pybiplot._plotting.surface import add_surface
 from pybiplot._plotting.variables import VariableLayers
-from pybiplot._plotting.wording import plain, short
+from pybiplot._plotting.wording import short
 from pybiplot._results import frames
 from pybiplot._results.map_rows import map_rows
 
@@ -28,7 +26,6 @@ __all__ = ["add_overlays", "add_surface", "fitted_in"]
 _FOR_VARIABLES = ("#004488", INK, "#7a3d8f", "#8c3b2e")
 _FOR_POINTS = ("#b03a48", "#7a3d8f", "#6f6a1c", INK)
 _SECTION, _ARROWS = "Overlay", "Fitted numbers"
-_MARKERS = ("diamond", "square", "triangle-down", "pentagon", "x", "triangle-left", "hexagon")
 _SIGNIFICANT = 0.05
 _MOST_ARROWS, _MOST_LEVELS = 20, 30
 _ALL_LABELLED, _LABELS_IN_A_CROWD = 60, 20
@@ -144,25 +141,14 @@ def _add_levels(context: PlotContext, lines: pd.DataFrame, points: Floats, color
     """Draw the levels' means, and return whether any is of a variable that may be noise."""
     scene, chosen = context.scene, _strongest(context.scene, lines, _MOST_LEVELS, "level")
     lines, points = lines[chosen], points[chosen]
-    codes, variables = label_index(lines["variable"]).factorize(use_na_sentinel=False)
     weak = (lines["p_value"] > _SIGNIFICANT).to_numpy()
-    uses, keyed = Counter(map(plain, lines["level"])), len(variables) <= len(_MARKERS)
-    for code, variable in enumerate(variables):
-        own, group = codes == code, f"Fitted {plain(variable)}"
-        levels, marker = lines["level"][own].tolist(), _MARKERS[code * keyed]
-        full = [f"{plain(variable)}: {plain(level)}" for level in levels]
-        xy, hollow = context.xy(points[own], ("fitted", variable), True), bool(weak[own].all())
-        layer = LabelledPoints(scene, xy, full, "centroids", group, color)
-        layer.mark(marker=marker, size=7.5, hollow=hollow)
-        bare = bare_levels(levels, uses) if keyed else set()
-        names = [a if a in bare else b for a, b in zip(levels, full, strict=True)]
-        replace(layer, names=names).label(
-            range(len(xy)), tier=POINT_TIER, importance=1 + lines["r2"][own].max(), size=8.5
-        )
-        if keyed:
-            scene.keys.append(
-                Key(_SECTION, short(variable), color, marker, 7.5, hollow, group=group)
-            )
+    for each in outside_levels(context, lines, points, color, "Fitted "):
+        hollow, importance = bool(weak[each.lines].all()), 1 + lines["r2"][each.lines].max()
+        each.marks.mark(marker=each.marker, size=7.5, hollow=hollow)
+        each.labels.label(range(each.lines.sum()), tier=POINT_TIER, importance=importance, size=8.5)
+        if each.keyed:
+            name, group = short(each.variable), each.marks.group
+            scene.keys.append(Key(_SECTION, name, color, each.marker, 7.5, hollow, group=group))
     scene.caption.append("A fitted level lies at the mean of its rows.")
     return bool(weak.any())
 
@@ -186,12 +172,8 @@ def _add_vectors(context: PlotContext, lines: pd.DataFrame, tips: Floats, color:
         name: context.xy(np.array([0 * tip, tip]), ("fitted", name), chosen=True)
         for name, tip in zip(names, stretch * tips, strict=True)
     }
-    first_layer, first_label = len(scene.layers), len(scene.labels)
-    add_arrows(scene, arrows, dict.fromkeys(arrows, color), set(names[weak]))
-    for layer in scene.layers[first_layer:]:
-        layer.role, layer.group = "overlay arrow", _ARROWS
-    for label in scene.labels[first_label:]:
-        label.group = _ARROWS
+    colors, dashed = dict.fromkeys(arrows, color), set(names[weak])
+    add_arrows(scene, arrows, colors, dashed, role="overlay arrow", shared_group=_ARROWS)
     scene.keys.append(Key(_SECTION, "fitted numbers", color, None, group=_ARROWS))
     scene.caption.append(
         f"A fitted arrow points to higher values; its length is √r², stretched {stretch:g} times."

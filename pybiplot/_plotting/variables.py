@@ -219,9 +219,8 @@ class VariableLayers:
             name: context.xy(np.array([0 * tip, tip]), ("variable", name), chosen=True)
             for name, tip in zip(self.straight, stretch * tips, strict=True)
         }
-        add_arrows(self.scene, arrows, self.color, self.columns.supplementary)
+        lines = add_arrows(self.scene, arrows, self.color, self.columns.supplementary)
         part = "tips" if fitted else context.coefficients
-        lines = [layer for layer in self.scene.layers if layer.role == "arrow"][-len(arrows) :]
         looks = [line.color for line in lines], [line.group for line in lines]
         ends = np.array([line.xy[1] for line in lines])
         self.anchors.append(Anchors(part, [(name, None) for name in arrows], ends, *looks))

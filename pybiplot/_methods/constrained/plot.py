@@ -1,9 +1,6 @@
 """A triplot shows the rows, the response's columns and the explanatory variables together."""
 
-from collections import Counter
 from collections.abc import Hashable, Mapping
-from dataclasses import replace
-from itertools import cycle
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -18,8 +15,8 @@ from pybiplot._methods.constrained.model import ConstrainedModel
 from pybiplot._plotting.arrows import add_arrows, fitted_stretch
 from pybiplot._plotting.builder import MapBuilder
 from pybiplot._plotting.free_color import free_color
-from pybiplot._plotting.levels import bare_levels
 from pybiplot._plotting.options import PlotOptions
+from pybiplot._plotting.outside_levels import outside_levels
 from pybiplot._plotting.points import LabelledPoints, capped, ranked
 from pybiplot._plotting.scene import INK, NAME_TIER, POINT_TIER, ROW_TIER, Key, Line
 from pybiplot._plotting.wording import plain, short
@@ -29,7 +26,6 @@ from pybiplot._results.fit import Fit
 from pybiplot._types import Names
 
 _FOR_COLUMNS, _FOR_TERMS = ("#b03a48", "#7a3d8f", "#6f6a1c"), (INK, "#004488")
-_MARKERS = ("diamond", "square", "triangle-down", "pentagon", "x", "hexagon")
 _MOST_LINES, _MOST_TRIANGLES, _FIRST_LABELS = 15, 30, 10
 _MOST_ARROWS, _MOST_CENTROIDS = 15, 20
 _MOST_REACH = 1.4  # of the rows' own: the length of an arrow whose correlation is 1
@@ -218,39 +214,22 @@ class TriplotBuilder(MapBuilder):
             names[k]: self.xy(np.array([0 * tips[k], stretch * tips[k]]), ("term", names[k]), True)
             for k in chosen
         }
-        first, first_label = len(scene.layers), len(scene.labels)
-        add_arrows(scene, arrows, dict.fromkeys(arrows, color), ())
-        for layer in scene.layers[first:]:
-            assert isinstance(layer, Line)
-            layer.role, layer.width, layer.group = "explanatory", 1.5, _SECTION
-        for label in scene.labels[first_label:]:
-            label.bold, label.group = True, _SECTION
+        colors = dict.fromkeys(arrows, color)
+        add_arrows(scene, arrows, colors, (), role="explanatory", shared_group=_SECTION, heavy=True)
         scene.keys.append(Key(_SECTION, "numbers", color, None, group=_SECTION))
         scene.caption.append("Bold arrows point to higher values of the explanatory numbers.")
 
     def _add_centroids(self, frame: pd.DataFrame, points: Floats, color: str) -> None:
         chosen, scene = self._longest(points, _MOST_CENTROIDS, "level"), self.scene
         frame, points = frame.iloc[chosen], points[chosen]
-        codes, variables = label_index(frame["variable"]).factorize()
-        uses, keyed = Counter(map(plain, frame["level"])), len(variables) <= len(_MARKERS)
-        for (code, name), marker in zip(
-            enumerate(variables), cycle(_MARKERS[: None if keyed else 1])
-        ):
-            levels, group = frame["level"][codes == code].tolist(), plain(name)
-            full = [f"{group}: {plain(level)}" for level in levels]
-            xy = self.xy(points[codes == code], ("term", name), chosen=True)
-            layer = LabelledPoints(scene, xy, full, "centroids", group, color)
-            hues = self.rows.hue.by_name() if self.rows.hue.title == short(name) else {}
-            layer.mark(
-                color=np.array([hues.get(short(x), color) for x in levels]), marker=marker, size=9
-            )
+        for each in outside_levels(self, frame, points, color):
+            name, marker, marks = short(each.variable), each.marker, each.marks
+            hues = self.rows.hue.by_name() if self.rows.hue.title == name else {}
+            colors = [hues.get(short(level), color) for level in frame["level"][each.lines]]
+            marks.mark(color=np.array(colors), marker=marker, size=9)
             if hues:
-                layer.mark(marker=marker, size=9, role="rims", hollow=True, hover=None)
-            bare = bare_levels(levels, uses) if keyed else set()
-            texts = [a if a in bare else b for a, b in zip(levels, full, strict=True)]
-            replace(layer, names=texts).label(
-                range(len(xy)), tier=NAME_TIER, bold=True, clearance=6
-            )
-            if keyed:
-                scene.keys.append(Key(_SECTION, short(name), color, marker, 8, group=group))
+                marks.mark(marker=marker, size=9, role="rims", hollow=True, hover=None)
+            each.labels.label(range(len(colors)), tier=NAME_TIER, bold=True, clearance=6)
+            if each.keyed:
+                scene.keys.append(Key(_SECTION, name, color, marker, 8, group=marks.group))
         scene.caption.append("A level in bold lies at the mean of its rows.")
