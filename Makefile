@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-PYTEST_FLAGS ?= -n 2
+PYTEST_FLAGS ?= -n 2 --dist worksteal
 
 # pyenv offers python3.11 and python3.13 only when asked for them. Without pyenv this is harmless.
 LOWEST_PYTHON ?= PYENV_VERSION=3.11 python3.11

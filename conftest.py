@@ -1,5 +1,6 @@
 """Fixtures for the tests and for the docstrings' examples."""
 
+import gc
 import os
 import sys
 from pathlib import Path
@@ -21,6 +22,12 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """What is loaded by now stays, so the garbage collector need not go over it again and again."""
+    gc.collect()
+    gc.freeze()
 
 
 def unavailable(reason):
@@ -62,11 +69,19 @@ def env():
     return pb.datasets.load("dune_env")
 
 
+@pytest.fixture
+def blank_pictures(monkeypatch):
+    """For tests of a report's text: its figures are built, but not rendered, which is slow."""
+    from pybiplot._report import page
+
+    monkeypatch.setattr(page, "_picture", lambda title, *_: page._Picture(title, "", 1))
+
+
 @pytest.fixture(autouse=True)
-def _surroundings(request, tmp_path, monkeypatch):
+def _surroundings(request, monkeypatch):
     """Examples write to a scratch folder, those that use R need it, and figures get closed."""
     if isinstance(request.node, pytest.DoctestItem):
-        monkeypatch.chdir(tmp_path)
+        monkeypatch.chdir(request.getfixturevalue("tmp_path"))
         if request.node.name.startswith("pybiplot.r."):
             request.getfixturevalue("need_r")("ca", "cluster", "vegan")
     yield

@@ -43,10 +43,12 @@ def check_methods() -> None:
         "binary": pb.binary(dune > 0),
         "biplot": pb.biplot(env),
         "ca": pb.ca(dune),
+        "cca": pb.cca(dune, env, formula="A1 * Use"),
         "cva": pb.cva(iris, "species"),
         "factor_analysis": pb.factor_analysis(arrests, n_components=1),
         "mca": pb.mca(pb.datasets.load("housing"), row_weights="count"),
         "mds": pb.mds(distances),
+        "mfa": pb.mfa(env, {"soil": ["A1", "Moisture"], "farm": ["Management", "Use", "Manure"]}),
         "pca": pb.pca(arrests),
         "pcoa": pb.pcoa(distances),
     }
@@ -57,6 +59,9 @@ def check_methods() -> None:
         assert "<img" in fit.report(f"{name}.html").read_text(encoding="utf-8"), name
         assert len(pd.read_csv(fit.export(name) / "rows.csv")) >= len(fit.rows), name
     assert pb.procrustes(fits["pcoa"].rows, fits["mds"].rows).correlation > 0.99
+    assert pb.permanova(dune, env, formula="Management", distance="bray")["p_value"][0] < 0.05
+    stability = pb.bootstrap(fits["pca"], arrests, replicates=19)
+    pb.cluster(fits["pca"]).plot(confidence=stability, overlay=pb.envfit(fits["pca"], arrests))
     pb.ca_transition(dune, steps=3, animation="transition.gif")
     assert Path("transition.gif").read_bytes().startswith(b"GIF")
 

@@ -21,7 +21,14 @@ Every public name, with `import pybiplot as pb`. `help()` on any of them gives i
 example. `scripts/reference.py` writes this page from the code."""
 
 
-_NOT_MADE = (Exception, pb.Ordination, pb.Procrustes, pb.AcceptanceRegion)  # by users
+_OTHER_RESULTS = {
+    "procrustes": pb.Procrustes,
+    "acceptance_region": pb.AcceptanceRegion,
+    "cluster": pb.Clusters,
+    "bootstrap": pb.Bootstrap,
+    "coinertia": pb.Coinertia,
+}
+_NOT_MADE = (Exception, pb.Ordination, *_OTHER_RESULTS.values())  # by users
 
 
 def _shown(value: Any) -> str:
@@ -89,13 +96,16 @@ def _paragraphs() -> Iterator[str]:
     yield _names(pybiplot.sklearn, "")
     yield from ("## Every fit", _members(pb.Ordination), *_plot_options(pb.Ordination))
     yield "## What each method adds"
+    returning: dict[type, list[str]] = {}
     for method in METHODS.values():
-        result = get_type_hints(method.function)["return"]
-        yield from (f"### `{method.name}`", f"Its class is `pb.{result.__name__}`.")
+        returning.setdefault(get_type_hints(method.function)["return"], []).append(method.name)
+    for result, names in returning.items():
+        yield f"### {', '.join(f'`{name}`' for name in names)}"
+        yield f"Its class is `pb.{result.__name__}`."
         yield from (_members(result, pb.Ordination), *_plot_options(result, pb.Ordination))
     yield "## Other results"
-    yield from ("### `procrustes`", _members(pb.Procrustes))
-    yield from ("### `acceptance_region`", _members(pb.AcceptanceRegion))
+    for name, result in _OTHER_RESULTS.items():
+        yield from (f"### `{name}`", _members(result))
 
 
 def reference() -> str:

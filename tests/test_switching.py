@@ -65,8 +65,7 @@ def test_ca(check_in_r):
 
 def test_vegan(check_in_r):
     groups = pb.aod(COUNTS, ENV["Management"], distance="bray_curtis", permutations=9)
-    both = COUNTS.join(ENV["A1"])
-    scaled = pb.biplot(both, distance="bray_curtis", method="nonmetric", supplementary=["A1"])
+    scaled, explained = pb.mds(BRAY), pb.cca(COUNTS, ENV, formula="A1 + Management")
     expected = {
         f'scores(cca(counts), display = "sites", scaling = {number})': CA.coordinates("rows", name)
         for number, name in enumerate(["rowprincipal", "colprincipal", "symbiplot"], 1)
@@ -78,11 +77,14 @@ def test_vegan(check_in_r):
         "vegdist(counts)": BRAY,
         'vegdist(counts, "jaccard", binary = TRUE)': pb.distances(COUNTS > 0, metric="jaccard"),
         "wcmdscale(vegdist(counts), k = 2, add = TRUE)": pb.pcoa(BRAY, correction="lingoes").rows,
-        "set.seed(1); metaMDS(vegdist(counts), trace = 0)$stress": pb.mds(BRAY).stress,
-        'envfit(b, mixed["A1"], permutations = 0)$vectors$r': scaled.variables["predictivity"][30],
+        "set.seed(1); metaMDS(vegdist(counts), trace = 0)$stress": scaled.stress,
+        'envfit(b, mixed["A1"], permutations = 0)$vectors$r': pb.envfit(scaled, ENV["A1"])["r2"],
         "adonis2(counts ~ Management, mixed)[1, 3:4]": groups.test[["r2", "pseudo_f"]],
         'anova(betadisper(vegdist(counts), mixed$Management, type = "centroid"))[1, 4]': (
             groups.dispersion()["f"]
+        ),
+        'scores(cca(counts ~ A1 + Management, mixed), display = "lc", scaling = 1)': (
+            explained.fitted_rows
         ),
         "procrustes(a, b)$ss": pb.procrustes(CA, scaled).sum_of_squares,
     }

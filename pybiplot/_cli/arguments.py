@@ -25,8 +25,8 @@ examples:
   pybiplot survey.xlsx --ordered Rating=poor,fair,good --metric Income=sqrt_l1
   pybiplot --dataset smoke --method ca
   pybiplot --dataset iris --method cva --groups species
-  pybiplot species.csv --metadata sites.csv --method cca --formula "pH + Use"
-  pybiplot explore survey.sav --clusters
+  pybiplot species.csv --metadata sites.csv --method cca --formula "A1 + Use"
+  pybiplot explore sites.csv --clusters
   pybiplot --dataset eurodist --method pcoa --option correction=lingoes
 
 Bad input ends with one message on standard error, and status 2."""
@@ -159,8 +159,9 @@ def _add_file_flags(add: Any) -> None:
 
 
 def _clusters(text: str) -> int | str:
-    if text != SUGGESTED and not text.isdecimal():
-        raise DataError(f"--clusters takes a number, or nothing; got {text!r}. Put FILE first.")
+    if text != SUGGESTED and not (text.isdecimal() and int(text) > 1):
+        advice = "" if text.isdecimal() else " Put FILE first."
+        raise DataError(f"--clusters takes a number from 2 up, or nothing; got {text!r}.{advice}")
     return text if text == SUGGESTED else int(text)
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from pybiplot._arrays import Floats, blocks
 from pybiplot._engine.cell_features import CellFeatures, cell_features, most_features
-from pybiplot._engine.imputation_search import Axes, Search
+from pybiplot._engine.imputation_search import Axes, Outcome, Search
 from pybiplot._engine.indicators import spans
 from pybiplot._errors import DataError, Notes, counted, listed, mention
 from pybiplot._frames.columns.coding import is_missing
@@ -20,6 +20,7 @@ from pybiplot._memory import check_memory
 from pybiplot._metrics.columns.kernel import Kernel
 
 _MOST_CELLS = 5e8
+_BLOCK_ROWS = 2_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,15 +33,17 @@ class Imputer:
     def __call__(self, frame: pd.DataFrame) -> dict[Hashable, Fill]:
         values = encode_columns(frame, [own.kernel.column for own in self.columns])[0]
         gaps = np.column_stack([is_missing(cells) for cells in values])
-        rows, owned = np.flatnonzero(gaps.any(axis=1)), spans([c.size for c in self.columns])
+        rows, sizes = np.flatnonzero(gaps.any(axis=1)), [own.size for own in self.columns]
         found: list[list[Floats]] = [[] for _ in values]
-        for part in blocks(len(rows), len(self.axes.centre) + self.axes.shrinkage.size**2):
+        # Features cost a pass over a column's distinct values, so a block has as many rows.
+        least = max(_BLOCK_ROWS, *(own.kernel.size for own in self.columns))
+        for part in blocks(len(rows), 1, least):
             some = rows[part]
             pairs = zip(self.columns, values, strict=True)
             features = np.hstack([own.of(cells[some]) for own, cells in pairs])
-            predicted = self.axes.predicted(features, gaps[some], owned)
-            for k, span in enumerate(owned):
-                found[k].append(predicted[gaps[some, k], span])
+            self.axes.refill(features, gaps[some], sizes)
+            for k, span in enumerate(spans(sizes)):
+                found[k].append(features[gaps[some, k], span])
         fills = {}
         for own, parts, where in zip(self.columns, found, gaps.T, strict=True):
             if where.any():
@@ -79,7 +82,7 @@ def imputed_table(
     return filled_table(replace(table, missing_rule=rule), Imputer(search.columns, axes))
 
 
-def _report(table: Table, rule: MissingRule, outcome: str, notes: Notes) -> None:
+def _report(table: Table, rule: MissingRule, outcome: Outcome, notes: Notes) -> None:
     rows, sentences = table.source.rows, []
     gaps = {c.name: plain(rows[c.name]).isna() for c in table.active if not c.coding.missing_level}
     if named := {name: where.to_numpy() for name, where in gaps.items() if where.any()}:

@@ -10,6 +10,7 @@ away. The search then starts again, and holds the scales and the noise that cent
 
 from collections.abc import Collection, Hashable, Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -21,6 +22,7 @@ from pybiplot._engine.indicators import spans
 from pybiplot._engine.orientation import label_probes
 from pybiplot._progress import progress
 
+Outcome = Literal["free", "held", "unsettled"]  # "held": with the scales and noise of the start
 _DIMENSIONS = 2  # to impute from, for a map that keeps all of its own
 _MOST_STEPS = 400
 # How far a last step may move a cell, in deviations: to stop at once, and to count as settled.
@@ -41,16 +43,18 @@ class Axes:
     shrinkage: Floats
     noise: float
 
-    def predicted(self, features: Floats, gaps: Mask, owned: Sequence[slice]) -> Floats:
-        """Return the (m, features) that rows settle at, if `gaps` marks their missing columns."""
-        count, sizes = len(self.vectors), [span.stop - span.start for span in owned]
-        known = (features - self.centre) * ~np.repeat(gaps, sizes, axis=1)
-        scores = known @ (self.vectors * self.scales).T
-        # The refilled cells add to the scores t in turn: t = observed part + V V' (shrinkage t).
-        own = np.array([(self.vectors[:, s] @ self.vectors[:, s].T).ravel() for s in owned])
-        systems = np.eye(count) - (gaps @ own).reshape(len(gaps), count, count) * self.shrinkage
-        scores = np.linalg.solve(systems, scores[:, :, None])[:, :, 0]
-        return self.centre + (scores * self.shrinkage) @ (self.vectors / self.scales)
+    def refill(self, features: Floats, gaps: Mask, sizes: Sequence[int]) -> None:
+        """Write into (m, features) where the `gaps` settle. Each column has so many features."""
+        count, rows = len(self.vectors), np.flatnonzero(gaps.any(axis=1))
+        own = np.array([(self.vectors[:, s] @ self.vectors[:, s].T).ravel() for s in spans(sizes)])
+        for part in blocks(len(rows), len(self.centre) + count**2):
+            given, missing = features[some := rows[part]], np.repeat(gaps[some], sizes, axis=1)
+            observed = ((given - self.centre) * ~missing) @ (self.vectors * self.scales).T
+            # The refilled cells add to the scores t in turn: t = observed + V V' (shrinkage t).
+            echoes = (gaps[some] @ own).reshape(len(some), count, count) * self.shrinkage
+            scores = np.linalg.solve(np.eye(count) - echoes, observed[:, :, None])[:, :, 0]
+            predicted = self.centre + (scores * self.shrinkage) @ (self.vectors / self.scales)
+            features[some] = np.where(missing, predicted, given)
 
 
 class Search:
@@ -64,7 +68,8 @@ class Search:
         groups: Sequence[Collection[Hashable]],
     ) -> None:
         self.columns, self.shares = columns, weights / weights.sum()
-        self.owned = spans(sizes := [own.size for own in columns])
+        self.sizes = sizes = [own.size for own in columns]
+        self.owned = spans(sizes)
         self.features = np.hstack([own.of(own.kernel.column.values) for own in columns])
         self.features = np.ascontiguousarray(self.features)  # so that a flat view can write to it
         self.gaps = np.column_stack([own.kernel.column.missing for own in columns])
@@ -75,8 +80,8 @@ class Search:
         self.n, self.rank = max(weights.sum(), len(weights)), sum(own.rank for own in columns)
         self.count = int(max(0, min(wanted or _DIMENSIONS, self.rank - 1, self.n - 2)))
 
-    def run(self) -> tuple[Axes, str]:
-        """Return the axes at which it ends, and whether they are "free", "held" or "unsettled"."""
+    def run(self) -> tuple[Axes, Outcome]:
+        """Return the axes at which it ends, and how it got there."""
         first, start = self._axes(), self.features[self.cells]
         if not len(start):
             return first, "free"
@@ -89,22 +94,18 @@ class Search:
 
     def _settle(self, axes: Axes, held: Axes | None) -> tuple[Axes, float]:
         """Return the last axes, and how far their step moved a cell: infinitely, if it ran away."""
-        places, rows = np.flatnonzero(self.cells), np.flatnonzero(self.gaps.any(axis=1))
-        flat, squares = self.features.reshape(-1), (self.features - axes.centre) ** 2
+        places, flat = np.flatnonzero(self.cells), self.features.reshape(-1)
         positions, owners = np.divmod(places, len(axes.centre))
-        starts, sizes = [s.start for s in self.owned], [own.size for own in self.columns]
-        squares = np.add.reduceat(squares, starts, axis=1)
-        units = ratio(1.0, np.sqrt(self.shares @ squares)).repeat(sizes)[owners]
-        limits = _FARTHEST * np.sqrt(squares.max(axis=0)).repeat(sizes)[owners]
+        starts = [span.start for span in self.owned]
+        squares = np.add.reduceat((self.features - axes.centre) ** 2, starts, axis=1)
+        units = ratio(1.0, np.sqrt(self.shares @ squares)).repeat(self.sizes)[owners]
+        limits = _FARTHEST * np.sqrt(squares.max(axis=0)).repeat(self.sizes)[owners]
         masses, start = np.sqrt(self.shares)[positions] * units, flat[places]
         ends: list[Floats] = []
         steps: list[Floats] = []
         for _ in progress(range(_MOST_STEPS), "Imputing", open_ended=True):
             before = flat[places]
-            for part in blocks(len(rows), len(axes.centre) + self.count**2):
-                own = self.features[some := rows[part]]
-                predicted = axes.predicted(own, self.gaps[some], self.owned)
-                self.features[some] = np.where(self.cells[some], predicted, own)
+            axes.refill(self.features, self.gaps, self.sizes)
             after = flat[places]
             if held is None and not (np.abs(after - start) <= limits + ROUNDING).all():
                 return axes, np.inf

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, combinations_with_replacement, pairwise
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 from scipy import sparse
@@ -44,9 +44,9 @@ def indicator_products(kernels: Sequence[Kernel], weights: Floats) -> Floats:
         return _dense_products(kernels, length, uneven)
 
     products = np.zeros((size, size))
-    linear = [(k, span.start) for k, span in zip(kernels, owned, strict=True) if k.linear]
-    numbers = [start for _, start in linear]
-    products[np.ix_(numbers, numbers)] = _dense_products([k for k, _ in linear], length, uneven)
+    written = [(k, span) for k, span in zip(kernels, owned, strict=True) if not _is_counted(k)]
+    features = [feature for _, span in written for feature in range(span.start, span.stop)]
+    products[np.ix_(features, features)] = _dense_products([k for k, _ in written], length, uneven)
     bundles = in_parallel(_Bundle, _bundled(kernels, owned), length)
 
     def fill_pair(pair: tuple[_Bundle, _Bundle]) -> None:
@@ -55,15 +55,22 @@ def indicator_products(kernels: Sequence[Kernel], weights: Floats) -> Floats:
         products[np.ix_(first.features, second.features)] = block
         products[np.ix_(second.features, first.features)] = block.T
 
-    def fill_number(item: tuple[Kernel, int]) -> None:
-        weighted = indicator_block([item[0]], slice(0, length))[0] * weights
-        for bundle in bundles:
-            sums = bundle.members @ np.bincount(bundle.codes, weighted, bundle.size)
-            products[item[1], bundle.features] = products[bundle.features, item[1]] = sums
+    def fill_written(item: tuple[Kernel, slice]) -> None:
+        block = indicator_block([item[0]], slice(0, length))
+        block *= weights
+        for feature, weighted in enumerate(block, item[1].start):
+            for bundle in bundles:
+                sums = bundle.members @ np.bincount(bundle.codes, weighted, bundle.size)
+                products[feature, bundle.features] = products[bundle.features, feature] = sums
 
     in_parallel(fill_pair, combinations_with_replacement(bundles, 2), length)
-    in_parallel(fill_number, linear if bundles else [], length)
+    in_parallel(fill_written, written if bundles else [], length)
     return products
+
+
+def _is_counted(kernel: Kernel) -> TypeGuard[Tabulated]:
+    """Return whether each cell has one code. A number has none, nor has an imputed mixture."""
+    return isinstance(kernel, Tabulated) and not kernel.column.mixed
 
 
 def _dense_products(kernels: Sequence[Kernel], length: int, weights: Floats | None) -> Floats:
@@ -92,7 +99,7 @@ def _bundled(kernels: Sequence[Kernel], owned: Sequence[slice]) -> list[_Columns
     groups: list[_Columns] = []
     codes = _BUNDLE_CODES + 1
     for kernel, span in zip(kernels, owned, strict=True):
-        if isinstance(kernel, Tabulated):
+        if _is_counted(kernel):
             codes *= _radix(kernel)
             if codes > _BUNDLE_CODES:
                 groups.append([])

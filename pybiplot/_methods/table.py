@@ -194,6 +194,7 @@ _TABLE = [
         "ratios. The step from one column to another is the direction in which the logarithm of "
         "their ratio grows. Rows that lie close together have similar ratios, and columns that "
         "lie close together keep a nearly constant ratio.",
+        tables={"rows_inertias": _INERTIAS, "columns_inertias": _INERTIAS},
     ),
     Method(
         "mfa",

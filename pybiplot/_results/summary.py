@@ -20,6 +20,7 @@ _NARROWEST, _WIDEST = 12, 36  # of a column of text that is cut short
 _LONGEST_CODE = 2_000
 _SMALLEST_P = 1e-300  # under which a p-value has lost its digits, or become 0
 _NO_STRESS = 1e-6
+_TITLES = {"rv": "RV coefficients"}
 _READ_WHOLE = ("anova", "steps")
 _PERCENTAGES = (
     "proportion",
@@ -53,7 +54,7 @@ class Account:
         """Return the tables by their titles, cut short, with their cells as text."""
         shown = {}
         for name, table in self.tables.items():
-            title, most = name.replace("_", " ").capitalize(), most_rows
+            title, most = _TITLES.get(name, name.replace("_", " ").capitalize()), most_rows
             if name == "variables" and len(table) > most:
                 ranks = table[["share", "predictivity"]].round(9).to_numpy()
                 table = table.iloc[np.lexsort(-ranks.T[::-1])]

@@ -26,7 +26,8 @@ def factanal(name: str, data: pd.DataFrame, **options: Any) -> Case:
                 warnings.filterwarnings("ignore", "A Heywood case", pb.DataWarning)
             return pb.factor_analysis(data, **options)
 
-    return crosscheck_case(f"factor_analysis-{name}", (), make_fit, data)
+    packages = ("GPArotation",) if options.get("rotation") == "oblimin" else ()
+    return crosscheck_case(f"factor_analysis-{name}", packages, make_fit, data)
 
 
 ARRESTS = pb.datasets.load("usarrests")
@@ -36,6 +37,8 @@ CASES = [
     factanal("exact", ARRESTS[["murder", "assault", "rape"]], n_components=1, scores="thomson"),
     factanal("thomson", scored(0, 40, 8, 2), scores="thomson"),
     factanal("varimax", scored(1, 50, 12, 3), n_components=3, rotation="varimax"),
+    factanal("promax", scored(1, 50, 12, 3), n_components=3, rotation="promax"),
+    factanal("oblimin", scored(0, 40, 8, 2), rotation="oblimin", scores="thomson", n_starts=3),
     factanal(
         "weighted",
         scored(2, 40, 8, 2),

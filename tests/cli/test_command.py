@@ -1,5 +1,4 @@
 import os
-import shlex
 import subprocess
 import sys
 
@@ -9,38 +8,9 @@ import pytest
 from scipy.spatial.distance import pdist
 
 import pybiplot as pb
-from pybiplot._cli import command, main
+from pybiplot._cli import main
 from pybiplot._methods.table import METHODS
 from tests.contract.cases import PLAIN
-
-DATA = pb.datasets._FOLDER
-
-
-@pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
-    """Run a command line in an empty folder, and give its status, output and errors."""
-    monkeypatch.chdir(tmp_path)
-
-    def call(line, content=None):
-        if content is not None:
-            (tmp_path / "in.csv").write_text(content, encoding="utf-8")
-        return main(shlex.split(line.format(data=shlex.quote(str(DATA))))), *capsys.readouterr()
-
-    return call
-
-
-@pytest.fixture
-def fitted(run, monkeypatch):
-    """The fit that a command line makes. Nothing is drawn, which keeps these tests quick."""
-
-    def call(line, content=None):
-        fits = []
-        monkeypatch.setattr(command, "_write", lambda results, _: fits.append(results.fit))
-        status, _, errors = run(line, content)
-        assert (status, errors) == (0, "")
-        return fits[0]
-
-    return call
 
 
 def presences():
@@ -215,6 +185,7 @@ def test_the_examples_in_the_help_run(fitted, capsys, tmp_path, env):
     ]
     assert len(examples) > 3
     env.to_csv(tmp_path / "sites.csv")
+    pb.datasets.load("dune").to_csv(tmp_path / "species.csv")
     survey = pd.DataFrame({"Rating": ["good", "poor", "good"], "Income": [3, 1, 7]})
     survey.to_excel(tmp_path / "survey.xlsx", index=False)
     for example in examples:

@@ -4,15 +4,16 @@ Each gives a dict of results by name. Nothing here is shared with the other test
 change to those can move what is pinned.
 """
 
+import runpy
 import shlex
-import subprocess
-import sys
 import tempfile
 from functools import partial
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
+import pytest
 
 import pybiplot as pb
 
@@ -137,8 +138,9 @@ def command(line, table=None):
     with tempfile.TemporaryDirectory() as folder:
         if table is not None:
             table.to_csv(Path(folder) / "in.csv", sep=";", decimal=",")
-        words = [sys.executable, "-m", "pybiplot", *shlex.split(line.format(folder))]
-        subprocess.run([*words, "--out", f"{folder}/out"], check=True, capture_output=True)
+        words = ["pybiplot", *shlex.split(line.format(folder)), "--out", f"{folder}/out"]
+        with patch("sys.argv", words), pytest.raises(SystemExit, match=r"^0$"):
+            runpy.run_module("pybiplot", run_name="__main__")
         written = sorted(Path(folder, "out").iterdir())
         tables = [path for path in written if path.suffix == ".csv" and path.stem != "warnings"]
         found = {path.name: pd.read_csv(path) for path in tables}

@@ -54,6 +54,7 @@ def largest(cells):
 
 
 @pytest.mark.parametrize(("group", "name"), [(g, n) for g in PROGRAMS for n in PROGRAMS[g]])
+@pytest.mark.usefixtures("blank_pictures")
 def test_a_program_of_the_first_release_keeps_its_numbers(group, name):
     recorded = json.loads((RECORDED / f"{group}.json").read_text(encoding="utf-8"))[name]
     found = run(PROGRAMS[group][name])

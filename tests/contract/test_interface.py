@@ -15,25 +15,8 @@ def test_the_interface_is_the_recorded_one():
 
 
 def test_every_option_is_keyword_only():
-    data = {
-        "data",
-        "distances",
-        "table",
-        "groups",
-        "other",
-        "a",
-        "b",
-        "path",
-        "name",
-        "fit",
-        "frame",
-        "explanatory",
-        "sets",
-        "blocks",
-        "variables",
-        "method",
-        "n_clusters",
-    }
+    data = {"data", "distances", "table", "groups", "other", "a", "b", "path", "name", "fit"}
+    data |= {"frame", "explanatory", "sets", "blocks", "variables", "method", "n_clusters"}
     for module in (pb, pb.datasets, pb.r):
         for name, function in inspect.getmembers(module, inspect.isfunction):
             if name in module.__all__:

@@ -84,7 +84,7 @@ def test_whole_number_ids_align_with_metadata(folder):
 @pytest.mark.parametrize(
     "source", ["bray.csv", "taxa.csv --transpose --option distance=bray_curtis"]
 )
-def test_the_command_tests_groups_from_a_second_file(folder, source):
+def test_the_command_tests_groups_from_a_second_file(folder, source, blank_pictures):
     assert main(f"{source} --method aod --metadata env.csv --groups Use --out o".split()) == 0
     expected = pb.aod(BRAY, ENV["Use"], distance="precomputed", permutations=0).test["pseudo_f"]
     assert np.allclose(pd.read_csv("o/test.csv")["pseudo_f"], expected)

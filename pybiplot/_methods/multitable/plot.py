@@ -127,7 +127,9 @@ class MFAMapBuilder(MapBuilder):
         members = (codes == np.arange(len(levels))[:, None]) * self.model.row_map.weights
         seen = members.any(axis=1)
         shares = members[seen] / members[seen].sum(axis=1, keepdims=True)
-        return label_index(levels)[seen], np.tensordot(shares, self._points, 1)
+        # A bare 0 or True would be taken for a row's label.
+        names = [own if isinstance(own, str) else f"{plain(name)}: {plain(own)}" for own in levels]
+        return label_index(names)[seen], np.tensordot(shares, self._points, 1)
 
     def _add_partial(self, names: pd.Index, points: Floats, subject: str) -> None:
         if not len(names):

@@ -39,7 +39,8 @@ def coinertia(
     a, b : fit
         Each says how its table is coded and scaled. Their rows are matched by label, and need the
         same weights, up to a factor. All dimensions of `pca`, `biplot`, `mfa`, `mca`, `ca` and
-        `lra` are used, and of any other fit those that it kept.
+        `lra` are used, and of any other fit those that it kept. So too, with a warning, where a
+        metric such as "sqrt_l1" gives over 1,000 dimensions.
     n_components : int or None, default 2
         None keeps every dimension with a positive eigenvalue.
     permutations : int or matrix, default 999

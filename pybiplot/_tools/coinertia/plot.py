@@ -14,7 +14,7 @@ from pybiplot._plotting.scene import LEADER, MUTED, POINT_TIER, ROW_TIER, Key, L
 from pybiplot._plotting.variables import COLORS
 from pybiplot._plotting.wording import plain
 
-_MOST_ROWS, _MOST_LABELS, _MOST_COLUMNS = 500, 30, 15  # the last of each table
+_MOST_ROWS, _MOST_LABELS, _MOST_COLUMNS = 100, 30, 15  # the last of each table
 _MARKERS = "circle", "triangle-up"
 
 
@@ -36,7 +36,7 @@ def rows_scene(index: pd.Index, scores: Sequence[Floats], dims: list[int], share
     ends = [_xy(own[drawn][:, dims], lane) for lane, own in enumerate(scores)]
     path = np.stack([*ends, np.full(ends[0].shape, np.nan)], axis=1).reshape(-1, 2)
     scene.layers.append(Line(path[:-1], role="steps", color=LEADER, width=0.6))
-    size = float(np.interp(len(drawn), [30, _MOST_ROWS], [6, 3]))
+    size = float(np.interp(len(drawn), [30, _MOST_ROWS], [6, 4.5]))
     for name, xy, color, marker in zip("ab", ends, COLORS, _MARKERS, strict=False):
         LabelledPoints(scene, xy, index[drawn], "rows", name, color).mark(marker=marker, size=size)
         scene.keys.append(Key("Table", name, color, marker, group=name))

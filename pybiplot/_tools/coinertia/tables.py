@@ -1,6 +1,7 @@
 """Co-inertia needs the whole table behind a fit: its rows' coordinates in every dimension."""
 
 from collections.abc import Hashable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, cast
 
@@ -10,7 +11,7 @@ import pandas as pd
 from pybiplot._arrays import MARGIN, Floats, Mask
 from pybiplot._engine.pco import PrincipalCoordinates
 from pybiplot._engine.principal import principal_map
-from pybiplot._errors import Notes, counted, silenced, warn
+from pybiplot._errors import DataError, Notes, counted, silenced, warn
 from pybiplot._methods.ca.log_ratios import LogRatios
 from pybiplot._methods.ca.points import Points, Profiles, TwoWayRows
 from pybiplot._metrics.linear import LinearPlan
@@ -21,6 +22,7 @@ from pybiplot._results.fit import Fit
 from pybiplot._results.rows import DistanceRows, SummedRows, map_distance
 
 ColumnPoint = tuple[Hashable, Any, Floats]  # a variable, its level or None, and its point
+_MOST_CURVED = 1_000  # dimensions from metrics such as "sqrt_l1", which has one per distinct value
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +73,7 @@ def whole_table(fit: Fit, name: str) -> WholeTable:
     active, terms = rows.weights > 0, _terms(fit)
     with silenced():  # the fit has warned already
         if terms:
-            points = principal_map(terms, [], rows.weights[active], None, Notes()).scores.T
+            points = _summed_points(terms, rows.weights[active])
         elif isinstance(rows, TwoWayRows):
             whole = _in_all_dimensions(rows)
             points, columns = whole.coordinates[active], whole.points["columns"]
@@ -86,6 +88,16 @@ def whole_table(fit: Fit, name: str) -> WholeTable:
         _report_kept(fit, name)
     centre = np.average(points, axis=0, weights=rows.weights[active])
     return WholeTable(fit, active, points - centre, terms, columns)
+
+
+def _summed_points(terms: list[Term], weights: Floats) -> Floats | None:
+    """Return the rows in all dimensions, unless those are too many for the time or the memory."""
+    kernels = [term.kernel for term in terms]
+    curved = sum(k.size for k in kernels if k.column.is_quantity and not k.linear)
+    if min(curved, len(weights)) <= _MOST_CURVED:
+        with suppress(DataError):
+            return principal_map(terms, [], weights, None, Notes()).scores.T
+    return None
 
 
 def _terms(fit: Fit) -> list[Term]:
@@ -123,5 +135,5 @@ def _report_kept(fit: Fit, name: str) -> None:
     if is_cut and abs(share - 1) > MARGIN and fit._call.method != "factor_analysis":
         warn(
             f"Of {name}, only the {counted(model.n_components, 'dimension')} that it kept can be "
-            f"used, with {share:.0%} of its inertia. For all, refit it with n_components=None."
+            f"used, with {share:.0%} of its inertia. For more, refit it with a higher n_components."
         )

@@ -127,7 +127,7 @@ def test_a_plot_works_out_only_the_variables_that_it_draws():
     assert len({text.get_text() for text in fit.plot(levels="points").texts} & set(DUNE)) == 10
 
 
-def test_reports_and_exports(env, tmp_path):
+def test_reports_and_exports(env, tmp_path, blank_pictures):
     for fit in (pb.biplot(env, method="sammon"), pb.mds(pb.distances(env))):
         assert "Shepard" in fit.report(tmp_path / "a.html", interactive=False).read_text()
     fit = pb.biplot(DUNE, distance="hellinger")

@@ -6,7 +6,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import pybiplot as pb
-from pybiplot._r.session import evaluate
+from pybiplot._methods.linear.factor_rotation import rotated
+from pybiplot._r.session import evaluate, interface
 from r_reference.cases.factor_analysis import scored
 
 DIMS = ["dim1", "dim2"]
@@ -108,7 +109,8 @@ def test_incomplete_rows_are_dropped():
         (with_correlations(np.eye(6)), {}, "uncorrelated"),
         (DATA.assign(sex=["f", "m"] * 60), {}, r"'sex'.*pybiplot\.biplot"),
         (DATA, {"scores": "regression"}, "'bartlett', 'thomson'"),
-        (DATA, {"rotation": "promax"}, "None, 'varimax'"),
+        (DATA, {"rotation": "quartimax"}, "None, 'varimax', 'promax', 'oblimin'"),
+        (DATA, {"n_starts": 0}, "n_starts must be a whole number of at least 1"),
         (DATA, {"missing": "center"}, "'drop', 'raise'"),
     ],
 )
@@ -124,3 +126,65 @@ def test_r_reads_the_native_object(need_r):
     assert_allclose(np.array(evaluate("function(x) unclass(loadings(x))")(native)), fit.columns)
     printed = " ".join(evaluate("function(x) capture.output(print(x))")(native))
     assert "on 13 degrees of freedom" in printed
+
+
+def test_figures_of_psych_and_the_rotations():
+    arrests = pb.datasets.load("usarrests")
+    fit = pb.factor_analysis(arrests, n_components=1)
+    assert fit.kmo == pytest.approx(0.6538150063, abs=1e-10)
+    assert_allclose(fit.sphericity[["statistic", "df"]], [[88.28814687, 6]], atol=1e-8)
+    loadings = pb.pca(arrests).loadings.to_numpy()
+    # R's promax starts from a varimax that stops 5e-4 short. The next test lets it finish.
+    for rotation, phi, error in (("promax", 0.3577786881, 5e-4), ("oblimin", 0.2125609, 1e-7)):
+        found = rotated(loadings, rotation).correlations[0, 1]
+        assert abs(found) == pytest.approx(phi, abs=error)
+
+
+ROTATED_IN_R = """function(name, unrotated) {
+  x <- as.matrix(eval(str2lang(name)))
+  a <- matrix(unrotated, ncol(x))
+  by_promax <- promax(varimax(a, eps = 1e-15)$loadings)
+  by_oblimin <- GPArotation::oblimin(a, eps = 1e-8, maxit = 20000)
+  kmo <- psych::KMO(x)
+  lapply(list(
+    factanal(x, ncol(a), rotation = "none", control = list(opt = list(factr = 100)))$loadings,
+    by_promax$loadings, solve(crossprod(by_promax$rotmat)), by_oblimin$loadings, by_oblimin$Phi,
+    c(kmo$MSA, kmo$MSAi), unlist(psych::cortest.bartlett(cor(x), nrow(x))[c(1, 3, 2)])
+  ), as.numeric)
+}"""
+
+
+@pytest.mark.parametrize(
+    ("name", "count"),
+    [("datasets::attitude", 2), ("datasets::mtcars", 3), ("na.omit(psych::bfi[1:500, 1:25])", 5)],
+)
+def test_oblique_factors_and_adequacy_agree_with_r(need_r, name, count):
+    need_r("psych", "GPArotation")
+    columns = evaluate("function(name) lapply(eval(str2lang(name)), as.numeric)")(name)
+    data = pd.DataFrame(dict(enumerate(map(np.array, columns))))
+    plain = pb.factor_analysis(data, n_components=count)
+    # R rotates our loadings, since factanal's own have only half of the digits.
+    unrotated = interface().FloatSexpVector(plain.columns.to_numpy().ravel("F"))
+    loadings, *oblique, kmo, bartlett = map(np.array, evaluate(ROTATED_IN_R)(name, unrotated))
+    assert_allclose(plain.columns, loadings.reshape(count, -1).T, atol=1e-4)
+    assert_allclose([plain.kmo, *plain.variables["kmo"]], kmo)
+    assert_allclose(plain.sphericity.iloc[0], bartlett)
+    for rotation, (pattern, phi) in {"promax": oblique[:2], "oblimin": oblique[2:]}.items():
+        fit = pb.factor_analysis(data, n_components=count, rotation=rotation)
+        pattern, phi = pattern.reshape(count, -1).T, phi.reshape(count, count)
+        order = np.argsort(-np.diag(phi @ pattern.T @ pattern))
+        turn = (np.eye(count) * np.sign(pattern.sum(axis=0)))[:, order]
+        assert_allclose(fit.columns, pattern @ turn, atol=1e-6)
+        assert_allclose(fit.factor_correlations, turn.T @ phi @ turn, atol=1e-6)
+
+
+def test_oblimin_recovers_correlated_factors():
+    loadings, phi = np.zeros((7, 2)), np.array([[1, 0.4], [0.4, 1]])
+    loadings[:4, 0], loadings[4:, 1] = [0.9, 0.8, -0.5, 0.6], [0.7, 0.6, 0.8]
+    common = loadings @ phi @ loadings.T
+    data = with_correlations(common + np.diag(1 - common.diagonal()))
+    fit = pb.factor_analysis(data, rotation="oblimin", scores="thomson")
+    assert_allclose(fit.columns, loadings, atol=1e-8)
+    assert_allclose(fit.factor_correlations, phi, atol=1e-8)
+    assert_allclose(fit.variables["communality"], common.diagonal(), atol=1e-8)
+    assert_allclose(fit.score_coefficients, np.linalg.solve(data.corr(), loadings @ phi), atol=1e-8)

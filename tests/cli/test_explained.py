@@ -1,0 +1,53 @@
+"""--formula, --metadata and --clusters, against the figures of vegan and FactoMineR."""
+
+import re
+
+import pandas as pd
+import pytest
+
+SITES = "{data}/dune.csv --metadata {data}/dune_env.csv"
+
+
+def table(fit, name):
+    return fit._model.tables()[name].set_index("term")
+
+
+def test_permanova_takes_a_formula_and_the_options_of_its_test(fitted):
+    fit = fitted(
+        f"{SITES} --method permanova --formula 'A1 + Management' --option distance=bray_curtis "
+        "--option by=margin --option permutations=99"
+    )
+    lines = table(fit, "anova")[:2]
+    assert lines["pseudo_f"].tolist() == pytest.approx([2.767618966, 2.482755651])
+    assert (100 * lines["p_value"]).round(9).mod(1).eq(0).all()
+
+
+def test_without_a_formula_the_metadata_add_up_but_for_the_strata(fitted):
+    fit = fitted(f"{SITES} --method rda --option strata=Use --option permutations=9")
+    assert table(fit, "anova").index[:-2].tolist() == ["A1", "Moisture", "Management", "Manure"]
+
+
+def test_another_method_draws_the_formula_and_a_later_run_clears_its_tables(run, tmp_path):
+    status, output, _ = run(f"{SITES} --method ca --formula A1 --clusters 3 --out out")
+    assert status == 0 and "Fitted variables" in output and "3 clusters of 20 rows" in output
+    assert pd.read_csv(tmp_path / "out/envfit.csv")["r2"][0] == pytest.approx(0.3103863504)
+    assert set(pd.read_csv(tmp_path / "out/clusters.csv")["cluster"]) == {1, 2, 3}
+    assert "Ward" in (tmp_path / "out/report.html").read_text(encoding="utf-8")
+    assert run("--dataset smoke --method ca --out out")[0] == 0
+    assert not [*(tmp_path / "out").glob("cluster*"), *(tmp_path / "out").glob("envfit*")]
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("--dataset dune --method cca", "--metadata FILE, or name some .* in --formula"),
+        (f"{SITES} --method cca --formula pH", "names no column: 'pH'"),
+        (f"{SITES} --method ca --formula A1*Use", "cannot have 'A1:Use'. Use --method rda"),
+        (f"{SITES} --method rda --formula Use --option strata=Use", "as --option plots"),
+        ("--dataset iris --clusters 1", "--clusters"),
+        ("--dataset iris --method mfa", "--block"),
+    ],
+)
+def test_refusals_name_the_flag(run, line, message):
+    status, _, errors = run(line)
+    assert status == 2 and re.search(message, errors), errors
