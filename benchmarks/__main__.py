@@ -6,7 +6,17 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from benchmarks import cluster, constrained, files, first_map, peers, shapes
+from benchmarks import (
+    cluster,
+    constrained,
+    coverage,
+    files,
+    first_map,
+    imputation,
+    peers,
+    segments,
+    shapes,
+)
 
 PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
 SECTIONS: dict[str, Callable[[str], str]] = {
@@ -18,6 +28,9 @@ SECTIONS: dict[str, Callable[[str], str]] = {
     "constrained": constrained.beside_vegan,
     "constrained-sizes": constrained.alone,
     "levels": constrained.levels,
+    "segments": segments.report,
+    "coverage": coverage.report,
+    "imputation": imputation.report,
     "files": files.report,
     "binning": cluster.binning,
     "cluster": cluster.large,

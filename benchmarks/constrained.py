@@ -32,7 +32,8 @@ def mixed(rows: int) -> Tables:
 
 
 def permanova(tables: Tables, **options: Any) -> Any:
-    return pb.permanova(*tables, **options)["pseudo_f"][:3]
+    with warnings.catch_warnings(action="ignore", category=pb.DataWarning):  # on the terms' order
+        return pb.permanova(*tables, **options)["pseudo_f"][:3]
 
 
 def tested(method: str, tables: Tables) -> Any:
@@ -110,8 +111,7 @@ def null_p_values(random: np.random.Generator, permutations: int) -> dict[str, f
 
 def levels(only: str) -> str:
     random = np.random.default_rng(0)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", pb.DataWarning)
+    with warnings.catch_warnings(action="ignore", category=pb.DataWarning):
         draws = pd.DataFrame([null_p_values(random, 199) for _ in range(_RUNS)])
     rates = (draws <= 0.05).mean()
     return table(["Test", "Rejected at 0.05"], ([str(n), f"{r:.3f}"] for n, r in rates.items()))

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats, Integers, blocks
-from pybiplot._errors import DataError, counted, quoted
+from pybiplot._errors import DataError, counted, listed, mention, quoted
 from pybiplot._frames.columns.read import read_column
 from pybiplot._options import check_count, check_random_state
 from pybiplot._progress import progress
@@ -163,7 +163,13 @@ class Scheme:
         seed: int,
         plots: pd.Series | None = None,
     ) -> "Scheme":
-        codes = read_strata(strata)
+        for option, values in {"strata": strata, "plots": plots}.items():
+            if values is not None and values.hasnans:
+                raise DataError(
+                    f"{mention(option)} is missing in rows {listed(values.index[values.isna()])}. "
+                    "Fill them in, or leave those rows out."
+                )
+        codes = None if strata is None else read_column(strata, "levels").values.astype(np.intp)
         count, given = read_permutations(permutations, rows, codes)
         if plots is not None and given is not None:
             raise DataError("Given permutations leave nothing for plots to decide. Leave out one.")
@@ -243,10 +249,6 @@ def read_seed(random_state: Seed) -> int:
     """Return a seed drawn now, so that a test gives the same answer whenever it is worked out."""
     random = check_random_state(random_state)
     return int(random_state if isinstance(random_state, Integral) else random.integers(2**63))
-
-
-def read_strata(series: pd.Series | None) -> Integers | None:
-    return None if series is None else read_column(series, "levels").values.astype(np.intp)
 
 
 def read_permutations(

@@ -22,7 +22,8 @@ from pybiplot._ordination import Ordination
 from pybiplot._results import frames
 from pybiplot._results.map_rows import MapRows, map_rows
 from pybiplot._tools.envfit_shares import Shares, centred_unit
-from pybiplot._tools.row_tests import check_fit, check_strata, p_value, rows_in
+from pybiplot._tools.fits import check_fit
+from pybiplot._tools.row_tests import p_value, rows_in
 from pybiplot._types import Dims, MatrixLike, Names, PerRow, Seed, TableLike
 
 
@@ -71,14 +72,14 @@ def envfit(
     >>> found.groupby("variable")["r2"].first().round(3).to_dict()
     {'A1': 0.31, 'Management': 0.418}
     """
-    check_fit(fit)
+    check_fit(fit, "envfit")
     source, rows, seed = fit._model.source, map_rows(fit), read_seed(random_state)
     chosen = frames.check_dims(dims, rows.coordinates.shape[1], most=2 if dims is None else None)
     given, active = _beside(source, variables), rows.weights > 0
     if strata is not None:
         own = is_name(strata, given)
         blocks = given.pop(cast(Hashable, strata)) if own else source.lookup(strata, "strata")
-        strata = check_strata(blocks[active])
+        strata = blocks[active]
     points, weights = rows.coordinates[:, chosen][active], rows.weights[active]
     columns = _usable([read_column(series[active]) for series in given.values()], len(chosen))
     if len(active) < source.n_rows:

@@ -14,12 +14,18 @@ from pybiplot._results.fit import Fit
 _SAME_PLACE = 1e-6  # of the map's size
 
 
-def check_in_memory(fit: Any, tool: str, way_out: str) -> None:
-    """Refuse anything but a fit whose rows are all at hand."""
+def check_fit(fit: Any, tool: str) -> None:
     if not isinstance(fit, Fit):
         raise DataError(
-            f"{tool} takes a fit, such as pybiplot.explore(data) returns; got {type(fit).__name__}."
+            f"{tool} takes a fit, such as pybiplot.explore(data) returns; got "
+            f"{type(fit).__name__}. For coordinates of your own, pass "
+            "pybiplot.pca(coordinates, scale=None)."
         )
+
+
+def check_in_memory(fit: Any, tool: str, way_out: str) -> None:
+    """Refuse anything but a fit whose rows are all at hand."""
+    check_fit(fit, tool)
     if fit._is_lazy:
         raise DataError(
             f"{tool} needs the rows in memory, and this fit is of a Dask frame. {way_out}"

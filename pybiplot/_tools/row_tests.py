@@ -11,16 +11,7 @@ from pybiplot._engine.permutations import Design, read_seed, row_design, tail_sh
 from pybiplot._errors import DataError, listed
 from pybiplot._frames.labels import positions_of
 from pybiplot._frames.source import RowSource, row_values
-from pybiplot._results.fit import Fit
 from pybiplot._types import Seed
-
-
-def check_fit(fit: Any) -> None:
-    if not isinstance(fit, Fit):
-        raise DataError(
-            f"fit must be a map that a method returned; got {type(fit).__name__}. For coordinates "
-            "of your own, pass pybiplot.pca(coordinates, scale=None)."
-        )
 
 
 def rows_in(source: RowSource, index: pd.Index, given: Any, option: str) -> Integers:
@@ -41,15 +32,6 @@ def same_points(index: pd.Index, labels: pd.Index, names: str) -> Integers:
     return there
 
 
-def check_strata(strata: pd.Series) -> pd.Series:
-    if strata.hasnans:
-        raise DataError(
-            f"strata is missing in rows {listed(strata.index[strata.isna()])}. Fill them in, or "
-            "leave those rows out."
-        )
-    return strata
-
-
 def p_value(observed: float, permuted: Floats, design: Design) -> float:
     """Return that of a statistic from -1 to 1, whose large values count; NaN if none was asked."""
     return tail_share(permuted, observed - MARGIN) if design.asked else np.nan
@@ -66,7 +48,7 @@ def permutation_test(
     if strata is not None:
         if not pd.api.types.is_list_like(strata):
             raise DataError("strata must be a Series or an array, with one value per point.")
-        strata = check_strata(row_values(pd.DataFrame(index=index), strata, "strata"))
+        strata = row_values(pd.DataFrame(index=index), strata, "strata")
     design = row_design(len(index), permutations, strata, read_seed(random_state))
     observed = float(statistic(design.labels[None])[0])
     chance = p_value(observed, design.statistics(statistic, "Permutations"), design)

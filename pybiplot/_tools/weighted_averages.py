@@ -11,7 +11,8 @@ from pybiplot._options import checks_its_options
 from pybiplot._ordination import Ordination
 from pybiplot._results import frames
 from pybiplot._results.map_rows import map_rows
-from pybiplot._tools.row_tests import check_fit, rows_in
+from pybiplot._tools.fits import check_fit
+from pybiplot._tools.row_tests import rows_in
 from pybiplot._types import CountsLike
 
 
@@ -49,7 +50,7 @@ def weighted_averages(
     >>> np.allclose(pb.weighted_averages(fit, dune, expand=True), fit.columns)
     True
     """
-    check_fit(fit)
+    check_fit(fit, "weighted_averages")
     if fit._is_lazy:
         raise DataError("weighted_averages needs a fit of a table in memory, not of a Dask frame.")
     rows, counts = map_rows(fit), read_any(table, None, missing, Notes())

@@ -169,7 +169,7 @@ def test_a_partial_region_of_a_mean_is_hotellings():
 def test_regions_and_intervals_cover_the_population(name):
     from benchmarks.coverage import SETTINGS, coverage
 
-    # 20 samples are good to about 4%; a table of counts has fewer points. The benchmark draws many more.
+    # 20 samples are good to about 4%; a table of counts has fewer points, so it takes more.
     found = coverage(SETTINGS[name], "total", samples=60 if name == "ca" else 20, replicates=49)
     assert all(0.86 <= share <= 1 for share in found.values()), found
 

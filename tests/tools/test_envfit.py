@@ -111,7 +111,7 @@ def test_doubtful_variables_are_named(extra, cause):
 @pytest.mark.parametrize(
     ("fit", "variables", "options", "cause"),
     [
-        (FIT.rows, ENV, {}, "fit must be a map"),
+        (FIT.rows, ENV, {}, "envfit takes a fit"),
         (FIT, ENV.head(18), {}, "no value for rows 19, 20"),
         (FIT, np.ones(5), {}, "5 values, but there are 20 rows"),
         (FIT, "A1", {}, "names no column: 'A1'"),

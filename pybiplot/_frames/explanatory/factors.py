@@ -144,6 +144,7 @@ class FactorValues:
         codes = np.arange(len(self.levels))
         if contrasts and self.columns[0].is_ordered:
             ends = [f".{'LQC'[k - 1]}" if k < 4 else f"^{k}" for k in codes[1:]]
-            return [name + end for end in ends], Polynomials(codes, len(ends))(codes)[:, values]
+            steps = codes.astype(float)
+            return [name + end for end in ends], Polynomials(steps, len(ends))(steps)[:, values]
         codes = codes[int(contrasts) :]
         return [f"{name}[{self.levels[k]}]" for k in codes], (values == codes[:, None]) * 1.0

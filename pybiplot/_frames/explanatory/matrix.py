@@ -45,7 +45,8 @@ class ModelMatrix:
         self, position: int, values: Mapping[Factor, Array] | None = None, taken: int = 0
     ) -> tuple[list[str], Floats]:
         """Return one term's names and (columns, n) numbers, less the cells without fitted rows."""
-        names, numbers = [""], np.ones((1, 1))
+        names = [""]
+        numbers: Floats = np.ones((1, 1))
         for step, factor in enumerate(self.terms[position]):
             own = self.factors[factor]
             cells = own.values if values is None else values[factor]
@@ -58,7 +59,7 @@ class ModelMatrix:
                 continue
             names = [f"{before}:{word}" for word, before in product(words, names)]
             numbers = (columns[:, None] * numbers).reshape(len(names), cells.shape[-1])
-            filled = self._filled.setdefault((position, step), numbers.any(axis=1))
+            filled = self._filled.setdefault((position, step), np.asarray(numbers.any(axis=1)))
             names, numbers = [names[k] for k in np.flatnonzero(filled)], numbers[filled]
         return names, numbers
 

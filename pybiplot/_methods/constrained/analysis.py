@@ -37,7 +37,7 @@ from pybiplot._methods.constrained.solver import Split
 from pybiplot._metrics.auto.plan import plan_for
 from pybiplot._metrics.linear import LinearPlan, prepare_quantities
 from pybiplot._metrics.rows import by_name
-from pybiplot._metrics.terms import Spelling
+from pybiplot._metrics.terms import MetricPlan, Spelling
 from pybiplot._results.call import Call
 
 # These distances are Euclidean between rows whose columns were transformed.
@@ -120,7 +120,7 @@ class FirstTable:
             return responses.WholeRowResponse(table, fitted, correction)
         rules, linear = (options["scale"], options.get("weights")), self._method == "rda"
         if linear:
-            plan = LinearPlan(data.columns, *rules)
+            plan: MetricPlan = LinearPlan(data.columns, *rules)
             way_out = f"Use {mention_method('dbrda')} to explain them too"
             table = prepare_quantities(data, notes, "rda", way_out, missing=missing)
         else:
@@ -171,12 +171,6 @@ class Analysis:
         """Return how the rows may move, from a user's options."""
         given = {"strata": strata, "plots": plots}
         blocks = {k: self.source.lookup(spec, k) for k, spec in given.items() if spec is not None}
-        for option, values in blocks.items():
-            if values.hasnans:
-                raise DataError(
-                    f"{mention(option)} is missing in rows {listed(values.index[values.isna()])}. "
-                    "Fill them in, or leave those rows out."
-                )
         seed = read_seed(random_state)
         return Scheme.read(
             self.split.rows, permutations, blocks.get("strata"), seed, blocks.get("plots")

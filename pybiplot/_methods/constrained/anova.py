@@ -104,10 +104,10 @@ class Tester:
                 each.append(_pseudo_f(sums[0], tested.sum(), sums[1], left, split.inertia.total))
             return np.transpose(each)
 
-        found = mover.statistics(statistic, design).T if tests else []
-        inertias = [turns[tuple(test.order)][2][own[test.name]] for test in tests]
-        each = zip(tests, inertias, found, strict=True)
-        return [Line(t.name, len(parts), parts.sum(), f) for t, parts, f in each], design
+        ratios = list(mover.statistics(statistic, design).T) if tests else []
+        explained = [turns[tuple(test.order)][2][own[test.name]] for test in tests]
+        lines = zip(tests, explained, ratios, strict=True)
+        return [Line(t.name, len(parts), parts.sum(), f) for t, parts, f in lines], design
 
     def axes(self) -> tuple[list[Line], Design]:
         """Return a line for each axis, which is the first of what the earlier ones leave."""

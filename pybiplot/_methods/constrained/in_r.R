@@ -81,7 +81,8 @@ permuted_axes <- function(e, x, z, w, df, orders) {
   sapply(seq_len(sum(pairs$values > 1e-12 * sum(diag(e)))), function(k) {
     left <- diag(length(w)) - tcrossprod(u[, seq_len(k - 1), drop = FALSE])
     rest <- left %*% e %*% left
-    moving <- if (k == 1) x[, useful(x, z, w), drop = FALSE] else u[, k:ncol(u), drop = FALSE] / sqrt(w)
+    moving <- if (k == 1) x[, useful(x, z, w), drop = FALSE] else
+      u[, k:ncol(u), drop = FALSE] / sqrt(w)
     apply(orders, 1, function(p) {
       h <- hat_of(moving[order(p), , drop = FALSE], z, w)
       first <- eigen(h %*% rest %*% h, symmetric = TRUE, only.values = TRUE)$values[1]
@@ -160,7 +161,9 @@ refit <- function(method, response, correction, variables, terms, outermost, k, 
 as_vegan <- function(method, constrained, residual, sums, ranks, rows, columns, grand_total) {
   loadNamespace("vegan")
   part <- function(axes, inertia) {
-    if (is.null(axes$v)) axes$v <- matrix(NA, 0, length(axes$eig), dimnames = list(NULL, names(axes$eig)))
+    if (is.null(axes$v)) {
+      axes$v <- matrix(NA, 0, length(axes$eig), dimnames = list(NULL, names(axes$eig)))
+    }
     c(axes, list(rank = length(axes$eig), poseig = length(axes$eig), tot.chi = inertia))
   }
   fit <- list(
@@ -168,7 +171,9 @@ as_vegan <- function(method, constrained, residual, sums, ranks, rows, columns, 
     inertia = switch(method, rda = "variance", cca = "scaled Chi-square", "squared distance"),
     pCCA = if (ranks[1]) list(rank = ranks[1], tot.chi = sums[1], QR = list(rank = ranks[1])),
     CCA = c(part(constrained, sums[2]), list(qrank = ranks[2])),
-    CA = if (length(residual)) part(residual[intersect(c("eig", "u", "v"), names(residual))], sums[3]),
+    CA = if (length(residual)) {
+      part(residual[intersect(c("eig", "u", "v"), names(residual))], sums[3])
+    },
     colsum = if (nrow(part(constrained, 0)$v)) setNames(columns, rownames(constrained$v)) else NA,
     rowsum = if (method == "cca") setNames(rows, rownames(constrained$u)),
     grand.total = grand_total, adjust = if (method == "dbrda") 1

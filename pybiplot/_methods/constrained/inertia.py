@@ -21,6 +21,8 @@ from pybiplot._frames.counts.wide import Matrix, dense
 from pybiplot._metrics.columns.tabulated import Tabulated
 from pybiplot._metrics.terms import Term
 
+_BAND = 256  # columns of a matrix that are multiplied at a time
+
 
 class Inertia(ABC):
     roots: Floats
@@ -75,10 +77,18 @@ class MatrixInertia(Inertia):
         return vectors @ self._matrix
 
     def forms(self, stack: Matrix, count: int) -> Floats:
-        images = stack @ self._matrix
-        if not sparse.issparse(stack):
-            return paired(stack, images, count)
-        return np.array([stack[k::count] @ images[k::count].T for k in range(count)])
+        matrix = self._matrix
+        if sparse.issparse(stack):
+            images = stack @ matrix
+            return np.array([stack[k::count] @ images[k::count].T for k in range(count)])
+        # B is U + Uᵀ, with U its upper blocks, and products with U are little over half the work.
+        images = np.empty(stack.shape)
+        for part in blocks(len(matrix), 1, _BAND):
+            upper = matrix[: part.stop, part].copy()
+            upper[part] *= 0.5
+            np.matmul(stack[:, : part.stop], upper, out=images[:, part])
+        half = paired(stack, images, count)
+        return half + half.transpose(0, 2, 1)
 
     def probes(self, count: int) -> Floats:
         return label_probes(self._labels, count) * self.roots

@@ -168,7 +168,7 @@ class ConstrainedModel(Model):
                 codes, levels = matrix.cells(term)
                 names = [term.name] * len(levels)
                 sums = [np.bincount(codes, weights * along) for along in self.fitted_rows.T]
-                points = (sums / np.bincount(codes, weights)).T
+                points: Floats = (sums / np.bincount(codes, weights)).T
             else:
                 columns = split.columns_of([position])
                 plain = len(term) == len(columns) == 1

@@ -13,10 +13,8 @@ from scipy import sparse
 from pybiplot._arrays import Floats, Integers, blocks, ratio
 from pybiplot._engine.permutations import Design
 from pybiplot._methods.constrained.inertia import Inertia, paired
-from pybiplot._parallel import in_parallel
 
-_STACK_CELLS = 1 << 18
-_SHARES = 8  # a batch of arrangements makes so many stacks, for threads to share
+_STACK_CELLS = 1 << 20
 _MANY_COLUMNS = 24  # from here on, sums over groups of equal rows are cheaper than products
 _ALIASED = 1e-11  # of a moved column's squared length: what rounding leaves of nothing
 
@@ -54,10 +52,9 @@ class Mover:
         count, rows = len(self._values), len(self._labels)
         cells = max(_STACK_CELLS, self._inertia.batch * rows)
         found = [statistic(self._moved(self._labels[None]))]
-        for batch in design.batches("Permutations", _SHARES * cells // (count * rows)):
-            parts = [batch[part] for part in blocks(len(batch), count * max(rows, count), cells)]
-            length = count * parts[0].size if len(parts) > 1 else 0
-            found += in_parallel(lambda part: statistic(self._moved(part)), parts, length)
+        for batch in design.batches("Permutations", cells // (count * rows)):
+            for part in blocks(len(batch), count * max(rows, count), cells):
+                found.append(statistic(self._moved(batch[part])))
         return np.concatenate(found)
 
     def _moved(self, batch: Integers) -> Moved:
@@ -70,7 +67,7 @@ class Mover:
             owners = (batch.astype(np.intp) * count + np.arange(count)[:, None]).ravel()
             cells = np.tile(roots, count), (owners, np.tile(np.arange(rows), count))
             between = self._inertia.forms(sparse.csr_array(cells, (groups * count, rows)), count)
-            forms = self._values @ between @ self._values.T
+            forms: Floats = self._values @ between @ self._values.T
         else:
             forms = self._inertia.forms(stack, count)
         if self._plain:

@@ -146,9 +146,8 @@ class TriplotBuilder(MapBuilder):
             crowding = float(np.interp(np.log10(len(others)), [2, 4], [1.0, 0.4]))
             layer.mark(others, size=3 * crowding, alpha=0.55 * crowding, framing=False)
         if not self._counts:
-            spokes = np.concatenate(
-                [[[0, y * scene.flat], [x, y], [np.nan] * 2] for x, y in xy[named]] or [xy[:0]]
-            )
+            tips = xy[named]
+            spokes = np.hstack([tips * [0, scene.flat], tips, tips * np.nan]).reshape(-1, 2)
             scene.layers.append(Line(spokes, role="arrow", color=color, group="Columns", width=0.6))
         marker, size = ("triangle-up", 6.5) if self._counts else ("circle", 3.5)
         layer.mark(np.sort(named), marker=marker, size=size)

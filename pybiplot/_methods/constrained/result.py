@@ -73,12 +73,10 @@ class _SplitFit(Ordination):
         if explanatory is None or not rows.shifts.size:
             return super().transform(new, unseen=unseen)
         labels, points, placed = rows.unadjusted(new, unseen)
-        labelled = isinstance(new, pd.DataFrame) and isinstance(
-            explanatory, pd.DataFrame | pd.Series
-        )
-        frame = aligned(
-            explanatory, new.index if labelled else pd.RangeIndex(len(placed)), labelled, None
-        )
+        if isinstance(new, pd.DataFrame) and isinstance(explanatory, pd.DataFrame | pd.Series):
+            frame = aligned(explanatory, new.index, True, None)
+        else:
+            frame = aligned(explanatory, pd.RangeIndex(len(placed)), False, None)
         kept, values = self._basis_at(frame[placed], rows.shifts.shape[1])
         return frames.wide(labels[kept], points[kept] - (rows.shifts @ values).T)
 
@@ -259,7 +257,7 @@ class ConstrainedFit(_SplitFit):
         """
         analysis = self._model.analysis
         split, index = analysis.split, analysis.source.index.copy()
-        values = split.vectors / split.inertia.roots
+        values: Floats = split.vectors / split.inertia.roots
         if explanatory is not None:
             frame = as_frame(explanatory, "explanatory")
             kept, values = self._basis_at(frame)

@@ -66,6 +66,7 @@ class RowSampler:
         stack, factors = self.features.standardised(samples)
         own = centred(self.scores, samples)[0]
         turns: Floats
+        scores: Floats
         if total:
             values, axes = leading(stack, count + SPARE)
             scores, squares = stack @ axes, values

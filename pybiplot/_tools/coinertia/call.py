@@ -15,7 +15,6 @@ from pybiplot._tools.coinertia.result import Coinertia
 from pybiplot._tools.coinertia.rv import rv_norm
 from pybiplot._tools.coinertia.tables import WholeTable, whole_table
 from pybiplot._tools.fits import check_in_memory
-from pybiplot._tools.row_tests import check_strata
 from pybiplot._types import MatrixLike, PerRow, Seed
 
 _SAME_WEIGHT = 1e-6  # as a fraction of the weight
@@ -73,7 +72,7 @@ def coinertia(
     first, second = whole_table(a, "a"), whole_table(b, "b")
     order, shares = _matched(first, second), first.shares
     if strata is not None:
-        strata = check_strata(a._model.source.lookup(strata, "strata")[first.active])
+        strata = a._model.source.lookup(strata, "strata")[first.active]
     design = row_design(len(shares), permutations, strata, read_seed(random_state))
 
     x, y = first.points, second.points[order]
