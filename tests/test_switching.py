@@ -110,6 +110,9 @@ def test_factominer(check_in_r):
         f"{mca}$var$v.test": MCA.test_values[DIMS],
         f"{famd}$ind$coord": FAMD.rows,
         f"{famd}$eig": values(FAMD) / 20,
+        "FactoMineR::MFA(numbers, group = c(2, 2), graph = FALSE)$ind$coord": (
+            pb.mfa(NUMBERS, {"a": NUMBERS.columns[:2], "b": NUMBERS.columns[2:]}).rows
+        ),
     }
     check_in_r("FactoMineR", expected)
 
