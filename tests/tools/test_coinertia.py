@@ -81,7 +81,7 @@ def test_the_p_value_of_few_rows_is_exact(monkeypatch, by_pairs):
 
 
 def test_masses_stay_with_their_counts():
-    counts, y = DUNE.iloc[:5].loc[:, lambda d: d.sum() > 0], RIGHT.to_numpy()[:5]
+    counts, y = DUNE.iloc[:5].loc[:, lambda d: d.nunique() > 1], RIGHT.to_numpy()[:5]
     dense, moved = DenseCA(counts), (y[list(order)] for order in permutations(range(5)))
     every = np.array([dense_rv(dense.B, own @ own.T, dense.w) for own in moved])
     other = pb.pca(RIGHT[:5].set_axis(counts.index), scale=None, row_weights=counts.sum(axis=1))
@@ -100,7 +100,8 @@ def test_rows_move_only_within_strata():
 
 def test_where_only_the_kept_dimensions_count_it_says_so(monkeypatch):
     monkeypatch.setattr("pybiplot._tools.coinertia.tables._MOST_CURVED", 10)
-    for fit in (pb.pcoa(pb.distances(LEFT), n_components=1), pb.biplot(LEFT, metrics="gower")):
+    straight = pb.pcoa(pb.distances(LEFT, metric="euclidean"), n_components=1)
+    for fit in (straight, pb.biplot(LEFT, metrics="gower")):
         with pytest.warns(pb.DataWarning, match="Of a, only the . dimensions? that it kept"):
             found = pb.coinertia(fit, B, n_components=1, permutations=0)
         x, y = fit.rows.to_numpy(), B.rows.to_numpy()
@@ -121,7 +122,7 @@ def test_too_many_dimensions_are_capped():
         (lambda: (pb.ca(DUNE), pb.pca(DUNE)), r"weight the rows differently.*counts\.sum"),
         (lambda: (A, pb.pca(dd.from_pandas(RIGHT, 1))), "needs the rows in memory"),
         (lambda: (pb.pca(LEFT[:2]), pb.pca(RIGHT[:2])), "needs 3 rows"),
-        (lambda: (pb.pca([[1], [1], [2], [2]]), pb.pca([[1], [2], [1], [2]])), "uncorrelated"),
+        (lambda: map(pb.pca, np.array([[1, 1, 2, 2], [1, 2, 1, 2]])), "uncorrelated"),
     ],
 )
 def test_refusals(make, message):
