@@ -122,7 +122,10 @@ def test_too_many_dimensions_are_capped():
         (lambda: (pb.ca(DUNE), pb.pca(DUNE)), r"weight the rows differently.*counts\.sum"),
         (lambda: (A, pb.pca(dd.from_pandas(RIGHT, 1))), "needs the rows in memory"),
         (lambda: (pb.pca(LEFT[:2]), pb.pca(RIGHT[:2])), "needs 3 rows"),
-        (lambda: map(pb.pca, np.array([[1, 1, 2, 2], [1, 2, 1, 2]])), "uncorrelated"),
+        (
+            lambda: [pb.pca(x, n_components=1) for x in np.array([[1, 1, 2, 2], [1, 2, 1, 2]])],
+            "uncorrelated",
+        ),
     ],
 )
 def test_refusals(make, message):
