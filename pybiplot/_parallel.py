@@ -2,13 +2,14 @@
 
 import contextvars
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, nullcontext
+from contextlib import closing, contextmanager, nullcontext
 from pathlib import Path
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from pybiplot._blas import held_to_one, libraries
+from pybiplot._progress import progress
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -43,16 +44,26 @@ def _limits_without_blas() -> list[int]:
     return [limit for limit in limits if limit > 0]
 
 
-def in_parallel(function: Callable[[T], R], items: Iterable[T], length: int) -> list[R]:
-    """Return `function` of each item, in order, where each works on arrays of this length."""
-    threads = thread_count(length)
+def in_parallel(
+    function: Callable[[T], R], items: Iterable[T], length: int, shown: str | None = None
+) -> list[R]:
+    """Return `function` of each item, in order, where each works on arrays of this length.
+
+    Slow work gets a progress bar if it has a name to be `shown`.
+    """
+    items = list(items)
+    steps = progress(range(len(items)), shown) if shown else range(len(items))
+    threads = min(thread_count(length), len(items))
     if threads > 1:
         with held_to_one(libraries()) as held:
             if held:
                 context = contextvars.copy_context()
                 with ThreadPoolExecutor(threads) as pool:
-                    return list(pool.map(lambda item: context.copy().run(function, item), items))
-    return [function(item) for item in items]
+                    # Leaving the results unread, as an interrupt does, cancels the rest.
+                    results = pool.map(lambda item: context.copy().run(function, item), items)
+                    with closing(cast(Generator[R, None, None], results)):
+                        return [next(results) for _ in steps]
+    return [function(items[step]) for step in steps]
 
 
 @contextmanager

@@ -1,39 +1,34 @@
 """Multidimensional scaling finds the map with the least stress, and places new points on it."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import MARGIN, NEGLIGIBLE, Floats, Integers, blocks, ratio
+from pybiplot._arrays import Floats, Integers, blocks, ratio
 from pybiplot._engine.eigen import Spectrum, dimensions_to_keep, without_rounding
+from pybiplot._engine.monotone import Curve
 from pybiplot._engine.orientation import label_probes, settle_ties, tail_signs
 from pybiplot._engine.pco import principal_coordinates
-from pybiplot._engine.stress import Curve, Stress
+from pybiplot._engine.stress import Stress
+from pybiplot._engine.stress_search import least_stress
 from pybiplot._engine.unfolding import Unfolding
 from pybiplot._errors import Notes, mention, silenced
 from pybiplot._frames.matrices.cells import refuse_cell
 from pybiplot._memory import ADDITIVE_WAY, check_square
-from pybiplot._progress import progress
 
-MOST_MDS_ROWS = 5_000
+MOST_MDS_ROWS = 15_000
 _TITLES = {
     "nonmetric": "Non-metric scaling",
     "metric": "Metric scaling",
     "sammon": "Sammon mapping",
 }
-_MOST_STEPS = 3_000
-_PERFECT = 1e-12  # a loss that no other start need beat
 _DEGENERATE = 1e-3
 _SAME = 1e-9  # of the largest dissimilarity
-_BETTER = 1e-5  # the fraction by which a later start must beat the best
-_FINE = 1e-15  # the fall in the loss at which the last descent of up to 300 points stops
-_FINE_ENOUGH = 1e-11  # and that of more points
 
 
 def check_mds_size(rows: int, what: str) -> None:
-    check_square(rows, what, ADDITIVE_WAY, MOST_MDS_ROWS, copies=10)
+    check_square(rows, what, ADDITIVE_WAY, MOST_MDS_ROWS, copies=8)
 
 
 def default_starts(rows: int) -> int:
@@ -134,7 +129,7 @@ def minimise_stress(
     random: np.random.Generator | None = None,
 ) -> StressMap:
     """Return the map of an n × n matrix. Equal rows count as one point, so they stay together."""
-    from scipy.spatial.distance import pdist, squareform
+    from scipy.spatial.distance import pdist
 
     with silenced():  # a cap on the dimensions is reported once, for the finished map
         start = principal_coordinates(matrix**2, weights, labels, n_components, Notes(), None)
@@ -144,24 +139,28 @@ def minimise_stress(
     kept = np.unique(owners)
     kept = kept[np.lexsort(np.round(start.coordinates[kept] / unit, 8).T[::-1])]
     masses = np.bincount(owners, weights)[kept].astype(float)
-    merged = matrix[np.ix_(kept, kept)] / unit
+    merged = matrix[np.ix_(kept, kept)]
+    merged /= unit
     if method == "sammon":
         fault = (
             "is 0, though they differ in their other distances, and Sammon's stress divides by "
             f"it. Leave out one of them, or use {mention(method='metric')}."
         )
-        apart = merged + np.eye(len(kept))
-        refuse_cell(apart, labels[kept], labels[kept], lambda d: d == 0, "distance", fault)
+        np.fill_diagonal(merged, 1.0)
+        refuse_cell(merged, labels[kept], labels[kept], lambda d: d == 0, "distance", fault)
     stress, first = Stress(method, merged, masses), start.coordinates[kept] / unit
+    del merged
     count = n_starts or default_starts(len(kept))
-    points, losses = _search(stress, first, count, random or np.random.default_rng(0), notes)
+    points, losses = least_stress(stress, first, count, random or np.random.default_rng(0), notes)
 
     curve = None
-    if method == "nonmetric":
-        distances = pdist(points)
-        factor = (stress.pairs * distances) @ stress.given / (stress.pairs @ distances**2)
-        points = points * factor
-        curve = stress.curve(distances * factor, unit)
+    distances = pdist(points)
+    along, size = stress.inner(distances, stress.given), stress.inner(distances, distances)
+    congruence = min(1.0, along**2 / (size * stress.inner(stress.given, stress.given)))
+    if stress.monotone:
+        points = points * (along / size)
+        distances *= along / size
+        curve = stress.monotone.curve(stress.given, distances, unit)
         if losses.min() < _DEGENERATE**2 < stress.loss(first)[0]:
             notes.warn(
                 "The stress is nearly 0. With few rows, or groups that lie far apart, many maps "
@@ -171,63 +170,9 @@ def minimise_stress(
     placed = np.empty((len(matrix), points.shape[1]))
     placed[kept] = points * unit
     inertias, coordinates = _principal_axes(placed[owners], weights, labels, n_components, notes)
-    distances, pairs = pdist(points), squareform(np.outer(masses, masses), checks=False)
-    sizes = (pairs @ distances**2) * (pairs @ stress.given**2)
-    congruence = min(1.0, ((pairs * distances) @ stress.given) ** 2 / sizes)
     spectrum = Spectrum(inertias, inertias, float(inertias.sum() / congruence))
     stresses = np.array([stress.reported(loss) for loss in losses])
     return StressMap(method, spectrum, coordinates, weights, matrix, stresses, curve)
-
-
-def _starts(first: Floats, random: np.random.Generator) -> Iterator[Floats]:
-    """Yield the principal coordinates; then, in turn, a shaken copy of them and random points."""
-    yield first
-    spread = first.std()
-    while True:
-        yield first + 0.5 * spread * random.normal(size=first.shape)
-        yield spread * random.normal(size=first.shape)
-
-
-def _search(
-    stress: Stress, first: Floats, count: int, random: np.random.Generator, notes: Notes
-) -> tuple[Floats, Floats]:
-    losses: list[float] = []
-    best, starts = first, _starts(first, random)
-    for _ in progress(range(count), "Scaling from several starts"):
-        points, loss, _ = _descend(stress, next(starts), MARGIN)
-        # A later start has to be clearly better, or rounding would choose among equal maps.
-        if not losses or loss < min(losses) * (1 - _BETTER):
-            best, winner = points, len(losses)
-        losses.append(loss)
-        if loss < _PERFECT:
-            break
-    best, final, converged = _descend(stress, best, _FINE if len(first) <= 300 else _FINE_ENOUGH)
-    if not converged:
-        notes.warn(
-            f"The stress was still falling after {_MOST_STEPS:,} steps. Try more starts, or "
-            "another number of dimensions."
-        )
-    losses[winner] = final
-    return best, np.maximum(losses, final)
-
-
-def _descend(stress: Stress, start: Floats, tolerance: float) -> tuple[Floats, float, bool]:
-    from scipy.optimize import minimize
-
-    ticks = iter(progress(range(10**9), "Lowering the stress", open_ended=True))
-    size = np.sqrt(start.size)  # L-BFGS first tries a step of length 1
-
-    def loss(flat: Floats) -> tuple[float, Floats]:
-        next(ticks)
-        value, gradient = stress.loss(0.1 * size * flat.reshape(start.shape))
-        return value, 0.1 * size * gradient.ravel()
-
-    options = {"ftol": tolerance, "gtol": NEGLIGIBLE, "maxiter": _MOST_STEPS}
-    found = minimize(
-        loss, start.ravel() / (0.1 * size), jac=True, method="L-BFGS-B", options=options
-    )
-    points = 0.1 * size * found.x.reshape(start.shape)
-    return points, stress.loss(points)[0], found.status != 1
 
 
 def _principal_axes(

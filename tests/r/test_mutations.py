@@ -148,7 +148,7 @@ COUNTS = "_frames.counts.table:read_any", field("values", lambda cells: cells + 
 EIGENVECTORS = "_engine.eigen:decompose", field("vectors", lambda v: v + 0.001 * v[::-1])
 EIGENVALUES = "_engine.eigen:decompose", field("values", bent)
 # The search stops short, but tells the truth about the stress of its map.
-SEARCH = "pybiplot._engine.mds._MOST_STEPS", 1
+SEARCH = "pybiplot._engine.stress_search._MOST_STEPS", 1
 AXES = "_engine.mds:_principal_axes", item(1, larger)
 ROW_COS2 = "_results.parts:mass_measures", field("cos2", larger)
 ROW_CONTRIBUTIONS = "_results.parts:mass_measures", field("contribution", larger)

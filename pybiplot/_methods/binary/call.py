@@ -53,7 +53,7 @@ def binary(
     missing : {"raise", "drop", "zero"}
         "zero" takes a missing cell as an absence.
     method : {"pco", "nonmetric", "metric", "sammon"}
-        Principal coordinates, or one of the methods of `mds`, for at most 5,000 rows. These add
+        Principal coordinates, or one of the methods of `mds`, for at most 15,000 rows. These add
         `stress` and `shepard`. "metric" gives the map with the least `criterion`.
 
     Returns

@@ -90,7 +90,7 @@ def biplot(
         centroid of the rows, each given that value and placed anew, and values are read back by
         regression on the map. At most 10,000 rows.
     method : {"pco", "nonmetric", "metric", "sammon"}
-        Principal coordinates, or one of the methods of `mds`, for at most 5,000 rows. Without
+        Principal coordinates, or one of the methods of `mds`, for at most 10,000 rows. Without
         `distance`, it scales the distance that `metrics`, `scale` and `weights` define.
 
     Returns

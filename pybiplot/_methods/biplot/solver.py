@@ -1,6 +1,6 @@
 """The biplot's general path makes an n × n matrix of distances, and any map of it."""
 
-from pybiplot._engine.mds import StressMap, check_mds_size
+from pybiplot._engine.mds import StressMap
 from pybiplot._errors import Notes, mention
 from pybiplot._frames.table import Table
 from pybiplot._memory import check_square
@@ -17,10 +17,8 @@ _ADVICE = (
 
 
 def check_biplot_size(rows: int, method: str) -> None:
-    if method == "pco":
-        check_square(rows, "biplot with distance=", most=MOST_BIPLOT_ROWS, copies=6)
-    else:
-        check_mds_size(rows, f"biplot with {mention(method=method)}")
+    what, copies = ("distance=", 6) if method == "pco" else (mention(method=method), 10)
+    check_square(rows, f"biplot with {what}", most=MOST_BIPLOT_ROWS, copies=copies)
 
 
 def distance_model(

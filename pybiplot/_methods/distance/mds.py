@@ -30,7 +30,7 @@ def mds(
     Parameters
     ----------
     distances : square DataFrame or array, or a condensed vector as from SciPy's ``pdist``
-        At most 5,000 rows.
+        At most 15,000 rows.
     n_components : int or None, default 2
         None takes as many as the principal coordinates have.
     method : {"nonmetric", "metric", "sammon"}

@@ -59,8 +59,8 @@ def test_r_finds_the_same_stress(need_r, method):
 def test_bad_input_is_named():
     with pytest.raises(pb.DataError, match="'pco', 'nonmetric'"):
         pb.binary(DUNE, method="nmds")
-    with pytest.raises(pb.DataError, match="at most 5,000 rows"):
-        pb.binary(np.ones((5_001, 2), dtype=bool), method="metric")
+    with pytest.raises(pb.DataError, match="at most 15,000 rows"):
+        pb.binary(np.ones((15_001, 2), dtype=bool), method="metric")
 
 
 def test_the_map_states_its_stress():

@@ -143,7 +143,7 @@ def test_reports_and_exports(env, tmp_path, blank_pictures):
         (lambda: pb.biplot(DUNE, distance="chord", scale="std"), "combined with scale"),
         (lambda: pb.biplot(DUNE, method="metric", joint=True), "joint needs"),
         (lambda: pb.biplot(np.ones((10_001, 2)), distance="chord"), "at most 10,000 rows"),
-        (lambda: pb.biplot(np.arange(5_001), method="metric"), "at most 5,000 rows"),
+        (lambda: pb.biplot(np.arange(10_001), method="metric"), "at most 10,000 rows"),
         (lambda: pb.biplot(DUNE, distance="hellinger").trajectory("Poatriv", -1), "at least 0"),
         (lambda: pb.biplot(DUNE, distance="hellinger").transform(-DUNE), "at least 0"),
         (lambda: pb.biplot(DUNE, distance="chord").regions("Poatriv"), "an axis, not regions"),

@@ -111,7 +111,7 @@ def test_two_rows_and_one_dimension(method):
         (BRAY, {"method": "pco"}, "'nonmetric', 'metric', 'sammon'"),
         (BRAY, {"n_starts": 0}, "n_starts"),
         (BRAY, {"random_state": "seed"}, "random_state"),
-        (np.broadcast_to(0.0, (5_001, 5_001)), {}, "at most 5,000 rows"),
+        (np.broadcast_to(0.0, (15_001, 15_001)), {}, "at most 15,000 rows"),
     ],
 )
 def test_bad_input_is_named(given, options, message):
