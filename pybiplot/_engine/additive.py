@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import groupby
 from typing import cast
 
 import numpy as np
@@ -127,10 +126,10 @@ class Gram:
 
     def __call__(self, vectors: Floats) -> Floats:
         vectors = vectors - vectors.sum(axis=1, keepdims=True) * self._shares
-        total = vectors @ self._features.T @ self._features
         # Two vectors travel as one complex vector, which halves the look-ups and running sums.
         pairs = vectors[::2].astype(complex)
         pairs.imag[: len(vectors) // 2] = vectors[1::2]
+        total = np.matmul(vectors @ self._features.T, self._features, out=vectors)
         for part in in_parallel(partial(_team_product, pairs), self._teams, vectors.shape[1]):
             total[::2] += part.real
             total[1::2] += part.imag[: len(vectors) // 2]
@@ -139,12 +138,13 @@ class Gram:
 
 
 def _team_product(vectors: Array, team: Sequence[tuple[float, Tabulated]]) -> Array:
-    total = np.zeros_like(vectors)
-    for weight, members in groupby(team, lambda pair: pair[0]):
-        weighted = weight * vectors
-        for _, kernel in members:
-            kernel.add_product(weighted, total)
-    return total
+    total, unit = np.zeros_like(vectors), team[0][0]
+    for weight, kernel in team:
+        if weight != unit:
+            total *= unit / weight
+        kernel.add_product(vectors, total)
+        unit = weight
+    return np.multiply(total, unit, out=total)
 
 
 def sum_of_spreads(placements: Sequence[Placement], values: Sequence[Array] | None) -> Floats:

@@ -40,7 +40,7 @@ def leading_eigenpairs(product: Callable[[Floats], Floats], start: Floats) -> tu
     basis = np.empty((room, length))
     projected = np.zeros((room, room))
     random = np.random.Generator(np.random.PCG64(0))
-    block, used = _extension(start / _norms(start).clip(min=TINY)[:, None], basis[:0], random), 0
+    block, used = extension(start / _norms(start).clip(min=TINY)[:, None], basis[:0], random), 0
     recent = 0
     for _ in progress(range(_MOST_STEPS), "Finding dimensions", open_ended=True):
         new = slice(used, used + len(block))
@@ -58,8 +58,7 @@ def leading_eigenpairs(product: Callable[[Floats], Floats], start: Floats) -> tu
         wanted = next(run.stop for run in tied_runs(values) if run.stop >= width)
         latest = mixtures[:wanted, new]
         errors = np.sqrt(np.abs(((latest @ gram) * latest).sum(axis=1)))
-        allowed = _TOLERANCE * np.abs(values[:wanted]) + _ROUNDING * np.abs(values).max()
-        if used == length or (errors <= allowed).all():
+        if used == length or (errors <= allowed_errors(values)[:wanted]).all():
             vectors = mixtures[:wanted] @ basis[:used]
             return values[:width], settle_ties(values, vectors, start, width)
 
@@ -68,7 +67,7 @@ def leading_eigenpairs(product: Callable[[Floats], Floats], start: Floats) -> tu
         if sound and used + len(residuals) <= length:
             block = (axes / np.sqrt(strengths)).T @ residuals
         else:
-            block = _extension(residuals, basis[:used], random)
+            block = extension(residuals, basis[:used], random)
         if used + len(block) > room:
             kept = max(width, room // 3)
             basis[:kept] = mixtures[:kept] @ basis[:used]
@@ -79,11 +78,16 @@ def leading_eigenpairs(product: Callable[[Floats], Floats], start: Floats) -> tu
     )
 
 
+def allowed_errors(values: Floats) -> Floats:
+    """Return how long each eigenvalue's residual may be."""
+    return _TOLERANCE * np.abs(values) + _ROUNDING * np.abs(values).max()
+
+
 def _norms(vectors: Floats) -> Floats:
     return np.sqrt(np.einsum("ij,ij->i", vectors, vectors))
 
 
-def _extension(vectors: Floats, basis: Floats, random: np.random.Generator) -> Floats:
+def extension(vectors: Floats, basis: Floats, random: np.random.Generator) -> Floats:
     """Return orthonormal rows, orthogonal to the basis, that span `vectors` as far as they can.
 
     Where `vectors` are dependent, arbitrary directions make up their number.

@@ -43,10 +43,21 @@ def settle_ties(values: Floats, vectors: Floats, probes: Floats, count: int) -> 
 
 def tail_signs(scores: Floats, weights: Floats) -> Floats:
     """Return -1 for each row of `scores` whose longer tail is negative, and else 1."""
+    return signs_of(_tails(scores, weights))
+
+
+def is_oriented(values: Floats, scores: Floats, weights: Floats) -> bool:
+    """Return whether the leading dimensions' `scores` need no probes: none ties or is symmetric."""
+    moments, leading = _tails(scores, weights), values[: len(scores) + 1]
+    apart = len(list(tied_runs(leading))) == len(leading)
+    return apart and bool((np.abs(moments[0]) > 2 * _SYMMETRIC * moments[1]).all())
+
+
+def _tails(scores: Floats, weights: Floats) -> Floats:
     moments = np.zeros((2, len(scores)))
     for rows in blocks(scores.shape[1], len(scores), 1 << 15):
         moments += third_moments(scores[:, rows], weights[rows])
-    return signs_of(moments)
+    return moments
 
 
 def third_moments(scores: Floats, weights: Floats) -> Floats:

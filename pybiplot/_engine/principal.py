@@ -7,10 +7,26 @@ import numpy as np
 
 from pybiplot._arrays import MARGIN, Floats
 from pybiplot._engine.additive import Gram, Placement, place_terms, sum_of_points
-from pybiplot._engine.eigen import DenseLimit, Operator, Spectrum, decompose, dimensions_to_keep
+from pybiplot._engine.binned import binned_eigenpairs
+from pybiplot._engine.eigen import (
+    DenseLimit,
+    Eigenpairs,
+    Operator,
+    Spectrum,
+    decompose,
+    dimensions_to_keep,
+    without_rounding,
+)
+from pybiplot._engine.embedded import Features
 from pybiplot._engine.indicators import spans
 from pybiplot._engine.lanczos import eigenpairs
-from pybiplot._engine.orientation import settle_ties, signs_of, tail_signs, third_moments
+from pybiplot._engine.orientation import (
+    is_oriented,
+    settle_ties,
+    signs_of,
+    tail_signs,
+    third_moments,
+)
 from pybiplot._engine.passes import add_up, cross_products, scores_of
 from pybiplot._errors import DataError, Notes
 from pybiplot._frames.dask.partitions import Partitions
@@ -53,7 +69,7 @@ def principal_map(
         wanted = None
         if partitions is None and _most_dimensions(terms, weights) > JOINT_FULL_RANK:
             wanted = max(n_components, JOINT_LEADING)
-    values, placements = _solve(terms, weights, wanted, partitions)
+    values, placements = _solve(terms, weights, wanted, partitions, bool(joint))
     rank = len(placements[0].sums)
     count = dimensions_to_keep(rank, n_components, notes)
     if joint and rank == wanted:
@@ -128,7 +144,11 @@ def _is_direct(features: int, rows: int, count: int) -> bool:
 
 
 def _solve(
-    terms: Sequence[Term], weights: Floats, wanted: int | None, partitions: Partitions | None
+    terms: Sequence[Term],
+    weights: Floats,
+    wanted: int | None,
+    partitions: Partitions | None,
+    joint: bool = False,
 ) -> tuple[Floats, list[Placement]]:
     """Return the eigenvalues found, and the columns in the wanted dimensions with positive ones."""
     rows, features = len(weights), sum(term.kernel.size for term in terms)
@@ -142,37 +162,21 @@ def _solve(
     if direct:
         products = cross_products([term.kernel for term in terms], weights, partitions)
         return _solve_features(terms, products, wanted)
-    return _solve_rows(terms, weights, count)
+    return _solve_rows(terms, weights, count, joint)
 
 
 def _solve_features(
     terms: Sequence[Term], products: Floats, wanted: int | None
 ) -> tuple[Floats, list[Placement]]:
-    embeddings = [term.kernel.embedding() for term in terms]
-    roots = [np.sqrt(term.weight) for term in terms]
-    features = [root * embedding for root, (embedding, _) in zip(roots, embeddings, strict=True)]
-    matrix = _embedded(features, _embedded(features, products).T)
-
-    def probes(count: int) -> Floats:
-        return _embedded(features, np.hstack([term.kernel.probe(count) for term in terms]).T).T
-
-    operator = Operator(len(matrix), probes, lambda: matrix, lambda stack: stack @ matrix, _DENSE)
+    features = Features(terms, products)
+    matrix = features.matrix
+    operator = Operator(len(matrix), features.probes, lambda: matrix, lambda v: v @ matrix, _DENSE)
     pairs = decompose(operator, wanted)
-    owned = spans([to_sums.shape[1] for _, to_sums in embeddings])
-    return pairs.positive, [
-        Placement(term, pairs.vectors[:, span] @ to_sums.T / root)
-        for term, root, (_, to_sums), span in zip(terms, roots, embeddings, owned, strict=True)
-    ]
-
-
-def _embedded(features: Sequence[Floats], matrix: Floats) -> Floats:
-    """Return E'M, for E the block-diagonal matrix of the columns' embeddings."""
-    owned = spans([len(block) for block in features])
-    return np.vstack([block.T @ matrix[span] for block, span in zip(features, owned, strict=True)])
+    return pairs.positive, features.placements(pairs.vectors)
 
 
 def _solve_rows(
-    terms: Sequence[Term], weights: Floats, count: int
+    terms: Sequence[Term], weights: Floats, count: int, joint: bool
 ) -> tuple[Floats, list[Placement]]:
     roots, gram = np.sqrt(weights), Gram(terms, weights)
 
@@ -182,11 +186,22 @@ def _solve_rows(
         placed = in_parallel(lambda t: Placement(t, t.kernel.probe(count)), terms, longest)
         return sum_of_points(placed) * roots
 
-    operator = Operator(len(weights), probes, product=lambda stack: roots * gram(roots * stack))
-    pairs = decompose(operator, count)
+    def product(stack: Floats) -> Floats:
+        images = gram(roots * stack)
+        return np.multiply(images, roots, out=images)
+
+    if (found := binned_eigenpairs(terms, weights, product, count)) is None:
+        pairs = decompose(Operator(len(weights), probes, product=product), count)
+    else:
+        values, vectors = found
+        # The probes are dear, and they matter only where the rows' tails cannot orient the map.
+        if joint or not is_oriented(values, vectors[:count] / roots, weights):
+            vectors = settle_ties(values, vectors, probes(count), count)
+        values = without_rounding(values[:count])
+        pairs = Eigenpairs(values, vectors[: np.count_nonzero(values > 0)])
     values = pairs.values
-    found = values[(values > 0) | (values < -MARGIN * np.abs(values).max())]
-    return found, place_terms(terms, pairs.vectors * roots / np.sqrt(pairs.positive[:, None]))
+    listed = values[(values > 0) | (values < -MARGIN * np.abs(values).max())]
+    return listed, place_terms(terms, pairs.vectors * (roots / np.sqrt(pairs.positive[:, None])))
 
 
 def _joint_axes(values: Floats, placements: Sequence[Placement], joint: str) -> Floats:

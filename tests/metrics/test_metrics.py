@@ -112,7 +112,25 @@ def test_the_search_finds_what_trying_every_candidate_finds(count):
     random = np.random.default_rng(count)
     points, places = random.normal(size=(2, count)).cumsum(axis=1), random.normal(0, 20, (500, 2))
     spread = (points**2).sum(axis=0) + random.random(count)
-    assert (nearest(points, spread, places) == (spread - 2 * places @ points).argmin(axis=1)).all()
+    expected = (spread - 2 * places @ points).argmin(axis=1)
+    assert (nearest(points, spread, places, random.random(count).cumsum()) == expected).all()
+
+
+@pytest.mark.parametrize("dimensions", [1, 2, 5])
+@pytest.mark.parametrize("shape", [lambda x: x, np.exp, lambda x: x.round(2) + 0.1 * x - 0.1 * x])
+def test_a_long_column_is_read_off_at_its_cheapest_value(shape, dimensions):
+    random = np.random.default_rng(dimensions)
+    data = pd.DataFrame(shape(2 * random.normal(size=(5_000, 3)).cumsum(axis=1)))
+    fit = pb.biplot(data, metrics="gower", n_components=dimensions)
+    places = pd.concat([fit.rows[:60], 5 * fit.rows[60:80], 0 * fit.rows[:1]]).to_numpy()
+    values = np.sort(data[1].to_numpy())
+
+    def costs(at):
+        spread = np.abs(at[:, None] - values).mean(axis=1) / np.ptp(values) / 3
+        return spread - 2 * places @ fit.trajectory(1, at).filter(like="dim").to_numpy().T
+
+    found = costs(fit.inverse_transform(places)[1].to_numpy()).diagonal()
+    np.testing.assert_allclose(found, costs(np.unique(values)).min(axis=1), rtol=0, atol=1e-12)
 
 
 @pytest.mark.parametrize("rounded", [False, True])

@@ -22,6 +22,7 @@ class Clark(Tabulated):
     name = "clark"
     form = "numbers"
     smooth = True
+    poolable = True
 
     def __init__(self, column: Column, weights: Floats, scale: float) -> None:
         if column.kind == "date":

@@ -56,7 +56,7 @@ class Cyclic(Tabulated):
 
     def predict(self, sums: Floats, points: Floats) -> Array:
         values = self.support
-        return values[nearest(self.points(sums, values), self.spread(values), points)]
+        return values[nearest(self.points(sums, values), self.spread(values), points, values * 1.0)]
 
     def knots(self) -> Array:
         if self._places is not None:

@@ -27,6 +27,7 @@ class Kernel(ABC):
     form: ClassVar[Form | None]  # how it needs the column to be read
     scaled: bool = False  # whether the column is divided by its scale
     linear: ClassVar[bool] = False
+    poolable: ClassVar[bool] = False  # whether near values may be pooled in bins, as a first guess
     embeddable: bool = True  # whether B is positive semi-definite
     size: int  # the length of its sums
 

@@ -1,7 +1,5 @@
 """The ordinal metric is the gap between two levels' positions, over the observed range."""
 
-from functools import cached_property
-
 import numpy as np
 
 from pybiplot._arrays import Floats
@@ -15,6 +13,7 @@ class Ordinal(SqrtL1):
     name = "ordinal"
     form = "levels"
     scaled = False
+    poolable = False
 
     def __init__(self, column: Column, weights: Floats, scale: float) -> None:
         assert isinstance(column.coding, LevelCoding)
@@ -22,7 +21,7 @@ class Ordinal(SqrtL1):
         super().__init__(column, weights, scale)
         self._positions = column.coding.positions
 
-    @cached_property
+    @property
     def gaps(self) -> Floats:
         return np.diff(self._positions) / max(float(np.ptp(self._positions)), 1.0)
 

@@ -1,11 +1,10 @@
 """Gower's coefficient for numbers takes |a - b| / s as the squared distance."""
 
-from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 
-from pybiplot._arrays import Array, Floats
+from pybiplot._arrays import Array, Floats, blocks
 from pybiplot._frames.columns.read import Form
 from pybiplot._metrics.columns.tabulated import Tabulated
 
@@ -14,8 +13,9 @@ class SqrtL1(Tabulated):
     name = "sqrt_l1"
     form: ClassVar[Form] = "numbers"
     scaled = True
+    poolable = True
 
-    @cached_property
+    @property
     def gaps(self) -> Floats:
         """Return the step from each distinct value to the next, in units of the scale."""
         return np.diff(self.support) / self.scale
@@ -26,8 +26,8 @@ class SqrtL1(Tabulated):
         half = 0.5 * below[:, -1:]
         result = np.empty_like(below)
         steps = np.subtract(half, below[:, :-1], out=result[:, 1:])
-        steps *= self.gaps
-        result[:, 0] = -0.5 * (steps.sum(axis=1) + half[:, 0] * self.gaps.sum())
+        steps *= (gaps := self.gaps)
+        result[:, 0] = -0.5 * (steps.sum(axis=1) + half[:, 0] * gaps.sum())
         np.cumsum(result, axis=1, out=result)
         if values is None:
             return result
@@ -37,3 +37,24 @@ class SqrtL1(Tabulated):
         between = np.empty((len(sums), len(values)))
         between[:, order] = [np.interp(values[order], self.support, row) for row in result]
         return between - half * beyond
+
+    def add_product(self, vectors: Array, out: Array) -> None:
+        order = self.tally.order
+        if order is None or self.column.n_missing or not self.column.is_quantity:
+            super().add_product(vectors, out)
+            return
+        # The same two running sums, taken over the rows in order, a cacheful at a time.
+        below, heights = np.zeros((2, len(vectors)), dtype=vectors.dtype)
+        for part in blocks(len(order), 1, 1 << 15):
+            rows = order[part].astype(np.intp)
+            values = self.tally.ordered(slice(part.start, part.stop + 1))
+            falls = np.diff(values, append=values[-1])[: len(rows)] / -self.scale
+            for k, (vector, total) in enumerate(zip(vectors, out, strict=True)):
+                steps = np.empty(len(rows) + 1, dtype=vectors.dtype)
+                sums = vector.take(rows, out=steps[1:], mode="clip")
+                sums[0] += below[k]
+                below[k] = np.cumsum(sums, out=sums)[-1]
+                sums *= falls
+                steps[0] = heights[k]
+                heights[k] = np.cumsum(steps, out=steps)[-1]
+                total[rows] += steps[:-1]

@@ -1,5 +1,6 @@
 """These metrics work on a column's distinct values, to which the rows only add their counts."""
 
+import copy
 from abc import abstractmethod
 from functools import cached_property
 from typing import Any, Self
@@ -23,7 +24,7 @@ class Tally:
 
     def __init__(self, column: Column) -> None:
         self._mixed = column.mixed
-        self._order: Integers | None = None
+        self.order: Integers | None = None  # of the rows by value, if they have many
         self._sorted_cells: Integers | None = None
         if not column.is_quantity:
             self.support, self.cells = np.arange(int(column.extent[1]) + 1), column.values
@@ -38,25 +39,44 @@ class Tally:
         ordered = column.values[order]
         first = np.concatenate([[True], ordered[1:] != ordered[:-1]])
         sorted_cells = np.cumsum(first, dtype=index) - 1
-        self.support, self.cells = ordered[first], np.full(rows, -1, dtype=index)
+        self.support = ordered if first.all() else ordered[first]
+        self.cells = np.full(rows, -1, dtype=index)
         self.cells[order] = sorted_cells
         if len(self.support) > _CACHED:
             # Reading the rows in sorted order misses the cache less than scattering their sums.
-            self._order = order.astype(index)
+            self.order = order.astype(index)
             self._sorted_cells = None if first.all() else sorted_cells
+
+    def ordered(self, part: slice) -> Array:
+        """Return the values of some of the rows in `order`."""
+        return self.support[part if self._sorted_cells is None else self._sorted_cells[part]]
+
+    def pooled(self, starts: Integers, support: Array) -> "Tally":
+        """Return that of the runs of values from each of `starts`, which become the `support`."""
+        other = copy.copy(self)
+        runs = np.arange(len(starts), dtype=np.int16).repeat(
+            np.diff(starts, append=len(self.support))
+        )
+        other.support, other.cells = support, np.append(runs, np.int16(-1)).take(self.cells)
+        other.order = other._sorted_cells = None
+        return other
 
     def totals(self, vectors: Array) -> Array:
         """Return the sums of (k, n) vectors at each distinct value, as (k, values)."""
         cells = self.cells
-        if self._order is not None:
-            vectors = vectors.take(self._order, axis=1)
+        if self.order is not None:
+            vectors = vectors.take(self.order, axis=1)
             if self._sorted_cells is None:
                 return vectors
             cells = self._sorted_cells
         sums = np.zeros((len(vectors), len(self.support) + 1), np.result_type(vectors, float))
-        cells = cells.astype(np.intp, copy=False)
-        for total, vector in zip(sums, vectors.astype(sums.dtype, copy=False), strict=True):
-            np.add.at(total, cells, vector)
+        for rows in blocks(len(cells), 1, 1 << 16):
+            places, parts = (
+                cells[rows].astype(np.intp),
+                vectors[:, rows].astype(sums.dtype, copy=False),
+            )
+            for total, vector in zip(sums, parts, strict=True):
+                np.add.at(total, places, vector)
         if mixed := self._mixed:
             moved = mixed.shares - (cells[mixed.rows, None] == self.support)
             sums[:, :-1] += vectors[:, mixed.rows] @ moved
@@ -74,12 +94,33 @@ class Tabulated(Kernel):
         self.support, self.size = self.tally.support, len(self.tally.support)
         whole = None if column.marginal is None else column.marginal.counts
         self.counts: Floats = self.tally.totals(weights[None])[0] if whole is None else whole
+        if self.size > _CACHED and self.counts.min() == self.counts.max():  # to save memory
+            self.counts = np.broadcast_to(self.counts[0], self.size)
         self.total = float(self.counts.sum())
 
     def on(self, frame: pd.DataFrame, weights: Floats) -> Self:
         other = super().on(frame, weights)
         other.tally = Tally(other.column)
         vars(other).pop("codes", None)
+        return other
+
+    def binned(self, most: int) -> Self:
+        """Return a `poolable` metric, with each value moved to the mean of one of so many bins."""
+        # Half of the edges share out the rows, and the others follow the gaps in a long tail.
+        marks = np.linspace(0, self.size - 1, min(self.size, 16 * most)).astype(int)
+        counts = np.add.reduceat(self.counts, marks[:-1])
+        edges = []
+        for lengths in (counts, np.sqrt(counts * np.diff(self.support[marks]))):
+            targets = np.linspace(0, lengths.sum(), most // 2, endpoint=False)
+            edges.append(marks[np.searchsorted(lengths.cumsum(), targets, side="right")])
+        starts, other = np.union1d(0, edges), copy.copy(self)
+        for name in vars(self):
+            if isinstance(getattr(type(self), name, None), cached_property):
+                delattr(other, name)
+        other.size, other.counts = len(starts), np.add.reduceat(self.counts, starts)
+        sums = np.add.reduceat(self.counts * (self.support - self.support[0]), starts)
+        other.support = self.support[0] + sums / other.counts
+        other.tally = self.tally.pooled(starts, other.support)
         return other
 
     @property
@@ -101,7 +142,7 @@ class Tabulated(Kernel):
 
     @cached_property
     def _offset(self) -> float:
-        return float(self.shares @ self._mean_potential)
+        return float(self.shares @ self.potential(self.shares[None])[0])
 
     @cached_property
     def inertia(self) -> float:
@@ -118,8 +159,10 @@ class Tabulated(Kernel):
 
     def points(self, sums: Floats, values: Array | None = None) -> Floats:
         # Equation 4 of Gower's "Generalised biplots", where the factor should read -1/2.
-        points = self._at(sums, values, -(sums @ self._mean_potential))
-        if values is None and (mixed := self.column.mixed):
+        if values is not None:
+            return self._at(sums, values, -(sums @ self._mean_potential))
+        points = self.table(sums).take(self.tally.cells, axis=1)
+        if mixed := self.column.mixed:
             points[:, mixed.rows] = self.points(sums, self.support) @ mixed.shares.T
         return points
 
@@ -145,14 +188,17 @@ class Tabulated(Kernel):
             result[:, observed] = self.potential(sums, values[observed]) + shifts[:, None]
         return result
 
-    def _padded(self, sums: Floats, shifts: Floats) -> Floats:
+    def _padded(self, sums: Floats, shifts: Floats | None = None) -> Floats:
+        """Without `shifts`, it is centred."""
+        potential = self.potential(sums)
+        shifts = -(potential @ self.shares) if shifts is None else shifts
         padded = np.zeros((len(sums), self.size + 1), dtype=sums.dtype)
-        np.add(self.potential(sums), shifts[:, None], out=padded[:, :-1])
+        np.add(potential, shifts[:, None], out=padded[:, :-1])
         return padded
 
     def table(self, sums: Floats) -> Floats:
         """Return the distinct values' points, and then zeros, for `tally.cells` to look up."""
-        return self._padded(sums, -(sums @ self._mean_potential))
+        return self._padded(sums)
 
     def add_product(self, vectors: Array, out: Array) -> None:
         """Add B v to `out`, give or take a constant, for real or complex v that sum to zero."""
@@ -169,7 +215,13 @@ class Tabulated(Kernel):
 
     def predict(self, sums: Floats, points: Floats) -> Array:
         values = np.union1d(self.support, self.knots()) if self.smooth else self.support
-        return values[nearest(self.points(sums, values), self.spread(values), points)]
+        if self.smooth:
+            table, spreads = self.points(sums, values), self.spread(values)
+        else:  # which spares a search for each value
+            table = self.table(sums)[:, :-1]
+            spreads = self._offset - 2 * self.potential(self.shares[None])[0]
+        ordered = self.column.is_quantity or self.column.is_ordered
+        return values[nearest(table, spreads, points, values * 1.0 if ordered else None)]
 
     def knots(self) -> Array:
         coding, values = self.column.coding, self.support
