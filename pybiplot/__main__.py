@@ -1,6 +1,6 @@
 """``python -m pybiplot`` runs the command."""
 
-from pybiplot._cli import main
+from pybiplot._cli import run
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    raise SystemExit(run())

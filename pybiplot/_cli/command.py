@@ -22,7 +22,7 @@ from pybiplot._files.atomic import as_path
 from pybiplot._files.writing import write_csv
 from pybiplot._methods.table import METHODS
 from pybiplot._ordination import Ordination
-from pybiplot._report.folder import FIGURE, REPORT, figure_metadata, write_results
+from pybiplot._report.folder import FIGURE, REPORT, write_figure, write_results
 from pybiplot._results.summary import aligned, formatted
 from pybiplot._tools.cluster.call import cluster
 from pybiplot._tools.cluster.result import Clusters
@@ -115,11 +115,8 @@ def _fit(flags: Namespace, function: Callable[..., Any], valid: list[str]) -> _R
 
 
 def _write(results: _Results, flags: Namespace) -> None:
-    from matplotlib import pyplot
-
     from pybiplot._plotting.fonts import OneWarning
 
-    pyplot.switch_backend("agg")
     inputs = [file for file in (flags.file, flags.metadata) if file is not None]
     drawn = results.segments or results.fit
 
@@ -128,12 +125,7 @@ def _write(results: _Results, flags: Namespace) -> None:
         names = [REPORT, FIGURE, *(written.name for written in scratch.iterdir())]
         for file in inputs:
             _spare_input(file, [as_path(flags.out) / name for name in names])
-        report = drawn.report(scratch / REPORT, **results.plot)
-        figure: Any = drawn.plot(**results.plot).figure
-        try:
-            figure.savefig(scratch / FIGURE, dpi=200, metadata=figure_metadata(report))
-        finally:
-            pyplot.close(figure)
+        write_figure(drawn.report(scratch / REPORT, **results.plot), scratch / FIGURE)
 
     with OneWarning():
         write_results(flags.out, write, spared=inputs)

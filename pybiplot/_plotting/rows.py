@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.ndimage import gaussian_filter
 
 from pybiplot._arrays import NEGLIGIBLE, Floats, Integers
 from pybiplot._options import check_count
@@ -172,6 +171,8 @@ def add_new_rows(context: PlotContext, index: pd.Index, coordinates: Floats) -> 
 
 def _density(xy: Floats, hue: Mapped, color: str = "#6d7a89") -> Image:
     """Return an image whose opacity grows with the log count, in the rows' mean colour."""
+    from scipy.ndimage import gaussian_filter
+
     low, high = xy.min(axis=0), xy.max(axis=0)
     pad = 0.01 * np.where(high > low, high - low, 1.0)
     low, high, side = low - pad, high + pad, _DENSITY_CELLS

@@ -21,7 +21,7 @@ MISSING_COLOR = "#b8bcc2"
 _MOST_KEYS = 20
 _SMALLEST, _LARGEST = 3.0, 13.0
 # seaborn's colour-blind palette, with its most distinct colours first.
-_COLORBLIND_ORDER = (0, 1, 2, 4, 9, 3, 5, 7, 6, 8)
+_COLORBLIND = "#0173b2 #de8f05 #029e73 #cc78bc #56b4e9 #d55e00 #ca9161 #949494 #fbafe4 #ece133"
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +65,7 @@ def groups_of(series: pd.Series, order: Any = None) -> tuple[Integers, list[Any]
 
 
 def group_colors(levels: list[Any], palette: Any, last_is_missing: bool = False) -> list[str]:
-    import seaborn as sns
+    from matplotlib import colormaps
     from matplotlib.colors import to_hex
 
     real = levels[:-1] if last_is_missing else levels
@@ -74,9 +74,13 @@ def group_colors(levels: list[Any], palette: Any, last_is_missing: bool = False)
             colors = [palette[level] for level in real]
         elif callable(palette):
             colors = list(palette(np.linspace(0, 1, len(real))))
-        elif palette is None and len(real) <= len(_COLORBLIND_ORDER):
-            colors = [sns.color_palette("colorblind")[i] for i in _COLORBLIND_ORDER[: len(real)]]
+        elif palette is None and len(real) <= len(own := _COLORBLIND.split()):
+            colors = own[: len(real)]
+        elif isinstance(palette, str) and palette == "viridis":
+            colors = list(colormaps[palette](np.linspace(0, 1, len(real) + 2)[1:-1]))
         else:
+            import seaborn as sns  # which takes a second to load, so the defaults do without it
+
             colors = sns.color_palette("husl" if palette is None else palette, len(real))
         return [*map(to_hex, colors), *[MISSING_COLOR] * last_is_missing]
     except KeyError as error:

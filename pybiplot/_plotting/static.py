@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
@@ -29,7 +30,8 @@ _DASHES: dict[str, Any] = {"solid": "-", "dashed": (0, (4, 2.5)), "dotted": (0, 
 def new_figure(width: float, height: float, managed: bool, layout: Any = "none") -> Figure:
     """Return a figure, sized in inches. Only a `managed` one is known to pyplot."""
     if not managed:
-        return Figure(figsize=(width, height), layout=layout)
+        # Without a canvas, each text would make a renderer of its own to be measured by.
+        return FigureCanvasAgg(Figure(figsize=(width, height), layout=layout)).figure
     import matplotlib.pyplot as plt
 
     return plt.figure(figsize=(width, height), layout=layout)

@@ -31,7 +31,7 @@ from pybiplot._results import frames, summary
 from pybiplot._version import __version__
 
 _MOST_ROWS, _MOST_LISTED, _MOST_PANELS = 2_000, 1_000, 16
-_DPI, _PANEL_DPI = 170, 110
+_MAP_DPI, _DPI, _PANEL_DPI = 200, 170, 110
 _TITLES = {"Variables": "Columns: metric and share", "Manova": "MANOVA"}
 # The page is white, whatever style the caller draws in.
 _ON_WHITE: dict[Any, Any] = {
@@ -53,8 +53,8 @@ def _text(name: str) -> str:
 
 
 def _picture(title: str, figure: Any, dpi: int = _DPI) -> _Picture:
-    png = io.BytesIO()
-    figure.savefig(png, format="png", dpi=dpi, facecolor="white")
+    figure.set(dpi=dpi, facecolor="white")
+    figure.canvas.print_png(png := io.BytesIO())  # savefig would draw it twice
     source = f"data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}"
     return _Picture(title, source, round(96 * figure.get_figwidth()))
 
@@ -97,7 +97,7 @@ def render(
     # Mail previews and printers run no scripts, so an interactive page has this picture too.
     with rc_context(_ON_WHITE), OneWarning():
         ax = static.draw(scene, static.axes_for(scene, managed=False))
-        content["map"] = _picture("The map", ax.figure)
+        content["map"] = _picture("The map", ax.figure, _MAP_DPI)
         content["charts"] = [_picture(t, ax.figure) for t, ax in charts(builder.dims).items()]
         content["chapter"] = chapter and _chapter(chapter)
         if builder.model.n_columns:

@@ -5,6 +5,7 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
+from PIL import Image
 from scipy.spatial.distance import pdist
 
 import pybiplot as pb
@@ -61,7 +62,8 @@ def test_every_method_writes_what_the_function_gives(run, tmp_path, method):
     rows = pd.read_csv(tmp_path / "out/rows.csv", index_col=0)
     assert rows.index.tolist() == fit.rows.index.tolist()
     np.testing.assert_allclose(rows, fit.rows, atol=1e-9)
-    assert (tmp_path / "out/biplot.png").read_bytes().startswith(b"\x89PNG")
+    with Image.open(tmp_path / "out/biplot.png", formats=["PNG"]) as picture:
+        picture.verify()
     assert "</html>" in (tmp_path / "out/report.html").read_text(encoding="utf-8")
     for name, table in fit._model.tables().items():
         assert len(pd.read_csv(tmp_path / f"out/{name}.csv")) == len(table)
