@@ -1,6 +1,8 @@
 """Every layer uses these array types, tolerances and small operations."""
 
+import gc
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -30,3 +32,15 @@ def ratio(numerator: Any, denominator: Any) -> Floats:
     """Return the quotient, and 0 where the denominator is not positive."""
     numerator, denominator = np.broadcast_arrays(numerator, denominator)
     return np.divide(numerator, denominator, out=np.zeros(numerator.shape), where=denominator > 0)
+
+
+@contextmanager
+def making_many() -> Iterator[None]:
+    """Pause the collector, which an object per column of a wide table would set off in vain."""
+    paused = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if paused:
+            gc.enable()

@@ -30,9 +30,11 @@ class DaskFrame(Protocol):
     def map_partitions(self) -> Callable[..., Any]: ...
 
 
-TableLike: TypeAlias = pd.DataFrame | pd.Series | np.ndarray | ConvertsToPandas
+TableLike: TypeAlias = (
+    pd.DataFrame | pd.Series | np.ndarray | sparse.sparray | sparse.spmatrix | ConvertsToPandas
+)
 LazyTable: TypeAlias = TableLike | DaskFrame
-CountsLike: TypeAlias = LazyTable | sparse.sparray | sparse.spmatrix
+CountsLike: TypeAlias = LazyTable
 # Distances, square or condensed; or points on a map.
 MatrixLike: TypeAlias = TableLike | Sequence[float] | Sequence[Sequence[float]]
 NewData: TypeAlias = CountsLike | MatrixLike | Mapping[Any, object]

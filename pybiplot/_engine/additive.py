@@ -1,22 +1,26 @@
 """In an additive map, every row is the sum of its values' points."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import reduce
+from itertools import chain
+from operator import iadd
 from typing import cast
 
 import numpy as np
 
-from pybiplot._arrays import Array, Floats, blocks
+from pybiplot._arrays import Array, Floats, blocks, making_many
 from pybiplot._engine.indicators import indicator_block, row_blocks
+from pybiplot._frames.columns.block import in_place
 from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.table import NewRows
+from pybiplot._metrics.columns.stack import Stack, stacked
 from pybiplot._metrics.columns.tabulated import Tabulated
 from pybiplot._metrics.terms import Term
-from pybiplot._parallel import in_parallel, thread_count
+from pybiplot._parallel import in_parallel
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class Placement:
     """A placement gives one column's values their points in a map of k dimensions."""
 
@@ -52,20 +56,31 @@ class Placement:
         return Placement(self.term, matrix @ self.sums)
 
 
+@making_many()
 def place_terms(terms: Sequence[Term], duals: Floats) -> list[Placement]:
     """Place columns by (k, n) dual vectors, which in principal coordinates are weights × Y / λ."""
-    sums = in_parallel(lambda term: term.kernel.collect(duals), terms, duals.shape[1])
-    return [Placement(*pair) for pair in zip(terms, sums, strict=True)]
+    stacks, others = stacked([term.kernel for term in terms])
+    each = in_parallel(lambda place: terms[place].kernel.collect(duals), others, duals.shape[1])
+    parts: list[tuple[list[int], Iterable[Floats]]] = [(others, each)]
+    parts += [(s.at, np.ascontiguousarray(s.collect(duals).T)[:, :, None]) for s in stacks]
+    return list(map(Placement, terms, in_place(parts)))
+
+
+def weighted_sums(placements: Sequence[Placement]) -> Floats:
+    """Return those of euclidean columns side by side, each times its term's weight."""
+    sums = np.concatenate([placement.sums for placement in placements], axis=1)
+    return sums * [placement.term.weight for placement in placements]
 
 
 def sum_of_points(placements: Sequence[Placement], values: Sequence[Array] | None = None) -> Floats:
     """Return the scores of m new rows as (k, m), or those of the fitted ones."""
+    stacks, others = _stacked(placements, values)
+    parts = [s.combine(weighted_sums([placements[place] for place in s.at])) for s in stacks]
     if values is None:
-        return _fitted_scores(placements)
-    scores = placements[0].points(values[0])
-    for placement, column in zip(placements[1:], values[1:], strict=True):
-        scores += placement.points(column)
-    return scores
+        parts += [_fitted_scores([placements[place] for place in others])] if others else []
+        return reduce(iadd, parts)
+    each = (placements[place].points(values[place]) for place in others)
+    return reduce(iadd, chain(parts, each))
 
 
 def scores_of_new(placements: Sequence[Placement], rows: NewRows) -> Floats:
@@ -79,7 +94,7 @@ def scores_of_new(placements: Sequence[Placement], rows: NewRows) -> Floats:
 
 
 def _fitted_scores(placements: Sequence[Placement]) -> Floats:
-    length, count = len(placements[0].column.values), len(placements[0].sums)
+    length, count = placements[0].column.length, len(placements[0].sums)
     linear = [p for p in placements if p.term.kernel.linear]
     kernels = [p.term.kernel for p in linear]
     coefficients = np.hstack([np.empty((count, 0)), *(p.term.weight * p.sums for p in linear)])
@@ -111,43 +126,17 @@ def _add_looked_up(columns: Sequence[tuple[Placement, Tabulated]], scores: Float
     in_parallel(add, blocks(scores.shape[1], len(scores), 1 << 16), scores.shape[1])
 
 
-class Gram:
-    """This is B = Σ Bₖ, centred with the rows' weights, as an operator on stacks of vectors."""
-
-    def __init__(self, terms: Sequence[Term], weights: Floats) -> None:
-        self._shares = weights / weights.sum()
-        linear = [term for term in terms if term.kernel.linear]
-        self._features = indicator_block([term.kernel for term in linear], slice(0, len(weights)))
-        self._features *= np.sqrt([term.weight for term in linear])[:, None]
-        others = [(t.weight, t.kernel) for t in terms if isinstance(t.kernel, Tabulated)]
-        others.sort(key=lambda pair: -pair[1].size)
-        threads = min(thread_count(len(weights)), len(others))
-        self._teams = [sorted(others[n::threads], key=lambda pair: pair[0]) for n in range(threads)]
-
-    def __call__(self, vectors: Floats) -> Floats:
-        vectors = vectors - vectors.sum(axis=1, keepdims=True) * self._shares
-        # Two vectors travel as one complex vector, which halves the look-ups and running sums.
-        pairs = vectors[::2].astype(complex)
-        pairs.imag[: len(vectors) // 2] = vectors[1::2]
-        total = np.matmul(vectors @ self._features.T, self._features, out=vectors)
-        for part in in_parallel(partial(_team_product, pairs), self._teams, vectors.shape[1]):
-            total[::2] += part.real
-            total[1::2] += part.imag[: len(vectors) // 2]
-        total -= (total @ self._shares)[:, None]
-        return total
-
-
-def _team_product(vectors: Array, team: Sequence[tuple[float, Tabulated]]) -> Array:
-    total, unit = np.zeros_like(vectors), team[0][0]
-    for weight, kernel in team:
-        if weight != unit:
-            total *= unit / weight
-        kernel.add_product(vectors, total)
-        unit = weight
-    return np.multiply(total, unit, out=total)
-
-
 def sum_of_spreads(placements: Sequence[Placement], values: Sequence[Array] | None) -> Floats:
     """Return each new or fitted row's squared distance from the origin, in all dimensions."""
-    cells = [None] * len(placements) if values is None else values
-    return np.asarray(sum(p.spread(column) for p, column in zip(placements, cells, strict=True)))
+    stacks, others = _stacked(placements, values)
+    parts = (s.spreads(np.array([placements[k].term.weight for k in s.at])) for s in stacks)
+    each = (placements[k].spread(None if values is None else values[k]) for k in others)
+    return np.asarray(sum(chain(parts, each)))
+
+
+def _stacked(
+    placements: Sequence[Placement], values: Sequence[Array] | None
+) -> tuple[list[Stack], list[int]]:
+    if type(placements[0]) is not Placement:  # a subclass has points and spreads of its own
+        return [], list(range(len(placements)))
+    return stacked([placement.term.kernel for placement in placements], values)

@@ -6,6 +6,7 @@ import numpy as np
 
 from pybiplot._arrays import Floats, Integers
 from pybiplot._metrics.columns.euclidean import Euclidean
+from pybiplot._metrics.columns.stack import stacked
 from pybiplot._metrics.columns.tabulated import Tabulated
 from pybiplot._metrics.terms import Term
 
@@ -18,8 +19,13 @@ def as_features(terms: Sequence[Term], rows: Integers) -> tuple[Floats, list[Ter
 
     A missing cell is at its column's centroid.
     """
-    features, others, room = [np.empty((len(rows), 0))], [], _FEATURE_CELLS // len(rows)
-    for term in terms:
+    features: list[Floats] = [np.empty((len(rows), 0))]
+    others, room = [], _FEATURE_CELLS // len(rows)
+    stacks, rest = stacked([term.kernel for term in terms])
+    for stack in stacks:
+        roots = np.sqrt([terms[place].weight for place in stack.at])
+        features.append(stack.written_out(slice(None)).T[rows] * roots)
+    for term in (terms[place] for place in rest):
         kernel = term.kernel
         if isinstance(kernel, Euclidean):
             features.append(np.sqrt(term.weight) * kernel.centred[rows, None])

@@ -9,6 +9,7 @@ from scipy import sparse
 
 from pybiplot._arrays import Array, Floats, blocks
 from pybiplot._metrics.columns.kernel import Kernel
+from pybiplot._metrics.columns.stack import stacked
 from pybiplot._metrics.columns.tabulated import Tabulated
 from pybiplot._parallel import in_parallel
 
@@ -28,10 +29,13 @@ def row_blocks(length: int, features: int) -> Iterator[slice]:
 
 def indicator_block(kernels: Sequence[Kernel], rows: slice) -> Floats:
     """Return Z for some rows, as (features, rows)."""
-    sizes = [kernel.size for kernel in kernels]
-    block = np.empty((sum(sizes), rows.stop - rows.start))
-    for kernel, span in zip(kernels, spans(sizes), strict=True):
-        kernel.indicators(rows, block[span])
+    owned = spans([kernel.size for kernel in kernels])
+    block = np.empty((owned[-1].stop if owned else 0, rows.stop - rows.start))
+    stacks, others = stacked(kernels)
+    for stack in stacks:
+        block[[owned[place].start for place in stack.at]] = stack.written_out(rows)
+    for place in others:
+        kernels[place].indicators(rows, block[owned[place]])
     return block
 
 
@@ -40,6 +44,9 @@ def indicator_products(kernels: Sequence[Kernel], weights: Floats) -> Floats:
     owned = spans([kernel.size for kernel in kernels])
     size, length = owned[-1].stop, len(weights)
     uneven = None if (weights == 1).all() else weights
+    stacks, others = stacked(kernels)
+    if len(stacks) == 1 and not others and kernels[0].weights is weights:
+        return stacks[0].products(uneven)
     if length * size**2 <= _DENSE_WORK or (length < 5_000 and size < 10 * len(kernels)):
         return _dense_products(kernels, length, uneven)
 

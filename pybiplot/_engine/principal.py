@@ -2,15 +2,15 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from pybiplot._arrays import MARGIN, Floats
-from pybiplot._engine.additive import Gram, Placement, place_terms, sum_of_points
+from pybiplot._engine.additive import Placement, place_terms, sum_of_points
 from pybiplot._engine.binned import binned_eigenpairs
 from pybiplot._engine.eigen import (
     DenseLimit,
-    Eigenpairs,
     Operator,
     Spectrum,
     decompose,
@@ -18,6 +18,7 @@ from pybiplot._engine.eigen import (
     without_rounding,
 )
 from pybiplot._engine.embedded import Features
+from pybiplot._engine.gram import Gram
 from pybiplot._engine.indicators import spans
 from pybiplot._engine.lanczos import eigenpairs
 from pybiplot._engine.orientation import (
@@ -39,6 +40,7 @@ from pybiplot._parallel import in_parallel
 # Within the first limit, cross-products are cheaper than Lanczos on the rows.
 _FEW_FEATURES, _DENSE = DenseLimit(300, 10), DenseLimit(600, 20)
 _MOST_CELLS = 1e9
+_FEW_ROWS = 1_000  # of a wide table of numbers: up to here, B itself is cheaper than Lanczos
 # A joint ordination turns all dimensions up to the first number, and past it the leading few.
 JOINT_FULL_RANK, JOINT_LEADING = 500, 20
 
@@ -52,6 +54,12 @@ class AdditiveMap:
     # Where `scores` are only a sample's: the cross-products of all rows' scores, and each column's
     # sums of weights × scores.
     score_sums: tuple[Floats, dict[Hashable, Floats]] | None = None
+
+
+class _Solution(NamedTuple):
+    values: Floats  # all that were found
+    placements: list[Placement]  # in the wanted dimensions that have a positive eigenvalue
+    scores: Floats | None = None  # if the solver had them at hand
 
 
 def principal_map(
@@ -69,7 +77,7 @@ def principal_map(
         wanted = None
         if partitions is None and _most_dimensions(terms, weights) > JOINT_FULL_RANK:
             wanted = max(n_components, JOINT_LEADING)
-    values, placements = _solve(terms, weights, wanted, partitions, bool(joint))
+    values, placements, scores = _solve(terms, weights, wanted, partitions, bool(joint))
     rank = len(placements[0].sums)
     count = dimensions_to_keep(rank, n_components, notes)
     if joint and rank == wanted:
@@ -78,16 +86,18 @@ def principal_map(
     turn = _joint_axes(values[:rank], placements, joint)[:count] if joint else np.eye(count)
     active = [placement.turned(turn) for placement in placements] if joint else placements
     duals = [p.turned(turn / values[:rank]) for p in placements] if supplementary else []
-    scores, score_sums = sum_of_points(active), None
+    scores, score_sums = sum_of_points(active) if joint or scores is None else scores, None
     if partitions is None:
         signs = tail_signs(scores, weights)[:, None]
         extra = place_terms(supplementary, sum_of_points(duals) * weights) if duals else []
     else:
         signs, extra, score_sums = _last_pass(active, duals, supplementary, weights, partitions)
     scores *= signs
-    for placement in (*active, *extra):
+    for placement in (*active, *extra) if (signs < 0).any() else ():
         placement.sums[:] *= signs
-    spectrum = Spectrum(turn**2 @ values[:rank], values, float(sum(t.inertia for t in terms)))
+    spectrum = Spectrum(
+        turn**2 @ values[:rank], values, float(sum(t.weight * t.kernel.inertia for t in terms))
+    )
     return AdditiveMap(spectrum, active, extra, scores, score_sums)
 
 
@@ -135,7 +145,7 @@ def _last_pass(
 
 
 def _most_dimensions(terms: Sequence[Term], weights: Floats) -> int:
-    return min(len(weights) - 1, sum(max(term.kernel.size - 1, 1) for term in terms))
+    return min(len(weights) - 1, sum([term.kernel.size - 1 or 1 for term in terms]))
 
 
 def _is_direct(features: int, rows: int, count: int) -> bool:
@@ -149,8 +159,7 @@ def _solve(
     wanted: int | None,
     partitions: Partitions | None,
     joint: bool = False,
-) -> tuple[Floats, list[Placement]]:
-    """Return the eigenvalues found, and the columns in the wanted dimensions with positive ones."""
+) -> _Solution:
     rows, features = len(weights), sum(term.kernel.size for term in terms)
     count = min(wanted or rows, _most_dimensions(terms, weights))
     embeddable = all(term.kernel.embeddable for term in terms)
@@ -165,19 +174,15 @@ def _solve(
     return _solve_rows(terms, weights, count, joint)
 
 
-def _solve_features(
-    terms: Sequence[Term], products: Floats, wanted: int | None
-) -> tuple[Floats, list[Placement]]:
+def _solve_features(terms: Sequence[Term], products: Floats, wanted: int | None) -> _Solution:
     features = Features(terms, products)
     matrix = features.matrix
     operator = Operator(len(matrix), features.probes, lambda: matrix, lambda v: v @ matrix, _DENSE)
     pairs = decompose(operator, wanted)
-    return pairs.positive, features.placements(pairs.vectors)
+    return _Solution(pairs.positive, features.placements(pairs.vectors))
 
 
-def _solve_rows(
-    terms: Sequence[Term], weights: Floats, count: int, joint: bool
-) -> tuple[Floats, list[Placement]]:
+def _solve_rows(terms: Sequence[Term], weights: Floats, count: int, joint: bool) -> _Solution:
     roots, gram = np.sqrt(weights), Gram(terms, weights)
 
     def probes(count: int) -> Floats:
@@ -190,18 +195,27 @@ def _solve_rows(
         images = gram(roots * stack)
         return np.multiply(images, roots, out=images)
 
-    if (found := binned_eigenpairs(terms, weights, product, count)) is None:
-        pairs = decompose(Operator(len(weights), probes, product=product), count)
+    if len(weights) <= _FEW_ROWS and gram.is_stacked:
+        found: tuple[Floats, Floats] | None = eigenpairs(roots * gram.matrix() * roots[:, None])
     else:
-        values, vectors = found
+        found = binned_eigenpairs(terms, weights, product, count)
+    if found is None:
+        pairs = decompose(Operator(len(weights), probes, product=product), count)
+        values, vectors = pairs.values, pairs.vectors
+    else:
+        values = without_rounding(found[0])
+        values, vectors = values[values > 0], found[1][values > 0]
+        count = min(count, len(values))
         # The probes are dear, and they matter only where the rows' tails cannot orient the map.
         if joint or not is_oriented(values, vectors[:count] / roots, weights):
             vectors = settle_ties(values, vectors, probes(count), count)
-        values = without_rounding(values[:count])
-        pairs = Eigenpairs(values, vectors[: np.count_nonzero(values > 0)])
-    values = pairs.values
+        else:
+            vectors = vectors[:count] * tail_signs(vectors[:count] / roots, weights)[:, None]
+        values = values[:count]
     listed = values[(values > 0) | (values < -MARGIN * np.abs(values).max())]
-    return listed, place_terms(terms, pairs.vectors * (roots / np.sqrt(pairs.positive[:, None])))
+    duals = vectors * (roots / np.sqrt(values[values > 0, None]))
+    scores = gram(duals)  # before the placements are made, which take memory
+    return _Solution(listed, place_terms(terms, duals), scores)
 
 
 def _joint_axes(values: Floats, placements: Sequence[Placement], joint: str) -> Floats:

@@ -11,6 +11,7 @@ import numpy as np
 
 from pybiplot._arrays import NEGLIGIBLE, Array, Floats, ratio
 from pybiplot._frames.columns.coding import Column
+from pybiplot._matrices import Matrix, like, stored
 
 _FLAT = 1e-15  # of the largest: the sum of squares of a dimension that does not vary
 
@@ -47,11 +48,11 @@ class Regression:
         return ratio((self.slopes * self.products).sum(axis=0), self.variation)
 
 
-def regress(points: Floats, features: Floats, weights: Floats) -> Regression:
+def regress(points: Floats, features: Matrix, weights: Floats) -> Regression:
     """Return the regression of (n, f) features, which have no large offset, on (n, k) points."""
     centred = points - np.average(points, axis=0, weights=weights)
     weighted = centred.T * weights
-    variation = np.einsum("i,if,if->f", weights, features, features)
+    variation = weights @ like(features, stored(features) ** 2)
     variation -= (weights @ features) ** 2 / weights.sum()
     return Regression(weighted @ centred, weighted @ features * (variation > 0), variation)
 

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._errors import DataError, Notes, joined, listed, mention, quoted
+from pybiplot._frames.columns.block import by_block
 from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.columns.kinds import kind_of, plain
 from pybiplot._frames.columns.levels import LevelCoding, with_missing_level
@@ -34,7 +35,7 @@ _DATE = re.compile(r"(\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4})([ T]\d\
 
 def reason_to_leave_out(column: Column, chosen: bool, observed: int | None = None) -> str | None:
     """Return why a column is of no use. One whose metric was `chosen` only needs a value."""
-    observed = len(column.values) - column.n_missing if observed is None else observed
+    observed = column.length - column.n_missing if observed is None else observed
     if not observed:
         return EMPTY
     if chosen:
@@ -148,7 +149,11 @@ class ColumnChecks:
 
     def candidates(self, frame: pd.DataFrame) -> list[Hashable]:
         """Return the names of the columns that are to be read."""
-        return [name for name in frame.columns if not (name in self.roles or name in self.useless)]
+        return [
+            name
+            for name in frame.columns.tolist()
+            if not (name in self.roles or name in self.useless)
+        ]
 
     def table(self, columns: Sequence[Column], source: RowSource, **rest: Any) -> Table:
         """Return the table of the columns that passed. `rest` holds its other fields."""
@@ -158,6 +163,14 @@ class ColumnChecks:
         return Table(
             source, active, extra, self.constants, {**self.roles, **left_out}, self.rule, **rest
         )
+
+    def usable(self, columns: Sequence[Column]) -> list[Column]:
+        """Return those that pass the `check`. A block's numbers only have to vary."""
+        passed = np.zeros(len(columns), dtype=bool)
+        for block, at, positions in by_block(columns)[0]:
+            passed[at] = (block.low < block.high)[positions] & (block.kind == "number")
+        pairs = zip(columns, passed.tolist(), strict=True)
+        return [found for c, sound in pairs if (found := c if sound else self.check(c))]
 
     def check(self, read: Column, observed: int | None = None) -> Column | None:
         """Return the column ready for use, or None. It stands for so many `observed` rows."""

@@ -30,13 +30,13 @@ def filled_table(table: Table, filler: Filler) -> Table:
     for column in table.active:
         if isinstance(coding := column.coding, WarpedCoding):  # ranks have to be counted again
             warps[column.name] = "log" if isinstance(coding, LogCoding) else "rank"
-            column = replace(column, coding=coding.plain)
+            column = column.changed(coding=coding.plain)
         columns.append(column)
     filled, active, fitted = filled_rows(rows, columns, filler), list[Column](), table.fitted
     mixtures = {name: mixed.among(fitted) for name, mixed in filled.mixtures.items()}
     for column, cells in zip(columns, filled.values, strict=True):
         own = mixtures.get(column.name)
-        active.append(replace(column, values=own.values if own else cells[fitted], mixtures=own))
+        active.append(column.changed(values=own.values if own else cells[fitted], mixtures=own))
     weightless = table.weightless and replace(
         table.weightless,
         values=[cells[~fitted] for cells in filled.values],
@@ -47,7 +47,7 @@ def filled_table(table: Table, filler: Filler) -> Table:
 
 def without_mixtures(table: Table) -> Table:
     """Return the table with one level in each imputed cell, for a map of whole-row distances."""
-    return replace(table, active=[replace(column, mixtures=None) for column in table.active])
+    return replace(table, active=[column.changed(mixtures=None) for column in table.active])
 
 
 def completed_frame(table: Table) -> pd.DataFrame:

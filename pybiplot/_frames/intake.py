@@ -6,13 +6,15 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from pybiplot._arrays import MARGIN, Floats
+from pybiplot._arrays import MARGIN, Floats, making_many
 from pybiplot._errors import DataError, listed, mention, mention_method
 from pybiplot._frames.columns.kinds import with_usual_dtypes
 from pybiplot._frames.dask.partitions import is_dask
 from pybiplot._frames.labels import frame_of
-from pybiplot._frames.zeros import filled_by_zero
+from pybiplot._frames.sparse import arrays_of, is_sparse, sparse_frame
 from pybiplot._parallel import in_parallel
+
+_MOST_SPARSE_SQUARE = 2_000  # a larger sparse table is not made dense to see if it is symmetric
 
 
 def as_frame(data: Any, what: str = "data") -> pd.DataFrame:
@@ -26,13 +28,17 @@ def as_frame(data: Any, what: str = "data") -> pd.DataFrame:
         data = from_other_package(data)
     if isinstance(data, pd.Series):
         data = data.to_frame()
+    elif sparse.issparse(data):
+        if data.ndim != 2 or data.dtype.kind not in "biuf":
+            raise DataError(f"{what} must have rows and columns of real numbers.")
+        return sparse_frame(data)
     elif isinstance(data, np.ndarray):
         if data.ndim not in (1, 2):
             raise DataError(f"{what} must have rows and columns; the array has {data.ndim} axes.")
         data = pd.DataFrame(data, copy=False)
     if not isinstance(data, pd.DataFrame):
         raise DataError(
-            f"{what} must be a DataFrame, a NumPy array or a table with to_pandas(); "
+            f"{what} must be a DataFrame, an array or a table with to_pandas(); "
             f"got {type(data).__name__}. Wrap it in pandas.DataFrame."
         )
     if not data.columns.is_unique:
@@ -59,14 +65,18 @@ def labelled_frame(cells: Any, index: Any, columns: Any) -> pd.DataFrame:
     """Return an array as a frame, and a sparse matrix as a sparse frame."""
     if not sparse.issparse(cells):
         return pd.DataFrame(np.asarray(cells), index, columns)
-    frame = pd.DataFrame.sparse.from_spmatrix(cells, index, columns)
-    return frame_of([filled_by_zero(s) for _, s in frame.items()], frame.columns, frame.index)
+    return sparse_frame(cells, index, columns)
 
 
+@making_many()
 def own_copy(frame: pd.DataFrame) -> pd.DataFrame:
     """Return a copy that later edits to the original cannot reach, with each column contiguous."""
-    if len(frame) < 100_000:
+    if len(frame) < 100_000 or is_sparse(frame):
         return frame.copy()
+    if all(dtype == np.float64 for dtype in frame.dtypes):  # which can then be one block
+        cells, arrays = np.empty(frame.shape[::-1]), arrays_of(frame)
+        in_parallel(lambda k: np.copyto(cells[k], arrays[k]), range(len(cells)), len(frame))
+        return pd.DataFrame(cells.T, frame.index.copy(), frame.columns.copy(), copy=False)
 
     def copied(series: pd.Series) -> pd.Series:
         return pd.Series(series.array.copy(), dtype=series.dtype, copy=False)
@@ -85,6 +95,8 @@ def check_size(frame: pd.DataFrame) -> None:
 def _symmetric_cells(frame: pd.DataFrame) -> Floats | None:
     size = len(frame)
     if size < 3 or frame.shape[1] != size or any(d.kind not in "iuf" for d in frame.dtypes):
+        return None
+    if size > _MOST_SPARSE_SQUARE and is_sparse(frame):
         return None
     values = frame.to_numpy(dtype=float, na_value=np.nan)
     if not np.isfinite(largest := np.abs(values).max()):

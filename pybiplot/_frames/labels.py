@@ -37,6 +37,8 @@ def known_names(
     """Return one name, several, a mapping's keys or None, as a list of names that all exist."""
     if wanted is None:
         return []
+    if isinstance(wanted, list | dict) and not wanted:
+        return []
     names = list(names)
     single = is_name(wanted, names) or not pd.api.types.is_list_like(wanted)
     chosen = [wanted] if single and not isinstance(wanted, Mapping) else list(wanted)

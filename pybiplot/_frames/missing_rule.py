@@ -73,7 +73,7 @@ class MissingRule:
 
     def report(self, columns: Sequence[Column], counts: Mapping[Any, int], notes: Notes) -> None:
         """Warn once of all the cells that stayed, given their number in each column."""
-        levelled = {c.name for c in columns if c.coding.missing_level}
+        levelled = {c.name for c in columns if c.name in counts and c.coding.missing_level}
         sentences = []
         if gaps := {name: count for name, count in counts.items() if name in levelled}:
             sentences.append(f"Missing values in {describe_gaps(gaps)} were made a level.")

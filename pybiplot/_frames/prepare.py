@@ -10,18 +10,20 @@ import pandas as pd
 from pybiplot._arrays import Mask
 from pybiplot._errors import Notes, joined
 from pybiplot._frames.column_checks import ColumnChecks
+from pybiplot._frames.columns.block import Member
 from pybiplot._frames.columns.coding import Column
-from pybiplot._frames.columns.read import Form, read_column
+from pybiplot._frames.columns.many import read_columns
+from pybiplot._frames.columns.read import Form
 from pybiplot._frames.dask.first_pass import Sample
 from pybiplot._frames.dask.prepare import prepare_partitions
 from pybiplot._frames.intake import check_size, own_copy, square_doubt
 from pybiplot._frames.labels import known_names
 from pybiplot._frames.missing_rule import CENTRED, MissingRule, too_few_rows
 from pybiplot._frames.source import RowSource, named_column, row_frequencies, row_values
+from pybiplot._frames.sparse import rows_of
 from pybiplot._frames.table import NewRows, Table, encode_columns
 from pybiplot._frames.weights import report_shares
 from pybiplot._frames.zeros import with_zeros
-from pybiplot._parallel import in_parallel
 
 Missing = Literal["center", "drop", "level", "raise"]
 MissingOrZero = Literal[Missing, "zero"]
@@ -72,10 +74,11 @@ def prepare_table(
         notes.warn(doubt)
 
     original = own_copy(frame)
-    frame = with_zeros(original, missing, notes.warn, set(checks.candidates(frame)))
+    names = checks.candidates(frame)
+    frame = with_zeros(original, missing, notes.warn, set(names))
     beside = {option: row_values(frame, spec, option) for option, spec in given.items()}
     weights = row_frequencies(frame, row_weights, allow_missing=missing == "drop")
-    columns = _read(frame, checks.candidates(frame), checks)
+    columns = checks.usable(read_columns(frame, names, form))
     gaps: dict[Any, Mask] = {option: values.isna().to_numpy() for option, values in beside.items()}
     gaps["row_weights"] = np.isnan(weights)
     # A row with a missing group has no centre to go to, so only "drop" can deal with it.
@@ -91,30 +94,28 @@ def prepare_table(
         cause = "have a positive weight" if kept.all() else "are complete enough to keep"
         raise too_few_rows(cause)
     report_shares(float(weights.sum()), notes)
-    rows = source.rows if frame is original else frame[kept]
+    rows = source.rows if frame is original else rows_of(frame, kept)
     if n_fitted < len(frame):
-        columns = _read(rows[fitted], [column.name for column in columns], checks)
+        names = [column.name for column in columns]
+        columns = checks.usable(
+            read_columns(rows if fitted.all() else rows_of(rows, fitted), names, form)
+        )
         weights = weights[fitted]
 
-    checks.report(notes, columns, {column.name: _were_missing(column) for column in columns})
+    checks.report(notes, columns, _were_missing(columns))
     beside = {option: values[kept] for option, values in beside.items()}
     table = checks.table(columns, source, fitted=fitted, weights=weights, covariates=beside)
     if fitted.all():
         return table
-    return replace(table, weightless=_weightless(rows[~fitted], table.active, notes))
+    return replace(table, weightless=_weightless(rows_of(rows, ~fitted), table.active, notes))
 
 
-def _read(frame: pd.DataFrame, names: list[Hashable], checks: ColumnChecks) -> list[Column]:
-    wanted = set(names)
-    series = [series for name, series in frame.items() if name in wanted]
-    columns = in_parallel(lambda s: read_column(s, checks.form(s.name)), series, len(frame))
-    return [column for column in map(checks.check, columns) if column is not None]
-
-
-def _were_missing(column: Column) -> int:
-    if column.coding.missing_level:
-        return int(np.count_nonzero(column.values == column.extent[1]))
-    return column.n_missing
+def _were_missing(columns: list[Column]) -> dict[Hashable, int]:
+    levelled = (c for c in columns if not isinstance(c, Member) and c.coding.missing_level)
+    counts = {c.name: int(np.count_nonzero(c.values == c.extent[1])) for c in levelled}
+    return {
+        c.name: counts.get(c.name, c.n_missing) for c in columns if c.n_missing or c.name in counts
+    }
 
 
 def _weightless(rows: pd.DataFrame, active: list[Column], notes: Notes) -> NewRows:

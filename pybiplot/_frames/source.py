@@ -12,6 +12,7 @@ from pybiplot._arrays import Floats, Mask
 from pybiplot._errors import DataError, listed, quoted
 from pybiplot._frames.dask.partitions import Partitions
 from pybiplot._frames.labels import is_name, matched
+from pybiplot._frames.sparse import rows_of
 from pybiplot._frames.weights import checked_frequencies
 
 
@@ -30,7 +31,7 @@ class RowSource:
 
     @cached_property
     def rows(self) -> pd.DataFrame:
-        return self.frame if self.kept is None else self.frame[self.kept]
+        return self.frame if self.kept is None else rows_of(self.frame, self.kept)
 
     @cached_property
     def index(self) -> pd.Index:

@@ -1,6 +1,6 @@
 """A prepared table holds its columns, and translates new rows and predicted values."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
@@ -10,13 +10,18 @@ import pandas as pd
 
 from pybiplot._arrays import Array, Floats, Mask
 from pybiplot._errors import DataError, joined, listed, quoted, warn
-from pybiplot._frames.columns.coding import Column, Mixtures, is_missing
+from pybiplot._frames.columns.block import Member
+from pybiplot._frames.columns.coding import Column, Mixtures
 from pybiplot._frames.columns.kinds import plain
+from pybiplot._frames.columns.many import read_members
+from pybiplot._frames.columns.numbers import NumberCoding
+from pybiplot._frames.columns.values import Values, check_dense
 from pybiplot._frames.dask.partitions import Partitions
 from pybiplot._frames.intake import as_frame
 from pybiplot._frames.labels import frame_of, known_names
 from pybiplot._frames.missing_rule import MissingRule
 from pybiplot._frames.source import RowSource
+from pybiplot._frames.sparse import is_sparse
 from pybiplot._frames.zeros import with_zeros
 
 T = TypeVar("T")
@@ -35,7 +40,7 @@ Filler = Callable[[pd.DataFrame], Mapping[Hashable, Fill]]
 @dataclass(frozen=True, eq=False)
 class NewRows:
     index: pd.Index
-    values: list[Array]  # one array per active column
+    values: Sequence[Array]  # one array per active column
     kept: Mask  # over the rows that were given
     mixtures: Mapping[Hashable, Mixtures] = field(default_factory=dict)  # of imputed levels
 
@@ -94,7 +99,9 @@ class Table:
 
     def in_order(self, by_name: Mapping[Hashable, T]) -> dict[Hashable, T]:
         """Return the same items in the order of the input's columns."""
-        return {name: by_name[name] for name in self.source.frame.columns if name in by_name}
+        return {
+            name: by_name[name] for name in self.source.frame.columns.tolist() if name in by_name
+        }
 
     def has_columns_of(self, frame: pd.DataFrame) -> bool:
         return set(frame.columns).issuperset(column.name for column in self.active)
@@ -114,16 +121,15 @@ class Table:
             )
         if strangers:
             warn(f"Levels that the fit never saw were treated as missing: {joined(strangers)}.")
-        gaps = {
-            column.name: is_missing(cells) & ~column.coding.unseen(frame[column.name], cells)
-            for column, cells in zip(self.active, values, strict=True)
-            if is_missing(cells).any()
-        }
+        some = (
+            (self.active[place], values[place], where) for place, where in values.gaps().items()
+        )
+        gaps = {c.name: where & ~c.coding.unseen(frame[c.name], cells) for c, cells, where in some}
         gaps = {name: where for name, where in gaps.items() if where.any()}
         rule = self.missing_rule
         if gaps and (rule.name == "raise" or (rule.name == "drop" and not keep_all)):
             kept = rule.complete_rows(gaps, frame.index, warn)
-            return NewRows(frame.index[kept], [cells[kept] for cells in values], kept)
+            return NewRows(frame.index[kept], values.among(kept), kept)
         if gaps:
             warn(rule.rows_message(gaps, frame.index, len(values)))
         if self.filler is not None and (gaps or strangers):
@@ -146,6 +152,11 @@ class Table:
             )
         return frame
 
+    def check_predictable(self, rows: int) -> None:
+        """Refuse to predict more cells of a sparse table than fit in memory."""
+        if is_sparse(self.source.frame):
+            check_dense(rows, len(self.active), "The fitted table", "Ask for some rows at a time.")
+
     def decode(self, values: Mapping[Hashable, Array], index: pd.Index) -> pd.DataFrame:
         """Return predicted values and the constant columns, in the input's order and dtypes."""
         decoded = {
@@ -159,16 +170,38 @@ class Table:
         return frame_of([decoded[name] for name in names], names, index)
 
 
-def encode_columns(frame: pd.DataFrame, columns: Iterable[Column]) -> tuple[list[Array], list[str]]:
+def encode_columns(frame: pd.DataFrame, columns: Sequence[Column]) -> tuple[Values, list[str]]:
     """Return each column's values in `frame`, and a description of the levels that have no code."""
-    values, strangers = [], []
+    values: list[Array | Column] = []
+    members, strangers = _as_members(frame, columns), []
     for column in columns:
+        if member := members.get(column.name):
+            values.append(member)
+            continue
         series = plain(frame[column.name])
-        values.append(column.coding.encode(series))
-        unseen = column.coding.unseen(series, values[-1])
+        values.append(cells := column.coding.encode(series))
+        unseen = column.coding.unseen(series, cells)
         if unseen.any():
             strangers.append(f"{listed(series[unseen].unique())} in column {quoted(column.name)}")
-    return values, strangers
+    return Values(values), strangers
+
+
+def _as_members(frame: pd.DataFrame, columns: Sequence[Column]) -> dict[Hashable, Member]:
+    """Return the frame's columns that suit a block, and that their codings leave as they are."""
+    numbers = {c.name for c in columns if type(c.coding) is NumberCoding and not c.coding.offset}
+    booleans = {
+        c.name
+        for c in columns
+        if c.kind == "boolean" and c.extent == (0, 1) and not c.coding.missing_level
+    }
+    places = [
+        place
+        for place, (name, dtype) in enumerate(frame.dtypes.items())
+        if name in numbers or (name in booleans and dtype.kind == "b")
+    ]
+    forms = {column.name: column.is_quantity for column in columns}
+    found = read_members(frame, places, lambda name: "numbers" if forms[name] else None)
+    return {member.name: member for member in found if member}
 
 
 def filled_rows(frame: pd.DataFrame, columns: Sequence[Column], filler: Filler) -> NewRows:

@@ -41,7 +41,7 @@ def with_warps(table: Table, warps: Mapping[Hashable, Warp]) -> Table:
 
 def _warped(column: Column, coding: WarpedCoding) -> Column:
     marginal = column.marginal and Marginal(tuple(coding.forward(np.array(column.extent))), None)
-    return replace(column, coding=coding, values=coding.forward(column.values), marginal=marginal)
+    return column.changed(coding=coding, values=coding.forward(column.values), marginal=marginal)
 
 
 def _logged(column: Column) -> Column:
@@ -64,7 +64,7 @@ def _ranked(column: Column, weights: Floats) -> Column:
     counts = np.bincount(cells, weights[seen]).astype(float)
     coding, values = _rank_coding(column, support, counts.cumsum(), counts), column.values.copy()
     values[seen] = coding.ranks[cells]
-    return replace(column, coding=coding, values=values)
+    return column.changed(coding=coding, values=values)
 
 
 def _ranked_in_all(columns: list[Column], partitions: Partitions) -> list[Column]:
@@ -102,5 +102,5 @@ def _with_moments(columns: list[Column], partitions: Partitions) -> list[Column]
     for column, pivot, sums in zip(columns, pivots, partitions.add_up(powers), strict=True):
         total, (shift, square) = sums[0], sums[1:] / sums[0]
         spread = Moments(total, pivot, shift, float(np.sqrt(max(square - shift**2, 0.0))))
-        found.append(replace(column, marginal=Marginal(column.extent, spread)))
+        found.append(column.changed(marginal=Marginal(column.extent, spread)))
     return found

@@ -1,21 +1,34 @@
 """Some missing cells stand for 0: under the rule "zero", and where a sparse frame stores none."""
 
 from collections.abc import Callable, Collection, Hashable
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from pybiplot._errors import counted, listed, mention
 from pybiplot._frames.columns.kinds import kind_of, plain
 from pybiplot._frames.labels import frame_of
+from pybiplot._frames.sparse import (
+    arrays_of,
+    count_gaps,
+    has_zero_fill,
+    is_sparse,
+    stored_cells,
+    with_stored,
+)
 
 
 def unstored_gaps(frame: pd.DataFrame) -> dict[Hashable, int]:
     """Return how many cells each sparse column of numbers shows as NaN without storing them."""
+    if not is_sparse(frame):
+        return {}
+    pairs = zip(frame.columns, arrays_of(frame), strict=True)
     return {
-        name: len(frame) - frame[name].array.npoints
-        for name, dtype in frame.dtypes.items()
-        if isinstance(dtype, pd.SparseDtype) and dtype.kind in "iuf" and pd.isna(dtype.fill_value)
-        if frame[name].array.npoints < len(frame)
+        name: len(frame) - array.npoints
+        for name, array in pairs
+        if has_zero_fill(array.dtype, blanks_too=True) and pd.isna(array.fill_value)
+        if array.dtype.kind != "b" and array.npoints < len(frame)
     }
 
 
@@ -24,15 +37,8 @@ def unstored_are_zeros(frame: pd.DataFrame) -> bool:
 
     Only in a frame that stores its zeros does an unstored NaN mean something else.
     """
-    sparse = (name for name, dtype in frame.dtypes.items() if isinstance(dtype, pd.SparseDtype))
-    return all(frame[name].array.sp_values.all() for name in sparse)
-
-
-def filled_by_zero(series: pd.Series) -> pd.Series:
-    """Return a sparse column with the same stored cells, and 0 in all others."""
-    cells = series.array.copy()
-    cells.fill_value = 0
-    return pd.Series(cells, series.index, name=series.name)
+    sparse = (array for array in arrays_of(frame) if isinstance(array.dtype, pd.SparseDtype))
+    return all(array.sp_values.all() for array in sparse)
 
 
 def with_zeros(
@@ -41,12 +47,14 @@ def with_zeros(
     """Return the frame with 0 in the missing cells of these columns that stand for it."""
     filled = {}
     if rule == "zero":
-        gaps = {name: count for name, count in frame.isna().sum().items() if count}
-        columns = {name: plain(frame[name]) for name in gaps if name in names}
+        counts = count_gaps(frame)
+        gaps = {name: count for name, count in zip(frame.columns, counts, strict=True) if count}
+        columns = {name: frame[name] for name in gaps if name in names}
         filled = {name: s for name, series in columns.items() if (s := _zeroed(series)) is not None}
         advice = ""
     elif (gaps := unstored_gaps(frame)) and unstored_are_zeros(frame):
-        filled = {name: filled_by_zero(frame[name]) for name in gaps if name in names}
+        columns = {name: frame[name] for name in gaps if name in names}
+        filled = {name: with_stored(s, s.array.sp_values.copy()) for name, s in columns.items()}
         advice = (
             " The sparse frame stores no zeros, so these unstored cells were taken for them. If "
             f"they are unknown, pass frame.sparse.to_dense(); if not, {mention(missing='zero')}."
@@ -58,7 +66,12 @@ def with_zeros(
     return frame_of([filled.get(name, s) for name, s in frame.items()], frame.columns, frame.index)
 
 
-def _zeroed(series: pd.Series) -> pd.Series | None:
+def _zeroed(series: pd.Series) -> Any:
+    if stored := stored_cells(series, blanks_too=True):
+        return with_stored(
+            series, np.where(np.isnan(stored[1]), stored[1].dtype.type(0), stored[1])
+        )
+    series = plain(series)
     kind = kind_of(series) if series.notna().any() else "empty"
     if kind == "empty":
         return pd.Series(0.0, series.index, name=series.name)

@@ -8,7 +8,7 @@ import pandas as pd
 from pybiplot._errors import DataError, Notes, listed, mention_method, quoted
 from pybiplot._frames.column_checks import numbers_as_text, reason_under
 from pybiplot._frames.columns.coding import Column
-from pybiplot._frames.columns.read import read_column
+from pybiplot._frames.columns.many import read_columns
 from pybiplot._frames.intake import check_size
 from pybiplot._frames.prepare import prepare_table
 from pybiplot._frames.source import named_column
@@ -33,11 +33,9 @@ def prepare_quantities(
     """
     check_size(frame)
     spared = {*supplementary, *named_column(frame, row_weights)}
-    others = [
-        read_column(frame[name])
-        for name, dtype in frame.dtypes.items()
-        if dtype.kind not in "iufMm" and name not in spared
-    ]
+    kinds = [dtype.kind for dtype in frame.dtypes.tolist()]
+    names = frame.columns[[kind not in "iufMm" for kind in kinds]]
+    others = read_columns(frame, set(names) - spared, lambda name: None)
     scored = {column.name for column in others if column.kind in ("boolean", "ordered")}
     categories = [
         column

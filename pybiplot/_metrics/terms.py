@@ -1,16 +1,18 @@
 """Each column gets its metric, scale and weight here, with the reason."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import partial
+from itertools import repeat
 from numbers import Real
 from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Floats, ratio
+from pybiplot._arrays import Floats, making_many, ratio
 from pybiplot._errors import DataError, Notes, listed, quoted
+from pybiplot._frames.columns.block import Share, by_block, in_place
 from pybiplot._frames.columns.coding import Column, Moments, moments
 from pybiplot._frames.columns.levels import in_order
 from pybiplot._frames.columns.magnitudes import SCALED, check_column_magnitude, check_magnitude
@@ -31,6 +33,7 @@ from pybiplot._metrics.columns.kernel import Kernel
 from pybiplot._metrics.columns.matching import Matching
 from pybiplot._metrics.columns.ordinal import Ordinal
 from pybiplot._metrics.columns.sqrt_l1 import SqrtL1
+from pybiplot._metrics.columns.stack import MemberKernel
 from pybiplot._metrics.columns.warped import Log, Rank
 from pybiplot._options import check_choice, check_number
 from pybiplot._parallel import in_parallel
@@ -62,7 +65,7 @@ _INFERRED = {
 }
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class Term:
     """A term is one column's part of the squared distance: its weight times its kernel."""
 
@@ -88,6 +91,8 @@ class Spelling(NamedTuple):
 
 class MetricPlan:
     """It holds the options `metrics`, `scale` and `weights`, checked against the columns' names."""
+
+    goes_by_kind = True  # whether the columns of one kind that no option names get one metric
 
     def __init__(
         self, names: pd.Index, metrics: Any, scale: Any, weights: Any, default_scale: str = "range"
@@ -171,9 +176,8 @@ class MetricPlan:
 
     def terms(self, table: Table, notes: Notes) -> tuple[list[Term], list[Term]]:
         columns = [*table.active, *table.supplementary]
-        terms = in_parallel(lambda column: self._term(column, table), columns, len(table.weights))
-        count = len(table.active)
-        inertias = np.array([term.inertia for term in terms])
+        terms, count = self._terms(columns, table), len(table.active)
+        inertias = np.array([term.weight * term.kernel.inertia for term in terms])
         sizes = np.sqrt(np.abs(inertias) / table.total)
         # A small column is harmless beside a larger active one.
         for position in (sizes.argmax(), sizes[:count].argmax()):
@@ -185,7 +189,7 @@ class MetricPlan:
         if self.equal:
             factors = ratio(inertias[:count].sum() / np.count_nonzero(inertias[:count]), inertias)
             terms = [
-                replace(term, weight=term.weight * (factor or 1.0))
+                Term(term.kernel, term.weight * (factor or 1.0), term.reason)
                 for term, factor in zip(terms, factors.tolist(), strict=True)
             ]
         if warped := [term.name for term in terms[:count] if not term.kernel.embeddable]:
@@ -194,6 +198,44 @@ class MetricPlan:
                 "negative, and proportions and cos² may exceed 1."
             )
         return terms[:count], terms[count:]
+
+    @making_many()
+    def _terms(self, columns: Sequence[Column], table: Table) -> list[Term]:
+        """Return each column's. A block's euclidean columns that share a scale go together."""
+        own = {*self.chosen, *self._scales}
+        shares, rest = by_block(
+            c if self.goes_by_kind and c.name not in own else None for c in columns
+        )
+        parts: list[tuple[list[int], Iterable[Term]]] = []
+        for share in shares:
+            if self._choose(columns[share.at[0]])[0] == "euclidean":
+                parts.append((share.at, self._block_terms(share, columns, table)))
+            else:
+                rest = sorted(rest + share.at)
+        each = in_parallel(
+            lambda place: self._term(columns[place], table), rest, len(table.weights)
+        )
+        return in_place([*parts, (rest, each)])
+
+    def _block_terms(self, share: Share, columns: Sequence[Column], table: Table) -> Iterable[Term]:
+        members, block = [columns[place] for place in share.at], share.block
+        totals, _, _, deviations = block.measured(table.weights)[0][:, share.positions]
+        spans = (block.high - block.low)[share.positions]
+        # The column with the least weight is the one that may have too little for a deviation.
+        sample = self._term(members[np.where(spans > 0, totals, np.inf).argmin()], table)
+        rule, scales = self.scale_rule(sample.name), np.ones(len(members))
+        if rule in ("std", POPULATION_STD):
+            spans = deviations * np.sqrt(ratio(totals, totals - (rule == "std")))
+        scales = scales if rule is None else np.where(spans > 0, spans, 1.0)
+        inertias = (totals * (deviations / scales) ** 2).tolist()
+        kernels = map(MemberKernel, members, repeat(table.weights), scales.tolist(), inertias)
+        weights: Iterable[float] = repeat(sample.weight)
+        if self._weights:
+            weights = (self.weight_rule(column.name) / self._unit(table) for column in members)
+        return map(Term, kernels, weights, repeat(sample.reason))
+
+    def _unit(self, table: Table) -> int:
+        return len(table.active) if self.preset == "gower" else 1
 
     def _term(self, column: Column, table: Table) -> Term:
         check_column_magnitude(column, SCALED)
@@ -211,10 +253,7 @@ class MetricPlan:
                 kernel = _maker(metric)(column, table.weights, scale)
             if not np.isfinite(kernel.inertia):
                 raise DataError(f"Squared distances overflow in {quoted(column.name)}. Rescale it.")
-        weight = self.weight_rule(column.name)
-        return Term(
-            kernel, weight / len(table.active) if self.preset == "gower" else weight, reason
-        )
+        return Term(kernel, self.weight_rule(column.name) / self._unit(table), reason)
 
     def _choose(self, column: Column) -> tuple[str | Metric, str]:
         if (metric := self.named_metric(column.name)) is not None:

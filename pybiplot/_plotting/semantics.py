@@ -1,7 +1,7 @@
 """Under `hue`, `style` and `size`, a column becomes colours, markers or sizes, and a legend."""
 
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -116,7 +116,7 @@ def own_hue(model: Model, name: Hashable) -> Mapped:
     series, table = model.source.lookup(name, "variables"), model.row_map.typed
     column = None if table is None else table.columns.get(name)
     if column is not None and isinstance(column.coding, WarpedCoding):
-        return _ramp(replace(column, values=column.coding.encode(series)), short(name), None)
+        return _ramp(column.changed(values=column.coding.encode(series)), short(name), None)
     if column is not None and column.is_ordered:
         order = list(column.coding.labels(np.arange(column.extent[1] + 1)))
         if set(series.dropna()) <= set(order):

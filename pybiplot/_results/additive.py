@@ -47,15 +47,31 @@ class AdditiveColumns(ColumnMap):
     ) -> None:
         self.table, self._measure = table, measure
         self._units = np.broadcast_to(units, len(placements))
-        self.placed = table.in_order({p.term.name: p for p in placements})
-        self.predictors = table.in_order({p.term.name: p for p in predictors or placements})
+        self._placements, self._predictors, self._ordered = placements, predictors, [*ordered]
         self.count = self.summed = len(table.active)
         self.supplementary = frozenset(column.name for column in table.supplementary)
-        kernels = {name: p.term.kernel for name, p in self.placed.items()}
-        self.straight = frozenset(name for name, kernel in kernels.items() if kernel.linear)
-        self.periods = periods_of(kernels.values())
-        ordinal = (name for name, kernel in kernels.items() if kernel.name == "ordinal")
-        self.ordered = frozenset([*ordered, *ordinal, *self.periods])
+
+    @cached_property
+    def placed(self) -> dict[Hashable, Placement]:
+        return self.table.in_order({p.term.name: p for p in self._placements})
+
+    @cached_property
+    def predictors(self) -> dict[Hashable, Placement]:
+        own = self._predictors
+        return self.table.in_order({p.term.name: p for p in own}) if own else self.placed
+
+    @cached_property
+    def straight(self) -> frozenset[Hashable]:  # type: ignore[override]
+        return frozenset(name for name, p in self.placed.items() if p.term.kernel.linear)
+
+    @cached_property
+    def periods(self) -> dict[Hashable, float]:  # type: ignore[override]
+        return periods_of(p.term.kernel for p in self.placed.values())
+
+    @cached_property
+    def ordered(self) -> frozenset[Hashable]:  # type: ignore[override]
+        ordinal = (name for name, p in self.placed.items() if p.term.kernel.name == "ordinal")
+        return frozenset([*self._ordered, *ordinal, *self.periods])
 
     def rescaled(self, factors: Floats) -> "AdditiveColumns":
         """Return the columns on a map whose rows have each dimension multiplied by a factor."""
@@ -101,6 +117,7 @@ class AdditiveColumns(ColumnMap):
         return Variable(name, dtype, reason, *metric, inertia, fit.predictivity)
 
     def predict(self, points: Floats, index: pd.Index) -> pd.DataFrame:
+        self.table.check_predictable(len(points))
         values = in_parallel(lambda p: p.predict(points), self.predictors.values(), len(points))
         return self.table.decode(dict(zip(self.predictors, values, strict=True)), index)
 
@@ -132,6 +149,7 @@ class AdditiveColumns(ColumnMap):
 
     def value_points(self, position: int) -> list[Trajectory]:
         row = self.table.source.rows.iloc[[position]]
+        values: Sequence[Array]
         values, mixtures = encode_columns(row, self.table.active)[0], {}
         if self.table.filler is not None:
             filled = filled_rows(row, self.table.active, self.table.filler)
@@ -164,7 +182,7 @@ def coefficient_part(columns: AdditiveColumns) -> Part:
     """Return the part "columns": the direction in which each numeric column grows."""
     arrows, names = columns.arrows(), columns.table.source.frame.columns
     return Part(
-        names[[name in arrows for name in names]],
+        names[[name in arrows for name in names.tolist()]],
         np.array(list(arrows.values())),
         np.array([name in columns.supplementary for name in arrows]),
         lambda: Measures.stacked([columns.fits[name] for name in arrows]),

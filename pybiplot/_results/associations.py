@@ -1,7 +1,7 @@
 """Any map's dimensions are set against the table's columns here, as by FactoMineR's dimdesc."""
 
 from collections.abc import Collection, Hashable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any, cast
 
@@ -10,9 +10,11 @@ import pandas as pd
 from scipy.special import betainc
 
 from pybiplot._arrays import Array, Floats, ratio
-from pybiplot._engine.regression import ColumnRegression, column_sums, regress_column
+from pybiplot._engine.regression import ColumnRegression, Regression, column_sums, regress_column
 from pybiplot._errors import silenced
+from pybiplot._frames.columns.block import Share, by_block, in_place
 from pybiplot._frames.columns.coding import Column, Marginal
+from pybiplot._metrics.columns.stack import Stack
 from pybiplot._parallel import in_parallel
 from pybiplot._results import frames, lazy
 from pybiplot._results.model import Model
@@ -28,6 +30,11 @@ class Association:
 
     column: Column
     regression: ColumnRegression
+    correlations: Floats  # (f, k): of the number, or of each level's indicator, with each dimension
+
+    @classmethod
+    def of(cls, column: Column, regression: ColumnRegression) -> "Association":
+        return cls(column, regression, _correlations(regression))
 
     @property
     def name(self) -> Hashable:
@@ -38,17 +45,15 @@ class Association:
         return self.column.coding.labels(np.arange(len(self.regression.counts)))
 
     @property
-    def correlations(self) -> Floats:
-        """Return that of the number, or of each level's indicator, with each dimension: (f, k)."""
-        own = self.regression
-        return np.copysign(np.sqrt(own.r_squared.clip(max=1)), own.products.T)
-
-    @property
     def eta2(self) -> Floats:
         """Return the share of each dimension's variance that lies between the levels, as (k,)."""
         own = self.regression
         between = ratio(own.products**2, own.counts).sum(axis=1)
         return ratio(between, own.scatter.diagonal()).clip(max=1)
+
+
+def _correlations(regression: Regression) -> Floats:
+    return np.copysign(np.sqrt(regression.r_squared.clip(max=1)), regression.products.T)
 
 
 def _in_unit_range(column: Column) -> Column:
@@ -57,11 +62,11 @@ def _in_unit_range(column: Column) -> Column:
         return column
     low, high = column.extent
     values = (column.values - low) / ((high - low) or 1.0)
-    return replace(column, values=values, marginal=Marginal((0.0, float(high > low)), None))
+    return column.changed(values=values, marginal=Marginal((0.0, float(high > low)), None))
 
 
 def association(column: Column, points: Floats, weights: Floats) -> Association:
-    return Association(column, regress_column(points, _in_unit_range(column), weights))
+    return Association.of(column, regress_column(points, _in_unit_range(column), weights))
 
 
 def associations(
@@ -73,7 +78,34 @@ def associations(
     fitted = points if table.weightless is None else points[table.fitted]
     of = partial(association, points=fitted, weights=table.weights)
     columns = [c for name, c in table.columns.items() if names is None or name in names]
-    return in_parallel(of, [c for c in columns if c.n_missing < len(fitted)], len(fitted))
+    columns = [column for column in columns if column.n_missing < len(fitted)]
+    shares, rest = by_block(c if c.is_quantity and not c.n_missing else None for c in columns)
+    parts = [(share.at, _of_block(share, columns, fitted, table.weights)) for share in shares]
+    return in_place([*parts, (rest, in_parallel(of, [columns[k] for k in rest], len(fitted)))])
+
+
+def _of_block(
+    share: Share, columns: Sequence[Column], points: Floats, weights: Floats
+) -> list[Association]:
+    """Return those of a block's complete numbers, from one product."""
+    total, (moments, centred) = float(weights.sum()), share.block.measured(weights)
+    centre = weights @ points / total
+    weighted = (points - centre).T * weights
+    scatter, spans = (
+        weighted @ (points - centre),
+        (share.block.high - share.block.low)[share.positions],
+    )
+    spans[spans == 0] = 1.0
+    variations = total * (moments[3, share.positions, None] / spans[:, None]) ** 2
+    products = (Stack(share, centred, spans).collect(weighted).T * (variations > 0))[:, :, None]
+    correlations = _correlations(Regression(scatter, products[:, :, 0].T, variations[:, 0]))
+    each = zip(share.at, products, variations, correlations[:, None], strict=True)
+    return [
+        Association(
+            columns[place], ColumnRegression(scatter, own, spread, total, centre, spread), r
+        )
+        for place, own, spread, r in each
+    ]
 
 
 def _over_all_rows(model: Model) -> list[Association]:
@@ -92,7 +124,7 @@ def _over_all_rows(model: Model) -> list[Association]:
     sums = partitions.add_up(measure)
     width = len(sums) // len(columns)
     return [
-        Association(c, ColumnRegression.of(sums[k * width : (k + 1) * width], c.is_quantity))
+        Association.of(c, ColumnRegression.of(sums[k * width : (k + 1) * width], c.is_quantity))
         for k, c in enumerate(columns)
     ]
 

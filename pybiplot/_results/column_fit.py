@@ -1,11 +1,12 @@
 """These measures say how much a column puts into a map, and how well the map shows it."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from pybiplot._arrays import Floats, ratio
+from pybiplot._arrays import Floats, Mask, ratio
+from pybiplot._engine.additive import Placement, place_terms
 from pybiplot._engine.principal import AdditiveMap
 from pybiplot._engine.regression import Regression, indicator_variation
 from pybiplot._metrics.columns.kernel import Kernel
@@ -34,15 +35,23 @@ def column_fits(solved: AdditiveMap, weights: Floats, divisor: float = 1.0) -> F
     On principal axes the contribution is u'Bₖu / λ and the predictivity Σ u'Bₖu / trace Bₖ. The
     forms used here also hold on axes that are turned.
     """
-    placements, fits = [*solved.active, *solved.supplementary], {}
+    placements, fits = [*solved.active, *solved.supplementary], Fits()
     if solved.score_sums is not None:
         scatter, score_sums = solved.score_sums
     else:
         weighted = solved.scores * weights
         scatter = weighted @ solved.scores.T
-        score_sums = {p.term.name: p.term.kernel.collect(weighted) for p in placements}
+        score_sums = {
+            p.term.name: p.sums for p in place_terms([p.term for p in placements], weighted)
+        }
+    linear = [position for position, p in enumerate(placements) if p.term.kernel.linear]
+    if linear:
+        shapes = np.less(linear, len(solved.active))
+        fits |= _linear_fits([placements[k] for k in linear], shapes, scatter, score_sums, divisor)
     for position, placement in enumerate(placements):
         term, kernel, sums = placement.term, placement.term.kernel, score_sums[placement.term.name]
+        if kernel.linear:
+            continue
         inertia = term.weight * ratio(kernel.inner(sums, sums).diagonal(), scatter.diagonal())
         own = kernel.inner(placement.sums, placement.sums)
         explained = 2 * np.trace(kernel.inner(sums, placement.sums)) - (scatter * own).sum()
@@ -55,6 +64,35 @@ def column_fits(solved: AdditiveMap, weights: Floats, divisor: float = 1.0) -> F
             levels=level_regression(kernel, sums, scatter),
         )
     return fits
+
+
+def _linear_fits(
+    placements: Sequence[Placement],
+    active: Mask,
+    scatter: Floats,
+    score_sums: Mapping[Hashable, Floats],
+    divisor: float,
+) -> Fits:
+    """Return the same measures for many euclidean columns at once."""
+    terms = [placement.term for placement in placements]
+    own = np.hstack([placement.sums for placement in placements]).T
+    sums = np.hstack([score_sums[term.name] for term in terms]).T
+    weights, wholes = np.array([(term.weight, term.kernel.inertia) for term in terms]).T
+    inertias = weights[:, None] * ratio(sums**2, scatter.diagonal())
+    shown = ratio(((2 * sums - own @ scatter) * own).sum(axis=1), wholes)
+    cos2, shares = (
+        ratio(inertias, (weights * wholes)[:, None]),
+        (weights * active)[:, None] * own**2,
+    )
+    each = map(
+        ColumnFit,
+        inertias / divisor,
+        cos2,
+        shares,
+        (weights * wholes / divisor).tolist(),
+        shown.tolist(),
+    )
+    return {term.name: fit for term, fit in zip(terms, each, strict=True)}
 
 
 def level_regression(kernel: Kernel, sums: Floats, scatter: Floats) -> Regression | None:

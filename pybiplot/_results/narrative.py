@@ -61,13 +61,13 @@ def _text(label: Any) -> str:
 
 def _ends_by_values(found: Sequence[Association], dim: int) -> tuple[list[str], list[str]]:
     """Return phrases for the two ends: the best correlated numbers, and then levels."""
-    strengths = [np.round(each.correlations[:, dim], 10) for each in found]
-    least = max(_WEAK, _MINOR * max(((r**2).max() for r in strengths), default=0.0))
+    strengths = [each.correlations[:, dim].round(10).tolist() for each in found]
+    least = max(_WEAK, _MINOR * max((r * r for own in strengths for r in own), default=0.0))
     numbers: list[tuple[float, Any]] = []
     levels: list[tuple[float, Any]] = []
     for each, r in zip(found, strengths, strict=True):
         # Of a categorical column, the one level that best marks each end.
-        for k in {int(r.argmin()), int(r.argmax())}:
+        for k in {r.index(min(r)), r.index(max(r))}:
             if r[k] ** 2 >= least and each.column.is_quantity:
                 numbers.append((r[k], each))
             elif r[k] ** 2 >= least:

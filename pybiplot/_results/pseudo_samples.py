@@ -18,6 +18,7 @@ from pybiplot._engine.additive import Placement
 from pybiplot._engine.regression import mean_of, regress_column
 from pybiplot._frames.columns.coding import Column, QuantityCoding
 from pybiplot._frames.labels import label_index
+from pybiplot._matrices import dense
 from pybiplot._metrics.columns.cyclic import periods_of
 from pybiplot._metrics.columns.euclidean import Euclidean
 from pybiplot._metrics.columns.matching import Matching
@@ -123,7 +124,7 @@ class PseudoSampleColumns(ColumnMap):
         """Return the points of some encoded values of one column, or of enough to draw it."""
         column, distance = self.columns[variable], self._rows.distance
         if values is not None and variable in self._positions:
-            cells = np.repeat(distance.cells[:1], len(values), axis=0)
+            cells = np.repeat(dense(distance.cells[:1]), len(values), axis=0)
             cells[:, self._positions[variable]] = values
             distance.check(cells, distance.index[[0] * len(values)], lambda message: None)
         return self._paths([(column, self._knots(column) if values is None else values)])[0]

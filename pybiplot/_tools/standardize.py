@@ -11,8 +11,9 @@ from pybiplot._arrays import Floats, ratio
 from pybiplot._errors import DataError, Notes, counted, listed, mention, warn
 from pybiplot._frames.counts.positive import positive_cells
 from pybiplot._frames.counts.table import read_any
-from pybiplot._frames.counts.wide import Matrix, MissingCounts, dense
+from pybiplot._frames.counts.wide import MissingCounts
 from pybiplot._frames.intake import labelled_frame
+from pybiplot._matrices import Matrix, any_in_row, by_column, by_row, dense, like, stored
 from pybiplot._options import checks_its_options
 from pybiplot._types import TableLike
 
@@ -66,66 +67,52 @@ def standardize(
     if method == "clr":
         logs = np.log(positive_cells(counts.values, counts.index, counts.columns, pseudocount))
         return pd.DataFrame(logs - logs.mean(axis=1, keepdims=True), counts.index, counts.columns)
-    cells = _Cells(counts.values)
-    stored = cells.stored
+    given, cells = counts.values, stored(counts.values)
     if method not in ("presence", "log1p"):
-        stored = ratio(stored, stored.max(initial=0))  # without their unit, no sum overflows
-        if len(empty := counts.index[cells.matrix(stored).sum(axis=1) == 0]):
+        cells = ratio(cells, cells.max(initial=0))  # without their unit, no sum overflows
+        if len(empty := counts.index[~any_in_row(like(given, cells))]):
             warn(f"Left {counted(len(empty), 'empty row')} as zeros: {listed(empty)}.")
-    values = cells.matrix(_RULES[method](cells, stored))
+    values = like(given, _RULES[method](given, cells))
     if sparse.issparse(table):
         kind: Any = type(table)
         return kind(values)
     return labelled_frame(values, counts.index, counts.columns)
 
 
-class _Cells:
-    """It works alike on all cells of a dense table, and on the stored ones of a sparse table."""
-
-    def __init__(self, values: Matrix) -> None:
-        self.values, self._sparse = values, sparse.issparse(values)
-        self.stored: Floats = values.data if self._sparse else values
-
-    def matrix(self, cells: Floats) -> Matrix:
-        if not self._sparse:
-            return cells
-        return sparse.csr_array((cells, self.values.indices, self.values.indptr), self.values.shape)
-
-    def of_row(self, cells: Floats) -> Floats:
-        """Return for each cell the sum of its row."""
-        sums = self.matrix(cells).sum(axis=1)
-        return sums.repeat(np.diff(self.values.indptr)) if self._sparse else sums[:, None]
-
-    def of_column(self, cells: Floats, how: str = "sum") -> Floats:
-        """Return for each cell the sum, or the "max", of its column."""
-        found = getattr(self.matrix(cells), how)(axis=0)
-        return dense(found).ravel()[self.values.indices] if self._sparse else found
+def _of_row(table: Matrix, cells: Floats) -> Floats:
+    """Return for each stored cell the sum of its row."""
+    return by_row(table, like(table, cells).sum(axis=1))
 
 
-def _total(table: _Cells, cells: Floats) -> Floats:
-    return ratio(cells, table.of_row(cells))
+def _of_column(table: Matrix, cells: Floats, how: str = "sum") -> Floats:
+    """Return for each stored cell the sum, or the "max", of its column."""
+    return by_column(table, dense(getattr(like(table, cells), how)(axis=0)).ravel())
 
 
-def _chord(table: _Cells, cells: Floats) -> Floats:
+def _total(table: Matrix, cells: Floats) -> Floats:
+    return ratio(cells, _of_row(table, cells))
+
+
+def _chord(table: Matrix, cells: Floats) -> Floats:
     return np.sqrt(_total(table, _total(table, cells) ** 2))
 
 
-def _chisquare(table: _Cells, cells: Floats) -> Floats:
-    return ratio(_total(table, cells), np.sqrt(ratio(table.of_column(cells), cells.sum())))
+def _chisquare(table: Matrix, cells: Floats) -> Floats:
+    return ratio(_total(table, cells), np.sqrt(ratio(_of_column(table, cells), cells.sum())))
 
 
-def _rclr(table: _Cells, cells: Floats) -> Floats:
+def _rclr(table: Matrix, cells: Floats) -> Floats:
     present = (cells > 0).astype(float)
     logs = np.log(cells, out=np.zeros(cells.shape), where=cells > 0)
-    return np.where(cells > 0, logs - ratio(table.of_row(logs), table.of_row(present)), 0.0)
+    return np.where(cells > 0, logs - ratio(_of_row(table, logs), _of_row(table, present)), 0.0)
 
 
-_RULES: dict[str, Callable[[_Cells, Floats], Floats]] = {
+_RULES: dict[str, Callable[[Matrix, Floats], Floats]] = {
     "total": _total,
     "hellinger": lambda table, cells: np.sqrt(_total(table, cells)),
     "chord": _chord,
     "chisquare": _chisquare,
-    "wisconsin": lambda table, cells: _total(table, ratio(cells, table.of_column(cells, "max"))),
+    "wisconsin": lambda table, cells: _total(table, ratio(cells, _of_column(table, cells, "max"))),
     "presence": lambda _, cells: (cells > 0).astype(float),
     "log1p": lambda _, cells: np.log1p(cells),
     "rclr": _rclr,

@@ -7,7 +7,6 @@ import sys
 
 import pytest
 
-import pybiplot as pb
 from pybiplot._cli import command, main
 from tests.contract.cases import CASES, PLAIN
 
@@ -68,8 +67,7 @@ def test_every_summary_prints_in_cp1252(case):
     assert stream.buffer.getvalue().decode("cp1252") == f"{fit.summary()}\n"
 
 
-def test_the_commands_pictures_go_with_its_tables_and_its_input_stays(tmp_path, monkeypatch):
-    monkeypatch.setattr(pb.Ordination, "_report", lambda _, path, *__: path.touch() or path)
+def test_the_commands_pictures_go_with_its_tables_and_its_input_stays(tmp_path, blank_pictures):
     out, copy, fit = tmp_path / "out", tmp_path / "copy", PLAIN["pca"].fit()
     assert main(["--dataset", "smoke", "--method", "ca", "--out", str(out)]) == 0
     fit.export(shutil.copytree(out, copy))

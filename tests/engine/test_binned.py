@@ -4,7 +4,7 @@ import pytest
 
 import pybiplot as pb
 from pybiplot._engine import binned
-from pybiplot._engine.additive import Gram
+from pybiplot._engine.gram import Gram
 
 ROWS = 700
 RANDOM = np.random.default_rng(0)

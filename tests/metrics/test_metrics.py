@@ -138,7 +138,7 @@ def test_a_long_column_is_read_off_at_its_cheapest_value(shape, dimensions):
 @pytest.mark.filterwarnings("ignore:Missing values")
 def test_long_columns_take_shortcuts_that_change_nothing(monkeypatch, threads, rounded):
     monkeypatch.setattr("pybiplot._metrics.columns.tabulated._CACHED", 10)
-    for module in ("_parallel", "_engine.additive"):
+    for module in ("_parallel", "_engine.gram"):
         monkeypatch.setattr(f"pybiplot.{module}.thread_count", lambda length: threads)
     data = pd.DataFrame(np.random.default_rng(0).random((300, 4)).cumsum(axis=1))
     data = data.round(2).mask(data.round(1) == 0.7) if rounded else data

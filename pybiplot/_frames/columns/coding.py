@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -101,9 +101,30 @@ class Column:
         own = self.mixtures
         return own if own and len(own.rows) and own.values is self.values else None
 
+    def changed(self, **changes: Any) -> "Column":
+        """Return a plain column that has some other fields."""
+        return Column(
+            **{
+                f.name: changes[f.name] if f.name in changes else getattr(self, f.name)
+                for f in fields(Column)
+            }
+        )
+
+    def known_moments(self, weights: Floats) -> Moments | None:
+        return self.marginal.moments if self.marginal else None
+
+    @property
+    def length(self) -> int:
+        return len(self.values)
+
+    @property
+    def observed(self) -> Array:
+        """Return each value that the column has, at least once."""
+        return self.values[~self.missing]
+
     def on(self, frame: pd.DataFrame) -> "Column":
         """Return the same column, holding the rows of another part of its table."""
-        return replace(self, values=self.coding.encode(plain(frame[self.name])))
+        return self.changed(values=self.coding.encode(plain(frame[self.name])))
 
     @cached_property
     def missing(self) -> Mask:
@@ -168,8 +189,8 @@ def as_dtype(values: Any, dtype: Any) -> pd.Series:
 
 
 def moments(column: Column, weights: Floats) -> Moments:
-    if column.marginal is not None and column.marginal.moments is not None:
-        return column.marginal.moments
+    if known := column.known_moments(weights):
+        return known
     values, (low, high) = column.values, column.extent
     if column.n_missing:
         values, weights = values[~column.missing], weights[~column.missing]

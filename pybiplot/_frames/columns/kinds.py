@@ -30,7 +30,8 @@ _BY_CONTENT: dict[str, Kind] = {
 
 def with_usual_dtypes(frame: pd.DataFrame) -> pd.DataFrame:
     """Return the frame with each column in a storage that all of pandas can work on."""
-    if all((isinstance(d, np.dtype) and d.isnative) or d == "category" for d in set(frame.dtypes)):
+    dtypes = frame.dtypes.tolist()
+    if not any(isinstance(d, pd.ArrowDtype) or not getattr(d, "isnative", True) for d in dtypes):
         return frame
     given = [series for _, series in frame.items()]
     usual = [_usual(series) for series in given]

@@ -83,7 +83,7 @@ def with_missing_level(column: Column) -> Column:
     coding = column.coding
     assert isinstance(coding, LevelCoding)
     if not column.n_missing:
-        return replace(column, coding=replace(coding, missing_is_unseen=True))
+        return column.changed(coding=replace(coding, missing_is_unseen=True))
     label, taken = "(missing)", set(coding.levels)
     while label in taken:
         label = f"({label})"
@@ -94,7 +94,7 @@ def with_missing_level(column: Column) -> Column:
         missing_level=True,
     )
     codes = np.where(column.missing, len(coding.levels), column.values.astype(np.intp))
-    return replace(column, coding=extended, values=codes)
+    return column.changed(coding=extended, values=codes)
 
 
 def in_order(column: Column, order: Sequence[Any]) -> Column:
@@ -106,4 +106,4 @@ def in_order(column: Column, order: Sequence[Any]) -> Column:
     moved = positions.argsort()
     codes = np.append(moved.argsort(), -1).astype(column.values.dtype)[column.values]
     coding = replace(coding, levels=coding.levels[moved], positions=positions[moved])
-    return replace(column, kind="ordered", coding=coding, values=codes)
+    return column.changed(kind="ordered", coding=coding, values=codes)

@@ -1,6 +1,5 @@
 """One Series becomes one Column."""
 
-from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
@@ -38,7 +37,7 @@ def read_column(series: pd.Series, form: Form | None = None) -> Column:
         check_finite(series, column.values)
     if kind == "number" and form != "levels" and _is_rounding(column, series.dtype):
         shortest = min(column.extent, key=lambda end: len(repr(end)))
-        return replace(column, values=np.where(column.missing, np.nan, shortest))
+        return column.changed(values=np.where(column.missing, np.nan, shortest))
     return column
 
 

@@ -10,9 +10,10 @@ from pybiplot._arrays import Integers
 from pybiplot._errors import DataError, Notes, listed
 from pybiplot._frames.counts.long import read_long
 from pybiplot._frames.counts.table import CountTable, Side
-from pybiplot._frames.counts.wide import Counts, Matrix, read_counts, submatrix
+from pybiplot._frames.counts.wide import Counts, read_counts
 from pybiplot._frames.intake import as_frame
 from pybiplot._frames.labels import matched, positions_of
+from pybiplot._matrices import Matrix, submatrix
 
 
 def new_lines(table: CountTable, new: Any, side: str, unseen: str) -> tuple[pd.Index, Matrix]:

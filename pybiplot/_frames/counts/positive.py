@@ -8,7 +8,7 @@ from scipy import sparse
 
 from pybiplot._arrays import Floats
 from pybiplot._errors import DataError, counted, mention, quoted
-from pybiplot._frames.counts.wide import Matrix, dense
+from pybiplot._matrices import Matrix, dense
 from pybiplot._memory import check_memory
 from pybiplot._options import check_number
 

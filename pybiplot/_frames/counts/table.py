@@ -15,10 +15,11 @@ from pybiplot._errors import DataError, Notes, counted, listed, mention_method, 
 from pybiplot._frames.column_checks import without_identifiers
 from pybiplot._frames.columns.magnitudes import RAISED, SCALED, check_magnitude
 from pybiplot._frames.counts.long import LongForm, read_long
-from pybiplot._frames.counts.wide import Counts, Matrix, dense, read_counts, submatrix
+from pybiplot._frames.counts.wide import Counts, read_counts
 from pybiplot._frames.intake import as_frame, looks_like_distances
 from pybiplot._frames.labels import is_name, known_names, named_mask
 from pybiplot._frames.source import RowSource
+from pybiplot._matrices import Matrix, dense, submatrix
 
 _MANY_ROWS = 4  # in fewer, counts may all be equal by chance
 _TOTAL = re.compile(r"(?<![a-z])(total|totals|sum|margin)(?![a-z])|^all$")

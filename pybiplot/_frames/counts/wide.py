@@ -22,10 +22,11 @@ from pybiplot._errors import (
 from pybiplot._frames.columns.kinds import kind_of, plain
 from pybiplot._frames.columns.numbers import not_numbers, parse_numbers
 from pybiplot._frames.intake import as_frame
+from pybiplot._frames.sparse import arrays_of, sparse_rows, stored_cells
 from pybiplot._frames.zeros import unstored_are_zeros, unstored_gaps
+from pybiplot._matrices import Matrix
 
 MissingCounts = Literal["raise", "zero"]
-Matrix = Any  # float64: a NumPy array, or a SciPy sparse array
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,19 +38,6 @@ class Counts:
     columns: pd.Index
     dtypes: Any = "float64"  # as given: one for all columns, or one for each
     identifiers: Sequence[tuple[int, Hashable, Any]] = ()  # left out: position, name and dtype
-
-
-def submatrix(values: Matrix, rows: Mask, columns: Mask) -> Matrix:
-    """Return the chosen cells: the matrix itself, and no copy, if that is all of them."""
-    if rows.all():
-        return values if columns.all() else values[:, np.flatnonzero(columns)]
-    if isinstance(values, np.ndarray):
-        return values[np.ix_(rows, columns)]
-    return submatrix(values[np.flatnonzero(rows)], rows[rows], columns)
-
-
-def dense(values: Matrix) -> Floats:
-    return values.toarray() if sparse.issparse(values) else values
 
 
 def read_counts(table: Any, missing: str, notes: Notes) -> Counts:
@@ -95,22 +83,15 @@ def amounts(series: pd.Series) -> Floats:
 
 
 def _sparse_values(frame: pd.DataFrame, missing: str, notes: Notes) -> Matrix:
-    cells, rows = [], []
-    for _, series in frame.items():
-        array = series.array
-        numeric = isinstance(array, pd.arrays.SparseArray) and array.sp_values.dtype.kind in "biuf"
-        if numeric and (pd.isna(array.fill_value) or array.fill_value == 0):
-            cells.append(array.sp_values)
-            rows.append(array.sp_index.to_int_index().indices)
-        else:
-            column = amounts(series)
-            rows.append(np.flatnonzero(column))
-            cells.append(column[rows[-1]])
-    starts = np.cumsum([0, *map(len, rows)])
-    stored = np.concatenate(cells, dtype=float)
+    columns = []
+    for place, array in enumerate(arrays_of(frame)):
+        if (stored := stored_cells(array, blanks_too=True)) is None:
+            cells = amounts(frame.iloc[:, place])
+            stored = (rows := np.flatnonzero(cells)), cells[rows]
+        columns.append(stored)
     if (blanks := unstored_gaps(frame)) and not unstored_are_zeros(frame):
         _settle_missing(sum(blanks.values()), f"columns {listed(blanks)}", missing, notes)
-    return sparse.csc_array((stored, np.concatenate(rows), starts), shape=frame.shape).tocsr()
+    return sparse_rows(columns, len(frame)).T.tocsr()
 
 
 def _check(counts: Counts, missing: str, notes: Notes) -> None:

@@ -66,7 +66,7 @@ def surveyed(sample: Sample, name: Hashable) -> Column:
     summary = sample.summary.columns[name]
     column = read_column(_stand_in(sample, name))
     if summary.distinct is None and not column.is_quantity:
-        return replace(column, marginal=Marginal(column.extent, None)).on(sample)
+        return column.changed(marginal=Marginal(column.extent, None)).on(sample)
     return _with_marginal(_with_gap(column, summary), sample) if summary.observed else column
 
 
@@ -75,7 +75,7 @@ def _with_gap(column: Column, summary: ColumnSummary) -> Column:
     if not summary.missing:
         return column
     gap = np.array([np.nan if column.is_quantity else -1], dtype=column.values.dtype)
-    return replace(column, values=np.concatenate([column.values, gap]))
+    return column.changed(values=np.concatenate([column.values, gap]))
 
 
 def _levels(sample: Sample, name: Hashable) -> Column:
@@ -159,7 +159,7 @@ def _binned(
     for column, at, counts in zip(crowded, knots, sample.partitions.add_up(count), strict=True):
         assert column.marginal is not None
         marginal = replace(column.marginal, support=at[counts > 0], counts=counts[counts > 0])
-        rounded[column.name] = replace(column, marginal=marginal)
+        rounded[column.name] = column.changed(marginal=marginal)
     notes.warn(
         f"On a Dask frame, this metric is exact up to {MOST_KNOTS} distinct values. For the fit, "
         f"{listed(rounded)} had to be binned, into at most {most} values each."

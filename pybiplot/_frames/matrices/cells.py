@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from pybiplot._arrays import Floats, Integers, Mask, blocks
 from pybiplot._errors import DataError, quoted
@@ -54,3 +55,11 @@ def refuse_cell(
             pair = f"{quoted(rows[block.start + i])} and {quoted(columns[j])}"
             value = f"{values[block][i, j]:g}"
             raise DataError(f"The {noun} between {pair} {fault.format(value)}")
+
+
+def refuse_sparse(given: Any) -> None:
+    if sparse.issparse(given):
+        raise DataError(
+            "Distances cannot be a sparse matrix, whose unstored cells would count as 0. If it is "
+            "a table of rows, pass it to distances first; if they are 0, use toarray()."
+        )

@@ -10,11 +10,18 @@ from pybiplot._arrays import Floats, Mask
 from pybiplot._errors import DataError, counted, listed
 from pybiplot._frames.columns.magnitudes import RAISED
 from pybiplot._frames.intake import as_frame
-from pybiplot._frames.matrices.cells import SLACK, as_floats, header_positions, refuse_cell
+from pybiplot._frames.matrices.cells import (
+    SLACK,
+    as_floats,
+    header_positions,
+    refuse_cell,
+    refuse_sparse,
+)
 
 
 def read_rectangle(given: Any, headers: pd.Index, similarity: bool) -> tuple[Floats, pd.Index]:
     """Return a copy as (m, n), and the rows' labels. Labelled columns are matched by label."""
+    refuse_sparse(given)
     if isinstance(given, pd.Series):
         given = given.to_frame().T
     elif isinstance(given, list | tuple | np.ndarray):

@@ -12,7 +12,13 @@ from pybiplot._arrays import Array, Floats, Mask, blocks
 from pybiplot._errors import DataError, counted, mention, mention_method, quoted
 from pybiplot._frames.columns.magnitudes import RAISED, check_magnitude
 from pybiplot._frames.intake import as_frame
-from pybiplot._frames.matrices.cells import SLACK, as_floats, header_positions, refuse_cell
+from pybiplot._frames.matrices.cells import (
+    SLACK,
+    as_floats,
+    header_positions,
+    refuse_cell,
+    refuse_sparse,
+)
 from pybiplot._frames.source import RowSource
 from pybiplot._memory import check_square
 
@@ -46,6 +52,7 @@ def read_square(
     """
     guard = guard or (lambda rows: check_square(rows, "A matrix of distances"))
     given = as_floats(given) if isinstance(given, list | tuple) else given
+    refuse_sparse(given)
     if getattr(given, "ndim", 2) == 1:
         values = _expanded(given, similarity, guard)
         index = headers = pd.RangeIndex(len(values))

@@ -64,6 +64,7 @@ class PresenceColumns(ColumnMap):
         return Variable(name, dtype, reason, metric, 1.0, 1.0, *self._shares[name])
 
     def predict(self, points: Floats, index: pd.Index) -> pd.DataFrame:
+        self._data.table.check_predictable(len(points))
         expected = self._data.cells.mean(axis=0) + points @ self._regression.slopes
         return self._data.decode(expected > 0.5, index)
 

@@ -1,26 +1,29 @@
 """Presences become 0 and 1, however they are spelled, and are mapped by PCoA or by stress."""
 
+from itertools import starmap
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Array, Floats, Mask
+from pybiplot._arrays import Floats, Mask
 from pybiplot._engine.eigen import Spectrum
 from pybiplot._engine.principal import principal_map
 from pybiplot._errors import DataError, Notes, quoted, warn
 from pybiplot._frames.column_checks import IDENTIFIER, without_identifiers
 from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.columns.read import read_column
+from pybiplot._frames.columns.values import cells_of
 from pybiplot._frames.intake import check_size
 from pybiplot._frames.labels import frame_of, label_index
 from pybiplot._frames.source import RowSource
+from pybiplot._frames.sparse import arrays_of, stored_cells, with_stored
 from pybiplot._frames.table import NewRows, Table
 from pybiplot._frames.zeros import with_zeros
+from pybiplot._matrices import Matrix
 from pybiplot._memory import check_rectangle
 from pybiplot._methods.binary.two_by_two import shown_distances
 from pybiplot._metrics.rows.by_name import distance_table
-from pybiplot._metrics.rows.distance import cells_of
 from pybiplot._metrics.rows.presence import Presences, presences
 from pybiplot._metrics.terms import MetricPlan
 from pybiplot._results.parts import Placed
@@ -30,7 +33,7 @@ _ADVICE = 'The fit\'s criterion tells whether it beats that of the Euclidean "ma
 
 
 class _MapDistance(Presences):
-    def measure(self, left: Array, right: Array) -> Floats:
+    def measure(self, left: Matrix, right: Matrix) -> Floats:
         return shown_distances(self.name, left, right)
 
 
@@ -45,9 +48,7 @@ class PresenceTable:
         check_size(frame)
         analysed, identifiers = without_identifiers(frame, notes, numerals_too=True)
         analysed = with_zeros(analysed, missing, notes.warn, set(analysed.columns))
-        columns = [read_column(series) for _, series in analysed.items()]
-        numbers = _numbers(columns, frame.index)
-        table = self.table = distance_table(numbers, coefficient, notes, missing=missing)
+        table = self.table = distance_table(_numbers(analysed), coefficient, notes, missing=missing)
         self.distance = _MapDistance(table.active, table.weights, table.source.index, coefficient)
         self.distance.check(self.distance.cells, self.distance.index, notes.warn)
         self.source = RowSource(frame.copy(), table.source.kept)
@@ -55,21 +56,21 @@ class PresenceTable:
         self.left_out = table.left_out | dict.fromkeys(identifiers, f"left out: {IDENTIFIER}")
 
     @property
-    def cells(self) -> Floats:
+    def cells(self) -> Matrix:
         return self.distance.embedded
 
     def encode(self, new: Any) -> NewRows:
         frame = self.table.new_frame(new)
         frame = with_zeros(frame, self.table.missing_rule.name, warn, set(self.names))
-        columns = [read_column(frame[name]) for name in self.names]
-        return self.table.encode(_numbers(columns, frame.index))
+        names = set(self.names)
+        return self.table.encode(_numbers(frame.loc[:, [name in names for name in frame]]))
 
     def decode(self, present: Mask, index: pd.Index) -> pd.DataFrame:
         """Return presences in each column's own spelling and dtype."""
         rows = self.source.rows
         examples = np.array([self.cells.argmin(axis=0), self.cells.argmax(axis=0)]).T
         decoded = (
-            rows[name].take(examples[k, present[:, k].astype(int)]).reset_index(drop=True)
+            rows[name].take(examples[k]).take(present[:, k].astype(int)).reset_index(drop=True)
             for k, name in enumerate(self.names)
         )
         return frame_of(decoded, self.header, index)
@@ -91,8 +92,17 @@ def _cells(column: Column) -> Floats:
     return presences(column, cells_of([column.values])[:, 0])
 
 
-def _numbers(columns: list[Column], index: pd.Index) -> pd.DataFrame:
-    return frame_of(map(_cells, columns), label_index(c.name for c in columns), index)
+def _numbers(frame: pd.DataFrame) -> pd.DataFrame:
+    names = label_index(frame.columns)
+    if all(isinstance(dtype, np.dtype) and dtype.kind in "biuf" for dtype in frame.dtypes):
+        return pd.DataFrame(frame.to_numpy(dtype=float), frame.index, names)
+
+    def numbers(place: int, array: Any) -> Any:
+        if stored := stored_cells(array):
+            return with_stored(array, stored[1].astype(float))
+        return _cells(read_column(frame.iloc[:, place]))
+
+    return frame_of(starmap(numbers, enumerate(arrays_of(frame))), names, frame.index)
 
 
 class BinaryRows(RowMap):

@@ -11,8 +11,9 @@ import numpy as np
 
 from pybiplot._arrays import Floats, Integers, blocks
 from pybiplot._engine.eigen import ZERO
+from pybiplot._matrices import Matrix, dense
 from pybiplot._metrics.rows.coefficients import cell_counts, dissimilarity
-from pybiplot._metrics.rows.distance import kernel
+from pybiplot._metrics.rows.pairs import pair_distances
 from pybiplot._progress import progress
 
 Cells = tuple[Floats, Floats, Floats, Floats]
@@ -43,7 +44,7 @@ _SHARED: dict[str, Callable[[Floats, Floats, Floats, int], Floats]] = {
 }
 
 
-def shown_distances(coefficient: str, first: Floats, second: Floats) -> Floats:
+def shown_distances(coefficient: str, first: Matrix, second: Matrix) -> Floats:
     """Return what a map shows between two sets of rows: √(1 - s), or equation 6's (b + c) / v."""
     unlike = dissimilarity(coefficient, *cell_counts(first, second))
     return unlike / first.shape[1] if coefficient == "hamming" else np.sqrt(unlike, out=unlike)
@@ -67,18 +68,21 @@ def recovered(
     return completed(shared, first, second, columns)
 
 
-def shared_counts(cells: Floats, first: Integers, second: Integers) -> Floats:
-    if len(cells) ** 2 <= 20 * len(first):
-        return (cells @ cells.T)[first, second]
+def shared_counts(cells: Matrix, first: Integers, second: Integers) -> Floats:
+    if cells.shape[0] ** 2 <= 20 * len(first):
+        return dense(cells @ cells.T)[first, second]
     counts = np.empty(len(first))
     for block in blocks(len(first), cells.shape[1]):
-        counts[block] = np.einsum("ij,ij->i", cells[first[block]], cells[second[block]])
+        counts[block] = (cells[first[block]] * cells[second[block]]).sum(axis=1)
     return counts
 
 
-def distinct_rows(cells: Floats) -> tuple[Integers, Integers]:
+def distinct_rows(cells: Matrix) -> tuple[Integers, Integers]:
     """Return where each pattern of presences first occurs, in that order, and how often it does."""
-    packed = np.ascontiguousarray(np.packbits(cells > 0, axis=1))
+    packed = np.vstack(
+        [np.packbits(dense(cells[rows]) > 0, axis=1) for rows in blocks(*cells.shape)]
+    )
+    packed = np.ascontiguousarray(packed)
     keys = packed.view(f"V{packed.shape[1]}")[:, 0]
     _, firsts, counts = np.unique(keys, return_index=True, return_counts=True)
     order = np.argsort(firsts)
@@ -96,13 +100,13 @@ def neighbours(points: Floats, count: int) -> tuple[Integers, Integers]:
     return np.divmod(np.unique(codes[found != own]), size)
 
 
-def least_squares(coefficient: str, cells: Floats, points: Floats, counts: Floats) -> float:
+def least_squares(coefficient: str, cells: Matrix, points: Floats, counts: Floats) -> float:
     """Return Σ (Δ - δ)² / Σ Δ² over pairs, with Δ the true distance and δ that on the map."""
-    size, error, total = len(cells), 0.0, 0.0
+    size, error, total = len(points), 0.0, 0.0
     for block in progress(list(blocks(size, size, 1 << 18)), "Comparing distances"):
         rest = slice(block.start, size)
         true = np.triu(shown_distances(coefficient, cells[block], cells[rest]), 1)
-        misses = true - np.triu(kernel(points[block], points[rest], "euclidean"), 1)
+        misses = true - np.triu(pair_distances(points[block], points[rest], "euclidean"), 1)
         error += float(counts[block] @ misses**2 @ counts[rest])
         total += float(counts[block] @ true**2 @ counts[rest])
     return error / total if error > ZERO * total else 0.0

@@ -12,7 +12,7 @@ from pybiplot._arrays import Floats, Integers, blocks
 from pybiplot._engine.permutations import tail_share
 from pybiplot._errors import DataError
 from pybiplot._frames.counts.table import CountTable
-from pybiplot._frames.counts.wide import submatrix
+from pybiplot._matrices import submatrix
 from pybiplot._memory import check_memory
 from pybiplot._methods.ca.solver import Residuals
 from pybiplot._progress import progress

@@ -9,8 +9,8 @@ import pandas as pd
 
 from pybiplot._arrays import LAST_DIGITS, Floats, Mask
 from pybiplot._errors import DataError, Notes
-from pybiplot._frames.counts.wide import dense, submatrix
 from pybiplot._frames.labels import all_positions
+from pybiplot._matrices import dense, submatrix
 from pybiplot._methods.ca.points import SIDES, Profiles, TwoWayRows
 from pybiplot._methods.ca.result import CAFit
 from pybiplot._methods.ca.two_way import TwoWayFit

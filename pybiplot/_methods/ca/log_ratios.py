@@ -10,7 +10,7 @@ from pybiplot._arrays import Floats, Mask
 from pybiplot._errors import DataError, Notes
 from pybiplot._frames.counts.positive import positive_cells
 from pybiplot._frames.counts.table import CountTable
-from pybiplot._frames.counts.wide import Matrix, submatrix
+from pybiplot._matrices import Matrix, submatrix
 from pybiplot._methods.ca import columns
 from pybiplot._methods.ca.points import SIDES, Points, TwoWayRows
 from pybiplot._methods.ca.solver import Residuals, singular_vectors

@@ -12,7 +12,7 @@ from pybiplot._arrays import Floats, Mask
 from pybiplot._errors import Notes, counted, listed, warn
 from pybiplot._frames.counts.new_lines import new_lines
 from pybiplot._frames.counts.table import CountTable, Side
-from pybiplot._frames.counts.wide import Matrix, submatrix
+from pybiplot._matrices import Matrix, submatrix
 from pybiplot._methods.ca.solver import Residuals, SingularVectors, singular_vectors
 from pybiplot._results.parts import Part, Placed, mass_measures
 from pybiplot._results.rows import RowMap

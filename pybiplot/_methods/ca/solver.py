@@ -11,7 +11,7 @@ from pybiplot._arrays import Floats, blocks
 from pybiplot._engine.eigen import DenseLimit, Operator, Spectrum, decompose, dimensions_to_keep
 from pybiplot._engine.orientation import label_probes, tail_signs
 from pybiplot._errors import DataError, Notes, mention
-from pybiplot._frames.counts.wide import Matrix
+from pybiplot._matrices import Matrix
 from pybiplot._memory import check_dimensions
 
 _CACHE_CELLS, _SWEEP_CELLS = 1 << 16, 1 << 19

@@ -27,6 +27,7 @@ from pybiplot._frames.explanatory.formula import Formula
 from pybiplot._frames.explanatory.table import ExplainedSource
 from pybiplot._frames.intake import as_frame, check_size, labelled_frame
 from pybiplot._frames.matrices.square import read_square
+from pybiplot._frames.sparse import gaps_of, rows_of
 from pybiplot._frames.weights import variance_divisor
 from pybiplot._frames.zeros import unstored_are_zeros, unstored_gaps
 from pybiplot._memory import check_square
@@ -96,8 +97,7 @@ class FirstTable:
         if self._method != "cca" or self._options["missing"] != "drop" or self.names is None:
             return {}
         zeros = unstored_gaps(frame) if unstored_are_zeros(frame) else {}
-        blank = frame.columns[frame.isna().any().to_numpy(dtype=bool)]
-        return {name: frame[name].isna().to_numpy() for name in blank if name not in zeros}
+        return gaps_of(frame.loc[:, [name not in zeros for name in frame]] if zeros else frame)
 
     def _response(self, rows: Mask) -> Response:
         data, options, notes = self._data, self._options, self.notes
@@ -106,7 +106,7 @@ class FirstTable:
             return responses.MatrixResponse(data.values, data.index, data.headers, rows, correction)
         if not rows.all():
             data = labelled_frame(data, None, None) if sparse.issparse(data) else data
-            data = data[rows]
+            data = rows_of(data, rows)
         if self._method == "cca":
             rule = CountOptions(missing="zero" if missing == "zero" else "raise")
             return CountResponse(prepare_counts(data, rule, notes))

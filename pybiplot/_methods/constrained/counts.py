@@ -13,8 +13,8 @@ from pybiplot._errors import counted, listed, warn
 from pybiplot._frames.column_checks import IDENTIFIER
 from pybiplot._frames.counts.new_lines import new_lines
 from pybiplot._frames.counts.table import CountTable
-from pybiplot._frames.counts.wide import submatrix
 from pybiplot._frames.labels import all_positions
+from pybiplot._matrices import submatrix
 from pybiplot._memory import check_memory
 from pybiplot._methods.constrained.inertia import FeatureInertia
 from pybiplot._methods.constrained.responses import Maps, Response

@@ -14,14 +14,17 @@ import pandas as pd
 from scipy import sparse
 
 from pybiplot._arrays import Floats, blocks
-from pybiplot._engine.additive import Gram, Placement, sum_of_points
+from pybiplot._engine.additive import Placement, sum_of_points
 from pybiplot._engine.features import as_features
+from pybiplot._engine.gram import Gram
 from pybiplot._engine.orientation import label_probes
-from pybiplot._frames.counts.wide import Matrix, dense
+from pybiplot._matrices import Matrix, dense
+from pybiplot._metrics.columns.stack import stacked
 from pybiplot._metrics.columns.tabulated import Tabulated
 from pybiplot._metrics.terms import Term
 
 _BAND = 256  # columns of a matrix that are multiplied at a time
+_SPARSE_COST = 4  # a matrix may have so many cells for each that a sparse table stores
 
 
 class Inertia(ABC):
@@ -168,14 +171,26 @@ class SummedInertia(Inertia):
         return self._gram(vectors)
 
     @cached_property
-    def _split(self) -> tuple[FeatureInertia | None, list[Term]]:
-        """Return the columns that are cheaper as features, and the others."""
-        features, others = as_features(self._terms, np.arange(len(self.roots)))
-        return FeatureInertia(features, self.roots, pd.Index([])) if features.size else None, others
+    def _split(self) -> tuple[list[Inertia], list[Term]]:
+        """Return the columns that are cheaper as features or as a matrix, and the others."""
+        terms, roots, parts = self._terms, self.roots, list[Inertia]()
+        stacks = [stack for stack in stacked([term.kernel for term in terms])[0] if stack.is_sparse]
+        for stack in stacks:
+            weights = np.array([terms[place].weight for place in stack.at])
+            if len(roots) ** 2 <= _SPARSE_COST * stack.size:
+                parts.append(MatrixInertia(stack.square(weights), roots, pd.Index([])))
+            else:
+                parts.append(FeatureInertia(stack.uncentred(weights), roots, pd.Index([])))
+        taken = {place for stack in stacks for place in stack.at}
+        rest = [term for place, term in enumerate(terms) if place not in taken]
+        features, others = as_features(rest, np.arange(len(roots)))
+        if features.size:
+            parts.append(FeatureInertia(features, roots, pd.Index([])))
+        return parts, others
 
     def forms(self, stack: Matrix, count: int) -> Floats:
-        features, others = self._split
-        forms = features.forms(stack, count) if features else 0.0
+        parts, others = self._split
+        forms = sum(part.forms(stack, count) for part in parts)
         vectors = dense(stack) if others else stack
         for term in others:
             assert isinstance(term.kernel, Tabulated)

@@ -3,27 +3,29 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Array, Floats, ratio
-from pybiplot._engine.additive import Placement, place_terms, sum_of_points
+from pybiplot._engine.additive import Placement, place_terms, sum_of_points, sum_of_spreads
 from pybiplot._engine.corrections import correct
 from pybiplot._engine.eigen import Spectrum
 from pybiplot._engine.principal import AdditiveMap
 from pybiplot._errors import DataError, warn
-from pybiplot._frames.columns.coding import Column
-from pybiplot._frames.columns.numbers import NumberCoding
+from pybiplot._frames.columns.many import columns_of
+from pybiplot._frames.columns.values import Values, cells_of, made_dense
+from pybiplot._frames.intake import labelled_frame
 from pybiplot._frames.labels import frame_of
 from pybiplot._frames.matrices.cells import header_positions
 from pybiplot._frames.matrices.rectangle import read_rectangle
 from pybiplot._frames.source import RowSource
 from pybiplot._frames.table import NewRows, Table
 from pybiplot._methods.constrained.inertia import Inertia, MatrixInertia, SummedInertia
-from pybiplot._metrics.rows.distance import RowDistance, cells_of
+from pybiplot._metrics.rows.distance import RowDistance
+from pybiplot._metrics.rows.numeric import Taxonomic
 from pybiplot._metrics.terms import Term
 from pybiplot._results.additive import AdditiveColumns, coefficient_part
 from pybiplot._results.column_fit import Fits, column_fits
@@ -102,24 +104,24 @@ class SummedResponse(Response):
         return Placed(rows.index, sum_of_points(placements, rows.values).T, rows.kept)
 
     def diagonal(self) -> Floats:
-        return np.asarray(sum(term.weight * term.kernel.spread() for term in self.terms))
+        return sum_of_spreads([Placement(term, np.empty(0)) for term in self.terms], None)
 
     def accepts(self, frame: pd.DataFrame) -> bool:
         return self.table.has_columns_of(frame)
 
     def explained(self, vectors: Floats) -> dict[Hashable, float]:
-        sums = ((term.kernel, term.kernel.collect(vectors)) for term in self.terms)
+        sums = ((p.term.kernel, p.sums) for p in place_terms(self.terms, vectors))
         return {
             k.column.name: float(ratio(k.inner(own, own).trace(), k.inertia)) for k, own in sums
         }
 
     def expected(self, vectors: Floats, values: Floats, index: pd.Index) -> pd.DataFrame:
+        self.table.check_predictable(len(index))
         read = {p.term.name: p.predict(values.T) for p in place_terms(self.terms, vectors)}
-        frame = self.table.decode(read, index)
-        for column in self.table.active:  # an expected count is no whole number
-            if column.kind == "number" and column.is_quantity:
-                frame[column.name] = column.coding.labels(read[column.name])
-        return frame
+        numbers = [c for c in self.table.active if c.kind == "number" and c.is_quantity]
+        exact = {c.name: c.coding.labels(read[c.name]) for c in numbers}  # counts are not rounded
+        frame = self.table.decode(read, index).reset_index(drop=True)
+        return frame_of([exact.get(name, s) for name, s in frame.items()], frame.columns, index)
 
 
 def _coefficients(columns: AdditiveColumns) -> Part | None:
@@ -132,22 +134,24 @@ class TransformedResponse(SummedResponse):
 
     def __init__(self, table: Table, distance: RowDistance) -> None:
         self._given, self._distance, self.distance = table, distance, distance.name
-        cells, coding = distance.embedded.T.copy(), NumberCoding(np.dtype(float), whole=False)
-        pairs = zip(table.active, cells, strict=True)
-        columns = [Column(column.name, "number", coding, own) for column, own in pairs]
+        cells = distance.embedded
+        if isinstance(distance, Taxonomic):  # whose columns are centred
+            cells = distance.embed(made_dense(distance.cells, distance.name))
+        columns = columns_of(cells, [column.name for column in table.active])
         names = table.source.frame.columns
-        names = names[[name in table.columns for name in names]]
-        source = RowSource(frame_of(cells, names, table.source.index))
+        names = names[[name in table.columns for name in names.tolist()]]
+        source = RowSource(labelled_frame(cells, table.source.index, names))
         reason = f'numbers, as the distance "{distance.name}" transforms them'
-        terms = [replace(plain_term(column, table.weights), reason=reason) for column in columns]
+        terms = [Term(plain_term(column, table.weights).kernel, 1.0, reason) for column in columns]
         super().__init__(replace(table, source=source, active=columns), terms)
         self.source = table.source
 
     def _encode(self, new: Any, unseen: str) -> NewRows:
         rows = self._given.encode(new, unseen)
-        cells = cells_of(rows.values)
-        self._distance.check(cells, rows.index, warn)
-        return replace(rows, values=list(self._distance.embed(cells).T))
+        distance, cells = self._distance, cells_of(rows.values)
+        cells = made_dense(cells, distance.name) if isinstance(distance, Taxonomic) else cells
+        cells = distance.embed(distance.checked(cells, rows.index, warn))
+        return replace(rows, values=Values(columns_of(cells, range(cells.shape[1]))))
 
 
 class DistanceResponse(Response):
@@ -208,8 +212,12 @@ class WholeRowResponse(DistanceResponse):
 
     def __init__(self, table: Table, distance: RowDistance, correction: str | None) -> None:
         self.table, self._distance, self.distance = table, distance, distance.name
-        self._plain = SummedResponse(table, [plain_term(c, table.weights) for c in table.active])
         super().__init__(distance.square(), table.source, correction)
+
+    @cached_property
+    def _plain(self) -> SummedResponse:
+        table = self.table
+        return SummedResponse(table, [plain_term(column, table.weights) for column in table.active])
 
     def _distances(self, new: Any, unseen: str) -> Placed:
         rows = self.table.encode(new, unseen)

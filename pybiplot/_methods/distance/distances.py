@@ -1,7 +1,6 @@
 """This is the call that measures the distances between rows."""
 
 from collections.abc import Hashable, Mapping
-from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
@@ -9,15 +8,18 @@ import pandas as pd
 
 from pybiplot._arrays import Floats
 from pybiplot._errors import DataError, Notes, listed, mention, quoted
+from pybiplot._frames.columns.many import read_columns
 from pybiplot._frames.columns.read import read_column
+from pybiplot._frames.columns.values import Values, cells_of, rows_among
 from pybiplot._frames.intake import as_frame
-from pybiplot._frames.labels import known_names, positions_of
+from pybiplot._frames.labels import frame_of, known_names, positions_of
 from pybiplot._frames.missing_rule import describe_gaps, missing_error
+from pybiplot._frames.sparse import gaps_of, has_zero_fill, rows_of
 from pybiplot._frames.zeros import with_zeros
+from pybiplot._matrices import any_in_row
 from pybiplot._memory import check_rectangle, check_square
 from pybiplot._metrics.rows import by_name
 from pybiplot._metrics.rows.by_name import Distance
-from pybiplot._metrics.rows.distance import cells_of
 from pybiplot._options import check_number, checks_its_options
 from pybiplot._types import Names, TableLike
 
@@ -109,13 +111,12 @@ def _gower_options(metric: Any, names: pd.Index, asymmetric: Any, weights: Any) 
 
 
 def _check_complete(frame: pd.DataFrame, metric: Any) -> None:
-    if metric != "gower" and (missing := frame.isna()).any(axis=None):
-        gaps = {name: where.to_numpy() for name, where in missing.items() if where.any()}
+    if metric != "gower" and (gaps := gaps_of(frame)):
         way_out = (
             'Fill them in, drop those rows, or use the metric "gower", which leaves them out pair '
             f"by pair. If a blank means that nothing was counted, pass {mention(missing='zero')}."
         )
-        raise missing_error(gaps, frame.index[missing.any(axis=1).to_numpy()], way_out)
+        raise missing_error(gaps, frame.index[np.logical_or.reduce(list(gaps.values()))], way_out)
 
 
 def _between(
@@ -126,31 +127,41 @@ def _between(
         raise DataError(f"{'data' if frame.empty else 'other'} is empty, so it has no distances.")
     if absent := [name for name in other.columns if name not in frame.columns]:
         raise DataError(f"data lacks columns that other has: {listed(absent)}. Add or drop them.")
-    both = pd.concat([_stacked(other[name], frame[name]) for name in other.columns], axis=1)
-    both.columns, both.index = other.columns, other.index.append(frame.index)
+    both = _both(other, frame.iloc[:, frame.columns.get_indexer(other.columns)])
     _check_complete(both, metric)
-    known = len(other) if len(other) > 1 else len(both)
-    table = by_name.distance_table(both.iloc[:known], metric, notes, missing="center")
-    pooled = [read_column(both[column.name], by_name.form_of(metric)) for column in table.active]
-    if gaps := {c.name: c.missing[known:] for c in pooled if c.missing[known:].any()}:
+    known = np.arange(len(both)) < (len(other) if len(other) > 1 else len(both))
+    table = by_name.distance_table(rows_of(both, known), metric, notes, missing="center")
+    pooled = read_columns(both, table.columns, lambda _: by_name.form_of(metric))
+    if gaps := {c.name: g for c in pooled if c.n_missing and (g := c.missing[~known]).any()}:
         notes.warn(f"Missing values of data in {describe_gaps(gaps)} were left out pair by pair.")
-    columns = [replace(column, values=column.values[:known]) for column in pooled]
-    fitted = by_name.make_distance(metric, columns, np.ones(known), both.index[:known], **gower)
-    cells = cells_of([column.values for column in pooled])
-    fitted.check(cells, both.index, notes.warn)
+    columns, weights = rows_among(pooled, known), np.ones(known.sum())
+    fitted = by_name.make_distance(metric, columns, weights, both.index[known], **gower)
+    cells = fitted.checked(cells_of(Values(pooled)), both.index, notes.warn)
     values = fitted.to_fitted(cells[len(other) :], frame.index, first=len(other))
     if metric == "russell_rao" and other.index.is_unique:
         # Equal rows are apart under this coefficient, unless they are one and the same row.
         twins = positions_of(frame.index, other.index)
         assert twins is not None
-        same = (twins >= 0) & (cells[len(other) :] == cells[twins]).all(axis=1)
+        same = (twins >= 0) & ~any_in_row(cells[len(other) :] - cells[twins])
         values[same, twins[same]] = 0.0
     return values
 
 
+def _both(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
+    """Return the rows of two tables that have the same columns."""
+    if all(isinstance(a, np.dtype) and a == b for a, b in zip(old.dtypes, new.dtypes, strict=True)):
+        both = pd.concat([old, new.set_axis(old.columns, axis=1)], ignore_index=True)
+        return both.set_axis(old.index.append(new.index))
+    columns = [_stacked(a, b) for (_, a), (_, b) in zip(old.items(), new.items(), strict=True)]
+    return frame_of(columns, old.columns, old.index.append(new.index))
+
+
 def _stacked(old: pd.Series, new: pd.Series) -> pd.Series:
     """Return one column of both tables. It stays the kind of column that it is in the reference."""
-    if isinstance(old.dtype, pd.CategoricalDtype) and old.dtype.ordered:
+    if any(has_zero_fill(s.dtype) for s in (old, new)) and all(map(_is_plain, (old, new))):
+        dtype = np.result_type(*(getattr(s.dtype, "subtype", s.dtype) for s in (old, new)))
+        old, new = (s.astype(pd.SparseDtype(dtype, dtype.type(0).item())) for s in (old, new))
+    elif isinstance(old.dtype, pd.CategoricalDtype) and old.dtype.ordered:
         if (strange := ~new.isin(old.dtype.categories) & new.notna()).any():
             raise DataError(
                 f"{listed(new[strange].unique())} have no place in the order of column "
@@ -167,3 +178,8 @@ def _stacked(old: pd.Series, new: pd.Series) -> pd.Series:
             new = pd.to_numeric(new.astype(object))
         old, new = old.astype(object), new.astype(object)
     return pd.concat([old, new], ignore_index=True)
+
+
+def _is_plain(series: pd.Series) -> bool:
+    dtype = series.dtype
+    return has_zero_fill(dtype) or (isinstance(dtype, np.dtype) and dtype.kind in "biuf")

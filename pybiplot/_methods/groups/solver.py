@@ -16,6 +16,7 @@ from pybiplot._errors import DataError, Notes, mention_method
 from pybiplot._methods.groups.grouping import Groups
 from pybiplot._metrics.columns.euclidean import Euclidean
 from pybiplot._metrics.columns.kernel import Kernel
+from pybiplot._metrics.columns.stack import stacked
 from pybiplot._metrics.columns.tabulated import Tabulated
 from pybiplot._metrics.terms import Term
 
@@ -79,7 +80,7 @@ def check_means_differ(between: float, total: float) -> None:
         )
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class GroupPlacement(Placement):
     """It places a column in a map whose origin need not be the rows' centroid."""
 
@@ -152,7 +153,18 @@ class AdditiveSpace(MeanSpace):
     def __init__(self, terms: Sequence[Term], groups: Groups) -> None:
         self.terms, self.groups = terms, groups
 
+    @cached_property
+    def _stacked_means(self) -> dict[int, Floats]:
+        """Return those of the columns that are in blocks, by position."""
+        groups, found = self.groups, dict[int, Floats]()
+        for stack in stacked([term.kernel for term in self.terms])[0]:
+            means = stack.collect(groups.mixing(1 / groups.sizes[groups.codes]))
+            found |= zip(stack.at, np.ascontiguousarray(means.T)[:, :, None], strict=True)
+        return found
+
     def means(self, position: int) -> Floats:
+        if position in self._stacked_means:
+            return self._stacked_means[position]
         kernel, groups = self.terms[position].kernel, self.groups
         return group_sums(kernel, groups.codes[None], len(groups))[0] / groups.sizes[:, None]
 

@@ -39,7 +39,7 @@ _TITLES = {
 _AT_CENTROID = 1e-24  # an inertia under this is rounding error
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class LevelPlacement(Placement):
     """The levels outside a subset coincide, so of those only the commonest is read off."""
 

@@ -1,13 +1,12 @@
 """Escoufier's RV is the cosine between the inner products that two blocks give the rows."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import replace
 from typing import cast
 
 import numpy as np
 
 from pybiplot._arrays import MARGIN, Floats, blocks
-from pybiplot._engine.additive import Gram
+from pybiplot._engine.gram import Gram
 from pybiplot._engine.indicators import spans
 from pybiplot._engine.passes import cross_products
 from pybiplot._errors import listed, warn
@@ -68,7 +67,7 @@ def _in_classes(kernel: Tabulated) -> tuple[Kernel, Floats]:
     classes = np.floor(_CLASSES * (shares.cumsum() - shares / 2) + MARGIN).clip(max=_CLASSES - 1)
     sums = (classes == np.unique(classes)[:, None]) * shares
     sums = sums / sums.sum(axis=1, keepdims=True) - shares
-    column = replace(kernel.column, values=np.append(classes, np.nan)[kernel.codes])
+    column = kernel.column.changed(values=np.append(classes, np.nan)[kernel.codes])
     return Matching(column, kernel.weights, 1.0), kernel.inner(sums, sums)
 
 

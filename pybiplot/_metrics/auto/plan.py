@@ -30,6 +30,8 @@ def plan_for(names: pd.Index, metrics: Any, *rules: Any, **more: Any) -> MetricP
 class AutoPlan(MetricPlan):
     """It decides in `prepare`, when it first sees the values."""
 
+    goes_by_kind = False
+
     def __init__(self, *options: Any, **more: Any) -> None:
         super().__init__(*options, **more)
         self.equal = True

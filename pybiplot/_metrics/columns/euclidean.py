@@ -59,7 +59,7 @@ class Euclidean(Kernel):
         return points @ sums[:, 0] * self.scale + self.moments.shift + self.moments.pivot
 
     def knots(self) -> Array:
-        distinct = np.union1d(self.column.values[~self.column.missing], self.column.extent)
+        distinct = np.union1d(self.column.observed, self.column.extent)
         if len(distinct) <= _MOST_KNOTS:
             return distinct
         return distinct[np.linspace(0, len(distinct) - 1, _MOST_KNOTS).astype(int)]

@@ -13,6 +13,7 @@ from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.columns.read import Form
 from pybiplot._frames.labels import known_names
 from pybiplot._frames.prepare import prepare_table
+from pybiplot._frames.sparse import constant_columns
 from pybiplot._frames.table import Table
 from pybiplot._metrics.rows import numeric
 from pybiplot._metrics.rows.coefficients import Coefficient
@@ -72,11 +73,7 @@ def distance_table(frame: pd.DataFrame, distance: Any, notes: Notes, **options: 
     supplementary = set(known_names(options.get("supplementary"), frame.columns, "supplementary"))
     form, any_column = form_of(distance), callable(distance) or distance == "gower"
     unused = supplementary if any_column else supplementary.union(identifiers(frame))
-    staying = [
-        name
-        for name, series in frame.items()
-        if name not in unused and (not any_column or _is_constant(series))
-    ]
+    staying = (constant_columns(frame) if any_column else set(frame.columns.tolist())) - unused
     return prepare_table(
         frame,
         notes,
@@ -87,13 +84,6 @@ def distance_table(frame: pd.DataFrame, distance: Any, notes: Notes, **options: 
         else "put at their column's centre",
         **options,
     )
-
-
-def _is_constant(series: pd.Series) -> bool:
-    try:
-        return bool(series.nunique() == 1)
-    except (TypeError, NotImplementedError):  # lists, which reading the column refuses
-        return False
 
 
 def fit_distance(table: Table, distance: Any, notes: Notes, **gower: Any) -> RowDistance:

@@ -10,6 +10,7 @@ from typing import Literal, get_args
 import numpy as np
 
 from pybiplot._arrays import Floats, Mask, ratio
+from pybiplot._matrices import Matrix, dense
 
 Fraction = Callable[[Floats, Floats, Floats, Floats], tuple[Floats, Floats]]
 
@@ -51,17 +52,17 @@ def dissimilarity(name: str, a: Floats, b: Floats, c: Floats, d: Floats) -> Floa
     return b + c if name == "hamming" else np.maximum(1 - similarity(name, a, b, c, d), 0.0)
 
 
-def cell_counts(first: Floats, second: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+def cell_counts(first: Matrix, second: Matrix) -> tuple[Floats, Floats, Floats, Floats]:
     """Return a, b, c and d as (m, n), between two sets of rows that hold 0 and 1."""
-    a = first @ second.T
+    a = dense(first @ second.T)
     b, c = second.sum(axis=1) - a, first.sum(axis=1)[:, None] - a
     return a, b, c, first.shape[1] - a - b - c
 
 
-def undefined_rows(name: str, presences: Floats) -> Mask:
+def undefined_rows(name: str, presences: Matrix) -> Mask:
     """Return the rows whose similarity with themselves would be 0/0: empty ones, or full ones."""
     if name not in SIMILARITIES:
-        return np.zeros(len(presences), dtype=bool)
+        return np.zeros(presences.shape[0], dtype=bool)
     count = presences.sum(axis=1)
     with_itself = SIMILARITIES[name](count, 0 * count, 0 * count, presences.shape[1] - count)
     return with_itself[1] <= 0

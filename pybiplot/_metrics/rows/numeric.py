@@ -5,12 +5,24 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
-from pybiplot._arrays import LAST_DIGITS, ROUNDING, Array, Floats, ratio
+from pybiplot._arrays import LAST_DIGITS, ROUNDING, Floats, ratio
 from pybiplot._errors import DataError, listed
-from pybiplot._frames.columns.coding import Column, QuantityCoding
+from pybiplot._frames.columns.coding import Column, QuantityCoding, moments
 from pybiplot._frames.weights import variance_divisor
-from pybiplot._metrics.rows.distance import RowDistance, Warn, kernel
+from pybiplot._matrices import (
+    Matrix,
+    any_in_row,
+    by_column,
+    by_row,
+    column_means,
+    column_of,
+    like,
+    stored,
+)
+from pybiplot._metrics.rows.distance import RowDistance, Warn
+from pybiplot._metrics.rows.pairs import both_zero, pair_distances
 
 _SINGULAR = 1e-7  # of the largest singular value: smaller ones are rounding error
 
@@ -40,29 +52,29 @@ class Numeric(RowDistance):
 
     @cached_property
     def means(self) -> Floats:
-        numbers = self.numbers(self.cells)
-        return ratio(self.weights @ np.nan_to_num(numbers), self.weights @ ~np.isnan(numbers))
+        return column_means(self.numbers(self.cells), self.weights)
 
-    def numbers(self, cells: Floats) -> Floats:
+    def numbers(self, cells: Matrix) -> Matrix:
         return cells
 
-    def embed(self, cells: Floats) -> Array:
+    def embed(self, cells: Matrix) -> Matrix:
         numbers = self.numbers(cells)
-        gaps = np.isnan(numbers)
-        return self.convert(np.where(gaps, self.means, numbers) if gaps.any() else numbers)
+        if (gaps := np.isnan(stored(numbers))).any():
+            numbers = like(numbers, np.where(gaps, by_column(numbers, self.means), stored(numbers)))
+        return self.convert(numbers)
 
-    def convert(self, rows: Floats) -> Floats:
+    def convert(self, rows: Matrix) -> Matrix:
         return rows
 
-    def measure(self, left: Array, right: Array) -> Floats:
-        return kernel(left, right, "euclidean")
+    def measure(self, left: Matrix, right: Matrix) -> Floats:
+        return pair_distances(left, right, "euclidean")
 
 
 class Manhattan(Numeric):
     name = "manhattan"
 
-    def measure(self, left: Array, right: Array) -> Floats:
-        return kernel(left, right, "cityblock")
+    def measure(self, left: Matrix, right: Matrix) -> Floats:
+        return pair_distances(left, right, "cityblock")
 
 
 class Taxonomic(Numeric):
@@ -76,14 +88,15 @@ class Taxonomic(Numeric):
 
     @cached_property
     def _deviations(self) -> Floats:
-        squares = self.weights @ np.nan_to_num(self.cells - self.means) ** 2
-        varies = np.nanmax(self.cells, axis=0) > np.nanmin(self.cells, axis=0)
-        return np.sqrt(squares / self._divisor) * varies
+        each = np.array([moments(column, self.weights) for column in self.columns])
+        return each[:, 3] * np.sqrt(each[:, 0] / self._divisor)
 
-    def standardised(self, rows: Floats) -> Floats:
-        return ratio(rows - self.means, self._deviations)
+    def standardised(self, rows: Matrix) -> Matrix:
+        # Centring keeps the digits of large numbers, and moves no distance.
+        centred = rows.data if sparse.issparse(rows) else rows - self.means
+        return like(rows, ratio(centred, by_column(rows, self._deviations)))
 
-    def convert(self, rows: Floats) -> Floats:
+    def convert(self, rows: Matrix) -> Matrix:
         return self.standardised(rows)
 
 
@@ -91,6 +104,7 @@ class Mahalanobis(Taxonomic):
     """It uses a generalised inverse, as in the appendix of Gower's 1966 paper."""
 
     name = "mahalanobis"
+    takes_sparse = False
 
     @cached_property
     def _whitening(self) -> Floats:
@@ -100,7 +114,7 @@ class Mahalanobis(Taxonomic):
         real = roots > _SINGULAR * roots[0]
         return axes[real].T / roots[real]
 
-    def convert(self, rows: Floats) -> Floats:
+    def convert(self, rows: Matrix) -> Matrix:
         # Unlike BLAS, einsum gives equal rows the very same digits, and so a distance of 0.
         return np.einsum("ij,jk->ik", self.standardised(rows), self._whitening)
 
@@ -111,12 +125,12 @@ class Canberra(Numeric):
     name = "canberra"
     needs_zero = True
 
-    def measure(self, left: Array, right: Array) -> Floats:
-        both_zero = (left == 0).astype(float) @ (right == 0).astype(float).T
-        return ratio(kernel(left, right, "canberra"), left.shape[1] - both_zero)
+    def measure(self, left: Matrix, right: Matrix) -> Floats:
+        counted = left.shape[1] - both_zero(left, right, np.ones(left.shape[1]))
+        return ratio(pair_distances(left, right, "canberra"), counted)
 
-    def check(self, cells: Floats, index: pd.Index, warn: Warn) -> None:
-        self.warn_of_rule(index[~cells.any(axis=1)], "empty", EMPTY_APART, warn)
+    def check(self, cells: Matrix, index: pd.Index, warn: Warn) -> None:
+        self.warn_of_rule(index[~any_in_row(cells)], "empty", EMPTY_APART, warn)
 
 
 EMPTY_APART = "Such rows are put at distance 0 from their equals, and 1 from all other rows."
@@ -127,14 +141,18 @@ class Chord(Numeric):
     needs_zero = True
     empty_rule = "Their profiles are taken as all zeros, so they are at distance 0 from each other."
 
-    def convert(self, rows: Floats) -> Floats:
-        return ratio(rows, np.linalg.norm(rows, axis=1, keepdims=True))
+    def convert(self, rows: Matrix) -> Matrix:
+        return _divided(rows, np.sqrt(like(rows, stored(rows) ** 2).sum(axis=1)))
 
-    def check(self, cells: Floats, index: pd.Index, warn: Warn) -> None:
-        self.warn_of_rule(index[~cells.any(axis=1)], "empty", self.empty_rule, warn)
+    def check(self, cells: Matrix, index: pd.Index, warn: Warn) -> None:
+        self.warn_of_rule(index[~any_in_row(cells)], "empty", self.empty_rule, warn)
 
-    def measure(self, left: Array, right: Array) -> Floats:
+    def measure(self, left: Matrix, right: Matrix) -> Floats:
         return _without_rounding(super().measure(left, right))
+
+
+def _divided(rows: Matrix, divisors: Floats) -> Matrix:
+    return like(rows, ratio(stored(rows), by_row(rows, divisors)))
 
 
 def _without_rounding(distances: Floats) -> Floats:
@@ -146,12 +164,12 @@ def _without_rounding(distances: Floats) -> Floats:
 class Hellinger(Chord):
     name = "hellinger"
 
-    def convert(self, rows: Floats) -> Floats:
-        return np.sqrt(ratio(rows, rows.sum(axis=1, keepdims=True)))
+    def convert(self, rows: Matrix) -> Matrix:
+        return like(rows, np.sqrt(stored(_divided(rows, rows.sum(axis=1)))))
 
-    def check(self, cells: Floats, index: pd.Index, warn: Warn) -> None:
+    def check(self, cells: Matrix, index: pd.Index, warn: Warn) -> None:
         way_out = 'For values of either sign, use "euclidean", "manhattan" or "gower".'
-        self.refuse(cells < 0, cells, index, "amounts of at least 0", way_out)
+        self.refuse(stored(cells) < 0, cells, index, "amounts of at least 0", way_out)
         super().check(cells, index, warn)
 
 
@@ -160,29 +178,29 @@ class ChiSquare(Hellinger):
 
     name = "chisquare"
 
-    def convert(self, rows: Floats) -> Floats:
+    def convert(self, rows: Matrix) -> Matrix:
         scales = np.sqrt(ratio(self.means.sum(), self.means))
-        return ratio(rows, rows.sum(axis=1, keepdims=True)) * scales
+        return like(rows, stored(_divided(rows, rows.sum(axis=1))) * by_column(rows, scales))
 
 
 class BrayCurtis(Hellinger):
     name = "bray_curtis"
     empty_rule = EMPTY_APART
 
-    def convert(self, rows: Floats) -> Floats:
+    def convert(self, rows: Matrix) -> Matrix:
         return rows
 
-    def measure(self, left: Array, right: Array) -> Floats:
-        gaps = kernel(left, right, "cityblock")
+    def measure(self, left: Matrix, right: Matrix) -> Floats:
+        gaps = pair_distances(left, right, "cityblock")
         return _share(gaps, left.sum(axis=1), right.sum(axis=1))
 
     @cached_property
     def _gaps(self) -> Floats:
-        return kernel(self.embedded, self.embedded, "cityblock")
+        return pair_distances(self.embedded, self.embedded, "cityblock")
 
     def varied(self, position: int) -> Callable[[float], Floats]:
         # Only one column's part of the numerator changes, so a value costs n², not n² p.
-        column, totals = self.embedded[:, position], self.embedded.sum(axis=1)
+        column, totals = column_of(self.embedded, position), self.embedded.sum(axis=1)
         others = self._gaps - np.abs(column[:, None] - column)
         others[others < LAST_DIGITS * self._gaps] = 0.0
         return lambda value: _share(
@@ -202,16 +220,17 @@ class Aitchison(Numeric):
     """It compares centred log-ratios."""
 
     name = "aitchison"
+    takes_sparse = False
     needs_zero = True
 
-    def convert(self, rows: Floats) -> Floats:
+    def convert(self, rows: Matrix) -> Matrix:
         logs = np.log(rows)
         return logs - logs.mean(axis=1, keepdims=True)
 
-    def measure(self, left: Array, right: Array) -> Floats:
+    def measure(self, left: Matrix, right: Matrix) -> Floats:
         return _without_rounding(super().measure(left, right))
 
-    def check(self, cells: Floats, index: pd.Index, warn: Warn) -> None:
+    def check(self, cells: Matrix, index: pd.Index, warn: Warn) -> None:
         way_out = "Replace zeros first, for instance by adding a pseudo-count: data + 0.5."
         self.refuse(cells <= 0, cells, index, "positive values", way_out)
 

@@ -10,8 +10,16 @@ from pybiplot._arrays import Array, Floats
 from pybiplot._errors import DataError, listed, quoted
 from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.columns.levels import LevelCoding
+from pybiplot._frames.columns.values import cells_of
+from pybiplot._matrices import (
+    Matrix,
+    any_in_row,
+    column_of,
+    stored,
+    with_columns,
+)
 from pybiplot._metrics.rows.coefficients import cell_counts, dissimilarity, undefined_rows
-from pybiplot._metrics.rows.distance import Warn, cells_of
+from pybiplot._metrics.rows.distance import Warn
 from pybiplot._metrics.rows.numeric import EMPTY_APART, Numeric
 
 _WORDS = {
@@ -24,6 +32,13 @@ TO_PRESENCES = "To turn counts into presences, pass data > 0."
 def spells_presences(values: Iterable[Any]) -> bool:
     """Return whether each value is a boolean, 0 or 1, or a word such as "yes"."""
     return all(str(value).strip().casefold() in _WORDS for value in values)
+
+
+def has_plain_codes(column: Column) -> bool:
+    """Return whether its values need no translation into presences."""
+    if not isinstance(coding := column.coding, LevelCoding):
+        return True
+    return column.kind == "boolean" and coding.levels.tolist() in ([False], [False, True])
 
 
 def presences(column: Column, cells: Floats) -> Floats:
@@ -42,24 +57,27 @@ def presences(column: Column, cells: Floats) -> Floats:
 
 
 class Presences(Numeric):
+    gains_by_zeros = False  # which BLAS outruns
+
     def __init__(
         self, columns: Sequence[Column], weights: Floats, index: pd.Index, name: str
     ) -> None:
         self.name = name
         super().__init__(columns, weights, index)
 
-    def numbers(self, cells: Floats) -> Floats:
-        return np.column_stack(list(map(presences, self.columns, cells.T)))
+    def numbers(self, cells: Matrix) -> Matrix:
+        coded = ((k, c) for k, c in enumerate(self.columns) if not has_plain_codes(c))
+        return with_columns(cells, {k: presences(c, column_of(cells, k)) for k, c in coded})
 
-    def measure(self, left: Array, right: Array) -> Floats:
+    def measure(self, left: Matrix, right: Matrix) -> Floats:
         return dissimilarity(self.name, *cell_counts(left, right))
 
-    def check(self, cells: Floats, index: pd.Index, warn: Warn) -> None:
+    def check(self, cells: Matrix, index: pd.Index, warn: Warn) -> None:
         numbers = self.numbers(cells)
-        wrong = ~np.isin(np.nan_to_num(numbers), (0, 1))
+        wrong = ~np.isin(np.nan_to_num(stored(numbers)), (0, 1))
         self.refuse(wrong, numbers, index, "presences (booleans, 0/1 or yes/no)", TO_PRESENCES)
         rows = undefined_rows(self.name, self.embed(cells))
-        fault = "empty or full" if numbers[rows].any() else "empty"
+        fault = "empty or full" if any_in_row(numbers)[rows].any() else "empty"
         self.warn_of_rule(index[rows], fault, EMPTY_APART, warn)
 
     def of_new(self, values: Sequence[Array], index: pd.Index, warn: Warn) -> Floats:

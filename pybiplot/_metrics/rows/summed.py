@@ -14,6 +14,7 @@ class SummedDistance(RowDistance):
     """Kernels know only the fitted rows, so those are always the second of a pair."""
 
     name = "sum over columns"
+    takes_sparse = False
 
     def __init__(self, terms: Sequence[Term], weights: Floats, index: pd.Index) -> None:
         super().__init__([term.kernel.column for term in terms], weights, index)

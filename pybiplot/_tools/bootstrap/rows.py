@@ -5,7 +5,6 @@ own kernel, so the points are exact even where the scores came from a column's l
 """
 
 from collections.abc import Hashable
-from dataclasses import replace
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -95,7 +94,7 @@ class RowSampler:
             points.append(self._level_points(placement, maps, counts, sums) + _gaps(counts))
             if placement.column.mixed:  # in a mean, an imputed row has its likeliest level
                 counts, totals, _ = _tallied(
-                    Tally(replace(placement.column, mixtures=None)), weighted
+                    Tally(placement.column.changed(mixtures=None)), weighted
                 )
             means.append(ratio(totals, counts) + _gaps(counts))
         return {"level_means": np.hstack(means), "level_points": np.hstack(points)}

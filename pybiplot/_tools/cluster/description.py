@@ -16,10 +16,11 @@ from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.columns.levels import with_missing_level
 from pybiplot._frames.columns.read import Form, read_column
 from pybiplot._frames.counts.table import CountTable
-from pybiplot._frames.counts.wide import Matrix, dense, read_counts, submatrix
+from pybiplot._frames.counts.wide import read_counts
 from pybiplot._frames.dask.partitions import is_dask
 from pybiplot._frames.intake import as_frame
 from pybiplot._frames.labels import label_array, matched
+from pybiplot._matrices import Matrix, dense, submatrix
 from pybiplot._results import frames
 from pybiplot._results.model import Model
 from pybiplot._tools.cluster import kmeans

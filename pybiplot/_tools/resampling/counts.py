@@ -6,7 +6,7 @@ import numpy as np
 
 from pybiplot._arrays import EXACT_INTEGERS, Floats, ratio
 from pybiplot._errors import DataError
-from pybiplot._frames.counts.wide import dense
+from pybiplot._matrices import dense
 from pybiplot._memory import check_memory
 from pybiplot._methods.ca.points import Profiles
 
