@@ -35,13 +35,26 @@ def counts(rows: int, columns: int, signal: float = 1.0) -> pd.DataFrame:
     return pd.DataFrame(random.poisson(np.exp(signal * traits @ random.normal(size=(3, columns)))))
 
 
-def sparse_counts(rows: int, columns: int, per_row: int = 50) -> sparse.csr_array:
-    """Each row's counts lie near its place on a gradient."""
+def sparse_counts(
+    rows: int, columns: int, per_row: int = 50, signal: float = 1.0
+) -> sparse.csr_array:
+    """Each row's counts lie near its place on a gradient. With no `signal` they lie anywhere."""
     random = np.random.default_rng(0)
     owners = np.repeat(np.arange(rows), per_row)
-    places = (owners / rows + random.normal(0, 0.15, len(owners))) % 2
+    places = (owners / rows + random.normal(0, 0.15 if signal else 10, len(owners))) % 2
     cells = (np.minimum(places, 2 - places) * (columns - 1)).round().astype(int)
     return sparse.csr_array((np.ones(len(owners)), (owners, cells)), shape=(rows, columns))
+
+
+def community(rows: int, columns: int, signal: float = 1.0) -> pd.DataFrame:
+    """A dense table of counts in which 9% of the cells are filled."""
+    cells = counts(rows, columns, signal) + 1
+    return cells * (np.random.default_rng(1).random(cells.shape) < 0.09)
+
+
+def bray_curtis(rows: int, signal: float = 1.0) -> pd.DataFrame:
+    """Dissimilarities of 100 counts, which have many ties."""
+    return pd.DataFrame(squareform(pdist(counts(rows, 100, signal), "braycurtis")))
 
 
 def distance_matrix(rows: int, signal: float = 1.0) -> pd.DataFrame:

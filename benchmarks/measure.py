@@ -66,6 +66,7 @@ def _measure(make_data: Callable[[], Any], work: Callable[[Any], Any]) -> Measur
 def difference(ours: Any, theirs: Any) -> float:
     """The largest, relative to the largest value. Each dimension's sign and scale are free."""
     ours, theirs = np.asarray(ours, dtype=float), np.asarray(theirs, dtype=float)
+    theirs = theirs.reshape(ours.shape)
     if ours.ndim == 2:
         theirs = theirs * np.copysign(ours.std(axis=0) / theirs.std(axis=0), (ours * theirs).sum(0))
     return float(np.abs(ours - theirs).max() / np.abs(ours).max())

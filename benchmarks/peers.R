@@ -17,6 +17,8 @@ ca_ca <- function(x) timed(ca::ca(x, nd = 2)$rowcoord[, 1:2])
 vegan_cca <- function(x) timed(vegan::cca(x)$CA$u[, 1:2])
 vegan_rda <- function(x) timed(vegan::rda(x, scale = TRUE)$CA$u[, 1:2])
 vegan_wcmdscale <- function(x) timed(vegan::wcmdscale(as.dist(x), 2))
+vegan_vegdist <- function(x) timed(vegan::vegdist(x)[1:1000])
+vegan_metamds <- function(x) timed({set.seed(0); vegan::metaMDS(as.dist(x), trace = 0)$stress})
 
 # These take a matrix of counts, and a data frame of three terms.
 vegan_adonis <- function(y, x) timed(vegan::adonis2(y ~ ., x, by = "terms")$F[1:3])

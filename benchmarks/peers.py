@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.spatial.distance import pdist
 
 import pybiplot as pb
 from benchmarks import data
@@ -51,6 +52,27 @@ def scaler_and_pca(frame: pd.DataFrame) -> Timed:
     return Timed(time.perf_counter() - start, rows)
 
 
+def sparse_pca(cells: Any) -> Timed:
+    """It cannot standardise a sparse table and centre it too, so both sides only centre."""
+    from sklearn.decomposition import PCA
+
+    start = time.perf_counter()
+    rows = PCA(2, random_state=0).fit_transform(cells)
+    return Timed(time.perf_counter() - start, rows)
+
+
+def our_bray_curtis(frame: pd.DataFrame) -> Any:
+    return pb.distances(frame, metric="bray_curtis").to_numpy()[0, 1:1001]
+
+
+def scipy_bray_curtis(frame: pd.DataFrame) -> Any:
+    return pdist(frame.to_numpy(dtype=float), "braycurtis")[:1000]
+
+
+def our_stress(frame: pd.DataFrame) -> float:
+    return pb.mds(frame, n_starts=20).stress
+
+
 def skbio_pcoa(method: str, frame: pd.DataFrame) -> Timed:
     from skbio import DistanceMatrix
     from skbio.stats.ordination import pcoa
@@ -74,7 +96,7 @@ def skbio_permanova(frame: pd.DataFrame) -> Timed:
 @dataclass(frozen=True)
 class Case:
     work: str
-    make: Callable[..., pd.DataFrame]
+    make: Callable[..., Any]
     ours: Work
     peers: dict[str, Work]  # these also meet pure noise
     others: dict[str, Work]
@@ -128,6 +150,34 @@ CASES = [
         {"vegan": _r("vegan_rda")},
     ),
     Case(
+        "PCA, 200 × 20,000",
+        partial(data.mixed, 200, 20_000, 0),
+        partial(rows_of, "pca"),
+        {"scikit-learn": scaler_and_pca},
+        {},
+    ),
+    Case(
+        "PCA, sparse 100,000 × 20,000, 1% filled",
+        partial(data.sparse_counts, 100_000, 20_000, 202),
+        partial(rows_of, "pca", scale=None),
+        {"scikit-learn": sparse_pca},
+        {},
+    ),
+    Case(
+        "Bray–Curtis, 2,000 × 3,000, 9% filled",
+        partial(data.community, 2_000, 3_000),
+        our_bray_curtis,
+        {},
+        {"SciPy": scipy_bray_curtis, "vegan": _r("vegan_vegdist")},
+    ),
+    Case(
+        "NMDS, 500 rows, 20 starts",
+        partial(data.bray_curtis, 500),
+        our_stress,
+        {},
+        {"vegan": _r("vegan_metamds")},
+    ),
+    Case(
         "PCoA, 4,000 × 4,000",
         partial(data.distance_matrix, 4_000),
         partial(rows_of, "pcoa"),
@@ -156,6 +206,8 @@ def _rows(signal: float, only: str) -> Iterator[list[str]]:
             times = (ours.seconds, theirs.seconds, theirs.seconds / ours.seconds)
             memory = f"{ours.gigabytes:.2f} / {theirs.gigabytes:.2f}"
             gap = f"{difference(ours.answer, theirs.answer):.0e}"
+            if case.ours is our_stress:
+                gap = f"stress {ours.answer.item():.8f} / {theirs.answer.item():.8f}"
             yield [case.work, name, *map(figure, times), memory, gap]
 
 

@@ -1,5 +1,8 @@
 """pybiplot alone: how its cost grows with the rows, and tables of other shapes."""
 
+import subprocess
+import sys
+import tempfile
 import time
 import tracemalloc
 from collections.abc import Callable, Iterator
@@ -76,11 +79,39 @@ def _positive(rows: int) -> pd.DataFrame:
     return np.exp(data.mixed(rows, 3, 0))
 
 
+def _long_fit() -> Any:
+    return pb.biplot(data.mixed(1_000_000), metrics="gower")
+
+
+def _read_off(fit: Any) -> Any:
+    return fit.inverse_transform()["x0"]
+
+
+def _wide_aod(frame: pd.DataFrame) -> Any:
+    return pb.aod(frame, data.mixed(len(frame), 0, 1)["c0"]).test["p_value"]
+
+
+def _wide_rda(frame: pd.DataFrame) -> Any:
+    return pb.rda(frame, data.mixed(len(frame), 1, 2)).rows
+
+
+def _command(_: str) -> int:
+    with tempfile.TemporaryDirectory() as folder:
+        words = [sys.executable, "-m", "pybiplot", "--dataset", "dune_env", "--out", folder]
+        return subprocess.run(words, check=True, capture_output=True).returncode
+
+
+_WIDE = partial(data.mixed, 200, 50_000, 0)
 _GOWER = partial(rows_of, "biplot", metrics="gower")
 _SHAPES: dict[str, tuple[Callable[[], Any], Callable[[Any], Any]]] = {
     "Gower biplot, 1,000,000 × (10 + 10)": (partial(data.mixed, 1_000_000), _GOWER),
     "The same, of pure noise": (partial(data.mixed, 1_000_000, signal=0), _GOWER),
-    "PCA, 200 × 20,000": (partial(data.mixed, 200, 20_000, 0), partial(rows_of, "pca")),
+    "The first one's `inverse_transform`": (_long_fit, _read_off),
+    "PCA, 200 × 50,000": (_WIDE, partial(rows_of, "pca")),
+    "Biplot, 200 × 50,000": (_WIDE, partial(rows_of, "biplot")),
+    "`aod` of the same, 999 permutations": (_WIDE, _wide_aod),
+    "`rda` of the same, three terms": (_WIDE, _wide_rda),
+    "NMDS, 5,000 rows": (partial(data.bray_curtis, 5_000), partial(rows_of, "mds")),
     "MCA, 200,000 × 6, one column with 5,000 levels": (
         partial(data.many_levels, 200_000, 5_000),
         partial(rows_of, "mca"),
@@ -94,6 +125,7 @@ _SHAPES: dict[str, tuple[Callable[[], Any], Callable[[Any], Any]]] = {
         partial(_positive, 1_000_000),
         partial(rows_of, "biplot", metrics="clark"),
     ),
+    "The command, 20 rows, from its start to its report": (str, _command),
 }
 
 
@@ -101,5 +133,9 @@ def shapes(only: str) -> str:
     measured = (
         (work, measure(*how)) for work, how in _SHAPES.items() if only.lower() in work.lower()
     )
-    rows = ([work, figure(cost.seconds), f"{cost.gigabytes:.2f}"] for work, cost in measured)
+    # The command runs in a process of its own, whose memory is not measured.
+    rows = (
+        [work, figure(cost.seconds), f"{cost.gigabytes:.2f}" * (_SHAPES[work][1] is not _command)]
+        for work, cost in measured
+    )
     return table(["Work", "Seconds", "Peak GB"], rows)

@@ -26,7 +26,7 @@ Standardization = Literal[
 
 @checks_its_options
 def standardize(
-    table: TableLike | sparse.sparray | sparse.spmatrix,
+    table: TableLike,
     method: Standardization,
     *,
     pseudocount: float | None = None,

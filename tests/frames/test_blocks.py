@@ -66,6 +66,7 @@ CALLS = {
     "dropped": lambda d: pb.pca(d.iloc[:, 10:130], missing="drop"),
     "biplot": lambda d: pb.biplot(d, metrics={0: "sqrt_l1", 1: "rank"}, weights="equal"),
     "aod": lambda d: pb.aod(d, ENV["site"], permutations=19),
+    "coinertia": lambda d: pb.coinertia(pb.pca(d), pb.biplot(ENV), permutations=9).eigenvalues,
     "rda": lambda d: pb.rda(d, ENV),
     "permanova": lambda d: pb.permanova(d, ENV.mask(ENV["x"][4] == ENV), permutations=19),
 }

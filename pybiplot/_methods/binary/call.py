@@ -42,7 +42,7 @@ def binary(
 
     Parameters
     ----------
-    data : DataFrame, array, or a table with ``to_pandas()``
+    data : DataFrame, array, sparse matrix, or a table with ``to_pandas()``
         Booleans, 0 and 1, or "yes" and "no". For counts, pass ``data > 0``.
     n_components : int or None, default 2
         None keeps every dimension with a positive eigenvalue.

@@ -42,7 +42,7 @@ def rda(
 
     Parameters
     ----------
-    data : DataFrame, array, or a table with ``to_pandas()``
+    data : DataFrame, array, sparse matrix, or a table with ``to_pandas()``
         The response: what `pca` takes.
     explanatory : DataFrame, Series, array, or names of columns of `data`
         Numbers and categories. Rows are matched by index, or by position if either table has none.
@@ -133,7 +133,7 @@ def dbrda(
 
     Parameters
     ----------
-    data : DataFrame, array, or a table with ``to_pandas()``
+    data : DataFrame, array, sparse matrix, or a table with ``to_pandas()``
     explanatory, n_components, formula, missing
         As in `rda`.
     metrics, scale, weights

@@ -38,7 +38,7 @@ def varpart(
 
     Parameters
     ----------
-    data : DataFrame, array, or a table with ``to_pandas()``
+    data : DataFrame, array, sparse matrix, or a table with ``to_pandas()``
     sets : dict
         Each set's name, with what `rda` takes as `explanatory`.
     metrics, scale, weights, distance, correction, missing

@@ -38,7 +38,7 @@ def distances(
 
     Parameters
     ----------
-    data : DataFrame, array, or a table with ``to_pandas()``
+    data : DataFrame, array, sparse matrix, or a table with ``to_pandas()``
         At most 30,000 rows, or 30,000² pairs with `other`.
     other : DataFrame, optional
         The reference rows, whose columns `data` must have. Ranges, margins and dispersions come

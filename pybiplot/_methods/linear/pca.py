@@ -41,7 +41,7 @@ def pca(
 
     Parameters
     ----------
-    data : DataFrame, Dask DataFrame, array, or a table with ``to_pandas()``
+    data : DataFrame, Dask DataFrame, array, sparse matrix, or a table with ``to_pandas()``
         Numbers, dates, durations, booleans, which count as 0 and 1, and ordered categories,
         which count by their codes.
     n_components : int or None, default 2

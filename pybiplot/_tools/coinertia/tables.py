@@ -12,8 +12,10 @@ from pybiplot._arrays import MARGIN, Floats, Mask
 from pybiplot._engine.pco import PrincipalCoordinates
 from pybiplot._engine.principal import principal_map
 from pybiplot._errors import DataError, Notes, counted, silenced, warn
+from pybiplot._frames.columns.coding import moments
 from pybiplot._methods.ca.log_ratios import LogRatios
 from pybiplot._methods.ca.points import Points, Profiles, TwoWayRows
+from pybiplot._metrics.columns.euclidean import Euclidean
 from pybiplot._metrics.linear import LinearPlan
 from pybiplot._metrics.terms import Term
 from pybiplot._results.additive import AdditiveColumns
@@ -117,9 +119,9 @@ def _terms(fit: Fit) -> list[Term]:
 
 def _by_population(term: Term) -> Term:
     kernel = term.kernel
-    observed = float(kernel.weights[~kernel.column.missing].sum())
+    observed = moments(kernel.column, kernel.weights).total
     scale = kernel.scale * float(np.sqrt(1 - 1 / observed))
-    return replace(term, kernel=type(kernel)(kernel.column, kernel.weights, scale))
+    return replace(term, kernel=Euclidean(kernel.column, kernel.weights, scale))
 
 
 def _in_all_dimensions(rows: TwoWayRows) -> TwoWayRows:
