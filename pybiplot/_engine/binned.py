@@ -67,7 +67,9 @@ def binned_eigenpairs(
 def _in_bins(terms: Sequence[Term], weights: Floats, count: int) -> list[Term] | None:
     kernels = [term.kernel for term in terms]
     long = {id(kernel) for kernel in kernels if kernel.poolable and kernel.size > _BINS.stop}
-    suits = len(weights) >= _LEAST_ROWS and len(terms) <= _MOST_COLUMNS and long
+    # With fewer distinct values, exact products cost little more than binned ones.
+    distinct = sum(kernel.size for kernel in kernels if id(kernel) in long)
+    suits = _LEAST_ROWS <= len(weights) <= 2 * distinct and len(terms) <= _MOST_COLUMNS
     if not (suits and count <= _MOST_DIMENSIONS and all(k.embeddable for k in kernels)):
         return None
     room = _MOST_CODES - sum(kernel.size for kernel in kernels if id(kernel) not in long)
