@@ -116,6 +116,14 @@ def test_distances(monkeypatch, metric):
         np.testing.assert_allclose(pb.distances(new, old, metric=metric), expected, rtol=1e-11)
 
 
+@pytest.mark.parametrize("metric", ["taxonomic", "gower"])
+def test_a_column_that_only_the_reference_rows_fill(metric):
+    old = pd.DataFrame({"a": [0.1, 0.1, 0.1], "b": [0.0, 2.0, 0.0]})
+    new = pd.DataFrame({"a": 0.0, "b": [0.0, 0.0, 0.0, 1.0]})
+    expected = pb.distances(new, old, metric=metric)
+    np.testing.assert_allclose(pb.distances(thin(new), thin(old), metric=metric), expected)
+
+
 def test_gower_of_sparse_columns_among_others(monkeypatch):
     data = AWKWARD.iloc[:, :20].assign(flag=COUNTS[20] > 0, seen=COUNTS[21] > 0)
     extra = {"site": ENV["site"], "rank": pd.qcut(ENV["x"], 3)}

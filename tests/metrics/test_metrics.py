@@ -137,7 +137,8 @@ def test_a_long_column_is_read_off_at_its_cheapest_value(shape, dimensions):
 @pytest.mark.parametrize("threads", [1, 3])
 @pytest.mark.filterwarnings("ignore:Missing values")
 def test_long_columns_take_shortcuts_that_change_nothing(monkeypatch, threads, rounded):
-    monkeypatch.setattr("pybiplot._metrics.columns.tabulated._CACHED", 10)
+    monkeypatch.setattr("pybiplot._metrics.columns.tally._CACHED", 10)
+    monkeypatch.setattr("pybiplot._metrics.columns.sqrt_l1._PART", 70)
     for module in ("_parallel", "_engine.gram"):
         monkeypatch.setattr(f"pybiplot.{module}.thread_count", lambda length: threads)
     data = pd.DataFrame(np.random.default_rng(0).random((300, 4)).cumsum(axis=1))

@@ -122,6 +122,10 @@ def item(position, change):
     return lambda items: tuple(change(v) if k == position else v for k, v in enumerate(items))
 
 
+def row_changed(frame):
+    return frame.iloc[[1, *range(1, len(frame))]].set_axis(frame.index)
+
+
 def swapped(values):
     """The first value changes places with the first that differs from it."""
     values, other = values.copy(), np.argmax(values != values[0])
@@ -207,7 +211,7 @@ FAULTS = {
         ROW_COS2,
     ),
     "aod": (SCALE, CELLS, EIGENVALUES, ROW_CONTRIBUTIONS),
-    "binary": (SCALE, ("_metrics.rows.presence:presences", swapped), EIGENVECTORS, ROW_COS2),
+    "binary": (SCALE, ("_methods.binary.solver:_numbers", row_changed), EIGENVECTORS, ROW_COS2),
     "lra": (("_methods.ca.log_ratios:LogRatios._logs", bent), COUNTS, EIGENVECTORS, ROW_COS2),
     "mfa": (SCALE, ("_engine.principal:first_eigenvalues", bent), EIGENVECTORS, ROW_COS2),
     "rda": (SCALE, CELLS, EIGENVECTORS, ROW_COS2),

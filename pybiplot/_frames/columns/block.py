@@ -61,8 +61,10 @@ class Block:
     def _ends(self, *ends: np.ufunc) -> Floats:
         cells, found = self.cells, np.zeros((len(ends), self.cells.shape[0]))
         if self.is_sparse:
-            some = np.flatnonzero(np.diff(cells.indptr))
-            found[:, some] = [end(end.reduceat(cells.data, cells.indptr[some]), 0) for end in ends]
+            some = np.flatnonzero(counts := np.diff(cells.indptr))
+            for end, own in zip(ends, found, strict=True):
+                own[some] = end.reduceat(cells.data, cells.indptr[some])
+                end(own, 0, out=own, where=counts < self.length)
         elif self.length:
             found[:] = self._by_column(
                 lambda part: np.array([e.reduce(part, axis=1) for e in ends])
@@ -116,11 +118,10 @@ class Block:
             return (part[:, None] @ (part if even else part * weights)[:, :, None])[:, 0, 0]
 
         if self.is_sparse or self.length > MOST_COPIED_ROWS:
-            raw = (
-                like(cells, cells.data**2) @ weights
-                if self.is_sparse
-                else self._by_column(squares, cells)
-            )
+            if self.is_sparse:
+                raw = like(cells, cells.data**2) @ weights
+            else:
+                raw = self._by_column(squares, cells)
             deviations = np.sqrt((ratio(raw, totals) - pivots**2).clip(min=0))
             if self.is_sparse or self._needs_no_copy(pivots, deviations):
                 moments = np.array([totals, pivots, shifts, deviations * (self.low < self.high)])

@@ -8,6 +8,8 @@ from pybiplot._arrays import Array, Floats, blocks
 from pybiplot._frames.columns.read import Form
 from pybiplot._metrics.columns.tabulated import Tabulated
 
+_PART = 1 << 15  # rows whose sums stay in the cache
+
 
 class SqrtL1(Tabulated):
     name = "sqrt_l1"
@@ -43,9 +45,9 @@ class SqrtL1(Tabulated):
         if order is None or self.column.n_missing or not self.column.is_quantity:
             super().add_product(vectors, out)
             return
-        # The same two running sums, taken over the rows in order, a cacheful at a time.
+        # The same two running sums, taken over the rows in order, a part at a time.
         below, heights = np.zeros((2, len(vectors)), dtype=vectors.dtype)
-        for part in blocks(len(order), 1, 1 << 15):
+        for part in blocks(len(order), 1, _PART):
             rows = order[part].astype(np.intp)
             values = self.tally.ordered(slice(part.start, part.stop + 1))
             falls = np.diff(values, append=values[-1])[: len(rows)] / -self.scale

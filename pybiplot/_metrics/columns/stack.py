@@ -18,7 +18,7 @@ from pybiplot._metrics.columns.euclidean import Euclidean
 from pybiplot._metrics.columns.kernel import Kernel
 from pybiplot._parallel import in_parallel
 
-_FEW = 8
+_FEW = 8  # vectors, up to which a sparse matrix takes them faster in turn
 _SHARED_COLUMNS = 100  # up to so many, threads of our own make their cross-products faster
 
 
@@ -81,36 +81,24 @@ class Stack:
         """Return F W F', for W the rows' weights."""
         cells = self._cells
 
-        def product(part: Matrix, rows: slice = slice(None)) -> Floats:
-            weighted = (
-                part
-                if weights is None
-                else like(part, stored(part) * by_column(part, weights[rows]))
-            )
+        def product(rows: slice) -> Floats:
+            part = weighted = cells if self.is_sparse else cells[:, rows]
+            if weights is not None:
+                weighted = like(part, stored(part) * by_column(part, weights[rows]))
             return dense(weighted @ part.T)
 
-        if self.is_sparse or len(cells) > _SHARED_COLUMNS:
-            sums = product(cells)
-        else:
-            parts = blocks(self.length, len(cells), 1 << 20)
-            sums = np.sum(
-                in_parallel(lambda rows: product(cells[:, rows], rows), parts, self.length), axis=0
-            )
+        shared = not self.is_sparse and len(cells) <= _SHARED_COLUMNS
+        parts = blocks(self.length, len(cells)) if shared else [slice(None)]
+        sums: Floats = np.sum(in_parallel(product, parts, self.length), axis=0)
         if self._means is not None:
-            sums -= np.outer(self._means, self._means) * (
-                self.length if weights is None else weights.sum()
-            )
-        return np.asarray(
-            sums[np.ix_(self._own, self._own)] * np.outer(self._factors, self._factors)
-        )
+            total = self.length if weights is None else weights.sum()
+            sums -= total * np.outer(self._means, self._means)
+        return sums[np.ix_(self._own, self._own)] * np.outer(self._factors, self._factors)
 
     def spreads(self, weights: Floats) -> Floats:
         """Return the diagonal of `square`."""
-        cells, means, factors = (
-            self._cells,
-            self._means,
-            self._spread_out(weights * self._factors**2),
-        )
+        cells, means = self._cells, self._means
+        factors = self._spread_out(weights * self._factors**2)
         if means is None:
             return np.asarray(np.einsum("c,ci,ci->i", factors, cells, cells))
         if not self.is_sparse:

@@ -13,7 +13,8 @@ from pybiplot._arrays import Floats, ratio
 from pybiplot._engine.additive import Placement
 from pybiplot._frames.columns.coding import QuantityCoding
 from pybiplot._metrics.columns.chisquare import ChiSquare
-from pybiplot._metrics.columns.tabulated import Tabulated, Tally
+from pybiplot._metrics.columns.tabulated import Tabulated
+from pybiplot._metrics.columns.tally import Tally
 from pybiplot._tools.bootstrap.draws import SPARE, Draws, rotations
 from pybiplot._tools.resampling.features import Features, Scaling, centred, unit_values
 from pybiplot._tools.resampling.recipe import Recipe
