@@ -79,6 +79,11 @@ def _copied(value: Any) -> Any:
         return {key: _copied(item) for key, item in value.items()}
     if isinstance(value, list | KeysView | ValuesView):
         return [_copied(item) for item in value]
+    if isinstance(value, np.random.Generator) and value.bit_generator.seed_seq:
+        bits: Any = value.bit_generator
+        own = type(bits)(copy.deepcopy(bits.seed_seq))  # which NumPy 1 leaves out of a copy
+        own.state = bits.state
+        return np.random.Generator(own)
     if isinstance(value, pd.Series | pd.Index | np.random.Generator):
         return copy.deepcopy(value)
     return copy.copy(value)

@@ -89,6 +89,12 @@ def test_a_long_frame_of_floats(monkeypatch, offset, weights):
     assert_alike(monkeypatch, lambda d: pb.pca(d, row_weights=weights), data, pd.DataFrame)
 
 
+def test_the_test_of_a_wide_table_is_that_of_its_distances():
+    data, options = COUNTS.loc[:, COUNTS.any()], {"groups": ENV["site"], "permutations": 19}
+    expected = pb.aod(cdist(data, data), distance="precomputed", **options).permuted_f
+    np.testing.assert_allclose(pb.aod(data, scale=None, **options).permuted_f, expected, rtol=1e-10)
+
+
 def test_a_balanced_wide_table_keeps_its_ties_and_signs(monkeypatch):
     data = pd.DataFrame(np.tile(np.eye(8), 40))
     found = pb.pca(data, n_components=3).rows

@@ -60,6 +60,9 @@ class FeaturePartition(Partition):
     def __init__(self, features: Floats, sizes: Integers) -> None:
         self._features, self._sizes = features - features.mean(axis=0), sizes
         self.total = float(np.vdot(self._features, self._features))
+        if features.shape[1] > 2 * len(features):  # n coordinates give the same distances
+            strengths, axes = np.linalg.eigh(self._features @ self._features.T)
+            self._features = axes * np.sqrt(strengths.clip(min=0))
 
     def between(self, labels: Integers) -> Floats:
         width = min(len(self._sizes), _FEW_GROUPS) * labels.shape[1]
