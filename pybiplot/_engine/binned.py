@@ -6,7 +6,7 @@ exact product then gains about three digits, even where the eigenvalues lie clos
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import cast
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -30,9 +30,15 @@ _MOST_STEPS = 12
 _SOLID = 1e-6  # of the first eigenvalue: the bins say too little of smaller ones
 
 
+class Found(NamedTuple):
+    values: Floats
+    vectors: Floats  # one per row
+    images: Floats | None = None  # their products with the operator
+
+
 def binned_eigenpairs(
     terms: Sequence[Term], weights: Floats, product: Callable[[Floats], Floats], count: int
-) -> tuple[Floats, Floats] | None:
+) -> Found | None:
     """Return `count` or more exact eigenpairs of W^½ B W^½, or None if bins do not help."""
     if (coarse := _in_bins(terms, weights, count)) is None:
         return None
@@ -60,8 +66,8 @@ def binned_eigenpairs(
     if (found := _davidson(product, start, corrections)) is None:
         return None
     # No dimension outside the block may be able to overtake a wanted one.
-    shift = np.abs(found[0] - rough[:width]).max()
-    return found if rough[width] + 4 * shift < found[0][count - 1] else None
+    shift = np.abs(found.values - rough[:width]).max()
+    return found if rough[width] + 4 * shift < found.values[count - 1] else None
 
 
 def _in_bins(terms: Sequence[Term], weights: Floats, count: int) -> list[Term] | None:
@@ -87,10 +93,10 @@ def _davidson(
     product: Callable[[Floats], Floats],
     start: Floats,
     corrections: Callable[[Floats, Floats], Floats],
-) -> tuple[Floats, Floats] | None:
+) -> Found | None:
     """Improve orthonormal vectors until they are eigenvectors. They are overwritten."""
     width, random = len(start), np.random.Generator(np.random.PCG64(0))
-    basis, images = np.empty((2, 2 * width, start.shape[1]))
+    basis, images = (np.empty((2 * width, start.shape[1])) for _ in range(2))
     basis[:width], images[:width], used = start, product(start), width
     for _ in range(_MOST_STEPS):
         values, mixtures = eigenpairs(basis[:used] @ images[:used].T)
@@ -103,7 +109,7 @@ def _davidson(
         errors = np.sqrt(np.einsum("ij,ij->i", residuals, residuals))
         if (open_ := errors > allowed_errors(values)).sum() == 0:
             start[:] = basis[:width]
-            return values, start
+            return Found(values, start, images[:width])
         used = width + open_.sum()
         steps = np.divide(residuals[open_], errors[open_, None], out=basis[width:used])
         steps[:] = extension(corrections(steps, values[open_]), basis[:width], random)

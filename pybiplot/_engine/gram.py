@@ -40,17 +40,18 @@ class Gram:
         return np.asarray(sum(parts, self._features.T @ self._features))
 
     def __call__(self, vectors: Floats) -> Floats:
-        vectors = vectors - vectors.sum(axis=1, keepdims=True) * self._shares
+        total = np.multiply(vectors.sum(axis=1, keepdims=True), -self._shares)
+        total += vectors
         # Two vectors travel as one complex vector, which halves the look-ups and running sums.
-        pairs = vectors[::2].astype(complex)
-        pairs.imag[: len(vectors) // 2] = vectors[1::2]
-        parts = [s.combine(s.collect(vectors) * weights) for s, weights in self._stacks]
-        total = np.matmul(vectors @ self._features.T, self._features, out=vectors)
+        pairs = total[::2].astype(complex)
+        pairs.imag[: len(total) // 2] = total[1::2]
+        parts = [s.combine(s.collect(total) * weights) for s, weights in self._stacks]
+        np.matmul(total @ self._features.T, self._features, out=total)
         for part in parts:
             total += part
-        for part in in_parallel(partial(_team_product, pairs), self._teams, vectors.shape[1]):
+        for part in in_parallel(partial(_team_product, pairs), self._teams, total.shape[1]):
             total[::2] += part.real
-            total[1::2] += part.imag[: len(vectors) // 2]
+            total[1::2] += part.imag[: len(total) // 2]
         total -= (total @ self._shares)[:, None]
         return total
 

@@ -1,6 +1,6 @@
 """An additive distance gets its principal coordinates by whichever exact solver is cheaper."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from pybiplot._arrays import MARGIN, Floats
 from pybiplot._engine.additive import Placement, place_terms, sum_of_points
-from pybiplot._engine.binned import binned_eigenpairs
+from pybiplot._engine.binned import Found, binned_eigenpairs
 from pybiplot._engine.eigen import (
     DenseLimit,
     Operator,
@@ -196,26 +196,39 @@ def _solve_rows(terms: Sequence[Term], weights: Floats, count: int, joint: bool)
         return np.multiply(images, roots, out=images)
 
     if len(weights) <= _FEW_ROWS and gram.is_stacked:
-        found: tuple[Floats, Floats] | None = eigenpairs(roots * gram.matrix() * roots[:, None])
+        found: Found | None = Found(*eigenpairs(roots * gram.matrix() * roots[:, None]))
     else:
         found = binned_eigenpairs(terms, weights, product, count)
     if found is None:
         pairs = decompose(Operator(len(weights), probes, product=product), count)
-        values, vectors = pairs.values, pairs.vectors
+        found = Found(pairs.values, pairs.vectors)
     else:
-        values = without_rounding(found[0])
-        values, vectors = values[values > 0], found[1][values > 0]
-        count = min(count, len(values))
-        # The probes are dear, and they matter only where the rows' tails cannot orient the map.
-        if joint or not is_oriented(values, vectors[:count] / roots, weights):
-            vectors = settle_ties(values, vectors, probes(count), count)
-        else:
-            vectors = vectors[:count] * tail_signs(vectors[:count] / roots, weights)[:, None]
-        values = values[:count]
+        found = _oriented(found, count, weights, probes, joint)
+    values = found.values
     listed = values[(values > 0) | (values < -MARGIN * np.abs(values).max())]
-    duals = vectors * (roots / np.sqrt(values[values > 0, None]))
-    scores = gram(duals)  # before the placements are made, which take memory
+    lengths = np.sqrt(values[values > 0, None])
+    duals = found.vectors * (roots / lengths)
+    scores = gram(duals) if found.images is None else found.images / (roots * lengths)
+    del found  # before the placements take their memory
     return _Solution(listed, place_terms(terms, duals), scores)
+
+
+def _oriented(
+    found: Found, count: int, weights: Floats, probes: Callable[[int], Floats], joint: bool
+) -> Found:
+    """Return the wanted positive pairs as Lanczos would, which starts from the probes.
+
+    Those are dear, and they matter only where the rows' tails cannot orient the map.
+    """
+    values = without_rounding(found.values)
+    values, vectors = values[values > 0], found.vectors[: np.count_nonzero(values > 0)]
+    count = min(count, len(values))
+    scores = vectors[:count] / np.sqrt(weights)
+    if joint or not is_oriented(values, scores, weights):
+        return Found(values[:count], settle_ties(values, vectors, probes(count), count))
+    signs = tail_signs(scores, weights)[:, None]
+    images = None if found.images is None else found.images[:count] * signs
+    return Found(values[:count], vectors[:count] * signs, images)
 
 
 def _joint_axes(values: Floats, placements: Sequence[Placement], joint: str) -> Floats:

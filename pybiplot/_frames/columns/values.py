@@ -64,7 +64,7 @@ def cells_of(values: Sequence[Array]) -> Matrix:
     """Return them as a matrix, which is sparse if any column is."""
     items = Values.of(values).items
     shares, others = by_block(items)
-    parts = [share.block.cells[share.positions] for share in shares]
+    parts = [_rows(share.block.cells, share.positions) for share in shares]
     if others:
         parts.append(np.array([np.where(is_missing(values[k]), np.nan, values[k]) for k in others]))
     order = np.argsort([*(place for share in shares for place in share.at), *others])
@@ -74,8 +74,12 @@ def cells_of(values: Sequence[Array]) -> Matrix:
             if parts[1:]
             else parts[0]
         )
-        return sparse.csr_array(rows[order].T)
-    return np.ascontiguousarray((np.vstack(parts)[order] if parts[1:] else parts[0]).T)
+        return sparse.csr_array(_rows(rows, order.tolist()).T)
+    return (np.vstack(parts)[order] if parts[1:] else parts[0]).T.copy()
+
+
+def _rows(matrix: Matrix, positions: list[int]) -> Matrix:
+    return matrix if positions == list(range(matrix.shape[0])) else matrix[positions]
 
 
 def check_dense(rows: int, columns: int, what: str, way_out: str) -> None:

@@ -15,7 +15,7 @@ from pybiplot._matrices import Matrix, by_column, dense, like, stored
 from pybiplot._parallel import in_parallel
 
 Sum = Literal["euclidean", "cityblock", "canberra"]
-_OVERLAPS = 1 << 17  # so many are worked on at a time
+_OVERLAPS = 1 << 18  # so many are worked on at a time
 _CANCELLED = 1e-4  # of the rows' own sums: a smaller result has lost digits, and is taken again
 
 
