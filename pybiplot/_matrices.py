@@ -65,6 +65,8 @@ def with_columns(matrix: Matrix, columns: Mapping[int, Floats]) -> Matrix:
         for position, column in columns.items():
             matrix[:, position] = column
         return matrix
+    if not columns:
+        return matrix.copy()
     order = np.arange(matrix.shape[1])
     order[list(columns)] = len(order) + np.arange(len(columns))
     new = sparse.csr_array(np.reshape(list(columns.values()), (-1, matrix.shape[0])).T)

@@ -14,7 +14,7 @@ from pybiplot._arrays import Floats, blocks
 from pybiplot._engine.additive import place_terms, sum_of_points
 from pybiplot._engine.embedded import Features
 from pybiplot._engine.indicators import indicator_products
-from pybiplot._engine.lanczos import allowed_errors, eigenpairs, extension
+from pybiplot._engine.lanczos import allowed_errors, eigenpairs, extension, norms
 from pybiplot._metrics.columns.tabulated import Tabulated
 from pybiplot._metrics.terms import Term
 from pybiplot._parallel import in_parallel
@@ -106,8 +106,8 @@ def _davidson(
                 stack[:width, rows] = mixtures[:width] @ stack[:used, rows]
         residuals = np.multiply(basis[:width], -values[:, None], out=start)
         residuals += images[:width]
-        errors = np.sqrt(np.einsum("ij,ij->i", residuals, residuals))
-        if (open_ := errors > allowed_errors(values)).sum() == 0:
+        errors = norms(residuals)
+        if not (open_ := errors > allowed_errors(values)).any():
             start[:] = basis[:width]
             return Found(values, start, images[:width])
         used = width + open_.sum()

@@ -40,7 +40,7 @@ def leading_eigenpairs(product: Callable[[Floats], Floats], start: Floats) -> tu
     basis = np.empty((room, length))
     projected = np.zeros((room, room))
     random = np.random.Generator(np.random.PCG64(0))
-    block, used = extension(start / _norms(start).clip(min=TINY)[:, None], basis[:0], random), 0
+    block, used = extension(start / norms(start).clip(min=TINY)[:, None], basis[:0], random), 0
     recent = 0
     for _ in progress(range(_MOST_STEPS), "Finding dimensions", open_ended=True):
         new = slice(used, used + len(block))
@@ -83,7 +83,7 @@ def allowed_errors(values: Floats) -> Floats:
     return _TOLERANCE * np.abs(values) + _ROUNDING * np.abs(values).max()
 
 
-def _norms(vectors: Floats) -> Floats:
+def norms(vectors: Floats) -> Floats:
     return np.sqrt(np.einsum("ij,ij->i", vectors, vectors))
 
 
@@ -104,10 +104,10 @@ def extension(vectors: Floats, basis: Floats, random: np.random.Generator) -> Fl
         else:
             # The Gram matrix has lost the weak directions, but they survive a rotation.
             vectors = axes[:, -count:].T @ vectors
-            lengths = _norms(vectors)
+            lengths = norms(vectors)
             empty = lengths <= _LOST * lengths.max()
             vectors[empty] = random.standard_normal((int(empty.sum()), vectors.shape[1]))
-            vectors /= _norms(vectors)[:, None]
+            vectors /= norms(vectors)[:, None]
     complete = np.linalg.qr(np.vstack([basis, vectors]).T)[0]
     return np.ascontiguousarray(complete[:, len(basis) :].T)
 

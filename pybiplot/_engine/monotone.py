@@ -9,7 +9,6 @@ from pybiplot._arrays import ROUNDING, Floats, Integers
 _TIE = 1e-11  # dissimilarities closer than this fraction of the largest are tied
 _MANY = 20_000  # from so many pairs on, the short cuts pay
 _RUN = 16  # so many values are pooled for the rough regression
-_PART = 1 << 18  # and so many are worked on at a time
 
 
 @dataclass(frozen=True, eq=False)

@@ -95,9 +95,7 @@ def principal_map(
     scores *= signs
     for placement in (*active, *extra) if (signs < 0).any() else ():
         placement.sums[:] *= signs
-    spectrum = Spectrum(
-        turn**2 @ values[:rank], values, float(sum(t.weight * t.kernel.inertia for t in terms))
-    )
+    spectrum = Spectrum(turn**2 @ values[:rank], values, float(sum(t.inertia for t in terms)))
     return AdditiveMap(spectrum, active, extra, scores, score_sums)
 
 

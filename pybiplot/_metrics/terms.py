@@ -177,7 +177,7 @@ class MetricPlan:
     def terms(self, table: Table, notes: Notes) -> tuple[list[Term], list[Term]]:
         columns = [*table.active, *table.supplementary]
         terms, count = self._terms(columns, table), len(table.active)
-        inertias = np.array([term.weight * term.kernel.inertia for term in terms])
+        inertias = np.array([term.inertia for term in terms])
         sizes = np.sqrt(np.abs(inertias) / table.total)
         # A small column is harmless beside a larger active one.
         for position in (sizes.argmax(), sizes[:count].argmax()):

@@ -84,7 +84,7 @@ def test_a_long_frame_of_floats(monkeypatch, offset, weights):
     monkeypatch.setattr(many, "_LONG", 0)
     monkeypatch.setattr(block, "MOST_COPIED_ROWS", 0)
     monkeypatch.setattr(block, "_NEAR_ZERO", 2)
-    data = pd.DataFrame(RANDOM.normal(offset, size=(ROWS, 4)))
+    data = pd.DataFrame(np.random.default_rng(1).normal(offset, size=(ROWS, 4)))
     assert isinstance(pb.pca(data)._model.row_map.table.active[0], block.Member)
     assert_alike(monkeypatch, lambda d: pb.pca(d, row_weights=weights), data, pd.DataFrame)
 

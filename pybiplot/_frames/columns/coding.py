@@ -103,12 +103,8 @@ class Column:
 
     def changed(self, **changes: Any) -> "Column":
         """Return a plain column that has some other fields."""
-        return Column(
-            **{
-                f.name: changes[f.name] if f.name in changes else getattr(self, f.name)
-                for f in fields(Column)
-            }
-        )
+        kept = {f.name: getattr(self, f.name) for f in fields(Column) if f.name not in changes}
+        return Column(**kept, **changes)
 
     def known_moments(self, weights: Floats) -> Moments | None:
         return self.marginal.moments if self.marginal else None

@@ -60,9 +60,8 @@ class PresenceTable:
         return self.distance.embedded
 
     def encode(self, new: Any) -> NewRows:
-        frame = self.table.new_frame(new)
-        frame = with_zeros(frame, self.table.missing_rule.name, warn, set(self.names))
-        names = set(self.names)
+        frame, names = self.table.new_frame(new), set(self.names)
+        frame = with_zeros(frame, self.table.missing_rule.name, warn, names)
         return self.table.encode(_numbers(frame.loc[:, [name in names for name in frame]]))
 
     def decode(self, present: Mask, index: pd.Index) -> pd.DataFrame:

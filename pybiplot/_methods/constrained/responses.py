@@ -23,6 +23,7 @@ from pybiplot._frames.matrices.cells import header_positions
 from pybiplot._frames.matrices.rectangle import read_rectangle
 from pybiplot._frames.source import RowSource
 from pybiplot._frames.table import NewRows, Table
+from pybiplot._matrices import Matrix
 from pybiplot._methods.constrained.inertia import Inertia, MatrixInertia, SummedInertia
 from pybiplot._metrics.rows.distance import RowDistance
 from pybiplot._metrics.rows.numeric import Taxonomic
@@ -134,9 +135,7 @@ class TransformedResponse(SummedResponse):
 
     def __init__(self, table: Table, distance: RowDistance) -> None:
         self._given, self._distance, self.distance = table, distance, distance.name
-        cells = distance.embedded
-        if isinstance(distance, Taxonomic):  # whose columns are centred
-            cells = distance.embed(made_dense(distance.cells, distance.name))
+        cells = self._transformed(distance.cells)
         columns = columns_of(cells, [column.name for column in table.active])
         names = table.source.frame.columns
         names = names[[name in table.columns for name in names.tolist()]]
@@ -146,11 +145,14 @@ class TransformedResponse(SummedResponse):
         super().__init__(replace(table, source=source, active=columns), terms)
         self.source = table.source
 
+    def _transformed(self, cells: Matrix) -> Matrix:
+        distance = self._distance
+        centres = isinstance(distance, Taxonomic)  # which it does only to dense rows
+        return distance.embed(made_dense(cells, distance.name) if centres else cells)
+
     def _encode(self, new: Any, unseen: str) -> NewRows:
         rows = self._given.encode(new, unseen)
-        distance, cells = self._distance, cells_of(rows.values)
-        cells = made_dense(cells, distance.name) if isinstance(distance, Taxonomic) else cells
-        cells = distance.embed(distance.checked(cells, rows.index, warn))
+        cells = self._transformed(self._distance.checked(cells_of(rows.values), rows.index, warn))
         return replace(rows, values=Values(columns_of(cells, range(cells.shape[1]))))
 
 
