@@ -27,6 +27,16 @@ _SIDE, _KEY, _TITLE, _CAPTION, _EDGE = 2.0, 1.15, 0.42, 0.5, 0.15
 _KEY_LETTERS = 14
 
 
+class _ShownOnce(Figure):
+    """A notebook shows a cell's value and then every open figure, which would be this one twice."""
+
+    def _repr_mimebundle_(self, **_: Any) -> None:
+        import matplotlib.pyplot as plt
+
+        if plt.get_backend().endswith("inline"):
+            plt.close(self)
+
+
 def draw_panels(context: PlotContext, variables: Any, most: int, managed: bool = True) -> Figure:
     """Return the figure of the columns that the user names, or of the `most` best shown."""
     fit, scene, plane = context.fit, context.scene, context.plane
@@ -44,7 +54,7 @@ def draw_panels(context: PlotContext, variables: Any, most: int, managed: bool =
     across = min(len(names), 3 if len(names) <= 9 else 4)
     cell = np.maximum(size, [0, 1.25]) + np.array([_KEY, _TITLE])
     whole = cell * [across, -(-len(names) // across)] + [_EDGE, _CAPTION]
-    figure = new_figure(whole[0], whole[1], managed)
+    figure = new_figure(whole[0], whole[1], managed, kind=_ShownOnce)
     for number, name in enumerate(names):
         left, top = _EDGE + cell[0] * (number % across), whole[1] - cell[1] * (number // across)
         box = np.array([left, top - _TITLE - size[1], *size]) / np.tile(whole, 2)

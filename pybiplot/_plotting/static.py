@@ -27,14 +27,16 @@ _MARKERS = dict(zip(MARKERS, "o^sDvPXp<*>h", strict=True))
 _DASHES: dict[str, Any] = {"solid": "-", "dashed": (0, (4, 2.5)), "dotted": (0, (1, 1.8))}
 
 
-def new_figure(width: float, height: float, managed: bool, layout: Any = "none") -> Figure:
+def new_figure(
+    width: float, height: float, managed: bool, layout: Any = "none", kind: type[Figure] = Figure
+) -> Figure:
     """Return a figure, sized in inches. Only a `managed` one is known to pyplot."""
     if not managed:
         # Without a canvas, each text would make a renderer of its own to be measured by.
-        return FigureCanvasAgg(Figure(figsize=(width, height), layout=layout)).figure
+        return FigureCanvasAgg(kind(figsize=(width, height), layout=layout)).figure
     import matplotlib.pyplot as plt
 
-    return plt.figure(figsize=(width, height), layout=layout)
+    return plt.figure(figsize=(width, height), layout=layout, FigureClass=kind)
 
 
 def new_axes(width: float, height: float, managed: bool = True) -> Axes:
