@@ -54,6 +54,11 @@ class MDSFit(Ordination):
     def plot_shepard(self, *, ax: Axes | None = None) -> Axes:
         """Draw each pair's distance on the map against its dissimilarity, with the fitted line.
 
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw. By default, a new figure.
+
         Examples
         --------
         >>> import pybiplot as pb

@@ -1,6 +1,7 @@
 """The public result adds plots and reports to a fit's frames."""
 
 import inspect
+import re
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -23,10 +24,11 @@ _Builder = type[MapBuilder] | None  # a tool's, in place of the fit's own
 
 
 class Ordination(Fit):
-    """Every method returns such an immutable map. It is not made directly.
+    """This is an immutable map, with the members that every method's fit has.
 
-    Dimensions count from 1, and proportions and contributions are fractions. A part that a
-    method lacks is an empty frame. A pickled fit opens in the same version of pybiplot only.
+    It is not made directly. Dimensions count from 1, and proportions and contributions are
+    fractions. A part that a method lacks is an empty frame. A pickled fit opens in the same
+    version of pybiplot only.
 
     Examples
     --------
@@ -45,6 +47,7 @@ class Ordination(Fit):
         Parameters
         ----------
         ax : matplotlib Axes, optional
+            Where to draw. By default, a new figure.
         dims : pair of int, optional
             The plane; by default (1, 2). A single dimension is drawn in lanes.
         hue, style, size : column name, Series or array, optional
@@ -79,6 +82,7 @@ class Ordination(Fit):
         ellipse : {"spread", "confidence"} or a list of both, optional
             Draw where a normal group's rows lie, or a confidence region for its mean.
         ellipse_level : float, default 0.95
+            The probability that an ellipse holds.
         regions : column name, optional
             Shade the prediction regions of a categorical column.
         read_off, vector_sum : row label, optional
@@ -93,7 +97,9 @@ class Ordination(Fit):
             What `bootstrap` returned for this fit, to draw its confidence regions at
             `ellipse_level`.
         title : str, optional
+            The text above the map.
         legend, caption : bool, default True
+            Whether to draw the key beside the map, and the sentences below it.
 
         Examples
         --------
@@ -112,10 +118,15 @@ class Ordination(Fit):
 
     @checks_its_options
     def plot_interactive(self, **options: Unpack[PlotOptions]) -> Figure:
-        """Return the map as a Plotly figure. It takes the options of `plot`, except `ax`.
+        """Return the map as a Plotly figure.
 
         Drag to zoom, click the legend to hide a variable or a group, and hover over a row for
         its label and values. It needs the "interactive" extra.
+
+        Parameters
+        ----------
+        **options
+            Those of `plot`, except `ax`.
 
         Examples
         --------
@@ -140,6 +151,7 @@ class Ordination(Fit):
         variables : list, optional
             By default every column on the map, or of more than 24 the best shown.
         dims : pair of int, optional
+            The plane; by default (1, 2).
 
         Examples
         --------
@@ -163,7 +175,9 @@ class Ordination(Fit):
         variables : list, optional
             By default every numeric column, or of more than 30 the best shown.
         dims : pair of int, optional
+            The plane; by default (1, 2).
         ax : matplotlib Axes, optional
+            Where to draw. By default, a new figure.
 
         Examples
         --------
@@ -188,6 +202,7 @@ class Ordination(Fit):
         parallel : DataFrame, optional
             What `parallel_analysis` returned for this fit, to draw what noise would give.
         ax : matplotlib Axes, optional
+            Where to draw. By default, a new figure.
 
         Examples
         --------
@@ -217,7 +232,9 @@ class Ordination(Fit):
         dims : int or list of int, optional
             By default, the first two.
         top : int, default 20
+            How many to draw.
         ax : matplotlib Axes, optional
+            Where to draw. By default, a new figure.
 
         Examples
         --------
@@ -286,6 +303,21 @@ class Ordination(Fit):
     def export(self, path: PathLike) -> Path:
         """Write the frames to a folder of CSV files, or to one file if `path` ends in ``.xlsx``.
 
+        Parameters
+        ----------
+        path : str or path
+            The folder, or the workbook, which needs the "excel" extra.
+
+        Notes
+        -----
+        An earlier run's tables that this run lacks are removed, with the command's report and
+        picture, unless they have changed since. They are known by their column names and times, so
+        copy a folder of results with its times.
+
+        Your own files stay, unless they have a name that every run writes, such as ``rows.csv``.
+        One with the name of a method's own table, such as ``test.csv``, becomes ``test (1).csv``,
+        with a warning.
+
         Examples
         --------
         >>> import pybiplot as pb
@@ -301,6 +333,6 @@ class Ordination(Fit):
 def adds_plot_options(plot: Callable[P, R]) -> Callable[P, R]:
     """Check a method's own `plot`, and list the common options after its own in the docstring."""
     common = inspect.cleandoc(Ordination.plot.__doc__ or "").partition("----------\n")[2]
-    own, _, examples = inspect.cleandoc(plot.__doc__ or "").partition("\nExamples")
-    plot.__doc__ = f"{own}{common.partition('Examples')[0]}Examples{examples}"
+    own, *rest = re.split(r"\n(?=Notes\n|Examples\n)", inspect.cleandoc(plot.__doc__ or ""))
+    plot.__doc__ = own + common.partition("Examples")[0] + "\n".join(rest)
     return checks_its_options(plot)

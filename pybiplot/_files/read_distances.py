@@ -40,6 +40,11 @@ def read_distances(path: PathLike) -> pd.DataFrame:
     DataFrame
         Square, with the same labels on both axes, for `pcoa`, `mds` or `aod`.
 
+    Notes
+    -----
+    Any absent pair off the diagonal is an error. Labels that are all whole numbers become integers,
+    as in `read_table`.
+
     Examples
     --------
     >>> import pathlib, pybiplot as pb

@@ -59,6 +59,20 @@ def read_table(
         The cells that mean missing, such as ``["-999"]``. In columns of text these replace the
         usual spellings, so ``[""]`` keeps "NA" as a level.
 
+    Notes
+    -----
+    The first bytes decide the format, whatever the file is called. UTF-8, UTF-16 and UTF-32, any
+    line ending and Excel's ``sep=`` line are read alike. Cells are trimmed, and empty rows are left
+    out. Labels and `categorical` columns keep their spelling, so 1.1 and 1.10 stay apart. A date's
+    serial number stays a number. A formula with no saved result is an error. In SPSS and Stata
+    files, categories are in the order of their codes, and a measurement with only some values
+    labelled keeps its numbers, with a warning.
+
+    Qualtrics loses its rows of wording and ids. SurveyMonkey's two rows of names are joined. A
+    question that Google Forms asks twice is numbered. QIIME 2's ``#q2:types`` declares the
+    categories. mothur's ``Group`` labels the rows, and its ``label`` and ``numOtus`` go unless the
+    file holds several tables. Eurostat's ``:`` is missing, and its flags go, with a warning.
+
     Examples
     --------
     >>> import pathlib, pybiplot as pb

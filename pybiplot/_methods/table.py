@@ -1,4 +1,4 @@
-"""This table lists every method, for the command, the report, R, the reference and the tests.
+"""This table lists every method, for the command, the report, R and the tests.
 
 It imports no family, so the core may read it too.
 """
@@ -78,7 +78,7 @@ _TABLE = [
         "pca",
         "linear.pca_in_r",
         takes="numbers",
-        purpose="principal components of numbers",
+        purpose="principal component analysis of numbers",
         reading=f"{_ROWS} Each column is a direction in which its values grow, with its mean at "
         "the centre. Columns that point the same way tend to rise together, columns that point "
         "opposite ways move against each other, and columns at right angles are about unrelated.",
@@ -96,7 +96,7 @@ _TABLE = [
         "mds",
         "distance.mds_in_r",
         takes="distances",
-        purpose="non-metric or metric scaling of a square matrix of distances",
+        purpose="NMDS, or metric scaling, of a square matrix of distances",
         reading=f"{_ITEMS} Only the distances mean anything: the map could be turned or mirrored. "
         "The stress says how much the distances had to be distorted; 0 is a perfect match.",
     ),
@@ -131,7 +131,7 @@ _TABLE = [
         "cva",
         "groups.cva_in_r",
         takes="numbers",
-        purpose="canonical variates that separate groups",
+        purpose="canonical variates (LDA) that separate groups",
         reading="The map is the view that separates the groups' means best, compared with the "
         "spread within groups. One unit is one standard deviation within a group, and a row is "
         "classified by the nearest mean. Columns whose axes run from one group to another tell "
@@ -147,7 +147,7 @@ _TABLE = [
         "aod",
         "groups.aod_in_r",
         takes="mixed",
-        purpose="analysis of distance between groups, with a permutation test",
+        purpose="analysis of distance between groups: one-way PERMANOVA",
         reading="The map is the view that best keeps the distances between the groups' means, and "
         "the rows are placed round them. The test splits all variation into a part between groups "
         "and a part within them. A small p-value says that the groups differ by more than they "

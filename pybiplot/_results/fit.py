@@ -69,7 +69,7 @@ class Fit:
 
     @property
     def eigenvalues(self) -> pd.DataFrame:
-        """Return one row per kept dimension: ``dim, eigenvalue, proportion, cumulative``."""
+        """Return the explained variance: ``dim, eigenvalue, proportion, cumulative``."""
         return frames.eigenvalues(self._model)
 
     @property
@@ -119,7 +119,16 @@ class Fit:
 
     @property
     def variables(self) -> pd.DataFrame:
-        """Return one row per input column: its metric and why, its share, and its predictivity."""
+        """Return one row per input column: its metric and why, its share, and its predictivity.
+
+        Notes
+        -----
+        The columns are ``variable, dtype, metric, scale, weight, reason, inertia, share,
+        predictivity``. The scale is the divisor, or 1 where none applies. The predictivity is the
+        share of a column's inertia that reading it off the kept dimensions recovers. A
+        supplementary column has no inertia or share. One that was left out has no metric, and a
+        ``reason``.
+        """
         return self._variables.copy()
 
     @property
@@ -128,6 +137,11 @@ class Fit:
 
         Options at their defaults are left out. What "auto" or `explore` chose is spelled out, so
         that the call keeps its numbers. A function of your own appears by its name.
+
+        Notes
+        -----
+        A Series or array is written out in full. A lambda appears as ``your_function``, and a
+        generator that `mds` found already used as ``your_generator``.
 
         Examples
         --------
@@ -147,6 +161,11 @@ class Fit:
         **changes
             Options of the method, in place of the earlier ones.
 
+        Notes
+        -----
+        A column name means the new data's column, and an array is matched by position. A seed that
+        was drawn is kept. So is the method that `explore` chose, but "auto" reads the new values.
+
         Examples
         --------
         >>> import pybiplot as pb
@@ -165,6 +184,7 @@ class Fit:
         Parameters
         ----------
         part : {"rows", "columns", "levels", "trajectories"}
+            Whose coordinates.
         scaling : {"principal", "standard"}
             Standard coordinates are the principal ones over the root of their eigenvalue.
 
@@ -277,6 +297,11 @@ class Fit:
         points : DataFrame or array, optional
             Places on the map, one per row, shaped like ``rows``. By default, the fitted rows.
 
+        Notes
+        -----
+        Integers are rounded, and dates to the finest unit in the data. "sqrt_l1" gives an observed
+        value. Constant columns come back; identifiers and weights cannot.
+
         Examples
         --------
         >>> import pybiplot as pb
@@ -299,6 +324,13 @@ class Fit:
 
         Data with the fitted columns are placed as by `transform`. Other data, such as notes on
         the same rows, are matched with ``rows`` by index. A row that is not on the map gets NaN.
+
+        Parameters
+        ----------
+        data : DataFrame
+            The rows to place or to match.
+        unseen : {"raise", "center"}
+            As for `transform`.
 
         Examples
         --------
@@ -378,6 +410,12 @@ class Fit:
             the mean of the levels' means. The p-values are not adjusted, and those of columns
             that shaped the map only rank them. For `ca`, each column has its "coordinate".
 
+        Notes
+        -----
+        A number's p-value tests its correlation, a column's the one-way ANOVA, and a level's the
+        correlation of its indicator. Each column is described by the rows in which it has a value,
+        and row weights count as frequencies.
+
         Examples
         --------
         >>> import pybiplot as pb
@@ -393,6 +431,12 @@ class Fit:
 
     def summary(self) -> str:
         """Return a short account: what the map shows, and whatever was dropped or filled in.
+
+        Notes
+        -----
+        The sentences name the numbers and levels that correlate best with each of the first two
+        dimensions, if their r² is at least 0.1. A row stands far out if its Mahalanobis distance on
+        that plane would occur in under 1% of normal clouds of this size.
 
         Examples
         --------

@@ -37,6 +37,14 @@ class ImputingFit(Fit):
         likeliest level, where the map shares it out among all. Supplementary columns keep their
         gaps. Under any other rule the frame has no rows.
 
+        Notes
+        -----
+        Numbers are not bounded, so an amount may come out negative, except under "log". A row with
+        no value gets each column's most typical one. Cells that the others hardly determine are
+        held nearer the centre, with a warning: ask for fewer dimensions. ``n_components=None``
+        imputes from two. ``transform`` fills new rows from the fit's dimensions, even if the fitted
+        rows had no gaps. A whole-row distance takes no imputation.
+
         Examples
         --------
         >>> import pybiplot as pb

@@ -55,6 +55,7 @@ def envfit(
     strata : column name, Series or array, optional
         Blocks within which rows are permuted. A column of `variables` so named is not fitted.
     random_state : int, NumPy generator or None, default 0
+        Seeds the permutations.
 
     Returns
     -------
@@ -63,6 +64,19 @@ def envfit(
         direction in which it grows, of length 1, and the R² of its regression on the dimensions.
         A categorical variable has a line for each level: the mean of its rows, and the share of
         the rows' scatter that lies between the levels. The p-values are not adjusted.
+
+    Notes
+    -----
+    A constant, an identifier, or a variable with fewer values than the dimensions plus 2 is left
+    out, with a warning. One that is constant within each stratum gets a p-value of 1. Supplementary
+    rows do not count, and a matrix of permutations leaves them out. Of a Dask frame, the fit's
+    sample is used.
+
+    A row keeps its weight while the variables are permuted. Under row weights, the result is that
+    of the table with its rows repeated. Under the masses of `ca`, `cca` and `lra`, a number's
+    ``r2`` is vegan's: the ordinary squared correlation of the values with the fitted ones, after
+    both are centred and multiplied by the roots of the masses. That is near to the weighted R², but
+    not equal to it.
 
     Examples
     --------

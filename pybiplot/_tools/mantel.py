@@ -31,7 +31,7 @@ def mantel(
     strata: PerRow = None,
     random_state: Seed = 0,
 ) -> pd.DataFrame:
-    """Test whether points that are far apart in one matrix of distances are so in another.
+    """Test whether two matrices of distances go together, by Mantel's test.
 
     Parameters
     ----------
@@ -46,6 +46,7 @@ def mantel(
     strata : Series or array, optional
         Blocks within which points are permuted.
     random_state : int, NumPy generator or None, default 0
+        Seeds the permutations.
 
     Returns
     -------

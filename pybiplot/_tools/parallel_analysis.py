@@ -28,10 +28,10 @@ _MOST_CELLS = 7.5e8
 def parallel_analysis(
     fit: Ordination, data: CountsLike, *, permutations: int = 199, random_state: Seed = 0
 ) -> pd.DataFrame:
-    """Find how many dimensions are more than noise, by shuffling each column on its own.
+    """Find how many dimensions are more than noise, by Horn's parallel analysis.
 
-    That keeps every column's values, and breaks all ties between columns. For `ca`, tables are
-    drawn with the same margins and no association.
+    Each column is shuffled on its own, which keeps its values and breaks all ties between columns.
+    For `ca`, tables are drawn with the same margins and no association.
 
     Parameters
     ----------
@@ -42,6 +42,7 @@ def parallel_analysis(
     permutations : int, default 199
         At least 19.
     random_state : int, NumPy generator or None, default 0
+        Seeds the permutations.
 
     Returns
     -------
@@ -49,6 +50,17 @@ def parallel_analysis(
         ``dim, eigenvalue, threshold, p_value, keep``. The threshold is what 5% of the shuffled
         tables reach in the same dimension. Dimensions are kept up to the first that is not above
         it. ``fit.plot_scree(parallel=…)`` draws the frame.
+
+    Notes
+    -----
+    The rules of `bootstrap` apply. Imputed cells, and a blend of `ca`, are refused. Under its raw
+    variant, each column is spread evenly over the rows. Where a column keeps only 20 features, 20
+    dimensions are listed, or the fit's own if more.
+
+    References
+    ----------
+    Horn, J. (1965). A rationale and test for the number of factors in factor analysis.
+    Psychometrika 30, 179–185.
 
     Examples
     --------

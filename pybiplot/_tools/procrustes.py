@@ -27,7 +27,7 @@ def procrustes(
     scale: bool = True,
     symmetric: bool = False,
 ) -> "Procrustes":
-    """Shift, turn, mirror and scale the points `b` to lie as near as possible to `a`.
+    """Compare two maps by Procrustes analysis: shift, turn, mirror and scale `b` onto `a`.
 
     Parameters
     ----------
@@ -168,6 +168,11 @@ class Procrustes:
     def transform(self, points: MatrixLike) -> pd.DataFrame:
         """Move other points of `b`'s map, such as its columns, in the same way.
 
+        Parameters
+        ----------
+        points : DataFrame or array
+            One row per point, in the dimensions of `b`.
+
         Examples
         --------
         >>> import numpy as np
@@ -193,6 +198,7 @@ class Procrustes:
         strata : Series or array, optional
             Blocks within which points are permuted.
         random_state : int, NumPy generator or None, default 0
+            Seeds the permutations.
 
         Returns
         -------

@@ -32,7 +32,7 @@ def standardize(
     pseudocount: float | None = None,
     missing: MissingCounts = "raise",
 ) -> pd.DataFrame | sparse.sparray | sparse.spmatrix:
-    """Transform a table of amounts, so that `pca` or `rda` of it compares rows as you intend.
+    """Transform abundances for `pca` or `rda`: Hellinger, CLR and others, as vegan's decostand.
 
     Parameters
     ----------
@@ -47,11 +47,18 @@ def standardize(
     pseudocount : float, optional
         For "clr", which takes no zeros: what to add to every cell.
     missing : {"raise", "zero"}
+        Whether a missing cell is an error, or counts as nothing.
 
     Returns
     -------
     DataFrame or sparse matrix
         With the same labels. A sparse table stays sparse, except under "clr".
+
+    Notes
+    -----
+    In ``decostand``, "chord" is "normalize", "chisquare" is "chi.square" and "presence" is "pa".
+    Its "log" is 1 + log₂ x, and not "log1p". From vegan 2.7, its "rclr" needs ``impute=FALSE`` to
+    agree. An empty row stays zeros, with a warning where it has no total to be divided by.
 
     Examples
     --------

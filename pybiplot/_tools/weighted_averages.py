@@ -20,9 +20,9 @@ from pybiplot._types import CountsLike
 def weighted_averages(
     fit: Ordination, table: CountsLike, *, expand: bool = False, missing: MissingCounts = "raise"
 ) -> pd.DataFrame:
-    """Put each column of a table at the average of a map's rows, weighted by its amounts.
+    """Give species scores on a map, as weighted averages of its rows, like vegan's wascores.
 
-    This gives species their points on a map that has none, such as an NMDS.
+    Each column lies at the mean of the rows, weighted by its amounts. That suits an NMDS.
     ``fit.plot(overlay=…)`` draws them.
 
     Parameters
@@ -35,11 +35,17 @@ def weighted_averages(
         Averages lie nearer to the centre than the rows do. This stretches each dimension until
         the two have the same weighted variance, as vegan's metaMDS does.
     missing : {"raise", "zero"}
+        Whether a missing cell is an error, or counts as nothing.
 
     Returns
     -------
     DataFrame
         ``dim1, dim2, …``, with the table's columns as the index.
+
+    Notes
+    -----
+    The variance that `expand` matches is that of the columns given, so select among them
+    afterwards. An empty column is left out, with a warning.
 
     Examples
     --------

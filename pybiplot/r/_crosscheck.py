@@ -27,6 +27,7 @@ def crosscheck(fit: Ordination, data: CountsLike | MatrixLike) -> pd.DataFrame:
     Parameters
     ----------
     fit : Ordination
+        The fit to check.
     data
         What the fit was made from.
 
@@ -45,6 +46,25 @@ def crosscheck(fit: Ordination, data: CountsLike | MatrixLike) -> pd.DataFrame:
         If R has no counterpart of the method or of its options, or cannot analyse the data.
     ImportError
         If R, rpy2 or an R package is missing. The message says what to install.
+
+    Notes
+    -----
+    R starts from the table and the options of the call, and works out the scales, the distances and
+    the map. It takes as given which columns were left out, what "auto" chose, the levels of a
+    subset, a formula's terms, imputed cells and a test's permutations. Rows of weight 0,
+    trajectories and axes are not compared, nor the levels of `aod` or of a biplot by stress or a
+    whole-row distance, nor the measures of supplementary levels. Functions and options that you
+    have set in R change nothing.
+
+    R has no counterpart of metrics written in Python, of a joint biplot, or of a constrained fit's
+    residual. Nor has it of centred cells under a whole-row distance other than "gower"; of row
+    weights in a scaling, or in a distance that is learned from the columns; or of fractional
+    weights or centred cells in `mca`, except in the indicator variant.
+
+    ``factanal`` runs with stricter stopping rules than its defaults, which leave errors of about
+    10⁻³. After several starts it begins from our answer, and on a very flat likelihood it may stop
+    short of it. Where a joint MCA is not unique, R may find another. Where vegan is older than
+    2.7-2, R works out the current scheme of permutations, and ``reference`` says so.
 
     Examples
     --------

@@ -22,6 +22,7 @@ def to_r(fit: Ordination | pd.DataFrame) -> Sexp:
     Parameters
     ----------
     fit : Ordination or DataFrame
+        What to hand over.
 
     Returns
     -------
@@ -31,6 +32,20 @@ def to_r(fit: Ordination | pd.DataFrame) -> Sexp:
     ------
     DataError
         If R has no class for the method or for its options.
+
+    Notes
+    -----
+    `biplot` and `pcoa` give a ``wcmdscale``, `pca` a ``prcomp``, `factor_analysis` a ``factanal``,
+    `ca` and `lra` a ``ca``, `mca` an ``mjca`` without its Burt table, `cva` an ``lda``, and the
+    constrained methods vegan's classes. NMDS gives a ``monoMDS``, and other scalings a list. `mfa`,
+    `aod` and `binary` have none.
+
+    R's percentages divide by the sum of ``spectrum``, so they are too high if a large fit found
+    only its leading eigenvalues; for a ``prcomp``, divide by its ``totalvar`` instead. vegan's
+    ``stressplot`` needs a fit with every dimension.
+
+    Integers past 2³¹ become doubles. Times become POSIXct, in UTC if they have no named zone, and
+    are exact to about a microsecond. The text "NA" stays text.
 
     Examples
     --------
@@ -62,6 +77,7 @@ def from_r(frame: Sexp, *, like: pd.DataFrame | None = None) -> pd.DataFrame:
     Parameters
     ----------
     frame : rpy2 object
+        A data.frame or matrix.
     like : DataFrame, optional
         The frame that went to R. R's labels and levels are text; with `like`, those that were
         numbers, tuples or dates become so again, and columns regain their dtypes. Rows and

@@ -159,7 +159,15 @@ class CA(_base.Transformer):
         }
 
     def fit(self, X: CountsLike | MatrixLike, y: object = None) -> Self:
-        """Fit the map to a DataFrame, array or sparse matrix of counts. `y` is ignored."""
+        """Fit the map.
+
+        Parameters
+        ----------
+        X : DataFrame, array or sparse matrix
+            The counts.
+        y : ignored
+            Present for the sake of pipelines.
+        """
         return self._fit(ca, self._checked(X, fitting=True))
 
     def _place(self, data: Any, unseen: str) -> Floats:
@@ -258,7 +266,15 @@ class CVA(_base.Transformer):
         return tags
 
     def fit(self, X: MatrixLike, y: PerRow) -> Self:
-        """Fit the map to the numbers `X`. `y` holds each row's group, matched by position."""
+        """Fit the map.
+
+        Parameters
+        ----------
+        X : DataFrame or array
+            The numbers.
+        y : array
+            Each row's group, matched by position.
+        """
         data = self._checked(X, fitting=True)
         if y is None:
             raise DataError(

@@ -125,10 +125,11 @@ class Transformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimat
         Parameters
         ----------
         X : DataFrame or array of shape (n_samples, n_features)
+            Rows with the fitted columns.
 
         Returns
         -------
-        array of shape (n_samples, n_components_)
+        array of shape (n_samples, n_components)
             Or a frame, under `set_output`. No row is ever left out.
         """
         check_is_fitted(self)
@@ -139,7 +140,10 @@ class Transformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimat
     ) -> Floats:
         """Fit the map, and return the coordinates of every row of `X`.
 
-        The arguments are those of `fit`.
+        Parameters
+        ----------
+        X, y, **fit_params
+            As for `fit`.
         """
         model = self.fit(X, y, **fit_params).ordination_._model
         if model.source.kept is None:
@@ -152,7 +156,8 @@ class Transformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimat
 
         Parameters
         ----------
-        X : DataFrame or array of shape (n_samples, n_components_)
+        X : DataFrame or array of shape (n_samples, n_components)
+            Places on the map.
 
         Returns
         -------
@@ -200,7 +205,9 @@ class WeightedTransformer(Transformer):
         Parameters
         ----------
         X : DataFrame or array of shape (n_samples, n_features)
+            The table to map.
         y : ignored
+            Present for the sake of pipelines.
         sample_weight : array of shape (n_samples,), optional
             Frequencies, matched by position: a weight of 2 equals the row given twice.
         """

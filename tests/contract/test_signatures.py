@@ -47,6 +47,20 @@ def test_every_parameter_has_a_real_type():
     assert vague == {("BinaryFit.empty_cells", "cells")}  # any string of the letters a to d
 
 
+def test_every_parameter_is_described():
+    lacking = set()
+    for function in public_functions():
+        made = function.__name__ == "__init__"
+        owner = getattr(inspect.getmodule(function), function.__qualname__.partition(".")[0])
+        text = inspect.getdoc(owner if made else function) or ""
+        entries = re.findall(r"^([\w*][\w*, ]*?)(?: : .*)?\n    \S", text, re.MULTILINE)
+        described = {name for entry in entries for name in entry.replace("*", "").split(", ")}
+        shown = inspect.unwrap(function) if "options" in described else function
+        names = set(inspect.signature(shown).parameters) - described - {"self"}
+        lacking |= {(function.__qualname__, name) for name in names}
+    assert lacking == set()
+
+
 @pytest.mark.parametrize(
     ("choices", "known"),
     [

@@ -34,7 +34,7 @@ def binary(
     missing: Literal["raise", "drop", "zero"] = "raise",
     method: MapMethod = "pco",
 ) -> "BinaryFit":
-    """Map rows of presences and absences, with each row's count of presences.
+    """Map presences and absences by principal coordinates, with each row's count of presences.
 
     The counts expose places where the map misleads, and with its distances they give back the
     2 × 2 table of any two rows. The map shows principal coordinates of the root of
@@ -62,10 +62,24 @@ def binary(
         With `presences`, `poles`, `criterion`, `tables`, `empty_cells`, `distortions` and
         `screen_clusters` besides. A column lies at the mean of the rows that have it.
 
+    Notes
+    -----
+    Words may be yes/no, y/n, true/false, t/f or present/absent, in any case. A constant column is
+    kept, since it counts in every table. "matching" is a PCA of the 0/1 data. "hamming" is not
+    Euclidean. "russell_rao" keeps equal rows apart, and ``transform`` takes a row that equals
+    fitted ones to be the first of them.
+
+    A non-metric map's distances are read back through its monotone function before
+    `BinaryFit.tables` and `BinaryFit.distortions` use them; a flat stretch gives its middle. The
+    criterion of a "metric" map is the square of its stress.
+
+    A column's ``share`` is that of all mismatches, and its ``predictivity`` its R² on the map. It
+    is read as present where its regression on the map exceeds ½.
+
     References
     ----------
-    C. F. Banfield and J. C. Gower, "A note on the graphical representation of multivariate
-    binary data".
+    Banfield, C. F. and Gower, J. C. (1980). A note on the graphical representation of multivariate
+    binary data. Applied Statistics 29, 238–245.
 
     Examples
     --------
@@ -87,7 +101,7 @@ def binary(
 
 
 class BinaryFit(Ordination):
-    """This is the fit that `binary` returns."""
+    """This is the `Ordination` that `binary` returns."""
 
     _model: BinaryModel
     _map_builder = BinaryMapBuilder
@@ -262,6 +276,13 @@ class BinaryFit(Ordination):
             Join the neighbours that are too close for their counts, in the plane that is drawn.
         variables : list or True, optional
             Columns to draw, each at the mean of the rows that have it.
+
+        Notes
+        -----
+        By default the 15 columns that contribute most are drawn, and rows that are merely numbered
+        show their counts in place of their labels. In an exact map under "matching", equal counts
+        lie on circles round the all-absent point. Circles are taken if they remove a quarter of the
+        lines' error.
 
         Examples
         --------

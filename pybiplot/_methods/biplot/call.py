@@ -50,7 +50,7 @@ def biplot(
     distance: Distance | None = None,
     method: MapMethod = "pco",
 ) -> "BiplotFit":
-    """Map a table's rows together with its numeric and categorical columns.
+    """Map the rows with their numbers and categories, by Gower's generalised biplot or FAMD.
 
     Each column has a metric, and the squared distance between two rows is the sum over columns.
     The rows are that distance's principal coordinates. Every value gets a point, and a row is
@@ -59,6 +59,7 @@ def biplot(
     Parameters
     ----------
     data : DataFrame, Dask DataFrame, array, or a table with ``to_pandas()``
+        Numbers, categories, text, booleans, dates or durations.
     n_components : int or None, default 2
         None keeps every dimension with a positive eigenvalue.
     metrics : None, "auto", "gower", "famd" or dict
@@ -99,9 +100,35 @@ def biplot(
         With `trajectory`, `regions` and `completed` besides; after scaling, `stress` and
         `shepard` too.
 
+    Notes
+    -----
+    A metric for levels makes a level of each distinct number. A metric for numbers uses a
+    categorical's own levels if they are numbers, their positions from 1 if they are ordered words,
+    and 0 and 1 for booleans. Dates and durations count in days. A declared level that no row has is
+    ignored, but keeps its gap in an order. "std" has the divisor n − 1. A weight of 0 makes a
+    column supplementary, and "equal" keeps the total inertia.
+
+    Under "log" and "rank", `Ordination.describe` and the means of `aod` use the logarithms or
+    ranks. Row weights count as frequencies in a rank. A new value ranks between its neighbours, or
+    as the nearest if it is beyond them all. Past 64 distinct values "clark" is interpolated, with
+    an error under 10⁻¹² in each squared distance.
+
+    After the turn of `joint` (the paper's equation 8), ``eigenvalues`` holds the rows' inertia
+    along each new axis, which need not decrease, and ``spectrum`` the eigenvalues before it. Where
+    more than 500 dimensions are possible, the turn is within the leading 20, with a warning.
+
+    Under a `distance` or `method`, each point costs n² distances, so it is worked out on first use.
+    A trajectory has up to 12 observed values besides its ticks, and plots stretch the points to
+    reach as far as the rows. A category is read back as the level whose indicator's regression is
+    highest. A column's ``predictivity`` is its R² on the dimensions, and its cos² that with one;
+    its ``inertia`` and ``share`` are 0, since such a distance does not split by column. A
+    supplementary level lies at the centroid of its rows, and a supplementary number on their
+    regression. Under "center", the distance "gower" leaves a missing cell out pair by pair, others
+    get the column's mean, and a function gets None or NaN for a missing category.
+
     References
     ----------
-    J. C. Gower, "Generalised biplots".
+    Gower, J. C. (1992). Generalized biplots. Biometrika 79, 475–493.
 
     Examples
     --------
@@ -160,7 +187,7 @@ def biplot(
 
 
 class BiplotFit(Ordination, ImputingFit):
-    """This is the fit that `biplot` returns."""
+    """This is the `Ordination` that `biplot` returns."""
 
     _model: BiplotModel
 
@@ -173,6 +200,7 @@ class BiplotFit(Ordination, ImputingFit):
         Parameters
         ----------
         variable : column name
+            A column on the map.
         values : list, optional
             In the column's own units, or its levels. By default, enough to draw it.
         concurrent : bool, default False
@@ -211,6 +239,7 @@ class BiplotFit(Ordination, ImputingFit):
         Parameters
         ----------
         variable : column name
+            A categorical column.
         dims : pair of int, optional
             The plane. By default, the first two dimensions.
 

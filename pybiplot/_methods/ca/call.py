@@ -35,7 +35,7 @@ def ca(
     columns: Hashable | None = None,
     values: Hashable | None = None,
 ) -> CAFit:
-    """Map the rows and columns of a table of counts, or of other non-negative amounts.
+    """Map the rows and columns of a table of counts, by correspondence analysis (CA).
 
     Parameters
     ----------
@@ -54,6 +54,7 @@ def ca(
     subset, subset_rows : list, optional
         Map only these columns, or rows, but keep the margins of the whole table.
     missing : {"raise", "zero"}
+        Whether a missing cell is an error, or counts as nothing.
     rows, columns, values : column names, optional
         For long data: the columns that hold the table's row labels, column labels and amounts.
         Records of the same cell add up. Without `values`, each record counts once.
@@ -64,9 +65,24 @@ def ca(
         With `test`, `simulate_test`, `row_masses`, `column_masses`, `inertias` and
         `transform_columns` besides.
 
+    Notes
+    -----
+    Row labels belong in the index. Those of long data are sorted, or keep their categorical order.
+    A negative or infinite cell is an error, and so, when gamma is 1, are rows that are all
+    proportional. An empty column is left out with a warning, and so is an empty row when gamma is
+    1. A warning also names what looks like a total, and a column with one value throughout, which
+    may be a year.
+
+    The inertias of complementary subsets add up to the whole. A supplementary point has no mass or
+    contribution, and maps scale it by the mass that its counts would give it. In the non-symmetric
+    variant every column has weight 1 in place of its mass; there, and in a subset, points need not
+    be weighted averages of the other set.
+
+    ``spectrum`` has every eigenvalue if the table's shorter side is at most 300, or 100 if sparse.
+
     References
     ----------
-    M. Greenacre, "Correspondence analysis of raw data".
+    Greenacre, M. (2010). Correspondence analysis of raw data. Ecology 91, 958–963.
 
     Examples
     --------

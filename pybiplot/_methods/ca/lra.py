@@ -23,7 +23,7 @@ def lra(
     pseudocount: float | None = None,
     missing: MissingCounts = "raise",
 ) -> "LRAFit":
-    """Map the rows and columns of a table of positive amounts by the logarithms of their ratios.
+    """Map compositions, or other positive amounts, by log-ratio analysis (LRA).
 
     This suits compositions, because the ratio of two parts does not depend on the other parts.
 
@@ -39,16 +39,24 @@ def lra(
     pseudocount : float, optional
         What to add to every cell, of new rows too. Without it, a zero is an error.
     missing : {"raise", "zero"}
+        Whether a missing cell is an error, or counts as nothing.
 
     Returns
     -------
     LRAFit
         With `row_masses`, `column_masses`, `inertias` and `transform_columns` besides.
 
+    Notes
+    -----
+    The table must be wide, and a sparse one is made dense. Empty rows and columns are left out
+    before the pseudocount is added. In the "rowprincipal" scaling, a row's product with the
+    difference of two columns approximates its centred log-ratio of the two.
+
     References
     ----------
-    M. Greenacre and P. J. Lewi, "Distributional equivalence and subcompositional coherence in the
-    analysis of compositional data, contingency tables and ratio scale measurements".
+    Greenacre, M. and Lewi, P. J. (2009). Distributional equivalence and subcompositional coherence
+    in the analysis of compositional data, contingency tables and ratio scale measurements. Journal
+    of Classification 26, 29–54.
 
     Examples
     --------
@@ -64,7 +72,7 @@ def lra(
 
 
 class LRAFit(TwoWayFit):
-    """This is the fit that `lra` returns."""
+    """This is the `Ordination` that `lra` returns."""
 
     _model: LRAModel
     _map_builder = LRAMapBuilder

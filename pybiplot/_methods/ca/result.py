@@ -29,7 +29,7 @@ from pybiplot._types import (
 
 
 class CAFit(TwoWayFit):
-    """This is the fit that `ca` returns."""
+    """This is the `Ordination` that `ca` returns."""
 
     _model: CAModel
     _map_builder = CAMapBuilder
@@ -49,6 +49,12 @@ class CAFit(TwoWayFit):
 
         The hypothesis is that rows and columns are independent; for the raw variant, that every
         column is spread evenly over the rows.
+
+        Notes
+        -----
+        The degrees of freedom are (I − 1)(J − 1), or J(I − 1) for the raw variant. A subset changes
+        nothing. For the relative and raw variants of a whole table, the statistic is its total
+        times ``total_inertia``.
         """
         return self._model.test.frame()
 
@@ -61,7 +67,9 @@ class CAFit(TwoWayFit):
         Parameters
         ----------
         simulations : int, default 9999
+            How many tables to draw.
         random_state : int, Generator or None, default 0
+            Seeds the draws.
 
         Returns
         -------
@@ -79,7 +87,16 @@ class CAFit(TwoWayFit):
 
     @checks_its_options
     def transform(self, new: NewData, *, unseen: Unseen = "raise") -> pd.DataFrame:
-        """Place new rows on the map as supplementary ones. See `Ordination.transform`."""
+        """Place new rows on the map as supplementary ones.
+
+        Parameters
+        ----------
+        new : DataFrame, array or sparse matrix
+            Counts. A frame is matched by label, and an array by position. A fit of long data takes
+            long or wide data.
+        unseen : {"raise", "center"}
+            For long data: whether a column label that the fit never saw is an error, or ignored.
+        """
         if not is_dask(new):
             return super().transform(new, unseen=unseen)
         # One row's records may lie in several partitions.
@@ -90,6 +107,11 @@ class CAFit(TwoWayFit):
     @checks_its_options
     def augment(self, data: LazyTable, *, unseen: Unseen = "raise") -> pd.DataFrame:
         """Return a copy of `data` with coordinates. A record of long data gets its fitted row's.
+
+        Parameters
+        ----------
+        data, unseen
+            As for `Ordination.augment`.
 
         Examples
         --------

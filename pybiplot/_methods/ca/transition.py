@@ -36,7 +36,7 @@ def ca_transition(
     columns: Hashable | None = None,
     values: Hashable | None = None,
 ) -> pd.DataFrame:
-    """Follow the map as `ca`'s gamma falls from 1 (relative) to 0 (raw).
+    """Follow a correspondence analysis as its gamma falls from 1 (relative) to 0 (raw).
 
     Each step's signs follow the step before, so the map is never mirrored. An empty row has no
     place at gamma = 1, and is left out of every step.
@@ -67,7 +67,7 @@ def ca_transition(
 
     References
     ----------
-    M. Greenacre, "Correspondence analysis of raw data", Figure 3.
+    Greenacre, M. (2010). Correspondence analysis of raw data. Ecology 91, 958–963. Figure 3.
 
     Examples
     --------

@@ -49,6 +49,7 @@ class TwoWayFit(Ordination):
         Parameters
         ----------
         part : {"rows", "columns"}
+            Whose inertias.
 
         Returns
         -------
@@ -85,6 +86,7 @@ class TwoWayFit(Ordination):
         Parameters
         ----------
         part : {"rows", "columns"}
+            Whose coordinates.
         scaling : str, default "principal"
             "principal", "standard", or a map: "symmetric", "rowprincipal", "colprincipal",
             "symbiplot", "rowgab", "colgab", "rowgreen" or "colgreen".

@@ -62,6 +62,17 @@ def rda(
         With `anova`, `select`, `predict`, ``fitted_rows``, ``explanatory``, ``vif`` and
         ``residual`` besides, and ``r2`` and ``adjusted_r2`` in `glance`.
 
+    Notes
+    -----
+    Columns of `data` that `explanatory` names leave the response. Interactions enter last. Levels
+    are coded as in R, against the first or by polynomials if they are ordered, which shows only in
+    ``vif``.
+
+    A warning names a term that the earlier ones wholly or partly account for. More coefficients
+    than the rows allow are an error; with exactly as many, the map is the unconstrained one, and
+    has no test. In ``variables``, ``explained`` is the share of each column that the terms account
+    for.
+
     Examples
     --------
     >>> import pybiplot as pb
@@ -101,6 +112,11 @@ def cca(
     -------
     ConstrainedFit
 
+    References
+    ----------
+    ter Braak, C. J. F. (1986). Canonical correspondence analysis: a new eigenvector technique for
+    multivariate direct gradient analysis. Ecology 67, 1167–1179.
+
     Examples
     --------
     >>> import pybiplot as pb
@@ -134,6 +150,7 @@ def dbrda(
     Parameters
     ----------
     data : DataFrame, array, sparse matrix, or a table with ``to_pandas()``
+        The response: numbers and categories, or what `distance` takes.
     explanatory, n_components, formula, missing
         As in `rda`.
     metrics, scale, weights
@@ -149,6 +166,17 @@ def dbrda(
     Returns
     -------
     ConstrainedFit
+
+    Notes
+    -----
+    The correction "sqrt" always needs the matrix. Under a distance that needs it, such as
+    "bray_curtis", columns are regressed on the map, and have no trajectories. A distance that is
+    not Euclidean keeps its negative part, as in vegan, unless it is corrected.
+
+    References
+    ----------
+    McArdle, B. H. and Anderson, M. J. (2001). Fitting multivariate models to community data: a
+    comment on distance-based redundancy analysis. Ecology 82, 290–297.
 
     Examples
     --------
@@ -197,6 +225,11 @@ def permanova(
     -------
     DataFrame
         ``term, df, sum_of_squares, r2, pseudo_f, p_value``, ending in "Residual" and "Total".
+
+    References
+    ----------
+    Anderson, M. J. (2001). A new method for non-parametric multivariate analysis of variance.
+    Austral Ecology 26, 32–46.
 
     Examples
     --------

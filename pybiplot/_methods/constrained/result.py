@@ -105,6 +105,13 @@ class _SplitFit(Ordination):
         explanatory : bool or list, default True
             The terms to draw. By default, interactions only of terms that the model lacks.
 
+        Notes
+        -----
+        By default the 15 longest arrows and the 20 outermost levels are drawn. The 15 columns of
+        the response that contribute most are named, or 30 of `cca`, and the others are dots.
+        `envfit` and `weighted_averages` use the same plane, though the frames hold the constrained
+        dimensions alone.
+
         Examples
         --------
         >>> import pybiplot as pb
@@ -135,7 +142,7 @@ class _ResidualFit(_SplitFit):
 
 
 class ConstrainedFit(_SplitFit):
-    """This is the fit that `rda`, `cca` and `dbrda` return.
+    """This is the `Ordination` that `rda`, `cca` and `dbrda` return.
 
     Its ``rows`` are the weighted-average scores: where the response puts each row. Its
     ``eigenvalues`` are the constrained ones, as shares of the whole inertia. In ``variables``,
@@ -213,12 +220,23 @@ class ConstrainedFit(_SplitFit):
         plots : column name, Series or array, optional
             Groups of equal size that move whole, such as the samples of one site.
         random_state : int, NumPy generator or None, default 0
+            Seeds the permutations.
 
         Returns
         -------
         DataFrame
             ``term, df, sum_of_squares, r2, pseudo_f, p_value``, ending in "Residual" and "Total".
             Sums of squares are in the eigenvalues' units. The total includes the conditions' part.
+
+        Notes
+        -----
+        By terms, a warning says when another order would change the answer. By axis, no p-value is
+        below the one before it. A term that no permutation can change, such as one that is constant
+        within each stratum, gets no p-value, and a warning.
+
+        In vegan, `strata` is ``how(blocks=…)``, and `plots` is ``how(plots=Plots(…, type="free"),
+        within=Within("none"))``. A permutation moves the rows of the explanatory columns, centres
+        them with the fixed weights, and takes the conditions out of them again.
 
         Examples
         --------
@@ -285,8 +303,14 @@ class ConstrainedFit(_SplitFit):
         Parameters
         ----------
         alpha : float, default 0.05
+            The highest p-value at which a term is added.
         permutations, strata, plots, random_state
             As in `anova`.
+
+        Notes
+        -----
+        An interaction waits for its main effects. The result's ``steps`` say why the search
+        stopped; if no term is chosen, an error says why.
 
         Examples
         --------

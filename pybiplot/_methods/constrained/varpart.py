@@ -34,11 +34,12 @@ def varpart(
     correction: CorrectionName | None = None,
     missing: MissingOrZero = "drop",
 ) -> pd.DataFrame:
-    """Partition a table's variation among two to four sets of columns, as vegan's varpart does.
+    """Share the explained variation among two to four sets of columns: variation partitioning.
 
     Parameters
     ----------
     data : DataFrame, array, sparse matrix, or a table with ``to_pandas()``
+        The response, as for `dbrda`.
     sets : dict
         Each set's name, with what `rda` takes as `explanatory`.
     metrics, scale, weights, distance, correction, missing
@@ -50,6 +51,15 @@ def varpart(
         ``fraction, sets, df, r2, adjusted_r2``. A fraction is explained by each of its ``sets`` and
         by no other, and the last is the residual. They add up to 1. A shared fraction is a
         difference, so it can be negative, and has no test.
+
+    Notes
+    -----
+    To test a set's own fraction, make the other sets conditions in `dbrda`.
+
+    References
+    ----------
+    Borcard, D., Legendre, P. and Drapeau, P. (1992). Partialling out the spatial component of
+    ecological variation. Ecology 73, 1045–1055.
 
     Examples
     --------

@@ -34,7 +34,7 @@ def distances(
     weights: Mapping[Any, float] | None = None,
     missing: Literal["zero"] | None = None,
 ) -> pd.DataFrame:
-    """Return the distances between a table's rows, or from them to the rows of another.
+    """Return the distances between rows: Gower, Bray–Curtis, Jaccard and other beta diversities.
 
     Parameters
     ----------
@@ -62,6 +62,17 @@ def distances(
     -------
     DataFrame
         Indexed like `data`, with one column per row of `other`, or of `data`.
+
+    Notes
+    -----
+    "bray", "braycurtis", "cityblock", "chisq" and "sorensen" are accepted too. A function gets
+    floats, or objects if any column holds categories or dates. "aitchison" takes no zeros. Constant
+    columns count in every metric, as in R. "gower" leaves out text that is nearly all distinct,
+    with a warning; under it, a new value beyond the range of `other` can differ by more than 1.
+
+    Where a formula would divide by 0, a warning names the rows. Under "bray_curtis", "canberra" and
+    presences, such a row is 0 from an equal row and 1 from any other. Under "chord", "hellinger"
+    and "chisquare", its profile is all zeros.
 
     Examples
     --------

@@ -23,7 +23,7 @@ def mds(
     n_starts: int | None = None,
     random_state: Seed = 0,
 ) -> "MDSFit":
-    """Map rows so that their distances on the map have the least stress.
+    """Map rows from their distances, by non-metric multidimensional scaling (NMDS) or metric MDS.
 
     The map is centred and turned to its principal axes, and is in the units of the distances.
 
@@ -39,12 +39,31 @@ def mds(
         The first start is the principal coordinates, and the others are random. By default 20
         up to 100 rows, 8 up to 300, 3 up to 1,000, and 1 beyond.
     random_state : int, numpy Generator or None, default 0
+        Seeds the random starts.
 
     Returns
     -------
     MDSFit
         With `stress`, `shepard` and `plot_shepard` besides. ``transform`` takes new rows'
         distances to the fitted rows, and puts each where its own stress is least.
+
+    Notes
+    -----
+    L-BFGS lowers the stress from each start, and the best map is kept. From 200 rows on, the later
+    starts share the cores, and one that runs into the first start's map ends there. Equal rows stay
+    together.
+
+    ``transform`` holds the map fixed. In one dimension, metric and Sammon scaling find a new row's
+    best place exactly; otherwise it is the best of a few descents. Non-metric scaling holds the
+    monotone function fixed too, and aims at the disparities ÷ (1 − stress²), as the fitted rows do.
+    A row with the very dissimilarities of a fitted row gets that row's place. In one dimension the
+    fit is seldom the best one, so a row that is only close to a fitted one may find a better place
+    elsewhere.
+
+    References
+    ----------
+    Kruskal, J. B. (1964). Multidimensional scaling by optimizing goodness of fit to a nonmetric
+    hypothesis. Psychometrika 29, 1–27.
 
     Examples
     --------

@@ -33,7 +33,7 @@ def pcoa(
     correction: CorrectionName | None = None,
     row_weights: pd.Series | np.ndarray | Sequence[float] | None = None,
 ) -> "PCoAFit":
-    """Map rows from their distances or similarities: principal coordinates, or classical scaling.
+    """Map rows from their distances, by principal coordinates analysis (PCoA, classical MDS).
 
     Negative eigenvalues get no dimension. They are kept in ``spectrum`` when all eigenvalues are
     found (up to 500 rows, or with ``n_components=None``), and are always warned of if material.
@@ -58,10 +58,20 @@ def pcoa(
         With `residuals` besides. ``transform`` takes new rows' distances to the fitted rows, or
         their similarities.
 
+    Notes
+    -----
+    Columns are matched to rows by label where they can be. Asymmetry up to 10⁻⁸ of the largest
+    value (10⁻⁵ in float32) is averaged away. A distance that is missing, negative, more asymmetric,
+    or not zero on the diagonal is an error, and so is a SciPy sparse matrix. This holds for `mds`
+    and `mantel` too.
+
+    A negative eigenvalue is material beyond 1% of the largest. As in vegan, a correction's constant
+    does not depend on the sizes of `row_weights`.
+
     References
     ----------
-    J. C. Gower (1966), "Some distance properties of latent root and vector methods used in
-    multivariate analysis".
+    Gower, J. C. (1966). Some distance properties of latent root and vector methods used in
+    multivariate analysis. Biometrika 53, 325–338.
 
     Examples
     --------
@@ -91,7 +101,7 @@ def pcoa(
 
 
 class PCoAFit(Ordination):
-    """This is the fit that `pcoa` returns."""
+    """This is the `Ordination` that `pcoa` returns."""
 
     _model: PCoAModel
 

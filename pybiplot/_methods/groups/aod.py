@@ -38,15 +38,17 @@ def aod(
     missing: MissingOrZero = "drop",
     correction: CorrectionName | None = None,
 ) -> "AoDFit":
-    """Split squared distances into parts between and within groups, test them, and map the means.
+    """Test and map the differences between groups, by analysis of distance (one-way PERMANOVA).
 
-    This is one-way PERMANOVA with a biplot. It needs neither normal errors nor a pooled
-    covariance matrix, and takes categories and more columns than rows.
+    Squared distances are split into parts between and within groups. It needs neither normal errors
+    nor a pooled covariance matrix, and takes categories and more columns than rows.
 
     Parameters
     ----------
     data : DataFrame, array, or a table with ``to_pandas()``
+        Numbers, categories, text, booleans, dates or durations.
     groups : column name, Series or array
+        Each row's group.
     n_components : int or None, default 2
         There are at most one fewer than there are groups.
     metrics, scale, weights
@@ -64,7 +66,9 @@ def aod(
     strata : column name, Series or array, optional
         Blocks within which rows are permuted.
     random_state : int, NumPy generator or None, default 0
+        Seeds the permutations.
     missing : {"drop", "center", "level", "raise", "zero"}
+        As in `biplot`. A row with no group or stratum is dropped too.
     correction : {None, "lingoes", "cailliez", "sqrt"}
         Makes a `distance` Euclidean, as in `pcoa`. It changes the tests too, as adonis2's ``add``
         and ``sqrt.dist`` do.
@@ -76,10 +80,25 @@ def aod(
         ``centroids``, ``means``, ``sizes``, `classify`, `class_regions` and `acceptance_region`
         besides.
 
+    Notes
+    -----
+    An exact test's count of ``permutations`` includes the observed arrangement. Sums of squares are
+    not adjusted for strata. Given a matrix, `AoDFit.pairwise` draws as many permutations of its
+    own. Each test is worked out on first use. A column's ``adequacy`` is the share of the scatter
+    of its own points that lies in the map.
+
+    A distance that is not Euclidean has negative dimensions. The tests, ``centroid_distances`` and
+    ``classify`` count them. The map cannot, and may throw rows far out; a warning says when it puts
+    two rows further apart than 1.1 times the largest distance.
+
+    Under a `distance`, points come from pseudo-samples, values are read by regressing the columns'
+    group means on the map, and a column's inertia and adequacy are 0. After "precomputed",
+    ``transform`` and ``classify`` take new rows' distances to the fitted ones.
+
     References
     ----------
-    S. Gardner, N. J. le Roux, T. Rypstra and J. P. J. Swart, "Extending a scatterplot for
-    displaying group structure in multivariate data: a case study".
+    Gardner, S., le Roux, N. J., Rypstra, T. and Swart, J. P. J. (2005). Extending a scatterplot for
+    displaying group structure in multivariate data: a case study. ORiON 21, 111–124.
 
     Examples
     --------
@@ -112,7 +131,7 @@ def aod(
 
 
 class AoDFit(GroupFit):
-    """This is the fit that `aod` returns."""
+    """This is the `Ordination` that `aod` returns."""
 
     _model: AoDModel
 
@@ -138,7 +157,7 @@ class AoDFit(GroupFit):
     def pairwise(
         self, *, adjust: Literal["holm", "bonferroni", "fdr"] | None = "holm"
     ) -> pd.DataFrame:
-        """Test every two groups on their own rows, under the whole fit's distance.
+        """Test every two groups on their own rows, under the fit's distance: pairwise PERMANOVA.
 
         Parameters
         ----------
@@ -163,7 +182,7 @@ class AoDFit(GroupFit):
     def dispersion(
         self, *, center: Literal["centroid", "median"] = "centroid", bias_adjust: bool = False
     ) -> pd.DataFrame:
-        """Test whether the groups are equally spread, as vegan's betadisper does.
+        """Test whether the groups are equally spread, by PERMDISP, as vegan's betadisper.
 
         The test rejects too often when groups are small and of unequal sizes.
 
@@ -183,6 +202,17 @@ class AoDFit(GroupFit):
             One row, from an analysis of variance of the rows' distances: ``f, df1, df2``, the
             ``p_value`` from so many ``permutations`` of its residuals, and ``p_anova`` from the
             F distribution.
+
+        Notes
+        -----
+        It may be somewhat liberal even after `bias_adjust`. With one column, the test about medians
+        is Brown and Forsythe's. As in vegan, a distance's real and imaginary axes each get a
+        median.
+
+        References
+        ----------
+        Anderson, M. J. (2006). Distance-based tests for homogeneity of multivariate dispersions.
+        Biometrics 62, 245–253.
 
         Examples
         --------

@@ -33,7 +33,7 @@ def cva(
     weighted: bool = True,
     missing: Literal["drop", "center", "raise"] = "drop",
 ) -> "CVAFit":
-    """Map the differences between groups' means, measured against the spread within groups.
+    """Map what separates groups, by canonical variate analysis (CVA, or LDA), with a MANOVA.
 
     The eigenvalues are the roots of W⁻¹B. The rows have unit pooled variance within groups, and
     in all dimensions the centroids are their Mahalanobis distances apart.
@@ -43,6 +43,7 @@ def cva(
     data : DataFrame, Dask DataFrame, array, or a table with ``to_pandas()``
         Numbers, dates or booleans. For categories, use `aod`.
     groups : column name, Series or array
+        Each row's group.
     n_components : int or None, default 2
         There are at most as many as there are variables, and one fewer than there are groups.
     weighted : bool, default True
@@ -58,10 +59,18 @@ def cva(
         `classify`, `class_regions` and `acceptance_region` besides. ``columns`` holds the
         coefficients in the variables' own units, and ``variables`` their ``adequacy``.
 
+    Notes
+    -----
+    There may be at most rows − groups columns. A column's ``predictivity`` is the share of the
+    variation of its group means that is read back from the map. Its ``adequacy`` is its squared
+    coefficients in the kept dimensions, over those in as many dimensions as there are columns. For
+    its ``inertia`` and ``share``, the standardised columns are first decorrelated with the
+    symmetric root of their within-group correlations, so that the parts are positive and add up.
+
     References
     ----------
-    S. Gardner, N. J. le Roux, T. Rypstra and J. P. J. Swart, "Extending a scatterplot for
-    displaying group structure in multivariate data: a case study".
+    Gardner, S., le Roux, N. J., Rypstra, T. and Swart, J. P. J. (2005). Extending a scatterplot for
+    displaying group structure in multivariate data: a case study. ORiON 21, 111–124.
 
     Examples
     --------
@@ -101,7 +110,7 @@ def cva(
 
 
 class CVAFit(GroupFit):
-    """This is the fit that `cva` returns."""
+    """This is the `Ordination` that `cva` returns."""
 
     _model: CVAModel
 

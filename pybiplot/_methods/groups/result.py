@@ -69,6 +69,7 @@ class GroupFit(Ordination):
             Measure in these dimensions only: (1, 2) follows the class regions of the plot. By
             default, in all of them, whatever ``n_components`` is.
         unseen : {"raise", "center"}
+            Whether a level that the fit never saw is an error, or counts as missing.
 
         Examples
         --------
@@ -145,6 +146,16 @@ class GroupFit(Ordination):
         AcceptanceRegion
             Its ``polygon`` has the vertices. Its ``rows`` and ``centroids`` say whether each is
             ``inside`` on the map, and whether it ``complies`` by its actual values.
+
+        Notes
+        -----
+        A predictive region may be empty though rows comply. A fitted row outside an interpolative
+        one does not comply; that kind is not available with a whole-row distance. A missing cell
+        meets no limit.
+
+        Limits on straight axes give one exact convex polygon. With a limit on categories or on a
+        curved trajectory, a predictive region may have several pieces, and its outline is traced on
+        a grid; ``inside`` is still exact.
 
         Examples
         --------

@@ -19,6 +19,7 @@ from pybiplot._methods.linear import factor_solver
 from pybiplot._methods.linear.factor_model import FactorModel
 from pybiplot._methods.linear.factor_rotation import Rotated, Rotation, rotated
 from pybiplot._methods.linear.factor_solver import LEAST_UNIQUENESS, Factors
+from pybiplot._methods.linear.plot import FactorMapBuilder
 from pybiplot._metrics.linear import LinearPlan, prepare_quantities
 from pybiplot._metrics.terms import Term
 from pybiplot._options import (
@@ -51,7 +52,7 @@ def factor_analysis(
     n_starts: int = 1,
     random_state: Seed = 0,
 ) -> "FactorAnalysisFit":
-    """Explain the correlations of columns of numbers by a few factors, by maximum likelihood.
+    """Explain correlations by a few factors: exploratory factor analysis, by maximum likelihood.
 
     ``columns`` holds the loadings, as in R's ``factanal``, and ``rows`` the factor scores. A
     factor's eigenvalue is the variance that it accounts for: the sum of its squared loadings,
@@ -72,10 +73,12 @@ def factor_analysis(
     row_weights : column name, Series or array, optional
         Frequencies: a weight of 2 equals the row given twice.
     missing : {"drop", "raise"}
+        Whether an incomplete row is left out, or is an error.
     n_starts : int, default 1
         The likelihood and the rotation can have several optima. Each search is run so many
         times, all but the first from a random start, and the best is kept.
     random_state : int, NumPy generator or None, default 0
+        Seeds the random starts.
 
     Returns
     -------
@@ -83,10 +86,21 @@ def factor_analysis(
         With `loadings`, `score_coefficients`, `factor_correlations`, `test`, `kmo` and
         `sphericity` besides, and ``communality``, ``uniqueness`` and ``kmo`` in ``variables``.
 
+    Notes
+    -----
+    With p columns, the number k of factors is capped so that (p − k)² ≥ p + k. No column may be
+    determined by the others. The first start is ``factanal``'s, and "varimax" has Kaiser's
+    normalisation.
+
+    The total inertia is p. A row's cos² is its squared score over the sum of squares of all its
+    scores and standardised specific parts. Values are read back as loadings times scores. With
+    uncorrelated factors, distances on the map are Mahalanobis distances between the rows without
+    their specific parts, under the dispersion LLᵀ.
+
     References
     ----------
-    J. C. Gower (1966), "Some distance properties of latent root and vector methods used in
-    multivariate analysis", section 5.
+    Gower, J. C. (1966). Some distance properties of latent root and vector methods used in
+    multivariate analysis. Biometrika 53, 325–338. Section 5.
 
     Examples
     --------
@@ -213,9 +227,10 @@ def _signs(loadings: Floats, names: Sequence[Hashable]) -> Floats:
 
 
 class FactorAnalysisFit(Ordination):
-    """This is the fit that `factor_analysis` returns."""
+    """This is the `Ordination` that `factor_analysis` returns."""
 
     _model: FactorModel
+    _map_builder = FactorMapBuilder
 
     @property
     def loadings(self) -> pd.DataFrame:

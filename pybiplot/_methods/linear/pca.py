@@ -34,7 +34,7 @@ def pca(
     supplementary: Names = None,
     missing: AnyMissing = "center",
 ) -> "PCAFit":
-    """Find the principal components of columns of numbers, and give them calibrated axes.
+    """Map columns of numbers by principal component analysis (PCA), with calibrated axes.
 
     The eigenvalues are variances with divisor n - 1, the rows are the scores and the columns are
     the coefficients, all as in R's ``prcomp``.
@@ -66,6 +66,16 @@ def pca(
     PCAFit
         With `loadings`, `correlations`, `row_predictivity` and `completed` besides, and
         ``adequacy`` in ``variables``.
+
+    Notes
+    -----
+    The rows are those of `biplot` with every column "euclidean". Under `row_weights` n is their
+    sum, which must exceed 1. In the "standard" scaling the rows have variance 1, and the columns
+    are the coefficients that give those rows.
+
+    A supplementary column's coefficients are those of its regression on the components, and its
+    adequacy is 0. If a supplementary category has missing cells, its levels are measured from the
+    mean of the rows that have one.
 
     Examples
     --------
@@ -99,7 +109,7 @@ def pca(
 
 
 class PCAFit(Ordination, ImputingFit):
-    """This is the fit that `pca` returns."""
+    """This is the `Ordination` that `pca` returns."""
 
     _model: PCAModel
     _map_builder = PCAMapBuilder

@@ -1,4 +1,4 @@
-"""The map of a principal component analysis shows distances between rows, or correlations."""
+"""A map of components shows distances between rows, or correlations; one of factors, loadings."""
 
 from collections.abc import Mapping
 from functools import cached_property
@@ -17,6 +17,10 @@ from pybiplot._results.parts import Part
 
 class PCAPlotOptions(PlotOptions, total=False):
     map: Annotated[Literal["rowprincipal", "colprincipal"], "rowprincipal"]
+
+
+class FactorMapBuilder(MapBuilder):
+    coefficients = "loadings"
 
 
 class _PCALayers(VariableLayers):

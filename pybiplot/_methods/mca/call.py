@@ -44,7 +44,7 @@ def mca(
     subset: Names | Mapping[Any, Names] = None,
     missing: MissingOrImputed = "level",
 ) -> "MCAFit":
-    """Map the rows and the levels of a table of categories.
+    """Map the rows and levels of categories, by multiple correspondence analysis (MCA).
 
     Levels that are often held by the same rows lie close together. In every variant, a row lies
     at the mean of its levels' standard coordinates.
@@ -76,6 +76,27 @@ def mca(
     -------
     MCAFit
         With `eta2`, `test_values` and `completed` besides.
+
+    Notes
+    -----
+    Active numbers must be whole, and are refused if there are over 12 and nine in ten are distinct.
+    ``astype("category")`` makes levels of anything, and ``astype(float)`` makes a supplementary
+    column numeric. If the columns are not associated at all, the last three variants have no
+    dimension, which is an error.
+
+    ``levels`` holds principal coordinates. With Q columns and an eigenvalue e, the indicator
+    variant's are √(Qe) times those of `biplot` under "chisquare" (Gower's section 4.3). A
+    supplementary level is the mean of its rows; in the indicator variant that is divided by √e, as
+    in FactoMineR, and its cos² is the squared correlation of its indicator with the dimension. In
+    the others, that cos² is taken against its profile in the Burt table. An adjusted cos² above 1
+    is reported as 1.
+
+    ``inverse_transform`` reads each column's nearest level by chi-square distance; of the levels
+    outside a subset, the commonest. Past 500 levels, ``spectrum`` holds only the kept dimensions.
+
+    References
+    ----------
+    Gower, J. C. (1992). Generalized biplots. Biometrika 79, 475–493.
 
     Examples
     --------
@@ -127,7 +148,7 @@ def _term(column: Column, table: Table) -> Term:
 
 
 class MCAFit(Ordination, ImputingFit):
-    """This is the fit that `mca` returns."""
+    """This is the `Ordination` that `mca` returns."""
 
     _model: MCAModel
     _map_builder = MCAMapBuilder
@@ -175,6 +196,12 @@ class MCAFit(Ordination, ImputingFit):
         map : {"symmetric", "rowprincipal"}, optional
             "rowprincipal" draws each row at the centroid of its levels. The default is
             "symmetric", unless there is a `vector_sum` to draw.
+
+        Notes
+        -----
+        Of more than 5 columns or 30 levels, and no subset, the default draws the telling levels at
+        the means of their rows. The adjusted variants' levels lie close to the origin, so
+        ``rows=False`` suits them.
 
         Examples
         --------

@@ -43,7 +43,7 @@ def mfa(
     supplementary: Names = None,
     missing: AnyMissing = "center",
 ) -> "MFAFit":
-    """Map a table whose columns come in blocks, so that no block takes over the map.
+    """Map columns in blocks, so that no block takes over, by multiple factor analysis (MFA).
 
     Each block is divided by its own first eigenvalue. By default numbers are standardised and
     categories get the chi-square metric, as in FactoMineR's ``MFA``; a block may hold both.
@@ -52,6 +52,7 @@ def mfa(
     Parameters
     ----------
     data : DataFrame, Dask DataFrame, array, or a table with ``to_pandas()``
+        Numbers, categories, text, booleans, dates or durations.
     blocks : dict
         From each block's name to its columns. No column may be in two. One that is in none is
         left out with a warning, unless it is supplementary.
@@ -77,9 +78,16 @@ def mfa(
         With `partial_rows`, `blocks`, `rv` and `completed` besides. ``columns`` holds the
         standardised numbers' correlations with the dimensions.
 
+    Notes
+    -----
+    The first eigenvalue lies between 1 and the number of blocks. A block in which nothing varies is
+    left out, with a warning. Imputation weights the blocks too. Past 5,000 rows, ``rv`` cuts
+    numbers under a metric such as "sqrt_l1" into 100 classes, and warns; the map stays exact.
+
     References
     ----------
-    B. Escofier and J. Pagès, "Multiple factor analysis (AFMULT package)".
+    Escofier, B. and Pagès, J. (1994). Multiple factor analysis (AFMULT package). Computational
+    Statistics and Data Analysis 18, 121–140.
 
     Examples
     --------
@@ -117,7 +125,7 @@ def mfa(
 
 
 class MFAFit(Ordination, ImputingFit):
-    """This is the fit that `mfa` returns."""
+    """This is the `Ordination` that `mfa` returns."""
 
     _model: MFAModel
     _map_builder = MFAMapBuilder

@@ -38,6 +38,11 @@ class Metric:
         Whether numbers are divided by the column's ``scale`` before the function sees them.
         Dates and durations then arrive as numbers too.
 
+    Notes
+    -----
+    The function is tabulated on the column's distinct values. One that is not a squared Euclidean
+    distance gets a warning, since eigenvalues may then be negative.
+
     Examples
     --------
     >>> import numpy as np, pandas as pd, pybiplot as pb

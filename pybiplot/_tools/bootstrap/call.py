@@ -37,7 +37,7 @@ def bootstrap(
     kind: Literal["total", "partial"] = "total",
     random_state: Seed = 0,
 ) -> Bootstrap:
-    """Find how far a map's points and eigenvalues might move in another sample.
+    """Find how far a map's points and eigenvalues might move in another sample, by the bootstrap.
 
     Rows are drawn with replacement, or for `ca` the cases that the table counts. A replicate that
     lacks a level has no part in that level's region.
@@ -50,16 +50,37 @@ def bootstrap(
     data : DataFrame
         The table that was fitted.
     replicates : int, default 999
+        How many samples to draw.
     kind : {"total", "partial"}
         "total" fits each replicate anew, and turns and mirrors its map onto the fit's. "partial"
         projects it onto the fit's own dimensions, as if those were certain.
     random_state : int, NumPy generator or None, default 0
+        Seeds the draws.
 
     Returns
     -------
     Bootstrap
         With ``eigenvalues``, `ellipses` and `standard_errors`. ``fit.plot(confidence=…)`` draws
         the regions.
+
+    Notes
+    -----
+    Standard deviations, chi-square shares, equal weights and the weights of blocks are estimated
+    again in each replicate. Ranges, ranks, the scales of your own metrics and the choices of "auto"
+    stay. Imputed cells count as observed, with a warning. A warning also names the levels that over
+    5% of the replicates lack.
+
+    One feature per number and level is written out for every row, and sparse counts are made dense,
+    within the memory limit. In more than 200 rows, a long column of numbers under a metric other
+    than "euclidean" keeps its 20 leading features.
+
+    These are refused: Dask frames; a `biplot` with a distance, a stress, a joint turn or a metric
+    that is not Euclidean; counts that are not whole; the joint variant of `mca`, and its adjusted
+    ones with a subset or with centred or imputed cells.
+
+    Plots draw regions round levels, the tips of arrows and the ticks of trajectories, so arrows
+    replace straight axes. The rows of `ca` get them if there are at most 30, or if they are listed
+    as labels. At most 60 regions are drawn, and none that is wider than the map.
 
     Examples
     --------

@@ -68,6 +68,7 @@ class Bootstrap(Regions):
             As in the fit's frames. "trajectories" are at the ticks' values, and only `ca` has
             "rows". Under `biplot` and `mfa`, "columns" are the numbers' correlations.
         level : float, default 0.95
+            The confidence of each region.
         dims : pair of int, optional
             The plane. By default, the first two dimensions.
 
@@ -98,7 +99,10 @@ class Bootstrap(Regions):
     def standard_errors(self, part: RegionPart) -> pd.DataFrame:
         """Return the standard deviation of each coordinate over the replicates: ``dim1, …``.
 
-        `part` is that of `ellipses`.
+        Parameters
+        ----------
+        part : str
+            As for `ellipses`.
 
         Examples
         --------

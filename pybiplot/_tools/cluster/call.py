@@ -34,6 +34,14 @@ def cluster(
         With ``labels``, ``sizes``, ``centroids``, ``gains``, `typical`, `predict`, `describe`,
         `summary`, `plot`, `plot_interactive`, `plot_tree` and `report`.
 
+    Notes
+    -----
+    The default number is at most half the distinct rows, and fewer than 6 of them give 2. After a
+    reduction, `n_clusters` may be at most 500, and consolidation still moves single rows. Rows in
+    the same place are one leaf. Without consolidation, a row may lie nearer to another centroid
+    than to its own. A fit of a Dask frame is refused: fit a sample, and give `Clusters.predict` the
+    whole.
+
     Examples
     --------
     >>> import pybiplot as pb

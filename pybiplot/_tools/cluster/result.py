@@ -73,6 +73,11 @@ class Clusters:
     def typical(self, top: int = 5) -> pd.DataFrame:
         """Return the `top` rows nearest to each centroid: ``cluster, label, distance``.
 
+        Parameters
+        ----------
+        top : int, default 5
+            How many of each cluster.
+
         Examples
         --------
         >>> import pybiplot as pb
@@ -93,8 +98,9 @@ class Clusters:
         Parameters
         ----------
         new : DataFrame or Dask DataFrame
+            Rows that the fit's ``transform`` can place.
         unseen : {"raise", "center"}
-            Both as for the fit's `transform`.
+            Whether a level that the fit never saw is an error, or counts as missing.
 
         Examples
         --------
@@ -134,6 +140,14 @@ class Clusters:
             rows, and a column of counts its share of their total. A v-test beyond ±1.96 is
             significant at 5%, but for a column that shaped the map it only ranks.
 
+        Notes
+        -----
+        Missing cells of a category are a level. The counts of `ca` get the hypergeometric test
+        without the mid-p, as in ``descfreq``. Amounts that are not whole, in `ca` or `lra`, are
+        tested as numbers, by the rows' shares. Integer codes that the fit read as levels stay
+        levels, and so do the values of a cycle. A v-test stays finite where its p-value underflows
+        to 0.
+
         Examples
         --------
         >>> import pybiplot as pb
@@ -150,6 +164,11 @@ class Clusters:
     @checks_its_options
     def summary(self, data: CountsLike | None = None) -> str:
         """Return a sentence about each cluster, from what `describe` finds in `data`.
+
+        Parameters
+        ----------
+        data : DataFrame, optional
+            As for `describe`.
 
         Examples
         --------
@@ -169,7 +188,10 @@ class Clusters:
     def plot(self, *, ax: Axes | None = None, **options: Unpack[PlotOptions]) -> Axes:
         """Draw the fit's map, with the clusters coloured and their centroids numbered.
 
-        It takes the options that every fit's `plot` has.
+        Parameters
+        ----------
+        ax, **options
+            As for `Ordination.plot`.
 
         Examples
         --------
@@ -184,6 +206,11 @@ class Clusters:
     def plot_interactive(self, **options: Unpack[PlotOptions]) -> Figure:
         """Return the map of `plot` as a Plotly figure.
 
+        Parameters
+        ----------
+        **options
+            Those of `plot`, except `ax`.
+
         Examples
         --------
         >>> import pybiplot as pb
@@ -196,6 +223,11 @@ class Clusters:
     @checks_its_options
     def plot_tree(self, *, ax: Axes | None = None) -> Axes:
         """Draw Ward's tree and its cut: all of up to 60 distinct rows, and of more the top.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw. By default, a new figure.
 
         Examples
         --------
@@ -217,6 +249,13 @@ class Clusters:
         """Write the fit's report, with the map of `plot`, the tree and the clusters' description.
 
         `data` is that of `describe`, and the other arguments are those of the fit's `report`.
+
+        Parameters
+        ----------
+        data : DataFrame, optional
+            As for `describe`.
+        path, interactive, **options
+            As for `Ordination.report`.
 
         Examples
         --------

@@ -31,7 +31,7 @@ def coinertia(
     strata: PerRow = None,
     random_state: Seed = 0,
 ) -> Coinertia:
-    """Find the pairs of axes along which two tables of the same rows covary most, as ade4 does.
+    """Find the axes along which two tables of the same rows covary most: co-inertia analysis.
 
     Parameters
     ----------
@@ -47,16 +47,21 @@ def coinertia(
     strata : column name of `a`'s data, Series or array, optional
         Blocks within which rows are permuted.
     random_state : int, NumPy generator or None, default 0
+        Seeds the permutations.
 
     Returns
     -------
     Coinertia
         With ``eigenvalues``, ``total_inertia``, ``rows``, ``columns``, ``test`` and `plot`.
 
+    Notes
+    -----
+    In the test, the row weights of `ca` and `lra` stay with their counts.
+
     References
     ----------
-    S. Dolédec and D. Chessel, "Co-inertia analysis: an alternative method for studying
-    species-environment relationships".
+    Dolédec, S. and Chessel, D. (1994). Co-inertia analysis: an alternative method for studying
+    species-environment relationships. Freshwater Biology 31, 277–294.
 
     Examples
     --------

@@ -111,9 +111,11 @@ class Coinertia:
         Parameters
         ----------
         part : {"rows", "columns"}
+            Which to draw.
         dims : pair of int, optional
             The plane; by default (1, 2).
         ax : matplotlib Axes, optional
+            Where to draw. By default, a new figure.
 
         Examples
         --------
