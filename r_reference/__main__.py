@@ -13,7 +13,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m r_reference")
     parser.add_argument("command", choices=["record", "table"])
     parser.add_argument("prefix", nargs="?", default="", help="only cases whose names start so")
-    parser.add_argument("--write", action="store_true", help="put the table in docs/validation.md")
+    parser.add_argument("--write", action="store_true", help="put its summary in the manual")
     arguments = parser.parse_args()
     if arguments.write and (arguments.command != "table" or arguments.prefix):
         parser.error("--write goes with the whole table only")
@@ -26,12 +26,12 @@ def main() -> int:
             print("recorded", case.name)
         return 0
     try:
-        table, agrees = validation_table(cases)
+        summary, table, agrees = validation_table(cases)
     except FileNotFoundError as error:
         parser.error(f"{error.filename} is missing; make it with the command record")
-    print(table, end="")
+    print(summary, table, sep="\n", end="")
     if arguments.write:
-        rewrite(PAGE, table)
+        rewrite(PAGE, summary)
     return 0 if agrees else 1
 
 

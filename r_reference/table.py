@@ -25,8 +25,8 @@ _HEADINGS = (
 )
 
 
-def validation_table(cases: Iterable[Case]) -> tuple[str, bool]:
-    """The table in Markdown, and whether everything agrees. It needs no R."""
+def validation_table(cases: Iterable[Case]) -> tuple[str, str, bool]:
+    """Return a summary and the whole table in Markdown, and whether all agrees. It needs no R."""
     frames, versions = [], set[tuple[str, str]]()
     for case in cases:
         answer, recorded_with = recorded(case)
@@ -52,8 +52,8 @@ def validation_table(cases: Iterable[Case]) -> tuple[str, bool]:
         )
     named = ", ".join(map(" ".join, sorted(versions, key=lambda v: (v[0] != "R", v[0].lower()))))
     summary = f"{len(results):,} comparisons in {len(frames):,} cases, with {named}."
-    parts = [f"{summary}\n", _markdown(_by_source(results)), _markdown(lines)]
-    return "\n".join(parts), bool(results["agrees"].all())
+    summary += f" Of these, {results['agrees'].sum():,} agree.\n\n{_markdown(_by_source(results))}"
+    return summary, _markdown(lines), bool(results["agrees"].all())
 
 
 def _by_source(results: pd.DataFrame) -> list[tuple[str, ...]]:

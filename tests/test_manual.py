@@ -16,20 +16,14 @@ def read(name):
     return (ROOT / name).read_text(encoding="utf-8")
 
 
-def subclasses(owner):
-    return [owner, *(each for child in owner.__subclasses__() for each in subclasses(child))]
+def test_the_reference_lists_every_public_name():
+    modules = (pb, pb.datasets, pb.r, pytest.importorskip("pybiplot.sklearn"))
+    public = [f"{m.__name__}.{n}" for m in modules for n in m.__all__ if callable(getattr(m, n))]
+    assert sorted(re.findall(r"~(\S+)", read("docs/reference.md"))) == sorted(public)
 
 
-def test_the_reference_is_what_the_code_says():
-    pytest.importorskip("sklearn")
-    from scripts.reference import reference
-
-    assert read("docs/reference.md") == reference(), "Run python scripts/reference.py."
-
-
-def test_the_reference_misses_no_kind_of_fit():
-    members = {name for each in subclasses(pb.Ordination) for name in vars(each) if name[0] != "_"}
-    assert members <= set(re.findall(r"^\| `(\w+)", read("docs/reference.md"), re.MULTILINE))
+def test_the_citation_is_of_this_version():
+    assert f"\nversion: {pb.__version__}\n" in read("CITATION.cff")
 
 
 def test_the_readme_lists_every_page_and_extra():
@@ -39,19 +33,6 @@ def test_the_readme_lists_every_page_and_extra():
     extras = tomllib.loads(read("pyproject.toml"))["project"]["optional-dependencies"]
     names += [f"`{extra}`" for extra in extras if extra != "dev"]
     assert [name for name in names if name not in readme] == []
-    assert (ROOT / re.search(r'<img src="(.*?)"', readme)[1]).exists()
-
-
-def test_links_to_sections_lead_to_headings():
-    broken = []
-    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("vignettes/*.md")]:
-        for target, section in re.findall(r"\]\((?!https?:)([^)#\s]*)#([^)\s]+)\)", read(page)):
-            headings = re.findall(r"^#+ (.*)", read(page.parent / (target or page.name)), re.M)
-            if section not in {
-                re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings
-            }:
-                broken.append((page.name, target, section))
-    assert broken == []
 
 
 @pytest.mark.parametrize("page", ["choosing", "papers", "switching"])

@@ -29,7 +29,6 @@ def test_a_vignette_runs_as_a_notebook(tmp_path, monkeypatch):
             return super().process_message(message, cell, index)
 
     monkeypatch.delenv("MPLBACKEND")  # so that the kernel chooses its own
-    (tmp_path / "figures").mkdir()
     lines, sources = [], [code for _, code, _ in BLOCKS] + MORE
     book = nbformat.v4.new_notebook(cells=[*map(nbformat.v4.new_code_cell, sources)])
     Client(book, timeout=120).execute(cwd=tmp_path)

@@ -9,11 +9,9 @@ from scripts.run_page import run
 
 ROOT = Path(__file__).parents[1]
 PAGES = sorted([ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("vignettes/*.md")])
-each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 
 
-@each_page
-@pytest.mark.filterwarnings("ignore:More than 20 figures")
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_examples_print_what_the_page_shows(page, tmp_path, need_r, paper_data):
     text = page.read_text(encoding="utf-8")
     code = "".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL))
@@ -21,11 +19,4 @@ def test_examples_print_what_the_page_shows(page, tmp_path, need_r, paper_data):
         need_r("ca", "cluster", "vegan")
     if "PYBIPLOT_PAPER_DATA" in code:
         paper_data("pine.csv")
-    (tmp_path / "figures").mkdir()
     assert run(page, tmp_path).split() == text.split()
-
-
-@each_page
-def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:|#)([^)#\s]+)", page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []

@@ -1,16 +1,31 @@
 """The numbers that docs/switching.md promises, against the packages themselves."""
 
+from importlib import import_module
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 import pybiplot as pb
+from conftest import unavailable
 
 COUNTS, NUMBERS, ENV = map(pb.datasets.load, ["dune", "usarrests", "dune_env"])
 CATEGORIES = ENV.drop(columns="A1").astype(str).astype("category")
 MIXED, DIMS, GROWTH = CATEGORIES.assign(A1=ENV["A1"]), ["dim1", "dim2"], np.sqrt(50 / 49)
 CA, PCA, MCA = pb.ca(COUNTS), pb.pca(NUMBERS), pb.mca(CATEGORIES)
 FAMD, BRAY = pb.biplot(MIXED, metrics="famd"), pb.distances(COUNTS, metric="bray_curtis")
+
+
+def imported(name):
+    try:
+        return import_module(name)
+    except ImportError as error:
+        unavailable(str(error))
+
+
+def bray_map():
+    with pytest.warns(pb.DataWarning, match="not Euclidean"):
+        return pb.pcoa(BRAY)
 
 
 def values(fit):
@@ -117,8 +132,57 @@ def test_factominer(check_in_r):
     check_in_r("FactoMineR", expected)
 
 
+def test_phyloseq(check_in_r):
+    ps = "phyloseq(otu_table(as.matrix(counts), taxa_are_rows = FALSE), sample_data(mixed))"
+    ps = f"local({{rownames(counts) <- rownames(mixed) <- paste0('s', 1:20); {ps}}})"
+    expected = {
+        f'distance({ps}, "bray")': BRAY,
+        f'distance({ps}, "jaccard", binary = TRUE)': pb.distances(COUNTS > 0, metric="jaccard"),
+        f"otu_table(transform_sample_counts({ps}, function(x) x / sum(x)))@.Data": (
+            pb.standardize(COUNTS, "total")
+        ),
+        f'ordinate({ps}, "PCoA", "bray")$vectors': bray_map().rows,
+        f'set.seed(1); ordinate({ps}, "NMDS", "bray", trace = 0)$stress': pb.mds(BRAY).stress,
+        f'ordinate({ps}, "CCA", formula = ~ A1 + Use)$CCA$eig': (
+            values(pb.cca(COUNTS, ENV, formula="A1 + Use"))
+        ),
+        f'ordinate({ps}, "RDA", formula = ~ A1 + Use)$CCA$eig': (
+            values(pb.rda(COUNTS, ENV, formula="A1 + Use"))
+        ),
+    }
+    check_in_r("phyloseq", expected)
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning:skbio")
+def test_scikit_bio():
+    skbio = imported("skbio")
+    stats, names = skbio.stats, [str(label) for label in COUNTS.index]
+    bray = skbio.diversity.beta_diversity("braycurtis", COUNTS.to_numpy(), names)
+    soil = skbio.DistanceMatrix(pb.distances(ENV[["A1"]]).to_numpy(), names)
+    grouping, explanatory = ENV["Management"].tolist(), ENV[["A1", "Manure"]].astype(float)
+    groups = pb.aod(bray, grouping, distance="precomputed", permutations=9)
+    principal = stats.ordination.pcoa(bray)
+    permdisp = stats.distance.permdisp(soil, grouping, test="centroid", permutations=0)
+    spread = pb.aod(soil, grouping, distance="precomputed", n_components=1).dispersion()
+    pairs = [
+        (BRAY, bray.data),
+        (bray_map().rows, principal.samples),
+        (values(bray_map()), principal.eigvals),
+        (groups.test["pseudo_f"], stats.distance.permanova(bray, grouping)["test statistic"]),
+        (spread["f"], permdisp["test statistic"]),
+        (pb.mantel(bray, soil)["statistic"], stats.distance.mantel(bray, soil)[0]),
+        (pb.standardize(COUNTS, "clr", pseudocount=1), stats.composition.clr(COUNTS + 1)),
+        (values(CA), stats.ordination.ca(COUNTS).eigvals),
+        (values(pb.cca(COUNTS, explanatory)), stats.ordination.cca(COUNTS, explanatory).eigvals),
+    ]
+    for number, (ours, theirs) in enumerate(pairs):
+        assert_same(np.asarray(ours), np.asarray(theirs), f"pair {number}")
+
+
 def test_prince():
-    prince = pytest.importorskip("prince")
+    prince = imported("prince")
+    blocks = {"a": list(NUMBERS.columns[:2]), "b": list(NUMBERS.columns[2:])}
+    mfa = prince.MFA(engine="scipy").fit(NUMBERS, groups=blocks)
     pca, ca = prince.PCA(engine="scipy").fit(NUMBERS), prince.CA(engine="scipy").fit(COUNTS)
     famd = prince.FAMD(engine="scipy").fit(MIXED)
     mca, greenacre, benzecri = (
@@ -143,6 +207,7 @@ def test_prince():
         (100 * values(kept) / values(kept).sum(), benzecri.percentage_of_variance_),
         (FAMD.rows, famd.row_coordinates(MIXED)),
         (values(FAMD) / 20, famd.eigenvalues_),
+        (pb.mfa(NUMBERS, blocks).rows, mfa.row_coordinates(NUMBERS)),
     ]
     for number, (ours, theirs) in enumerate(pairs):
         assert_same(np.asarray(ours), np.asarray(theirs), f"pair {number}")

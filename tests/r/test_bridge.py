@@ -222,25 +222,25 @@ def test_a_missing_r_package_is_named(r, env, monkeypatch):
 
 def test_the_table_counts_cases_and_shows_a_disagreement(tmp_path):
     good, other = CASES[:2]
-    table, agrees = validation_table([good, other])
+    summary, table, agrees = validation_table([good, other])
     assert agrees
     assert "| `mca` | ca::mjca | package | 2 |" in table
     sources = [c.reference.source for case in CASES[:2] for c in case.compare(recorded(case)[0])]
     counts = (sources.count(source) for source in ("package", "derived", "formula"))
-    assert "| All | {} | {} | {} |".format(*counts) in table
-    assert "in 2 cases, with R " in table
-    wrong, agrees = validation_table(
+    assert "| All | {} | {} | {} |".format(*counts) in summary
+    assert "in 2 cases, with R " in summary
+    wrong, details, agrees = validation_table(
         [Case(good.name, (), good.ask, lambda a: good.compare({**a, "total": 9.0}))]
     )
     assert not agrees
-    assert "**" in wrong
+    assert "**" in details
 
     page = tmp_path / "validation.md"
     page.write_text(PAGE.read_text(encoding="utf-8"), encoding="utf-8")
     rewrite(page, wrong)
-    rewrite(page, table)
+    rewrite(page, summary)
     text = page.read_text(encoding="utf-8")
-    assert table in text
+    assert summary in text
     assert wrong not in text
 
 
