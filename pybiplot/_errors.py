@@ -64,7 +64,7 @@ class _Message(Exception):
 
 
 class DataError(_Message, ValueError):
-    """The data or an option cannot be used. The message names the cause and the way out."""
+    """This ValueError says why the data or an option cannot be used, and names the way out."""
 
     __module__ = "pybiplot"
 

@@ -11,7 +11,7 @@ from pybiplot._files.dates import ORDERS
 from pybiplot._methods.table import METHODS
 from pybiplot._version import __version__
 
-EXPLORE, PERMANOVA = "explore", "permanova"
+EXPLORE, PERMANOVA, NMDS = "explore", "permanova", "nmds"
 SUGGESTED = "suggested"  # the number of clusters, if none is given
 _DESCRIPTION = """\
 Map a table's rows together with its columns. Prints a summary, and writes
@@ -26,7 +26,8 @@ examples:
   pybiplot --dataset smoke --method ca
   pybiplot --dataset iris --method cva --groups species
   pybiplot species.csv --metadata sites.csv --method cca --formula "A1 + Use"
-  pybiplot explore sites.csv --clusters
+  pybiplot species.csv --metadata sites.csv --method nmds --option distance=bray_curtis --formula .
+  pybiplot sites.csv --option supplementary=Use --option supplementary=Manure
   pybiplot --dataset eurodist --method pcoa --option correction=lingoes
 
 Bad input ends with one message on standard error, and status 2."""
@@ -41,20 +42,27 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     """Return the flags. Their `method` is "explore" if that word comes before the table."""
     words, main = list(sys.argv[1:] if arguments is None else arguments), parser()
     if words[:1] == [EXPLORE]:
-        flags = main.parse_args(words[1:], argparse.Namespace(method=EXPLORE))
+        flags = main.parse_args(words[1:], argparse.Namespace(method=EXPLORE, distance=None))
         # With no other table, the word may be the name of a file.
         if flags.file is not None or flags.dataset is not None or not os.path.isfile(EXPLORE):
             if flags.method != EXPLORE:
                 raise DataError("explore picks the method, so leave out one of it and --method.")
             return flags
     flags = main.parse_args(words)
-    flags.method = "dbrda" if flags.method == PERMANOVA else flags.method
+    flags.method = {PERMANOVA: "dbrda", NMDS: "mds"}.get(flags.method, flags.method)
+    # The methods of distances have no such option, so the command works the matrix out for them.
+    flags.distance = None
+    if METHODS[flags.method].takes == "distances":
+        for text in [text for text in flags.option if text.startswith("distance=")]:
+            flags.option.remove(text)
+            flags.distance = None if text == "distance=precomputed" else text.partition("=")[2]
     return flags
 
 
 def parser() -> argparse.ArgumentParser:
     purposes = {name: method.purpose for name, method in METHODS.items()}
     purposes[PERMANOVA] = "another name for dbrda, which tests its terms by PERMANOVA"
+    purposes[NMDS] = "another name for mds; it and pcoa take a table with --option distance=NAME"
     methods = "\n".join(f"  {name:17}{purpose}" for name, purpose in purposes.items())
     main = _Parser(
         prog="pybiplot",

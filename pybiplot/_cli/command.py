@@ -16,10 +16,11 @@ from pybiplot._cli.arguments import EXPLORE, SUGGESTED, parse
 from pybiplot._cli.explained import TEST_OPTIONS, Explaining
 from pybiplot._cli.options import in_flags, method_options, named_words
 from pybiplot._cli.table import load_tables
-from pybiplot._errors import DataError, DataWarning, Notes
+from pybiplot._errors import DataError, DataWarning, Notes, warn
 from pybiplot._explore.call import explore
 from pybiplot._files.atomic import as_path
 from pybiplot._files.writing import write_csv
+from pybiplot._methods.distance.distances import distances
 from pybiplot._methods.table import METHODS
 from pybiplot._ordination import Ordination
 from pybiplot._report.folder import FIGURE, REPORT, write_figure, write_results
@@ -108,7 +109,12 @@ def _fit(flags: Namespace, function: Callable[..., Any], valid: list[str]) -> _R
         return _Results(explaining.constrained(function, options, flags.method == "cca"), plot)
     if flags.formula is not None:
         frame, variables = explaining.overlaid()
-    fit = function(frame.drop(columns=[flags.groups] * colours, errors="ignore"), **options)
+    elif metadata.shape[1] and not named_words(flags).union([flags.groups]) & set(metadata):
+        warn("No flag names a column of the metadata. --formula . fits them all to the map.")
+    frame = frame.drop(columns=[flags.groups] * colours, errors="ignore")
+    if flags.distance is not None:
+        frame = distances(frame, metric=flags.distance)
+    fit = function(frame, **options)
     if variables is not None:
         plot["overlay"] = envfit(fit, variables)
     return _Results(fit, plot)

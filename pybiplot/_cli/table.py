@@ -61,7 +61,7 @@ def _table(flags: Namespace, wanted: Wanted, named: Collection[Any]) -> pd.DataF
     if flags.file is None:
         return _bundled(flags, given, wanted)
     square = flags.method != EXPLORE and METHODS[flags.method].takes == "distances"
-    square |= "distance=precomputed" in flags.option
+    square = (square and flags.distance is None) or "distance=precomputed" in flags.option
     # Flags for single columns mean a table that holds more than distances.
     plain = not (flags.drop or flags.index is not None or flags.header is not None)
     plain &= flags.groups is None or flags.metadata is not None

@@ -166,12 +166,15 @@ def _of_matrix(rows: Cells) -> tuple[list[str], Any, Any, list[str], str]:
         labels = columns = starts  # which R's read.csv would have renamed
     if (
         len(set(starts)) < len(starts)
+        or len(starts) != len(body)
         or len(labels) > len(columns) + 1
         or max(lengths) - named > len(columns)
     ):
+        firsts = listed([row[0] for row in body], 4)
         raise DataError(
-            f"Its rows, {listed(starts, 4)}, and its columns, {listed(columns, 4)}, are not "
-            "those of one matrix of distances. For a table of variables, use read_table."
+            f"Its rows, {firsts}, and its columns, {listed(columns, 4)}, are not "
+            "those of one matrix of distances. A table of variables needs a distance: from "
+            "pybiplot.distances, or with the command --option distance=bray_curtis."
         )
     places = {label: place for place, label in enumerate(labels)}
     upper = lengths[0] > lengths[-1]  # a ragged upper triangle, whose rows end together

@@ -7,13 +7,14 @@ import pandas as pd
 from scipy import sparse
 
 from pybiplot._arrays import MARGIN, Floats, making_many
-from pybiplot._errors import DataError, listed, mention, mention_method
+from pybiplot._errors import DataError, listed, mention, mention_method, quoted
 from pybiplot._frames.columns.kinds import with_usual_dtypes
 from pybiplot._frames.dask.partitions import is_dask
 from pybiplot._frames.labels import frame_of
 from pybiplot._frames.sparse import arrays_of, is_sparse, sparse_frame
 from pybiplot._parallel import in_parallel
 
+_LEAST_NUMBERED, _LEAST_SPECIES, _GLANCE = 10, 10, 100
 _MOST_SPARSE_SQUARE = 2_000  # a larger sparse table is not made dense to see if it is symmetric
 
 
@@ -21,8 +22,8 @@ def as_frame(data: Any, what: str = "data") -> pd.DataFrame:
     """Return a DataFrame with distinct column names, which may share the caller's memory."""
     if is_dask(data):
         raise DataError(
-            f"{what} cannot be a Dask frame here: only biplot, pca, mca, cva and long-form ca take "
-            "one. Load it, or a sample of it, with compute()."
+            f"{what} cannot be a Dask frame here: only biplot, pca, mca, mfa, cva and long-form ca "
+            "take one. Load it, or a sample of it, with compute()."
         )
     if not isinstance(data, pd.DataFrame | pd.Series):
         data = from_other_package(data)
@@ -114,6 +115,30 @@ def _are_distances(symmetric: Floats) -> bool:
     return not symmetric.diagonal().any() and bool((symmetric >= 0).all())
 
 
+def numbering_doubt(frame: pd.DataFrame) -> str | None:
+    """Return a warning if the first column only numbers the rows, which have no other labels."""
+    if len(frame) < _LEAST_NUMBERED or frame.empty or not isinstance(frame.index, pd.RangeIndex):
+        return None
+    first = frame.iloc[:, 0]
+    if first.dtype.kind not in "iu" or first.hasnans or first.iloc[0] != 1:
+        return None
+    if (np.diff(first.to_numpy()) != 1).any():
+        return None
+    return (
+        f"Column {quoted(first.name)} numbers the rows, but is analysed like the others. To label "
+        f"the rows with it, use {mention('index', 'set_index')}."
+    )
+
+
+def looks_like_abundances(frame: pd.DataFrame) -> bool:
+    """Return whether many columns hold amounts that are mostly 0, judging by the first cells."""
+    corner = frame.iloc[:_GLANCE, :_GLANCE]
+    if corner.shape[1] < _LEAST_SPECIES or any(dtype.kind not in "iuf" for dtype in corner.dtypes):
+        return False
+    cells = corner.to_numpy(dtype=float, na_value=0.0)
+    return cells.min() == 0 and np.count_nonzero(cells) < cells.size / 2
+
+
 def square_doubt(frame: pd.DataFrame) -> str | None:
     """Return a warning if the frame compares things with each other, and is no table of rows."""
     if (values := _symmetric_cells(frame)) is None:
@@ -121,7 +146,8 @@ def square_doubt(frame: pd.DataFrame) -> str | None:
     if _are_distances(values):
         return (
             "The data look like a square matrix of distances, but are analysed as variables. "
-            f"To map distances, use {mention_method('pcoa')}."
+            f"To map distances, use {mention_method('pcoa')}. To test them, in permanova, dbrda or "
+            f"aod, pass {mention(distance='precomputed')}."
         )
     own = values.diagonal()
     bounded = (own > 0).all() and (np.abs(values) <= 1.001 * np.outer(own**0.5, own**0.5)).all()

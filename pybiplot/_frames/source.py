@@ -63,6 +63,11 @@ def row_values(frame: pd.DataFrame, spec: Any, option: str) -> pd.Series:
     if isinstance(spec, pd.Series):
         return _aligned(spec, frame.index, option)
     if not pd.api.types.is_list_like(spec):
+        if not frame.shape[1]:
+            raise DataError(
+                f"A map of distances has no column {quoted(spec)}. Give {option} the values "
+                f"themselves, as in sites[{quoted(spec)}]."
+            )
         raise DataError(
             f"{option} names no column: {quoted(spec)}. The columns are "
             f"{listed(frame.columns, 30)}. A Series or an array with one value per row works too."

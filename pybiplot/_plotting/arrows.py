@@ -54,10 +54,8 @@ def add_arrows(
         line.dashed = name in dashed
         lines.append(line)
         if name == leaders[name][0]:
-            text, length = (
-                _shared_text([n for n in arrows if n in leaders[name]]),
-                float(np.linalg.norm(steps[name])),
-            )
+            text = _shared_text(_in_reading_order(leaders[name], steps))
+            length = float(np.linalg.norm(steps[name]))
             label = Label(xy[1], text, tier=NAME_TIER, importance=length, color=color, group=group)
             label.towards = steps[name] / length if length else None
             label.size, label.bold = 9.0 if few else 8.5, few or heavy
@@ -80,6 +78,13 @@ def _bundles(steps: Mapping[Hashable, Floats]) -> list[list[Hashable]]:
         else:
             bundles.append([name])
     return bundles
+
+
+def _in_reading_order(names: list[Hashable], steps: Mapping[Hashable, Floats]) -> list[Hashable]:
+    """Return a bundle from left to right if it points up or down, and else from the top down."""
+    across, up = np.abs(steps[names[0]])
+    side = np.array([1, 0] if up > across else [0, -1])
+    return sorted(names, key=lambda n: float(ratio(steps[n] @ side, np.linalg.norm(steps[n]))))
 
 
 def _shared_text(names: Sequence[Hashable]) -> str:

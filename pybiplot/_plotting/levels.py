@@ -58,6 +58,8 @@ def add_levels(
     bare = {name: bare_levels(every[name], uses) if keyed else set() for name in members}
     # Where every label names its column, and the points need no explaining, a legend adds nothing.
     legend = any(bare.values()) or columns.supplementary or context.options["levels"] != "means"
+    if not keyed and members.keys() & columns.supplementary:
+        scene.caption.append("Hollow points are supplementary.")
     size = 7.5 if sum(map(len, members.values())) <= 100 else 4.5
     taken = max(len(rows.style.keys), 1) if rows else 1
     markers = (MARKERS[taken:] + MARKERS[1:taken])[: None if keyed else 1]

@@ -10,6 +10,7 @@ from pybiplot._arrays import MARGIN, Floats, Integers, Mask, ratio
 from pybiplot._engine.regression import regress
 from pybiplot._errors import counted
 from pybiplot._frames.columns.coding import QuantityCoding
+from pybiplot._frames.labels import is_name
 from pybiplot._plotting.levels import Levels
 from pybiplot._plotting.plot_context import PlotContext
 from pybiplot._plotting.wording import plain
@@ -99,6 +100,9 @@ class Means:
         if len(owners) > _FEW_LEVELS and self.context.options["variables"] is None:
             whole = np.array([name in (*asked_for, *self.periods) for name in names])
             whole &= np.bincount(owners) <= _FEW_LEVELS
+            extra = np.array([name in self.context.columns.supplementary for name in names])
+            if extra[owners].sum() > _FEW_LEVELS:  # as a survey's demographics, which would crowd
+                whole &= ~extra | [is_name(self.context.options["hue"], [n]) for n in names]
             xy = offsets / (_LABEL[: points.shape[1]] * np.ptp(self.context.plane, axis=0).max())
             chosen = _thinned(xy, counts, importance, owners, whole[owners])
         self.context.scene.caption.append("A level lies at the mean of its rows.")

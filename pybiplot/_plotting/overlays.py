@@ -175,7 +175,6 @@ def _add_vectors(context: PlotContext, lines: pd.DataFrame, tips: Floats, color:
     colors, dashed = dict.fromkeys(arrows, color), set(names[weak])
     add_arrows(scene, arrows, colors, dashed, role="overlay arrow", shared_group=_ARROWS)
     scene.keys.append(Key(_SECTION, "fitted numbers", color, None, group=_ARROWS))
-    scene.caption.append(
-        f"A fitted arrow points to higher values; its length is √r², stretched {stretch:g} times."
-    )
+    stretched = "" if stretch == 1 else f", stretched {stretch:g} times"
+    scene.caption.append(f"A fitted arrow points to higher values; its length is √r²{stretched}.")
     return bool(weak.any())

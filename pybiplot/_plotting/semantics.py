@@ -135,7 +135,8 @@ def map_hue(series: pd.Series, palette: Any, order: Any, grouped: bool = False) 
                 "numbers. Cut it into classes, for example with pandas.cut."
             )
         column = None
-    if column is None or order is not None or isinstance(palette, Mapping | list):
+    flag = palette is None and column is not None and series.nunique() == 2  # no ramp of two
+    if column is None or flag or order is not None or isinstance(palette, Mapping | list):
         codes, levels = groups_of(series, order)
         colors = group_colors(levels, palette, bool(series.isna().any()))
         names = [short(level) for level in levels]

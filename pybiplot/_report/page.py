@@ -105,6 +105,8 @@ def render(
             panels = draw_panels(plane, None, _MOST_PANELS, managed=False)
             content["panels"] = _picture("The map, coloured by each column", panels, _PANEL_DPI)
     tables = {"Fit measures": summary.formatted(fit.glance()), **account.shown(_MOST_ROWS)}
+    if tests := [frame for frame in fitted_in(options.get("overlay"), []) if "r2" in frame]:
+        tables = {"Fitted variables (envfit)": summary.formatted(pd.concat(tests)), **tables}
     if live is not False:
         tables |= _row_table(builder, chapter)
     environment = jinja2.Environment(
@@ -143,7 +145,8 @@ def _row_table(builder: MapBuilder, chapter: Chapter | None) -> dict[str, pd.Dat
     measures = frames.wide(part.keys[rows], builder.plane[rows]).set_axis(
         frames.dim_names(dims), axis=1
     )
-    measures["quality"] = part.measure().cos2[rows][:, dims].sum(axis=1)
+    if not builder.model.mds:  # whose rows have no other dimensions to lie in
+        measures["quality"] = part.measure().cos2[rows][:, dims].sum(axis=1)
     measures["contribution"] = shares[rows]
     cells = summary.formatted(measures.reset_index(drop=True))
     cells.insert(0, "row", [plain(label) for label in part.keys[rows]])

@@ -220,7 +220,8 @@ class Fit:
         Parameters
         ----------
         part : {"rows", "columns", "levels", "variables"}
-            For "variables", the coordinate is the column's inertia along the dimension.
+            For "variables", the coordinate is the column's inertia along the dimension. A map of
+            groups also has "centroids".
 
         Returns
         -------

@@ -28,9 +28,11 @@ def sentences(model: Model) -> list[str]:
         found = associations(model, points)
         ends = [_ends_by_values(found, dim) for dim in range(points.shape[1])]
     else:
-        part = part or model.row_map.part()
+        noun, part = "row " * (part is None), part or model.row_map.part()
+        numbered = pd.api.types.is_numeric_dtype(part.keys)  # which would read as values
+        names = [f"{noun}{key}" for key in part.keys] if noun and numbered else part.keys
         shares = np.copysign(part.measure().contribution, part.coordinates)
-        ends = [_ends_by_names(part.keys, shares[:, dim]) for dim in range(points.shape[1])]
+        ends = [_ends_by_names(names, shares[:, dim]) for dim in range(points.shape[1])]
     said = [f"{model.dimension_noun} {k} {_course(*pair)}." for k, pair in enumerate(ends, 1)]
     return said + _far_out(model, points)
 

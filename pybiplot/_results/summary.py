@@ -20,7 +20,7 @@ _NARROWEST, _WIDEST = 12, 36  # of a column of text that is cut short
 _LONGEST_CODE = 2_000
 _SMALLEST_P = 1e-300  # under which a p-value has lost its digits, or become 0
 _NO_STRESS = 1e-6
-_TITLES = {"rv": "RV coefficients"}
+_TITLES = {"rv": "RV coefficients", "anova": "Permutation tests, as in PERMANOVA"}
 _READ_WHOLE = ("anova", "steps")
 _PERCENTAGES = (
     "proportion",

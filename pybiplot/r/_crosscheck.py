@@ -56,6 +56,11 @@ def crosscheck(fit: Ordination, data: CountsLike | MatrixLike) -> pd.DataFrame:
     whole-row distance, nor the measures of supplementary levels. Functions and options that you
     have set in R change nothing.
 
+    The column ``reference`` names R's function. `biplot` and `pcoa` need vegan and cluster; `mds`
+    and the tests, vegan; `ca` and `mca`, ca; `cva` and Sammon's stress, MASS; `binary`, `lra` and
+    non-symmetric `ca`, ade4; and "oblimin", GPArotation. `mfa` meets FactoMineR's own only if
+    every block is of one of its types, and a joint `mca` cannot be checked where ``mjca`` fails.
+
     R has no counterpart of metrics written in Python, of a joint biplot, or of a constrained fit's
     residual. Nor has it of centred cells under a whole-row distance other than "gower"; of row
     weights in a scaling, or in a distance that is learned from the columns; or of fractional

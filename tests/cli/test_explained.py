@@ -51,3 +51,19 @@ def test_another_method_draws_the_formula_and_a_later_run_clears_its_tables(run,
 def test_refusals_name_the_flag(run, line, message):
     status, _, errors = run(line)
     assert status == 2 and re.search(message, errors), errors
+
+
+def test_nmds_of_a_table_with_its_environment(run, tmp_path):
+    line = f"{SITES} --method nmds --option distance=bray_curtis --groups Use --formula A1"
+    status, output, _ = run(line)
+    assert status == 0
+    assert "stress 0.118" in output  # as vegan's metaMDS
+    assert "Dimension 1 runs from row " in output
+    report = (tmp_path / "pybiplot-output" / "report.html").read_text(encoding="utf-8")
+    assert re.search(r"Fitted variables \(envfit\).*?<td>A1</td>.*?>0\.36", report, re.DOTALL)
+
+
+def test_advice_on_what_was_left_unsaid(run):
+    assert "--option distance=bray_curtis" in run(f"{SITES} --method nmds --groups Use")[2]
+    assert "No flag names a column of the metadata" in run(f"{SITES} --method ca")[1]
+    assert "Repeat it" in run("--dataset dune_env --option supplementary=Use,Manure")[2]

@@ -52,7 +52,8 @@ def test_labels_that_are_numbers(tmp_path, name):
         ("A,B,.5\nA,C,.7\nA,D,.1\nB,D,.2\n", "no distance between 'B' and 'C'"),
         ("A,B,.5\nA,B,.6\nA,C,.7\nB,C,.1\n", "pair 'A' and 'B' twice"),
         (",A,B,C\nA,0,far,1\nB,2,0,1\nC,1,1,0\n", "must be numbers.*'far'"),
-        ("site,ph,depth,sand\nA,6,2,3\nB,7,3,4\nC,5,1,1\nD,4,4,2\nE,1,1,1\n", "use read_table"),
+        ("site,ph,depth,sand\nA,6,2,3\nB,7,3,4\nC,5,1,1\nD,4,4,2\nE,1,1,1\n", "needs a distance"),
+        ("plot,a,b,c\n1,0,2,3\n2,7,3,4\n3,5,1,1\n4,4,4,2\n5,1,1,1\n6,0,0,1\n", "needs a distance"),
     ],
 )
 def test_what_is_no_matrix(tmp_path, text, message):

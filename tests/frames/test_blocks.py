@@ -173,7 +173,7 @@ def test_binary(monkeypatch, coefficient):
         lambda d: pb.cca(d, ENV),
         lambda d: pb.distances(d),
         lambda d: pb.distances(d[:4], d, metric="canberra"),
-        lambda d: pb.permanova(d, ENV, permutations=9),
+        lambda d: pb.permanova(d, ENV, metrics="euclidean", permutations=9),
         lambda d: pb.permanova(d, ENV, distance="hellinger", permutations=9),
         lambda d: pb.permanova(d > 0, ENV, distance="jaccard", permutations=9),
     ],

@@ -185,3 +185,18 @@ def test_unusual_storage_acts_as_its_twin(name):
         assert np.allclose(
             fit.augment(odd).iloc[:, -1], twin.augment(usual).iloc[:, -1], equal_nan=True
         )
+
+
+@pytest.mark.parametrize("method", [pb.ca, lambda d: pb.distances(d, metric="bray_curtis")])
+def test_a_column_that_numbers_the_sites_is_no_species(method):
+    with warns("'site' numbers the rows.*set_index"):
+        method(DUNE.reset_index())
+    method(DUNE.reset_index(drop=True))
+
+
+def test_permanova_of_abundances_or_distances_asks_for_its_distance():
+    with warns('look like abundances.*distance="bray_curtis"'):
+        doubted = pb.permanova(DUNE, ENV["Use"])
+    assert doubted.equals(pb.permanova(DUNE, ENV["Use"], metrics="euclidean"))
+    with warns('distance="precomputed"'):
+        pb.permanova(pb.distances(DUNE), ENV["Use"])

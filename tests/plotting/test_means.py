@@ -155,3 +155,27 @@ def test_each_column_colours_its_own_map(fit):
     assert (pd.factorize(kinds[:, 0])[0] == pd.factorize(DATA["kind"])[0]).all()
     with pytest.raises(pb.DataError, match="no columns here"):
         pb.pcoa(pb.distances(DATA.iloc[:9, :3], metric="euclidean")).plot_variables()
+
+
+def test_many_supplementary_levels_are_thinned_but_for_the_hue():
+    extra = {name: RANDOM.choice([f"{name}{k}" for k in range(8)], 400) for name in "pqr"}
+    fit = pb.biplot(DATA.assign(**extra), supplementary=list(extra))
+    active = len(points(pb.biplot(DATA).plot(), "levels"))
+    assert 3 <= len(points(fit.plot(), "levels")) - active < 12
+    shown = points(fit.plot(hue="p"), "levels")
+    for mean in fit.level_means.query("variable == 'p'")[["dim1", "dim2"]].to_numpy():
+        assert np.isclose(shown, mean).all(axis=1).any()
+
+
+def test_a_hue_of_two_numbers_is_two_groups():
+    fit, flag = pb.biplot(DATA), pd.Series(np.arange(400) % 2)
+    ours, groups = (drawn.artists(fit.plot(hue=hue), "rows")[0] for hue in (flag, flag.astype(str)))
+    assert_allclose(ours.get_facecolors(), groups.get_facecolors())
+
+
+def test_a_shared_label_names_its_arrows_from_the_top_down():
+    table = pd.DataFrame({"a": along(1, 0.05, 0), "b": along(1, -0.05, 0), "c": along(0, 1, 0)})
+    for names in (["a", "b", "c"], ["b", "a", "c"]):
+        fit = pb.pca(table[names], scale=None)
+        top_down = fit.columns.loc[["a", "b"], "dim2"].sort_values(ascending=False).index
+        assert ", ".join(top_down) in labels(fit.plot(axes="arrows"))

@@ -137,7 +137,7 @@ def test_a_reports_other_planes_get_the_overlays_that_have_them():
         ({"surface": ENV["Management"]}, "takes numbers.*hue"),
         ({"surface": np.ones(20)}, "values that differ"),
         ({"surface": np.full(20, np.nan)}, "at least 5 rows"),
-        ({"surface": "A1"}, "names no column"),
+        ({"surface": "A1"}, "has no column 'A1'. Give surface the values"),
     ],
 )
 def test_bad_input(options, cause):

@@ -16,7 +16,7 @@ from pybiplot._frames.column_checks import without_identifiers
 from pybiplot._frames.columns.magnitudes import RAISED, SCALED, check_magnitude
 from pybiplot._frames.counts.long import LongForm, read_long
 from pybiplot._frames.counts.wide import Counts, read_counts
-from pybiplot._frames.intake import as_frame, looks_like_distances
+from pybiplot._frames.intake import as_frame, looks_like_distances, numbering_doubt
 from pybiplot._frames.labels import is_name, known_names, named_mask
 from pybiplot._frames.source import RowSource
 from pybiplot._matrices import Matrix, dense, submatrix
@@ -100,6 +100,8 @@ def read_any(data: Any, long: LongForm | None, missing: str, notes: Notes) -> Co
     if sparse.issparse(data):
         return read_counts(data, missing, notes)
     frame = as_frame(data, "The table")
+    if doubt := numbering_doubt(frame):
+        notes.warn(doubt)
     counts, names = without_identifiers(frame, notes)
     left_out = [(at, name, frame[name].dtype) for at, name in enumerate(frame) if name in names]
     return replace(read_counts(counts, missing, notes), identifiers=left_out)

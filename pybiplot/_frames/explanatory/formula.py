@@ -125,8 +125,8 @@ class _Parser:
 
     def _advice(self) -> str:
         return (
-            f"The explanatory columns are {listed(self._names, 30)}. Put a name that is not one "
-            "word in backticks, as in `soil depth`."
+            "Put a name that is not one word in backticks, as in `soil depth`. The explanatory "
+            f"columns are {listed(self._names, 30)}."
         )
 
     def _calls(self, code: str) -> Iterator[tuple[str | None, str]]:

@@ -204,6 +204,11 @@ class BinaryFit(Ordination):
             ``first, second, first_presences, second_presences, distance, mismatches,
             mismatches_fit, excess``, worst first.
 
+        Notes
+        -----
+        Equal counts prove nothing, so a map with no excess may still be poor. Compare ``a_fit``
+        with ``a`` in `tables`.
+
         Examples
         --------
         >>> import pybiplot as pb

@@ -70,8 +70,8 @@ def ca(
     Row labels belong in the index. Those of long data are sorted, or keep their categorical order.
     A negative or infinite cell is an error, and so, when gamma is 1, are rows that are all
     proportional. An empty column is left out with a warning, and so is an empty row when gamma is
-    1. A warning also names what looks like a total, and a column with one value throughout, which
-    may be a year.
+    1. A warning also names what looks like a total, and a column with one value other than 1
+    throughout, which may be a year.
 
     The inertias of complementary subsets add up to the whole. A supplementary point has no mass or
     contribution, and maps scale it by the mass that its counts would give it. In the non-symmetric

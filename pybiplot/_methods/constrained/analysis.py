@@ -25,7 +25,7 @@ from pybiplot._frames.counts.table import CountOptions, prepare_counts
 from pybiplot._frames.explanatory import table as second
 from pybiplot._frames.explanatory.formula import Formula
 from pybiplot._frames.explanatory.table import ExplainedSource
-from pybiplot._frames.intake import as_frame, check_size, labelled_frame
+from pybiplot._frames.intake import as_frame, check_size, labelled_frame, looks_like_abundances
 from pybiplot._frames.matrices.square import read_square
 from pybiplot._frames.sparse import gaps_of, rows_of
 from pybiplot._frames.weights import variance_divisor
@@ -47,6 +47,11 @@ _NO_INERTIA = 1e-24  # rounding leaves less than this in a table of proportional
 _WAY_OUT = (
     "Use a sample of the rows; or per-column metrics, or a distance such as "
     f"{mention(distance='hellinger')}, which need no such matrix."
+)
+_NO_DISTANCE = (
+    "The data look like abundances, but got the Euclidean distance of standardised columns. For "
+    f"adonis2's default, pass {mention(distance='bray_curtis')}; to keep this one, "
+    f"{mention(metrics='euclidean')}."
 )
 
 
@@ -129,6 +134,9 @@ class FirstTable:
                 raise DataError(
                     f"A weight cannot be 0 here. Drop the columns {listed(unweighted)}."
                 )
+            unchosen = options["metrics"] is None and options["scale"] == "std"
+            if unchosen and looks_like_abundances(data):
+                notes.warn(_NO_DISTANCE)
             table = plan.prepare(data, notes, missing=missing)
         terms, _ = plan.terms(table, notes)
         self.spelling = plan.spelled_out(terms)

@@ -11,6 +11,7 @@ from pybiplot._errors import DataError, Notes
 from pybiplot._frames.column_checks import identifiers
 from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.columns.read import Form
+from pybiplot._frames.intake import numbering_doubt
 from pybiplot._frames.labels import known_names
 from pybiplot._frames.prepare import prepare_table
 from pybiplot._frames.sparse import constant_columns
@@ -74,6 +75,8 @@ def distance_table(frame: pd.DataFrame, distance: Any, notes: Notes, **options: 
     form, any_column = form_of(distance), callable(distance) or distance == "gower"
     unused = supplementary if any_column else supplementary.union(identifiers(frame))
     staying = (constant_columns(frame) if any_column else set(frame.columns.tolist())) - unused
+    if not any_column and (doubt := numbering_doubt(frame)):
+        notes.warn(doubt)
     return prepare_table(
         frame,
         notes,

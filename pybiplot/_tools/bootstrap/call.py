@@ -74,9 +74,10 @@ def bootstrap(
     within the memory limit. In more than 200 rows, a long column of numbers under a metric other
     than "euclidean" keeps its 20 leading features.
 
-    These are refused: Dask frames; a `biplot` with a distance, a stress, a joint turn or a metric
-    that is not Euclidean; counts that are not whole; the joint variant of `mca`, and its adjusted
-    ones with a subset or with centred or imputed cells.
+    Of a Dask frame, only long-form `ca` is taken. These are refused too: a `biplot` with a
+    distance, a stress, a joint turn or a metric that is not Euclidean; counts that are not whole;
+    the joint variant of `mca`, and its adjusted ones with a subset or with centred or imputed
+    cells.
 
     Plots draw regions round levels, the tips of arrows and the ticks of trajectories, so arrows
     replace straight axes. The rows of `ca` get them if there are at most 30, or if they are listed

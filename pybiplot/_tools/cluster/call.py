@@ -39,8 +39,8 @@ def cluster(
     The default number is at most half the distinct rows, and fewer than 6 of them give 2. After a
     reduction, `n_clusters` may be at most 500, and consolidation still moves single rows. Rows in
     the same place are one leaf. Without consolidation, a row may lie nearer to another centroid
-    than to its own. A fit of a Dask frame is refused: fit a sample, and give `Clusters.predict` the
-    whole.
+    than to its own. A fit of a Dask frame is refused, but for `ca`: fit a sample, and give
+    `Clusters.predict` the whole.
 
     Examples
     --------

@@ -49,7 +49,7 @@ def test_permanova_gives_the_table_of_adonis2():
     assert table["r2"][:-1].sum() == pytest.approx(1)
     margin = pb.permanova(DUNE, ENV, formula="Management * A1", distance="bray", by="margin")
     assert margin["term"][0] == "Management:A1"
-    assert pb.permanova(DUNE, ENV["Use"], permutations=0)["p_value"].isna().all()
+    assert pb.permanova(DUNE, ENV["Use"], distance="bray", permutations=0)["p_value"].isna().all()
 
 
 @pytest.mark.parametrize("options", [{"metrics": "gower"}, {"distance": "gower"}, {}])

@@ -37,7 +37,7 @@ def test_a_formula_expands_as_in_r(text, expected):
     ("formula", "cause"),
     [
         ("dune ~ A1", "left side"),
-        ("A2", "names no column: 'A2'.*'A1'.*backticks"),
+        ("A2", "names no column: 'A2'.*backticks.*'A1'"),
         ("A1 +", "cannot be read"),
         ("log(A1", "not closed"),
         ("A1 | Use", "cannot have '|'"),
