@@ -29,7 +29,6 @@ default_role = "py:obj"
 autodoc_typehints = "none"
 autodoc_member_order = "groupwise"
 napoleon_use_param = False
-napoleon_use_ivar = True
 toc_object_entries_show_parents = "hide"
 # Some file systems cannot tell these from the functions of the same names.
 autosummary_filename_map = {
@@ -38,6 +37,8 @@ autosummary_filename_map = {
 }
 
 html_theme = "furo"
+html_static_path = ["_static"]
+html_css_files = ["site.css"]
 html_copy_source = False
 html_show_search_summary = False  # which a browser cannot fetch from files on disk
 

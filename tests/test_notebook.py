@@ -5,6 +5,7 @@ import io
 import re
 from pathlib import Path
 
+import matplotlib
 from PIL import Image
 
 from conftest import unavailable
@@ -30,6 +31,8 @@ def test_a_vignette_runs_as_a_notebook(tmp_path, monkeypatch):
 
     monkeypatch.delenv("MPLBACKEND")  # so that the kernel chooses its own
     lines, sources = [], [code for _, code, _ in BLOCKS] + MORE
+    if matplotlib.__version_info__ < (3, 9):  # which a recent IPython is too late to set up
+        sources[0] = f"%matplotlib inline\n{sources[0]}"
     book = nbformat.v4.new_notebook(cells=[*map(nbformat.v4.new_code_cell, sources)])
     Client(book, timeout=120).execute(cwd=tmp_path)
     *vignette, (fit,), (panels,), (*_, interactive), slow = (cell.outputs for cell in book.cells)

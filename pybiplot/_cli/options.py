@@ -52,7 +52,8 @@ def method_options(
             )
         is_label = name in _NAMING_LABELS and value in frame.index
         is_column = name in _NAMING_COLUMNS + _NAMING_LABELS and value in (*frame, *metadata)
-        if name == "supplementary" and not is_column and "," in value:
+        several = not is_column and all(word in (*frame, *metadata) for word in value.split(","))
+        if name == "supplementary" and several:
             raise DataError(f"--option takes one value. Repeat it for each of {quoted(value)}.")
         values.setdefault(name, []).append(value if is_label or is_column else _value(value))
     options = {name: given[0] if len(given) == 1 else given for name, given in values.items()}

@@ -48,7 +48,8 @@ class Biplot(_base.WeightedTransformer):
     ----------
     ordination_ : Ordination
         What `pybiplot.biplot` returned, with its frames and plots.
-    n_components_, n_features_in_, feature_names_in_
+    n_components_ : int
+        How many dimensions were kept. ``n_features_in_`` and ``feature_names_in_`` are as usual.
 
     Examples
     --------
@@ -86,7 +87,8 @@ class PCA(_base.WeightedTransformer):
     ----------
     ordination_ : Ordination
         What `pybiplot.pca` returned, with its frames and plots.
-    n_components_, n_features_in_, feature_names_in_
+    n_components_ : int
+        How many dimensions were kept. ``n_features_in_`` and ``feature_names_in_`` are as usual.
 
     Examples
     --------
@@ -127,7 +129,8 @@ class CA(_base.Transformer):
     ----------
     ordination_ : Ordination
         What `pybiplot.ca` returned, with its frames and plots.
-    n_components_, n_features_in_, feature_names_in_
+    n_components_ : int
+        How many dimensions were kept. ``n_features_in_`` and ``feature_names_in_`` are as usual.
 
     Examples
     --------
@@ -210,7 +213,8 @@ class MCA(_base.WeightedTransformer):
     ----------
     ordination_ : Ordination
         What `pybiplot.mca` returned, with its frames and plots.
-    n_components_, n_features_in_, feature_names_in_
+    n_components_ : int
+        How many dimensions were kept. ``n_features_in_`` and ``feature_names_in_`` are as usual.
 
     Examples
     --------
@@ -244,7 +248,8 @@ class CVA(_base.Transformer):
     ----------
     ordination_ : Ordination
         What `pybiplot.cva` returned, with its frames, tests and plots.
-    n_components_, n_features_in_, feature_names_in_
+    n_components_ : int
+        How many dimensions were kept. ``n_features_in_`` and ``feature_names_in_`` are as usual.
 
     Examples
     --------
