@@ -37,11 +37,16 @@ class VariableChoice:
         self.curved = [name for name in others if name not in straight]
 
     @cached_property
-    def asked_for(self) -> Names:
-        """Return the variables that options name: a few supplementary ones, and the rows' hue."""
-        known, extra = self._context.model.source.frame.columns, self._columns.supplementary
+    def named(self) -> Names:
+        """Return the variables that the plot's own options name."""
         specs: list[Any] = [self._options["hue"], self._options["regions"]]
-        return [*(s for s in specs if is_name(s, known)), *(extra if len(extra) <= HANDFUL else ())]
+        return [s for s in specs if is_name(s, self._context.model.source.frame.columns)]
+
+    @cached_property
+    def extra(self) -> Names:
+        """Return the supplementary variables, if they are so few that each was asked for."""
+        extra = self._columns.supplementary
+        return list(extra) if len(extra) <= HANDFUL else []
 
     def _mode(self, numeric: Names, categorical: Names) -> str | None:
         """Return how to draw some numbers, beside some categories."""
@@ -70,7 +75,7 @@ class VariableChoice:
         most = _MOST_ARROWS if self._mode(numeric, categorical) == "arrows" else MOST_AXES
         few = not self.regressed and len(numeric) <= (_AXES_ALONE if self._linear else most)
         # The paper's points add up to a row only if all of them are there.
-        kept = [*numeric * few, *(self.asked_for if self._means else categorical)]
+        kept = [*numeric * few, *(self.named + self.extra if self._means else categorical)]
         if set(kept) >= {*numeric, *categorical}:
             return [numeric, categorical]
         kinds = [(numeric, most), (categorical, _MOST_CATEGORIES)]

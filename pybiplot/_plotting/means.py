@@ -10,7 +10,6 @@ from pybiplot._arrays import MARGIN, Floats, Integers, Mask, ratio
 from pybiplot._engine.regression import regress
 from pybiplot._errors import counted
 from pybiplot._frames.columns.coding import QuantityCoding
-from pybiplot._frames.labels import is_name
 from pybiplot._plotting.levels import Levels
 from pybiplot._plotting.plot_context import PlotContext
 from pybiplot._plotting.wording import plain
@@ -82,8 +81,13 @@ class Means:
         path = at(column.extent[0] + np.linspace(0, self.periods[name], 121))
         return path, Trajectory(name, column.coding.labels(ticks), at(ticks))
 
-    def levels(self, names: Sequence[Hashable], asked_for: Sequence[Hashable]) -> Levels:
-        """Return some columns' levels, of which the telling ones are chosen; tell the caption."""
+    def levels(
+        self, names: Sequence[Hashable], named: Sequence[Hashable], extra: Sequence[Hashable]
+    ) -> Levels:
+        """Return some columns' levels, of which the telling ones are chosen; tell the caption.
+
+        The `named` columns are drawn whole, and so are the `extra` ones unless they would crowd.
+        """
         each = [self.found[name] for name in names]
         keys = pd.DataFrame(
             {
@@ -98,11 +102,10 @@ class Means:
         owners = np.repeat(np.arange(len(each)), [len(found.regression.counts) for found in each])
         chosen = np.ones(len(owners), dtype=bool)
         if len(owners) > _FEW_LEVELS and self.context.options["variables"] is None:
-            whole = np.array([name in (*asked_for, *self.periods) for name in names])
-            whole &= np.bincount(owners) <= _FEW_LEVELS
-            extra = np.array([name in self.context.columns.supplementary for name in names])
-            if extra[owners].sum() > _FEW_LEVELS:  # as a survey's demographics, which would crowd
-                whole &= ~extra | [is_name(self.context.options["hue"], [n]) for n in names]
+            sizes = np.bincount(owners)
+            crowded = sizes[[name in extra for name in names]].sum() > _FEW_LEVELS
+            asked_for = [*named, *self.periods, *(() if crowded else extra)]
+            whole = np.array([name in asked_for for name in names]) & (sizes <= _FEW_LEVELS)
             xy = offsets / (_LABEL[: points.shape[1]] * np.ptp(self.context.plane, axis=0).max())
             chosen = _thinned(xy, counts, importance, owners, whole[owners])
         self.context.scene.caption.append("A level lies at the mean of its rows.")

@@ -202,7 +202,7 @@ class VariableLayers:
     def _add_levels(self) -> None:
         context, colors = self.context, {name: self.color[name] for name in self.categorical}
         if self.means:
-            levels = self.means.levels(self.categorical, self.choice.asked_for)
+            levels = self.means.levels(self.categorical, self.choice.named, self.choice.extra)
         else:
             points = self.stretch * self.levels.coordinates[:, context.dims]
             every = np.ones(len(points), dtype=bool)

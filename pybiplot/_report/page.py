@@ -145,7 +145,8 @@ def _row_table(builder: MapBuilder, chapter: Chapter | None) -> dict[str, pd.Dat
     measures = frames.wide(part.keys[rows], builder.plane[rows]).set_axis(
         frames.dim_names(dims), axis=1
     )
-    if not builder.model.mds:  # whose rows have no other dimensions to lie in
+    # A map by stress has no dimensions but its own, so all of them would show every row whole.
+    if not builder.model.mds or len(dims) < builder.model.n_components:
         measures["quality"] = part.measure().cos2[rows][:, dims].sum(axis=1)
     measures["contribution"] = shares[rows]
     cells = summary.formatted(measures.reset_index(drop=True))

@@ -157,14 +157,15 @@ def test_each_column_colours_its_own_map(fit):
         pb.pcoa(pb.distances(DATA.iloc[:9, :3], metric="euclidean")).plot_variables()
 
 
-def test_many_supplementary_levels_are_thinned_but_for_the_hue():
+def test_many_supplementary_levels_are_thinned_unless_an_option_names_them():
     extra = {name: RANDOM.choice([f"{name}{k}" for k in range(8)], 400) for name in "pqr"}
     fit = pb.biplot(DATA.assign(**extra), supplementary=list(extra))
     active = len(points(pb.biplot(DATA).plot(), "levels"))
     assert 3 <= len(points(fit.plot(), "levels")) - active < 12
-    shown = points(fit.plot(hue="p"), "levels")
-    for mean in fit.level_means.query("variable == 'p'")[["dim1", "dim2"]].to_numpy():
-        assert np.isclose(shown, mean).all(axis=1).any()
+    for option in ("hue", "regions"):
+        shown = points(fit.plot(**{option: "p"}), "levels")
+        for mean in fit.level_means.query("variable == 'p'")[["dim1", "dim2"]].to_numpy():
+            assert np.isclose(shown, mean).all(axis=1).any()
 
 
 def test_a_hue_of_two_numbers_is_two_groups():

@@ -53,3 +53,12 @@ def test_the_report_opens_with_its_findings_and_lists_the_rows(env, tmp_path, mo
     x, y = fit.rows.loc["meadow 14"]
     assert f'<td>meadow 14</td><td class="number">{x:.5g}</td><td class="number">{y:.5g}<' in text
     assert "meadow 14" not in fit.report(tmp_path / "r.html", interactive=False).read_text("utf-8")
+
+
+@pytest.mark.parametrize("n_components", [2, 3])
+def test_the_rows_of_an_nmds_have_a_quality_if_the_plane_hides_a_dimension(
+    env, tmp_path, blank_pictures, n_components
+):
+    fit = pb.mds(pb.distances(env), n_components=n_components, n_starts=1)
+    rows = fit.report(tmp_path / "report.html").read_text(encoding="utf-8").split("<h2>Rows")[1]
+    assert (">quality</th>" in rows) == (n_components == 3)
