@@ -58,7 +58,7 @@ $(VENV)/user.stamp: pyproject.toml | $(BIN)/pip
 	touch $@
 
 $(VENV)/docs.stamp: pyproject.toml | $(BIN)/pip
-	$(BIN)/python -m pip install --quiet $(PIP_FLAGS) --editable ".[docs,sklearn]"
+	$(BIN)/python -m pip install --quiet $(PIP_FLAGS) --editable ".[docs]"
 	touch $@
 
 $(VENV)/dev.stamp: pyproject.toml | $(BIN)/pip

@@ -3,6 +3,7 @@
 import gc
 import os
 import sys
+from importlib import import_module
 from pathlib import Path
 
 import pandas as pd
@@ -35,6 +36,14 @@ def unavailable(reason):
     if os.environ.get("CI"):
         pytest.fail(reason)
     pytest.skip(reason)
+
+
+def imported(name):
+    """A module that only some tests need."""
+    try:
+        return import_module(name)
+    except ImportError as error:
+        unavailable(str(error))
 
 
 @pytest.fixture

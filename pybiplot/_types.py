@@ -34,10 +34,9 @@ TableLike: TypeAlias = (
     pd.DataFrame | pd.Series | np.ndarray | sparse.sparray | sparse.spmatrix | ConvertsToPandas
 )
 LazyTable: TypeAlias = TableLike | DaskFrame
-CountsLike: TypeAlias = LazyTable
 # Distances, square or condensed; or points on a map.
 MatrixLike: TypeAlias = TableLike | Sequence[float] | Sequence[Sequence[float]]
-NewData: TypeAlias = CountsLike | MatrixLike | Mapping[Any, object]
+NewData: TypeAlias = LazyTable | MatrixLike | Mapping[Any, object]
 # A column's name, a Series (aligned by index) or an array (by position).
 PerRow: TypeAlias = Hashable | pd.Series | np.ndarray | Sequence[Hashable]
 Names: TypeAlias = Hashable | Iterable[Hashable]  # one name or label, or several

@@ -8,7 +8,7 @@ from pathlib import Path
 import matplotlib
 from PIL import Image
 
-from conftest import unavailable
+from conftest import imported
 from scripts.run_page import BLOCK
 
 PAGE = Path(__file__).parents[1] / "vignettes" / "segments-of-a-survey.md"
@@ -18,18 +18,15 @@ MORE = ["fit", "fit.plot_variables()", "segments.plot_interactive()", SLOW]
 
 
 def test_a_vignette_runs_as_a_notebook(tmp_path, monkeypatch):
-    try:
-        import nbformat
-        from nbclient import NotebookClient
-    except ImportError as error:
-        unavailable(str(error))
+    nbformat = imported("nbformat")
 
-    class Client(NotebookClient):
+    class Client(imported("nbclient").NotebookClient):
         def process_message(self, message, cell, index):
             lines.append(message["content"].get("data", {}).get("text/plain", ""))
             return super().process_message(message, cell, index)
 
     monkeypatch.delenv("MPLBACKEND")  # so that the kernel chooses its own
+    monkeypatch.setenv("IPYTHONDIR", str(tmp_path / "ipython"))  # without the user's settings
     lines, sources = [], [code for _, code, _ in BLOCKS] + MORE
     if matplotlib.__version_info__ < (3, 9):  # which a recent IPython is too late to set up
         sources[0] = f"%matplotlib inline\n{sources[0]}"

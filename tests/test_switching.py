@@ -1,26 +1,17 @@
 """The numbers that docs/switching.md promises, against the packages themselves."""
 
-from importlib import import_module
-
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 import pybiplot as pb
-from conftest import unavailable
+from conftest import imported
 
 COUNTS, NUMBERS, ENV = map(pb.datasets.load, ["dune", "usarrests", "dune_env"])
 CATEGORIES = ENV.drop(columns="A1").astype(str).astype("category")
 MIXED, DIMS, GROWTH = CATEGORIES.assign(A1=ENV["A1"]), ["dim1", "dim2"], np.sqrt(50 / 49)
 CA, PCA, MCA = pb.ca(COUNTS), pb.pca(NUMBERS), pb.mca(CATEGORIES)
 FAMD, BRAY = pb.biplot(MIXED, metrics="famd"), pb.distances(COUNTS, metric="bray_curtis")
-
-
-def imported(name):
-    try:
-        return import_module(name)
-    except ImportError as error:
-        unavailable(str(error))
 
 
 def bray_map():

@@ -27,6 +27,7 @@ examples:
   pybiplot --dataset iris --method cva --groups species
   pybiplot species.csv --metadata sites.csv --method cca --formula "A1 + Use"
   pybiplot species.csv --metadata sites.csv --method nmds --option distance=bray_curtis --formula .
+  pybiplot explore sites.csv --clusters
   pybiplot sites.csv --option supplementary=Use --option supplementary=Manure
   pybiplot --dataset eurodist --method pcoa --option correction=lingoes
 
@@ -42,7 +43,7 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     """Return the flags. Their `method` is "explore" if that word comes before the table."""
     words, main = list(sys.argv[1:] if arguments is None else arguments), parser()
     if words[:1] == [EXPLORE]:
-        flags = main.parse_args(words[1:], argparse.Namespace(method=EXPLORE, distance=None))
+        flags = main.parse_args(words[1:], argparse.Namespace(method=EXPLORE))
         # With no other table, the word may be the name of a file.
         if flags.file is not None or flags.dataset is not None or not os.path.isfile(EXPLORE):
             if flags.method != EXPLORE:
@@ -51,7 +52,6 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     flags = main.parse_args(words)
     flags.method = {PERMANOVA: "dbrda", NMDS: "mds"}.get(flags.method, flags.method)
     # The methods of distances have no such option, so the command works the matrix out for them.
-    flags.distance = None
     if METHODS[flags.method].takes == "distances":
         for text in [text for text in flags.option if text.startswith("distance=")]:
             flags.option.remove(text)
@@ -73,6 +73,7 @@ def parser() -> argparse.ArgumentParser:
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,  # or a new flag could break a shortened old one
     )
+    main.set_defaults(distance=None)  # which `parse` takes from the options
     add = main.add_argument
     add("file", nargs="?", metavar="FILE", help="CSV, TSV, Excel, ODS, Parquet, SPSS, Stata…")
     add("--dataset", metavar="NAME", help="a bundled table, in place of FILE")

@@ -42,9 +42,7 @@ class Gram:
     def __call__(self, vectors: Floats) -> Floats:
         total = np.multiply(vectors.sum(axis=1, keepdims=True), -self._shares)
         total += vectors
-        # Two vectors travel as one complex vector, which halves the look-ups and running sums.
-        pairs = total[::2].astype(complex)
-        pairs.imag[: len(total) // 2] = total[1::2]
+        pairs = _paired(total) if self._teams else total
         parts = [s.combine(s.collect(total) * weights) for s, weights in self._stacks]
         np.matmul(total @ self._features.T, self._features, out=total)
         for part in parts:
@@ -54,6 +52,13 @@ class Gram:
             total[1::2] += part.imag[: len(total) // 2]
         total -= (total @ self._shares)[:, None]
         return total
+
+
+def _paired(vectors: Floats) -> Array:
+    """Return each two as one complex vector, which halves the look-ups and running sums."""
+    pairs = vectors[::2].astype(complex)
+    pairs.imag[: len(vectors) // 2] = vectors[1::2]
+    return pairs
 
 
 def _team_product(vectors: Array, team: Sequence[tuple[float, Tabulated]]) -> Array:

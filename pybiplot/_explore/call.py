@@ -18,7 +18,7 @@ from pybiplot._metrics.auto.survey import Surveyed, survey
 from pybiplot._options import checks_its_options
 from pybiplot._ordination import Ordination
 from pybiplot._results.call import Call
-from pybiplot._types import CountsLike, Names, PerRow
+from pybiplot._types import LazyTable, Names, PerRow
 
 _AUTO = (
     "explore chose a generalised biplot, {}. Each column has a metric that suits its values, and "
@@ -33,7 +33,7 @@ _CHOSEN = {
 
 @checks_its_options
 def explore(
-    data: CountsLike,
+    data: LazyTable,
     *,
     n_components: int | None = 2,
     supplementary: Names = None,

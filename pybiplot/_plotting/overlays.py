@@ -17,7 +17,7 @@ from pybiplot._plotting.points import LabelledPoints, capped, ranked
 from pybiplot._plotting.scene import INK, POINT_TIER, Key, Scene
 from pybiplot._plotting.surface import add_surface
 from pybiplot._plotting.variables import VariableLayers
-from pybiplot._plotting.wording import short
+from pybiplot._plotting.wording import short, stretched
 from pybiplot._results import frames
 from pybiplot._results.map_rows import map_rows
 
@@ -175,6 +175,7 @@ def _add_vectors(context: PlotContext, lines: pd.DataFrame, tips: Floats, color:
     colors, dashed = dict.fromkeys(arrows, color), set(names[weak])
     add_arrows(scene, arrows, colors, dashed, role="overlay arrow", shared_group=_ARROWS)
     scene.keys.append(Key(_SECTION, "fitted numbers", color, None, group=_ARROWS))
-    stretched = "" if stretch == 1 else f", stretched {stretch:g} times"
-    scene.caption.append(f"A fitted arrow points to higher values; its length is √r²{stretched}.")
+    scene.caption.append(
+        f"A fitted arrow points to higher values; its length is √r²{stretched(stretch)}."
+    )
     return bool(weak.any())

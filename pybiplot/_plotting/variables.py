@@ -20,7 +20,7 @@ from pybiplot._plotting.options import PlotOptions
 from pybiplot._plotting.plot_context import PlotContext
 from pybiplot._plotting.rows import RowLayers
 from pybiplot._plotting.scene import INK, Line
-from pybiplot._plotting.wording import plain
+from pybiplot._plotting.wording import plain, stretched
 from pybiplot._results.parts import Part, Trajectory
 
 # From Paul Tol's colour-blind-safe schemes: those dark enough for text.
@@ -225,8 +225,9 @@ class VariableLayers:
         ends = np.array([line.xy[1] for line in lines])
         self.anchors.append(Anchors(part, [(name, None) for name in arrows], ends, *looks))
         what = "correlations with the plane" if fitted else context.coefficients
-        stretched = "" if stretch == 1 else f", stretched {stretch:g} times"
-        self.scene.caption.append(f"Arrows point to higher values; they are {what}{stretched}.")
+        self.scene.caption.append(
+            f"Arrows point to higher values; they are {what}{stretched(stretch)}."
+        )
 
     @cached_property
     def predictive(self) -> list[Trajectory]:

@@ -21,6 +21,11 @@ def plain(label: Any) -> str:
     return str(label)
 
 
+def stretched(factor: float) -> str:
+    """Return the end of a sentence about arrows, if they are not at their own length."""
+    return "" if factor == 1 else f", stretched {factor:g} times"
+
+
 def short(label: Any) -> str:
     """Return at most two lines. Long labels often differ at the end, so the middle goes."""
     text = " ".join(plain(label).split())

@@ -19,7 +19,7 @@ from pybiplot._results.frames import check_dims, read_points
 from pybiplot._results.model import Model, PartName, PointsName
 from pybiplot._results.parts import Part
 from pybiplot._results.rows import TableRows
-from pybiplot._types import CountsLike, DaskFrame, Dims, LazyTable, MatrixLike, NewData, Unseen
+from pybiplot._types import DaskFrame, Dims, LazyTable, MatrixLike, NewData, Unseen
 
 
 class Fit:
@@ -151,7 +151,7 @@ class Fit:
         """
         return self._call.code()
 
-    def refit(self, data: LazyTable | CountsLike | MatrixLike, **changes: object) -> Self:
+    def refit(self, data: LazyTable | MatrixLike, **changes: object) -> Self:
         """Return the fit of the same call on other data, or with some options changed.
 
         Parameters

@@ -28,11 +28,11 @@ def sentences(model: Model) -> list[str]:
         found = associations(model, points)
         ends = [_ends_by_values(found, dim) for dim in range(points.shape[1])]
     else:
-        noun, part = "row " * (part is None), part or model.row_map.part()
-        numbered = pd.api.types.is_numeric_dtype(part.keys)  # which would read as values
-        names = [f"{noun}{key}" for key in part.keys] if noun and numbered else part.keys
+        of_rows, part = part is None, part or model.row_map.part()
+        # Bare numbers would read as values.
+        noun = "row " if of_rows and pd.api.types.is_numeric_dtype(part.keys) else ""
         shares = np.copysign(part.measure().contribution, part.coordinates)
-        ends = [_ends_by_names(names, shares[:, dim]) for dim in range(points.shape[1])]
+        ends = [_ends_by_names(part.keys, shares[:, dim], noun) for dim in range(points.shape[1])]
     said = [f"{model.dimension_noun} {k} {_course(*pair)}." for k, pair in enumerate(ends, 1)]
     return said + _far_out(model, points)
 
@@ -90,12 +90,12 @@ def _extreme(number: Association, high: bool) -> str:
     return f"{words.get(number.column.kind, ('low', 'high'))[int(high)]} {_text(number.name)}"
 
 
-def _ends_by_names(names: Any, shares: Floats) -> tuple[list[str], list[str]]:
+def _ends_by_names(names: Any, shares: Floats, noun: str) -> tuple[list[str], list[str]]:
     """Return the points that contribute most on each side, given their signed contributions."""
     order = np.argsort(-np.abs(shares).round(10), kind="stable")
     major = order[np.abs(shares[order]) >= _MINOR**2 * np.abs(shares).max()]
     low, high = (major[sign * shares[major] > 0][:_MOST_NAMES] for sign in (-1, 1))
-    return [_text(names[k]) for k in low], [_text(names[k]) for k in high]
+    return [noun + _text(names[k]) for k in low], [noun + _text(names[k]) for k in high]
 
 
 def row_names(model: Model) -> pd.Index:

@@ -16,7 +16,7 @@ from pybiplot._tools.resampling.counts import Counts
 from pybiplot._tools.resampling.features import Features
 from pybiplot._tools.resampling.recipe import Recipe, check_method
 from pybiplot._tools.resampling.stacks import batches, eigenvalues
-from pybiplot._types import CountsLike, Seed
+from pybiplot._types import LazyTable, Seed
 
 _TOOL, _TITLE = "parallel_analysis", "Parallel analysis"
 _ONE_IN = 20  # a dimension is kept if noise reaches it at most so rarely
@@ -26,7 +26,7 @@ _MOST_CELLS = 7.5e8
 
 @checks_its_options
 def parallel_analysis(
-    fit: Ordination, data: CountsLike, *, permutations: int = 199, random_state: Seed = 0
+    fit: Ordination, data: LazyTable, *, permutations: int = 199, random_state: Seed = 0
 ) -> pd.DataFrame:
     """Find how many dimensions are more than noise, by Horn's parallel analysis.
 

@@ -13,12 +13,12 @@ from pybiplot._results import frames
 from pybiplot._results.map_rows import map_rows
 from pybiplot._tools.fits import check_fit
 from pybiplot._tools.row_tests import rows_in
-from pybiplot._types import CountsLike
+from pybiplot._types import LazyTable
 
 
 @checks_its_options
 def weighted_averages(
-    fit: Ordination, table: CountsLike, *, expand: bool = False, missing: MissingCounts = "raise"
+    fit: Ordination, table: LazyTable, *, expand: bool = False, missing: MissingCounts = "raise"
 ) -> pd.DataFrame:
     """Give species scores on a map, as weighted averages of its rows, like vegan's wascores.
 

@@ -8,7 +8,7 @@ from pybiplot._methods.table import METHODS
 from pybiplot._ordination import Ordination
 from pybiplot._r.compare import Counterpart, comparison_frame
 from pybiplot._r.session import package_versions, r_error
-from pybiplot._types import CountsLike, MatrixLike
+from pybiplot._types import LazyTable, MatrixLike
 
 
 def counterpart(fit: Ordination) -> Counterpart:
@@ -21,7 +21,7 @@ def counterpart(fit: Ordination) -> Counterpart:
     return module
 
 
-def crosscheck(fit: Ordination, data: CountsLike | MatrixLike) -> pd.DataFrame:
+def crosscheck(fit: Ordination, data: LazyTable | MatrixLike) -> pd.DataFrame:
     """Refit `data` in R with the fit's options, and compare the two results.
 
     Parameters

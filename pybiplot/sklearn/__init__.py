@@ -19,7 +19,7 @@ from pybiplot._methods.mca.call import mca
 from pybiplot._methods.mca.solver import MCAVariant
 from pybiplot._metrics.rows.by_name import Distance
 from pybiplot._metrics.terms import Metrics, Scales, Weights
-from pybiplot._types import CountsLike, MatrixLike, Names, PerRow, Unseen
+from pybiplot._types import LazyTable, MatrixLike, Names, PerRow, Unseen
 from pybiplot.sklearn import _base
 
 # After _base, which says what to install if scikit-learn is absent.
@@ -161,7 +161,7 @@ class CA(_base.Transformer):
             "ensure_min_features": 2 if of_profiles else 1,
         }
 
-    def fit(self, X: CountsLike | MatrixLike, y: object = None) -> Self:
+    def fit(self, X: LazyTable | MatrixLike, y: object = None) -> Self:
         """Fit the map.
 
         Parameters

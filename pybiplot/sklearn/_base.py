@@ -18,7 +18,7 @@ from pybiplot._options import check_choice, lists_its_options
 from pybiplot._ordination import Ordination
 from pybiplot._results.frames import dim_names
 from pybiplot._results.rows import TableRows
-from pybiplot._types import CountsLike, MatrixLike, Unseen
+from pybiplot._types import LazyTable, MatrixLike, Unseen
 
 try:
     from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, TransformerMixin
@@ -119,7 +119,7 @@ class Transformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimat
         # The steps after this one need every row, to keep in line with y.
         return rows.project(rows.table.encode(data, unseen, keep_all=True))
 
-    def transform(self, X: CountsLike | MatrixLike) -> Floats:
+    def transform(self, X: LazyTable | MatrixLike) -> Floats:
         """Place rows on the fitted map.
 
         Parameters
@@ -136,7 +136,7 @@ class Transformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimat
         return self._place(self._checked(X, fitting=False), getattr(self, "unseen", "raise"))
 
     def fit_transform(
-        self, X: CountsLike | MatrixLike, y: object = None, **fit_params: object
+        self, X: LazyTable | MatrixLike, y: object = None, **fit_params: object
     ) -> Floats:
         """Fit the map, and return the coordinates of every row of `X`.
 

@@ -11,6 +11,7 @@ import pytest
 from scipy import sparse
 
 import pybiplot as pb
+from tests.rounding import assert_same
 
 DUNE, ENV, ARRESTS = map(pb.datasets.load, ("dune", "dune_env", "usarrests"))
 quietly = pytest.mark.filterwarnings("ignore::pybiplot.DataWarning")
@@ -197,6 +198,6 @@ def test_a_column_that_numbers_the_sites_is_no_species(method):
 def test_permanova_of_abundances_or_distances_asks_for_its_distance():
     with warns('look like abundances.*distance="bray_curtis"'):
         doubted = pb.permanova(DUNE, ENV["Use"])
-    assert doubted.equals(pb.permanova(DUNE, ENV["Use"], metrics="euclidean"))
+    assert_same(doubted, pb.permanova(DUNE, ENV["Use"], metrics="euclidean"))
     with warns('distance="precomputed"'):
         pb.permanova(pb.distances(DUNE), ENV["Use"])

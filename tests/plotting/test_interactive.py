@@ -5,16 +5,13 @@ import pytest
 from numpy.testing import assert_allclose
 
 import pybiplot as pb
-from conftest import unavailable
+from conftest import imported
 from tests.plotting import drawn
 
 
 @pytest.fixture
 def plotly():
-    try:
-        import plotly  # noqa: F401
-    except ImportError:
-        unavailable("Plotly is not installed")
+    imported("plotly")
 
 
 def traces(figure, role):

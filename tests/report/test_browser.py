@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import pybiplot as pb
-from conftest import unavailable
+from conftest import imported, unavailable
 from tests.plotting import drawn
 
 QUIET = [
@@ -29,11 +29,8 @@ BOXES = "texts => texts.map(text => [text.textContent, text.getBoundingClientRec
 
 @pytest.fixture(scope="module")
 def browser():
-    try:
-        import plotly  # noqa: F401
-        from playwright.sync_api import sync_playwright
-    except ImportError as error:
-        unavailable(str(error))
+    imported("plotly")
+    sync_playwright = imported("playwright.sync_api").sync_playwright
     executable = shutil.which("chromium") or shutil.which("chromium-browser")
     if executable is None:
         unavailable("chromium is not on PATH")

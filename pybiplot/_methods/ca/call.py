@@ -14,14 +14,14 @@ from pybiplot._methods.ca.points import Profiles, Variant
 from pybiplot._methods.ca.result import CAFit
 from pybiplot._options import check_components, check_number, checks_its_options
 from pybiplot._results.call import Call
-from pybiplot._types import CountsLike, Names
+from pybiplot._types import LazyTable, Names
 
 _GAMMAS = {"relative": 1.0, "raw": 0.0, "nonsymmetric": 1.0}
 
 
 @checks_its_options
 def ca(
-    table: CountsLike,
+    table: LazyTable,
     *,
     n_components: int | None = 2,
     variant: Literal["relative", "raw", "nonsymmetric"] = "relative",

@@ -11,12 +11,12 @@ from pybiplot._methods.ca.plot import LRAMapBuilder
 from pybiplot._methods.ca.two_way import TwoWayFit
 from pybiplot._options import check_components, checks_its_options
 from pybiplot._results.call import Call
-from pybiplot._types import CountsLike, DaskFrame, MatrixLike, PerRow
+from pybiplot._types import DaskFrame, LazyTable, MatrixLike, PerRow
 
 
 @checks_its_options
 def lra(
-    table: CountsLike,
+    table: LazyTable,
     *,
     n_components: int | None = 2,
     weighted: bool = True,

@@ -20,7 +20,7 @@ from pybiplot._plotting.points import MOST_LABELS, LabelledPoints, capped, ranke
 from pybiplot._plotting.scene import INK, MUTED, POINT_TIER, ROW_TIER, Key, Line
 from pybiplot._plotting.wording import short
 from pybiplot._results.fit import Fit
-from pybiplot._types import CountsLike, Names
+from pybiplot._types import LazyTable, Names
 
 COLUMN_COLOR = "#b03a48"
 _AUTOMATIC_LABELS, _FIRST_LABELS = 40, 12
@@ -48,7 +48,7 @@ class CAPlotOptions(PlotOptions, total=False):
     column_labels: bool | int | Names
     min_contribution: float | None
     size_labels: Annotated[bool, False]
-    new_columns: CountsLike | None
+    new_columns: LazyTable | None
 
 
 class TwoWayMapBuilder(MapBuilder):

@@ -16,7 +16,7 @@ from pybiplot._metrics.rows.by_name import Distance
 from pybiplot._metrics.terms import Metrics, Scales, Weights
 from pybiplot._options import check_components, checks_its_options
 from pybiplot._results.call import Call
-from pybiplot._types import CountsLike, MatrixLike, Names, PerRow, Seed, TableLike
+from pybiplot._types import LazyTable, MatrixLike, Names, PerRow, Seed, TableLike
 
 
 def _fit(title: str, data: Any, call: Call) -> ConstrainedFit:
@@ -85,7 +85,7 @@ def rda(
 
 @checks_its_options
 def cca(
-    table: CountsLike,
+    table: LazyTable,
     explanatory: TableLike | Names,
     *,
     n_components: int | None = 2,

@@ -19,7 +19,7 @@ from pybiplot._tools.bootstrap.rows import RowSampler
 from pybiplot._tools.fits import check_in_memory, check_own_data
 from pybiplot._tools.resampling.recipe import Recipe, check_method
 from pybiplot._tools.resampling.stacks import batches
-from pybiplot._types import CountsLike, Seed
+from pybiplot._types import LazyTable, Seed
 
 __all__ = ["Bootstrap", "bootstrap"]
 
@@ -31,7 +31,7 @@ _OFTEN = 0.05  # a point that a larger share of the replicates lack is worth a w
 @checks_its_options
 def bootstrap(
     fit: Ordination,
-    data: CountsLike,
+    data: LazyTable,
     *,
     replicates: int = 999,
     kind: Literal["total", "partial"] = "total",

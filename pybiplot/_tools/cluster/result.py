@@ -21,7 +21,7 @@ from pybiplot._tools.cluster.description import COLUMNS, description, row_counts
 from pybiplot._tools.cluster.kmeans import nearest_centre
 from pybiplot._tools.cluster.partition import Partition
 from pybiplot._tools.cluster.plot import draw_tree, marking
-from pybiplot._types import Axes, CountsLike, Figure, NewData, Unseen
+from pybiplot._types import Axes, Figure, LazyTable, NewData, Unseen
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -118,13 +118,13 @@ class Clusters:
     def _own_description(self) -> pd.DataFrame:
         return description(self._fit._model, self._partition.codes, None)
 
-    def _description(self, data: CountsLike | None) -> pd.DataFrame:
+    def _description(self, data: LazyTable | None) -> pd.DataFrame:
         if data is None:
             return self._own_description
         return description(self._fit._model, self._partition.codes, data)
 
     @checks_its_options
-    def describe(self, data: CountsLike | None = None) -> pd.DataFrame:
+    def describe(self, data: LazyTable | None = None) -> pd.DataFrame:
         """Return how each column sets each cluster apart, as FactoMineR's catdes does.
 
         Parameters
@@ -158,11 +158,11 @@ class Clusters:
         """
         return self._description(data)[COLUMNS].copy()
 
-    def _account(self, data: CountsLike | None) -> Account:
+    def _account(self, data: LazyTable | None) -> Account:
         return account(self._fit._model, self._partition, self._description(data))
 
     @checks_its_options
-    def summary(self, data: CountsLike | None = None) -> str:
+    def summary(self, data: LazyTable | None = None) -> str:
         """Return a sentence about each cluster, from what `describe` finds in `data`.
 
         Parameters
@@ -241,14 +241,12 @@ class Clusters:
     def report(
         self,
         path: PathLike,
-        data: CountsLike | None = None,
+        data: LazyTable | None = None,
         *,
         interactive: bool | None = None,
         **options: Unpack[PlotOptions],
     ) -> Path:
         """Write the fit's report, with the map of `plot`, the tree and the clusters' description.
-
-        `data` is that of `describe`, and the other arguments are those of the fit's `report`.
 
         Parameters
         ----------
