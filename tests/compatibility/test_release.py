@@ -1,13 +1,14 @@
-"""What release 0.1.0 (commit 90114a1) returned, later releases return too.
+"""What a release returned, later releases return too: 0.1.0 is commit 90114a1, and 0.2.0 f6f5674.
 
-This checks compatibility, not correctness: the expected values are that release's own output.
+This checks compatibility, not correctness: the expected values are each release's own output.
 A frame may gain columns, and wording may change. Only the correction of a wrong result may edit
-the record. To make it again, copy this folder into a checkout of that commit, and there run
+a record. To make one again, copy this folder into a checkout of its commit, and there run
 ``python -m tests.compatibility.test_release``.
 """
 
 import json
 import warnings
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -15,14 +16,18 @@ import pandas as pd
 import pytest
 
 import pybiplot as pb
-from tests.compatibility.calls import PROGRAMS
 
+RELEASES = {"0.1.0": "calls", "0.2.0": "calls_0_2"}  # the modules that hold their programs
 RECORDED = Path(__file__).with_name("recorded")
 MOST_ROWS = 12  # of a longer frame, so many evenly spaced rows are kept, and each column's mean
 WORDING = ("reason", "dtype")  # a dtype's name depends on the version of pandas
 # As fractions of a column's largest value. A search stops at a point that depends on rounding.
 EXACT, SEARCHED = 1e-8, 1e-4
 ROUNDING = 1e-9  # what stands for 0, as a fraction of the frame's largest value
+
+
+def programs_of(release):
+    return import_module(f"tests.compatibility.{RELEASES[release]}").PROGRAMS
 
 
 def pinned(value):
@@ -53,11 +58,14 @@ def largest(cells):
     return np.abs(np.nan_to_num(cells, posinf=0, neginf=0)).max()
 
 
-@pytest.mark.parametrize(("group", "name"), [(g, n) for g in PROGRAMS for n in PROGRAMS[g]])
+@pytest.mark.parametrize(
+    ("release", "group", "name"),
+    [(r, group, name) for r in RELEASES for group, own in programs_of(r).items() for name in own],
+)
 @pytest.mark.usefixtures("blank_pictures")
-def test_a_program_of_the_first_release_keeps_its_numbers(group, name):
-    recorded = json.loads((RECORDED / f"{group}.json").read_text(encoding="utf-8"))[name]
-    found = run(PROGRAMS[group][name])
+def test_a_program_of_an_earlier_release_keeps_its_numbers(release, group, name):
+    recorded = json.loads((RECORDED / release / f"{group}.json").read_text(encoding="utf-8"))[name]
+    found = run(programs_of(release)[group][name])
     tolerance = SEARCHED if name.startswith("search") else EXACT
     for member, columns in recorded.items():
         size = max((largest(cells) for cells in columns.values() if is_numbers(cells)), default=0)
@@ -72,18 +80,19 @@ def test_a_program_of_the_first_release_keeps_its_numbers(group, name):
 
 def record():
     """One line for each result, with 11 digits."""
-    assert pb.__version__ == "0.1.0", "The record holds what release 0.1.0 returned."
+    assert pb.__version__ in RELEASES, "A record holds what a release returned."
 
     def line(member, columns):
         rounded = json.loads(json.dumps(columns), parse_float=lambda x: float(f"{float(x):.11g}"))
         return f' "{member}": {json.dumps(rounded, separators=(",", ":"))}'
 
-    for group, programs in PROGRAMS.items():
+    for group, programs in programs_of(pb.__version__).items():
         entries = [
             f'"{name}": {{\n' + ",\n".join(line(*item) for item in run(program).items()) + "}"
             for name, program in programs.items()
         ]
-        (RECORDED / f"{group}.json").write_text("{" + ",\n".join(entries) + "}\n", encoding="utf-8")
+        path = RECORDED / pb.__version__ / f"{group}.json"
+        path.write_text("{" + ",\n".join(entries) + "}\n", encoding="utf-8")
 
 
 if __name__ == "__main__":

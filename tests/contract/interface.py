@@ -1,4 +1,4 @@
-"""The public interface as lines of text. `python -m tests.contract.interface` records it."""
+"""The public interface as text. `python -m tests.contract.interface` adds to its record."""
 
 import inspect
 import pkgutil
@@ -85,9 +85,14 @@ def fits():
 
 
 def other_results():
-    rows = pb.pca(TABLES["numbers"]).rows
+    numbers = TABLES["numbers"]
+    fit, rows, groups = pb.pca(numbers), pb.pca(numbers).rows, pd.Series(GROUPS, numbers.index)
+    clusters, regions = pb.cluster(fit, 2), pb.bootstrap(fit, numbers, replicates=9)
     results = {
         "procrustes(…)": pb.procrustes(rows, rows**3),
+        "cluster(…)": clusters,
+        "bootstrap(…)": regions,
+        "coinertia(…)": pb.coinertia(fit, pb.pca(rows**3), permutations=9),
         "acceptance_region(…)": pb.cva(TABLES["numbers"], GROUPS).acceptance_region({"u": (0, 1)}),
     }
     yield from frame_columns("procrustes(…)", {"glance()": results["procrustes(…)"].glance()})
@@ -95,6 +100,14 @@ def other_results():
         "pybiplot",
         {
             "ca_transition()": pb.ca_transition(TABLES["counts"], steps=3),
+            "permanova()": pb.permanova(numbers, groups, permutations=9),
+            "varpart()": pb.varpart(numbers, {"a": groups, "b": rows**3}),
+            "envfit()": pb.envfit(fit, groups, permutations=9),
+            "mantel()": pb.mantel(pb.distances(numbers), pb.distances(rows), permutations=9),
+            "parallel_analysis()": pb.parallel_analysis(fit, numbers, permutations=19),
+            "cluster().describe()": clusters.describe(numbers),
+            "cluster().typical()": clusters.typical(),
+            "bootstrap().ellipses()": regions.ellipses("columns"),
             "datasets.catalog()": pb.datasets.catalog(),
         },
     )
@@ -115,4 +128,5 @@ def interface():
 
 
 if __name__ == "__main__":
-    RECORD.write_text("".join(f"{line}\n" for line in sorted(interface())), encoding="utf-8")
+    lines = interface() | set(RECORD.read_text(encoding="utf-8").splitlines())
+    RECORD.write_text("".join(f"{line}\n" for line in sorted(lines)), encoding="utf-8")
