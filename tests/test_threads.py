@@ -2,7 +2,9 @@
 
 import os
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
+from functools import partial
 
 import pytest
 from threadpoolctl import ThreadpoolController, threadpool_limits
@@ -85,6 +87,20 @@ def test_blas_has_one_thread_meanwhile_and_all_again_after_an_error(three_thread
     assert limits() == {3}
     set_elsewhere(2)
     assert limits() == {2}
+
+
+def test_no_method_of_threadpoolctl_is_replaced(three_threads):
+    _parallel.in_parallel(lambda _: None, range(2), LONG)
+    for library in _blas.libraries():
+        for method in (library.get_num_threads, library.set_num_threads):
+            assert method.__module__ == "threadpoolctl"
+
+
+def test_a_thread_of_another_pool_starts_none_and_sets_no_limit(three_threads):
+    with ThreadPoolExecutor(1) as pool:
+        own = pool.submit(threading.get_ident).result()
+        work = partial(_parallel.in_parallel, lambda _: (threading.get_ident(), limits()))
+        assert pool.submit(work, range(2), LONG).result() == [(own, {3})] * 2
 
 
 def test_a_limit_round_ours_survives_another_threads(three_threads):
