@@ -1,6 +1,7 @@
 """pybiplot draws the rows, numbers and categories of a pandas DataFrame in one map."""
 
 from pybiplot import datasets, r
+from pybiplot._design.permutations import Permutations
 from pybiplot._errors import DataError, DataWarning
 from pybiplot._explore.call import explore
 from pybiplot._files.read_distances import read_distances
@@ -40,7 +41,7 @@ from pybiplot._tools.standardize import standardize
 from pybiplot._tools.weighted_averages import weighted_averages
 from pybiplot._version import __version__
 
-__all__ = ["DataError", "DataWarning", "Metric", "__version__", "datasets", "r"]
+__all__ = ["DataError", "DataWarning", "Metric", "Permutations", "__version__", "datasets", "r"]
 __all__ += ["read_distances", "read_table"]
 # The methods, and what else takes a table or a fit.
 __all__ += ["aod", "binary", "biplot", "ca", "cva", "factor_analysis", "mca", "mds", "pca", "pcoa"]

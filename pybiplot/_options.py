@@ -4,7 +4,7 @@ import functools
 import inspect
 import re
 import typing
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from numbers import Integral, Real
 from types import UnionType
 from typing import Annotated, Any, Literal, ParamSpec, TypeVar, Unpack, get_args, get_origin
@@ -57,23 +57,41 @@ def checks_its_options(function: Callable[P, R]) -> Callable[P, R]:
     return _checking(function, with_choices=True)
 
 
-def _checking(function: Callable[P, R], with_choices: bool) -> Callable[P, R]:
+def passes_on_options(function: Callable[P, R]) -> Callable[P, R]:
+    """Check the options that a function declares, and let others through to its `**options`."""
+    return _checking(function, with_choices=True, strict=False)
+
+
+def check_declared(caller: str, declared: type, given: Mapping[str, Any]) -> None:
+    """Refuse an option that is no key of a TypedDict, or a value that its annotation rules out."""
+    choices = {name: choices_of(hint) for name, (hint, _) in declared_options(declared).items()}
+    _check_names(caller, given, list(choices))
+    for name, value in given.items():
+        if choices[name]:
+            check_choice(name, value, choices[name])
+
+
+def _check_names(caller: str, given: Collection[str], valid: list[str]) -> None:
+    if unknown := [name for name in given if name not in valid]:
+        raise TypeError(
+            f"{caller}() has no option {listed(unknown)}. Its options are {', '.join(valid)}."
+        )
+
+
+def _checking(function: Callable[P, R], with_choices: bool, strict: bool = True) -> Callable[P, R]:
     signature = inspect.signature(function)
     parameters = _spelled_out(list(signature.parameters.values()))
-    choices = {parameter.name: _choices(parameter.annotation) for parameter in parameters}
+    choices = {parameter.name: choices_of(parameter.annotation) for parameter in parameters}
     valid = [name for name in choices if name != "self"]
 
     @functools.wraps(function)
     def checked(*args: Any, **kwargs: Any) -> R:
-        if unknown := [name for name in kwargs if name not in valid]:
-            raise TypeError(
-                f"{function.__name__}() has no option {listed(unknown)}. Its options are "
-                f"{', '.join(valid)}."
-            )
+        if strict:
+            _check_names(function.__name__, kwargs, valid)
         if not with_choices:
             return function(*args, **kwargs)
         for name, value in [*zip(choices, args, strict=False), *kwargs.items()]:
-            if choices[name]:
+            if choices.get(name):
                 check_choice(name, value, choices[name])
         return function(
             *args[:1], *map(_kept, args[1:]), **{k: _kept(v) for k, v in kwargs.items()}
@@ -90,12 +108,12 @@ def _kept(value: Any) -> Any:
     return list(value) if isinstance(value, Iterator) else value
 
 
-def _choices(annotation: Any) -> tuple[Any, ...]:
+def choices_of(annotation: Any) -> tuple[Any, ...]:
     """Return the values that a type allows, or nothing if they cannot be listed."""
     if annotation in (bool, type(None)):
         return (True, False) if annotation is bool else (None,)
     if get_origin(annotation) in (typing.Union, UnionType):
-        parts = [_choices(part) for part in get_args(annotation)]
+        parts = [choices_of(part) for part in get_args(annotation)]
         return sum(parts, ()) if all(parts) else ()
     return get_args(annotation) if get_origin(annotation) is Literal else ()
 

@@ -15,8 +15,12 @@ from pybiplot._plotting.builder import MapBuilder
 from pybiplot._plotting.options import PlotOptions, completed_options
 from pybiplot._plotting.plot_context import PlotContext
 from pybiplot._report.chapter import Chapter
+from pybiplot._resampling.distances import DistanceResampler
+from pybiplot._resampling.resampler import Resampler
+from pybiplot._resampling.summed import SummedResampler
 from pybiplot._results.fit import Fit
 from pybiplot._results.model import PartName
+from pybiplot._results.rows import DistanceRows
 from pybiplot._types import Axes, Dims, Figure, Names, StaticFigure
 
 _MOST_PANELS = 24
@@ -39,6 +43,14 @@ class Ordination(Fit):
     """
 
     _map_builder: ClassVar[type[MapBuilder]] = MapBuilder
+
+    def _resampler(self, tool: str) -> Resampler:
+        """Return what repeats this analysis for `bootstrap` or `parallel_analysis`."""
+        if not isinstance(rows := self._model.row_map, DistanceRows):
+            return SummedResampler(self._model, tool)
+        space, similarity = rows.space, self._call.options.get("similarity", False)
+        own = space.measure, space.table, space.correction, similarity
+        return DistanceResampler(self._model, tool, *own)
 
     @checks_its_options
     def plot(self, *, ax: Axes | None = None, **options: Unpack[PlotOptions]) -> Axes:
@@ -89,6 +101,8 @@ class Ordination(Fit):
             Draw one row's projections onto the axes, or join it to its values' points.
         new : DataFrame, optional
             New rows to add to the map.
+        unseen : {"raise", "center"}
+            For those, as in `transform`.
         overlay : DataFrame or list of them, optional
             What `envfit` or `weighted_averages` returned for this fit, to draw on the map.
         surface : column name, Series or array, optional

@@ -9,15 +9,20 @@ from pybiplot._results.model import Model
 
 ROOT = Path(__file__).parents[1]
 CORE = [
+    "_design",
     "_frames",
     "_files",
     "_metrics",
     "_engine",
+    "_projection",
+    "_spaces",
     "_results",
+    "_resampling",
     "_plotting",
     "_report",
     "_ordination",
     "_mds_fit",
+    "_fit_view",
     "_r",
 ]
 LAYERS = [*CORE, "_methods", "_explore", "_tools", "r", "sklearn", "_cli", "__main__"]
@@ -72,6 +77,19 @@ def test_no_layer_imports_a_higher_one():
 
 def test_the_core_imports_no_family():
     assert breaking(lambda module, other: layer(module) < len(CORE) and family(other)) == []
+
+
+def test_no_tool_imports_a_family():
+    assert breaking(lambda module, other: "._tools." in module and family(other)) == []
+
+
+def test_tools_ask_a_fit_through_its_view():
+    hidden = {"_model", "_call", "_part", "_is_lazy", "_map_builder"}
+    for module, path in MODULES.items():
+        nodes = (
+            ast.walk(ast.parse(path.read_text(encoding="utf-8"))) if "._tools." in module else ()
+        )
+        assert not hidden & {n.attr for n in nodes if isinstance(n, ast.Attribute)}, module
 
 
 def test_no_family_imports_another():

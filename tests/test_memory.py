@@ -33,7 +33,7 @@ def test_the_setting_decides(work, monkeypatch):
 
 def test_a_default_limit_can_be_raised(monkeypatch):
     data = pd.DataFrame({"x": np.arange(10_001.0), "y": np.arange(10_001.0) % 7})
-    monkeypatch.setattr("pybiplot._metrics.rows.by_name.distance_table", lambda *a, **k: 1 / 0)
+    monkeypatch.setattr("pybiplot._metrics.rows.by_name.fit_distance", lambda *a, **k: 1 / 0)
     with pytest.raises(pb.DataError, match=r"at most 10,000 rows.*4\.8 GB"):
         pb.biplot(data, distance="euclidean")
     monkeypatch.setenv("PYBIPLOT_MEMORY_GB", "5")

@@ -51,11 +51,6 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
             return flags
     flags = main.parse_args(words)
     flags.method = {PERMANOVA: "dbrda", NMDS: "mds"}.get(flags.method, flags.method)
-    # The methods of distances have no such option, so the command works the matrix out for them.
-    if METHODS[flags.method].takes == "distances":
-        for text in [text for text in flags.option if text.startswith("distance=")]:
-            flags.option.remove(text)
-            flags.distance = None if text == "distance=precomputed" else text.partition("=")[2]
     return flags
 
 
@@ -73,7 +68,6 @@ def parser() -> argparse.ArgumentParser:
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,  # or a new flag could break a shortened old one
     )
-    main.set_defaults(distance=None)  # which `parse` takes from the options
     add = main.add_argument
     add("file", nargs="?", metavar="FILE", help="CSV, TSV, Excel, ODS, Parquet, SPSS, Stata…")
     add("--dataset", metavar="NAME", help="a bundled table, in place of FILE")
@@ -140,7 +134,12 @@ def _add_column_flags(add: Any) -> None:
 
 
 def _add_file_flags(add: Any) -> None:
-    add("--sheet", metavar="NAME", help="a workbook's sheet")
+    add(
+        "--sheet",
+        action="append",
+        metavar="NAME",
+        help="a workbook's sheet; a second one is that of --metadata",
+    )
     add(
         "--header",
         action=argparse.BooleanOptionalAction,

@@ -20,7 +20,6 @@ from pybiplot._errors import DataError, DataWarning, Notes, warn
 from pybiplot._explore.call import explore
 from pybiplot._files.atomic import as_path
 from pybiplot._files.writing import write_csv
-from pybiplot._methods.distance.distances import distances
 from pybiplot._methods.table import METHODS
 from pybiplot._ordination import Ordination
 from pybiplot._report.folder import FIGURE, REPORT, write_figure, write_results
@@ -45,9 +44,7 @@ class _Results:
         return "\n\n".join(parts)
 
     def write_tables(self, folder: Path) -> None:
-        self.fit.export(folder)
-        if self.segments:
-            self.segments._write_tables(folder)
+        (self.segments or self.fit).export(folder)
         if (fitted := self.plot.get("overlay")) is not None:
             write_csv(fitted, folder / "envfit.csv")
 
@@ -112,8 +109,6 @@ def _fit(flags: Namespace, function: Callable[..., Any], valid: list[str]) -> _R
     elif metadata.shape[1] and not named_words(flags).union([flags.groups]) & set(metadata):
         warn("No flag names a column of the metadata. --formula . fits them all to the map.")
     frame = frame.drop(columns=[flags.groups] * colours, errors="ignore")
-    if flags.distance is not None:
-        frame = distances(frame, metric=flags.distance)
     fit = function(frame, **options)
     if variables is not None:
         plot["overlay"] = envfit(fit, variables)

@@ -6,9 +6,10 @@ from typing import Any
 
 import pandas as pd
 
+from pybiplot._design.labels import known_names
+from pybiplot._design.per_row import combinations
 from pybiplot._errors import DataError, listed
 from pybiplot._frames.explanatory.formula import Formula, parse
-from pybiplot._frames.labels import known_names
 from pybiplot._methods.constrained.result import ConstrainedFit
 
 TEST_OPTIONS = ("by", "permutations", "strata", "plots", "random_state")
@@ -48,13 +49,17 @@ class Explaining:
         if seeded and "random_state" in test:
             options["random_state"] = test["random_state"]
         blocks = {
-            name: known_names([test[name]], self._names, name)[0]
+            name: known_names(test[name], self._names, name)
             for name in ("strata", "plots")
             if test.get(name) is not None
         }
-        names = self._formula(blocks.values()).columns
-        test |= {option: self._columns([name])[name] for option, name in blocks.items()}
-        data = self._rest([*names, *blocks.values(), self._flags.groups])
+        spared = [name for own in blocks.values() for name in own]
+        names = self._formula([*spared, getattr(options.get("row_weights"), "name", None)]).columns
+        test |= {
+            option: combinations([s for _, s in self._columns(own).items()])
+            for option, own in blocks.items()
+        }
+        data = self._rest([*names, *spared, self._flags.groups])
         fit = method(data, self._columns(names), formula=self._flags.formula, **options)
         if not fit.glance()["residual_df"][0]:  # of which the fit has warned
             return fit

@@ -9,9 +9,11 @@ from typing import Any
 
 import pandas as pd
 
+from pybiplot._design.labels import is_name
+from pybiplot._design.per_row import combinations
+from pybiplot._design.permutations import Permutations
 from pybiplot._errors import DataError, Mention, quoted
 from pybiplot._files.reading import FILE_OPTIONS
-from pybiplot._frames.labels import is_name
 from pybiplot._methods.table import METHODS
 
 _WORDS = {"none": None, "true": True, "false": False}
@@ -39,6 +41,8 @@ def method_options(
 ) -> dict[str, Any]:
     """Return the options. One that takes a value per row may name a column of the metadata."""
     free = [name for name in valid if name not in _WITH_FLAGS]
+    if "permutations" in valid:
+        free.append("within")
     values: dict[str, list[Any]] = {}
     for text in flags.option:
         name, equals, value = text.partition("=")
@@ -56,7 +60,7 @@ def method_options(
         if name == "supplementary" and several:
             raise DataError(f"--option takes one value. Repeat it for each of {quoted(value)}.")
         values.setdefault(name, []).append(value if is_label or is_column else _value(value))
-    options = {name: given[0] if len(given) == 1 else given for name, given in values.items()}
+    options: dict[str, Any] = {name: own if own[1:] else own[0] for name, own in values.items()}
     if flags.metric:
         if "metrics" not in valid:
             takers = ", ".join(name for name in METHODS if "metrics" in METHODS[name].options)
@@ -70,11 +74,16 @@ def method_options(
         options["blocks"] = _blocks(flags.block, list(frame.columns))
     elif flags.block:
         raise DataError(f"--block is for the method mfa, not {flags.method}.")
-    # A constrained method finds its own strata.
-    per_row = set() if "explanatory" in valid else {"groups", "strata", "row_weights"}
+    # A constrained method finds its own strata and plots.
+    per_row = {"row_weights", *(() if "explanatory" in valid else ("groups", "strata", "plots"))}
     for name in options.keys() & per_row:
-        if is_name(options[name], set(metadata) - set(frame)):
-            options[name] = metadata[options[name]]
+        wanted = options[name] if isinstance(options[name], list) else [options[name]]
+        if all(is_name(each, {*metadata, *frame}) for each in wanted) and set(wanted) - set(frame):
+            options[name] = combinations([frame.get(each, metadata.get(each)) for each in wanted])
+    within = options.pop("within", None)
+    if within is not None:
+        count = options.get("permutations", 9999 if flags.method == "aod" else 999)
+        options["permutations"] = Permutations(count, within=within)
     return options
 
 

@@ -11,17 +11,26 @@ import pandas as pd
 
 from pybiplot import datasets
 from pybiplot._cli.arguments import EXPLORE
+from pybiplot._design.labels import known_names, matched
 from pybiplot._errors import DataError, counted, listed, quoted, silenced, warn
+from pybiplot._files.atomic import as_path
 from pybiplot._files.read_distances import distances_in
-from pybiplot._files.reading import FILE_OPTIONS, Wanted, as_categories, names_rows, read_file
+from pybiplot._files.reading import (
+    FILE_OPTIONS,
+    Wanted,
+    as_categories,
+    names_rows,
+    read_file,
+    takes,
+)
 from pybiplot._frames.columns.kinds import kind_of
 from pybiplot._frames.columns.numbers import not_numbers
 from pybiplot._frames.intake import looks_like_distances
-from pybiplot._frames.labels import known_names, matched
 from pybiplot._methods.table import METHODS
 from pybiplot._options import check_choice
 
 _LEAST_NUMBERED_ROWS = 5
+_SHARED = ("missing_values", "date_order", "sheet")  # by FILE and --metadata
 
 
 def load_tables(flags: Namespace, named: Collection[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -31,12 +40,13 @@ def load_tables(flags: Namespace, named: Collection[str]) -> tuple[pd.DataFrame,
     """
     orders = dict(map(_order, flags.ordered))
     wanted = Wanted(levelled=[*flags.categorical, *orders], dropped=flags.drop)
-    frame = _table(flags, wanted, {*named, *wanted.levelled, flags.groups})
+    own, shared = _file_options(flags)
+    frame = _table(flags, own, wanted, {*named, *wanted.levelled, flags.groups})
     known = [*frame.columns, *frame.index.names]
     frame = frame.drop(columns=flags.drop, errors="ignore")
     if flags.transpose:
         frame = _transposed(frame)
-    metadata = _metadata(flags.metadata, wanted, frame.index)
+    metadata = _metadata(flags.metadata, shared, wanted, frame.index)
     known = [name for name in dict.fromkeys([*known, *frame, *metadata]) if name is not None]
     known_names(wanted.levelled, known, "categorical")
     known_names(flags.drop, [name for name in known if name not in frame.index.names], "--drop")
@@ -51,8 +61,40 @@ def load_tables(flags: Namespace, named: Collection[str]) -> tuple[pd.DataFrame,
     return frame, metadata
 
 
-def _table(flags: Namespace, wanted: Wanted, named: Collection[Any]) -> pd.DataFrame:
-    given = {name: value for name in FILE_OPTIONS if (value := getattr(flags, name)) is not None}
+def _file_options(flags: Namespace) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Return the options for reading FILE, and those for the metadata."""
+    own = {name: value for name in FILE_OPTIONS if (value := getattr(flags, name)) is not None}
+    sheets = own.pop("sheet", [])
+    own |= {"sheet": sheets[-1]} if sheets else {}
+    if flags.metadata is None:
+        return own, {}
+    (ours, our_sheets), (theirs, their_sheets) = takes(flags.file), takes(flags.metadata)
+    shared = {name: own[name] for name in _SHARED if name in own and name in theirs}
+    if len(sheets) > 1:
+        own["sheet"] = sheets[0]
+    elif our_sheets and their_sheets and as_path(flags.file).samefile(as_path(flags.metadata)):
+        own["sheet"], shared["sheet"] = _two_sheets(our_sheets, sheets)
+    elif our_sheets and own.get("sheet") not in their_sheets:
+        shared.pop("sheet", None)
+    return {
+        name: value for name, value in own.items() if name in ours or name not in shared
+    }, shared
+
+
+def _two_sheets(names: list[str], given: list[str]) -> tuple[str, str]:
+    """Return the table's sheet and the metadata's, where one workbook holds both."""
+    first = (given or names)[0]
+    if len(others := [name for name in names if name != first]) > 1:
+        raise DataError(
+            f"FILE and --metadata are one workbook, with the sheets {listed(names, 30)}. Give "
+            "--sheet twice: first for the table, and then for the metadata."
+        )
+    return first, (others or names)[0]
+
+
+def _table(
+    flags: Namespace, given: dict[str, Any], wanted: Wanted, named: Collection[Any]
+) -> pd.DataFrame:
     if (flags.file is None) == (flags.dataset is None):
         raise DataError(
             "Name either a FILE, before the flags, or a bundled table, as in --dataset dune_env. "
@@ -61,7 +103,9 @@ def _table(flags: Namespace, wanted: Wanted, named: Collection[Any]) -> pd.DataF
     if flags.file is None:
         return _bundled(flags, given, wanted)
     square = flags.method != EXPLORE and METHODS[flags.method].takes == "distances"
-    square = (square and flags.distance is None) or "distance=precomputed" in flags.option
+    square = (
+        square and not any(text.startswith("distance=") for text in flags.option)
+    ) or "distance=precomputed" in flags.option
     # Flags for single columns mean a table that holds more than distances.
     plain = not (flags.drop or flags.index is not None or flags.header is not None)
     plain &= flags.groups is None or flags.metadata is not None
@@ -109,14 +153,16 @@ def _transposed(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.rename(index=str).T
 
 
-def _metadata(file: str | None, wanted: Wanted, rows: pd.Index) -> pd.DataFrame:
+def _metadata(
+    file: str | None, options: dict[str, Any], wanted: Wanted, rows: pd.Index
+) -> pd.DataFrame:
     """Return the file's rows in the table's order. Its first column holds their labels."""
     if file is None:
         return pd.DataFrame(index=rows)
     with silenced():
-        frame = read_file(file, {}, wanted)
+        frame = read_file(file, options, wanted)
     labels = frame.columns[0] if isinstance(frame.index, pd.RangeIndex) else None
-    frame = read_file(file, {}, replace(wanted, index=labels))
+    frame = read_file(file, options, replace(wanted, index=labels))
     positions = matched(
         rows,
         frame.index,

@@ -13,7 +13,6 @@ from pybiplot._arrays import Array, Floats, blocks, making_many
 from pybiplot._engine.indicators import indicator_block, row_blocks
 from pybiplot._frames.columns.block import in_place
 from pybiplot._frames.columns.coding import Column
-from pybiplot._frames.table import NewRows
 from pybiplot._metrics.columns.stack import Stack, stacked
 from pybiplot._metrics.columns.tabulated import Tabulated
 from pybiplot._metrics.terms import Term
@@ -72,25 +71,12 @@ def weighted_sums(placements: Sequence[Placement]) -> Floats:
     return sums * [placement.term.weight for placement in placements]
 
 
-def sum_of_points(placements: Sequence[Placement], values: Sequence[Array] | None = None) -> Floats:
-    """Return the scores of m new rows as (k, m), or those of the fitted ones."""
-    stacks, others = _stacked(placements, values)
+def sum_of_points(placements: Sequence[Placement]) -> Floats:
+    """Return the scores of the fitted rows, as (k, n)."""
+    stacks, others = _stacked(placements, None)
     parts = [s.combine(weighted_sums([placements[place] for place in s.at])) for s in stacks]
-    if values is None:
-        parts += [_fitted_scores([placements[place] for place in others])] if others else []
-        return reduce(iadd, parts)
-    each = (placements[place].points(values[place]) for place in others)
-    return reduce(iadd, chain(parts, each))
-
-
-def scores_of_new(placements: Sequence[Placement], rows: NewRows) -> Floats:
-    """Return those of encoded rows as (k, m), with each imputed level as its mixture."""
-    scores = sum_of_points(placements, rows.values)
-    for placement in placements:
-        if mixed := rows.mixtures.get(placement.term.name):
-            points = placement.points(np.arange(mixed.shares.shape[1]))
-            scores[:, mixed.rows] += points @ mixed.shares.T - points[:, mixed.values[mixed.rows]]
-    return scores
+    parts += [_fitted_scores([placements[place] for place in others])] if others else []
+    return reduce(iadd, parts)
 
 
 def _fitted_scores(placements: Sequence[Placement]) -> Floats:

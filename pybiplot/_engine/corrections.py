@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from pybiplot._arrays import MARGIN, ROUNDING, Floats, Mask
+from pybiplot._arrays import MARGIN, ROUNDING, Floats
 from pybiplot._engine import pco
 from pybiplot._engine.lanczos import lowest_eigenpair
 from pybiplot._engine.pco import MatrixGram
@@ -29,21 +29,14 @@ class Correction:
             distances += 2 * self.constant
         return distances
 
-    def square_new(self, distances: Floats) -> Floats:
-        """Return those of new points to the fitted ones. One at no distance from a point is it."""
-        squares = self.square(distances.copy())
-        twins = np.flatnonzero((distances == 0).any(axis=1))
-        squares[twins, distances[twins].argmin(axis=1)] = 0.0
-        return squares
 
-
-def correct(matrix: Floats, name: str | None, counted: Mask) -> Correction:
-    """Overwrite distances with their corrected squares. Only `counted` points set the constant."""
+def correct(matrix: Floats, name: str | None) -> Correction:
+    """Overwrite distances with their corrected squares."""
     Correction(name if name == "sqrt" else None).square(matrix)
     if name not in ("lingoes", "cailliez"):
         return Correction(name)
-    gram, constant = MatrixGram(matrix, counted.astype(float)), 0.0
-    start = gram.centred(np.random.default_rng(0).normal(size=(1, len(matrix))) * counted)
+    gram, constant = MatrixGram(matrix, np.ones(len(matrix))), 0.0
+    start = gram.centred(np.random.default_rng(0).normal(size=(1, len(matrix))))
     value, vector = _lowest(gram, start)
     if name == "lingoes":
         matrix -= 2 * value

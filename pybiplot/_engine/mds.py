@@ -60,14 +60,6 @@ class StressMap:
     def stress_name(self) -> str:
         return "Sammon's stress" if self.method == "sammon" else "Kruskal's stress-1"
 
-    @property
-    def sums_of_squares(self) -> Floats:
-        return self.spectrum.kept
-
-    def squared_distances(self, distances: Floats | None) -> Floats:
-        """Return them within the map, since the points have no other dimensions."""
-        return ((self.coordinates if distances is None else self.place(distances)) ** 2).sum(axis=1)
-
     def shepard(self) -> tuple[Floats, Floats, Floats]:
         """Return each pair's dissimilarity, map distance and disparity, in condensed order."""
         from scipy.spatial.distance import pdist
@@ -127,8 +119,12 @@ def minimise_stress(
     notes: Notes,
     n_starts: int | None = None,
     random: np.random.Generator | None = None,
+    first: Floats | None = None,
 ) -> StressMap:
-    """Return the map of an n × n matrix. Equal rows count as one point, so they stay together."""
+    """Return the map of an n × n matrix. Equal rows count as one point, so they stay together.
+
+    The search starts from `first`, or else from the principal coordinates.
+    """
     from scipy.spatial.distance import pdist
 
     with silenced():  # a cap on the dimensions is reported once, for the finished map
@@ -148,7 +144,8 @@ def minimise_stress(
         )
         np.fill_diagonal(merged, 1.0)
         refuse_cell(merged, labels[kept], labels[kept], lambda d: d == 0, "distance", fault)
-    stress, first = Stress(method, merged, masses), start.coordinates[kept] / unit
+    stress = Stress(method, merged, masses)
+    first = (start.coordinates if first is None else first)[kept] / unit
     del merged
     count = n_starts or default_starts(len(kept))
     points, losses = least_stress(stress, first, count, random or np.random.default_rng(0), notes)

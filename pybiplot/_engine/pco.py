@@ -23,7 +23,6 @@ MATERIAL = 0.01  # a negative eigenvalue matters from this fraction of the large
 # Lanczos steps in all, enough to find a material eigenvalue whatever the rest of the spectrum.
 _SEARCH_STEPS = 28
 _MOST_REMEMBERED = 100  # of the vectors that were multiplied, for that search to start from
-_ROUNDING = 1e-11  # of a squared distance from the centroid
 _FEW_VECTORS = 3  # up to this many are multiplied one by one
 
 
@@ -61,42 +60,13 @@ class MatrixGram:
 
 @dataclass(frozen=True, eq=False)
 class PrincipalCoordinates:
-    """This `DistanceMap` keeps no n × n matrix. New points come as (m, n) distances or squares."""
+    """The map of n points. It keeps no n × n matrix."""
 
     spectrum: Spectrum
     coordinates: Floats  # (n, k)
-    weights: Floats
     spreads: Floats  # each point's squared distance from the centroid, in all dimensions
     lowest: float  # the lowest eigenvalue; an upper bound on it if Lanczos was used
     imaginary: Floats | None = None  # (n, m): the negative eigenvalues' axes, in a full map
-
-    @property
-    def sums_of_squares(self) -> Floats:
-        return self.spectrum.kept
-
-    def place(self, distances: Floats) -> Floats:
-        return self.place_squared(distances**2)
-
-    def squared_distances(self, distances: Floats | None) -> Floats:
-        return self.spreads if distances is None else self.spreads_of(distances**2)
-
-    def place_squared(self, squared: Floats) -> Floats:
-        """Return y = −½ Λ⁻¹ Yᵀ W (d² − spreads), as (m, k)."""
-        duals = self.coordinates * self.weights[:, None] / self.spectrum.kept
-        # Centring changes nothing but rounding, which small eigenvalues would magnify.
-        return 0.5 * (self.spreads + self.spreads_of(squared)[:, None] - squared) @ duals
-
-    def spreads_of(self, squared: Floats) -> Floats:
-        """Return new points' squared distances from the centroid, in all dimensions."""
-        return (squared - self.spreads) @ self.weights / self.weights.sum()
-
-    def squared_residuals(self, squared: Floats | None = None) -> Floats:
-        """Return how far new or fitted points are from the map. Non-Euclidean ones may be < 0."""
-        spreads = self.spreads if squared is None else self.spreads_of(squared)
-        points = self.coordinates if squared is None else self.place_squared(squared)
-        residuals = spreads - (points**2).sum(axis=1)
-        rounding = _ROUNDING * (np.abs(spreads) + np.abs(self.spreads).mean())
-        return np.where(np.abs(residuals) <= rounding, 0.0, residuals)
 
 
 def check_pco_size(rows: int, n_components: int | None, what: str) -> None:
@@ -115,7 +85,7 @@ def principal_coordinates(
     notes: Notes,
     advice: str | None,
 ) -> PrincipalCoordinates:
-    """Return the map of n × n `squared` distances. A point of weight 0 is placed like a new one.
+    """Return the map of n × n `squared` distances.
 
     `advice` ends the warning about material negative eigenvalues; with None there is no warning.
     """
@@ -132,13 +102,7 @@ def principal_coordinates(
         pairs, lowest = _both_ends(gram, labels, n_components, search=advice is not None)
     values, vectors = pairs.values, pairs.vectors
     kept = values[: eigen.dimensions_to_keep(len(vectors), n_components, notes)]
-    scores: Floats
-    if weights.all():
-        scores = vectors * np.sqrt(kept)[:, None] / gram.roots
-    else:
-        duals = vectors * gram.roots / np.sqrt(kept)[:, None]
-        scores = -0.5 * gram.times(duals)
-        scores -= (scores @ gram.shares)[:, None]
+    scores = vectors * np.sqrt(kept)[:, None] / gram.roots
     scores *= tail_signs(scores, weights)[:, None]
     if advice is not None and lowest < -MATERIAL * values[0]:
         notes.warn(f"{_negative_part(values, lowest, dense)} {advice}")
@@ -149,7 +113,7 @@ def principal_coordinates(
         imaginary = 0.5 * gram.times(duals).T
         imaginary -= gram.shares @ imaginary
     spectrum = Spectrum(kept, found, total)
-    return PrincipalCoordinates(spectrum, scores.T, weights, spreads, lowest, imaginary)
+    return PrincipalCoordinates(spectrum, scores.T, spreads, lowest, imaginary)
 
 
 def _both_ends(

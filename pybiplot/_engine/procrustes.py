@@ -20,10 +20,15 @@ class ProcrustesTransform:
         return points @ self.rotation * self.scale + self.translation
 
 
-def fit_procrustes(target: Floats, moving: Floats, rescale: bool = True) -> ProcrustesTransform:
+def fit_procrustes(
+    target: Floats, moving: Floats, rescale: bool = True, weights: Floats | None = None
+) -> ProcrustesTransform:
     """Return the best move of (n, k) points onto as many others. Both must have some spread."""
-    target_mean, moving_mean = target.mean(axis=0), moving.mean(axis=0)
-    target, moving = target - target_mean, moving - moving_mean
+    target_mean, moving_mean = (
+        np.average(own, axis=0, weights=weights) for own in (target, moving)
+    )
+    roots = 1.0 if weights is None else np.sqrt(weights)[:, None]
+    target, moving = (target - target_mean) * roots, (moving - moving_mean) * roots
     left, strengths, right = np.linalg.svd(moving.T @ target)
     rotation, best = left @ right, float(strengths.sum() / np.square(moving).sum())
     # Summing the residuals keeps the digits of a small statistic, which 1 - correlation² loses.

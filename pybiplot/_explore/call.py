@@ -6,12 +6,12 @@ from typing import Any
 import pandas as pd
 from scipy import sparse
 
+from pybiplot._design.labels import known_names
+from pybiplot._design.per_row import named_columns
 from pybiplot._errors import DataError, listed, mention, quoted, warn
 from pybiplot._explore import shapes
 from pybiplot._frames.dask.partitions import is_dask
 from pybiplot._frames.intake import as_frame, check_size, looks_like_distances
-from pybiplot._frames.labels import known_names
-from pybiplot._frames.source import named_column
 from pybiplot._frames.steps import Step, after_steps
 from pybiplot._methods.table import METHODS
 from pybiplot._metrics.auto.survey import Surveyed, survey
@@ -123,7 +123,7 @@ def _choose(frame: pd.DataFrame, options: dict[str, Any]) -> Call:
     if looks_like_distances(frame):
         return _special("pcoa", options, [])
     extra = known_names(options.get("supplementary"), frame.columns, "supplementary")
-    weights = named_column(frame, options.get("row_weights"))
+    weights = named_columns(frame, options.get("row_weights"))
     columns = survey(frame, None, weights)
     active = [seen for seen in columns if seen.name not in extra]
     labels = shapes.label_columns(active, len(frame))

@@ -20,6 +20,18 @@ _UNSAVED = re.compile(rb"f(?:>(?<=/f>)| (?<=<f )[^>]*/>)(?:<v ?(?:/>|></v>))?</c
 _SPARSE = 10**8  # cells: the library holds a sheet's whole rectangle, at 32 bytes each
 
 
+def _visible(book: Any, calamine: Any) -> list[str]:
+    kinds = calamine.SheetTypeEnum.WorkSheet, calamine.SheetVisibleEnum.Visible
+    return [each.name for each in book.sheets_metadata if (each.typ, each.visible) == kinds]
+
+
+def sheet_names(data: bytes) -> list[str]:
+    """Return those of a workbook's visible worksheets."""
+    calamine = require("python_calamine", "excel", "Reading a workbook")
+    with library_errors("Excel"):
+        return _visible(calamine.CalamineWorkbook.from_filelike(io.BytesIO(data)), calamine)
+
+
 def sheet_rows(
     data: bytes, sheet: str | None, skipped: Container[int], notes: Notes
 ) -> Iterator[Row]:
@@ -32,10 +44,8 @@ def sheet_rows(
             raise DataError(
                 f"It has no sheet {quoted(sheet)}, only {listed(book.sheet_names, 30)}."
             )
-        kinds = calamine.SheetTypeEnum.WorkSheet, calamine.SheetVisibleEnum.Visible
-        names = [m.name for m in book.sheets_metadata if (m.typ, m.visible) == kinds]
         sheets = {}
-        for name in names if sheet is None else [sheet]:
+        for name in _visible(book, calamine) if sheet is None else [sheet]:
             _check_extent(parts.get(name, b""))
             if (found := book.get_sheet_by_name(name)).end is not None:
                 sheets[name] = found

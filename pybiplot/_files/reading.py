@@ -2,24 +2,24 @@
 
 import re
 from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from pybiplot._design.labels import known_names
 from pybiplot._errors import DataError, Notes, listed, mention, quoted
 from pybiplot._files.atomic import PathLike, as_path
 from pybiplot._files.cells import Grid, Row
 from pybiplot._files.delimited import Text, long_cells
 from pybiplot._files.encoding import as_utf8
-from pybiplot._files.excel import sheet_rows
+from pybiplot._files.excel import sheet_names, sheet_rows
 from pybiplot._files.formats import contents, format_of
 from pybiplot._files.layout import lay_out
 from pybiplot._files.typed import read_typed
 from pybiplot._files.values import Reader, Spelling
-from pybiplot._frames.labels import known_names
 from pybiplot._options import check_count
 
 _FOR_CELLS = ("header", "skip_lines", "decimal", "date_order", "missing_values")
@@ -79,6 +79,17 @@ class Source:
                 self.data, self.options["sheet"], self.options["skip_lines"] or (), self.notes
             )
         return self.text.rows(self.notes) if self.text else None
+
+
+def takes(path: PathLike | None) -> tuple[Collection[str], list[str]]:
+    """Return the options that apply to a file, and its sheets. Reading it tells of any fault."""
+    if path is None:
+        return (), []
+    with suppress(DataError, OSError):
+        if (file := as_path(path)).is_file():  # a pipe can be read only once
+            kind = format_of(data := contents(file), file)
+            return _APPLICABLE[kind], sheet_names(data) if kind == "Excel" else []
+    return FILE_OPTIONS, []
 
 
 @contextmanager

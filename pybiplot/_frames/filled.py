@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Array
+from pybiplot._design.labels import frame_of
 from pybiplot._frames.columns.coding import Coding, Column
 from pybiplot._frames.columns.kinds import plain
 from pybiplot._frames.columns.numbers import NumberCoding
 from pybiplot._frames.columns.warps import LogCoding, WarpedCoding
-from pybiplot._frames.labels import frame_of
 from pybiplot._frames.table import Fill, Filler, Table, filled_rows
 from pybiplot._frames.warped import with_warps
 
@@ -33,14 +33,14 @@ def filled_table(table: Table, filler: Filler) -> Table:
             column = column.changed(coding=coding.plain)
         columns.append(column)
     filled, active, fitted = filled_rows(rows, columns, filler), list[Column](), table.fitted
-    mixtures = {name: mixed.among(fitted) for name, mixed in filled.mixtures.items()}
-    for column, cells in zip(columns, filled.values, strict=True):
-        own = mixtures.get(column.name)
+    mixtures = {k: mixed.among(fitted) for k, mixed in filled.mixtures.items()}
+    for k, (column, cells) in enumerate(zip(columns, filled.values, strict=True)):
+        own = mixtures.get(k)
         active.append(column.changed(values=own.values if own else cells[fitted], mixtures=own))
     weightless = table.weightless and replace(
         table.weightless,
         values=[cells[~fitted] for cells in filled.values],
-        mixtures={name: mixed.among(~fitted) for name, mixed in filled.mixtures.items()},
+        mixtures={k: mixed.among(~fitted) for k, mixed in filled.mixtures.items()},
     )
     return with_warps(replace(table, active=active, weightless=weightless, filler=filler), warps)
 

@@ -7,10 +7,10 @@ import pandas as pd
 from scipy import sparse
 
 from pybiplot._arrays import MARGIN, Floats, making_many
+from pybiplot._design.labels import Unlabelled, frame_of, has_labels, labelled_like
 from pybiplot._errors import DataError, listed, mention, mention_method, quoted
 from pybiplot._frames.columns.kinds import with_usual_dtypes
 from pybiplot._frames.dask.partitions import is_dask
-from pybiplot._frames.labels import frame_of
 from pybiplot._frames.sparse import arrays_of, is_sparse, sparse_frame
 from pybiplot._parallel import in_parallel
 
@@ -19,12 +19,24 @@ _MOST_SPARSE_SQUARE = 2_000  # a larger sparse table is not made dense to see if
 
 
 def as_frame(data: Any, what: str = "data") -> pd.DataFrame:
-    """Return a DataFrame with distinct column names, which may share the caller's memory."""
+    """Return a DataFrame with distinct column names, which may share the caller's memory.
+
+    It is `Unlabelled` if the data have no row labels.
+    """
     if is_dask(data):
         raise DataError(
             f"{what} cannot be a Dask frame here: only biplot, pca, mca, mfa, cva and long-form ca "
             "take one. Load it, or a sample of it, with compute()."
         )
+    labelled = has_labels(data)
+    frame = _converted(data, what)
+    # Another package's table may bring labels of its own.
+    if labelled or not (isinstance(data, Unlabelled) or isinstance(frame.index, pd.RangeIndex)):
+        return frame
+    return Unlabelled(frame, copy=False)
+
+
+def _converted(data: Any, what: str) -> pd.DataFrame:
     if not isinstance(data, pd.DataFrame | pd.Series):
         data = from_other_package(data)
     if isinstance(data, pd.Series):
@@ -72,6 +84,10 @@ def labelled_frame(cells: Any, index: Any, columns: Any) -> pd.DataFrame:
 @making_many()
 def own_copy(frame: pd.DataFrame) -> pd.DataFrame:
     """Return a copy that later edits to the original cannot reach, with each column contiguous."""
+    return labelled_like(frame, _copy(frame))
+
+
+def _copy(frame: pd.DataFrame) -> pd.DataFrame:
     if len(frame) < 100_000 or is_sparse(frame):
         return frame.copy()
     if all(dtype == np.float64 for dtype in frame.dtypes):  # which can then be one block

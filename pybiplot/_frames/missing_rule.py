@@ -15,8 +15,11 @@ from pybiplot._errors import DataError, Notes, counted, joined, listed, mention,
 from pybiplot._frames.columns.coding import Column
 
 Gaps = Mapping[Any, Mask | int]
-CENTRED = "put at their column's centre, so they pull their rows nowhere"
+CENTRED = "put at their column's centre"
 _ANOTHER_RULE = f"Fill them in, or choose another rule, such as {mention(missing='drop')}."
+OR_ZERO = (
+    f"{_ANOTHER_RULE} If a blank means that nothing was counted, pass {mention(missing='zero')}."
+)
 
 
 def describe_gaps(gaps: Gaps) -> str:
@@ -42,6 +45,7 @@ class MissingRule:
 
     name: str
     treatment: str = CENTRED
+    way_out: str = _ANOTHER_RULE  # of the error that refuses a gap
 
     def complete_rows(
         self, gaps: Mapping[Any, Mask], index: pd.Index, warn: Callable[[str], None], least: int = 0
@@ -51,7 +55,7 @@ class MissingRule:
             return np.ones(len(index), dtype=bool)
         incomplete = np.logical_or.reduce(list(gaps.values()))
         if self.name != "drop":
-            raise missing_error(gaps, index[incomplete])
+            raise missing_error(gaps, index[incomplete], self.way_out)
         if np.count_nonzero(~incomplete) < least:
             raise too_few_rows("are complete enough to keep")
         warn(dropped_message(gaps, index[incomplete]))

@@ -8,6 +8,9 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Mask
+from pybiplot._design.labels import known_names
+from pybiplot._design.per_row import named_columns, row_frequencies, row_values
+from pybiplot._design.weights import report_shares
 from pybiplot._errors import Notes, joined
 from pybiplot._frames.column_checks import ColumnChecks
 from pybiplot._frames.columns.block import Member
@@ -17,12 +20,10 @@ from pybiplot._frames.columns.read import Form
 from pybiplot._frames.dask.first_pass import Sample
 from pybiplot._frames.dask.prepare import prepare_partitions
 from pybiplot._frames.intake import check_size, own_copy, square_doubt
-from pybiplot._frames.labels import known_names
-from pybiplot._frames.missing_rule import CENTRED, MissingRule, too_few_rows
-from pybiplot._frames.source import RowSource, named_column, row_frequencies, row_values
+from pybiplot._frames.missing_rule import MissingRule, too_few_rows
+from pybiplot._frames.source import RowSource
 from pybiplot._frames.sparse import rows_of
-from pybiplot._frames.table import NewRows, Table, encode_columns
-from pybiplot._frames.weights import report_shares
+from pybiplot._frames.table import KeptRows, NewRows, Table, encode_columns
 from pybiplot._frames.zeros import with_zeros
 
 Missing = Literal["center", "drop", "level", "raise"]
@@ -43,7 +44,7 @@ def prepare_table(
     chosen: Collection[Hashable] | None = None,
     staying: Collection[Hashable] = (),
     tabulated: Callable[[Hashable], bool] = lambda name: False,
-    treatment: str = CENTRED,
+    rule: MissingRule | None = None,
     recode: Callable[[Column], Column] = lambda column: column,
     left_out: Mapping[Hashable, str] | None = None,
 ) -> Table:
@@ -54,16 +55,16 @@ def prepare_table(
     `chosen` columns, whose metric the user named, stay even if constant or identifiers; it is
     None for a method that takes no metrics, which may list such columns in `staying`. `tabulated`
     matters only for the `Sample` of a Dask frame: it says which columns of numbers get a metric
-    that works on their distinct values. `treatment` is that of the `MissingRule`. `recode` may
+    that works on their distinct values. `rule` words `missing` in another way. `recode` may
     change a column as soon as it is read. `left_out` names columns not to read, with the reason.
     """
     check_size(frame)
-    rule = MissingRule(missing, treatment)
+    rule = rule or MissingRule(missing)
     given = {option: spec for option, spec in (covariates or {}).items() if spec is not None}
     roles = {
         name: f"used as {option}"
         for option, spec in {**given, "row_weights": row_weights}.items()
-        for name in named_column(frame, spec)
+        for name in named_columns(frame, spec)
     }
     supplementary = set(known_names(supplementary, frame.columns, "supplementary"))
     useless = dict(left_out or {})
@@ -73,41 +74,61 @@ def prepare_table(
     if doubt := square_doubt(frame):
         notes.warn(doubt)
 
-    original = own_copy(frame)
     names = checks.candidates(frame)
-    frame = with_zeros(original, missing, notes.warn, set(names))
-    beside = {option: row_values(frame, spec, option) for option, spec in given.items()}
-    weights = row_frequencies(frame, row_weights, allow_missing=missing == "drop")
+    frame = with_zeros(own_copy(frame), missing, notes.warn, set(names))
     columns = checks.usable(read_columns(frame, names, form))
-    gaps: dict[Any, Mask] = {option: values.isna().to_numpy() for option, values in beside.items()}
-    gaps["row_weights"] = np.isnan(weights)
-    # A row with a missing group has no centre to go to, so only "drop" can deal with it.
+    gaps: dict[Any, Mask] = {}
     if missing in ("drop", "raise"):
         # A supplementary column does not shape the map, so it costs no row.
         spared = supplementary if missing == "drop" else set()
-        gaps |= {c.name: c.missing for c in columns if c.n_missing and c.name not in spared}
-    kept = rule.complete_rows(gaps, frame.index, notes.warn, least=2)
-    source = RowSource(original, None if kept.all() else kept)
-    weights = weights if source.kept is None else weights[kept]
-    fitted = weights > 0
-    if (n_fitted := np.count_nonzero(fitted)) < 2:
-        cause = "have a positive weight" if kept.all() else "are complete enough to keep"
-        raise too_few_rows(cause)
-    report_shares(float(weights.sum()), notes)
-    rows = source.rows if frame is original else rows_of(frame, kept)
-    if n_fitted < len(frame):
+        gaps = {c.name: c.missing for c in columns if c.n_missing and c.name not in spared}
+    found = prepare_rows(frame, notes, missing, row_weights, given, gaps, rule)
+    report_shares(float(found.weights.sum()), notes)
+    rows, fitted = found.source.rows, found.fitted
+    if len(found.weights) < len(frame):
         names = [column.name for column in columns]
         columns = checks.usable(
             read_columns(rows if fitted.all() else rows_of(rows, fitted), names, form)
         )
-        weights = weights[fitted]
 
     checks.report(notes, columns, _were_missing(columns))
-    beside = {option: values[kept] for option, values in beside.items()}
-    table = checks.table(columns, source, fitted=fitted, weights=weights, covariates=beside)
+    table = checks.table(
+        columns, found.source, fitted=fitted, weights=found.weights, covariates=found.covariates
+    )
     if fitted.all():
         return table
     return replace(table, weightless=_weightless(rows_of(rows, ~fitted), table.active, notes))
+
+
+def prepare_rows(
+    frame: pd.DataFrame,
+    notes: Notes,
+    missing: str,
+    row_weights: Any = None,
+    covariates: Mapping[str, Any] | None = None,
+    gaps: Mapping[Any, Mask] | None = None,
+    rule: MissingRule | None = None,
+) -> KeptRows:
+    """Return the rows that have a weight, every covariate, and none of the `gaps`.
+
+    A row with a missing group has no centre to go to, so only the rule "drop" can deal with it.
+    """
+    given = {option: spec for option, spec in (covariates or {}).items() if spec is not None}
+    beside = {option: row_values(frame, spec, option) for option, spec in given.items()}
+    weights = row_frequencies(frame, row_weights, allow_missing=missing == "drop")
+    own: dict[Any, Mask] = {option: values.isna().to_numpy() for option, values in beside.items()}
+    own |= {"row_weights": np.isnan(weights), **(gaps or {})}
+    kept = (rule or MissingRule(missing)).complete_rows(own, frame.index, notes.warn, least=2)
+    source = RowSource(frame, None if kept.all() else kept)
+    if source.kept is not None:
+        weights, beside = weights[kept], {option: own[kept] for option, own in beside.items()}
+    fitted = weights > 0
+    if np.count_nonzero(fitted) < 2:
+        raise too_few_rows(
+            "have a positive weight" if kept.all() else "are complete enough to keep"
+        )
+    weights = weights if fitted.all() else weights[fitted]
+    return KeptRows(source, fitted=fitted, weights=weights, covariates=beside)
 
 
 def _were_missing(columns: list[Column]) -> dict[Hashable, int]:

@@ -1,29 +1,44 @@
-"""Groups, weights and a plot's hue are values that go with the rows."""
+"""A fit keeps its input, in which an option such as `hue` or `strata` is looked up later."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Floats, Mask
-from pybiplot._errors import DataError, listed, quoted
+from pybiplot._arrays import Floats, Integers, Mask
+from pybiplot._design import per_row
+from pybiplot._design.labels import RowLabels, has_labels, is_name, match_rows
+from pybiplot._errors import DataError, listed
 from pybiplot._frames.dask.partitions import Partitions
-from pybiplot._frames.labels import is_name, matched
-from pybiplot._frames.sparse import rows_of
-from pybiplot._frames.weights import checked_frequencies
+from pybiplot._frames.sparse import rows_of, sparse_frame
+from pybiplot._matrices import Matrix, column_of
+
+
+@dataclass(frozen=True, eq=False)
+class SparseColumns:
+    """A sparse table of counts, whose columns are looked up by name as a frame's are."""
+
+    values: Matrix
+    columns: pd.Index
+
+    def __getitem__(self, name: Hashable) -> Floats:
+        return column_of(self.values, self.columns.get_loc(name))
 
 
 @dataclass(frozen=True, eq=False)
 class RowSource:
-    """It holds the fit's own copy of its input, and which of those rows are on the map."""
+    """The fit's own copy of its input, and which of those rows are on the map."""
 
     frame: pd.DataFrame
     kept: Mask | None = None  # None: every row
-    # A Dask input, of which `frame` is then a sample.
-    partitions: Partitions | None = field(default=None, kw_only=True)
+    _: KW_ONLY
+    partitions: Partitions | None = None  # a Dask input, of which `frame` is then a sample
+    # More columns with the rows of `frame`: an explanatory table, or sparse counts.
+    beside: tuple[pd.DataFrame | SparseColumns, ...] = ()
+    taken: Mask | None = None  # the input's rows that `frame` holds, if it lacks some
 
     @property
     def n_rows(self) -> int:
@@ -38,66 +53,68 @@ class RowSource:
         """Return the kept rows' labels."""
         return self.frame.index if self.kept is None else self.frame.index[self.kept]
 
+    @property
+    def labels(self) -> RowLabels:
+        return RowLabels(self.index, has_labels(self.frame))
+
+    @property
+    def names(self) -> list[Hashable]:
+        """Return those of the columns that an option may name."""
+        return [name for table in (*self.beside, self.frame) for name in table.columns.tolist()]
+
+    @property
+    def n_given(self) -> int:
+        """Return the number of rows in the input."""
+        return len(self.frame if self.taken is None else self.taken)
+
+    @cached_property
+    def input_positions(self) -> Integers:
+        """Return where the kept rows stood in the input."""
+        held = np.arange(len(self.frame)) if self.taken is None else np.flatnonzero(self.taken)
+        return held if self.kept is None else held[self.kept]
+
+    def first_columns(self, count: int | None = None) -> pd.DataFrame:
+        """Return the kept `rows` in so many columns, or all, even if they are sparse counts."""
+        if self.beside and isinstance(counts := self.beside[-1], SparseColumns):
+            cells = (counts.values if self.kept is None else counts.values[self.kept])[:, :count]
+            return sparse_frame(cells, self.index, counts.columns[:count])
+        return self.rows.iloc[:, :count]
+
+    @property
+    def n_columns(self) -> int:
+        counts = self.beside[-1] if self.beside else None
+        return len((counts if isinstance(counts, SparseColumns) else self.frame).columns)
+
+    def positions_in(self, theirs: RowLabels, what: str) -> Integers:
+        """Return where the kept rows are in a table that covers them, or all of the input."""
+        if len(theirs.index) == self.n_given > len(self.index):
+            if not (theirs.given and self.labels.given):
+                return match_rows(RowLabels.numbered(self.n_given), theirs, what)[
+                    self.input_positions
+                ]
+            if theirs.index[self.input_positions].equals(self.index):  # even if labels repeat
+                return self.input_positions
+        return match_rows(self.labels, theirs, what)
+
     def lookup(self, spec: Any, option: str) -> pd.Series:
-        """Return one value per kept row. An array may cover the input's rows or the kept ones."""
+        """Return one value per kept row, for anything that `per_row.row_values` takes."""
+        for table in (*self.beside, self.frame):
+            if is_name(spec, table.columns):
+                values = pd.Series(table[spec], copy=True).set_axis(self.frame.index).rename(spec)
+                return values if self.kept is None else values[self.kept]
+        levels = per_row.index_levels(self.frame)
+        if is_name(spec, levels):
+            return per_row.row_values(pd.DataFrame(index=self.index), spec, option)
+        if per_row.is_name_list(spec, [*self.names, *levels], len(self.index)):
+            return per_row.combinations([self.lookup(name, option) for name in spec])
         sampled = isinstance(spec, pd.Series) and spec.index.equals(self.frame.index)
-        if self.partitions is not None and not (sampled or is_name(spec, self.frame.columns)):
+        if self.partitions is not None and not sampled:
             raise DataError(
                 f"For a fit of a Dask frame, {option} must name a column: one of "
                 f"{listed(self.frame.columns, 30)}."
             )
-        covers_input = self.kept is not None and (
-            spec.index.equals(self.frame.index)
-            if isinstance(spec, pd.Series)
-            else pd.api.types.is_list_like(spec) and len(spec) == len(self.frame)
-        )
-        if covers_input and not is_name(spec, self.frame.columns):
-            return row_values(self.frame, spec, option)[self.kept]
-        return row_values(self.rows, spec, option)
-
-
-def row_values(frame: pd.DataFrame, spec: Any, option: str) -> pd.Series:
-    """Return a copy of one value per row, from a column name, a Series (by index) or an array."""
-    if is_name(spec, frame.columns):
-        return frame[spec].copy()
-    if isinstance(spec, pd.Series):
-        return _aligned(spec, frame.index, option)
-    if not pd.api.types.is_list_like(spec):
-        if not frame.shape[1]:
-            raise DataError(
-                f"A map of distances has no column {quoted(spec)}. Give {option} the values "
-                f"themselves, as in sites[{quoted(spec)}]."
-            )
-        raise DataError(
-            f"{option} names no column: {quoted(spec)}. The columns are "
-            f"{listed(frame.columns, 30)}. A Series or an array with one value per row works too."
-        )
-    if isinstance(spec, dict | set) or getattr(spec, "ndim", 1) != 1:
-        raise DataError(f"{option} must be a column name, a Series or a one-dimensional array.")
-    values = pd.Series(spec.to_pandas() if hasattr(spec, "to_pandas") else spec, copy=True)
-    if len(values) != len(frame):
-        raise DataError(f"{option} has {len(values):,} values, but there are {len(frame):,} rows.")
-    return values.set_axis(frame.index)
-
-
-def _aligned(series: pd.Series, index: pd.Index, option: str) -> pd.Series:
-    positions = matched(
-        index,
-        series.index,
-        repeated=f"{option} cannot be aligned with the rows: its index repeats labels and differs "
-        "from the data's. Pass an array to match by position.",
-        absent=f"{option} has no value for rows {{}}. A Series is aligned by its index; pass an "
-        "array to match by position.",
-        one_to_one=False,
-    )
-    return series.take(positions).set_axis(index)
-
-
-def named_column(frame: pd.DataFrame, spec: Any) -> list[Hashable]:
-    return [spec] if spec is not None and is_name(spec, frame.columns) else []
-
-
-def row_frequencies(frame: pd.DataFrame, spec: Any, allow_missing: bool = False) -> Floats:
-    if spec is None:
-        return np.ones(len(frame))
-    return checked_frequencies(row_values(frame, spec, "row_weights"), allow_missing)
+        if not pd.api.types.is_list_like(spec):
+            raise per_row.unknown_name(spec, self.names, option)
+        values = per_row.as_series(spec, option)
+        theirs = RowLabels(values.index, isinstance(spec, pd.Series))
+        return values.take(self.positions_in(theirs, option)).set_axis(self.index)

@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import sparse
 
 from pybiplot._arrays import Array, Integers, Mask, making_many
-from pybiplot._frames.labels import frame_of
+from pybiplot._design.labels import frame_of, labelled_like
 from pybiplot._matrices import Matrix
 
 Stored = tuple[Integers, Array]  # one column's rows, and its cells in them
@@ -85,7 +85,7 @@ def with_stored(column: Any, cells: Array) -> Any:
 @making_many()
 def rows_of(frame: pd.DataFrame, kept: Mask) -> pd.DataFrame:
     if not is_sparse(frame):
-        return frame[kept]
+        return labelled_like(frame, frame[kept])
     places, columns = (kept.cumsum() - 1).astype(np.int32), []
     for place, array in enumerate(arrays_of(frame)):
         if stored := stored_cells(array, blanks_too=True):
@@ -93,7 +93,7 @@ def rows_of(frame: pd.DataFrame, kept: Mask) -> pd.DataFrame:
             columns.append(_array((places[rows], cells), places[-1] + 1, array.fill_value))
         else:
             columns.append(frame.iloc[kept, place].reset_index(drop=True))
-    return frame_of(columns, frame.columns, frame.index[kept])
+    return labelled_like(frame, frame_of(columns, frame.columns, frame.index[kept]))
 
 
 def gaps_of(frame: pd.DataFrame) -> dict[Hashable, Mask]:
@@ -127,5 +127,6 @@ def constant_columns(frame: pd.DataFrame) -> set[Hashable]:
                 constant = frame.iloc[:, place].nunique() == 1
             except (TypeError, NotImplementedError):  # lists, which reading the column refuses
                 constant = False
-        found.update([name] * bool(constant))
+        if constant:
+            found.add(name)
     return found

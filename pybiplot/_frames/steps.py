@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+from pybiplot._design.labels import labelled_like
+
 
 class Step(NamedTuple):
     """It is a call of a DataFrame's method with one argument, so it can be written as code."""
@@ -16,5 +18,6 @@ def after_steps(data: Any, steps: Iterable[Step]) -> Any:
     """Return the data that the steps make."""
     for method, keyword, argument in steps:
         call = getattr(data, method)
-        data = call(argument) if keyword is None else call(**{keyword: argument})
+        changed = call(argument) if keyword is None else call(**{keyword: argument})
+        data = changed if method == "set_index" else labelled_like(data, changed)
     return data

@@ -1,7 +1,7 @@
-"""A prepared table holds its columns, and translates new rows and predicted values."""
+"""A prepared table holds its rows and columns, and translates predicted values."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Array, Floats, Mask
-from pybiplot._errors import DataError, joined, listed, quoted, warn
+from pybiplot._design.labels import frame_of, known_names
+from pybiplot._errors import DataError, listed, quoted
 from pybiplot._frames.columns.block import Member
 from pybiplot._frames.columns.coding import Column, Mixtures
 from pybiplot._frames.columns.kinds import plain
@@ -17,12 +18,9 @@ from pybiplot._frames.columns.many import read_members
 from pybiplot._frames.columns.numbers import NumberCoding
 from pybiplot._frames.columns.values import Values, check_dense
 from pybiplot._frames.dask.partitions import Partitions
-from pybiplot._frames.intake import as_frame
-from pybiplot._frames.labels import frame_of, known_names
 from pybiplot._frames.missing_rule import MissingRule
 from pybiplot._frames.source import RowSource
 from pybiplot._frames.sparse import is_sparse
-from pybiplot._frames.zeros import with_zeros
 
 T = TypeVar("T")
 
@@ -40,28 +38,26 @@ Filler = Callable[[pd.DataFrame], Mapping[Hashable, Fill]]
 @dataclass(frozen=True, eq=False)
 class NewRows:
     index: pd.Index
-    values: Sequence[Array]  # one array per active column
+    values: Any  # one array per active column; or a matrix of counts, or of distances
     kept: Mask  # over the rows that were given
-    mixtures: Mapping[Hashable, Mixtures] = field(default_factory=dict)  # of imputed levels
+    mixtures: Mapping[int, Mixtures] = field(default_factory=dict)  # imputed levels, by position
+
+    def of_columns(self, positions: Sequence[int]) -> "NewRows":
+        """Return the same rows in some of their columns."""
+        mixed = {k: self.mixtures[at] for k, at in enumerate(positions) if at in self.mixtures}
+        return NewRows(self.index, [self.values[at] for at in positions], self.kept, mixed)
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
-    """Columns hold the fitted rows: those that are kept and have a positive weight."""
+class KeptRows:
+    """The rows that are on a map. Those that have a positive weight are fitted."""
 
     source: RowSource
-    active: list[Column]
-    supplementary: list[Column]
-    constants: list[Column]
-    left_out: dict[Hashable, str]  # every other input column, with the reason
-    missing_rule: MissingRule
+    _: KW_ONLY
     fitted: Mask  # over the kept rows
     weights: Floats  # of the fitted rows
-    covariates: dict[str, pd.Series]  # such as groups, over the kept rows
+    covariates: Mapping[str, pd.Series] = field(default_factory=dict)  # groups; of the kept rows
     weightless: NewRows | None = None  # kept rows of weight 0, which are placed like new ones
-    # Of a Dask frame: each covariate as levels, with their counts over all rows.
-    counted_covariates: Mapping[str, Column] = field(default_factory=dict)
-    filler: Filler | None = None  # under the rule "impute", what filled the active columns' gaps
 
     @property
     def partitions(self) -> Partitions | None:
@@ -71,6 +67,10 @@ class Table:
     @property
     def total(self) -> float:
         return float(self.weights.sum()) if self.partitions is None else self.partitions.total
+
+    @property
+    def fitted_index(self) -> pd.Index:
+        return self.source.index if self.weightless is None else self.source.index[self.fitted]
 
     @property
     def kept_weights(self) -> Floats:
@@ -84,6 +84,24 @@ class Table:
         merged = np.empty((len(self.fitted), *fitted.shape[1:]))
         merged[self.fitted], merged[~self.fitted] = fitted, weightless
         return merged
+
+    def with_weightless(self, fitted: Floats, of_new: Callable[[NewRows], Floats]) -> Floats:
+        """Return the `merged` results, given the function that finds those of new rows."""
+        return self.merged(fitted, self.weightless and of_new(self.weightless))
+
+
+@dataclass(frozen=True, eq=False)
+class Table(KeptRows):
+    """Kept rows with typed columns, which hold the fitted ones."""
+
+    active: list[Column]
+    supplementary: list[Column]
+    constants: list[Column]
+    left_out: dict[Hashable, str]  # every other input column, with the reason
+    missing_rule: MissingRule
+    # Of a Dask frame: each covariate as levels, with their counts over all rows.
+    counted_covariates: Mapping[str, Column] = field(default_factory=dict)
+    filler: Filler | None = None  # under the rule "impute", what filled the active columns' gaps
 
     def column(self, variable: Hashable) -> Column:
         """Return the active or supplementary column that a user names."""
@@ -102,55 +120,6 @@ class Table:
         return {
             name: by_name[name] for name in self.source.frame.columns.tolist() if name in by_name
         }
-
-    def has_columns_of(self, frame: pd.DataFrame) -> bool:
-        return set(frame.columns).issuperset(column.name for column in self.active)
-
-    def encode(self, new: Any, unseen: str = "raise", keep_all: bool = False) -> NewRows:
-        """Return new rows in the fit's coding, under its rule for missing cells.
-
-        With `keep_all`, the rule "drop" gives way to "center".
-        """
-        names = {column.name for column in self.active}
-        frame = with_zeros(self.new_frame(new), self.missing_rule.name, warn, names)
-        values, strangers = encode_columns(frame, self.active)
-        if strangers and unseen == "raise":
-            raise DataError(
-                f"The fit never saw these levels: {joined(strangers)}. Correct them, or pass "
-                'unseen="center" to treat them as missing.'
-            )
-        if strangers:
-            warn(f"Levels that the fit never saw were treated as missing: {joined(strangers)}.")
-        some = (
-            (self.active[place], values[place], where) for place, where in values.gaps().items()
-        )
-        gaps = {c.name: where & ~c.coding.unseen(frame[c.name], cells) for c, cells, where in some}
-        gaps = {name: where for name, where in gaps.items() if where.any()}
-        rule = self.missing_rule
-        if gaps and (rule.name == "raise" or (rule.name == "drop" and not keep_all)):
-            kept = rule.complete_rows(gaps, frame.index, warn)
-            return NewRows(frame.index[kept], values.among(kept), kept)
-        if gaps:
-            warn(rule.rows_message(gaps, frame.index, len(values)))
-        if self.filler is not None and (gaps or strangers):
-            return filled_rows(frame, self.active, self.filler)
-        return NewRows(frame.index, values, np.ones(len(frame), dtype=bool))
-
-    def new_frame(self, new: Any) -> pd.DataFrame:
-        names = [column.name for column in self.active]
-        if isinstance(new, Mapping):
-            one_row = not any(map(pd.api.types.is_list_like, new.values()))
-            new = pd.DataFrame([new] if one_row else new)
-        elif isinstance(new, pd.Series) and set(new.index).issuperset(names):
-            new = new.to_frame().T
-        frame = as_frame(new, "The new rows")
-        present = set(frame.columns)
-        if absent := [name for name in names if name not in present]:
-            raise DataError(
-                f"The new rows lack columns that the fit used: {listed(absent)}. Add them, with "
-                "missing values if they are unknown."
-            )
-        return frame
 
     def check_predictable(self, rows: int) -> None:
         """Refuse to predict more cells of a sparse table than fit in memory."""
@@ -208,10 +177,10 @@ def filled_rows(frame: pd.DataFrame, columns: Sequence[Column], filler: Filler) 
     """Return the rows' values in some columns, with the imputed cells in their gaps."""
     fills, mixtures = filler(frame), {}
     values = [cells.copy() for cells in encode_columns(frame, columns)[0]]
-    for column, cells in zip(columns, values, strict=True):
+    for position, (column, cells) in enumerate(zip(columns, values, strict=True)):
         if fill := fills.get(column.name):
             rows = fill.cells.index.to_numpy()
             cells[rows] = column.coding.encode(plain(fill.cells))
             if fill.shares is not None:
-                mixtures[column.name] = Mixtures(cells, rows, fill.shares)
+                mixtures[position] = Mixtures(cells, rows, fill.shares)
     return NewRows(frame.index, values, np.ones(len(frame), dtype=bool), mixtures)

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pybiplot._design.labels import frame_of, labelled_like
 from pybiplot._errors import counted, listed, mention
 from pybiplot._frames.columns.kinds import kind_of, plain
-from pybiplot._frames.labels import frame_of
 from pybiplot._frames.sparse import (
     arrays_of,
     count_gaps,
@@ -63,7 +63,8 @@ def with_zeros(
         return frame
     count = counted(sum(gaps[name] for name in filled), "missing cell")
     warn(f"Took {count} as 0, in {listed(filled)}.{advice}")
-    return frame_of([filled.get(name, s) for name, s in frame.items()], frame.columns, frame.index)
+    cells = [filled.get(name, series) for name, series in frame.items()]
+    return labelled_like(frame, frame_of(cells, frame.columns, frame.index))
 
 
 def _zeroed(series: pd.Series) -> Any:

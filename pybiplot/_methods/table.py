@@ -9,6 +9,12 @@ from dataclasses import KW_ONLY, dataclass, field
 from importlib import import_module
 from typing import Any, Literal
 
+from pybiplot._options import choices_of
+
+# What a method has, or else gives a reason for lacking.
+SHARED_OPTIONS, TOOLS = ("row_weights", "supplementary"), ("bootstrap", "parallel_analysis")
+RULES = ("drop", "raise", "zero", "center", "level", "impute")  # for missing cells
+
 
 @dataclass(frozen=True)
 class Method:
@@ -24,6 +30,8 @@ class Method:
     # The tables that it alone may export, each with a pattern for its line of column names. By
     # these a later export into the same folder tells them from a user's files.
     tables: Mapping[str, str] = field(default_factory=dict, compare=False)
+    # Why it lacks an option that its siblings have, or cannot be given to a tool.
+    refuses: Mapping[str, str] = field(default_factory=dict, compare=False)
 
     @property
     def function(self) -> Callable[..., Any]:
@@ -34,6 +42,12 @@ class Method:
     def options(self) -> list[str]:
         """Return the names of the function's arguments after the data."""
         return list(inspect.signature(self.function).parameters)[1:]
+
+    @property
+    def missing_rules(self) -> list[str]:
+        """Return the values of its option `missing`."""
+        annotation = inspect.signature(self.function).parameters["missing"].annotation
+        return [rule for rule in RULES if rule in choices_of(annotation)]
 
     @property
     def counterpart(self) -> Any:
@@ -63,6 +77,18 @@ _CONSTRAINED = {
     "steps": "term,adjusted_r2,pseudo_f,p_value,outcome",
     "anova": "term,df,sum_of_squares,r2,pseudo_f,p_value",
 }
+_BY_TOTALS = {"row_weights": "A row's total is its weight, so multiply its cells."}
+_NO_COLUMNS = {"supplementary": "The map shows no columns; envfit lays any over it."}
+_CHOSEN_TO_FIT = {
+    "supplementary": "Its columns are what is tested; envfit lays others over the map.",
+    "bootstrap": "Its dimensions were chosen to fit the groups or terms, and every replicate's "
+    "would fit them too, so the regions would show differences that are not there.",
+}
+_OF_GROUPS = _CHOSEN_TO_FIT | {
+    "parallel_analysis": "Its dimensions lie between the groups, and its own test tests those."
+}
+_OF_TERMS = _CHOSEN_TO_FIT | {"parallel_analysis": 'Its anova(by="axis") tests the dimensions.'}
+
 _TABLE = [
     Method(
         "biplot",
@@ -91,6 +117,7 @@ _TABLE = [
         purpose="principal coordinates of a square matrix of distances",
         reading=f"{_ITEMS} The first dimension keeps as much of them as one line can. Items that "
         "look close may still differ in dimensions that are not shown.",
+        refuses=_NO_COLUMNS,
     ),
     Method(
         "mds",
@@ -99,6 +126,11 @@ _TABLE = [
         purpose="NMDS, or metric scaling, of a square matrix of distances",
         reading=f"{_ITEMS} Only the distances mean anything: the map could be turned or mirrored. "
         "The stress says how much the distances had to be distorted; 0 is a perfect match.",
+        refuses=_NO_COLUMNS
+        | {
+            "parallel_analysis": "A map of least stress has no order of dimensions to "
+            "stop in. Compare its stress across n_components, or test the same distance in pcoa."
+        },
     ),
     Method(
         "ca",
@@ -111,6 +143,7 @@ _TABLE = [
         "than distance: two that lie far out on the same side occur together more often than if "
         "rows and columns were unrelated.",
         tables={"test": _CHI_SQUARE, "rows_inertias": _INERTIAS, "columns_inertias": _INERTIAS},
+        refuses=_BY_TOTALS,
     ),
     Method(
         "mca",
@@ -142,6 +175,7 @@ _TABLE = [
             "manova": "test,statistic,f,df1,df2,p_value",
             "covariance_test": f"test,{_CHI_SQUARE}",
         },
+        refuses=_OF_GROUPS,
     ),
     Method(
         "aod",
@@ -154,6 +188,7 @@ _TABLE = [
         "would with shuffled labels; groups of very unequal spread can cause one too.",
         variation="variation between the groups",
         tables={**_CENTROIDS, "test": "total,between,within,r2,pseudo_f,p_value,permutations"},
+        refuses=_OF_GROUPS,
     ),
     Method(
         "binary",
@@ -167,6 +202,11 @@ _TABLE = [
         tables={
             "presences": "label,presences",
             "poles": f"pole,presences{_DIMS},residual,squared_residual",
+        },
+        refuses={
+            "row_weights": "Its tables and poles count single rows; pcoa takes the same "
+            "coefficients with weights.",
+            "supplementary": "Every column counts in its tables; envfit lays others over the map.",
         },
     ),
     Method(
@@ -195,6 +235,7 @@ _TABLE = [
         "their ratio grows. Rows that lie close together have similar ratios, and columns that "
         "lie close together keep a nearly constant ratio.",
         tables={"rows_inertias": _INERTIAS, "columns_inertias": _INERTIAS},
+        refuses=_BY_TOTALS,
     ),
     Method(
         "mfa",
@@ -218,6 +259,7 @@ _TABLE = [
         purpose="redundancy analysis: numbers explained by a second table",
         reading=_TRIPLOT,
         tables=_CONSTRAINED,
+        refuses=_OF_TERMS,
     ),
     Method(
         "cca",
@@ -226,6 +268,7 @@ _TABLE = [
         purpose="canonical correspondence analysis: counts explained by a second table",
         reading=_TRIPLOT,
         tables=_CONSTRAINED,
+        refuses=_OF_TERMS | _BY_TOTALS,
     ),
     Method(
         "dbrda",
@@ -234,6 +277,7 @@ _TABLE = [
         purpose="distance-based RDA and PERMANOVA: any table explained by a second",
         reading=_TRIPLOT,
         tables=_CONSTRAINED,
+        refuses=_OF_TERMS,
     ),
 ]
 METHODS = {method.name: method for method in _TABLE}

@@ -5,13 +5,13 @@ from typing import Any
 
 import pandas as pd
 
+from pybiplot._design.per_row import named_columns
 from pybiplot._errors import DataError, Notes, listed, mention_method, quoted
 from pybiplot._frames.column_checks import numbers_as_text, reason_under
 from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.columns.many import read_columns
 from pybiplot._frames.intake import check_size
 from pybiplot._frames.prepare import prepare_table
-from pybiplot._frames.source import named_column
 from pybiplot._frames.table import Table
 from pybiplot._metrics.terms import MetricPlan
 
@@ -32,7 +32,7 @@ def prepare_quantities(
     `way_out` tells the user what to do with the categories, short of changing the method.
     """
     check_size(frame)
-    spared = {*supplementary, *named_column(frame, row_weights)}
+    spared = {*supplementary, *named_columns(frame, row_weights)}
     kinds = [dtype.kind for dtype in frame.dtypes.tolist()]
     names = frame.columns[[kind not in "iufMm" for kind in kinds]]
     others = read_columns(frame, set(names) - spared, lambda name: None)

@@ -11,18 +11,18 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats, making_many, ratio
+from pybiplot._design.labels import known_names
+from pybiplot._design.weights import variance_divisor
 from pybiplot._errors import DataError, Notes, listed, quoted
 from pybiplot._frames.columns.block import Share, by_block, in_place
 from pybiplot._frames.columns.coding import Column, Moments, moments
 from pybiplot._frames.columns.levels import in_order
 from pybiplot._frames.columns.magnitudes import SCALED, check_column_magnitude, check_magnitude
 from pybiplot._frames.columns.read import Form
-from pybiplot._frames.labels import known_names
 from pybiplot._frames.prepare import prepare_table
 from pybiplot._frames.steps import Step
 from pybiplot._frames.table import Table
 from pybiplot._frames.warped import Warp, with_warps
-from pybiplot._frames.weights import variance_divisor
 from pybiplot._metrics.auto.words import calendar_order
 from pybiplot._metrics.columns.chisquare import ChiSquare
 from pybiplot._metrics.columns.clark import Clark
@@ -87,6 +87,11 @@ class Spelling(NamedTuple):
 
     steps: list[Step]
     options: dict[str, Any]
+
+
+def plain_term(column: Column, weights: Floats) -> Term:
+    """Return the term whose predictions are a regression: of a number, or of each indicator."""
+    return Term((Euclidean if column.is_quantity else Matching)(column, weights, 1.0), 1.0, "")
 
 
 class MetricPlan:

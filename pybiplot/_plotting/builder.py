@@ -1,12 +1,13 @@
 """A builder turns a fit into the scene of its map."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, ClassVar
 
 import numpy as np
 
-from pybiplot._arrays import Floats
+from pybiplot._arrays import Floats, Integers
 from pybiplot._plotting import confidence, groups, guides, overlays, semantics
+from pybiplot._plotting.confidence import Anchors
 from pybiplot._plotting.options import PlotOptions, completed_options, is_outlined
 from pybiplot._plotting.plot_context import PlotContext
 from pybiplot._plotting.pseudo_samples import narrowed
@@ -113,8 +114,16 @@ class MapBuilder(PlotContext):
         return weights if self.table is not None else (weights > 0).astype(float)
 
     def new_rows(self) -> tuple[Any, Floats]:
-        placed = self.fit.transform(self.options["new"])
+        placed = self.fit.transform(self.options["new"], unseen=self.options["unseen"])
         return placed.index, placed.to_numpy()
+
+    def column_anchors(self) -> Iterator[tuple[Anchors, Integers]]:
+        """Yield the columns that the method drew itself, with their positions in their part."""
+        return iter(())
+
+    def scales(self, part: str) -> Floats:
+        """Return the factor of each principal coordinate of the rows, or of such columns."""
+        return np.ones(self.model.row_map.coordinates.shape)
 
     def add_points(self) -> None:
         """Add what the frame has to enclose."""

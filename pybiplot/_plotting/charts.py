@@ -11,6 +11,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from pybiplot._arrays import MARGIN, NEGLIGIBLE, Floats
 from pybiplot._engine.mds import StressMap
 from pybiplot._errors import DataError, counted
+from pybiplot._methods.table import METHODS
 from pybiplot._options import check_choice, check_count
 from pybiplot._plotting.fonts import lend_fonts
 from pybiplot._plotting.plot_context import contributions_to
@@ -43,7 +44,9 @@ def scree(fit: Fit, parallel: pd.DataFrame | None, ax: Axes | None) -> Axes:
     kept = len(spectrum.kept)
     values = np.concatenate([spectrum.kept, spectrum.found[kept:]])
     if parallel is not None:
-        _check_parallel(parallel, spectrum.kept)
+        # Factors have no eigenvalues past the kept ones, so the correlations' own are drawn.
+        values = values if METHODS[fit._call.method].variation else values[:0]
+        _check_parallel(parallel, values[:kept], spectrum.total)
         values = np.concatenate([values, parallel["eigenvalue"].to_numpy()[len(values) :]])
     ax, values = given(ax) or new_axes(6.4, 3.8), values / spectrum.total
     shares = values[:_MOST_BARS]
@@ -74,11 +77,12 @@ def scree(fit: Fit, parallel: pd.DataFrame | None, ax: Axes | None) -> Axes:
     return ax
 
 
-def _check_parallel(parallel: Any, kept: Floats) -> None:
+def _check_parallel(parallel: Any, kept: Floats, total: float) -> None:
     names = {"eigenvalue", "threshold", "keep"}
     if not (isinstance(parallel, pd.DataFrame) and names <= set(parallel.columns)):
         raise DataError("parallel must be the frame that pybiplot.parallel_analysis returns.")
-    theirs = parallel["eigenvalue"].to_numpy()[: len(kept)]
+    theirs = parallel["eigenvalue"].to_numpy()
+    theirs, kept = (theirs[: len(kept)], kept) if len(kept) else np.array([[theirs.sum()], [total]])
     if not (len(theirs) and np.allclose(theirs, kept[: len(theirs)], _SAME_EIGENVALUE, 0)):
         raise DataError(
             "parallel has other eigenvalues than this fit. Run parallel_analysis on the same fit, "

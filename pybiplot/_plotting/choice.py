@@ -4,7 +4,7 @@ from collections.abc import Hashable
 from functools import cached_property
 from typing import Any
 
-from pybiplot._frames.labels import is_name, known_names
+from pybiplot._design.labels import is_name, known_names
 from pybiplot._plotting.means import Means
 from pybiplot._plotting.plot_context import PlotContext
 from pybiplot._plotting.selection import HANDFUL, well_shown

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from pybiplot._design.labels import known_names
 from pybiplot._errors import DataError
-from pybiplot._frames.labels import known_names
 from pybiplot._plotting.arrows import add_arrows
 from pybiplot._plotting.plot_context import PlotContext
 from pybiplot._plotting.scene import LEADER, Line, Scene

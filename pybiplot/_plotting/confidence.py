@@ -1,13 +1,13 @@
 """A bootstrap's confidence regions are drawn round the points that a map shows."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterator, Sequence
-from itertools import cycle
+from collections.abc import Iterator, Sequence
+from itertools import compress, cycle
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from pybiplot._arrays import Floats, ratio
+from pybiplot._arrays import Floats, Mask, ratio
 from pybiplot._errors import DataError, counted
 from pybiplot._plotting.outlines import circle
 from pybiplot._plotting.scene import Area, Line, Scene
@@ -22,10 +22,14 @@ class Anchors(NamedTuple):
     """These points of one part were drawn. A key is a variable, with a level, a value or None."""
 
     part: str
-    keys: Sequence[tuple[Hashable, Any]]
+    keys: Sequence[Any]
     xy: Floats
     colors: Sequence[str]
     groups: Sequence[str | None]
+
+    def taken(self, kept: Mask) -> "Anchors":
+        keys, colors = list(compress(self.keys, kept)), list(compress(self.colors, kept))
+        return Anchors(self.part, keys, self.xy[kept], colors, list(compress(self.groups, kept)))
 
 
 class Regions(ABC):

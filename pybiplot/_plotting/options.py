@@ -8,7 +8,7 @@ import pandas as pd
 from pybiplot._arrays import NEGLIGIBLE
 from pybiplot._options import check_choice, check_number, declared_options
 from pybiplot._plotting.confidence import Regions
-from pybiplot._types import Dims, Names, NewData, PerRow
+from pybiplot._types import Dims, Names, NewData, PerRow, Unseen
 
 Ellipse = Literal["spread", "confidence"]
 
@@ -37,6 +37,7 @@ class PlotOptions(TypedDict, total=False):
     read_off: Hashable
     vector_sum: Hashable
     new: NewData | None
+    unseen: Annotated[Unseen, "raise"]
     overlay: pd.DataFrame | Sequence[pd.DataFrame] | None
     surface: PerRow
     confidence: Regions | None

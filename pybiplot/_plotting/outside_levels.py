@@ -8,7 +8,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from pybiplot._arrays import Floats, Mask
-from pybiplot._frames.labels import label_index
+from pybiplot._design.labels import label_index
 from pybiplot._plotting.levels import bare_levels
 from pybiplot._plotting.plot_context import PlotContext
 from pybiplot._plotting.points import LabelledPoints

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import MARGIN, Floats, Mask, ratio
+from pybiplot._design.labels import label_index
 from pybiplot._errors import DataError, counted, listed, mention
-from pybiplot._frames.labels import label_index
 from pybiplot._plotting.arrows import add_arrows, fitted_stretch
 from pybiplot._plotting.free_color import free_color
 from pybiplot._plotting.outside_levels import outside_levels

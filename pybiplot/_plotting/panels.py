@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from pybiplot._arrays import Floats, Integers
+from pybiplot._design.labels import known_names
 from pybiplot._errors import DataError
-from pybiplot._frames.labels import known_names
 from pybiplot._plotting.fonts import lend_fonts
 from pybiplot._plotting.plot_context import PlotContext, jitter
 from pybiplot._plotting.rows import evenly_spaced

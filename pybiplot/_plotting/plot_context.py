@@ -16,7 +16,6 @@ from pybiplot._plotting.scene import Scene
 from pybiplot._results.fit import Fit
 from pybiplot._results.frames import check_dims
 from pybiplot._results.pseudo_samples import PseudoSampleColumns
-from pybiplot._results.rows import TableRows
 
 
 class PlotContext:
@@ -52,7 +51,7 @@ class PlotContext:
 
     @property
     def table(self) -> Table | None:
-        return self.model.row_map.table if isinstance(self.model.row_map, TableRows) else None
+        return self.model.column_map.table
 
     @property
     def is_regressed(self) -> bool:

@@ -5,8 +5,8 @@ from collections.abc import Hashable
 import numpy as np
 
 from pybiplot._arrays import ratio
+from pybiplot._design.labels import known_names
 from pybiplot._errors import DataError
-from pybiplot._frames.labels import known_names
 from pybiplot._plotting.plot_context import PlotContext
 from pybiplot._plotting.selection import well_shown
 from pybiplot._results.pseudo_samples import PseudoSampleColumns

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import NEGLIGIBLE, Floats, Integers
+from pybiplot._frames.source import RowSource
 from pybiplot._options import check_count
 from pybiplot._plotting import semantics
 from pybiplot._plotting.options import is_outlined
@@ -92,7 +93,7 @@ class RowLayers:
                 size=self.size.looks[self.size.codes[rows]],
                 hollow=bool(hollow),
                 alpha=float(np.interp(np.log10(len(self.xy)), [2, 4], [0.9, 0.45])),
-                hover=partial(row_hover, self.context.model.source.rows, rows),
+                hover=partial(row_hover, self.context.model.source, rows),
                 positions=rows,
             )
             scene.layers.append(markers)
@@ -143,11 +144,11 @@ class RowLayers:
         )
 
 
-def row_hover(frame: pd.DataFrame, positions: Integers) -> list[list[str]]:
+def row_hover(source: RowSource, positions: Integers) -> list[list[str]]:
     """Return each row's label, and its values in the first few columns."""
-    shown = frame.iloc[positions, :HOVER_COLUMNS]
+    shown = source.first_columns(HOVER_COLUMNS).iloc[positions]
     names = [plain(name) for name in shown.columns]
-    more = [f"and {frame.shape[1] - len(names):,} more"] * (frame.shape[1] > len(names))
+    more = [f"and {left:,} more"] if (left := source.n_columns - len(names)) else []
     return [
         [plain(label), *(f"{n}: {plain(v)}" for n, v in zip(names, values, strict=True)), *more]
         for label, *values in shown.itertuples(name=None)

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats, Mask
+from pybiplot._design.labels import all_positions
 from pybiplot._errors import DataError, listed
-from pybiplot._frames.labels import all_positions
 from pybiplot._memory import check_memory
 from pybiplot._r import plain
 from pybiplot._r.convert import Labelled
@@ -62,6 +62,8 @@ def given_table(fit: Fit, data: Any) -> Given:
     frame = plain.frame_of(data)
     used = variables["metric"].notna() | (variables["reason"] == "supplementary")
     names = variables.loc[used, "variable"].tolist()
+    if (table := fit._model.row_map.typed) and not len(variables):  # a map of its distances alone
+        names = [column.name for column in table.active]
     if absent := [name for name in names if name not in set(frame.columns)]:
         raise DataError(f"The data lack columns that the fit used: {listed(absent)}.")
     if not frame.columns.is_unique:
@@ -80,10 +82,13 @@ def given_table(fit: Fit, data: Any) -> Given:
     weightless = [name for name, weight in by_column(options.get("weights")).items() if not weight]
     extra = {*plain.chosen(options.get("supplementary"), frame.columns), *weightless}
     active = [name for name in names if name not in extra]
+    design = options.get("permutations")
+    specs = {name: options.get(name) for name in ("row_weights", "groups", "strata", "plots")}
+    specs |= {f"own {name}": getattr(design, name, None) for name in ("strata", "plots")}
     beside = {
-        name: plain.per_row(frame, options[name])
-        for name in ("row_weights", "groups", "strata")
-        if options.get(name) is not None
+        name: plain.per_row(frame, spec, source.labels.given)
+        for name, spec in specs.items()
+        if spec is not None
     }
     weights = plain.numbers(beside.get("row_weights", pd.Series(np.ones(len(frame)))))
     rows = weights > 0

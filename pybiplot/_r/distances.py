@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats
+from pybiplot._design.labels import all_positions
 from pybiplot._errors import DataError
-from pybiplot._frames.labels import all_positions
 from pybiplot._metrics.rows.by_name import NUMERIC, check_distance
 from pybiplot._metrics.rows.coefficients import COEFFICIENTS, SIMILARITIES
 from pybiplot._r import plain
-from pybiplot._r.data import Given, check_room
+from pybiplot._r.data import Given, check_room, given_table
 from pybiplot._r.session import call, call_native
 
 SCRIPT = Path(__file__).with_suffix(".R")
@@ -121,6 +121,16 @@ def regressed_columns(given: Given) -> dict[str, dict[str, Any]]:
             "active": active,
         }
     return described
+
+
+def own_distances(fit: Any, data: Any) -> tuple[Any, Floats]:
+    """Return the distances of `pcoa` or `mds`, as given or as R measures them, and weights."""
+    options, index = fit._call.options, fit._model.source.frame.index
+    if options["distance"] not in (None, "precomputed"):
+        given = given_table(fit, data)
+        return row_distances(given), given.weights
+    given = given_table(fit, pd.DataFrame(index=index))
+    return given_matrix(data, index, given.rows, options.get("similarity", False)), given.weights
 
 
 def given_matrix(data: Any, index: pd.Index, rows: Any = None, similarity: bool = False) -> Any:

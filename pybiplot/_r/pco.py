@@ -1,11 +1,13 @@
 """Principal coordinates are repeated in R by vegan::wcmdscale."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from pybiplot._arrays import Floats
 from pybiplot._engine.pco import PrincipalCoordinates
 from pybiplot._r.aligned import Aligned, active_rows
 from pybiplot._r.compare import Answer, Comparison, Reference, formula, package
@@ -48,6 +50,18 @@ def as_wcmdscale(
     package_versions(["vegan"])
     given = fit.spectrum.to_numpy(), fit.total_inertia, fit._model.row_map.weights
     points, how = labelled_rows(fit, "Dim"), (correction or "none", constant, fit._call.method)
-    solved = fit._model.row_map.solved
-    negaxes = solved.imaginary if isinstance(solved, PrincipalCoordinates) else None
+    negaxes = _imaginary(fit._model.row_map)
     return call_native(SCRIPT, "as_wcmdscale", points, *given, *how, levels=levels, negaxes=negaxes)
+
+
+def _imaginary(rows: Any) -> Floats | None:
+    """Return the rows on the axes of negative eigenvalues, if the fit found those."""
+    if not isinstance(rows.solved, PrincipalCoordinates) or (own := rows.solved.imaginary) is None:
+        return None
+    if rows.weights.all():
+        return own
+    kept = rows.space.rows
+    projector = replace(
+        rows.projector, duals=-own * kept.weights[:, None] / (kept.weights @ own**2)
+    )
+    return kept.merged(own, projector.of_others(rows.space.weightless)[0])

@@ -10,6 +10,8 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats
+from pybiplot._design.labels import is_name
+from pybiplot._design.per_row import index_levels, is_name_list, row_values
 from pybiplot._errors import DataError, quoted
 from pybiplot._frames.intake import from_other_package
 
@@ -160,11 +162,15 @@ def presences(series: pd.Series) -> Floats:
     return np.array([*known, np.nan])[found]
 
 
-def per_row(frame: pd.DataFrame, option: Any) -> pd.Series:
+def per_row(frame: pd.DataFrame, option: Any, labelled: bool = True) -> pd.Series:
     """Return an option that has one value per row: a column's name, a Series or an array."""
     if names := chosen(option, frame.columns, several=False):
         return dense(frame[names[0]])
-    if isinstance(option, pd.Series):
+    if is_name(option, index_levels(frame)) or is_name_list(
+        option, [*frame, *frame.index.names], len(frame)
+    ):
+        return row_values(frame, option, "")
+    if isinstance(option, pd.Series) and labelled:
         return dense(option if option.index.equals(frame.index) else _by_label(option, frame.index))
     if not pd.api.types.is_list_like(option):
         raise DataError(f"The data lack columns that the fit used: {quoted(option)}.")

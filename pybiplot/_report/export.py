@@ -1,6 +1,7 @@
 """A fit's frames are exported as CSV files or a workbook."""
 
 import re
+from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -16,8 +17,11 @@ from pybiplot._results.fit import Fit
 _OTHER_FORMATS = re.compile(r"\.(csv|tsv|txt|xls|xlsm|ods|parquet|json|html|zip)", re.IGNORECASE)
 
 
-def export(fit: Fit, path: PathLike) -> Path:
-    """Write one workbook if `path` ends in .xlsx, else a folder with one CSV file per frame."""
+def export(fit: Fit, path: PathLike, more: Mapping[str, pd.DataFrame] | None = None) -> Path:
+    """Write one workbook if `path` ends in .xlsx, else a folder with one CSV file per frame.
+
+    `more` are a tool's frames.
+    """
     target = as_path(path)
     if _OTHER_FORMATS.fullmatch(target.suffix) and not target.is_dir():
         raise DataError(
@@ -25,19 +29,13 @@ def export(fit: Fit, path: PathLike) -> Path:
             "workbook that ends in .xlsx."
         )
     frames = exported_frames(fit)
+    frames |= {name: _flat(own, labelled=name == "clusters") for name, own in (more or {}).items()}
     if target.suffix.lower() == ".xlsx":
         with replacing(target) as scratch:
             write_workbook(frames, scratch)
     else:
         write_results(target, partial(_write_tables, frames))
     return target
-
-
-def write_tables(frames: dict[str, pd.DataFrame], folder: Path) -> None:
-    """Write a tool's frames beside a fit's, with labels as columns."""
-    _write_tables(
-        {n: _flat(frame, labelled=n == "clusters") for n, frame in frames.items()}, folder
-    )
 
 
 def _write_tables(frames: dict[str, pd.DataFrame], folder: Path) -> None:
@@ -55,7 +53,9 @@ def exported_frames(fit: Fit) -> dict[str, pd.DataFrame]:
     frames |= {part: fit.coordinates(part) for part in parts if part != "variables"}
     frames |= {"trajectories": fit.trajectories, "variables": fit.variables}
     frames |= {"glance": fit.glance(), "spectrum": fit.spectrum.to_frame(), "axes": fit.axes()}
-    frames |= {"level_means": fit.level_means, "describe": fit.describe()}
+    described = {"level_means": fit.level_means, "describe": fit.describe()}
+    # A map of distances exports the same tables, whether it measured them or was given them.
+    frames |= {name: own if model.n_columns else own.iloc[:0] for name, own in described.items()}
     frames |= model.tables() | fit._long_frames()
     frames |= {f"tidy_{part}": fit.tidy(part) for part in parts}
     frames["warnings"] = pd.DataFrame({"warning": list(fit._notes)})

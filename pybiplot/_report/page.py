@@ -153,8 +153,7 @@ def _row_table(builder: MapBuilder, chapter: Chapter | None) -> dict[str, pd.Dat
     cells.insert(0, "row", [plain(label) for label in part.keys[rows]])
     if chapter is not None:
         cells.insert(1, chapter.per_row.name, [plain(cell) for cell in chapter.per_row.iloc[rows]])
-    # A matrix of distances has no values of the rows' own.
-    values = builder.model.source.rows.iloc[rows, : HOVER_COLUMNS * bool(builder.model.n_columns)]
+    values = builder.model.source.first_columns(HOVER_COLUMNS).iloc[rows]
     for name, column in values.items():
         texts = [
             "" if gap else plain(cell) for cell, gap in zip(column, column.isna(), strict=True)

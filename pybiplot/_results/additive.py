@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import cast
 
@@ -9,14 +10,15 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Array, Floats, ratio
+from pybiplot._design.labels import label_index
 from pybiplot._engine.additive import Placement
 from pybiplot._engine.principal import AdditiveMap
 from pybiplot._errors import DataError, quoted
 from pybiplot._frames.columns.coding import QuantityCoding, is_missing, moments
-from pybiplot._frames.labels import label_index
 from pybiplot._frames.table import Table, encode_columns, filled_rows
 from pybiplot._metrics.columns.cyclic import periods_of
 from pybiplot._metrics.columns.tabulated import Tabulated
+from pybiplot._metrics.terms import MetricPlan, Term
 from pybiplot._parallel import in_parallel
 from pybiplot._results import frames
 from pybiplot._results.column_fit import Fits, column_fits, level_measures
@@ -34,7 +36,10 @@ class AdditiveColumns(ColumnMap):
 
     `measure` gives the columns' fits, on first use. Values are read off by `predictors`, where
     those differ from the placements that add up to a row. Arrows are in the given `units`.
+    The `plan` scaled the columns, and would scale a replicate's.
     """
+
+    table: Table
 
     def __init__(
         self,
@@ -44,8 +49,9 @@ class AdditiveColumns(ColumnMap):
         predictors: Sequence[Placement] | None = None,
         ordered: Iterable[Hashable] = (),
         units: Floats | float = 1.0,
+        plan: MetricPlan | None = None,
     ) -> None:
-        self.table, self._measure = table, measure
+        self.table, self._measure, self.plan = table, measure, plan
         self._units = np.broadcast_to(units, len(placements))
         self._placements, self._predictors, self._ordered = placements, predictors, [*ordered]
         self.count = self.summed = len(table.active)
@@ -54,6 +60,10 @@ class AdditiveColumns(ColumnMap):
     @cached_property
     def placed(self) -> dict[Hashable, Placement]:
         return self.table.in_order({p.term.name: p for p in self._placements})
+
+    @property
+    def active_terms(self) -> list[Term]:
+        return [self.placed[column.name].term for column in self.table.active]
 
     @cached_property
     def predictors(self) -> dict[Hashable, Placement]:
@@ -101,6 +111,13 @@ class AdditiveColumns(ColumnMap):
             return Measures.stacked(each)
 
         return frames.level_part(paths, counts, self.supplementary, measure)
+
+    def level_means(self) -> Part | None:
+        """Return the part "levels" with each level at the mean of its rows."""
+        if (part := AdditiveColumns.levels(self)) is None:
+            return None
+        totals = [fit.levels.products.T for fit in self.fits.values() if fit.levels]
+        return replace(part, coordinates=np.vstack(totals) / part.keys[["count"]].to_numpy())
 
     def inertias(self) -> Part:
         fits = list(self.fits.values())
@@ -155,9 +172,9 @@ class AdditiveColumns(ColumnMap):
             filled = filled_rows(row, self.table.active, self.table.filler)
             values, mixtures = filled.values, dict(filled.mixtures)
         paths = []
-        for column, cell in zip(self.table.active, values, strict=True):
+        for k, (column, cell) in enumerate(zip(self.table.active, values, strict=True)):
             name, placement = column.name, self.placed[column.name]
-            if mixed := mixtures.get(name):
+            if mixed := mixtures.get(k):
                 levels = placement.points(np.arange(mixed.shares.shape[1])).T
                 paths.append(Trajectory(name, np.array([None]), mixed.shares @ levels))
             elif is_missing(cell)[0]:
@@ -190,12 +207,12 @@ def coefficient_part(columns: AdditiveColumns) -> Part:
 
 
 def principal_maps(
-    table: Table, solved: AdditiveMap, divisor: float = 1.0
+    table: Table, solved: AdditiveMap, plan: MetricPlan, divisor: float = 1.0
 ) -> tuple[SummedRows, AdditiveColumns]:
     """Return the rows and columns of principal coordinates, with inertias over `divisor`."""
     rows = SummedRows(table, solved.active, solved.scores, solved.spectrum.kept)
     fits = partial(column_fits, solved, table.weights, divisor)
-    return rows, AdditiveColumns(table, [*solved.active, *solved.supplementary], fits)
+    return rows, AdditiveColumns(table, [*solved.active, *solved.supplementary], fits, plan=plan)
 
 
 def ticks_of(placement: Placement, kind: str, dims: list[int]) -> Trajectory:

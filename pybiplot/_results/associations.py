@@ -1,6 +1,6 @@
 """Any map's dimensions are set against the table's columns here, as by FactoMineR's dimdesc."""
 
-from collections.abc import Collection, Hashable, Sequence
+from collections.abc import Callable, Collection, Hashable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, cast
@@ -10,6 +10,7 @@ import pandas as pd
 from scipy.special import betainc
 
 from pybiplot._arrays import Array, Floats, ratio
+from pybiplot._design.weights import variance_divisor
 from pybiplot._engine.regression import ColumnRegression, Regression, column_sums, regress_column
 from pybiplot._errors import silenced
 from pybiplot._frames.columns.block import Share, by_block, in_place
@@ -19,7 +20,7 @@ from pybiplot._parallel import in_parallel
 from pybiplot._results import frames, lazy
 from pybiplot._results.model import Model
 from pybiplot._results.parts import Trajectory
-from pybiplot._results.rows import TableRows
+from pybiplot._results.rows import SummedRows
 
 _DESCRIPTION = ["dim", "variable", "level", "statistic", "value", "p_value"]
 
@@ -112,12 +113,12 @@ def _over_all_rows(model: Model) -> list[Association]:
     """Return the regressions on all dimensions. A Dask frame takes one pass."""
     if (partitions := model.source.partitions) is None:
         return associations(model, model.row_map.coordinates)
-    rows = cast(TableRows, lazy.detached(model, model).row_map)
+    rows = cast(SummedRows, lazy.detached(model, model).row_map)
     columns = list(rows.table.columns.values())
 
     def measure(frame: pd.DataFrame, weights: Floats) -> list[Any]:
         with silenced():  # the fit has warned of these rows already
-            points = rows.project(rows.table.encode(frame, "center", keep_all=True))
+            points = rows.projector.project(rows.schema.read(frame, "center", keep_all=True))
         each = (column_sums(points, _in_unit_range(c.on(frame)), weights, 0.0) for c in columns)
         return [part for sums in each for part in sums]
 
@@ -129,16 +130,39 @@ def _over_all_rows(model: Model) -> list[Association]:
     ]
 
 
-def level_means(model: Model) -> pd.DataFrame:
+def _of_kind(model: Model, quantity: bool) -> list[Association]:
+    """Return those of the numeric columns, or of the categorical ones."""
+    columns = model.row_map.typed.columns.values() if model.row_map.typed else ()
+    if not any(column.is_quantity == quantity for column in columns):
+        return []
+    return [found for found in _over_all_rows(model) if found.column.is_quantity == quantity]
+
+
+def _by_level(model: Model, values: Callable[[Association], Floats]) -> pd.DataFrame:
     """Return `variable, level, count, dim1, …`."""
-    table = model.row_map.typed
-    any_levels = table is not None and not all(c.is_quantity for c in table.columns.values())
-    found = [a for a in _over_all_rows(model) if not a.column.is_quantity] if any_levels else []
-    part = frames.empty_part("levels", model.n_components)
+    part, found = frames.empty_part("levels", model.n_components), _of_kind(model, quantity=False)
     if found:
-        paths = [Trajectory(a.name, a.levels, a.regression.level_means) for a in found]
+        paths = [Trajectory(a.name, a.levels, values(a)) for a in found]
         part = frames.level_part(paths, [a.regression.counts for a in found], (), part.measure)
     return frames.wide(part.keys, part.coordinates)
+
+
+def level_means(model: Model) -> pd.DataFrame:
+    return _by_level(model, lambda found: found.regression.level_means)
+
+
+def test_values(model: Model) -> pd.DataFrame:
+    """Return Lebart's: the correlations of each level's indicator, times the root of n − 1."""
+    return _by_level(
+        model,
+        lambda a: a.correlations * np.sqrt(variance_divisor(a.regression.total, "A test value")),
+    )
+
+
+def correlations(model: Model) -> pd.DataFrame:
+    found = _of_kind(model, quantity=True)
+    values = np.reshape([each.correlations[0] for each in found], (-1, model.n_components))
+    return frames.wide(pd.Index([each.name for each in found], tupleize_cols=False), values)
 
 
 def _p_values(r_squared: Floats, df: float, total: float) -> Floats:

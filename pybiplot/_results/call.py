@@ -14,7 +14,7 @@ from pybiplot._frames.intake import as_frame
 from pybiplot._frames.steps import Step, after_steps
 from pybiplot._methods.table import METHODS
 from pybiplot._metrics.terms import Spelling
-from pybiplot._results.expression import expression
+from pybiplot._results.expression import expression, table_expression
 
 _PLAIN = (str, int, float, bool, tuple, type(None))
 
@@ -55,8 +55,11 @@ class Call:
         steps, options = self.spelling or ([], {})
         return Call(self.method, {**self.options, **options}, [*self.steps, *steps])
 
-    def code(self) -> str:
-        """Return the call as an expression. Released defaults never change, so they stay out."""
+    def code(self, labelled: bool) -> str:
+        """Return the call as an expression. Released defaults never change, so they stay out.
+
+        `labelled` is whether the data have row labels.
+        """
         parameters, call = (
             inspect.signature(METHODS[self.method].function).parameters,
             self.explicit,
@@ -67,7 +70,12 @@ class Call:
         for name, value in call.options.items():
             default = parameters[name].default
             if type(value) is not type(default) or value != default:
-                words.append(f"{name}={expression(value)}")
+                own = (
+                    table_expression(value, labelled)
+                    if name == "explanatory"
+                    else expression(value)
+                )
+                words.append(f"{name}={own}")
         return f"pb.{self.method}({', '.join(words)})"
 
 

@@ -12,6 +12,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pybiplot._design.labels import has_labels
+from pybiplot._design.permutations import Permutations
+from pybiplot._frames.intake import as_frame
 from pybiplot._metrics.columns.custom import Metric
 from pybiplot._metrics.columns.cyclic import Chord
 
@@ -35,6 +38,10 @@ def expression(value: Any) -> str:
         name = f", name={expression(value.name)}" if value.name else ""
         scaled = ", scaled=True" * bool(value.scaled)
         return f"pb.Metric({expression(value.function)}{name}{scaled})"
+    if isinstance(value, Permutations):
+        given = ((name, getattr(value, name)) for name in ("strata", "plots", "within"))
+        options = "".join(f", {name}={expression(own)}" for name, own in given if own is not None)
+        return f"pb.Permutations({value.count}{options})"
     if isinstance(value, np.random.Generator):
         return _generator(value)
     if isinstance(value, pd.CategoricalDtype):
@@ -43,6 +50,20 @@ def expression(value: Any) -> str:
         name = getattr(value, "__name__", "")
         return name if name.isidentifier() else "your_function"
     return _collection(value) if pd.api.types.is_list_like(value) else _label(value)
+
+
+def table_expression(table: Any, labelled: bool) -> str:
+    """Return that of a table, which must not read as a list of names.
+
+    One without row labels goes by position, so it takes those of the data if they are `labelled`.
+    """
+    if isinstance(table, pd.DataFrame | pd.Series | pd.Index) or not hasattr(table, "shape"):
+        return expression(table)
+    frame = as_frame(table)
+    if has_labels(frame):
+        return expression(frame)
+    columns = expression({name: series.array for name, series in frame.items()})
+    return f"pd.DataFrame({columns}, index={'data.index' if labelled else None})"
 
 
 def _label(value: Any) -> str:

@@ -8,22 +8,26 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats
+from pybiplot._design.labels import RowLabels, positions_of
 from pybiplot._errors import DataError, Notes, counted, listed, warn
 from pybiplot._frames.dask.partitions import is_dask
 from pybiplot._frames.intake import as_frame
-from pybiplot._frames.labels import positions_of
 from pybiplot._options import check_choice, checks_its_options, lists_its_options
 from pybiplot._results import associations, frames, lazy, summary
 from pybiplot._results.call import Call
 from pybiplot._results.frames import check_dims, read_points
 from pybiplot._results.model import Model, PartName, PointsName
 from pybiplot._results.parts import Part
-from pybiplot._results.rows import TableRows
+from pybiplot._results.rows import SummedRows
+from pybiplot._results.scalings import column_factors, row_factors
 from pybiplot._types import DaskFrame, Dims, LazyTable, MatrixLike, NewData, Unseen
 
 
 class Fit:
-    """Every frame is the caller's own copy."""
+    """A fitted map: its coordinates, measures of fit, and the placing of new rows.
+
+    Every frame is the caller's own copy.
+    """
 
     _model: Model
     _call: Call
@@ -104,6 +108,19 @@ class Fit:
         """Return the mean of each level's rows: ``variable, level, count, dim1, …``."""
         return associations.level_means(self._model)
 
+    @property
+    def test_values(self) -> pd.DataFrame:
+        """Return how many standard errors each level's mean lies from the centre, like ``levels``.
+
+        Beyond ±1.96 it is significant at 5%, but for a column that shaped the map it only ranks.
+        """
+        return associations.test_values(self._model)
+
+    @property
+    def correlations(self) -> pd.DataFrame:
+        """Return each numeric column's correlation with each dimension: ``dim1, dim2, …``."""
+        return associations.correlations(self._model)
+
     @cached_property
     def _trajectories(self) -> pd.DataFrame:
         return frames.paths(self._model.column_map.trajectories(), range(self._model.n_components))
@@ -149,7 +166,7 @@ class Fit:
         >>> pb.biplot(pb.datasets.load("dune_env"), metrics="gower", supplementary=["A1"]).code
         'pb.biplot(data, metrics="gower", supplementary=["A1"])'
         """
-        return self._call.code()
+        return self._call.code(self._model.source.labels.given)
 
     def refit(self, data: LazyTable | MatrixLike, **changes: object) -> Self:
         """Return the fit of the same call on other data, or with some options changed.
@@ -212,6 +229,15 @@ class Fit:
             return frames.wide(points.keys, points.coordinates)
         standard = points.coordinates / roots if points.standard is None else points.standard
         return frames.wide(points.keys, standard)
+
+    def _in_biplot_scaling(self, part: PointsName, scaling: str) -> pd.DataFrame:
+        """Return a part as a biplot draws it, where the part "columns" holds coefficients."""
+        frame, kept = Fit.coordinates(self, part), self._model.spectrum.kept
+        factors = (column_factors if part == "columns" else row_factors)(scaling, kept)
+        names = frames.dim_names(len(kept))
+        return frame.assign(
+            **{name: frame[name] * by for name, by in zip(names, factors, strict=True)}
+        )
 
     @lists_its_options
     def tidy(self, part: PartName = "rows") -> pd.DataFrame:
@@ -324,7 +350,8 @@ class Fit:
         """Return a copy of `data` with the coordinates added as columns.
 
         Data with the fitted columns are placed as by `transform`. Other data, such as notes on
-        the same rows, are matched with ``rows`` by index. A row that is not on the map gets NaN.
+        the same rows, are matched with ``rows`` by index, or by position if either has none. A row
+        that is not on the map gets NaN.
 
         Parameters
         ----------
@@ -347,22 +374,35 @@ class Fit:
             raise DataError(
                 f"The data already have the columns {listed(taken)}. Rename them first."
             )
-        coordinates = np.full((len(frame), len(names)), np.nan)
-        if self._model.row_map.accepts(frame):
-            placed = self._model.row_map.place(frame, unseen)
-            coordinates[placed.kept] = placed.coordinates
-        else:
-            positions = self._positions_of(frame.index)
-            coordinates[positions >= 0] = self._part("rows").coordinates[positions[positions >= 0]]
+        coordinates = self._points_of(as_frame(data), unseen)
         blanks = ("",) * (frame.columns.nlevels - 1)
         for name, column in zip(names, coordinates.T, strict=True):
             frame[(name, *blanks) if blanks else name] = column
         return frame
 
-    def _positions_of(self, index: pd.Index) -> np.ndarray:
+    def _points_of(self, frame: pd.DataFrame, unseen: str) -> Floats:
+        """Return the coordinates that `augment` gives each row."""
+        coordinates = np.full((len(frame), self._model.n_components), np.nan)
+        if self._model.row_map.accepts(frame):
+            placed = self._model.row_map.place(frame, unseen)
+            coordinates[placed.kept] = placed.coordinates
+        else:
+            positions = self._positions_of(RowLabels.of(frame))
+            coordinates[positions >= 0] = self._part("rows").coordinates[positions[positions >= 0]]
+        return coordinates
+
+    def _positions_of(self, theirs: RowLabels) -> np.ndarray:
+        """Return where some rows are on the map, or -1."""
         if self._is_lazy:
             raise DataError("The data lack the fitted columns. Join them with the lazy fit.rows.")
-        positions = positions_of(index, self._part("rows").keys)
+        source, index = self._model.source, theirs.index
+        positions = positions_of(index, source.index)
+        if not (theirs.given and source.labels.given) and len(index) in (
+            source.n_given,
+            source.n_rows,
+        ):
+            positions = np.full(len(index), -1)
+            positions[source.positions_in(theirs, "data")] = np.arange(source.n_rows)
         if positions is None or (positions < 0).all():
             raise DataError(
                 "The data have neither the fitted columns nor row labels that match the fit's "
@@ -460,4 +500,4 @@ def _placed(model: Model, frame: pd.DataFrame, weights: Floats) -> pd.DataFrame:
 
 
 def _measured(model: Model, frame: pd.DataFrame, weights: Floats) -> pd.DataFrame:
-    return frames.long(cast(TableRows, model.row_map).part_of(frame, weights))
+    return frames.long(cast(SummedRows, model.row_map).part_of(frame, weights))

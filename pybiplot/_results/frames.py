@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats, ratio
+from pybiplot._design.labels import label_array
 from pybiplot._errors import DataError, counted, listed
-from pybiplot._frames.labels import label_array
 from pybiplot._options import check_count
 from pybiplot._results.model import Model
 from pybiplot._results.parts import Measures, Part, Trajectory, Variable

@@ -1,31 +1,12 @@
-"""The methods that offer missing="impute" share this step, and this member of their fits."""
+"""The methods that offer missing="impute" share this member of their fits."""
 
-from collections.abc import Collection, Hashable, Sequence
 from typing import cast
 
 import pandas as pd
 
-from pybiplot._engine.imputation import imputed_table
-from pybiplot._errors import Notes, silenced
 from pybiplot._frames.filled import completed_frame
 from pybiplot._frames.table import Table
-from pybiplot._metrics.terms import MetricPlan
 from pybiplot._results.fit import Fit
-
-
-def imputed_if_asked(
-    table: Table,
-    plan: MetricPlan,
-    n_components: int | None,
-    notes: Notes,
-    groups: Sequence[Collection[Hashable]] = (),
-) -> Table:
-    """Return the table with its gaps imputed under the plan's metrics, if that is its rule."""
-    if table.missing_rule.name != "impute":
-        return table
-    with silenced():  # the terms of the filled table will warn
-        kernels = [term.kernel for term in plan.terms(table, Notes())[0]]
-    return imputed_table(table, kernels, n_components, notes, not plan.keeps_units, groups)
 
 
 class ImputingFit(Fit):

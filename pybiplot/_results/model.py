@@ -13,8 +13,11 @@ import pandas as pd
 from pybiplot._arrays import Array, Floats
 from pybiplot._engine.eigen import Spectrum
 from pybiplot._engine.mds import StressMap
+from pybiplot._frames.counts.table import CountTable
+from pybiplot._frames.table import Table
 from pybiplot._results.parts import Part, Trajectory, Variable
 from pybiplot._results.rows import RowMap
+from pybiplot._results.whole import Whole
 
 PointsName = Literal["rows", "columns", "levels", "centroids", "trajectories"]
 PartName = Literal["rows", "columns", "levels", "centroids", "variables"]
@@ -23,6 +26,7 @@ PartName = Literal["rows", "columns", "levels", "centroids", "variables"]
 class ColumnMap:
     """It says where the input's columns lie on a map. This base serves a map that has none."""
 
+    table: Table | None = None  # where the map shows a table's typed columns
     count = 0  # of the active columns
     summed = 1  # a row is the sum of this many points; plots stretch them by this number
     straight: frozenset[Hashable] = frozenset()  # variables whose axes are straight lines
@@ -76,6 +80,7 @@ class Model:
 
     how_to_read: str | None = None  # where the table of methods does not describe this variant
     dimension_noun = "Dimension"
+    counts: CountTable | None = None  # where its rows and columns are mapped alike
 
     def __init__(
         self,
@@ -117,12 +122,16 @@ class Model:
 
     def variables(self) -> list[Variable]:
         """Return the description of each of the input's columns."""
-        dtypes = self.source.frame.dtypes
+        dtypes = self.source.frame.dtypes if self.n_columns else {}
         return [self.column_map.variable(name, str(dtype)) for name, dtype in dtypes.items()]
 
     def variable_extras(self) -> Mapping[str, Mapping[Hashable, float]]:
         """Return more columns for `variables`, each by variable. One that is absent gets 0."""
         return {}
+
+    def whole(self) -> Whole:
+        """Return the rows in every dimension, if the fit holds what that takes."""
+        return Whole(None)
 
     def glance(self) -> dict[str, Any]:
         """Return the method's own columns of `glance`."""

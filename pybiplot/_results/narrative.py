@@ -10,7 +10,7 @@ from pybiplot._arrays import Floats, ratio
 from pybiplot._frames.column_checks import IDENTIFIER
 from pybiplot._results.associations import Association, associations
 from pybiplot._results.model import Model
-from pybiplot._results.rows import TableRows
+from pybiplot._results.rows import SummedRows
 
 _DIMENSIONS = 2
 _MOST_NUMBERS, _MOST_LEVELS, _MOST_NAMES = 3, 2, 3
@@ -23,7 +23,7 @@ _LONGEST = 40
 def sentences(model: Model) -> list[str]:
     """Return them for the first two dimensions. A Dask frame is judged by its sample."""
     points = model.row_map.coordinates[:, :_DIMENSIONS]
-    part = None if isinstance(model.row_map, TableRows) else model.parts()["columns"]()
+    part = None if isinstance(model.row_map, SummedRows) else model.parts()["columns"]()
     if part is None and model.row_map.typed is not None:
         found = associations(model, points)
         ends = [_ends_by_values(found, dim) for dim in range(points.shape[1])]

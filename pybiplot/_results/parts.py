@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -32,14 +32,6 @@ class Part:
     supplementary: Mask
     measure: Callable[[], Measures]  # which may cost a pass over the data, so it waits
     standard: Floats | None = None  # None: the coordinates over the roots of the eigenvalues
-
-
-class Placed(NamedTuple):
-    """These are new rows on the map."""
-
-    labels: pd.Index
-    coordinates: Floats
-    kept: Mask  # over the rows that were given
 
 
 @dataclass(frozen=True, eq=False)

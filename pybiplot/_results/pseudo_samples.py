@@ -14,17 +14,16 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Array, Floats, ratio
+from pybiplot._design.labels import label_index
 from pybiplot._engine.additive import Placement
 from pybiplot._engine.regression import mean_of, regress_column
 from pybiplot._frames.columns.coding import Column, QuantityCoding
-from pybiplot._frames.labels import label_index
+from pybiplot._frames.table import Table
 from pybiplot._matrices import dense
 from pybiplot._metrics.columns.cyclic import periods_of
-from pybiplot._metrics.columns.euclidean import Euclidean
-from pybiplot._metrics.columns.matching import Matching
 from pybiplot._metrics.rows.presence import Presences
 from pybiplot._metrics.rows.summed import SummedDistance
-from pybiplot._metrics.terms import Term
+from pybiplot._metrics.terms import plain_term
 from pybiplot._progress import progress
 from pybiplot._results import frames
 from pybiplot._results.additive import AdditiveColumns
@@ -35,11 +34,6 @@ from pybiplot._results.rows import DistanceRows
 _MOST_KNOTS = 12
 
 
-def plain_term(column: Column, weights: Floats) -> Term:
-    """Return the term whose predictions are a regression: of a number, or of each indicator."""
-    return Term((Euclidean if column.is_quantity else Matching)(column, weights, 1.0), 1.0, "")
-
-
 class PseudoSampleColumns(ColumnMap):
     """A point costs n × n distances, so each is worked out on first use and then kept.
 
@@ -48,14 +42,18 @@ class PseudoSampleColumns(ColumnMap):
     `regressed` reads values off; by default, the columns' own regressions on the rows do.
     """
 
+    table: Table
+
     def __init__(self, rows: DistanceRows, regressed: AdditiveColumns | None = None) -> None:
-        table = self.table = rows.table
+        assert rows.space.table and rows.space.measure
+        table, self._distance = rows.space.table, rows.space.measure
+        self.table = table
         self._rows, self.columns, self.count = rows, table.columns, len(table.active)
         self._positions = {column.name: position for position, column in enumerate(table.active)}
         self.supplementary = frozenset(column.name for column in table.supplementary)
         self.ordered = frozenset(name for name, c in self.columns.items() if c.kind == "ordered")
-        if isinstance(rows.distance, SummedDistance):
-            self.periods = periods_of(term.kernel for term in rows.distance.terms)
+        if isinstance(self._distance, SummedDistance):
+            self.periods = periods_of(term.kernel for term in self._distance.terms)
         self.regressions = {
             name: regress_column(rows.fitted, column, table.weights)
             for name, column in self.columns.items()
@@ -89,8 +87,8 @@ class PseudoSampleColumns(ColumnMap):
         shares, current = self.table.weights / self.table.weights.sum(), None
         for key in progress([k for k in needed if k not in self._known], "Placing pseudo-samples"):
             if key[0] != current:
-                current, varied = key[0], self._rows.distance.varied(key[0])
-            self._known[key] = shares @ self._rows.solved.place(varied(key[1]))
+                current, varied = key[0], self._distance.varied(key[0])
+            self._known[key] = shares @ self._rows.projector.place(varied(key[1]))
         return [Trajectory(c.name, c.coding.labels(at), self._points(c, at)) for c, at in wanted]
 
     def _points(self, column: Column, values: Array) -> Floats:
@@ -116,13 +114,13 @@ class PseudoSampleColumns(ColumnMap):
 
     def _ticks(self, column: Column) -> Array:
         assert isinstance(column.coding, QuantityCoding)
-        if isinstance(self._rows.distance, Presences) and column.name in self._positions:
+        if isinstance(self._distance, Presences) and column.name in self._positions:
             return np.unique(column.extent)
         return column.coding.ticks(*column.extent)
 
     def path(self, variable: Hashable, values: Array | None) -> Trajectory:
         """Return the points of some encoded values of one column, or of enough to draw it."""
-        column, distance = self.columns[variable], self._rows.distance
+        column, distance = self.columns[variable], self._distance
         if values is not None and variable in self._positions:
             cells = np.repeat(dense(distance.cells[:1]), len(values), axis=0)
             cells[:, self._positions[variable]] = values
@@ -156,7 +154,7 @@ class PseudoSampleColumns(ColumnMap):
         shown = min(1.0, float(self.regressions[name].pooled_r_squared.sum()))
         if name in self.supplementary:
             return Variable(name, dtype, "supplementary", predictivity=shown)
-        if isinstance(distance := self._rows.distance, SummedDistance):
+        if isinstance(distance := self._distance, SummedDistance):
             term = distance.terms[self._positions[name]]
             metric = term.kernel.name, term.kernel.scale, term.weight
             return Variable(name, dtype, term.reason, *metric, term.inertia, shown)

@@ -115,7 +115,7 @@ def account(model: Model, call: Call, notes: tuple[str, ...]) -> Account:
         tables["variables"] = variables.filter(names)
     findings, code = [*model.findings(), *narrative.sentences(model)], None
     if call.why:
-        findings, code = [*findings, call.why], call.code()
+        findings, code = [*findings, call.why], call.code(model.source.labels.given)
         if len(code) > _LONGEST_CODE:
             findings, code = [*findings, "fit.code has the whole call, which is long."], None
     remarks = [_stress_remark(model.mds)] if model.mds else []

@@ -1,30 +1,33 @@
 """Variables that did not shape a map are fitted to it and tested, as by vegan's envfit."""
 
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Floats, Mask, ratio
-from pybiplot._engine.permutations import Design, read_permutations, read_seed, row_design
+from pybiplot._arrays import Floats, Integers, ratio
+from pybiplot._design.labels import RowLabels, is_name
+from pybiplot._design.per_row import combinations, is_name_list
+from pybiplot._design.permutations import PermutationOptions, PermutationsLike
+from pybiplot._design.scheme import Level, Scheme
 from pybiplot._engine.regression import regress_column
 from pybiplot._errors import DataError, counted, joined, listed, mention, quoted, warn
+from pybiplot._fit_view import FitView
 from pybiplot._frames.column_checks import numbers_as_text, reason_to_leave_out, similar_levels
 from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.columns.read import read_column
 from pybiplot._frames.intake import as_frame
-from pybiplot._frames.labels import is_name
 from pybiplot._frames.missing_rule import describe_gaps
 from pybiplot._frames.source import RowSource
 from pybiplot._options import checks_its_options
 from pybiplot._ordination import Ordination
 from pybiplot._results import frames
-from pybiplot._results.map_rows import MapRows, map_rows
+from pybiplot._results.map_rows import MapRows
 from pybiplot._tools.envfit_shares import Shares, centred_unit
-from pybiplot._tools.fits import check_fit
-from pybiplot._tools.row_tests import p_value, rows_in
-from pybiplot._types import Dims, MatrixLike, Names, PerRow, Seed, TableLike
+from pybiplot._tools.row_tests import p_value
+from pybiplot._types import Dims, Names, PerRow, Seed, TableLike
 
 
 @checks_its_options
@@ -33,8 +36,9 @@ def envfit(
     variables: TableLike | Names,
     *,
     dims: Dims | None = None,
-    permutations: int | MatrixLike = 999,
+    permutations: PermutationsLike = 999,
     strata: PerRow = None,
+    plots: PerRow = None,
     random_state: Seed = 0,
 ) -> pd.DataFrame:
     """Fit other variables to a map, and test how well it shows each, as vegan's envfit does.
@@ -50,10 +54,12 @@ def envfit(
         Numbers, dates or categories. A frame is aligned by its index, and an array by position.
     dims : list of int, optional
         By default, the first two.
-    permutations : int or matrix, default 999
+    permutations : int, Permutations or matrix, default 999
         0 makes no test. A matrix has one permutation of the rows' positions, from 0, per row.
     strata : column name, Series or array, optional
         Blocks within which rows are permuted. A column of `variables` so named is not fitted.
+    plots : as `strata`, optional
+        Groups of rows that move whole: see `Permutations`.
     random_state : int, NumPy generator or None, default 0
         Seeds the permutations.
 
@@ -72,11 +78,11 @@ def envfit(
     rows do not count, and a matrix of permutations leaves them out. Of a Dask frame, the fit's
     sample is used.
 
-    A row keeps its weight while the variables are permuted. Under row weights, the result is that
-    of the table with its rows repeated. Under the masses of `ca`, `cca` and `lra`, a number's
-    ``r2`` is vegan's: the ordinary squared correlation of the values with the fitted ones, after
-    both are centred and multiplied by the roots of the masses. That is near to the weighted R², but
-    not equal to it.
+    A row keeps its weight while the variables are permuted. Under row weights, ``r2`` and the
+    coordinates are those of the table with its rows repeated, but the p-value is not. Under the
+    masses of `ca`, `cca` and `lra`, a number's ``r2`` is vegan's: the ordinary squared correlation
+    of the values with the fitted ones, after both are centred and multiplied by the roots of the
+    masses. That is near to the weighted R², but not equal to it.
 
     Examples
     --------
@@ -86,20 +92,19 @@ def envfit(
     >>> found.groupby("variable")["r2"].first().round(3).to_dict()
     {'A1': 0.31, 'Management': 0.418}
     """
-    check_fit(fit, "envfit")
-    source, rows, seed = fit._model.source, map_rows(fit), read_seed(random_state)
+    view = FitView.of(fit, "envfit")
+    source, rows = view.source, view.drawn
+    options = PermutationOptions.of(permutations, strata, plots, random_state)
     chosen = frames.check_dims(dims, rows.coordinates.shape[1], most=2 if dims is None else None)
     given, active = _beside(source, variables), rows.weights > 0
-    if strata is not None:
-        own = is_name(strata, given)
-        blocks = given.pop(cast(Hashable, strata)) if own else source.lookup(strata, "strata")
-        strata = blocks[active]
+    blocks = {k: _block(spec, k, given, source)[active] for k, spec in options.blocks.items()}
+    scheme = options.scheme_of(int(active.sum()), blocks)
     points, weights = rows.coordinates[:, chosen][active], rows.weights[active]
     columns = _usable([read_column(series[active]) for series in given.values()], len(chosen))
     if len(active) < source.n_rows:
         warn(f"envfit used the fit's sample of {len(points):,} of the Dask frame's rows.")
     rows = rows._replace(coordinates=points, weights=weights)
-    tests = _tests(columns, rows, permutations, strata, seed)
+    tests = _tests(columns, rows, scheme)
     names, levels, *numbers = zip(
         *((*line, *tests[c.name]) for c in columns for line in _places(c, points, weights)),
         strict=True,
@@ -118,7 +123,17 @@ def _beside(source: RowSource, variables: Any) -> dict[Hashable, pd.Series]:
             raise DataError("A list of variables must hold names. Put values in a DataFrame.")
         return {name: source.lookup(name, "variables") for name in variables}
     frame = as_frame(variables, "variables")
-    return dict(frame.take(rows_in(source, frame.index, variables, "variables")).items())
+    frame = frame.take(source.positions_in(RowLabels.of(frame), "variables"))
+    return dict(frame.set_axis(source.index).items())
+
+
+def _block(
+    spec: Any, option: str, given: dict[Hashable, pd.Series], source: RowSource
+) -> pd.Series:
+    """Return the rows' strata or plots. A variable that holds them leaves those `given`."""
+    if is_name_list(spec, [*given, *source.names], len(source.index)):
+        return combinations([_block(name, option, given, source) for name in spec])
+    return given.pop(spec) if is_name(spec, given) else source.lookup(spec, option)
 
 
 def _usable(columns: Sequence[Column], dimensions: int) -> list[Column]:
@@ -149,45 +164,59 @@ def _usable(columns: Sequence[Column], dimensions: int) -> list[Column]:
 
 
 def _tests(
-    columns: Sequence[Column], rows: MapRows, permutations: Any, strata: pd.Series | None, seed: int
+    columns: Sequence[Column], rows: MapRows, scheme: Scheme
 ) -> dict[Hashable, tuple[float, float]]:
-    """Return each column's r² and p-value. Those with the same gaps share their permutations."""
-    alike: dict[bytes, list[Column]] = {}
+    """Return each column's r² and p-value. Those alike in gaps and level share permutations."""
+    alike: dict[tuple[bytes, Level, bool], list[Column]] = {}
+    stuck = []
     for column in sorted(columns, key=lambda column: not column.is_quantity):
-        alike.setdefault(np.packbits(column.missing).tobytes(), []).append(column)
-    tests, stuck = {}, []
-    for members in alike.values():
-        seen = ~members[0].missing
-        design = _design(seen, permutations, strata, seed)
-        numbers = [c.values[seen] for c in members if c.is_quantity]
-        factors = [c.values[seen].astype(np.intp) for c in members if not c.is_quantity]
-        points, weights = rows.coordinates[seen], rows.weights[seen]
-        shares = Shares(points, weights, rows.are_frequencies, numbers, factors)
-        every = np.vstack(
-            [shares(design.labels[None]), *map(shares, design.batches("Permutations"))]
-        )
-        for column, r2 in zip(members, every.T, strict=True):
-            tests[column.name] = r2[0], p_value(r2[0], r2[1:], design)
-            values = column.values[seen]
-            if design.asked and not any(np.ptp(values[block]) for block in design.mixed):
+        key: tuple[Level, bool] = "rows", False
+        if scheme.is_restricted:
+            own = scheme.of_rows(np.flatnonzero(~column.missing))
+            labels = np.unique(column.observed, return_inverse=True)[1]
+            key = own.level([labels]), own.is_of_plots(labels)
+            if scheme.asked and not own.design(labels).moves.can_move:
                 stuck.append(column.name)
+        alike.setdefault((np.packbits(column.missing).tobytes(), *key), []).append(column)
+    tests: dict[Hashable, tuple[float, float]] = {}
+    for (_, level, of_plots), members in alike.items():
+        seen = np.flatnonzero(~members[0].missing)
+        own, units = _of_seen(scheme, seen), seen
+        if of_plots:  # which then stand for their rows
+            firsts = np.unique(cast(Integers, own.plots), return_index=True)[1]
+            units, design = seen[firsts], replace(own.of_rows(firsts), plots=None, within=None)
+        else:
+            design = own
+        numbers = [c.values[units] for c in members if c.is_quantity]
+        factors = [c.values[units].astype(np.intp) for c in members if not c.is_quantity]
+        points, weights = rows.coordinates[seen], rows.weights[seen]
+        plots = own.plots if of_plots else None
+        shares = Shares(points, weights, rows.are_frequencies, numbers, factors, plots)
+        moves = design.design(np.arange(len(units)), level)
+        if not moves.moves.can_move:
+            raise DataError("Each of the strata holds a single row or plot, so none could move.")
+        every = np.vstack([shares(moves.labels[None]), *map(shares, moves.batches("Permutations"))])
+        tests |= {
+            c.name: (r2[0], p_value(r2[0], r2[1:])) for c, r2 in zip(members, every.T, strict=True)
+        }
     if stuck:
         warn(
             f"No permutation within {mention('strata')} changes {listed(stuck)}, so the p-value is "
-            "1 whatever the map. To test what varies between strata, map one row per stratum."
+            "1 whatever the map. To test what varies between them, pass them as "
+            f"{mention(plots=...)} instead."
         )
     return tests
 
 
-def _design(seen: Mask, permutations: Any, strata: pd.Series | None, seed: int) -> Design:
-    """Return the design of the `seen` rows. A given permutation is followed on past the others."""
-    given = read_permutations(permutations, len(seen), None)[1]
-    if given is not None:
-        landed = given[:, seen]
-        while (astray := ~seen[landed]).any():
-            landed[astray] = given[np.nonzero(astray)[0], landed[astray]]
-        permutations = (seen.cumsum() - 1)[landed]
-    return row_design(int(seen.sum()), permutations, None if strata is None else strata[seen], seed)
+def _of_seen(scheme: Scheme, seen: Integers) -> Scheme:
+    """Return the scheme of some rows. A given permutation is followed on past the others."""
+    if (given := scheme.given) is None:
+        return scheme.of_rows(seen)
+    places, landed = np.full(given.shape[1], -1), given[:, seen]
+    places[seen] = np.arange(len(seen))
+    while (astray := places[landed] < 0).any():
+        landed[astray] = given[np.nonzero(astray)[0], landed[astray]]
+    return replace(scheme.of_rows(seen), given=places[landed])
 
 
 def _places(column: Column, points: Floats, weights: Floats) -> list[tuple[Any, ...]]:

@@ -19,7 +19,7 @@ def centred_unit(values: Floats) -> Floats:
 
 
 class Shares:
-    """It gives the r² of some `numbers`, and then of some `factors`, whose codes count from 0.
+    """The r² of some `numbers`, and then of some `factors`, whose codes count from 0.
 
     A row's point and weight stay together, and the variables move. Under frequencies a number's
     r² is the weighted R². Under masses it is vegan's: the ordinary squared correlation of the
@@ -33,7 +33,9 @@ class Shares:
         are_frequencies: bool,
         numbers: Sequence[Floats],
         factors: Sequence[Integers],
+        plots: Integers | None = None,
     ) -> None:
+        """With each row's plot, the variables have one value per plot, and the plots move."""
         weights = weights / weights.sum()
         centred = points - weights @ points
         weighted = centred * weights[:, None]
@@ -42,7 +44,9 @@ class Shares:
         even = np.sqrt(weights / len(weights)) * (not are_frequencies)
         self._even_total, self._even_points = even.sum(), even @ centred
         self._carried = np.column_stack([weights, even, weighted])
-        self._numbers = np.reshape([centred_unit(own) for own in numbers], (-1, len(points)))
+        if plots is not None:
+            self._carried = np.column_stack([np.bincount(plots, own) for own in self._carried.T])
+        self._numbers = np.reshape([centred_unit(own) for own in numbers], (-1, len(self._carried)))
         self._squares = self._numbers**2
         *self._starts, self._levels = np.cumsum([0, *(own.max() + 1 for own in factors)])
         if factors:

@@ -8,12 +8,15 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import MARGIN, NEGLIGIBLE, Floats, Integers, blocks, ratio
-from pybiplot._errors import DataError, counted
+from pybiplot._design.labels import match_rows
+from pybiplot._design.permutations import PermutationOptions, PermutationsLike
+from pybiplot._errors import DataError
 from pybiplot._frames.matrices.square import read_square
+from pybiplot._frames.source import RowSource
 from pybiplot._memory import check_square
 from pybiplot._options import checks_its_options
 from pybiplot._parallel import in_parallel
-from pybiplot._tools.row_tests import permutation_test, same_points
+from pybiplot._tools.row_tests import permutation_test
 from pybiplot._types import MatrixLike, PerRow, Seed
 
 _CACHE_CELLS = 1 << 15
@@ -27,8 +30,9 @@ def mantel(
     *,
     given: MatrixLike | None = None,
     method: Literal["pearson", "spearman"] = "pearson",
-    permutations: int | MatrixLike = 999,
+    permutations: PermutationsLike = 999,
     strata: PerRow = None,
+    plots: PerRow = None,
     random_state: Seed = 0,
 ) -> pd.DataFrame:
     """Test whether two matrices of distances go together, by Mantel's test.
@@ -41,10 +45,12 @@ def mantel(
         A third matrix to hold constant, for the partial test.
     method : {"pearson", "spearman"}
         The correlation: of the distances, or of their ranks.
-    permutations : int or matrix, default 999
+    permutations : int, Permutations or matrix, default 999
         0 makes no test. A matrix has one permutation of the points' positions, from 0, per row.
     strata : Series or array, optional
         Blocks within which points are permuted.
+    plots : as `strata`, optional
+        Groups of points that move whole: see `Permutations`.
     random_state : int, NumPy generator or None, default 0
         Seeds the permutations.
 
@@ -61,7 +67,9 @@ def mantel(
     >>> pb.mantel(plants, soil)["statistic"].round(4).item()
     0.2379
     """
-    index, pairs = _read({"a": a, "b": b} | ({} if given is None else {"given": given}))
+    source, pairs = _read({"a": a, "b": b} | ({} if given is None else {"given": given}))
+    options, size = PermutationOptions.of(permutations, strata, plots, random_state), source.n_rows
+    design = options.scheme(size, source.lookup).row_design(size)
     if method == "spearman":
         from scipy.stats import rankdata
 
@@ -69,9 +77,7 @@ def mantel(
     pairs = [_unit(each) for each in pairs]
     correlations = _Correlations(pairs)
     if given is None:
-        return permutation_test(
-            lambda order: correlations(order)[0], index, permutations, strata, random_state
-        )
+        return pd.DataFrame([permutation_test(lambda order: correlations(order)[0], design)])
     between = pairs[1] @ pairs[2]
     for name, own in (("a", pairs[0] @ pairs[2]), ("b", between)):
         if abs(own) > 1 - MARGIN:
@@ -85,34 +91,27 @@ def mantel(
         left = (1 - with_given**2) * (np.abs(with_given) <= 1 - MARGIN)
         return ratio(with_b - with_given * between, np.sqrt(left * (1 - between**2)))
 
-    return permutation_test(partial_correlation, index, permutations, strata, random_state)
+    return pd.DataFrame([permutation_test(partial_correlation, design)])
 
 
-def _read(matrices: Mapping[str, Any]) -> tuple[pd.Index, list[Floats]]:
-    """Return the points' labels, and each matrix in their order, as SciPy condenses it."""
+def _read(matrices: Mapping[str, Any]) -> tuple[RowSource, list[Floats]]:
+    """Return the points, and each matrix in their order, as SciPy condenses it."""
     from scipy.spatial.distance import squareform
 
     way_out = "Use a sample of the points."
     guard = partial(check_square, what="mantel", way_out=way_out, most=15_000, copies=4)
-    index, owner, pairs = pd.Index([]), None, list[Floats]()
+    source, owner, pairs = None, "a", list[Floats]()
     for name, matrix in matrices.items():
         try:
             square = read_square(matrix, guard=guard)
         except DataError as error:
             raise DataError(f"Matrix {name} cannot be used. {error}") from None
-        values, positional = square.values, isinstance(square.index, pd.RangeIndex)
-        labelled = isinstance(matrix, pd.DataFrame) or not positional
-        if labelled and owner is not None:
-            if not index.equals(square.index):
-                order = same_points(index, square.index, f"{owner} and {name}")
-                values = values[np.ix_(order, order)]
-        elif pairs and len(values) != len(index):
-            raise DataError(
-                f"a has {counted(len(index), 'point')} and {name} has {len(values):,}. Both must "
-                "hold the same points."
-            )
-        elif labelled or not pairs:
-            index, owner = square.index, name if labelled else None
+        values, own = square.values, square.source
+        if source is not None:
+            order = match_rows(source.labels, own.labels, name, f"{owner} and {name}")
+            values = values if (np.diff(order) == 1).all() else values[np.ix_(order, order)]
+        if source is None or (square.labelled and not source.labels.given):
+            source, owner = own, name
         if len(values) < _FEWEST_POINTS:
             raise DataError(f"mantel needs at least three points, and {name} has two.")
         pairs.append(squareform(values, checks=False))
@@ -120,7 +119,8 @@ def _read(matrices: Mapping[str, Any]) -> tuple[pd.Index, list[Floats]]:
             raise DataError(
                 f"All distances in {name} are equal, so they have no correlation with any others."
             )
-    return index, pairs
+    assert source is not None
+    return source, pairs
 
 
 def _unit(pairs: Floats) -> Floats:

@@ -3,30 +3,26 @@
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import MARGIN, Floats
+from pybiplot._arrays import MARGIN
+from pybiplot._design.permutations import PermutationOptions, Permutations
 from pybiplot._engine.eigen import without_rounding
-from pybiplot._engine.principal import principal_map
-from pybiplot._errors import DataError, Notes, mention, silenced
-from pybiplot._memory import check_memory
-from pybiplot._methods.ca.points import Profiles
+from pybiplot._fit_view import FitView
 from pybiplot._options import check_count, check_random_state, checks_its_options
 from pybiplot._ordination import Ordination
-from pybiplot._tools.fits import check_in_memory, check_own_data
-from pybiplot._tools.resampling.counts import Counts
-from pybiplot._tools.resampling.features import Features
-from pybiplot._tools.resampling.recipe import Recipe, check_method
-from pybiplot._tools.resampling.stacks import batches, eigenvalues
+from pybiplot._resampling.resampler import Shuffles
 from pybiplot._types import LazyTable, Seed
 
-_TOOL, _TITLE = "parallel_analysis", "Parallel analysis"
+_TOOL = "parallel_analysis"
 _ONE_IN = 20  # a dimension is kept if noise reaches it at most so rarely
-_LEADING = 20  # dimensions are tested, where columns of numbers keep only their leading features
-_MOST_CELLS = 7.5e8
 
 
 @checks_its_options
 def parallel_analysis(
-    fit: Ordination, data: LazyTable, *, permutations: int = 199, random_state: Seed = 0
+    fit: Ordination,
+    data: LazyTable,
+    *,
+    permutations: int | Permutations = 199,
+    random_state: Seed = 0,
 ) -> pd.DataFrame:
     """Find how many dimensions are more than noise, by Horn's parallel analysis.
 
@@ -36,11 +32,12 @@ def parallel_analysis(
     Parameters
     ----------
     fit : Ordination
-        Of `biplot`, `pca`, `mca`, `mfa` or `ca`. Its number of dimensions does not matter.
+        A map of a table by its eigenvalues, and not of groups or of explanatory terms. Its number
+        of dimensions does not matter.
     data : DataFrame
         The table that was fitted.
-    permutations : int, default 199
-        At least 19.
+    permutations : int or Permutations, default 199
+        At least 19. A design moves each column as it would the rows; `ca` takes none.
     random_state : int, NumPy generator or None, default 0
         Seeds the permutations.
 
@@ -54,8 +51,10 @@ def parallel_analysis(
     Notes
     -----
     The rules of `bootstrap` apply. Imputed cells, and a blend of `ca`, are refused. Under its raw
-    variant, each column is spread evenly over the rows. Where a column keeps only 20 features, 20
-    dimensions are listed, or the fit's own if more.
+    variant, each column is spread evenly over the rows. Where a column keeps only 20 features, and
+    under a whole-row distance, 20 dimensions are listed, or the fit's own if more. For
+    `factor_analysis` the eigenvalues are those of the correlations. For `lra` the centred
+    log-ratios are shuffled.
 
     References
     ----------
@@ -69,17 +68,14 @@ def parallel_analysis(
     >>> pb.parallel_analysis(pb.pca(arrests), arrests)["keep"].tolist()
     [True, False, False, False]
     """
-    check_in_memory(fit, _TOOL, "Fit the table after compute(), or a sample of it.")
-    check_method(fit, _TOOL)
-    count = check_count("permutations", permutations, least=_ONE_IN - 1)
-    random, rows = check_random_state(random_state), fit._model.row_map
-    if isinstance(rows, Profiles):
-        check_own_data(fit, data)
-        own, noise = _of_counts(Counts(rows, _TOOL), count, random)
-    else:
-        recipe = Recipe(fit, _TOOL)
-        check_own_data(fit, data)
-        own, noise = _of_rows(recipe, count, random)
+    view = FitView.of(fit, _TOOL, "Fit the table after compute(), or a sample of it.")
+    options = PermutationOptions.of(permutations, None, None, 0)
+    count = check_count("permutations", options.permutations, least=_ONE_IN - 1)
+    random, resampler = check_random_state(random_state), view.resampler(_TOOL, data)
+    fitted = view.weights > 0
+    blocks = {k: view.source.lookup(spec, k)[fitted] for k, spec in options.blocks.items()}
+    weights = view.weights[fitted] if resampler.counts_cases else np.ones(fitted.sum())
+    own, noise = resampler.noise(Shuffles(*options.weighted_scheme(weights, blocks), random))
     rank = np.count_nonzero(without_rounding(own))
     own, noise = own[:rank], noise[:, :rank]
     reached = 1 + np.count_nonzero(noise >= own * (1 - MARGIN), axis=0)
@@ -92,66 +88,3 @@ def parallel_analysis(
             "keep": np.logical_and.accumulate(_ONE_IN * reached <= count + 1),
         }
     )
-
-
-def _of_rows(recipe: Recipe, count: int, random: np.random.Generator) -> tuple[Floats, Floats]:
-    """Return the table's eigenvalues, and those of `count` shuffled ones."""
-    if recipe.has_imputed:
-        raise DataError(
-            "Imputed cells follow the fit's dimensions, which would then stand out whatever the "
-            f"data. Choose the dimensions on a fit with {mention(missing='center')}."
-        )
-    features, weights, width = Features(recipe, _TOOL), recipe.weights, len(recipe.active)
-    rows = np.arange(len(weights))
-    if recipe.has_frequencies:  # whose cases have to come apart
-        cells = weights.sum() * (3 * len(features.owners) + width)
-        what = f"Shuffling the {weights.sum():,.0f} cases that the row weights count"
-        way_out = "If they are a survey's weights, divide them by their mean."
-        check_memory(what, cells, _MOST_CELLS, way_out)
-        rows = np.repeat(rows, np.rint(weights).astype(np.intp))
-        weights = np.ones(len(rows))
-
-    def shuffled(size: int) -> Floats:
-        orders = random.permuted(np.tile(rows, (size, width, 1)), axis=2).swapaxes(1, 2)
-        return eigenvalues(features.standardised(np.tile(weights, (size, 1)), orders)[0])
-
-    sizes = batches(count, len(rows) * len(features.owners), _TITLE)
-    own, noise = eigenvalues(features.own)[0], np.concatenate([shuffled(n) for n in sizes])
-    if not features.is_exact:
-        # Both sides lack the same trifle, so one factor restores both.
-        wanted = max(_LEADING, recipe.model.n_components)
-        with silenced():
-            exact = principal_map(recipe.active, [], recipe.weights, wanted, Notes()).spectrum.kept
-        size = min(len(exact), np.count_nonzero(without_rounding(own)))
-        own, noise = exact[:size], noise[:, :size] * (exact[:size] / own[:size])
-    return recipe.eigenvalues(without_rounding(own)), recipe.eigenvalues(noise)
-
-
-def _of_counts(counts: Counts, count: int, random: np.random.Generator) -> tuple[Floats, Floats]:
-    """Return the table's eigenvalues, and those of `count` tables with no association."""
-    from scipy.stats import random_table
-
-    if 0 < counts.variant.gamma < 1:
-        raise DataError(
-            f"A blend of relative and raw analysis has no one kind of noise for {_TOOL} to draw. "
-            f"Use {mention(variant='relative')} or {mention(variant='raw')}."
-        )
-    rows, columns = (
-        np.rint(side.totals[side.active]).astype(np.int64) for side in (counts.rows, counts.columns)
-    )
-
-    def values(tables: Floats) -> Floats:
-        return eigenvalues(counts.standardised(counts.residuals(tables)))
-
-    def drawn(size: int) -> Floats:
-        if counts.variant.gamma:
-            cells = random_table(rows, columns).rvs(size, random_state=random)
-        else:  # each column is spread evenly over the rows, as in the fit's own test
-            even = np.full(len(rows), 1 / len(rows))
-            cells = random.multinomial(columns, even, (size, len(columns))).swapaxes(1, 2)
-        tables = np.zeros((size, *counts.values.shape))
-        tables[:, counts.active] = cells.reshape(size, -1)
-        return values(tables)
-
-    noise = np.concatenate([drawn(n) for n in batches(count, counts.values.size, _TITLE)])
-    return values(counts.values[None])[0], noise

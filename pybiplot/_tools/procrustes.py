@@ -1,5 +1,6 @@
 """Procrustes analysis compares two maps of the same points."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,16 +8,21 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats, Integers, blocks, ratio
+from pybiplot._design.labels import labelled_like, match_rows
+from pybiplot._design.permutations import PermutationOptions, PermutationsLike
 from pybiplot._engine.procrustes import ProcrustesTransform, fit_procrustes
 from pybiplot._errors import DataError, counted, listed
+from pybiplot._fit_view import FitView
 from pybiplot._frames.intake import as_frame
+from pybiplot._frames.source import RowSource
 from pybiplot._options import checks_its_options
 from pybiplot._ordination import Ordination
 from pybiplot._results import frames
-from pybiplot._results.fit import Fit
 from pybiplot._results.frames import read_points
-from pybiplot._tools.row_tests import permutation_test, same_points
+from pybiplot._tools.row_tests import permutation_test
 from pybiplot._types import MatrixLike, PerRow, Seed, TableLike
+
+_SAME_WEIGHT = 1e-6  # as a fraction of the weight
 
 
 @checks_its_options
@@ -33,7 +39,9 @@ def procrustes(
     ----------
     a, b : fit, DataFrame or array
         One row per point; of a fit, its ``rows``. Labelled points are matched by label, and an
-        array by position. The one with fewer dimensions is padded with zeros.
+        array by position. The one with fewer dimensions is padded with zeros. A fit's
+        ``row_weights`` count, and a supplementary row is only carried along. The masses of `ca` do
+        not count, as in vegan.
     scale : bool, default True
         Whether `b` may be stretched or shrunk.
     symmetric : bool, default False
@@ -55,32 +63,57 @@ def procrustes(
     >>> round(match.scale, 6), round(match.statistic, 6)
     (0.5, 0.0)
     """
-    (target, index), (moving, labels) = _configuration(a, "a"), _configuration(b, "b")
-    if index is not None and labels is not None and not index.equals(labels):
-        moving = moving[same_points(index, labels, "a and b")]
-    elif len(target) != len(moving):
-        raise DataError(
-            f"a has {counted(len(target), 'point')} and b has {len(moving):,}. Both must hold "
-            "the same points."
-        )
-    if index is None:
-        index = pd.RangeIndex(len(target)) if labels is None else labels
+    (target, weights, source), (moving, others, theirs) = _points(a, "a"), _points(b, "b")
+    labels = source.labels, theirs.labels
+    if isinstance(a, Ordination) and isinstance(b, Ordination):
+        labels = FitView(a).labels_beside(FitView(b))
+    order = match_rows(*labels, "b", "a and b")
+    moving, weights = moving[order], _common_weights(weights, others[order], source.index)
+    if theirs.labels.given and not source.labels.given:
+        source = RowSource(pd.DataFrame(index=theirs.index[order]))
+    for name, points in (("a", target), ("b", moving)):
+        if not np.ptp(points[weights > 0], axis=0).any():
+            raise DataError(f"{name} has no shape to compare: it needs two points that differ.")
     given = moving.shape[1]
     width = max(target.shape[1], given)
     target, moving = _padded(target, width), _padded(moving, width)
     centre, size = np.zeros(width), 1.0
     if symmetric:
-        target = target - target.mean(axis=0)
-        target /= np.linalg.norm(target)
-        centre = moving.mean(axis=0)
-        size = float(np.linalg.norm(moving - centre))
+        target = target - np.average(target, axis=0, weights=weights)
+        target /= _size(target, weights)
+        centre = np.average(moving, axis=0, weights=weights)
+        size = _size(moving - centre, weights)
     moving = (moving - centre) / size
-    fitted = fit_procrustes(target, moving, scale)
-    return Procrustes(fitted, index.copy(), target, fitted.apply(moving), centre, size, given)
+    fitted = fit_procrustes(target, moving, scale, weights)
+    return Procrustes(fitted, source, weights, target, fitted.apply(moving), centre, size, given)
 
 
-def _configuration(points: Any, name: str) -> tuple[Floats, pd.Index | None]:
-    points = points.rows if isinstance(points, Fit) else points
+def _size(centred: Floats, weights: Floats) -> float:
+    return float(np.linalg.norm(centred * np.sqrt(weights)[:, None]))
+
+
+def _common_weights(first: Floats, second: Floats, index: pd.Index) -> Floats:
+    """Return those of whichever has any. A point that has the weight 0 in either has none."""
+    shared = (first > 0) & (second > 0)
+    first, second = first * shared, second * shared
+    if (second[shared] == 1).all():
+        return first
+    if not (first[shared] == 1).all():
+        quotients = first[shared] / second[shared] * (second.sum() / first.sum())
+        if (unlike := np.abs(quotients - 1) > _SAME_WEIGHT).any():
+            raise DataError(
+                f"a and b weight the rows differently, as for {listed(index[shared][unlike], 3)}. "
+                "To use only a's weights, pass b.rows; to use none, both fits' rows."
+            )
+        return first
+    return second
+
+
+def _points(points: Any, name: str) -> tuple[Floats, Floats, RowSource]:
+    """Return the points of a fit or a table, how many times each counts, and their rows."""
+    if isinstance(points, Ordination):
+        view = FitView.of(points, "procrustes", "Pass its rows after compute().")
+        return view.coordinates, view.frequencies, view.source
     frame = as_frame(points, name)
     if wrong := [column for column, cells in frame.items() if not _holds_numbers(cells)]:
         raise DataError(f"{name} must hold coordinates only. Drop its columns {listed(wrong)}.")
@@ -90,9 +123,27 @@ def _configuration(points: Any, name: str) -> tuple[Floats, pd.Index | None]:
             f"{name} has missing or infinite coordinates in rows {listed(frame.index[gaps])}. "
             "Drop these rows from both a and b."
         )
-    if not (values != values[:1]).any():
+    if not len(values):
         raise DataError(f"{name} has no shape to compare: it needs two points that differ.")
-    return values, frame.index if isinstance(points, pd.DataFrame | pd.Series) else None
+    return values, np.ones(len(values)), RowSource(labelled_like(frame, frame.iloc[:, :0].copy()))
+
+
+def _correlations(moved: Floats, fixed: Floats, shares: Floats) -> Callable[[Integers], Floats]:
+    """Return the function from arrangements to correlations. The `fixed` points keep the shares."""
+    moved, fixed = (points - shares @ points for points in (moved, fixed))
+    weighted = ratio(fixed.T * shares, _size(fixed, shares))
+
+    def correlations(arrangements: Integers) -> Floats:
+        taken, sizes = moved.take(arrangements, 0), _size(moved, shares)
+        if np.ptp(shares):
+            sizes = np.sqrt((taken**2).sum(axis=2) @ shares - ((shares @ taken) ** 2).sum(axis=1))
+        return ratio(np.linalg.svd(weighted @ taken, compute_uv=False).sum(axis=1), sizes).clip(
+            max=1
+        )
+
+    return lambda every: np.concatenate(
+        [correlations(every[p]) for p in blocks(len(every), moved.size)]
+    )
 
 
 def _holds_numbers(cells: pd.Series) -> bool:
@@ -111,7 +162,8 @@ class Procrustes:
     """
 
     _fitted: ProcrustesTransform
-    _index: pd.Index
+    _source: RowSource
+    _weights: Floats
     _target: Floats
     _aligned: Floats
     _centre: Floats
@@ -130,8 +182,8 @@ class Procrustes:
 
     @property
     def sum_of_squares(self) -> float:
-        """Return the sum of the squared ``residuals``."""
-        return float(np.square(self._target - self._aligned).sum())
+        """Return the weighted sum of the squared ``residuals``."""
+        return _size(self._target - self._aligned, self._weights) ** 2
 
     @property
     def rotation(self) -> Floats:
@@ -151,18 +203,18 @@ class Procrustes:
     @property
     def target(self) -> pd.DataFrame:
         """Return the points `a`: ``dim1, dim2, …``."""
-        return frames.wide(self._index, self._target)
+        return frames.wide(self._source.index.copy(), self._target)
 
     @property
     def aligned(self) -> pd.DataFrame:
         """Return the points `b`, laid over ``target`` and in its order."""
-        return frames.wide(self._index, self._aligned)
+        return frames.wide(self._source.index.copy(), self._aligned)
 
     @property
     def residuals(self) -> pd.Series:
         """Return each point's distance between ``target`` and ``aligned``."""
         distances = np.linalg.norm(self._target - self._aligned, axis=1)
-        return pd.Series(distances, index=self._index.copy(), name="residual")
+        return pd.Series(distances, index=self._source.index.copy(), name="residual")
 
     @checks_its_options
     def transform(self, points: MatrixLike) -> pd.DataFrame:
@@ -187,16 +239,23 @@ class Procrustes:
 
     @checks_its_options
     def test(
-        self, *, permutations: int | MatrixLike = 999, strata: PerRow = None, random_state: Seed = 0
+        self,
+        *,
+        permutations: PermutationsLike = 999,
+        strata: PerRow = None,
+        plots: PerRow = None,
+        random_state: Seed = 0,
     ) -> pd.DataFrame:
         """Test whether the maps agree better than with `b`'s points shuffled, as vegan's protest.
 
         Parameters
         ----------
-        permutations : int or matrix, default 999
+        permutations : int, Permutations or matrix, default 999
             A matrix has one permutation of the positions in ``target``, from 0, per row.
-        strata : Series or array, optional
+        strata : column name of `a`'s data, Series or array, optional
             Blocks within which points are permuted.
+        plots : as `strata`, optional
+            Groups of points that move whole: see `Permutations`.
         random_state : int, NumPy generator or None, default 0
             Seeds the permutations.
 
@@ -213,15 +272,14 @@ class Procrustes:
            statistic  p_value  permutations
         0     0.8497    0.001           999
         """
-        centred = (points - points.mean(axis=0) for points in (self._target, self._aligned))
-        target, moving = (ratio(points, np.linalg.norm(points)) for points in centred)
-
-        def correlations(arrangements: Integers) -> Floats:
-            parts = blocks(len(arrangements), target.size)
-            products = np.concatenate([moving.T @ target.take(arrangements[p], 0) for p in parts])
-            return np.linalg.svd(products, compute_uv=False).sum(axis=1).clip(max=1)
-
-        return permutation_test(correlations, self._index, permutations, strata, random_state)
+        options = PermutationOptions.of(permutations, strata, plots, random_state)
+        rows = np.flatnonzero(self._weights)
+        blocks = {k: self._source.lookup(spec, k).iloc[rows] for k, spec in options.blocks.items()}
+        scheme, cases = options.weighted_scheme(self._weights[rows], blocks)
+        weights = self._weights[rows] if cases is None else np.ones(len(cases))
+        rows = rows if cases is None else rows[cases]
+        statistic = _correlations(self._target[rows], self._aligned[rows], weights / weights.sum())
+        return pd.DataFrame([permutation_test(statistic, scheme.row_design(len(rows)))])
 
     def glance(self) -> pd.DataFrame:
         """Return one row: ``n_points, statistic, correlation, sum_of_squares, scale``.
@@ -234,10 +292,12 @@ class Procrustes:
         1.0
         """
         names = ("statistic", "correlation", "sum_of_squares", "scale")
-        return pd.DataFrame([{"n_points": len(self._index)} | {n: getattr(self, n) for n in names}])
+        return pd.DataFrame(
+            [{"n_points": len(self._target)} | {n: getattr(self, n) for n in names}]
+        )
 
     def __repr__(self) -> str:
         return (
-            f"Procrustes fit of {counted(len(self._index), 'point')}: statistic "
+            f"Procrustes fit of {counted(len(self._target), 'point')}: statistic "
             f"{self.statistic:.4g}, correlation {self.correlation:.4g}, scale {self.scale:.4g}"
         )

@@ -4,15 +4,14 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import LAST_DIGITS, Floats, ratio
+from pybiplot._design.labels import RowLabels
 from pybiplot._errors import DataError, Notes, counted, listed, warn
+from pybiplot._fit_view import FitView
 from pybiplot._frames.counts.table import read_any
 from pybiplot._frames.counts.wide import MissingCounts
 from pybiplot._options import checks_its_options
 from pybiplot._ordination import Ordination
 from pybiplot._results import frames
-from pybiplot._results.map_rows import map_rows
-from pybiplot._tools.fits import check_fit
-from pybiplot._tools.row_tests import rows_in
 from pybiplot._types import LazyTable
 
 
@@ -56,13 +55,12 @@ def weighted_averages(
     >>> np.allclose(pb.weighted_averages(fit, dune, expand=True), fit.columns)
     True
     """
-    check_fit(fit, "weighted_averages")
-    if fit._is_lazy:
-        raise DataError("weighted_averages needs a fit of a table in memory, not of a Dask frame.")
-    rows, counts = map_rows(fit), read_any(table, None, missing, Notes())
-    amounts = counts.values[rows_in(fit._model.source, counts.index, table, "table")]
-    # A frequency repeats its row. A mass does not: it comes from the amounts themselves.
-    times = rows.weights if rows.are_frequencies else (rows.weights > 0).astype(float)
+    view = FitView.of(fit, "weighted_averages", "Fit the table after compute().")
+    rows, counts = view.drawn, read_any(table, None, missing, Notes())
+    amounts = counts.values[
+        view.source.positions_in(RowLabels(counts.index, counts.labelled), "table")
+    ]
+    times = view.frequencies
     totals = times @ amounts
     if not (found := totals > 0).any():
         raise DataError("The table holds only zeros in the map's rows, so nothing has an average.")

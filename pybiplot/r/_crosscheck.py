@@ -1,5 +1,7 @@
 """A fit is checked against its counterpart in R."""
 
+from itertools import chain
+
 import pandas as pd
 
 from pybiplot._errors import DataError
@@ -7,6 +9,7 @@ from pybiplot._frames.dask.partitions import is_dask
 from pybiplot._methods.table import METHODS
 from pybiplot._ordination import Ordination
 from pybiplot._r.compare import Counterpart, comparison_frame
+from pybiplot._r.repeated import compare_weighted, repeated
 from pybiplot._r.session import package_versions, r_error
 from pybiplot._types import LazyTable, MatrixLike
 
@@ -64,7 +67,9 @@ def crosscheck(fit: Ordination, data: LazyTable | MatrixLike) -> pd.DataFrame:
     R has no counterpart of metrics written in Python, of a joint biplot, or of a constrained fit's
     residual. Nor has it of centred cells under a whole-row distance other than "gower"; of row
     weights in a scaling, or in a distance that is learned from the columns; or of fractional
-    weights or centred cells in `mca`, except in the indicator variant.
+    weights or centred cells in `mca`, except in the indicator variant. For `cva`, `aod`, `rda` and
+    `dbrda`, R gets the rows repeated, so their weights must be whole. permute has no plots of
+    unequal size.
 
     ``factanal`` runs with stricter stopping rules than its defaults, which leave errors of about
     10⁻³. After several starts it begins from our answer, and on a very flat likelihood it may stop
@@ -84,10 +89,14 @@ def crosscheck(fit: Ordination, data: LazyTable | MatrixLike) -> pd.DataFrame:
     """
     module = counterpart(fit)
     package_versions(module.packages(fit))
+    asked, data, cases = fit, fit._call.explicit.prepared(data), None
+    if getattr(module, "REPEATS_ROWS", False) and fit._call.options.get("row_weights") is not None:
+        asked, data, cases = repeated(fit, data)
     try:
-        answer = module.ask(fit, fit._call.explicit.prepared(data))
+        answer = module.ask(asked, data)
     except r_error() as error:
         raise DataError(
             f"R could not repeat this fit, so there is nothing to compare. It said: {error}".strip()
         ) from error
-    return comparison_frame(module.compare(fit, answer))
+    weighted = () if cases is None else compare_weighted(fit, cases, answer)
+    return comparison_frame(chain(module.compare(asked, answer), weighted))

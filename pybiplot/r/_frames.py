@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pybiplot._design.labels import all_positions, label_index
 from pybiplot._errors import DataError, listed, quoted, warn
 from pybiplot._frames.columns.kinds import kind_of, plain
-from pybiplot._frames.labels import all_positions, label_index
 from pybiplot._r.convert import text, texts
 from pybiplot._r.session import call, call_native
 

@@ -17,7 +17,7 @@ from pybiplot._frames.intake import as_frame
 from pybiplot._options import check_choice, lists_its_options
 from pybiplot._ordination import Ordination
 from pybiplot._results.frames import dim_names
-from pybiplot._results.rows import TableRows
+from pybiplot._results.rows import SummedRows
 from pybiplot._types import LazyTable, MatrixLike, Unseen
 
 try:
@@ -115,9 +115,9 @@ class Transformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimat
 
     def _place(self, data: Any, unseen: str) -> Floats:
         check_choice("unseen", unseen, get_args(Unseen))
-        rows = cast(TableRows, self.ordination_._model.row_map)
+        rows = cast(SummedRows, self.ordination_._model.row_map)
         # The steps after this one need every row, to keep in line with y.
-        return rows.project(rows.table.encode(data, unseen, keep_all=True))
+        return rows.projector.project(rows.schema.read(data, unseen, keep_all=True))
 
     def transform(self, X: LazyTable | MatrixLike) -> Floats:
         """Place rows on the fitted map.

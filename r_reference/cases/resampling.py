@@ -10,9 +10,7 @@ import pandas as pd
 import pybiplot as pb
 from pybiplot._r.compare import Answer, Comparison, package
 from pybiplot._r.session import call
-from pybiplot._tools.bootstrap.rows import RowSampler
-from pybiplot._tools.resampling.recipe import Recipe
-from pybiplot._tools.resampling.stacks import eigenvalues
+from pybiplot._resampling.stacks import eigenvalues
 from r_reference.case import Case
 
 SCRIPT = Path(__file__).with_suffix(".R")
@@ -27,16 +25,16 @@ def resampled(name: str, method: str, data: pd.DataFrame, **options: Any) -> Cas
     reference = package(f"FactoMineR::{_NAMES[method]}")
 
     def compare(answer: Answer) -> Iterator[Comparison]:
-        recipe = Recipe(getattr(pb, method)(data, **options), "bootstrap")
-        sampler, unit = RowSampler(recipe), length if method == "biplot" else 1
+        sampler = getattr(pb, method)(data, **options)._resampler("bootstrap").sampler()
+        rules, unit = sampler.rules, length if method == "biplot" else 1
         draws = sampler.analyse(np.bincount(rows, minlength=length)[None] * 1.0, total=True)
         values = draws["eigenvalues"][0] / unit
         yield Comparison("a replicate's eigenvalues", reference, values, answer["eigenvalues"])
         part = "loadings" if method == "pca" else "level_means"
         label = f"its aligned {part.replace('_', ' ')}"
         yield Comparison(label, reference.derived, draws[part][0], answer[part])
-        shuffled = sampler.features.standardised(recipe.weights[None], orders[None])[0]
-        noise = recipe.eigenvalues(eigenvalues(shuffled))[0, :2] / unit
+        shuffled = sampler.features.standardised(rules.weights[None], orders[None])[0]
+        noise = rules.eigenvalues(eigenvalues(shuffled))[0, :2] / unit
         yield Comparison("a shuffled table's eigenvalues", reference, noise, answer["noise"])
 
     def ask() -> Answer:

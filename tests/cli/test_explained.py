@@ -5,6 +5,9 @@ import re
 import pandas as pd
 import pytest
 
+import pybiplot as pb
+from r_reference.case import quietly
+
 SITES = "{data}/dune.csv --metadata {data}/dune_env.csv"
 
 
@@ -58,7 +61,7 @@ def test_nmds_of_a_table_with_its_environment(run, tmp_path):
     status, output, _ = run(line)
     assert status == 0
     assert "stress 0.118" in output  # as vegan's metaMDS
-    assert "Dimension 1 runs from row " in output
+    assert "Dimension 1 runs from low Ranuflam" in output
     report = (tmp_path / "pybiplot-output" / "report.html").read_text(encoding="utf-8")
     assert re.search(r"Fitted variables \(envfit\).*?<td>A1</td>.*?>0\.36", report, re.DOTALL)
 
@@ -67,3 +70,55 @@ def test_advice_on_what_was_left_unsaid(run):
     assert "--option distance=bray_curtis" in run(f"{SITES} --method nmds --groups Use")[2]
     assert "No flag names a column of the metadata" in run(f"{SITES} --method ca")[1]
     assert "Repeat it" in run("--dataset dune_env --option supplementary=Use,Manure")[2]
+
+
+def test_how_cells_are_read_applies_to_the_metadata_too(fitted, tmp_path):
+    dune, env = pb.datasets.load("dune"), pb.datasets.load("dune_env")
+    days = pd.to_datetime([f"2020-{1 + k % 12}-{1 + k // 2}" for k in range(20)])
+    sites = pd.DataFrame({"A1": env["A1"].mask(env.index == 4), "day": days})
+    sites.assign(day=days.strftime("%d/%m/%Y")).to_csv(tmp_path / "sites.csv", na_rep="-999")
+    flags = "--metadata sites.csv --method rda --missing-values -999 --date-order dmy"
+    expected = quietly(pb.rda, dune, sites)
+    for table in ("{data}/dune.csv", "--dataset dune"):
+        assert fitted(f"{table} {flags}").glance()["r2"][0] == pytest.approx(
+            expected.glance()["r2"][0]
+        )
+
+
+def test_two_sheets_of_one_workbook_serve(fitted, run, tmp_path):
+    sheets = {"sites": pb.datasets.load("dune_env")[["A1"]], "plants": pb.datasets.load("dune")}
+    expected = pytest.approx(pb.rda(sheets["plants"], sheets["sites"]).glance()["r2"][0])
+    for name, more in (("two", {}), ("three", {"other": sheets["plants"]})):
+        with pd.ExcelWriter(tmp_path / f"{name}.xlsx") as book:
+            for sheet, table in (more | sheets).items():
+                table.to_excel(book, sheet_name=sheet)
+    status, _, errors = run("three.xlsx --metadata three.xlsx --method rda --sheet plants")
+    assert status == 2 and "--sheet twice" in errors
+    for line in (
+        "two.xlsx --metadata two.xlsx --sheet plants",
+        "three.xlsx --metadata three.xlsx --sheet plants --sheet sites",
+        "{data}/dune.csv --metadata three.xlsx --sheet sites",
+    ):
+        assert fitted(f"{line} --method rda").glance()["r2"][0] == expected
+
+
+def test_blanks_in_a_table_for_pcoa_are_zeros_as_the_error_advises(fitted, run):
+    dune = pb.datasets.load("dune")
+    line, content = (
+        "in.csv --method pcoa --option distance=hellinger",
+        dune.where(dune > 0).to_csv(),
+    )
+    status, _, errors = run(line, content)
+    assert status == 2 and "--option missing=zero" in errors
+    found = fitted(f"{line} --option missing=zero").spectrum
+    assert found.tolist() == pytest.approx(pb.pcoa(dune, distance="hellinger").spectrum.tolist())
+
+
+def test_a_design_is_given_by_options(fitted, tmp_path):
+    dune, env = pb.datasets.load("dune"), pb.datasets.load("dune_env")
+    env = env.assign(a=env.index % 2, b=env.index > 10)
+    env.to_csv(tmp_path / "sites.csv")
+    flags = "--option strata=a --option strata=b --option within=series --option distance=bray"
+    design = pb.Permutations(9999, strata=env[["a", "b"]].astype(str).sum(axis=1), within="series")
+    fit = fitted(f"--dataset dune --metadata sites.csv --method aod --groups Use {flags}")
+    assert fit.test.equals(pb.aod(dune, env["Use"], distance="bray", permutations=design).test)

@@ -91,6 +91,10 @@ class Case:
         return self.takes == "distances"
 
     @property
+    def by_distance(self):
+        return "distance" in self.options
+
+    @property
     def iterative(self):
         """Whether the map is the end of a search, and so exact only to the search's tolerance."""
         return self.method in ("mds", "factor_analysis") or "method" in self.options
@@ -102,7 +106,7 @@ class Case:
     def fit(self, data=None, groups=GROUPS, **options):
         data = self.data if data is None else data
         if self.method == "mfa":
-            options = {"blocks": blocks_of(data)} | options
+            options = options if "blocks" in options else {"blocks": blocks_of(data), **options}
         if self.explained:
             options = {"explanatory": explanatory_of(data, groups)} | options
         call = getattr(pb, self.method)
@@ -129,6 +133,8 @@ CASES = [
     Case("biplot", "counts", {"distance": "braycurtis", "method": "metric"}),
     Case("pca", "numbers", {"scale": None}),
     Case("pcoa", "distances", {"correction": "sqrt"}),
+    Case("pcoa", "counts", {"distance": "braycurtis", "correction": "sqrt"}),
+    Case("mds", "counts", {"distance": "braycurtis", "n_starts": 2}),
     *(Case("mds", "distances", {"method": m, "n_starts": 2}) for m in ("metric", "sammon")),
     *(Case("ca", "counts", {"variant": v}) for v in ("raw", "nonsymmetric")),
     Case("ca", "counts", {"gamma": 0.5}),

@@ -15,7 +15,14 @@ from pandas.testing import assert_frame_equal, assert_index_equal
 import pybiplot as pb
 from pybiplot._methods.table import METHODS
 from tests.contract import members
-from tests.contract.cases import GROUPS, INDEX, assert_same_rows, each, each_reader
+from tests.contract.cases import (
+    GROUPS,
+    INDEX,
+    assert_same_rows,
+    each,
+    each_reader,
+    explanatory_of,
+)
 
 DIMS = ["dim1", "dim2"]
 MEASURES = ["dim", "coordinate", "cos2", "contribution", "supplementary"]
@@ -185,8 +192,12 @@ def test_the_order_of_rows_and_columns_changes_nothing(case):
 @each(lambda case: takes(case, "row_weights"))
 def test_a_weight_of_two_is_the_row_given_twice(case):
     weights = np.where(np.arange(len(INDEX)) < 3, 2, 1)
-    twice = case.take([*range(len(INDEX)), 0, 1, 2])
-    twice = case.fit(twice.to_numpy() if case.square else twice)
+    rows = [*range(len(INDEX)), 0, 1, 2]
+    twice, second = case.take(rows), explanatory_of(case.data, GROUPS).iloc[rows]
+    more = {"explanatory": second} if case.explained else {}
+    twice = case.fit(
+        twice.to_numpy() if case.square else twice, GROUPS.iloc[rows].to_numpy(), **more
+    )
     assert_allclose(case.fit(row_weights=weights).rows, twice.rows[:-3], atol=case.tolerance)
 
 

@@ -146,7 +146,7 @@ def test_the_report_has_the_clusters_and_text_stays_text(tmp_path):
 def test_a_later_run_clears_the_clusters_files_away(tmp_path):
     fit = pb.pca(ARRESTS)
     found = pb.cluster(fit)
-    write_results(tmp_path, lambda folder: (fit.export(folder), found._write_tables(folder)))
+    write_results(tmp_path, lambda folder: (fit.export(folder), found.export(folder)))
     assert pd.read_csv(tmp_path / "clusters.csv")["cluster"].tolist() == found.labels.tolist()
     assert len(list(tmp_path.glob("cluster*"))) == 3
     fit.export(tmp_path)

@@ -224,3 +224,23 @@ def test_the_users_own_r_changes_nothing(meddled):
     assert_agrees("aod", ARRESTS, **AOD)
     assert pb.r.from_r(pb.r.to_r(ENV), like=ENV).equals(ENV)
     assert evaluate("getOption('warn')")[0] == 2
+
+
+@pytest.mark.filterwarnings("ignore::pybiplot.DataWarning")
+@pytest.mark.parametrize("method", ["cva", "aod", "rda", "dbrda", "pcoa", "mds", "plots"])
+def test_weights_designs_and_tables_of_distances_agree_with_r(need_r, method):
+    need_r("vegan", "MASS", "cluster")
+    dune, env = pb.datasets.load("dune"), pb.datasets.load("dune_env")
+    data, weighted = dune.iloc[:, 14:20] + 1, {"row_weights": np.array([2, 1, 0, 3] * 5)}
+    design = pb.Permutations(49, plots=np.arange(20) // 2, within="free")
+    fit = {
+        "cva": lambda: pb.cva(data, env["Use"], **weighted),
+        "aod": lambda: pb.aod(data, env["Use"], distance="bray", permutations=49, **weighted),
+        "rda": lambda: pb.rda(data, env, formula="A1 + Use", **weighted),
+        "dbrda": lambda: pb.dbrda(data, env[["A1", "Use"]], metrics="gower", **weighted),
+        "pcoa": lambda: pb.pcoa(data, distance="bray", correction="lingoes", **weighted),
+        "mds": lambda: pb.mds(data, distance="bray"),
+        "plots": lambda: pb.aod(data, env["Use"], permutations=design),
+    }[method]()
+    found = pb.r.crosscheck(fit, data)
+    assert found["agrees"].all(), found[~found["agrees"]]

@@ -160,7 +160,7 @@ LEVEL_COS2 = "_methods.mca.model:MCAModel._measures", field("cos2", np.zeros_lik
 MCA_ROWS = "_methods.mca.points:row_sums", larger
 BURT = "_methods.mca.burt:BurtResiduals._finished", larger
 MODEL_MATRIX = "_frames.explanatory.matrix:ModelMatrix.columns", lambda columns: bent(columns.T).T
-MOVED = "_methods.constrained.permuted:_orthonormalisers", larger
+MOVED = "_methods.constrained.permuter:_orthonormalisers", larger
 
 # For each call: a fault in the scaling, the distances, the solver and the measures.
 STAGES = ("scaling", "distances", "solver", "measures")
@@ -205,18 +205,18 @@ FAULTS = {
         LEVEL_COS2,
     ),
     "cva": (
-        ("_methods.groups.cva_solver:CanonicalSpace._whitening", larger),
+        ("_methods.groups.cva_solver:CanonicalMeans._whitening", larger),
         CELLS,
         EIGENVECTORS,
         ROW_COS2,
     ),
     "aod": (SCALE, CELLS, EIGENVALUES, ROW_CONTRIBUTIONS),
     "binary": (SCALE, ("_methods.binary.solver:_numbers", row_changed), EIGENVECTORS, ROW_COS2),
-    "lra": (("_methods.ca.log_ratios:LogRatios._logs", bent), COUNTS, EIGENVECTORS, ROW_COS2),
+    "lra": (("_projection.counts:logarithms", bent), COUNTS, EIGENVECTORS, ROW_COS2),
     "mfa": (SCALE, ("_engine.principal:first_eigenvalues", bent), EIGENVECTORS, ROW_COS2),
     "rda": (SCALE, CELLS, EIGENVECTORS, ROW_COS2),
     "cca": (
-        ("_methods.constrained.inertia:FeatureInertia.images", larger),
+        ("_spaces.inertia:FeatureInertia.images", larger),
         COUNTS,
         MOVED,
         ROW_COS2,
@@ -226,7 +226,7 @@ FAULTS = {
 OTHER_FAULTS = {
     "similarities": ("pcoa-similarity", MATRIX),
     "a-users-distance": ("biplot-function", ("_metrics.rows.mixed:UserDistance.measure", larger)),
-    "row-weights": ("biplot-weighted", ("_frames.source:row_frequencies", bent)),
+    "row-weights": ("biplot-weighted", ("_design.per_row:row_frequencies", bent)),
     "column-weights": ("biplot-weighted", ("_metrics.terms:MetricPlan.weight_rule", np.sqrt)),
     "scale-option": ("biplot", ("_metrics.terms:MetricPlan.scale_rule", lambda _: "std")),
     "choice-of-metric": (
@@ -244,7 +244,7 @@ OTHER_FAULTS = {
     "long-table": ("ca-long", ("_frames.counts.long:_codes", item(0, swapped))),
     "groups": (
         "aod",
-        ("_frames.source:row_values", lambda groups: groups.iloc[::-1].set_axis(groups.index)),
+        ("_design.per_row:row_values", lambda groups: groups.iloc[::-1].set_axis(groups.index)),
     ),
     "precomputed": ("aod-matrix", MATRIX),
     "coefficient": ("binary-jaccard", ROW_DISTANCES),

@@ -9,12 +9,8 @@ from scipy import sparse, stats
 from scipy.linalg import orthogonal_procrustes
 
 import pybiplot as pb
-from pybiplot._tools.bootstrap.cases import CaseSampler
-from pybiplot._tools.bootstrap.draws import rotations
-from pybiplot._tools.bootstrap.parts import row_clouds
-from pybiplot._tools.bootstrap.rows import RowSampler
-from pybiplot._tools.resampling import stacks
-from pybiplot._tools.resampling.recipe import Recipe
+from pybiplot._resampling import stacks
+from pybiplot._resampling.resampler import rotations
 from r_reference.case import quietly, random_mixed, with_gaps
 
 ARRESTS, SMOKE, HOUSING = map(pb.datasets.load, ("usarrests", "smoke", "housing"))
@@ -61,12 +57,12 @@ def test_a_replicate_is_the_refit_with_its_weights_turned_onto_the_fit(method, d
     weights = np.random.default_rng(1).uniform(0.7, 1.3, len(data))
     weights *= len(data) / weights.sum()
     refit = quietly(fit.refit, data, row_weights=weights)
-    sampler = RowSampler(Recipe(fit, "bootstrap"))
+    sampler = fit._resampler("bootstrap").sampler()
     draws = sampler.analyse(np.array([weights, weights]), total=True)
     np.testing.assert_allclose(draws["eigenvalues"][1], refit.eigenvalues["eigenvalue"], 1e-9)
     own = fit.rows.to_numpy() - np.average(fit.rows, axis=0, weights=weights)
     turn = orthogonal_procrustes(refit.rows.to_numpy() * weights[:, None], own)[0]
-    clouds = row_clouds(sampler, draws)
+    clouds = sampler.clouds(draws)
     parts = {"levels", "level_means", "trajectories" if method is pb.biplot else "levels"}
     parts |= {"columns", "loadings"} if method is pb.pca else set()
     for part in parts & set(clouds):
@@ -92,7 +88,7 @@ def test_a_replicate_is_the_refit_with_its_weights_turned_onto_the_fit(method, d
 )
 def test_a_replicate_of_counts_is_the_refit_of_its_table(options):
     fit = pb.ca(20 * SMOKE, **options)
-    sampler = CaseSampler(fit._model.row_map)
+    sampler = fit._resampler("bootstrap").sampler()
     tables = sampler.draw(np.random.default_rng(0), 2)
     refit = fit.refit(pd.DataFrame(tables[1], SMOKE.index, SMOKE.columns))
     draws = sampler.analyse(tables, total=True)
@@ -109,7 +105,7 @@ def test_a_replicate_of_counts_is_the_refit_of_its_table(options):
 def test_a_long_column_keeps_enough_features():
     data = random_mixed(3, 400)
     fit, weights = pb.biplot(data, metrics="gower"), np.random.default_rng(0).poisson(1, 400) + 0.01
-    sampler = RowSampler(Recipe(fit, "bootstrap"))
+    sampler = fit._resampler("bootstrap").sampler()
     found = sampler.analyse(weights[None], total=True)["eigenvalues"][0]
     assert not sampler.features.is_exact
     expected = fit.refit(data, row_weights=weights).eigenvalues["eigenvalue"]
@@ -262,11 +258,8 @@ class TestRefusals:
         ("make", "message"),
         [
             (lambda: ARRESTS, "takes a fit, such as"),
-            (lambda: pb.pcoa(pb.distances(ARRESTS)), "this one is of pcoa"),
-            (lambda: pb.factor_analysis(ARRESTS, n_components=1), "pybiplot.pca of the same"),
-            (lambda: pb.rda(ARRESTS, ARRESTS[["urban"]]), "this one is of rda"),
+            (lambda: pb.rda(ARRESTS, ARRESTS[["urban"]]), "takes no fit of rda"),
             (lambda: pb.biplot(ARRESTS, joint=True), "joint=False"),
-            (lambda: pb.biplot(ARRESTS, distance="hellinger"), "distance=None"),
             (lambda: pb.mca(MIXED[LEVELS], variant="joint", n_components=1), "indicator"),
             (lambda: pb.mca(MIXED[LEVELS], variant="adjusted", subset=SUBSET), "with a subset"),
         ],

@@ -235,7 +235,7 @@ def test_bad_counts(count):
 def test_other_things_than_fits_and_their_data():
     with pytest.raises(pb.DataError, match="cluster takes a fit"):
         pb.cluster(ARRESTS)
-    with pytest.raises(pb.DataError, match=r"lack the map's rows 'Alabama'.*use predict"):
+    with pytest.raises(pb.DataError, match=r"no value for rows 'Alabama'"):
         pb.cluster(pb.pca(ARRESTS)).describe(ARRESTS.iloc[1:])
 
 

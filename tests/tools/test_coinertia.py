@@ -99,7 +99,7 @@ def test_rows_move_only_within_strata():
 
 
 def test_where_only_the_kept_dimensions_count_it_says_so(monkeypatch):
-    monkeypatch.setattr("pybiplot._tools.coinertia.tables._MOST_CURVED", 10)
+    monkeypatch.setattr("pybiplot._results.whole._MOST_CURVED", 10)
     straight = pb.pcoa(pb.distances(LEFT, metric="euclidean"), n_components=1)
     for fit in (straight, pb.biplot(LEFT, metrics="gower")):
         with pytest.warns(pb.DataWarning, match="Of a, only the . dimensions? that it kept"):
@@ -117,7 +117,7 @@ def test_too_many_dimensions_are_capped():
     ("make", "message"),
     [
         (lambda: (A, RIGHT), "takes a fit.*got DataFrame"),
-        (lambda: (A, pb.pca(RIGHT.drop("Ohio"))), "The rows 'Ohio' shape only one of a and b"),
+        (lambda: (A, pb.pca(RIGHT.drop("Ohio"))), "The rows 'Ohio' are in only one of a and b"),
         (lambda: (A, pb.pca(RIGHT.set_axis(["Ohio"] * 50))), "labels repeat"),
         (lambda: (pb.ca(DUNE), pb.pca(DUNE)), r"weight the rows differently.*counts\.sum"),
         (lambda: (A, pb.pca(dd.from_pandas(RIGHT, 1))), "needs the rows in memory"),

@@ -39,7 +39,7 @@ def test_points_are_matched_by_label_and_padded(env):
 @pytest.mark.parametrize(
     ("b", "message"),
     [
-        (B[:5], "9 points and b has 5"),
+        (B[:5], "b has 5 values, but there are 9 rows"),
         (pd.DataFrame(B, index=range(1, 10)), "0, 9 are in only one"),
         (pd.DataFrame(B, index=[0] * 9), "labels repeat"),
         (pd.DataFrame(B).assign(kind="x"), "columns 'kind'"),

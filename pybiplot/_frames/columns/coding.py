@@ -12,6 +12,7 @@ import pandas as pd
 from pybiplot._arrays import Array, Floats, Integers, Mask, blocks
 from pybiplot._frames.columns.kinds import Kind, plain
 
+_NO_ROWS = np.empty(0)
 _SQUARABLE = 1e100  # the largest number whose squares are safe to add up
 
 
@@ -105,6 +106,10 @@ class Column:
         """Return a plain column that has some other fields."""
         kept = {f.name: getattr(self, f.name) for f in fields(Column) if f.name not in changes}
         return Column(**kept, **changes)
+
+    def without_rows(self) -> "Column":
+        """Return the column's name, kind, coding and extent alone, which code new values."""
+        return Column(self.name, self.kind, self.coding, _NO_ROWS, Marginal(self.extent, None))
 
     def known_moments(self, weights: Floats) -> Moments | None:
         return self.marginal.moments if self.marginal else None

@@ -6,8 +6,8 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from pybiplot._design.labels import frame_of
 from pybiplot._errors import DataError, quoted
-from pybiplot._frames.labels import frame_of
 
 Kind = Literal["number", "date", "duration", "ordered", "category", "boolean", "text"]
 QUANTITIES = ("number", "date", "duration")

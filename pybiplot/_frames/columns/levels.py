@@ -8,9 +8,8 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Array, Floats, Integers, Mask
-from pybiplot._errors import DataError, quoted
+from pybiplot._design.labels import factorized, label_array, sorted_order
 from pybiplot._frames.columns.coding import Coding, Column, as_dtype
-from pybiplot._frames.labels import label_array
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,20 +38,6 @@ class LevelCoding(Coding):
         return self.levels[values]
 
 
-def factorized(series: pd.Series) -> tuple[Integers, Array]:
-    """Return codes, -1 if missing, and the values that they stand for."""
-    if isinstance(series.dtype, pd.CategoricalDtype):
-        return series.array.codes, label_array(series.dtype.categories.tolist())
-    try:
-        codes, found = pd.factorize(series)
-    except (TypeError, NotImplementedError):
-        raise DataError(
-            f"Column {quoted(series.name)} holds lists or other values that cannot be levels. "
-            "Give each cell one number or one category, or drop the column."
-        ) from None
-    return codes, label_array(found.tolist())
-
-
 def read_levels(series: pd.Series, dtype: Any) -> tuple[LevelCoding, Integers]:
     codes, found = factorized(series)
     order: Integers
@@ -65,17 +50,10 @@ def read_levels(series: pd.Series, dtype: Any) -> tuple[LevelCoding, Integers]:
         if len(order) == len(found):
             return LevelCoding(dtype, found, positions.astype(float)), codes
     else:
-        order, positions = _sorted_order(found), np.arange(len(found))
+        order, positions = sorted_order(found), np.arange(len(found))
     recode = np.full(len(found) + 1, -1, dtype=np.min_scalar_type(-len(found) - 1))
     recode[order] = np.arange(len(order))
     return LevelCoding(dtype, found[order], positions.astype(float)), recode[codes]
-
-
-def _sorted_order(levels: Array) -> Integers:
-    try:
-        return np.argsort(levels)
-    except TypeError:
-        return np.argsort(label_array(map(repr, levels)))
 
 
 def with_missing_level(column: Column) -> Column:

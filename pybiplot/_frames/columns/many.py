@@ -10,12 +10,12 @@ import pandas as pd
 from scipy import sparse
 
 from pybiplot._arrays import EXACT_INTEGERS, Array, Mask, making_many
+from pybiplot._design.labels import label_array
 from pybiplot._frames.columns.block import MOST_COPIED_ROWS, Block, Member
 from pybiplot._frames.columns.coding import Coding, Column
 from pybiplot._frames.columns.kinds import Kind
 from pybiplot._frames.columns.numbers import NumberCoding
 from pybiplot._frames.columns.read import Form, read_column
-from pybiplot._frames.labels import label_array
 from pybiplot._frames.sparse import arrays_of, has_zero_fill, is_sparse, sparse_rows, stored_cells
 from pybiplot._matrices import Matrix, dense
 from pybiplot._parallel import in_parallel

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Array, Floats
+from pybiplot._design.labels import label_array
 from pybiplot._errors import DataError, quoted
 from pybiplot._frames.columns.coding import QuantityCoding, as_dtype
 from pybiplot._frames.columns.kinds import Kind, kind_of
 from pybiplot._frames.columns.numbers import round_ticks
-from pybiplot._frames.labels import label_array
 
 _NANOSECONDS = {"s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}
 _DAY = 86_400 * 10**9

@@ -9,11 +9,11 @@ import pandas as pd
 from scipy import sparse
 
 from pybiplot._arrays import Integers
+from pybiplot._design.labels import is_name
 from pybiplot._errors import DataError, Notes, counted, listed, mention, quoted
 from pybiplot._frames.columns.kinds import plain
 from pybiplot._frames.counts.wide import Counts, amounts, check_cells
 from pybiplot._frames.intake import as_frame
-from pybiplot._frames.labels import is_name
 
 RECORDS = "(records in this cell)"  # the column of long data whose records are already counted
 

@@ -11,14 +11,14 @@ import pandas as pd
 from scipy import sparse
 
 from pybiplot._arrays import MARGIN, Floats, Mask
+from pybiplot._design.labels import Unlabelled, labelled_like, named_mask
 from pybiplot._errors import DataError, Notes, counted, listed, mention_method, quoted
 from pybiplot._frames.column_checks import without_identifiers
 from pybiplot._frames.columns.magnitudes import RAISED, SCALED, check_magnitude
 from pybiplot._frames.counts.long import LongForm, read_long
 from pybiplot._frames.counts.wide import Counts, read_counts
 from pybiplot._frames.intake import as_frame, looks_like_distances, numbering_doubt
-from pybiplot._frames.labels import is_name, known_names, named_mask
-from pybiplot._frames.source import RowSource
+from pybiplot._frames.source import RowSource, SparseColumns
 from pybiplot._matrices import Matrix, dense, submatrix
 
 _MANY_ROWS = 4  # in fewer, counts may all be equal by chance
@@ -65,33 +65,20 @@ class CountTable:
     missing: str
     dtypes: list[Any]  # of the input's columns
     identifiers: Sequence[tuple[int, Hashable, Any]] = ()  # as in Counts
+    labelled: bool = True
 
     @cached_property
     def total(self) -> float:
         return float(self.rows.totals[self.rows.active].sum())
 
     def source(self) -> RowSource:
+        """Return the rows. A frame of sparse counts would be slow to make, so they stand beside."""
+        kind, shown = pd.DataFrame if self.labelled else Unlabelled, self.rows.shown
+        kept = None if shown.all() else shown
         if sparse.issparse(self.values):
-            frame = pd.DataFrame(index=self.rows.labels)
-        else:
-            frame = pd.DataFrame(self.values, self.rows.labels, self.columns.labels, copy=False)
-        return _CountSource(frame, None if self.rows.shown.all() else self.rows.shown, self)
-
-
-@dataclass(frozen=True, eq=False)
-class _CountSource(RowSource):
-    """It finds a column by name even in a sparse table, whose frame holds only the row labels."""
-
-    table: Any = None
-
-    def lookup(self, spec: Any, option: str) -> pd.Series:
-        names = self.table.columns.labels
-        if is_name(spec, names):
-            cells = dense(self.table.values[:, [names.get_loc(spec)]]).ravel()
-            spec = pd.Series(cells, index=self.frame.index, name=spec)
-        elif not pd.api.types.is_list_like(spec):
-            known_names(spec, names, option)
-        return super().lookup(spec, option)
+            columns = SparseColumns(self.values, self.columns.labels)
+            return RowSource(kind(index=self.rows.labels), kept, beside=(columns,))
+        return RowSource(kind(self.values, self.rows.labels, self.columns.labels, copy=False), kept)
 
 
 def read_any(data: Any, long: LongForm | None, missing: str, notes: Notes) -> Counts:
@@ -104,7 +91,7 @@ def read_any(data: Any, long: LongForm | None, missing: str, notes: Notes) -> Co
         notes.warn(doubt)
     counts, names = without_identifiers(frame, notes)
     left_out = [(at, name, frame[name].dtype) for at, name in enumerate(frame) if name in names]
-    return replace(read_counts(counts, missing, notes), identifiers=left_out)
+    return replace(read_counts(labelled_like(frame, counts), missing, notes), identifiers=left_out)
 
 
 def prepare_counts(
@@ -130,9 +117,8 @@ def prepare_counts(
     _check_size(rows, "row", 2)
     _check_size(columns, "column", 1 if keep_empty_rows else 2)
     dtypes = counts.dtypes if isinstance(counts.dtypes, list) else [counts.dtypes] * width
-    table = CountTable(
-        values, rows, columns, options.long, options.missing, dtypes, counts.identifiers
-    )
+    rules = options.long, options.missing
+    table = CountTable(values, rows, columns, *rules, dtypes, counts.identifiers, counts.labelled)
     _check_totals(table)
     _report_empty(table, notes)
     _report_totals(table, notes)

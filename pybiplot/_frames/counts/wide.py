@@ -9,6 +9,7 @@ import pandas as pd
 from scipy import sparse
 
 from pybiplot._arrays import Floats, Integers, Mask
+from pybiplot._design.labels import has_labels
 from pybiplot._errors import (
     DataError,
     Notes,
@@ -38,6 +39,7 @@ class Counts:
     columns: pd.Index
     dtypes: Any = "float64"  # as given: one for all columns, or one for each
     identifiers: Sequence[tuple[int, Hashable, Any]] = ()  # left out: position, name and dtype
+    labelled: bool = True
 
 
 def read_counts(table: Any, missing: str, notes: Notes) -> Counts:
@@ -48,11 +50,12 @@ def read_counts(table: Any, missing: str, notes: Notes) -> Counts:
         values = sparse.csr_array(table.astype(float, copy=False), copy=True)
         values.sum_duplicates()
         index, columns = map(pd.RangeIndex, table.shape)
-        counts = Counts(values, index, columns, str(table.dtype))
+        counts = Counts(values, index, columns, str(table.dtype), labelled=False)
     else:
         frame = as_frame(table, "The table")
         index, columns = frame.index.copy(deep=True), frame.columns.copy(deep=True)
-        counts = Counts(_frame_values(frame, missing, notes), index, columns, list(frame.dtypes))
+        values = _frame_values(frame, missing, notes)
+        counts = Counts(values, index, columns, list(frame.dtypes), labelled=has_labels(frame))
     _check(counts, missing, notes)
     return counts
 

@@ -8,14 +8,13 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats
+from pybiplot._design.labels import factorized, frame_of, is_name
 from pybiplot._errors import DataError, listed, quoted
 from pybiplot._frames.columns.coding import moments
 from pybiplot._frames.columns.kinds import QUANTITIES, kind_of, plain
-from pybiplot._frames.columns.levels import factorized
 from pybiplot._frames.columns.read import read_column
 from pybiplot._frames.dask.partitions import Partitions, is_dask
 from pybiplot._frames.intake import as_frame
-from pybiplot._frames.labels import frame_of, is_name
 
 SAMPLE_ROWS = 10_000
 MOST_DISTINCT = 5_000  # of a column's values that are counted one by one

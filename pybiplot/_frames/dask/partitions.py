@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats
+from pybiplot._design.weights import checked_frequencies
 from pybiplot._frames.columns.kinds import with_usual_dtypes
-from pybiplot._frames.weights import checked_frequencies
 
 T = TypeVar("T")
 

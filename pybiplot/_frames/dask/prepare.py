@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Array, Floats
+from pybiplot._design.weights import report_shares
 from pybiplot._errors import DataError, Notes, listed, quoted
 from pybiplot._frames.column_checks import ColumnChecks
 from pybiplot._frames.columns.coding import Column, Marginal, Moments, moments, nearest_cells
@@ -16,7 +17,6 @@ from pybiplot._frames.dask.first_pass import MOST_DISTINCT, ColumnSummary, Sampl
 from pybiplot._frames.missing_rule import dropped_message, missing_error
 from pybiplot._frames.source import RowSource
 from pybiplot._frames.table import Table
-from pybiplot._frames.weights import report_shares
 
 MOST_KNOTS = 256  # a tabulated column of numbers is exact up to this many distinct values
 _ALL_KNOTS, _LEAST_KNOTS = 1_280, 32  # many binned columns share the first number

@@ -70,6 +70,13 @@ class ModelMatrix:
             values = {factor: self.factors[factor].on(frame) for factor in Formula(terms).factors}
         return np.vstack([self.columns_of(k, values)[1] for k in range(len(terms))])
 
+    def knows(self, frame: pd.DataFrame) -> Mask:
+        """Return the rows of a frame whose levels all occur in the fitted rows."""
+        known = np.ones(len(frame), dtype=bool)
+        for own in self.factors.values() if len(frame) else ():
+            known &= ~np.any([column.on(frame).missing for column in own.columns], axis=0)
+        return known
+
     def is_categorical(self, term: ModelTerm) -> bool:
         return all(self.factors[factor].levels is not None for factor in term)
 

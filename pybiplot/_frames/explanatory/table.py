@@ -1,13 +1,13 @@
 """The explanatory table is lined up with the rows that it is to explain."""
 
-from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Hashable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Mask
+from pybiplot._design.labels import RowLabels, known_names, match_rows
 from pybiplot._errors import DataError, Notes, counted, joined, listed, mention, quoted
 from pybiplot._frames.column_checks import (
     CONSTANT,
@@ -20,11 +20,7 @@ from pybiplot._frames.columns.read import read_column
 from pybiplot._frames.explanatory.formula import Formula, parse
 from pybiplot._frames.explanatory.matrix import ModelMatrix
 from pybiplot._frames.intake import as_frame, own_copy
-from pybiplot._frames.labels import is_name, known_names, matched
 from pybiplot._frames.missing_rule import MissingRule
-from pybiplot._frames.source import RowSource
-
-_BY_POSITION = "To match rows by position, give both tables the same index."
 
 
 def own_columns(explanatory: Any, names: pd.Index | None) -> list[Hashable]:
@@ -42,37 +38,20 @@ def own_columns(explanatory: Any, names: pd.Index | None) -> list[Hashable]:
     return found
 
 
-def aligned(explanatory: Any, index: pd.Index, labelled: bool, notes: Notes | None) -> pd.DataFrame:
-    """Return a copy with the data's rows: by label, or by position if either table has none.
-
-    The `notes`, if any, hear of rows that the data lack.
-    """
+def aligned(explanatory: Any, rows: RowLabels, notes: Notes | None) -> pd.DataFrame:
+    """Return a copy that has these rows. The `notes`, if any, hear of its other rows."""
     frame = as_frame(explanatory, "explanatory")
     if not frame.shape[1]:
         raise DataError("The explanatory table has no columns.")
-    if not (labelled and isinstance(explanatory, pd.DataFrame | pd.Series)):
-        if len(frame) != len(index):
-            raise DataError(
-                f"The explanatory table has {counted(len(frame), 'row')} and the data have "
-                f"{len(index):,}. Without labels on both, rows are matched by position."
-            )
-    elif not frame.index.equals(index):
-        positions = matched(
-            index,
-            frame.index,
-            repeated="The two tables' rows cannot be matched, because the explanatory table's "
-            f"index repeats labels. {_BY_POSITION}",
-            absent="The explanatory table has no row for {}, and its own rows are labelled "
-            f"{listed(frame.index, 3).replace('{', '{{').replace('}', '}}')}. {_BY_POSITION}",
-            one_to_one=False,
-        )
+    positions = match_rows(rows, RowLabels.of(frame), "explanatory")
+    if not np.array_equal(positions, np.arange(len(frame))):
         if notes and len(spare := frame.index.delete(np.unique(positions))):
             notes.warn(
                 f"Left out {counted(len(spare), 'row')} of the explanatory table that the data "
                 f"lack: {listed(spare)}."
             )
         frame = frame.take(positions)
-    return own_copy(frame).set_axis(index.copy())
+    return own_copy(frame).set_axis(rows.index.copy())
 
 
 def read_formula(frame: pd.DataFrame, text: str | None, notes: Notes) -> Formula:
@@ -120,23 +99,3 @@ def model_matrix(formula: Formula, frame: pd.DataFrame, notes: Notes) -> ModelMa
             if twins := similar_levels(column):
                 notes.warn(twins)
     return matrix
-
-
-@dataclass(frozen=True, eq=False)
-class ExplainedSource(RowSource):
-    """An option such as `hue` or `strata` may name an explanatory column too."""
-
-    explanatory: pd.DataFrame = field(kw_only=True)  # with the rows of `frame`
-    complete: Mask = field(kw_only=True)  # which of the input's rows those are
-
-    def lookup(self, spec: Any, option: str) -> pd.Series:
-        names: Sequence[Hashable] = [*self.frame.columns, *self.explanatory.columns]
-        if is_name(spec, self.explanatory.columns):
-            spec = self.explanatory[spec]
-        elif not pd.api.types.is_list_like(spec):
-            known_names(spec, names[::-1], option)
-        elif len(spec) == len(self.complete) > len(self.frame) and getattr(spec, "ndim", 1) == 1:
-            own = spec if isinstance(spec, pd.Series) else pd.Series(spec)
-            if not isinstance(spec, pd.Series) or own.index[self.complete].equals(self.frame.index):
-                spec = own[self.complete].set_axis(self.frame.index)
-        return super().lookup(spec, option)

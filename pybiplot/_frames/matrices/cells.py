@@ -8,8 +8,8 @@ import pandas as pd
 from scipy import sparse
 
 from pybiplot._arrays import Floats, Integers, Mask, blocks
+from pybiplot._design.labels import all_positions, label_index
 from pybiplot._errors import DataError, quoted
-from pybiplot._frames.labels import all_positions, label_index
 
 SLACK = 1e-8  # what counts as rounding, as a fraction of the largest value
 

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Array, Floats, Mask, blocks
+from pybiplot._design.labels import Unlabelled, has_labels
 from pybiplot._errors import DataError, counted, mention, mention_method, quoted
 from pybiplot._frames.columns.magnitudes import RAISED, check_magnitude
 from pybiplot._frames.intake import as_frame
@@ -34,12 +35,22 @@ class Square:
     values: Floats
     index: pd.Index
     headers: pd.Index  # the rows' labels as the columns spell them
+    labelled: bool
     diagonal: Floats | None = None  # of the input, if that was similarities
+    held: Mask | None = None  # the headers whose rows it holds, if not all
 
     @property
     def source(self) -> RowSource:
         """Return the rows, which have labels and no columns."""
-        return RowSource(pd.DataFrame(index=self.index))
+        return RowSource((pd.DataFrame if self.labelled else Unlabelled)(index=self.index))
+
+    def among(self, rows: Mask) -> "Square":
+        """Return the distances between some of the rows. New rows still have every column."""
+        if rows.all():
+            return self
+        return replace(
+            self, values=self.values[np.ix_(rows, rows)], index=self.index[rows], held=rows
+        )
 
 
 def read_square(
@@ -56,12 +67,13 @@ def read_square(
     if getattr(given, "ndim", 2) == 1:
         values = _expanded(given, similarity, guard)
         index = headers = pd.RangeIndex(len(values))
-        source, slack = values, SLACK
+        source, slack, labelled = values, SLACK, False
     else:
         frame = given if isinstance(given, pd.DataFrame) else as_frame(given, "The distances")
         _check_shape(frame.shape)
         guard(len(frame))
         index, headers, order = _labels(frame)
+        labelled = has_labels(frame) or not isinstance(index, pd.RangeIndex)
         source = as_floats(frame) if order is None else as_floats(frame.iloc[:, order])
         slack = _FLOAT32_SLACK if set(frame.dtypes) == {np.dtype("float32")} else SLACK
         values = np.empty(source.shape) if _is_borrowed(source, frame) else source
@@ -69,7 +81,7 @@ def read_square(
     _Checker(source, index, similarity, slack).copy_to(values)
     diagonal = _to_distances(values, index, slack) if similarity else None
     np.fill_diagonal(values, 0.0)
-    return Square(values, index, headers, diagonal)
+    return Square(values, index, headers, labelled, diagonal)
 
 
 def _is_borrowed(source: Floats, frame: pd.DataFrame) -> bool:

@@ -21,6 +21,8 @@ from pybiplot._methods.binary.solver import BinaryRows, PresenceTable
 from pybiplot._metrics.rows.coefficients import Coefficient
 from pybiplot._options import check_components, check_count, check_number, checks_its_options
 from pybiplot._ordination import Ordination, adds_plot_options
+from pybiplot._resampling.distances import DistanceResampler
+from pybiplot._resampling.resampler import Resampler
 from pybiplot._results.call import Call
 from pybiplot._types import Axes, Figure, Names, PerRow, TableLike
 
@@ -105,6 +107,9 @@ class BinaryFit(Ordination):
 
     _model: BinaryModel
     _map_builder = BinaryMapBuilder
+
+    def _resampler(self, tool: str) -> Resampler:
+        return DistanceResampler(self._model, tool, self._model.data.distance)
 
     @property
     def presences(self) -> pd.Series:

@@ -96,7 +96,7 @@ class BinaryModel(Model):
         index = pd.Index(["absent", "present"], name="pole")
         rows = NewRows(index, [np.array([0.0, 1.0])] * self.n_columns, np.ones(2, dtype=bool))
         with silenced():  # these rows are empty and full on purpose
-            points, spreads = self.row_map.numeric.project(rows), self.row_map.numeric.spreads(rows)
+            points, spreads = self.row_map.measured(rows)
         squared = spreads - (points**2).sum(axis=1)
         squared[np.abs(squared) < _ROUNDING * self.spectrum.total] = 0.0
         frame = frames.wide(index, points)

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import MARGIN, Floats, Integers
+from pybiplot._design.labels import label_array, label_index, matched
 from pybiplot._errors import DataError
-from pybiplot._frames.labels import label_array, label_index, matched
 from pybiplot._memory import check_square
 from pybiplot._methods.binary import two_by_two
 from pybiplot._methods.binary.model import BinaryModel

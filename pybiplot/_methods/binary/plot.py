@@ -6,9 +6,9 @@ from typing import Annotated, Any, Literal
 import numpy as np
 
 from pybiplot._arrays import MARGIN, Floats
+from pybiplot._design.labels import named_mask
 from pybiplot._errors import counted
 from pybiplot._frames.columns.numbers import round_ticks
-from pybiplot._frames.labels import named_mask
 from pybiplot._methods.binary import pairs as pairing
 from pybiplot._methods.binary.contours import Trend, fit_trend
 from pybiplot._methods.binary.model import BinaryModel

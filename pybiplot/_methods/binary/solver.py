@@ -1,5 +1,6 @@
 """Presences become 0 and 1, however they are spelled, and are mapped by PCoA or by stress."""
 
+from functools import cached_property
 from itertools import starmap
 from typing import Any
 
@@ -7,27 +8,29 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats, Mask
+from pybiplot._design.labels import frame_of, label_index
 from pybiplot._engine.eigen import Spectrum
 from pybiplot._engine.principal import principal_map
-from pybiplot._errors import DataError, Notes, quoted, warn
+from pybiplot._errors import DataError, Notes, quoted
 from pybiplot._frames.column_checks import IDENTIFIER, without_identifiers
 from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.columns.read import read_column
 from pybiplot._frames.columns.values import cells_of
-from pybiplot._frames.intake import check_size
-from pybiplot._frames.labels import frame_of, label_index
+from pybiplot._frames.intake import check_size, own_copy
 from pybiplot._frames.source import RowSource
 from pybiplot._frames.sparse import arrays_of, stored_cells, with_stored
 from pybiplot._frames.table import NewRows, Table
 from pybiplot._frames.zeros import with_zeros
 from pybiplot._matrices import Matrix
-from pybiplot._memory import check_rectangle
 from pybiplot._methods.binary.two_by_two import shown_distances
 from pybiplot._metrics.rows.by_name import distance_table
 from pybiplot._metrics.rows.presence import Presences, presences
 from pybiplot._metrics.terms import MetricPlan
-from pybiplot._results.parts import Placed
-from pybiplot._results.rows import RowMap, SummedRows, TableRows, map_distance
+from pybiplot._projection.distances import EmbeddedProjector
+from pybiplot._projection.place import Projector
+from pybiplot._projection.tables import TableSchema
+from pybiplot._results.rows import DistanceRows, RowMap, SummedRows, map_distances
+from pybiplot._spaces.kinds import DistanceSpace
 
 _ADVICE = 'The fit\'s criterion tells whether it beats that of the Euclidean "matching".'
 
@@ -46,23 +49,18 @@ class PresenceTable:
 
     def __init__(self, frame: pd.DataFrame, coefficient: str, missing: str, notes: Notes) -> None:
         check_size(frame)
+        frame = with_zeros(frame, missing, notes.warn, set(frame.columns))
         analysed, identifiers = without_identifiers(frame, notes, numerals_too=True)
-        analysed = with_zeros(analysed, missing, notes.warn, set(analysed.columns))
         table = self.table = distance_table(_numbers(analysed), coefficient, notes, missing=missing)
         self.distance = _MapDistance(table.active, table.weights, table.source.index, coefficient)
         self.distance.check(self.distance.cells, self.distance.index, notes.warn)
-        self.source = RowSource(frame.copy(), table.source.kept)
+        self.source = RowSource(own_copy(frame), table.source.kept)
         self.names = [column.name for column in table.active]
         self.left_out = table.left_out | dict.fromkeys(identifiers, f"left out: {IDENTIFIER}")
 
     @property
     def cells(self) -> Matrix:
         return self.distance.embedded
-
-    def encode(self, new: Any) -> NewRows:
-        frame, names = self.table.new_frame(new), set(self.names)
-        frame = with_zeros(frame, self.table.missing_rule.name, warn, names)
-        return self.table.encode(_numbers(frame.loc[:, [name in names for name in frame]]))
 
     def decode(self, present: Mask, index: pd.Index) -> pd.DataFrame:
         """Return presences in each column's own spelling and dtype."""
@@ -104,44 +102,55 @@ def _numbers(frame: pd.DataFrame) -> pd.DataFrame:
     return frame_of(starmap(numbers, enumerate(arrays_of(frame))), names, frame.index)
 
 
+class PresenceSchema(TableSchema):
+    """It takes new rows however they spell presences."""
+
+    def frame_of(self, new: Any) -> pd.DataFrame:
+        frame, names = super().frame_of(new), set(self.names)
+        return _numbers(frame.loc[:, [name in names for name in frame]])
+
+
 class BinaryRows(RowMap):
-    """It solves the table when it is made, and takes new rows however they spell presences."""
+    """The rows of a binary map, which is solved when this is made."""
 
     def __init__(
         self, data: PresenceTable, method: str, n_components: int | None, notes: Notes
     ) -> None:
-        self.typed = data.table
-        self.data, self.source = data, data.source
-        self.numeric: TableRows  # the same rows, as 0 and 1
+        self.data, self.source, self.typed = data, data.source, data.table
+        own: SummedRows | DistanceRows  # the same rows, as 0 and 1
         if method == "pco" and data.distance.name == "matching":
-            self.spectrum, self.numeric = _matching_map(data.table, n_components, notes)
+            self.spectrum, own = _matching_map(data.table, n_components, notes)
         else:
             # The root of 1 - s is Euclidean, so only "hamming" can have negative eigenvalues.
             advice = _ADVICE if data.distance.name == "hamming" else None
-            self.spectrum, self.numeric = map_distance(
-                data.table, data.distance, method, n_components, notes, advice
-            )
-        self.weights, self.solved = self.numeric.weights, self.numeric.solved
-        self.coordinates, self.sums_of_squares = self.numeric.coordinates, self.spectrum.kept
+            space = DistanceSpace(data.table, data.distance, notes)
+            self.spectrum, own = map_distances(space, method, n_components, notes, advice)
+        self._numeric, self.weights, self.solved = own, own.weights, own.solved
+        self.coordinates, self.sums_of_squares = own.coordinates, self.spectrum.kept
+
+    @cached_property
+    def schema(self) -> PresenceSchema:
+        return PresenceSchema.of(self.data.table)
+
+    @property
+    def projector(self) -> Projector:
+        if isinstance(self._numeric, SummedRows):  # which would not check the cells
+            return EmbeddedProjector(self.data.distance, self._numeric.projector)
+        return self._numeric.projector
 
     def squared_distances(self) -> Floats:
-        return self.numeric.squared_distances()
+        return self._numeric.squared_distances()
 
-    def place(self, new: Any, unseen: str) -> Placed:
-        rows = self.data.encode(new)
-        if self.solved is None:
-            self.data.distance.check(cells_of(rows.values), rows.index, warn)
-        else:
-            check_rectangle(len(rows.index), len(self.weights))
-        return Placed(rows.index, self.numeric.project(rows), rows.kept)
-
-    def accepts(self, frame: pd.DataFrame) -> bool:
-        return self.numeric.accepts(frame)
+    def measured(self, rows: NewRows) -> tuple[Floats, Floats]:
+        """Return the points of rows of 0 and 1, and their squared distances from the origin."""
+        if isinstance(own := self._numeric, SummedRows):
+            return own.projector.project(rows), own.spreads(rows)
+        return own.projector.of_others(own.projector.reference.distances(rows))
 
 
 def _matching_map(
     table: Table, n_components: int | None, notes: Notes
-) -> tuple[Spectrum, TableRows]:
+) -> tuple[Spectrum, SummedRows]:
     """Return the map of simple matching, which is a PCA of 0 and 1 and needs no n × n matrix."""
     shares = dict.fromkeys(table.columns, 1 / len(table.columns))
     terms, _ = MetricPlan(table.source.frame.columns, "euclidean", None, shares).terms(table, notes)

@@ -2,34 +2,34 @@
 
 from collections.abc import Hashable
 from dataclasses import replace
-from typing import Any, Literal
+from functools import partial
+from typing import Literal
 
 import pandas as pd
 
-from pybiplot._engine.principal import principal_map
 from pybiplot._engine.stress import MapMethod
 from pybiplot._errors import DataError, Notes, listed, mention, quoted
 from pybiplot._frames.columns.coding import is_missing
 from pybiplot._frames.dask.first_pass import frame_or_sample
 from pybiplot._frames.dask.partitions import is_dask
-from pybiplot._frames.filled import without_mixtures
 from pybiplot._frames.prepare import AnyMissing
 from pybiplot._mds_fit import MDSFit
 from pybiplot._methods.biplot.model import BiplotModel
 from pybiplot._methods.biplot.solver import check_biplot_size, distance_model
-from pybiplot._metrics.auto.plan import plan_for
 from pybiplot._metrics.rows import by_name
 from pybiplot._metrics.rows.by_name import Distance
-from pybiplot._metrics.rows.summed import SummedDistance
 from pybiplot._metrics.terms import Metrics, Scales, Weights
 from pybiplot._options import check_components, checks_its_options
 from pybiplot._ordination import Ordination
+from pybiplot._resampling.resampler import Resampler
 from pybiplot._results import frames
 from pybiplot._results.additive import principal_maps
 from pybiplot._results.call import Call
 from pybiplot._results.frames import check_dims
-from pybiplot._results.imputed import ImputingFit, imputed_if_asked
+from pybiplot._results.imputed import ImputingFit
 from pybiplot._results.regions import region_frame
+from pybiplot._spaces.choice import SpaceOptions, choose_space
+from pybiplot._spaces.kinds import DistanceSpace, SummedSpace
 from pybiplot._types import Dims, LazyTable, Names, PerRow
 
 _JOINT = {False: None, True: "weighted", "weighted": "weighted", "unweighted": "unweighted"}
@@ -154,42 +154,37 @@ def biplot(
             "out."
         )
     result = BiplotFit if method == "pco" else BiplotMDSFit
-    rules: dict[str, Any] = {"missing": missing, "row_weights": row_weights}
-    if distance is not None:
-        if missing == "impute":
-            raise DataError(
-                f"{mention(missing='impute')} needs a metric for each column, not a distance "
-                "between whole rows. Impute without distance first, and map that fit's completed."
-            )
-        by_name.check_unscaled(metrics, scale, weights, "range")
-        distance = by_name.check_distance("distance", distance, (None,))
-        check_biplot_size(len(frame), method)
-        table = by_name.distance_table(frame, distance, notes, supplementary=supplementary, **rules)
-        fitted = by_name.fit_distance(table, distance, notes)
-        return result(distance_model(table, fitted, method, n_components, notes), call, notes)
-    plan = plan_for(frame.columns, metrics, scale, weights)
-    supplementary = plan.supplementary_columns(frame.columns, supplementary)
-    table = plan.prepare(frame, notes, supplementary=supplementary, **rules)
-    table = imputed_if_asked(table, plan, n_components, notes)
-    if missing == "impute" and not additive:
-        table = without_mixtures(table)
-    active, extra = plan.terms(table, notes)
-    call = replace(call, spelling=plan.spelled_out([*active, *extra]))
-    if method != "pco":
-        check_biplot_size(len(table.weights), method)
-        fitted = SummedDistance(active, table.weights, table.source.index[table.fitted])
-        return result(distance_model(table, fitted, method, n_components, notes), call, notes)
-    solved = principal_map(
-        active, extra, table.weights, n_components, notes, _JOINT[joint], table.partitions
+    by_name.check_distance("distance", distance, (None,))
+    options = SpaceOptions.of(
+        call.options,
+        default_scale="range",
+        places_columns=True,
+        needs_matrix=not additive,
+        check_size=partial(check_biplot_size, method=method),
     )
+    space = choose_space(frame, options, notes)
+    call = replace(call, spelling=space.spelling)
+    if isinstance(space, DistanceSpace):
+        return result(distance_model(space, method, n_components, notes), call, notes)
+    assert isinstance(space, SummedSpace)
+    table, solved = space.table, space.principal_map(n_components, notes, _JOINT[joint])
     title = "Joint generalised biplot" if joint else "Generalised biplot"
-    return result(BiplotModel(title, solved.spectrum, *principal_maps(table, solved)), call, notes)
+    return result(
+        BiplotModel(title, solved.spectrum, *principal_maps(table, solved, space.plan)), call, notes
+    )
 
 
 class BiplotFit(Ordination, ImputingFit):
     """This is the `Ordination` that `biplot` returns."""
 
     _model: BiplotModel
+
+    def _resampler(self, tool: str) -> Resampler:
+        if self._call.options["joint"]:
+            raise DataError(
+                f"{tool} cannot repeat the turn of a joint biplot. Use {mention(joint=False)}."
+            )
+        return super()._resampler(tool)
 
     @checks_its_options
     def trajectory(

@@ -1,24 +1,36 @@
 """The model of a generalised biplot serves per-column metrics and whole-row distances alike."""
 
-from typing import Any
+from typing import Any, cast
 
+from pybiplot._errors import Notes
 from pybiplot._metrics.rows.distance import RowDistance
 from pybiplot._metrics.rows.summed import SummedDistance
 from pybiplot._results import summary
 from pybiplot._results.additive import AdditiveColumns
 from pybiplot._results.model import Model
 from pybiplot._results.pseudo_samples import PseudoSampleColumns
-from pybiplot._results.rows import DistanceRows, TableRows
+from pybiplot._results.rows import DistanceRows, SummedRows, map_distances
+from pybiplot._results.whole import Whole, whole_of_terms
 
 
 class BiplotModel(Model):
-    row_map: TableRows
+    row_map: SummedRows | DistanceRows
     column_map: AdditiveColumns | PseudoSampleColumns
 
     @property
     def distance(self) -> RowDistance | None:
         """Return the distance between whole rows, if the map was made from their matrix."""
-        return self.row_map.distance if isinstance(self.row_map, DistanceRows) else None
+        return self.row_map.space.measure if isinstance(self.row_map, DistanceRows) else None
+
+    def whole(self) -> Whole:
+        rows = self.row_map
+        if isinstance(rows, SummedRows):
+            return whole_of_terms(cast(AdditiveColumns, self.column_map).active_terms)
+        return Whole(
+            rows.fitted
+            if self.mds
+            else map_distances(rows.space, "pco", None, Notes(), None)[1].fitted
+        )
 
     def glance(self) -> dict[str, Any]:
         return {"distance": self.distance.name} if self.distance else {}

@@ -2,12 +2,11 @@
 
 from pybiplot._engine.mds import StressMap
 from pybiplot._errors import Notes, mention
-from pybiplot._frames.table import Table
 from pybiplot._memory import check_square
 from pybiplot._methods.biplot.model import BiplotModel
-from pybiplot._metrics.rows.distance import RowDistance
 from pybiplot._results.pseudo_samples import PseudoSampleColumns
-from pybiplot._results.rows import map_distance
+from pybiplot._results.rows import map_distances
+from pybiplot._spaces.kinds import DistanceSpace
 
 MOST_BIPLOT_ROWS = 10_000
 _ADVICE = (
@@ -22,9 +21,9 @@ def check_biplot_size(rows: int, method: str) -> None:
 
 
 def distance_model(
-    table: Table, distance: RowDistance, method: str, n_components: int | None, notes: Notes
+    space: DistanceSpace, method: str, n_components: int | None, notes: Notes
 ) -> BiplotModel:
     """Return the biplot of a fitted distance, by principal coordinates or by least stress."""
-    spectrum, rows = map_distance(table, distance, method, n_components, notes, _ADVICE)
+    spectrum, rows = map_distances(space, method, n_components, notes, _ADVICE)
     title = rows.solved.title if isinstance(rows.solved, StressMap) else "Principal coordinates"
     return BiplotModel(f"{title} biplot", spectrum, rows, PseudoSampleColumns(rows))

@@ -9,7 +9,7 @@ from scipy import sparse
 from scipy.special import chdtrc
 
 from pybiplot._arrays import Floats, Integers, blocks
-from pybiplot._engine.permutations import tail_share
+from pybiplot._design.p_values import tail_share
 from pybiplot._errors import DataError
 from pybiplot._frames.counts.table import CountTable
 from pybiplot._matrices import submatrix

@@ -9,11 +9,11 @@ import pandas as pd
 from scipy import sparse
 
 from pybiplot._arrays import Floats
+from pybiplot._design.labels import all_positions
+from pybiplot._design.per_row import row_values
 from pybiplot._errors import DataError
 from pybiplot._frames.column_checks import IDENTIFIER
 from pybiplot._frames.counts.wide import amounts
-from pybiplot._frames.labels import all_positions
-from pybiplot._frames.source import row_values
 from pybiplot._memory import check_memory
 from pybiplot._methods.ca.points import TwoWayRows
 from pybiplot._results.frames import read_points

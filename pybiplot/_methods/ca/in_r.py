@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import LAST_DIGITS, Floats, Mask
+from pybiplot._design.labels import all_positions
 from pybiplot._errors import DataError, Notes
-from pybiplot._frames.labels import all_positions
 from pybiplot._matrices import dense, submatrix
 from pybiplot._methods.ca.points import SIDES, Profiles, TwoWayRows
 from pybiplot._methods.ca.result import CAFit

@@ -1,27 +1,30 @@
 """Log-ratio analysis places rows and columns by their doubly centred logarithms."""
 
 from collections.abc import Callable, Hashable, Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from pybiplot._arrays import Floats, Mask
 from pybiplot._errors import DataError, Notes
 from pybiplot._frames.counts.positive import positive_cells
 from pybiplot._frames.counts.table import CountTable
-from pybiplot._matrices import Matrix, submatrix
+from pybiplot._frames.table import NewRows
+from pybiplot._matrices import submatrix
 from pybiplot._methods.ca import columns
 from pybiplot._methods.ca.points import SIDES, Points, TwoWayRows
 from pybiplot._methods.ca.solver import Residuals, singular_vectors
+from pybiplot._projection.counts import LogRatioProjector, logarithms
 from pybiplot._results.model import Model
 from pybiplot._results.parts import Part, Variable
+from pybiplot._results.whole import Whole
 
 _NO_VARIANCE = 1e-25  # rounding leaves less than this in the logarithms of proportional rows
 
 
 class LogRatios(TwoWayRows):
-    """It solves the table when it is made."""
+    """The rows and columns of a log-ratio analysis, which is solved when this is made."""
 
     def __init__(
         self,
@@ -41,66 +44,63 @@ class LogRatios(TwoWayRows):
         totals = {"rows": cells.sum(axis=1), "columns": cells.sum(axis=0)}
         self.total = float(totals["rows"].sum())
         masses = self._masses = {side: self._masses_of(side, own) for side, own in totals.items()}
-        logs = self._logs(cells)
+        logs = logarithms(cells, self.total)
         # The weighted means of all rows' logarithms, and of all columns'.
         self.centres = {"rows": masses["rows"] @ logs, "columns": logs @ masses["columns"]}
-        logs = self._centred("rows", logs)
+        logs -= self.centres["rows"]
+        logs -= (logs @ masses["columns"])[:, None]
         if masses["rows"] @ np.square(logs) @ masses["columns"] < _NO_VARIANCE:
             raise DataError("The rows do not differ in any ratio, so there is nothing to map.")
         roots = [np.sqrt(masses[side]) for side in SIDES]
         residuals = Residuals(logs, 0 * roots[0], 0 * roots[1], *roots)
         svd = singular_vectors(residuals, masses["rows"], labels["columns"], n_components, notes)
         self.svd, self.sums_of_squares = svd, svd.spectrum.kept
-        self.points = {}
+        shaping = self._shaping = dict[str, Points]()
         found = (svd.left, svd.row_inertias), (svd.right, svd.column_inertias)
         for side, root, (axes, inertias) in zip(SIDES, roots, found, strict=True):
             own, flags = masses[side], np.zeros(len(root), dtype=bool)
             coordinates = (axes / root).T * np.sqrt(self.sums_of_squares)
-            self.points[side] = Points(
+            shaping[side] = Points(
                 labels[side], coordinates, inertias / own, totals[side], own, own, flags
             )
-        self.coordinates, self.weights = self.points["rows"].coordinates, masses["rows"]
+        self.points = {side: self.with_supplementary(side, own) for side, own in shaping.items()}
+        rows = self.points["rows"]
+        self.coordinates, self.weights = rows.coordinates, rows.weights * ~rows.supplementary
 
     def _masses_of(self, side: str, totals: Floats) -> Floats:
         return (
             totals / self.total if self.weighted else np.full(len(totals), 1 / self._counts[side])
         )
 
-    def _logs(self, cells: Floats) -> Floats:
-        """Return the logarithms without the table's unit, which would cost them digits."""
-        fractions, powers = np.frexp(cells)
-        return np.log(fractions) + np.log(2) * (powers - np.frexp(self.total)[1])
+    def projector_of(self, side: str) -> LogRatioProjector:
+        other = self._shaping[_other(side)]
+        standard = other.coordinates / np.sqrt(self.sums_of_squares)
+        own = other.labels, other.masses, self.centres[side], standard
+        return LogRatioProjector(*own, self.pseudocount, self.total, side == "rows")
 
-    def _centred(self, side: str, logs: Floats) -> Floats:
-        """Return lines of one `side`, one per row, less their centre and then their own means."""
-        logs = logs - self.centres[side]
-        logs -= (logs @ self._masses[_other(side)])[:, None]
-        return logs
+    def placed(self, side: str, lines: NewRows) -> Points:
+        projector = self.projector_of(side)
+        cells, flags = projector.cells(lines), np.ones(len(lines.index), dtype=bool)
+        totals, squares = cells.sum(axis=1), projector.centred(cells) ** 2 @ projector.masses
+        masses = self._masses_of(side, totals)
+        return Points(lines.index, projector.project(lines), squares, totals, masses, masses, flags)
 
-    def standard(self, side: str) -> Floats:
-        return self.points[side].coordinates / np.sqrt(self.sums_of_squares)
-
-    def new_points(self, side: str, new: Any, unseen: str) -> tuple[Points, Mask]:
-        labels, values, _, kept = self._new_lines(side, new, unseen, keep_empty=False)
-        labels = labels[kept]
-        cells = self._positive(side, values[np.flatnonzero(kept)], labels)
-        logs, weights = self._centred(side, self._logs(cells)), self._masses[_other(side)]
-        totals = cells.sum(axis=1)
-        masses, flags = self._masses_of(side, totals), np.ones(len(cells), dtype=bool)
-        coordinates = logs * weights @ self.standard(_other(side))
-        return Points(labels, coordinates, logs**2 @ weights, totals, masses, masses, flags), kept
-
-    def _positive(self, side: str, lines: Matrix, labels: pd.Index) -> Floats:
-        across = self.points[_other(side)].labels
-        if side == "rows":
-            return positive_cells(lines, labels, across, self.pseudocount)
-        return positive_cells(lines.T, across, labels, self.pseudocount).T
+    @cached_property
+    def _column_centres(self) -> Floats:
+        """Return the mean logarithm of each column on the map."""
+        table, columns = self.table, self.points["columns"].labels
+        counts = submatrix(table.values, table.rows.active, table.columns.shown)
+        cells = positive_cells(counts, self._shaping["rows"].labels, columns, self.pseudocount)
+        return self._masses["rows"] @ logarithms(cells, self.total)
 
     def amounts(self, coordinates: Floats, totals: Floats, listed: Mask) -> Floats:
-        logs = self.centres["rows"] + coordinates @ self.standard("columns").T
+        columns = self.points["columns"]
+        standard = columns.coordinates / np.sqrt(self.sums_of_squares)
+        logs = self._column_centres + coordinates @ standard.T
         parts = np.exp(logs - logs.max(axis=1, keepdims=True))
+        parts *= (totals / (parts @ ~columns.supplementary))[:, None]
         fitted = np.zeros((len(parts), listed.sum()))
-        fitted[:, self.table.columns.shown[listed]] = parts * (totals / parts.sum(axis=1))[:, None]
+        fitted[:, self.table.columns.shown[listed]] = parts
         return fitted
 
 
@@ -114,11 +114,11 @@ class LRAModel(Model):
     def __init__(self, ratios: LogRatios) -> None:
         title = "Log-ratio analysis" if ratios.weighted else "Unweighted log-ratio analysis"
         super().__init__(title, ratios.svd.spectrum, ratios)
-        self.table, self.points = ratios.table, ratios.points
+        self.table, self.counts, self.points = ratios.table, ratios.table, ratios.points
 
     @property
     def n_columns(self) -> int:
-        return len(self.points["columns"].labels)
+        return int(self.table.columns.shaping.sum())
 
     def parts(self) -> dict[str, Callable[[], Part | None]]:
         return super().parts() | columns.parts(self.row_map)
@@ -129,6 +129,10 @@ class LRAModel(Model):
     def variable_extras(self) -> Mapping[str, Mapping[Hashable, float]]:
         own = self.points["columns"]
         return {"mass": dict(zip(own.labels, own.masses.tolist(), strict=True))}
+
+    def whole(self) -> Whole:
+        own = self.row_map
+        return LogRatios(self.table, own.weighted, own.pseudocount, None, Notes()).as_whole()
 
     def glance(self) -> dict[str, Any]:
         ratios = self.row_map

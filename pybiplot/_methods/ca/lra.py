@@ -7,11 +7,13 @@ from pybiplot._frames.counts.table import CountOptions, prepare_counts
 from pybiplot._frames.counts.wide import MissingCounts
 from pybiplot._methods.ca.columns import fitted_table
 from pybiplot._methods.ca.log_ratios import LogRatios, LRAModel
+from pybiplot._methods.ca.lra_resampling import LogRatioResampler
 from pybiplot._methods.ca.plot import LRAMapBuilder
 from pybiplot._methods.ca.two_way import TwoWayFit
 from pybiplot._options import check_components, checks_its_options
+from pybiplot._resampling.resampler import Resampler
 from pybiplot._results.call import Call
-from pybiplot._types import DaskFrame, LazyTable, MatrixLike, PerRow
+from pybiplot._types import DaskFrame, LazyTable, MatrixLike, Names, PerRow
 
 
 @checks_its_options
@@ -21,6 +23,8 @@ def lra(
     n_components: int | None = 2,
     weighted: bool = True,
     pseudocount: float | None = None,
+    supplementary: Names = None,
+    supplementary_rows: Names = None,
     missing: MissingCounts = "raise",
 ) -> "LRAFit":
     """Map compositions, or other positive amounts, by log-ratio analysis (LRA).
@@ -38,6 +42,8 @@ def lra(
         all count alike, which is `pca` of the centred log-ratios.
     pseudocount : float, optional
         What to add to every cell, of new rows too. Without it, a zero is an error.
+    supplementary, supplementary_rows : list, optional
+        Columns, and rows, that are placed on the map without shaping it.
     missing : {"raise", "zero"}
         Whether a missing cell is an error, or counts as nothing.
 
@@ -66,7 +72,10 @@ def lra(
     """
     call, notes = Call.of(lra, locals()), Notes()
     n_components = check_components(n_components)
-    prepared = prepare_counts(table, CountOptions(missing=missing), notes)
+    options = CountOptions(
+        missing=missing, supplementary=supplementary, supplementary_rows=supplementary_rows
+    )
+    prepared = prepare_counts(table, options, notes)
     ratios = LogRatios(prepared, weighted, pseudocount, n_components, notes)
     return LRAFit(LRAModel(ratios), call, notes)
 
@@ -76,6 +85,9 @@ class LRAFit(TwoWayFit):
 
     _model: LRAModel
     _map_builder = LRAMapBuilder
+
+    def _resampler(self, tool: str) -> Resampler:
+        return LogRatioResampler(self._model, tool)
 
     @checks_its_options
     def inverse_transform(

@@ -7,11 +7,13 @@ from typing import Any
 import pandas as pd
 
 from pybiplot._arrays import MARGIN
+from pybiplot._errors import Notes
 from pybiplot._methods.ca import columns
 from pybiplot._methods.ca.chi_square import CountTest, count_test
 from pybiplot._methods.ca.points import Profiles
 from pybiplot._results.model import Model
 from pybiplot._results.parts import Part, Variable
+from pybiplot._results.whole import Whole
 
 _READING_RAW = (
     "The map shows the rows and the columns of a table of counts, and a row's total matters as "
@@ -26,6 +28,7 @@ class CAModel(Model):
 
     def __init__(self, profiles: Profiles, from_dask: bool = False) -> None:
         self.table, self.variant, self.points = profiles.table, profiles.variant, profiles.points
+        self.counts = self.table
         super().__init__(self.variant.title, profiles.svd.spectrum, profiles)
         self.from_dask = from_dask
         self.how_to_read = _READING_RAW if self.variant.gamma < 1 else None
@@ -56,6 +59,9 @@ class CAModel(Model):
         known = self.variant.name in ("relative", "raw") and not self.is_subset
         inertia = self.spectrum.total if known else None
         return count_test(self.table, self.variant.gamma == 0, inertia)
+
+    def whole(self) -> Whole:
+        return Profiles(self.table, self.row_map.variant, None, Notes()).as_whole()
 
     def glance(self) -> dict[str, Any]:
         test = self.test.frame().to_dict("records")[0]

@@ -1,23 +1,25 @@
 """The map of a two-way table shows rows and columns in one of eight scalings."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Annotated, Any
 
 import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats, Integers, Mask
+from pybiplot._design.labels import named_mask
 from pybiplot._errors import DataError, counted, mention
-from pybiplot._frames.labels import named_mask
 from pybiplot._methods.ca.log_ratios import LRAModel
 from pybiplot._methods.ca.model import CAModel
 from pybiplot._methods.ca.points import MapName, Points
 from pybiplot._options import check_choice, check_count, check_number
 from pybiplot._plotting.builder import MapBuilder
+from pybiplot._plotting.confidence import Anchors
 from pybiplot._plotting.options import PlotOptions
 from pybiplot._plotting.plot_context import jitter
 from pybiplot._plotting.points import MOST_LABELS, LabelledPoints, capped, ranked
-from pybiplot._plotting.scene import INK, MUTED, POINT_TIER, ROW_TIER, Key, Line
+from pybiplot._plotting.scene import INK, MUTED, POINT_TIER, ROW_TIER, Key, Line, Markers
 from pybiplot._plotting.wording import short
 from pybiplot._results.fit import Fit
 from pybiplot._types import LazyTable, Names
@@ -81,8 +83,22 @@ class TwoWayMapBuilder(MapBuilder):
         return self._mapped(self.model.points["rows"], "rows")
 
     def new_rows(self) -> tuple[Any, Floats]:
-        points, _ = self.model.row_map.new_points("rows", self.options["new"], "raise")
+        points = self.model.row_map.new_points("rows", self.options["new"], self.options["unseen"])
         return points.labels, self._mapped(points, "rows")
+
+    def scales(self, part: str) -> Floats:
+        points = self.model.points[part]
+        return self._mapped(replace(points, coordinates=np.ones_like(points.coordinates)), part)
+
+    def column_anchors(self) -> Iterator[tuple[Anchors, Integers]]:
+        """Yield those that have a marker of their own."""
+        xy = self._column_xy(self.model.points["columns"])
+        for layer in list(self.scene.layers):
+            if isinstance(layer, Markers) and layer.role == "columns" and layer.marker != "circle":
+                marked = set(map(tuple, layer.xy.tolist()))
+                some = np.flatnonzero([tuple(point) in marked for point in xy.tolist()])
+                looks = [layer.color] * len(some), [layer.group] * len(some)
+                yield Anchors("columns", some.tolist(), xy[some], *looks), some
 
     def add_points(self) -> None:
         options, scene = self.options, self.scene
@@ -184,7 +200,9 @@ class TwoWayMapBuilder(MapBuilder):
             )
 
     def _add_new_columns(self) -> None:
-        new, _ = self.model.row_map.new_points("columns", self.options["new_columns"], "raise")
+        new = self.model.row_map.new_points(
+            "columns", self.options["new_columns"], self.options["unseen"]
+        )
         xy, group = self.xy(self._mapped(new, "columns"), "new columns"), "New columns"
         points = LabelledPoints(self.scene, xy, new.labels, "new columns", group, COLUMN_COLOR)
         points.mark(marker="star", size=11)

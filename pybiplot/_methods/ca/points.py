@@ -9,13 +9,16 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats, Mask
-from pybiplot._errors import Notes, counted, listed, warn
-from pybiplot._frames.counts.new_lines import new_lines
+from pybiplot._errors import Notes
 from pybiplot._frames.counts.table import CountTable, Side
-from pybiplot._matrices import Matrix, submatrix
+from pybiplot._frames.table import NewRows
+from pybiplot._matrices import submatrix
 from pybiplot._methods.ca.solver import Residuals, SingularVectors, singular_vectors
-from pybiplot._results.parts import Part, Placed, mass_measures
+from pybiplot._projection.counts import CountSchema, ProfileProjector
+from pybiplot._projection.place import Projector
+from pybiplot._results.parts import Part, mass_measures
 from pybiplot._results.rows import RowMap
+from pybiplot._results.whole import Whole
 
 # For the rows and then the columns: the powers of the singular values and of the points' own
 # weights, by which standard coordinates are multiplied. The names are those of R's ca.
@@ -99,7 +102,7 @@ class Points:
 
 
 class TwoWayRows(RowMap):
-    """These rows are mapped alike with the columns of their table. `points` has both."""
+    """Rows that are mapped alike with the columns of their table. `points` has both."""
 
     table: CountTable
     total: float  # of the cells that were analysed
@@ -107,8 +110,12 @@ class TwoWayRows(RowMap):
     points: dict[str, Points]
 
     @abstractmethod
-    def new_points(self, side: str, new: Any, unseen: str) -> tuple[Points, Mask]:
-        """Return new rows or columns, and which of the given ones those are."""
+    def projector_of(self, side: str) -> Projector:
+        """Return what places "rows" or "columns"."""
+
+    @abstractmethod
+    def placed(self, side: str, lines: NewRows) -> Points:
+        """Return the points of lines that did not shape the map, from their active cells."""
 
     @abstractmethod
     def amounts(self, coordinates: Floats, totals: Floats, listed: Mask) -> Floats:
@@ -117,28 +124,41 @@ class TwoWayRows(RowMap):
     def squared_distances(self) -> Floats:
         return self.points["rows"].squared_distances
 
-    def place(self, new: Any, unseen: str) -> Placed:
-        points, kept = self.new_points("rows", new, unseen)
-        return Placed(points.labels, points.coordinates, kept)
+    def schema_of(self, side: str) -> CountSchema:
+        return CountSchema.of(self.table, side)
 
-    def accepts(self, frame: pd.DataFrame) -> bool:
-        columns = self.table.columns
-        return set(columns.labels[columns.active]) <= set(frame.columns)
+    @property
+    def schema(self) -> CountSchema:
+        return self.schema_of("rows")
 
-    def _new_lines(
-        self, side: str, new: Any, unseen: str, keep_empty: bool
-    ) -> tuple[pd.Index, Matrix, Floats, Mask]:
-        """Return the labels, cells and totals of new lines, and which of them are to be placed."""
-        labels, values = new_lines(self.table, new, side, unseen)
-        totals = values @ np.ones(values.shape[1])
-        if not (kept := (totals > 0) | keep_empty).all():
-            empty = labels[~kept]
-            warn(f"Left out {counted(len(empty), f'empty {side[:-1]}')}: {listed(empty)}.")
-        return labels, values, totals, kept
+    @property
+    def projector(self) -> Projector:
+        return self.projector_of("rows")
+
+    def as_whole(self) -> Whole:
+        """Return the map as that of all dimensions, which it has to have been solved in."""
+        columns = self.points["columns"]
+        return Whole(self.coordinates[self.weights > 0], (), (columns.labels, columns.coordinates))
+
+    def new_points(self, side: str, new: Any, unseen: str) -> Points:
+        """Return a user's new rows or columns."""
+        return self.placed(side, self.schema_of(side).read(new, unseen))
+
+    def with_supplementary(self, name: str, points: Points) -> Points:
+        """Return the points that shaped one side of the map, with its supplementary ones."""
+        rows, columns = self.table.rows, self.table.columns
+        side, other = (rows, columns) if name == "rows" else (columns, rows)
+        if not (extra := side.supplementary).any():
+            return points
+        cells = submatrix(
+            self.table.values if name == "rows" else self.table.values.T, extra, other.active
+        )
+        others = self.placed(name, NewRows(side.labels[extra], cells, extra))
+        return points.merged(others, side.labels[side.shown], extra[side.shown])
 
 
 class Profiles(TwoWayRows):
-    """It solves the table when it is made."""
+    """The rows and columns of a correspondence analysis, which is solved when this is made."""
 
     def __init__(
         self, table: CountTable, variant: Variant, n_components: int | None, notes: Notes
@@ -169,46 +189,50 @@ class Profiles(TwoWayRows):
         return np.ones(len(masses)) if self.variant.nonsymmetric else masses
 
     def _points(
-        self, side: str, labels: pd.Index, totals: Floats, images: Floats, inertias: Floats
+        self, side: str, labels: pd.Index, totals: Floats, coordinates: Floats, inertias: Floats
     ) -> Points:
-        """Return points from their lines of the residuals: the images and the sums of squares."""
+        """Return supplementary points, given the sums of squares of their lines of residuals."""
         masses = self.row_masses(totals) if side == "rows" else totals / self.table.total
         weights = masses if side == "rows" else self._column_weights(masses)
-        coordinates, flags = (images / np.sqrt(weights)).T, np.ones(len(labels), dtype=bool)
+        flags = np.ones(len(labels), dtype=bool)
         return Points(labels, coordinates, inertias / weights, totals, masses, weights, flags)
 
-    def _placed(self, side: str, labels: pd.Index, totals: Floats, counts: Any) -> Points:
-        """Return points that did not shape the map, from their counts in the lines that did."""
-        total = self.table.total
-        if side == "rows":
-            masses, axes = self.row_masses(totals), self.svd.right
-            residuals = Residuals.of(counts, total, masses, self._masses, self._weights)
-        else:
-            masses, axes = totals / total, self.svd.left
-            weights = self._column_weights(masses)
-            residuals = Residuals.of(counts, total, self._row_masses, masses, weights).transposed()
-        return self._points(side, labels, totals, residuals.times(axes), residuals.inertias()[0])
-
     def _fitted(self, name: str, side: Side, axes: Floats, inertias: Floats) -> Points:
-        images = axes * np.sqrt(self.sums_of_squares)[:, None]
+        weights = self._row_masses if name == "rows" else self._weights
+        coordinates = (axes * np.sqrt(self.sums_of_squares)[:, None] / np.sqrt(weights)).T
         labels = side.labels if side.shaping.all() else side.labels[side.shaping]
-        points = self._points(name, labels, side.totals[side.shaping], images, inertias)
+        points = self._points(name, labels, side.totals[side.shaping], coordinates, inertias)
         points.supplementary[:] = False
-        if not side.supplementary.any():
-            return points
-        rows, columns = self.table.rows.shaping, self.table.columns.shaping
-        masks = (side.supplementary, columns) if name == "rows" else (rows, side.supplementary)
-        counts, extra = submatrix(self.table.values, *masks), side.supplementary
-        others = self._placed(name, side.labels[extra], side.totals[extra], counts)
-        return points.merged(others, side.labels[side.shown], side.supplementary[side.shown])
+        return self.with_supplementary(name, points)
 
-    def new_points(self, side: str, new: Any, unseen: str) -> tuple[Points, Mask]:
-        other = self.table.columns if side == "rows" else self.table.rows
-        keep_empty = side == "rows" and self.variant.gamma < 1
-        labels, values, totals, kept = self._new_lines(side, new, unseen, keep_empty)
-        counts = submatrix(values, kept, other.shaping[other.active])
-        counts = counts if side == "rows" else counts.T
-        return self._placed(side, labels[kept], totals[kept], counts), kept
+    def schema_of(self, side: str) -> CountSchema:
+        return CountSchema.of(self.table, side, side == "rows" and self.variant.gamma < 1)
+
+    def projector_of(self, side: str) -> ProfileProjector:
+        table, gamma, of_rows = self.table, self.variant.gamma, side == "rows"
+        other = table.columns if of_rows else table.rows
+        masses, weights = (self._masses, self._weights) if of_rows else [self._row_masses] * 2
+        own = ((self.svd.right if of_rows else self.svd.left) / np.sqrt(weights)).T
+        standard = np.zeros((other.active.sum(), own.shape[1]))
+        standard[other.shaping[other.active]] = own
+        if of_rows:
+            even = (1 - gamma) * table.total / table.rows.active.sum()
+            return ProfileProjector(standard, masses @ own, gamma, even)
+        size = (0.0, table.total) if self.variant.nonsymmetric else (1.0, 0.0)
+        return ProfileProjector(standard, masses @ own, *size, centre_by_total=True)
+
+    def placed(self, side: str, lines: NewRows) -> Points:
+        other, total = self.table.columns if side == "rows" else self.table.rows, self.table.total
+        totals = lines.values @ np.ones(lines.values.shape[1])
+        counts = submatrix(lines.values, np.ones(len(totals), bool), other.shaping[other.active])
+        if side == "rows":
+            masses = self.row_masses(totals), self._masses, self._weights
+            residuals = Residuals.of(counts, total, *masses)
+        else:
+            masses = self._row_masses, totals / total, self._column_weights(totals / total)
+            residuals = Residuals.of(counts.T, total, *masses).transposed()
+        coordinates = self.projector_of(side).project(lines)
+        return self._points(side, lines.index, totals, coordinates, residuals.inertias()[0])
 
     def amounts(self, coordinates: Floats, totals: Floats, listed: Mask) -> Floats:
         """Return n × row mass × (the average profile + the point's departure from it)."""

@@ -10,12 +10,14 @@ from pybiplot._frames.intake import as_frame
 from pybiplot._methods.ca.columns import fitted_table
 from pybiplot._methods.ca.model import CAModel
 from pybiplot._methods.ca.plot import CAMapBuilder
+from pybiplot._methods.ca.resampling import CaseResampler
 from pybiplot._methods.ca.two_way import TwoWayFit
 from pybiplot._options import (
     check_count,
     check_random_state,
     checks_its_options,
 )
+from pybiplot._resampling.resampler import Resampler
 from pybiplot._results import lazy
 from pybiplot._types import (
     DaskFrame,
@@ -33,6 +35,9 @@ class CAFit(TwoWayFit):
 
     _model: CAModel
     _map_builder = CAMapBuilder
+
+    def _resampler(self, tool: str) -> Resampler:
+        return CaseResampler(self._model, tool)
 
     @property
     def rows(self) -> pd.DataFrame:

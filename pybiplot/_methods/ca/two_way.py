@@ -124,7 +124,7 @@ class TwoWayFit(Ordination):
         >>> pb.ca(smoke).transform_columns(smokers).index.tolist()
         ['any']
         """
-        points, _ = self._model.row_map.new_points("columns", new, unseen)
+        points = self._model.row_map.new_points("columns", new, unseen)
         return frames.wide(points.labels, points.coordinates)
 
     @adds_plot_options

@@ -4,8 +4,8 @@ from typing import Any, Literal
 
 import pandas as pd
 
+from pybiplot._design.permutations import PermutationOptions, PermutationsLike, read_seed
 from pybiplot._engine.corrections import CorrectionName
-from pybiplot._engine.permutations import read_seed
 from pybiplot._errors import Notes
 from pybiplot._frames.prepare import MissingOrZero
 from pybiplot._methods.constrained.analysis import analysed
@@ -33,6 +33,7 @@ def rda(
     n_components: int | None = 2,
     formula: str | None = None,
     scale: Scales = None,
+    row_weights: PerRow = None,
     missing: MissingOrZero = "drop",
 ) -> ConstrainedFit:
     """Map what a second table explains of columns of numbers, by redundancy analysis (RDA).
@@ -53,6 +54,8 @@ def rda(
         columns add up. The effect of a condition is taken out first, which makes the model partial.
     scale : None, "std", "range" or dict, default None
         What each column is divided by. "std" suits columns in different units.
+    row_weights : column name, Series or array, optional
+        Frequencies: a weight of 2 equals the row given twice. The column may be in either table.
     missing : {"drop", "center", "level", "raise", "zero"}
         For the response. A row that lacks an explanatory value is dropped, unless this is "raise".
 
@@ -140,6 +143,7 @@ def dbrda(
     weights: Weights = None,
     distance: Distance | Literal["precomputed"] | None = None,
     correction: CorrectionName | None = None,
+    row_weights: PerRow = None,
     missing: MissingOrZero = "drop",
 ) -> ConstrainedFit:
     """Map what a second table explains of any distance, by distance-based RDA (db-RDA).
@@ -151,7 +155,7 @@ def dbrda(
     ----------
     data : DataFrame, array, sparse matrix, or a table with ``to_pandas()``
         The response: numbers and categories, or what `distance` takes.
-    explanatory, n_components, formula, missing
+    explanatory, n_components, formula, row_weights, missing
         As in `rda`.
     metrics, scale, weights
         As in `biplot`, except that numbers are standardised by default.
@@ -201,8 +205,9 @@ def permanova(
     weights: Weights = None,
     distance: Distance | Literal["precomputed"] | None = None,
     correction: CorrectionName | None = None,
+    row_weights: PerRow = None,
     missing: MissingOrZero = "drop",
-    permutations: int | MatrixLike = 999,
+    permutations: PermutationsLike = 999,
     strata: PerRow = None,
     plots: PerRow = None,
     random_state: Seed = 0,
@@ -213,7 +218,7 @@ def permanova(
 
     Parameters
     ----------
-    data, explanatory, formula, metrics, scale, weights, distance, correction, missing
+    data, explanatory, formula, metrics, scale, weights, distance, correction, row_weights, missing
         As in `dbrda`. For adonis2's default distance, pass ``distance="bray_curtis"``.
     by : {"terms", "margin", None}
         "terms" tests each term after those before it, "margin" each after all others, and None
@@ -241,6 +246,5 @@ def permanova(
     """
     options = {name: value for name, value in locals().items() if name != "random_state"}
     analysis, _ = analysed(data, Call("dbrda", options), Notes())
-    return anova_table(
-        analysis.split, by, analysis.scheme(permutations, strata, plots, random_state), 1.0
-    )
+    test = PermutationOptions.of(permutations, strata, plots, random_state)
+    return anova_table(*analysis.for_test(test), by, 1.0)

@@ -1,4 +1,4 @@
-"""The response of CCA is a table of counts under the chi-square distance. Sparse stays sparse."""
+"""The columns of CCA's response, a table of counts."""
 
 from collections.abc import Hashable
 from functools import cached_property, partial
@@ -6,61 +6,34 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from pybiplot._arrays import Floats, ratio
-from pybiplot._errors import counted, listed, warn
+from pybiplot._design.labels import all_positions
 from pybiplot._frames.column_checks import IDENTIFIER
-from pybiplot._frames.counts.new_lines import new_lines
-from pybiplot._frames.counts.table import CountTable
-from pybiplot._frames.labels import all_positions
-from pybiplot._matrices import submatrix
 from pybiplot._memory import check_memory
-from pybiplot._methods.constrained.inertia import FeatureInertia
-from pybiplot._methods.constrained.responses import Maps, Response
+from pybiplot._methods.constrained.responses import Response
 from pybiplot._results.model import ColumnMap
-from pybiplot._results.parts import Part, Placed, Variable, mass_measures
+from pybiplot._results.parts import Part, Variable, mass_measures
+from pybiplot._spaces.kinds import CountSpace
 
 _MOST_CELLS = 5e8
 
 
 class CountResponse(Response):
-    inertia: FeatureInertia
-
-    def __init__(self, counts: CountTable) -> None:
-        self.counts, self.source = counts, counts.source()
-        rows, columns = counts.rows, counts.columns
-        self.totals, self.names = rows.totals[rows.active], columns.labels[columns.active]
-        self.masses = columns.totals[columns.active] / counts.total
-        cells = submatrix(counts.values, rows.active, columns.active)
-        across, down = self.totals**-0.5, columns.totals[columns.active] ** -0.5
-        if sparse.issparse(cells):
-            features = sparse.csr_array(cells.multiply(across[:, None]).multiply(down))
-        else:
-            features = cells * across[:, None] * down
-        self.inertia = FeatureInertia(features, np.sqrt(self.totals / counts.total), self.names)
+    def __init__(self, space: CountSpace) -> None:
+        self.counts, self.inertia, self.totals = space.counts, space.inertia, space.totals
+        self.names, self.masses, self._rows = space.names, space.masses, space.rows.source.index
 
     @cached_property
     def inertias(self) -> Floats:
         """Return each column's own."""
         return self.inertia.squares(0)
 
-    def maps(self, axes: Floats, values: Floats) -> Maps:
-        columns = CountColumns(self, self.inertia.images(axes).T, values)
-        return Maps(partial(self._place, columns.standard), columns, columns.part)
+    def columns(self, axes: Floats, values: Floats) -> "CountColumns":
+        return CountColumns(self, self.inertia.images(axes).T, values)
 
-    def _place(self, standard: Floats, new: Any, unseen: str) -> Placed:
-        labels, cells = new_lines(self.counts, new, "rows", unseen)
-        totals = cells @ np.ones(cells.shape[1])
-        if not (kept := totals > 0).all():
-            warn(f"Left out {counted(int((~kept).sum()), 'empty row')}: {listed(labels[~kept])}.")
-        return Placed(labels[kept], (cells @ standard)[kept] / totals[kept, None], kept)
-
-    def diagonal(self) -> Floats:
-        return self.inertia.squares(1)
-
-    def accepts(self, frame: pd.DataFrame) -> bool:
-        return set(self.names) <= set(frame.columns)
+    def part(self, columns: "CountColumns") -> Part:
+        return columns.part()
 
     def explained(self, vectors: Floats) -> dict[Hashable, float]:
         shares = ratio((self.inertia.images(vectors) ** 2).sum(axis=0), self.inertias)
@@ -73,8 +46,8 @@ class CountResponse(Response):
         """Return totals × masses × (1 + points @ slopes). A new row gets the average total."""
         way_out = "Ask for some rows at a time."
         check_memory("The dense table", len(index) * len(self.names), _MOST_CELLS, way_out)
-        own = all_positions(index, self.source.index, one_to_one=False)
-        numbered = isinstance(index, pd.RangeIndex) and not index.equals(self.source.index)
+        own = all_positions(index, self._rows, one_to_one=False)
+        numbered = isinstance(index, pd.RangeIndex) and not index.equals(self._rows)
         totals = self.totals.mean() if own is None or numbered else self.totals[own, None]
         frame = pd.DataFrame(totals * self.masses * (1 + points @ slopes), index, self.names.copy())
         everything = self.counts.columns.labels.copy()

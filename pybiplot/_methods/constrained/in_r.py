@@ -4,14 +4,15 @@ import re
 from collections.abc import Hashable, Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats, Integers, Mask
+from pybiplot._design.labels import all_positions
+from pybiplot._design.scheme import Scheme
 from pybiplot._errors import DataError, Notes, silenced
-from pybiplot._frames.labels import all_positions
 from pybiplot._methods.constrained.anova import tested
 from pybiplot._methods.constrained.counts import CountResponse
 from pybiplot._methods.constrained.model import ConstrainedModel
@@ -25,6 +26,7 @@ from pybiplot._r.data import check_room, given_table
 from pybiplot._r.distances import given_matrix, packages_for, row_distances
 from pybiplot._r.session import call, call_native
 
+REPEATS_ROWS = True
 _SCRIPT = Path(__file__).with_suffix(".R")
 _PERMUTATIONS = 19
 _TESTS: dict[str, Any] = {"model": None, "terms": "terms", "margin": "margin", "axis": "axis"}
@@ -80,7 +82,7 @@ def _explanatory(fit: ConstrainedFit, frame: pd.DataFrame, rows: Mask) -> dict[H
     if names := plain.chosen(given, frame.columns, not hasattr(given, "shape")):
         return {name: plain.dense(frame[name]) for name in names}
     table = plain.frame_of(given)
-    labelled = isinstance(given, pd.DataFrame | pd.Series) and fit._model.analysis.labelled
+    labelled = isinstance(given, pd.DataFrame | pd.Series) and fit._model.source.labels.given
     by_label = labelled and not (len(table) == len(rows) and table.index[rows].equals(index))
     host = pd.DataFrame(index=index)
     return {
@@ -91,7 +93,7 @@ def _explanatory(fit: ConstrainedFit, frame: pd.DataFrame, rows: Mask) -> dict[H
 
 def _terms(model: ConstrainedModel, columns: dict[Hashable, pd.Series]) -> tuple[Any, list[str]]:
     """Return R's variables and terms. A term holds only our own names, numbers and functions."""
-    matrix, kept = model.analysis.split.matrix, model.source.kept
+    matrix, kept = model.analysis.basis.matrix, model.source.kept
     variables, codes = {}, {}
     for number, factor in enumerate(matrix.factors):
         for position, name in enumerate(factor.columns):
@@ -111,9 +113,9 @@ def _terms(model: ConstrainedModel, columns: dict[Hashable, pd.Series]) -> tuple
 
 def ask(fit: ConstrainedFit, data: Any) -> Answer:
     _check_whole(fit)
-    source, split = fit._model.analysis.source, fit._model.analysis.split
-    check_room(split.rows**2, "a matrix of all pairs of rows")
-    frame, rows = pd.DataFrame(index=source.frame.index), source.complete
+    source, basis = fit._model.analysis.source, fit._model.analysis.basis
+    check_room(basis.size**2, "a matrix of all pairs of rows")
+    frame, rows = pd.DataFrame(index=source.frame.index), cast(Mask, source.taken)
     if fit._call.options.get("distance") != "precomputed":
         frame = plain.frame_of(data)
         if len(frame) == len(rows):
@@ -121,7 +123,7 @@ def ask(fit: ConstrainedFit, data: Any) -> Answer:
             frame = frame[rows] if order is None else frame.iloc[order]
     response = _response(fit, data, frame, rows)
     variables, terms = _terms(fit._model, _explanatory(fit, frame, rows))
-    matrix = split.matrix
+    matrix = basis.matrix
     outermost = [not any(map(term.is_within, matrix.terms)) for term in matrix.formula.terms]
     return {"loss": np.array(response.pop("loss"))} | call(
         _SCRIPT,
@@ -133,7 +135,7 @@ def ask(fit: ConstrainedFit, data: Any) -> Answer:
         terms,
         np.array(outermost),
         len(fit.eigenvalues),
-        _permutations(split.rows) + 1,
+        _permutations(basis.size) + 1,
     )
 
 
@@ -180,13 +182,13 @@ def _compare_map(fit: ConstrainedFit, answer: Answer) -> Iterator[Comparison]:
 
 def _compare_tests(fit: ConstrainedFit, answer: Answer) -> Iterator[Comparison]:
     analysis, anova = fit._model.analysis, package("vegan::anova.cca")
-    orders = _permutations(analysis.split.rows)
+    orders = _permutations(analysis.basis.size)
     for name, by in _TESTS.items():
         if f"{name}_f" not in answer:
             continue
         with silenced():
             table = fit.anova(by, permutations=orders)[:-2].query("df > 0")
-            lines = tested(analysis.split, by, analysis.scheme(orders, None, None, 0)).values()
+            lines = tested(analysis.basis, by, Scheme(len(orders), 0, given=orders)).values()
         observed = anova.derived if by == "axis" else anova
         yield Comparison(f"{name}: df", observed, table["df"], answer[f"{name}_df"])
         yield Comparison(
@@ -221,11 +223,11 @@ def _axes(model: ConstrainedModel, prefix: str) -> dict[str, Any]:
         found["v"] = labelled(part.coordinates / unit, part.keys)
     if model.is_residual:
         return found
-    split, levels = model.analysis.split, model.explanatory.dropna(subset="level")
+    basis, levels = model.analysis.basis, model.explanatory.dropna(subset="level")
     # vegan draws no arrow whose name is that of a centroid: its variable's and its level's.
-    shown = split.basis.kept & ~split.matrix.is_condition
-    columns = [re.sub(r"\[(.*)\]$", r"\1", name) for name in np.array(split.matrix.names)[shown]]
-    found["biplot"] = labelled(split.correlations(model.axes.vectors)[shown], columns)
+    shown = basis.kept & ~basis.matrix.is_condition
+    columns = [re.sub(r"\[(.*)\]$", r"\1", name) for name in np.array(basis.matrix.names)[shown]]
+    found["biplot"] = labelled(basis.correlations(model.axes.vectors)[shown], columns)
     if len(levels):
         labels = [
             text(a) + text(b) for a, b in zip(levels["variable"], levels["level"], strict=True)
@@ -238,10 +240,10 @@ def to_r(fit: ConstrainedFit) -> Any:
     """Return vegan's class of the method, with every constrained axis and some residual ones."""
     _check_whole(fit)
     model, method = fit._model, fit._call.method
-    split, response = model.analysis.split, model.analysis.response
+    basis, response = model.analysis.basis, model.analysis.response
     whole = ConstrainedModel.of(model.title, model.analysis, None, Notes())
-    residual = model.residual(None if split.rows <= 500 else max(2, model.n_components))
-    sums = np.array([split.conditioned, split.explained, split.residual]) / response.divisor
+    residual = model.residual(None if basis.size <= 500 else max(2, model.n_components))
+    sums = np.array([basis.conditioned, basis.explained, basis.residual]) / response.divisor
     inertias = fit.variables.dropna(subset="metric")["inertia"].to_numpy()
     return call_native(
         _SCRIPT,
@@ -250,7 +252,7 @@ def to_r(fit: ConstrainedFit) -> Any:
         _axes(whole, _PREFIXES[method][0]),
         residual and _axes(residual, _PREFIXES[method][1]),
         sums,
-        np.array([split.given, split.rank]),
+        np.array([basis.given, basis.rank]),
         model.row_map.weights,
         response.masses if isinstance(response, CountResponse) else np.sqrt(inertias),
         response.counts.total if isinstance(response, CountResponse) else None,

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import astuple, dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -14,21 +14,23 @@ from pybiplot._engine.orientation import tail_signs
 from pybiplot._errors import DataError, Notes, counted, listed, mention
 from pybiplot._frames.explanatory.formula import ModelTerm
 from pybiplot._methods.constrained.analysis import Analysis
+from pybiplot._methods.constrained.counts import CountColumns
 from pybiplot._methods.constrained.r_squared import added_r2
-from pybiplot._methods.constrained.responses import Maps
+from pybiplot._projection.place import Placed, Projector, Schema
 from pybiplot._results import frames, narrative
 from pybiplot._results.associations import association
 from pybiplot._results.model import Model
-from pybiplot._results.parts import Part, Placed, Variable
+from pybiplot._results.parts import Part, Variable
 from pybiplot._results.rows import RowMap
+from pybiplot._results.scalings import column_factors
 
 _HIGH_VIF = 10
 _MATERIAL = 0.01  # a negative eigenvalue matters from this fraction of the largest
 
 
 @dataclass(frozen=True, eq=False)
-class Axes:
-    """These are unit vectors over the rows, with their sums of squares."""
+class UnitAxes:
+    """Unit vectors over the rows, with their sums of squares."""
 
     vectors: Floats
     values: Floats
@@ -40,57 +42,84 @@ class AdjustedRows(RowMap):
 
     map_stands_in = True
 
-    def __init__(
-        self, analysis: Analysis, axes: Axes, scores: Floats, shifts: Floats, maps: Maps
-    ) -> None:
+    def __init__(self, analysis: Analysis, axes: UnitAxes, scores: Floats, shifts: Floats) -> None:
         """`shifts` has the coefficients of the basis vectors that the `scores` are less."""
-        self._analysis, self._taken, self.shifts = analysis, int(axes.taken.min()), shifts
-        self.source, self.typed, self.unadjusted = (
+        space, self._analysis, self.shifts = analysis.space, analysis, shifts
+        self.source, self.typed, self.weights = (
             analysis.source,
-            analysis.response.table,
-            maps.place,
+            space.table,
+            space.rows.kept_weights,
         )
-        self.coordinates, self.weights = scores.T, analysis.split.inertia.roots**2
-        self.sums_of_squares = scores**2 @ self.weights
+        self._duals = axes.vectors * space.inertia.roots / np.sqrt(axes.values)[:, None]
+        self._taken, self.sums_of_squares = int(axes.taken.min()), scores**2 @ space.rows.weights
+
+        def of_weightless(_: object) -> Floats:
+            values = analysis.weightless_values[: shifts.shape[1]]
+            return space.place_weightless(self._duals)[0] - (shifts @ values).T
+
+        self.coordinates = space.rows.with_weightless(scores.T, of_weightless)
+
+    @property
+    def schema(self) -> Schema:
+        return self._analysis.space.schema
+
+    @cached_property
+    def projector(self) -> Projector:
+        """Return that of the response, before anything is taken out."""
+        return self._analysis.space.projector(self._duals)
 
     def squared_distances(self) -> Floats:
-        diagonal = self._analysis.response.diagonal()
-        left = self._analysis.split.left_of(diagonal, self._taken) if self._taken else diagonal
-        return left / self.weights
+        space, basis, taken = self._analysis.space, self._analysis.basis, slice(self._taken)
+
+        def of_weightless(_: object) -> Floats:
+            products, spreads = space.place_weightless(basis.vectors * space.inertia.roots)
+            values = self._analysis.weightless_values[taken].T
+            lost = 2 * products[:, taken] - values @ basis.forms[taken, taken]
+            return spreads - (values * lost).sum(axis=1)
+
+        fitted = basis.left_of(self._taken) / space.rows.weights
+        return space.rows.with_weightless(fitted, of_weightless)
 
     def place(self, new: Any, unseen: str) -> Placed:
         if self.shifts.size:
             raise DataError(
                 "This map shows rows less what some explanatory columns account for, so a new row "
-                f"needs those too. Pass them to transform as {mention(explanatory=...)}."
+                f"needs those too. Pass them as {mention(explanatory=...)}, to transform or to "
+                "a clustering's predict."
             )
-        return self.unadjusted(new, unseen)
+        return super().place(new, unseen)
 
     def accepts(self, frame: pd.DataFrame) -> bool:
-        return not self.shifts.size and self._analysis.response.accepts(frame)
+        return not self.shifts.size and super().accepts(frame)
 
 
 class ConstrainedModel(Model):
     row_map: AdjustedRows
 
     def __init__(
-        self, title: str, analysis: Analysis, axes: Axes, found: Floats, total: float
+        self, title: str, analysis: Analysis, axes: UnitAxes, found: Floats, total: float
     ) -> None:
-        self.analysis, response, split = analysis, analysis.response, analysis.split
-        roots, lengths = split.inertia.roots, np.sqrt(axes.values)[:, None]
-        raw = split.inertia.times(axes.vectors) / lengths
-        basis = split.vectors[: axes.taken.max()]
-        shifts = (raw @ basis.T) * (np.arange(len(basis)) < axes.taken[:, None])
-        scores = (raw - shifts @ basis) / roots
+        self.analysis, response, basis = analysis, analysis.response, analysis.basis
+        roots, lengths = basis.inertia.roots, np.sqrt(axes.values)[:, None]
+        raw = basis.inertia.times(axes.vectors) / lengths
+        taken = basis.vectors[: axes.taken.max()]
+        shifts = (raw @ taken.T) * (np.arange(len(taken)) < axes.taken[:, None])
+        scores = (raw - shifts @ taken) / roots
         signs = tail_signs(scores, roots**2)[:, None]
-        self.axes = Axes(axes.vectors * signs, axes.values, axes.taken)
-        self.maps = response.maps(self.axes.vectors, axes.values)
-        rows = AdjustedRows(analysis, axes, scores * signs, shifts * signs, self.maps)
+        self.axes = UnitAxes(axes.vectors * signs, axes.values, axes.taken)
+        rows = AdjustedRows(analysis, self.axes, scores * signs, shifts * signs)
         divisor = response.divisor
         spectrum = Spectrum(axes.values / divisor, found / divisor, total / divisor)
-        super().__init__(title, spectrum, rows, self.maps.columns)
-        self.fitted_rows = (self.axes.vectors * lengths / roots).T
-        self.is_residual = bool(axes.taken.min() > split.given)
+        super().__init__(title, spectrum, rows, response.columns(self.axes.vectors, axes.values))
+        self._fitted = (self.axes.vectors * lengths / roots).T
+
+        def of_weightless(_: object) -> Floats:
+            own = (self.axes.vectors * lengths @ basis.vectors.T @ analysis.weightless_values).T
+            residual = rows.coordinates[~analysis.space.rows.fitted]
+            return np.where(axes.taken > basis.given, residual, own)
+
+        self.fitted_rows = analysis.space.rows.with_weightless(self._fitted, of_weightless)
+        self.is_residual = bool(axes.taken.min() > basis.given)
         self.dimension_noun = "Residual dimension" if self.is_residual else "Dimension"
         self.extras: dict[str, pd.DataFrame] = {}  # the steps of a selection, or a test
 
@@ -99,8 +128,8 @@ class ConstrainedModel(Model):
         cls, title: str, analysis: Analysis, n_components: int | None, notes: Notes
     ) -> "ConstrainedModel":
         """Return the model of the constrained axes."""
-        split = analysis.split
-        if not (available := int(np.count_nonzero(split.values > 0))):
+        basis = analysis.basis
+        if not (available := int(np.count_nonzero(basis.values > 0))):
             raise DataError(
                 "The terms explain none of the inertia, so there is no dimension to map."
             )
@@ -110,17 +139,17 @@ class ConstrainedModel(Model):
             if (available, n_components) == (1, 2)
             else dimensions_to_keep(available, n_components, notes)
         )
-        axes = Axes(split.axes(count), split.values[:count], np.full(count, split.given))
-        return cls(title, analysis, axes, split.values, split.inertia.total)
+        axes = UnitAxes(basis.axes(count), basis.values[:count], np.full(count, basis.given))
+        return cls(title, analysis, axes, basis.values, basis.inertia.total)
 
     def residual(self, n_components: int | None) -> "ConstrainedModel | None":
         """Return the model of at most so many residual axes, if there is one."""
-        split = self.analysis.split
-        found, vectors = split.residual_axes(n_components)
-        axes = Axes(vectors, found[: len(vectors)], np.full(len(vectors), len(split.vectors)))
+        basis = self.analysis.basis
+        found, vectors = basis.residual_axes(n_components)
+        axes = UnitAxes(vectors, found[: len(vectors)], np.full(len(vectors), len(basis.vectors)))
         title = f"Residual of a {self.title[0].lower()}{self.title[1:]}"
         return (
-            ConstrainedModel(title, self.analysis, axes, found, split.residual)
+            ConstrainedModel(title, self.analysis, axes, found, basis.residual)
             if len(vectors)
             else None
         )
@@ -128,27 +157,38 @@ class ConstrainedModel(Model):
     @cached_property
     def drawn(self) -> "ConstrainedModel":
         """Return the model with the first residual axis added, if only one axis is constrained."""
-        split = self.analysis.split
-        if self.axes.taken.max() > split.given or np.count_nonzero(split.values > 0) > 1:
+        basis = self.analysis.basis
+        if self.axes.taken.max() > basis.given or np.count_nonzero(basis.values > 0) > 1:
             return self
         if (residual := self.residual(1)) is None:
             return self
         pairs = zip(astuple(self.axes), astuple(residual.axes), strict=True)
-        axes = Axes(*map(np.concatenate, pairs))
-        return ConstrainedModel(self.title, self.analysis, axes, split.values, split.inertia.total)
+        axes = UnitAxes(*map(np.concatenate, pairs))
+        return ConstrainedModel(self.title, self.analysis, axes, basis.values, basis.inertia.total)
 
     def parts(self) -> dict[str, Callable[[], Part | None]]:
-        parts = super().parts()
-        return parts | {"columns": self.maps.column_part or parts["columns"]}
+        return super().parts() | {"columns": partial(self.analysis.response.part, self.column_map)}
+
+    def checked(self, scaling: str) -> str:
+        """Return the name of a map's scaling, if it suits the response."""
+        if scaling == "symmetric" and not isinstance(self.column_map, CountColumns):
+            raise DataError('The map "symmetric" is for cca. Use "rowprincipal" or "colprincipal".')
+        return scaling
+
+    def scaled_columns(self, points: Floats, scaling: str) -> Floats:
+        """Return the part "columns" in a scaling. It holds coefficients, except for counts."""
+        kept = self.spectrum.kept
+        standard = points / np.sqrt(kept) if isinstance(self.column_map, CountColumns) else points
+        return standard * column_factors(scaling, kept)
 
     def variables(self) -> list[Variable]:
-        dtypes = self.analysis.response.dtypes() if self.n_columns else []
+        dtypes = self.analysis.response.dtypes()
         return [self.column_map.variable(name, str(dtype)) for name, dtype in dtypes]
 
     @cached_property
     def _explained(self) -> dict[Hashable, float]:
-        split = self.analysis.split
-        return self.analysis.response.explained(split.vectors[split.given :])
+        basis = self.analysis.basis
+        return self.analysis.response.explained(basis.vectors[basis.given :])
 
     def variable_extras(self) -> Mapping[str, Mapping[Hashable, float]]:
         return {"explained": self._explained}
@@ -160,17 +200,17 @@ class ConstrainedModel(Model):
 
     @cached_property
     def points_of_terms(self) -> dict[ModelTerm, pd.DataFrame]:
-        split, weights = self.analysis.split, self.row_map.weights
-        matrix, correlations = split.matrix, split.correlations(self.axes.vectors)
+        basis, weights = self.analysis.basis, self.analysis.space.rows.weights
+        matrix, correlations = basis.matrix, basis.correlations(self.axes.vectors)
         found = {}
         for position, term in enumerate(matrix.formula.terms, len(matrix.formula.conditions)):
             if matrix.is_categorical(term):
                 codes, levels = matrix.cells(term)
                 names = [term.name] * len(levels)
-                sums = [np.bincount(codes, weights * along) for along in self.fitted_rows.T]
+                sums = [np.bincount(codes, weights * along) for along in self._fitted.T]
                 points: Floats = (sums / np.bincount(codes, weights)).T
             else:
-                columns = split.columns_of([position])
+                columns = basis.columns_of([position])
                 plain = len(term) == len(columns) == 1
                 names = [term.name] if plain else [matrix.names[k] for k in columns]
                 levels, points = [None] * len(columns), correlations[columns]
@@ -180,23 +220,23 @@ class ConstrainedModel(Model):
 
     @property
     def vif(self) -> pd.Series:
-        split = self.analysis.split
-        return pd.Series(split.inflation(), pd.Index(split.matrix.names, name="column"), name="vif")
+        basis = self.analysis.basis
+        return pd.Series(basis.inflation(), pd.Index(basis.matrix.names, name="column"), name="vif")
 
     @cached_property
     def _shares(self) -> dict[str, Any]:
-        split, total = self.analysis.split, self.analysis.split.inertia.total
-        terms = range(len(split.matrix.formula.conditions), len(split.matrix.terms))
+        basis, total = self.analysis.basis, self.analysis.basis.inertia.total
+        terms = range(len(basis.matrix.formula.conditions), len(basis.matrix.terms))
         return {
-            "r2": split.explained / total,
-            "adjusted_r2": added_r2(split, terms, self.analysis.seed),
-            "conditioned": split.conditioned / total,
-            "df": split.rank,
-            "residual_df": split.residual_df,
+            "r2": basis.explained / total,
+            "adjusted_r2": added_r2(basis, terms, self.analysis.seed),
+            "conditioned": basis.conditioned / total,
+            "df": basis.rank,
+            "residual_df": basis.residual_df,
         }
 
     def glance(self) -> dict[str, Any]:
-        distance = self.analysis.response.distance
+        distance = self.analysis.space.distance
         return ({"distance": distance} if distance else {}) | (
             {} if self.is_residual else self._shares
         )
@@ -207,10 +247,10 @@ class ConstrainedModel(Model):
     def findings(self) -> list[str]:
         if self.is_residual:
             return []
-        shares, matrix = self._shares, self.analysis.split.matrix
+        shares, matrix = self._shares, self.analysis.basis.matrix
         size = f"{counted(shares['df'], 'degree')} of freedom"
         text = f"With {size}, the terms explain {shares['r2']:.1%} of the inertia"
-        if self.analysis.split.residual_df:
+        if self.analysis.basis.residual_df:
             text += f" (adjusted R² {shares['adjusted_r2']:.1%})"
         if matrix.formula.conditions:
             text += f", after the conditions' {shares['conditioned']:.1%}"
@@ -218,7 +258,8 @@ class ConstrainedModel(Model):
             f for term in matrix.formula.terms for f in term if len(f.columns) == 1
         )
         columns = {f.columns[0]: matrix.factors[f].columns[0] for f in plain}.values()
-        found = [association(c, self.fitted_rows[:, :2], self.row_map.weights) for c in columns]
+        weights = self.analysis.space.rows.weights
+        found = [association(column, self._fitted[:, :2], weights) for column in columns]
         courses = [narrative.course(found, dim) for dim in range(min(2, self.n_components))]
         return [
             f"{text}.",

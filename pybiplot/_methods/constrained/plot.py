@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats
+from pybiplot._design.labels import known_names, label_index, named_mask
 from pybiplot._errors import DataError, counted, joined
-from pybiplot._frames.labels import known_names, label_index, named_mask
 from pybiplot._frames.table import Table
 from pybiplot._methods.constrained.counts import CountColumns
 from pybiplot._methods.constrained.model import ConstrainedModel
@@ -23,6 +23,7 @@ from pybiplot._plotting.wording import plain, short
 from pybiplot._results import frames
 from pybiplot._results.additive import AdditiveColumns
 from pybiplot._results.fit import Fit
+from pybiplot._results.scalings import BiplotScaling, arrow_factors, row_factors
 from pybiplot._types import Names
 
 _FOR_COLUMNS, _FOR_TERMS = ("#b03a48", "#7a3d8f", "#6f6a1c"), (INK, "#004488")
@@ -33,7 +34,7 @@ _SECTION = "Explanatory"
 
 
 class TriplotOptions(PlotOptions, total=False):
-    map: Literal["rowprincipal", "colprincipal", "symmetric"] | None
+    map: Literal[BiplotScaling, "symmetric"] | None
     fitted: Annotated[bool, False]
     explanatory: Annotated[bool | Names, True]
 
@@ -75,11 +76,11 @@ class TriplotBuilder(MapBuilder):
         name = self.options["map"] or ("symmetric" if self._counts else "rowprincipal")
         if self._counts and calibrated:
             raise DataError("The columns of a cca fit are points, and have no calibrated axes.")
-        if name == "symmetric" and not self._counts:
-            raise DataError('map="symmetric" is for cca. Use "rowprincipal" or "colprincipal".')
-        self._name, roots = name, np.sqrt(self.model.spectrum.kept)
-        self._factors = 1 / roots if name == "colprincipal" else np.ones(len(roots))
-        if name == "colprincipal" and isinstance(columns, AdditiveColumns):
+        self._name, self._factors = (
+            name,
+            row_factors(self.model.checked(name), self.model.spectrum.kept),
+        )
+        if name != "rowprincipal" and isinstance(columns, AdditiveColumns):
             self.columns = columns.rescaled(self._factors)
         if self.options["vector_sum"] is not None and not self._sums_hold:
             raise DataError("vector_sum needs rows that are not fitted, partial or residual.")
@@ -99,10 +100,10 @@ class TriplotBuilder(MapBuilder):
         return super()._axis_title(dim).replace("Dimension 2", "Residual dimension 1")
 
     def is_small(self) -> bool:
-        return self._sums_hold and not self.model.analysis.response.distance and super().is_small()
+        return self._sums_hold and not self.model.analysis.space.distance and super().is_small()
 
     def row_frequencies(self) -> Floats:
-        return np.ones(len(self.plane))
+        return np.ones(len(self.plane)) if self._counts else self.model.row_map.weights
 
     def row_coordinates(self) -> Floats:
         fitted = self.options["fitted"]
@@ -129,9 +130,7 @@ class TriplotBuilder(MapBuilder):
     def _add_columns(self) -> None:
         """Draw the response: counts as points, and numbers as lines from the origin."""
         part, scene = self.fit._part("columns"), self.scene
-        roots = np.sqrt(self.model.spectrum.kept)
-        standard = part.coordinates / roots if self._counts else part.coordinates
-        points = (standard if self._name == "rowprincipal" else standard * roots)[:, self.dims]
+        points = self.model.scaled_columns(part.coordinates, self._name)[:, self.dims]
         drawn = named_mask(self.wanted, part.keys, "variables") | (self.wanted is None)
         most = _MOST_TRIANGLES if self._counts else _MOST_LINES
         order = ranked(self.importance("columns").round(12), drawn)
@@ -191,7 +190,7 @@ class TriplotBuilder(MapBuilder):
                 frame[~numeric], (points * self._factors)[~numeric][:, self.dims], color
             )
         if numeric.any():
-            lengths = self.model.spectrum.kept ** (0.5 if self._name == "rowprincipal" else 0.0)
+            lengths = arrow_factors(self._name, self.model.spectrum.kept)
             names = label_index(frame["variable"][numeric])
             self._add_arrows(names, (points * lengths / lengths[self.dims].max())[numeric], color)
 

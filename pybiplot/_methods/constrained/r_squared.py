@@ -4,38 +4,38 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pybiplot._engine.permutations import Scheme
-from pybiplot._methods.constrained.permuted import Mover
-from pybiplot._methods.constrained.solver import Split, orthonormalised
+from pybiplot._design.scheme import Scheme
+from pybiplot._methods.constrained.permuter import Permuter
+from pybiplot._methods.constrained.solver import ModelBasis, orthonormalised
 
 # Chance explains less of more rows, so fewer permutations give it to the same digits.
 _MOST_PERMUTATIONS, _FEWEST_PERMUTATIONS, _PERMUTED_ROWS = 999, 9, 200_000
 
 
-def adjusted_r2(split: Split, terms: Sequence[int], seed: int | None) -> float:
+def adjusted_r2(basis: ModelBasis, terms: Sequence[int], seed: int | None) -> float:
     """Return that of the terms at some positions, or NaN if they leave no residual.
 
     Ezekiel's formula holds for rows of equal weight. With a `seed`, permutations take its place,
     as in Peres-Neto and others, "Variation partitioning of species data matrices".
     """
-    columns, inertias = split.sequence(terms)
-    if not len(columns) or len(columns) == split.rows - 1:
+    columns, inertias = basis.sequence(terms)
+    if not len(columns) or len(columns) >= basis.size - 1:
         return np.nan if len(columns) else 0.0
-    chance, total = len(columns) / (split.rows - 1), split.inertia.total
+    chance, total = len(columns) / (basis.size - 1), basis.inertia.total
     if seed is not None:
-        rows = split.matrix.labels(split.matrix.terms[k] for k in terms)
-        vectors = orthonormalised(split.basis.coordinates[columns])[0] @ split.vectors
-        mover, whole = Mover(split.inertia, vectors[:0], vectors, rows), np.eye(len(vectors))
-        count = np.clip(_PERMUTED_ROWS // split.rows, _FEWEST_PERMUTATIONS, _MOST_PERMUTATIONS)
-        permuted = mover.statistics(
-            lambda moved: np.trace(mover.explained(moved, whole, 0)[0], axis1=1, axis2=2),
+        rows = basis.matrix.labels(basis.matrix.terms[k] for k in terms)
+        vectors = orthonormalised(basis.coordinates[columns])[0] @ basis.vectors
+        permuter, whole = Permuter(basis.inertia, vectors[:0], vectors, rows), np.eye(len(vectors))
+        count = np.clip(_PERMUTED_ROWS // basis.size, _FEWEST_PERMUTATIONS, _MOST_PERMUTATIONS)
+        permuted = permuter.statistics(
+            lambda moved: np.trace(permuter.explained(moved, whole, 0)[0], axis1=1, axis2=2),
             Scheme(int(count), seed).design(rows),
         )
         chance = float(permuted[1:].mean()) / total
     return 1 - (1 - float(inertias.sum()) / total) / (1 - chance)
 
 
-def added_r2(split: Split, terms: Sequence[int], seed: int | None) -> float:
+def added_r2(basis: ModelBasis, terms: Sequence[int], seed: int | None) -> float:
     """Return the adjusted R² that some terms add to the conditions', as a share of all inertia."""
-    given = range(len(split.matrix.formula.conditions))
-    return adjusted_r2(split, [*given, *terms], seed) - adjusted_r2(split, given, seed)
+    given = range(len(basis.matrix.formula.conditions))
+    return adjusted_r2(basis, [*given, *terms], seed) - adjusted_r2(basis, given, seed)

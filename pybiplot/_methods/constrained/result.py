@@ -4,11 +4,14 @@ import copy
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Self, Unpack
+from typing import Any, Literal, Self, Unpack, get_args
 
+import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats
+from pybiplot._design.labels import RowLabels
+from pybiplot._design.permutations import PermutationOptions, PermutationsLike
 from pybiplot._errors import DataError, Notes, listed, mention
 from pybiplot._files.atomic import PathLike
 from pybiplot._frames.dask.partitions import is_dask
@@ -20,11 +23,14 @@ from pybiplot._methods.constrained.anova import By, anova_table
 from pybiplot._methods.constrained.model import ConstrainedModel
 from pybiplot._methods.constrained.plot import TriplotBuilder, TriplotOptions
 from pybiplot._methods.constrained.select import forward_steps, steps_frame
-from pybiplot._methods.constrained.solver import Split
-from pybiplot._options import check_number, checks_its_options
+from pybiplot._methods.constrained.solver import ModelBasis
+from pybiplot._options import check_choice, check_number, checks_its_options, lists_its_options
 from pybiplot._ordination import Ordination, adds_plot_options
+from pybiplot._projection.place import place_rows
 from pybiplot._results import frames
-from pybiplot._types import Axes, Figure, MatrixLike, NewData, PerRow, Seed, TableLike, Unseen
+from pybiplot._results.model import PointsName
+from pybiplot._results.scalings import BiplotScaling, arrow_factors, row_factors
+from pybiplot._types import Axes, Figure, NewData, PerRow, Seed, TableLike, Unseen
 
 
 class _SplitFit(Ordination):
@@ -35,14 +41,14 @@ class _SplitFit(Ordination):
 
     def _basis_at(self, frame: pd.DataFrame, count: int | None = None) -> tuple[Any, Floats]:
         """Return which new explanatory rows are complete, and the first basis vectors at those."""
-        split = self._model.analysis.split
-        matrix, rule = split.matrix, self._call.options["missing"]
-        terms = matrix.formula.conditions if count == split.given else matrix.terms
+        basis = self._model.analysis.basis
+        matrix, rule = basis.matrix, self._call.options["missing"]
+        terms = matrix.formula.conditions if count == basis.given else matrix.terms
         names = Formula(terms).columns
         if absent := [name for name in names if name not in frame.columns]:
             raise DataError(f"The explanatory table lacks columns of the model: {listed(absent)}.")
         kept = complete_rows(frame[names], rule, Notes(), {}, least=0)
-        return kept, split.basis.of_new(matrix.columns(frame[kept], len(terms)))
+        return kept, basis.of_new(matrix.columns(frame[kept], len(terms)))
 
     @checks_its_options
     def transform(
@@ -72,13 +78,56 @@ class _SplitFit(Ordination):
             as_frame(new, "new")  # which refuses it
         if explanatory is None or not rows.shifts.size:
             return super().transform(new, unseen=unseen)
-        labels, points, placed = rows.unadjusted(new, unseen)
-        if isinstance(new, pd.DataFrame) and isinstance(explanatory, pd.DataFrame | pd.Series):
-            frame = aligned(explanatory, new.index, True, None)
-        else:
-            frame = aligned(explanatory, pd.RangeIndex(len(placed)), False, None)
+        labels, points, placed = place_rows(rows.schema, rows.projector, new, unseen)
+        theirs = RowLabels.of(new) if isinstance(new, pd.DataFrame) else None
+        frame = aligned(explanatory, theirs or RowLabels.numbered(len(placed)), None)
         kept, values = self._basis_at(frame[placed], rows.shifts.shape[1])
         return frames.wide(labels[kept], points[kept] - (rows.shifts @ values).T)
+
+    @lists_its_options
+    def coordinates(
+        self,
+        part: Literal[PointsName, "explanatory"] = "rows",
+        scaling: Literal["principal", "standard", BiplotScaling, "symmetric"] = "principal",
+    ) -> pd.DataFrame:
+        """Return a part in principal or standard coordinates, or as ``plot(map=…)`` draws it.
+
+        Parameters
+        ----------
+        part : {"rows", "columns", "levels", "trajectories", "explanatory"}
+            Whose coordinates.
+        scaling : {"principal", "standard", "rowprincipal", "colprincipal", "symbiplot"}
+            The last three are vegan's scalings 1, 2 and 3, up to a constant for each part. A plot
+            then stretches all arrows of a part alike. `cca` also has "symmetric".
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> fit = pb.rda(pb.datasets.load("dune"), pb.datasets.load("dune_env")[["A1", "Use"]])
+        >>> fit.coordinates("explanatory", "colprincipal")["variable"].tolist()
+        ['A1', 'Use', 'Use', 'Use']
+        """
+        model, kept = self._model, self._model.spectrum.kept
+        check_choice(
+            "scaling", scaling, ("principal", "standard", *get_args(BiplotScaling), "symmetric")
+        )
+        check_choice("part", part, ("rows", "columns", "levels", "trajectories", "explanatory"))
+        if part == "explanatory":
+            frame, names = model.explanatory, frames.dim_names(len(kept))
+            name = {"principal": "symmetric", "standard": "colprincipal"}.get(scaling)
+            factors = [
+                each(name or model.checked(scaling), kept) for each in (arrow_factors, row_factors)
+            ]
+            frame[names] *= np.where(frame[["level"]].isna(), *factors)
+            return frame.iloc[:0] if model.is_residual else frame
+        if scaling == "principal" or scaling == "standard":
+            return super().coordinates(part, scaling)
+        if part == "columns":
+            own = self._part(part)
+            return frames.wide(
+                own.keys, model.scaled_columns(own.coordinates, model.checked(scaling))
+            )
+        return self._in_biplot_scaling(part, model.checked(scaling))
 
     def _plane(self, dims: Any) -> Any:
         return Ordination._plane(self._map_builder.drawn(self), dims)
@@ -96,10 +145,11 @@ class _SplitFit(Ordination):
 
         Parameters
         ----------
-        map : {"rowprincipal", "colprincipal", "symmetric"}, optional
+        map : {"rowprincipal", "colprincipal", "symbiplot", "symmetric"}, optional
             "rowprincipal" keeps the distances between rows, as vegan's scaling 1 does, and
-            "colprincipal" the relations between columns, as its scaling 2. "symmetric", the
-            default of `cca` and only for that, has both in principal coordinates.
+            "colprincipal" the relations between columns, as its scaling 2. "symbiplot" lies
+            halfway. "symmetric", the default of `cca` and only for that, has both in principal
+            coordinates.
         fitted : bool, default False
             Draw `fitted_rows` in place of `rows`.
         explanatory : bool or list, default True
@@ -135,7 +185,7 @@ class _SplitFit(Ordination):
 class _ResidualFit(_SplitFit):
     @property
     def code(self) -> str:
-        return f"{self._call.code()}.residual"
+        return f"{super().code}.residual"
 
     def refit(self, data: Any, **changes: object) -> Self:
         return self._call.repeat(data, changes).residual
@@ -199,7 +249,7 @@ class ConstrainedFit(_SplitFit):
         self,
         by: By | None = None,
         *,
-        permutations: int | MatrixLike = 999,
+        permutations: PermutationsLike = 999,
         strata: PerRow = None,
         plots: PerRow = None,
         random_state: Seed = 0,
@@ -212,13 +262,14 @@ class ConstrainedFit(_SplitFit):
             None tests all terms together. "terms" tests each after those before it, and "margin"
             each after all others, but for those that an interaction contains. "axis" tests each
             dimension after the earlier ones.
-        permutations : int or matrix, default 999
+        permutations : int, Permutations or matrix, default 999
             If there are no more arrangements than this, all are counted and the test is exact.
             0 makes no test. A matrix has one permutation of the rows' positions, from 0, per row.
-        strata : column name, Series or array, optional
+        strata : column name, list of names, Series or array, optional
             Blocks within which rows, or plots, are permuted.
-        plots : column name, Series or array, optional
-            Groups of equal size that move whole, such as the samples of one site.
+        plots : column name, list of names, Series or array, optional
+            Groups of rows that move whole, such as the samples of one site. Each term is tested
+            at its own level: see `Permutations`.
         random_state : int, NumPy generator or None, default 0
             Seeds the permutations.
 
@@ -238,6 +289,9 @@ class ConstrainedFit(_SplitFit):
         within=Within("none"))``. A permutation moves the rows of the explanatory columns, centres
         them with the fixed weights, and takes the conditions out of them again.
 
+        Under row weights that are whole numbers, the test is that of the repeated rows, and a
+        matrix of permutations covers those. Other weights stay with their rows of the response.
+
         Examples
         --------
         >>> import pybiplot as pb
@@ -251,8 +305,8 @@ class ConstrainedFit(_SplitFit):
         3       Total  19       NaN
         """
         analysis = self._model.analysis
-        scheme = analysis.scheme(permutations, strata, plots, random_state)
-        return anova_table(analysis.split, by, scheme, analysis.response.divisor)
+        options = PermutationOptions.of(permutations, strata, plots, random_state)
+        return anova_table(*analysis.for_test(options), by, analysis.response.divisor)
 
     @checks_its_options
     def predict(self, explanatory: TableLike | None = None) -> pd.DataFrame:
@@ -274,14 +328,17 @@ class ConstrainedFit(_SplitFit):
         [1.59, 4.23]
         """
         analysis = self._model.analysis
-        split, index = analysis.split, analysis.source.index.copy()
-        values: Floats = split.vectors / split.inertia.roots
+        basis, index = analysis.basis, analysis.source.index.copy()
+        fitted = (basis.vectors / basis.inertia.roots).T
+        values = analysis.space.rows.with_weightless(
+            fitted, lambda _: analysis.weightless_values.T
+        ).T
         if explanatory is not None:
             frame = as_frame(explanatory, "explanatory")
             kept, values = self._basis_at(frame)
             index = frame.index.copy() if kept.all() else frame.index[kept]
         return analysis.response.expected(
-            split.vectors[split.given :], values[split.given :], index
+            basis.vectors[basis.given :], values[basis.given :], index
         )
 
     @checks_its_options
@@ -289,7 +346,7 @@ class ConstrainedFit(_SplitFit):
         self,
         *,
         alpha: float = 0.05,
-        permutations: int | MatrixLike = 499,
+        permutations: PermutationsLike = 499,
         strata: PerRow = None,
         plots: PerRow = None,
         random_state: Seed = 0,
@@ -320,19 +377,24 @@ class ConstrainedFit(_SplitFit):
         ['Management', 'Moisture']
         """
         model, notes = self._model, Notes(self._notes)
-        analysis, matrix = model.analysis, model.analysis.split.matrix
-        scheme = analysis.scheme(permutations, strata, plots, random_state)
+        analysis, matrix = model.analysis, model.analysis.basis.matrix
+        test = PermutationOptions.of(permutations, strata, plots, random_state)
+        tested, scheme = analysis.for_test(test)
         if not scheme.asked:
             raise DataError(f"Selection needs tests, so {mention('permutations')} cannot be 0.")
-        chosen, steps = forward_steps(analysis, scheme, check_number("alpha", alpha, high=1))
+        chosen, steps = forward_steps(
+            tested, scheme, check_number("alpha", alpha, high=1), analysis.seed
+        )
         terms = sorted((matrix.terms[position] for position in chosen), key=len)
         formula = Formula(terms, matrix.formula.conditions)
-        split = Split(analysis.split.inertia, ModelMatrix(formula, matrix.frame))
+        basis = ModelBasis(
+            analysis.basis.inertia, ModelMatrix(formula, matrix.frame), analysis.basis.size
+        )
         wanted = self._call.options["n_components"]
-        selected = ConstrainedModel.of(model.title, replace(analysis, split=split), wanted, notes)
+        selected = ConstrainedModel.of(model.title, replace(analysis, basis=basis), wanted, notes)
         selected.extras["steps"] = steps
         options = {**self._call.options, "formula": formula.text}
-        if not analysis.source.complete.all():
+        if analysis.source.n_given > len(analysis.source.frame):
             notes.messages.append(
                 "The selected fit keeps the rows on which all terms were compared. Its code and "
                 "refit also take rows that lack only terms that were not selected."

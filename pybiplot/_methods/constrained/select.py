@@ -7,32 +7,32 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import MARGIN
-from pybiplot._engine.permutations import Scheme
+from pybiplot._design.scheme import Scheme
 from pybiplot._errors import DataError, quoted
-from pybiplot._methods.constrained.analysis import Analysis
-from pybiplot._methods.constrained.anova import Test, Tester
 from pybiplot._methods.constrained.r_squared import added_r2
+from pybiplot._methods.constrained.solver import ModelBasis
+from pybiplot._methods.constrained.tester import Hypothesis, Tester
 from pybiplot._results.frames import labels
 
 
 def forward_steps(
-    analysis: Analysis, scheme: Scheme, alpha: float
+    basis: ModelBasis, scheme: Scheme, alpha: float, seed: int | None
 ) -> tuple[list[int], pd.DataFrame]:
     """Return the chosen terms' positions, and a line for each term that came up for a test."""
-    split, terms = analysis.split, analysis.split.matrix.terms
-    if not split.residual_df:
+    terms = basis.matrix.terms
+    if not basis.residual_df:
         raise DataError(
             "Selection stops at the adjusted R² of all terms together, and these are too many for "
             "the rows to have one. Start from fewer terms."
         )
-    given = range(len(split.matrix.formula.conditions))
+    given = range(len(basis.matrix.formula.conditions))
     left = list(range(len(given), len(terms)))
-    ceiling, reached = added_r2(split, left, analysis.seed), 0.0
+    ceiling, reached = added_r2(basis, left, seed), 0.0
     chosen: list[int] = []
     lines = []
     while left:
         ready = [k for k in left if not any(terms[other].is_within(terms[k]) for other in left)]
-        gains = [added_r2(split, [*chosen, k], analysis.seed) for k in ready]
+        gains = [added_r2(basis, [*chosen, k], seed) for k in ready]
         best = ready[int(np.round(gains, 12).argmax())]
         gain, order, p_value, pseudo_f = max(gains), [*chosen, best], np.nan, np.nan
         if gain <= reached + MARGIN:
@@ -40,14 +40,14 @@ def forward_steps(
         elif gain > ceiling + MARGIN and len(left) > 1:
             outcome = "the adjusted R² would pass that of all terms"
         else:
-            tester = Tester(split, scheme, given, order)
-            if tester.is_frozen([terms[best]]):
+            tester = Tester(basis, scheme, given, order)
+            if tester.is_frozen([best]):
                 left.remove(best)
                 lines.append(
                     (terms[best].name, gain, pseudo_f, p_value, "no permutation can test it")
                 )
                 continue
-            [line], _ = tester.lines([Test(terms[best].name, order, [best])])
+            [line] = tester.terms([Hypothesis(terms[best].name, order, [best])])
             pseudo_f, p_value = line.pseudo_f[0], line.p_value
             outcome = "added" if p_value <= alpha else f"p is over {alpha:g}"
         lines.append((terms[best].name, gain, pseudo_f, p_value, outcome))

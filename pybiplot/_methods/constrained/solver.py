@@ -12,12 +12,13 @@ import pandas as pd
 from scipy.linalg import solve_triangular
 
 from pybiplot._arrays import Floats, Integers, Mask, blocks, ratio
+from pybiplot._design.weights import as_count
 from pybiplot._engine.eigen import Eigenpairs, Operator, decompose
 from pybiplot._engine.orientation import label_probes
 from pybiplot._engine.pco import DENSE, MOST_DENSE_ROWS
 from pybiplot._frames.explanatory.matrix import ModelMatrix
 from pybiplot._memory import check_dimensions, check_square
-from pybiplot._methods.constrained.inertia import Inertia
+from pybiplot._spaces.inertia import Inertia
 
 _ALIASED = 1e-7  # a column with less than this of its length left adds nothing, as in R
 _MOST_CELLS = 1e9
@@ -43,7 +44,7 @@ def orthonormalised(vectors: Floats) -> tuple[Floats, Floats, Mask]:
 
 
 class Basis:
-    """Its `vectors` are orthonormal, centred, and hold the roots of the rows' weights.
+    """Orthonormal `vectors` that span some columns. They are centred, and hold the weights' roots.
 
     `coordinates` gives each of the columns that it was made from in terms of them.
     """
@@ -72,17 +73,17 @@ class Basis:
         )
 
 
-class Split:
-    """It splits an inertia into the conditions' part, the terms' part and a residual."""
+class ModelBasis(Basis):
+    """A model's basis, which splits an inertia among the conditions, the terms and a residual."""
 
-    def __init__(self, inertia: Inertia, matrix: ModelMatrix) -> None:
-        self.inertia, self.matrix = inertia, matrix
-        self.basis = Basis(matrix.columns(), inertia.roots)
-        self.vectors, self.rows = self.basis.vectors, len(inertia.roots)
-        self.given = int(self.basis.kept[matrix.is_condition].sum())  # the conditions' rank
+    def __init__(self, inertia: Inertia, matrix: ModelMatrix, size: float) -> None:
+        """`size` is the number of rows, or of the cases that their weights count."""
+        super().__init__(matrix.columns(), inertia.roots)
+        self.inertia, self.matrix, self.size = inertia, matrix, as_count(size)
+        self.given = int(self.kept[matrix.is_condition].sum())  # the conditions' rank
         self.rank = len(self.vectors) - self.given
-        self.residual_df = self.rows - 1 - len(self.vectors)
-        parts = blocks(len(self.vectors), self.rows, 1 << 22)
+        self.residual_df = max(0, self.size - 1 - len(self.vectors))
+        parts = blocks(len(self.vectors), len(inertia.roots), 1 << 22)
         forms = [inertia.times(self.vectors[part]) @ self.vectors.T for part in parts]
         self.forms = np.vstack([np.empty((0, len(self.vectors))), *forms])
         self.explained = float(self.forms.diagonal()[self.given :].sum())
@@ -97,7 +98,7 @@ class Split:
     def sequence(self, terms: Sequence[int]) -> tuple[Integers, Floats]:
         """Return the columns that add something when terms enter in order, and their inertias."""
         columns = self.columns_of(terms)
-        turn, _, kept = orthonormalised(self.basis.coordinates[columns])
+        turn, _, kept = orthonormalised(self.coordinates[columns])
         return columns[kept], np.einsum("ck,ck->c", turn @ self.forms, turn)
 
     @cached_property
@@ -107,7 +108,7 @@ class Split:
 
         def probes(count: int) -> Floats:
             names = pd.Index(self.matrix.names)
-            return label_probes(names, count) @ self.basis.coordinates[:, own]
+            return label_probes(names, count) @ self.coordinates[:, own]
 
         total = abs(self.inertia.total)
         forms = (self.forms[own, own] + self.forms[own, own].T) / 2
@@ -129,10 +130,11 @@ class Split:
 
     def residual_axes(self, wanted: int | None) -> tuple[Floats, Floats]:
         """Return the residual eigenvalues that were found, and the wanted axes as unit vectors."""
-        inertia, size = self.inertia, min(self.residual_df, self.inertia.most_rank)
+        inertia, rows = self.inertia, len(self.inertia.roots)
+        size = min(rows - 1 - len(self.vectors), inertia.most_rank)
         count = min(wanted or size, size)
         if not count:
-            return np.empty(0), np.empty((0, self.rows))
+            return np.empty(0), np.empty((0, rows))
         unit = inertia.roots / np.linalg.norm(inertia.roots)
 
         def left(vectors: Floats) -> Floats:
@@ -142,35 +144,37 @@ class Split:
         def product(vectors: Floats) -> Floats:
             return left(inertia.times(left(vectors)))
 
-        if whole := DENSE.covers(self.rows, count):
+        if whole := DENSE.covers(rows, count):
             way_out = "Ask for a few dimensions with n_components."
-            check_square(self.rows, "The residual", way_out, MOST_DENSE_ROWS, copies=5)
-        check_dimensions(count, f"{self.rows:,} rows", 10 * count * self.rows, _MOST_CELLS)
+            check_square(rows, "The residual", way_out, MOST_DENSE_ROWS, copies=5)
+        check_dimensions(count, f"{rows:,} rows", 10 * count * rows, _MOST_CELLS)
         operator = Operator(
             size,
             lambda count: left(inertia.probes(count)),
-            (lambda: product(np.eye(self.rows))) if whole else None,
+            (lambda: product(np.eye(rows))) if whole else None,
             product,
             magnitude=lambda _: abs(inertia.total),
         )
         pairs = decompose(operator, count)
         return pairs.values[pairs.values != 0], pairs.vectors
 
-    def left_of(self, diagonal: Floats, count: int) -> Floats:
-        """Return B's `diagonal` once the first so many vectors are taken out on both sides."""
+    def left_of(self, count: int) -> Floats:
+        """Return B's diagonal once the first so many vectors are taken out on both sides."""
+        if not count:
+            return self.inertia.diagonal()
         taken = self.vectors[:count]
         lost = 2 * self.inertia.times(taken) - self.forms[:count, :count] @ taken
-        return diagonal - np.einsum("kn,kn->n", taken, lost)
+        return self.inertia.diagonal() - np.einsum("kn,kn->n", taken, lost)
 
     def inflation(self) -> Floats:
         """Return each column's variance inflation factor, and NaN for one that is aliased."""
-        triangle = self.basis.coordinates[self.basis.kept]
+        triangle = self.coordinates[self.kept]
         inverse = solve_triangular(triangle, np.eye(len(triangle)), lower=True)
-        factors = np.full(len(self.basis.kept), np.nan)
-        factors[self.basis.kept] = (triangle**2).sum(axis=1) * (inverse**2).sum(axis=0)
+        factors = np.full(len(self.kept), np.nan)
+        factors[self.kept] = (triangle**2).sum(axis=1) * (inverse**2).sum(axis=0)
         return factors
 
     def correlations(self, axes: Floats) -> Floats:
         """Return each column's correlation with some unit axes, as (columns, axes)."""
-        own = self.basis.coordinates
+        own = self.coordinates
         return ratio(own @ (self.vectors @ axes.T), np.linalg.norm(own, axis=1)[:, None])

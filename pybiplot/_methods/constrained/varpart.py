@@ -7,19 +7,20 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from pybiplot._design.labels import frame_of
+from pybiplot._design.weights import as_count
 from pybiplot._engine.corrections import CorrectionName
 from pybiplot._errors import DataError, Notes
 from pybiplot._frames.explanatory.formula import Formula
 from pybiplot._frames.explanatory.table import read_formula
-from pybiplot._frames.labels import frame_of
 from pybiplot._frames.prepare import MissingOrZero
-from pybiplot._methods.constrained.analysis import FirstTable
+from pybiplot._methods.constrained.analysis import ResponseData
 from pybiplot._methods.constrained.r_squared import adjusted_r2
 from pybiplot._metrics.rows.by_name import Distance
 from pybiplot._metrics.terms import Metrics, Scales, Weights
 from pybiplot._options import checks_its_options
 from pybiplot._results.frames import labels
-from pybiplot._types import MatrixLike, Names, TableLike
+from pybiplot._types import MatrixLike, Names, PerRow, TableLike
 
 
 @checks_its_options
@@ -32,6 +33,7 @@ def varpart(
     weights: Weights = None,
     distance: Distance | Literal["precomputed"] | None = None,
     correction: CorrectionName | None = None,
+    row_weights: PerRow = None,
     missing: MissingOrZero = "drop",
 ) -> pd.DataFrame:
     """Share the explained variation among two to four sets of columns: variation partitioning.
@@ -42,7 +44,7 @@ def varpart(
         The response, as for `dbrda`.
     sets : dict
         Each set's name, with what `rda` takes as `explanatory`.
-    metrics, scale, weights, distance, correction, missing
+    metrics, scale, weights, distance, correction, row_weights, missing
         As in `dbrda`, except that numbers keep their units by default, as in `rda`.
 
     Returns
@@ -76,27 +78,27 @@ def varpart(
     options, notes = dict(locals()), Notes()
     if not (isinstance(sets, Mapping) and 2 <= len(sets) <= 4):
         raise DataError("sets must be a dict of two to four explanatory tables, by their names.")
-    first = FirstTable(data, "varpart", options, notes)
-    tables = [first.explanatory(given) for given in sets.values()]
+    response = ResponseData(data, "varpart", options, notes)
+    tables = [response.explanatory(given) for given in sets.values()]
     tables = [table[read_formula(table, None, notes).columns] for table in tables]
     owners = np.repeat(np.arange(len(sets)), [table.shape[1] for table in tables])
     names = [f"{key}: {name}" for key, table in zip(sets, tables, strict=True) for name in table]
     if len(set(names)) < len(names):
         raise DataError("The sets, and the columns within each, need names that read differently.")
     columns = [series.array for table in tables for _, series in table.items()]
-    frame = frame_of(columns, pd.Index(names), first.index)
-    split = first.explained_by(frame, Formula.additive(names)).split
-    if not split.residual_df:
+    frame = frame_of(columns, pd.Index(names), response.labels.index)
+    basis = response.explained_by(frame, Formula.additive(names)).basis
+    if not basis.residual_df:
         raise DataError(
-            f"The sets have too many columns for the rows: {len(split.matrix.names):,} coefficients"
-            f" leave no residual in {split.rows:,} rows. Choose fewer, or merge levels."
+            f"The sets have too many columns for the rows: {len(basis.matrix.names):,} coefficients"
+            f" leave no residual in {basis.size:,} rows. Choose fewer, or merge levels."
         )
 
     def together(chosen: frozenset[int]) -> np.ndarray:
         terms = np.flatnonzero(np.isin(owners, list(chosen))).tolist()
-        kept, inertias = split.sequence(terms)
+        kept, inertias = basis.sequence(terms)
         return np.array(
-            [len(kept), inertias.sum() / split.inertia.total, adjusted_r2(split, terms, None)]
+            [len(kept), inertias.sum() / basis.inertia.total, adjusted_r2(basis, terms, None)]
         )
 
     every = frozenset(range(len(sets)))
@@ -107,13 +109,13 @@ def varpart(
         -sum((-1) ** len(part) * whole[(every - own) | part] for part in subsets if part <= own)
         for own in subsets[1:]
     ]
-    df, r2, adjusted = np.transpose([*fractions, [split.rows - 1, 1, 1] - whole[every]])
+    df, r2, adjusted = np.transpose([*fractions, [basis.size - 1, 1, 1] - whole[every]])
     members = [tuple(key for k, key in enumerate(sets) if k in own) for own in subsets[1:]]
     return pd.DataFrame(
         {
             "fraction": labels([*(" & ".join(map(str, own)) for own in members), "Residual"]),
             "sets": labels([*members, ()]),
-            "df": df.astype(int),
+            "df": [as_count(each) for each in df],
             "r2": r2,
             "adjusted_r2": adjusted,
         }

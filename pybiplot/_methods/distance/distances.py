@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats
+from pybiplot._design.labels import frame_of, known_names, positions_of
 from pybiplot._errors import DataError, Notes, listed, mention, quoted
 from pybiplot._frames.columns.many import read_columns
 from pybiplot._frames.columns.read import read_column
 from pybiplot._frames.columns.values import Values, cells_of, rows_among
 from pybiplot._frames.intake import as_frame
-from pybiplot._frames.labels import frame_of, known_names, positions_of
 from pybiplot._frames.missing_rule import describe_gaps, missing_error
 from pybiplot._frames.sparse import gaps_of, has_zero_fill, rows_of
 from pybiplot._frames.zeros import with_zeros

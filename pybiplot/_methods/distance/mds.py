@@ -1,17 +1,21 @@
 """This is the call of non-metric, metric and Sammon scaling."""
 
+from typing import Literal, cast
+
 import numpy as np
 
-from pybiplot._engine.mds import check_mds_size, minimise_stress
+from pybiplot._engine.mds import StressMap, check_mds_size
 from pybiplot._engine.stress import Criterion
 from pybiplot._errors import Notes
-from pybiplot._frames.matrices.square import read_square
+from pybiplot._frames.prepare import MissingOrZero
 from pybiplot._mds_fit import MDSFit
+from pybiplot._methods.distance.model import space_of
+from pybiplot._metrics.rows.by_name import Distance
 from pybiplot._options import as_seed, check_components, check_count, checks_its_options
 from pybiplot._results.call import Call
 from pybiplot._results.model import Model
-from pybiplot._results.rows import MatrixRows
-from pybiplot._types import MatrixLike, Seed
+from pybiplot._results.rows import map_distances
+from pybiplot._types import MatrixLike, PerRow, Seed
 
 
 @checks_its_options
@@ -19,7 +23,10 @@ def mds(
     distances: MatrixLike,
     *,
     n_components: int | None = 2,
+    distance: Distance | Literal["precomputed"] | None = None,
     method: Criterion = "nonmetric",
+    row_weights: PerRow = None,
+    missing: MissingOrZero | None = None,
     n_starts: int | None = None,
     random_state: Seed = 0,
 ) -> "MDSFit":
@@ -30,11 +37,18 @@ def mds(
     Parameters
     ----------
     distances : square DataFrame or array, or a condensed vector as from SciPy's ``pdist``
-        At most 15,000 rows.
+        At most 15,000 rows. With `distance`, a table.
     n_components : int or None, default 2
         None takes as many as the principal coordinates have.
+    distance : str or function, optional
+        A name that `distances` knows, or a function of two rows. The first argument is then a
+        table, and ``transform`` takes rows of that table.
     method : {"nonmetric", "metric", "sammon"}
         Match the order of the distances, the distances themselves, or above all the short ones.
+    row_weights : column name, Series or array, optional
+        Frequencies. A row of weight 0 is placed on the map without shaping it.
+    missing : {None, "drop", "center", "level", "raise", "zero"}
+        For a table, as in `biplot`. By default a gap is an error, except under "gower".
     n_starts : int, optional
         The first start is the principal coordinates, and the others are random. By default 20
         up to 100 rows, 8 up to 300, 3 up to 1,000, and 1 beyond.
@@ -68,8 +82,7 @@ def mds(
     Examples
     --------
     >>> import pybiplot as pb
-    >>> bray = pb.distances(pb.datasets.load("dune"), metric="bray_curtis")
-    >>> round(pb.mds(bray).stress, 3)
+    >>> round(pb.mds(pb.datasets.load("dune"), distance="bray_curtis").stress, 3)
     0.118
     """
     random_state = as_seed(random_state)
@@ -77,10 +90,7 @@ def mds(
     n_components = check_components(n_components)
     n_starts = None if n_starts is None else check_count("n_starts", n_starts)
     random = np.random.default_rng(random_state)
-    square = read_square(distances, guard=lambda rows: check_mds_size(rows, "mds"))
-    weights = np.ones(len(square.index))
-    solved = minimise_stress(
-        square.values, weights, square.index, method, n_components, notes, n_starts, random
-    )
-    rows = MatrixRows(square.source, square.headers, solved, weights)
-    return MDSFit(Model(solved.title, solved.spectrum, rows), call, notes)
+    space = space_of(distances, call.options, lambda rows: check_mds_size(rows, "mds"), notes)
+    search = {"n_starts": n_starts, "random": random}
+    spectrum, rows = map_distances(space, method, n_components, notes, None, **search)
+    return MDSFit(Model(cast(StressMap, rows.solved).title, spectrum, rows), call, notes)

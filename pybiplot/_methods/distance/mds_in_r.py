@@ -2,15 +2,17 @@
 
 from typing import Any
 
-import numpy as np
-
+from pybiplot._r import mds
 from pybiplot._r.compare import Answer
-from pybiplot._r.distances import given_matrix
-from pybiplot._r.mds import ask_stress, compare, packages, to_r
+from pybiplot._r.distances import own_distances, packages_for
+from pybiplot._r.mds import ask_stress, compare, to_r
 
 __all__ = ["ask", "compare", "packages", "to_r"]
 
 
 def ask(fit: Any, data: Any) -> Answer:
-    index = fit.rows.index
-    return ask_stress(fit, given_matrix(data, index), np.ones(len(index)))
+    return ask_stress(fit, *own_distances(fit, data))
+
+
+def packages(fit: Any) -> tuple[str, ...]:
+    return (*mds.packages(fit), *packages_for(fit._call.options["distance"] or "precomputed"))

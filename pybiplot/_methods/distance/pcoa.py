@@ -1,22 +1,26 @@
 """This is the call and the result of Gower's principal coordinates analysis."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, Literal, cast
 
 import numpy as np
 import pandas as pd
 
-from pybiplot._engine.corrections import CorrectionName, correct
-from pybiplot._engine.pco import check_pco_size, principal_coordinates
+from pybiplot._engine.corrections import CorrectionName
+from pybiplot._engine.pco import check_pco_size
 from pybiplot._errors import DataError, Notes, mention
-from pybiplot._frames.matrices.square import read_square
-from pybiplot._frames.missing_rule import too_few_rows
-from pybiplot._frames.source import row_frequencies
-from pybiplot._methods.distance.model import CorrectedRows, PCoAModel
+from pybiplot._frames.prepare import MissingOrZero
+from pybiplot._methods.distance.model import PCoAModel, space_of
+from pybiplot._metrics.rows.by_name import Distance
 from pybiplot._options import check_components, checks_its_options
 from pybiplot._ordination import Ordination
+from pybiplot._projection.distances import GowerProjector, MatrixSchema
 from pybiplot._results.call import Call
-from pybiplot._types import MatrixLike
+from pybiplot._results.rows import map_distances
+from pybiplot._types import MatrixLike, PerRow
 
+_ROUNDING = 1e-11  # of a squared distance from the centroid
 # What to say of negative eigenvalues. The other corrections leave none.
 _ADVICE = {
     None: f'{mention(correction="lingoes")} or "cailliez" removes them; "sqrt" often does.',
@@ -29,9 +33,11 @@ def pcoa(
     distances: MatrixLike,
     *,
     n_components: int | None = 2,
+    distance: Distance | Literal["precomputed"] | None = None,
     similarity: bool = False,
     correction: CorrectionName | None = None,
-    row_weights: pd.Series | np.ndarray | Sequence[float] | None = None,
+    row_weights: PerRow = None,
+    missing: MissingOrZero | None = None,
 ) -> "PCoAFit":
     """Map rows from their distances, by principal coordinates analysis (PCoA, classical MDS).
 
@@ -41,16 +47,21 @@ def pcoa(
     Parameters
     ----------
     distances : square DataFrame or array, or a condensed vector as from SciPy's ``pdist``
-        At most 30,000 rows, or 10,000 if every dimension is wanted.
+        At most 30,000 rows, or 10,000 if every dimension is wanted. With `distance`, a table.
     n_components : int or None, default 2
         None keeps every dimension with a positive eigenvalue.
+    distance : str or function, optional
+        A name that `distances` knows, or a function of two rows. The first argument is then a
+        table, and ``transform`` takes rows of that table.
     similarity : bool, default False
         Whether the matrix holds associations. The squared distances are then sᵢᵢ + sⱼⱼ − 2sᵢⱼ.
     correction : {None, "lingoes", "cailliez", "sqrt"}
         Add the least constant that leaves no negative eigenvalue to the squared distances, or to
         the distances; or take their square roots, which is enough for many coefficients.
-    row_weights : Series or array, optional
+    row_weights : column name, Series or array, optional
         Frequencies. A row of weight 0 is placed on the map without shaping it.
+    missing : {None, "drop", "center", "level", "raise", "zero"}
+        For a table, as in `biplot`. By default a gap is an error, except under "gower".
 
     Returns
     -------
@@ -76,28 +87,20 @@ def pcoa(
     Examples
     --------
     >>> import pybiplot as pb
-    >>> bray = pb.distances(pb.datasets.load("dune"), metric="bray_curtis")
-    >>> pb.pcoa(bray, correction="sqrt").eigenvalues["eigenvalue"].round(3).tolist()
+    >>> fit = pb.pcoa(pb.datasets.load("dune"), distance="bray_curtis", correction="sqrt")
+    >>> fit.eigenvalues["eigenvalue"].round(3).tolist()
     [1.477, 0.954]
     """
     call, notes = Call.of(pcoa, locals()), Notes()
     n_components = check_components(n_components)
-    square = read_square(
-        distances,
-        similarity=similarity,
-        guard=lambda rows: check_pco_size(rows, n_components, "pcoa"),
+    space = space_of(
+        distances, call.options, lambda n: check_pco_size(n, n_components, "pcoa"), notes
     )
-    if row_weights is not None and not pd.api.types.is_list_like(row_weights):
-        raise DataError("row_weights must be a Series or an array, with one value per row.")
-    weights = row_frequencies(square.source.frame, row_weights)
-    if np.count_nonzero(weights) < 2:
-        raise too_few_rows("have a positive weight")
-    applied = correct(square.values, correction, weights > 0)
-    solved = principal_coordinates(
-        square.values, weights, square.index, n_components, notes, _ADVICE.get(correction)
-    )
-    rows = CorrectedRows(square, solved, applied)
-    return PCoAFit(PCoAModel("Principal coordinates", solved.spectrum, rows), call, notes)
+    spectrum, rows = map_distances(space, "pco", n_components, notes, _ADVICE.get(correction))
+    if len(found := spectrum.found) == len(space.rows.weights):  # a row of weight 0 adds a 0
+        zeros = np.zeros(len(rows.weights) - len(found))
+        spectrum = replace(spectrum, found=np.insert(found, np.count_nonzero(found > 0), zeros))
+    return PCoAFit(PCoAModel("Principal coordinates", spectrum, rows), call, notes)
 
 
 class PCoAFit(Ordination):
@@ -135,12 +138,20 @@ class PCoAFit(Ordination):
         >>> fit.residuals(above_its_corner)["residual"].round(6).tolist()
         [2.0]
         """
-        rows = self._model.row_map
-        if diagonal is not None and (new is None or rows.diagonal is None):
+        rows, projector = self._model.row_map, cast(GowerProjector, self._model.row_map.projector)
+        schema: Any = rows.schema
+        similar = isinstance(schema, MatrixSchema) and schema.diagonal is not None
+        if diagonal is not None and (new is None or not similar):
             raise DataError("diagonal applies only to new rows of a fit to similarities.")
-        if new is None:
-            squares, index = rows.solved.squared_residuals(), rows.source.index.copy()
-        else:
-            squared, index = rows.squared(new, exact=True, diagonal=diagonal)
-            squares = rows.solved.squared_residuals(squared)
-        return pd.DataFrame({"residual": np.sqrt(squares.clip(min=0)), "squared": squares}, index)
+        points, spreads, index = (
+            rows.coordinates,
+            rows.squared_distances(),
+            rows.source.index.copy(),
+        )
+        if new is not None:
+            read = (replace(schema, own=diagonal, needs_own=True) if similar else schema).read(new)
+            squares = projector.reference.squares(projector.reference.distances(read), read.index)
+            (points, spreads), index = projector.of_squares(squares), read.index
+        left = spreads - (points**2).sum(axis=1)
+        left[np.abs(left) <= _ROUNDING * (np.abs(spreads) + np.abs(projector.spreads).mean())] = 0.0
+        return pd.DataFrame({"residual": np.sqrt(left.clip(min=0)), "squared": left}, index)

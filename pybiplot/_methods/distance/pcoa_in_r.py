@@ -4,26 +4,24 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from pybiplot._methods.distance.pcoa import PCoAFit
 from pybiplot._r import pco
 from pybiplot._r.compare import Answer, Comparison
-from pybiplot._r.data import given_table
-from pybiplot._r.distances import given_matrix
+from pybiplot._r.distances import own_distances, packages_for
 from pybiplot._r.session import call
 
 
 def packages(fit: PCoAFit) -> tuple[str, ...]:
-    return ("vegan",)
+    return tuple(sorted({"vegan", *packages_for(fit._call.options["distance"] or "precomputed")}))
 
 
 def ask(fit: PCoAFit, data: Any) -> Answer:
-    options, index = fit._call.options, fit.rows.index
-    given, correction = given_table(fit, pd.DataFrame(index=index)), options["correction"] or "none"
-    matrix = given_matrix(data, index, given.rows, options["similarity"])
+    options = fit._call.options
+    matrix, weights = own_distances(fit, data)
+    correction = options["correction"] or "none"
     count = len(fit.eigenvalues)
-    return call(pco.SCRIPT, "principal_coordinates", matrix, given.weights, count, correction)
+    return call(pco.SCRIPT, "principal_coordinates", matrix, weights, count, correction)
 
 
 def compare(fit: PCoAFit, answer: Answer) -> Iterator[Comparison]:

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats
+from pybiplot._design.labels import known_names
 from pybiplot._engine.polygons import in_plane
 from pybiplot._errors import DataError, counted, listed
-from pybiplot._frames.labels import known_names
 from pybiplot._methods.groups.acceptance_shapes import Interpolated, Predicted, Shape
 from pybiplot._methods.groups.aod_model import AoDModel
 from pybiplot._methods.groups.cva_model import CVAModel
@@ -100,7 +100,10 @@ class AcceptanceRegion:
         return lazy.for_fitted_rows(self._model, lambda _, frame, __: local._judge(frame))
 
     def _held_rows(self) -> pd.DataFrame:
-        columns = self._columns.table.columns
+        table = self._columns.table
+        columns = {name: table.columns[name] for name in self._limits}
+        if table.weightless is not None:
+            columns = {name: column.on(table.source.rows) for name, column in columns.items()}
         met = [limit.admits(columns[name].values) for name, limit in self._limits.items()]
         return self._verdicts(self._row_points, met, self._model.source.index)
 

@@ -5,19 +5,18 @@ from typing import Literal
 
 import pandas as pd
 
+from pybiplot._design.permutations import PermutationOptions, PermutationsLike, read_seed
 from pybiplot._engine.corrections import CorrectionName
-from pybiplot._engine.permutations import read_seed
-from pybiplot._errors import DataError, Notes, mention
-from pybiplot._frames.intake import as_frame
+from pybiplot._errors import Notes
 from pybiplot._frames.prepare import MissingOrZero
-from pybiplot._methods.groups.aod_model import AoDModel, AoDSetup
+from pybiplot._methods.groups.aod_model import AoDModel
 from pybiplot._methods.groups.grouping import check_groups_given
 from pybiplot._methods.groups.result import GroupFit
-from pybiplot._metrics.auto.plan import plan_for
-from pybiplot._metrics.rows.by_name import Distance, check_distance, check_unscaled
+from pybiplot._metrics.rows.by_name import Distance
 from pybiplot._metrics.terms import Metrics, Scales, Weights
 from pybiplot._options import check_components, checks_its_options
 from pybiplot._results.call import Call
+from pybiplot._spaces.choice import SpaceOptions, check_repeatable, choose_space
 from pybiplot._types import MatrixLike, PerRow, Seed
 
 
@@ -32,8 +31,10 @@ def aod(
     weights: Weights = None,
     distance: Distance | Literal["precomputed"] | None = None,
     weighted: bool | Literal["origin"] = False,
-    permutations: int | MatrixLike = 9999,
+    row_weights: PerRow = None,
+    permutations: PermutationsLike = 9999,
     strata: PerRow = None,
+    plots: PerRow = None,
     random_state: Seed = 0,
     missing: MissingOrZero = "drop",
     correction: CorrectionName | None = None,
@@ -47,8 +48,8 @@ def aod(
     ----------
     data : DataFrame, array, or a table with ``to_pandas()``
         Numbers, categories, text, booleans, dates or durations.
-    groups : column name, Series or array
-        Each row's group.
+    groups : column name, list of names, Series or array
+        Each row's group. Several names mean their combinations.
     n_components : int or None, default 2
         There are at most one fewer than there are groups.
     metrics, scale, weights
@@ -60,15 +61,20 @@ def aod(
         Whether a group counts by its size in choosing the origin and the dimensions, or all
         count alike. With "origin" its size counts for the origin alone, which is then the rows'
         centroid. It changes no test.
-    permutations : int or matrix, default 9999
+    row_weights : column name, Series or array, optional
+        Frequencies: a weight of 2 equals the row given twice, in the tests too. Weights that are
+        not whole numbers stay with their rows while the groups are permuted.
+    permutations : int, Permutations or matrix, default 9999
         If the groups have no more arrangements than this, all are counted and the test is exact.
         0 makes no test. A matrix has one permutation of the rows' positions, from 0, per row.
-    strata : column name, Series or array, optional
-        Blocks within which rows are permuted.
+    strata : column name, list of names, Series or array, optional
+        Blocks within which rows, or plots, are permuted.
+    plots : column name, list of names, Series or array, optional
+        Groups of rows that move whole, such as the samples of one site: see `Permutations`.
     random_state : int, NumPy generator or None, default 0
         Seeds the permutations.
     missing : {"drop", "center", "level", "raise", "zero"}
-        As in `biplot`. A row with no group or stratum is dropped too.
+        As in `biplot`. A row with no group, stratum or plot is dropped too.
     correction : {None, "lingoes", "cailliez", "sqrt"}
         Makes a `distance` Euclidean, as in `pcoa`. It changes the tests too, as adonis2's ``add``
         and ``sqrt.dist`` do.
@@ -111,23 +117,13 @@ def aod(
     random_state = read_seed(random_state)
     call, notes = Call.of(aod, locals()), Notes()
     n_components = check_components(n_components)
-    distance = check_distance("distance", distance, others=(None, "precomputed"))
+    options = SpaceOptions.of(call.options, method="aod")
     check_groups_given(groups)
-    covariates = {"groups": groups, "strata": strata}
-    setup = AoDSetup(
-        n_components, weighted, correction, permutations, random_state, missing, covariates, notes
-    )
-    if distance is None:
-        if correction:
-            raise DataError(f"correction applies only to a whole-row {mention(distance=...)}.")
-        frame = as_frame(data)
-        plan = plan_for(frame.columns, metrics, scale, weights, default_scale="std")
-        model, terms = setup.by_column(frame, plan)
-        return AoDFit(model, replace(call, spelling=plan.spelled_out(terms)), notes)
-    check_unscaled(metrics, scale, weights, "std")
-    if distance == "precomputed":
-        return AoDFit(setup.precomputed(data), call, notes)
-    return AoDFit(setup.by_row(as_frame(data), distance), call, notes)
+    test = PermutationOptions.of(permutations, strata, plots, random_state)
+    space = choose_space(data, options, notes, {"groups": groups, **test.blocks})
+    check_repeatable(space, correction)
+    model = AoDModel(space, test, weighted, n_components, notes)
+    return AoDFit(model, replace(call, spelling=space.spelling), notes)
 
 
 class AoDFit(GroupFit):
@@ -138,18 +134,18 @@ class AoDFit(GroupFit):
     @property
     def test(self) -> pd.DataFrame:
         """Return one row: ``total, between, within, r2, pseudo_f, p_value, permutations``."""
-        return self._model.tests.overall.frame()
+        return pd.DataFrame([self._model.tests.record()])
 
     @property
     def permuted_f(self) -> pd.Series:
         """Return the pseudo-F of each arrangement of the groups, other than the observed one."""
-        return pd.Series(self._model.tests.permuted_f(), name="pseudo_f")
+        return pd.Series(self._model.tests.overall.pseudo_f[1:], name="pseudo_f", copy=True)
 
     @property
     def centroid_distances(self) -> pd.DataFrame:
         """Return ``group, distance``: how far each row is from its group's mean, in full space."""
         model = self._model
-        index = model.source.index.copy()
+        index = model.space.rows.fitted_index.copy()
         group = model.groups.labelled(model.groups.codes, index)
         return group.to_frame("group").assign(distance=model.centroid_distances.copy())
 
@@ -167,7 +163,8 @@ class AoDFit(GroupFit):
         Returns
         -------
         DataFrame
-            ``group1, group2``, the columns of ``test``, and ``p_adjusted``.
+            ``group1, group2``, the columns of ``test``, and ``p_adjusted``. Groups that share no
+            stratum get no p-value, and do not count in the adjustment.
 
         Examples
         --------

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Integers
-from pybiplot._engine.permutations import Design
+from pybiplot._design.scheme import Design
 from pybiplot._errors import DataError, silenced
 from pybiplot._methods.groups.aod import AoDFit
 from pybiplot._r.additive import are_evened, described_columns, ratio_loss
@@ -19,6 +19,7 @@ from pybiplot._r.distances import given_matrix, packages_for, regressed_columns,
 from pybiplot._r.pco import REGRESSION, WCMDSCALE
 from pybiplot._r.session import call
 
+REPEATS_ROWS = True
 _SCRIPT = Path(__file__).with_suffix(".R")
 _ADONIS, _BETADISPER = package("vegan::adonis2"), package("vegan::betadisper")
 _GOWER = formula("Gower's analysis of distance")
@@ -31,7 +32,13 @@ def packages(fit: AoDFit) -> tuple[str, ...]:
 
 
 def ask(fit: AoDFit, data: Any) -> Answer:
-    options, design, index = fit._call.options, fit._model.design, fit._model.source.frame.index
+    options, design, index = (
+        fit._call.options,
+        fit._model.tests.design,
+        fit._model.source.frame.index,
+    )
+    if not design.moves.keeps_counts:
+        raise DataError("R has no counterpart of plots that differ in size.")
     check_room(len(index) ** 2, "a matrix of all pairs of rows")
     check_room(len(index) * design.count, "the matrix of permutations")
     precomputed, distances, columns = options["distance"] == "precomputed", None, None

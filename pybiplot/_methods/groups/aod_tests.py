@@ -1,72 +1,66 @@
-"""The tests of an analysis of distance are returned as frames."""
+"""The tests of an analysis of distance, as frames."""
 
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import MARGIN, Floats, Integers, ratio
-from pybiplot._engine.permutations import Design, adjusted, tail_share
-from pybiplot._errors import DataError, listed, mention, warn
+from pybiplot._arrays import Floats, ratio
+from pybiplot._design.p_values import adjusted
+from pybiplot._design.permutations import PermutationOptions
+from pybiplot._design.scheme import Design
+from pybiplot._design.weights import as_count
+from pybiplot._errors import DataError, joined, listed, mention, quoted, warn
+from pybiplot._methods.groups.grouping import Groups
 from pybiplot._methods.groups.normal_theory import f_tail
-from pybiplot._methods.groups.permanova import FeaturePartition, Partition, partition_of
-from pybiplot._methods.groups.solver import AdditiveSpace, DistanceSpace
 from pybiplot._progress import progress
 from pybiplot._results import frames
-
-_TIE = 1e-11  # sums of squares that differ by less than this fraction of the total are equal
-
-
-def pseudo_f(between: Any, total: float, sizes: Integers) -> Floats:
-    """Return F: infinite where nothing varies within the groups, unless nothing varies at all."""
-    between = np.asarray(between, dtype=float)
-    within, f = total - between, np.where(between > 0, np.inf, 0.0)
-    df_ratio = (sizes.sum() - len(sizes)) / (len(sizes) - 1)
-    return np.divide(between * df_ratio, within, out=f, where=np.abs(within) > _TIE * total)
+from pybiplot._spaces.inertia import FeatureInertia, SumsOfSquares, of_cases
+from pybiplot._spaces.kinds import Space
+from pybiplot._spaces.permanova import SAME_SUM, AnovaRow, one_way, pseudo_f
 
 
-class OneWay:
-    """It holds one partition into groups, beside those of the rearranged labels."""
+def _tested(squares: SumsOfSquares, design: Design) -> AnovaRow:
+    return one_way("groups", squares, design, float(squares.roots @ squares.roots))
 
-    def __init__(self, partition: Partition, design: Design) -> None:
-        self.design, self.sizes, self.total = design, np.bincount(design.labels), partition.total
-        self.between = float(partition.between(design.labels[None])[0])
-        if abs(self.total - self.between) <= _TIE * self.total:
-            self.between = self.total
-        self.permuted = design.statistics(partition.between, "Permutations", partition.batch)
 
-    def record(self) -> dict[str, Any]:
-        least = self.between - _TIE * self.total
-        return {
-            "total": self.total,
-            "between": self.between,
-            "within": self.total - self.between,
-            "r2": self.between / self.total if self.total > 0 else 0.0,
-            "pseudo_f": float(pseudo_f(self.between, self.total, self.sizes)),
-            "p_value": tail_share(self.permuted, least) if self.design.asked else np.nan,
-            "permutations": self.design.reported,
-        }
-
-    def frame(self) -> pd.DataFrame:
-        return pd.DataFrame([self.record()])
+def _record(row: AnovaRow, total: float, design: Design) -> dict[str, Any]:
+    return {
+        "total": total,
+        "between": row.inertia,
+        "within": total - row.inertia,
+        "r2": row.inertia / total if total > 0 else 0.0,
+        "pseudo_f": float(row.pseudo_f[0]),
+        "p_value": row.p_value,
+        "permutations": design.reported if design.count else 0,
+    }
 
 
 class DistanceTests:
-    """These are the tests of one fit. Each is worked out on first use."""
+    """The tests of one fit. Each is worked out on first use."""
 
-    def __init__(self, design: Design, space: AdditiveSpace | DistanceSpace) -> None:
-        self.groups, self.design = space.groups, design
-        self._partition = partial(partition_of, space)
+    def __init__(self, space: Space, groups: Groups, options: PermutationOptions) -> None:
+        self._space, self.groups, rows = space, groups, space.rows
+        blocks = {name: rows.covariates[name][rows.fitted] for name in options.blocks}
+        self.scheme, self._cases = options.weighted_scheme(rows.weights, blocks)
+        self.design = self.scheme.design(self._of_cases(groups.codes))
+        if not self.design.moves.can_move:
+            raise DataError(
+                "Each of the strata holds a single group, so no row could change its group. If "
+                f"whole blocks were given their groups, pass them as {mention(plots=...)} instead."
+            )
+
+    def _of_cases(self, values: Any) -> Any:
+        return values if self._cases is None else values[self._cases]
 
     @cached_property
-    def overall(self) -> OneWay:
-        rows = np.arange(len(self.groups.codes))
-        return OneWay(self._partition(rows, self.groups.sizes), self.design)
+    def overall(self) -> AnovaRow:
+        return _tested(of_cases(self._space.inertia, self._cases), self.design)
 
-    def permuted_f(self) -> Floats:
-        return pseudo_f(self.overall.permuted, self.overall.total, self.groups.sizes)
+    def record(self) -> dict[str, Any]:
+        return _record(self.overall, self._space.inertia.total, self.design)
 
     def _check_permutations(self, caller: str) -> None:
         if not self.design.asked:
@@ -76,43 +70,53 @@ class DistanceTests:
 
     @cached_property
     def _pairs(self) -> pd.DataFrame:
-        groups, records = self.groups, []
+        groups, labels, records = self.groups, self.design.labels, []
         pairs = np.array(list(combinations(range(len(groups)), 2)))
         pairs = pairs[groups.sizes[pairs].sum(axis=1) > 2]
+        whole = of_cases(self._space.inertia, self._cases)
         for first, second in progress(pairs, "Pairs of groups"):
-            rows = np.flatnonzero((groups.codes == first) | (groups.codes == second))
-            partition = self._partition(rows, groups.sizes[[first, second]])
-            records.append(OneWay(partition, self.design.among(rows)).record())
+            rows = np.flatnonzero((labels == first) | (labels == second))
+            design = self.scheme.of_rows(rows).design((labels[rows] == second).astype(np.intp))
+            squares = whole.among(rows)
+            records.append(_record(_tested(squares, design), squares.total, design))
         names = {f"group{k + 1}": frames.labels(groups.index[pairs[:, k]]) for k in (0, 1)}
         return pd.concat([pd.DataFrame(names), pd.DataFrame(records)], axis=1)
 
     def pairwise(self, adjust: str | None) -> pd.DataFrame:
         self._check_permutations("pairwise")
-        if len(alone := self.groups.index[self.groups.sizes == 1]) > 1:
+        if len(alone := self.groups.index[self.groups.sizes <= 1]) > 1:
             warn(f"Pairs of groups with one row each cannot be tested: {listed(alone)}.")
-        return self._pairs.assign(p_adjusted=adjusted(self._pairs["p_value"].to_numpy(), adjust))
+        pairs = self._pairs
+        if len(apart := pairs[pairs["p_value"].isna()]):
+            names = zip(apart["group1"], apart["group2"], strict=True)
+            warn(
+                "These groups share none of the strata, so they get no p-value, and do not count "
+                f"in the adjustment: {joined(f'{quoted(a)} and {quoted(b)}' for a, b in names)}."
+            )
+        return pairs.assign(p_adjusted=adjusted(pairs["p_value"].to_numpy(), adjust))
 
     def dispersion(self, distances: Floats, centre: str, bias_adjust: bool) -> pd.DataFrame:
         """Return Anderson's test: an ANOVA of the rows' distances from their group's centre."""
         self._check_permutations("dispersion")
-        sizes = self.groups.sizes
+        groups, sizes, roots = self.groups, self.groups.sizes, np.sqrt(self.groups.weights)
         if bias_adjust:
-            distances = distances * np.sqrt(ratio(sizes, sizes - 1.0))[self.groups.codes]
-        means = self.groups.means(distances)
-        residuals = FeaturePartition((distances - means[self.groups.codes])[:, None], sizes)
-        if residuals.total <= _TIE * float(distances @ distances):
+            distances = distances * np.sqrt(ratio(sizes, sizes - 1.0))[groups.codes]
+        means = groups.means(distances)
+        residuals = FeatureInertia((roots * (distances - means[groups.codes]))[:, None], roots)
+        if residuals.total <= SAME_SUM * float(groups.weights @ distances**2):
             raise DataError(
                 f"In every group all rows are equally far from the {centre}, as in groups of two, "
                 "so dispersions cannot be tested. Compare centroid_distances directly."
             )
-        df1, df2 = len(sizes) - 1, len(distances) - len(sizes)
-        f = float(sizes @ (means - distances.mean()) ** 2) / df1 / (residuals.total / df2)
-        permuted = self.design.statistics(residuals.between, "Permutations")
+        df1, df2 = len(sizes) - 1, as_count(sizes.sum() - len(sizes))
+        between = sizes @ (means - sizes @ means / sizes.sum()) ** 2
+        f = float(pseudo_f(between, df1, residuals.total, df2, 0.0))
+        permuted = _tested(of_cases(residuals, self._cases), self.design).pseudo_f[1:]
         record = {
             "f": f,
             "df1": df1,
             "df2": df2,
-            "p_value": tail_share(pseudo_f(permuted, residuals.total, sizes), f - MARGIN * (1 + f)),
+            "p_value": AnovaRow("groups", df1, between, np.append(f, permuted)).p_value,
             "permutations": self.design.reported,
             "p_anova": f_tail(f, df1, df2),
         }
@@ -122,7 +126,7 @@ class DistanceTests:
         design = self.design
         if not design.asked:
             return ["With permutations=0 there is no p-value."]
-        where = "" if design.strata is None else " within strata"
+        where = self.scheme.describe(design.labels)
         how = f"rests on {design.count:,} permutations{where}"
         if design.exact:
             how = f"is exact: it counts all {design.reported:,} arrangements of the groups{where}"

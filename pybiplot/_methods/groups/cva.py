@@ -11,7 +11,7 @@ from pybiplot._frames.columns.kinds import kind_of, plain
 from pybiplot._frames.dask.first_pass import frame_or_sample
 from pybiplot._frames.prepare import prepare_table
 from pybiplot._methods.groups.cva_model import CVAModel
-from pybiplot._methods.groups.cva_solver import CanonicalSpace, check_invertible
+from pybiplot._methods.groups.cva_solver import CanonicalMeans, check_invertible
 from pybiplot._methods.groups.grouping import check_groups_given, read_groups
 from pybiplot._methods.groups.result import GroupFit
 from pybiplot._methods.groups.solver import map_centroids
@@ -31,7 +31,8 @@ def cva(
     *,
     n_components: int | None = 2,
     weighted: bool = True,
-    missing: Literal["drop", "center", "raise"] = "drop",
+    row_weights: PerRow = None,
+    missing: Literal["drop", "center", "raise", "zero"] = "drop",
 ) -> "CVAFit":
     """Map what separates groups, by canonical variate analysis (CVA, or LDA), with a MANOVA.
 
@@ -42,15 +43,17 @@ def cva(
     ----------
     data : DataFrame, Dask DataFrame, array, or a table with ``to_pandas()``
         Numbers, dates or booleans. For categories, use `aod`.
-    groups : column name, Series or array
-        Each row's group.
+    groups : column name, list of names, Series or array
+        Each row's group. Several names mean their combinations.
     n_components : int or None, default 2
         There are at most as many as there are variables, and one fewer than there are groups.
     weighted : bool, default True
         Whether a group counts by its size in choosing the origin and the dimensions, or all
         count alike. It changes no test.
-    missing : {"drop", "center", "raise"}
-        "center" fills in the column's mean, which the tests then treat as observed.
+    row_weights : column name, Series or array, optional
+        Frequencies: a weight of 2 equals the row given twice, in the tests too.
+    missing : {"drop", "center", "raise", "zero"}
+        "center" fills in the column's mean and "zero" a 0, which the tests treat as observed.
 
     Returns
     -------
@@ -82,12 +85,13 @@ def cva(
     call, notes = Call.of(cva, locals()), Notes()
     n_components = check_components(n_components)
     check_groups_given(groups)
-    frame = frame_or_sample(data, groups=groups)
+    frame = frame_or_sample(data, row_weights, groups=groups)
     booleans = {name for name, series in frame.items() if kind_of(plain(series)) == "boolean"}
     table = prepare_table(
         frame,
         notes,
         missing=missing,
+        row_weights=row_weights,
         covariates={"groups": groups},
         form=lambda name: "numbers" if name in booleans else None,
     )
@@ -98,11 +102,11 @@ def cva(
             "together."
         )
     whole = table.counted_covariates.get("groups")
-    grouping = read_groups(table.covariates["groups"], notes, whole)
-    check_invertible(table.source.n_rows, len(table.active), len(grouping))
+    grouping = read_groups(table, notes, whole)
+    check_invertible(int(grouping.sizes.sum()), len(table.active), len(grouping))
     terms, _ = MetricPlan(frame.columns, "euclidean", "range", None).terms(table, notes)
     kernels = [*(term.kernel for term in terms), Matching(grouping.column, table.weights, 1.0)]
-    space = CanonicalSpace(terms, cross_products(kernels, table.weights, table.partitions))
+    space = CanonicalMeans(terms, cross_products(kernels, table.weights, table.partitions))
     masses = space.sizes if weighted else np.full(len(grouping), space.sizes.mean())
     centroid_map = map_centroids(space.gram(), masses / space.df, grouping, n_components, notes)
     title = "Canonical variate analysis" if weighted else "Unweighted canonical variate analysis"

@@ -13,6 +13,7 @@ from pybiplot._r.convert import Labelled
 from pybiplot._r.data import given_table
 from pybiplot._r.session import call, call_native, package_versions
 
+REPEATS_ROWS = True
 _SCRIPT = Path(__file__).with_suffix(".R")
 _LDA, _MANOVA = package("MASS::lda"), package("stats::manova")
 _MAHALANOBIS = package("stats::mahalanobis").derived

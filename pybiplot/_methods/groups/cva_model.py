@@ -14,7 +14,7 @@ from pybiplot._engine.passes import add_up
 from pybiplot._errors import quoted
 from pybiplot._frames.table import Table
 from pybiplot._methods.groups import normal_theory
-from pybiplot._methods.groups.cva_solver import CanonicalSpace
+from pybiplot._methods.groups.cva_solver import CanonicalMeans
 from pybiplot._methods.groups.grouping import Groups
 from pybiplot._methods.groups.means import GroupMeans, MeanColumns
 from pybiplot._methods.groups.solver import CentroidMap
@@ -36,7 +36,7 @@ class CVAModel(Model):
         self,
         title: str,
         table: Table,
-        space: CanonicalSpace,
+        space: CanonicalMeans,
         groups: Groups,
         centroid_map: CentroidMap,
     ) -> None:
@@ -49,7 +49,7 @@ class CVAModel(Model):
         # Within groups the variance is 1 along every dimension.
         sums = space.df + space.sizes @ self.means.centroids**2
         spreads = partial(space.spreads, centroid_map)
-        rows = SummedRows(table, columns.placements, columns.scores, sums, spreads)
+        rows = columns.rows(None, sums, spreads)
         super().__init__(title, centroid_map.spectrum, rows, columns.column_map)
 
     def parts(self) -> dict[str, Callable[[], Part | None]]:
@@ -107,7 +107,9 @@ class CVAModel(Model):
 
         def measure(kernels: Sequence[Kernel], weights: Floats) -> list[Floats]:
             columns = indicator_block(kernels[:-1], slice(0, len(weights)))
-            return normal_theory.group_scatters(columns, kernels[-1].column.values, centres)
+            return normal_theory.group_scatters(
+                columns, weights, kernels[-1].column.values, centres
+            )
 
         sums, products = add_up(kernels, table.weights, table.partitions, measure)
         return normal_theory.group_covariances(sums, products, self.groups.sizes)

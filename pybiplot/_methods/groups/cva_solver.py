@@ -8,8 +8,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from pybiplot._arrays import Array, Floats, blocks
+from pybiplot._design.weights import as_count
 from pybiplot._errors import DataError, counted, listed, mention_method
-from pybiplot._methods.groups.solver import CentroidMap, MeanSpace, check_means_differ
+from pybiplot._methods.groups.solver import CentroidMap, ColumnMeans, check_means_differ
 from pybiplot._metrics.terms import Term
 
 _SINGULAR = 1e-11  # a variance under this fraction of its scale is lost in rounding
@@ -26,14 +27,14 @@ def check_invertible(rows: int, columns: int, groups: int) -> None:
         )
 
 
-class CanonicalSpace(MeanSpace):
-    """It is built from `indicator_products` of the terms' euclidean kernels and then the groups."""
+class CanonicalMeans(ColumnMeans):
+    """The means under Mahalanobis's distance, from the products of the columns and the groups."""
 
     def __init__(self, terms: Sequence[Term], products: Floats) -> None:
         self.terms, width = terms, len(terms)
         total, sums = products[:width, :width], products[width:, :width]
         self.sizes = products.diagonal()[width:]
-        self.df = round(float(self.sizes.sum())) - len(self.sizes)
+        self.df = as_count(float(self.sizes.sum())) - len(self.sizes)
         self.centres = sums / self.sizes[:, None]  # the means, one row per group
         within = total - sums.T @ self.centres
         if (flat := within.diagonal() <= _SINGULAR * total.diagonal()).any():

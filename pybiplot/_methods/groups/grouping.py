@@ -9,11 +9,14 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from pybiplot._arrays import Floats, Integers, ratio
+from pybiplot._arrays import Array, Floats, Integers, ratio
+from pybiplot._design.weights import are_whole
 from pybiplot._errors import DataError, Notes, mention_method, quoted
 from pybiplot._frames.column_checks import similar_levels
 from pybiplot._frames.columns.coding import Column
+from pybiplot._frames.columns.kinds import plain
 from pybiplot._frames.columns.read import read_column
+from pybiplot._frames.table import KeptRows
 from pybiplot._memory import check_square
 
 _MOST_GROUPS = 5_000
@@ -26,6 +29,8 @@ class Groups:
 
     column: Column
     index: pd.Index  # their labels
+    weights: Floats  # of the fitted rows, which `column` holds
+    of_kept: Integers  # every kept row's group; -1 for one that only rows of weight 0 have
 
     @property
     def name(self) -> Hashable:
@@ -36,18 +41,26 @@ class Groups:
         return self.column.values.astype(np.intp)
 
     @cached_property
-    def sizes(self) -> Integers:
-        whole = self.column.marginal
-        if whole is None or whole.counts is None:
-            return np.bincount(self.codes)
-        return np.rint(whole.counts).astype(np.intp)
+    def sizes(self) -> Array:
+        """Return each group's total weight: as integers, if all are whole."""
+        whole = self.column.marginal.counts if self.column.marginal else None
+        sizes = np.bincount(self.codes, self.weights).astype(float) if whole is None else whole
+        return np.rint(sizes).astype(np.intp) if are_whole(sizes) else sizes
+
+    @cached_property
+    def shares(self) -> Floats:
+        """Return each row's share in its group's mean."""
+        return self.weights / self.sizes[self.codes]
 
     def __len__(self) -> int:
         return len(self.index)
 
     def means(self, values: Floats) -> Floats:
         """Return each group's mean of one number per row; 0 for a group that a sample lacks."""
-        return ratio(*(np.bincount(self.codes, each, len(self)) for each in (values, None)))
+        sums = (
+            np.bincount(self.codes, own, len(self)) for own in (values * self.weights, self.weights)
+        )
+        return ratio(*sums)
 
     def mixing(self, shares: Floats) -> sparse.csr_array:
         """Return the (groups, rows) matrix that mixes each group's rows in these shares."""
@@ -77,18 +90,27 @@ def _is_measured(series: pd.Series, groups: Groups) -> bool:
     return alone >= 0.25 or (not whole and alone > 0) or (len(groups) > 20 and alone >= 0.05)
 
 
-def read_groups(series: pd.Series, notes: Notes, whole: Column | None = None) -> Groups:
-    """Return them from one label per row, none missing; or if those are a sample, from `whole`."""
+def read_groups(rows: KeptRows, notes: Notes, whole: Column | None = None) -> Groups:
+    """Return those of the rows' covariate "groups"; or if the rows are a sample, of `whole`."""
+    series = rows.covariates["groups"]
     name = "group" if series.name is None else series.name
-    column = whole or read_column(series.rename(name), "levels")
+    fitted = series if rows.weightless is None else series[rows.fitted]
+    column = whole or read_column(fitted.rename(name), "levels")
     labels = column.coding.labels(np.arange(int(column.extent[1]) + 1))
     if len(labels) == 1:
         raise DataError(
             f"There is only one group, {quoted(labels[0])}, and a comparison needs at least two. "
             f"To map the rows alone, use {mention_method('biplot')}."
         )
-    groups = Groups(column, pd.Index(labels.tolist(), name=name, tupleize_cols=False))
-    if groups.sizes.max() == 1:
+    codes = column.values if rows.weightless is None else column.coding.encode(plain(series))
+    index = pd.Index(labels.tolist(), name=name, tupleize_cols=False)
+    groups = Groups(column, index, rows.weights, codes)
+    if groups.sizes.sum() <= len(groups) < len(rows.weights):
+        raise DataError(
+            f"row_weights add up to {rows.total:g}, which leaves {len(groups)} groups no degree of "
+            "freedom within them. Weights are frequencies: multiply them by the number of rows."
+        )
+    if groups.sizes.sum() <= len(groups):
         raise DataError(
             f"Every group has only one row ({len(labels):,} groups), so nothing varies within "
             "groups. Name a column of categories as groups, or cut a measurement into classes "
@@ -97,7 +119,7 @@ def read_groups(series: pd.Series, notes: Notes, whole: Column | None = None) ->
     if _is_measured(series, groups):
         notes.warn(
             f"groups holds numbers that look like a measurement: {len(groups):,} values in "
-            f"{groups.sizes.sum():,} rows. Each value is taken as a group, and their order is "
+            f"{groups.sizes.sum():,.0f} rows. Each value is taken as a group, and their order is "
             f"ignored. To test a trend, make it a term of {mention_method('permanova')}; or cut it "
             "into classes with pandas.cut. If the numbers are codes, make them categorical."
         )

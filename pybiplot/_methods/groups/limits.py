@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Array, Mask
+from pybiplot._design.labels import label_array
 from pybiplot._errors import DataError, listed, quoted
 from pybiplot._frames.columns.coding import Column, is_missing
-from pybiplot._frames.labels import label_array
 
 SLACK = 1e-10  # of a column's range
 

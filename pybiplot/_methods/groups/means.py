@@ -13,24 +13,24 @@ from pybiplot._engine.additive import Placement, sum_of_points
 from pybiplot._engine.polygons import in_plane, nearest_regions
 from pybiplot._frames.table import Table
 from pybiplot._methods.groups.grouping import Groups
-from pybiplot._methods.groups.solver import CentroidMap, GroupPlacement, MeanSpace
+from pybiplot._methods.groups.solver import CentroidMap, ColumnMeans, GroupPlacement
 from pybiplot._metrics.terms import Term
 from pybiplot._results import frames
 from pybiplot._results.additive import AdditiveColumns
 from pybiplot._results.column_fit import ColumnFit, Fits, level_regression
 from pybiplot._results.parts import Part, mass_measures
-from pybiplot._results.rows import RowMap, SummedRows
+from pybiplot._results.rows import RowMap, Spreads, SummedRows
 
 _SAME_MEANS = 1e-24  # of a column's variance: means that differ by less leave nothing to predict
 
 
 class MeanColumns:
-    """It measures each column by its groups' means, and draws its arrow in the given `units`."""
+    """The columns on a map of means: measured by those, with arrows in the given `units`."""
 
     def __init__(
         self,
         table: Table,
-        space: MeanSpace,
+        space: ColumnMeans,
         groups: Groups,
         centroid_map: CentroidMap,
         units: Floats | float = 1.0,
@@ -42,13 +42,19 @@ class MeanColumns:
             table, self.placements, self._fits, predictors, units=units
         )
 
-    def rows(self, duals: Floats | None = None) -> SummedRows:
+    def rows(
+        self,
+        duals: Floats | None = None,
+        sums: Floats | None = None,
+        spreads: Spreads | None = None,
+    ) -> SummedRows:
         """Return the rows in the kept dimensions, or along other contrasts of the means."""
         placements, scores = self.placements, self.scores
         if duals is not None:
             placements, _ = self._space.place(self._map, duals)
             scores = _scores(placements)
-        return SummedRows(self.table, placements, scores, (scores**2).sum(axis=1))
+        sums = scores**2 @ self.table.weights if sums is None else sums
+        return SummedRows(self.table, placements, scores, sums, spreads, _offset(placements))
 
     def typical(self, variable: Hashable) -> Array:
         """Return each group's mean of a quantity, or its commonest level, as encoded values."""
@@ -61,10 +67,11 @@ class MeanColumns:
         if column.is_quantity:
             # A missing cell counts as the column's mean.
             offsets = column.values - column.extent[0]
-            return column.extent[0] + groups.means(np.where(seen, offsets, offsets[seen].mean()))
+            mean = np.average(offsets[seen], weights=groups.weights[seen])
+            return column.extent[0] + groups.means(np.where(seen, offsets, mean))
         width = int(column.extent[1]) + 1
         cells = groups.codes[seen] * width + column.values[seen]
-        table = np.bincount(cells, minlength=count * width).reshape(count, width)
+        table = np.bincount(cells, groups.weights[seen], count * width).reshape(count, width)
         return np.where(table.any(axis=1), table.argmax(axis=1), -1)
 
     def _fits(self) -> Fits:
@@ -84,8 +91,10 @@ class MeanColumns:
         predictor = self.column_map.predictors[term.name]
         cos2, levels = ratio(kept * squares(predictor.sums), between * (between > noise)), None
         if not kernel.column.is_quantity:
-            scatter = np.diag(self.scores.var(axis=1) * self.scores.shape[1])
-            levels = level_regression(kernel, kernel.collect(self.scores), scatter)
+            weights = self.table.weights
+            centred = self.scores - np.average(self.scores, axis=1, weights=weights)[:, None]
+            scatter = np.diag(centred**2 @ weights)
+            levels = level_regression(kernel, kernel.collect(self.scores * weights), scatter)
         return ColumnFit(kept * contribution, cos2, contribution, total, float(cos2.sum()), levels)
 
     def adequacies(self) -> dict[Hashable, float]:
@@ -102,13 +111,18 @@ class MeanColumns:
 
 def _scores(placements: Sequence[GroupPlacement]) -> Floats:
     scores = sum_of_points([Placement(p.term, p.sums) for p in placements])
-    scores -= sum(placement.shift for placement in placements)
+    scores += _offset(placements)[:, None]
     return scores
+
+
+def _offset(placements: Sequence[GroupPlacement]) -> Floats:
+    """Return where the rows' centroid lies."""
+    return -np.sum([placement.shift[:, 0] for placement in placements], axis=0)
 
 
 @dataclass(frozen=True, eq=False)
 class GroupMeans:
-    """These are the centroids on a map, and what classifies rows by them."""
+    """The centroids on a map, and what classifies rows by them."""
 
     groups: Groups
     centroid_map: CentroidMap

@@ -8,11 +8,12 @@ from functools import partial
 
 import numpy as np
 
-from pybiplot._arrays import MARGIN, NEGLIGIBLE, ROUNDING, Floats, Integers, Mask, ratio
+from pybiplot._arrays import MARGIN, NEGLIGIBLE, ROUNDING, Floats, Mask, ratio
 from pybiplot._errors import mention, warn
 from pybiplot._memory import check_square
 from pybiplot._methods.groups.grouping import Groups
-from pybiplot._methods.groups.solver import AdditiveSpace, DistanceSpace
+from pybiplot._methods.groups.solver import DistanceMeans, SummedMeans
+from pybiplot._spaces.inertia import Inertia
 
 # From each row's share in a mixture of its group, to each row's squared distance from that mixture.
 Squares = Callable[[Floats], Floats]
@@ -23,22 +24,22 @@ _MOST_DECOMPOSED = 8_000
 _NO_AXIS = 1e-11  # of the largest: an eigenvalue that is rounding error
 
 
-def median_squares(space: AdditiveSpace | DistanceSpace) -> Floats:
+def median_squares(means: SummedMeans | DistanceMeans, inertia: Inertia) -> Floats:
     """Return each row's squared distance from its group's median.
 
     A distance that is not Euclidean has real and imaginary axes. As in vegan's betadisper, each
     kind gets a median of its own, and the imaginary squares are subtracted.
     """
-    groups = space.groups
-    if isinstance(space, AdditiveSpace) and all(term.kernel.embeddable for term in space.terms):
-        return _Search(space.own_distances, groups).squares()
+    groups = means.groups
+    if isinstance(means, SummedMeans) and all(term.kernel.embeddable for term in means.terms):
+        return _Search(means.own_distances, groups).squares()
     way_out = f"Use a sample of the rows, or {mention(center='centroid')}."
     check_square(len(groups.codes), "The median of this distance", way_out, _MOST_DECOMPOSED, 4)
-    values, vectors = np.linalg.eigh(space.inner_products())
+    values, vectors = np.linalg.eigh(inertia.times(np.eye(len(groups.codes))))
     squares = np.zeros(len(values))
     for sign in (1, -1):
         if (own := sign * values > _NO_AXIS * values[-1]).any():
-            points = vectors[:, own] * np.sqrt(sign * values[own])
+            points = vectors[:, own] * np.sqrt(sign * values[own]) / inertia.roots[:, None]
             squares += sign * _Search(partial(_from_mixtures, points, groups), groups).squares()
     return squares
 
@@ -53,22 +54,25 @@ class _Search:
 
     def __init__(self, squares_from: Squares, groups: Groups) -> None:
         self._squares_from, self._groups, self._codes = squares_from, groups, groups.codes
-        self._even = 1 / groups.sizes[groups.codes]
-        self._from_centroids = squares_from(self._even).clip(min=0)
+        # Here a mixture gives the share of each of a row's cases, or of each unit of its weight.
+        self._even, self._weights = 1 / groups.sizes[groups.codes], groups.weights
+        self._from_centroids = squares_from(groups.shares).clip(min=0)
         self._least = ROUNDING * self._from_centroids.max()  # a smaller square is rounding error
 
     def _sums(self, values: Floats | Mask) -> Floats:
-        """Return for each row the sum over its group."""
-        return np.bincount(self._codes, values).astype(float)[self._codes]
+        """Return for each row the weighted sum over its group."""
+        return np.bincount(self._codes, values * self._weights).astype(float)[self._codes]
 
     def _distances(self, shares: Floats) -> Floats:
-        squares = self._squares_from(shares)
+        squares = self._squares_from(shares * self._weights)
         return np.sqrt(np.where(squares > self._least, squares, 0.0))
 
-    def _ranked(self, values: Floats, ranks: Integers | int) -> Floats:
-        """Return the mixtures that are, in each group, the one row whose value has this rank."""
-        sizes, shares = self._groups.sizes, np.zeros(len(values))
-        shares[np.lexsort((values, self._codes))[sizes.cumsum() - sizes + ranks]] = 1.0
+    def _ranked(self, values: Floats, part: float = 0.0) -> Floats:
+        """Return the mixtures that are one row: the first past this part of its group's weight."""
+        order, sizes = np.lexsort((values, self._codes)), self._groups.sizes
+        reached = sizes.cumsum() - sizes * (1 - part) + 1e-3 * self._weights.min()
+        rows, shares = order[self._weights[order].cumsum().searchsorted(reached)], 0 * self._even
+        shares[rows] = 1 / self._weights[rows]
         return shares
 
     def _step(self, distances: Floats) -> Floats:
@@ -82,11 +86,10 @@ class _Search:
 
         Any point between the middle rows is then a median, and this is the usual choice.
         """
-        along = self._distances(self._ranked(-self._from_centroids, 0))
+        along = self._distances(self._ranked(-self._from_centroids))
         centred = along - self._sums(along) * self._even
         straight = self._sums(centred**2) >= (1 - NEGLIGIBLE) * self._sums(self._from_centroids)
-        sizes = self._groups.sizes
-        middle = (self._ranked(along, (sizes - 1) // 2) + self._ranked(along, sizes // 2)) / 2
+        middle = (self._ranked(along, 0.5) + self._ranked(-along, 0.5)) / 2
         return straight, self._distances(middle)
 
     def _at_rows(self, distances: Floats) -> tuple[Mask, Floats]:
@@ -94,7 +97,7 @@ class _Search:
 
         It is if the others' unit pulls add up to no more than the rows at that place can hold.
         """
-        from_row = self._distances(self._ranked(distances, 0))
+        from_row = self._distances(self._ranked(distances))
         there = self._sums(from_row == 0)
         gap = ratio(self._sums(self._distances(self._step(from_row)) * (from_row == 0)), there)
         return gap * self._sums(ratio(1.0, from_row)) <= there * (1 + MARGIN), from_row

@@ -50,12 +50,17 @@ def bonferroni_multiplier(level: float, intervals: int, df: int) -> float:
     return float(-stdtrit(df, (1 - level) / (2 * intervals)))
 
 
-def group_scatters(columns: Floats, codes: Integers, centres: Floats) -> list[Floats]:
+def group_scatters(
+    columns: Floats, weights: Floats, codes: Integers, centres: Floats
+) -> list[Floats]:
     """Return each group's sums and cross-products about its centre. Those of parts add up."""
-    ends = np.bincount(codes, minlength=len(centres)).cumsum()[:-1]
+    ends, roots = np.bincount(codes, minlength=len(centres)).cumsum()[:-1], np.sqrt(weights)
     members = np.split(np.argsort(codes, kind="stable"), ends)
-    parts = [columns[:, rows] - at[:, None] for rows, at in zip(members, centres, strict=True)]
-    return [np.array([part.sum(axis=1) for part in parts]), np.array([p @ p.T for p in parts])]
+    parts = [
+        (columns[:, r] - at[:, None]) * roots[r] for r, at in zip(members, centres, strict=True)
+    ]
+    sums = [part @ roots[rows] for part, rows in zip(parts, members, strict=True)]
+    return [np.array(sums), np.array([part @ part.T for part in parts])]
 
 
 def group_covariances(sums: Floats, products: Floats, sizes: Integers) -> tuple[Floats, Integers]:

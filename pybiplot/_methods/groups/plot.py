@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats
+from pybiplot._design.labels import is_name
 from pybiplot._engine.polygons import box_around
 from pybiplot._errors import DataError, counted
-from pybiplot._frames.labels import is_name
 from pybiplot._methods.groups.acceptance import AcceptanceRegion, GroupModel
 from pybiplot._plotting import guides, semantics
 from pybiplot._plotting.builder import MapBuilder
@@ -57,7 +57,7 @@ class GroupMapBuilder(MapBuilder):
             return self.options["hue"]
         groups = self.model.groups
         # As categories, so that numbered groups get no colour ramp.
-        levels = pd.Categorical.from_codes(groups.codes, groups.index)
+        levels = pd.Categorical.from_codes(groups.of_kept, groups.index)
         return pd.Series(levels, index=self.model.source.index, name=groups.name)
 
     @cached_property
@@ -65,8 +65,9 @@ class GroupMapBuilder(MapBuilder):
         """Return each group's colour: that of its rows if they all share one, and else ink."""
         groups, hue = self.model.groups, self.rows.hue
         codes = np.zeros(len(groups), dtype=np.intp)
-        codes[groups.codes] = hue.codes
-        if (codes[groups.codes] != hue.codes).any():
+        own = hue.codes[self.model.row_map.weights > 0]
+        codes[groups.codes] = own
+        if (codes[groups.codes] != own).any():
             return [INK] * len(groups)
         return [str(color) for color in hue.looks[codes]]
 
@@ -76,7 +77,7 @@ class GroupMapBuilder(MapBuilder):
         if not self.scene.flat:
             return self.xy(model.means.centroids, "centroids")
         # In the lane of its rows.
-        lanes = np.rint(model.groups.means(self.rows.xy[:, 1]))
+        lanes = np.rint(model.groups.means(self.rows.xy[model.row_map.weights > 0, 1]))
         if len(set(lanes)) < len(lanes):
             return self.xy(model.means.centroids, "centroids")
         return np.column_stack([model.means.centroids[:, self.dims[0]], lanes])
@@ -105,7 +106,9 @@ class GroupMapBuilder(MapBuilder):
     def _add_centroids(self) -> None:
         groups, scene, few = self.model.groups, self.scene, len(self.model.groups) <= 30
         size, members = 11.0 if few else 6.0, zip(groups.index, groups.sizes.tolist(), strict=True)
-        names = [f"Mean of {plain(label)} ({counted(count, 'row')})" for label, count in members]
+        names = [
+            f"Mean of {plain(label)} ({counted(round(count), 'row')})" for label, count in members
+        ]
         points = LabelledPoints(scene, self._centroid_xy, names, "centroids", "centroids")
         points.mark(marker="square", size=size, color=np.array(self._colors))
         points.mark(marker="square", size=size, role="centroid_rims", hollow=True, hover=None)

@@ -34,7 +34,7 @@ class GroupFit(Ordination):
 
     @property
     def sizes(self) -> pd.Series:
-        """Return how many rows each group has."""
+        """Return how many rows each group has, or their total weight."""
         groups = self._model.groups
         return pd.Series(groups.sizes, index=groups.index.copy(), name="size", copy=True)
 

@@ -7,18 +7,19 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from pybiplot._arrays import LAST_DIGITS, Array, Floats, Integers
+from pybiplot._arrays import LAST_DIGITS, Array, Floats
 from pybiplot._engine.additive import Placement
-from pybiplot._engine.corrections import correct
 from pybiplot._engine.eigen import Operator, Spectrum, decompose, dimensions_to_keep
 from pybiplot._engine.orientation import label_probes, tail_signs
 from pybiplot._errors import DataError, Notes, mention_method
 from pybiplot._methods.groups.grouping import Groups
 from pybiplot._metrics.columns.euclidean import Euclidean
-from pybiplot._metrics.columns.kernel import Kernel
 from pybiplot._metrics.columns.stack import stacked
 from pybiplot._metrics.columns.tabulated import Tabulated
 from pybiplot._metrics.terms import Term
+from pybiplot._results.rows import DistanceRows
+from pybiplot._spaces.kinds import DistanceSpace
+from pybiplot._spaces.summed_inertia import group_sums
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,8 +106,8 @@ class GroupPlacement(Placement):
         return self.term.kernel.predict(sums, np.column_stack([points, np.ones(len(points))]))
 
 
-class MeanSpace(ABC):
-    """It holds the groups' means in each column, as the kernels' sums, and their distance."""
+class ColumnMeans(ABC):
+    """The groups' means in each column, as the kernels' sums, and their distance."""
 
     terms: Sequence[Term]
 
@@ -147,8 +148,8 @@ class MeanSpace(ABC):
         return placements, predictors
 
 
-class AdditiveSpace(MeanSpace):
-    """Here the squared distance is a sum over the columns."""
+class SummedMeans(ColumnMeans):
+    """The groups' means where the squared distance is a sum over the columns."""
 
     def __init__(self, terms: Sequence[Term], groups: Groups) -> None:
         self.terms, self.groups = terms, groups
@@ -158,7 +159,7 @@ class AdditiveSpace(MeanSpace):
         """Return those of the columns that are in blocks, by position."""
         groups, found = self.groups, dict[int, Floats]()
         for stack in stacked([term.kernel for term in self.terms])[0]:
-            means = stack.collect(groups.mixing(1 / groups.sizes[groups.codes]))
+            means = stack.collect(groups.mixing(groups.shares))
             found |= zip(stack.at, np.ascontiguousarray(means.T)[:, :, None], strict=True)
         return found
 
@@ -166,7 +167,7 @@ class AdditiveSpace(MeanSpace):
         if position in self._stacked_means:
             return self._stacked_means[position]
         kernel, groups = self.terms[position].kernel, self.groups
-        return group_sums(kernel, groups.codes[None], len(groups))[0] / groups.sizes[:, None]
+        return group_sums(kernel, groups.codes[None], len(groups), shares=groups.shares)[0]
 
     def own_distances(self, shares: Floats | None = None) -> Floats:
         """Return each row's squared distance from its group's mean, or from a mixture of its rows.
@@ -174,7 +175,7 @@ class AdditiveSpace(MeanSpace):
         The rows' `shares` in the mixtures add up to 1 in each group.
         """
         codes, count = self.groups.codes, len(self.groups)
-        shares = 1 / self.groups.sizes[codes] if shares is None else shares
+        shares = self.groups.shares if shares is None else shares
         squares = np.zeros(len(codes))
         for term in self.terms:
             kernel = term.kernel
@@ -188,85 +189,28 @@ class AdditiveSpace(MeanSpace):
             squares += term.weight * (kernel.spread() - 2 * products + lengths)
         return squares
 
-    def inner_products(self) -> Floats:
-        """Return the n × n matrix B."""
-        units = np.eye(len(self.groups.codes))
-        parts = (t.weight * t.kernel.points(t.kernel.collect(units)) for t in self.terms)
-        return np.asarray(sum(parts))
 
+class DistanceMeans:
+    """The groups' means where rows are known by their distances alone."""
 
-class DistanceSpace:
-    """Here the rows, and so the groups' means, are known by their squared distances alone."""
-
-    def __init__(self, distances: Floats, groups: Groups, correction: str | None) -> None:
-        """Overwrite the distances with their squares."""
-        length = len(groups.codes)
-        self._correction = correct(distances, correction, np.ones(length, dtype=bool))
-        self.squares, self.groups = distances, groups
-        self.averaging = groups.mixing(1 / groups.sizes[groups.codes])
-        # Products are -d²/2: inner products but for terms that any contrast removes.
-        self.products = -0.5 * (self.averaging @ self.squares).T  # of each row with each mean
-        self._gram = self.averaging @ self.products
+    def __init__(self, space: DistanceSpace, groups: Groups) -> None:
+        self.space, self.groups = space, groups
+        self._averaging = groups.mixing(groups.shares)
+        self._products = space.inertia.products(self._averaging).T  # of each row with each mean
+        self._gram = self._averaging @ self._products
 
     def gram(self) -> Floats:
         return self._gram
 
-    def products_of(self, distances: Floats) -> Floats:
-        """Return the `products` of new rows."""
-        return -0.5 * (self.averaging @ self._correction.square_new(distances).T).T
-
     def own_distances(self) -> Floats:
-        codes = self.groups.codes
-        return self._gram.diagonal()[codes] - 2 * self.products[np.arange(len(codes)), codes]
+        """Return each row's squared distance from its group's mean."""
+        codes, spreads = self.groups.codes, self.space.inertia.diagonal() / self.groups.weights
+        own = self._products[np.arange(len(codes)), codes]
+        return spreads - 2 * own + self._gram.diagonal()[codes]
 
-    def inner_products(self) -> Floats:
-        """Return the n × n matrix B."""
-        means = self.squares.mean(axis=0)
-        return -0.5 * (self.squares - means - (means - means.mean())[:, None])
-
-
-class AmongMeans:
-    """This `DistanceMap` places rows along contrasts of the means, such as their dimensions."""
-
-    def __init__(self, space: DistanceSpace, centroid_map: CentroidMap, duals: Floats) -> None:
-        self._space, self._shares, self._duals = space, centroid_map.shares, duals
-        self.coordinates = self._scores(space.products)
-        self.sums_of_squares = (self.coordinates**2).sum(axis=0)
-
-    def _scores(self, products: Floats) -> Floats:
-        # This is Gower's formula for adding a point.
-        return (products - self._space.gram() @ self._shares) @ self._duals.T
-
-    def place(self, distances: Floats) -> Floats:
-        return self._scores(self._space.products_of(distances))
-
-    def squared_distances(self, distances: Floats | None) -> Floats:
-        products = self._space.products if distances is None else self._space.products_of(distances)
-        return self._shares @ self._space.gram() @ self._shares - 2 * products @ self._shares
-
-
-def group_sums(
-    kernel: Kernel,
-    labels: Integers,
-    count: int,
-    rows: Integers | slice = slice(None),
-    shares: Floats | None = None,
-) -> Floats:
-    """Return the kernel's sums of each of `count` groups' indicators, for each row of `labels`.
-
-    With a single row of labels, `shares` may take the place of the indicators' ones.
-    """
-    cells = labels + count * np.arange(len(labels))[:, None]
-    shape = len(labels), count, -1
-    if isinstance(kernel, Euclidean):
-        values = np.broadcast_to(kernel.centred[rows], cells.shape)
-        values = values if shares is None else values * shares
-        sums = np.bincount(cells.ravel(), values.ravel(), len(labels) * count)
-        return sums.astype(float).reshape(shape)
-    assert isinstance(kernel, Tabulated)
-    width = kernel.size + 1  # missing cells come last
-    cells *= width
-    cells += kernel.codes[rows]
-    totals = np.bincount(cells.ravel(), shares, len(labels) * count * width)
-    totals = totals.reshape(shape)[..., :-1]
-    return totals - totals.sum(axis=2, keepdims=True) * kernel.shares
+    def rows(self, centroid_map: CentroidMap, contrasts: Floats) -> DistanceRows:
+        """Return the rows along some contrasts of the means, such as their dimensions."""
+        origin = centroid_map.shares
+        projector = self.space.projector(contrasts @ self._averaging, origin @ self._averaging)
+        fitted = (self._products - self._gram @ origin) @ contrasts.T
+        return DistanceRows(self.space, projector, fitted)

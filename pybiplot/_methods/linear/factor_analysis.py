@@ -3,24 +3,23 @@
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 from itertools import compress
-from typing import Literal
+from typing import Literal, cast
 
 import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import MARGIN, Floats
+from pybiplot._design.weights import variance_divisor
 from pybiplot._engine.indicators import indicator_products
 from pybiplot._engine.orientation import label_probes
 from pybiplot._errors import DataError, Notes, counted, listed, mention, mention_method
-from pybiplot._frames.intake import as_frame
 from pybiplot._frames.table import Table
-from pybiplot._frames.weights import variance_divisor
 from pybiplot._methods.linear import factor_solver
 from pybiplot._methods.linear.factor_model import FactorModel
 from pybiplot._methods.linear.factor_rotation import Rotated, Rotation, rotated
 from pybiplot._methods.linear.factor_solver import LEAST_UNIQUENESS, Factors
 from pybiplot._methods.linear.plot import FactorMapBuilder
-from pybiplot._metrics.linear import LinearPlan, prepare_quantities
+from pybiplot._methods.linear.resampling import FactorResampler
 from pybiplot._metrics.terms import Term
 from pybiplot._options import (
     as_seed,
@@ -31,9 +30,12 @@ from pybiplot._options import (
 )
 from pybiplot._ordination import Ordination
 from pybiplot._progress import progress
+from pybiplot._resampling.resampler import Resampler
 from pybiplot._results import frames
 from pybiplot._results.call import Call
-from pybiplot._types import PerRow, Seed, TableLike
+from pybiplot._spaces.choice import SpaceOptions, choose_space
+from pybiplot._spaces.kinds import SummedSpace
+from pybiplot._types import Names, PerRow, Seed, TableLike
 
 _SINGULAR = 1e-10  # an eigenvalue of the correlations that is less than this counts as 0
 _NO_LOADING = 1e-8  # a loading, or a sum of them, under this counts as 0
@@ -48,7 +50,8 @@ def factor_analysis(
     scores: Literal["bartlett", "thomson"] = "bartlett",
     rotation: Rotation = None,
     row_weights: PerRow = None,
-    missing: Literal["drop", "raise"] = "drop",
+    supplementary: Names = None,
+    missing: Literal["drop", "raise", "zero"] = "drop",
     n_starts: int = 1,
     random_state: Seed = 0,
 ) -> "FactorAnalysisFit":
@@ -72,8 +75,11 @@ def factor_analysis(
         is R's, with power 4. "oblimin" is direct quartimin, not normalised, as GPArotation's.
     row_weights : column name, Series or array, optional
         Frequencies: a weight of 2 equals the row given twice.
-    missing : {"drop", "raise"}
-        Whether an incomplete row is left out, or is an error.
+    supplementary : list, optional
+        Columns that do not shape the factors. A number gets the loadings that its correlations
+        with the others imply, by Dwyer's extension, and a level lies at the mean of its rows.
+    missing : {"drop", "raise", "zero"}
+        Whether an incomplete row is left out, is an error, or has 0 in its gaps.
     n_starts : int, default 1
         The likelihood and the rotation can have several optima. Each search is run so many
         times, all but the first from a random start, and the best is kept.
@@ -112,11 +118,16 @@ def factor_analysis(
     random_state = as_seed(random_state)
     call, notes = Call.of(factor_analysis, locals()), Notes()
     n_components, n_starts = check_components(n_components), check_count("n_starts", n_starts)
-    frame = as_frame(data)
-    table = prepare_quantities(
-        frame, notes, "factor_analysis", "Drop them", missing=missing, row_weights=row_weights
+    way_out = f"Drop them, list them in {mention(supplementary=...)}"
+    options = SpaceOptions.of(
+        call.options,
+        method=call.method,
+        takes="numbers",
+        for_categories=way_out,
+        places_columns=True,
     )
-    terms, _ = LinearPlan(frame.columns).terms(table, notes)
+    space = cast(SummedSpace, choose_space(data, options, notes))
+    table, terms = space.table, space.terms
     names = [term.name for term in terms]
     correlations = _correlations(terms, table)
     count = _factor_count(len(names), n_components, notes)
@@ -130,7 +141,7 @@ def factor_analysis(
     turns = _random_turns(factors.loadings, names, n_starts - 1, random)
     loadings, phi = _ordered_and_signed(rotated(factors.loadings, rotation, turns), names, notes)
     factors = replace(factors, loadings=loadings)
-    model = FactorModel(table, terms, correlations, factors, phi, scores, rotation)
+    model = FactorModel(space, correlations, factors, phi, scores, rotation)
     return FactorAnalysisFit(model, call, notes)
 
 
@@ -231,6 +242,9 @@ class FactorAnalysisFit(Ordination):
 
     _model: FactorModel
     _map_builder = FactorMapBuilder
+
+    def _resampler(self, tool: str) -> Resampler:
+        return FactorResampler(self._model, tool)
 
     @property
     def loadings(self) -> pd.DataFrame:

@@ -9,19 +9,20 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from pybiplot._arrays import Array, Floats, ratio
-from pybiplot._engine.additive import Placement, sum_of_points
+from pybiplot._design.weights import variance_divisor
+from pybiplot._engine.additive import Placement, place_terms, sum_of_points
 from pybiplot._engine.eigen import Spectrum
-from pybiplot._frames.table import Table
-from pybiplot._frames.weights import variance_divisor
+from pybiplot._engine.principal import AdditiveMap
+from pybiplot._methods.linear.factor_rotation import Rotation
 from pybiplot._methods.linear.factor_solver import Factors, degrees_of_freedom, score_coefficients
 from pybiplot._metrics.linear import remarks_on_codes
-from pybiplot._metrics.terms import Term
 from pybiplot._results import frames
 from pybiplot._results.additive import AdditiveColumns, coefficient_part
-from pybiplot._results.column_fit import ColumnFit, Fits
+from pybiplot._results.column_fit import ColumnFit, Fits, column_fits
 from pybiplot._results.model import Model
 from pybiplot._results.parts import Part
 from pybiplot._results.rows import SummedRows
+from pybiplot._spaces.kinds import SummedSpace
 
 _UNCORRELATED = 1e-24  # a sum of squared correlations under this is rounding error
 
@@ -29,7 +30,7 @@ _UNCORRELATED = 1e-24  # a sum of squared correlations under this is rounding er
 class FactorModel(Model):
     """`factors` are rotated, ordered and signed, and have the correlations `phi`.
 
-    `correlations` are those of the `terms`.
+    `correlations` are those of the space's active columns.
     """
 
     dimension_noun = "Factor"
@@ -38,14 +39,14 @@ class FactorModel(Model):
 
     def __init__(
         self,
-        table: Table,
-        terms: Sequence[Term],
+        space: SummedSpace,
         correlations: Floats,
         factors: Factors,
         phi: Floats,
         scores: str,
-        rotation: str | None,
+        rotation: Rotation,
     ) -> None:
+        table, terms = space.table, space.terms
         self.correlations, self.factors, self.phi = correlations, factors, phi
         self.structure = factors.loadings @ phi  # the columns' correlations with the factors
         self._shared = factors.loadings * self.structure  # each factor's part of each communality
@@ -60,16 +61,31 @@ class FactorModel(Model):
         self._crossed = correlations @ self.coefficients
         self._scatter = self.coefficients.T @ self._crossed
         sums, kept = self.divisor * self._scatter.diagonal(), self._shared.sum(axis=0)
-        super().__init__(
-            "Factor analysis",
-            Spectrum(kept, kept, float(len(terms))),
-            SummedRows(table, self._placed, sum_of_points(self._placed), sums, self._spreads),
-            AdditiveColumns(table, self._placed, self._fits, predictors),
+        spectrum, points = Spectrum(kept, kept, float(len(terms))), sum_of_points(self._placed)
+        extra = self._extra = AdditiveMap(spectrum, [], self._extended(space), points)
+        placed = ([*own, *extra.supplementary] for own in (self._placed, predictors))
+        columns = AdditiveColumns(table, next(placed), self._fits, next(placed), plan=space.plan)
+        rows = SummedRows(table, self._placed, points, sums, self._spreads)
+        super().__init__("Factor analysis", spectrum, rows, columns)
+
+    def _extended(self, space: SummedSpace) -> list[Placement]:
+        """Return the supplementary columns, by Dwyer's extension.
+
+        Their loadings reproduce their covariances with the active columns best by least squares.
+        """
+        if not space.extra:
+            return []
+        duals = np.linalg.pinv(self.structure).T  # which weight the standardised columns
+        combined = [Placement(t, row[:, None]) for t, row in zip(space.terms, duals, strict=True)]
+        return place_terms(
+            space.extra, sum_of_points(combined) * space.table.weights / self.divisor
         )
 
     def _fits(self) -> Fits:
         squares = (self.factors.loadings**2).sum(axis=0)
-        return {
+        weights = self.row_map.table.weights
+        extra = column_fits(self._extra, weights, self.divisor) if self._extra.supplementary else {}
+        return extra | {
             name: ColumnFit(
                 inertia=loadings * structure,
                 cos2=structure**2,
@@ -84,16 +100,21 @@ class FactorModel(Model):
 
     def _spreads(self, values: Sequence[Array] | None) -> Floats:
         """Return them in Gower's space, which has an axis for every factor and every specific."""
-        scores, factors = sum_of_points(self._placed, values), self.factors
+        ones, kernels = np.ones((1, 1)), [placement.term.kernel for placement in self._placed]
+
+        def standardised(k: int) -> Floats:
+            return kernels[k].points(ones, values[k] if values else None)[0]
+
+        factors, own = self.factors, range(len(kernels))
+        scores = np.asarray(sum(np.outer(self.coefficients[k], standardised(k)) for k in own))
         total = (scores * (np.linalg.inv(self.phi) @ scores)).sum(axis=0)
-        for k, placement in enumerate(self._placed):
-            cells = values[k] if values else None
-            [standardised] = placement.term.kernel.points(np.ones((1, 1)), cells)
-            total += (standardised - factors.loadings[k] @ scores) ** 2 / factors.uniquenesses[k]
+        for k in own:
+            total += (standardised(k) - factors.loadings[k] @ scores) ** 2 / factors.uniquenesses[k]
         return total
 
     def parts(self) -> dict[str, Callable[[], Part | None]]:
-        return super().parts() | {"columns": partial(coefficient_part, self.column_map)}
+        columns = partial(coefficient_part, self.column_map)
+        return super().parts() | {"columns": columns, "levels": self.column_map.level_means}
 
     def variable_extras(self) -> Mapping[str, Mapping[Hashable, float]]:
         squares, partial_squares = (each.sum(axis=1) for each in self._squared_correlations())
@@ -123,7 +144,8 @@ class FactorModel(Model):
 
     def loadings(self) -> pd.DataFrame:
         """Return one row per column, with its loadings and its uniqueness."""
-        frame = frames.wide(coefficient_part(self.column_map).keys, self.factors.loadings)
+        part = coefficient_part(self.column_map)
+        frame = frames.wide(part.keys[~part.supplementary], self.factors.loadings)
         frame["uniqueness"] = self.factors.uniquenesses
         return frame.rename_axis("variable") if frame.index.nlevels == 1 else frame
 

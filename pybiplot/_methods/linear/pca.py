@@ -1,25 +1,30 @@
 """Principal component analysis is the generalised biplot with every column euclidean."""
 
 from pathlib import Path
-from typing import Unpack
+from typing import Literal, Unpack, cast, get_args
 
 import numpy as np
 import pandas as pd
 
-from pybiplot._engine.principal import principal_map
 from pybiplot._errors import Notes, mention
 from pybiplot._files.atomic import PathLike
 from pybiplot._frames.dask.first_pass import frame_or_sample
 from pybiplot._frames.prepare import AnyMissing
 from pybiplot._methods.linear.model import PCAModel
 from pybiplot._methods.linear.plot import PCAMapBuilder, PCAPlotOptions
-from pybiplot._metrics.linear import LinearPlan, prepare_quantities
+from pybiplot._methods.linear.resampling import ComponentRules
 from pybiplot._metrics.terms import Scales, Weights
-from pybiplot._options import check_components, checks_its_options
+from pybiplot._options import check_choice, check_components, checks_its_options, lists_its_options
 from pybiplot._ordination import Ordination, adds_plot_options
+from pybiplot._resampling.resampler import Resampler
+from pybiplot._resampling.summed import SummedResampler
 from pybiplot._results import frames
 from pybiplot._results.call import Call
-from pybiplot._results.imputed import ImputingFit, imputed_if_asked
+from pybiplot._results.imputed import ImputingFit
+from pybiplot._results.model import PointsName
+from pybiplot._results.scalings import BiplotScaling
+from pybiplot._spaces.choice import SpaceOptions, choose_space
+from pybiplot._spaces.kinds import SummedSpace
 from pybiplot._types import Axes, Figure, LazyTable, Names, PerRow
 
 
@@ -88,24 +93,14 @@ def pca(
     """
     call, notes = Call.of(pca, locals()), Notes()
     n_components, frame = check_components(n_components), frame_or_sample(data, row_weights)
-    plan = LinearPlan(frame.columns, scale, weights)
-    supplementary = plan.supplementary_columns(frame.columns, supplementary)
     way_out = f"List them in {mention(supplementary=...)}"
-    table = prepare_quantities(
-        frame,
-        notes,
-        "pca",
-        way_out,
-        missing=missing,
-        row_weights=row_weights,
-        supplementary=supplementary,
+    options = SpaceOptions.of(
+        call.options, method="pca", takes="numbers", for_categories=way_out, places_columns=True
     )
-    table = imputed_if_asked(table, plan, n_components, notes)
-    active, extra = plan.terms(table, notes)
-    solved = principal_map(
-        active, extra, table.weights, n_components, notes, None, table.partitions
+    space = cast(SummedSpace, choose_space(frame, options, notes))
+    return PCAFit(
+        PCAModel(space.table, space.principal_map(n_components, notes), space.plan), call, notes
     )
-    return PCAFit(PCAModel(table, solved), call, notes)
 
 
 class PCAFit(Ordination, ImputingFit):
@@ -113,6 +108,9 @@ class PCAFit(Ordination, ImputingFit):
 
     _model: PCAModel
     _map_builder = PCAMapBuilder
+
+    def _resampler(self, tool: str) -> Resampler:
+        return SummedResampler(self._model, tool, ComponentRules)
 
     @property
     def loadings(self) -> pd.DataFrame:
@@ -131,13 +129,42 @@ class PCAFit(Ordination, ImputingFit):
         shares = self._part("rows").measure().cos2.sum(axis=1)
         return pd.Series(shares, index=self._part("rows").keys.copy(), name="predictivity")
 
+    @lists_its_options
+    def coordinates(
+        self,
+        part: PointsName = "rows",
+        scaling: Literal["principal", "standard", BiplotScaling] = "principal",
+    ) -> pd.DataFrame:
+        """Return a part in principal or standard coordinates, or as ``plot(map=…)`` draws it.
+
+        Parameters
+        ----------
+        part : {"rows", "columns", "levels", "trajectories"}
+            Whose coordinates.
+        scaling : {"principal", "standard", "rowprincipal", "colprincipal", "symbiplot"}
+            In each of the last three, rows times columns approximate the centred, scaled table.
+            The eigenvalues go to the rows, to the columns, or half to each. A plot then stretches
+            all arrows alike.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> fit = pb.pca(pb.datasets.load("usarrests"))
+        >>> fit.coordinates("rows", "colprincipal").var().round(6).tolist()
+        [1.0, 1.0]
+        """
+        check_choice("scaling", scaling, ("principal", "standard", *get_args(BiplotScaling)))
+        if scaling == "principal" or scaling == "standard":
+            return super().coordinates(part, scaling)
+        return self._in_biplot_scaling(part, scaling)
+
     @adds_plot_options
     def plot(self, *, ax: Axes | None = None, **options: Unpack[PCAPlotOptions]) -> Axes:
         """Draw the biplot, with equal aspect.
 
         Parameters
         ----------
-        map : {"rowprincipal", "colprincipal"}
+        map : {"rowprincipal", "colprincipal", "symbiplot"}
             "rowprincipal" keeps the distances between rows. "colprincipal" standardises the rows
             and draws the `loadings`, so that angles between columns show their correlations.
 

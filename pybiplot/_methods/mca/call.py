@@ -8,26 +8,29 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats
+from pybiplot._design.labels import known_names
+from pybiplot._design.per_row import named_columns
 from pybiplot._engine.imputation import imputed_table
 from pybiplot._engine.passes import add_up
 from pybiplot._errors import Notes
 from pybiplot._files.atomic import PathLike
 from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.dask.first_pass import frame_or_sample
-from pybiplot._frames.labels import known_names
 from pybiplot._frames.prepare import MissingOrImputed, prepare_table
-from pybiplot._frames.source import named_column
 from pybiplot._frames.table import Table
 from pybiplot._methods.mca.burt import BurtResiduals, burt_table, with_diagonal_tables
 from pybiplot._methods.mca.levels import category_forms, refuse_distinct_numbers, subset_mask
 from pybiplot._methods.mca.model import MCAModel
 from pybiplot._methods.mca.plot import MCAMapBuilder, MCAPlotOptions
+from pybiplot._methods.mca.resampling import MCARules, check_variant
 from pybiplot._methods.mca.solver import MCAVariant, solve_variant
 from pybiplot._metrics.columns.chisquare import ChiSquare
 from pybiplot._metrics.columns.euclidean import Euclidean
 from pybiplot._metrics.terms import Term
 from pybiplot._options import check_components, checks_its_options
 from pybiplot._ordination import Ordination, adds_plot_options
+from pybiplot._resampling.resampler import Resampler
+from pybiplot._resampling.summed import SummedResampler
 from pybiplot._results.call import Call
 from pybiplot._results.imputed import ImputingFit
 from pybiplot._types import Axes, Figure, LazyTable, Names, PerRow
@@ -116,7 +119,7 @@ def mca(
         missing=missing,
         row_weights=row_weights,
         supplementary=extra,
-        form=category_forms(frame, extra, named_column(frame, row_weights)).get,
+        form=category_forms(frame, extra, named_columns(frame, row_weights)).get,
     )
     refuse_distinct_numbers(table.active)
     chosen = np.flatnonzero(subset_mask(subset, table.active))
@@ -152,6 +155,10 @@ class MCAFit(Ordination, ImputingFit):
 
     _model: MCAModel
     _map_builder = MCAMapBuilder
+
+    def _resampler(self, tool: str) -> Resampler:
+        check_variant(self._model, tool)
+        return SummedResampler(self._model, tool, MCARules)
 
     @property
     def eta2(self) -> pd.DataFrame:

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Array, Mask
+from pybiplot._design.labels import known_names
 from pybiplot._errors import DataError, listed, mention_method, quoted
 from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.columns.kinds import QUANTITIES, kind_of, plain
 from pybiplot._frames.columns.levels import LevelCoding
 from pybiplot._frames.columns.read import Form
-from pybiplot._frames.labels import known_names
 
 FEW_CODES = 12  # a supplementary column of integers with more values than this is numeric
 _DISTINCT_SHARE = 0.9

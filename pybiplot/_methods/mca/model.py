@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import MARGIN, Array, Floats, Integers, Mask, ratio
+from pybiplot._design.labels import label_index
 from pybiplot._engine.additive import Placement, sum_of_points
 from pybiplot._engine.passes import row_signs
 from pybiplot._errors import DataError, counted, listed
-from pybiplot._frames.labels import label_index
 from pybiplot._frames.table import Table
 from pybiplot._methods.mca.burt import BurtResiduals
 from pybiplot._methods.mca.levels import FEW_CODES, levels_of
@@ -28,6 +28,7 @@ from pybiplot._results.column_fit import ColumnFit, Fits
 from pybiplot._results.model import Model
 from pybiplot._results.parts import Measures, Part, Trajectory
 from pybiplot._results.rows import SummedRows
+from pybiplot._results.whole import Whole, whole_of_terms
 
 _TITLES = {
     "indicator": "Multiple correspondence analysis",
@@ -178,6 +179,11 @@ class MCAModel(Model):
     @property
     def has_shares(self) -> bool:
         return self.solution.joint is None
+
+    def whole(self) -> Whole:
+        if not self.burt.shown.all():  # a subset is no sum over whole columns
+            return Whole(None)
+        return whole_of_terms(self.column_map.active_terms)
 
     def glance(self) -> dict[str, Any]:
         return {"quality": self.quality, "variant": self.variant, "n_levels": len(self.burt.chosen)}

@@ -7,9 +7,9 @@ from typing import Any
 
 import pandas as pd
 
+from pybiplot._design.labels import known_names
 from pybiplot._engine.principal import first_eigenvalues
 from pybiplot._errors import DataError, Notes, listed, mention
-from pybiplot._frames.labels import known_names
 from pybiplot._frames.table import Table
 from pybiplot._metrics.terms import Term
 

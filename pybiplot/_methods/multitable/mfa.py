@@ -8,6 +8,7 @@ from typing import Any, Unpack, cast
 import pandas as pd
 
 from pybiplot._arrays import Floats
+from pybiplot._design.per_row import named_columns
 from pybiplot._engine.principal import principal_map
 from pybiplot._errors import Notes
 from pybiplot._files.atomic import PathLike
@@ -15,7 +16,6 @@ from pybiplot._frames.column_checks import NO_BLOCK
 from pybiplot._frames.dask.first_pass import frame_or_sample
 from pybiplot._frames.intake import check_size
 from pybiplot._frames.prepare import AnyMissing
-from pybiplot._frames.source import named_column
 from pybiplot._methods.multitable.blocks import read_blocks, supplementary_columns, weighted_blocks
 from pybiplot._methods.multitable.model import MFAModel
 from pybiplot._methods.multitable.plan import block_plan
@@ -23,10 +23,13 @@ from pybiplot._methods.multitable.plot import MFAMapBuilder, MFAPlotOptions
 from pybiplot._metrics.terms import Metrics, Scales, Weights
 from pybiplot._options import check_components, checks_its_options
 from pybiplot._ordination import Ordination, adds_plot_options
+from pybiplot._resampling.resampler import Resampler
+from pybiplot._resampling.summed import SummedResampler
 from pybiplot._results import lazy
 from pybiplot._results.call import Call
-from pybiplot._results.imputed import ImputingFit, imputed_if_asked
+from pybiplot._results.imputed import ImputingFit
 from pybiplot._results.model import Model
+from pybiplot._spaces.choice import imputed_if_asked
 from pybiplot._types import Axes, Figure, LazyTable, Names, PerRow
 
 
@@ -105,7 +108,7 @@ def mfa(
     call, notes = Call.of(mfa, locals()), Notes()
     plan = block_plan(frame.columns, members, metrics, scale, weights)
     extra = plan.supplementary_columns(frame.columns, supplementary)
-    used = {*extra, *named_column(frame, row_weights)}.union(*members.values())
+    used = {*extra, *named_columns(frame, row_weights)}.union(*members.values())
     table = plan.prepare(
         frame,
         notes,
@@ -121,7 +124,7 @@ def mfa(
     solved = principal_map(
         active, passive, table.weights, n_components, notes, None, table.partitions
     )
-    return MFAFit(MFAModel(table, solved, found), call, notes)
+    return MFAFit(MFAModel(table, solved, found, plan), call, notes)
 
 
 class MFAFit(Ordination, ImputingFit):
@@ -129,6 +132,10 @@ class MFAFit(Ordination, ImputingFit):
 
     _model: MFAModel
     _map_builder = MFAMapBuilder
+
+    def _resampler(self, tool: str) -> Resampler:
+        blocks = [{term.name for term in block.terms} for block in self._model.active]
+        return SummedResampler(self._model, tool, blocks=blocks)
 
     @property
     def partial_rows(self) -> pd.DataFrame:
@@ -213,5 +220,5 @@ class MFAFit(Ordination, ImputingFit):
 
 def _partial_rows(model: Model, frame: pd.DataFrame, weights: Floats) -> pd.DataFrame:
     own = cast(MFAModel, model)
-    rows = own.table.encode(frame, "center")
+    rows = own.row_map.schema.read(frame, "center")
     return own.partial_frame(rows.index, own.partial(rows))

@@ -9,18 +9,21 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats
-from pybiplot._engine.additive import scores_of_new, sum_of_points
+from pybiplot._design.labels import label_index
+from pybiplot._engine.additive import sum_of_points
 from pybiplot._engine.eigen import Spectrum
 from pybiplot._engine.principal import AdditiveMap
-from pybiplot._frames.labels import label_index
 from pybiplot._frames.table import NewRows, Table
 from pybiplot._methods.multitable import rv
 from pybiplot._methods.multitable.blocks import Block
+from pybiplot._metrics.terms import MetricPlan
+from pybiplot._projection.tables import SumProjector
 from pybiplot._results import frames
 from pybiplot._results.additive import AdditiveColumns, coefficient_part, principal_maps
 from pybiplot._results.model import Model
 from pybiplot._results.parts import Part
 from pybiplot._results.rows import SummedRows
+from pybiplot._results.whole import Whole, whole_of_terms
 
 
 class MFAModel(Model):
@@ -29,12 +32,14 @@ class MFAModel(Model):
     row_map: SummedRows
     column_map: AdditiveColumns
 
-    def __init__(self, table: Table, solved: AdditiveMap, blocks: Sequence[Block]) -> None:
+    def __init__(
+        self, table: Table, solved: AdditiveMap, blocks: Sequence[Block], plan: MetricPlan
+    ) -> None:
         self.table, self.blocks = table, blocks
         self.active = [block for block in blocks if not block.supplementary]
         total, sums = table.total, solved.spectrum
         spectrum = Spectrum(sums.kept / total, sums.found / total, sums.total / total)
-        maps = principal_maps(table, solved, total)
+        maps = principal_maps(table, solved, plan, total)
         super().__init__("Multiple factor analysis", spectrum, *maps)
 
     def parts(self) -> dict[str, Callable[[], Part | None]]:
@@ -58,8 +63,8 @@ class MFAModel(Model):
         place, sums = {column.name: k for k, column in enumerate(self.table.active)}, []
         for block in self.active:
             placed = [self.column_map.placed[term.name] for term in block.terms]
-            own = rows and replace(rows, values=[rows.values[place[t.name]] for t in block.terms])
-            sums.append(scores_of_new(placed, own) if own else sum_of_points(placed))
+            own = rows and rows.of_columns([place[term.name] for term in block.terms])
+            sums.append(SumProjector.of(placed).project(own).T if own else sum_of_points(placed))
         return len(sums) * np.array(sums).transpose(2, 0, 1)
 
     def partial_frame(self, index: pd.Index, points: Floats) -> pd.DataFrame:
@@ -92,6 +97,9 @@ class MFAModel(Model):
     def tables(self) -> dict[str, pd.DataFrame]:
         quick = rv.is_quick([block.terms for block in self.blocks], self.table)
         return {"blocks": self.block_frame()} | ({"rv": self.rv_frame()} if quick else {})
+
+    def whole(self) -> Whole:
+        return whole_of_terms(self.column_map.active_terms)
 
     def glance(self) -> dict[str, Any]:
         return {"n_blocks": len(self.active)}

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats
+from pybiplot._design.labels import is_name, label_index
 from pybiplot._errors import DataError, quoted
-from pybiplot._frames.labels import is_name, label_index
 from pybiplot._methods.multitable.model import MFAModel
 from pybiplot._options import check_count
 from pybiplot._plotting import semantics

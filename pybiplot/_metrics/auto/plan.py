@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pybiplot._design.per_row import named_columns
 from pybiplot._errors import Notes
 from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.columns.levels import LevelCoding, in_order, with_missing_level
 from pybiplot._frames.intake import check_size
-from pybiplot._frames.source import named_column
 from pybiplot._frames.steps import Step
 from pybiplot._frames.table import Table
+from pybiplot._frames.zeros import with_zeros
 from pybiplot._metrics.auto.redundant import identifiers, recodings
 from pybiplot._metrics.auto.rules import Choice, choose
 from pybiplot._metrics.auto.survey import survey
@@ -42,9 +43,12 @@ class AutoPlan(MetricPlan):
     def prepare(self, frame: pd.DataFrame, notes: Notes, **rules: Any) -> Table:
         check_size(frame)
         specs = [rules.get("row_weights"), *rules.get("covariates", {}).values()]
-        roles = [name for spec in specs for name in named_column(frame, spec)]
+        roles = [name for spec in specs for name in named_columns(frame, spec)]
         unwanted = rules.pop("left_out", None) or {}
-        columns = survey(frame, rules.get("row_weights"), [*roles, *unwanted])
+        filled = with_zeros(
+            frame, rules["missing"], lambda _: None, set(frame.columns) - set(roles)
+        )
+        columns = survey(filled, rules.get("row_weights"), [*roles, *unwanted])
         self._supplementary = rules.get("supplementary", [])
         # A column that the user named is wanted, whatever it holds.
         named = {*self._supplementary, *self._weights}

@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Array, Floats
+from pybiplot._design.per_row import row_frequencies
 from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.columns.read import read_column
 from pybiplot._frames.dask.first_pass import Sample
 from pybiplot._frames.dask.prepare import surveyed
-from pybiplot._frames.source import row_frequencies
 from pybiplot._parallel import in_parallel
 
 

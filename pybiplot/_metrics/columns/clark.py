@@ -1,5 +1,7 @@
 """Clark's squared distance is ((a - b) / (a + b))², for non-negative values."""
 
+from collections.abc import Hashable
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -31,32 +33,20 @@ class Clark(Tabulated):
                 f'{quoted(column.name)} holds dates. Use "euclidean" or "sqrt_l1".'
             )
         super().__init__(column, weights, scale)
-        self._logarithms(self.support)
-
-    def _logarithms(self, values: Floats) -> Floats:
-        assert isinstance(self.column.coding, QuantityCoding)
-        values = values + float(self.column.coding.offset)
-        if (values < 0).any():
-            raise DataError(
-                f'The metric "clark" needs values of at least 0, but column '
-                f"{quoted(self.column.name)} holds {listed(values[values < 0])}. "
-                'Use "euclidean" or "sqrt_l1".'
-            )
-        # Zero is so far below every other logarithm that its distance from each is exactly 1.
-        return np.log(values, out=np.full(len(values), -1000.0), where=values > 0)
+        assert isinstance(column.coding, QuantityCoding)
+        self._offset_of_values = float(column.coding.offset)
+        _logarithms(self.support + self._offset_of_values, column.name)
 
     @cached_property
     def _own_grid(self) -> tuple[Floats, sparse.csr_array]:
-        return _on_grid(self._logarithms(self.support))
+        return _on_grid(_logarithms(self.support + self._offset_of_values, self.column.name))
 
-    def potential(self, sums: Floats, values: Array | None = None) -> Floats:
+    def curve(self, sums: Floats) -> "ClarkCurve":
         nodes, weights = self._own_grid
-        targets, mixture = self._own_grid if values is None else _on_grid(self._logarithms(values))
-        masses = weights.T @ sums.T
-        result = np.empty((len(targets), len(sums)), dtype=sums.dtype)
-        for part in blocks(len(targets), len(nodes)):
-            result[part] = -0.5 * np.tanh((targets[part, None] - nodes) / 2) ** 2 @ masses
-        return np.ascontiguousarray((mixture @ result).T)
+        return ClarkCurve(self.column.name, self._offset_of_values, nodes, weights.T @ sums.T)
+
+    def potential(self, sums: Floats) -> Floats:
+        return self.curve(sums).on_grid(*self._own_grid)
 
     def _between(self, values: Floats) -> Floats:
         # The trajectory turns fastest near zero.
@@ -66,6 +56,35 @@ class Clark(Tabulated):
         lowest = positive[0] / 100 if values[0] == 0 else positive[0]
         near_zero = np.geomspace(lowest, positive[-1], 101)[1:-1]
         return np.concatenate([super()._between(values), near_zero])
+
+
+@dataclass(frozen=True, eq=False)
+class ClarkCurve:
+    """The potential of some masses at the nodes of a grid of logarithms."""
+
+    name: Hashable  # of the column
+    offset: float  # what its coding took from the values
+    nodes: Floats
+    masses: Floats  # (nodes, k)
+
+    def at(self, values: Array) -> Floats:
+        return self.on_grid(*_on_grid(_logarithms(values + self.offset, self.name)))
+
+    def on_grid(self, targets: Floats, mixture: sparse.csr_array) -> Floats:
+        result = np.empty((len(targets), self.masses.shape[1]), dtype=self.masses.dtype)
+        for part in blocks(len(targets), len(self.nodes)):
+            result[part] = -0.5 * np.tanh((targets[part, None] - self.nodes) / 2) ** 2 @ self.masses
+        return np.ascontiguousarray((mixture @ result).T)
+
+
+def _logarithms(values: Floats, name: Hashable) -> Floats:
+    if (values < 0).any():
+        raise DataError(
+            f'The metric "clark" needs values of at least 0, but column {quoted(name)} holds '
+            f'{listed(values[values < 0])}. Use "euclidean" or "sqrt_l1".'
+        )
+    # Zero is so far below every other logarithm that its distance from each is exactly 1.
+    return np.log(values, out=np.full(len(values), -1000.0), where=values > 0)
 
 
 def _on_grid(logarithms: Floats) -> tuple[Floats, sparse.csr_array]:

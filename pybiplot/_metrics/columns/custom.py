@@ -98,7 +98,7 @@ class Custom(Tabulated):
         check_square(self.size, self._subject, way_out, MOST_DISTINCT, noun="distinct values")
         self._table = np.empty((self.size, self.size))
         for part in blocks(self.size, self.size):
-            self._table[part] = self._distances(self.support[part])
+            self._table[part] = self.distances(self.support[part])
         self._check_table()
         self.smooth = column.is_quantity and self._defined_between()
         self.embeddable = self._lowest_eigenvalue() > -_SLACK * self.inertia / self.total
@@ -117,7 +117,7 @@ class Custom(Tabulated):
             return (values + float(coding.offset)) / self.scale
         return coding.arguments(values)
 
-    def _distances(self, values: Array) -> Floats:
+    def distances(self, values: Array) -> Floats:
         first, second = self._arguments(values), self._arguments(self.support)
         shape = len(first), len(second)
         try:
@@ -153,7 +153,7 @@ class Custom(Tabulated):
     def _defined_between(self) -> bool:
         """A function that only knows the observed values, such as a look-up, is fine too."""
         try:
-            self._distances(np.linspace(self.support[0], self.support[-1], 101))
+            self.distances(np.linspace(self.support[0], self.support[-1], 101))
         except DataError:
             return False
         return True
@@ -174,13 +174,27 @@ class Custom(Tabulated):
         start = np.cos(np.arange(self.size))
         return float(eigsh(operator, 1, which="SA", v0=start, tol=_ROUGHLY)[0][0]) - shift
 
-    def potential(self, sums: Floats, values: Array | None = None) -> Floats:
+    def potential(self, sums: Floats) -> Floats:
         if np.iscomplexobj(sums):  # which would otherwise make a complex copy of the table
-            return self.potential(sums.real, values) + 1j * self.potential(sums.imag, values)  # type: ignore[return-value]
-        if values is None or np.array_equal(values, self.support):
-            return -0.5 * sums @ self._table
+            return self.potential(sums.real) + 1j * self.potential(sums.imag)  # type: ignore[return-value]
+        return -0.5 * sums @ self._table
+
+    def curve(self, sums: Floats) -> "_UserCurve":
+        return _UserCurve(self, sums)
+
+
+@dataclass(frozen=True, eq=False)
+class _UserCurve:
+    """Only the user's function knows where a new value goes."""
+
+    kernel: Custom
+    sums: Floats
+
+    def at(self, values: Array) -> Floats:
+        kernel = self.kernel
+        if np.array_equal(values, kernel.support):
+            return kernel.potential(self.sums)
         distinct, codes = np.unique(values, return_inverse=True)
-        parts = [
-            self._distances(distinct[part]) @ sums.T for part in blocks(len(distinct), self.size)
-        ]
-        return -0.5 * np.concatenate(parts).T.take(codes, axis=1)
+        parts = blocks(len(distinct), kernel.size)
+        found = [kernel.distances(distinct[part]) @ self.sums.T for part in parts]
+        return -0.5 * np.concatenate(found).T.take(codes, axis=1)

@@ -46,13 +46,13 @@ class Cyclic(Tabulated):
     def circle(self, values: Array) -> Floats:
         """Return the cosines and sines of some encoded values, as (2, m)."""
         places = values if self._places is None else self._places[values]
-        angles = 2 * np.pi * (places % self.period) / self.period
-        return np.array([np.cos(angles), np.sin(angles)])
+        return _on_circle(places, self.period)
 
-    def potential(self, sums: Floats, values: Array | None = None) -> Floats:
-        own = self.circle(self.support)
-        at = own if values is None else self.circle(values)
-        return sums @ own.T @ at - sums.sum(axis=1, keepdims=True)
+    def curve(self, sums: Floats) -> "Loop":
+        return Loop(self.period, sums @ self.circle(self.support).T, sums.sum(axis=1))
+
+    def potential(self, sums: Floats) -> Floats:
+        return self.curve(sums).at(self.support if self._places is None else self._places)
 
     def predict(self, sums: Floats, points: Floats) -> Array:
         values = self.support
@@ -62,6 +62,23 @@ class Cyclic(Tabulated):
         if self._places is not None:
             return self.support
         return self.support[0] + np.linspace(0, self.period, _LOOP + 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Loop:
+    """An ellipse, which the values go round once in each period."""
+
+    period: float
+    axes: Floats  # (k, 2)
+    totals: Floats  # of the sums, which shift it
+
+    def at(self, values: Array) -> Floats:
+        return self.axes @ _on_circle(values, self.period) - self.totals[:, None]
+
+
+def _on_circle(places: Array, period: float) -> Floats:
+    angles = 2 * np.pi * (places % period) / period
+    return np.array([np.cos(angles), np.sin(angles)])
 
 
 def places_of(column: Column) -> Floats:

@@ -3,11 +3,25 @@
 import numpy as np
 
 from pybiplot._arrays import Array, Floats
-from pybiplot._frames.columns.coding import Column, moments
+from pybiplot._frames.columns.coding import Column, Moments, moments
 from pybiplot._metrics.columns.kernel import Kernel
 
 _MOST_KNOTS = 200
 _LAST_BIT = 1e-15  # of the standard deviation: a shift under this changes no value
+
+
+def standardised(
+    values: Array, own: Moments, scale: float, complete: bool = False, out: Floats | None = None
+) -> Floats:
+    """Return the values centred and scaled, with 0 for missing ones unless they are `complete`."""
+    centred = np.subtract(values, own.pivot, out=out)
+    if abs(own.shift) > _LAST_BIT * own.deviation:
+        centred -= own.shift
+    if scale != 1:
+        centred *= 1 / scale
+    if not complete:
+        centred[np.isnan(centred)] = 0.0
+    return centred
 
 
 class Euclidean(Kernel):
@@ -34,14 +48,7 @@ class Euclidean(Kernel):
         """`out` is given only for values of the fitted rows."""
         complete = (values is None or out is not None) and not self.column.n_missing
         values = self.column.values if values is None else values
-        centred = np.subtract(values, self.moments.pivot, out=out)
-        if abs(self.moments.shift) > _LAST_BIT * self.moments.deviation:
-            centred -= self.moments.shift
-        if self.scale != 1:
-            centred *= 1 / self.scale
-        if not complete:
-            centred[np.isnan(centred)] = 0.0
-        return centred
+        return standardised(values, self.moments, self.scale, complete, out)
 
     def collect(self, vectors: Floats) -> Floats:
         return (vectors @ self.centred)[:, None]

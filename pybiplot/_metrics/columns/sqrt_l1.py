@@ -1,5 +1,6 @@
 """Gower's coefficient for numbers takes |a - b| / s as the squared distance."""
 
+from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
@@ -22,7 +23,7 @@ class SqrtL1(Tabulated):
         """Return the step from each distinct value to the next, in units of the scale."""
         return np.diff(self.support) / self.scale
 
-    def potential(self, sums: Floats, values: Array | None = None) -> Floats:
+    def potential(self, sums: Floats) -> Floats:
         # Between two values the slope is half of (the sums above - the sums below).
         below = np.cumsum(sums, axis=1)
         half = 0.5 * below[:, -1:]
@@ -31,14 +32,10 @@ class SqrtL1(Tabulated):
         steps *= (gaps := self.gaps)
         result[:, 0] = -0.5 * (steps.sum(axis=1) + half[:, 0] * gaps.sum())
         np.cumsum(result, axis=1, out=result)
-        if values is None:
-            return result
-        beyond = np.abs(values - values.clip(self.support[0], self.support[-1])) / self.scale
-        # In increasing order, each search starts next to the last one.
-        order = np.argsort(values)
-        between = np.empty((len(sums), len(values)))
-        between[:, order] = [np.interp(values[order], self.support, row) for row in result]
-        return between - half * beyond
+        return result
+
+    def curve(self, sums: Floats) -> "Polyline":
+        return Polyline(self.support, self.potential(sums), -0.5 * sums.sum(axis=1) / self.scale)
 
     def add_product(self, vectors: Array, out: Array) -> None:
         order = self.tally.order
@@ -60,3 +57,19 @@ class SqrtL1(Tabulated):
                 steps[0] = heights[k]
                 heights[k] = np.cumsum(steps, out=steps)[-1]
                 total[rows] += steps[:-1]
+
+
+@dataclass(frozen=True, eq=False)
+class Polyline:
+    """A curve that is straight between its knots, and beyond both ends."""
+
+    knots: Floats
+    heights: Floats  # (k, knots)
+    slopes: Floats  # outwards from either end
+
+    def at(self, values: Array) -> Floats:
+        beyond = np.abs(values - values.clip(self.knots[0], self.knots[-1]))
+        # In increasing order, each search starts next to the last one.
+        order, between = np.argsort(values), np.empty((len(self.heights), len(values)))
+        between[:, order] = [np.interp(values[order], self.knots, row) for row in self.heights]
+        return between + self.slopes[:, None] * beyond

@@ -47,6 +47,13 @@ class Stack:
             self._means = None if self._means is None else self._means[self._own]
             self._own = np.arange(len(self._own))
 
+    @classmethod
+    def about(cls, share: Share, moments: Floats, scales: Floats) -> "Stack":
+        """Return the stack of new rows, given the fitted columns' `Moments` as (4, columns)."""
+        centres = np.zeros((3, len(share.block.low)))
+        centres[:, share.positions] = moments[1:]
+        return cls(share, share.block.about(*centres), scales)
+
     def _spread_out(self, values: Floats) -> Floats:
         whole = np.zeros((*values.shape[:-1], self._cells.shape[0]))
         whole[..., self._own] = values
@@ -150,11 +157,9 @@ def stacked(
     stacks = []
     for share in shares:
         own = cast(list[Euclidean], [kernels[place] for place in share.at])
+        scales = np.array([kernel.scale for kernel in own])
         if values is None:
-            centred = share.block.measured(own[0].weights)[1]
+            stacks.append(Stack(share, share.block.measured(own[0].weights)[1], scales))
         else:
-            centres = np.zeros((3, len(share.block.low)))
-            centres[:, share.positions] = np.array([kernel.moments[1:] for kernel in own]).T
-            centred = share.block.about(*centres)
-        stacks.append(Stack(share, centred, np.array([kernel.scale for kernel in own])))
+            stacks.append(Stack.about(share, np.array([k.moments for k in own]).T, scales))
     return stacks, others

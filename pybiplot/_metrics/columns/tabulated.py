@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Array, Floats, Integers, blocks
-from pybiplot._frames.columns.coding import Column, QuantityCoding, is_missing
+from pybiplot._frames.columns.coding import Column, QuantityCoding
+from pybiplot._metrics.columns.curves import LevelPoints, NumberPoints, ValuePoints
 from pybiplot._metrics.columns.kernel import Kernel
 from pybiplot._metrics.columns.nearest import nearest
 from pybiplot._metrics.columns.tally import Tally
@@ -70,8 +71,12 @@ class Tabulated(Kernel):
         return self.tally.cells.astype(np.intp) % (self.size + 1)
 
     @abstractmethod
-    def potential(self, sums: Floats, values: Array | None = None) -> Floats:
-        """Return -1/2 Σ f(value, a) sums[a] over the distinct values a; at those if None."""
+    def potential(self, sums: Floats) -> Floats:
+        """Return -1/2 Σ f(value, a) sums[a] over the distinct values a, at each of them."""
+
+    def curve(self, sums: Floats) -> ValuePoints:
+        """Return the `potential` at any numbers. A metric of levels has none."""
+        raise NotImplementedError
 
     @cached_property
     def _mean_potential(self) -> Floats:
@@ -97,15 +102,18 @@ class Tabulated(Kernel):
     def points(self, sums: Floats, values: Array | None = None) -> Floats:
         # Equation 4 of Gower's "Generalised biplots", where the factor should read -1/2.
         if values is not None:
-            return self._at(sums, values, -(sums @ self._mean_potential))
+            return self.value_points(sums).at(values)
         points = self.table(sums).take(self.tally.cells, axis=1)
         if mixed := self.column.mixed:
             points[:, mixed.rows] = self.points(sums, self.support) @ mixed.shares.T
         return points
 
     def spread(self, values: Array | None = None) -> Floats:
-        spreads = self._at(-2 * self.shares[None], values, np.array([self._offset]))[0]
-        if values is None and (mixed := self.column.mixed):
+        sums, shifts = -2 * self.shares[None], np.array([self._offset])
+        if values is not None:
+            return self.value_points(sums, shifts).at(values)[0]
+        spreads = self._padded(sums, shifts)[0].take(self.tally.cells)
+        if mixed := self.column.mixed:
             spreads[mixed.rows] = self.mixed_spread(mixed.shares)
         return spreads
 
@@ -114,19 +122,15 @@ class Tabulated(Kernel):
         centred = shares - self.shares
         return (centred * self.potential(centred)).sum(axis=1)
 
-    def _at(self, sums: Floats, values: Array | None, shifts: Floats) -> Floats:
-        """Return the shifted potential at some values or at the fitted rows, zero where missing."""
-        if values is None or not self.column.is_quantity:
-            cells = self.tally.cells if values is None else values
-            return self._padded(sums, shifts).take(cells, axis=1)
-        observed = ~is_missing(values)
-        result = np.zeros((len(sums), len(values)))
-        if observed.any():
-            result[:, observed] = self.potential(sums, values[observed]) + shifts[:, None]
-        return result
+    def value_points(self, sums: Floats, shifts: Floats | None = None) -> ValuePoints:
+        """Return the shifted potential at any values. By default it is centred: their points."""
+        shifts = -(sums @ self._mean_potential) if shifts is None else shifts
+        if self.column.is_quantity:
+            return NumberPoints(self.curve(sums), shifts)
+        return LevelPoints(self._padded(sums, shifts))
 
     def _padded(self, sums: Floats, shifts: Floats | None = None) -> Floats:
-        """Without `shifts`, it is centred."""
+        """Return the potential plus `shifts`, or else centred, and zeros for a missing cell."""
         potential = self.potential(sums)
         shifts = -(potential @ self.shares) if shifts is None else shifts
         padded = np.zeros((len(sums), self.size + 1), dtype=sums.dtype)

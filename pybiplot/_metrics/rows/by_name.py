@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats
+from pybiplot._design.labels import known_names
 from pybiplot._errors import DataError, Notes
 from pybiplot._frames.column_checks import identifiers
 from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.columns.read import Form
 from pybiplot._frames.intake import numbering_doubt
-from pybiplot._frames.labels import known_names
+from pybiplot._frames.missing_rule import CENTRED, OR_ZERO, MissingRule
 from pybiplot._frames.prepare import prepare_table
 from pybiplot._frames.sparse import constant_columns
 from pybiplot._frames.table import Table
@@ -77,26 +78,25 @@ def distance_table(frame: pd.DataFrame, distance: Any, notes: Notes, **options: 
     staying = (constant_columns(frame) if any_column else set(frame.columns.tolist())) - unused
     if not any_column and (doubt := numbering_doubt(frame)):
         notes.warn(doubt)
+    treatment = "left out pair by pair" if distance == "gower" else CENTRED
     return prepare_table(
         frame,
         notes,
         form=lambda name: None if name in unused else form,
         staying=staying,
-        treatment="left out pair by pair"
-        if distance == "gower"
-        else "put at their column's centre",
+        rule=MissingRule(options["missing"], treatment, OR_ZERO),
         **options,
     )
 
 
 def fit_distance(table: Table, distance: Any, notes: Notes, **gower: Any) -> RowDistance:
-    index = table.source.index[table.fitted]
+    index = table.fitted_index
     fitted = make_distance(distance, table.active, table.weights, index, **gower)
     fitted.check(fitted.cells, index, notes.warn)
     return fitted
 
 
-def check_unscaled(metrics: Any, scale: Any, weights: Any, default_scale: str) -> None:
+def check_unscaled(metrics: Any, scale: Any, weights: Any, default_scale: str | None) -> None:
     """Refuse the options of per-column metrics beside a whole-row distance."""
     scale = None if isinstance(scale, str) and scale == default_scale else scale
     options = {"metrics": metrics, "scale": scale, "weights": weights}

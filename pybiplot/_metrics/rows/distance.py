@@ -3,9 +3,11 @@
 Rows come as `cells_of` gives them, so a sparse table stays sparse.
 """
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -54,6 +56,10 @@ class RowDistance(ABC):
         """Return each row on its own, in the form that `measure` takes."""
         return cells
 
+    def coordinates(self, cells: Matrix) -> Matrix:
+        """Return rows whose Euclidean distances are this one, for a distance that has such."""
+        return self.embed(cells)
+
     @abstractmethod
     def measure(self, left: Matrix, right: Matrix) -> Floats:
         """Return the (m, n) distances from the embedded rows `left` to those of `right`."""
@@ -64,6 +70,13 @@ class RowDistance(ABC):
     @cached_property
     def embedded(self) -> Matrix:
         return self.embed(self.cells)
+
+    def of_cells(self, cells: Floats) -> Self:
+        """Return the same fitted distance between other rows, which are numbered."""
+        other = copy.copy(self)
+        other.cells, other.index = cells, pd.RangeIndex(len(cells))
+        vars(other).pop("embedded", None)
+        return other
 
     def square(self) -> Floats:
         """Return the n × n distances of the fitted rows, which the caller may overwrite."""

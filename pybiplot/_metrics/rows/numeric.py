@@ -8,9 +8,10 @@ import pandas as pd
 from scipy import sparse
 
 from pybiplot._arrays import LAST_DIGITS, ROUNDING, Floats, ratio
+from pybiplot._design.weights import variance_divisor
 from pybiplot._errors import DataError, listed
 from pybiplot._frames.columns.coding import Column, QuantityCoding, moments
-from pybiplot._frames.weights import variance_divisor
+from pybiplot._frames.columns.values import made_dense
 from pybiplot._matrices import (
     Matrix,
     any_in_row,
@@ -98,6 +99,9 @@ class Taxonomic(Numeric):
 
     def convert(self, rows: Matrix) -> Matrix:
         return self.standardised(rows)
+
+    def coordinates(self, cells: Matrix) -> Matrix:
+        return self.embed(made_dense(cells, self.name))  # only dense rows are centred
 
 
 class Mahalanobis(Taxonomic):

@@ -1,25 +1,19 @@
 """This is the call of the bootstrap."""
 
-from typing import Literal, cast
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from pybiplot._errors import joined, quoted, warn
+from pybiplot._fit_view import FitView
 from pybiplot._memory import check_memory
-from pybiplot._methods.ca.points import Profiles
 from pybiplot._options import check_count, check_random_state, checks_its_options
 from pybiplot._ordination import Ordination
+from pybiplot._resampling.stacks import batches
 from pybiplot._results.clouds import Cloud, Clouds
-from pybiplot._tools.bootstrap.cases import CaseSampler
-from pybiplot._tools.bootstrap.draws import stacked
-from pybiplot._tools.bootstrap.parts import row_clouds
 from pybiplot._tools.bootstrap.result import Bootstrap
-from pybiplot._tools.bootstrap.rows import RowSampler
-from pybiplot._tools.fits import check_in_memory, check_own_data
-from pybiplot._tools.resampling.recipe import Recipe, check_method
-from pybiplot._tools.resampling.stacks import batches
-from pybiplot._types import LazyTable, Seed
+from pybiplot._types import LazyTable, MatrixLike, Seed
 
 __all__ = ["Bootstrap", "bootstrap"]
 
@@ -31,7 +25,7 @@ _OFTEN = 0.05  # a point that a larger share of the replicates lack is worth a w
 @checks_its_options
 def bootstrap(
     fit: Ordination,
-    data: LazyTable,
+    data: LazyTable | MatrixLike,
     *,
     replicates: int = 999,
     kind: Literal["total", "partial"] = "total",
@@ -45,10 +39,10 @@ def bootstrap(
     Parameters
     ----------
     fit : Ordination
-        Of `biplot`, `pca`, `mca`, `mfa` or `ca`. Row weights that are whole numbers stand for so
-        many rows; others stay with their rows, as a survey's weights do.
+        Of any method but those of groups or of explanatory terms. Row weights that are whole
+        numbers stand for so many rows; others stay with their rows, as a survey's weights do.
     data : DataFrame
-        The table that was fitted.
+        The table, or the matrix, that was fitted.
     replicates : int, default 999
         How many samples to draw.
     kind : {"total", "partial"}
@@ -74,14 +68,18 @@ def bootstrap(
     within the memory limit. In more than 200 rows, a long column of numbers under a metric other
     than "euclidean" keeps its 20 leading features.
 
-    Of a Dask frame, only long-form `ca` is taken. These are refused too: a `biplot` with a
-    distance, a stress, a joint turn or a metric that is not Euclidean; counts that are not whole;
-    the joint variant of `mca`, and its adjusted ones with a subset or with centred or imputed
-    cells.
+    On a map of distances, and in `lra`, each row has a region: where it lies on the replicates'
+    maps, whether it was drawn or not. The distances stay as they were measured and corrected, and
+    at most 5,000 rows are taken. A search for least stress starts from the fit's own map. The
+    loadings of `factor_analysis` are turned onto the fit's, or after a rotation only reordered.
+
+    Of a Dask frame, only long-form `ca` is taken. These are refused too: a `biplot` with a joint
+    turn or a metric that is not Euclidean; counts that are not whole; the joint variant of `mca`,
+    and its adjusted ones with a subset or with centred or imputed cells.
 
     Plots draw regions round levels, the tips of arrows and the ticks of trajectories, so arrows
-    replace straight axes. The rows of `ca` get them if there are at most 30, or if they are listed
-    as labels. At most 60 regions are drawn, and none that is wider than the map.
+    replace straight axes. Rows that have regions get them if there are at most 30, or if they are
+    listed as labels. At most 60 regions are drawn, and none that is wider than the map.
 
     Examples
     --------
@@ -91,31 +89,32 @@ def bootstrap(
     >>> found["eigenvalue"].between(found["lower"], found["upper"]).tolist()
     [True, True]
     """
-    check_in_memory(fit, "bootstrap", "Fit the table after compute(), or a sample of it.")
-    check_method(fit, "bootstrap")
+    view = FitView.of(fit, "bootstrap", "Fit the table after compute(), or a sample of it.")
     replicates = check_count("replicates", replicates, least=_LEAST_REPLICATES)
-    random, rows = check_random_state(random_state), fit._model.row_map
-    recipe = None if isinstance(rows, Profiles) else Recipe(fit, "bootstrap")
-    check_own_data(fit, data)
-    sampler = CaseSampler(cast(Profiles, rows)) if recipe is None else RowSampler(recipe)
+    random, resampler = check_random_state(random_state), view.resampler("bootstrap", data)
+    sampler = resampler.sampler()
     way_out = "Ask for fewer replicates, or fit fewer dimensions."
     check_memory(
         f"{replicates:,} replicates", 2 * replicates * sampler.kept_cells, _MOST_CELLS, way_out
     )
     counts = batches(replicates, sampler.cells, "Bootstrap")
-    draws = stacked(sampler.analyse(sampler.draw(random, n), kind == "total") for n in counts)
-    clouds = (
-        sampler.clouds(draws) if isinstance(sampler, CaseSampler) else row_clouds(sampler, draws)
-    )
-    if doubts := [*_rare(clouds), *([] if recipe is None else _imputed(recipe))]:
+    every = [sampler.analyse(sampler.draw(random, n), kind == "total") for n in counts]
+    draws = {name: np.concatenate([own.pop(name) for own in every]) for name in list(every[0])}
+    clouds = sampler.clouds(draws)
+    doubts = _rare(clouds)
+    if resampler.has_imputed:
+        doubts.append(
+            "Imputed cells are resampled as if they were observed, so the regions are too small."
+        )
+    if doubts:
         warn(" ".join(doubts))
-    return Bootstrap(fit, kind, draws["eigenvalues"], clouds)
+    return Bootstrap(view, kind, draws["eigenvalues"], clouds)
 
 
 def _rare(clouds: Clouds) -> list[str]:
     """Return a sentence about the points that replicates often lack, if there are any."""
     names = []
-    for part in ("levels", "rows", "columns"):
+    for part in ("levels" if "levels" in clouds else "level_means", "rows", "columns"):
         if isinstance(cloud := clouds.get(part), Cloud):
             rare = cloud.keys.take(
                 np.flatnonzero(cloud.present < (1 - _OFTEN) * len(cloud.replicates))
@@ -129,8 +128,3 @@ def _rare(clouds: Clouds) -> list[str]:
         "from the replicates that have it, and is rough; one of fewer than 3 cases has none."
     )
     return [sentence] if names else []
-
-
-def _imputed(recipe: Recipe) -> list[str]:
-    sentence = "Imputed cells are resampled as if they were observed, so the regions are too small."
-    return [sentence] if recipe.has_imputed else []

@@ -9,11 +9,11 @@ import pandas as pd
 
 from pybiplot._arrays import Floats, ratio
 from pybiplot._errors import DataError, listed, quoted
+from pybiplot._fit_view import FitView
 from pybiplot._options import check_number, checks_its_options
 from pybiplot._plotting.confidence import Anchors, Regions
 from pybiplot._results import frames
 from pybiplot._results.clouds import Cloud, Clouds
-from pybiplot._results.fit import Fit
 from pybiplot._results.frames import check_dims
 from pybiplot._tools.bootstrap.drawn import regions_on
 from pybiplot._types import Dims
@@ -28,7 +28,7 @@ _SAME_MAP = 1e-9  # of its size
 class Bootstrap(Regions):
     """This is what `bootstrap` returns. Pass it to the fit's `plot` as ``confidence``."""
 
-    _fit: Fit
+    _view: FitView
     _kind: str
     _eigenvalues: Floats  # one row per replicate
     _clouds: Clouds
@@ -40,8 +40,8 @@ class Bootstrap(Regions):
         An interval spans the replicates' central 95%, and that range mirrored about the fit's own
         value. Eigenvalues are biased, and either range alone holds the true one too seldom.
         """
-        frame = self._fit.eigenvalues[["dim", "eigenvalue"]]
-        ends = np.quantile(np.sqrt(self._eigenvalues), [_TAIL, 1 - _TAIL], axis=0)
+        frame = self._view.fit.eigenvalues[["dim", "eigenvalue"]]
+        ends = np.nanquantile(np.sqrt(self._eigenvalues), [_TAIL, 1 - _TAIL], axis=0)
         own = np.sqrt(frame["eigenvalue"].to_numpy())
         reach = np.abs(ends - own).max(axis=0)
         return frame.assign(lower=(own - reach).clip(min=0) ** 2, upper=(own + reach) ** 2)
@@ -65,8 +65,9 @@ class Bootstrap(Regions):
         Parameters
         ----------
         part : {"levels", "level_means", "columns", "trajectories", "rows"}
-            As in the fit's frames. "trajectories" are at the ticks' values, and only `ca` has
-            "rows". Under `biplot` and `mfa`, "columns" are the numbers' correlations.
+            As in the fit's frames. "trajectories" are at the ticks' values. Only `ca`, `lra` and
+            maps of distances have "rows". Under `biplot`, `mfa` and `pcoa`, "columns" are the
+            numbers' correlations.
         level : float, default 0.95
             The confidence of each region.
         dims : pair of int, optional
@@ -87,7 +88,7 @@ class Bootstrap(Regions):
         ['dim1', 'dim2', 'major', 'minor', 'angle', 'replicates']
         """
         level = check_number("level", level, low=0.01, high=0.9999)
-        cloud, chosen = self._cloud(part), check_dims(dims, self._fit._model.n_components, most=2)
+        cloud, chosen = self._cloud(part), check_dims(dims, self._eigenvalues.shape[1], most=2)
         axes = np.pad(cloud.half_axes(chosen, level), [(0, 0), *[(0, 2 - len(chosen))] * 2])
         major, minor = np.linalg.norm(axes, axis=2).T
         angle = np.degrees(np.arctan2(axes[:, 0, 1], axes[:, 0, 0])) % 180
@@ -119,13 +120,13 @@ class Bootstrap(Regions):
         return frames.wide(cloud.keys, np.where(known, np.sqrt(variances), np.nan))
 
     def _regions(self, builder: Any) -> Iterator[tuple[Anchors, Floats]]:
-        own, theirs = (fit._model.row_map.coordinates for fit in (self._fit, builder.fit))
-        alike = own.shape == theirs.shape and builder.fit.code == self._fit.code
+        own, theirs = self._view.coordinates, builder.model.row_map.coordinates
+        alike = own.shape == theirs.shape and builder.fit.code == self._view.fit.code
         if not (alike and np.abs(own - theirs).max() <= _SAME_MAP * np.abs(own).max()):
             raise DataError(
                 "confidence is the bootstrap of another fit. Run pybiplot.bootstrap on this one."
             )
-        return regions_on(builder, self._cloud)
+        return regions_on(builder, self._cloud, self._clouds)
 
     def _origin(self) -> str:
         return f"a {self._kind} bootstrap of {len(self._eigenvalues):,} replicates"

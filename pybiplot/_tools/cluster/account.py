@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._errors import counted
-from pybiplot._results.model import Model
-from pybiplot._results.narrative import row_names
+from pybiplot._fit_view import FitView
+from pybiplot._plotting.wording import plain
 from pybiplot._results.summary import Text, formatted
 from pybiplot._tools.cluster import sentences
 from pybiplot._tools.cluster.description import row_counts
@@ -35,20 +35,23 @@ class Account:
         return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
 
-def account(model: Model, found: Partition, lines: pd.DataFrame) -> Account:
+def account(view: FitView, found: Partition, lines: pd.DataFrame, clusters: pd.Index) -> Account:
     """Return the account, from the `lines` of the clusters' description."""
-    sizes = np.bincount(found.codes, row_counts(model))
+    sizes = np.bincount(found.codes, row_counts(view))
     share = found.between / found.total
     headline = (
         f"{len(sizes):,} clusters of {sizes.sum():,.0f} rows: {share:.1%} of the inertia in "
-        f"{counted(model.n_components, 'dimension')} lies between the clusters."
+        f"{counted(view.coordinates.shape[1], 'dimension')} lies between the clusters."
     )
-    names, typical = row_names(model), found.nearest_rows(model.row_map, _MOST_TYPICAL)[0]
+    names, typical = view.row_names, found.nearest_rows(view, _MOST_TYPICAL)[0]
     said, traits = [], []
     for code, size in enumerate(sizes[:_MOST_SAID]):
         own = sentences.traits(lines[lines["cluster"] == code + 1])
-        traits.append(own.head(_MOST_LINES))
-        subject = f"Cluster {code + 1} ({counted(round(size), 'row')}, {size / sizes.sum():.0%})"
+        traits.append(
+            own.head(_MOST_LINES).assign(cluster=[clusters[code]] * min(len(own), _MOST_LINES))
+        )
+        extent = f"{counted(round(size), 'row')}, {size / sizes.sum():.0%}"
+        subject = f"Cluster {plain(clusters[code])} ({extent})"
         said.append(f"{subject} {sentences.predicate(own)}." if len(lines) else f"{subject}.")
         if names.dtype.kind not in "iu":  # mere numbers would say nothing
             said[-1] += f" {sentences.examples(names[typical[found.codes[typical] == code]])}"

@@ -1,10 +1,12 @@
 """This is the call that cuts a map's rows into clusters."""
 
+import pandas as pd
+
+from pybiplot._fit_view import FitView
 from pybiplot._options import check_count, checks_its_options
 from pybiplot._ordination import Ordination
 from pybiplot._tools.cluster.partition import partition
 from pybiplot._tools.cluster.result import Clusters
-from pybiplot._tools.fits import check_in_memory
 
 __all__ = ["Clusters", "cluster"]
 
@@ -31,8 +33,9 @@ def cluster(
     Returns
     -------
     Clusters
-        With ``labels``, ``sizes``, ``centroids``, ``gains``, `typical`, `predict`, `describe`,
-        `summary`, `plot`, `plot_interactive`, `plot_tree` and `report`.
+        With ``labels``, ``sizes``, ``centroids``, ``gains``, ``linkage``, `typical`, `predict`,
+        `augment`, `describe`, `summary`, `renamed`, `plot`, `plot_interactive`, `plot_tree`,
+        `report` and `export`.
 
     Notes
     -----
@@ -51,8 +54,8 @@ def cluster(
     >>> clusters.gains["gain"].head(2).round(4).tolist()
     [1.8642, 0.5272]
     """
-    check_in_memory(fit, "cluster", "Fit a sample of the rows; predict then assigns the others.")
+    view = FitView.of(fit, "cluster", "Fit a sample of the rows; predict then assigns the others.")
     if n_clusters is not None:
         n_clusters = check_count("n_clusters", n_clusters, least=2)
-    rows = fit._model.row_map
-    return Clusters(fit, partition(rows.coordinates, rows.weights, n_clusters, consolidate))
+    found = partition(view.coordinates, view.weights, n_clusters, consolidate)
+    return Clusters(view, found, pd.RangeIndex(1, len(found.centres) + 1, name="cluster"))

@@ -10,7 +10,9 @@ from scipy import sparse
 from scipy.special import ndtr
 
 from pybiplot._arrays import MARGIN, Array, Floats, Integers, ratio
+from pybiplot._design.labels import RowLabels, label_array
 from pybiplot._errors import DataError, Notes, joined, quoted, warn
+from pybiplot._fit_view import FitView
 from pybiplot._frames.column_checks import reason_under
 from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.columns.levels import with_missing_level
@@ -19,10 +21,8 @@ from pybiplot._frames.counts.table import CountTable
 from pybiplot._frames.counts.wide import read_counts
 from pybiplot._frames.dask.partitions import is_dask
 from pybiplot._frames.intake import as_frame
-from pybiplot._frames.labels import label_array, matched
 from pybiplot._matrices import Matrix, dense, submatrix
 from pybiplot._results import frames
-from pybiplot._results.model import Model
 from pybiplot._tools.cluster import kmeans
 from pybiplot._tools.cluster.hypergeometric import count_tests
 
@@ -58,24 +58,24 @@ def _frame(found: Sequence[_Lines]) -> pd.DataFrame:
     return pd.DataFrame(dict(zip(COLUMNS, columns, strict=True))).assign(kind=kinds * groups)
 
 
-def row_counts(model: Model) -> Floats:
+def row_counts(view: FitView) -> Floats:
     """Return how many cases each row stands for. Masses and shares say nothing of that."""
-    weights = model.row_map.weights
+    weights = view.weights
     if weights.sum() > 1 + MARGIN:
         return weights
-    if model.row_map.typed is None:
+    if view.table is None:
         return (weights > 0).astype(float)
     return weights * (np.count_nonzero(weights) / weights.sum())
 
 
-def description(model: Model, codes: Integers, data: Any) -> pd.DataFrame:
+def description(view: FitView, codes: Integers, data: Any) -> pd.DataFrame:
     """Return the `COLUMNS` and each line's `kind`, for the fit's own table if `data` is None."""
-    weights = row_counts(model)
+    weights = row_counts(view)
     active = weights > 0
     groups = _Groups(codes[active], weights[active])
-    table = getattr(model.row_map, "table", None)
-    frame, found = _own_rows(model, data, table), []
-    if isinstance(table, CountTable):
+    table = view.counts
+    frame, found = _own_rows(view, data, table), []
+    if table is not None:
         shown = table.columns.labels[table.columns.shown]
         totals = table.rows.totals[table.rows.shown][active]
         if frame is None:
@@ -88,7 +88,7 @@ def description(model: Model, codes: Integers, data: Any) -> pd.DataFrame:
             frame = frame.loc[:, ~own]
         found += groups.of_counts(shown, counts[np.flatnonzero(active)], totals)
     if frame is not None:
-        columns = _columns(model, frame if active.all() else frame[active])
+        columns = _columns(view, frame if active.all() else frame[active])
         found += [groups.of_number(c) if c.is_quantity else groups.of_levels(c) for c in columns]
     if not found:
         return pd.DataFrame(columns=[*COLUMNS, "kind"])
@@ -98,39 +98,24 @@ def description(model: Model, codes: Integers, data: Any) -> pd.DataFrame:
     return lines.iloc[order].reset_index(drop=True)
 
 
-def _own_rows(model: Model, data: Any, table: Any) -> pd.DataFrame | None:
+def _own_rows(view: FitView, data: Any, table: CountTable | None) -> pd.DataFrame | None:
     """Return the data's row for each row of the map, or None for the fit's own counts."""
-    source, counted = model.source, isinstance(table, CountTable)
-    if data is None or (counted and sparse.issparse(data)):
-        # A matrix of distances has no values of the rows' own.
-        return source.rows if model.n_columns and not counted else None
+    source = view.source
+    if data is None or (table and sparse.issparse(data)):
+        return None if table else source.first_columns()
     if is_dask(data):
         raise DataError("The data cannot be a Dask frame here. Load them with compute().")
     frame = as_frame(data)
-    if counted and table.long and table.long.describes(frame):
+    if table and table.long and table.long.describes(frame):
         return None
-    if isinstance(data, np.ndarray) and len(frame) in (len(source.frame), len(source.index)):
-        frame = frame.set_axis(
-            source.frame.index if len(frame) > len(source.index) else source.index
-        )
-    if frame.index.equals(source.frame.index):
-        return frame if source.kept is None else frame[source.kept]
-    positions = matched(
-        source.index,
-        frame.index,
-        repeated="The data cannot be matched with the map's rows, because labels repeat. Give "
-        "the rows in the order in which they were fitted.",
-        absent="The data lack the map's rows {}. Clusters are described by columns of the same "
-        "rows, matched by label; to assign other rows, use predict.",
-    )
-    return frame.take(positions)
+    return frame.take(source.positions_in(RowLabels.of(frame), "data"))
 
 
-def _columns(model: Model, frame: pd.DataFrame) -> Iterator[Column]:
+def _columns(view: FitView, frame: pd.DataFrame) -> Iterator[Column]:
     """Yield the columns that can tell clusters apart, as numbers or levels like the fit's."""
-    table, useless = model.row_map.typed, {}
+    table, useless = view.table, {}
     known = {} if table is None else table.columns
-    cyclic = model.column_map.periods
+    cyclic = view.periods
     spared = {} if table is None else table.left_out
     for name, series in frame.items():
         if spared.get(name) == "used as row_weights":

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pybiplot._arrays import Floats, Integers
+from pybiplot._arrays import MARGIN, Floats, Integers
 from pybiplot._errors import DataError, counted, mention
-from pybiplot._results.rows import RowMap
+from pybiplot._fit_view import FitView
 from pybiplot._tools.cluster import kmeans
 from pybiplot._tools.cluster.ward import Tree, ward
 
@@ -26,7 +26,7 @@ class Partition:
     between: float  # and the clusters'
     is_reduced: bool  # whether the leaves are groups that k-means made
 
-    def nearest_rows(self, rows: RowMap, top: int) -> tuple[Integers, Floats]:
+    def nearest_rows(self, rows: FitView, top: int) -> tuple[Integers, Floats]:
         """Return the `top` rows nearest to each centre in turn, and their distances from it."""
         distances = np.linalg.norm(rows.coordinates - self.centres[self.codes], axis=1)
         # Rounded, so that of rows in the same place the first is the most typical.
@@ -35,6 +35,21 @@ class Partition:
             own = np.flatnonzero((self.codes == code) & (rows.weights > 0))
             found.append(own[ranks[own].argsort(kind="stable")[:top]])
         return np.concatenate(found), distances[np.concatenate(found)]
+
+    def codes_at(self, points: Floats, own: Floats) -> Integers:
+        """Return the cluster of one of the `own` rows in the same place, or else the nearest.
+
+        A point that is NaN gets -1.
+        """
+        from scipy.spatial import KDTree
+
+        codes, placed = np.full(len(points), -1), ~np.isnan(points[:, 0])
+        gaps, twins = KDTree(own).query(
+            points[placed], distance_upper_bound=MARGIN * np.abs(own).max()
+        )
+        nearest = kmeans.nearest_centre(points[placed], self.centres)
+        codes[placed] = np.where(np.isfinite(gaps), self.codes.take(twins, mode="clip"), nearest)
+        return codes
 
 
 def partition(points: Floats, weights: Floats, count: int | None, consolidate: bool) -> Partition:

@@ -5,14 +5,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pybiplot._ordination import Ordination
+from pybiplot._fit_view import FitView
 from pybiplot._plotting.builder import MapBuilder
 from pybiplot._plotting.points import LabelledPoints
 from pybiplot._plotting.scene import INK, MUTED, NAME_TIER
 from pybiplot._plotting.semantics import group_colors
-from pybiplot._plotting.wording import plain
-from pybiplot._results.model import Model
-from pybiplot._results.narrative import row_names
+from pybiplot._plotting.wording import plain, short
 from pybiplot._tools.cluster.description import row_counts
 from pybiplot._tools.cluster.kmeans import centroids
 from pybiplot._tools.cluster.partition import Partition
@@ -22,9 +20,9 @@ _ALL_LEAVES, _TOP_LEAVES = 60, 30
 _LONGEST_NAME = 18
 
 
-def marking(fit: Ordination, labels: pd.Series) -> type[MapBuilder]:
+def marking(view: FitView, labels: pd.Series) -> type[MapBuilder]:
     """Return the fit's builder, made to colour the rows by cluster and to number the centroids."""
-    own: Any = fit._map_builder
+    own: Any = view.builder
 
     class ClusterMapBuilder(own):
         def hue(self) -> Any:
@@ -41,18 +39,18 @@ def _add_centroids(builder: MapBuilder, labels: pd.Series) -> None:
     numbers, codes = labels.cat.categories.tolist(), labels.cat.codes.to_numpy()
     xy = centroids(builder.rows.xy, builder.model.row_map.weights, codes, len(numbers))
     looks = builder.rows.hue.by_name() if builder.options["hue"] is None else {}
-    colors = np.array([looks.get(str(number), INK) for number in numbers])
+    colors = np.array([looks.get(short(number), INK) for number in numbers])
     points = LabelledPoints(builder.scene, xy, [f"cluster {n}" for n in numbers], "centroids")
     points.mark(color=colors, size=13)
     points.mark(size=13, role="rims", hollow=True, hover=None)
     look = {"tier": NAME_TIER, "importance": np.inf, "size": 11, "bold": True, "clearance": 8}
-    points.label(range(len(xy)), text=lambda k: str(numbers[k]), **look)
-    builder.scene.caption.append("The numbered circles are the clusters' centroids.")
+    points.label(range(len(xy)), text=lambda k: short(numbers[k]), **look)
+    builder.scene.caption.append("The large circles are the clusters' centroids.")
     if looks and not builder.options["rows"]:
         builder.scene.keys[:0] = [k for k in builder.rows.hue.keys if k not in builder.scene.keys]
 
 
-def draw_tree(model: Model, found: Partition, ax: Axes | None) -> Axes:
+def draw_tree(view: FitView, found: Partition, numbers: pd.Index, ax: Axes | None) -> Axes:
     """Draw the top of the tree, with the lower end of the first dimension to the left."""
     from matplotlib.collections import LineCollection
     from matplotlib.ticker import FuncFormatter
@@ -67,9 +65,9 @@ def draw_tree(model: Model, found: Partition, ax: Axes | None) -> Axes:
     rows = np.flatnonzero(found.leaves >= 0)
     tops = tree.tops(shown)[found.leaves[rows]]
     tips, firsts, owners = np.unique(tops, return_index=True, return_inverse=True)
-    weights = row_counts(model)[rows]
+    weights = row_counts(view)[rows]
     sizes = np.bincount(owners, weights)
-    along = np.bincount(owners, weights * model.row_map.coordinates[rows, 0]) / sizes
+    along = np.bincount(owners, weights * view.coordinates[rows, 0]) / sizes
     # Each node has its tips in order, and its cluster: -1 above the cut.
     members = {tip: [k] for k, tip in enumerate(tips.tolist())}
     clusters = dict(zip(members, found.branches[found.leaves[rows[firsts]]].tolist(), strict=True))
@@ -95,9 +93,11 @@ def draw_tree(model: Model, found: Partition, ax: Axes | None) -> Axes:
     for node, code in clusters.items():
         if code >= 0 and node in tree.pairs[size - count :] and count <= _TOP_LEAVES:
             at: Any = {"xytext": (3, 2), "textcoords": "offset points", "fontweight": "bold"}
-            ax.annotate(str(code + 1), (places[node][0], cut), color=palette[code], **at)
+            ax.annotate(
+                short(numbers[code]), (places[node][0], cut), color=palette[code], **at | VERBATIM
+            )
     whole = shown == size and not found.is_reduced
-    names = _tip_names(row_names(model)[rows[firsts]], np.bincount(owners)) if whole else None
+    names = _tip_names(view.row_names[rows[firsts]], np.bincount(owners)) if whole else None
     names = names or [f"{rows:,.0f}" for rows in sizes]
     step = -(-shown // _ALL_LEAVES)
     ax.set_xticks(range(0, shown, step), [names[k] for k in order[::step]], **VERBATIM)

@@ -1,18 +1,24 @@
 """This is what `cluster` returns."""
 
-from dataclasses import dataclass
+import inspect
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from pathlib import Path
-from typing import Unpack
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import is_list_like
 
 from pybiplot._arrays import Integers
+from pybiplot._design.labels import known_names
+from pybiplot._errors import DataError, listed, quoted
 from pybiplot._files.atomic import PathLike
+from pybiplot._fit_view import FitView
 from pybiplot._frames.dask.partitions import is_dask
-from pybiplot._options import check_count, checks_its_options
-from pybiplot._ordination import Ordination
+from pybiplot._frames.intake import as_frame
+from pybiplot._options import check_count, checks_its_options, passes_on_options
 from pybiplot._plotting.options import PlotOptions
 from pybiplot._report.chapter import Chapter
 from pybiplot._results import frames, lazy
@@ -21,36 +27,39 @@ from pybiplot._tools.cluster.description import COLUMNS, description, row_counts
 from pybiplot._tools.cluster.kmeans import nearest_centre
 from pybiplot._tools.cluster.partition import Partition
 from pybiplot._tools.cluster.plot import draw_tree, marking
-from pybiplot._types import Axes, Figure, LazyTable, NewData, Unseen
+from pybiplot._types import Axes, Figure, LazyTable, NewData, TableLike, Unseen
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Clusters:
     """This is what `cluster` returns. Clusters count from 1, along the first dimension."""
 
-    _fit: Ordination
+    _view: FitView
     _partition: Partition
+    _names: pd.Index
 
-    @property
-    def _numbers(self) -> pd.Index:
-        return pd.RangeIndex(1, len(self._partition.centres) + 1, name="cluster")
+    def _labelled(self, codes: Integers, index: pd.Index) -> pd.Series:
+        cells = pd.Categorical.from_codes(codes, self._names.to_numpy())
+        return pd.Series(cells, index=index.copy(), name="cluster")
 
     @property
     def labels(self) -> pd.Series:
         """Return each row's cluster, as categories. A row of weight 0 joins the nearest."""
-        return _labelled(self._partition.codes, self._fit._model.source.index, len(self._numbers))
+        return self._labelled(self._partition.codes, self._view.source.index)
 
     @property
     def sizes(self) -> pd.Series:
         """Return how many rows each cluster has. Row weights count as frequencies."""
-        sizes = np.bincount(self._partition.codes, row_counts(self._fit._model))
+        sizes = np.bincount(self._partition.codes, row_counts(self._view))
         whole = (sizes == np.rint(sizes)).all() and sizes.max() < 2**62
-        return pd.Series(sizes.astype(np.int64) if whole else sizes, self._numbers, name="size")
+        return pd.Series(
+            sizes.astype(np.int64) if whole else sizes, self._names.copy(), name="size"
+        )
 
     @property
     def centroids(self) -> pd.DataFrame:
         """Return the weighted mean of each cluster's rows: ``dim1, dim2, …``."""
-        return frames.wide(self._numbers, self._partition.centres)
+        return frames.wide(self._names.copy(), self._partition.centres)
 
     @property
     def gains(self) -> pd.DataFrame:
@@ -63,11 +72,20 @@ class Clusters:
         return pd.DataFrame(
             {
                 "n_clusters": np.arange(2, len(shares) + 2),
-                "gain": shares * self._fit._model.spectrum.kept.sum(),
+                "gain": shares * self._view.spectrum.kept.sum(),
                 "proportion": shares,
                 "cumulative": shares.cumsum(),
             }
         )
+
+    @property
+    def linkage(self) -> np.ndarray:
+        """Return Ward's tree as SciPy's linkage matrix, for ``dendrogram`` and ``fcluster``.
+
+        Its leaves are the rows that have a weight, in order. Rows in one place, or in one group
+        of a reduced tree, join at the height 0. The tree knows nothing of consolidation.
+        """
+        return self._partition.tree.linkage(self._partition.leaves[self._partition.leaves >= 0])
 
     @checks_its_options
     def typical(self, top: int = 5) -> pd.DataFrame:
@@ -85,14 +103,19 @@ class Clusters:
         >>> clusters.typical(1)["label"].tolist()
         ['Michigan', 'Alabama', 'Oklahoma', 'South Dakota']
         """
-        model = self._fit._model
-        rows, distances = self._partition.nearest_rows(model.row_map, check_count("top", top))
-        labels = model.source.index.to_flat_index().take(rows)
-        found = {"cluster": self._partition.codes[rows] + 1, "label": labels, "distance": distances}
+        rows, distances = self._partition.nearest_rows(self._view, check_count("top", top))
+        labels = self._view.source.index.to_flat_index().take(rows)
+        found = {
+            "cluster": self._names.to_numpy()[self._partition.codes[rows]],
+            "label": labels,
+            "distance": distances,
+        }
         return pd.DataFrame(found)
 
     @checks_its_options
-    def predict(self, new: NewData, *, unseen: Unseen = "raise") -> pd.Series:
+    def predict(
+        self, new: NewData, *, unseen: Unseen = "raise", explanatory: TableLike | None = None
+    ) -> pd.Series:
         """Return the cluster whose centroid is nearest to each new row.
 
         Parameters
@@ -101,6 +124,8 @@ class Clusters:
             Rows that the fit's ``transform`` can place.
         unseen : {"raise", "center"}
             Whether a level that the fit never saw is an error, or counts as missing.
+        explanatory : DataFrame, optional
+            For a partial model or a residual, as for its ``transform``.
 
         Examples
         --------
@@ -111,17 +136,84 @@ class Clusters:
         """
         if is_dask(new):
             return lazy.for_each_partition(new, partial(self.predict, unseen=unseen))
-        placed, centres = self._fit.transform(new, unseen=unseen), self._partition.centres
-        return _labelled(nearest_centre(placed.to_numpy(), centres), placed.index, len(centres))
+        more = {} if explanatory is None else {"explanatory": explanatory}
+        if more and "explanatory" not in inspect.signature(self._view.fit.transform).parameters:
+            raise DataError("explanatory is for the clusters of an rda, cca or dbrda fit.")
+        placed = self._view.fit.transform(new, unseen=unseen, **more)
+        return self._labelled(
+            nearest_centre(placed.to_numpy(), self._partition.centres), placed.index
+        )
+
+    @checks_its_options
+    def augment(self, data: LazyTable, *, unseen: Unseen = "raise") -> pd.DataFrame:
+        """Return a copy of `data` with a column ``cluster``.
+
+        Rows are placed or matched as by the fit's ``augment``. A row of the map keeps its cluster,
+        a new one joins the nearest, and one that is not on the map gets none.
+
+        Parameters
+        ----------
+        data : DataFrame or Dask DataFrame
+            The rows to place or to match.
+        unseen : {"raise", "center"}
+            As for `predict`.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> arrests = pb.datasets.load("usarrests")
+        >>> pb.cluster(pb.pca(arrests)).augment(arrests).columns[-2:].tolist()
+        ['rape', 'cluster']
+        """
+        if is_dask(data):
+            return lazy.for_each_partition(data, partial(self.augment, unseen=unseen))
+        frame = as_frame(data)
+        if "cluster" in frame.columns.get_level_values(0):
+            raise DataError("The data already have a column 'cluster'. Rename it first.")
+        codes = self._partition.codes_at(
+            self._view.points_of(frame, unseen), self._view.coordinates
+        )
+        frame = frame.copy()
+        frame["cluster"] = self._labelled(codes, frame.index).array
+        return frame
+
+    @checks_its_options
+    def renamed(self, names: Mapping[Any, Hashable] | Sequence[Hashable]) -> "Clusters":
+        """Return a copy whose clusters have names, in every frame, sentence and plot.
+
+        Parameters
+        ----------
+        names : dict or list
+            New names for some of the present ones, or one for each cluster in order.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> clusters = pb.cluster(pb.pca(pb.datasets.load("usarrests")), 2)
+        >>> clusters.renamed(["violent", "peaceful"]).labels["Vermont"]
+        'peaceful'
+        """
+        if isinstance(names, Mapping):
+            known_names(names, self._names, "names", "cluster")
+            names = [names.get(name, name) for name in self._names]
+        own = pd.Index(
+            list(names) if is_list_like(names) else [], name="cluster", tupleize_cols=False
+        )
+        if len(own) != len(self._names) or not own.is_unique or own.hasnans:
+            raise DataError(
+                f"names must give the {len(self._names)} clusters a different name each; got "
+                f"{listed(own) or quoted(names)}."
+            )
+        return replace(self, _names=own)
 
     @cached_property
     def _own_description(self) -> pd.DataFrame:
-        return description(self._fit._model, self._partition.codes, None)
+        return description(self._view, self._partition.codes, None)
 
     def _description(self, data: LazyTable | None) -> pd.DataFrame:
         if data is None:
             return self._own_description
-        return description(self._fit._model, self._partition.codes, data)
+        return description(self._view, self._partition.codes, data)
 
     @checks_its_options
     def describe(self, data: LazyTable | None = None) -> pd.DataFrame:
@@ -156,10 +248,11 @@ class Clusters:
         >>> clusters.describe(iris[["species"]]).groupby("cluster")["level"].first().tolist()
         ['virginica', 'versicolor', 'setosa']
         """
-        return self._description(data)[COLUMNS].copy()
+        lines = self._description(data)[COLUMNS]
+        return lines.assign(cluster=self._names.to_numpy()[lines["cluster"].to_numpy(int) - 1])
 
     def _account(self, data: LazyTable | None) -> Account:
-        return account(self._fit._model, self._partition, self._description(data))
+        return account(self._view, self._partition, self._description(data), self._names)
 
     @checks_its_options
     def summary(self, data: LazyTable | None = None) -> str:
@@ -184,14 +277,14 @@ class Clusters:
     def _repr_html_(self) -> str:
         return self._account(None).html()
 
-    @checks_its_options
+    @passes_on_options
     def plot(self, *, ax: Axes | None = None, **options: Unpack[PlotOptions]) -> Axes:
         """Draw the fit's map, with the clusters coloured and their centroids numbered.
 
         Parameters
         ----------
         ax, **options
-            As for `Ordination.plot`.
+            As for the fit's own ``plot``.
 
         Examples
         --------
@@ -200,9 +293,9 @@ class Clusters:
         >>> ax.get_legend().get_title().get_text()
         'cluster'
         """
-        return self._fit._plot(ax, options, marking(self._fit, self.labels))
+        return self._view.plot(marking(self._view, self.labels), ax, options)
 
-    @checks_its_options
+    @passes_on_options
     def plot_interactive(self, **options: Unpack[PlotOptions]) -> Figure:
         """Return the map of `plot` as a Plotly figure.
 
@@ -218,7 +311,7 @@ class Clusters:
         >>> figure.layout.xaxis.title.text
         'Dimension 1 (62.0%)'
         """
-        return self._fit._plot_interactive(options, marking(self._fit, self.labels))
+        return self._view.plot_interactive(marking(self._view, self.labels), options)
 
     @checks_its_options
     def plot_tree(self, *, ax: Axes | None = None) -> Axes:
@@ -235,9 +328,9 @@ class Clusters:
         >>> pb.cluster(pb.pca(pb.datasets.load("usarrests"))).plot_tree().get_ylabel()
         'Share of inertia gained'
         """
-        return draw_tree(self._fit._model, self._partition, ax)
+        return draw_tree(self._view, self._partition, self._names, ax)
 
-    @checks_its_options
+    @passes_on_options
     def report(
         self,
         path: PathLike,
@@ -263,23 +356,33 @@ class Clusters:
         'clusters.html'
         """
         said = self._account(data)
-        charts = {"Ward's tree": partial(draw_tree, self._fit._model, self._partition)}
+        charts = {"Ward's tree": partial(draw_tree, self._view, self._partition, self._names)}
         paragraphs, tables = [said.headline, *said.sentences], {"What sets them apart": said.table}
         chapter = Chapter("Clusters", paragraphs, charts, tables, self.labels)
-        return self._fit._report(
-            path, interactive, options, marking(self._fit, self.labels), chapter
+        return self._view.report(
+            marking(self._view, self.labels), chapter, path, interactive, options
         )
 
-    def _write_tables(self, folder: Path) -> None:
-        """Write the command's CSV files."""
-        from pybiplot._report.export import write_tables
+    @checks_its_options
+    def export(self, path: PathLike) -> Path:
+        """Write the fit's frames, with ``clusters``, ``cluster_centroids`` and their description.
+
+        Parameters
+        ----------
+        path : str or path
+            A folder for CSV files, or a workbook that ends in ``.xlsx``, as for
+            `Ordination.export`.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> folder = pb.cluster(pb.pca(pb.datasets.load("usarrests"))).export("segments")
+        >>> (folder / "clusters.csv").exists()
+        True
+        """
+        from pybiplot._report.export import export
 
         centroids = self.centroids
         centroids.insert(0, "size", self.sizes)
         tables = {"cluster_centroids": centroids, "cluster_description": self.describe()}
-        write_tables({"clusters": self.labels.to_frame(), **tables}, folder)
-
-
-def _labelled(codes: Integers, index: pd.Index, count: int) -> pd.Series:
-    cells = pd.Categorical.from_codes(codes, np.arange(1, count + 1))
-    return pd.Series(cells, index=index.copy(), name="cluster")
+        return export(self._view.fit, path, {"clusters": self.labels.to_frame(), **tables})

@@ -33,6 +33,22 @@ class Tree:
         """Return each leaf's branch, from 0."""
         return np.unique(self.tops(count), return_inverse=True)[1]
 
+    def linkage(self, leaves: Integers) -> Floats:
+        """Return SciPy's matrix for rows in these leaves. Those of one leaf join first."""
+        rows, order, sizes = len(leaves), np.argsort(leaves, kind="stable"), np.bincount(leaves)
+        places = np.arange(rows) - (sizes.cumsum() - sizes).repeat(sizes)  # of each within its leaf
+        later, nodes = np.flatnonzero(places), order.copy()
+        nodes[later] = rows + np.arange(len(later))  # what holds each row and those before it
+        chains = np.column_stack([nodes[later - 1], order[later], 0 * later, places[later] + 1])
+        nodes = np.append(nodes[sizes.cumsum() - 1], rows + len(later) + np.arange(len(self.costs)))
+        counts = sizes.tolist()
+        for left, right in self.pairs.tolist():
+            counts.append(counts[left] + counts[right])
+        merges = np.column_stack([nodes[self.pairs], np.sqrt(2 * self.costs), counts[len(sizes) :]])
+        matrix = np.vstack([chains, merges])
+        matrix[:, :2].sort(axis=1)
+        return matrix
+
     def suggested(self, within_leaves: float) -> int:
         """Return the number of clusters whose last cut takes the largest share of what was left."""
         most = min(_MOST, round(self.n_leaves / 2))

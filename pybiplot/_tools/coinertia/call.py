@@ -4,18 +4,18 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats, Integers
+from pybiplot._design.labels import match_rows
+from pybiplot._design.permutations import PermutationOptions, PermutationsLike
 from pybiplot._engine.eigen import Operator, decompose, dimensions_to_keep
 from pybiplot._engine.orientation import label_probes, tail_signs
-from pybiplot._engine.permutations import read_seed, row_design
 from pybiplot._errors import DataError, Notes, listed
-from pybiplot._frames.labels import positions_of
+from pybiplot._fit_view import FitView
 from pybiplot._options import check_components, checks_its_options
 from pybiplot._ordination import Ordination
 from pybiplot._tools.coinertia.result import Coinertia
 from pybiplot._tools.coinertia.rv import rv_norm
 from pybiplot._tools.coinertia.tables import WholeTable, whole_table
-from pybiplot._tools.fits import check_in_memory
-from pybiplot._types import MatrixLike, PerRow, Seed
+from pybiplot._types import PerRow, Seed
 
 _SAME_WEIGHT = 1e-6  # as a fraction of the weight
 _LEAST_ROWS = 3
@@ -27,8 +27,9 @@ def coinertia(
     b: Ordination,
     *,
     n_components: int | None = 2,
-    permutations: int | MatrixLike = 999,
+    permutations: PermutationsLike = 999,
     strata: PerRow = None,
+    plots: PerRow = None,
     random_state: Seed = 0,
 ) -> Coinertia:
     """Find the axes along which two tables of the same rows covary most: co-inertia analysis.
@@ -42,10 +43,12 @@ def coinertia(
         metric such as "sqrt_l1" gives over 1,000 dimensions.
     n_components : int or None, default 2
         None keeps every dimension with a positive eigenvalue.
-    permutations : int or matrix, default 999
+    permutations : int, Permutations or matrix, default 999
         For `test`. A matrix has one permutation of the positions of `a`'s rows, from 0, per row.
     strata : column name of `a`'s data, Series or array, optional
         Blocks within which rows are permuted.
+    plots : as `strata`, optional
+        Groups of rows that move whole: see `Permutations`.
     random_state : int, NumPy generator or None, default 0
         Seeds the permutations.
 
@@ -56,7 +59,7 @@ def coinertia(
 
     Notes
     -----
-    In the test, the row weights of `ca` and `lra` stay with their counts.
+    In the test, a row keeps its weight, and those of `ca` and `lra` stay with their counts.
 
     References
     ----------
@@ -72,14 +75,17 @@ def coinertia(
     0  0.6248    0.001           999
     """
     n_components = check_components(n_components)
-    for fit in (a, b):
-        check_in_memory(fit, "coinertia", "Fit a sample of the rows, or use compute().")
-    first, second = whole_table(a, "a"), whole_table(b, "b")
+    views = [
+        FitView.of(f, "coinertia", "Fit a sample of the rows, or use compute().") for f in (a, b)
+    ]
+    first, second = whole_table(views[0], "a"), whole_table(views[1], "b")
     order, shares = _matched(first, second), first.shares
-    if strata is not None:
-        strata = a._model.source.lookup(strata, "strata")[first.active]
-    design = row_design(len(shares), permutations, strata, read_seed(random_state))
-
+    options, source = (
+        PermutationOptions.of(permutations, strata, plots, random_state),
+        views[0].source,
+    )
+    scheme = options.scheme(len(shares), lambda spec, name: source.lookup(spec, name)[first.active])
+    design = scheme.row_design(len(shares))
     x, y = first.points, second.points[order]
     # Each table is brought to an inertia of 1, so that no product leaves the range of a float.
     sizes = [_size(points, shares) for points in (x, y)]
@@ -109,16 +115,12 @@ def _size(points: Floats, shares: Floats) -> float:
 
 def _matched(a: WholeTable, b: WholeTable) -> Integers:
     """Return where each of a's rows is in b."""
-    there, back = positions_of(a.index, b.index), positions_of(b.index, a.index)
-    if there is None or back is None:
-        raise DataError(
-            "The rows of a and b cannot be matched, because labels repeat. Give both tables the "
-            "same index, in the same order."
-        )
-    if lone := [*a.index[there < 0], *b.index[back < 0]]:
-        raise DataError(
-            f"The rows {listed(lone)} shape only one of a and b. Fit both to the same rows."
-        )
+    ours, theirs = a.view.labels_beside(b.view)
+    ours, theirs = (
+        ours._replace(index=ours.index[a.active]),
+        theirs._replace(index=theirs.index[b.active]),
+    )
+    there = match_rows(ours, theirs, "b", "a and b, or have a weight in only one")
     if len(there) < _LEAST_ROWS:
         raise DataError(f"coinertia needs {_LEAST_ROWS} rows; any two agree in every table.")
     if (unlike := np.abs(b.shares[there] / a.shares - 1) > _SAME_WEIGHT).any():

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats, Integers, ratio
-from pybiplot._engine.permutations import Design
+from pybiplot._design.scheme import Design
 from pybiplot._errors import counted
 from pybiplot._options import checks_its_options
 from pybiplot._results import frames
 from pybiplot._tools.coinertia.rv import rv_statistic
 from pybiplot._tools.coinertia.tables import WholeTable
-from pybiplot._tools.row_tests import p_value
+from pybiplot._tools.row_tests import permutation_test
 from pybiplot._types import Axes, Dims
 
 
@@ -88,10 +88,8 @@ class Coinertia:
         first, second = (table.columns is not None for table in self._tables)
         # Weights that come from a table of counts have to stay with it.
         fixed, moved = self._points[::-1] if second and not first else self._points
-        statistic, design = rv_statistic(fixed, moved, self._tables[0].shares), self._design
-        observed = float(statistic(design.labels[None])[0])
-        chance = p_value(observed, design.statistics(statistic, "Permutations"), design)
-        return {"rv": min(observed, 1.0), "p_value": chance, "permutations": design.reported}
+        found = permutation_test(rv_statistic(fixed, moved, self._tables[0].shares), self._design)
+        return {"rv": min(found.pop("statistic"), 1.0), **found}
 
     @property
     def test(self) -> pd.DataFrame:

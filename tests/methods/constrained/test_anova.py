@@ -10,7 +10,8 @@ from scipy.stats import binom
 
 import pybiplot as pb
 from benchmarks.constrained import null_p_values
-from pybiplot._methods.constrained import permuted
+from pybiplot._design.scheme import Scheme
+from pybiplot._methods.constrained import permuter
 from pybiplot._methods.constrained.anova import tested as lines_of
 from r_reference.case import quietly, random_mixed
 
@@ -21,7 +22,7 @@ ORDER = [(7 * np.arange(20) + 3) % 20]
 def pseudo_f(fit, by=None, orders=ORDER):
     """The observed one in row 0, and the permuted ones below it."""
     analysis = fit._model.analysis
-    lines = quietly(lines_of, analysis.split, by, analysis.scheme(orders, None, None, 0))
+    lines = quietly(lines_of, analysis.basis, by, Scheme(len(orders), 0, given=np.asarray(orders)))
     return np.transpose([line.pseudo_f for line in lines.values()])
 
 
@@ -75,7 +76,7 @@ def test_sums_over_groups_give_the_same_test(method, options, formula, monkeypat
     fit = quietly(method, DUNE + np.arange(20)[:, None] / 7, ENV, formula=formula, **options)
     orders = [*ORDER, np.arange(20)[::-1]]
     expected = pseudo_f(fit, "terms", orders)
-    monkeypatch.setattr(permuted, "_MANY_COLUMNS", 1)
+    monkeypatch.setattr(permuter, "_MANY_COLUMNS", 1)
     assert_allclose(pseudo_f(fit, "terms", orders), expected)
 
 
@@ -102,7 +103,7 @@ def test_whole_plots_are_tested_as_their_means_are():
     means = pd.DataFrame(NOISE).groupby(PLOTS["plot"]).mean()
     expected = pb.permanova(means, PLOTS["treated"][::3].to_numpy(), scale=None)["p_value"][0]
     shuffled = np.random.default_rng(0).permutation(18)
-    fit = pb.rda(NOISE[shuffled], PLOTS.iloc[shuffled], formula="treated")
+    fit = pb.rda(NOISE[shuffled], PLOTS.iloc[shuffled].reset_index(drop=True), formula="treated")
     assert fit.anova(plots="plot")["p_value"][0] == expected
     with pytest.warns(pb.DataWarning, match="only 8 arrangements"):
         fit.anova(plots="plot", strata="block")
@@ -112,11 +113,9 @@ def test_what_a_design_cannot_test_is_said():
     fit = pb.rda(NOISE, PLOTS, formula="treated + time")
     with pytest.warns(pb.DataWarning, match="'treated' is the same throughout.*plots="):
         assert fit.anova("terms", strata="plot")["p_value"].notna().tolist()[:2] == [False, True]
-    with pytest.warns(pb.DataWarning, match="'time' is laid out alike.*strata="):
-        assert fit.anova("margin", plots="plot")["p_value"].notna().tolist()[:2] == [True, False]
+    assert fit.anova("margin", plots="plot")["p_value"][:2].notna().all()
     for options, cause in [
         ({"strata": np.arange(18)}, "No permutation can test this model"),
-        ({"plots": [0] * 8 + [1] * 10}, "of one size, but 0 has 8 rows and 1 has 10"),
         ({"plots": "plot", "permutations": [np.arange(18)]}, "Leave out one"),
         ({"strata": [None, *[1] * 17]}, "strata is missing in rows 0"),
         ({"strata": "field"}, "names no column: 'field'.*'block'"),

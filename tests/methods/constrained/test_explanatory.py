@@ -78,9 +78,9 @@ def test_rows_are_matched_by_label_or_else_by_position():
     with pytest.warns(pb.DataWarning, match="1 row of the explanatory table that the data lack: 1"):
         pb.rda(DUNE.iloc[1:], ENV)
     for explanatory, cause in [
-        (ENV.reset_index(drop=True), "no row for 20, and its own rows are labelled 0, 1"),
-        (ENV.set_axis([1] * 20), "repeats labels"),
-        (ENV.to_numpy()[1:], "has 19 rows and the data have 20"),
+        (ENV.reset_index(drop=True), "no value for rows 20; its own labels begin with 0, 1"),
+        (ENV.set_axis([1] * 20), "labels repeat"),
+        (ENV.to_numpy()[1:], "has 19 values, but there are 20 rows"),
         (None, "must be a table"),
         ("A1", "names no column: 'A1'"),
         (ENV[[]], "no columns"),

@@ -8,7 +8,8 @@ from scipy import stats
 from scipy.spatial.distance import cdist, pdist, squareform
 
 import pybiplot as pb
-from pybiplot._engine import permutations as engine
+from pybiplot._design.p_values import adjusted
+from pybiplot._design.scheme import Scheme
 from r_reference.case import random_mixed
 from tests.rounding import assert_same
 
@@ -130,7 +131,7 @@ def test_enumeration_equals_brute_force(strata):
 
 def test_random_arrangements_keep_to_their_strata():
     strata, labels = np.arange(60) % 7, np.arange(60) // 20
-    design = engine.Design(labels, strata, 200, 0)
+    design = Scheme(200, 0, strata).design(labels)
     drawn = np.vstack(list(design.batches("")))
     assert len(np.unique(drawn, axis=0)) == 200
     assert (np.sort(3 * strata + drawn, axis=1) == np.sort(3 * strata + labels)).all()
@@ -164,9 +165,9 @@ def test_the_seed_settles_the_permutations():
 
 def test_adjustments():
     p = np.array([0.04, 0.01, 0.03, 0.5])
-    assert np.allclose(engine.adjusted(p, "holm"), [0.09, 0.04, 0.09, 0.5])
-    assert np.allclose(engine.adjusted(p, "bonferroni"), [0.16, 0.04, 0.12, 1])
-    assert np.allclose(engine.adjusted(p, "fdr"), stats.false_discovery_control(p))
+    assert np.allclose(adjusted(p, "holm"), [0.09, 0.04, 0.09, 0.5])
+    assert np.allclose(adjusted(p, "bonferroni"), [0.16, 0.04, 0.12, 1])
+    assert np.allclose(adjusted(p, "fdr"), stats.false_discovery_control(p))
     pairs = pb.aod(MIXED, GROUPS, permutations=99).pairwise(adjust="fdr")
     assert np.allclose(pairs["p_adjusted"], stats.false_discovery_control(pairs["p_value"]))
 
@@ -190,7 +191,9 @@ def test_no_square_matrix_is_formed():
 
 def test_long_tests_show_progress(monkeypatch):
     shown = []
-    monkeypatch.setattr(engine, "progress", lambda steps, what: shown.append(len(steps)) or steps)
+    monkeypatch.setattr(
+        "pybiplot._design.scheme.progress", lambda steps, what: shown.append(len(steps)) or steps
+    )
     assert len(pb.aod(MIXED, GROUPS, permutations=40_000).permuted_f) == 40_000
     assert shown[0] > 1
 

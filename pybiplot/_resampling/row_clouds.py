@@ -9,51 +9,51 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats
-from pybiplot._frames.labels import label_index
+from pybiplot._design.labels import label_index
 from pybiplot._metrics.columns.tabulated import Tabulated
+from pybiplot._resampling.features import Rules
+from pybiplot._resampling.resampler import Draws, n_cases
 from pybiplot._results import frames
 from pybiplot._results.additive import AdditiveColumns
 from pybiplot._results.clouds import Cloud, Clouds
 from pybiplot._results.parts import Trajectory
-from pybiplot._tools.bootstrap.draws import Draws
-from pybiplot._tools.bootstrap.rows import RowSampler
 
 _OF_PATHS = ("centres", "coefficients", "units", "curves")
 
 
-def row_clouds(sampler: RowSampler, draws: Draws) -> Clouds:
-    """Return the parts that users name, and those that only plots draw."""
-    recipe, clouds = sampler.recipe, Clouds()
-    # Under a survey's weights, a row is still one case.
-    cases = recipe.weights if recipe.has_frequencies else np.ones(len(recipe.weights))
+def row_clouds(
+    rules: Rules, fitted: Draws, draws: Draws, numbers: Floats, ticks: Sequence[Floats]
+) -> Clouds:
+    """Return the parts that users name, and those that only plots draw.
+
+    `fitted` is the fit as a replicate. `numbers` and `ticks` are those of its numeric columns.
+    """
+    clouds, cases = Clouds(), n_cases(rules.weights)
+    levelled, numeric = (rules.columns.of_kind(kind) for kind in (False, True))
 
     def cloud(keys: pd.Index | pd.DataFrame, name: str, counts: Floats) -> Cloud:
-        return Cloud(keys, sampler.own[name][0], draws[name], counts)
+        return Cloud(keys, fitted[name][0], draws[name], counts)
 
-    if sampler.levelled:
-        kernels = [cast(Tabulated, p.term.kernel) for p in sampler.levelled]
-        paths = [recipe.columns.path(k.column.name, k.support) for k in kernels]
+    if levelled:
+        kernels = [cast(Tabulated, p.term.kernel) for p in levelled]
+        paths = [rules.columns.path(k.column.name, k.support) for k in kernels]
         variables = frames.labels(path.variable for path in paths for _ in path.values)
         levels = frames.labels(level for path in paths for level in path.values)
         keys = pd.DataFrame({"variable": variables, "level": levels})
         counts = np.concatenate([k.tally.totals(cases[None])[0] for k in kernels])
         clouds |= {name: cloud(keys, name, counts) for name in ("level_means", "level_points")}
-        if recipe.mca is not None:
-            spans = (recipe.mca.spans[k.column.name] for k in kernels)
-            shown = np.concatenate([recipe.mca.burt.shown[span] for span in spans])
-            clouds["level_points"] = cloud(keys, "level_points", counts).taken(
-                np.flatnonzero(shown)
-            )
-        clouds["levels"] = clouds["level_means" if recipe.method == "pca" else "level_points"]
-    if sampler.numeric:
-        names = label_index(p.term.name for p in sampler.numeric)
-        counts = cases @ ~np.isnan(sampler.numbers)
+        shown = np.concatenate([rules.shown_levels(own.term) for own in levelled])
+        clouds["level_points"] = cloud(keys, "level_points", counts).taken(np.flatnonzero(shown))
+        clouds["levels"] = clouds["level_means" if rules.has_coefficients else "level_points"]
+    if numeric:
+        names = label_index(p.term.name for p in numeric)
+        counts = cases @ ~np.isnan(numbers)
         clouds |= {n: cloud(names, n, counts) for n in ("coefficients", "loadings") if n in draws}
         correlations = cloud(names, "correlations", counts)
         clouds["correlations"] = replace(correlations, scatters=draws["scatter"])
-        clouds["columns"] = clouds["coefficients" if recipe.method == "pca" else "correlations"]
-        own = {name: (sampler.own[name], draws[name]) for name in _OF_PATHS if name in draws}
-        clouds["trajectories"] = partial(_trajectories, recipe.columns, sampler.ticks, own, counts)
+        clouds["columns"] = clouds["coefficients" if rules.has_coefficients else "correlations"]
+        own = {name: (fitted[name], draws[name]) for name in _OF_PATHS if name in draws}
+        clouds["trajectories"] = partial(_trajectories, rules.columns, ticks, own, counts)
     return clouds
 
 

@@ -15,14 +15,15 @@ from pybiplot._frames.columns.coding import QuantityCoding
 from pybiplot._metrics.columns.chisquare import ChiSquare
 from pybiplot._metrics.columns.tabulated import Tabulated
 from pybiplot._metrics.columns.tally import Tally
-from pybiplot._tools.bootstrap.draws import SPARE, Draws, rotations
-from pybiplot._tools.resampling.features import Features, Scaling, centred, unit_values
-from pybiplot._tools.resampling.recipe import Recipe
-from pybiplot._tools.resampling.stacks import leading
+from pybiplot._resampling.features import ResampledFeatures, Rules, Scaling, centred, unit_values
+from pybiplot._resampling.resampler import SPARE, Draws, Sampler, drawn_weights, rotations
+from pybiplot._resampling.row_clouds import row_clouds
+from pybiplot._resampling.stacks import leading
+from pybiplot._results.clouds import Clouds
 
 
 class _Maps(NamedTuple):
-    """These are b replicates in their own j dimensions."""
+    """Some b replicates in their own j dimensions."""
 
     weights: Floats  # (b, n)
     scores: Floats  # times the roots of the weights, as (b, n, j)
@@ -31,38 +32,35 @@ class _Maps(NamedTuple):
     factors: dict[Hashable, Floats]  # of each term's weight, as (b,)
 
 
-class RowSampler:
-    def __init__(self, recipe: Recipe) -> None:
-        self.recipe, self.features = recipe, Features(recipe, "bootstrap")
-        table, placed = recipe.table, recipe.columns.placed
-        self.scores = recipe.model.row_map.coordinates[table.fitted]
-        self.squares = recipe.weights @ self.scores**2
+class RowSampler(Sampler):
+    def __init__(self, rules: Rules) -> None:
+        self.rules, self.features = rules, ResampledFeatures(rules, "bootstrap")
+        table, placed = rules.table, rules.columns.placed
+        self.scores = rules.model.row_map.coordinates[table.fitted]
+        self.squares = rules.weights @ self.scores**2
         own = self.features.own[0]
-        axes = own.T @ (np.sqrt(recipe.weights)[:, None] * self.scores)
+        axes = own.T @ (np.sqrt(rules.weights)[:, None] * self.scores)
         self.axes = axes / np.linalg.norm(axes, axis=0)
         self.extra = [placed[column.name].term for column in table.supplementary]
-        self.scaling = Scaling(self.extra, recipe)
-        self.levelled, self.numeric = (recipe.columns.of_kind(kind) for kind in (False, True))
+        self.scaling = Scaling(self.extra, rules)
+        self.levelled, self.numeric = (rules.columns.of_kind(kind) for kind in (False, True))
         self.numbers = unit_values([p.column for p in self.numeric], len(own))
         self.linear = np.array([p.term.kernel.linear for p in self.numeric], dtype=bool)
         self.ticks = [
             cast(QuantityCoding, p.column.coding).ticks(*p.column.extent) for p in self.numeric
         ]
         self.cells = own.size
-        self.own = self.analyse(recipe.weights[None], total=False)
+        self.own = self.analyse(rules.weights[None], total=False)
         self.kept_cells = sum(values.size for values in self.own.values())
 
     def draw(self, random: np.random.Generator, count: int) -> Floats:
-        weights, length = self.recipe.weights, len(self.recipe.weights)
-        if self.recipe.has_frequencies and weights.max() > 1:
-            total = weights.sum()
-            return random.multinomial(round(total), weights / total, count).astype(float)
-        rows = random.integers(length, size=(count, length)) + length * np.arange(count)[:, None]
-        drawn = np.bincount(rows.ravel(), minlength=rows.size).reshape(rows.shape) * weights
-        return drawn * (weights.sum() / drawn.sum(axis=1, keepdims=True))
+        return drawn_weights(self.rules.weights, random, count)
+
+    def clouds(self, draws: Draws) -> Clouds:
+        return row_clouds(self.rules, self.own, draws, self.numbers, self.ticks)
 
     def analyse(self, samples: Floats, total: bool) -> Draws:
-        recipe, count = self.recipe, len(self.squares)
+        rules, count = self.rules, len(self.squares)
         stack, factors = self.features.standardised(samples)
         own = centred(self.scores, samples)[0]
         turns: Floats
@@ -75,9 +73,9 @@ class RowSampler:
             values = ((stack @ self.axes) ** 2).sum(axis=1)
             scores, squares, turns = own, (own**2).sum(axis=1), np.eye(count)
         extra = self.scaling.factors(centred(self.scaling.values, samples)[1])
-        names = [term.name for term in (*recipe.active, *self.extra)]
+        names = [term.name for term in (*rules.active, *self.extra)]
         by_name = dict(zip(names, np.hstack([factors, extra]).T, strict=True))
-        eigenvalues = recipe.eigenvalues(values)
+        eigenvalues = rules.eigenvalues(values)
         maps = _Maps(samples, scores, squares[:, None], eigenvalues[:, None], by_name)
         draws = {"eigenvalues": eigenvalues[:, :count]}
         if self.levelled:
@@ -101,13 +99,11 @@ class RowSampler:
         return {"level_means": np.hstack(means), "level_points": np.hstack(points)}
 
     def _level_points(self, own: Placement, maps: _Maps, counts: Floats, sums: Floats) -> Floats:
-        mca, term = self.recipe.mca, own.term
-        if mca is not None:
-            means, inertias = ratio(sums, counts), maps.squares / self.recipe.table.total
-            if term.name in self.recipe.columns.supplementary:
-                return ratio(means, np.sqrt(inertias)) if mca.variant == "indicator" else means
-            observed = counts.sum(axis=1, keepdims=True) / self.recipe.table.total
-            return observed * means * ratio(np.sqrt(maps.eigenvalues), inertias)
+        term = own.term
+        if (
+            points := self.rules.level_points(term, counts, sums, maps.squares, maps.eigenvalues)
+        ) is not None:
+            return points
         if isinstance(term.kernel, ChiSquare):  # whose distances follow the replicate's shares
             points = ratio(sums, counts) * counts.sum(axis=1, keepdims=True)
             return _weight(own, maps) * ratio(points, maps.squares)
@@ -130,8 +126,8 @@ class RowSampler:
             units[:, k] = span * np.sqrt(_weight(own, maps).ravel())
         coefficients = units[:, :, None] * ratio(products, maps.squares) + constant
         draws |= {"coefficients": coefficients @ turns, "units": units}
-        if self.recipe.method == "pca":
-            divisor = self.recipe.eigenvalues(np.ones(1))
+        if self.rules.has_coefficients:
+            divisor = self.rules.eigenvalues(np.ones(1))
             draws["loadings"] = coefficients * np.sqrt(maps.squares * divisor) @ turns
         if curved := np.flatnonzero(~self.linear).tolist():
             weighted, paths = _weighted(maps), []
@@ -173,6 +169,6 @@ def _tabulated_points(
     kernel, (count, size, width) = cast(Tabulated, own.term.kernel), sums.shape
     lines = ratio(sums, maps.squares).swapaxes(1, 2).reshape(-1, size)
     every = kernel.potential(lines).reshape(count, width, size)
-    points = every if values is None else kernel.potential(lines, values).reshape(count, width, -1)
+    points = every if values is None else kernel.curve(lines).at(values).reshape(count, width, -1)
     centres = every @ ratio(counts, counts.sum(axis=1, keepdims=True))
     return _weight(own, maps) * (points - centres).swapaxes(1, 2)

@@ -8,20 +8,18 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from pybiplot._arrays import Floats, Integers, blocks, ratio
-from pybiplot._engine.permutations import Design
-from pybiplot._methods.constrained.inertia import Inertia, paired
+from pybiplot._design.scheme import Design
+from pybiplot._spaces.inertia import STACK_CELLS, Inertia, indicators, paired
 
-_STACK_CELLS = 1 << 20
 _MANY_COLUMNS = 24  # from here on, sums over groups of equal rows are cheaper than products
 _ALIASED = 1e-11  # of a moved column's squared length: what rounding leaves of nothing
 
 
 @dataclass(frozen=True, eq=False)
-class Moved:
-    """These are products of m moved columns V, for each of some arrangements."""
+class Permuted:
+    """The products of m moved columns V, for each of some arrangements."""
 
     forms: Floats  # V B Vᵀ
     gram: Floats | None = None  # V Vᵀ; None where that stays the identity
@@ -29,8 +27,8 @@ class Moved:
     cross: Floats | None = None  # V B Fᵀ
 
 
-class Mover:
-    """It moves orthonormal `columns`, in which the rows that share a label are equal.
+class Permuter:
+    """The products of rearranged orthonormal `columns`, whose rows with one label are equal.
 
     They are residualised on the first few `fixed` vectors, which are orthonormal too.
     """
@@ -40,44 +38,44 @@ class Mover:
         some_row = np.empty(labels.max() + 1, dtype=np.intp)
         some_row[labels] = np.arange(len(labels))
         self._values = columns[:, some_row] / roots[some_row]
-        self._weighted = bool(np.ptp(roots)) or roots[0] != 1
+        self._weighted = inertia.is_weighted
         self._fixed = np.vstack([roots / np.linalg.norm(roots), fixed])
         self._plain = not (self._weighted or len(fixed))
         if not self._plain:
             self._images = inertia.times(self._fixed)
             self._fixed_forms = self._images @ self._fixed.T
 
-    def statistics(self, statistic: Callable[[Moved], Floats], design: Design) -> Floats:
+    def statistics(self, statistic: Callable[[Permuted], Floats], design: Design) -> Floats:
         """Return some statistics of the observed arrangement, in row 0, and of all others."""
         count, rows = len(self._values), len(self._labels)
-        cells = max(_STACK_CELLS, self._inertia.batch * rows)
+        cells = max(STACK_CELLS, self._inertia.batch * rows)
         found = [statistic(self._moved(self._labels[None]))]
         for batch in design.batches("Permutations", cells // (count * rows)):
             for part in blocks(len(batch), count * max(rows, count), cells):
                 found.append(statistic(self._moved(batch[part])))
         return np.concatenate(found)
 
-    def _moved(self, batch: Integers) -> Moved:
+    def _moved(self, batch: Integers) -> Permuted:
         (count, rows), (width, groups) = batch.shape, self._values.shape
         roots, by_group = self._inertia.roots, width >= _MANY_COLUMNS and groups <= 2 * width
         if not (by_group and self._plain):
             stack = self._values.take(batch, axis=1).reshape(-1, rows)
             stack = stack * roots if self._weighted else stack
         if by_group:
-            owners = (batch.astype(np.intp) * count + np.arange(count)[:, None]).ravel()
-            cells = np.tile(roots, count), (owners, np.tile(np.arange(rows), count))
-            between = self._inertia.forms(sparse.csr_array(cells, (groups * count, rows)), count)
+            between = self._inertia.forms(indicators(batch, groups, roots), count)
             forms: Floats = self._values @ between @ self._values.T
         else:
             forms = self._inertia.forms(stack, count)
         if self._plain:
-            return Moved(forms)
+            return Permuted(forms)
         gram = paired(stack, stack, count) if self._weighted else np.eye(width)[None]
         sides = (stack @ side.T for side in (self._fixed, self._images))
-        return Moved(forms, gram, *(s.reshape(width, count, -1).transpose(1, 0, 2) for s in sides))
+        return Permuted(
+            forms, gram, *(s.reshape(width, count, -1).transpose(1, 0, 2) for s in sides)
+        )
 
     def explained(
-        self, moved: Moved, turn: Floats, given: int, removed: int = 0
+        self, moved: Permuted, turn: Floats, given: int, removed: int = 0
     ) -> tuple[Floats, float]:
         """Return the forms of a submodel's basis, and the inertia that there was to explain.
 

@@ -1,10 +1,14 @@
 """Row weights are frequencies, and are checked here."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import MARGIN, Floats
-from pybiplot._errors import DataError, Notes, listed
+from pybiplot._arrays import MARGIN, Floats, Integers
+from pybiplot._errors import DataError, Notes, listed, mention
+
+_MOST_CASES = 10**7
 
 
 def checked_frequencies(series: pd.Series, allow_missing: bool) -> Floats:
@@ -45,3 +49,26 @@ def variance_divisor(total: float, subject: str = "A variance") -> float:
             f"{total:g}. Weights are frequencies: multiply them by the number of rows."
         )
     return total - 1
+
+
+def are_whole(weights: Floats) -> bool:
+    """Return whether weights count cases. Any others stay with their rows, as a survey's do."""
+    return bool((np.abs(weights - np.rint(weights)) < MARGIN).all())
+
+
+def cases_of(weights: Floats) -> Integers | None:
+    """Return the row of each case that a test permutes, or None if it permutes the rows."""
+    if not are_whole(weights) or weights.max() < 1.5:
+        return None
+    if weights.sum() > _MOST_CASES:
+        raise DataError(
+            f"A test permutes each of the {weights.sum():,.0f} cases that row_weights count, and "
+            f"takes at most {_MOST_CASES:,}. If they are a survey's weights, divide them by their "
+            f"mean. For the statistics alone, pass {mention(permutations=0)}."
+        )
+    return np.repeat(np.arange(len(weights)), np.rint(weights).astype(np.intp))
+
+
+def as_count(total: float) -> Any:
+    """Return a number of rows, or their total weight, as an integer if it is one."""
+    return round(total) if abs(total - round(total)) < MARGIN * max(total, 1) else float(total)

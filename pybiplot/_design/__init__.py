@@ -1,0 +1,1 @@
+"""What belongs to the rows: their labels, weights, strata and plots."""

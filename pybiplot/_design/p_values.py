@@ -1,0 +1,31 @@
+"""P-values from permutations, and their adjustment for the number of tests."""
+
+import numpy as np
+
+from pybiplot._arrays import Floats
+
+
+def tail_share(permuted: Floats, least: float) -> float:
+    """Return the share of all arrangements, the observed one too, that reach `least`.
+
+    With no permuted statistic there is no test, and the share is NaN.
+    """
+    if not len(permuted):
+        return np.nan
+    return (1 + np.count_nonzero(permuted >= least)) / (1 + len(permuted))
+
+
+def adjusted(p_values: Floats, rule: str | None) -> Floats:
+    """Return the p-values as R's p.adjust does, which does not count a NaN as a test.
+
+    "fdr" is Benjamini and Hochberg's rule.
+    """
+    count = np.count_nonzero(~np.isnan(p_values))
+    result, order, ranks = p_values.copy(), np.argsort(p_values)[:count], np.arange(1, count + 1)
+    if rule == "bonferroni":
+        result *= count
+    elif rule == "holm":
+        result[order] = np.maximum.accumulate(p_values[order] * ranks[::-1])
+    elif rule == "fdr":
+        result[order] = np.minimum.accumulate((p_values[order] * count / ranks)[::-1])[::-1]
+    return result.clip(max=1.0)

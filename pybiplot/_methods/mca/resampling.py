@@ -1,0 +1,47 @@
+"""A replicate of an MCA has its variant's eigenvalues, and its levels' points follow from those."""
+
+import numpy as np
+
+from pybiplot._arrays import Floats, Mask, ratio
+from pybiplot._errors import DataError, mention
+from pybiplot._methods.mca.model import MCAModel
+from pybiplot._metrics.terms import Term
+from pybiplot._resampling.features import Rules
+
+
+class MCARules(Rules):
+    model: MCAModel
+
+    def shown_levels(self, term: Term) -> Mask:
+        return self.model.burt.shown[self.model.spans[term.name]]
+
+    def eigenvalues(self, sums_of_squares: Floats) -> Floats:
+        values, count = sums_of_squares / self.table.total, len(self.active)
+        if self.model.variant == "indicator":
+            return values
+        if self.model.variant == "burt":
+            return values**2
+        return ((count * values - 1) / (count - 1)).clip(min=0) ** 2
+
+    def level_points(
+        self, term: Term, counts: Floats, sums: Floats, squares: Floats, values: Floats
+    ) -> Floats:
+        means, inertias = ratio(sums, counts), squares / self.table.total
+        if term.name in self.columns.supplementary:
+            return ratio(means, np.sqrt(inertias)) if self.model.variant == "indicator" else means
+        observed = counts.sum(axis=1, keepdims=True) / self.table.total
+        return observed * means * ratio(np.sqrt(values), inertias)
+
+
+def check_variant(model: MCAModel, tool: str) -> None:
+    """Refuse the variants that a replicate cannot repeat."""
+    gapped = any(column.n_missing or column.mixed for column in model.row_map.table.active)
+    partial = gapped or not model.burt.shown.all()
+    if model.variant == "joint" or (partial and model.variant in ("adjusted", "benzecri")):
+        cause = (
+            "" if model.variant == "joint" else " with a subset, or with centred or imputed cells"
+        )
+        raise DataError(
+            f"{tool} cannot repeat {mention(variant=model.variant)}{cause}. Use "
+            f"{mention(variant='indicator')}."
+        )

@@ -1,0 +1,1 @@
+"""What a fit learned, apart from its data: how to read new rows, and where they go."""
