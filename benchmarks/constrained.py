@@ -94,6 +94,10 @@ def null_p_values(random: np.random.Generator, permutations: int) -> dict[str, f
     y = np.outer(z, [1, 2, 0]) + random.normal(size=(24, 3))
     amounts = 1 + random.poisson(np.exp(random.normal(1, 1, size=(24, 1))), size=(24, 5))
     nested = random.normal(size=(8, 3))[site] + random.normal(size=(24, 3))
+    person = np.repeat(np.arange(8), [2, 5, 3, 2, 4, 3, 2, 3])
+    visits = pd.DataFrame({"g": person % 2 == 0, "x": random.normal(size=24)})
+    repeated = random.normal(size=(8, 3))[person] + random.normal(size=(24, 3))
+    split: dict[str, Any] = {"formula": "g + x", "by": "margin", "plots": person}
     test: dict[str, Any] = {"permutations": permutations, "random_state": random}
     both = pb.rda(y, x, formula="z + x + g")
     tables = {
@@ -105,6 +109,15 @@ def null_p_values(random: np.random.Generator, permutations: int) -> dict[str, f
         "`cca` of rows with very unequal totals": pb.cca(amounts, x[["x"]]).anova(**test),
         "A treatment of whole plots": pb.permanova(nested, x[["g"]], plots=site, **test),
         "A number within strata": pb.permanova(nested, x[["x"]], strata=site, **test),
+        "A treatment of plots of 2 to 5 rows, beside an effect within them": pb.permanova(
+            repeated + visits[["x"]].to_numpy(), visits, **split, **test
+        ),
+        "A number within those plots, beside an effect of the treatment": pb.permanova(
+            repeated + 2 * visits[["g"]].to_numpy(), visits, **split, **test
+        )[1:],
+        "Rows with fractional weights": pb.permanova(
+            y, x[["g"]], row_weights=random.lognormal(sigma=0.7, size=24), **test
+        ),
     }
     return {name: lines["p_value"].iloc[0] for name, lines in tables.items()}
 

@@ -54,6 +54,7 @@ class Setting:
 
 SETTINGS = {
     "pca": Setting(_numbers, pb.pca, 100, ("columns",)),
+    "lra": Setting(lambda: 1 + _numbers(), pb.lra, 100, ("columns",)),
     "mca": Setting(_levels, pb.mca, 300, ("levels",)),
     "famd": Setting(_mixed, partial(pb.biplot, metrics="famd"), 200, ("levels", "trajectories")),
     "gower": Setting(_mixed, partial(pb.biplot, metrics="gower"), 200, ("levels", "trajectories")),

@@ -112,11 +112,16 @@ def all_positions(wanted: pd.Index, labels: pd.Index, one_to_one: bool = True) -
 
 
 def matched(
-    wanted: pd.Index, labels: pd.Index, *, repeated: str, absent: str, one_to_one: bool = True
+    wanted: pd.Index,
+    labels: pd.Index,
+    *,
+    repeated: str,
+    absent: str | None,
+    one_to_one: bool = True,
 ) -> Integers:
     """Return `positions_of` the wanted labels, or raise one of the two messages.
 
-    In `absent`, {} stands for the labels that were not found.
+    In `absent`, {} stands for the labels that were not found. With None, those get -1.
     """
     positions = positions_of(wanted, labels, one_to_one)
     whole = wanted.dtype.kind in "iu", labels.dtype.kind in "iu"
@@ -125,7 +130,7 @@ def matched(
         positions = positions_of(wanted.map(str), labels.map(str), one_to_one)
     if positions is None:
         raise DataError(repeated)
-    if (positions < 0).any():
+    if absent and (positions < 0).any():
         raise DataError(absent.format(listed(wanted[positions < 0].unique())))
     return positions
 
@@ -152,17 +157,16 @@ def match_rows(ours: RowLabels, theirs: RowLabels, what: str, both: str | None =
     advice = "To match rows by position, pass an array, or give both the same index."
     own = listed(other[:3]).replace("{", "{{").replace("}", "}}")
     absent = f"{what} has no value for rows {{}}; its own labels begin with {own}."
-    lone = f"The rows {{}} are in only one of {both}. {advice}"
     positions = matched(
         index,
         other,
         repeated=f"{what} cannot be aligned with the rows: labels repeat, and the two indexes "
         f"differ. {advice}",
-        absent=lone if both else f"{absent} {advice}",
+        absent=None if both else f"{absent} {advice}",
         one_to_one=both is not None,
     )
-    if both and len(other) > len(index):
-        raise DataError(lone.format(listed(other.delete(positions))))
+    if both and len(lone := [*index[positions < 0], *other.delete(positions[positions >= 0])]):
+        raise DataError(f"The rows {listed(lone)} are in only one of {both}. {advice}")
     return positions
 
 

@@ -1,7 +1,7 @@
 """The options `permutations`, `strata`, `plots` and `random_state` of every test are read here."""
 
 import copy
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 from numbers import Integral
 from typing import Any, Literal, NamedTuple, TypeAlias
@@ -75,6 +75,7 @@ class Permutations:
 
 
 PermutationsLike: TypeAlias = int | Permutations | MatrixLike
+Lookup: TypeAlias = Callable[[Any, str], pd.Series]  # from an option's value and name to the rows'
 
 
 class PermutationOptions(NamedTuple):
@@ -101,23 +102,19 @@ class PermutationOptions(NamedTuple):
             blocks[name] = spec
         return cls(permutations.count, blocks, permutations.within, read_seed(random_state))
 
-    def scheme(self, rows: int, lookup: Callable[[Any, str], pd.Series]) -> Scheme:
-        """Return the scheme of so many rows. `lookup` gives an option's value in each of them."""
-        return self.scheme_of(rows, {name: lookup(s, name) for name, s in self.blocks.items()})
-
     def weighted_scheme(
-        self, weights: Floats, values: Mapping[str, pd.Series]
+        self, lookup: Lookup, rows: Integers, weights: Floats
     ) -> tuple[Scheme, Integers | None]:
         """Return the scheme of weighted rows; or of the cases they count, with each one's row."""
         untested = isinstance(self.permutations, Integral) and not self.permutations
-        if untested or (cases := cases_of(weights)) is None:
-            return self.scheme_of(len(weights), values), None
-        return self.scheme_of(len(cases), {k: own.iloc[cases] for k, own in values.items()}), cases
+        cases = None if untested else cases_of(weights)
+        return self.scheme(lookup, rows if cases is None else rows[cases]), cases
 
-    def scheme_of(self, rows: int, values: Mapping[str, pd.Series]) -> Scheme:
-        """Return the scheme of rows whose strata and plots have been looked up."""
+    def scheme(self, lookup: Lookup, rows: Integers) -> Scheme:
+        """Return the scheme of some rows, which are positions among those that `lookup` covers."""
+        values = {name: lookup(spec, name).iloc[rows] for name, spec in self.blocks.items()}
         strata, plots = (_codes(name, values.get(name)) for name in ("strata", "plots"))
-        count, given = _read_permutations(self.permutations, rows)
+        count, given = _read_permutations(self.permutations, len(rows))
         if given is not None and plots is not None:
             raise DataError("Given permutations leave nothing for plots to decide. Leave out one.")
         if given is not None and strata is not None and (strata[given] != strata).any():

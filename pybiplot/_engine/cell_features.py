@@ -97,7 +97,7 @@ class _Levels(CellFeatures):
         return _proper(features)
 
 
-class _Curve(CellFeatures):
+class _CurveFeatures(CellFeatures):
     """The features are a value's point in the space that the centroids of its classes span."""
 
     kernel: Tabulated
@@ -147,7 +147,9 @@ def cell_features(kernel: Kernel, standardise: bool) -> CellFeatures:
     """Return the features of one column."""
     if not isinstance(kernel, Tabulated):
         return _Number(kernel, standardise)
-    return (_Levels if isinstance(kernel, Matching | ChiSquare) else _Curve)(kernel, standardise)
+    return (_Levels if isinstance(kernel, Matching | ChiSquare) else _CurveFeatures)(
+        kernel, standardise
+    )
 
 
 def most_features(kernel: Kernel) -> int:

@@ -68,7 +68,7 @@ def read_dates(cells: Sequence[str], order: str | None) -> Dates | None:
         orders = ["dmy"]  # nobody writes 01.31.2024
     short = open_order and not order and all(len(m["a"]) == len(m["c"]) == 2 for m in open_order)
     readings = {}
-    for candidate in [*orders, *["ymd"] * bool(short)]:
+    for candidate in [*orders, "ymd"] if short else orders:
         try:
             stamps = [_iso(match, candidate) for match in matches]
             readings[candidate] = pd.to_datetime(stamps, format="ISO8601", utc=True in zoned)

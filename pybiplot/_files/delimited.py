@@ -32,7 +32,7 @@ def long_cells() -> Iterator[None]:
         csv.field_size_limit(before)
 
 
-class Text:
+class DelimitedText:
     """This is a text file in UTF-8, whose lines end in LF. It finds its own separator."""
 
     def __init__(

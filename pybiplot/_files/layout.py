@@ -14,7 +14,7 @@ from pybiplot._arrays import Integers
 from pybiplot._errors import DataError, Notes, counted, joined, listed, mention, quoted
 from pybiplot._files import limits
 from pybiplot._files.cells import Export, Grid, Row, TextColumn, Typed, characters, strings, tidied
-from pybiplot._files.delimited import Text
+from pybiplot._files.delimited import DelimitedText
 from pybiplot._files.exports import Heading, known_heading
 from pybiplot._files.header import find_header
 from pybiplot._files.numerals import is_number
@@ -27,7 +27,9 @@ _TOTAL = re.compile(
 )
 
 
-def lay_out(rows: Iterable[Row], header: bool | None, text: Text | None, notes: Notes) -> Grid:
+def lay_out(
+    rows: Iterable[Row], header: bool | None, text: DelimitedText | None, notes: Notes
+) -> Grid:
     """Find the names, and gather the cells under them. Only rows of `text` can be ragged."""
     filled = (row for row in rows if "".join(row[1]).strip())
     raw = list(islice(filled, _FIRST_ROWS // 5))
@@ -71,7 +73,7 @@ def _heading(first: list[Row], header: bool | None, notes: Notes) -> Heading:
     return Heading([_unnamed(position) for position in range(width)], 0)
 
 
-def _split(text: Text, start: int, columns: list[TextColumn]) -> Integers | None:
+def _split(text: DelimitedText, start: int, columns: list[TextColumn]) -> Integers | None:
     """Fill the columns at one stroke and return the rows' lines, if the text is plain."""
     if (found := text.plain_columns(start, len(columns))) is None:
         return None

@@ -22,7 +22,7 @@ def plain_numbers(column: TextColumn, separator: str) -> Numerals | None:
     marked = [cell for cell in first if "." in cell]
     example = next((cell for cell in marked if not is_number(cell, ",")), "")
     # Only between commas is the point of 1.234 surely a decimal one.
-    types = ["int64"] * (not marked) + ["float64"] * bool(example or separator == ",")
+    types = ([] if marked else ["int64"]) + (["float64"] if example or separator == "," else [])
     if column.typed or not all(_PLAIN.fullmatch(cell) or cell in _GAPS for cell in set(first)):
         return None
     numbers = _cast(pa.concat_arrays(column.blocks), types)

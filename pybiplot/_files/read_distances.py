@@ -96,7 +96,7 @@ def _rows(source: Source) -> Iterator[list[str]]:
     if source.text and source.text.separator.encode() not in source.data:
         source.text.separator = " "  # a triangle has no usual width by which to find that
     if (rows := source.rows()) is None:
-        frame = read_typed(source.data, source.kind, None, source.spelling, source.notes)
+        frame = read_typed(source.data, source.kind, None, source.notation, source.notes)
         frame = frame if isinstance(frame.index, pd.RangeIndex) else frame.reset_index(names="")
         lines = [frame.columns, *frame.astype(object).fillna("").itertuples(index=False)]
         rows = ((0, list(map(str, cells))) for cells in lines)
@@ -188,13 +188,13 @@ def _of_matrix(rows: Cells) -> tuple[list[str], Any, Any, list[str], str]:
 
 def _numbers(cells: list[str], source: Source) -> Floats:
     # Distances often have three decimals, and seldom a thousands separator.
-    decimal = source.spelling.decimal or ("." if any("." in cell for cell in cells) else None)
+    decimal = source.notation.decimal or ("." if any("." in cell for cell in cells) else None)
     grid = Grid(
         [TextColumn("distances", [strings(cells)])], np.zeros(len(cells), int), False, Export()
     )
     with silenced():
         [values] = (
-            Reader(replace(source.spelling, decimal=decimal), source.notes, (), ())
+            Reader(replace(source.notation, decimal=decimal), source.notes, (), ())
             .read(grid)
             .values()
         )

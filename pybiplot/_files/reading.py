@@ -13,13 +13,13 @@ from pybiplot._design.labels import known_names
 from pybiplot._errors import DataError, Notes, listed, mention, quoted
 from pybiplot._files.atomic import PathLike, as_path
 from pybiplot._files.cells import Grid, Row
-from pybiplot._files.delimited import Text, long_cells
+from pybiplot._files.delimited import DelimitedText, long_cells
 from pybiplot._files.encoding import as_utf8
 from pybiplot._files.excel import sheet_names, sheet_rows
 from pybiplot._files.formats import contents, format_of
 from pybiplot._files.layout import lay_out
 from pybiplot._files.typed import read_typed
-from pybiplot._files.values import Reader, Spelling
+from pybiplot._files.values import Notation, Reader
 from pybiplot._options import check_count
 
 _FOR_CELLS = ("header", "skip_lines", "decimal", "date_order", "missing_values")
@@ -66,12 +66,12 @@ class Source:
         if self.kind == "text":
             named_csv = not {".csv", ".tsv"}.isdisjoint(map(str.lower, file.suffixes))
             self.data = as_utf8(self.data, options["encoding"], self.notes)
-            self.text = Text(
+            self.text = DelimitedText(
                 self.data, options["separator"], options["skip_lines"] or (), named_csv
             )
             self.data = self.text.data
         rules = options["decimal"], options["date_order"], options["missing_values"]
-        self.spelling = Spelling(self.text.separator if self.text else "", *rules)
+        self.notation = Notation(self.text.separator if self.text else "", *rules)
 
     def rows(self) -> Iterator[Row] | None:
         if self.kind == "Excel":
@@ -111,7 +111,7 @@ def read_file(path: PathLike, options: Mapping[str, Any], wanted: Wanted) -> pd.
             grid = lay_out(rows, source.options["header"], source.text, source.notes)
             return _from_grid(grid, source, wanted)
         frame = read_typed(
-            source.data, source.kind, source.options["encoding"], source.spelling, source.notes
+            source.data, source.kind, source.options["encoding"], source.notation, source.notes
         )
         frame = as_categories(frame, _levelled(wanted, frame.columns))
         if wanted.index in frame.index.names or _label_column(wanted.index, frame.columns) is None:
@@ -140,7 +140,7 @@ def _from_grid(grid: Grid, source: Source, wanted: Wanted) -> pd.DataFrame:
     names = [name for name in columns if name != labels and name not in unused]
     spelled = [*export.spelled, *[first] * (wanted.first_spelled and names_rows(first))]
     read = [columns[name] for name in names if name not in wanted.dropped]
-    values = Reader(source.spelling, source.notes, levelled, spelled).read(
+    values = Reader(source.notation, source.notes, levelled, spelled).read(
         replace(grid, columns=read)
     )
     index: pd.Index = pd.RangeIndex(len(grid.lines))

@@ -16,7 +16,7 @@ from pybiplot._errors import Notes, listed
 from pybiplot._extras import require
 from pybiplot._files import limits
 from pybiplot._files.formats import library_errors
-from pybiplot._files.values import Spelling
+from pybiplot._files.values import Notation
 
 _SPSS_DATES = re.compile(r"[AEJS]?DATE|DATETIME|YMDHMS|MOYR|QYR|WKYR")
 _SPSS_DURATIONS = re.compile(r"[DM]?TIME")
@@ -25,12 +25,12 @@ _MOST_SECONDS = 9e12  # that microseconds in 64 bits can count
 
 
 def read_typed(
-    data: bytes, kind: str, encoding: str | None, spelling: Spelling, notes: Notes
+    data: bytes, kind: str, encoding: str | None, notation: Notation, notes: Notes
 ) -> pd.DataFrame:
     """Return the table of such a file, in which codes that have value labels become categories."""
     if kind in ("SPSS", "Stata"):
         frame, about = _read_labelled(data, kind, encoding)
-        return _labelled(_without(frame, spelling), about, spelling, notes)
+        return _labelled(_without(frame, notation), about, notation, notes)
     with library_errors(kind):
         if kind == "Parquet":
             parquet = require(
@@ -45,12 +45,12 @@ def read_typed(
                 full = file.get_batch(0).num_rows * max(file.num_record_batches - 1, 1)
                 limits.check_cells(full, len(file.schema))
             table = file.read_all()
-        return _without(table.to_pandas(), spelling)
+        return _without(table.to_pandas(), notation)
 
 
-def _without(frame: pd.DataFrame, spelling: Spelling) -> pd.DataFrame:
+def _without(frame: pd.DataFrame, notation: Notation) -> pd.DataFrame:
     """Return the frame with the cells that the user calls missing as such."""
-    codes = [*(spelling.missing_values or ()), *spelling.sentinels]
+    codes = [*(notation.missing_values or ()), *notation.sentinels]
     for name, column in frame.items() if codes else ():
         if column.dtype.kind in "iufO" and (coded := column.isin(codes)).any():
             frame[name] = column.mask(coded)
@@ -85,7 +85,7 @@ def _read_labelled(data: bytes, kind: str, encoding: str | None) -> tuple[pd.Dat
     return frame, about
 
 
-def _labelled(frame: pd.DataFrame, about: Any, spelling: Spelling, notes: Notes) -> pd.DataFrame:
+def _labelled(frame: pd.DataFrame, about: Any, notation: Notation, notes: Notes) -> pd.DataFrame:
     partly = []
     for name in frame.columns:
         if pd.api.types.infer_dtype(frame[name]) == "string":
@@ -95,7 +95,7 @@ def _labelled(frame: pd.DataFrame, about: Any, spelling: Spelling, notes: Notes)
         labels, observed = about.variable_value_labels.get(name, {}), set(frame[name].dropna())
         spans = [
             *about.missing_ranges.get(name, []),
-            *({"lo": c, "hi": c} for c in spelling.sentinels),
+            *({"lo": c, "hi": c} for c in notation.sentinels),
         ]
         measure, labels = about.variable_measure.get(name), _usable(labels, spans)
         if observed.isdisjoint(labels):

@@ -32,7 +32,7 @@ _REGIONS = {"europe", "asia", "emea", "apac", "latam"}
 
 
 @dataclass(frozen=True)
-class Spelling:
+class Notation:
     """It says how the file writes its values, as far as the user or the format does."""
 
     separator: str  # "" in a spreadsheet
@@ -50,9 +50,9 @@ class Spelling:
 class _Cells:
     """These are a column's distinct cells, and what they read as."""
 
-    def __init__(self, column: TextColumn, spelling: Spelling) -> None:
+    def __init__(self, column: TextColumn, notation: Notation) -> None:
         self.name, (self.codes, self.cells) = column.name, column.distinct()
-        self.gaps = among(self.cells, spelling.missing_values or ())
+        self.gaps = among(self.cells, notation.missing_values or ())
         short = np.flatnonzero(np.asarray(pc.binary_length(self.cells)) <= _LONGEST_GAP)
         lowered = pc.ascii_lower(self.cells.take(short))
         self.doubtful = self.cells.take(short[among(lowered, DOUBTFUL_GAPS) & ~self.gaps[short]])
@@ -61,7 +61,7 @@ class _Cells:
         written = self.cells.filter(pc.invert(self.gaps | self.typed))
         self.numerals = Numerals({".": np.empty(0)}, "") if self.typed.any() else None
         if len(written):
-            self.numerals = read_numerals(written, spelling.decimal or ".,")
+            self.numerals = read_numerals(written, notation.decimal or ".,")
 
     @cached_property
     def texts(self) -> Array:
@@ -88,7 +88,7 @@ class _Cells:
 class Reader:
     """Numbers and dates are settled only when the whole file has been seen."""
 
-    spelling: Spelling
+    notation: Notation
     notes: Notes
     categorical: Collection[str]
     spelled: Collection[str]  # columns of names, which stay text unless they are plain numbers
@@ -97,7 +97,7 @@ class Reader:
 
     def read(self, grid: Grid) -> dict[str, Any]:
         """Return an array for each column."""
-        spelling, notes = self.spelling, self.notes
+        notation, notes = self.notation, self.notes
         numerals, columns = self._sorted_out(grid)
         values = {name: plain.readings["."] for name, plain in numerals.items()}
         dates = {}
@@ -111,7 +111,7 @@ class Reader:
         commas = [c for c in columns if c.name in numerals and "." not in numerals[c.name].readings]
         pointed = any(c.typed.any() for c in columns) and not any(c.typed.any() for c in commas)
         numbers = settle_marks(
-            numerals, spelling.separator, pointed and not spelling.decimal, notes
+            numerals, notation.separator, pointed and not notation.decimal, notes
         )
         times = settle_orders(dates, grid.export.stamps, notes)
         present = {}
@@ -133,16 +133,16 @@ class Reader:
 
     def _sorted_out(self, grid: Grid) -> tuple[dict[str, Numerals], list[_Cells]]:
         """Return the columns of plain numbers, and the distinct cells of the others."""
-        spelling = self.spelling
+        notation = self.notation
         special = {*self.categorical, *self.spelled}
 
         def look(column: TextColumn, quickly: bool) -> Numerals | _Cells:
             quickly = quickly and column.name not in special
-            return (quickly and plain_numbers(column, spelling.separator)) or _Cells(
-                column, spelling
+            return (quickly and plain_numbers(column, notation.separator)) or _Cells(
+                column, notation
             )
 
-        quickly = spelling.decimal != "," and spelling.missing_values is None
+        quickly = notation.decimal != "," and notation.missing_values is None
         size = len(grid.lines) * min(len(grid.columns), 4)
         found = in_parallel(lambda column: look(column, quickly), grid.columns, size)
         judged = (each.numerals for each in found if isinstance(each, _Cells) and each.numerals)
@@ -154,7 +154,7 @@ class Reader:
         return plain, [each for each in found if isinstance(each, _Cells)]
 
     def _are_plain(self, column: _Cells) -> bool:
-        """Return whether labels would keep their spelling as numbers, which 1.10 would not."""
+        """Return whether labels would keep their notation as numbers, which 1.10 would not."""
         texts = [text.replace(",", ".") for text in column.texts[~column.gaps]]
         if len(column.doubtful) or not all(re.fullmatch(r"-?\d+(\.\d+)?", t) for t in texts):
             return False
@@ -163,11 +163,11 @@ class Reader:
 
     def _dates(self, column: _Cells) -> Dates | None:
         present = column.texts[~column.gaps].tolist()
-        return read_dates(present, self.spelling.date_order) if present else None
+        return read_dates(present, self.notation.date_order) if present else None
 
     def _numbers(self, column: _Cells, numbers: Any) -> Any:
         """Return the distinct numbers. With gaps they become floats, unless that loses digits."""
-        coded = np.isin(numbers, self.spelling.sentinels)
+        coded = np.isin(numbers, self.notation.sentinels)
         column.gaps[~column.gaps], numbers = coded, numbers[~coded]
         large = numbers.dtype.kind == "i" and np.abs(numbers).max(initial=0) > EXACT_INTEGERS
         return pd.array(numbers, "Int64") if large and column.gaps.any() else numbers
@@ -178,11 +178,11 @@ class Reader:
         if present and not (column.name in self.categorical or column.name in self.spelled):
             if not len(column.doubtful) and (truths := _truths(present)) is not None:
                 return pd.array(truths, "boolean") if column.gaps.any() else truths
-            if not self.spelling.separator and all(map(_DURATION.fullmatch, present)):
+            if not self.notation.separator and all(map(_DURATION.fullmatch, present)):
                 return pd.to_timedelta(present).array
             if not doubted:
                 self._doubt_text(column, lines)
-        given = self.spelling.missing_values
+        given = self.notation.missing_values
         column.gaps = among(column.cells, {"", *(MISSING if given is None else given)})
         levels = column.texts[~column.gaps]
         if not len(levels):
@@ -197,7 +197,7 @@ class Reader:
 
     def _doubt_text(self, column: _Cells, lines: Integers) -> None:
         """Warn of the cells that keep a column of mostly numbers or dates from being one."""
-        cells, codes, order = column.texts, column.codes, self.spelling.date_order
+        cells, codes, order = column.texts, column.codes, self.notation.date_order
         rows = np.flatnonzero(~column.gaps[codes])
         judged = cells[codes[rows[:: max(1, len(rows) // _JUDGED_CELLS)]]].tolist()
         for noun, suits in (("numbers", is_number), ("dates", lambda cell: is_date(cell, order))):

@@ -62,7 +62,7 @@ def draw_panels(context: PlotContext, variables: Any, most: int, managed: bool =
         ax.set_title(short(name), loc="center", fontsize=9, fontweight="bold", y=1, **VERBATIM)
         _draw_panel(ax, xy[rows], _with_few_keys(own_hue(context.model, name)), rows)
         ax.set(xlim=scene.frame[:, 0], ylim=scene.frame[:, 1])
-    said = [f"Across: {scene.x_title}.", *[f"Up: {scene.y_title}."] * (not scene.flat)]
+    said = [f"Across: {scene.x_title}.", *([] if scene.flat else [f"Up: {scene.y_title}."])]
     if variables is None and count > len(names):
         said.append(f"Of {count:,} columns, the {len(names)} best shown are drawn.")
     if len(rows) < (total := context.model.source.n_rows):

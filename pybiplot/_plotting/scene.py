@@ -182,4 +182,4 @@ class Scene:
         """Return the caption, given how many labels found no room."""
         count = hidden + self.unlabelled
         labels = f"{count:,} {'label is' if count == 1 else 'labels are'} left out."
-        return [*self.caption, *self.left_out, *[labels] * bool(count)]
+        return [*self.caption, *self.left_out, *([labels] if count else [])]

@@ -149,7 +149,8 @@ def _ramp(column: Column, title: str, palette: Any) -> Mapped:
     fractions, ticks, texts = _fractions(column)
     colors = group_colors(list(range(257)), "viridis" if palette is None else palette, True)
     keys = [Key(title, text, colors[round(255 * t)]) for t, text in zip(ticks, texts, strict=True)]
-    keys += [Key(title, "(missing)", MISSING_COLOR)] * bool(column.n_missing)
+    if column.n_missing:
+        keys.append(Key(title, "(missing)", MISSING_COLOR))
     codes = np.where(column.missing, 256, np.rint(255 * fractions.clip(0, 1))).astype(np.intp)
     return Mapped(codes, np.array(colors), keys)
 
@@ -184,5 +185,6 @@ def map_size(series: pd.Series) -> Mapped:
 
     title = _title(series, "size")
     keys = [Key(title, t, MUTED, size=d) for t, d in zip(texts, diameters(ticks), strict=True)]
-    keys += [Key(title, "(missing)", MUTED, size=_SMALLEST / 2)] * bool(np.isnan(fractions).any())
+    if np.isnan(fractions).any():
+        keys.append(Key(title, "(missing)", MUTED, size=_SMALLEST / 2))
     return Mapped(np.arange(len(series)), diameters(fractions), _capped(keys))

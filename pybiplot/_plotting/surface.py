@@ -49,7 +49,7 @@ def add_surface(context: PlotContext) -> None:
         scene.caption.append(f"No contours are drawn: {name} shows too little trend over this map.")
         return
     scene.keys.append(Key("Contours", short(name), color, None, group=group))
-    among = f" in a sample of {len(sample):,} rows" * (len(sample) < len(rows))
+    among = f" in a sample of {len(sample):,} rows" if len(sample) < len(rows) else ""
     scene.caption.append(
         f"Contours show a smooth surface of {name}, which explains {surface.explained:.0%} of its "
         f"variance{among}."

@@ -139,7 +139,8 @@ class VariableLayers:
         count, drawn = self.columns.summed, {*self.curved, *self._pointed}
         as_means = set(self.categorical) - drawn - self.columns.supplementary
         if count == 1 or self.straight or as_means or self.columns.supplementary >= drawn:
-            kinds = ["level points"] * bool(self._pointed) + ["trajectories"] * bool(self.curved)
+            kinds = ["level points"] if self._pointed else []
+            kinds += ["trajectories"] if self.curved else []
             stated = f"{' and '.join(kinds).capitalize()} are stretched {self.stretch:g} times."
             return "" if self.stretch == 1 else stated
         if self.stretch == count:

@@ -66,7 +66,7 @@ class MatrixSchema:
 
 
 @dataclass(frozen=True, eq=False)
-class Reference:
+class ReferenceRows:
     """The fitted rows, as those that new rows are measured against."""
 
     labels: pd.Index
@@ -101,7 +101,7 @@ class Reference:
 class GowerProjector:
     """Gower's formula for adding a point: y = ½ (spreads + its own spread − d²) times the duals."""
 
-    reference: Reference
+    reference: ReferenceRows
     origin: Floats  # as a mixture of the fitted rows
     spreads: Floats  # their squared distances from it
     duals: Floats  # (n, k): each dimension's direction, as a contrast of them
@@ -127,7 +127,7 @@ class GowerProjector:
 class StressProjector:
     """A row goes where its own stress is least."""
 
-    reference: Reference
+    reference: ReferenceRows
     solved: StressMap
 
     def project(self, rows: NewRows) -> Floats:

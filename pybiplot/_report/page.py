@@ -140,7 +140,7 @@ def _row_table(builder: MapBuilder, chapter: Chapter | None) -> dict[str, pd.Dat
     shares = builder.importance("rows")
     rows = np.sort(ranked(shares)[:_MOST_LISTED])
     if len(rows) < (total := builder.model.source.n_rows):
-        among = " of a sample" * builder.fit._is_lazy
+        among = " of a sample" if builder.fit._is_lazy else ""
         title = f"Rows: of {total:,}, the {len(rows):,}{among} that contribute most"
     measures = frames.wide(part.keys[rows], builder.plane[rows]).set_axis(
         frames.dim_names(dims), axis=1

@@ -36,7 +36,7 @@ def expression(value: Any) -> str:
         return f"pb.Metric.cyclic({expression(value.function.period)})"
     if isinstance(value, Metric):
         name = f", name={expression(value.name)}" if value.name else ""
-        scaled = ", scaled=True" * bool(value.scaled)
+        scaled = ", scaled=True" if value.scaled else ""
         return f"pb.Metric({expression(value.function)}{name}{scaled})"
     if isinstance(value, Permutations):
         given = ((name, getattr(value, name)) for name in ("strata", "plots", "within"))
@@ -97,7 +97,7 @@ def _collection(values: Any) -> str:
         name = "" if values.name is None else f", name={expression(values.name)}"
         return f"pd.{'Series' if index else 'Index'}({expression(cells)}{index}{name})"
     if isinstance(values, pd.Categorical):
-        order = ", ordered=True" * bool(values.ordered)
+        order = ", ordered=True" if values.ordered else ""
         return f"pd.Categorical([{_items(values)}], [{_items(values.categories)}]{order})"
     if isinstance(values, pd.DataFrame):
         columns = expression({name: series.array for name, series in values.items()})

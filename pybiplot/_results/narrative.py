@@ -119,7 +119,8 @@ def _far_out(model: Model, points: Floats) -> list[str]:
         _text(index[k]) + ("" if names is index else f" ({_text(names[k])})")
         for k in far[np.argsort(-squares[far].round(8), kind="stable")[:_MOST_NAMES]]
     ]
-    listed += [f"{len(far) - len(listed):,} more"] * (len(far) > len(listed))
+    if len(far) > len(listed):
+        listed.append(f"{len(far) - len(listed):,} more")
     where = "" if model.source.partitions is None else " in the sample that is drawn"
     several = len(far) > 1
     return [f"Row{'s' * several} {_and(listed)} stand{'s' * (not several)} far out{where}."]

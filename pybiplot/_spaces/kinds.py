@@ -27,7 +27,7 @@ from pybiplot._projection.distances import (
     EmbeddedProjector,
     GowerProjector,
     MatrixSchema,
-    Reference,
+    ReferenceRows,
     embedded,
 )
 from pybiplot._projection.place import Projector, Schema
@@ -203,8 +203,8 @@ class DistanceSpace(Space):
         return self._schema or TableSchema.of(self.table)  # type: ignore[arg-type]
 
     @property
-    def reference(self) -> Reference:
-        return Reference(self.rows.fitted_index, self.measure, self.correction)
+    def reference(self) -> ReferenceRows:
+        return ReferenceRows(self.rows.fitted_index, self.measure, self.correction)
 
     def projector(self, duals: Floats, origin: Floats | None = None) -> GowerProjector:
         """The `origin` is a mixture of the rows, and by default their centroid."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, cast
 
 import numpy as np
@@ -97,8 +98,7 @@ def envfit(
     options = PermutationOptions.of(permutations, strata, plots, random_state)
     chosen = frames.check_dims(dims, rows.coordinates.shape[1], most=2 if dims is None else None)
     given, active = _beside(source, variables), rows.weights > 0
-    blocks = {k: _block(spec, k, given, source)[active] for k, spec in options.blocks.items()}
-    scheme = options.scheme_of(int(active.sum()), blocks)
+    scheme = options.scheme(partial(_block, given, source), np.flatnonzero(active))
     points, weights = rows.coordinates[:, chosen][active], rows.weights[active]
     columns = _usable([read_column(series[active]) for series in given.values()], len(chosen))
     if len(active) < source.n_rows:
@@ -128,11 +128,11 @@ def _beside(source: RowSource, variables: Any) -> dict[Hashable, pd.Series]:
 
 
 def _block(
-    spec: Any, option: str, given: dict[Hashable, pd.Series], source: RowSource
+    given: dict[Hashable, pd.Series], source: RowSource, spec: Any, option: str
 ) -> pd.Series:
     """Return the rows' strata or plots. A variable that holds them leaves those `given`."""
     if is_name_list(spec, [*given, *source.names], len(source.index)):
-        return combinations([_block(name, option, given, source) for name in spec])
+        return combinations([_block(given, source, name, option) for name in spec])
     return given.pop(spec) if is_name(spec, given) else source.lookup(spec, option)
 
 
@@ -153,7 +153,9 @@ def _usable(columns: Sequence[Column], dimensions: int) -> list[Column]:
             doubts.append(twins)
     said = joined(f"{quoted(name)}: {reason}" for name, reason in reasons.items())
     if not (usable := [column for column in columns if column.name not in reasons]):
-        raise DataError("There is no variable to fit." + f" Left out were {said}." * bool(said))
+        raise DataError(
+            "There is no variable to fit." + (f" Left out were {said}." if said else "")
+        )
     if reasons:
         warn(f"Variables left out: {said}.")
     if gaps := {column.name: column.n_missing for column in usable if column.n_missing}:
@@ -180,25 +182,9 @@ def _tests(
         alike.setdefault((np.packbits(column.missing).tobytes(), *key), []).append(column)
     tests: dict[Hashable, tuple[float, float]] = {}
     for (_, level, of_plots), members in alike.items():
-        seen = np.flatnonzero(~members[0].missing)
-        own, units = _of_seen(scheme, seen), seen
-        if of_plots:  # which then stand for their rows
-            firsts = np.unique(cast(Integers, own.plots), return_index=True)[1]
-            units, design = seen[firsts], replace(own.of_rows(firsts), plots=None, within=None)
-        else:
-            design = own
-        numbers = [c.values[units] for c in members if c.is_quantity]
-        factors = [c.values[units].astype(np.intp) for c in members if not c.is_quantity]
-        points, weights = rows.coordinates[seen], rows.weights[seen]
-        plots = own.plots if of_plots else None
-        shares = Shares(points, weights, rows.are_frequencies, numbers, factors, plots)
-        moves = design.design(np.arange(len(units)), level)
-        if not moves.moves.can_move:
-            raise DataError("Each of the strata holds a single row or plot, so none could move.")
-        every = np.vstack([shares(moves.labels[None]), *map(shares, moves.batches("Permutations"))])
-        tests |= {
-            c.name: (r2[0], p_value(r2[0], r2[1:])) for c, r2 in zip(members, every.T, strict=True)
-        }
+        every = _permuted_shares(members, rows, scheme, level, of_plots)
+        for column, r2 in zip(members, every.T, strict=True):
+            tests[column.name] = r2[0], p_value(r2[0], r2[1:])
     if stuck:
         warn(
             f"No permutation within {mention('strata')} changes {listed(stuck)}, so the p-value is "
@@ -206,6 +192,26 @@ def _tests(
             f"{mention(plots=...)} instead."
         )
     return tests
+
+
+def _permuted_shares(
+    columns: Sequence[Column], rows: MapRows, scheme: Scheme, level: Level, of_plots: bool
+) -> Floats:
+    """Return the r² of columns that have the same gaps: as observed, then in each permutation."""
+    units = seen = np.flatnonzero(~columns[0].missing)
+    scheme, plots = _of_seen(scheme, seen), None
+    if of_plots:  # each of which its first row then stands for
+        plots = cast(Integers, scheme.plots)
+        firsts = np.unique(plots, return_index=True)[1]
+        units, scheme = seen[firsts], replace(scheme.of_rows(firsts), plots=None, within=None)
+    numbers = [c.values[units] for c in columns if c.is_quantity]
+    factors = [c.values[units].astype(np.intp) for c in columns if not c.is_quantity]
+    points, weights = rows.coordinates[seen], rows.weights[seen]
+    shares = Shares(points, weights, rows.are_frequencies, numbers, factors, plots)
+    design = scheme.design(np.arange(len(units)), level)
+    if not design.moves.can_move:
+        raise DataError("Each of the strata holds a single row or plot, so none could move.")
+    return np.vstack([shares(design.labels[None]), *map(shares, design.batches("Permutations"))])
 
 
 def _of_seen(scheme: Scheme, seen: Integers) -> Scheme:

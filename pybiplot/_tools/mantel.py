@@ -69,7 +69,7 @@ def mantel(
     """
     source, pairs = _read({"a": a, "b": b} | ({} if given is None else {"given": given}))
     options, size = PermutationOptions.of(permutations, strata, plots, random_state), source.n_rows
-    design = options.scheme(size, source.lookup).row_design(size)
+    design = options.scheme(source.lookup, np.arange(size)).row_design(size)
     if method == "spearman":
         from scipy.stats import rankdata
 

@@ -72,10 +72,10 @@ def parallel_analysis(
     options = PermutationOptions.of(permutations, None, None, 0)
     count = check_count("permutations", options.permutations, least=_ONE_IN - 1)
     random, resampler = check_random_state(random_state), view.resampler(_TOOL, data)
-    fitted = view.weights > 0
-    blocks = {k: view.source.lookup(spec, k)[fitted] for k, spec in options.blocks.items()}
-    weights = view.weights[fitted] if resampler.counts_cases else np.ones(fitted.sum())
-    own, noise = resampler.noise(Shuffles(*options.weighted_scheme(weights, blocks), random))
+    fitted = np.flatnonzero(view.weights)
+    weights = view.weights[fitted] if resampler.counts_cases else np.ones(len(fitted))
+    scheme, cases = options.weighted_scheme(view.source.lookup, fitted, weights)
+    own, noise = resampler.noise(Shuffles(scheme, cases, random))
     rank = np.count_nonzero(without_rounding(own))
     own, noise = own[:rank], noise[:, :rank]
     reached = 1 + np.count_nonzero(noise >= own * (1 - MARGIN), axis=0)

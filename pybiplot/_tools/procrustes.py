@@ -274,8 +274,7 @@ class Procrustes:
         """
         options = PermutationOptions.of(permutations, strata, plots, random_state)
         rows = np.flatnonzero(self._weights)
-        blocks = {k: self._source.lookup(spec, k).iloc[rows] for k, spec in options.blocks.items()}
-        scheme, cases = options.weighted_scheme(self._weights[rows], blocks)
+        scheme, cases = options.weighted_scheme(self._source.lookup, rows, self._weights[rows])
         weights = self._weights[rows] if cases is None else np.ones(len(cases))
         rows = rows if cases is None else rows[cases]
         statistic = _correlations(self._target[rows], self._aligned[rows], weights / weights.sum())

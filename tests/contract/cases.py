@@ -91,6 +91,10 @@ class Case:
         return self.takes == "distances"
 
     @property
+    def maps_columns(self):
+        return self.method not in ("pcoa", "mds") and not self.square
+
+    @property
     def by_distance(self):
         return "distance" in self.options
 

@@ -91,7 +91,7 @@ def test_frames_have_the_usual_columns(case):
     for name, columns in FIRST_COLUMNS.items():
         assert list(found[name].columns[: len(columns.split())]) == columns.split()
     assert_index_equal(found["rows"].index, INDEX)
-    assert found["variables"]["variable"].tolist() == ([] if case.square else list(case.data))
+    assert found["variables"]["variable"].tolist() == (list(case.data) if case.maps_columns else [])
     assert found["glance()"].iloc[0, [0, 1, 3]].tolist() == [case.method, len(INDEX), 2]
     if case.grouped:
         assert "adequacy" in found["variables"]
@@ -168,7 +168,7 @@ def test_fitted_rows_transform_to_themselves(case):
         fit.transform(data.drop(columns=data.columns[1]))
 
 
-@each(lambda case: not case.square)
+@each(lambda case: case.maps_columns)
 def test_values_are_read_back_in_the_original_columns_and_dtypes(case):
     fit, data = fitted(case), case.data
     read = fit.inverse_transform()

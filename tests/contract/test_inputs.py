@@ -105,7 +105,8 @@ def test_only_integers(case):
 @frames
 def test_a_single_column(case):
     single = case.data[["u"]] + 1 if case.takes == "counts" else case.data[["u"]]
-    if case.method in ("ca", "cca", "lra", "factor_analysis") or "distance" in case.options:
+    of_profiles = case.options.get("distance") == "hellinger"
+    if case.method in ("ca", "cca", "lra", "factor_analysis") or of_profiles:
         # A profile of one column is the same in every row, and a factor needs three columns.
         with pytest.raises(pb.DataError, match=r"one column|3 columns|distance 0|differ"):
             case.fit(single)
@@ -136,7 +137,8 @@ def test_an_identifier_is_left_out(case):
     fit = warned(case, "identifier", data)
     assert_same_rows(case, fit.rows, case.fit().rows)
     assert_same_rows(case, fit.transform(data), fit.rows)
-    assert "identifier" in fit.variables["reason"].iloc[-1]
+    if case.maps_columns:
+        assert "identifier" in fit.variables["reason"].iloc[-1]
 
 
 @each_reader()
@@ -157,7 +159,7 @@ def test_labels_are_kept(case, style):
     assert fit.augment(data).shape == (len(data), data.shape[1] + 2)
     found = members.everything(fit)
     assert found["tidy(rows)"]["label"].iloc[-1] == index[-1]
-    if not case.square:
+    if case.maps_columns:
         assert found["variables"]["variable"].tolist() == list(data.columns)
         assert list(found["inverse_transform()"].columns) == list(data.columns)
     assert fit.summary()

@@ -125,7 +125,7 @@ def check_cells(
         found = np.flatnonzero(where)
         pairs = zip(*locate(found[:4]), strict=True)
         text = joined(f"(row {quoted(index[i])}, column {quoted(columns[j])})" for i, j in pairs)
-        return text + f" and {len(found) - 4:,} more" * (len(found) > 4)
+        return f"{text} and {len(found) - 4:,} more" if len(found) > 4 else text
 
     if (wrong := np.isinf(cells)).any():
         raise DataError(f"The table is infinite at {named(wrong)}. Give finite counts.")

@@ -120,7 +120,7 @@ def _with_marginal(stand_in: Column, sample: Sample) -> Column:
     if summary.distinct is None:
         marginal = Marginal(stand_in.extent, _pooled(stand_in, summary))
     else:
-        weights = np.append(summary.weights, [summary.missing_weight] * bool(summary.missing))
+        weights = np.append(summary.weights, [summary.missing_weight] if summary.missing else [])
         seen = ~stand_in.missing
         support, cells = np.unique(stand_in.values[seen], return_inverse=True)
         spread = moments(stand_in, weights) if stand_in.is_quantity else None

@@ -79,17 +79,18 @@ class Formula:
     @property
     def text(self) -> str:
         given = " + ".join(term.text for term in self.conditions)
-        return " + ".join([*(t.text for t in self.terms), *[f"Condition({given})"] * bool(given)])
+        terms = [term.text for term in self.terms]
+        return " + ".join([*terms, f"Condition({given})"] if given else terms)
 
 
 def parse(text: str, names: Sequence[Hashable], everything: Sequence[Hashable]) -> Formula:
     """Return the formula over the columns `names`, in which a dot stands for `everything`."""
     if not isinstance(text, str):
         raise DataError(f"formula must be text; got {type(text).__name__}. {_SYNTAX}")
-    return _Parser(text, names, everything).formula()
+    return _FormulaParser(text, names, everything).formula()
 
 
-class _Parser:
+class _FormulaParser:
     def __init__(self, text: str, names: Sequence[Hashable], everything: Sequence[Hashable]):
         self._text, self._names = text, list(names)
         self._dot = "(" + "+".join(f"_{self._names.index(name)}" for name in everything) + ")"

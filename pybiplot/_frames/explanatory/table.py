@@ -64,9 +64,8 @@ def read_formula(frame: pd.DataFrame, text: str | None, notes: Notes) -> Formula
         raise DataError(f"No explanatory column is left. Left out were {_with_reasons(reasons)}.")
     formula = Formula.additive(useful) if text is None else parse(text, names, useful or names)
     if unused := {name: why for name, why in reasons.items() if name not in formula.columns}:
-        advice = f" To keep one, name it in {mention(formula=...)}." * (
-            IDENTIFIER in unused.values()
-        )
+        advice = f" To keep one, name it in {mention(formula=...)}."
+        advice = advice if IDENTIFIER in unused.values() else ""
         notes.warn(f"Explanatory columns left out: {_with_reasons(unused)}.{advice}")
     return formula
 

@@ -216,7 +216,7 @@ class CAMapBuilder(TwoWayMapBuilder):
 
     def _reading(self) -> list[str]:
         totals = "Rows differ by their totals as well as by their proportions."
-        return [self._scaling(), *[totals] * (self.model.variant.gamma < 1)]
+        return [self._scaling(), totals] if self.model.variant.gamma < 1 else [self._scaling()]
 
     def _scaling(self) -> str:
         name, model = str(self.options["map"]), self.model
@@ -235,6 +235,5 @@ class LRAMapBuilder(TwoWayMapBuilder):
         link = "The ratio of two columns changes along the line that joins them."
         if self.options["map"] == "symbiplot":
             return [link]
-        return super()._reading() + [link] * (
-            self.options["map"] in ("rowprincipal", "colprincipal")
-        )
+        asymmetric = self.options["map"] in ("rowprincipal", "colprincipal")
+        return super()._reading() + ([link] if asymmetric else [])

@@ -177,9 +177,10 @@ class Analysis:
     def for_test(self, options: PermutationOptions) -> tuple[ModelBasis, Scheme]:
         """Return what a test permutes, and how: the rows, or the cases that their weights count."""
         basis, rows = self.basis, self.space.rows
-        blocks = {k: self.source.lookup(spec, k)[rows.fitted] for k, spec in options.blocks.items()}
         counts = np.ones(len(rows.weights)) if isinstance(self.space, CountSpace) else rows.weights
-        scheme, cases = options.weighted_scheme(counts, blocks)
+        scheme, cases = options.weighted_scheme(
+            self.source.lookup, np.flatnonzero(rows.fitted), counts
+        )
         if cases is not None:
             matrix = ModelMatrix(basis.matrix.formula, basis.matrix.frame.iloc[cases])
             basis = ModelBasis(RepeatedRows(basis.inertia, cases), matrix, len(cases))

@@ -43,8 +43,9 @@ class DistanceTests:
 
     def __init__(self, space: Space, groups: Groups, options: PermutationOptions) -> None:
         self._space, self.groups, rows = space, groups, space.rows
-        blocks = {name: rows.covariates[name][rows.fitted] for name in options.blocks}
-        self.scheme, self._cases = options.weighted_scheme(rows.weights, blocks)
+        self.scheme, self._cases = options.weighted_scheme(
+            lambda _, name: rows.covariates[name], np.flatnonzero(rows.fitted), rows.weights
+        )
         self.design = self.scheme.design(self._of_cases(groups.codes))
         if not self.design.moves.can_move:
             raise DataError(

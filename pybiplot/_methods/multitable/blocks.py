@@ -17,7 +17,7 @@ Members = dict[Hashable, list[Hashable]]  # each block's columns
 
 
 @dataclass(frozen=True, eq=False)
-class Block:
+class BalancedBlock:
     """Its terms bear the block's weight. An active block's leave out its supplementary columns."""
 
     name: Hashable
@@ -60,7 +60,7 @@ def supplementary_columns(given: Any, members: Members, columns: pd.Index) -> li
 
 def weighted_blocks(
     members: Members, table: Table, terms: Sequence[Term], notes: Notes
-) -> tuple[list[Block], list[Term], list[Term]]:
+) -> tuple[list[BalancedBlock], list[Term], list[Term]]:
     """Return the blocks that vary, and the active and supplementary terms with their weights."""
     by_name, active = {term.name: term for term in terms}, {c.name for c in table.active}
     groups: dict[Hashable, list[Term]] = {}
@@ -76,6 +76,6 @@ def weighted_blocks(
         for column in filter(by_name.__contains__, members[name]):
             by_name[column] = replace(by_name[column], weight=by_name[column].weight / variance)
         weighted = [by_name[term.name] for term in group]
-        blocks.append(Block(name, weighted, variance, group[0].name not in active))
+        blocks.append(BalancedBlock(name, weighted, variance, group[0].name not in active))
     weighted = list(by_name.values())
     return blocks, weighted[: len(active)], weighted[len(active) :]

@@ -15,7 +15,7 @@ from pybiplot._engine.eigen import Spectrum
 from pybiplot._engine.principal import AdditiveMap
 from pybiplot._frames.table import NewRows, Table
 from pybiplot._methods.multitable import rv
-from pybiplot._methods.multitable.blocks import Block
+from pybiplot._methods.multitable.blocks import BalancedBlock
 from pybiplot._metrics.terms import MetricPlan
 from pybiplot._projection.tables import SumProjector
 from pybiplot._results import frames
@@ -33,7 +33,7 @@ class MFAModel(Model):
     column_map: AdditiveColumns
 
     def __init__(
-        self, table: Table, solved: AdditiveMap, blocks: Sequence[Block], plan: MetricPlan
+        self, table: Table, solved: AdditiveMap, blocks: Sequence[BalancedBlock], plan: MetricPlan
     ) -> None:
         self.table, self.blocks = table, blocks
         self.active = [block for block in blocks if not block.supplementary]

@@ -140,7 +140,7 @@ class Canberra(Numeric):
 EMPTY_APART = "Such rows are put at distance 0 from their equals, and 1 from all other rows."
 
 
-class Chord(Numeric):
+class ChordDistance(Numeric):
     name = "chord"
     needs_zero = True
     empty_rule = "Their profiles are taken as all zeros, so they are at distance 0 from each other."
@@ -165,7 +165,7 @@ def _without_rounding(distances: Floats) -> Floats:
     return distances
 
 
-class Hellinger(Chord):
+class Hellinger(ChordDistance):
     name = "hellinger"
 
     def convert(self, rows: Matrix) -> Matrix:
@@ -177,7 +177,7 @@ class Hellinger(Chord):
         super().check(cells, index, warn)
 
 
-class ChiSquare(Hellinger):
+class ChiSquareDistance(Hellinger):
     """It compares row profiles, weighting each column by the inverse of its share of the total."""
 
     name = "chisquare"
@@ -241,5 +241,5 @@ class Aitchison(Numeric):
 
 KINDS = (
     *(Numeric, Taxonomic, Manhattan, Mahalanobis),
-    *(BrayCurtis, Canberra, Chord, Hellinger, ChiSquare, Aitchison),
+    *(BrayCurtis, Canberra, ChordDistance, Hellinger, ChiSquareDistance, Aitchison),
 )

@@ -20,7 +20,7 @@ _MOST_SAID, _MOST_TYPICAL, _MOST_LINES = 30, 3, 8  # clusters; and of each, rows
 
 
 @dataclass(frozen=True, eq=False)
-class Account:
+class ClusterAccount:
     headline: str
     sentences: list[str]
     table: pd.DataFrame  # of each cluster's strongest traits, as text
@@ -35,7 +35,9 @@ class Account:
         return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
 
-def account(view: FitView, found: Partition, lines: pd.DataFrame, clusters: pd.Index) -> Account:
+def account(
+    view: FitView, found: Partition, lines: pd.DataFrame, clusters: pd.Index
+) -> ClusterAccount:
     """Return the account, from the `lines` of the clusters' description."""
     sizes = np.bincount(found.codes, row_counts(view))
     share = found.between / found.total
@@ -57,7 +59,7 @@ def account(view: FitView, found: Partition, lines: pd.DataFrame, clusters: pd.I
             said[-1] += f" {sentences.examples(names[typical[found.codes[typical] == code]])}"
     if len(sizes) > _MOST_SAID:
         said.append(f"The other {len(sizes) - _MOST_SAID:,} are in describe().")
-    return Account(headline, said, _table(pd.concat(traits)))
+    return ClusterAccount(headline, said, _table(pd.concat(traits)))
 
 
 def _table(lines: pd.DataFrame) -> pd.DataFrame:

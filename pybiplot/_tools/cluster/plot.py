@@ -114,4 +114,4 @@ def _tip_names(labels: pd.Index, twins: Any) -> list[str]:
     """Return each leaf's first row, with the number of others that lie in the same place."""
     texts = [" ".join(plain(label).split()) for label in labels]
     texts = [t if len(t) <= _LONGEST_NAME else f"{t[: _LONGEST_NAME - 1]}…" for t in texts]
-    return [text + f" +{n - 1:,}" * bool(n > 1) for text, n in zip(texts, twins, strict=True)]
+    return [f"{text} +{n - 1:,}" if n > 1 else text for text, n in zip(texts, twins, strict=True)]

@@ -22,7 +22,7 @@ from pybiplot._options import check_count, checks_its_options, passes_on_options
 from pybiplot._plotting.options import PlotOptions
 from pybiplot._report.chapter import Chapter
 from pybiplot._results import frames, lazy
-from pybiplot._tools.cluster.account import Account, account
+from pybiplot._tools.cluster.account import ClusterAccount, account
 from pybiplot._tools.cluster.description import COLUMNS, description, row_counts
 from pybiplot._tools.cluster.kmeans import nearest_centre
 from pybiplot._tools.cluster.partition import Partition
@@ -251,7 +251,7 @@ class Clusters:
         lines = self._description(data)[COLUMNS]
         return lines.assign(cluster=self._names.to_numpy()[lines["cluster"].to_numpy(int) - 1])
 
-    def _account(self, data: LazyTable | None) -> Account:
+    def _account(self, data: LazyTable | None) -> ClusterAccount:
         return account(self._view, self._partition, self._description(data), self._names)
 
     @checks_its_options

@@ -84,7 +84,7 @@ def coinertia(
         PermutationOptions.of(permutations, strata, plots, random_state),
         views[0].source,
     )
-    scheme = options.scheme(len(shares), lambda spec, name: source.lookup(spec, name)[first.active])
+    scheme = options.scheme(source.lookup, np.flatnonzero(first.active))
     design = scheme.row_design(len(shares))
     x, y = first.points, second.points[order]
     # Each table is brought to an inertia of 1, so that no product leaves the range of a float.

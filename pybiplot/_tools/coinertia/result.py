@@ -137,7 +137,7 @@ class Coinertia:
 
     def __repr__(self) -> str:
         test, table = self._test, self.eigenvalues
-        chance = f", p-value {test['p_value']:.3g}" * bool(test["permutations"])
+        chance = f", p-value {test['p_value']:.3g}" if test["permutations"] else ""
         shown = f"{table['cumulative'].iloc[-1]:.1%} of the co-inertia"
         return (
             f"Co-inertia of {counted(len(self._order), 'row')}: RV {test['rv']:.4g}{chance}; "
