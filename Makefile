@@ -47,6 +47,7 @@ record: r $(VENV)/dev.stamp
 
 pages: r $(VENV)/dev.stamp
 	$(BIN)/python scripts/run_page.py docs/*.md vignettes/*.md
+	$(BIN)/python -m scripts.methods_table
 
 # pip is the last thing that venv writes, so an attempt that failed is made again.
 $(BIN)/pip:

@@ -49,7 +49,8 @@ class Ordination(Fit):
         if not isinstance(rows := self._model.row_map, DistanceRows):
             return SummedResampler(self._model, tool)
         space, similarity = rows.space, self._call.options.get("similarity", False)
-        own = space.measure, space.table, space.correction, similarity
+        mapped = space.table if self._model.column_map.count else None
+        own = space.measure, mapped, space.correction, similarity
         return DistanceResampler(self._model, tool, *own)
 
     @checks_its_options

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import pybiplot as pb
+from scripts import methods_table
 
 ROOT = Path(__file__).parents[1]
 
@@ -20,6 +21,10 @@ def test_the_reference_lists_every_public_name():
     modules = (pb, pb.datasets, pb.r, pytest.importorskip("pybiplot.sklearn"))
     public = [f"{m.__name__}.{n}" for m in modules for n in m.__all__ if callable(getattr(m, n))]
     assert sorted(re.findall(r"~(\S+)", read("docs/reference.md"))) == sorted(public)
+
+
+def test_what_each_method_takes_is_what_it_declares():
+    assert methods_table.tables() in read("docs/choosing.md"), "run make pages"
 
 
 def test_the_citation_is_of_this_version():

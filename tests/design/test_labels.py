@@ -32,7 +32,7 @@ def test_a_series_of_another_length_cannot_go_beside_an_array():
 def test_fits_of_arrays_that_lost_different_rows_are_not_paired_by_position():
     first, second = NUMBERS.to_numpy().copy(), NUMBERS.to_numpy().copy()
     first[3, 0] = second[9, 0] = np.nan
-    with pytest.raises(pb.DataError, match="9 are in only one of a and b"):
+    with pytest.raises(pb.DataError, match="9, 3 are in only one of a and b"):
         pb.procrustes(pb.pca(first, missing="drop"), pb.pca(second, missing="drop"))
 
 

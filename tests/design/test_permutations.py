@@ -172,7 +172,23 @@ def test_pairs_and_dispersions_move_whole_plots():
     own = groups < 2
     pair = pb.aod(data[own], groups[own], plots=second["plot"][own], scale=None, n_components=1)
     assert_allclose(fit.pairwise().iloc[0, 2:-1].astype(float), pair.test.iloc[0])
-    assert pair.test["permutations"][0] == 20 and fit.dispersion()["permutations"][0] == 1680
+    assert (
+        pair.test["permutations"][0] == 20
+        and fit.dispersion(center="median")["permutations"][0] == 1680
+    )
+    with pytest.warns(pb.DataWarning, match="fewer than 6 plots in 0, 1, 2.*median"):
+        fit.dispersion()
+
+
+@pytest.mark.parametrize(("count", "center"), [(12, "median"), (24, "centroid")])
+def test_dispersions_of_whole_plots_hold_their_level_beside_a_shift(count, center):
+    random, found = np.random.default_rng(7), []
+    for seed in range(300):
+        data, second = subjects(random, count)
+        groups, test = second["plot"] % 3, {"permutations": 39, "random_state": seed}
+        fit = pb.aod(data.add(5 * groups, axis=0), groups, plots=second["plot"], scale=None, **test)
+        found.append(fit.dispersion(center=center)["p_value"][0])
+    assert_level(found)
 
 
 def test_a_list_of_names_means_their_combinations_and_an_index_level_is_a_name():

@@ -206,6 +206,9 @@ class AoDFit(GroupFit):
         is Brown and Forsythe's. As in vegan, a distance's real and imaginary axes each get a
         median.
 
+        Where the groups are of whole `plots`, the distances themselves are permuted among those,
+        and ``p_anova``, which takes the rows to be independent, does not apply.
+
         References
         ----------
         Anderson, M. J. (2006). Distance-based tests for homogeneity of multivariate dispersions.

@@ -2,12 +2,12 @@
 
 from functools import cached_property
 from itertools import combinations
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Floats, ratio
+from pybiplot._arrays import Floats, Integers, ratio
 from pybiplot._design.p_values import adjusted
 from pybiplot._design.permutations import PermutationOptions
 from pybiplot._design.scheme import Design
@@ -20,6 +20,8 @@ from pybiplot._results import frames
 from pybiplot._spaces.inertia import FeatureInertia, SumsOfSquares, of_cases
 from pybiplot._spaces.kinds import Space
 from pybiplot._spaces.permanova import SAME_SUM, AnovaRow, one_way, pseudo_f
+
+_FEW_PLOTS = 6  # in a group
 
 
 def _tested(squares: SumsOfSquares, design: Design) -> AnovaRow:
@@ -112,7 +114,12 @@ class DistanceTests:
         df1, df2 = len(sizes) - 1, as_count(sizes.sum() - len(sizes))
         between = sizes @ (means - sizes @ means / sizes.sum()) ** 2
         f = float(pseudo_f(between, df1, residuals.total, df2, 0.0))
-        permuted = _tested(of_cases(residuals, self._cases), self.design).pseudo_f[1:]
+        moved = residuals
+        if self.scheme.is_of_plots(self.design.labels):
+            # Residuals lack the groups' share of the variation among plots, which is large.
+            moved = FeatureInertia((roots * distances)[:, None], roots)
+            self._doubt_few_plots(centre)
+        permuted = _tested(of_cases(moved, self._cases), self.design).pseudo_f[1:]
         record = {
             "f": f,
             "df1": df1,
@@ -122,6 +129,15 @@ class DistanceTests:
             "p_anova": f_tail(f, df1, df2),
         }
         return pd.DataFrame([record])
+
+    def _doubt_few_plots(self, centre: str) -> None:
+        firsts = np.unique(cast(Integers, self.scheme.plots), return_index=True)[1]
+        few = np.bincount(self.design.labels[firsts]) < _FEW_PLOTS
+        if few.any() and centre == "centroid":
+            warn(
+                f"With fewer than {_FEW_PLOTS} plots in {listed(self.groups.index[few])}, the test "
+                f"about centroids rejects too often. Pass {mention(center='median')}."
+            )
 
     def remarks(self) -> list[str]:
         design = self.design

@@ -66,7 +66,7 @@ class Bootstrap(Regions):
         ----------
         part : {"levels", "level_means", "columns", "trajectories", "rows"}
             As in the fit's frames. "trajectories" are at the ticks' values. Only `ca`, `lra` and
-            maps of distances have "rows". Under `biplot`, `mfa` and `pcoa`, "columns" are the
+            maps of distances have "rows". Under `biplot` and `mfa`, "columns" are the
             numbers' correlations.
         level : float, default 0.95
             The confidence of each region.
