@@ -191,6 +191,17 @@ def test_dispersions_of_whole_plots_hold_their_level_beside_a_shift(count, cente
     assert_level(found)
 
 
+def test_dispersions_along_a_series_hold_their_level():
+    random, found = np.random.default_rng(8), []
+    for _ in range(300):
+        noise, series = random.normal(size=(40, 4)), pb.Permutations(within="series")
+        smooth = sum(np.roll(noise, step, axis=0) for step in range(6))
+        groups = smooth[:, 0] > np.median(smooth[:, 0])
+        fit = pb.aod(smooth[:, 1:], groups, permutations=series, n_components=1)
+        found.append(fit.dispersion(center="median")["p_value"][0])
+    assert_level(found)
+
+
 def test_a_list_of_names_means_their_combinations_and_an_index_level_is_a_name():
     env = ENV.assign(wet=ENV["Moisture"].astype(int) > 2, side=np.arange(20) % 2)
     both = env["wet"].astype(str) + env["side"].astype(str)

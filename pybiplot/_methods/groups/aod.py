@@ -206,7 +206,7 @@ class AoDFit(GroupFit):
         is Brown and Forsythe's. As in vegan, a distance's real and imaginary axes each get a
         median.
 
-        Where the groups are of whole `plots`, the distances themselves are permuted among those,
+        Among whole `plots`, and in a series, the distances themselves are permuted,
         and ``p_anova``, which takes the rows to be independent, does not apply.
 
         References

@@ -114,10 +114,11 @@ class DistanceTests:
         df1, df2 = len(sizes) - 1, as_count(sizes.sum() - len(sizes))
         between = sizes @ (means - sizes @ means / sizes.sum()) ** 2
         f = float(pseudo_f(between, df1, residuals.total, df2, 0.0))
-        moved = residuals
-        if self.scheme.is_of_plots(self.design.labels):
-            # Residuals lack the groups' share of the variation among plots, which is large.
+        moved, of_plots = residuals, self.scheme.is_of_plots(self.design.labels)
+        if of_plots or self.scheme.within == "series":
+            # Where rows depend on each other, the groups' means took much from the residuals.
             moved = FeatureInertia((roots * distances)[:, None], roots)
+        if of_plots:
             self._doubt_few_plots(centre)
         permuted = _tested(of_cases(moved, self._cases), self.design).pseudo_f[1:]
         record = {
