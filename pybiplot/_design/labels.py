@@ -17,13 +17,19 @@ class Unlabelled(pd.DataFrame):
     """
 
 
+def unlabelled(frame: pd.DataFrame) -> pd.DataFrame:
+    """Mark a frame that we made, in place: even a shallow copy of many sparse columns is slow."""
+    frame.__class__ = Unlabelled
+    return frame
+
+
 def has_labels(table: Any) -> bool:
     return isinstance(table, pd.DataFrame | pd.Series) and not isinstance(table, Unlabelled)
 
 
 def labelled_like(original: Any, derived: pd.DataFrame) -> pd.DataFrame:
     """Return a frame that was made of the original's rows, as `Unlabelled` if the original is."""
-    return Unlabelled(derived, copy=False) if isinstance(original, Unlabelled) else derived
+    return unlabelled(derived) if isinstance(original, Unlabelled) else derived
 
 
 class RowLabels(NamedTuple):

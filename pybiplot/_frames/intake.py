@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import sparse
 
 from pybiplot._arrays import MARGIN, Floats, making_many
-from pybiplot._design.labels import Unlabelled, frame_of, has_labels, labelled_like
+from pybiplot._design.labels import Unlabelled, frame_of, has_labels, labelled_like, unlabelled
 from pybiplot._errors import DataError, listed, mention, mention_method, quoted
 from pybiplot._frames.columns.kinds import with_usual_dtypes
 from pybiplot._frames.dask.partitions import is_dask
@@ -33,7 +33,8 @@ def as_frame(data: Any, what: str = "data") -> pd.DataFrame:
     # Another package's table may bring labels of its own.
     if labelled or not (isinstance(data, Unlabelled) or isinstance(frame.index, pd.RangeIndex)):
         return frame
-    return Unlabelled(frame, copy=False)
+    # What to_pandas gives may be the caller's own frame.
+    return unlabelled(frame.copy(deep=False) if hasattr(data, "to_pandas") else frame)
 
 
 def _converted(data: Any, what: str) -> pd.DataFrame:

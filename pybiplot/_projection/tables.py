@@ -1,17 +1,19 @@
 """New rows of a table are read by its columns' codings, and placed as sums of their points."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import reduce
+from operator import iadd
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Floats, Integers, making_many
+from pybiplot._arrays import Array, Floats, Integers, making_many
 from pybiplot._engine.additive import Placement, weighted_sums
 from pybiplot._errors import DataError, joined, listed, warn
 from pybiplot._frames.columns.block import by_block
-from pybiplot._frames.columns.coding import Column, Moments
+from pybiplot._frames.columns.coding import Column, Mixtures, Moments
 from pybiplot._frames.columns.values import Values
 from pybiplot._frames.intake import as_frame
 from pybiplot._frames.missing_rule import MissingRule
@@ -116,19 +118,29 @@ class SumProjector:
         )
 
     def project(self, rows: NewRows) -> Floats:
-        values, scores = Values.of(rows.values), np.repeat(self.offset[:, None], len(rows.index), 1)
+        scores: Floats = reduce(iadd, self._parts(rows))
+        if self.offset.any():
+            scores += self.offset[:, None]
+        return scores.T
+
+    def _parts(self, rows: NewRows) -> Iterator[Floats]:
+        """Yield the (k, m) points of each block of columns, and of each other column."""
+        values = Values.of(rows.values)
         shares, single = by_block([values.items[k] for k in self.linear.tolist()])
         for share in shares:
             stack = Stack.about(share, self.moments[:, share.at], self.scales[share.at])
-            scores += stack.combine(self.slopes[:, share.at])
+            yield stack.combine(self.slopes[:, share.at])
         for k in single:
-            cells = standardised(
-                values[self.linear[k]], Moments(*self.moments[:, k]), self.scales[k]
+            moments = Moments(*self.moments[:, k])
+            yield self.slopes[:, [k]] * standardised(
+                values[self.linear[k]], moments, self.scales[k]
             )
-            scores += self.slopes[:, [k]] * cells
         for position, points in self.others.items():
-            own = points.at(values[position])
-            if mixed := rows.mixtures.get(position):  # an imputed cell is a mixture of the levels
-                own[:, mixed.rows] = points.at(np.arange(mixed.shares.shape[1])) @ mixed.shares.T
-            scores += own
-        return scores.T
+            yield _points(points, values[position], rows.mixtures.get(position))
+
+
+def _points(points: ValuePoints, values: Array, mixed: Mixtures | None) -> Floats:
+    own = points.at(values)
+    if mixed:  # an imputed cell is a mixture of the levels
+        own[:, mixed.rows] = points.at(np.arange(mixed.shares.shape[1])) @ mixed.shares.T
+    return own

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from pybiplot._arrays import Floats, Mask
 from pybiplot._design.labels import RowLabels, Unlabelled, is_name, labelled_like
@@ -29,7 +28,7 @@ from pybiplot._frames.columns.magnitudes import check_magnitude
 from pybiplot._frames.explanatory import table as second
 from pybiplot._frames.explanatory.formula import Formula
 from pybiplot._frames.explanatory.matrix import ModelMatrix
-from pybiplot._frames.intake import check_size, labelled_frame, looks_like_abundances
+from pybiplot._frames.intake import as_frame, check_size, looks_like_abundances
 from pybiplot._frames.matrices.square import Square
 from pybiplot._frames.source import RowSource
 from pybiplot._frames.sparse import gaps_of, rows_of
@@ -117,8 +116,7 @@ class ResponseData:
         if isinstance(data, Square):
             data = data.among(rows)
         elif not rows.all():
-            whole = Unlabelled(labelled_frame(data, None, None)) if sparse.issparse(data) else data
-            data = rows_of(whole, rows)
+            data = rows_of(as_frame(data), rows)
         unchosen = options.distance is None and options.metrics is None and options.scale == "std"
         if options.takes == "mixed" and unchosen and looks_like_abundances(data):
             self._notes.warn(_NO_DISTANCE)

@@ -37,7 +37,7 @@ class MeanColumns:
     ) -> None:
         self.table, self._space, self._groups, self._map = table, space, groups, centroid_map
         self.placements, predictors = space.place(centroid_map, centroid_map.kept_duals)
-        self.scores = _scores(self.placements)
+        self.scores, self._offset = _scores(self.placements)
         self.column_map = AdditiveColumns(
             table, self.placements, self._fits, predictors, units=units
         )
@@ -49,12 +49,12 @@ class MeanColumns:
         spreads: Spreads | None = None,
     ) -> SummedRows:
         """Return the rows in the kept dimensions, or along other contrasts of the means."""
-        placements, scores = self.placements, self.scores
+        placements, scores, offset = self.placements, self.scores, self._offset
         if duals is not None:
             placements, _ = self._space.place(self._map, duals)
-            scores = _scores(placements)
+            scores, offset = _scores(placements)
         sums = scores**2 @ self.table.weights if sums is None else sums
-        return SummedRows(self.table, placements, scores, sums, spreads, _offset(placements))
+        return SummedRows(self.table, placements, scores, sums, spreads, offset)
 
     def typical(self, variable: Hashable) -> Array:
         """Return each group's mean of a quantity, or its commonest level, as encoded values."""
@@ -109,15 +109,12 @@ class MeanColumns:
         return found
 
 
-def _scores(placements: Sequence[GroupPlacement]) -> Floats:
+def _scores(placements: Sequence[GroupPlacement]) -> tuple[Floats, Floats]:
+    """Return the rows' coordinates as (k, n), and where their centroid lies."""
     scores = sum_of_points([Placement(p.term, p.sums) for p in placements])
-    scores += _offset(placements)[:, None]
-    return scores
-
-
-def _offset(placements: Sequence[GroupPlacement]) -> Floats:
-    """Return where the rows' centroid lies."""
-    return -np.sum([placement.shift[:, 0] for placement in placements], axis=0)
+    shift = np.asarray(sum(placement.shift for placement in placements))
+    scores -= shift
+    return scores, -shift[:, 0]
 
 
 @dataclass(frozen=True, eq=False)
