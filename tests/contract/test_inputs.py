@@ -102,6 +102,8 @@ def test_only_integers(case):
         assert_same_rows(case, fit.rows, case.fit(integers.astype(float)).rows)
 
 
+# Bray-Curtis of one column grows with the gap between the logarithms, so a line has no stress.
+@pytest.mark.filterwarnings("ignore:The stress is nearly 0")
 @frames
 def test_a_single_column(case):
     single = case.data[["u"]] + 1 if case.takes == "counts" else case.data[["u"]]
