@@ -81,10 +81,10 @@ def env():
 @pytest.fixture
 def blank_pictures(monkeypatch):
     """For tests of a report's text: its figures are built, but not rendered, which is slow."""
-    from pybiplot._plotting import static
+    from pybiplot._plotting.static.draw import new_figure
     from pybiplot._report import page
 
-    picture, dot = page._picture, static.new_figure(0.05, 0.05, managed=False)
+    picture, dot = page._picture, new_figure(0.05, 0.05, managed=False)
     monkeypatch.setattr(page, "_picture", lambda title, *_: picture(title, dot))
 
 

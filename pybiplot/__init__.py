@@ -4,6 +4,7 @@ from pybiplot import datasets, r
 from pybiplot._design.permutations import Permutations
 from pybiplot._errors import DataError, DataWarning
 from pybiplot._explore.call import explore
+from pybiplot._figure import figure
 from pybiplot._files.read_distances import read_distances
 from pybiplot._files.read_table import read_table
 from pybiplot._mds_fit import MDSFit
@@ -16,6 +17,7 @@ from pybiplot._methods.ca.transition import ca_transition
 from pybiplot._methods.constrained.calls import cca, dbrda, permanova, rda
 from pybiplot._methods.constrained.result import ConstrainedFit
 from pybiplot._methods.constrained.varpart import varpart
+from pybiplot._methods.constrained.venn import plot_varpart
 from pybiplot._methods.distance.distances import distances
 from pybiplot._methods.distance.mds import mds
 from pybiplot._methods.distance.pcoa import PCoAFit, pcoa
@@ -49,6 +51,7 @@ __all__ += ["cca", "dbrda", "lra", "mfa", "rda"]
 __all__ += ["ca_transition", "distances", "explore", "mantel", "permanova", "standardize"]
 __all__ += ["bootstrap", "cluster", "coinertia", "envfit", "parallel_analysis", "procrustes"]
 __all__ += ["varpart", "weighted_averages"]
+__all__ += ["figure", "plot_varpart"]
 # The classes of their results.
 __all__ += ["AcceptanceRegion", "GroupFit", "Ordination", "Procrustes"]
 __all__ += ["AoDFit", "BinaryFit", "BinaryMDSFit", "BiplotFit", "BiplotMDSFit", "CAFit", "CVAFit"]

@@ -1,6 +1,6 @@
 """Tools ask a fit through this one interface, and know no family of methods."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -19,7 +19,7 @@ from pybiplot._frames.table import Table
 from pybiplot._methods.table import METHODS
 from pybiplot._options import check_declared
 from pybiplot._ordination import Ordination
-from pybiplot._plotting.builder import MapBuilder
+from pybiplot._plotting.view import Layer
 from pybiplot._report.chapter import Chapter
 from pybiplot._resampling.resampler import Resampler, other_data
 from pybiplot._results.associations import Association, associations
@@ -100,29 +100,29 @@ class FitView:
         """Return what sentences call the rows."""
         return row_names(self.fit._model)
 
-    @property
-    def builder(self) -> type[MapBuilder]:
-        """Return what draws the map, for a tool to extend."""
-        return self.fit._map_builder
+    def plot(self, ax: Axes | None, options: Any, added: Sequence[Layer]) -> Axes:
+        """Draw the fit's map, with the layers that a tool has `added`."""
+        check_declared("plot", self.fit._map_kind.options, options)
+        return self.fit._plot(ax, options, added)
 
-    def plot(self, builder: type[MapBuilder], ax: Axes | None, options: Any) -> Axes:
-        check_declared("plot", builder.Options, options)
-        return self.fit._plot(ax, options, builder)
+    def caption(self, options: Any, added: Sequence[Layer]) -> str:
+        check_declared("caption", self.fit._map_kind.options, options)
+        return self.fit._caption(options, added)
 
-    def plot_interactive(self, builder: type[MapBuilder], options: Any) -> Figure:
-        check_declared("plot_interactive", builder.Options, options)
-        return self.fit._plot_interactive(options, builder)
+    def plot_interactive(self, options: Any, added: Sequence[Layer]) -> Figure:
+        check_declared("plot_interactive", self.fit._map_kind.options, options)
+        return self.fit._plot_interactive(options, added)
 
     def report(
         self,
-        builder: type[MapBuilder],
         chapter: Chapter,
         path: PathLike,
         interactive: bool | None,
         options: Any,
+        added: Sequence[Layer],
     ) -> Path:
-        check_declared("report", builder.Options, options)
-        return self.fit._report(path, interactive, options, builder, chapter)
+        check_declared("report", self.fit._map_kind.options, options)
+        return self.fit._report(path, interactive, options, added, chapter)
 
     def points_of(self, frame: pd.DataFrame, unseen: str) -> Floats:
         """Return the coordinates that the fit's `augment` gives each row, with NaN for none."""

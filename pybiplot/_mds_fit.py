@@ -1,5 +1,6 @@
 """A map that minimises stress has these members, whichever method made it."""
 
+from functools import partial
 from typing import cast
 
 import numpy as np
@@ -9,6 +10,9 @@ from pybiplot._engine.mds import StressMap
 from pybiplot._errors import warn
 from pybiplot._options import lists_its_options
 from pybiplot._ordination import Ordination
+from pybiplot._plotting import charts
+from pybiplot._plotting.medium import Medium
+from pybiplot._plotting.scene import Scene
 from pybiplot._types import Axes
 
 _MOST_EXPORTED_ROWS = 1_000
@@ -65,11 +69,9 @@ class MDSFit(Ordination):
         >>> pb.mds(pb.datasets.load("eurodist")).plot_shepard().get_ylabel()
         'Distance on the map'
         """
-        from pybiplot._plotting.charts import draw_shepard
+        from pybiplot._plotting.static.draw import draw
 
-        return draw_shepard(self._mds, ax)
+        return draw(partial(charts.shepard, self._mds), ax)
 
-    def _report_charts(self, dims: list[int]) -> dict[str, Axes]:
-        from pybiplot._plotting.static import new_axes
-
-        return {"Shepard diagram": self.plot_shepard(ax=new_axes(5.2, 3.6, managed=False))}
+    def _report_charts(self, dims: list[int]) -> dict[str, Scene]:
+        return {"Shepard diagram": charts.shepard(self._mds, Medium())}

@@ -44,6 +44,11 @@ def check_number(option: str, value: Any, low: float = 0.0, high: float = np.inf
     return float(value)
 
 
+def check_width(width: Any) -> float:
+    """Refuse a figure's width that makes no sense in millimetres, as one in inches would not."""
+    return check_number("width, in millimetres,", width, low=30, high=2000)
+
+
 def lists_its_options(function: Callable[P, R]) -> Callable[P, R]:
     """Make an unknown keyword an error that lists the valid ones."""
     return _checking(function, with_choices=False)

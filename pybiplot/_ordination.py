@@ -2,18 +2,31 @@
 
 import inspect
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
-from typing import ClassVar, Unpack
+from typing import Any, ClassVar, Unpack
 
 import pandas as pd
 
 from pybiplot._files.atomic import PathLike, as_path, replacing
-from pybiplot._options import P, R, checks_its_options, lists_its_options
-from pybiplot._plotting.builder import MapBuilder
+from pybiplot._options import (
+    P,
+    R,
+    check_declared,
+    check_width,
+    checks_its_options,
+    lists_its_options,
+    passes_on_options,
+)
+from pybiplot._plotting import charts
+from pybiplot._plotting.circle import correlation_circle
+from pybiplot._plotting.maps import MapKind
+from pybiplot._plotting.medium import Medium
 from pybiplot._plotting.options import PlotOptions, completed_options
-from pybiplot._plotting.plot_context import PlotContext
+from pybiplot._plotting.scene import Scene
+from pybiplot._plotting.scree import scree
+from pybiplot._plotting.view import Layer, View
 from pybiplot._report.chapter import Chapter
 from pybiplot._resampling.distances import DistanceResampler
 from pybiplot._resampling.resampler import Resampler
@@ -21,10 +34,9 @@ from pybiplot._resampling.summed import SummedResampler
 from pybiplot._results.fit import Fit
 from pybiplot._results.model import PartName
 from pybiplot._results.rows import DistanceRows
-from pybiplot._types import Axes, Dims, Figure, Names, StaticFigure
+from pybiplot._types import Axes, Dims, Figure, Names, PerRow, StaticFigure
 
 _MOST_PANELS = 24
-_Builder = type[MapBuilder] | None  # a tool's, in place of the fit's own
 
 
 class Ordination(Fit):
@@ -42,7 +54,7 @@ class Ordination(Fit):
     (True, (20, 2))
     """
 
-    _map_builder: ClassVar[type[MapBuilder]] = MapBuilder
+    _map_kind: ClassVar[MapKind] = MapKind()
 
     def _resampler(self, tool: str) -> Resampler:
         """Return what repeats this analysis for `bootstrap` or `parallel_analysis`."""
@@ -67,15 +79,33 @@ class Ordination(Fit):
             The rows' colours, markers and sizes, as in seaborn.
         palette, hue_order : optional
             As in seaborn.
+        point_size, alpha : float, optional
+            The diameter of the rows' markers in points, or with `size` of the largest; and their
+            opacity, from 0 to 1.
         labels : bool, int or list, optional
             Which rows to label: all that fit, none, so many of those that contribute most, or
             those listed. By default all of up to 60 rows and 30 of more, unless the rows are
-            many and merely numbered.
+            many and merely numbered. False also takes the labels off new rows and overlaid
+            species, and ``[]`` does not.
+        text : column name, Series or array, optional
+            What each row's label says. A row whose text is missing gets none.
         rows : bool, default True
             Whether to draw the rows.
         variables : list, optional
             The variables to draw. By default all of a handful, and of more those that the plane
             shows well.
+        top : int, optional
+            Draw only so many columns and levels: those that contribute most to the plane. On a
+            map without columns, so many overlaid species: the outermost.
+        min_contribution, min_cos2 : float, optional
+            Draw only the columns and levels with at least this share of the plane's inertia, or
+            this cos² on it. Supplementary ones are judged by `min_cos2` alone.
+        column_hue : Series or dict, optional
+            A group or a number for each column's name, such as each taxon's phylum. It colours
+            columns, arrows, levels and overlaid species.
+        names : dict, optional
+            What to print for a column, a ``(column, level)`` or a legend's heading. It adds to the
+            data's ``attrs["labels"]``. In a CA, "Rows" and "Columns" name the two sets of points.
         axes : {"auto", "interpolative", "predictive", "arrows", None}
             How to draw numeric variables: as trajectories whose points add up to a row, as
             straight axes to read values off, as arrows, or not at all. "auto" takes straight
@@ -92,10 +122,16 @@ class Ordination(Fit):
             Draw the convex hull of each group of `hue`, or of all rows if there is no hue.
         bag : float, optional
             Draw alpha bags, which hold this share of each group's rows, such as 0.9.
-        ellipse : {"spread", "confidence"} or a list of both, optional
-            Draw where a normal group's rows lie, or a confidence region for its mean.
+        ellipse : {"spread", "confidence", "se"} or a list of them, optional
+            Draw where a normal group's rows lie, Hotelling's confidence region for its mean, or
+            the standard-error ellipse of vegan's ordiellipse.
         ellipse_level : float, default 0.95
             The probability that an ellipse holds.
+        spider : bool, default False
+            Join each row to the centroid of its group.
+        paths, path_order : column name, Series or array, optional
+            Each row's subject, whose rows arrows then run through; and what orders them, such as
+            the date. By default, they are in the table's order.
         regions : column name, optional
             Shade the prediction regions of a categorical column.
         read_off, vector_sum : row label, optional
@@ -114,7 +150,8 @@ class Ordination(Fit):
         title : str, optional
             The text above the map.
         legend, caption : bool, default True
-            Whether to draw the key beside the map, and the sentences below it.
+            Whether to draw the key beside the map, and the sentences below it. In `figure`, the
+            sentences are drawn only if you ask.
 
         Examples
         --------
@@ -125,11 +162,72 @@ class Ordination(Fit):
         """
         return self._plot(ax, options)
 
-    def _plot(self, ax: Axes | None, options: PlotOptions, builder: _Builder = None) -> Axes:
-        from pybiplot._plotting import static
+    def _plot(self, ax: Axes | None, options: PlotOptions, added: Sequence[Layer] = ()) -> Axes:
+        from pybiplot._plotting.static.draw import draw
 
-        scene = (builder or self._map_builder)(self, options).build()
-        return static.draw(scene, static.given(ax) or static.axes_for(scene))
+        return draw(lambda medium: self._map_kind.of(self, options, medium, added).scene(), ax)
+
+    @passes_on_options
+    def caption(self, **options: Unpack[PlotOptions]) -> str:
+        """Return the sentences that `plot` writes below the map, for a manuscript.
+
+        They lack only the count of labels left out, which depends on the size of the figure.
+
+        Parameters
+        ----------
+        **options
+            Those of `plot`, except `ax`.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> pb.pca(pb.datasets.load("usarrests")).caption()
+        'To read a value, project a point at right angles onto a straight axis.'
+        """
+        check_declared("caption", self._map_kind.options, options)
+        return self._caption(options)
+
+    def _caption(self, options: PlotOptions, added: Sequence[Layer] = ()) -> str:
+        return " ".join(self._map_kind.of(self, options, Medium(), added).scene().sentences())
+
+    @passes_on_options
+    def plot_facets(
+        self,
+        col: PerRow = None,
+        *,
+        row: PerRow = None,
+        col_wrap: int | None = None,
+        width: float | None = None,
+        **options: Unpack[PlotOptions],
+    ) -> StaticFigure:
+        """Draw the map once for each group of rows, with the others faint, as a matplotlib Figure.
+
+        All facets have the same frame. Outlines, spiders and paths take a facet's own rows, and
+        the columns are those of the whole map.
+
+        Parameters
+        ----------
+        col, row : column name, Series or array, optional
+            The groups that lie side by side, and those that lie below one another.
+        col_wrap : int, optional
+            How many facets go in a row. By default, more than three are folded into a grid.
+        width : float, optional
+            In millimetres, to draw them for print as `figure` does.
+        **options
+            Those of `plot`, except `ax`.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> figure = pb.biplot(pb.datasets.load("dune_env")).plot_facets("Use", hue="Management")
+        >>> [ax.get_title() for ax in figure.axes]
+        ['Use: Hayfield', 'Use: Haypastu', 'Use: Pasture']
+        """
+        from pybiplot._plotting.static.facets import draw_facets
+
+        check_declared("plot_facets", self._map_kind.options, options)
+        width = None if width is None else check_width(width)
+        return draw_facets(partial(self._map_kind.of, self, options), col, row, col_wrap, width)
 
     @checks_its_options
     def plot_interactive(self, **options: Unpack[PlotOptions]) -> Figure:
@@ -141,7 +239,8 @@ class Ordination(Fit):
         Parameters
         ----------
         **options
-            Those of `plot`, except `ax`.
+            Those of `plot`, except `ax`. With three `dims` the map turns: numbers are then arrows,
+            and outlines, regions and contours are refused.
 
         Examples
         --------
@@ -152,10 +251,10 @@ class Ordination(Fit):
         """
         return self._plot_interactive(options)
 
-    def _plot_interactive(self, options: PlotOptions, builder: _Builder = None) -> Figure:
-        from pybiplot._plotting import interactive
+    def _plot_interactive(self, options: PlotOptions, added: Sequence[Layer] = ()) -> Figure:
+        from pybiplot._plotting.interactive.draw import draw
 
-        return interactive.draw((builder or self._map_builder)(self, options).build())
+        return draw(self._map_kind.of(self, options, Medium(most_dims=3), added).scene())
 
     @lists_its_options
     def plot_variables(self, variables: Names = None, *, dims: Dims | None = None) -> StaticFigure:
@@ -175,9 +274,10 @@ class Ordination(Fit):
         >>> [ax.get_title() for ax in figure.axes]
         ['A1', 'Use']
         """
-        from pybiplot._plotting.panels import draw_panels
+        from pybiplot._plotting.static.draw import current_medium
+        from pybiplot._plotting.static.panels import draw_panels
 
-        return draw_panels(self._plane(dims), variables, _MOST_PANELS)
+        return draw_panels(self._plane(dims, current_medium()), variables, _MOST_PANELS)
 
     @lists_its_options
     def plot_correlations(
@@ -198,24 +298,39 @@ class Ordination(Fit):
         --------
         >>> import pybiplot as pb
         >>> pb.pca(pb.datasets.load("usarrests")).plot_correlations().get_xlabel()
-        'Dimension 1 (62.0%)'
+        'PC1 (62.0%)'
         """
-        from pybiplot._plotting import circle, static
+        from pybiplot._plotting.static.draw import draw
 
-        scene = circle.correlation_circle(self._plane(dims), variables)
-        return static.draw(scene, static.given(ax) or static.axes_for(scene))
+        return draw(lambda medium: correlation_circle(self._plane(dims, medium), variables), ax)
 
-    def _plane(self, dims: Dims | None) -> PlotContext:
-        return PlotContext(self, completed_options(PlotOptions, {"dims": dims}))
+    def _drawn_fit(self) -> Any:
+        """Return the fit whose dimensions a plot may draw, which may be more than this one's."""
+        return self
 
-    @lists_its_options
-    def plot_scree(self, *, parallel: pd.DataFrame | None = None, ax: Axes | None = None) -> Axes:
+    def _plane(self, dims: Dims | None, medium: Medium) -> View:
+        options = completed_options(PlotOptions, {"dims": dims, "caption": not medium.in_print})
+        return View(self._drawn_fit(), options, medium)
+
+    @checks_its_options
+    def plot_scree(
+        self,
+        *,
+        parallel: pd.DataFrame | None = None,
+        broken_stick: bool = False,
+        ax: Axes | None = None,
+    ) -> Axes:
         """Draw the share of the inertia of each eigenvalue in ``spectrum``.
+
+        A map of least stress is fitted again in 1 to 4 dimensions, or up to one more than it has,
+        and the bars show the stress.
 
         Parameters
         ----------
         parallel : DataFrame, optional
             What `parallel_analysis` returned for this fit, to draw what noise would give.
+        broken_stick : bool, default False
+            Draw the shares to expect if the inertia were divided at random, as vegan's bstick.
         ax : matplotlib Axes, optional
             Where to draw. By default, a new figure.
 
@@ -225,9 +340,9 @@ class Ordination(Fit):
         >>> pb.biplot(pb.datasets.load("dune_env")).plot_scree().get_ylabel()
         'Share of inertia'
         """
-        from pybiplot._plotting import charts
+        from pybiplot._plotting.static.draw import draw
 
-        return charts.scree(self, parallel, ax)
+        return draw(partial(scree, self, parallel, broken_stick), ax)
 
     @lists_its_options
     def plot_contributions(
@@ -258,9 +373,9 @@ class Ordination(Fit):
         >>> len(ax.patches)
         5
         """
-        from pybiplot._plotting import charts
+        from pybiplot._plotting.static.draw import draw
 
-        return charts.contributions(self, part, dims, top, ax)
+        return draw(partial(charts.contributions, self, part, dims, top), ax)
 
     @checks_its_options
     def report(
@@ -292,26 +407,23 @@ class Ordination(Fit):
         path: PathLike,
         interactive: bool | None,
         options: PlotOptions,
-        builder: _Builder = None,
+        added: Sequence[Layer] = (),
         chapter: Chapter | None = None,
     ) -> Path:
         from pybiplot._report.page import render
 
         target = as_path(path)
-        builder_of = partial(builder or self._map_builder, self)
-        page = render(builder_of, options, self._report_charts, interactive, chapter)
+        map_of = partial(self._map_kind.of, self, medium=Medium(), added=added)
+        page = render(map_of, options, self._report_charts, interactive, chapter)
         with replacing(target) as scratch:
             scratch.write_text(page, encoding="utf-8", errors="replace")
         return target
 
-    def _report_charts(self, dims: list[int]) -> dict[str, Axes]:
-        from pybiplot._plotting.static import new_axes
-
+    def _report_charts(self, dims: list[int]) -> dict[str, Scene]:
+        chosen = [dim + 1 for dim in dims]
         return {
-            "Scree plot": self.plot_scree(ax=new_axes(5.2, 3.6, managed=False)),
-            "Contributions": self.plot_contributions(
-                dims=[dim + 1 for dim in dims], top=10, ax=new_axes(5.2, 3.6, managed=False)
-            ),
+            "Scree plot": scree(self, None, False, Medium()),
+            "Contributions": charts.contributions(self, None, chosen, 10, Medium()),
         }
 
     @lists_its_options

@@ -22,6 +22,7 @@ CORE = [
     "_report",
     "_ordination",
     "_mds_fit",
+    "_figure",
     "_fit_view",
     "_r",
 ]
@@ -84,7 +85,7 @@ def test_no_tool_imports_a_family():
 
 
 def test_tools_ask_a_fit_through_its_view():
-    hidden = {"_model", "_call", "_part", "_is_lazy", "_map_builder"}
+    hidden = {"_model", "_call", "_part", "_is_lazy", "_map_kind"}
     for module, path in MODULES.items():
         nodes = (
             ast.walk(ast.parse(path.read_text(encoding="utf-8"))) if "._tools." in module else ()

@@ -28,6 +28,7 @@ examples:
   pybiplot species.csv --metadata sites.csv --method cca --formula "A1 + Use"
   pybiplot species.csv --metadata sites.csv --method nmds --option distance=bray_curtis --formula .
   pybiplot explore sites.csv --clusters
+  pybiplot explore sites.csv --plot hue=Use --plot ellipse=se --figure map.pdf --width 85
   pybiplot sites.csv --option supplementary=Use --option supplementary=Manure
   pybiplot --dataset eurodist --method pcoa --option correction=lingoes
 
@@ -102,6 +103,7 @@ def parser() -> argparse.ArgumentParser:
     )
     add("--version", action="version", version=f"pybiplot {__version__}")
     _add_column_flags(main.add_argument_group("columns").add_argument)
+    _add_figure_flags(main.add_argument_group("the map").add_argument)
     _add_file_flags(main.add_argument_group("where the file leaves it open").add_argument)
     return main
 
@@ -131,6 +133,19 @@ def _add_column_flags(add: Any) -> None:
         metavar="NAME=COLUMNS",
         help="one block of mfa, as in soil=pH,clay, or soil=pH:clay for a run of columns",
     )
+
+
+def _add_figure_flags(add: Any) -> None:
+    add(
+        "--plot",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="an option of the map, such as hue=Use, dims=1,3 or names=A1=Depth; repeat a name to "
+        "make a list",
+    )
+    add("--figure", metavar="FILE", help="also write the map for print: PDF, SVG, PNG or TIFF")
+    add("--width", type=float, metavar="MM", help="of that figure; default: 180")
 
 
 def _add_file_flags(add: Any) -> None:

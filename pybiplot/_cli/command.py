@@ -5,15 +5,20 @@ import inspect
 import io
 import os
 import sys
+import textwrap
 import warnings
 from argparse import Namespace
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, TextIO
 
+import pandas as pd
+
 from pybiplot._cli.arguments import EXPLORE, SUGGESTED, parse
 from pybiplot._cli.explained import TEST_OPTIONS, Explaining
+from pybiplot._cli.figure import check_figure, plot_options, write_for_print
 from pybiplot._cli.options import in_flags, method_options, named_words
 from pybiplot._cli.table import load_tables
 from pybiplot._errors import DataError, DataWarning, Notes, warn
@@ -29,6 +34,7 @@ from pybiplot._tools.cluster.result import Clusters
 from pybiplot._tools.envfit import envfit
 
 _BAD_INPUT, _INTERRUPTED = 2, 130
+_WIDTH = 100
 
 
 @dataclass
@@ -36,11 +42,14 @@ class _Results:
     fit: Ordination
     plot: dict[str, Any]  # the options of its map
     segments: Clusters | None = None
+    caption: str = ""  # of the figure for print
 
     def summary(self) -> str:
         parts = [self.fit.summary(), *([self.segments.summary()] if self.segments else [])]
         if (fitted := self.plot.get("overlay")) is not None:
             parts.append(f"Fitted variables\n{aligned(formatted(fitted))}")
+        if self.caption:
+            parts.append(textwrap.fill(f"The figure's caption: {self.caption}", _WIDTH))
         return "\n\n".join(parts)
 
     def write_tables(self, folder: Path) -> None:
@@ -65,7 +74,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
             function = explore if flags.method == EXPLORE else METHODS[flags.method].function
             valid += list(inspect.signature(function).parameters)[1:]
             valid += [name for name in TEST_OPTIONS if "explanatory" in valid and name not in valid]
-            results = _fit(flags, function, valid)
+            check_figure(flags)
+            frame, metadata = load_tables(flags, named_words(flags))
+            results = _fit(flags, function, valid, frame, metadata)
+            results.plot |= plot_options(flags.plot, results.fit, frame, metadata)
             fit = results.fit
             # The summary and the report should also tell how the file was read.
             fit = results.fit = type(fit)(fit._model, fit._call, Notes(said()))
@@ -82,6 +94,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         for message in said()[len(fit._notes) :]:
             _print(f"pybiplot: warning: {message}", sys.stderr)
     where = f"{REPORT}, {FIGURE} and the CSV files to {flags.out}"
+    where += "" if flags.figure is None else f", and the figure to {flags.figure}"
     return _answer(f"{results.summary()}\n\nWrote {where}", f" The run wrote {where}.")
 
 
@@ -92,8 +105,13 @@ def _parse(arguments: Sequence[str] | None) -> Namespace:
     raise SystemExit(_answer(text.getvalue().rstrip("\n")))
 
 
-def _fit(flags: Namespace, function: Callable[..., Any], valid: list[str]) -> _Results:
-    frame, metadata = load_tables(flags, named_words(flags))
+def _fit(
+    flags: Namespace,
+    function: Callable[..., Any],
+    valid: list[str],
+    frame: pd.DataFrame,
+    metadata: pd.DataFrame,
+) -> _Results:
     options, plot = method_options(flags, valid, frame, metadata), {}
     if "supplementary" in options:
         given = options["supplementary"]
@@ -116,7 +134,7 @@ def _fit(flags: Namespace, function: Callable[..., Any], valid: list[str]) -> _R
 
 
 def _write(results: _Results, flags: Namespace) -> None:
-    from pybiplot._plotting.fonts import OneWarning
+    from pybiplot._plotting.static.fonts import OneWarning
 
     inputs = [file for file in (flags.file, flags.metadata) if file is not None]
     drawn = results.segments or results.fit
@@ -130,6 +148,9 @@ def _write(results: _Results, flags: Namespace) -> None:
 
     with OneWarning():
         write_results(flags.out, write, spared=inputs)
+        if flags.figure is not None:
+            write_for_print(partial(drawn.plot, **results.plot), flags)
+            results.caption = drawn.caption(**results.plot)
 
 
 def _spare_input(file: str, targets: list[Path]) -> None:

@@ -33,7 +33,8 @@ def named_words(flags: Namespace) -> set[str]:
     metrics = {text.rpartition("=")[0] for text in flags.metric}
     blocks = {word for text in flags.block for word in re.split("[=,:]", text)[1:]}
     terms = {w.strip("`") for w in re.findall(r"`[^`]*`|[\w.]+", flags.formula or "")}
-    return metrics | blocks | terms | {text.partition("=")[2] for text in flags.option}
+    values = {text.partition("=")[2] for text in (*flags.option, *flags.plot)}
+    return metrics | blocks | terms | values
 
 
 def method_options(
@@ -59,7 +60,7 @@ def method_options(
         several = not is_column and all(word in (*frame, *metadata) for word in value.split(","))
         if name == "supplementary" and several:
             raise DataError(f"--option takes one value. Repeat it for each of {quoted(value)}.")
-        values.setdefault(name, []).append(value if is_label or is_column else _value(value))
+        values.setdefault(name, []).append(value if is_label or is_column else typed_value(value))
     options: dict[str, Any] = {name: own if own[1:] else own[0] for name, own in values.items()}
     if flags.metric:
         if "metrics" not in valid:
@@ -87,7 +88,7 @@ def method_options(
     return options
 
 
-def _value(text: str) -> Any:
+def typed_value(text: str) -> Any:
     if text.lower() in _WORDS:
         return _WORDS[text.lower()]
     for kind in (int, float):

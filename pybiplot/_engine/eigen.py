@@ -19,6 +19,10 @@ class Spectrum:
     kept: Floats
     found: Floats  # in decreasing order; at least the kept ones
     total: float
+    most: int | None = None  # how many can be positive, where that is known without finding them
+
+    def divided(self, divisor: float) -> "Spectrum":
+        return Spectrum(self.kept / divisor, self.found / divisor, self.total / divisor, self.most)
 
 
 class DenseLimit(NamedTuple):

@@ -68,6 +68,18 @@ class StressMap:
         distances = pdist(self.coordinates)
         return stress.given, distances, stress.disparities(distances)
 
+    def stress_by_dimensions(self, most: int) -> Floats:
+        """Return the least stress found in 1, 2, … dimensions: up to `most`, or all there are."""
+        own, stresses = self.coordinates.shape[1], []
+        given = self.dissimilarities, self.weights, pd.RangeIndex(len(self.weights)), self.method
+        for count in range(1, most + 1):
+            with silenced():  # the fit has warned of its own map
+                found = self if count == own else minimise_stress(*given, count, Notes())
+            if count > own and found.coordinates.shape[1] < count:
+                break
+            stresses.append(found.stress)
+        return np.array(stresses)
+
     def place(self, distances: Floats) -> Floats:
         """Return the (m, k) points of least stress, with the map and the curve held fixed.
 

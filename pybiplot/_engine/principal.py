@@ -95,7 +95,8 @@ def principal_map(
     scores *= signs
     for placement in (*active, *extra) if (signs < 0).any() else ():
         placement.sums[:] *= signs
-    spectrum = Spectrum(turn**2 @ values[:rank], values, float(sum(t.inertia for t in terms)))
+    total, most = float(sum(t.inertia for t in terms)), _most_dimensions(terms, weights)
+    spectrum = Spectrum(turn**2 @ values[:rank], values, total, None if partitions else most)
     return AdditiveMap(spectrum, active, extra, scores, score_sums)
 
 

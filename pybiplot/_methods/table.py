@@ -27,6 +27,7 @@ class Method:
     purpose: str  # for the command's help
     reading: str  # how to read its map, for the report
     variation: str | None = "variation"  # what its dimensions' shares are of, if of the inertia
+    axes: tuple[str, ...] = ("Dimension ",)  # what precedes an axis's number; then a residual one's
     # The tables that it alone may export, each with a pattern for its line of column names. By
     # these a later export into the same folder tells them from a user's files.
     tables: Mapping[str, str] = field(default_factory=dict, compare=False)
@@ -67,8 +68,8 @@ _CENTROIDS = {
 _COMPLETED = {"completed": ".*"}  # which has the user's own columns
 _TRIPLOT = (
     "The map shows only the part of the data that the explanatory variables account for. Each dot "
-    "is a row. A bold arrow points to where an explanatory number is high, and a bold level lies "
-    "among its rows. The response's columns that lie in the same direction are high there too."
+    "is a row. A bold arrow points to where an explanatory number is high, and an explanatory "
+    "level lies among its rows. The response's columns that lie that way are high there too."
 )
 _CONSTRAINED = {
     "explanatory": f"variable,level{_DIMS}",
@@ -104,6 +105,7 @@ _TABLE = [
         "pca",
         "linear.pca_in_r",
         takes="numbers",
+        axes=("PC",),
         purpose="principal component analysis of numbers",
         reading=f"{_ROWS} Each column is a direction in which its values grow, with its mean at "
         "the centre. Columns that point the same way tend to rise together, columns that point "
@@ -114,6 +116,7 @@ _TABLE = [
         "pcoa",
         "distance.pcoa_in_r",
         takes="distances",
+        axes=("PCoA",),
         purpose="principal coordinates of a square matrix of distances",
         reading=f"{_ITEMS} The first dimension keeps as much of them as one line can. Items that "
         "look close may still differ in dimensions that are not shown.",
@@ -136,6 +139,7 @@ _TABLE = [
         "ca",
         "ca.in_r",
         takes="counts",
+        axes=("CA",),
         purpose="correspondence analysis of a table of counts",
         reading="The map shows the rows and the columns of a table of counts. Rows that lie in the "
         "same place spread their counts over the columns in similar proportions, and likewise for "
@@ -164,6 +168,7 @@ _TABLE = [
         "cva",
         "groups.cva_in_r",
         takes="numbers",
+        axes=("CV",),
         purpose="canonical variates (LDA) that separate groups",
         reading="The map is the view that separates the groups' means best, compared with the "
         "spread within groups. One unit is one standard deviation within a group, and a row is "
@@ -194,6 +199,7 @@ _TABLE = [
         "binary",
         "binary.in_r",
         takes="presences",
+        axes=("PCoA",),
         purpose="presences and absences",
         reading="Each dot is a row of presences and absences. Rows that lie close together agree "
         "on many columns. The two crosses mark where a row with everything absent, and one with "
@@ -213,6 +219,7 @@ _TABLE = [
         "factor_analysis",
         "linear.factor_in_r",
         takes="numbers",
+        axes=("Factor ",),
         purpose="common factors of numbers",
         reading="Each dimension is a factor: an unobserved quantity that accounts for correlations "
         "between the columns. Each dot is a row's estimated factor scores. Columns that point the "
@@ -256,6 +263,7 @@ _TABLE = [
         "rda",
         "constrained.in_r",
         takes="numbers",
+        axes=("RDA", "PC"),
         purpose="redundancy analysis: numbers explained by a second table",
         reading=_TRIPLOT,
         tables=_CONSTRAINED,
@@ -265,6 +273,7 @@ _TABLE = [
         "cca",
         "constrained.in_r",
         takes="counts",
+        axes=("CCA", "CA"),
         purpose="canonical correspondence analysis: counts explained by a second table",
         reading=_TRIPLOT,
         tables=_CONSTRAINED,
@@ -274,6 +283,7 @@ _TABLE = [
         "dbrda",
         "constrained.in_r",
         takes="mixed",
+        axes=("dbRDA", "MDS"),
         purpose="distance-based RDA and PERMANOVA: any table explained by a second",
         reading=_TRIPLOT,
         tables=_CONSTRAINED,

@@ -6,37 +6,39 @@ import numpy as np
 
 from pybiplot._design.labels import known_names
 from pybiplot._errors import DataError
-from pybiplot._plotting.arrows import add_arrows
-from pybiplot._plotting.plot_context import PlotContext
+from pybiplot._plotting.layers.arrows import add_arrows
+from pybiplot._plotting.layers.selection import well_shown
 from pybiplot._plotting.scene import LEADER, Line, Scene
-from pybiplot._plotting.selection import well_shown
-from pybiplot._plotting.variables import COLORS
+from pybiplot._plotting.semantics import TEXT_COLORS
+from pybiplot._plotting.view import View
 from pybiplot._results.associations import associations
 
 _MOST_ARROWS = 30
 
 
-def correlation_circle(context: PlotContext, variables: Any) -> Scene:
+def correlation_circle(view: View, variables: Any) -> Scene:
     """Return the scene of the columns that the user names, or else of the best shown."""
-    scene, found = context.scene, associations(context.model, context.plane)
+    scene, found = view.scene, associations(view.model, view.plane)
     tips = {each.name: each.correlations[0] for each in found if each.column.is_quantity}
     if not tips:
         raise DataError(
-            f"This {context.fit._call.method} fit has no columns of measurements to correlate with "
+            f"This {view.fit._call.method} fit has no columns of measurements to correlate with "
             "its dimensions. plot_contributions() shows what made them."
         )
     names = known_names(variables, tips, "variables", "numeric column")
     if variables is None:
         names = list(tips)
     if variables is None and len(tips) > _MOST_ARROWS:
-        [names] = well_shown(scene, [(names, _MOST_ARROWS)], lambda name: tips[name] @ tips[name])
-    arrows = {n: context.xy(np.array([0 * tips[n], tips[n]]), n, chosen=True) for n in names}
-    add_arrows(scene, arrows, dict.fromkeys(names, COLORS[0]), context.columns.supplementary)
+        [names] = well_shown(view, [(names, _MOST_ARROWS)], lambda name: tips[name] @ tips[name])
+    arrows = {n: view.xy(np.array([0 * tips[n], tips[n]]), n, chosen=True) for n in names}
+    add_arrows(
+        scene, view.words, arrows, dict.fromkeys(names, TEXT_COLORS[0]), view.columns.supplementary
+    )
     angles = np.linspace(0, 2 * np.pi, 181)
     circle = np.column_stack([np.cos(angles), np.sin(angles)])
     limits = np.array([[-1, 0.5], [-1, 0.5 - len(names)], [np.nan] * 2])
     edge = np.vstack([limits, limits * [-1, 1]]) if scene.flat else circle
-    scene.layers.append(Line(edge, role="circle", color=LEADER, width=0.7))
+    scene.marks.append(Line(edge, role="circle", color=LEADER, width=0.7))
     scene.caption.append(
         "An arrow ends at its column's correlations with the dimensions. The nearer it comes to "
         f"{'±1' if scene.flat else 'the circle'}, the better the map shows the column."

@@ -16,8 +16,8 @@ def _channels(colors: Iterable[str]) -> Floats:
 
 def free_color(scene: Scene, choices: Sequence[str], reserved: Iterable[str] = ()) -> str:
     """Return the first choice that is unlike all colours in use, or else the least like them."""
-    drawn = [each for each in scene.layers if isinstance(each, Markers | Line)]
-    used = {color for layer in drawn for color in np.unique(layer.color)} | set(reserved)
+    drawn = [each for each in scene.marks if isinstance(each, Markers | Line)]
+    used = {color for mark in drawn for color in np.unique(mark.color)} | set(reserved)
     # Grey is near to every dark colour, and is mistaken for none.
     gaps = np.linalg.norm(_channels(choices)[:, None] - _channels(used - {MUTED}), axis=2)
     return choices[int(gaps.min(axis=1, initial=_UNLIKE).argmax())]

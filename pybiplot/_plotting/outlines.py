@@ -90,12 +90,15 @@ def _bag_limits(points: Floats, weights: Floats, normals: Floats, alpha: float) 
 
 
 def ellipse(points: Floats, weights: Floats, kind: str, level: float) -> Floats | None:
-    """Return a normal population's region ("spread"), Hotelling's for its mean, or None if few."""
+    """Return a normal population's region ("spread") or one for its mean; None if rows are few.
+
+    That for the mean is Hotelling's ("confidence"), or takes the covariance as known ("se").
+    """
     count, dimensions = weights.sum(), points.shape[1]
     if count <= dimensions:
         return None
-    if kind == "spread":
-        squared = special.chdtri(dimensions, 1 - level)
+    if kind in ("spread", "se"):
+        squared = special.chdtri(dimensions, 1 - level) / (count if kind == "se" else 1)
     else:
         free = count - dimensions
         squared = dimensions * (count - 1) / (count * free) * special.fdtri(dimensions, free, level)

@@ -1,4 +1,4 @@
-"""Any layer of labelled points is drawn here, and its labels are ranked and capped here."""
+"""Labelled points are drawn here, and their labels are ranked and capped."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ import pandas as pd
 
 from pybiplot._arrays import Array, Floats, Integers, Mask
 from pybiplot._plotting.scene import INK, Label, Markers, Scene
-from pybiplot._plotting.wording import plain, short
+from pybiplot._plotting.wording import plain, shorts
 
 MOST_LABELS = 400  # more than any frame has room for
 
@@ -43,12 +43,23 @@ class LabelledPoints:
         positions = np.arange(len(self.xy))[chosen]
         look = {"role": self.role, "group": self.group, "color": self.color} | look
         look.setdefault("hover", lambda: [[plain(self.names[k])] for k in positions])
-        self.scene.layers.append(Markers(self.xy[positions], **look))
+        self.scene.marks.append(Markers(self.xy[positions], **look))
+
+    def rim(self, chosen: Any = slice(None), **look: Any) -> None:
+        """Outline markers in ink, or they would be lost among rows of their own colour."""
+        self.mark(chosen, **{"role": "rims", "color": INK, "hollow": True, "hover": None} | look)
 
     def label(self, chosen: Iterable[int], **look: Any) -> None:
         """Offer labels to some points. Each field of `Label` may be a function of the position."""
         look = {"group": self.group, "color": self.color} | look
-        look.setdefault("text", lambda k: short(self.names[k]))
+        chosen = list(chosen)
+        if "text" not in look:
+            look["text"] = dict(zip(chosen, shorts(self.names[k] for k in chosen), strict=True)).get
         for k in chosen:
             own = {name: value(k) if callable(value) else value for name, value in look.items()}
             self.scene.labels.append(Label(self.xy[k], **own))
+
+
+def evenly_spaced(count: int, most: int) -> Integers:
+    """Return the positions of all of so many points, or of an evenly spaced sample."""
+    return np.linspace(0, count - 1, min(count, most)).astype(np.intp)

@@ -1,6 +1,6 @@
 """Under `hue`, `style` and `size`, a column becomes colours, markers or sizes, and a legend."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,8 +13,9 @@ from pybiplot._frames.columns.coding import Column, QuantityCoding
 from pybiplot._frames.columns.levels import with_missing_level
 from pybiplot._frames.columns.read import read_column
 from pybiplot._frames.columns.warps import WarpedCoding
+from pybiplot._plotting.names import Wording
 from pybiplot._plotting.scene import MARKERS, MUTED, Key
-from pybiplot._plotting.wording import short, tick_texts
+from pybiplot._plotting.wording import plain, tick_texts
 from pybiplot._results.model import Model
 
 MISSING_COLOR = "#b8bcc2"
@@ -22,6 +23,19 @@ _MOST_KEYS = 20
 _SMALLEST, _LARGEST = 3.0, 13.0
 # seaborn's colour-blind palette, with its most distinct colours first.
 _COLORBLIND = "#0173b2 #de8f05 #029e73 #cc78bc #56b4e9 #d55e00 #ca9161 #949494 #fbafe4 #ece133"
+# These differ in lightness too, so that they can be told apart in greyscale.
+_IN_PRINT = ("#004488", "#d9a022", "#bb5566", "#86bde8", "#2f9e8a", "#33220f")
+# From Paul Tol's colour-blind-safe schemes: those dark enough for text.
+TEXT_COLORS = (
+    "#004488",
+    "#bb5566",
+    "#117733",
+    "#997700",
+    "#882255",
+    "#2a8c82",
+    "#cc3311",
+    "#555599",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,9 +47,12 @@ class Mapped:
     keys: list[Key]
     names: list[str] | None = None  # of the groups, where the column is categorical
     title: str = ""
+    column: Hashable = None  # whose `levels` the groups are
+    levels: Sequence[Any] = ()
 
-    def by_name(self) -> dict[str, str]:
-        return dict(zip(self.names or [], map(str, self.looks), strict=False))
+    def by_level(self) -> dict[str, str]:
+        """Return each group's look, by its level as plain text."""
+        return dict(zip(map(plain, self.levels), map(str, self.looks), strict=False))
 
     def group(self, code: int) -> str | None:
         """Return what an interactive plot shows and hides this level by."""
@@ -44,10 +61,6 @@ class Mapped:
 
 def uniform(length: int, look: Any) -> Mapped:
     return Mapped(np.zeros(length, dtype=np.intp), np.array([look]), [])
-
-
-def _title(series: pd.Series, option: str) -> str:
-    return option if series.name is None else short(series.name)
 
 
 def groups_of(series: pd.Series, order: Any = None) -> tuple[Integers, list[Any]]:
@@ -64,7 +77,9 @@ def groups_of(series: pd.Series, order: Any = None) -> tuple[Integers, list[Any]
     return np.array([order.index(level) for level in levels])[column.values], order
 
 
-def group_colors(levels: list[Any], palette: Any, last_is_missing: bool = False) -> list[str]:
+def group_colors(
+    levels: list[Any], palette: Any, last_is_missing: bool = False, in_print: bool = False
+) -> list[str]:
     from matplotlib import colormaps
     from matplotlib.colors import to_hex
 
@@ -74,8 +89,12 @@ def group_colors(levels: list[Any], palette: Any, last_is_missing: bool = False)
             colors = [palette[level] for level in real]
         elif callable(palette):
             colors = list(palette(np.linspace(0, 1, len(real))))
+        elif palette is None and in_print and len(real) <= len(_IN_PRINT):
+            colors = list(_IN_PRINT[: len(real)])
         elif palette is None and len(real) <= len(own := _COLORBLIND.split()):
             colors = own[: len(real)]
+        elif isinstance(palette, list) and len(real) <= len(palette):
+            colors = palette[: len(real)]
         elif isinstance(palette, str) and palette == "viridis":
             colors = list(colormaps[palette](np.linspace(0, 1, len(real) + 2)[1:-1]))
         else:
@@ -104,44 +123,52 @@ def _quantity(series: pd.Series) -> Column | None:
     return column if column.is_quantity and column.n_missing < len(series) else None
 
 
-def _capped(keys: list[Key]) -> list[Key]:
+def capped_keys(keys: list[Key]) -> list[Key]:
     if len(keys) <= _MOST_KEYS:
         return keys
     more = Key(keys[0].section, f"and {len(keys) - _MOST_KEYS + 1:,} more", alpha=0.0)
     return [*keys[: _MOST_KEYS - 1], more]
 
 
-def own_hue(model: Model, name: Hashable) -> Mapped:
+def own_hue(model: Model, words: Wording, name: Hashable) -> Mapped:
     """Return the rows' colours by one of the table's columns, on the scale that the fit gave it."""
     series, table = model.source.lookup(name, "variables"), model.row_map.typed
     column = None if table is None else table.columns.get(name)
     if column is not None and isinstance(column.coding, WarpedCoding):
-        return _ramp(column.changed(values=column.coding.encode(series)), short(name), None)
+        return _ramp(column.changed(values=column.coding.encode(series)), words.column(name), None)
     if column is not None and column.is_ordered:
         order = list(column.coding.labels(np.arange(column.extent[1] + 1)))
         if set(series.dropna()) <= set(order):
-            return map_hue(series, "husl" if name in model.column_map.periods else "viridis", order)
+            palette = "husl" if name in model.column_map.periods else "viridis"
+            return map_hue(series, words, palette, order)
     levelled = column is not None and not column.is_quantity
-    return map_hue(series, None, None, grouped=levelled and series.nunique() <= _MOST_KEYS)
+    return map_hue(series, words, None, None, grouped=levelled and series.nunique() <= _MOST_KEYS)
 
 
-def map_hue(series: pd.Series, palette: Any, order: Any, grouped: bool = False) -> Mapped:
+def map_hue(
+    series: pd.Series,
+    words: Wording,
+    palette: Any,
+    order: Any,
+    grouped: bool = False,
+    in_print: bool = False,
+) -> Mapped:
     """Return the rows' colours. If they must be `grouped`, numbers count as levels."""
-    title, column = _title(series, "hue"), _quantity(series)
+    title, column = words.column(series.name), _quantity(series)
     if grouped and column is not None:
         if series.nunique() > _MOST_KEYS:
             raise DataError(
-                f"Hulls, bags and ellipses need groups, but hue has {series.nunique():,} different "
-                "numbers. Cut it into classes, for example with pandas.cut."
+                f"Hulls, bags, ellipses and spiders need groups, but hue has {series.nunique():,} "
+                "different numbers. Cut it into classes, for example with pandas.cut."
             )
         column = None
     flag = palette is None and column is not None and series.nunique() == 2  # no ramp of two
     if column is None or flag or order is not None or isinstance(palette, Mapping | list):
         codes, levels = groups_of(series, order)
-        colors = group_colors(levels, palette, bool(series.isna().any()))
-        names = [short(level) for level in levels]
+        colors = group_colors(levels, palette, bool(series.isna().any()), in_print)
+        names = words.levels(series.name, levels)
         keys = [Key(title, n, c, group=f"{title}: {n}") for n, c in zip(names, colors, strict=True)]
-        return Mapped(codes, np.array(colors), _capped(keys), names, title)
+        return Mapped(codes, np.array(colors), capped_keys(keys), names, title, series.name, levels)
     return _ramp(column, title, palette)
 
 
@@ -155,36 +182,36 @@ def _ramp(column: Column, title: str, palette: Any) -> Mapped:
     return Mapped(codes, np.array(colors), keys)
 
 
-def map_style(series: pd.Series) -> Mapped:
+def map_style(series: pd.Series, words: Wording) -> Mapped:
     codes, levels = groups_of(series)
     if len(levels) > len(MARKERS):
         raise DataError(
             f"style has {len(levels):,} levels, and there are only {len(MARKERS)} markers. "
             "Use hue for this column, or merge some levels."
         )
-    names, title = [short(level) for level in levels], _title(series, "style")
+    names, title = words.levels(series.name, levels), words.column(series.name)
     keys = [Key(title, name, MUTED, marker) for name, marker in zip(names, MARKERS, strict=False)]
     return Mapped(codes, np.array(MARKERS), keys, names)
 
 
-def map_size(series: pd.Series) -> Mapped:
+def map_size(series: pd.Series, words: Wording, largest: float | None = None) -> Mapped:
     """Return the rows' diameters, such that a marker's area grows evenly with the value."""
-    column = _quantity(series)
+    column, factor = _quantity(series), (largest or _LARGEST) / _LARGEST
     ticks: Floats
     fractions: Floats
     if column is None:
         codes, levels = groups_of(series)
         ticks = np.linspace(0, 1, len(levels))
-        fractions, texts = ticks[codes], [short(level) for level in levels]
+        fractions, texts = ticks[codes], words.levels(series.name, levels)
     else:
         fractions, ticks, texts = _fractions(column)
 
     def diameters(shares: Floats) -> Floats:
         areas = _SMALLEST**2 + shares * (_LARGEST**2 - _SMALLEST**2)
-        return np.nan_to_num(np.sqrt(areas), nan=_SMALLEST / 2)
+        return factor * np.nan_to_num(np.sqrt(areas), nan=_SMALLEST / 2)
 
-    title = _title(series, "size")
+    title = words.column(series.name)
     keys = [Key(title, t, MUTED, size=d) for t, d in zip(texts, diameters(ticks), strict=True)]
     if np.isnan(fractions).any():
-        keys.append(Key(title, "(missing)", MUTED, size=_SMALLEST / 2))
-    return Mapped(np.arange(len(series)), diameters(fractions), _capped(keys))
+        keys.append(Key(title, "(missing)", MUTED, size=factor * _SMALLEST / 2))
+    return Mapped(np.arange(len(series)), diameters(fractions), capped_keys(keys))

@@ -1,14 +1,21 @@
 """Labels and values become short text."""
 
 import functools
-import textwrap
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-_WIDTH = 26
+from pybiplot._arrays import NEGLIGIBLE
+from pybiplot._shortening import one_line, shortened
+
+_WIDTH, LONGEST = 26, 48  # in characters: of a label's line, and of the whole
+_GAPS = " …_;|"
+_NUMBER = re.compile(r"(?:(?<=[(\[])-)?(?:[1-9]\d{0,2}(?:,000)+|\d+(?:\.\d+)?)")
+_BAND = re.compile(r"^\W*\d[\d.,]*k?\s*(?:[-–,]|to)\s*\W?\d[\d.,]*(?:\W*$|k|\s)")
+_OPEN_BELOW = re.compile(r"(?i)<|≤|under|less|below|up to|.-inf")
 
 
 def plain(label: Any) -> str:
@@ -21,21 +28,63 @@ def plain(label: Any) -> str:
     return str(label)
 
 
+def band_order(levels: Sequence[Any], numbered: bool = False) -> list[Any]:
+    """Return bands such as "<20", "20-29" and "30+" from the lowest up, or else nothing.
+
+    If they may be `numbered`, any texts with a number count, such as "week 2" and "week 10".
+    """
+    numbers = [_NUMBER.search(level) if isinstance(level, str) else None for level in levels]
+    if len(levels) < 3 - numbered or not all(numbers):
+        return []
+    if not numbered and 2 * sum(bool(_BAND.search(level)) for level in levels) < len(levels) - 1:
+        return []
+    places = [
+        (float(number[0].replace(",", "")), not _OPEN_BELOW.match(level))
+        for number, level in zip(numbers, levels, strict=True)
+        if number
+    ]
+    distinct = len(set(places)) == len(levels)
+    return (
+        [levels[k] for k in sorted(range(len(levels)), key=places.__getitem__)] if distinct else []
+    )
+
+
 def stretched(factor: float) -> str:
     """Return the end of a sentence about arrows, if they are not at their own length."""
     return "" if factor == 1 else f", stretched {factor:g} times"
 
 
-def short(label: Any) -> str:
-    """Return at most two lines. Long labels often differ at the end, so the middle goes."""
-    text = " ".join(plain(label).split())
+def percent(share: float, _: Any = None) -> str:
+    return f"{'−' if share < -NEGLIGIBLE else ''}{abs(round(100 * share, 10)):g}%"
+
+
+def folded(text: str) -> str:
+    """Return a text on lines that are short enough for a label."""
     if len(text) <= _WIDTH + 4:
         return text
-    lines = textwrap.wrap(text, _WIDTH)
-    if len(lines) <= 2:
-        return "\n".join(lines)
-    ending = text[-_WIDTH:]
-    return f"{lines[0]}\n…{ending.partition(' ')[2] if ' ' in ending[:12] else ending[1:]}"
+    lines = _lines(text, _WIDTH)
+    if len(lines) == 3 and len(wider := _lines(text, _WIDTH + 5)) == 2:
+        lines = wider
+    return "\n".join(lines)
+
+
+def _lines(text: str, width: int) -> list[str]:
+    """Return lines that end at a space or at another gap between words, where there is one."""
+    lines = [""]
+    for word in re.findall(rf"[^{_GAPS}]{{1,{width}}}[{_GAPS}]*|[{_GAPS}]+", text):
+        if lines[-1] and len(lines[-1] + word.rstrip()) > width:
+            lines.append("")
+        lines[-1] += word
+    return [line.rstrip() for line in lines]
+
+
+def shorts(labels: Iterable[Any]) -> list[str]:
+    """Return texts of about two lines at most, which differ wherever the labels do."""
+    return list(map(folded, shortened([one_line(plain(label)) for label in labels], LONGEST)))
+
+
+def short(label: Any) -> str:
+    return shorts([label])[0]
 
 
 @functools.cache
@@ -72,7 +121,7 @@ def tick_texts(values: Sequence[Any]) -> list[str]:
             if len(set(texts)) == len(set(values)):
                 break
         return texts
-    return [short(value) for value in values]
+    return shorts(values)
 
 
 def _number(value: float, digits: int) -> str:

@@ -2,8 +2,8 @@
 
 import copy
 import inspect
-from collections.abc import Callable, KeysView, Mapping, Sequence, ValuesView
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, KeysView, Mapping, Sequence, ValuesView
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -28,12 +28,14 @@ class Call:
     steps: Sequence[Step] = ()  # what is done to the data first
     spelling: Spelling | None = None  # what an option such as "auto" came to
     why: str | None = None  # the reason for the method, if `explore` chose it
+    names: dict[Any, Any] = field(default_factory=dict)  # what the tables ask plots to print
 
     @classmethod
     def of(cls, function: Callable[..., Any], arguments: Mapping[str, Any]) -> "Call":
         """Return the call of a method, which passes its `locals()` before it changes any."""
         method = METHODS[function.__name__]
-        return cls(method.name, {name: _copied(arguments[name]) for name in method.options})
+        options = {name: _copied(arguments[name]) for name in method.options}
+        return cls(method.name, options, names=printed_names(arguments.values()))
 
     def repeat(self, data: Any, changes: Mapping[str, Any]) -> Any:
         """Return the fit of this call to some data, with some options changed."""
@@ -95,3 +97,15 @@ def _copied(value: Any) -> Any:
     if isinstance(value, pd.Series | pd.Index | np.random.Generator):
         return copy.deepcopy(value)
     return copy.copy(value)
+
+
+def printed_names(arguments: Iterable[Any]) -> dict[Any, Any]:
+    """Return the ``attrs["labels"]`` of the frames and Series among some arguments, merged."""
+    found: dict[Any, Any] = {}
+    for given in arguments:
+        of_frames = isinstance(given, list) and given and isinstance(given[0], pd.DataFrame)
+        for each in given if of_frames else [given]:
+            is_pandas = isinstance(each, pd.DataFrame | pd.Series)
+            if is_pandas and isinstance(labels := each.attrs.get("labels"), Mapping):
+                found |= labels
+    return found

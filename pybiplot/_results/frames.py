@@ -123,15 +123,21 @@ def variables(model: Model) -> pd.DataFrame:
     )
 
 
-def check_dims(dims: Any, n_components: int, most: int | None = None) -> list[int]:
-    """Return dimensions that count from 1, as indices. None means the first `most`, or all."""
+def check_dims(
+    dims: Any, n_components: int, usual: int | None = None, most: int | None = None
+) -> list[int]:
+    """Return dimensions that count from 1, as indices. None means the `usual` first few, or all.
+
+    There may be no more than `most`, or else than is usual.
+    """
     if dims is None:
-        return list(range(min(most or n_components, n_components)))
+        return list(range(min(usual or n_components, n_components)))
+    most = most or usual
     given = list(dims) if pd.api.types.is_list_like(dims) else [dims]
     chosen = [check_count("Each of dims", dim) for dim in given]
     if not chosen or len(set(chosen)) < len(chosen) or len(chosen) > (most or len(chosen)):
-        wanted = "one or two different dimensions" if most == 2 else "different dimensions"
-        raise DataError(f"dims must list {wanted}; got {dims!r}.")
+        count = {2: "one or two ", 3: "up to three "}.get(most or 0, "")
+        raise DataError(f"dims must list {count}different dimensions; got {dims!r}.")
     if max(chosen) > n_components:
         raise DataError(
             f"dims asks for dimension {max(chosen)}, but the fit has "

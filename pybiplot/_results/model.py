@@ -80,6 +80,7 @@ class Model:
 
     how_to_read: str | None = None  # where the table of methods does not describe this variant
     dimension_noun = "Dimension"
+    first_residual: int | None = None  # of the dimensions, from 0, if some follow constrained ones
     counts: CountTable | None = None  # where its rows and columns are mapped alike
 
     def __init__(
@@ -140,6 +141,10 @@ class Model:
     def tables(self) -> dict[str, pd.DataFrame]:
         """Return the method's own small tables, such as its tests, by the fit's name for them."""
         return {}
+
+    def share_shown(self, share: float) -> str:
+        """Return the headline's words for the kept dimensions' share of the spectrum's total."""
+        return f"{share:.1%} of the inertia"
 
     def findings(self) -> list[str]:
         """Return sentences that open the summary."""

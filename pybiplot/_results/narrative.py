@@ -1,7 +1,7 @@
 """Plain sentences say what a map's first dimensions mean, and which rows stand far out."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,7 @@ from pybiplot._frames.column_checks import IDENTIFIER
 from pybiplot._results.associations import Association, associations
 from pybiplot._results.model import Model
 from pybiplot._results.rows import SummedRows
+from pybiplot._shortening import one_line, shortened
 
 _DIMENSIONS = 2
 _MOST_NUMBERS, _MOST_LEVELS, _MOST_NAMES = 3, 2, 3
@@ -18,6 +19,7 @@ _WEAK = 0.1  # a squared correlation under this describes nothing
 _MINOR = 0.25  # nor does one under this share of the strongest
 _CHANCE = 0.01  # that any row of a normal cloud is called far out
 _LONGEST = 40
+_MOST_RIVALS = 20_000  # up to so many names, a shortened one is unlike all the others
 
 
 def sentences(model: Model) -> list[str]:
@@ -44,50 +46,67 @@ def course(found: Sequence[Association], dim: int) -> str:
 
 def _course(low: list[str], high: list[str]) -> str:
     if low and high:
-        return f"runs from {_and(low)} to {_and(high)}"
+        return f"runs from {and_joined(low)} to {and_joined(high)}"
     if low or high:
-        return f"{'falls' if low else 'rises'} with {_and(low or high)}"
+        return f"{'falls' if low else 'rises'} with {and_joined(low or high)}"
     return "follows no column closely"
 
 
-def _and(phrases: Sequence[str]) -> str:
+def and_joined(phrases: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(phrases[:-1]), phrases[-1]]))
 
 
-def _text(label: Any) -> str:
-    text = " ".join(
-        (", ".join(map(str, label)) if isinstance(label, tuple) else str(label)).split()
-    )
-    return text if len(text) <= _LONGEST else f"{text[: _LONGEST - 16]}…{text[-15:]}"
+def label_texts(labels: Iterable[Any]) -> list[str]:
+    """Return labels short enough for a sentence, which differ wherever the labels do."""
+    texts = (", ".join(map(str, own)) if isinstance(own, tuple) else str(own) for own in labels)
+    return shortened(list(map(one_line, texts)), _LONGEST)
+
+
+class Telling(NamedTuple):
+    """A number, or one level of a column, that marks an end of a dimension."""
+
+    correlation: float
+    column: int  # its position among the associations
+    level: int
+
+
+def telling(found: Sequence[Association], dim: int) -> tuple[list[Telling], list[Telling]]:
+    """Return the best correlated numbers, and the levels that best mark either end."""
+    strengths = [each.correlations[:, dim].round(10).tolist() for each in found]
+    least = max(_WEAK, _MINOR * max((r * r for own in strengths for r in own), default=0.0))
+    # Of a categorical column, the one level that best marks each end.
+    marks = [
+        Telling(r[k], column, k)
+        for column, r in enumerate(strengths)
+        for k in {r.index(min(r)), r.index(max(r))}
+        if r[k] ** 2 >= least
+    ]
+    marks.sort(key=lambda mark: -abs(mark.correlation))
+    numbers = [mark for mark in marks if found[mark.column].column.is_quantity][:_MOST_NUMBERS]
+    levels = [mark for mark in marks if not found[mark.column].column.is_quantity]
+    room = _MOST_LEVELS if numbers else _MOST_NAMES
+    ends = ([mark for mark in levels if sign * mark.correlation > 0][:room] for sign in (-1, 1))
+    return numbers, [mark for end in ends for mark in end]
 
 
 def _ends_by_values(found: Sequence[Association], dim: int) -> tuple[list[str], list[str]]:
     """Return phrases for the two ends: the best correlated numbers, and then levels."""
-    strengths = [each.correlations[:, dim].round(10).tolist() for each in found]
-    least = max(_WEAK, _MINOR * max((r * r for own in strengths for r in own), default=0.0))
-    numbers: list[tuple[float, Any]] = []
-    levels: list[tuple[float, Any]] = []
-    for each, r in zip(found, strengths, strict=True):
-        # Of a categorical column, the one level that best marks each end.
-        for k in {r.index(min(r)), r.index(max(r))}:
-            if r[k] ** 2 >= least and each.column.is_quantity:
-                numbers.append((r[k], each))
-            elif r[k] ** 2 >= least:
-                levels.append((r[k], f"{_text(each.name)} = {_text(each.levels[k])}"))
-    for pairs in (numbers, levels):
-        pairs.sort(key=lambda pair: -abs(pair[0]))
+    (numbers, levels), names = telling(found, dim), label_texts(each.name for each in found)
 
     def end(sign: int) -> list[str]:
-        phrases = [_extreme(each, sign * r > 0) for r, each in numbers[:_MOST_NUMBERS]]
-        room = _MOST_LEVELS if phrases else _MOST_NAMES
-        return phrases + [text for r, text in levels if sign * r > 0][:room]
+        phrases = [f"{_extreme(found[k], sign * r > 0)} {names[k]}" for r, k, _ in numbers]
+        return phrases + [
+            f"{names[k]} = {label_texts(found[k].levels)[level]}"
+            for r, k, level in levels
+            if sign * r > 0
+        ]
 
     return end(-1), end(1)
 
 
 def _extreme(number: Association, high: bool) -> str:
     words = {"date": ("early", "late"), "duration": ("short", "long")}
-    return f"{words.get(number.column.kind, ('low', 'high'))[int(high)]} {_text(number.name)}"
+    return words.get(number.column.kind, ("low", "high"))[int(high)]
 
 
 def _ends_by_names(names: Any, shares: Floats, noun: str) -> tuple[list[str], list[str]]:
@@ -95,7 +114,9 @@ def _ends_by_names(names: Any, shares: Floats, noun: str) -> tuple[list[str], li
     order = np.argsort(-np.abs(shares).round(10), kind="stable")
     major = order[np.abs(shares[order]) >= _MINOR**2 * np.abs(shares).max()]
     low, high = (major[sign * shares[major] > 0][:_MOST_NAMES] for sign in (-1, 1))
-    return [noun + _text(names[k]) for k in low], [noun + _text(names[k]) for k in high]
+    rivals = np.arange(len(names)) if len(names) <= _MOST_RIVALS else np.union1d(low, high)
+    texts = dict(zip(rivals.tolist(), label_texts(names[rivals]), strict=True))
+    return [noun + texts[k] for k in low], [noun + texts[k] for k in high]
 
 
 def row_names(model: Model) -> pd.Index:
@@ -115,12 +136,12 @@ def _far_out(model: Model, points: Floats) -> list[str]:
     if not len(far):
         return []
     index, names = model.source.index, row_names(model)
-    listed = [
-        _text(index[k]) + ("" if names is index else f" ({_text(names[k])})")
-        for k in far[np.argsort(-squares[far].round(8), kind="stable")[:_MOST_NAMES]]
-    ]
+    farthest = far[np.argsort(-squares[far].round(8), kind="stable")[:_MOST_NAMES]]
+    listed = label_texts(index[farthest])
+    if names is not index:
+        listed = [f"{a} ({b})" for a, b in zip(listed, label_texts(names[farthest]), strict=True)]
     if len(far) > len(listed):
         listed.append(f"{len(far) - len(listed):,} more")
     where = "" if model.source.partitions is None else " in the sample that is drawn"
     several = len(far) > 1
-    return [f"Row{'s' * several} {_and(listed)} stand{'s' * (not several)} far out{where}."]
+    return [f"Row{'s' * several} {and_joined(listed)} stand{'s' * (not several)} far out{where}."]

@@ -13,6 +13,7 @@ from pybiplot._errors import counted, listed
 from pybiplot._results import frames, narrative
 from pybiplot._results.call import Call
 from pybiplot._results.model import Model
+from pybiplot._shortening import shortened
 
 _MOST_ROWS, _LEAST_ROWS = 20, 3
 _SCREEN_LINES, _SCREEN_WIDTH = 40, 100
@@ -105,7 +106,7 @@ def account(model: Model, call: Call, notes: tuple[str, ...]) -> Account:
     size = counted(model.source.n_rows, "row")
     if model.n_columns:
         size += f" and {counted(model.n_columns, 'column')}"
-    quality = f"{eigenvalues['cumulative'].iloc[-1]:.1%} of the inertia"
+    quality = model.share_shown(eigenvalues["cumulative"].iloc[-1])
     if model.mds:
         quality = f"stress {model.mds.stress:.3f}"
     headline = f"{model.title} of {size}: {quality} in {counted(model.n_components, 'dimension')}"
@@ -175,10 +176,17 @@ def aligned(table: pd.DataFrame) -> str:
         if width > room - 2 * (name != table.columns[-1]):
             lines[0] += " …"
             break
-        texts = [t if len(t) <= width else f"{t[: width - 1]}…" for t in map(_one_line, texts)]
+        texts = _cut(list(map(_one_line, texts)), width, are_names=name == table.columns[0])
+        width = max(width, *map(len, texts))
         pad = str.rjust if numeric else str.ljust
         lines = [f"{line}  {pad(text, width)}" for line, text in zip(lines, texts, strict=True)]
     return "\n".join(map(str.rstrip, lines))
+
+
+def _cut(texts: list[str], width: int, are_names: bool) -> list[str]:
+    """Return texts without their ends; or names, where that would confuse them, more carefully."""
+    cut = [text if len(text) <= width else f"{text[: width - 1]}…" for text in texts]
+    return shortened(texts, width) if are_names and len(set(cut)) < len(set(texts)) else cut
 
 
 def _one_line(text: str) -> str:

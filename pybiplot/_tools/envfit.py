@@ -25,6 +25,7 @@ from pybiplot._frames.source import RowSource
 from pybiplot._options import checks_its_options
 from pybiplot._ordination import Ordination
 from pybiplot._results import frames
+from pybiplot._results.call import printed_names
 from pybiplot._results.map_rows import MapRows
 from pybiplot._tools.envfit_shares import Shares, centred_unit
 from pybiplot._tools.row_tests import p_value
@@ -96,7 +97,7 @@ def envfit(
     view = FitView.of(fit, "envfit")
     source, rows = view.source, view.drawn
     options = PermutationOptions.of(permutations, strata, plots, random_state)
-    chosen = frames.check_dims(dims, rows.coordinates.shape[1], most=2 if dims is None else None)
+    chosen = frames.check_dims(dims, rows.coordinates.shape[1], usual=2 if dims is None else None)
     given, active = _beside(source, variables), rows.weights > 0
     scheme = options.scheme(partial(_block, given, source), np.flatnonzero(active))
     points, weights = rows.coordinates[:, chosen][active], rows.weights[active]
@@ -111,7 +112,10 @@ def envfit(
     )
     headers = [*frames.dim_names(chosen), "r2", "p_value"]
     keys = {"variable": frames.labels(names), "level": frames.labels(levels)}
-    return pd.DataFrame(keys | dict(zip(headers, numbers, strict=True)))
+    fitted = pd.DataFrame(keys | dict(zip(headers, numbers, strict=True)))
+    if printed := printed_names([variables]):
+        fitted.attrs["labels"] = printed  # for the plot that it is laid over
+    return fitted
 
 
 def _beside(source: RowSource, variables: Any) -> dict[Hashable, pd.Series]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,10 +18,13 @@ from pybiplot._frames.intake import as_frame
 from pybiplot._frames.source import RowSource
 from pybiplot._options import checks_its_options
 from pybiplot._ordination import Ordination
+from pybiplot._plotting.medium import Medium
+from pybiplot._plotting.pairs import add_pairs
+from pybiplot._plotting.scene import Axis, Scene
 from pybiplot._results import frames
 from pybiplot._results.frames import read_points
 from pybiplot._tools.row_tests import permutation_test
-from pybiplot._types import MatrixLike, PerRow, Seed, TableLike
+from pybiplot._types import Axes, Dims, MatrixLike, PerRow, Seed, TableLike
 
 _SAME_WEIGHT = 1e-6  # as a fraction of the weight
 
@@ -51,7 +55,7 @@ def procrustes(
     -------
     Procrustes
         With ``statistic``, ``correlation``, ``sum_of_squares``, ``rotation``, ``scale``,
-        ``translation``, ``target``, ``aligned``, ``residuals``, `transform`, `test` and
+        ``translation``, ``target``, ``aligned``, ``residuals``, `transform`, `test`, `plot` and
         `glance`.
 
     Examples
@@ -279,6 +283,38 @@ class Procrustes:
         rows = rows if cases is None else rows[cases]
         statistic = _correlations(self._target[rows], self._aligned[rows], weights / weights.sum())
         return pd.DataFrame([permutation_test(statistic, scheme.row_design(len(rows)))])
+
+    @checks_its_options
+    def plot(self, *, dims: Dims | None = None, ax: Axes | None = None) -> Axes:
+        """Draw an arrow from each point of ``aligned`` to its ``target``, as vegan does.
+
+        Parameters
+        ----------
+        dims : pair of int, optional
+            The plane; by default (1, 2).
+        ax : matplotlib Axes, optional
+            Where to draw. By default, a new figure.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> dune = pb.datasets.load("dune")
+        >>> pb.procrustes(pb.pca(dune, scale=None), pb.ca(dune)).plot().get_xlabel()
+        'Dimension 1'
+        """
+        from pybiplot._plotting.static.draw import draw
+
+        return draw(partial(self._scene, frames.check_dims(dims, self._target.shape[1], 2)), ax)
+
+    def _scene(self, dims: list[int], medium: Medium) -> Scene:
+        scene = Scene([Axis(f"Dimension {dim + 1}") for dim in dims], medium)
+        scene.caption.append(
+            "An arrow runs from a point of b, once aligned, to the same point of a. "
+            f"m² = {self.statistic:.3f}; correlation {self.correlation:.3f}."
+        )
+        ends = [self._target[:, dims], self._aligned[:, dims]]
+        add_pairs(scene, self._source.index, ends, "", ["target", "aligned"], arrows=True)
+        return scene
 
     def glance(self) -> pd.DataFrame:
         """Return one row: ``n_points, statistic, correlation, sum_of_squares, scale``.

@@ -75,7 +75,7 @@ def test_every_method_is_in_the_table():
     functions = [name for name in pb.__all__ if inspect.isfunction(getattr(pb, name))]
     others = {"ca_transition", "distances", "explore", "procrustes", "read_table", "read_distances"}
     others |= {"envfit", "mantel", "permanova", "standardize", "varpart", "weighted_averages"}
-    others |= {"bootstrap", "cluster", "coinertia", "parallel_analysis"}
+    others |= {"bootstrap", "cluster", "coinertia", "parallel_analysis", "figure", "plot_varpart"}
     assert set(METHODS) == set(functions) - others
     assert all(method.function is getattr(pb, name) for name, method in METHODS.items())
 

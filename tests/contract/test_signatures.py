@@ -78,7 +78,7 @@ def test_a_literal_lists_what_is_implemented(choices, known):
 @pytest.mark.parametrize("method", METHODS.values(), ids=METHODS)
 def test_help_shows_every_plot_option(method):
     result = get_type_hints(method.function)["return"]
-    options = set(declared_options(result._map_builder.Options))
+    options = set(declared_options(result._map_kind.options))
     for name in PLOTS:
         function = getattr(result, name)
         assert options <= set(inspect.signature(function).parameters)

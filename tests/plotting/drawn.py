@@ -5,7 +5,14 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
+from pybiplot._plotting.medium import Medium
+
 HOSTILE = ["<script>alert(1)</script>", "$5-$10", "_hidden", r"$\nocommand{$", "<b>a</b> &amp; b"]
+
+
+def scene(fit, **options):
+    """What the map holds, before any library draws it."""
+    return fit._map_kind.of(fit, options, Medium()).scene()
 
 
 def artists(ax, role):
@@ -35,7 +42,9 @@ def caption(ax):
 
 
 def legend(ax):
-    return [text.get_text() for text in ax.get_legend().get_texts()]
+    """Its lines from the top, of which the first is its title if it has one."""
+    title, *texts = (t.get_text() for t in [ax.get_legend().get_title(), *ax.get_legend().texts])
+    return [title, *texts] if title else texts
 
 
 def assert_same_points(drawn, expected):

@@ -89,10 +89,13 @@ def test_svg_ids_are_unique_across_axes_and_the_roles_stay(env):
     assert len(artists(axes[1], "label")) > 1
 
 
-def test_labels_lose_their_halo_only_where_text_is_to_be_editable(ax):
+def test_labels_are_text_over_a_halo_of_their_own(ax):
     assert set(NAMES) <= set(words(ax.figure))
-    halo = svg(ax.figure, "path").find(".//*[@id='label']/{*}path")
-    assert "stroke: #ffffff" in halo.get("style")
+    halo = svg(ax.figure, "none").find(".//*[@id='halo']/{*}path")
+    assert "fill: #ffffff" in halo.get("style")
+    assert halo.get("d").count("M") == len(labels(ax) | labels(ax, "tick label"))
+    [veil], [rows] = artists(ax, "halo"), artists(ax, "rows")
+    assert veil.zorder < rows.zorder < artists(ax, "label")[0].zorder
     ax.set_axis_off()
     artists(ax, "caption")[0].remove()
     with rc_context({"pdf.fonttype": 42, "pdf.compression": 0}):

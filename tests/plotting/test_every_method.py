@@ -9,7 +9,7 @@ import pytest
 import pybiplot as pb
 from pybiplot._methods.table import METHODS
 from pybiplot.datasets import load
-from tests.contract.cases import PLAIN
+from tests.contract.cases import CASES, GROUPS, PLAIN
 from tests.plotting import drawn
 from tests.plotting.test_interactive import plotly, points  # noqa: F401
 
@@ -54,3 +54,34 @@ def test_the_report_says_how_to_read_the_map_and_holds_the_tests(fit, tmp_path):
         for value in getattr(fit, name, {"p_value": []})["p_value"]:
             assert f">{value:.5g}<" in text
     assert ">nan<" not in text and not plt.get_fignums()
+
+
+@pytest.mark.parametrize("case", CASES, ids=str)
+def test_the_options_work_together_in_any_number_of_dimensions(case, plotly):  # noqa: F811
+    """With weights where the method has them, of which one is 0."""
+    weighted = "row_weights" in METHODS[case.method].options
+    own = {"row_weights": np.arange(24) % 4} if weighted else {}
+    fit = case.fit(n_components=2 if case.method == "factor_analysis" else 3, **own)
+    options = {
+        "hue": GROUPS,
+        "spider": True,
+        "paths": np.arange(24) // 4,
+        "top": 3,
+        "min_cos2": 0.01,
+    }
+    options |= {"text": GROUPS.str[0], "names": {"u": "You"}, "point_size": 4}
+    if len(fit.variables):
+        options["column_hue"] = {"u": "first", "v": "first", "w": "second"}
+    for count in range(1, fit.rows.shape[1] + 1):
+        figure = fit.plot_interactive(dims=range(1, count + 1), **options)
+        along = np.concatenate([trace.x for trace in figure.data if trace.meta == "rows"])
+        np.testing.assert_allclose(np.sort(along), np.sort(fit.rows["dim1"]), atol=1e-12)
+    assert "Lines join rows" in fit.caption(**options)
+
+
+def test_every_method_has_facets_for_print(fit):
+    halves = np.arange(len(fit.rows)) % 2
+    figure = fit.plot_facets(halves, width=180, hull=True)
+    for half, ax in enumerate(figure.axes):
+        drawn.assert_same_points(drawn.points(ax, "rows"), fit.rows[halves == half])
+        drawn.assert_legible(ax)

@@ -56,3 +56,39 @@ def test_without_plotly_the_error_names_the_extra(env, monkeypatch):
     monkeypatch.setitem(sys.modules, "plotly.graph_objects", None)
     with pytest.raises(ImportError, match='"interactive" extra'):
         pb.biplot(env).plot_interactive()
+
+
+def in_space(figure, role):
+    return np.vstack([np.column_stack([own.x, own.y, own.z]) for own in traces(figure, role)])
+
+
+def test_three_dimensions_make_a_map_that_turns(plotly, env):
+    fit, dims = pb.biplot(env, n_components=4), ["dim4", "dim1", "dim2"]
+    figure = fit.plot_interactive(dims=(4, 1, 2), hue="Use", variables=list(env), spider=True)
+    assert {trace.type for trace in figure.data} == {"scatter3d"}
+    drawn.assert_same_points(in_space(figure, "rows"), fit.rows[dims])
+    drawn.assert_same_points(in_space(figure, "levels"), fit.level_means[dims])
+    slopes = np.linalg.lstsq(fit.rows[dims], env["A1"] - env["A1"].mean(), rcond=None)[0]
+    tip = in_space(figure, "arrow")[1]
+    assert_allclose(tip / np.linalg.norm(tip), slopes / np.linalg.norm(slopes))
+    box = figure.layout.scene
+    scales = [box.aspectratio[name] / np.ptp(box[f"{name}axis"].range) for name in "xyz"]
+    assert_allclose(scales, scales[0])
+    assert box.zaxis.title.text.startswith("Dimension 2")
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"hull": True},
+        {"ellipse": "se"},
+        {"regions": "Use"},
+        {"surface": "A1"},
+        {"axes": "predictive"},
+    ],
+)
+def test_what_needs_a_plane_is_refused_there(plotly, env, options):
+    fit = pb.biplot(env, n_components=3)
+    with pytest.raises(pb.DataError, match="drawn in a plane"):
+        fit.plot_interactive(dims=(1, 2, 3), **options)
+    assert fit.plot_interactive(dims=(1, 2), **options).data

@@ -52,7 +52,7 @@ def test_the_rows_set_the_frame_and_levels_sit_at_their_means(fit):
     means = [fit.rows.groupby(DATA[name]).mean() for name in ("kind", "owned", "doors")]
     assert_same_points(points(ax, "levels"), pd.concat(means)[["dim1", "dim2"]])
     assert span(ax) > 0.5 and "mean of its rows" in caption(ax)
-    assert {"Coupe", "owned: Yes", "owned: No", "doors: 4", "weight, length"} <= set(labels(ax))
+    assert {"Coupe", "owned: Yes", "owned: No", "doors: 4", "weight", "length"} <= set(labels(ax))
     assert "shows them less well: noise." in caption(ax)
     assert "noise" in labels(fit.plot(dims=(1, 3)))
     drawn.assert_legible(ax)
@@ -174,9 +174,23 @@ def test_a_hue_of_two_numbers_is_two_groups():
     assert_allclose(ours.get_facecolors(), groups.get_facecolors())
 
 
-def test_a_shared_label_names_its_arrows_from_the_top_down():
-    table = pd.DataFrame({"a": along(1, 0.05, 0), "b": along(1, -0.05, 0), "c": along(0, 1, 0)})
-    for names in (["a", "b", "c"], ["b", "a", "c"]):
-        fit = pb.pca(table[names], scale=None)
-        top_down = fit.columns.loc[["a", "b"], "dim2"].sort_values(ascending=False).index
-        assert ", ".join(top_down) in labels(fit.plot(axes="arrows"))
+def fan(names):
+    """A PCA in which the first columns' arrows nearly coincide."""
+    tilts = np.linspace(-0.03, 0.03, len(names))
+    close = {name: along(1, tilt, 0) for name, tilt in zip(names, tilts, strict=True)}
+    return pb.pca(pd.DataFrame(close | {"z": along(0, 1, 0)}), scale=None)
+
+
+@pytest.mark.parametrize("names", ["ab", "cab"])
+def test_a_few_close_arrows_have_a_label_each_on_their_own_side(names):
+    fit = fan(names)
+    shown = labels(fit.plot(axes="arrows"))
+    heights = pd.Series({name: shown[name].get_window_extent().y0 for name in names})
+    assert heights.rank().tolist() == fit.columns.loc[list(names), "dim2"].rank().tolist()
+
+
+@pytest.mark.parametrize("names", ["abcd", "cadb"])
+def test_more_share_a_label_that_names_them_from_the_top_down(names):
+    fit = fan(names)
+    top_down = fit.columns.loc[list(names), "dim2"].sort_values(ascending=False).index
+    assert ", ".join(top_down) in labels(fit.plot(axes="arrows"))

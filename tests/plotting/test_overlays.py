@@ -6,8 +6,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 import pybiplot as pb
-from pybiplot._plotting.overlays import fitted_in
+from pybiplot._plotting.layers.overlays import fitted_in
 from tests.plotting import drawn
+from tests.plotting.drawn import scene as scene_of
 
 DUNE, ENV = pb.datasets.load("dune"), pb.datasets.load("dune_env")
 FIT = pb.pcoa(pb.distances(DUNE, metric="bray_curtis"), n_components=3, correction="sqrt")
@@ -15,12 +16,8 @@ FITTED, SPECIES = pb.envfit(FIT, ENV[["A1", "Use", "Management"]]), pb.weighted_
 DIMS = ["dim1", "dim2"]
 
 
-def scene_of(fit, **options):
-    return fit._map_builder(fit, options).build()
-
-
 def layers(scene, role):
-    return [layer for layer in scene.layers if layer.role == role]
+    return [layer for layer in scene.marks if layer.role == role]
 
 
 def points(scene, role):
@@ -62,8 +59,8 @@ def test_arrows_are_as_long_as_their_correlations_and_suit_the_map():
     assert_allclose(stretches, stretches[0, 0])
     assert f"stretched {stretches[0, 0]:g} times" in " ".join(scene.caption)
     assert 0.5 < np.hypot(*tips.T).max() / np.hypot(*FIT.rows[DIMS].T.to_numpy()).max() <= 1
-    assert [arrow.dashed for arrow in arrows] == (found["p_value"] > 0.05).tolist()
-    assert 0 < sum(arrow.dashed for arrow in arrows) < len(arrows)
+    assert [arrow.dash == "dashed" for arrow in arrows] == (found["p_value"] > 0.05).tolist()
+    assert 0 < sum(arrow.dash == "dashed" for arrow in arrows) < len(arrows)
 
 
 @pytest.mark.parametrize("method", [pb.ca, pb.pca])
@@ -90,13 +87,15 @@ def test_an_overlay_differs_in_colour_from_the_maps_own_variables():
 def test_of_many_the_strongest_are_drawn_and_the_outermost_labelled():
     found = pb.envfit(FIT, DUNE, permutations=0)
     many = pd.DataFrame(np.linspace(0.01, 1, 100)[:, None] * [1, 1], columns=DIMS)
-    scene = scene_of(FIT, overlay=[found, many], labels=False)
+    scene = scene_of(FIT, overlay=[found, many], labels=[])
     assert len(layers(scene, "overlay arrow")) == 20
     assert "the 10 numbers of lowest r²" in " ".join(scene.left_out)
     texts = [label.text for label in scene.labels]
     assert not any(name in " ".join(texts) for name in found.nsmallest(10, "r2")["variable"])
     assert {text for text in texts if text.isdigit()} == set(map(str, range(80, 100)))
     assert len(points(scene, "overlay points")) == 100
+    bare = scene_of(FIT, overlay=many, labels=False)
+    assert (bare.labels, bare.unlabelled, len(points(bare, "overlay points"))) == ([], 0, 100)
 
 
 def test_one_dimension_has_lanes_and_upright_contours():

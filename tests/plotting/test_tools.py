@@ -7,6 +7,7 @@ import pytest
 import pybiplot as pb
 from pybiplot._report.folder import write_results
 from r_reference.case import quietly, random_mixed
+from tests.plotting import drawn
 from tests.plotting.drawn import (
     artists,
     assert_same_points,
@@ -25,8 +26,8 @@ LEVELS = MIXED[["grade", "soil", "grazed"]]
 def regions(fit, data, **options):
     """The bootstrap, the scene, and its regions' centres and half-axes, found from the outlines."""
     found = pb.bootstrap(fit, data, replicates=60)
-    scene = fit._map_builder(fit, {"confidence": found, **options}).build()
-    outlines = [layer.xy for layer in scene.layers if layer.role == "bootstrap"]
+    scene = drawn.scene(fit, confidence=found, **options)
+    outlines = [layer.xy for layer in scene.marks if layer.role == "bootstrap"]
     half_axes = [np.sqrt(2 * np.linalg.eigvalsh(np.cov(xy.T, ddof=0))) for xy in outlines]
     return found, scene, np.mean(outlines, axis=1), np.array(half_axes)
 
@@ -66,7 +67,7 @@ def test_a_regression_arrow_moves_as_refits_do():
     _, scene, centres, half_axes = regions(
         fit, IRIS, variables=["sepal_width"], stretch=1, levels="means"
     )
-    [arrow] = [layer.xy for layer in scene.layers if layer.role == "arrow"]
+    [arrow] = [layer.xy for layer in scene.marks if layer.role == "arrow"]
     np.testing.assert_allclose(centres, arrow[1:])
     tips = []
     for rows in random.integers(150, size=(30, 150)):

@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 import pybiplot as pb
 from conftest import imported, unavailable
 from tests.plotting import drawn
+from tests.plotting.test_crowds import survey
 
 QUIET = [
     "--disable-gpu",
@@ -136,3 +137,13 @@ def test_the_reader_chooses_the_plane_and_the_colours(visit):
     page.select_option("#colour", index=0)
     assert page.locator(".legendtext").all_text_contents()[0] == "petal_width"
     assert page.locator("i, b").count() == 0
+
+
+def test_rows_in_one_place_stay_pies_in_the_readers_colours(visit):
+    data = survey(600, 3).drop(columns="age")
+    page = visit(pb.mca(data, supplementary="region"))
+    page.select_option("#colour", label="region")
+    pies = page.evaluate("document.getElementById('map').data.filter(t => t.meta === 'pies')")
+    places = data.groupby("region").apply(lambda own: len(own.iloc[:, :3].drop_duplicates()))
+    assert sorted(trace["x"].count(None) for trace in pies) == sorted(places)
+    assert len({trace["fillcolor"] for trace in pies}) == 3

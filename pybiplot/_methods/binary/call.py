@@ -16,7 +16,7 @@ from pybiplot._frames.intake import as_frame
 from pybiplot._mds_fit import MDSFit
 from pybiplot._methods.binary import pairs as pairing
 from pybiplot._methods.binary.model import BinaryModel
-from pybiplot._methods.binary.plot import BinaryMapBuilder, BinaryPlotOptions
+from pybiplot._methods.binary.plot import BINARY_MAP, BinaryPlotOptions
 from pybiplot._methods.binary.solver import BinaryRows, PresenceTable
 from pybiplot._metrics.rows.coefficients import Coefficient
 from pybiplot._options import check_components, check_count, check_number, checks_its_options
@@ -106,7 +106,7 @@ class BinaryFit(Ordination):
     """This is the `Ordination` that `binary` returns."""
 
     _model: BinaryModel
-    _map_builder = BinaryMapBuilder
+    _map_kind = BINARY_MAP
 
     def _resampler(self, tool: str) -> Resampler:
         return DistanceResampler(self._model, tool, self._model.data.distance)

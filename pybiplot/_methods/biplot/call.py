@@ -252,7 +252,7 @@ class BiplotFit(Ordination, ImputingFit):
         >>> fit.regions("Use")["level"].unique().tolist()
         ['Hayfield', 'Haypastu', 'Pasture']
         """
-        chosen = check_dims(dims, self._model.n_components, most=2)
+        chosen = check_dims(dims, self._model.n_components, usual=2)
         return region_frame(self._model, variable, chosen, self._part("rows").coordinates)
 
 

@@ -16,10 +16,10 @@ from PIL import Image
 from pybiplot._arrays import Floats
 from pybiplot._files.atomic import PathLike, replacing
 from pybiplot._methods.ca.plot import COLUMN_COLOR, label_sizes
-from pybiplot._plotting.fonts import OneWarning, lend_fonts
 from pybiplot._plotting.points import ranked
 from pybiplot._plotting.scene import FAINT, INK, MUTED
-from pybiplot._plotting.texts import VERBATIM
+from pybiplot._plotting.static.fonts import OneWarning, lend_fonts
+from pybiplot._plotting.static.texts import VERBATIM
 from pybiplot._plotting.wording import short
 from pybiplot._progress import progress
 

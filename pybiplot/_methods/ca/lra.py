@@ -8,7 +8,6 @@ from pybiplot._frames.counts.wide import MissingCounts
 from pybiplot._methods.ca.columns import fitted_table
 from pybiplot._methods.ca.log_ratios import LogRatios, LRAModel
 from pybiplot._methods.ca.lra_resampling import LogRatioResampler
-from pybiplot._methods.ca.plot import LRAMapBuilder
 from pybiplot._methods.ca.two_way import TwoWayFit
 from pybiplot._options import check_components, checks_its_options
 from pybiplot._resampling.resampler import Resampler
@@ -84,7 +83,6 @@ class LRAFit(TwoWayFit):
     """This is the `Ordination` that `lra` returns."""
 
     _model: LRAModel
-    _map_builder = LRAMapBuilder
 
     def _resampler(self, tool: str) -> Resampler:
         return LogRatioResampler(self._model, tool)

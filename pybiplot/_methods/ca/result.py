@@ -9,7 +9,6 @@ from pybiplot._frames.dask.partitions import is_dask
 from pybiplot._frames.intake import as_frame
 from pybiplot._methods.ca.columns import fitted_table
 from pybiplot._methods.ca.model import CAModel
-from pybiplot._methods.ca.plot import CAMapBuilder
 from pybiplot._methods.ca.resampling import CaseResampler
 from pybiplot._methods.ca.two_way import TwoWayFit
 from pybiplot._options import (
@@ -34,7 +33,6 @@ class CAFit(TwoWayFit):
     """This is the `Ordination` that `ca` returns."""
 
     _model: CAModel
-    _map_builder = CAMapBuilder
 
     def _resampler(self, tool: str) -> Resampler:
         return CaseResampler(self._model, tool)

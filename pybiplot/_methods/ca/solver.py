@@ -186,7 +186,7 @@ def singular_vectors(
     images = tall.times(vectors) / np.sqrt(values[:count, None])
     left, right = (vectors, images) if wide else (images, vectors)
     signs = tail_signs(left / np.sqrt(row_masses), row_masses)[:, None]
-    spectrum = Spectrum(values[:count], values, total)
+    spectrum = Spectrum(values[:count], values, total, short - 1)
     return SingularVectors(spectrum, left * signs, right * signs, row_inertias, column_inertias)
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from pybiplot._files.atomic import PathLike
 from pybiplot._methods.ca.log_ratios import LRAModel
 from pybiplot._methods.ca.model import CAModel
-from pybiplot._methods.ca.plot import CAPlotOptions
+from pybiplot._methods.ca.plot import TWO_WAY_MAP, CAPlotOptions
 from pybiplot._methods.ca.points import MAPS, SIDES, MapName
 from pybiplot._options import (
     check_choice,
@@ -31,6 +31,7 @@ class TwoWayFit(Ordination):
     """This is the base of the fits of `ca` and `lra`."""
 
     _model: CAModel | LRAModel
+    _map_kind = TWO_WAY_MAP
 
     @property
     def row_masses(self) -> pd.Series:
@@ -132,6 +133,7 @@ class TwoWayFit(Ordination):
         """Draw the map of the rows and the columns.
 
         Here `variables` lists the columns to draw, and ``axes="arrows"`` draws them as arrows.
+        Columns under `min_contribution` stay, as dots without labels.
 
         Parameters
         ----------
@@ -141,8 +143,6 @@ class TwoWayFit(Ordination):
             Whether to draw the columns.
         column_labels : bool, int or list, optional
             As `labels`, for the columns. By default, up to 40.
-        min_contribution : float, optional
-            Label only columns that contribute at least this share to the plane; the rest are dots.
         size_labels : bool, default False
             Let a column's label grow with its contribution.
         new_columns : DataFrame, optional
@@ -152,7 +152,7 @@ class TwoWayFit(Ordination):
         --------
         >>> import pybiplot as pb
         >>> pb.ca(pb.datasets.load("smoke")).plot(map="rowprincipal").get_xlabel()
-        'Dimension 1 (87.8%)'
+        'CA1 (87.8%)'
         """
         return self._plot(ax, options)
 

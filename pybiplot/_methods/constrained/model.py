@@ -121,6 +121,8 @@ class ConstrainedModel(Model):
         self.fitted_rows = analysis.space.rows.with_weightless(self._fitted, of_weightless)
         self.is_residual = bool(axes.taken.min() > basis.given)
         self.dimension_noun = "Residual dimension" if self.is_residual else "Dimension"
+        if (residual := axes.taken > basis.given).any():
+            self.first_residual = int(residual.argmax())
         self.extras: dict[str, pd.DataFrame] = {}  # the steps of a selection, or a test
 
     @classmethod

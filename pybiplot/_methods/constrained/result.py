@@ -21,11 +21,12 @@ from pybiplot._frames.explanatory.table import aligned, complete_rows
 from pybiplot._frames.intake import as_frame
 from pybiplot._methods.constrained.anova import By, anova_table
 from pybiplot._methods.constrained.model import ConstrainedModel
-from pybiplot._methods.constrained.plot import TriplotBuilder, TriplotOptions
+from pybiplot._methods.constrained.plot import TRIPLOT, TriplotOptions, with_residual
 from pybiplot._methods.constrained.select import forward_steps, steps_frame
 from pybiplot._methods.constrained.solver import ModelBasis
 from pybiplot._options import check_choice, check_number, checks_its_options, lists_its_options
 from pybiplot._ordination import Ordination, adds_plot_options
+from pybiplot._plotting.scene import Scene
 from pybiplot._projection.place import place_rows
 from pybiplot._results import frames
 from pybiplot._results.model import PointsName
@@ -37,7 +38,7 @@ class _SplitFit(Ordination):
     """It maps one part of a table's inertia: the explained one, or the residual."""
 
     _model: ConstrainedModel
-    _map_builder = TriplotBuilder
+    _map_kind = TRIPLOT
 
     def _basis_at(self, frame: pd.DataFrame, count: int | None = None) -> tuple[Any, Floats]:
         """Return which new explanatory rows are complete, and the first basis vectors at those."""
@@ -129,10 +130,10 @@ class _SplitFit(Ordination):
             )
         return self._in_biplot_scaling(part, model.checked(scaling))
 
-    def _plane(self, dims: Any) -> Any:
-        return Ordination._plane(self._map_builder.drawn(self), dims)
+    def _drawn_fit(self) -> Any:
+        return with_residual(self)
 
-    def _report_charts(self, dims: list[int]) -> dict[str, Axes]:
+    def _report_charts(self, dims: list[int]) -> dict[str, Scene]:
         return super()._report_charts(
             [dim for dim in dims if dim < self._model.n_components] or [0]
         )
@@ -167,7 +168,7 @@ class _SplitFit(Ordination):
         >>> import pybiplot as pb
         >>> dune, env = pb.datasets.load("dune"), pb.datasets.load("dune_env")
         >>> pb.cca(dune, env, formula="A1").plot(hue="Management").get_ylabel()
-        'Residual dimension 1 (19.3%)'
+        'CA1 (19.3%)'
         """
         return self._plot(ax, options)
 

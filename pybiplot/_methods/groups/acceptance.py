@@ -37,7 +37,7 @@ class AcceptanceRegion:
                 'have no interpolated image. Use kind="predictive", or per-column metrics.'
             )
         self._model, self._columns, self._kind, self._name = model, columns, kind, name
-        self._dims = check_dims(dims, model.n_components, most=2)
+        self._dims = check_dims(dims, model.n_components, usual=2)
         self._given = deepcopy(limits_by_column(limits))
         self._limits = {
             name: read_limit(columns.table.column(name), self._given[name])

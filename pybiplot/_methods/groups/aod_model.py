@@ -101,6 +101,10 @@ class AoDModel(Model):
         test = {name: self.tests.record()[name] for name in ("r2", "pseudo_f", "p_value")}
         return {"n_groups": len(self.groups), **test}
 
+    def share_shown(self, share: float) -> str:
+        whole = share * self.tests.record()["r2"]
+        return f"{whole:.1%} of the inertia ({share:.1%} of that between the groups)"
+
     def tables(self) -> dict[str, pd.DataFrame]:
         return {"centroids": self.means.frame(), "test": pd.DataFrame([self.tests.record()])}
 

@@ -1,10 +1,9 @@
 """The map of a group analysis adds centroids, class regions and acceptance regions."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from functools import cached_property
+from dataclasses import dataclass
 from itertools import cycle
-from typing import Annotated, Any, TypeAlias
+from typing import Annotated, Any, TypeAlias, cast
 
 import numpy as np
 import pandas as pd
@@ -14,12 +13,16 @@ from pybiplot._design.labels import is_name
 from pybiplot._engine.polygons import box_around
 from pybiplot._errors import DataError, counted
 from pybiplot._methods.groups.acceptance import AcceptanceRegion, GroupModel
-from pybiplot._plotting import guides, semantics
-from pybiplot._plotting.builder import MapBuilder
+from pybiplot._plotting.layers.guides import add_areas, add_read_off
+from pybiplot._plotting.maps import Map, MapKind, assembled, variable_layers
+from pybiplot._plotting.medium import Medium
 from pybiplot._plotting.options import PlotOptions
 from pybiplot._plotting.points import LabelledPoints, capped, ranked
-from pybiplot._plotting.scene import INK, NAME_TIER, POINT_TIER, Area, Key, Line
+from pybiplot._plotting.scene import INK, NAME_TIER, POINT_TIER, Area, Key
+from pybiplot._plotting.semantics import group_colors
+from pybiplot._plotting.view import Layer, Note, View
 from pybiplot._plotting.wording import plain, short
+from pybiplot._results.fit import Fit
 
 _REGION_COLORS = ("#882255", "#117733", "#332288", "#997700", "#555555")
 _DASHES = ("solid", "dashed", "dotted")
@@ -32,162 +35,160 @@ class GroupPlotOptions(PlotOptions, total=False):
     acceptance: Acceptance | Sequence[Acceptance] | None
 
 
-class GroupMapBuilder(MapBuilder):
-    Options = GroupPlotOptions
-
-    model: GroupModel
-    options: GroupPlotOptions
-    regression = "Axes are regressions of the groups' means on the map."
-
-    def wants_straight_axes(self) -> bool:
-        # Numbers alone get them unasked, as they do under per-column metrics.
-        numeric = self.table is not None and all(column.is_quantity for column in self.table.active)
-        unasked = self.options["axes"] == "auto" and numeric and not self.options["concurrent"]
-        return unasked or super().wants_straight_axes()
-
-    def _names_groups(self, spec: Any) -> bool:
-        return is_name(spec, [self.model.groups.name])
-
-    @cached_property
-    def _hue_is_groups(self) -> bool:
-        return self.options["hue"] is None or self._names_groups(self.options["hue"])
-
-    def hue(self) -> Any:
-        if not self._hue_is_groups:
-            return self.options["hue"]
-        groups = self.model.groups
+def group_map(fit: Fit, options: GroupPlotOptions, medium: Medium) -> Map:
+    view, model = View(fit, options, medium), cast(GroupModel, fit._model)
+    groups, wanted = model.groups, options["read_off"]
+    if options["hue"] is None or is_name(options["hue"], [groups.name]):
         # As categories, so that numbered groups get no colour ramp.
         levels = pd.Categorical.from_codes(groups.of_kept, groups.index)
-        return pd.Series(levels, index=self.model.source.index, name=groups.name)
-
-    @cached_property
-    def _colors(self) -> list[str]:
-        """Return each group's colour: that of its rows if they all share one, and else ink."""
-        groups, hue = self.model.groups, self.rows.hue
-        codes = np.zeros(len(groups), dtype=np.intp)
-        own = hue.codes[self.model.row_map.weights > 0]
-        codes[groups.codes] = own
-        if (codes[groups.codes] != own).any():
-            return [INK] * len(groups)
-        return [str(color) for color in hue.looks[codes]]
-
-    @cached_property
-    def _centroid_xy(self) -> Floats:
-        model = self.model
-        if not self.scene.flat:
-            return self.xy(model.means.centroids, "centroids")
-        # In the lane of its rows.
-        lanes = np.rint(model.groups.means(self.rows.xy[model.row_map.weights > 0, 1]))
-        if len(set(lanes)) < len(lanes):
-            return self.xy(model.means.centroids, "centroids")
-        return np.column_stack([model.means.centroids[:, self.dims[0]], lanes])
-
-    def add_points(self) -> None:
-        if self.options["centroids"]:
-            self._add_centroids()
-        wanted = self.options["read_off"]
-        if is_name(wanted, self.model.groups.index) and not self._names_a_row(wanted):
-            self._add_with_centroid_read_off()
-        else:
-            super().add_points()
-        if not self.scene.flat:
-            self._frame_acceptance()
-
-    def _names_a_row(self, label: Any) -> bool:
-        return bool(self.row_index.to_flat_index().isin([label]).any())
-
-    def _add_with_centroid_read_off(self) -> None:
-        if self.options["vector_sum"] is not None:
+        options["hue"] = pd.Series(levels, index=model.source.index, name=groups.name)
+    if is_name(options["regions"], [groups.name]):
+        options["regions"], options["class_regions"] = None, True
+    own = {
+        "by_contribution": True,
+        # Numbers alone get straight axes unasked, as they do under per-column metrics.
+        "regressions": view.table is not None and all(c.is_quantity for c in view.table.active),
+        "regression_note": "Axes are regressions of the groups' means on the map.",
+    }
+    layers: list[Layer] = [Note("Percentages are of the variation between the groups.")]
+    if options["centroids"]:
+        layers.append(Centroids(model))
+    if is_name(wanted, groups.index) and not view.row_index.to_flat_index().isin([wanted]).any():
+        if options["vector_sum"] is not None:
             raise DataError("read_off and vector_sum need different axes, so choose one of them.")
-        self.variables.add_points()
-        xy, index = self._centroid_xy, self.model.groups.index
-        guides.add_read_off(self, self.variables, xy, index, "the means of")
+        [variables, _] = variable_layers(view, options, **own)
+        layers += [variables, CentroidReadOff(model, wanted)]
+    else:
+        layers += variable_layers(view, options, **own)
+    if options["class_regions"]:
+        layers.append(ClassRegions(model, rows_keyed=options["rows"]))
+    if options["acceptance"] is not None:
+        view.need_plane("acceptance")
+        layers.append(AcceptanceRegions(_regions(model, options["acceptance"], view.dims)))
+    return assembled(view, options, layers)
 
-    def _add_centroids(self) -> None:
-        groups, scene, few = self.model.groups, self.scene, len(self.model.groups) <= 30
-        size, members = 11.0 if few else 6.0, zip(groups.index, groups.sizes.tolist(), strict=True)
-        names = [
-            f"Mean of {plain(label)} ({counted(round(count), 'row')})" for label, count in members
-        ]
-        points = LabelledPoints(scene, self._centroid_xy, names, "centroids", "centroids")
-        points.mark(marker="square", size=size, color=np.array(self._colors))
-        points.mark(marker="square", size=size, role="centroid_rims", hollow=True, hover=None)
-        scene.keys.append(Key("Centroids", "group mean", INK, "square", 8, True, group="centroids"))
-        brief = few and not any("\n" in short(label) for label in groups.index)
-        replace(points, names=groups.index).label(
-            capped(scene, ranked(self.model.means.centroid_map.distances)),
+
+GROUP_MAP = MapKind(GroupPlotOptions, group_map)
+
+
+def _colors(model: GroupModel, view: View) -> list[str]:
+    """Return each group's colour: that of its rows if they all share one, and else ink."""
+    groups, hue = model.groups, view.rows.hue
+    codes = np.zeros(len(groups), dtype=np.intp)
+    own = hue.codes[model.row_map.weights > 0]
+    codes[groups.codes] = own
+    if (codes[groups.codes] != own).any():
+        return [INK] * len(groups)
+    return [str(color) for color in hue.looks[codes]]
+
+
+def _centroid_xy(model: GroupModel, view: View) -> Floats:
+    if view.scene.flat:  # in the lane of its rows, if each group has one
+        lanes = np.rint(model.groups.means(view.rows.xy[model.row_map.weights > 0, 1]))
+        if len(set(lanes)) == len(lanes):
+            return np.column_stack([model.means.centroids[:, view.dims[0]], lanes])
+    return view.xy(model.means.centroids, "centroids")
+
+
+@dataclass(frozen=True, eq=False)
+class Centroids(Layer):
+    model: GroupModel
+
+    def add(self, view: View) -> None:
+        model, scene, groups = self.model, view.scene, self.model.groups
+        few, texts = len(groups) <= 30, view.words.levels(groups.name, groups.index)
+        members = zip(view.words.full_levels(groups.name, groups.index), groups.sizes, strict=True)
+        names = [f"Mean of {text} ({counted(round(count), 'row')})" for text, count in members]
+        points = LabelledPoints(scene, _centroid_xy(model, view), names, "centroids", "Group means")
+        size = 11.0 if few else 6.0
+        points.mark(marker="square", size=size, color=np.array(_colors(model, view)))
+        points.rim(marker="square", size=size, role="centroid_rims")
+        points.label(
+            capped(scene, ranked(model.means.centroid_map.distances)),
+            text=texts.__getitem__,
             tier=NAME_TIER if few else POINT_TIER,
             importance=1.0,
-            size=10 if brief else 8.5,
+            size=10 if few and not any("\n" in text for text in texts) else 8.5,
             bold=few,
             clearance=size / 2 + 2.5,
         )
+        scene.caption.append("A large square is a group's mean.")
 
-    @cached_property
-    def _acceptance(self) -> list[AcceptanceRegion]:
-        given = self.options["acceptance"]
-        whole = AcceptanceRegion | Mapping | pd.DataFrame
-        named: list[tuple[Any, Any]]
-        if given is None:
-            return []
-        if isinstance(given, Mapping) and all(isinstance(v, whole) for v in given.values()):
-            named = list(given.items())
-        else:
-            named = [(None, one) for one in (given if isinstance(given, list | tuple) else [given])]
-        regions, dims = [], [dim + 1 for dim in self.dims]
-        for number, (name, limits) in enumerate(named, start=1):
-            kind = "predictive"
-            if isinstance(limits, AcceptanceRegion):
-                name = limits.name if name is None else name
-                kind, limits = limits.kind, limits.limits
-            if name is None:
-                name = f"limits {number}" if len(named) > 1 else "within limits"
-            regions.append(AcceptanceRegion(self.model, limits, kind, dims, name))
-        return regions
 
-    def _frame_acceptance(self) -> None:
+@dataclass(frozen=True, eq=False)
+class CentroidReadOff(Layer):
+    model: GroupModel
+    label: Any
+
+    def add(self, view: View) -> None:
+        xy, index = _centroid_xy(self.model, view), self.model.groups.index
+        add_read_off(view, self.label, xy, index, "the means of")
+
+
+@dataclass(frozen=True, eq=False)
+class ClassRegions(Layer):
+    model: GroupModel
+    rows_keyed: bool  # whether the rows' keys can explain the colours
+
+    def fill(self, view: View) -> None:
+        view.need_plane("class_regions")
+        groups, colors = self.model.groups, _colors(self.model, view)
+        shapes = self.model.means.class_regions(view.dims, view.scene.corners())
+        shared = len(set(colors)) == len(colors)
+        colors = colors if shared else group_colors(list(groups.index), None)
+        heading, names = (
+            view.words.column("Class region"),
+            view.words.levels(groups.name, groups.index),
+        )
+        add_areas(view, heading, names, shapes, colors, keyed=not (shared and self.rows_keyed))
+        view.scene.caption.append("Shading shows which group's mean is nearest in this view.")
+
+
+def _regions(model: GroupModel, given: Any, dims: list[int]) -> list[AcceptanceRegion]:
+    """Return the option `acceptance` as named regions in these dimensions."""
+    whole = AcceptanceRegion | Mapping | pd.DataFrame
+    named: list[tuple[Any, Any]]
+    if isinstance(given, Mapping) and all(isinstance(v, whole) for v in given.values()):
+        named = list(given.items())
+    else:
+        named = [(None, one) for one in (given if isinstance(given, list | tuple) else [given])]
+    regions = []
+    for number, (name, limits) in enumerate(named, start=1):
+        kind = "predictive"
+        if isinstance(limits, AcceptanceRegion):
+            name = limits.name if name is None else name
+            kind, limits = limits.kind, limits.limits
+        if name is None:
+            name = f"limits {number}" if len(named) > 1 else "within limits"
+        regions.append(AcceptanceRegion(model, limits, kind, [dim + 1 for dim in dims], name))
+    return regions
+
+
+@dataclass(frozen=True, eq=False)
+class AcceptanceRegions(Layer):
+    regions: Sequence[AcceptanceRegion]
+
+    def add(self, view: View) -> None:
         """Let the frame grow to hold a closed region, unless that would dwarf the rows."""
-        near = box_around(self.rows.xy, 0.6)
-        for region in self._acceptance:
+        near = box_around(view.rows.xy, 0.6)
+        for region in [] if view.scene.flat else self.regions:
             pieces = region._shape.pieces(near)
             if pieces and not np.isclose(np.vstack(pieces)[:, None], near[[0, 2]]).any():
-                corners = np.vstack(pieces)
-                self.scene.layers += [Line(c[None], role="frame") for c in box_around(corners, 0)]
+                view.scene.enclosed += pieces
 
-    def add_backdrop(self) -> None:
-        by_name = self._names_groups(self.options["regions"])
-        if by_name:
-            self.variables.add_axes()
-        else:
-            super().add_backdrop()
-        if by_name or self.options["class_regions"]:
-            self._add_class_regions()
-        self.scene.layers[:] = [layer for layer in self.scene.layers if layer.role != "frame"]
-        self._add_acceptance()
-
-    def _add_class_regions(self) -> None:
-        labels, colors = list(self.model.groups.index), self._colors
-        shapes = self.model.means.class_regions(self.dims, self.scene.corners())
-        keyed = len(self.scene.keys)
-        shared = len(set(colors)) == len(colors)
-        colors = colors if shared else semantics.group_colors(labels, None)
-        guides.add_areas(self, "Class region", labels, shapes, colors)
-        if shared and self.options["rows"]:
-            del self.scene.keys[keyed:]  # the rows' keys explain the colours
-        self.scene.caption.append("Shading shows which group's mean is nearest in this view.")
-
-    def _add_acceptance(self) -> None:
-        scene, drawn = self.scene, set()
+    def fill(self, view: View) -> None:
+        scene, drawn, heading = view.scene, set(), view.words.column("Acceptance")
         beyond = box_around(scene.frame, 0.005)  # so that an open end shows no outline
-        for region, color, dash in zip(self._acceptance, cycle(_REGION_COLORS), cycle(_DASHES)):
+        for region, color, dash in zip(self.regions, cycle(_REGION_COLORS), cycle(_DASHES)):
             group = f"Acceptance: {plain(region.name)}"
             pieces = region._shape.pieces(beyond)
-            look: dict[str, Any] = {"color": color, "group": group, "dash": dash, "alpha": 0.13}
-            scene.layers += [Area(p, role="acceptance", outline=True, **look) for p in pieces]
+            look: dict[str, Any] = {"color": color, "group": group, "dash": dash}
+            scene.marks += [
+                Area(p, role="acceptance", outline=True, alpha=0.13, **look) for p in pieces
+            ]
             if pieces:
                 drawn.add(region.kind)
-                key = Key("Acceptance", short(region.name), color, None, group=group, fill=0.13)
-                scene.keys.append(key)
+                scene.keys.append(Key(heading, short(region.name), marker=None, fill=0.13, **look))
             else:
                 scene.caption.append(f"No part of this view meets “{plain(region.name)}”.")
         if "predictive" in drawn:

@@ -12,7 +12,7 @@ from pybiplot._engine.polygons import box_around, in_plane
 from pybiplot._files.atomic import PathLike
 from pybiplot._frames.dask.partitions import is_dask
 from pybiplot._methods.groups.acceptance import AcceptanceRegion, GroupModel
-from pybiplot._methods.groups.plot import GroupMapBuilder, GroupPlotOptions
+from pybiplot._methods.groups.plot import GROUP_MAP, GroupPlotOptions
 from pybiplot._options import checks_its_options
 from pybiplot._ordination import Ordination, adds_plot_options
 from pybiplot._results import frames, lazy
@@ -25,7 +25,7 @@ class GroupFit(Ordination):
     """This fit of `cva` or `aod` is a map of group means, with the rows placed among them."""
 
     _model: GroupModel
-    _map_builder = GroupMapBuilder
+    _map_kind = GROUP_MAP
 
     @property
     def centroids(self) -> pd.DataFrame:
@@ -110,7 +110,7 @@ class GroupFit(Ordination):
         ['setosa', 'versicolor', 'virginica']
         """
         model = self._model
-        chosen = check_dims(dims, model.n_components, most=2)
+        chosen = check_dims(dims, model.n_components, usual=2)
         points = np.vstack([self._part("rows").coordinates, model.means.centroids])[:, chosen]
         shapes = model.means.class_regions(chosen, box_around(in_plane(points), margin=0.25))
         return outline_frame([{"group": label} for label in model.groups.index], shapes, chosen)
@@ -190,7 +190,7 @@ class GroupFit(Ordination):
         >>> fit = pb.cva(pb.datasets.load("iris"), "species")
         >>> ax = fit.plot(class_regions=True, acceptance={"long": {"petal_length": (5, None)}})
         >>> ax.get_xlabel()
-        'Dimension 1 (99.1%)'
+        'CV1 (99.1%)'
         """
         return self._plot(ax, options)
 

@@ -18,7 +18,7 @@ from pybiplot._methods.linear import factor_solver
 from pybiplot._methods.linear.factor_model import FactorModel
 from pybiplot._methods.linear.factor_rotation import Rotated, Rotation, rotated
 from pybiplot._methods.linear.factor_solver import LEAST_UNIQUENESS, Factors
-from pybiplot._methods.linear.plot import FactorMapBuilder
+from pybiplot._methods.linear.plot import FACTOR_MAP
 from pybiplot._methods.linear.resampling import FactorResampler
 from pybiplot._metrics.terms import Term
 from pybiplot._options import (
@@ -241,7 +241,7 @@ class FactorAnalysisFit(Ordination):
     """This is the `Ordination` that `factor_analysis` returns."""
 
     _model: FactorModel
-    _map_builder = FactorMapBuilder
+    _map_kind = FACTOR_MAP
 
     def _resampler(self, tool: str) -> Resampler:
         return FactorResampler(self._model, tool)

@@ -8,7 +8,6 @@ from typing import cast
 import numpy as np
 
 from pybiplot._design.weights import variance_divisor
-from pybiplot._engine.eigen import Spectrum
 from pybiplot._engine.principal import AdditiveMap
 from pybiplot._frames.columns.coding import moments
 from pybiplot._frames.table import Table
@@ -29,7 +28,7 @@ class PCAModel(Model):
 
     def __init__(self, table: Table, solved: AdditiveMap, plan: MetricPlan) -> None:
         divisor, sums = variance_divisor(table.total), solved.spectrum
-        spectrum = Spectrum(sums.kept / divisor, sums.found / divisor, sums.total / divisor)
+        spectrum = sums.divided(divisor)
         maps = principal_maps(table, solved, plan, divisor)
         super().__init__("Principal component analysis", spectrum, *maps)
 

@@ -11,7 +11,7 @@ from pybiplot._files.atomic import PathLike
 from pybiplot._frames.dask.first_pass import frame_or_sample
 from pybiplot._frames.prepare import AnyMissing
 from pybiplot._methods.linear.model import PCAModel
-from pybiplot._methods.linear.plot import PCAMapBuilder, PCAPlotOptions
+from pybiplot._methods.linear.plot import PCA_MAP, PCAPlotOptions
 from pybiplot._methods.linear.resampling import ComponentRules
 from pybiplot._metrics.terms import Scales, Weights
 from pybiplot._options import check_choice, check_components, checks_its_options, lists_its_options
@@ -107,7 +107,7 @@ class PCAFit(Ordination, ImputingFit):
     """This is the `Ordination` that `pca` returns."""
 
     _model: PCAModel
-    _map_builder = PCAMapBuilder
+    _map_kind = PCA_MAP
 
     def _resampler(self, tool: str) -> Resampler:
         return SummedResampler(self._model, tool, ComponentRules)
@@ -172,7 +172,7 @@ class PCAFit(Ordination, ImputingFit):
         --------
         >>> import pybiplot as pb
         >>> pb.pca(pb.datasets.load("usarrests")).plot(map="colprincipal").get_xlabel()
-        'Dimension 1 (62.0%)'
+        'PC1 (62.0%)'
         """
         return self._plot(ax, options)
 

@@ -1,16 +1,13 @@
 """A map of components shows distances between rows, or correlations; one of factors, loadings."""
 
-from collections.abc import Mapping
-from functools import cached_property
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
-from pybiplot._arrays import Floats
 from pybiplot._methods.linear.model import PCAModel
-from pybiplot._plotting.builder import MapBuilder
-from pybiplot._plotting.options import PlotOptions
-from pybiplot._plotting.variables import VariableLayers
+from pybiplot._plotting.maps import Map, MapKind, assembled, variable_layers
+from pybiplot._plotting.medium import Medium
+from pybiplot._plotting.options import PlotOptions, is_guided
+from pybiplot._plotting.view import Layer, Note, View
 from pybiplot._results.fit import Fit
-from pybiplot._results.parts import Part
 from pybiplot._results.scalings import BiplotScaling, row_factors
 
 
@@ -18,48 +15,34 @@ class PCAPlotOptions(PlotOptions, total=False):
     map: Annotated[BiplotScaling, "rowprincipal"]
 
 
-class _PCALayers(VariableLayers):
-    @cached_property
-    def levels(self) -> Part:
-        """Return the levels' own points. The fit's `levels` are their means."""
-        return self.columns.levels() or self.context.fit._part("levels")
+def pca_map(fit: Fit, options: PCAPlotOptions, medium: Medium) -> Map:
+    view, model = View(fit, options, medium), cast(PCAModel, fit._model)
+    own: dict[str, Any] = {"means": options["levels"] != "points"}
+    notes: list[Layer] = []
+    if options["map"] != "rowprincipal":
+        view.rescale(factors := row_factors(options["map"], model.spectrum.kept))
+        view.columns = model.column_map.rescaled(factors)
+        if options["axes"] == "auto" and not is_guided(options):
+            own["axes"] = "arrows"
+    if options["map"] == "colprincipal":
+        own["coefficients"] = "loadings"
+        said = "Rows are standardised, so that angles between the columns show correlations."
+        notes.append(Note(said))
+    return assembled(view, options, [*notes, *_variable_layers(view, options, **own)])
 
 
-class PCAMapBuilder(MapBuilder):
-    Options = PCAPlotOptions
-    Variables = _PCALayers
-    model: PCAModel
-    options: PCAPlotOptions
-
-    def __init__(self, fit: Fit, options: Mapping[str, Any]) -> None:
-        super().__init__(fit, options)
-        self._factors = row_factors(self.options["map"], self.model.spectrum.kept)
-        if self.options["map"] != "rowprincipal":
-            self.columns = self.model.column_map.rescaled(self._factors)
-            guided = any(options.get(name) is not None for name in ("read_off", "vector_sum"))
-            if self.options["axes"] == "auto" and not (guided or self.options["concurrent"]):
-                self.options["axes"] = "arrows"
-        if self.options["map"] == "colprincipal":
-            self.coefficients = "loadings"
-            self.scene.caption.append(
-                "Rows are standardised, so that angles between the columns show correlations."
-            )
-
-    def wants_means(self) -> bool:
-        return self.options["levels"] != "points"
-
-    def row_coordinates(self) -> Floats:
-        return super().row_coordinates() * self._factors
-
-    def new_rows(self) -> tuple[Any, Floats]:
-        labels, points = super().new_rows()
-        return labels, points * self._factors
+def factor_map(fit: Fit, options: PlotOptions, medium: Medium) -> Map:
+    view = View(fit, options, medium)
+    own: dict[str, Any] = {"coefficients": "loadings"}
+    if view.table is not None and len(fit._part("levels").keys):
+        own["means"] = options["levels"] != "points"
+    return assembled(view, options, _variable_layers(view, options, **own))
 
 
-class FactorMapBuilder(MapBuilder):
-    Variables = _PCALayers
-    coefficients = "loadings"
+def _variable_layers(view: View, options: PlotOptions, **own: Any) -> list[Layer]:
+    """Return them with the levels' own points, since the fit's `levels` are their means."""
+    own["level_points"] = lambda: view.columns.levels() or view.fit._part("levels")
+    return variable_layers(view, options, **own)
 
-    def wants_means(self) -> bool:
-        has_levels = self.table is not None and len(self.fit._part("levels").keys) > 0
-        return self.options["levels"] != "points" if has_levels else super().wants_means()
+
+PCA_MAP, FACTOR_MAP = MapKind(PCAPlotOptions, pca_map), MapKind(PlotOptions, factor_map)

@@ -21,7 +21,7 @@ from pybiplot._frames.table import Table
 from pybiplot._methods.mca.burt import BurtResiduals, burt_table, with_diagonal_tables
 from pybiplot._methods.mca.levels import category_forms, refuse_distinct_numbers, subset_mask
 from pybiplot._methods.mca.model import MCAModel
-from pybiplot._methods.mca.plot import MCAMapBuilder, MCAPlotOptions
+from pybiplot._methods.mca.plot import MCA_MAP, MCAPlotOptions
 from pybiplot._methods.mca.resampling import MCARules, check_variant
 from pybiplot._methods.mca.solver import MCAVariant, solve_variant
 from pybiplot._metrics.columns.chisquare import ChiSquare
@@ -154,7 +154,7 @@ class MCAFit(Ordination, ImputingFit):
     """This is the `Ordination` that `mca` returns."""
 
     _model: MCAModel
-    _map_builder = MCAMapBuilder
+    _map_kind = MCA_MAP
 
     def _resampler(self, tool: str) -> Resampler:
         check_variant(self._model, tool)
@@ -207,8 +207,9 @@ class MCAFit(Ordination, ImputingFit):
         Notes
         -----
         Of more than 5 columns or 30 levels, and no subset, the default draws the telling levels at
-        the means of their rows. The adjusted variants' levels lie close to the origin, so
-        ``rows=False`` suits them.
+        the means of their rows, and fits the frame to them unless `labels` asks for rows. It takes
+        the means too where the groups of one of the columns are outlined. The adjusted variants'
+        levels lie close to the origin, so ``rows=False`` suits them.
 
         Examples
         --------

@@ -89,7 +89,8 @@ def solve_variant(
         within, between = residuals.squares(chosen, chosen)
         inertias = between * columns / (columns - 1) if adjusted else within + between
     found = values if variant == "indicator" else values**2
-    spectrum = Spectrum(found[:count], found, float(inertias.sum()))
+    most = None if adjusted else len(chosen) - columns
+    spectrum = Spectrum(found[:count], found, float(inertias.sum()), most)
     return Decomposition(spectrum, vectors[:count], inertias)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, Unpack, cast
 
@@ -19,7 +20,7 @@ from pybiplot._frames.prepare import AnyMissing
 from pybiplot._methods.multitable.blocks import read_blocks, supplementary_columns, weighted_blocks
 from pybiplot._methods.multitable.model import MFAModel
 from pybiplot._methods.multitable.plan import block_plan
-from pybiplot._methods.multitable.plot import MFAMapBuilder, MFAPlotOptions
+from pybiplot._methods.multitable.plot import MFA_MAP, MFAPlotOptions, blocks_scene
 from pybiplot._metrics.terms import Metrics, Scales, Weights
 from pybiplot._options import check_components, checks_its_options
 from pybiplot._ordination import Ordination, adds_plot_options
@@ -30,7 +31,7 @@ from pybiplot._results.call import Call
 from pybiplot._results.imputed import ImputingFit
 from pybiplot._results.model import Model
 from pybiplot._spaces.choice import imputed_if_asked
-from pybiplot._types import Axes, Figure, LazyTable, Names, PerRow
+from pybiplot._types import Axes, Dims, Figure, LazyTable, Names, PerRow
 
 
 @checks_its_options
@@ -131,7 +132,7 @@ class MFAFit(Ordination, ImputingFit):
     """This is the `Ordination` that `mfa` returns."""
 
     _model: MFAModel
-    _map_builder = MFAMapBuilder
+    _map_kind = MFA_MAP
 
     def _resampler(self, tool: str) -> Resampler:
         blocks = [{term.name for term in block.terms} for block in self._model.active]
@@ -184,6 +185,29 @@ class MFAFit(Ordination, ImputingFit):
     def _long_frames(self) -> dict[str, pd.DataFrame]:
         own = {} if self._is_lazy else {"partial_rows": self.partial_rows}
         return super()._long_frames() | own
+
+    @checks_its_options
+    def plot_blocks(self, *, dims: Dims | None = None, ax: Axes | None = None) -> Axes:
+        """Draw each block at its inertias along two dimensions, as in `blocks`.
+
+        Parameters
+        ----------
+        dims : pair of int, optional
+            The plane; by default (1, 2).
+        ax : matplotlib Axes, optional
+            Where to draw. By default, a new figure.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> iris = pb.datasets.load("iris").iloc[:, :4]
+        >>> fit = pb.mfa(iris, {"sepal": iris.columns[:2], "petal": iris.columns[2:]})
+        >>> [text.get_text() for text in fit.plot_blocks().texts][:2]
+        ['sepal', 'petal']
+        """
+        from pybiplot._plotting.static.draw import draw
+
+        return draw(partial(blocks_scene, self, dims), ax)
 
     @adds_plot_options
     def plot(self, *, ax: Axes | None = None, **options: Unpack[MFAPlotOptions]) -> Axes:

@@ -11,7 +11,6 @@ import pandas as pd
 from pybiplot._arrays import Floats
 from pybiplot._design.labels import label_index
 from pybiplot._engine.additive import sum_of_points
-from pybiplot._engine.eigen import Spectrum
 from pybiplot._engine.principal import AdditiveMap
 from pybiplot._frames.table import NewRows, Table
 from pybiplot._methods.multitable import rv
@@ -38,7 +37,7 @@ class MFAModel(Model):
         self.table, self.blocks = table, blocks
         self.active = [block for block in blocks if not block.supplementary]
         total, sums = table.total, solved.spectrum
-        spectrum = Spectrum(sums.kept / total, sums.found / total, sums.total / total)
+        spectrum = sums.divided(total)
         maps = principal_maps(table, solved, plan, total)
         super().__init__("Multiple factor analysis", spectrum, *maps)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,8 @@ from pybiplot._arrays import Floats, ratio
 from pybiplot._errors import DataError, listed, quoted
 from pybiplot._fit_view import FitView
 from pybiplot._options import check_number, checks_its_options
-from pybiplot._plotting.confidence import Anchors, Regions
+from pybiplot._plotting.layers.confidence import Regions
+from pybiplot._plotting.view import Anchors, View
 from pybiplot._results import frames
 from pybiplot._results.clouds import Cloud, Clouds
 from pybiplot._results.frames import check_dims
@@ -88,7 +89,7 @@ class Bootstrap(Regions):
         ['dim1', 'dim2', 'major', 'minor', 'angle', 'replicates']
         """
         level = check_number("level", level, low=0.01, high=0.9999)
-        cloud, chosen = self._cloud(part), check_dims(dims, self._eigenvalues.shape[1], most=2)
+        cloud, chosen = self._cloud(part), check_dims(dims, self._eigenvalues.shape[1], usual=2)
         axes = np.pad(cloud.half_axes(chosen, level), [(0, 0), *[(0, 2 - len(chosen))] * 2])
         major, minor = np.linalg.norm(axes, axis=2).T
         angle = np.degrees(np.arctan2(axes[:, 0, 1], axes[:, 0, 0])) % 180
@@ -119,14 +120,17 @@ class Bootstrap(Regions):
         known = (present > 1) & (cloud.counts[:, None] > 1)
         return frames.wide(cloud.keys, np.where(known, np.sqrt(variances), np.nan))
 
-    def _regions(self, builder: Any) -> Iterator[tuple[Anchors, Floats]]:
-        own, theirs = self._view.coordinates, builder.model.row_map.coordinates
-        alike = own.shape == theirs.shape and builder.fit.code == self._view.fit.code
+    def _regions(self, view: View, level: float) -> Iterator[tuple[Anchors, Floats]]:
+        own, theirs = self._view.coordinates, view.model.row_map.coordinates
+        alike = own.shape == theirs.shape and view.fit.code == self._view.fit.code
         if not (alike and np.abs(own - theirs).max() <= _SAME_MAP * np.abs(own).max()):
             raise DataError(
                 "confidence is the bootstrap of another fit. Run pybiplot.bootstrap on this one."
             )
-        return regions_on(builder, self._cloud, self._clouds)
+        return regions_on(view, level, self._cloud, self._clouds)
+
+    def _has_rows(self) -> bool:
+        return "rows" in self._clouds
 
     def _origin(self) -> str:
         return f"a {self._kind} bootstrap of {len(self._eigenvalues):,} replicates"

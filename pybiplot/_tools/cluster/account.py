@@ -46,7 +46,7 @@ def account(
         f"{counted(view.coordinates.shape[1], 'dimension')} lies between the clusters."
     )
     names, typical = view.row_names, found.nearest_rows(view, _MOST_TYPICAL)[0]
-    said, traits = [], []
+    said, traits, lines = [], [], sentences.with_texts(lines)
     for code, size in enumerate(sizes[:_MOST_SAID]):
         own = sentences.traits(lines[lines["cluster"] == code + 1])
         traits.append(
@@ -64,7 +64,7 @@ def account(
 
 def _table(lines: pd.DataFrame) -> pd.DataFrame:
     figures = [sentences.figure_texts(line) for line in lines.itertuples()]
-    shown = lines.drop(columns="kind").assign(
+    shown = lines.drop(columns=["kind", "variable_text", "level_text"]).assign(
         in_cluster=[inside for inside, _ in figures],
         overall=[overall for _, overall in figures],
         v_test=[f"{v_test:.1f}" for v_test in lines["v_test"]],

@@ -19,14 +19,16 @@ from pybiplot._fit_view import FitView
 from pybiplot._frames.dask.partitions import is_dask
 from pybiplot._frames.intake import as_frame
 from pybiplot._options import check_count, checks_its_options, passes_on_options
+from pybiplot._plotting.medium import Medium
 from pybiplot._plotting.options import PlotOptions
+from pybiplot._plotting.view import Layer
 from pybiplot._report.chapter import Chapter
 from pybiplot._results import frames, lazy
 from pybiplot._tools.cluster.account import ClusterAccount, account
 from pybiplot._tools.cluster.description import COLUMNS, description, row_counts
 from pybiplot._tools.cluster.kmeans import nearest_centre
 from pybiplot._tools.cluster.partition import Partition
-from pybiplot._tools.cluster.plot import draw_tree, marking
+from pybiplot._tools.cluster.plot import ClusterCentroids, tree_scene
 from pybiplot._types import Axes, Figure, LazyTable, NewData, TableLike, Unseen
 
 
@@ -277,6 +279,12 @@ class Clusters:
     def _repr_html_(self) -> str:
         return self._account(None).html()
 
+    def _on_map(self, options: Any) -> tuple[Any, list[Layer]]:
+        """Return a plot's options with the clusters as the default hue, and their own layer."""
+        labels, colors_rows = self.labels, options.get("hue") is None
+        own = {"hue": labels} if colors_rows else {}
+        return options | own, [ClusterCentroids(labels, colors_rows)]
+
     @passes_on_options
     def plot(self, *, ax: Axes | None = None, **options: Unpack[PlotOptions]) -> Axes:
         """Draw the fit's map, with the clusters coloured and their centroids numbered.
@@ -293,7 +301,24 @@ class Clusters:
         >>> ax.get_legend().get_title().get_text()
         'cluster'
         """
-        return self._view.plot(marking(self._view, self.labels), ax, options)
+        return self._view.plot(ax, *self._on_map(options))
+
+    @passes_on_options
+    def caption(self, **options: Unpack[PlotOptions]) -> str:
+        """Return the sentences that `plot` writes below the map, for a manuscript.
+
+        Parameters
+        ----------
+        **options
+            Those of `plot`, except `ax`.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> pb.cluster(pb.pca(pb.datasets.load("usarrests"))).caption(axes=None)
+        "The large circles are the clusters' centroids."
+        """
+        return self._view.caption(*self._on_map(options))
 
     @passes_on_options
     def plot_interactive(self, **options: Unpack[PlotOptions]) -> Figure:
@@ -309,9 +334,9 @@ class Clusters:
         >>> import pybiplot as pb
         >>> figure = pb.cluster(pb.pca(pb.datasets.load("usarrests"))).plot_interactive()
         >>> figure.layout.xaxis.title.text
-        'Dimension 1 (62.0%)'
+        'PC1 (62.0%)'
         """
-        return self._view.plot_interactive(marking(self._view, self.labels), options)
+        return self._view.plot_interactive(*self._on_map(options))
 
     @checks_its_options
     def plot_tree(self, *, ax: Axes | None = None) -> Axes:
@@ -328,7 +353,9 @@ class Clusters:
         >>> pb.cluster(pb.pca(pb.datasets.load("usarrests"))).plot_tree().get_ylabel()
         'Share of inertia gained'
         """
-        return draw_tree(self._view, self._partition, self._names, ax)
+        from pybiplot._plotting.static.draw import draw
+
+        return draw(partial(tree_scene, self._view, self._partition, self._names), ax)
 
     @passes_on_options
     def report(
@@ -356,12 +383,10 @@ class Clusters:
         'clusters.html'
         """
         said = self._account(data)
-        charts = {"Ward's tree": partial(draw_tree, self._view, self._partition, self._names)}
+        charts = {"Ward's tree": tree_scene(self._view, self._partition, self._names, Medium())}
         paragraphs, tables = [said.headline, *said.sentences], {"What sets them apart": said.table}
         chapter = Chapter("Clusters", paragraphs, charts, tables, self.labels)
-        return self._view.report(
-            marking(self._view, self.labels), chapter, path, interactive, options
-        )
+        return self._view.report(chapter, path, interactive, *self._on_map(options))
 
     @checks_its_options
     def export(self, path: PathLike) -> Path:

@@ -6,13 +6,19 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._plotting.wording import tick_texts
-from pybiplot._results.narrative import _and as and_joined
-from pybiplot._results.narrative import _text as label_text
+from pybiplot._results.narrative import and_joined, label_texts
 
 _MOST_TRAITS = 4
 _CHANCE = 0.05  # a trait with a larger p-value is left unsaid
 _MINOR = 0.25  # and so is one whose v-test is under this share of the strongest
 _WORDS = {"date": ("early", "late"), "duration": ("short", "long"), "share": ("less", "more")}
+
+
+def with_texts(lines: pd.DataFrame) -> pd.DataFrame:
+    """Return the clusters' description, with each variable and level as a sentence names it."""
+    return lines.assign(
+        variable_text=label_texts(lines["variable"]), level_text=label_texts(lines["level"])
+    )
 
 
 def traits(lines: pd.DataFrame) -> pd.DataFrame:
@@ -34,14 +40,14 @@ def predicate(lines: pd.DataFrame) -> str:
 
 def examples(names: pd.Index) -> str:
     """Return the sentence that names a cluster's most typical rows."""
-    return f"Most typical: {', '.join(map(label_text, names))}."
+    return f"Most typical: {', '.join(label_texts(names))}."
 
 
 def _phrase(line: Any) -> str:
-    name, high = label_text(line.variable), int(line.v_test > 0)
+    name, high = line.variable_text, int(line.v_test > 0)
     figures = " against ".join(figure_texts(line))
     if line.kind == "level":
-        return f"{'less often ' * (not high)}{name} = {label_text(line.level)} ({figures})"
+        return f"{'less often ' * (not high)}{name} = {line.level_text} ({figures})"
     return f"{_WORDS.get(line.kind, ('low', 'high'))[high]} {name} ({figures})"
 
 

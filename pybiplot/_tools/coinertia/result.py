@@ -1,7 +1,7 @@
 """This is the result of co-inertia analysis: its frames, its test and its plot."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Literal
 
 import numpy as np
@@ -123,17 +123,15 @@ class Coinertia:
         >>> common.plot("columns").get_xlabel()
         'Dimension 1 (98.5% of the co-inertia)'
         """
-        from pybiplot._plotting import static
+        from pybiplot._plotting.static.draw import draw
         from pybiplot._tools.coinertia.plot import columns_scene, rows_scene
 
-        chosen = frames.check_dims(dims, self._scores[0].shape[1], most=2)
+        chosen = frames.check_dims(dims, self._scores[0].shape[1], usual=2)
         shares, sizes = self._values / self.total_inertia, self._deviations
         if part == "rows":
             standard = [own / size for own, size in zip(self._scores, sizes, strict=True)]
-            scene = rows_scene(self._tables[0].index, standard, chosen, shares)
-        else:
-            scene = columns_scene(*self._columns, chosen, shares, sizes)
-        return static.draw(scene, static.given(ax) or static.axes_for(scene))
+            return draw(partial(rows_scene, self._tables[0].index, standard, chosen, shares), ax)
+        return draw(partial(columns_scene, *self._columns, chosen, shares, sizes), ax)
 
     def __repr__(self) -> str:
         test, table = self._test, self.eigenvalues

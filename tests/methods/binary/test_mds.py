@@ -25,7 +25,7 @@ def test_the_map_is_the_scaling_of_the_coefficient(method):
     assert set(fit.shepard["first"]) < set(DUNE.index)
     assert fit.poles["residual"].tolist() == [0, 0]
     assert f"stress {fit.stress:.3f}" in fit.summary()
-    assert fit.plot(distortions=True).get_xlabel() == "Dimension 1"
+    assert fit.plot(distortions=True).get_xlabel() == ("NMDS1" if method == "nonmetric" else "MDS1")
 
 
 def test_metric_scaling_minimises_the_papers_criterion():

@@ -5,16 +5,13 @@ from numpy.testing import assert_allclose
 
 import pybiplot as pb
 from pybiplot._methods.ca.points import MAPS
+from tests.plotting.drawn import scene
 
 DUNE, SMOKE = pb.datasets.load("dune"), pb.datasets.load("smoke")
 
 
-def scene(fit, **options):
-    return fit._map_builder(fit, options).build()
-
-
 def places(scene, role):
-    return np.vstack([layer.xy for layer in scene.layers if layer.role == role])
+    return np.vstack([layer.xy for layer in scene.marks if layer.role == role])
 
 
 @pytest.mark.parametrize("name", MAPS)
@@ -42,21 +39,21 @@ def test_benthos_figure_1(paper_data):
     fit = pb.ca(paper_data("benthos.csv", index_col=0))
     drawn = scene(fit, map="rowprincipal", labels=False, min_contribution=0.01)
     assert [label.text for label in drawn.labels[:2]] == ["Myri_ocul", "Chae_seto"]
-    assert "together contribute 15%" in drawn.caption[0]
+    assert "together contribute 15%" in " ".join(drawn.caption)
 
 
 def test_columns_can_be_chosen_stretched_and_hidden():
     fit = pb.ca(SMOKE, supplementary="heavy")
     drawn = scene(fit, variables=["heavy"], stretch=2, axes="arrows")
     assert_allclose(places(drawn, "columns"), 2 * fit.columns.loc[["heavy"]])
-    assert [layer.dashed for layer in drawn.layers if layer.role == "arrow"] == [True]
-    assert {layer.role for layer in scene(fit, columns=False).layers} == {"rows"}
+    assert [layer.dash for layer in drawn.marks if layer.role == "arrow"] == ["dashed"]
+    assert {layer.role for layer in scene(fit, columns=False).marks} == {"rows"}
 
 
 def test_a_sparse_one_dimensional_fit_plots_with_a_column_as_hue():
     fit = pb.ca(DUNE.astype(pd.SparseDtype(int, 0)), n_components=1)
     ax = fit.plot(hue="Poaprat")
-    assert "Poaprat" in [text.get_text() for text in ax.get_legend().get_texts()]
+    assert ax.get_legend().get_title().get_text() == "Poaprat"
     assert len(fit.plot_contributions(top=4).patches) == 4
 
 

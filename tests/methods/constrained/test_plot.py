@@ -7,17 +7,14 @@ from numpy.testing import assert_allclose
 
 import pybiplot as pb
 from r_reference.case import quietly
+from tests.plotting.drawn import scene as scene_of
 
 DUNE, ENV = pb.datasets.load("dune"), pb.datasets.load("dune_env")
 RDA, CCA = (method(DUNE, ENV, formula="A1 + Management") for method in (pb.rda, pb.cca))
 
 
-def scene_of(fit, **options):
-    return fit._map_builder(fit, options).build()
-
-
 def drawn(scene, role):
-    return np.vstack([np.empty((0, 2)), *(each.xy for each in scene.layers if each.role == role)])
+    return np.vstack([np.empty((0, 2)), *(each.xy for each in scene.marks if each.role == role)])
 
 
 @pytest.mark.parametrize(
@@ -39,9 +36,9 @@ def test_options_choose_the_layers():
     assert_allclose(drawn(scene, "columns"), CCA.columns.loc[["Agrostol"]])
     assert not len(drawn(scene, "centroids"))
     bare = scene_of(RDA, explanatory=False, axes=None)
-    assert {layer.role for layer in bare.layers} == {"rows"}
+    assert {layer.role for layer in bare.marks} == {"rows"}
     assert len(drawn(scene_of(RDA, axes="predictive", variables=["Agrostol"]), "axis"))
-    assert "A1:Management" in scene_of(pb.rda(DUNE, ENV, formula="A1 * Management")).left_out[0]
+    assert "A1 × Management" in scene_of(pb.rda(DUNE, ENV, formula="A1 * Management")).left_out[0]
     for fit, options, cause in [
         (RDA, {"map": "symmetric"}, "for cca"),
         (CCA, {"axes": "predictive"}, "no calibrated axes"),
@@ -56,7 +53,7 @@ def test_with_one_constrained_dimension_the_second_is_the_first_residual_one(tmp
     fit = pb.cca(DUNE, ENV, formula="A1 + Condition(Use)")
     scene = scene_of(fit, hue="Management", overlay=pb.envfit(fit, ENV[["Moisture"]]))
     assert fit.rows.shape == (20, 1)
-    assert scene.y_title.startswith("Residual dimension 1")
+    assert scene.axes[1].title.startswith("CA1") and "first residual axis" in scene.caption[0]
     rows = drawn(scene_of(fit), "rows")
     assert_allclose(rows, np.column_stack([fit.rows["dim1"], fit.residual.rows["dim1"]]))
     assert scene_of(fit, dims=1).flat
@@ -73,4 +70,4 @@ def test_a_weak_number_gets_a_short_arrow():
 
 def test_a_mixed_response_has_its_levels_and_trajectories():
     scene = scene_of(quietly(pb.dbrda, ENV, DUNE[["Lolipere", "Agrostol"]], metrics="gower"))
-    assert {"levels", "trajectory", "explanatory"} <= {layer.role for layer in scene.layers}
+    assert {"levels", "trajectory", "explanatory"} <= {layer.role for layer in scene.marks}

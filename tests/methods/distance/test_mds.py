@@ -101,7 +101,7 @@ def test_more_starts_escape_a_local_minimum():
 def test_two_rows_and_one_dimension(method):
     with pytest.warns(pb.DataWarning, match="capped at 1"):
         fit = pb.mds([3.0], method=method)
-    assert np.allclose(pdist(fit.rows), 3) and fit.plot().get_xlabel() == "Dimension 1"
+    assert np.allclose(pdist(fit.rows), 3) and fit.plot().get_xlabel().endswith("MDS1")
 
 
 @pytest.mark.parametrize(

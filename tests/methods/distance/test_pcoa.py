@@ -226,7 +226,7 @@ def test_labels_from_a_file_and_notes_on_the_rows(env):
 def test_dimensions_are_capped_and_one_still_plots():
     with pytest.warns(pb.DataWarning, match="capped at 1"):
         fit = pb.pcoa([1, 3, 2])
-    assert fit.plot().get_xlabel() == "Dimension 1 (100.0%)"
+    assert fit.plot().get_xlabel() == "PCoA1 (100.0%)"
     with pytest.raises(pb.DataError, match=r"at most 10,000 rows.*n_components"):
         pb.pcoa(np.broadcast_to(0.0, (10_001, 10_001)), n_components=None)
 

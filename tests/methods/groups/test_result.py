@@ -162,10 +162,7 @@ def test_an_impossible_specification_has_no_polygon():
     assert region.polygon.columns.tolist() == ["piece", "vertex", *DIMS]
     assert region.polygon.empty
     assert not region.rows["inside"].any()
-    assert (
-        "No part of this view meets “odd”."
-        in fit._map_builder(fit, {"acceptance": region}).build().caption
-    )
+    assert "No part of this view meets “odd”." in fit.caption(acceptance=region)
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ import pybiplot as pb
 from pybiplot._engine.eigen import DenseLimit
 from r_reference.case import quietly, with_gaps
 from r_reference.cases.mca import random_survey
+from tests.plotting.drawn import scene as scene_of
 
 DIMS = ["dim1", "dim2"]
 VARIANTS = ["indicator", "burt", "adjusted", "benzecri", "joint"]
@@ -226,12 +227,8 @@ def test_five_thousand_levels_need_little_memory(variant):
         pb.mca(data, variant="joint")
 
 
-def scene_of(fit, **options):
-    return fit._map_builder(fit, options).build()
-
-
 def drawn_levels(scene):
-    return np.vstack([layer.xy for layer in scene.layers if layer.role == "levels"])
+    return np.vstack([layer.xy for layer in scene.marks if layer.role == "levels"])
 
 
 def test_the_two_maps(env):

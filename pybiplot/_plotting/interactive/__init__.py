@@ -1,0 +1,1 @@
+"""Plotly draws scenes here. Users' text is never read as markup or TeX."""

@@ -1,0 +1,1 @@
+"""Each layer is a small value that adds one kind of thing to a map."""

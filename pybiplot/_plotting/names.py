@@ -1,0 +1,67 @@
+"""A plot prints the user's own words for columns, levels and the legend's headings."""
+
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from functools import cache
+from typing import Any
+
+import pandas as pd
+
+from pybiplot._errors import DataError
+from pybiplot._plotting.wording import LONGEST, folded, plain, shorts
+from pybiplot._shortening import one_line, shortened
+
+_IN_A_PAIR = 34  # characters, for each of a column and its level
+
+
+class Wording:
+    """It looks names up, and shortens a column's so that it stays unlike the table's others."""
+
+    def __init__(
+        self, given: Mapping[Any, Any] | None = None, columns: Callable[[], Iterable[Any]] = tuple
+    ) -> None:
+        self.given, self._columns = dict(given or {}), columns
+        self._shortened = cache(self._all_shortened)
+
+    def _all_shortened(self, most: int) -> dict[str, str]:
+        texts = [one_line(self.full(column)) for column in self._columns()]
+        return dict(zip(texts, shortened(texts, most), strict=True))
+
+    def full(self, column: Hashable) -> str:
+        return plain(self.given.get(column, column))
+
+    def brief(self, column: Hashable, most: int = LONGEST) -> str:
+        """Return a column's name on one line."""
+        text = one_line(self.full(column))
+        if len(text) <= most:
+            return text
+        return self._shortened(most).get(text) or shortened([text], most)[0]
+
+    def column(self, column: Hashable) -> str:
+        """Return the label of a column, or a legend's heading."""
+        return folded(self.brief(column))
+
+    def full_levels(self, column: Hashable, levels: Iterable[Any]) -> list[str]:
+        return [plain(self.given.get((column, level), level)) for level in levels]
+
+    def levels(self, column: Hashable, levels: Iterable[Any]) -> list[str]:
+        """Return the labels of a column's levels."""
+        return shorts(self.full_levels(column, levels))
+
+    def pairs(self, column: Hashable, levels: Iterable[Any]) -> list[str]:
+        """Return the labels of levels with their column's name."""
+        texts = shortened(list(map(one_line, self.full_levels(column, levels))), _IN_A_PAIR)
+        return [folded(f"{self.brief(column, _IN_A_PAIR)}: {text}") for text in texts]
+
+    def hovers(self, column: Hashable, levels: Sequence[Any]) -> list[str]:
+        """Return the same as `pairs`, in full."""
+        return [f"{self.full(column)}: {text}" for text in self.full_levels(column, levels)]
+
+
+def checked_names(names: Any) -> dict[Any, Any]:
+    """Return the option `names` as a dict."""
+    if names is not None and not isinstance(names, Mapping | pd.Series):
+        raise DataError(
+            "names must be a dict of what to print for each column or (column, level), such as "
+            f"{{'A1': 'Soil depth'}}; got {type(names).__name__}."
+        )
+    return {} if names is None else dict(names.items())

@@ -1,0 +1,1 @@
+"""Matplotlib draws scenes here. Users' text is never read as mathematics or TeX."""

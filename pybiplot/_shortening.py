@@ -1,0 +1,58 @@
+"""Long names are shortened here, so that those which differ still do."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+_LONGEST_WORD = 12  # a cut moves to a space only if one is this near
+_LEAST = 8  # characters that are worth showing of where texts differ; else they are numbered
+
+
+def one_line(text: str) -> str:
+    return " ".join(text.split())
+
+
+def shortened(texts: Sequence[str], most: int) -> list[str]:
+    """Return texts of about `most` characters or fewer. Those that differed still differ.
+
+    Long names often differ at the end, so the middle goes, unless the difference lies there.
+    """
+    briefs = {text: _without_middle(text, most) for text in texts}
+    for alike in _sharing(briefs):
+        start = _word_start(alike[0], _shared_length(alike))
+        head = alike[0][: _word_start(alike[0], min(start, most // 3))]
+        gap = "…" if len(head) < start else ""
+        if (room := most - len(head) - 1) < _LEAST:
+            continue
+        rests = shortened([text[start:] for text in alike], room)
+        briefs.update(zip(alike, (head + gap + rest for rest in rests), strict=True))
+    for alike in _sharing(briefs):
+        briefs.update((text, f"{briefs[text]} ({n})") for n, text in enumerate(alike, 1))
+    return [briefs[text] for text in texts]
+
+
+def _sharing(briefs: dict[str, str]) -> list[list[str]]:
+    """Return the sets of texts that have the same brief form."""
+    owners = defaultdict(list)
+    for text, brief in briefs.items():
+        owners[brief].append(text)
+    return [texts for texts in owners.values() if len(texts) > 1]
+
+
+def _shared_length(texts: Sequence[str]) -> int:
+    """Return how many characters the texts share at their start."""
+    columns = enumerate(zip(*texts, strict=False))
+    return next((k for k, own in columns if len(set(own)) > 1), min(map(len, texts)))
+
+
+def _word_start(text: str, position: int) -> int:
+    """Return the start of the word at a position, unless it is far off or the first word."""
+    return text.rfind(" ", max(position - _LONGEST_WORD, 0), position) + 1 or position
+
+
+def _without_middle(text: str, most: int) -> str:
+    if len(text) <= most:
+        return text
+    head = text[: _word_start(text, most // 2 + 1)].rstrip()
+    tail = text[len(head) + 1 - most :]
+    space = tail.find(" ", 0, min(_LONGEST_WORD, len(tail) // 2))
+    return f"{head}…{tail[space + 1 :]}"
