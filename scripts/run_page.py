@@ -29,7 +29,8 @@ def run(page: Path, folder: Path) -> str:
             exec(compile(match[2], str(page), "exec"), variables)
         if names := _IMAGE.findall(text[match.end() :].partition("```python")[0]):
             for name, number in zip(names, plt.get_fignums(), strict=True):
-                plt.figure(number).savefig(name, dpi=110)
+                figure = plt.figure(number)
+                figure.savefig(name, dpi=max(figure.dpi, 110))
         plt.close("all")
         printed = "".join(f"{line.rstrip()}\n" for line in output.getvalue().splitlines())
         return match[1] + (f"\n```text\n{printed}```\n" if printed else "")
