@@ -12,6 +12,7 @@ from benchmarks import (
     coverage,
     files,
     first_map,
+    for_print,
     imputation,
     peers,
     segments,
@@ -21,6 +22,7 @@ from benchmarks import (
 PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
 SECTIONS: dict[str, Callable[[str], str]] = {
     "first-map": first_map.report,
+    "print": for_print.report,
     "peers": partial(peers.report, 1.0),
     "noise": partial(peers.report, 0.0),
     "shapes": shapes.shapes,

@@ -10,10 +10,10 @@ import pandas as pd
 from pybiplot._design.labels import label_index
 from pybiplot._errors import DataError, listed
 from pybiplot._plotting.names import Wording
-from pybiplot._plotting.scene import LEADER, MARKERS, Key
+from pybiplot._plotting.scene import GROUP_MARKERS, LEADER, MARKERS, Key
 from pybiplot._plotting.semantics import TEXT_COLORS, capped_keys, map_hue
 
-_SHAPES = MARKERS[1:]
+_SHAPES = sorted(MARKERS[1:], key=GROUP_MARKERS.__contains__)  # first those that no rows have
 
 
 class ColumnHue:

@@ -29,6 +29,8 @@ MARKERS = (
     "triangle-right",
     "hexagon",
 )
+# In print, groups of rows take these. The upright triangle and the cross are left to the columns.
+GROUP_MARKERS = ("circle", "square", "diamond", "triangle-down", "pentagon", "x")
 # Labels are placed tier by tier, so the later tiers give way when the map is crowded.
 NAME_TIER, POINT_TIER, TICK_TIER, ROW_TIER = range(4)
 _MARGIN = 0.065  # round the framing marks, as a share of their size

@@ -214,3 +214,17 @@ def test_bad_facets_are_refused_and_leave_no_figure(options, message):
     with pytest.raises(pb.DataError, match=message):
         FLOWERS.plot_facets(**options)
     assert not plt.get_fignums()
+
+
+def marker_shapes(ax, role):
+    return {own.get_paths()[0].vertices.round(6).tobytes() for own in artists(ax, role)}
+
+
+@pytest.mark.parametrize("column_hue", [None, {name: name < "J" for name in DUNE}])
+def test_in_print_no_group_of_rows_has_the_marker_of_the_species(column_hue):
+    fit = pb.cca(DUNE, ENV, formula="A1 + Management")
+    options = {"hue": ENV["Management"], "column_hue": column_hue}
+    ax = pb.figure(partial(fit.plot, **options)).axes[0]
+    rows, species = marker_shapes(ax, "rows"), marker_shapes(ax, "columns")
+    assert len(rows) == 4 and len(species) == 1 + bool(column_hue) and not rows & species
+    assert marker_shapes(ax, "centroids") == rows

@@ -107,7 +107,8 @@ def _column_layers(view: View, options: CAPlotOptions, factors: Floats) -> list[
     wanted, bounds = options["variables"], Bounds.of(options)
     drawn = named_mask(wanted, part.keys, "variables") | (wanted is None)
     major = bounds.of_columns(view, drawn)
-    notes: list[Layer] = [Note(f"{'Markers' if view.column_hue else 'Triangles'} are columns.")]
+    key = "Columns are marked as in the legend." if view.column_hue else "Triangles are columns."
+    notes: list[Layer] = [Note(key)]
     if Bounds(bounds.top, None, bounds.min_cos2):
         drawn = major
         notes.append(Note(bounds.sentence("columns"), of_omission=True))

@@ -70,8 +70,8 @@ class _Drawing:
         self.importance = _labelled(view, levels, self.members, all_labels)
         self.names = LevelNames(view.words, {name: self._values(name) for name in self.every})
         # The levels keep off the markers of the rows' style.
-        taken = max(len(view.rows.style.keys), 1)
-        self.markers = MARKERS[taken:] + MARKERS[1:taken]
+        taken = [key.marker for key in view.rows.style.keys]
+        self.markers = sorted(MARKERS[1:], key=taken.__contains__)
         keyed = _keyed(self.members, view.columns.supplementary)
         free = self.markers if len(keyed) == len(self.members) else self.markers[1:]
         self.shapes = dict(zip(keyed, cycle(free)))
@@ -103,15 +103,8 @@ class _Drawing:
         marker, hues = self.shapes.get(name, self.markers[0]), hues_of(view, name, own, color)
         if hues is None:
             points.mark(marker=marker, size=self.size, hollow=hollow)
-        else:  # in the colours of their rows, and in their markers if the hue has its own
-            styles = view.rows.style.by_level()
-            markers = np.array([styles.get(plain(level), marker) for level in own])
-            for each in dict.fromkeys(markers.tolist()):
-                points.mark(
-                    markers == each, color=hues[markers == each], marker=each, size=self.size
-                )
-                if rimmed:
-                    points.rim(markers == each, marker=each, size=self.size)
+        else:
+            mark_like_rows(view, points, own, hues, marker, self.size, rimmed)
         labels = self.names.of(name, keyed=name in self.shapes and len(own) > 1)
         if labels.need_key and hues is None:
             heading, text = (
@@ -148,6 +141,25 @@ def hues_of(view: View, name: Hashable, levels: Sequence[Any], usual: str) -> np
         return None
     colors = hue.by_level()
     return np.array([colors.get(plain(level), usual) for level in levels])
+
+
+def mark_like_rows(
+    view: View,
+    points: LabelledPoints,
+    levels: Sequence[Any],
+    hues: np.ndarray,
+    usual: str,
+    size: float,
+    rimmed: bool,
+) -> None:
+    """Mark the hue's levels in the colours of their rows, and in their markers if those differ."""
+    styles = view.rows.style.by_level()
+    markers = np.array([styles.get(plain(level), usual) for level in levels])
+    for marker in dict.fromkeys(markers.tolist()):
+        own = markers == marker
+        points.mark(own, color=hues[own], marker=marker, size=size)
+        if rimmed:
+            points.rim(own, marker=marker, size=size)
 
 
 def _labelled(

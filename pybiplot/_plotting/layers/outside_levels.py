@@ -8,7 +8,7 @@ import pandas as pd
 from pybiplot._arrays import Floats
 from pybiplot._design.labels import label_index
 from pybiplot._plotting.layers.level_names import LevelNames
-from pybiplot._plotting.layers.levels import hues_of
+from pybiplot._plotting.layers.levels import hues_of, mark_like_rows
 from pybiplot._plotting.points import LabelledPoints
 from pybiplot._plotting.scene import Key
 from pybiplot._plotting.view import View
@@ -36,11 +36,11 @@ def add_outside_levels(
         group, marker, empty = words.full(name), _MARKERS[code * keyed], name in hollow
         marks = LabelledPoints(scene, xy, words.hovers(name, levels), "centroids", group, color)
         hues = hues_of(view, name, levels, color)
-        marks.mark(
-            color=color if hues is None else hues, marker=marker, size=diameter, hollow=empty
-        )
-        if hues is not None and not empty:
-            marks.rim(marker=marker, size=diameter)
+        if hues is None or empty:
+            look = {"marker": marker, "size": diameter, "hollow": empty}
+            marks.mark(color=color if hues is None else hues, **look)
+        else:
+            mark_like_rows(view, marks, levels, hues, marker, diameter, rimmed=True)
         texts, need_key = names.of(name, keyed)
         marks.label(range(len(levels)), text=texts.__getitem__, **label)
         if need_key and hues is None:

@@ -12,7 +12,16 @@ from pybiplot._frames.source import RowSource
 from pybiplot._plotting import semantics
 from pybiplot._plotting.layers.stacks import Stacks
 from pybiplot._plotting.points import LabelledPoints, evenly_spaced
-from pybiplot._plotting.scene import FAINT, INK, MARKERS, MUTED, POINT_TIER, Image, Key, Markers
+from pybiplot._plotting.scene import (
+    FAINT,
+    GROUP_MARKERS,
+    INK,
+    MUTED,
+    POINT_TIER,
+    Image,
+    Key,
+    Markers,
+)
 from pybiplot._plotting.semantics import Mapped
 from pybiplot._plotting.view import Layer, RowPoints, View, jitter
 from pybiplot._plotting.wording import plain
@@ -21,7 +30,6 @@ MOST_MARKERS, ALL_LABELLED = 20_000, 60
 HOVER_COLUMNS = 20
 _MOST_LANES = 12
 _ONE_LANE = 15  # the most rows that it has room to label
-_MOST_SHAPES = 6  # in print, so many groups get a marker each
 _MOST_FAINT = 5_000
 _DENSITY_CELLS = 320
 _PALE_ALPHA = 0.65  # what coloured rows keep of their opacity, under many labels
@@ -147,10 +155,11 @@ def _placed(view: View, hue: Mapped) -> tuple[Floats, int]:
 
 def _shapes_of(hue: Mapped) -> Mapped | None:
     """Return a marker for each group of a hue, if they are few."""
-    if not 1 < len(hue.names or []) <= _MOST_SHAPES:
+    if not 1 < len(hue.names or []) <= len(GROUP_MARKERS):
         return None
-    keys = [replace(key, marker=marker) for key, marker in zip(hue.keys, MARKERS, strict=False)]
-    return replace(hue, looks=np.array(MARKERS), keys=keys)
+    pairs = zip(hue.keys, GROUP_MARKERS, strict=False)
+    keys = [replace(key, marker=marker) for key, marker in pairs]
+    return replace(hue, looks=np.array(GROUP_MARKERS), keys=keys)
 
 
 def _keys(rows: RowPoints) -> list[Key]:
