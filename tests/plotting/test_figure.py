@@ -228,3 +228,13 @@ def test_in_print_no_group_of_rows_has_the_marker_of_the_species(column_hue):
     rows, species = marker_shapes(ax, "rows"), marker_shapes(ax, "columns")
     assert len(rows) == 4 and len(species) == 1 + bool(column_hue) and not rows & species
     assert marker_shapes(ax, "centroids") == rows
+
+
+def test_a_legend_of_several_sections_starts_each_at_the_top_of_a_column():
+    fit = pb.mds(DUNE, distance="bray_curtis")
+    figure = pb.figure(partial(fit.plot, hue=ENV["Management"], style=ENV["Use"]), width=85)
+    figure.canvas.draw()
+    boxes = {t.get_text(): t.get_window_extent() for t in figure.axes[0].get_legend().texts}
+    top = max(box.y1 for box in boxes.values())
+    assert_allclose([boxes["Management"].y1, boxes["Use"].y1], top, atol=3)
+    assert max(boxes[level].x1 for level in ENV["Management"]) < boxes["Use"].x0

@@ -94,6 +94,7 @@ def _groups(view: View, spec: Any, option: str) -> tuple[Integers, list[str]]:
 
 def _keep_outer_labels(ax: Any, lowest: bool, first: bool) -> None:
     ax.tick_params(labelbottom=lowest, labelleft=first)
+    ax.locator_params("x", steps=[1, 2, 5, 10])  # the longer labels of quarters would touch
     ax.set(xlabel=ax.get_xlabel() if lowest else "", ylabel=ax.get_ylabel() if first else "")
 
 

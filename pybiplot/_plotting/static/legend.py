@@ -1,9 +1,9 @@
 """A scene's keys are labelled artists on its axes, so that the legend is an ordinary one."""
 
 from collections.abc import Sequence
+from itertools import count
 from typing import Any, NamedTuple
 
-import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.legend import Legend
@@ -59,9 +59,13 @@ def _entries(sections: Sequence[Section], titled: bool = True) -> list[tuple[Art
     entries: list[tuple[Artist, str]] = []
     for heading, own in sections:
         if heading and (len(sections) > 1 or not titled):
-            entries.append((Line2D([], [], linestyle="", marker=""), heading))
+            entries.append((_blank(), heading))
         entries += own
     return entries
+
+
+def _blank() -> Line2D:
+    return Line2D([], [], linestyle="", marker="")
 
 
 def _as_label(text: str) -> str:
@@ -176,20 +180,29 @@ def sections_of(legend: Legend) -> list[Section]:
 
 
 def legend_in_rows(parent: Any, sections: Sequence[Section], width: float, **place: Any) -> Legend:
-    """Draw a legend in as few rows as fit so many pixels. No heading ends a column of several."""
-    headings = np.array([_is_heading(handle) for handle, _ in _entries(sections, titled=False)])
-    counts = dict.fromkeys(-(-len(headings) // rows) for rows in range(1, len(headings) + 1))
-    for count in counts:
-        columns = np.array_split(headings, count)
-        if (
-            1 < count < len(headings)
-            and len(sections) > 1
-            and any(column[-1] for column in columns)
-        ):
-            continue
-        titled = len(sections) == 1 and count < len(headings)
-        legend = _legend(parent, sections, titled, ncols=count, frameon=False, **_IN_ROWS, **place)
-        if count == 1 or legend.get_window_extent().width <= width:
+    """Draw a legend in as few rows as fit so many pixels."""
+    for rows in count(1):
+        padded, titled = _in_columns(sections, rows), rows > 1
+        columns = -(-len(_entries(padded, titled)) // rows)
+        legend = _legend(parent, padded, titled, ncols=columns, frameon=False, **_IN_ROWS, **place)
+        if columns == 1 or legend.get_window_extent().width <= width:
             break
         legend.remove()
     return legend
+
+
+def _in_columns(sections: Sequence[Section], rows: int) -> Sequence[Section]:
+    """Add blank entries, so that sections share a column of so many rows only if both are whole."""
+    lengths = [len(own) + bool(heading) for heading, own in sections]
+    if len(sections) == 1 or sum(lengths) <= rows:
+        return sections
+    padded, filled = [], 0
+    for (heading, own), length, following in zip(
+        sections, lengths, [*lengths[1:], rows], strict=True
+    ):
+        filled += length
+        blanks = 0
+        if filled + following > rows:
+            blanks, filled = -filled % rows, 0
+        padded.append(Section(heading, [*own, *((_blank(), "") for _ in range(blanks))]))
+    return padded
