@@ -104,3 +104,11 @@ def test_a_map_of_groups_draws_the_columns_that_separate_them():
     assert fit.caption().endswith("as they contribute less: follows.")
     whole = fit.test["r2"].item()
     assert f"{whole:.1%} of the inertia (100.0% of that between" in " ".join(str(fit).split())
+
+
+def test_a_group_is_read_off_every_axis_that_the_plane_shows_well():
+    group = np.arange(90) % 3
+    data = drawn.numbers(90, 8) + np.outer(group, [9, 9, 9, 9, 1, 1, 1, 1])
+    fit = pb.cva(data, np.array(list("abc"))[group])
+    assert "contribute less" in fit.caption()
+    assert "Left out" not in fit.caption(read_off="a")

@@ -44,8 +44,12 @@ def group_map(fit: Fit, options: GroupPlotOptions, medium: Medium) -> Map:
         options["hue"] = pd.Series(levels, index=model.source.index, name=groups.name)
     if is_name(options["regions"], [groups.name]):
         options["regions"], options["class_regions"] = None, True
+    # A value can be read off an axis that the plane shows well, whatever its column contributes.
+    read = (
+        wanted is not None or options["acceptance"] is not None or options["axes"] == "predictive"
+    )
     own = {
-        "by_contribution": True,
+        "by_contribution": not read,
         # Numbers alone get straight axes unasked, as they do under per-column metrics.
         "regressions": view.table is not None and all(c.is_quantity for c in view.table.active),
         "regression_note": "Axes are regressions of the groups' means on the map.",
