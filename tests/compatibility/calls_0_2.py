@@ -62,7 +62,8 @@ def constrained(method, data, **options):
         found = named(fit, "eigenvalues rows columns levels variables glance fitted_rows vif")
         found |= {f"anova {by}": fit.anova(by, permutations=199) for by in (None, "terms", "axis")}
         if options.get("distance") != "precomputed":
-            found |= {"predict": fit.predict(ENV.iloc[:3]), "read": fit.inverse_transform()}
+            new = ENV.iloc[:3].set_axis(pd.RangeIndex(1, 4))  # as pandas 3 made it for the record
+            found |= {"predict": fit.predict(new), "read": fit.inverse_transform()}
         return found | {
             "explanatory": fit.explanatory,
             "tidy": fit.tidy(),

@@ -39,7 +39,14 @@ def test_a_legend_that_was_left_off_can_be_asked_for():
     [
         lambda ax: ax.legend(),
         lambda ax: ax.legend(bbox_to_anchor=(1, -0.2)),
-        lambda ax: sns.move_legend(ax, "best"),
+        pytest.param(
+            lambda ax: sns.move_legend(ax, "best"),
+            marks=pytest.mark.xfail(
+                mpl.__version_info__ < (3, 10),
+                reason="It hands the texts to Legend, which drops those that begin with _.",
+                strict=True,
+            ),
+        ),
     ],
 )
 def test_text_stays_text_in_a_new_legend(move):

@@ -314,7 +314,8 @@ class ConstrainedFit(_SplitFit):
         """Return the table that the model expects, from all constrained dimensions.
 
         As in vegan, the conditions' own effect is left out. For `cca`, a row that was not fitted
-        gets the average total. A column of categories gets its most likely level.
+        gets the average total, as do all rows under a RangeIndex other than the fit's own. A
+        column of categories gets its most likely level.
 
         Parameters
         ----------
