@@ -72,6 +72,10 @@ def place_labels(
         anchor = to_points(label.xy[None])[0]
         if (anchor < -0.5).any() or (anchor > frame + 0.5).any():
             continue
+        if label.pinned:
+            spots[number] = Spot(np.zeros(2), np.zeros(2), distant=False)
+            taken = np.concatenate([taken, [[anchor - half, anchor + half]]])
+            continue
         offsets, edges, reaches, costs = _candidates(label, half, compass)
         low, high = anchor + offsets - half, anchor + offsets + half
         near = taken[((taken[:, 0] < high.max(axis=0)) & (taken[:, 1] > low.min(axis=0))).all(1)]
@@ -129,8 +133,8 @@ def _beside_another(anchor: Floats, led: Mask, points: Floats, low: Floats, high
     return gaps[1:].min(axis=0, initial=np.inf) < np.where(led, _LEADER_FROM, gaps[0] + _CELL)
 
 
-def _rank(label: Label) -> tuple[int, float]:
-    return label.tier, -label.importance
+def _rank(label: Label) -> tuple[bool, int, float]:
+    return not label.pinned, label.tier, -label.importance
 
 
 def _candidates(label: Label, half: Floats, compass: bool) -> tuple[Floats, Floats, Floats, Floats]:

@@ -130,6 +130,7 @@ class Label:
     group: str | None = None
     towards: Floats | None = None  # the preferred side; a tick's label may take its opposite
     clearance: float = 4.5  # from the point; 0 allows the label to sit on it
+    pinned: bool = False  # it sits on its point whatever else is there
 
 
 @dataclass(frozen=True)

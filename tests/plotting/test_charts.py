@@ -87,7 +87,7 @@ def test_blocks_lie_at_their_inertias(dims):
     assert [len(each.get_facecolors()) for each in artists(ax, "blocks")] == [2, 0]
 
 
-@pytest.mark.parametrize("width", [None, 60])
+@pytest.mark.parametrize("width", [None, 60, 45])
 @pytest.mark.parametrize("count", [2, 3, 4])
 def test_each_fraction_is_printed_within_just_its_own_sets(count, width):
     parts = pb.varpart(DUNE, {name: ENV[[name]] for name in ENV.columns[:count]})

@@ -33,6 +33,7 @@ _ELLIPSES: dict[int, list[Any]] = {
     ],
 }
 _GRID = 240
+_ROOM = (1.5, 1)  # what room above and beside a number is worth: it is wider than high
 
 
 @checks_its_options
@@ -93,12 +94,12 @@ def _scene(
             region = np.all(
                 [own == (n in sets) for n, own in zip(names, inside, strict=True)], axis=0
             )
-            spot = grid.reshape(-1, 2)[distance_transform_edt(region).argmax()]
+            spot = grid.reshape(-1, 2)[distance_transform_edt(region, _ROOM).argmax()]
             size = 8 if len(names) == 4 else 10
             scene.labels.append(
-                Label(spot, _figure(share), tier=POINT_TIER, size=size, clearance=0)
+                Label(spot, _figure(share), tier=POINT_TIER, size=size, clearance=0, pinned=True)
             )
-    scene.enclosed.append(scene.framed_points().min(axis=0, keepdims=True) - [0, 0.5])
+    scene.enclosed.append(scene.framed_points().min(axis=0, keepdims=True) - [0, 0.8])
     scene.fit_frame()
     scene.shape = tuple(0.62 * np.array(scene.size()))
     corner, residual = scene.frame[[1, 0], [0, 1]], f"Residual: {_figure(shares[frozenset()])}"
