@@ -33,7 +33,7 @@ _ELLIPSES: dict[int, list[Any]] = {
     ],
 }
 _GRID = 240
-_ROOM = (1.5, 1)  # what room above and beside a number is worth: it is wider than high
+_NUMBER_ASPECT = 1.5  # a printed number needs this many times more room across than up and down
 
 
 @checks_its_options
@@ -94,7 +94,8 @@ def _scene(
             region = np.all(
                 [own == (n in sets) for n, own in zip(names, inside, strict=True)], axis=0
             )
-            spot = grid.reshape(-1, 2)[distance_transform_edt(region, _ROOM).argmax()]
+            room = distance_transform_edt(region, sampling=(_NUMBER_ASPECT, 1))
+            spot = grid.reshape(-1, 2)[room.argmax()]
             size = 8 if len(names) == 4 else 10
             scene.labels.append(
                 Label(spot, _figure(share), tier=POINT_TIER, size=size, clearance=0, pinned=True)
