@@ -14,6 +14,7 @@ from typing import Any
 
 from pybiplot._errors import DataError, listed
 from pybiplot._files import limits
+from pybiplot._files.artifact import Kind, is_artifact, payload
 from pybiplot._files.cells import count_bytes
 
 _PACKINGS: dict[bytes, Any] = {rb"\x1f\x8b": gzip, rb"BZh\d1AY&SY": bz2, rb"\xfd7zXZ\0": lzma}
@@ -52,8 +53,11 @@ def library_errors(kind: str) -> Iterator[None]:
         ) from error
 
 
-def contents(path: Path) -> bytes:
-    """Return the file's bytes: unpacked, and of an archive those of its one file."""
+def contents(path: Path, wanted: tuple[Kind, ...] = ("table", "taxonomy")) -> bytes:
+    """Return the file's bytes: unpacked, and of an archive those of its one file.
+
+    A QIIME 2 artifact gives its data, and must be of one of the `wanted` kinds.
+    """
     if path.is_dir():
         raise DataError("It is a folder. Name one file.")
     limits.check_bytes(path.stat().st_size)
@@ -71,6 +75,9 @@ def contents(path: Path) -> bytes:
     if data[257:262] == b"ustar" and b"\0" in data[:257]:
         with library_errors("tar"), tarfile.open(fileobj=io.BytesIO(data), mode="r:") as tar:
             return _unpacked(tar.extractfile(_only([m.name for m in tar if m.isfile()], "tar")))
+    if is_artifact(data):
+        with library_errors("QIIME 2"):
+            return payload(data, wanted)
     if data.startswith(b"PK\x03\x04"):
         with library_errors("zip or Excel"), zipfile.ZipFile(io.BytesIO(data)) as archive:
             limits.check_bytes(sum(member.file_size for member in archive.infolist()))

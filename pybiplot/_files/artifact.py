@@ -1,0 +1,70 @@
+"""A QIIME 2 artifact (.qza) is a zip archive of one folder, which is named by a UUID.
+
+There, metadata.yaml gives the semantic type, and data/ holds the files themselves. The provenance
+repeats metadata.yaml further down, for each ancestor.
+"""
+
+import io
+import re
+import zipfile
+from typing import Literal, NamedTuple
+
+from pybiplot._errors import DataError
+from pybiplot._files import limits
+
+Kind = Literal["table", "taxonomy", "distances", "tree"]
+
+
+class _Content(NamedTuple):
+    semantic_type: str  # how it starts
+    file: str
+    words: str
+    taken_by: str
+
+
+_CONTENTS: dict[Kind, _Content] = {
+    "table": _Content("FeatureTable[", "feature-table.biom", "a feature table", "read_table"),
+    "taxonomy": _Content("FeatureData[Taxonomy]", "taxonomy.tsv", "a taxonomy", "read_table"),
+    "distances": _Content("DistanceMatrix", "distance-matrix.tsv", "distances", "read_distances"),
+    "tree": _Content("Phylogeny[", "tree.nwk", "a tree", "distances, as tree= (or --tree)"),
+}
+_UUID_FIRST = re.compile(rb"(?s)PK\x03\x04.{26}[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}/")
+_METADATA = re.compile(r"[^/]+/metadata\.yaml")
+_LONGEST_METADATA = 2**16
+
+
+def is_artifact(data: bytes) -> bool:
+    """Return whether these bytes start as an artifact or a visualization does, even a cut one."""
+    return bool(_UUID_FIRST.match(data))
+
+
+def payload(data: bytes, wanted: tuple[Kind, ...]) -> bytes:
+    """Return the data file of an artifact, which must be of one of the wanted kinds."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        metadata = next(filter(_METADATA.fullmatch, archive.namelist()), "metadata.yaml")
+        text = archive.open(metadata).read(_LONGEST_METADATA).decode()
+        found = re.search(r"(?m)^type: *['\"]?(.*?)['\"]?\s*$", text)
+        content = _wanted_content(found[1] if found else "unknown", wanted)
+        member = archive.getinfo(metadata.replace("metadata.yaml", f"data/{content.file}"))
+        limits.check_bytes(member.file_size, "It unpacks to")
+        return archive.open(member).read(member.file_size)
+
+
+def _wanted_content(semantic_type: str, wanted: tuple[Kind, ...]) -> _Content:
+    needed = " or ".join(_CONTENTS[kind].words for kind in wanted)
+    for kind, content in _CONTENTS.items():
+        if semantic_type.startswith(content.semantic_type):
+            if kind in wanted:
+                return content
+            raise DataError(
+                f"It is a QIIME 2 artifact of {content.words} ({semantic_type}), not of {needed}. "
+                f"Give it to pybiplot.{content.taken_by}."
+            )
+    if semantic_type == "Visualization":
+        raise DataError(
+            f"It is a QIIME 2 visualization (.qzv), not {needed}. Use the .qza it was made from."
+        )
+    raise DataError(
+        f"It is a QIIME 2 artifact of the type {semantic_type[:80]}, not of {needed}. If it holds "
+        "a table, `qiime tools export` writes that as text."
+    )
