@@ -16,6 +16,8 @@ from pybiplot._extras import require
 from pybiplot._files import limits
 from pybiplot._files.formats import library_errors
 from pybiplot._files.notation import Notation
+from pybiplot._files.question_texts import question_texts
+from pybiplot._frames.printed_names import keep_names
 
 _SPSS_DATES = re.compile(r"[AEJS]?DATE|DATETIME|YMDHMS|MOYR|QYR|WKYR")
 _SPSS_DURATIONS = re.compile(r"[DM]?TIME")
@@ -28,7 +30,8 @@ def read_labelled(
 ) -> pd.DataFrame:
     """Return the table of such a file, in which codes that have value labels become categories."""
     frame, about = _with_codes(data, kind, encoding)
-    return _labelled(notation.masked(frame), about, notation, notes)
+    frame = _labelled(notation.masked(frame), about, notation, notes)
+    return keep_names(frame, question_texts(about.column_names_to_labels))
 
 
 def _with_codes(data: bytes, kind: str, encoding: str | None) -> tuple[pd.DataFrame, Any]:

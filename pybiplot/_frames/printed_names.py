@@ -14,6 +14,16 @@ Printed = Mapping[Any, Any]  # by a column's name, or by (column, level)
 _BOOLEANS = "_pybiplot_booleans"
 
 
+class Labels(dict[Any, Any]):
+    """A dict of texts that is quick to copy deeply, as pandas does whenever a column is taken."""
+
+    def __deepcopy__(self, _: Any) -> "Labels":
+        return Labels(self)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return dict, (dict(self),)  # so that a pickled frame opens without this package
+
+
 def printed_names(arguments: Iterable[Any]) -> dict[Any, Any]:
     """Return the names that the frames and Series among some arguments ask for, merged."""
     found: dict[Any, Any] = {}
@@ -46,7 +56,7 @@ def _boolean_words(table: pd.DataFrame | pd.Series) -> dict[Any, str]:
 
 def keep_names(frame: pd.DataFrame, names: Printed) -> pd.DataFrame:
     """Return the frame, with these names in its attrs, where `printed_names` finds them."""
-    pairs, labels = dict[str, list[str]](), {}
+    pairs, labels = dict[str, list[str]](), Labels()
     for key, text in names.items():
         match key:
             case (str() as column, bool() as level):
