@@ -14,7 +14,7 @@ from pybiplot._design.sampling import refuse_survey
 from pybiplot._design.scheme import Design
 from pybiplot._design.weights import as_count
 from pybiplot._errors import DataError, joined, listed, mention, quoted, warn
-from pybiplot._methods.groups.grouping import Groups
+from pybiplot._methods.groups.grouping import Groups, group_design
 from pybiplot._methods.groups.normal_theory import f_tail
 from pybiplot._progress import progress
 from pybiplot._results import frames
@@ -53,12 +53,7 @@ class DistanceTests:
         self.scheme, self._cases = options.weighted_scheme(
             lambda _, name: rows.covariates[name], np.flatnonzero(rows.fitted), rows.weights
         )
-        self.design = self.scheme.design(self._of_cases(groups.codes))
-        if not self.design.moves.can_move:
-            raise DataError(
-                "Each of the strata holds a single group, so no row could change its group. If "
-                f"whole blocks were given their groups, pass them as {mention(plots=...)} instead."
-            )
+        self.design = group_design(self.scheme, self._of_cases(groups.codes))
 
     def _of_cases(self, values: Any) -> Any:
         return values if self._cases is None else values[self._cases]

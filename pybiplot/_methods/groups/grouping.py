@@ -11,8 +11,9 @@ from scipy import sparse
 
 from pybiplot._arrays import Array, Floats, Integers, ratio
 from pybiplot._design.sampling import Sampling
+from pybiplot._design.scheme import Design, Scheme
 from pybiplot._design.weights import are_whole
-from pybiplot._errors import DataError, Notes, mention_method, quoted
+from pybiplot._errors import DataError, Notes, mention, mention_method, quoted
 from pybiplot._frames.column_checks import similar_levels
 from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.columns.kinds import plain
@@ -94,6 +95,16 @@ def check_groups_given(groups: Any) -> None:
             "groups must be a column name, a Series or an array. To map rows that have no groups, "
             f"use {mention_method('biplot')}."
         )
+
+
+def group_design(scheme: Scheme, codes: Integers) -> Design:
+    """Return the arrangements of the groups, and refuse a scheme that allows none."""
+    if not (design := scheme.design(codes)).moves.can_move:
+        raise DataError(
+            "Each of the strata holds a single group, so no row could change its group. If "
+            f"whole blocks were given their groups, pass them as {mention(plots=...)} instead."
+        )
+    return design
 
 
 def _is_measured(series: pd.Series, groups: Groups) -> bool:

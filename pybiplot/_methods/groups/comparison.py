@@ -1,0 +1,107 @@
+"""What `anosim`, `simper` and `indicators` share: the groups, their arrangements, and the table."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from pybiplot._arrays import Floats, Integers, blocks
+from pybiplot._design.labels import Unlabelled, labelled_like
+from pybiplot._design.per_row import named_columns
+from pybiplot._design.permutations import PermutationOptions
+from pybiplot._errors import DataError, Notes, counted, listed
+from pybiplot._frames.counts.table import read_doubting
+from pybiplot._frames.counts.wide import Counts
+from pybiplot._frames.intake import as_frame, check_size, square_doubt
+from pybiplot._frames.prepare import prepare_rows
+from pybiplot._frames.printed_names import keep_names, printed_names
+from pybiplot._frames.table import KeptRows
+from pybiplot._matrices import Matrix, any_in_row, submatrix
+from pybiplot._methods.groups.grouping import check_groups_given, group_design, read_groups
+from pybiplot._results.noted_tests import noted, permutation_words
+from pybiplot._results.own_clusters import doubt_own_clusters
+from pybiplot._spaces.inertia import indicators
+
+_FEW_GROUPS = 12  # past this many, a sparse product is the quicker
+
+
+class Comparison:
+    """The groups of some kept rows, and the arrangements of them that a test looks at."""
+
+    def __init__(
+        self, data: Any, given: Any, rows: KeptRows, options: PermutationOptions, notes: Notes
+    ) -> None:
+        """`data` and `given` are the user's own table and groups."""
+        self.groups = read_groups(rows, notes)
+        scheme = options.scheme(lambda _, name: rows.covariates[name], np.flatnonzero(rows.fitted))
+        if scheme.given is not None:  # in these tests vegan permutes the groups, and not the data
+            scheme = replace(scheme, given=scheme.given.argsort(axis=1))
+        self.scheme, self.design = scheme, group_design(scheme, self.groups.codes)
+        self._names, self._doubts = printed_names([data, given]), Notes()
+        doubt_own_clusters(data, given, [self.groups.name], self._doubts)
+
+    def members(self, labels: Integers) -> Matrix:
+        """Return the 0s and 1s of each group in each arrangement: (groups × arrangements, rows)."""
+        stack = indicators(labels, len(self.groups), np.ones(labels.shape[1]))
+        return stack if len(self.groups) > _FEW_GROUPS else stack.toarray()
+
+    def arrangements(self, cells: int) -> Iterator[Integers]:
+        """Yield all but the observed one, in batches whose `members` have about so many cells."""
+        for batch in self.design.batches("Permutations"):
+            for part in blocks(len(batch), len(self.groups) * batch.shape[1], cells):
+                yield batch[part]
+
+    def p_values(self, reaching: Callable[[Integers], Any], cells: int) -> Floats:
+        """Return many at once, from how often each statistic reaches its own in a batch."""
+        count = self.design.count
+        reached: Any = sum(map(reaching, self.arrangements(cells)))
+        return (1 + reached) / (1 + count) if count else np.full(1, np.nan)
+
+    def noted(
+        self, frame: pd.DataFrame, title: str, method: str, distance: Sequence[str] = ()
+    ) -> pd.DataFrame:
+        """Return the frame with all that a report says of it, and the words for its labels."""
+        names = {
+            (column, level): self._names[self.groups.name, level]
+            for column in frame.columns.intersection(["group", "group1", "group2"])
+            for level in self.groups.index.tolist()
+            if (self.groups.name, level) in self._names
+        }
+        if self._names and "variable" in frame:
+            names |= {n: self._names[n] for n in frame["variable"].unique() if n in self._names}
+        method = f"{method} {permutation_words(self.scheme, self.design.exact)}"
+        caveat = " ".join(self._doubts.messages)
+        return noted(keep_names(frame, names), title, method, distance, caveat)
+
+
+def read_community(
+    table: Any, groups: Any, options: PermutationOptions, missing: str
+) -> tuple[Counts, Comparison]:
+    """Return the amounts in the rows that have a group, without the columns that are empty."""
+    check_groups_given(groups)
+    notes, covariates = Notes(), {"groups": groups, **options.blocks}
+    if sparse.issparse(table):  # of which a frame would be slow to make
+        counts = read_doubting(table, missing)
+        rows = prepare_rows(Unlabelled(index=counts.index), notes, "drop", covariates=covariates)
+        values = counts.values[rows.source.input_positions]
+    else:
+        check_size(frame := as_frame(table, "The table"))
+        if doubt := square_doubt(frame):
+            notes.warn(doubt)
+        rows = prepare_rows(frame, notes, "drop", covariates=covariates)
+        frame = rows.source.rows
+        if named := [name for spec in covariates.values() for name in named_columns(frame, spec)]:
+            frame = labelled_like(frame, frame.drop(columns=named))
+        counts = read_doubting(frame, missing)
+        values = counts.values
+    comparison = Comparison(table, groups, rows, options, notes)
+    if not (found := any_in_row(values.T.tocsr() if sparse.issparse(values) else values.T)).any():
+        raise DataError("The table holds no amount other than 0, so no column can be compared.")
+    if len(empty := counts.columns[~found]):
+        notes.warn(f"Left out {counted(len(empty), 'empty column')}: {listed(empty)}.")
+    values = submatrix(values, rows.fitted, found)
+    values = values / values.max()  # without their unit, no sum overflows
+    return Counts(values, rows.source.index, counts.columns[found]), comparison
