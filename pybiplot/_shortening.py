@@ -30,7 +30,7 @@ def shortened(texts: Sequence[str], most: int) -> list[str]:
     """
     briefs = {text: _without_middle(text, most) for text in texts}
     for alike in _sharing(briefs):
-        start = _word_start(alike[0], _shared_length(alike))
+        start = _word_start(alike[0], shared_length(alike))
         head = alike[0][: _word_start(alike[0], min(start, most // 3))]
         gap = "…" if len(head) < start else ""
         if (room := most - len(head) - 1) < _LEAST:
@@ -50,7 +50,7 @@ def _sharing(briefs: dict[str, str]) -> list[list[str]]:
     return [texts for texts in owners.values() if len(texts) > 1]
 
 
-def _shared_length(texts: Sequence[str]) -> int:
+def shared_length(texts: Sequence[str]) -> int:
     """Return how many characters the texts share at their start."""
     columns = enumerate(zip(*texts, strict=False))
     return next((k for k, own in columns if len(set(own)) > 1), min(map(len, texts)))

@@ -5,13 +5,21 @@ string, since pandas copies attrs deeply at every step, and Parquet stores no tu
 """
 
 import json
+import re
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
 import pandas as pd
 
+from pybiplot._frames.batteries import Question, questions
+from pybiplot._shortening import one_line, shortened
+
 Printed = Mapping[Any, Any]  # by a column's name, or by (column, level)
 _BOOLEANS = "_pybiplot_booleans"
+_NAMING = ("variable", "term")  # the columns of a table of results that hold columns' names
+_IN_A_TERM = re.compile(r"(?:^|(?<=[:(]))(?:`([^`]+)`|([\w.]+))(?=$|[:,)])")
+_NEEDS_QUOTES = re.compile(r"[,:;?!…]|\.$| and |( .*){3}")
+_LONGEST_NAME, _LONGEST_LABEL = 40, 60  # in a sentence
 
 
 class Labels(dict[Any, Any]):
@@ -24,17 +32,60 @@ class Labels(dict[Any, Any]):
         return dict, (dict(self),)  # so that a pickled frame opens without this package
 
 
-def printed_names(arguments: Iterable[Any]) -> dict[Any, Any]:
-    """Return the names that the frames and Series among some arguments ask for, merged."""
-    found: dict[Any, Any] = {}
+def printed_names(arguments: Iterable[Any], known: Printed | None = None) -> dict[Any, Any]:
+    """Return the names that the frames and Series among some arguments ask for, and any `known`.
+
+    The labels of the columns at hand become `Question`s, without the stems that they share.
+    """
+    found = dict(known or {})
+    at_hand = {name for name, text in found.items() if isinstance(text, Question)}
     for given in arguments:
         of_frames = isinstance(given, list) and given and isinstance(given[0], pd.DataFrame)
         for each in given if of_frames else [given]:
             if isinstance(each, pd.DataFrame | pd.Series):
                 labels = each.attrs.get("labels")
                 found = _boolean_words(each) | found
-                found |= labels if isinstance(labels, Mapping) else {}
-    return found
+                if isinstance(labels, Mapping):
+                    found |= labels
+                    at_hand.update(each.columns if each.ndim == 2 else [each.name])
+    texts = (
+        (name, whole_text(text))
+        for name, text in found.items()
+        if isinstance(text, Question) or (name in at_hand and isinstance(text, str))
+    )
+    return found | dict(questions(tuple(texts)))
+
+
+def whole_text(text: Any) -> Any:
+    """Return a printed name with any stem that it has lost."""
+    return text.whole if isinstance(text, Question) else text
+
+
+def column_names(names: Printed, columns: Iterable[Any]) -> list[Any]:
+    """Return what a table prints for some columns, or for a formula's terms such as ``a:b``."""
+
+    def within(part: re.Match[str]) -> str:
+        return str(names.get(part[1] or part[2], part[0]))
+
+    return [
+        names.get(own, _IN_A_TERM.sub(within, own) if names and isinstance(own, str) else own)
+        for own in columns
+    ]
+
+
+def in_sentence(names: Printed, columns: Iterable[Any]) -> list[str]:
+    """Return what a sentence calls some columns: short, distinct, and quoted if a phrase."""
+    columns = list(columns)
+    texts = [
+        one_line(", ".join(map(str, own)) if isinstance(own, tuple) else str(own))
+        for own in column_names(names, columns)
+    ]
+    labelled = [column in names for column in columns]
+    texts = shortened(texts, _LONGEST_LABEL if any(labelled) else _LONGEST_NAME)
+    return [
+        f"“{text}”" if is_label and _NEEDS_QUOTES.search(text) else text
+        for text, is_label in zip(texts, labelled, strict=True)
+    ]
 
 
 def _boolean_words(table: pd.DataFrame | pd.Series) -> dict[Any, str]:
@@ -75,8 +126,21 @@ def level_names(names: Printed, column: Hashable, levels: Iterable[Any]) -> list
     return [names.get((column, level), level) for level in levels]
 
 
+def as_printed(frame: pd.DataFrame, names: Printed | None = None) -> pd.DataFrame:
+    """Return `with_level_names`, and with the labels of the variables and terms that it lists."""
+    names = printed_names([frame]) if names is None else names
+    if not names or not frame.columns.is_unique:
+        return frame
+    frame = with_level_names(frame, names).copy()
+    for key in frame.columns.intersection(_NAMING):
+        frame[key] = pd.Series(column_names(names, frame[key]), frame.index, dtype=object)
+    if (heading := frame.index.name) in _NAMING:
+        frame.index = pd.Index(column_names(names, frame.index), object, name=heading)
+    return frame
+
+
 def with_level_names(frame: pd.DataFrame, names: Printed | None = None) -> pd.DataFrame:
-    """Return a table of results as it is printed, under these names or else those of its attrs.
+    """Return a table of results with its levels under these names, or else those of its attrs.
 
     Levels stand in its index, in a column ``level`` beside ``variable``, or in a column of groups.
     """

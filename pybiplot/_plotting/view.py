@@ -181,7 +181,7 @@ class Note(Layer):
 def wording_of(fit: Fit, options: Any = None) -> Wording:
     """Return the names that the data and a plot's options carry, with `names` above them all."""
     options = options or {}
-    given = fit._call.names | printed_names(options.values()) | checked_names(options.get("names"))
+    given = printed_names(options.values(), fit._call.names) | checked_names(options.get("names"))
     return Wording(given, lambda: [*fit._model.source.names, *fit._part("columns").keys])
 
 

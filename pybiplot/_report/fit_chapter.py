@@ -120,7 +120,7 @@ def _told_by(model: Model, metadata: pd.DataFrame | None) -> list[str]:
             column, unfit = described_column(model, series)
             found += [] if unfit or name in known else [association(column, points, weights)]
     noun, dims = model.dimension_noun.lower(), range(points.shape[1])
-    printed = {**model.printed, **printed_names([metadata])}
+    printed = printed_names([metadata], model.printed)
     clear = beyond_chance(model, found, len(dims))
     courses = "; ".join(
         f"{noun} {dim + 1} {narrative.course(own, dim, printed)}" for dim, own in enumerate(clear)

@@ -44,7 +44,8 @@ def measures(fit: Any) -> list[Table]:
     glance = fit.glance().drop(columns=[] if fit._model.n_columns else ["n_columns"])
     if fit._model.mds:
         return [Table("Measures of fit", glance.drop(columns=["total_inertia", "quality"]))]
-    return [Table("Eigenvalues", fit.eigenvalues), Table("Measures of fit", glance)]
+    tables = {"Eigenvalues": fit.eigenvalues, "Measures of fit": glance}
+    return [Table(title, own.dropna(axis=1, how="all")) for title, own in tables.items()]
 
 
 def of_columns(fit: Any, view: View, dims: list[int]) -> list[Table]:

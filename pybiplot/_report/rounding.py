@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pybiplot._frames.printed_names import with_level_names
+from pybiplot._frames.printed_names import as_printed, in_sentence, printed_names
 from pybiplot._plotting.wording import plain
 from pybiplot._report.document import Table
 from pybiplot._results.shaping import marked_lines, untested_words, without_void_tests
@@ -74,8 +74,8 @@ def printed(table: Table, most_lines: int, most_columns: int, minus: str = "-") 
     frame = table.frame.iloc[:most_lines, :most_columns]
     notes = [table.note]
     if (void := marked_lines(frame)).any() and "p_value" in frame:
-        notes += untested_words(frame["variable"][void].tolist())
-    frame = with_level_names(without_void_tests(frame))
+        notes += untested_words(in_sentence(printed_names([frame]), frame["variable"][void]))
+    frame = as_printed(without_void_tests(frame))
     for kept, size, noun in zip(frame.shape, table.frame.shape, ("lines", "columns"), strict=True):
         if kept < size:
             notes.append(f"These are the first {kept:,} of {size:,} {noun}.")

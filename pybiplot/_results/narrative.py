@@ -8,7 +8,7 @@ import pandas as pd
 
 from pybiplot._arrays import Floats, ratio
 from pybiplot._frames.column_checks import IDENTIFIER
-from pybiplot._frames.printed_names import Printed, level_names
+from pybiplot._frames.printed_names import Printed, in_sentence, level_names
 from pybiplot._frames.table import Table
 from pybiplot._results.associations import Association, associations, beyond_chance
 from pybiplot._results.model import Model
@@ -36,7 +36,8 @@ def sentences(model: Model) -> list[str]:
         # Bare numbers would read as values.
         noun = "row " if of_rows and pd.api.types.is_numeric_dtype(part.keys) else ""
         shares = np.copysign(part.measure().contribution, part.coordinates)
-        ends = [_ends_by_names(part.keys, shares[:, dim], noun) for dim in range(points.shape[1])]
+        printed = {} if of_rows else model.printed
+        ends = [_ends_by_names(part.keys, own, noun, printed) for own in shares.T[:_DIMENSIONS]]
     said = [f"{model.dimension_noun} {k} {_course(*pair)}." for k, pair in enumerate(ends, 1)]
     return said + _far_out(model, points)
 
@@ -100,7 +101,8 @@ def _ends_by_values(
     found: Sequence[Association], dim: int, printed: Printed
 ) -> tuple[list[str], list[str]]:
     """Return phrases for the two ends: the best correlated numbers, and then levels."""
-    (numbers, levels), names = telling(found, dim), label_texts(each.name for each in found)
+    numbers, levels = telling(found, dim)
+    names = in_sentence(printed, (each.name for each in found))
 
     def end(sign: int) -> list[str]:
         phrases = [f"{_extreme(found[k], sign * r > 0)} {names[k]}" for r, k, _ in numbers]
@@ -118,13 +120,15 @@ def _extreme(number: Association, high: bool) -> str:
     return words.get(number.column.kind, ("low", "high"))[int(high)]
 
 
-def _ends_by_names(names: Any, shares: Floats, noun: str) -> tuple[list[str], list[str]]:
+def _ends_by_names(
+    names: Any, shares: Floats, noun: str, printed: Printed
+) -> tuple[list[str], list[str]]:
     """Return the points that contribute most on each side, given their signed contributions."""
     order = np.argsort(-np.abs(shares).round(10), kind="stable")
     major = order[np.abs(shares[order]) >= _MINOR**2 * np.abs(shares).max()]
     low, high = (major[sign * shares[major] > 0][:_MOST_NAMES] for sign in (-1, 1))
     rivals = np.arange(len(names)) if len(names) <= _MOST_RIVALS else np.union1d(low, high)
-    texts = dict(zip(rivals.tolist(), label_texts(names[rivals]), strict=True))
+    texts = dict(zip(rivals.tolist(), in_sentence(printed, names[rivals]), strict=True))
     return [noun + texts[k] for k in low], [noun + texts[k] for k in high]
 
 

@@ -11,7 +11,8 @@ import pandas as pd
 
 from pybiplot._engine.mds import StressMap
 from pybiplot._errors import counted, listed
-from pybiplot._frames.printed_names import with_level_names
+from pybiplot._frames.batteries import stem_sentences
+from pybiplot._frames.printed_names import as_printed, column_names, keep_names
 from pybiplot._results import frames, in_survey, narrative
 from pybiplot._results.call import Call
 from pybiplot._results.model import Model
@@ -124,7 +125,7 @@ def account(model: Model, call: Call, notes: tuple[str, ...]) -> Account:
     tables = {"eigenvalues": eigenvalues}
     if len(variables):
         names = ["variable", "metric", "share", "explained", "predictivity", "reason"]
-        tables["variables"] = variables.filter(names)
+        tables["variables"] = keep_names(variables.filter(names), model.printed)
     if model.mds:  # whose dimensions divide no inertia
         del tables["eigenvalues"]
     tables |= model.shown_tables()
@@ -132,6 +133,7 @@ def account(model: Model, call: Call, notes: tuple[str, ...]) -> Account:
         text for name, own in tables.items() if name != "steps" for text in sentences_of_test(own)
     ]
     findings, choice, code = [tests, model.findings(), narrative.sentences(model)], [], None
+    findings.append(stem_sentences(model.printed.values()))
     if call.why:
         choice, code = [call.why], call.code(model.source.labels.given)
         if len(code) > LONGEST_CODE:
@@ -158,7 +160,7 @@ def _stress_remark(mds: StressMap) -> str:
 
 def formatted(table: pd.DataFrame) -> pd.DataFrame:
     """Return a table's cells as readable text, without its columns of nothing but zeros."""
-    table = with_level_names(without_void_tests(table))
+    table = as_printed(without_void_tests(table))
     if not isinstance(table.index, pd.RangeIndex) and any(table.index.names):
         table = table.reset_index(allow_duplicates=True)
     cells = {
@@ -224,7 +226,7 @@ def dominance(model: Model) -> list[str]:
     for count in range(1, len(active) // 2 + 1):
         share = shares[count - 1] / shares[-1]
         if share >= np.clip(2 * count / len(active), 0.5, 0.8):
-            names = listed(variable.variable for variable in active[:count])
+            names = listed(column_names(model.printed, (own.variable for own in active[:count])))
             verb = "dominates" if count == 1 else "dominate"
             return [
                 f"{count} of the {len(active)} columns {verb} the map, with {share:.0%} of the "

@@ -7,10 +7,10 @@ import pandas as pd
 
 from pybiplot._arrays import MARGIN
 from pybiplot._design.p_values import adjusted
-from pybiplot._frames.printed_names import with_level_names
+from pybiplot._frames.printed_names import in_sentence, printed_names, with_level_names
 from pybiplot._results.noted_tests import note_of
 from pybiplot._results.shaping import marked_lines, untested_words
-from pybiplot._shortening import and_joined, named
+from pybiplot._shortening import and_joined
 
 LEVEL = 0.05
 _MOST_SAID = 8
@@ -50,6 +50,10 @@ def _some(phrases: Iterable[str]) -> str:
     return and_joined([*texts[:_MOST_SAID], *more])
 
 
+def _names(frame: pd.DataFrame, key: str) -> list[str]:
+    return in_sentence(printed_names([frame]), frame[key])
+
+
 def _figures(line: Any) -> str:
     return f"pseudo-F = {line.pseudo_f:.2f}, {p_phrase(line.p_value)}"
 
@@ -58,7 +62,8 @@ def _of_terms(frame: pd.DataFrame) -> list[str]:
     first, *others = frame.itertuples()
     if first.term == "Model" and not others:
         return [f"The model explains {first.r2:.1%} of the inertia ({_figures(first)})."]
-    each = (f"{named([own.term])} {own.r2:.1%} ({_figures(own)})" for own in (first, *others))
+    lines = zip(_names(frame, "term"), (first, *others), strict=True)
+    each = (f"{name} {own.r2:.1%} ({_figures(own)})" for name, own in lines)
     title = note.title if (note := note_of(frame)) else "Permutation test"
     return [f"{title}, with each one's share of the inertia: {_some(each)}."]
 
@@ -78,8 +83,8 @@ def _of_pairs(frame: pd.DataFrame) -> list[str]:
 
 def _of_dispersions(frame: pd.DataFrame) -> list[str]:
     said = []
-    for line in frame.head(_MOST_SAID).itertuples():
-        groups = f"groups of {named([line.term])}" if "term" in frame else "groups"
+    for k, line in enumerate(frame.head(_MOST_SAID).itertuples()):
+        groups = f"groups of {_names(frame, 'term')[k]}" if "term" in frame else "groups"
         figures = f"F = {line.f:.2f}, {p_phrase(line.p_value)}"
         said.append(
             f"The {groups} differ in dispersion ({figures}), so a small p-value of PERMANOVA may "
@@ -93,15 +98,14 @@ def _of_dispersions(frame: pd.DataFrame) -> list[str]:
 def _of_fitted_variables(frame: pd.DataFrame) -> list[str]:
     """Those that shaped the map go untested, and the others must stand out among so many."""
     lines = frame.drop_duplicates("variable").sort_values("r2", ascending=False, kind="stable")
-    void = marked_lines(lines)
+    void, lines = marked_lines(lines), lines.assign(variable=_names(lines, "variable"))
     said, lines = untested_words(lines["variable"][void].tolist()), lines[~void]
     if not len(lines):
         return said
 
     def each(chosen: pd.DataFrame) -> str:
         return _some(
-            f"{named([o.variable])} (r² = {o.r2:.2f}, {p_phrase(o.p_value)})"
-            for o in chosen.itertuples()
+            f"{o.variable} (r² = {o.r2:.2f}, {p_phrase(o.p_value)})" for o in chosen.itertuples()
         )
 
     chances = lines["p_value"].to_numpy(dtype=float)

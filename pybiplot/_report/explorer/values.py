@@ -13,7 +13,7 @@ from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.columns.levels import with_missing_level
 from pybiplot._frames.columns.times import TimeCoding
 from pybiplot._frames.columns.warps import WarpedCoding
-from pybiplot._frames.printed_names import level_names
+from pybiplot._frames.printed_names import in_sentence, level_names
 from pybiplot._plotting.view import View
 from pybiplot._plotting.wording import plain
 from pybiplot._results.described import described_column
@@ -86,7 +86,7 @@ class ColumnWriter:
     def columns(self) -> list[dict[str, Any]]:
         """Return them all, with their names and levels shortened as in `Clusters.summary`."""
         tested = [entry for entry in self._written if entry[0].get("test")]
-        names = label_texts(name for _, name, _ in tested)
+        names = in_sentence(self._words.given, (name for _, name, _ in tested))
         texts = iter(
             label_texts(
                 text
