@@ -96,7 +96,23 @@ def of_descriptions(
     if surveyed:
         fitted = pb.envfit(fit, beside).groupby("variable")["p_value"].first()
         found |= {"`envfit` of a number": fitted["age"], "`envfit` of levels": fitted["party"]}
+        cut = {"four": pd.qcut(data["a"], 4), "rare": pd.cut(data["b"], [-np.inf, 0, 2.8, np.inf])}
+        tables = pb.profile(data[columns].assign(**cut), "party", row_weights=survey).variables
+        chances = tables.set_index("variable")["p_value"]
+        found["`profile`: two categories"] = chances["four"]
+        found["`profile`: two categories, one with a rare level"] = chances["rare"]
     return found
+
+
+def of_profiles(random: np.random.Generator) -> Draw:
+    """Return whether the sentences find anything in noise that is skewed, or has rare levels."""
+    shares = 0.5 ** np.arange(1, 7)
+    levels = random.choice(list("abcdef"), (150, 5), p=shares / shares.sum())
+    data = np.exp(_normal(random, 150, 5)).join(pd.DataFrame(levels).add_prefix("f"))
+    return {
+        f"`profile`'s sentences: of {noun}": 1.0 * ("with none" in repr(pb.profile(data, by)))
+        for noun, by in (("a skewed number", "x0"), ("unequal groups", "f0"))
+    }
 
 
 def _with_regions(design: Sequence[int], random: np.random.Generator) -> Draw:
@@ -143,6 +159,7 @@ def report(only: str) -> str:
         "two tables": of_two_tables,
         "one table": of_one_table,
         "descriptions": partial(of_descriptions, (1, 100, 1), surveyed=False),
+        "profiles": of_profiles,
         "weighted noise": _of_weighted_noise,
     }
     lines = (

@@ -41,6 +41,8 @@ from pybiplot._tools.envfit import envfit
 from pybiplot._tools.mantel import mantel
 from pybiplot._tools.parallel_analysis import parallel_analysis
 from pybiplot._tools.procrustes import Procrustes, procrustes
+from pybiplot._tools.profile.call import profile
+from pybiplot._tools.profile.result import Profile
 from pybiplot._tools.standardize import standardize
 from pybiplot._tools.weighted_averages import weighted_averages
 from pybiplot._version import __version__
@@ -53,9 +55,10 @@ __all__ += ["cca", "dbrda", "lra", "mfa", "rda"]
 __all__ += ["ca_transition", "distances", "explore", "mantel", "permanova", "standardize"]
 __all__ += ["bootstrap", "cluster", "coinertia", "envfit", "parallel_analysis", "procrustes"]
 __all__ += ["varpart", "weighted_averages"]
+__all__ += ["profile"]
 __all__ += ["figure", "plot_varpart", "report"]
 # The classes of their results.
 __all__ += ["AcceptanceRegion", "GroupFit", "Ordination", "Procrustes"]
 __all__ += ["AoDFit", "BinaryFit", "BinaryMDSFit", "BiplotFit", "BiplotMDSFit", "CAFit", "CVAFit"]
-__all__ += ["FactorAnalysisFit", "MCAFit", "MDSFit", "PCAFit", "PCoAFit"]
+__all__ += ["FactorAnalysisFit", "MCAFit", "MDSFit", "PCAFit", "PCoAFit", "Profile"]
 __all__ += ["Bootstrap", "Clusters", "Coinertia", "ConstrainedFit", "LRAFit", "MFAFit"]

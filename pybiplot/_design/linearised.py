@@ -15,6 +15,7 @@ from pybiplot._arrays import ROUNDING, TINY, Floats, Integers, Mask, blocks, rat
 from pybiplot._design.sampling import Sampling
 
 _ENOUGH_UNITS = 30  # a level in fewer, and in under half of all, is rare
+_MOST_CELLS = 2_500  # of a table, whose cells have a covariance matrix
 _KURTOSIS = 6  # twice the normal's
 
 
@@ -154,6 +155,36 @@ def factor_test(sampling: Sampling, codes: Integers, y: Floats) -> float:
     overall = np.kron(np.sqrt(sizes / sizes.sum())[:, None], np.eye(width))
     effects = covariance - overall @ (overall.T @ covariance)
     return _quadratic_p(sizes @ (means**2).sum(axis=1), effects, sampling.df - 1)
+
+
+def table_test(sampling: Sampling, first: Integers, second: Integers) -> float:
+    """Return the p-value of independence of two categories, as `svychisq` gives it.
+
+    A table with an empty cell or a rare level gets the score test, and a huge one none.
+    """
+    count, size = int(first.max()) + 1, int(second.max()) + 1
+    if count * size > _MOST_CELLS:
+        return np.nan
+    cells, weights = first * size + second, sampling.weights
+    totals = np.bincount(cells, weights, count * size)
+    margins = [np.bincount(own, weights) for own in (first, second)]
+    expected = np.outer(*margins).ravel() / weights.sum()
+    indicators = sparse.csr_array(
+        (np.ones(len(cells)), (np.arange(len(cells)), cells)), (len(cells), len(totals))
+    )
+    # These contrasts of the cells span the interaction.
+    bases = [np.linalg.svd(np.sqrt(own)[:, None])[0][:, 1:] for own in margins]
+    rare = _either_rare(sampling, first, count).any() or _either_rare(sampling, second, size).any()
+    if rare or not totals.all():
+        scores = np.kron(*bases) / np.sqrt(expected)[:, None]
+        effects = scores.T @ sampling.covariance(indicators) @ scores
+    else:
+        contrasts = np.kron(*(np.linalg.svd(np.ones((n, 1)))[0][:, 1:] for n in (count, size)))
+        scores = contrasts / totals[:, None]
+        effects = np.linalg.solve(
+            contrasts.T @ scores, scores.T @ sampling.covariance(indicators) @ scores
+        )
+    return _quadratic_p(((totals - expected) ** 2 / expected).sum(), effects, sampling.df)
 
 
 def regression_test(sampling: Sampling, x: Floats, y: Floats) -> float:

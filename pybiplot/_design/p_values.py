@@ -1,6 +1,9 @@
-"""P-values from permutations, and their adjustment for the number of tests."""
+"""P-values from permutations or from F, and their adjustment for the number of tests."""
+
+from typing import Any
 
 import numpy as np
+from scipy.special import betainc
 
 from pybiplot._arrays import Floats
 
@@ -13,6 +16,12 @@ def tail_share(permuted: Floats, least: float) -> float:
     if not len(permuted):
         return np.nan
     return (1 + np.count_nonzero(permuted >= least)) / (1 + len(permuted))
+
+
+def f_tail(r_squared: Any, df: float, total: float) -> Any:
+    """Return the p-values of regressions on `total` rows. With no df left, there is no evidence."""
+    left = total - df - 1
+    return betainc(left / 2, df / 2, 1 - r_squared) if min(df, left) > 0 else r_squared * 0 + 1
 
 
 def adjusted(p_values: Floats, rule: str | None) -> Floats:

@@ -7,9 +7,9 @@ from typing import Any, cast
 
 import numpy as np
 import pandas as pd
-from scipy.special import betainc
 
 from pybiplot._arrays import Array, Floats, ratio
+from pybiplot._design.p_values import f_tail
 from pybiplot._design.weights import are_whole, effective_size, variance_divisor
 from pybiplot._engine.regression import ColumnRegression, Regression, column_sums, regress_column
 from pybiplot._errors import silenced
@@ -168,12 +168,6 @@ def correlations(model: Model) -> pd.DataFrame:
     return frames.wide(pd.Index([each.name for each in found], tupleize_cols=False), values)
 
 
-def _p_values(r_squared: Floats, df: float, total: float) -> Floats:
-    """Return those of F tests. With no degree of freedom left, there is no evidence."""
-    left = total - df - 1
-    return betainc(left / 2, df / 2, 1 - r_squared) if min(df, left) > 0 else r_squared * 0 + 1
-
-
 def beyond_chance(model: Model, found: Sequence[Association], dims: int) -> list[list[Association]]:
     """Return the columns that go with each of the first dimensions, by Bonferroni's rule."""
     chances = [_chances(model, own)[:dims] * len(found) * dims for own in found]
@@ -195,14 +189,14 @@ def _correlation_tests(model: Model, found: Association, rows: float) -> Floats:
     """Return the p-values of a number, or of each level: by a survey's design, or of `rows`."""
     if model.source.sampling:
         return in_survey.signed_tests(model, found.column).p_values
-    return _p_values(found.correlations**2, 1, rows)
+    return f_tail(found.correlations**2, 1, rows)
 
 
 def _factor_tests(model: Model, found: Association, levels: int, rows: float) -> Floats:
     """Return the same for a categorical column as a whole."""
     if model.source.sampling:
         return in_survey.factor_tests(model, found.column)
-    return _p_values(found.eta2, levels - 1, rows)
+    return f_tail(found.eta2, levels - 1, rows)
 
 
 def _records(model: Model, found: Association) -> list[tuple[Any, str, Floats, Floats, Floats]]:

@@ -22,6 +22,7 @@ from pybiplot._results.kept_call import KeptCall, kept_call
 from pybiplot._tools.cluster.result import Clusters
 from pybiplot._tools.coinertia.result import Coinertia
 from pybiplot._tools.procrustes import Procrustes
+from pybiplot._tools.profile.result import Profile
 from pybiplot.r._counterparts import (
     clusters,
     coinertia,
@@ -29,16 +30,18 @@ from pybiplot.r._counterparts import (
     mantel,
     permanova,
     procrustes,
+    profile,
     varpart,
 )
 
 _MODULES = {
     own.__name__.rpartition(".")[2]: own
-    for own in (clusters, coinertia, envfit, mantel, permanova, procrustes, varpart)
+    for own in (clusters, coinertia, envfit, mantel, permanova, procrustes, profile, varpart)
 }
 _CALLS = {
     Clusters: KeptCall("clusters", ["fit"], {}),
     Coinertia: KeptCall("coinertia", ["a", "b"], {}),
+    Profile: KeptCall("profile", ["data"], {}),
     Procrustes: KeptCall("procrustes", ["a", "b"], {}),
 }
 Verdict = tuple[list[Comparison], list[str]]  # what was compared, and what was not
@@ -148,9 +151,9 @@ def tool_call(result: Any, data: Any) -> tuple[Any, dict[str, Any]]:
     call = kept_call(result) if isinstance(result, pd.DataFrame) else _CALLS.get(type(result))
     if call is None:
         raise DataError(
-            "result must be a pybiplot fit, clusters, a co-inertia or Procrustes result, or the "
-            f"frame of permanova, envfit, mantel or varpart; got {type(result).__name__}. A fit's "
-            "own tests, such as anova, are checked with the fit."
+            "result must be a pybiplot fit, clusters, a profile, a co-inertia or Procrustes "
+            "result, or the frame of permanova, envfit, mantel or varpart; got "
+            f"{type(result).__name__}. A fit's own tests, such as anova, are checked with the fit."
         )
     given = data if isinstance(data, tuple) else (data,)
     names = call.inputs

@@ -13,12 +13,13 @@ from pybiplot._r.session import r_error
 from pybiplot._tools.cluster.result import Clusters
 from pybiplot._tools.coinertia.result import Coinertia
 from pybiplot._tools.procrustes import Procrustes
+from pybiplot._tools.profile.result import Profile
 from pybiplot._types import LazyTable, MatrixLike
 from pybiplot.r._checks import asked, counterpart
 
 __all__ = ["counterpart", "crosscheck"]
 
-Result: TypeAlias = Ordination | Clusters | Coinertia | Procrustes | pd.DataFrame
+Result: TypeAlias = Ordination | Clusters | Coinertia | Procrustes | Profile | pd.DataFrame
 
 
 class _Crosscheck(pd.DataFrame):
@@ -48,13 +49,14 @@ def crosscheck(
     Parameters
     ----------
     result
-        A fit; what `cluster`, `coinertia` or `procrustes` returned; or the frame of `permanova`,
-        `envfit`, `mantel` or `varpart`.
+        A fit; what `cluster`, `coinertia`, `procrustes` or `profile` returned; or the frame of
+        `permanova`, `envfit`, `mantel` or `varpart`.
     data
         What the call took, in a tuple if that was several things: ``(data, explanatory)`` for
         `permanova`, ``(fit, variables)`` for `envfit`, ``(data, sets)`` for `varpart`, and
-        ``(a, b)`` or ``(a, b, given)`` for the others. A fit needs only its first table. For
-        clusters and co-inertia, pass a fit's table in its place to have its map checked too.
+        ``(a, b)`` or ``(a, b, given)`` for the others. A fit or a profile needs only its first
+        table. For clusters and co-inertia, pass a fit's table in its place to have its map checked
+        too.
     fit
         Another name for `result`.
 
@@ -91,9 +93,9 @@ def crosscheck(
 
     The column ``reference`` names R's function. `biplot` and `pcoa` need vegan and cluster; `mds`
     and the tests, vegan; `ca` and `mca`, ca; `cva` and Sammon's stress, MASS; `binary`, `lra`,
-    non-symmetric `ca` and `coinertia`, ade4; clusters, FactoMineR; and "oblimin", GPArotation.
-    `mfa` meets FactoMineR's own only if every block is of one of its types, and a joint `mca`
-    cannot be checked where ``mjca`` fails.
+    non-symmetric `ca` and `coinertia`, ade4; clusters and profiles, FactoMineR; and
+    "oblimin", GPArotation. `mfa` meets FactoMineR's own only if every block is of one of its
+    types, and a joint `mca` cannot be checked where ``mjca`` fails.
 
     R has no counterpart of metrics written in Python, of a joint biplot, or of a constrained fit's
     residual. Nor has it of centred cells under a whole-row distance other than "gower"; of row

@@ -27,6 +27,8 @@ TOOLS = {
     "cluster": (pb.cluster, (IRISES,), {}),
     "coinertia": (pb.coinertia, (CRIMES, TOWNS), FEW),
     "procrustes": (pb.procrustes, (CRIMES, TOWNS), {}),
+    "profile": (functools.partial(pb.profile, by="species"), (FLOWERS,), {}),
+    "profile of a number": (functools.partial(pb.profile, by="A1"), (ENV,), {}),
     "permanova": (
         pb.permanova,
         (SITES, FIELDS),
@@ -145,7 +147,9 @@ def agree(comparisons):
     return all(own.max_difference <= own.tolerance for own in comparisons)
 
 
-@pytest.mark.parametrize("name", [*METHODS, "cluster", "coinertia", "procrustes"])
+@pytest.mark.parametrize(
+    "name", [*METHODS, "cluster", "coinertia", "procrustes", "profile", "profile of a number"]
+)
 def test_a_fault_in_any_frame_is_caught_or_listed(name):
     (result, data), answers = result_and_data(name), {}
     check, copy = asked(result, data), stand_in(result, answers)

@@ -87,7 +87,7 @@ def test_the_loops_sentence_is_pythons(visit, name):
         labels = pd.read_csv(reader.download("Download these rows")).iloc[:, 0]
         codes = (~fit.rows.index.isin(labels)).astype(np.intp)
         with quietly():
-            lines = sentences.with_texts(description(view, codes, data))
+            lines = sentences.with_texts(description(view, codes, data), view.printed)
         lines = sentences.with_adjusted(lines, view.shapers(own_rows(view, data)))
         predicate = sentences.predicate(sentences.traits(lines[lines["cluster"] == 1]))
         share = np.average(codes == 0, weights=view.row_counts)

@@ -15,7 +15,7 @@ from pybiplot._tools.cluster import sentences
 from pybiplot._tools.cluster.partition import Partition
 
 _WIDTH = 100
-_MOST_SAID, _MOST_TYPICAL, _MOST_LINES = 30, 3, 8  # clusters; and of each, rows and traits
+_MOST_SAID, _MOST_TYPICAL = 30, 3  # clusters; and of each, rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +41,7 @@ class ClusterAccount:
 def account(
     view: FitView, found: Partition, lines: pd.DataFrame, clusters: pd.Index, verdict: str
 ) -> ClusterAccount:
-    """Return the account, from the `lines` of the clusters' description with adjusted p-values."""
+    """Return the account, from the description's `lines`, with texts and adjusted p-values."""
     sizes, masses = (np.bincount(found.codes, own) for own in (view.head_counts, view.row_counts))
     share = found.between / found.total
     headline = (
@@ -49,27 +49,18 @@ def account(
         f"{counted(view.coordinates.shape[1], 'dimension')} lies between the clusters."
     )
     names, typical = view.row_names, found.nearest_rows(view, _MOST_TYPICAL)[0]
-    said, traits, lines = [], [], sentences.with_texts(lines)
+    said, traits = [], []
     for code, size in enumerate(sizes[:_MOST_SAID]):
         own = sentences.traits(lines[lines["cluster"] == code + 1])
-        traits.append(
-            own.head(_MOST_LINES).assign(cluster=[clusters[code]] * min(len(own), _MOST_LINES))
-        )
-        extent = f"{counted(round(size), 'row')}, {masses[code] / masses.sum():.0%}"
+        traits.append(sentences.traits_table(own, clusters[code]))
+        extent = sentences.extent(size, masses[code] / masses.sum())
         subject = f"Cluster {plain(clusters[code])} ({extent})"
         said.append(f"{subject} {sentences.predicate(own)}." if len(lines) else f"{subject}.")
         if names.dtype.kind not in "iu":  # mere numbers would say nothing
             said[-1] += f" {sentences.examples(names[typical[found.codes[typical] == code]])}"
     if len(sizes) > _MOST_SAID:
         said.append(f"The other {len(sizes) - _MOST_SAID:,} are in describe().")
-    return ClusterAccount(verdict, headline, said, _table(pd.concat(traits)))
-
-
-def _table(lines: pd.DataFrame) -> pd.DataFrame:
-    figures = [sentences.figure_texts(line) for line in lines.itertuples()]
-    shown = lines.drop(columns=["kind", "skewness", "variable_text", "level_text", "p_value"])
-    if shown["p_adjusted"].isna().all():
-        del shown["p_adjusted"]
-    return shown.assign(
-        in_cluster=[inside for inside, _ in figures], overall=[overall for _, overall in figures]
-    ).reset_index(drop=True)
+    table = pd.concat(traits, ignore_index=True)
+    if table["p_adjusted"].isna().all():
+        del table["p_adjusted"]
+    return ClusterAccount(verdict, headline, said, table)

@@ -29,7 +29,7 @@ COLUMNS = ["cluster", "variable", "level", "in_cluster", "overall", "v_test", "p
 
 
 @dataclass(frozen=True, eq=False)
-class _Lines:
+class Lines:
     """These are m lines of the description for each of g clusters."""
 
     variables: Array
@@ -42,8 +42,8 @@ class _Lines:
     skews: Floats | None = None  # of the v-tests under chance, where they are taken as normal
 
 
-def _frame(found: Sequence[_Lines]) -> pd.DataFrame:
-    """Return the `COLUMNS`, the kinds and the skews, cluster by cluster."""
+def lines_frame(found: Sequence[Lines]) -> pd.DataFrame:
+    """Return the `COLUMNS`, the kinds and the skews, from the highest v-test of each group down."""
     groups = len(found[0].v_tests)
 
     def cells(field: str) -> Array:
@@ -56,14 +56,16 @@ def _frame(found: Sequence[_Lines]) -> pd.DataFrame:
     columns = [np.repeat(np.arange(groups) + 1, len(kinds)), *names, *numbers]
     skews = np.hstack([0 * own.v_tests if own.skews is None else own.skews for own in found])
     frame = pd.DataFrame(dict(zip(COLUMNS, columns, strict=True)))
-    return frame.assign(kind=kinds * groups, skewness=skews.ravel())
+    frame = frame.assign(kind=kinds * groups, skewness=skews.ravel())[frame["v_test"].notna()]
+    order = np.lexsort((-frame["v_test"].round(9), frame["cluster"]))
+    return frame.iloc[order].reset_index(drop=True)
 
 
 def description(view: FitView, codes: Integers, data: Any) -> pd.DataFrame:
     """Return the `COLUMNS`, `kind` and `skewness`, for the fit's own table if `data` is None."""
     weights = view.row_counts
     active = weights > 0
-    groups = _Groups(codes[active], weights[active], view.source.sampling)
+    groups = Groups(codes[active], weights[active], view.source.sampling)
     table = view.counts
     frame, found = own_rows(view, data), []
     if table is not None:
@@ -80,13 +82,10 @@ def description(view: FitView, codes: Integers, data: Any) -> pd.DataFrame:
         found += groups.of_counts(shown, counts[np.flatnonzero(active)], totals)
     if frame is not None:
         columns = _columns(view, frame if active.all() else frame[active])
-        found += [groups.of_number(c) if c.is_quantity else groups.of_levels(c) for c in columns]
+        found += map(groups.of, columns)
     if not found:
         return pd.DataFrame(columns=[*COLUMNS, "kind", "skewness"])
-    lines = _frame(found)
-    lines = lines[lines["v_test"].notna()]
-    order = np.lexsort((-lines["v_test"].round(9), lines["cluster"]))
-    return lines.iloc[order].reset_index(drop=True)
+    return lines_frame(found)
 
 
 def own_rows(view: FitView, data: Any) -> pd.DataFrame | None:
@@ -115,7 +114,7 @@ def _columns(view: FitView, frame: pd.DataFrame) -> Iterator[Column]:
         warn(f"Columns left out of the description: {joined(new)}.")
 
 
-class _Groups:
+class Groups:
     """It tests columns against the clusters of some weighted rows, which may be a survey's."""
 
     def __init__(self, codes: Integers, weights: Floats, sampling: Sampling | None) -> None:
@@ -140,7 +139,10 @@ class _Groups:
         skews = ratio(weights @ (centred**2 * centred) / total * (1 - 2 * sizes / total), spreads)
         return overall + offsets, float(overall), np.where(sizes > 0, v_tests, np.nan), skews
 
-    def of_number(self, column: Column) -> _Lines:
+    def of(self, column: Column) -> Lines:
+        return self.of_number(column) if column.is_quantity else self.of_levels(column)
+
+    def of_number(self, column: Column) -> Lines:
         low, high = column.extent
         values = np.nan_to_num((column.values - low) / (high - low))
         means, overall, v_tests, skews = self._means(values, self.weights * ~column.missing)
@@ -154,9 +156,9 @@ class _Groups:
             )
             tests = np.where(np.isnan(tests), np.nan, found.values)
         figures = said[:-1, None], said[-1:], tests, _two_sided(tests), skews[:, None]
-        return _Lines(names, _nothing(1), column.kind, *figures)
+        return Lines(names, _nothing(1), column.kind, *figures)
 
-    def of_levels(self, column: Column) -> _Lines:
+    def of_levels(self, column: Column) -> Lines:
         levels = column.coding.labels(np.arange(int(column.extent[1]) + 1))
         cells = self.codes * len(levels) + column.values
         counts = kmeans.totals(cells, self.weights, len(self.sizes) * len(levels))
@@ -167,7 +169,7 @@ class _Groups:
         tests = share_tests(self.sampling, self.codes, len(self.sizes), column.values, len(levels))
         return replace(lines, v_tests=tests.values, p_values=tests.p_values)
 
-    def of_counts(self, names: pd.Index, counts: Matrix, totals: Floats) -> list[_Lines]:
+    def of_counts(self, names: pd.Index, counts: Matrix, totals: Floats) -> list[Lines]:
         """Return each column's share of the clusters' `totals`, as FactoMineR's descfreq."""
         if not len(names):
             return []
@@ -183,13 +185,13 @@ class _Groups:
         each = [self._means(own, self.weights) for own in shares]
         means, overall, tests, skews = (np.array(part).T for part in zip(*each, strict=True))
         nothing = _nothing(len(labels))
-        return [_Lines(labels, nothing, "share", means, overall, tests, _two_sided(tests), skews)]
+        return [Lines(labels, nothing, "share", means, overall, tests, _two_sided(tests), skews)]
 
 
-def _shares(names: Array, levels: Array, kind: str, counts: Floats, sizes: Floats) -> _Lines:
+def _shares(names: Array, levels: Array, kind: str, counts: Floats, sizes: Floats) -> Lines:
     margins, total = counts.sum(axis=0), float(sizes.sum())
     tests = count_tests(counts, sizes[:, None], margins, total, mid=kind == "level")
-    return _Lines(names, levels, kind, ratio(counts, sizes[:, None]), margins / total, *tests)
+    return Lines(names, levels, kind, ratio(counts, sizes[:, None]), margins / total, *tests)
 
 
 def _two_sided(v_tests: Floats) -> Floats:

@@ -18,7 +18,7 @@ from pybiplot._files.atomic import PathLike
 from pybiplot._fit_view import FitView
 from pybiplot._frames.dask.partitions import is_dask
 from pybiplot._frames.intake import as_frame
-from pybiplot._frames.printed_names import printed_names, with_level_names
+from pybiplot._frames.printed_names import printed_names
 from pybiplot._options import check_count, checks_its_options, passes_on_options
 from pybiplot._plotting.options import PlotOptions
 from pybiplot._plotting.view import Layer
@@ -35,7 +35,7 @@ from pybiplot._tools.cluster.description import COLUMNS, description, own_rows
 from pybiplot._tools.cluster.kmeans import nearest_centre
 from pybiplot._tools.cluster.partition import Partition
 from pybiplot._tools.cluster.plot import ClusterCentroids, tree_scene
-from pybiplot._tools.cluster.sentences import with_adjusted
+from pybiplot._tools.cluster.sentences import with_adjusted, with_texts
 from pybiplot._types import Axes, Figure, LazyTable, NewData, TableLike, Unseen
 
 
@@ -309,7 +309,7 @@ class Clusters:
 
     def _account(self, data: LazyTable | None) -> ClusterAccount:
         printed = {**self._view.printed, **printed_names([data])}
-        lines = with_level_names(self._description(data), printed)
+        lines = with_texts(self._description(data), printed)
         lines, verdict = with_adjusted(lines, self._shapers(data)), self._gap.sentence(self._names)
         return account(self._view, self._partition, lines, self._names, verdict)
 

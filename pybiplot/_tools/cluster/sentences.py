@@ -1,6 +1,6 @@
 """Each cluster is described in a sentence, by the few columns that mark it most."""
 
-from collections.abc import Collection, Hashable
+from collections.abc import Collection, Hashable, Iterable
 from typing import Any
 
 import numpy as np
@@ -8,22 +8,28 @@ import pandas as pd
 from scipy.special import ndtr
 
 from pybiplot._arrays import Floats
+from pybiplot._errors import counted
+from pybiplot._frames.printed_names import Printed, with_level_names
 from pybiplot._plotting.wording import tick_texts
 from pybiplot._results.narrative import label_texts
 from pybiplot._shortening import and_joined
 
-_MOST_TRAITS = 4
+_MOST_TRAITS, _MOST_LINES = 4, 8  # of one group: in a sentence, and in a table
 _CHANCE = 0.05  # a trait with a larger adjusted p-value is left unsaid
 _MINOR = 0.25  # and so is one whose v-test is under this share of the strongest
 _SYMMETRIC = 1e-6  # a tail that is no longer than this is as good as normal
 _WORDS = {"date": ("early", "late"), "duration": ("short", "long"), "share": ("less", "more")}
 
 
-def with_texts(lines: pd.DataFrame) -> pd.DataFrame:
-    """Return the clusters' description, with each variable and level as a sentence names it."""
-    return lines.assign(
-        variable_text=label_texts(lines["variable"]), level_text=label_texts(lines["level"])
-    )
+def column_texts(columns: Iterable[Hashable], printed: Printed) -> list[str]:
+    return label_texts(printed.get(name, name) for name in columns)
+
+
+def with_texts(lines: pd.DataFrame, printed: Printed) -> pd.DataFrame:
+    """Return the groups' description, with each variable and level as a sentence names it."""
+    levels = with_level_names(lines, printed)["level"]
+    texts = column_texts(lines["variable"], printed), label_texts(levels)
+    return lines.assign(level=levels, variable_text=texts[0], level_text=texts[1])
 
 
 def with_adjusted(lines: pd.DataFrame, shaped: Collection[Hashable]) -> pd.DataFrame:
@@ -33,12 +39,21 @@ def with_adjusted(lines: pd.DataFrame, shaped: Collection[Hashable]) -> pd.DataF
     v-test only ranks.
     """
     tested = np.array([name not in shaped for name in lines["variable"]], dtype=bool)
-    clusters = lines["cluster"].to_numpy()
-    # Of two clusters, each is the other's rest, so their tests are the same ones.
-    count = int((tested & ((clusters == 1) | (clusters.max(initial=0) > 2))).sum())
-    deviates = _deviates(*(lines[name].to_numpy(dtype=float) for name in ("v_test", "skewness")))
-    adjusted = (max(count, 1) * 2 * ndtr(-deviates)).clip(max=1)
+    count = tests_among(np.full(tested.sum(), lines["cluster"].to_numpy().max(initial=0)))
+    adjusted = adjusted_for(count, lines["v_test"], lines["skewness"])
     return lines.assign(p_adjusted=np.where(tested, adjusted, np.nan))
+
+
+def tests_among(n_groups: Any) -> int:
+    """Return how many tests some lines make, given the number of groups that each compares."""
+    # Of two groups, each is the other's rest, so their tests are the same ones.
+    return int(np.ceil(np.where(np.asarray(n_groups) == 2, 0.5, 1).sum()))
+
+
+def adjusted_for(count: int, v_tests: Any, skews: Any) -> Floats:
+    """Return the p-values of some v-tests, by Bonferroni's rule for `count` tests."""
+    deviates = _deviates(np.asarray(v_tests, dtype=float), np.asarray(skews, dtype=float))
+    return np.asarray(max(count, 1) * 2 * ndtr(-deviates)).clip(max=1)
 
 
 def _deviates(v_tests: Floats, skews: Floats) -> Floats:
@@ -68,17 +83,38 @@ def predicate(lines: pd.DataFrame) -> str:
     return f"has {and_joined(phrases)}" if phrases else "differs from the rest in no one column"
 
 
+def extent(size: float, share: float) -> str:
+    return f"{counted(round(size), 'row')}, {share:.0%}"
+
+
+def traits_table(lines: pd.DataFrame, group: Any) -> pd.DataFrame:
+    """Return the strongest of one group's `traits`, with the sentences' figures."""
+    lines = lines.head(_MOST_LINES)
+    figures = [figure_texts(line) for line in lines.itertuples()]
+    return lines[
+        ["cluster", "variable", "level", "in_cluster", "overall", "v_test", "p_adjusted"]
+    ].assign(
+        cluster=[group] * len(lines),
+        in_cluster=[inside for inside, _ in figures],
+        overall=[overall for _, overall in figures],
+    )
+
+
+def direction(kind: str, high: bool) -> str:
+    return _WORDS.get(kind, ("low", "high"))[int(high)]
+
+
 def examples(names: pd.Index) -> str:
     """Return the sentence that names a cluster's most typical rows."""
     return f"Most typical: {', '.join(label_texts(names))}."
 
 
 def _phrase(line: Any) -> str:
-    name, high = line.variable_text, int(line.v_test > 0)
+    name, high = line.variable_text, line.v_test > 0
     figures = " against ".join(figure_texts(line))
     if line.kind == "level":
         return f"{'less often ' * (not high)}{name} = {line.level_text} ({figures})"
-    return f"{_WORDS.get(line.kind, ('low', 'high'))[high]} {name} ({figures})"
+    return f"{direction(line.kind, high)} {name} ({figures})"
 
 
 def figure_texts(line: Any) -> list[str]:

@@ -19,7 +19,7 @@ from pybiplot._errors import DataError, silenced
 from pybiplot._frames.intake import as_frame
 from pybiplot._ordination import Ordination
 from pybiplot._r import plain
-from pybiplot._r.compare import Answer, Comparison, compare_p_values, formula, package
+from pybiplot._r.compare import Answer, Comparison, Reference, compare_p_values, formula, package
 from pybiplot._r.session import call
 from pybiplot._tools.cluster.result import Clusters
 
@@ -80,13 +80,8 @@ def _described(found: Clusters, table: pd.DataFrame, codes: Integers, weights: F
     if counts is None:
         table = plain.with_zeros(table[names], found._view.fit._call.options.get("missing"))
         for name in names:
-            cells, is_number = table[name], levels[name] == [None]
-            if is_number and not plain.is_number(cells):
-                continue
-            values = plain.numbers(cells) if is_number else plain.codes(cells, levels[name])
-            if not is_number and cells.hasnans:  # gaps are a level, which no cell holds
-                values[np.isnan(values)] = min(set(range(1, len(levels[name]) + 2)) - set(values))
-            tables[name] = call(_SCRIPT, "described_column", values, is_number, codes, weights)
+            if (values := for_r(table[name], levels[name])) is not None:
+                tables[name] = described_column(values, levels[name] == [None], codes, weights)
     elif len(names) == len(levels) and counts.columns.active.sum() == len(names):
         cells = np.nan_to_num(plain.matrix_of(table[names]))
         if are_whole(cells) and (counts.columns.active == counts.columns.shown).all():
@@ -98,6 +93,21 @@ def _described(found: Clusters, table: pd.DataFrame, codes: Integers, weights: F
     return {
         "description": np.vstack([tables.get(n, np.full((sizes[n], 4), np.nan)) for n in levels])
     }
+
+
+def for_r(cells: pd.Series, levels: list[Any]) -> Floats | None:
+    """Return a column's numbers if its only level is None, and else its codes. Times have none."""
+    if levels == [None]:
+        return plain.numbers(cells) if plain.is_number(cells) else None
+    values = plain.codes(cells, levels)
+    if cells.hasnans:  # gaps are a level, which no cell holds
+        values[np.isnan(values)] = min(set(range(1, len(levels) + 2)) - set(values))
+    return values
+
+
+def described_column(values: Floats, is_number: bool, codes: Any, weights: Floats) -> Any:
+    """Return catdes's two means or shares, v-test and p-value, by group and then by level."""
+    return call(_SCRIPT, "described_column", values, bool(is_number), codes, weights)
 
 
 def gaps(found: Clusters, answer: Answer) -> list[str]:
@@ -126,7 +136,8 @@ def compare(found: Clusters, answer: Answer) -> Iterator[Comparison]:
     if "heights" in answer:
         yield from _compare_tree(found, answer, codes)
     if "description" in answer:
-        yield from _compare_description(found, answer["description"])
+        reference = package(f"FactoMineR::{'catdes' if view.counts is None else 'descfreq'}")
+        yield from compare_lines("describe", reference, _lines(found)[0], answer["description"])
 
 
 def _compare_placing(found: Clusters, squares: Floats) -> Iterator[Comparison]:
@@ -176,17 +187,22 @@ def _compare_tree(found: Clusters, answer: Answer, codes: Integers) -> Iterator[
         yield Comparison("labels", tree.derived, pd.factorize(codes)[0] + 1, answer["branches"])
 
 
-def _compare_description(found: Clusters, theirs: Floats) -> Iterator[Comparison]:
-    reference = package(f"FactoMineR::{'catdes' if found._view.counts is None else 'descfreq'}")
-    lines = _lines(found)[0]
+def compare_lines(
+    member: str, reference: Reference, lines: pd.DataFrame, theirs: Floats, tested: bool = True
+) -> Iterator[Comparison]:
+    """Yield those of a description's means or shares, and if `tested`, of its tests."""
     if len(lines) == len(theirs):
         known = ~np.isnan(theirs[:, 0])
         lines, theirs = lines[known], theirs[known]
-    for position, name in enumerate(("in_cluster", "overall")):
+    for position, name in enumerate(
+        ("in_level" if "in_level" in lines else "in_cluster", "overall")
+    ):
         size = np.abs(theirs[:, :2]).max(axis=1).clip(min=1e-4 * np.abs(theirs[:, :2]).max())
-        yield Comparison(f"describe {name}", reference, lines[name], theirs[:, position], size=size)
-    yield compare_p_values("describe p_value", reference, lines["p_value"], theirs[:, 3])
+        yield Comparison(f"{member} {name}", reference, lines[name], theirs[:, position], size=size)
+    if not tested:
+        return
+    yield compare_p_values(f"{member} p_value", reference, lines["p_value"], theirs[:, 3])
     sure = theirs[:, 3] > _SURE
     ours = lines["v_test"][sure] if len(lines) == len(theirs) else []
     size = np.abs(theirs[sure, 2]).clip(min=1)
-    yield Comparison("describe v_test", reference, ours, theirs[sure, 2], size=size)
+    yield Comparison(f"{member} v_test", reference, ours, theirs[sure, 2], size=size)

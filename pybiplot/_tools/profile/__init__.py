@@ -1,0 +1,1 @@
+"""What goes with a grouping or a number."""

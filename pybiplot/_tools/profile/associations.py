@@ -1,0 +1,91 @@
+"""One column's association with an outcome is measured, tested and given a rank here."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import chdtrc, xlogy
+
+from pybiplot._arrays import Floats, Mask, ratio
+from pybiplot._design.linearised import factor_test, slope_tests, table_test
+from pybiplot._design.p_values import f_tail
+from pybiplot._design.sampling import Sampling
+from pybiplot._frames.columns.coding import Column
+
+
+class Association(NamedTuple):
+    variable: Hashable
+    statistic: str  # "correlation", "eta2" or "cramers_v"
+    value: float
+    p_value: float
+    strength: float  # the deviance that it explains, less what chance would
+    skewness: float = 0.0  # of a correlation under chance
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """A column that others are set against. No categorical column here has a missing cell."""
+
+    column: Column
+    weights: Floats
+    sampling: Sampling | None
+
+    def against(self, other: Column) -> Association:
+        """Return their association, in the rows that have both."""
+        seen, own = ~other.missing, self.column
+        if own.is_quantity and other.is_quantity:
+            return self._correlation(other, seen)
+        if own.is_quantity or other.is_quantity:
+            levels, number = (other, own) if own.is_quantity else (own, other)
+            return self._eta2(other.name, levels, number, seen)
+        return self._cramers_v(other)
+
+    def _standard(self, number: Column, seen: Mask) -> Floats:
+        """Return a number's standard scores, which are 0 if it is constant in those rows."""
+        values, shares = number.values[seen], self.weights[seen] / self.weights[seen].sum()
+        values = ratio(values - values.min(), np.ptp(values))  # whose squares cannot overflow
+        values -= shares @ values
+        return ratio(values, np.sqrt(shares @ values**2))
+
+    def _correlation(self, other: Column, seen: Mask) -> Association:
+        weights, x, y = self.weights[seen], *(self._standard(c, seen) for c in (other, self.column))
+        total = float(weights.sum())
+        r = float(np.clip(weights @ (x * y) / total, -1, 1))
+        p_value = f_tail(r**2, 1, total)
+        if self.sampling:
+            p_value = slope_tests(self.sampling.of_rows(seen), x, y[:, None]).p_values[0, 0]
+        skewness = (weights @ x**3) * (weights @ y**3) / total**2.5
+        strength = _strength(r**2, 1, total)
+        return Association(other.name, "correlation", r, float(p_value), strength, skewness)
+
+    def _eta2(self, name: Hashable, levels: Column, number: Column, seen: Mask) -> Association:
+        weights, codes, y = self.weights[seen], levels.values[seen], self._standard(number, seen)
+        sizes, total = np.bincount(codes, weights), float(weights.sum())
+        eta2 = min(float(ratio(np.bincount(codes, weights * y) ** 2, sizes).sum()) / total, 1.0)
+        df = int(np.count_nonzero(sizes)) - 1
+        p_value = f_tail(eta2, df, total)
+        if self.sampling:
+            p_value = factor_test(self.sampling.of_rows(seen), codes, y[:, None])
+        return Association(name, "eta2", eta2, float(p_value), _strength(eta2, df, total))
+
+    def _cramers_v(self, other: Column) -> Association:
+        groups, codes = self.column.values.astype(np.intp), other.values.astype(np.intp)
+        count, size = int(groups.max()) + 1, int(codes.max()) + 1
+        table = np.bincount(groups * size + codes, self.weights, count * size).reshape(count, size)
+        total, df = table.sum(), (count - 1) * (size - 1)
+        expected = np.outer(table.sum(axis=1), table.sum(axis=0)) / total
+        chi_square = float(((table - expected) ** 2 / expected).sum())
+        p_value = chdtrc(df, chi_square)
+        if self.sampling:
+            p_value = table_test(self.sampling, groups, codes)
+        v = min(np.sqrt(chi_square / total / (min(count, size) - 1)), 1.0)
+        deviance = 2 * float(xlogy(table, table / expected).sum())
+        return Association(other.name, "cramers_v", float(v), float(p_value), deviance - df)
+
+
+def _strength(r_squared: float, df: float, total: float) -> float:
+    """Return the deviance of a normal regression, from its adjusted R². Few rows prove little."""
+    if (left := total - df - 1) <= 0:
+        return -np.inf
+    return float(-total * np.log(max(1 - r_squared, total**-2) * (total - 1) / left))
