@@ -19,14 +19,33 @@ class _Content(NamedTuple):
     semantic_type: str  # how it starts
     file: str
     words: str
-    taken_by: str
+    advice: str
 
 
+TO_MEASURE = (
+    "Read it with pybiplot.read_table. For its distances, use pybiplot.distances, or with the "
+    "command --option distance=bray_curtis."
+)
 _CONTENTS: dict[Kind, _Content] = {
-    "table": _Content("FeatureTable[", "feature-table.biom", "a feature table", "read_table"),
-    "taxonomy": _Content("FeatureData[Taxonomy]", "taxonomy.tsv", "a taxonomy", "read_table"),
-    "distances": _Content("DistanceMatrix", "distance-matrix.tsv", "distances", "read_distances"),
-    "tree": _Content("Phylogeny[", "tree.nwk", "a tree", "distances, as tree= (or --tree)"),
+    "table": _Content("FeatureTable[", "feature-table.biom", "a feature table", TO_MEASURE),
+    "taxonomy": _Content(
+        "FeatureData[Taxonomy]",
+        "taxonomy.tsv",
+        "a taxonomy",
+        "Read it with pybiplot.read_table, or give it to the command as --taxonomy.",
+    ),
+    "distances": _Content(
+        "DistanceMatrix",
+        "distance-matrix.tsv",
+        "distances",
+        "Read it with pybiplot.read_distances, or give it to the command pcoa.",
+    ),
+    "tree": _Content(
+        "Phylogeny[",
+        "tree.nwk",
+        "a tree",
+        "Pass it as tree= with a UniFrac distance, or give it to the command as --tree.",
+    ),
 }
 _UUID_FIRST = re.compile(rb"(?s)PK\x03\x04.{26}[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}/")
 _METADATA = re.compile(r"[^/]+/metadata\.yaml")
@@ -58,7 +77,7 @@ def _wanted_content(semantic_type: str, wanted: tuple[Kind, ...]) -> _Content:
                 return content
             raise DataError(
                 f"It is a QIIME 2 artifact of {content.words} ({semantic_type}), not of {needed}. "
-                f"Give it to pybiplot.{content.taken_by}."
+                f"{content.advice}"
             )
     if semantic_type == "Visualization":
         raise DataError(

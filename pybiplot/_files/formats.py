@@ -19,6 +19,7 @@ from pybiplot._files.cells import count_bytes
 
 _PACKINGS: dict[bytes, Any] = {rb"\x1f\x8b": gzip, rb"BZh\d1AY&SY": bz2, rb"\xfd7zXZ\0": lzma}
 _SIGNATURES = {
+    rb"\x89HDF\r\n": "BIOM",
     rb"PK\x03\x04|\xd0\xcf\x11\xe0": "Excel",
     rb"PAR1\x15": "Parquet",
     rb"ARROW1\0\0": "Feather",
@@ -32,11 +33,10 @@ _FOREIGN = {
     rb"\{\\rtf": "rich text",
     rb'\{\s*"|\[\s*\{': "JSON",
     rb"(rd[xab][23]\n)?[xb]\n\0|rda[23]\n": "R objects (.rds or .RData; use R's write.csv)",
-    rb"\x89hdf": "HDF5 (as of .biom or .h5ad), which biom-format or anndata can load",
 }
 _BLOCK = 2**20
 _BEST_GZIP_RATIO = 1032
-READABLE = "Save the table as CSV, TSV, Excel, ODS, Parquet, Feather, SPSS or Stata."
+READABLE = "Save the table as CSV, TSV, Excel, ODS, Parquet, Feather, SPSS, Stata or BIOM."
 
 
 @contextmanager
@@ -53,10 +53,10 @@ def library_errors(kind: str) -> Iterator[None]:
         ) from error
 
 
-def contents(path: Path, wanted: tuple[Kind, ...] = ("table", "taxonomy")) -> bytes:
+def contents(path: Path, wanted: tuple[Kind, ...] = ()) -> bytes:
     """Return the file's bytes: unpacked, and of an archive those of its one file.
 
-    A QIIME 2 artifact gives its data, and must be of one of the `wanted` kinds.
+    A QIIME 2 artifact stays whole, unless some kinds are `wanted`: it then gives its data.
     """
     if path.is_dir():
         raise DataError("It is a folder. Name one file.")
@@ -76,8 +76,7 @@ def contents(path: Path, wanted: tuple[Kind, ...] = ("table", "taxonomy")) -> by
         with library_errors("tar"), tarfile.open(fileobj=io.BytesIO(data), mode="r:") as tar:
             return _unpacked(tar.extractfile(_only([m.name for m in tar if m.isfile()], "tar")))
     if is_artifact(data):
-        with library_errors("QIIME 2"):
-            return payload(data, wanted)
+        return artifact_data(data, wanted) if wanted else data
     if data.startswith(b"PK\x03\x04"):
         with library_errors("zip or Excel"), zipfile.ZipFile(io.BytesIO(data)) as archive:
             limits.check_bytes(sum(member.file_size for member in archive.infolist()))
@@ -85,6 +84,12 @@ def contents(path: Path, wanted: tuple[Kind, ...] = ("table", "taxonomy")) -> by
             if not any(re.search(r"(^|/)(workbook\.(xml|bin)|content\.xml)$", n) for n in names):
                 return _unpacked(archive.open(_only(names, "zip")))
     return data
+
+
+def artifact_data(data: bytes, wanted: tuple[Kind, ...]) -> bytes:
+    """Return the data file of a QIIME 2 artifact, which must be of one of the `wanted` kinds."""
+    with library_errors("QIIME 2"):
+        return payload(data, wanted)
 
 
 def _only(names: list[str], kind: str) -> str:
@@ -121,13 +126,17 @@ def _unpacked(stream: Any, packed: int | None = None) -> bytes:
 
 
 def format_of(data: bytes, path: Path) -> str:
-    """Return one of "text", "Excel", "Parquet", "Feather", "SPSS" and "Stata"."""
+    """Return "text", "Excel", "Parquet", "Feather", "SPSS", "Stata", "BIOM" or "QIIME 2"."""
+    if is_artifact(data):
+        return "QIIME 2"
     for signature, kind in _SIGNATURES.items():
         if re.match(signature, data):
             return kind
     if ".dta" in map(str.lower, path.suffixes) and b"\0" in data[:200]:
         return "Stata"  # before version 13, these have no signature
     start = data[:200].removeprefix(b"\xef\xbb\xbf").lower().lstrip()
+    if start.startswith(b"{") and (b"Biological Observation" in data or b'"matrix_type"' in data):
+        return "BIOM"
     for signature, what in _FOREIGN.items():
         if re.match(signature, start):
             raise DataError(f"It holds {what}, not a table. {READABLE}")

@@ -10,6 +10,7 @@ import pandas as pd
 
 from pybiplot._arrays import Floats
 from pybiplot._errors import DataError, listed, quoted, silenced
+from pybiplot._files.artifact import TO_MEASURE
 from pybiplot._files.atomic import PathLike
 from pybiplot._files.cells import (
     Entries,
@@ -43,7 +44,8 @@ def read_distances(path: PathLike) -> pd.DataFrame:
     Parameters
     ----------
     path : str or Path
-        Of any format that `read_table` reads.
+        Text, a sheet or another format that `read_table` reads; or a QIIME 2 artifact (.qza) of
+        a distance matrix.
 
     Returns
     -------
@@ -73,7 +75,9 @@ def distances_in(path: PathLike, options: Mapping[str, Any], surely: bool = True
 
     Unless it `surely` holds distances, whatever is longer than it is wide is refused early.
     """
-    with opened(path, options) as source:
+    with opened(path, options, ("distances",)) as source:
+        if source.kind == "BIOM":
+            raise DataError(f"It is a BIOM table, not distances. {TO_MEASURE}")
         entries = read_phylip(source.text) if source.text else None
         labels, first, second, cells, name = entries or _entries(source, surely)
         check_square(len(labels), "A matrix of distances")

@@ -11,14 +11,16 @@ import pandas as pd
 
 from pybiplot._design.labels import known_names
 from pybiplot._errors import DataError, Notes, listed, mention, quoted
+from pybiplot._files.artifact import Kind
 from pybiplot._files.atomic import PathLike, as_path
+from pybiplot._files.biom import read_biom
 from pybiplot._files.cells import Grid, Row, as_labels
 from pybiplot._files.columnar import read_columnar
 from pybiplot._files.cornell import is_cornell, read_cornell
 from pybiplot._files.delimited import DelimitedText, long_cells
 from pybiplot._files.encoding import as_utf8
 from pybiplot._files.excel import sheet_names, sheet_rows
-from pybiplot._files.formats import contents, format_of
+from pybiplot._files.formats import artifact_data, contents, format_of
 from pybiplot._files.labelled import read_labelled
 from pybiplot._files.layout import lay_out
 from pybiplot._files.notation import Notation
@@ -26,6 +28,7 @@ from pybiplot._files.primer import doubt_factor_columns
 from pybiplot._files.values import Reader
 from pybiplot._frames.printed_names import keep_names
 from pybiplot._frames.roles.names import names_rows
+from pybiplot._frames.taxonomy import with_own_taxonomy
 from pybiplot._options import check_count
 
 _FOR_CELLS = ("header", "skip_lines", "decimal", "date_order", "missing_values")
@@ -37,6 +40,8 @@ _APPLICABLE = {
     "Stata": ("encoding", "missing_values"),
     "Parquet": ("missing_values",),
     "Feather": ("missing_values",),
+    "BIOM": (),
+    "QIIME 2": (),
 }
 _DECIMAL = re.compile(r"-?(0|[1-9]\d*)(\.\d+)?")
 
@@ -55,7 +60,7 @@ class Wanted:
 class Source:
     """This is an open file. Text and sheets have `rows` of cells, and others their own types."""
 
-    def __init__(self, file: Path, given: Mapping[str, Any]) -> None:
+    def __init__(self, file: Path, given: Mapping[str, Any], kinds: tuple[Kind, ...]) -> None:
         self.options = options = _checked({name: given.get(name) for name in FILE_OPTIONS})
         self.data, self.notes, self.text = contents(file), Notes(), None
         self.kind = format_of(self.data, file)
@@ -64,6 +69,10 @@ class Source:
                 raise DataError(
                     f"The option {name} does not apply to {self.kind} files. Leave it out."
                 )
+        self.is_artifact = self.kind == "QIIME 2"
+        if self.is_artifact:
+            self.data = artifact_data(self.data, kinds)
+            self.kind = "text" if format_of(self.data, file) == "text" else "BIOM"
         if self.kind == "text":
             named_csv = not {".csv", ".tsv"}.isdisjoint(map(str.lower, file.suffixes))
             self.data = as_utf8(self.data, options["encoding"], self.notes)
@@ -89,6 +98,8 @@ class Source:
 
     def frame(self) -> pd.DataFrame:
         """Return the table of a file that has no `rows`."""
+        if self.kind == "BIOM":
+            return read_biom(self.data)
         if self.kind == "Cornell":
             return self.notation.masked(read_cornell(self.data))
         if self.kind in ("SPSS", "Stata"):
@@ -109,12 +120,15 @@ def takes(path: PathLike | None) -> tuple[Collection[str], list[str]]:
 
 
 @contextmanager
-def opened(path: PathLike, options: Mapping[str, Any]) -> Iterator[Source]:
-    """Give the open file. An error that is raised meanwhile gets its name."""
+def opened(path: PathLike, options: Mapping[str, Any], kinds: tuple[Kind, ...]) -> Iterator[Source]:
+    """Give the open file. An error that is raised meanwhile gets its name.
+
+    If it is a QIIME 2 artifact, it must be of one of these `kinds`.
+    """
     file = as_path(path)
     try:
         with long_cells():
-            yield Source(file, options)
+            yield Source(file, options, kinds)
     except DataError as error:
         message = "".join(map(str, error._pieces))
         raise DataError(f"Cannot read {file}. {message}") from error.__cause__
@@ -122,11 +136,16 @@ def opened(path: PathLike, options: Mapping[str, Any]) -> Iterator[Source]:
 
 def read_file(path: PathLike, options: Mapping[str, Any], wanted: Wanted) -> pd.DataFrame:
     """Return a file's table. `options` are some of the `FILE_OPTIONS`."""
-    with opened(path, options) as source:
+    with opened(path, options, ("table", "taxonomy")) as source:
         if (rows := source.rows()) is not None:
             grid = lay_out(rows, source.options["header"], source.text, source.notes)
-            return _from_grid(grid, source, wanted)
-        frame = source.frame()
+            grid = (
+                replace(grid, export=replace(grid.export, labels=grid.columns[0].name))
+                if source.is_artifact
+                else grid
+            )
+            return with_own_taxonomy(_from_grid(grid, source, wanted))
+        frame = with_own_taxonomy(source.frame())
         frame = as_categories(frame, _levelled(wanted, frame.columns))
         if wanted.index in frame.index.names or _label_column(wanted.index, frame.columns) is None:
             return frame

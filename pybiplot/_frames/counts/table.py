@@ -95,9 +95,14 @@ def read_any(data: Any, long: LongForm | None, missing: str, notes: Notes) -> Co
 def read_doubting(data: Any, missing: str) -> Counts:
     """Return a wide table's counts for a tool, with a warning of what in it is no count."""
     counts = read_any(data, None, missing, notes := Notes())
+    doubt_roles(counts, notes)
+    return counts
+
+
+def doubt_roles(counts: Counts, notes: Notes) -> None:
+    """Warn of the rows and columns that are no counts, such as a total."""
     if all(counts.values.shape):
         _report_roles(counts.values, counts.index, counts.columns, False, notes)
-    return counts
 
 
 def prepare_counts(

@@ -13,13 +13,13 @@ import numpy as np
 
 from pybiplot._arrays import MARGIN, Floats, Integers, Mask, ratio
 from pybiplot._errors import quoted
+from pybiplot._frames.lineages import SEPARATOR
 from pybiplot._frames.roles import names
 from pybiplot._frames.roles.role import Role
 
 _TOTAL = Role("total", "a total of the others")
 _SHARE = Role("share", "another's share of the total")
 _PARENT = Role("parent rank", "a higher rank, which counts its members again")
-_RANKS = re.compile(r"\s*[|;>]\s*|[./](?=[a-z]__)")
 _ANY_RANKS = re.compile(r"\s*[|;>./:,_]+\s*")  # as R leaves them, but as other names have too
 _LEAST_SUMMED = 3  # with no name to go by
 _LONGEST_RUN, _MOST_SUBTOTALS = 100, 20
@@ -200,7 +200,9 @@ def _is_share(line: Floats, lines: Floats, body: Mask, wholes: list[Floats]) -> 
 def _parents(lines: Floats, labels: Sequence[Any]) -> dict[int, Role]:
     """Return the taxa whose lineage starts that of others, and which hold those others' amounts."""
     some = [labels[k] for k in named_lines(len(labels), 400) if isinstance(labels[k], str)]
-    if (marks := next((m for m in (_RANKS, _ANY_RANKS) if any(map(m.search, some))), None)) is None:
+    if (
+        marks := next((m for m in (SEPARATOR, _ANY_RANKS) if any(map(m.search, some))), None)
+    ) is None:
         return {}
     lineages = [tuple(filter(None, marks.split(str(label).strip()))) for label in labels]
     places = {lineage: k for k, lineage in enumerate(lineages)}
@@ -210,7 +212,7 @@ def _parents(lines: Floats, labels: Sequence[Any]) -> dict[int, Role]:
         if parent := next((start for start in starts if start in places), None):
             members[places[parent]].append(k)
     sums = {k: lines[own].sum(axis=0) for k, own in members.items()}
-    if marks is _RANKS:
+    if marks is SEPARATOR:
         # Reads that could not be assigned further also bear a short lineage, but hold no others.
         holding = sum((lines[k] >= 0.98 * own).all() for k, own in sums.items())
     else:
