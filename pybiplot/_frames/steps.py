@@ -1,6 +1,7 @@
 """A step is something that is done to a user's frame before a method sees it."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from pybiplot._design.labels import labelled_like
@@ -12,6 +13,16 @@ class Step(NamedTuple):
     method: str
     keyword: str | None
     argument: Any
+
+
+@dataclass(frozen=True)
+class Among:
+    """The argument of a step "mask": the cells that hold some values, listed by column."""
+
+    values: Mapping[Hashable, list[Any]]
+
+    def __call__(self, frame: Any) -> Any:
+        return frame.isin(self.values)
 
 
 def after_steps(data: Any, steps: Iterable[Step]) -> Any:

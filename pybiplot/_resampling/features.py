@@ -52,6 +52,10 @@ class Rules:
         """Return which of a column's levels shape the map."""
         return np.ones(term.kernel.size, dtype=bool)
 
+    def listed_levels(self, term: Term) -> Mask:
+        """Return which of them have a point."""
+        return self.shown_levels(term)
+
     def eigenvalues(self, sums_of_squares: Floats) -> Floats:
         """Return the method's eigenvalues, from the rows' sums of squares along dimensions."""
         model = self.model

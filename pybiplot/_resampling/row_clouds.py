@@ -42,7 +42,7 @@ def row_clouds(
         keys = pd.DataFrame({"variable": variables, "level": levels})
         counts = np.concatenate([k.tally.totals(cases[None])[0] for k in kernels])
         clouds |= {name: cloud(keys, name, counts) for name in ("level_means", "level_points")}
-        shown = np.concatenate([rules.shown_levels(own.term) for own in levelled])
+        shown = np.concatenate([rules.listed_levels(own.term) for own in levelled])
         clouds["level_points"] = cloud(keys, "level_points", counts).taken(np.flatnonzero(shown))
         clouds["levels"] = clouds["level_means" if rules.has_coefficients else "level_points"]
     if numeric:

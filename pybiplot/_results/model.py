@@ -32,6 +32,7 @@ class ColumnMap:
     summed = 1  # a row is the sum of this many points; plots stretch them by this number
     straight: frozenset[Hashable] = frozenset()  # variables whose axes are straight lines
     supplementary: frozenset[Hashable] = frozenset()
+    passive: tuple[tuple[Hashable, Hashable], ...] = ()  # (column, level): listed, but not drawn
     ordered: frozenset[Hashable] = frozenset()  # variables whose levels have an order
     periods: Mapping[Hashable, float] = MappingProxyType({})  # of the cyclic variables
 

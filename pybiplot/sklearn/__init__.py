@@ -203,7 +203,7 @@ class MCA(_base.WeightedTransformer):
 
     Parameters
     ----------
-    n_components, variant, supplementary, subset, missing
+    n_components, variant, supplementary, subset, exclude, missing
         As for `pybiplot.mca`. Under ``missing="drop"``, an incomplete row does not shape the
         map, but is still placed on it, as under "center".
     unseen : {"center", "raise"}
@@ -230,6 +230,7 @@ class MCA(_base.WeightedTransformer):
     variant: MCAVariant = "indicator"
     supplementary: Names = None
     subset: Names | Mapping[Any, Names] = None
+    exclude: Names | Mapping[Any, Names] = None
     missing: MissingOrImputed = "level"
     unseen: Unseen = "center"
 

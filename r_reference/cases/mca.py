@@ -30,7 +30,8 @@ def random_survey(seed: int, rows: int) -> pd.DataFrame:
 
 
 def refitted(name: str, data: pd.DataFrame, **options: Any) -> Case:
-    return crosscheck_case(f"mca-{name}", ("ca",), lambda: quietly(pb.mca, data, **options), data)
+    packages = ("ca", "FactoMineR") if "exclude" in options else ("ca",)
+    return crosscheck_case(f"mca-{name}", packages, lambda: quietly(pb.mca, data, **options), data)
 
 
 def factominer(name: str, data: pd.DataFrame, **options: Any) -> Case:
@@ -124,6 +125,15 @@ CASES = [
     *(refitted(f"{v}-one", _SURVEY[["q1", "q2"]] > 1, variant=v) for v in ("adjusted", "benzecri")),
     refitted("joint-iris", _IRIS, variant="joint"),
     *(refitted(f"{v}-subset", _SURVEY, variant=v, subset=[0, 2, 3]) for v in _VARIANTS),
+    *(refitted(f"specific-{v}", _SURVEY, variant=v, exclude=[1, 4]) for v in _VARIANTS),
+    refitted(
+        "specific-weighted",
+        with_gaps(_OTHER, 4),
+        exclude=["(missing)", ("q3", 0)],
+        row_weights=_FRACTIONS,
+        supplementary=["q2"],
+    ),
+    refitted("specific-centred", with_gaps(_OTHER, 7), missing="center", exclude={"q3": 2}),
     refitted("levelled", with_gaps(_OTHER, 4), variant="adjusted", supplementary=["q2"]),
     refitted("dropped", with_gaps(_OTHER, 5), missing="drop", supplementary=["q2"]),
     refitted("centred", with_gaps(_OTHER, 6), missing="center", row_weights=_FRACTIONS),

@@ -143,6 +143,7 @@ CASES = [
     *(Case("ca", "counts", {"variant": v}) for v in ("raw", "nonsymmetric")),
     Case("ca", "counts", {"gamma": 0.5}),
     *(Case("mca", "categories", {"variant": v}) for v in ("burt", "adjusted", "benzecri", "joint")),
+    Case("mca", "categories", {"exclude": "mid"}),
     Case("cva", "numbers", {"weighted": False}),
     Case("aod", "mixed", {"weighted": True, "metrics": "gower", **FEW}),
     Case("aod", "counts", {"distance": "hellinger", **FEW}),

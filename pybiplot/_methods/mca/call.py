@@ -19,7 +19,12 @@ from pybiplot._frames.dask.first_pass import frame_or_sample
 from pybiplot._frames.prepare import MissingOrImputed, prepare_table
 from pybiplot._frames.table import Table
 from pybiplot._methods.mca.burt import BurtResiduals, burt_table, with_diagonal_tables
-from pybiplot._methods.mca.levels import category_forms, refuse_distinct_numbers, subset_mask
+from pybiplot._methods.mca.levels import (
+    category_forms,
+    chosen_levels,
+    items_with,
+    refuse_distinct_numbers,
+)
 from pybiplot._methods.mca.model import MCAModel
 from pybiplot._methods.mca.plot import MCA_MAP, MCAPlotOptions
 from pybiplot._methods.mca.resampling import MCARules, check_variant
@@ -45,6 +50,7 @@ def mca(
     row_weights: PerRow = None,
     supplementary: Names = None,
     subset: Names | Mapping[Any, Names] = None,
+    exclude: Names | Mapping[Any, Names] = None,
     missing: MissingOrImputed = "level",
 ) -> "MCAFit":
     """Map the rows and levels of categories, by multiple correspondence analysis (MCA).
@@ -61,7 +67,7 @@ def mca(
     variant : {"indicator", "burt", "adjusted", "benzecri", "joint"}
         "burt" squares the indicator variant's eigenvalues. "adjusted" (Greenacre's) and
         "benzecri" discount each column's association with itself, and differ in their total.
-        With a `subset`, the first is as in R's ca, and the second has FactoMineR's modified rates.
+        With `subset` or `exclude`, the first is as in R's ca, and the second has modified rates.
         "joint" fits only the tables of two different columns, so its dimensions are not nested.
     row_weights : column name, Series, array or Survey, optional
         Frequencies: a weight of 2 equals the row given twice.
@@ -72,6 +78,10 @@ def mca(
         The levels that shape the map, which keep the masses and centre of the whole table. A
         list holds levels, or (column, level) pairs. A dict of levels by column restricts only
         the columns that it names.
+    exclude : list or dict, optional
+        The levels to make passive, such as "Don't know" or "(missing)", named as for `subset`.
+        This is specific MCA: the map is that of the subset of all other levels, and no row is
+        lost. The frames list passive levels as supplementary points, and plots leave them out.
     missing : {"level", "center", "drop", "raise", "impute"}
         "level" makes a category of a column's missing cells. "center" lets them pull their rows
         nowhere. "impute" shares each out among the levels, from `n_components` dimensions.
@@ -96,7 +106,8 @@ def mca(
     is reported as 1.
 
     ``inverse_transform`` reads each column's nearest level by chi-square distance; of the levels
-    outside a subset, the commonest. Past 500 levels, ``spectrum`` holds only the kept dimensions.
+    outside a subset, the commonest, and never a passive one. η² counts all of a column's levels.
+    Past 500 levels, ``spectrum`` holds only the kept dimensions.
 
     References
     ----------
@@ -109,6 +120,9 @@ def mca(
     >>> fit = pb.mca(env, supplementary=["A1"])
     >>> (fit.eigenvalues["eigenvalue"] ** 0.5).round(2).tolist()
     [0.81, 0.75]
+    >>> specific = pb.mca(env.drop(columns="A1"), exclude={"Management": "BF"})
+    >>> specific.tidy("levels").query("supplementary and dim == 1")["level"].tolist()
+    ['BF']
     """
     call, notes = Call.of(mca, locals()), Notes()
     n_components = check_components(n_components)
@@ -121,9 +135,10 @@ def mca(
         row_weights=row_weights,
         supplementary=extra,
         form=category_forms(frame, extra, named_columns(frame, row_weights)).get,
+        staying=items_with(exclude, frame),
     )
     refuse_distinct_numbers(table.active)
-    chosen = np.flatnonzero(subset_mask(subset, table.active))
+    chosen, passive = chosen_levels(subset, exclude, table.active)
     if missing == "impute":
         gapped = [_term(column, table).kernel for column in table.active]
         table = imputed_table(table, gapped, n_components, notes)
@@ -139,7 +154,8 @@ def mca(
         return sums / residuals.roots[: sums.shape[1]]
 
     solution = solve_variant(decomposed, chosen, variant, n_components, probes, notes)
-    return MCAFit(MCAModel(table, terms, residuals, chosen, variant, solution), call, notes)
+    model = MCAModel(table, terms, residuals, chosen, passive, variant, solution)
+    return MCAFit(model, call, notes)
 
 
 def _term(column: Column, table: Table) -> Term:

@@ -102,13 +102,28 @@ by_ca <- function(z, w, k, subset) {
        levels = principal(fit$colcoord))
 }
 
-# What supplementary columns make of R's rows: their levels' means, and correlations.
-beside <- function(rows, w, categories, numbers) {
-  means <- lapply(categories, function(codes) {
+# Specific MCA. FactoMineR wants level names that no two columns share.
+by_factominer <- function(x, z, w, k, subset) {
+  factors <- Map(function(codes, name) factor(sprintf("%s_%05d", name, codes)), x, names(x))
+  fit <- FactoMineR::MCA(
+    data.frame(factors), ncp = ncol(z), excl = seq_len(ncol(z))[-subset], row.w = w, graph = FALSE
+  )
+  values <- fit$eig[fit$eig[, 1] > 1e-12, 1]
+  part <- function(m) as.matrix(m)[, through_tie(values, k), drop = FALSE]
+  list(
+    eigenvalues = values, total = sum(values), rows = part(fit$ind$coord),
+    levels = part(fit$var$coord), level_contributions = part(fit$var$contrib) / 100,
+    level_cos2 = part(fit$var$cos2), specific = TRUE
+  )
+}
+
+# What supplementary columns make of R's rows: the means of the `wanted` levels, and correlations.
+beside <- function(rows, w, categories, wanted, numbers) {
+  means <- Map(function(codes, own) {
     seen <- !is.na(codes)
     y <- centred(rows[seen, , drop = FALSE], w[seen])
-    rowsum(y * w[seen], codes[seen]) / c(rowsum(w[seen], codes[seen]))
-  })
+    (rowsum(y * w[seen], codes[seen]) / c(rowsum(w[seen], codes[seen])))[own, , drop = FALSE]
+  }, categories, wanted)
   correlations <- lapply(numbers, function(v) {
     v[is.na(v)] <- weighted.mean(v, w, na.rm = TRUE)
     cov.wt(cbind(v, rows), w, cor = TRUE)$cor[1, -1]
@@ -117,14 +132,16 @@ beside <- function(rows, w, categories, numbers) {
 }
 
 # `shown` says of each column how many of its codes, from 1, are in the subset.
-refit <- function(x, w, variant, k, shown, plain, categories, numbers) {
+refit <- function(x, w, variant, k, shown, plain, specific, categories, wanted, numbers) {
   z <- indicator_matrix(x, w)
   owners <- attr(z, "owners")
   subset <- which(unlist(Map(function(codes, most) sort(unique(codes)) <= most, x, shown)))
   names(subset) <- NULL
   burt <- burt_residuals(z, w, subset)
   # For a subset, mjca has only Greenacre's adjustment.
-  found <- if (plain && (variant != "benzecri" || length(subset) == ncol(z))) {
+  found <- if (specific && !anyNA(x, TRUE)) {
+    by_factominer(x, z, w, k, subset)
+  } else if (plain && (variant != "benzecri" || length(subset) == ncol(z))) {
     # mjca fails on one column, on some ties, and if the adjustment leaves one dimension.
     tryCatch(by_mjca(as.data.frame(x), z, w, variant, k, subset),
              error = function(e) if (variant == "joint") stop(e))
@@ -133,7 +150,7 @@ refit <- function(x, w, variant, k, shown, plain, categories, numbers) {
   if (!plain) {
     found <- if (variant == "indicator") by_ca(z, w, k, subset) else by_definition(burt, variant, k)
   }
-  found <- c(found, beside(found$rows, w, categories, numbers))
+  found <- c(found, beside(found$rows, w, categories, wanted, numbers))
   if (variant == "indicator" && !is.null(found$means)) {
     found$means <- sweep(found$means, 2, sqrt(found$eigenvalues[seq_len(ncol(found$rows))]), "/")
   }

@@ -1,4 +1,4 @@
-"""MCA is repeated in R by ca::mjca, or by ca::ca where that cannot take the data."""
+"""MCA is repeated in R by ca::mjca, by ca::ca where that cannot take the data, or by FactoMineR."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -25,14 +25,21 @@ _LAMBDA = {"burt": "Burt", "benzecri": "adjusted", "joint": "JCA"}
 
 
 def packages(fit: MCAFit) -> tuple[str, ...]:
-    return ("ca",)
+    return ("ca", "FactoMineR") if _is_specific(fit) else ("ca",)
+
+
+def _is_specific(fit: MCAFit) -> bool:
+    return bool(fit._model.column_map.passive) and fit._model.variant == "indicator"
 
 
 def ask(fit: MCAFit, data: Any) -> Answer:
     given, levels, variant = given_table(fit, data), fit.levels, fit._call.options["variant"]
     weights, numeric = given.weights, set(fit.columns.index)
-    codes = {name: given.level_codes(name, levels) for name in given.columns if name not in numeric}
-    active = [codes.pop(name) for name in given.active]
+    # The levels that shape the map get the first codes, and the passive ones the next.
+    extra = fit._part("levels").supplementary
+    shaping, ranked = levels[~extra], levels.iloc[np.argsort(extra, kind="stable")]
+    codes = {name: given.level_codes(name, ranked) for name in given.columns if name not in numeric}
+    active = [codes[name] for name in given.active]
     plain = bool((weights == np.rint(weights)).all()) and not np.isnan(active).any()
     if not plain and variant != "indicator":
         raise DataError(
@@ -43,7 +50,7 @@ def ask(fit: MCAFit, data: Any) -> Answer:
         raise DataError("This joint fit did not converge, so R would stop at some other point.")
     width = sum(len(np.unique(column)) for column in active)
     check_room(max(weights.sum() if plain else len(weights), width) * width, "the indicator matrix")
-    shown, whole = Counter(levels["variable"]), fit._call.options["subset"] is None
+    shown, aside = Counter(shaping["variable"]), Counter(levels["variable"][extra])
     return call(
         SCRIPT,
         "refit",
@@ -51,29 +58,39 @@ def ask(fit: MCAFit, data: Any) -> Answer:
         weights,
         variant,
         len(fit.eigenvalues),
-        [np.inf if whole else shown[name] for name in given.active],
+        [shown[name] if _is_subset(fit) else np.inf for name in given.active],
         plain,
-        numbered(codes.values()),
+        _is_specific(fit),
+        numbered(codes[name] for name in aside),
+        numbered(shown[name] + 1.0 + np.arange(count) for name, count in aside.items()),
         numbered(given.scores([name])[:, 0] for name in given.columns if name in numeric),
     )
 
 
+def _is_subset(fit: MCAFit) -> bool:
+    return any(fit._call.options[name] is not None for name in ("subset", "exclude"))
+
+
 def gaps(fit: MCAFit, answer: Answer) -> list[str]:
     extra = fit.tidy("variables")["supplementary"].any()
-    return ["cos2 and eta2 of supplementary columns"] if extra else []
+    passive = ["cos2 of passive levels"] if fit._model.column_map.passive else []
+    return ["cos2 and eta2 of supplementary columns", *passive] if extra else passive
 
 
 def compare(fit: MCAFit, answer: Answer) -> Iterator[Comparison]:
-    variant, is_subset = fit._call.options["variant"], fit._call.options["subset"] is not None
+    variant, is_subset = fit._call.options["variant"], _is_subset(fit)
     otherwise = package("ca::ca").derived if variant == "indicator" else _DEFINITION
     reference = package("ca::mjca") if answer["plain"] else otherwise
     mended, derived = reference.derived_if(is_subset), reference.derived
+    if answer.get("specific"):
+        reference = mended = package("FactoMineR::MCA")
+        derived = reference.derived
     tolerance = _JOINT_TOLERANCE if variant == "joint" else TOLERANCE
     tidy, dims, active = fit.tidy("levels"), fit.rows.columns, active_rows(fit)
     extra = by_dimension(tidy, "supplementary")[:, 0] > 0
     points, levels, rows = fit.levels[dims], answer["levels"], answer["rows"]
     aligned = Aligned(points[~extra], levels, answer["eigenvalues"], tolerance)
-    of_total = mended.derived_if(variant == "benzecri")
+    of_total = mended.derived_if(variant == "benzecri" or "specific" in answer)
     yield from aligned.inertia(fit, mended, answer.get("total"), of_total)
     if "quality" in answer:
         yield Comparison(
@@ -119,7 +136,7 @@ def _joint_measures(model: MCAModel) -> tuple[Floats, Floats]:
 
 
 def to_r(fit: MCAFit) -> Any:
-    package_versions(packages(fit))
+    package_versions(("ca",))
     model, joint = fit._model, fit._model.solution.joint
     rows, levels = fit._part("rows"), fit._part("levels")
     supplementary, found = levels.supplementary, model.spectrum.found
@@ -131,7 +148,7 @@ def to_r(fit: MCAFit) -> Any:
     if joint:
         cos2, contributions = cos2.sum(axis=1), contributions.sum(axis=1)
         cos2[~supplementary], contributions[~supplementary] = _joint_measures(model)
-    sizes = model.by_variable(model.burt.shown * (model.residuals.counts > 0)).astype(int)
+    sizes = model.by_variable(model.burt.listed * (model.residuals.counts > 0)).astype(int)
     names = list(compress(texts(model.spans), sizes))
     roots = np.sqrt(model.spectrum.kept)
     parts = {

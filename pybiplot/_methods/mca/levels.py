@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Array, Mask
+from pybiplot._arrays import Array, Integers, Mask
 from pybiplot._design.labels import known_names
-from pybiplot._errors import DataError, listed, mention_method, quoted
+from pybiplot._errors import DataError, listed, mention, mention_method, quoted
 from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.columns.kinds import QUANTITIES, kind_of, plain
 from pybiplot._frames.columns.levels import LevelCoding
@@ -16,6 +16,9 @@ from pybiplot._frames.columns.read import Form
 
 FEW_CODES = 12  # a supplementary column of integers with more values than this is numeric
 _DISTINCT_SHARE = 0.9
+_SCREENED_ROWS = 10_000
+
+Codes = Mapping[Hashable, Mapping[Any, int]]  # of each column's levels
 
 
 def category_forms(
@@ -67,49 +70,66 @@ def levels_of(column: Column) -> Array:
     return column.coding.levels
 
 
-def subset_mask(subset: Any, columns: Sequence[Column]) -> Mask:
-    """Return which of the columns' levels, end to end, a user's `subset` keeps."""
+def chosen_levels(
+    subset: Any, exclude: Any, columns: Sequence[Column]
+) -> tuple[Integers, Integers]:
+    """Return which of the columns' levels, end to end, shape the map, and which are passive."""
     codes = {c.name: {level: code for code, level in enumerate(levels_of(c))} for c in columns}
-    masks = {
-        name: np.full(len(levels), subset is None or isinstance(subset, Mapping))
-        for name, levels in codes.items()
-    }
-    if isinstance(subset, Mapping):
-        for name in known_names(subset, codes, "subset", "active column"):
-            masks[name][:] = False
-            for level in _several(subset[name]):
-                masks[name][_code(codes[name], name, level)] = True
-    elif subset is not None:
-        for item in _several(subset):
-            for name, level in _meant(item, codes):
-                masks[name][_code(codes[name], name, level)] = True
-    mask = np.concatenate(list(masks.values()))
-    if not mask.any():
+    kept, passive = _named(subset, codes, "subset"), _named(exclude, codes, "exclude")
+    if subset is None or isinstance(subset, Mapping):
+        kept |= {name: ~own for name, own in kept.items() if name not in (subset or ())}
+    if not any(own.any() for own in kept.values()):
         raise DataError("subset keeps no level. List the levels that are to shape the map.")
-    return mask
+    if emptied := [n for n, own in kept.items() if own.any() and passive[n][own].all()]:
+        raise DataError(
+            f"exclude leaves no active level in {listed(emptied)}. Exclude fewer, or set such a "
+            f"column aside with {mention(supplementary=emptied)}."
+        )
+    inside, aside = (np.concatenate(list(masks.values())) for masks in (kept, passive))
+    return np.flatnonzero(inside & ~aside), np.flatnonzero(aside)
+
+
+def items_with(exclude: Any, frame: pd.DataFrame) -> list[Hashable]:
+    """Return the short scales that hold a passive word, so that none is doubted as a number."""
+    given = exclude.values() if isinstance(exclude, Mapping) else [exclude]
+    words = {level for own in given for level in _several(own) if isinstance(level, str)}
+    texts = [name for name, dtype in frame.dtypes.items() if words and dtype.kind in "OU"]
+    held = {name: set(frame[name].head(_SCREENED_ROWS).dropna()) for name in texts}
+    return [name for name, own in held.items() if own & words and len(own - words) <= FEW_CODES]
+
+
+def _named(given: Any, codes: Codes, option: str) -> dict[Hashable, Mask]:
+    """Return which of each column's levels an option names."""
+    if isinstance(given, Mapping):
+        names = known_names(given, codes, option, "active column")
+        pairs = [(name, level) for name in names for level in _several(given[name])]
+    else:
+        items = [] if given is None else _several(given)
+        pairs = [pair for item in items for pair in _meant(item, codes, option)]
+    masks = {name: np.zeros(len(levels), dtype=bool) for name, levels in codes.items()}
+    for name, level in pairs:
+        if not pd.api.types.is_hashable(level) or level not in codes[name]:
+            raise DataError(
+                f"{option} names no observed level of column {quoted(name)}: {quoted(level)}. Its "
+                f"levels are {listed(codes[name], 30)}."
+            )
+        masks[name][codes[name][level]] = True
+    return masks
 
 
 def _several(items: Any) -> list[Any]:
     return list(items) if pd.api.types.is_list_like(items) else [items]
 
 
-def _meant(item: Any, codes: Mapping[Hashable, Mapping[Any, int]]) -> list[tuple[Hashable, Any]]:
+def _meant(item: Any, codes: Codes, option: str) -> list[tuple[Hashable, Any]]:
     """Return (column, level) pairs. A level alone stands for every column that has it."""
     if pd.api.types.is_hashable(item):
         if owners := [name for name, levels in codes.items() if item in levels]:
             return [(name, item) for name in owners]
         if isinstance(item, tuple) and len(item) == 2 and item[0] in codes:
             return [item]
+    known = dict.fromkeys(level for levels in codes.values() for level in levels)
     raise DataError(
-        f"subset names no level of an active column: {quoted(item)}. Give levels, (column, level) "
-        "pairs, or a dict of levels by column."
+        f"{option} names no level of an active column: {quoted(item)}. Give levels, (column, "
+        f"level) pairs, or a dict of levels by column. The levels are {listed(known, 30)}."
     )
-
-
-def _code(levels: Mapping[Any, int], name: Hashable, level: Any) -> int:
-    if not pd.api.types.is_hashable(level) or level not in levels:
-        raise DataError(
-            f"subset names no observed level of column {quoted(name)}: {quoted(level)}. Its "
-            f"levels are {listed(levels, 30)}."
-        )
-    return levels[level]

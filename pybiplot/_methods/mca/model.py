@@ -14,6 +14,7 @@ from pybiplot._design.labels import label_index
 from pybiplot._engine.additive import Placement, sum_of_points
 from pybiplot._engine.passes import row_signs
 from pybiplot._errors import DataError, counted, listed
+from pybiplot._frames.non_answers import by_value
 from pybiplot._frames.table import Table
 from pybiplot._methods.mca.burt import BurtResiduals
 from pybiplot._methods.mca.levels import FEW_CODES, levels_of
@@ -74,7 +75,10 @@ class LevelPlacement(Placement):
 
 
 class MCAModel(Model):
-    """`chosen` are the features that shape the map: all the active levels, or a subset."""
+    """`chosen` are the features that shape the map: all the active levels, or a subset.
+
+    The `passive` ones are placed as supplementary levels are.
+    """
 
     row_map: SummedRows
     column_map: AdditiveColumns
@@ -85,6 +89,7 @@ class MCAModel(Model):
         terms: Sequence[Term],
         residuals: BurtResiduals,
         chosen: Integers,
+        passive: Integers,
         variant: str,
         solution: Decomposition,
     ) -> None:
@@ -97,7 +102,7 @@ class MCAModel(Model):
         signs = row_signs(unsigned, scores, table.weights, table.partitions)[:, None]
         scores *= signs
         self.solution = replace(solution, vectors=solution.vectors * signs)
-        self.burt = BurtMap(residuals, chosen, self.solution, variant == "indicator")
+        self.burt = BurtMap(residuals, chosen, passive, self.solution, variant == "indicator")
         placed = [self._placement(term) for term in terms]
         ordered = (term.name for term in terms if term.kernel.column.is_ordered)
         super().__init__(
@@ -106,13 +111,19 @@ class MCAModel(Model):
             SummedRows(table, placed[:count], scores, self.burt.row_inertias * residuals.total),
             AdditiveColumns(table, placed, self._fits, ordered=ordered),
         )
+        self.column_map.passive = tuple(
+            (column.name, level)
+            for column in table.active
+            for level in levels_of(column)[self.burt.passive[self.spans[column.name]]]
+        )
 
     def _placement(self, term: Term) -> Placement:
         span = self.spans[term.name]
         if term.kernel.linear:
             return Placement(term, self.burt.sums[:, span])
         readable = self.burt.shown[span].copy()
-        readable[np.argmax(self.residuals.shares[span] * ~readable)] = True
+        if (hidden := ~self.burt.listed[span]).any():
+            readable[np.argmax(self.residuals.shares[span] * hidden)] = True
         sums, spreads = self.burt.sums[:, span], self.burt.spread(span)
         return LevelPlacement(term, sums, spreads, np.flatnonzero(readable), self.burt.shown[span])
 
@@ -121,7 +132,7 @@ class MCAModel(Model):
         every = np.arange(self.residuals.size)
         found = [every[self.spans[p.term.name]] for p in self.column_map.of_kind(quantity)]
         ordered = np.concatenate([every[:0], *found])
-        return ordered[self.burt.shown[ordered]]
+        return ordered[self.burt.listed[ordered]]
 
     def by_variable(self, values: Floats) -> Floats:
         """Return the sums over each column's features, with one row per column."""
@@ -136,8 +147,11 @@ class MCAModel(Model):
         return Measures(cos2, gather(self.burt.vectors**2))
 
     def _fits(self) -> Fits:
-        (points, masses, inertias), shown = self.burt.geometry, self._measures(self.by_variable)
-        along, totals = self.by_variable(masses * points**2), self.by_variable(inertias)
+        def gather(values: Floats) -> Floats:
+            return self.by_variable(values * self.burt.shown)
+
+        (points, masses, inertias), shown = self.burt.geometry, self._measures(gather)
+        along, totals = gather(masses * points**2), gather(inertias)
         each = along, shown.cos2, shown.contribution, totals, shown.cos2.sum(axis=1).clip(max=1)
         return {name: ColumnFit(*fit) for name, *fit in zip(self.spans, *each, strict=True)}
 
@@ -157,11 +171,12 @@ class MCAModel(Model):
         for placement in self.column_map.of_kind(quantity=False):
             name, levels = placement.term.name, levels_of(placement.column)
             span = self.spans[name]
-            shown = self.burt.shown[span]
+            shown = self.burt.listed[span]
             paths.append(Trajectory(name, levels[shown], points[:, span].T[shown]))
             counts.append(self.residuals.counts[span][shown])
         measure = partial(self._measures, lambda values: values[:, features].T)
-        return frames.level_part(paths, counts, self.column_map.supplementary, measure)
+        part = frames.level_part(paths, counts, self.column_map.supplementary, measure)
+        return replace(part, supplementary=part.supplementary | self.burt.passive[features])
 
     def test_values(self) -> pd.DataFrame:
         if self.source.sampling:
@@ -210,9 +225,20 @@ class MCAModel(Model):
         said = [
             f"The {levels} were mapped by {_ANALYSES[self.variant]} (Nenadić and Greenacre 2007)."
         ]
-        if not self.burt.shown.all():
+        if not self.burt.listed.all():
             said.append("Those were a subset, which kept the masses and centre of the whole table.")
+        if self.column_map.passive:
+            said.append(
+                "It was a specific MCA (Le Roux and Rouanet 2010), in which these levels were "
+                f"passive: {self._passive_in_words()}."
+            )
         return said
+
+    def _passive_in_words(self) -> str:
+        shown: dict[Any, list[str]] = {}
+        for name, level in self.column_map.passive:
+            shown.setdefault(name, []).append(f'"{self.printed.get((name, level), level)}"')
+        return by_value(shown)
 
     def remarks(self) -> list[str]:
         remarks = []
@@ -221,7 +247,9 @@ class MCAModel(Model):
                 f"Leaving out each column's table with itself, the map shows {self.quality:.1%} of "
                 "the inertia. This share belongs to the dimensions together."
             )
-        if hidden := int((~self.burt.shown).sum()):
+        if self.column_map.passive:
+            remarks.append(f"Passive, so not shaping the map: {self._passive_in_words()}.")
+        if hidden := int((~self.burt.listed).sum()):
             remarks.append(f"The subset leaves out {counted(hidden, 'level')}.")
         numbers = (column for column in self.row_map.table.active if column.kind == "number")
         if many := [column.name for column in numbers if len(levels_of(column)) > FEW_CODES]:

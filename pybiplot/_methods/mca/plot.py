@@ -51,7 +51,7 @@ MCA_MAP = MapKind(MCAPlotOptions, mca_map)
 def _is_small(view: View) -> bool:
     burt = cast(MCAModel, view.model).burt
     few = view.columns.count <= HANDFUL and len(burt.chosen) <= _FEW_LEVELS
-    return few or not burt.shown.all()  # a subset's levels are not where their rows are
+    return few or not burt.listed.all()  # a subset's levels are not where their rows are
 
 
 def _are_backdrop(view: View, options: Any) -> bool:

@@ -21,12 +21,19 @@ class BurtMap:
     """Arrays have one column per feature of the residuals, and one row per dimension."""
 
     def __init__(
-        self, residuals: BurtResiduals, chosen: Integers, solution: Decomposition, indicator: bool
+        self,
+        residuals: BurtResiduals,
+        chosen: Integers,
+        passive: Integers,
+        solution: Decomposition,
+        indicator: bool,
     ) -> None:
         self.residuals, self.chosen, self.solution = residuals, chosen, solution
         self.indicator = indicator
         self.extra = np.flatnonzero(residuals.owners >= residuals.n_active)  # supplementary
         self.shown = np.isin(np.arange(residuals.size), [*chosen, *self.extra])
+        self.passive = np.isin(np.arange(residuals.size), passive)
+        self.listed = self.shown | self.passive  # in the frames; any others lie outside a subset
         self.vectors = np.zeros((len(solution.vectors), residuals.size))
         self.vectors[:, chosen] = solution.vectors
         images = residuals.product(self.vectors)
@@ -50,7 +57,8 @@ class BurtMap:
     @cached_property
     def geometry(self) -> tuple[Floats, Floats, Floats]:
         """Return each feature's principal coordinates, mass, and inertia in all dimensions."""
-        residuals, extra, columns = self.residuals, self.extra, self.residuals.n_active
+        residuals, columns = self.residuals, self.residuals.n_active
+        extra = np.append(np.flatnonzero(self.passive), self.extra)
         masses, inertias = residuals.shares / columns, np.zeros(residuals.size)
         inertias[self.chosen] = self.solution.inertias
         singular = np.sqrt(self.solution.spectrum.kept)[:, None]
@@ -68,8 +76,8 @@ class BurtMap:
         else:
             points[:, extra] = np.where(numeric, standardised, means)
             levels = extra[~numeric]
-            between = residuals.squares(levels, self.chosen)[1]
-            inertias[levels] = between / residuals.observed[levels]
+            within, between = residuals.squares(levels, self.chosen)
+            inertias[levels] = (within + between) / residuals.observed[levels]
         return points, masses, inertias
 
     def spread(self, span: slice) -> Floats:

@@ -15,6 +15,9 @@ class MCARules(Rules):
     def shown_levels(self, term: Term) -> Mask:
         return self.model.burt.shown[self.model.spans[term.name]]
 
+    def listed_levels(self, term: Term) -> Mask:
+        return self.model.burt.listed[self.model.spans[term.name]]
+
     def eigenvalues(self, sums_of_squares: Floats) -> Floats:
         values, count = sums_of_squares / self.table.total, len(self.active)
         if self.model.variant == "indicator":
@@ -27,21 +30,26 @@ class MCARules(Rules):
         self, term: Term, counts: Floats, sums: Floats, squares: Floats, values: Floats
     ) -> Floats:
         means, inertias = ratio(sums, counts), squares / self.table.total
+        aside = ratio(means, np.sqrt(inertias)) if self.model.variant == "indicator" else means
         if term.name in self.columns.supplementary:
-            return ratio(means, np.sqrt(inertias)) if self.model.variant == "indicator" else means
+            return aside
         observed = counts.sum(axis=1, keepdims=True) / self.table.total
-        return observed * means * ratio(np.sqrt(values), inertias)
+        shaping = observed * means * ratio(np.sqrt(values), inertias)
+        return np.where(self.shown_levels(term)[:, None], shaping, aside)
 
 
 def check_variant(model: MCAModel, tool: str) -> None:
     """Refuse the variants that a replicate cannot repeat."""
     gapped = any(column.n_missing or column.mixed for column in model.row_map.table.active)
-    partial = gapped or not model.burt.shown.all()
-    if model.variant == "joint" or (partial and model.variant in ("adjusted", "benzecri")):
-        cause = (
-            "" if model.variant == "joint" else " with a subset, or with centred or imputed cells"
-        )
-        raise DataError(
-            f"{tool} cannot repeat {mention(variant=model.variant)}{cause}. Use "
-            f"{mention(variant='indicator')}."
-        )
+    if model.variant == "joint":
+        cause = ""
+    elif gapped and model.variant in ("adjusted", "benzecri"):
+        cause = " with centred or imputed cells"
+    elif model.variant == "adjusted" and not model.burt.shown.all():
+        cause = " with a subset or passive levels"
+    else:
+        return
+    raise DataError(
+        f"{tool} cannot repeat {mention(variant=model.variant)}{cause}. Use "
+        f"{mention(variant='indicator')}."
+    )

@@ -230,6 +230,9 @@ class DrawnVariables:
             points = self.stretch * self.levels.coordinates[:, view.dims]
             every = np.ones(len(points), dtype=bool)
             levels = Levels(self.levels.keys, points, view.importance("levels"), every)
+        if self.columns.passive:
+            levels = levels.without(self.columns.passive)
+            self.scene.caption.append("Passive levels are left out.")
         if self._admitted is not None:
             pairs = [(name, level) for name, own in self._admitted.items() for level in own]
             levels = replace(levels, chosen=levels.among(pairs))

@@ -34,6 +34,10 @@ class Levels:
         own, wanted = zip(self.keys["variable"], self.keys["level"], strict=True), set(pairs)
         return np.array([pair in wanted for pair in own], dtype=bool)
 
+    def without(self, pairs: Collection[tuple[Hashable, Any]]) -> "Levels":
+        kept = ~self.among(pairs)
+        return Levels(self.keys[kept], self.points[kept], self.importance[kept], self.chosen[kept])
+
 
 def level_order(view: View, name: Hashable, levels: Sequence[Any]) -> list[Any]:
     """Return a column's levels from the lowest up, if it is ordered or its words are."""

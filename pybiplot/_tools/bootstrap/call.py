@@ -77,7 +77,7 @@ def bootstrap(
 
     Of a Dask frame, only long-form `ca` is taken. These are refused too: a `biplot` with a joint
     turn or a metric that is not Euclidean; counts that are not whole; the joint variant of `mca`,
-    and its adjusted ones with a subset or with centred or imputed cells.
+    "adjusted" with a subset or passive levels, and it or "benzecri" with centred or imputed cells.
 
     Plots draw regions round levels, the tips of arrows and the ticks of trajectories, so arrows
     replace straight axes. Rows that have regions get them if there are at most 30, or if they are
