@@ -19,6 +19,7 @@ from pybiplot._frames.columns.numbers import NumberCoding
 from pybiplot._frames.columns.values import Values, check_dense
 from pybiplot._frames.dask.partitions import Partitions
 from pybiplot._frames.missing_rule import MissingRule
+from pybiplot._frames.non_answers import NonAnswers
 from pybiplot._frames.source import RowSource
 from pybiplot._frames.sparse import is_sparse
 
@@ -101,6 +102,7 @@ class Table(KeptRows):
     missing_rule: MissingRule
     # Of a Dask frame: each covariate as levels, with their counts over all rows.
     counted_covariates: Mapping[str, Column] = field(default_factory=dict)
+    non_answers: NonAnswers | None = None  # if any were looked for: those that were made missing
     filler: Filler | None = None  # under the rule "impute", what filled the active columns' gaps
 
     def column(self, variable: Hashable) -> Column:

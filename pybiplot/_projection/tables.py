@@ -1,7 +1,7 @@
 """New rows of a table are read by its columns' codings, and placed as sums of their points."""
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import reduce
 from operator import iadd
 from typing import Any
@@ -19,6 +19,7 @@ from pybiplot._frames.columns.coding import Column, Mixtures, Moments
 from pybiplot._frames.columns.values import Values
 from pybiplot._frames.intake import as_frame
 from pybiplot._frames.missing_rule import MissingRule
+from pybiplot._frames.non_answers import NonAnswers
 from pybiplot._frames.table import Filler, NewRows, Table, encode_columns, filled_rows
 from pybiplot._frames.zeros import with_zeros
 from pybiplot._metrics.columns.curves import ValuePoints
@@ -33,12 +34,13 @@ class TableSchema:
     columns: Sequence[Column]
     missing_rule: MissingRule
     filler: Filler | None = None
+    non_answers: NonAnswers | None = field(default=None, kw_only=True)
 
     @classmethod
     def of(cls, table: Table) -> Any:
         with making_many():
             columns = [column.without_rows() for column in table.active]
-        return cls(columns, table.missing_rule, table.filler)
+        return cls(columns, table.missing_rule, table.filler, non_answers=table.non_answers)
 
     @property
     def names(self) -> list[Hashable]:
@@ -71,7 +73,7 @@ class TableSchema:
         return NewRows(frame.index, values, np.ones(len(frame), dtype=bool))
 
     def frame_of(self, new: Any) -> pd.DataFrame:
-        """Return the rows as a frame, with zeros in the missing cells that stand for 0."""
+        """Return the rows as a frame, with gaps for non-answers, and zeros where gaps mean 0."""
         names = self.names
         if isinstance(new, Mapping):
             one_row = not any(map(pd.api.types.is_list_like, new.values()))
@@ -87,6 +89,8 @@ class TableSchema:
             raise DataError(
                 f"The new rows lack columns that the fit used: {listed(absent)}. {cure}"
             )
+        if self.non_answers is not None:
+            frame = self.non_answers.among_new(frame, self.columns).removed(frame)
         return with_zeros(frame, self.missing_rule.name, warn, set(names))
 
 

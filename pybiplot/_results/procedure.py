@@ -126,6 +126,8 @@ def _gaps(table: Table, rows: pd.DataFrame, call: Call) -> Iterator[str]:
     if rule.name == "impute":
         rank = counted(call.options["n_components"] or 2, "dimension")
         treatment = f"imputed from {rank}, by regularised iteration (Josse and Husson 2012)"
+    if table.non_answers is not None:
+        yield from table.non_answers.sentences()
     for column in table.active:
         if column.coding.missing_level:
             treated.setdefault("made a level of their own", []).append(column.name)
