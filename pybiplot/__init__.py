@@ -12,6 +12,7 @@ from pybiplot._mds_fit import MDSFit
 from pybiplot._methods.binary.call import BinaryFit, BinaryMDSFit, binary
 from pybiplot._methods.biplot.call import BiplotFit, BiplotMDSFit, biplot
 from pybiplot._methods.ca.call import ca
+from pybiplot._methods.ca.dca import DCAFit, dca
 from pybiplot._methods.ca.lra import LRAFit, lra
 from pybiplot._methods.ca.result import CAFit
 from pybiplot._methods.ca.transition import ca_transition
@@ -37,6 +38,7 @@ from pybiplot._tools.bootstrap.call import Bootstrap, bootstrap
 from pybiplot._tools.cluster.call import Clusters, cluster
 from pybiplot._tools.coinertia.call import coinertia
 from pybiplot._tools.coinertia.result import Coinertia
+from pybiplot._tools.dbmem import dbmem
 from pybiplot._tools.envfit import envfit
 from pybiplot._tools.mantel import mantel
 from pybiplot._tools.parallel_analysis import parallel_analysis
@@ -51,14 +53,14 @@ __all__ = ["DataError", "DataWarning", "Metric", "Permutations", "Survey", "__ve
 __all__ += ["datasets", "r", "read_distances", "read_table"]
 # The methods, and what else takes a table or a fit.
 __all__ += ["aod", "binary", "biplot", "ca", "cva", "factor_analysis", "mca", "mds", "pca", "pcoa"]
-__all__ += ["cca", "dbrda", "lra", "mfa", "rda"]
+__all__ += ["cca", "dbrda", "dca", "lra", "mfa", "rda"]
 __all__ += ["ca_transition", "distances", "explore", "mantel", "permanova", "standardize"]
 __all__ += ["bootstrap", "cluster", "coinertia", "envfit", "parallel_analysis", "procrustes"]
-__all__ += ["varpart", "weighted_averages"]
+__all__ += ["dbmem", "varpart", "weighted_averages"]
 __all__ += ["profile"]
 __all__ += ["figure", "plot_varpart", "report"]
 # The classes of their results.
 __all__ += ["AcceptanceRegion", "GroupFit", "Ordination", "Procrustes"]
 __all__ += ["AoDFit", "BinaryFit", "BinaryMDSFit", "BiplotFit", "BiplotMDSFit", "CAFit", "CVAFit"]
-__all__ += ["FactorAnalysisFit", "MCAFit", "MDSFit", "PCAFit", "PCoAFit", "Profile"]
+__all__ += ["DCAFit", "FactorAnalysisFit", "MCAFit", "MDSFit", "PCAFit", "PCoAFit", "Profile"]
 __all__ += ["Bootstrap", "Clusters", "Coinertia", "ConstrainedFit", "LRAFit", "MFAFit"]

@@ -153,6 +153,28 @@ _TABLE = [
         refuses=_BY_TOTALS,
     ),
     Method(
+        "dca",
+        "ca.dca_in_r",
+        takes="counts",
+        axes=("DCA",),
+        purpose="detrended correspondence analysis of species along gradients",
+        reading="The map shows the rows and the columns of a table of counts, such as sites and "
+        "species. A column lies where it is most abundant, and a row at the average of its "
+        "columns. Distances are in standard deviations (SD) of turnover: a species appears, peaks "
+        "and vanishes over about 4 SD. Each axis is freed of any trend along earlier ones.",
+        variation=None,
+        tables={"axis_lengths": "dim,axis_length"},
+        refuses=_BY_TOTALS
+        | {
+            "supplementary": "Rescaling moves the columns' scores, and no formula places another "
+            "among them; weighted_averages lays more columns over the map.",
+            "bootstrap": "Each replicate would cut and stretch its axes in its own way, which no "
+            "rotation undoes. Bootstrap the ca of the same table.",
+            "parallel_analysis": "Its eigenvalues are no shares of the inertia, and need not "
+            "decrease. Test the dimensions of the ca of the same table.",
+        },
+    ),
+    Method(
         "mca",
         "mca.in_r",
         takes="categories",

@@ -26,6 +26,7 @@ from pybiplot._tools.profile.result import Profile
 from pybiplot.r._counterparts import (
     clusters,
     coinertia,
+    dbmem,
     envfit,
     mantel,
     permanova,
@@ -36,7 +37,7 @@ from pybiplot.r._counterparts import (
 
 _MODULES = {
     own.__name__.rpartition(".")[2]: own
-    for own in (clusters, coinertia, envfit, mantel, permanova, procrustes, profile, varpart)
+    for own in (clusters, coinertia, dbmem, envfit, mantel, permanova, procrustes, profile, varpart)
 }
 _CALLS = {
     Clusters: KeptCall("clusters", ["fit"], {}),

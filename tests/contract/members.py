@@ -73,6 +73,9 @@ def assert_finite(value, name):
         numbers = numbers.replace({"pseudo_f": np.inf, "statistic": np.inf, "f": np.inf}, 0.0)
     if name == "describe()":  # a coordinate has no test
         numbers.loc[value["statistic"] == "coordinate", "p_value"] = 1.0
+    if name in ("eigenvalues", "glance()"):  # a DCA has no shares of the inertia
+        shares = numbers.filter(["proportion", "cumulative", "quality"])
+        numbers = numbers.drop(columns=shares.columns if shares.isna().all(axis=None) else [])
     assert np.isfinite(numbers.to_numpy(dtype=float)).all(), f"{name} is not finite:\n{value}"
 
 

@@ -75,6 +75,7 @@ def test_every_method_is_in_the_table():
     functions = [name for name in pb.__all__ if inspect.isfunction(getattr(pb, name))]
     others = {"ca_transition", "distances", "explore", "procrustes", "read_table", "read_distances"}
     others |= {"envfit", "mantel", "permanova", "standardize", "varpart", "weighted_averages"}
+    others.add("dbmem")
     others |= {"bootstrap", "cluster", "coinertia", "parallel_analysis", "figure", "plot_varpart"}
     others.add("report")
     assert set(METHODS) == set(functions) - others
@@ -110,7 +111,7 @@ def test_nothing_is_missing_or_infinite(case):
     assert ("<table" in fit._repr_html_()) == (case.method != "mds")
 
 
-@each()
+@each(lambda case: case.method != "dca")  # which has none
 def test_proportions_are_shares_of_the_total_inertia(case):
     fit = fitted(case)
     table = fit.eigenvalues
@@ -178,7 +179,7 @@ def test_values_are_read_back_in_the_original_columns_and_dtypes(case):
     assert_index_equal(read.columns, data.columns)
     # Fitted counts are expectations, and transformed ones are fractions: neither is whole.
     transformed = case.explained and case.options.get("distance") == "hellinger"
-    if not (case.method in ("ca", "cca", "lra") or transformed):
+    if not (case.method in ("ca", "cca", "dca", "lra") or transformed):
         assert read.dtypes.equals(data.dtypes)
     assert_frame_equal(fit.inverse_transform(fit.rows.iloc[[3, 1]]), read.iloc[[3, 1]])
 

@@ -73,7 +73,12 @@ def tool_answers(fit, data, beside, weights=None):
         "weighted_averages": pb.weighted_averages(fit, species),
         "procrustes": match.test(permutations=19),
     }
-    if fit.glance()["method"].item() not in ("ca", "lra", "cca"):  # whose masses are their own
+    if fit.glance()["method"].item() not in (
+        "ca",
+        "cca",
+        "dca",
+        "lra",
+    ):  # whose masses are their own
         found["coinertia"] = pb.coinertia(fit, other, permutations=0).eigenvalues
     with suppress(pb.DataError):  # test_a_tool_takes_a_fit_or_says_why_not knows which refuse
         found["parallel_analysis"] = pb.parallel_analysis(fit, data, permutations=19)

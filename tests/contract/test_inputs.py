@@ -108,7 +108,7 @@ def test_only_integers(case):
 def test_a_single_column(case):
     single = case.data[["u"]] + 1 if case.takes == "counts" else case.data[["u"]]
     of_profiles = case.options.get("distance") == "hellinger"
-    if case.method in ("ca", "cca", "lra", "factor_analysis") or of_profiles:
+    if case.method in ("ca", "cca", "dca", "lra", "factor_analysis") or of_profiles:
         # A profile of one column is the same in every row, and a factor needs three columns.
         with pytest.raises(pb.DataError, match=r"one column|3 columns|distance 0|differ"):
             case.fit(single)
@@ -228,7 +228,7 @@ def test_a_missing_cell_is_refused_or_reported(case):
     data = with_cell(case.data, None)
     with pytest.raises(pb.DataError, match=r"(?=.*'u')(?=.*'r2')"):
         case.fit(data, missing="raise")
-    if case.method in ("ca", "lra"):
+    if case.method in ("ca", "dca", "lra"):
         fit, clean = warned(case, "'r2'", data, missing="zero"), with_cell(data, 0)
     else:
         fit, clean = warned(case, "'r2'", data, missing="drop"), case.data.drop("r2")

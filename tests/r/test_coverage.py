@@ -36,6 +36,7 @@ TOOLS = {
     ),
     "envfit": (pb.envfit, (MAP, FIELDS), FEW),
     "mantel": (pb.mantel, (BRAY, DEPTHS), FEW),
+    "dbmem": (pb.dbmem, (ARRESTS.iloc[:, 2:],), {}),
     "varpart": (pb.varpart, (SITES, SETS), {}),
 }
 DRAWN = "trajectories; axes(); inverse_transform()"
@@ -50,6 +51,8 @@ LEFT = {
     "mds": "augment(); transform()",
     "ca": "variables; glance(); inertias('rows'); inertias('columns'); axes(); "
     "inverse_transform(); simulate_test(); transform_columns()",
+    "dca": "variables; axes(); inverse_transform(); tidy('rows'); table('rows'); tidy('columns'); "
+    "table('columns'); tidy('variables'); table('variables')",
     "mca": "variables; axes(); inverse_transform()",
     "cva": f"{GROUPED}; variables; covariance_test; contrasts()",
     "aod": f"{GROUPED}; {LEVELS}; variables; classify()",
@@ -172,7 +175,7 @@ def test_a_fault_in_any_frame_is_caught_or_listed(name):
     assert not missed
 
 
-@pytest.mark.parametrize("name", ["permanova", "envfit", "mantel", "varpart"])
+@pytest.mark.parametrize("name", ["permanova", "envfit", "mantel", "varpart", "dbmem"])
 def test_a_fault_in_a_frame_of_tests_is_caught(name):
     frame, data = result_and_data(name)
     check = asked(frame, data)

@@ -1,6 +1,6 @@
 """The columns of a two-way table are described here, and its cells are read off the map."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
@@ -13,6 +13,7 @@ from pybiplot._design.labels import all_positions
 from pybiplot._design.per_row import row_values
 from pybiplot._errors import DataError
 from pybiplot._frames.column_checks import IDENTIFIER
+from pybiplot._frames.counts.table import CountTable
 from pybiplot._frames.counts.wide import amounts
 from pybiplot._memory import check_memory
 from pybiplot._methods.ca.points import TwoWayRows
@@ -53,6 +54,14 @@ def variables(solved: TwoWayRows, metric: str, reason: str, weights: Floats) -> 
     for position, name, dtype in table.identifiers:
         found.insert(position, Variable(name, str(dtype), f"left out: {IDENTIFIER}"))
     return found
+
+
+def tabulation(table: CountTable, options: Mapping[str, Any]) -> list[str]:
+    """Return for `procedure` how long data became the table."""
+    if table.long is None:
+        return []
+    amounts = "counted" if options["values"] is None else f"summed {options['values']} over"
+    return [f"It {amounts} the records of each {options['rows']} and {options['columns']}."]
 
 
 def fitted_table(solved: TwoWayRows, points: Any, totals: Any) -> pd.DataFrame:

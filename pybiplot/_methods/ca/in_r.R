@@ -125,3 +125,26 @@ as_ca <- function(sv, nd, rows, columns, table) {
   object <- c(list(sv = sv, nd = nd), fields("row", rows), fields("col", columns))
   structure(c(object, list(N = table, call = quote(pybiplot::ca()))), class = "ca")
 }
+
+# Supplementary rows are placed by predict. The order of the columns is decorana's start, so other
+# orders show how far it is from having converged: its `drift`, on each axis.
+with_decorana <- function(table, extra, k) {
+  fit <- vegan::decorana(table[!extra, , drop = FALSE])
+  kept <- function(points) points[, seq_len(k), drop = FALSE]
+  species <- function(fit) kept(vegan::scores(fit, display = "species"))
+  rows <- predict(fit, table, type = "sites")
+  rows[!extra, ] <- vegan::scores(fit, display = "sites")
+  columns <- species(fit)
+  drifts <- lapply(1:6, function(step) {
+    moved <- order(sin(step * seq_len(ncol(table))))
+    again <- species(vegan::decorana(table[!extra, moved, drop = FALSE]))
+    again <- sweep(again, 2, sign(colSums(again * columns[moved, ])), "*")
+    apply(abs(again - columns[moved, ]), 2, max) / apply(abs(columns), 2, max)
+  })
+  list(
+    eigenvalues = fit$evals[seq_len(k)], total = fit$totchi, rows = kept(rows), columns = columns,
+    lengths = apply(kept(fit$rproj), 2, function(axis) diff(range(axis))),
+    rows_totals = replace(0 * extra, !extra, fit$aidot), columns_totals = fit$adotj,
+    drift = do.call(pmax, drifts)
+  )
+}

@@ -12,7 +12,7 @@ from pybiplot._design.labels import all_positions
 from pybiplot._errors import DataError, Notes
 from pybiplot._matrices import dense, submatrix
 from pybiplot._methods.ca.points import SIDES, Profiles, TwoWayRows
-from pybiplot._methods.ca.result import CAFit
+from pybiplot._methods.ca.result import CAFit, CountsFit
 from pybiplot._methods.ca.two_way import TwoWayFit
 from pybiplot._r import plain
 from pybiplot._r.aligned import Aligned
@@ -59,12 +59,12 @@ def packages(fit: CAFit) -> tuple[str, ...]:
     return () if (route := _route(fit)) == "definition" else (route,)
 
 
-def check_size(fit: TwoWayFit) -> None:
+def check_size(fit: TwoWayFit | CountsFit) -> None:
     height, width = fit._model.table.values.shape
     check_room(height * width, f"the dense {height:,} × {width:,} table", _MOST_CELLS)
 
 
-def counts_of(fit: TwoWayFit, data: Any) -> Floats:
+def counts_of(fit: TwoWayFit | CountsFit, data: Any) -> Floats:
     """Return the user's table, with its rows and columns in the order of the fit's labels."""
     options, table, frame = fit._call.options, fit._model.table, plain.frame_of(data)
     labels = table.rows.labels, table.columns.labels

@@ -75,12 +75,8 @@ class CAModel(Model):
             "blend": "a blend of the correspondence analyses of profiles and of raw counts "
             f"(Greenacre 2010), with gamma {self.variant.gamma:g}",
         }
-        said = [f"The table was mapped by {analyses[self.variant.name]}."]
-        if self.table.long is not None:
-            amounts = "counted" if options["values"] is None else f"summed {options['values']} over"
-            said.insert(
-                0, f"It {amounts} the records of each {options['rows']} and {options['columns']}."
-            )
+        said = columns.tabulation(self.table, options)
+        said.append(f"The table was mapped by {analyses[self.variant.name]}.")
         if self.is_subset:
             said.append("The subset kept the margins of the whole table.")
         return said

@@ -9,6 +9,7 @@ import pandas as pd
 from pybiplot._arrays import Floats, Integers, Mask
 from pybiplot._design.labels import named_mask
 from pybiplot._errors import DataError, mention
+from pybiplot._methods.ca.dca_model import DCAModel
 from pybiplot._methods.ca.log_ratios import LRAModel
 from pybiplot._methods.ca.model import CAModel
 from pybiplot._methods.ca.points import MapName, Points
@@ -30,6 +31,7 @@ COLUMN_COLOR = COLUMN_COLORS[0]
 _AUTOMATIC_LABELS, _FIRST_LABELS = 40, 12
 _MOST_TRIANGLES = 150
 _LARGEST_IN_PRINT = 11.4  # a label's size, which print then scales to its upper bound
+_AVERAGES = "A row lies at the average of the columns, weighted by its counts."
 _READING = {
     "symmetric": "Compare rows with rows and columns with columns; not a row with a column.",
     "rowprincipal": "Rows are in principal coordinates, and columns in standard ones.",
@@ -47,11 +49,14 @@ def label_sizes(contributions: Floats, largest: float = 17.0) -> Floats:
     return np.interp(np.sqrt(contributions), [0.08, 0.8], [7.5, largest])
 
 
-class CAPlotOptions(PlotOptions, total=False):
-    map: Annotated[MapName, "symmetric"]
+class ColumnPlotOptions(PlotOptions, total=False):
     columns: Annotated[bool, True]
     column_labels: bool | int | Names
     size_labels: Annotated[bool, False]
+
+
+class CAPlotOptions(ColumnPlotOptions, total=False):
+    map: Annotated[MapName, "symmetric"]
     new_columns: LazyTable | None
 
 
@@ -85,7 +90,23 @@ def two_way_map(fit: Fit, options: CAPlotOptions, medium: Medium) -> Map:
     return assembled(view, {**options, "new": None}, layers)
 
 
+def detrended_map(fit: Fit, options: ColumnPlotOptions, medium: Medium) -> Map:
+    _check(fit, options)
+    if options["stretch"] not in (None, 1):
+        raise DataError(
+            "stretch does not apply to a dca fit: its rows and columns share one scale."
+        )
+    view = View(fit, options, medium)
+    layers: list[Layer] = [_RowsKey()] if options["rows"] else []
+    if options["columns"]:
+        layers += [*_column_layers(view, options, np.ones(len(fit.spectrum))), Note(_AVERAGES)]
+    if all(cast(DCAModel, fit._model).row_map.rescaled):
+        layers.append(Note("The axes are in standard deviations of turnover."))
+    return assembled(view, options, layers)
+
+
 TWO_WAY_MAP = MapKind(CAPlotOptions, two_way_map)
+DETRENDED_MAP = MapKind(ColumnPlotOptions, detrended_map)
 
 
 def _check(fit: Fit, options: Any) -> None:
@@ -95,14 +116,14 @@ def _check(fit: Fit, options: Any) -> None:
             raise DataError(
                 f"{name} does not apply to a {fit._call.method} fit; see its inverse_transform."
             )
-    if options["overlay"] is not None and options["map"] in ("colgab", "colgreen"):
+    if options["overlay"] is not None and options.get("map") in ("colgab", "colgreen"):
         raise DataError(
             f"{mention(map=options['map'])} scales each row by its own mass, so an overlay has no "
             "place among them. Choose another map."
         )
 
 
-def _column_layers(view: View, options: CAPlotOptions, factors: Floats) -> list[Layer]:
+def _column_layers(view: View, options: ColumnPlotOptions, factors: Floats) -> list[Layer]:
     part, importance = view.fit._part("columns"), view.importance("columns")
     wanted, bounds = options["variables"], Bounds.of(options)
     drawn = named_mask(wanted, part.keys, "variables") | (wanted is None)
@@ -142,7 +163,7 @@ def _column_layers(view: View, options: CAPlotOptions, factors: Floats) -> list[
 
 
 def _labelled(
-    options: CAPlotOptions, names: pd.Index, eligible: Mask, importance: Floats
+    options: ColumnPlotOptions, names: pd.Index, eligible: Mask, importance: Floats
 ) -> tuple[Integers, int]:
     """Return the columns that may be labelled, in order, and how many of them are."""
     wanted, most = options["column_labels"], MOST_LABELS
@@ -198,7 +219,7 @@ def _reading(model: CAModel | LRAModel, name: str, stretched: bool) -> list[str]
     # Where every column has weight 1, "rowgab" is no other than "rowprincipal".
     scaling = _READING["rowprincipal" if name == "rowgab" and variant.nonsymmetric else name]
     if exact and name == "rowprincipal" and variant.name == "relative":
-        scaling = "A row lies at the average of the columns, weighted by its counts."
+        scaling = _AVERAGES
     if exact and name == "colprincipal" and not variant.nonsymmetric:
         scaling = "A column lies at the average of the rows, weighted by its counts."
     totals = "Rows differ by their totals as well as by their proportions."

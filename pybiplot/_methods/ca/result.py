@@ -8,6 +8,7 @@ from pybiplot._frames.dask.long_counts import cell_totals
 from pybiplot._frames.dask.partitions import is_dask
 from pybiplot._frames.intake import as_frame
 from pybiplot._methods.ca.columns import fitted_table
+from pybiplot._methods.ca.dca_model import DCAModel
 from pybiplot._methods.ca.model import CAModel
 from pybiplot._methods.ca.resampling import CaseResampler
 from pybiplot._methods.ca.two_way import TwoWayFit
@@ -16,6 +17,7 @@ from pybiplot._options import (
     check_random_state,
     checks_its_options,
 )
+from pybiplot._ordination import Ordination
 from pybiplot._resampling.resampler import Resampler
 from pybiplot._results import lazy
 from pybiplot._types import (
@@ -29,13 +31,10 @@ from pybiplot._types import (
 )
 
 
-class CAFit(TwoWayFit):
-    """This is the `Ordination` that `ca` returns."""
+class CountsFit(Ordination):
+    """This is the base of the fits of `ca` and `dca`, which take long data too."""
 
-    _model: CAModel
-
-    def _resampler(self, tool: str) -> Resampler:
-        return CaseResampler(self._model, tool)
+    _model: CAModel | DCAModel
 
     @property
     def rows(self) -> pd.DataFrame:
@@ -45,48 +44,6 @@ class CAFit(TwoWayFit):
         """
         rows = self.coordinates("rows")
         return lazy.one_partition(rows, pd.DataFrame.copy, rows) if self._model.from_dask else rows
-
-    @property
-    def test(self) -> pd.DataFrame:
-        """Return Pearson's chi-square test of the active table: ``statistic, df, p_value``.
-
-        The hypothesis is that rows and columns are independent; for the raw variant, that every
-        column is spread evenly over the rows.
-
-        Notes
-        -----
-        The degrees of freedom are (I − 1)(J − 1), or J(I − 1) for the raw variant. A subset changes
-        nothing. For the relative and raw variants of a whole table, the statistic is its total
-        times ``total_inertia``.
-        """
-        return self._model.test.frame()
-
-    @checks_its_options
-    def simulate_test(self, *, simulations: int = 9999, random_state: Seed = 0) -> pd.DataFrame:
-        """Return `test` with a p-value from random tables, which holds for small counts too.
-
-        Random tables keep both margins; for the raw variant, only the columns' totals.
-
-        Parameters
-        ----------
-        simulations : int, default 9999
-            How many tables to draw.
-        random_state : int, Generator or None, default 0
-            Seeds the draws.
-
-        Returns
-        -------
-        DataFrame
-            ``statistic, df, p_value, simulations, null_mean, null_variance``.
-
-        Examples
-        --------
-        >>> import pybiplot as pb
-        >>> pb.ca(pb.datasets.load("caithness")).simulate_test(simulations=999)["p_value"].item()
-        0.001
-        """
-        count = check_count("simulations", simulations, least=2)
-        return self._model.test.simulated(count, check_random_state(random_state))
 
     @checks_its_options
     def transform(self, new: NewData, *, unseen: Unseen = "raise") -> pd.DataFrame:
@@ -153,3 +110,54 @@ class CAFit(TwoWayFit):
         True
         """
         return fitted_table(self._model.row_map, points, totals)
+
+
+class CAFit(CountsFit, TwoWayFit):
+    """This is the `Ordination` that `ca` returns."""
+
+    _model: CAModel
+
+    def _resampler(self, tool: str) -> Resampler:
+        return CaseResampler(self._model, tool)
+
+    @property
+    def test(self) -> pd.DataFrame:
+        """Return Pearson's chi-square test of the active table: ``statistic, df, p_value``.
+
+        The hypothesis is that rows and columns are independent; for the raw variant, that every
+        column is spread evenly over the rows.
+
+        Notes
+        -----
+        The degrees of freedom are (I − 1)(J − 1), or J(I − 1) for the raw variant. A subset changes
+        nothing. For the relative and raw variants of a whole table, the statistic is its total
+        times ``total_inertia``.
+        """
+        return self._model.test.frame()
+
+    @checks_its_options
+    def simulate_test(self, *, simulations: int = 9999, random_state: Seed = 0) -> pd.DataFrame:
+        """Return `test` with a p-value from random tables, which holds for small counts too.
+
+        Random tables keep both margins; for the raw variant, only the columns' totals.
+
+        Parameters
+        ----------
+        simulations : int, default 9999
+            How many tables to draw.
+        random_state : int, Generator or None, default 0
+            Seeds the draws.
+
+        Returns
+        -------
+        DataFrame
+            ``statistic, df, p_value, simulations, null_mean, null_variance``.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> pb.ca(pb.datasets.load("caithness")).simulate_test(simulations=999)["p_value"].item()
+        0.001
+        """
+        count = check_count("simulations", simulations, least=2)
+        return self._model.test.simulated(count, check_random_state(random_state))
