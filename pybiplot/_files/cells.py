@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -117,6 +117,7 @@ class Export:
     n_rows: int | None = None
     decimal: str | None = None  # the mark, where the numbers leave it open
     keeps_na: bool = False  # whether "NA" among text is a level
+    questions: Mapping[str, str] = field(default_factory=dict)  # their texts, by column
 
 
 @dataclass(frozen=True)

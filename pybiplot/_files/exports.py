@@ -1,7 +1,8 @@
 """The files of some programs for surveys and ecology are known by their first rows."""
 
 import re
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
 from functools import partial
 from itertools import accumulate, zip_longest
 
@@ -9,6 +10,8 @@ from pybiplot._files.cells import Export, Heading, Row, numbered
 from pybiplot._files.qiime import qiime_heading
 
 _FLAGGED = re.compile(r"^\s*(?::|(-?[\d.]+))( +[a-z]{1,3})?\s*$")
+_CODED = re.compile(r"(\w+(?:\[[\w#]+\])*)\. (.+)")
+_SUBQUESTION = re.compile(r"(\S+ .{8,}?) \[.+\]")
 
 
 def known_heading(rows: list[Row], separator: str) -> Heading | None:
@@ -33,7 +36,9 @@ def _qualtrics(rows: list[list[str]]) -> Heading | None:
     )
     stamps = "StartDate", "EndDate", "RecordedDate"
     count = 2 + ids.index(True) if any(ids) else 2 * worded
-    return Heading(numbered(rows[0]), count, Export(stamps=stamps)) if count else None
+    names = numbered(rows[0])
+    texts = {} if ids[0] else dict(zip(names, rows[1], strict=False))
+    return Heading(names, count, Export(stamps=stamps, questions=texts)) if count else None
 
 
 def _surveymonkey(rows: list[list[str]]) -> Heading | None:
@@ -48,13 +53,32 @@ def _surveymonkey(rows: list[list[str]]) -> Heading | None:
     names = [
         question if part in ("", *plain) else f"{question} - {part}" for question, part in pairs
     ]
-    return Heading(numbered(names), 2, Export(stamps=("Start Date", "End Date")))
+    return _headed_by_questions(names, 2, ("Start Date", "End Date"))
 
 
 def _google_forms(rows: list[list[str]]) -> Heading | None:
     if rows[0][0] != "Timestamp" or not rows[1][0][:1].isdigit():
         return None
-    return Heading(numbered(rows[0]), 1, Export(stamps=rows[0][:1]))
+    return _headed_by_questions(rows[0], 1, rows[0][:1])
+
+
+def _headed_by_questions(texts: list[str], rows: int, stamps: Sequence[str]) -> Heading:
+    names = numbered(texts)
+    return Heading(names, rows, Export(stamps=stamps, questions={name: name for name in names}))
+
+
+def limesurvey_questions(names: Collection[str]) -> dict[str, str]:
+    """Return the texts in LimeSurvey's names, which are codes, texts, or both: "Q1[SQ001]. Text".
+
+    Its one row of names is read as any other. Codes alone hold no text.
+    """
+    coded = {name: found for name in names if (found := _CODED.fullmatch(name))}
+    codes = {found[1] for found in coded.values()}
+    if len(coded) == len(names) and ("id" in codes or any("[" in code for code in codes)):
+        return {name: found[2] for name, found in coded.items()}
+    stems = Counter(found[1] for name in names if (found := _SUBQUESTION.fullmatch(name)))
+    known = {"Response ID", "Date submitted"} & set(names) or max(stems.values(), default=0) > 1
+    return {name: name for name in names} if known else {}
 
 
 def _pcord(rows: list[list[str]]) -> Heading | None:

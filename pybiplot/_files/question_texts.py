@@ -21,9 +21,13 @@ _PIPED = re.compile(
 
 
 def question_texts(texts: Mapping[str, str | None]) -> dict[str, str]:
-    """Return the columns' texts without markup, where they say more than the names do."""
-    cleaned = {name: _cleaned(text) for name, text in texts.items() if text}
-    return {name: text for name, text in cleaned.items() if text not in ("", "…", name)}
+    """Return the columns' texts without markup. One that repeats a short name is no text."""
+    cleaned = {one_line(name): _cleaned(text) for name, text in texts.items() if text}
+    return {
+        name: text
+        for name, text in cleaned.items()
+        if text.strip("…") and (text != name or " " in name)
+    }
 
 
 def _cleaned(text: str) -> str:

@@ -20,11 +20,13 @@ from pybiplot._files.cornell import is_cornell, read_cornell
 from pybiplot._files.delimited import DelimitedText, long_cells
 from pybiplot._files.encoding import as_utf8
 from pybiplot._files.excel import sheet_names, sheet_rows
+from pybiplot._files.exports import limesurvey_questions
 from pybiplot._files.formats import artifact_data, contents, format_of
 from pybiplot._files.labelled import read_labelled
 from pybiplot._files.layout import lay_out
 from pybiplot._files.notation import Notation
 from pybiplot._files.primer import doubt_factor_columns
+from pybiplot._files.question_texts import question_texts
 from pybiplot._files.values import Reader
 from pybiplot._frames.printed_names import keep_names
 from pybiplot._frames.roles.names import names_rows
@@ -195,6 +197,7 @@ def _from_grid(grid: Grid, source: Source, wanted: Wanted) -> pd.DataFrame:
     beyond = [name for name in grid.beyond_gap if name not in wanted.dropped]
     doubt_factor_columns(frame, beyond, source.notes)
     worded = any(word.lower() not in ("true", "false") for word in reader.truth_words.values())
+    keep_names(frame, question_texts(export.questions or limesurvey_questions(columns)))
     return keep_names(frame, reader.truth_words if worded else {})
 
 

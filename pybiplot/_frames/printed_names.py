@@ -12,6 +12,7 @@ from typing import Any
 import pandas as pd
 
 from pybiplot._frames.batteries import Question, questions
+from pybiplot._frames.taxonomy import taxon_names
 from pybiplot._shortening import one_line, shortened
 
 Printed = Mapping[Any, Any]  # by a column's name, or by (column, level)
@@ -44,7 +45,7 @@ def printed_names(arguments: Iterable[Any], known: Printed | None = None) -> dic
         for each in given if of_frames else [given]:
             if isinstance(each, pd.DataFrame | pd.Series):
                 labels = each.attrs.get("labels")
-                found = _boolean_words(each) | found
+                found = taxon_names(each) | _boolean_words(each) | found
                 if isinstance(labels, Mapping):
                     found |= labels
                     at_hand.update(each.columns if each.ndim == 2 else [each.name])
@@ -107,18 +108,43 @@ def _boolean_words(table: pd.DataFrame | pd.Series) -> dict[Any, str]:
 
 def keep_names(frame: pd.DataFrame, names: Printed) -> pd.DataFrame:
     """Return the frame, with these names in its attrs, where `printed_names` finds them."""
-    pairs, labels = dict[str, list[str]](), Labels()
+    pairs, labels, taxa = dict[str, list[str]](), Labels(), taxon_names(frame)
     for key, text in names.items():
         match key:
             case (str() as column, bool() as level):
                 pairs.setdefault(column, ["False", "True"])[level] = str(text)
-            case _:
+            case _ if key not in taxa or taxa[key] != text:
                 labels[key] = text
     if pairs:
         frame.attrs[_BOOLEANS] = json.dumps(pairs)
     if labels:
         frame.attrs["labels"] = labels
     return frame
+
+
+def names_in(frame: pd.DataFrame, names: Printed) -> dict[Any, Any]:
+    """Return those of some names that a table of results lists, alone or within a term."""
+    listed = [own for key in _naming(frame, names) for own in _cells(frame, key)]
+    parts = (part for own in listed if isinstance(own, str) for part in _IN_A_TERM.findall(own))
+    return {own: names[own] for own in (*listed, *map("".join, parts)) if own in names}
+
+
+def _naming(frame: pd.DataFrame, names: Printed) -> list[str | None]:
+    """Return which columns of a table hold the names of variables. None stands for its index."""
+    if not names or not frame.columns.is_unique:
+        return []
+    keys: list[str | None] = [key for key in (*_NAMING, "label") if key in frame.columns]
+    return [
+        key
+        for key in (*keys, None)
+        if (key or frame.index.name) in _NAMING
+        or 2 * sum(isinstance(own, str) and own in names for own in _cells(frame, key)) > len(frame)
+    ]
+
+
+def _cells(frame: pd.DataFrame, key: str | None) -> list[Any]:
+    cells = (frame.index if key is None else frame[key]).tolist()
+    return [own if isinstance(own, Hashable) else str(own) for own in cells]
 
 
 def level_names(names: Printed, column: Hashable, levels: Iterable[Any]) -> list[Any]:
@@ -129,14 +155,13 @@ def level_names(names: Printed, column: Hashable, levels: Iterable[Any]) -> list
 def as_printed(frame: pd.DataFrame, names: Printed | None = None) -> pd.DataFrame:
     """Return `with_level_names`, and with the labels of the variables and terms that it lists."""
     names = printed_names([frame]) if names is None else names
-    if not names or not frame.columns.is_unique:
-        return frame
-    frame = with_level_names(frame, names).copy()
-    for key in frame.columns.intersection(_NAMING):
-        frame[key] = pd.Series(column_names(names, frame[key]), frame.index, dtype=object)
-    if (heading := frame.index.name) in _NAMING:
-        frame.index = pd.Index(column_names(names, frame.index), object, name=heading)
-    return frame
+    shown = with_level_names(frame, names).copy(deep=False)
+    for key in _naming(frame, names):
+        texts = pd.Index(column_names(names, _cells(frame, key)), object, tupleize_cols=False)
+        shown = (
+            shown.assign(**{key: texts}) if key else shown.set_axis(texts.rename(shown.index.name))
+        )
+    return shown
 
 
 def with_level_names(frame: pd.DataFrame, names: Printed | None = None) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """A plot prints the user's own words for columns, levels and the legend's headings."""
 
+import re
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import cache
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from pybiplot._errors import DataError
+from pybiplot._frames.batteries import Question, stem_sentences
 from pybiplot._plotting.wording import LONGEST, folded, plain, shorts
 from pybiplot._shortening import one_line, shortened
 
@@ -21,6 +23,7 @@ class Wording:
     ) -> None:
         self.given, self._columns = dict(given or {}), columns
         self._shortened = cache(self._all_shortened)
+        self._questions: dict[str, Question] = {}  # those that were asked for, by their `_key`
 
     def _all_shortened(self, most: int) -> dict[str, str]:
         texts = [one_line(self.full(column)) for column in self._columns()]
@@ -32,9 +35,23 @@ class Wording:
     def brief(self, column: Hashable, most: int = LONGEST) -> str:
         """Return a column's name on one line."""
         text = one_line(self.full(column))
-        if len(text) <= most:
-            return text
-        return self._shortened(most).get(text) or shortened([text], most)[0]
+        if len(text) > most:
+            text = self._shortened(most).get(text) or shortened([text], most)[0]
+        if isinstance(question := self.given.get(column), Question):
+            self._questions |= {_key(text): question, _key(question): question}
+        return text
+
+    def wholes(self, text: str) -> list[str]:
+        """Return the whole questions that a label stands for, where they say more than it does."""
+        heads = [text[: colon.start()] for colon in re.finditer(r":\s", text)]
+        pieces = (text, *heads, *text.split(",\n"), *re.split(r",\s", text))
+        found = dict.fromkeys(self._questions.get(_key(piece)) for piece in pieces)
+        return [own.whole for own in found if own and _key(own.whole) not in _key(text)]
+
+    def stems(self) -> list[str]:
+        """Return the sentences that say which stems the labels so far have lost."""
+        used = set(map(id, self._questions.values()))
+        return stem_sentences(own for own in self.given.values() if id(own) in used)
 
     def column(self, column: Hashable) -> str:
         """Return the label of a column, or a legend's heading."""
@@ -55,6 +72,11 @@ class Wording:
     def hovers(self, column: Hashable, levels: Sequence[Any]) -> list[str]:
         """Return the same as `pairs`, in full."""
         return [f"{self.full(column)}: {text}" for text in self.full_levels(column, levels)]
+
+
+def _key(text: str) -> str:
+    """Return what stays of a text however it is folded."""
+    return "".join(text.split())
 
 
 def checked_names(names: Any) -> dict[Any, Any]:

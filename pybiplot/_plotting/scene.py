@@ -12,6 +12,7 @@ import numpy as np
 from pybiplot._arrays import NEGLIGIBLE, Array, Floats
 from pybiplot._engine.polygons import box_around
 from pybiplot._plotting.medium import Medium
+from pybiplot._plotting.names import Wording
 from pybiplot._plotting.wording import text_size
 
 INK, MUTED, LEADER, FAINT = "#1a1a1a", "#5f6670", "#8a9099", "#d5d8dc"
@@ -177,6 +178,7 @@ class Scene:
     caption: list[str] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)  # sentences that end the caption
     captioned: bool | None = None  # None: unless it is in print
+    words: Wording = field(default_factory=Wording)  # which labelled its columns
 
     @property
     def flat(self) -> bool:
@@ -268,7 +270,7 @@ class Scene:
 
     def sentences(self) -> list[str]:
         """Return those of the caption that hold at any size."""
-        return [*self.caption, *self.left_out]
+        return [*self.caption, *self.words.stems(), *self.left_out]
 
     def note(self, hidden: int) -> list[str]:
         """Return the caption that is drawn, given how many labels found no room."""

@@ -86,6 +86,7 @@ class View:
             None if options["title"] is None else str(options["title"]),
             legend="outside" if options["legend"] else None,
             captioned=bool(options["caption"]),
+            words=self.words,
         )
         self._lanes: dict[Hashable, float] = {}
         self._free_lanes = count(0, -1)

@@ -2,7 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain
 
+import pandas as pd
+
+from pybiplot._frames.batteries import Question
+from pybiplot._frames.printed_names import names_in, printed_names
 from pybiplot._report.document import (
     MAP,
     Block,
@@ -13,6 +18,7 @@ from pybiplot._report.document import (
     Paragraph,
     Request,
     Section,
+    Table,
 )
 from pybiplot._results.procedure import SOFTWARE
 from pybiplot._results.references import cited_in
@@ -37,6 +43,7 @@ def assembled(chapters: Sequence[Chapter], title: str | None, request: Request) 
             for chapter in chapters
             for own in chapter.details
         ),
+        Section("Labels in full", _labels(chapters), folded=True),
     ]
     named = next((own.title for own in chapters if own.title), None)
     holds = "It holds no table of the rows' values: only pictures, sentences and summaries."
@@ -84,6 +91,25 @@ def _results(chapters: Sequence[Chapter]) -> list[Section]:
         else:
             sections.append(Section(chapter.heading, chapter.blocks))
     return sections
+
+
+def _labels(chapters: Sequence[Chapter]) -> list[Table]:
+    """Return the table that leads from a column's name, or what is printed for it, to its text."""
+    found = [chapter.names for chapter in chapters]
+    for chapter in chapters:
+        blocks = chain(chapter.blocks, *(section.blocks for section in chapter.details))
+        frames = (block.frame for block in blocks if isinstance(block, Table))
+        found += [names_in(frame, printed_names([frame])) for frame in frames]
+    lines = dict.fromkeys(
+        (name, str(text), text.whole)
+        for names in found
+        for name, text in names.items()
+        if isinstance(text, Question) and text != name
+    )
+    frame = pd.DataFrame(list(lines), columns=["Column", "Printed as", "Question or label"])
+    if frame["Printed as"].equals(frame["Question or label"]):
+        del frame["Printed as"]
+    return [Table("The columns' labels", frame)] if lines else []
 
 
 def _methods(chapters: Sequence[Chapter]) -> list[Block]:

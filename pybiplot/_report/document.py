@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from pybiplot._frames.printed_names import Printed
 from pybiplot._plotting.medium import Medium
 from pybiplot._plotting.scene import Scene
 
@@ -100,6 +101,7 @@ class Chapter:
     fit: Any = None  # that it tells of, so that no fit is told twice
     is_plain: bool = False  # whether its map has no option, and no layer of a tool
     lists_rows: bool = False
+    names: Printed = field(default_factory=dict)  # under which it prints its columns
 
 
 @dataclass(frozen=True, eq=False)

@@ -93,6 +93,7 @@ def fit_chapter(
         fit=fit,
         is_plain=not (options or added),
         lists_rows=bool(listed),
+        names=printed_names([metadata, *more, *options.values()], model.printed),
     )
 
 

@@ -133,7 +133,7 @@ def envfit(
     headers = [*frames.dim_names(chosen), "r2", "p_value"]
     keys = {"variable": frames.labels(names), "level": frames.labels(levels)}
     fitted = pd.DataFrame(keys | dict(zip(headers, numbers, strict=True)))
-    keep_names(fitted, {**view.printed, **printed_names([variables])})  # for plots and reports
+    keep_names(fitted, printed_names([variables], view.printed))  # for plots and reports
     method = (
         f"Each of {named(column.name for column in columns)} was fitted alone to the map, in "
         f"dimension{'s' * (len(chosen) > 1)} {named(dim + 1 for dim in chosen)}, with no "

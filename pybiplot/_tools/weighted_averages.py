@@ -9,6 +9,7 @@ from pybiplot._errors import DataError, counted, listed, warn
 from pybiplot._fit_view import FitView
 from pybiplot._frames.counts.table import read_doubting
 from pybiplot._frames.counts.wide import MissingCounts
+from pybiplot._frames.printed_names import keep_names, printed_names
 from pybiplot._options import checks_its_options
 from pybiplot._ordination import Ordination
 from pybiplot._results import frames
@@ -75,7 +76,7 @@ def weighted_averages(
         own = _variances(averages - centre, totals)
         stretch = np.sqrt(ratio(wanted, own * (own > LAST_DIGITS * wanted)))
         averages = centre + (averages - centre) * stretch
-    return frames.wide(counts.columns[found], averages)
+    return keep_names(frames.wide(counts.columns[found], averages), printed_names([table]))
 
 
 def _variances(centred: Floats, weights: Floats) -> Floats:

@@ -14,6 +14,7 @@ from pybiplot._engine.orientation import tail_signs
 from pybiplot._errors import DataError, Notes, counted, listed, mention
 from pybiplot._frames.columns.read import read_column
 from pybiplot._frames.explanatory.formula import ModelTerm
+from pybiplot._frames.printed_names import column_names
 from pybiplot._methods.constrained.analysis import Analysis
 from pybiplot._methods.constrained.counts import CountColumns
 from pybiplot._methods.constrained.r_squared import added_r2
@@ -327,8 +328,9 @@ class ConstrainedModel(Model):
         if self.is_residual:
             remarks.append("Proportions are of the inertia that the model leaves unexplained.")
         elif len(high := vif.index[vif > _HIGH_VIF]):
+            terms = listed(column_names(self.printed, high))
             remarks.append(
-                f"The variance inflation is over {_HIGH_VIF} for {listed(high)}, so their "
+                f"The variance inflation is over {_HIGH_VIF} for {terms}, so their "
                 "effects are hard to tell from those of other terms."
             )
         shown = (self.row_map.coordinates**2).sum(axis=1)

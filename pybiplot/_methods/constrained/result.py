@@ -17,6 +17,7 @@ from pybiplot._frames.dask.partitions import is_dask
 from pybiplot._frames.explanatory.formula import Formula
 from pybiplot._frames.explanatory.table import aligned, complete_rows
 from pybiplot._frames.intake import as_frame
+from pybiplot._frames.printed_names import keep_names, names_in
 from pybiplot._methods.constrained.anova import By, anova_table
 from pybiplot._methods.constrained.model import ConstrainedModel
 from pybiplot._methods.constrained.plot import TRIPLOT, TriplotOptions, with_residual
@@ -301,7 +302,8 @@ class ConstrainedFit(_SplitFit):
         analysis, selected = self._model.analysis, self._model.is_selected
         test = analysis.for_test(PermutationOptions.of(permutations, strata, plots, random_state))
         divisor = analysis.response.divisor
-        return anova_table(*test, by, divisor, self._call.method, selected=selected)
+        table = anova_table(*test, by, divisor, self._call.method, selected=selected)
+        return keep_names(table, names_in(table, self._call.names))
 
     @checks_its_options
     def predict(self, explanatory: TableLike | None = None) -> pd.DataFrame:

@@ -3,6 +3,7 @@
 import base64
 import html
 import io
+import textwrap
 from collections import defaultdict
 from typing import Any
 
@@ -68,8 +69,13 @@ def _marker(look: parts.Markers | Key, scene: Scene) -> dict[str, Any]:
     }
 
 
-def _hover_text(lines: Any) -> str:
+def _questions(label: str, scene: Scene) -> list[str]:
+    return [line for whole in scene.words.wholes(label) for line in textwrap.wrap(whole)]
+
+
+def _hover_text(lines: Any, scene: Scene) -> str:
     most = _LONGEST_HOVER_LINE
+    lines = [*lines, *_questions(lines[0], scene)]
     first, *rest = (verbatim(t if len(t) <= most else f"{t[: most - 1]}…") for t in lines)
     return "<br>".join([f"<b>{first}</b>", *rest])
 
@@ -127,7 +133,10 @@ def _barbs(tips: Floats, directions: Floats, length: float) -> Floats:
 def _of_markers(mark: parts.Markers, scene: Scene) -> list[Trace]:
     trace = _trace(mark.xy, mark.role, mark.group, mode="markers", marker=_marker(mark, scene))
     if mark.hover is not None:
-        trace |= {"hoverinfo": "text", "hovertext": list(map(_hover_text, mark.hover()))}
+        trace |= {
+            "hoverinfo": "text",
+            "hovertext": [_hover_text(own, scene) for own in mark.hover()],
+        }
     if mark.wedges is None:
         return [trace]
     trace["marker"]["opacity"] = 0  # Plotly has no such markers, so these serve for hovering alone
@@ -191,7 +200,7 @@ def of_labels(scene: Scene, frame: Floats) -> tuple[list[Trace], int]:
             batches.setdefault(kind, []).append((label, spot))
     drawn = []
     for (group, ticks), batch in batches.items():
-        drawn.append(_texts(batch, "tick label" if ticks else "label", group))
+        drawn.append(_texts(batch, "tick label" if ticks else "label", group, scene))
         if far := [(label.xy, spot.leader) for label, spot in batch if spot.leader is not None]:
             xy, ends = map(np.array, zip(*far, strict=True))
             lengths = np.linalg.norm(ends, axis=1)
@@ -208,23 +217,25 @@ def _turning_labels(scene: Scene) -> tuple[list[Trace], int]:
     for group in dict.fromkeys(label.group for label in shown):
         labels = [label for label in shown if label.group == group]
         xy = np.array([label.xy for label in labels])
-        look = {"mode": "text", "textposition": "top center", **_worded(labels)}
+        look = {"mode": "text", "textposition": "top center", **_worded(labels, scene)}
         drawn.append(_trace(xy, "label", group, **look))
     return drawn, len(ranked) - len(shown)
 
 
-def _worded(labels: list[Label]) -> Trace:
+def _worded(labels: list[Label], scene: Scene) -> Trace:
+    hovers = [verbatim("\n".join(_questions(label.text, scene))) for label in labels]
     return {
+        **({"hoverinfo": "text", "hovertext": hovers} if any(hovers) else {}),
         "text": [f"<b>{verbatim(t.text)}</b>" if t.bold else verbatim(t.text) for t in labels],
         "textfont": {"size": [PIXELS * t.size for t in labels], "color": [t.color for t in labels]},
     }
 
 
-def _texts(batch: list[tuple[Label, Spot]], role: str, group: str | None) -> Trace:
+def _texts(batch: list[tuple[Label, Spot]], role: str, group: str | None, scene: Scene) -> Trace:
     labels = [label for label, _ in batch]
     edges = np.array([spot.edge for _, spot in batch])
     sides = np.sign(edges).astype(int) + 1
-    worded = _worded(labels)
+    worded = _worded(labels, scene)
     worded["textfont"]["shadow"] = "0 0 2px white, 0 0 2px white, 0 0 2px white"
     # Plotly sets text off by 1.25 times its marker's radius and a pixel. These markers are unseen.
     diameters = (1.6 * (PIXELS * np.abs(edges).max(axis=1) - 1)).clip(min=0)

@@ -75,6 +75,7 @@ def draw_panels(view: View, variables: Any, most: int, managed: bool = True) -> 
     said = [
         f"{way}: {axis.title}." for way, axis in zip(("Across", "Up"), scene.axes, strict=False)
     ]
+    said += view.words.stems()
     if variables is None and count > len(names):
         said.append(f"Of {count:,} columns, the {len(names)} best shown are drawn.")
     if len(rows) < (total := view.model.source.n_rows):

@@ -5,7 +5,7 @@ const tableColumns = (data, most) => [data.labels, ...data.columns.slice(0, most
 
 function downloadRows(data, rows) {
   const columns = tableColumns(data);
-  downloadCsv("rows", [columns.map(column => column.name), ...rows.map(row => columns.map(column => cellText(column, row, true)))]);
+  downloadCsv("rows", [columns.map(column => column.key ?? column.name), ...rows.map(row => columns.map(column => cellText(column, row, true)))]);
 }
 
 // Returns the rows in the order of a column. Missing cells come last either way.

@@ -54,6 +54,8 @@ class ColumnWriter:
         """Add a column, which may have `shaped` the map, and return how many cells that stores."""
         own, levels = self._content(series)
         own["shaped"] = shaped
+        if series.name in self._words.given:
+            own["key"] = plain(series.name)  # which heads it in a CSV file
         if not describes:
             own["test"] = None
         self._written.append((own, series.name, levels))

@@ -7,6 +7,7 @@ import pandas as pd
 
 from pybiplot._arrays import Floats
 from pybiplot._errors import DataError
+from pybiplot._frames.printed_names import Printed
 from pybiplot._plotting.layers.arrows import add_arrows
 from pybiplot._plotting.medium import Medium
 from pybiplot._plotting.names import Wording
@@ -14,7 +15,6 @@ from pybiplot._plotting.pairs import add_pairs, in_lanes
 from pybiplot._plotting.points import LabelledPoints, ranked
 from pybiplot._plotting.scene import MARKERS, POINT_TIER, Axis, Key, Scene
 from pybiplot._plotting.semantics import TEXT_COLORS
-from pybiplot._plotting.wording import plain
 
 _MOST_COLUMNS = 15  # of each table
 
@@ -43,13 +43,15 @@ def columns_scene(
     shares: Floats,
     sizes: Sequence[Floats],
     medium: Medium,
+    printed: Printed,
 ) -> Scene:
     """Return the scene of the strongest columns. `sizes` are those of each table's own scores."""
     if not len(keys):
         raise DataError('Neither fit has columns. Draw part="rows".')
     scene, lanes, left_out = _scene(dims, shares, medium), 0, 0
+    scene.words = words = Wording(printed, keys["variable"].tolist)
     names = [
-        plain(variable) + ("" if level is None else f": {plain(level)}")
+        variable if level is None else words.hovers(variable, [level])[0]
         for variable, level in zip(keys["variable"], keys["level"], strict=True)
     ]
     is_level = keys["level"].notna().to_numpy()
@@ -66,11 +68,12 @@ def columns_scene(
         tails = xy * [0, scene.flat]
         arrows: dict[Hashable, Floats]
         arrows = {names[k]: np.array([tails[k], xy[k]]) for k in chosen[~is_level[chosen]]}
-        add_arrows(scene, Wording(columns=names.copy), arrows, dict.fromkeys(arrows, color))
+        add_arrows(scene, words, arrows, dict.fromkeys(arrows, color))
         if len(levels := chosen[is_level[chosen]]):
             marks = LabelledPoints(scene, xy, names, "levels", table, color)
             marks.mark(levels, marker=marker)
-            marks.label(levels, tier=POINT_TIER, size=8.5)
+            texts = {k: words.pairs(keys["variable"][k], [keys["level"][k]])[0] for k in levels}
+            marks.label(levels, text=texts.get, tier=POINT_TIER, size=8.5)
         scene.keys.append(Key("Table", table, color, marker=None))
     scene.caption.append(
         "Columns of the two tables that point the same way go together. Each table's longest is "

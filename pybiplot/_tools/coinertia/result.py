@@ -10,6 +10,7 @@ import pandas as pd
 from pybiplot._arrays import Floats, Integers, ratio
 from pybiplot._design.scheme import Design
 from pybiplot._errors import counted
+from pybiplot._frames.printed_names import Printed, printed_names
 from pybiplot._options import checks_its_options
 from pybiplot._plotting.medium import Medium
 from pybiplot._plotting.scene import Scene
@@ -131,13 +132,18 @@ class Coinertia:
 
         return draw(partial(self._scene, part, dims), ax)
 
+    @property
+    def _printed(self) -> Printed:
+        first, second = (table.view.printed for table in self._tables)
+        return printed_names([], {**second, **first})
+
     def _scene(self, part: str, dims: Dims | None, medium: Medium) -> Scene:
         chosen = frames.check_dims(dims, self._scores[0].shape[1], usual=2)
         shares, sizes = self._values / self.total_inertia, self._deviations
         if part == "rows":
             standard = [own / size for own, size in zip(self._scores, sizes, strict=True)]
             return rows_scene(self._tables[0].index, standard, chosen, shares, medium)
-        return columns_scene(*self._columns, chosen, shares, sizes, medium)
+        return columns_scene(*self._columns, chosen, shares, sizes, medium, self._printed)
 
     def _chapters(self, request: Request, options: Any) -> list[Chapter]:
         parts = [options["part"]] if "part" in options else ["rows", "columns"]
@@ -154,7 +160,10 @@ class Coinertia:
         method = "The two tables were compared by co-inertia analysis (Dolédec and Chessel 1994)."
         if count := self._test["permutations"]:
             method += f" Their RV coefficient was tested by {count:,} permutations."
-        return [Chapter("Co-inertia", [*pictures, *tables], findings=[f"{self!r}."], method=method)]
+        said, names = [f"{self!r}."], self._printed
+        return [
+            Chapter("Co-inertia", [*pictures, *tables], findings=said, method=method, names=names)
+        ]
 
     def __repr__(self) -> str:
         test, table = self._test, self.eigenvalues
