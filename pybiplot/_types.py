@@ -1,5 +1,6 @@
 """These are the types of the arguments that users pass."""
 
+import os
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, NewType, Protocol, TypeAlias
 
@@ -30,6 +31,12 @@ class DaskFrame(Protocol):
     def map_partitions(self) -> Callable[..., Any]: ...
 
 
+class TreeNode(Protocol):
+    """This is a tree of scikit-bio, described so that scikit-bio need not be imported."""
+
+    def postorder(self) -> Any: ...
+
+
 TableLike: TypeAlias = (
     pd.DataFrame | pd.Series | np.ndarray | sparse.sparray | sparse.spmatrix | ConvertsToPandas
 )
@@ -40,6 +47,7 @@ NewData: TypeAlias = LazyTable | MatrixLike | Mapping[Any, object]
 # A column's name, a Series (aligned by index) or an array (by position).
 PerRow: TypeAlias = Hashable | pd.Series | np.ndarray | Sequence[Hashable]
 Names: TypeAlias = Hashable | Iterable[Hashable]  # one name or label, or several
+TreeLike: TypeAlias = str | os.PathLike[str] | TreeNode  # Newick text, or its file
 Dims: TypeAlias = int | Sequence[int]
 Seed: TypeAlias = int | np.random.Generator | np.random.RandomState | None
 Unseen = Literal["raise", "center"]

@@ -1,7 +1,8 @@
 """New rows are placed by their distances to the fitted ones: as given, or as measured."""
 
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -11,14 +12,17 @@ from pybiplot._design.labels import positions_of
 from pybiplot._engine.corrections import Correction
 from pybiplot._engine.mds import StressMap
 from pybiplot._errors import DataError, warn
-from pybiplot._frames.columns.many import columns_of
+from pybiplot._frames.columns.coding import Column
+from pybiplot._frames.columns.many import columns_of, read_columns
 from pybiplot._frames.columns.values import Values, cells_of
+from pybiplot._frames.intake import as_frame
 from pybiplot._frames.matrices.cells import SLACK, header_positions, refuse_cell
 from pybiplot._frames.matrices.rectangle import read_rectangle
 from pybiplot._frames.table import NewRows
 from pybiplot._memory import check_rectangle
 from pybiplot._metrics.rows.distance import RowDistance, Warn
-from pybiplot._projection.tables import SumProjector
+from pybiplot._metrics.rows.unifrac import UniFrac
+from pybiplot._projection.tables import SumProjector, TableSchema
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +69,34 @@ class MatrixSchema:
         return np.sqrt(squares.clip(min=0.0))
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class TipRows(NewRows):
+    columns: Sequence[Column]  # which need not be the fitted ones
+
+
+@dataclass(frozen=True, eq=False)
+class TipSchema:
+    """The columns are tips of a tree. New rows may have other tips; one that they lack is 0."""
+
+    fitted: TableSchema
+    known: frozenset[Hashable]  # all of the fitted table's columns, be they tips or not
+
+    def accepts(self, frame: pd.DataFrame) -> bool:
+        return not set(frame.columns).isdisjoint(self.fitted.names)
+
+    def read(self, new: Any, unseen: str = "raise", keep_all: bool = False) -> NewRows:
+        if isinstance(new, Mapping | pd.Series):  # one row, unless it holds whole columns
+            new = pd.DataFrame({name: np.atleast_1d(cells) for name, cells in new.items()})
+        frame = as_frame(new, "The new rows")
+        dtypes = dict(zip(frame.columns.tolist(), frame.dtypes, strict=True))
+        more = [name for name, d in dtypes.items() if name not in self.known and d.kind in "biuf"]
+        columns = [column for column in self.fitted.columns if column.name in dtypes]
+        columns += read_columns(frame, more, lambda _: "numbers")
+        schema = replace(self.fitted, columns=columns or self.fitted.columns)
+        rows = schema.read(frame, unseen, keep_all)
+        return TipRows(rows.index, rows.values, rows.kept, columns=columns)
+
+
 @dataclass(frozen=True, eq=False)
 class ReferenceRows:
     """The fitted rows, as those that new rows are measured against."""
@@ -78,7 +110,10 @@ class ReferenceRows:
         if self.distance is None:
             return np.asarray(rows.values)
         check_rectangle(len(rows.index), len(self.labels))
-        return self.distance.of_new(rows.values, rows.index, warn)
+        distance = self.distance
+        if isinstance(rows, TipRows):
+            distance = cast(UniFrac, distance).of_columns(rows.columns)
+        return distance.of_new(rows.values, rows.index, warn)
 
     def squares(self, distances: Floats, index: pd.Index | None = None) -> Floats:
         """Return the corrected squares. A row at no distance from a fitted one is that row.

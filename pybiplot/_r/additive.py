@@ -19,7 +19,19 @@ from pybiplot._results.fit import Fit
 
 _OF_LEVELS = ("matching", "chisquare", "ordinal")
 _OF_RATIOS = ("log", "clark")
-_ROW_RATIOS = ("bray_curtis", "canberra", "chord", "hellinger", "chisquare", "aitchison")
+_ROW_RATIOS = (
+    "bray_curtis",
+    "canberra",
+    "chord",
+    "hellinger",
+    "chisquare",
+    "aitchison",
+    "ruzicka",
+    "kulczynski",
+    "horn",
+    "jensen_shannon",
+    "robust_aitchison",
+)
 
 
 def described_columns(

@@ -1,6 +1,7 @@
 """R measures the distances between whole rows, or takes them from the user's own matrix."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -11,8 +12,10 @@ import pandas as pd
 from pybiplot._arrays import Floats
 from pybiplot._design.labels import all_positions
 from pybiplot._errors import DataError
-from pybiplot._metrics.rows.by_name import NUMERIC, check_distance
+from pybiplot._files.newick import QUOTED_OR_COMMENT, Tree
+from pybiplot._metrics.rows.by_name import check_distance, form_of
 from pybiplot._metrics.rows.coefficients import COEFFICIENTS, SIMILARITIES
+from pybiplot._metrics.rows.unifrac import UNIFRACS, tip_positions
 from pybiplot._r import plain
 from pybiplot._r.data import Given, check_room, given_table
 from pybiplot._r.session import call, call_native
@@ -37,11 +40,16 @@ def packages_for(distance: Any) -> tuple[str, ...]:
     """Return the R packages that the option `distance` needs. None stands for columns' metrics."""
     if callable(distance) or distance == "precomputed":
         return ()
-    package = reference(check_distance("distance", distance or "gower")).partition("::")[0]
+    distance = check_distance("distance", distance or "gower")
+    if distance in UNIFRACS:
+        return "ape", "vegan"
+    package = reference(distance).partition("::")[0]
     return () if package == "stats" else (package,)
 
 
-def in_r(columns: Sequence[pd.Series], metric: str, **gower: Any) -> Floats:
+def in_r(
+    columns: Sequence[pd.Series], metric: str, tree: Tree | None = None, **gower: Any
+) -> Floats:
     """Return R's n × n distances between the rows of these columns."""
     check_room(len(columns[0]) ** 2, "a matrix of all pairs of rows")
     cells: Any
@@ -55,6 +63,12 @@ def in_r(columns: Sequence[pd.Series], metric: str, **gower: Any) -> Floats:
         raise DataError(
             'R has no counterpart of cells put at their column\'s centre. Fit with missing="drop".'
         )
+    if tree:
+        check_room(len(cells) * len(tree.lengths), "the table of branches")
+        # R reads the text itself, but without the names, which ape would spell in its own way.
+        shape = re.sub(r"(?<=[(),])[^(),:;]*(?=:)|\s", "", QUOTED_OR_COMMENT.sub("", tree.newick))
+        tips = tip_positions(tree, [series.name for series in columns]) + 1
+        gower = {"newick": shape.rstrip(";") + ";", "tips": tips}
     distances: Floats = call(SCRIPT, "distance_matrix", cells, metric, **gower)
     if np.isnan(distances).any():
         raise DataError(
@@ -79,7 +93,7 @@ def row_distances(given: Given) -> Floats:
         return _by_function(distance, columns, given.weights)
     if distance in _LEARNED and (given.weights != 1).any():
         raise DataError(f'R has no counterpart of the distance "{distance}" with row weights.')
-    return in_r(columns, distance)
+    return in_r(columns, distance, given.options.get("tree"))
 
 
 def _with_missing_level(series: pd.Series) -> pd.Series:
@@ -111,7 +125,7 @@ def regressed_columns(given: Given) -> dict[str, dict[str, Any]]:
     distance, described = check_distance("distance", given.options["distance"]), {}
     for position, (name, series) in enumerate(given.columns.items()):
         active = name in given.active
-        quantity = plain.is_quantity(series) or (active and distance in tuple(NUMERIC))
+        quantity = plain.is_quantity(series) or (active and form_of(distance) == "numbers")
         codes = None if quantity else given.level_codes(name)
         values = plain.numbers(series, from_least=True) if quantity else codes
         described[f"V{position}"] = {

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._errors import DataError
+from pybiplot._files.newick import Tree, read_tree
 from pybiplot._frames.intake import as_frame
 from pybiplot._frames.printed_names import printed_names
 from pybiplot._frames.steps import Step, after_steps
@@ -17,7 +18,7 @@ from pybiplot._methods.table import METHODS
 from pybiplot._metrics.terms import Spelling
 from pybiplot._results.expression import expression, table_expression
 
-_PLAIN = (str, int, float, bool, tuple, type(None))
+_PLAIN = (str, int, float, bool, tuple, type(None), Tree)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +38,8 @@ class Call:
     def of(cls, function: Callable[..., Any], arguments: Mapping[str, Any]) -> "Call":
         """Return the call of a method, which passes its `locals()` before it changes any."""
         method = METHODS[function.__name__]
+        if arguments.get("tree") is not None:  # read once, so that a refit needs no file
+            arguments = {**arguments, "tree": read_tree(arguments["tree"])}
         options = {name: _copied(arguments[name]) for name in method.options}
         names, data = printed_names(arguments.values()), inspect.signature(function).parameters
         table = arguments[next(iter(data))]

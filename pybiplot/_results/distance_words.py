@@ -10,6 +10,7 @@ from pybiplot._frames.columns.coding import Column
 from pybiplot._metrics.columns.cyclic import Cyclic
 from pybiplot._metrics.rows.presence import Presences
 from pybiplot._metrics.rows.summed import SummedDistance
+from pybiplot._metrics.rows.unifrac import UniFrac
 from pybiplot._metrics.terms import KERNELS, POPULATION_STD, MetricPlan, Term
 from pybiplot._shortening import and_joined, named
 from pybiplot._spaces.kinds import DistanceSpace, Space, SummedSpace
@@ -40,6 +41,15 @@ _DISTANCES = {
     "hellinger": "the Hellinger distance (Legendre and Gallagher 2001)",
     "chisquare": "the chi-square distance (Legendre and Gallagher 2001)",
     "aitchison": "the Euclidean distance of centred log-ratios (Aitchison 1986)",
+    "robust_aitchison": "the Euclidean distance of the positive cells' centred log-ratios, without "
+    "imputation (Martino et al. 2019)",
+    "ruzicka": "the Ružička (quantitative Jaccard) dissimilarity",
+    "kulczynski": "the quantitative Kulczynski dissimilarity",
+    "horn": "the Morisita–Horn dissimilarity",
+    "jensen_shannon": "the root of the Jensen–Shannon divergence, with natural logarithms",
+    "unifrac": "unweighted UniFrac (Lozupone and Knight 2005)",
+    "weighted_unifrac": "weighted UniFrac, not normalised (Lozupone et al. 2007)",
+    "normalized_unifrac": "normalised weighted UniFrac (Lozupone et al. 2007)",
     "mahalanobis": "the Mahalanobis distance",
     "hamming": "the number of columns in which their presences differ",
 }
@@ -58,6 +68,8 @@ def space_sentences(space: Space) -> list[str]:
         words = _DISTANCES.get(str(space.distance), "a distance function of the authors' own")
         if isinstance(measure, Presences) and space.distance not in _DISTANCES:
             words = f"one minus the {coefficient_name(str(space.distance))} coefficient"
+        if isinstance(measure, UniFrac):
+            words += f", on a tree of {counted(len(measure.tree.tips), 'tip')}"
         said = [f"Rows were compared by {words}."]
     return said + (correction_sentences(space) if isinstance(space, DistanceSpace) else [])
 

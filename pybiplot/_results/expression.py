@@ -15,6 +15,7 @@ import pandas as pd
 from pybiplot._design.labels import has_labels
 from pybiplot._design.permutations import Permutations
 from pybiplot._design.survey import Survey, given_in
+from pybiplot._files.newick import Tree
 from pybiplot._frames.intake import as_frame
 from pybiplot._metrics.columns.custom import Metric
 from pybiplot._metrics.columns.cyclic import Chord
@@ -26,6 +27,8 @@ def expression(value: Any) -> str:
         value = pd.Series([value]).iloc[0]
     elif isinstance(value, np.generic):
         value = value.item()
+    elif isinstance(value, Tree):
+        value = value.path or value.newick.strip()
     if isinstance(value, str):
         text = str.__repr__(value)
         return text if '"' in text else f'"{text[1:-1]}"'

@@ -6,6 +6,7 @@ They are one string of JSON, which Parquet can store, and which reading back nev
 import functools
 import inspect
 import json
+import os
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any, NamedTuple, ParamSpec
@@ -85,6 +86,8 @@ def _plain(value: Any) -> Any:
             return value.item()
         case None | bool() | int() | float() | str():
             return value
+        case os.PathLike():
+            return os.fspath(value)
         case Permutations():
             blocks = (_coded(getattr(value, name)) for name in _BLOCKS)
             return {"design": _plain([value.count, *blocks, value.within])}

@@ -53,12 +53,21 @@ _WORKS = {
     "meaningful transformations for ordination of species data. Oecologia 129, 271–280.",
     "Legendre and Legendre 2012": "Legendre, P. and Legendre, L. (2012). Numerical Ecology, third "
     "English edition. Elsevier.",
+    "Lozupone and Knight 2005": "Lozupone, C. and Knight, R. (2005). UniFrac: a new phylogenetic "
+    "method for comparing microbial communities. Applied and Environmental Microbiology 71, "
+    "8228–8235.",
+    "Lozupone et al. 2007": "Lozupone, C. A., Hamady, M., Kelley, S. T. and Knight, R. (2007). "
+    "Quantitative and qualitative beta diversity measures lead to different insights into factors "
+    "that structure microbial communities. Applied and Environmental Microbiology 73, 1576–1585.",
     "Lumley 2004": "Lumley, T. (2004). Analysis of complex survey samples. Journal of Statistical "
     "Software 9(1), 1–19.",
     "Mantel 1967": "Mantel, N. (1967). The detection of disease clustering and a generalized "
     "regression approach. Cancer Research 27, 209–220.",
     "Mardia et al. 1979": "Mardia, K. V., Kent, J. T. and Bibby, J. M. (1979). Multivariate "
     "Analysis. Academic Press.",
+    "Martino et al. 2019": "Martino, C., Morton, J. T., Marotz, C. A., Thompson, L. R., Tripathi, "
+    "A., Knight, R. and Zengler, K. (2019). A novel sparse compositional technique reveals "
+    "microbial perturbations. mSystems 4(1).",
     "McArdle and Anderson 2001": "McArdle, B. H. and Anderson, M. J. (2001). Fitting multivariate "
     "models to community data: a comment on distance-based redundancy analysis. Ecology 82, "
     "290–297.",

@@ -23,12 +23,21 @@ from pybiplot._metrics.auto.plan import plan_for
 from pybiplot._metrics.linear import LinearPlan, prepare_quantities
 from pybiplot._metrics.rows import by_name
 from pybiplot._metrics.rows.summed import SummedDistance
+from pybiplot._metrics.rows.unifrac import tree_options
 from pybiplot._metrics.terms import MetricPlan
 from pybiplot._projection.distances import MatrixSchema
 from pybiplot._spaces.kinds import CountSpace, DistanceSpace, EmbeddedSpace, Space, SummedSpace
 
 # These distances are Euclidean between rows that were transformed.
-_EMBEDDED = ("euclidean", "taxonomic", "chord", "hellinger", "chisquare", "aitchison")
+_EMBEDDED = (
+    "euclidean",
+    "taxonomic",
+    "chord",
+    "hellinger",
+    "chisquare",
+    "aitchison",
+    "robust_aitchison",
+)
 
 
 def _check_size(rows: int) -> None:
@@ -44,6 +53,7 @@ class SpaceOptions:
     scale: Any = "std"
     weights: Any = None
     distance: Any = None  # a name, a function or "precomputed"
+    tree: Any = None  # of a UniFrac
     similarity: bool = False
     correction: str | None = None
     missing: str = "drop"
@@ -77,7 +87,8 @@ class SpaceOptions:
                 f"{mention(missing='impute')} needs a metric for each column, not a distance "
                 "between whole rows. Impute without distance first, and map that fit's completed."
             )
-        return replace(options, distance=distance)
+        tree = by_name.tree_for("distance", distance, options.tree)
+        return replace(options, distance=distance, tree=tree)
 
     def read(self, data: Any) -> Any:
         """Return the data as a `Square`, a frame, or a sparse matrix of counts."""
@@ -108,7 +119,9 @@ def choose_space(
     if options.embeds and distance in _EMBEDDED and correction != "sqrt":
         return EmbeddedSpace(table, by_name.fit_distance(table, distance, notes), notes)
     options.check_size(len(table.weights))
-    return DistanceSpace(table, by_name.fit_distance(table, distance, notes), notes, correction)
+    own = tree_options(options.tree, distance, notes.warn)
+    measure = by_name.fit_distance(table, distance, notes, **own)
+    return DistanceSpace(table, measure, notes, correction)
 
 
 def _of_matrix(square: Square, options: SpaceOptions, notes: Notes, rules: Any) -> DistanceSpace:

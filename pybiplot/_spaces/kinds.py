@@ -1,7 +1,7 @@
 """The kinds of space: sums over columns, counts, and a whole-row distance or a given matrix."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Collection, Hashable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -21,6 +21,7 @@ from pybiplot._frames.source import RowSource
 from pybiplot._frames.table import KeptRows, Table
 from pybiplot._matrices import submatrix
 from pybiplot._metrics.rows.distance import RowDistance
+from pybiplot._metrics.rows.unifrac import UniFrac
 from pybiplot._metrics.terms import MetricPlan, Spelling, Term, plain_term
 from pybiplot._projection.counts import CountSchema, ProfileProjector
 from pybiplot._projection.distances import (
@@ -28,6 +29,7 @@ from pybiplot._projection.distances import (
     GowerProjector,
     MatrixSchema,
     ReferenceRows,
+    TipSchema,
     embedded,
 )
 from pybiplot._projection.place import Projector, Schema
@@ -43,6 +45,7 @@ class Space(ABC):
     table: Table | None = None  # where the rows have typed columns
     distance: str | None = None  # the name of a whole-row distance
     spelling: Spelling | None = None  # what an option such as "auto" came to
+    beside: Collection[Hashable] = ()  # the user's columns that were taken out to explain it
     plan: MetricPlan  # which made the terms, if the distance is a sum over columns
 
     @property
@@ -199,8 +202,13 @@ class DistanceSpace(Space):
 
     @cached_property
     def schema(self) -> Schema:
-        assert self._schema or self.table
-        return self._schema or TableSchema.of(self.table)  # type: ignore[arg-type]
+        if self._schema:
+            return self._schema
+        assert self.table
+        if isinstance(self.measure, UniFrac):
+            known = frozenset([*self.table.source.frame.columns.tolist(), *self.beside])
+            return TipSchema(TableSchema.of(self.table), known)
+        return TableSchema.of(self.table)  # type: ignore[no-any-return]
 
     @property
     def reference(self) -> ReferenceRows:

@@ -7,21 +7,24 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from pybiplot._arrays import Floats, ratio
+from pybiplot._arrays import MARGIN, Floats, ratio
 from pybiplot._errors import DataError, counted, listed, mention, warn
 from pybiplot._frames.counts.positive import positive_cells, pseudocount_doubt
 from pybiplot._frames.counts.table import read_doubting
 from pybiplot._frames.counts.wide import MissingCounts
 from pybiplot._frames.intake import labelled_frame
 from pybiplot._matrices import Matrix, any_in_row, by_column, by_row, dense, like, stored
+from pybiplot._metrics.rows.numeric import robust_log_ratios
 from pybiplot._options import checks_its_options
 from pybiplot._types import TableLike
 
 # fmt: off
 Standardization = Literal[
-    "total", "hellinger", "chord", "chisquare", "wisconsin", "presence", "log1p", "clr", "rclr"
+    "total", "hellinger", "chord", "chisquare", "wisconsin", "presence", "log1p", "clr", "rclr",
+    "max", "range", "log", "normalize", "chi.square", "pa",
 ]
 # fmt: on
+_IN_VEGAN = {"normalize": "chord", "chi.square": "chisquare", "pa": "presence"}
 
 
 @checks_its_options
@@ -43,7 +46,9 @@ def standardize(
         length 1. "chisquare" divides the proportions by the root of each column's share of the
         total. "wisconsin" divides by the columns' maxima, and then by the rows' totals.
         "presence" gives 1 or 0, and "log1p" log(1 + x). "clr" gives logarithms less their row's
-        mean; "rclr" does so for the positive cells, and leaves the zeros.
+        mean; "rclr" does so for the positive cells, and leaves the zeros. "max" divides each
+        column by its maximum, and "range" makes it run from 0 to 1. "log" gives 1 + log₂ x, and
+        leaves the zeros.
     pseudocount : float, optional
         For "clr", which takes no zeros: what to add to every cell. Half the smallest positive value
         suits, and one that is far from the table's scale draws a warning.
@@ -57,10 +62,11 @@ def standardize(
 
     Notes
     -----
-    In ``decostand``, "chord" is "normalize", "chisquare" is "chi.square" and "presence" is "pa".
-    Its "log" is 1 + log₂ x, and not "log1p". From vegan 2.7 its "rclr" imputes the zeros, or with
-    ``impute=FALSE`` makes them NA and agrees elsewhere. An empty row stays zeros, with a warning
-    where it has no total to be divided by.
+    ``decostand``'s spellings are accepted too: "normalize" for "chord", "chi.square" for
+    "chisquare" and "pa" for "presence". As there, "log" first divides a table that is not whole
+    numbers by its smallest positive value, with a warning, and "range" makes a constant column 0.
+    From vegan 2.7 its "rclr" imputes the zeros, or with ``impute=FALSE`` makes them NA and agrees
+    elsewhere. An empty row stays zeros, with a warning where it has no total to be divided by.
 
     Examples
     --------
@@ -79,11 +85,11 @@ def standardize(
             warn(doubt)
         return pd.DataFrame(logs - logs.mean(axis=1, keepdims=True), counts.index, counts.columns)
     given, cells = counts.values, stored(counts.values)
-    if method not in ("presence", "log1p"):
+    if method not in ("presence", "pa", "log1p", "log", "max", "range"):
         cells = ratio(cells, cells.max(initial=0))  # without their unit, no sum overflows
         if len(empty := counts.index[~any_in_row(like(given, cells))]):
             warn(f"Left {counted(len(empty), 'empty row')} as zeros: {listed(empty)}.")
-    values = like(given, _RULES[method](given, cells))
+    values = like(given, _RULES[_IN_VEGAN.get(method, method)](given, cells))
     if sparse.issparse(table):
         kind: Any = type(table)
         return kind(values)
@@ -96,7 +102,7 @@ def _of_row(table: Matrix, cells: Floats) -> Floats:
 
 
 def _of_column(table: Matrix, cells: Floats, how: str = "sum") -> Floats:
-    """Return for each stored cell the sum, or the "max", of its column."""
+    """Return for each stored cell the sum, the "min" or the "max" of its column."""
     return by_column(table, dense(getattr(like(table, cells), how)(axis=0)).ravel())
 
 
@@ -112,10 +118,16 @@ def _chisquare(table: Matrix, cells: Floats) -> Floats:
     return ratio(_total(table, cells), np.sqrt(ratio(_of_column(table, cells), cells.sum())))
 
 
-def _rclr(table: Matrix, cells: Floats) -> Floats:
-    present = (cells > 0).astype(float)
-    logs = np.log(cells, out=np.zeros(cells.shape), where=cells > 0)
-    return np.where(cells > 0, logs - ratio(_of_row(table, logs), _of_row(table, present)), 0.0)
+def _max(table: Matrix, cells: Floats) -> Floats:
+    return ratio(cells, _of_column(table, cells, "max"))
+
+
+def _log(table: Matrix, cells: Floats) -> Floats:
+    if not np.allclose(cells, cells.round(), rtol=MARGIN, atol=0):
+        least = cells[cells > 0].min()
+        warn(f'The amounts are not whole numbers, so "log" divided them by the least, {least:g}.')
+        cells = cells / least
+    return np.log2(cells, out=np.full(cells.shape, -1.0), where=cells > 0) + 1
 
 
 _RULES: dict[str, Callable[[Matrix, Floats], Floats]] = {
@@ -123,8 +135,11 @@ _RULES: dict[str, Callable[[Matrix, Floats], Floats]] = {
     "hellinger": lambda table, cells: np.sqrt(_total(table, cells)),
     "chord": _chord,
     "chisquare": _chisquare,
-    "wisconsin": lambda table, cells: _total(table, ratio(cells, _of_column(table, cells, "max"))),
+    "wisconsin": lambda table, cells: _total(table, _max(table, cells)),
     "presence": lambda _, cells: (cells > 0).astype(float),
     "log1p": lambda _, cells: np.log1p(cells),
-    "rclr": _rclr,
+    "rclr": lambda table, cells: stored(robust_log_ratios(like(table, cells))),
+    "max": _max,
+    "range": lambda table, cells: _max(table, cells - _of_column(table, cells, "min")),
+    "log": _log,
 }

@@ -56,7 +56,7 @@ def test_empty_lines_stay_zeros(method):
         (DUNE, "clr", {}, r"403 zeros, the first at \(row 1, column 'Agrostol'\).*pseudocount"),
         (DUNE, "clr", {"pseudocount": -1}, "at least 0"),
         (DUNE, "total", {"pseudocount": 1}, 'only to method="clr"'),
-        (DUNE, "max", {}, "'total', 'hellinger'"),
+        (DUNE, "rank", {}, "'total', 'hellinger'"),
         (-DUNE, "total", {}, "negative"),
         (DUNE.mask(DUNE == 0), "total", {}, 'missing="zero"'),
         (DUNE.head(0), "total", {}, "empty"),

@@ -30,7 +30,7 @@ from pybiplot._results.imputed import ImputingFit
 from pybiplot._results.regions import region_frame
 from pybiplot._spaces.choice import SpaceOptions, choose_space
 from pybiplot._spaces.kinds import DistanceSpace, SummedSpace
-from pybiplot._types import Dims, LazyTable, Names, PerRow
+from pybiplot._types import Dims, LazyTable, Names, PerRow, TreeLike
 
 _JOINT = {False: None, True: "weighted", "weighted": "weighted", "unweighted": "unweighted"}
 
@@ -48,6 +48,7 @@ def biplot(
     missing: AnyMissing = "center",
     joint: bool | Literal["weighted", "unweighted"] = False,
     distance: Distance | None = None,
+    tree: TreeLike | None = None,
     method: MapMethod = "pco",
 ) -> "BiplotFit":
     """Map the rows with their numbers and categories, by Gower's generalised biplot or FAMD.
@@ -90,6 +91,8 @@ def biplot(
         given, so `metrics`, `scale` and `weights` do not apply. A value's point is then the
         centroid of the rows, each given that value and placed anew, and values are read back by
         regression on the map. At most 10,000 rows.
+    tree : path, Newick text or scikit-bio tree, optional
+        For a UniFrac `distance`, as in `distances`.
     method : {"pco", "nonmetric", "metric", "sammon"}
         Principal coordinates, or one of the methods of `mds`, for at most 10,000 rows. Without
         `distance`, it scales the distance that `metrics`, `scale` and `weights` define.

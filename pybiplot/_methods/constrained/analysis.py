@@ -132,7 +132,9 @@ class ResponseData:
             data = data.among(rows)
         elif not rows.all():
             data = rows_of(as_frame(data), rows)
-        return choose_space(data, replace(options, row_weights=weights), self._notes)
+        space = choose_space(data, replace(options, row_weights=weights), self._notes)
+        space.beside = self._named
+        return space
 
     def explained_by(self, frame: pd.DataFrame, formula: Formula) -> "Analysis":
         """Return the analysis of the rows that are complete in both tables."""

@@ -18,7 +18,7 @@ from pybiplot._options import check_components, checks_its_options
 from pybiplot._results.call import Call
 from pybiplot._results.distance_words import space_sentences
 from pybiplot._results.kept_call import keeps_its_call
-from pybiplot._types import LazyTable, MatrixLike, Names, PerRow, Seed, TableLike
+from pybiplot._types import LazyTable, MatrixLike, Names, PerRow, Seed, TableLike, TreeLike
 
 
 def _fit(title: str, data: Any, call: Call) -> ConstrainedFit:
@@ -144,6 +144,7 @@ def dbrda(
     scale: Scales = "std",
     weights: Weights = None,
     distance: Distance | Literal["precomputed"] | None = None,
+    tree: TreeLike | None = None,
     correction: CorrectionName | None = None,
     row_weights: PerRow = None,
     missing: MissingOrZero = "drop",
@@ -164,8 +165,10 @@ def dbrda(
     distance : str or function, optional
         A whole-row distance in place of per-column metrics: a name that `distances` knows, a
         function of two rows, or "precomputed" if `data` is a square or condensed matrix.
-        "hellinger", "chord", "chisquare", "aitchison", "euclidean" and "taxonomic" need no matrix,
-        and report the columns as they transform them.
+        "hellinger", "chord", "chisquare", "aitchison", "robust_aitchison", "euclidean" and
+        "taxonomic" need no matrix, and report the columns as they transform them.
+    tree : path, Newick text or scikit-bio tree, optional
+        For a UniFrac `distance`, as in `distances`.
     correction : {None, "lingoes", "cailliez", "sqrt"}
         Makes a `distance` Euclidean, as in `pcoa`. It changes the tests too.
 
@@ -207,6 +210,7 @@ def permanova(
     scale: Scales = "std",
     weights: Weights = None,
     distance: Distance | Literal["precomputed"] | None = None,
+    tree: TreeLike | None = None,
     correction: CorrectionName | None = None,
     row_weights: PerRow = None,
     missing: MissingOrZero = "drop",
@@ -221,8 +225,10 @@ def permanova(
 
     Parameters
     ----------
-    data, explanatory, formula, metrics, scale, weights, distance, correction, row_weights, missing
+    data, explanatory, formula, metrics, scale, weights, distance, tree, correction
         As in `dbrda`. For adonis2's default distance, pass ``distance="bray_curtis"``.
+    row_weights, missing
+        As in `rda`.
     by : {"terms", "margin", None}
         "terms" tests each term after those before it, "margin" each after all others, and None
         all together.

@@ -23,7 +23,7 @@ from pybiplot._results.frames import labels
 from pybiplot._results.kept_call import keeps_its_call
 from pybiplot._results.noted_tests import noted
 from pybiplot._shortening import named
-from pybiplot._types import MatrixLike, Names, PerRow, TableLike
+from pybiplot._types import MatrixLike, Names, PerRow, TableLike, TreeLike
 
 
 @checks_its_options
@@ -36,6 +36,7 @@ def varpart(
     scale: Scales = None,
     weights: Weights = None,
     distance: Distance | Literal["precomputed"] | None = None,
+    tree: TreeLike | None = None,
     correction: CorrectionName | None = None,
     row_weights: PerRow = None,
     missing: MissingOrZero = "drop",
@@ -48,7 +49,7 @@ def varpart(
         The response, as for `dbrda`.
     sets : dict
         Each set's name, with what `rda` takes as `explanatory`.
-    metrics, scale, weights, distance, correction, row_weights, missing
+    metrics, scale, weights, distance, tree, correction, row_weights, missing
         As in `dbrda`, except that numbers keep their units by default, as in `rda`.
 
     Returns

@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from pybiplot._arrays import Floats
 from pybiplot._design.labels import frame_of, known_names, positions_of
@@ -14,14 +15,15 @@ from pybiplot._frames.columns.read import read_column
 from pybiplot._frames.columns.values import Values, cells_of, rows_among
 from pybiplot._frames.intake import as_frame
 from pybiplot._frames.missing_rule import describe_gaps, missing_error
-from pybiplot._frames.sparse import gaps_of, has_zero_fill, rows_of
+from pybiplot._frames.sparse import gaps_of, has_zero_fill, rows_of, sparse_frame
 from pybiplot._frames.zeros import with_zeros
 from pybiplot._matrices import any_in_row
 from pybiplot._memory import check_rectangle, check_square
 from pybiplot._metrics.rows import by_name
 from pybiplot._metrics.rows.by_name import Distance
+from pybiplot._metrics.rows.unifrac import tree_options
 from pybiplot._options import check_number, checks_its_options
-from pybiplot._types import Names, TableLike
+from pybiplot._types import Names, TableLike, TreeLike
 
 
 @checks_its_options
@@ -30,6 +32,7 @@ def distances(
     other: TableLike | None = None,
     *,
     metric: Distance = "gower",
+    tree: TreeLike | None = None,
     asymmetric: Names = None,
     weights: Mapping[Any, float] | None = None,
     missing: Literal["zero"] | None = None,
@@ -46,11 +49,17 @@ def distances(
         ``distances(old)``. If `other` has one row, they come from both tables.
     metric : str or function, default "gower"
         For any columns, "gower". For numbers, "euclidean", "taxonomic", "manhattan",
-        "bray_curtis", "canberra", "chord", "hellinger", "chisquare", "aitchison" or
-        "mahalanobis". For presences, one minus "jaccard", "matching", "sokal_sneath",
+        "canberra", "chord" or "mahalanobis". For amounts, also "bray_curtis", "ruzicka",
+        "kulczynski", "horn", "hellinger", "chisquare", "jensen_shannon", "aitchison" or
+        "robust_aitchison"; and with a `tree`, "unifrac", "weighted_unifrac" or
+        "normalized_unifrac". For presences, one minus "jaccard", "matching", "sokal_sneath",
         "rogers_tanimoto", "dice", "hamann", "ochiai", "sokal_sneath_5", "phi" or "russell_rao";
         or "hamming", the number of mismatches. A function takes two rows as arrays. Only "gower"
         takes missing cells, which it leaves out pair by pair.
+    tree : path, Newick text or scikit-bio tree, optional
+        For UniFrac: a rooted tree with branch lengths, which has a tip for each column and may have
+        more. A file holds Newick, or is a QIIME 2 artifact. `data` and `other` may then differ in
+        their columns, and a tip that one lacks counts as 0.
     asymmetric : list, optional
         For "gower": columns of presences in which two absences are no sign of likeness.
     weights : dict, optional
@@ -65,14 +74,25 @@ def distances(
 
     Notes
     -----
-    "bray", "braycurtis", "cityblock", "chisq" and "sorensen" are accepted too. A function gets
-    floats, or objects if any column holds categories or dates. "aitchison" takes no zeros. Constant
-    columns count in every metric, as in R. "gower" leaves out text that is nearly all distinct,
-    with a warning; under it, a new value beyond the range of `other` can differ by more than 1.
+    "bray", "braycurtis", "cityblock", "chisq", "sorensen", "robust.aitchison", "jensenshannon" and
+    "unweighted_unifrac" are accepted too. vegan's "jaccard" of amounts is "ruzicka". A function
+    gets floats, or objects if any column holds categories or dates. "aitchison" takes no zeros.
+    Constant columns count in every metric, as in R. "gower" leaves out text that is nearly all
+    distinct, with a warning; under it, a new value beyond the range of `other` can differ by more
+    than 1.
 
-    Where a formula would divide by 0, a warning names the rows. Under "bray_curtis", "canberra" and
-    presences, such a row is 0 from an equal row and 1 from any other. Under "chord", "hellinger"
-    and "chisquare", its profile is all zeros.
+    "unifrac" is the share of two rows' branch length that only one of them has. "weighted_unifrac"
+    adds up each branch's length times the difference in the rows' proportions below it, and
+    "normalized_unifrac" scales that to at most 1. They are scikit-bio's.
+
+    Where a formula would divide by 0, a warning names the rows. Such a row is 0 from an equal row
+    and 1 from any other, or √ln 2 under "jensen_shannon". Under "chord", "hellinger", "chisquare",
+    "robust_aitchison" and "weighted_unifrac", it is transformed to all zeros instead.
+
+    References
+    ----------
+    Lozupone, C. and Knight, R. (2005). UniFrac: a new phylogenetic method for comparing microbial
+    communities. Applied and Environmental Microbiology 71, 8228–8235.
 
     Examples
     --------
@@ -83,6 +103,11 @@ def distances(
     a  0.0  0.5  1.0
     b  0.5  0.0  0.5
     c  1.0  0.5  0.0
+    >>> counts = pd.DataFrame({"a": [5, 0], "b": [0, 2], "c": [1, 1]})
+    >>> pb.distances(counts, metric="unifrac", tree="((a:1,b:1):1,c:2);")
+         0    1
+    0  0.0  0.4
+    1  0.4  0.0
     """
     if isinstance(other, str) or (callable(other) and not hasattr(other, "shape")):
         name = mention(metric=other if isinstance(other, str) else ...)
@@ -90,7 +115,7 @@ def distances(
             f"The second argument, other, is a table of reference rows. Name the distance: {name}."
         )
     metric = by_name.check_distance("metric", metric)
-    notes = Notes()
+    notes, phylogeny = Notes(), by_name.tree_for("metric", metric, tree)
 
     def read(table: TableLike, what: str) -> pd.DataFrame:
         given = as_frame(table, what)
@@ -98,15 +123,16 @@ def distances(
 
     frame = read(data, "data")
     reference = frame if other is None else read(other, "other")
-    gower = _gower_options(metric, reference, asymmetric, weights)
+    own = _gower_options(metric, reference, asymmetric, weights)
+    own = tree_options(phylogeny, metric, notes.warn) or own
     if other is None:
         check_square(len(frame), "distances")
         _check_complete(frame, metric)
         table = by_name.distance_table(frame, metric, notes, missing="center")
-        values = by_name.fit_distance(table, metric, notes, **gower).square()
+        values = by_name.fit_distance(table, metric, notes, **own).square()
     else:
         check_rectangle(len(frame), len(reference))
-        values = _between(frame, reference, metric, notes, gower)
+        values = _between(frame, reference, metric, notes, own)
     return pd.DataFrame(values, frame.index.copy(), reference.index.copy(), copy=False)
 
 
@@ -145,11 +171,13 @@ def _check_complete(frame: pd.DataFrame, metric: Any) -> None:
 
 
 def _between(
-    frame: pd.DataFrame, other: pd.DataFrame, metric: Any, notes: Notes, gower: dict[str, Any]
+    frame: pd.DataFrame, other: pd.DataFrame, metric: Any, notes: Notes, own: dict[str, Any]
 ) -> Floats:
     """Return the distances. The tables are coded together, so a level of only one mismatches."""
     if frame.empty or other.empty:
         raise DataError(f"{'data' if frame.empty else 'other'} is empty, so it has no distances.")
+    if "tree" in own:
+        frame, other = _with_columns_of(other, frame), _with_columns_of(frame, other)
     if absent := [name for name in other.columns if name not in frame.columns]:
         raise DataError(f"data lacks columns that other has: {listed(absent)}. Add or drop them.")
     both = _both(other, frame.iloc[:, frame.columns.get_indexer(other.columns)])
@@ -160,7 +188,7 @@ def _between(
     if gaps := {c.name: g for c in pooled if c.n_missing and (g := c.missing[~known]).any()}:
         notes.warn(f"Missing values of data in {describe_gaps(gaps)} were left out pair by pair.")
     columns, weights = rows_among(pooled, known), np.ones(known.sum())
-    fitted = by_name.make_distance(metric, columns, weights, both.index[known], **gower)
+    fitted = by_name.make_distance(metric, columns, weights, both.index[known], **own)
     cells = fitted.checked(cells_of(Values(pooled)), both.index, notes.warn)
     values = fitted.to_fitted(cells[len(other) :], frame.index, first=len(other))
     if metric == "russell_rao" and other.index.is_unique:
@@ -170,6 +198,13 @@ def _between(
         same = (twins >= 0) & ~any_in_row(cells[len(other) :] - cells[twins])
         values[same, twins[same]] = 0.0
     return values
+
+
+def _with_columns_of(other: pd.DataFrame, frame: pd.DataFrame) -> pd.DataFrame:
+    """Return the frame with zeros in the columns that only the other has."""
+    names = other.columns.difference(frame.columns, sort=False)
+    zeros = sparse_frame(sparse.csr_array((len(frame), len(names)), dtype=int), frame.index, names)
+    return pd.concat([frame, zeros], axis=1)
 
 
 def _both(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:

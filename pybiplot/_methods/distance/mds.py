@@ -14,7 +14,7 @@ from pybiplot._metrics.rows.by_name import Distance
 from pybiplot._options import as_seed, check_components, check_count, checks_its_options
 from pybiplot._results.call import Call
 from pybiplot._results.rows import map_distances
-from pybiplot._types import MatrixLike, PerRow, Seed
+from pybiplot._types import MatrixLike, PerRow, Seed, TreeLike
 
 
 @checks_its_options
@@ -23,6 +23,7 @@ def mds(
     *,
     n_components: int | None = 2,
     distance: Distance | Literal["precomputed"] | None = None,
+    tree: TreeLike | None = None,
     method: Criterion = "nonmetric",
     row_weights: PerRow = None,
     missing: MissingOrZero | None = None,
@@ -42,6 +43,8 @@ def mds(
     distance : str or function, optional
         A name that `distances` knows, or a function of two rows. The first argument is then a
         table, and ``transform`` takes rows of that table.
+    tree : path, Newick text or scikit-bio tree, optional
+        For a UniFrac `distance`, as in `distances`.
     method : {"nonmetric", "metric", "sammon"}
         Match the order of the distances, the distances themselves, or above all the short ones.
     row_weights : column name, Series, array or Survey, optional

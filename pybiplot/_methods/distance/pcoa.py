@@ -18,7 +18,7 @@ from pybiplot._ordination import Ordination
 from pybiplot._projection.distances import GowerProjector, MatrixSchema
 from pybiplot._results.call import Call
 from pybiplot._results.rows import map_distances
-from pybiplot._types import MatrixLike, PerRow
+from pybiplot._types import MatrixLike, PerRow, TreeLike
 
 _ROUNDING = 1e-11  # of a squared distance from the centroid
 # What to say of negative eigenvalues. The other corrections leave none.
@@ -34,6 +34,7 @@ def pcoa(
     *,
     n_components: int | None = 2,
     distance: Distance | Literal["precomputed"] | None = None,
+    tree: TreeLike | None = None,
     similarity: bool = False,
     correction: CorrectionName | None = None,
     row_weights: PerRow = None,
@@ -53,6 +54,8 @@ def pcoa(
     distance : str or function, optional
         A name that `distances` knows, or a function of two rows. The first argument is then a
         table, and ``transform`` takes rows of that table.
+    tree : path, Newick text or scikit-bio tree, optional
+        For a UniFrac `distance`, as in `distances`.
     similarity : bool, default False
         Whether the matrix holds associations. The squared distances are then sᵢᵢ + sⱼⱼ − 2sᵢⱼ.
     correction : {None, "lingoes", "cailliez", "sqrt"}

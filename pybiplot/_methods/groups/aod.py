@@ -19,7 +19,7 @@ from pybiplot._options import check_components, checks_its_options
 from pybiplot._results.call import Call
 from pybiplot._results.own_clusters import doubt_own_clusters
 from pybiplot._spaces.choice import SpaceOptions, check_repeatable, choose_space
-from pybiplot._types import MatrixLike, PerRow, Seed
+from pybiplot._types import MatrixLike, PerRow, Seed, TreeLike
 
 
 @checks_its_options
@@ -32,6 +32,7 @@ def aod(
     scale: Scales = "std",
     weights: Weights = None,
     distance: Distance | Literal["precomputed"] | None = None,
+    tree: TreeLike | None = None,
     weighted: bool | Literal["origin"] = False,
     row_weights: PerRow = None,
     permutations: PermutationsLike = 9999,
@@ -59,6 +60,8 @@ def aod(
     distance : str or function, optional
         A whole-row distance in place of per-column metrics: a name that `distances` knows, a
         function of two rows, or "precomputed" if `data` is a square or condensed matrix.
+    tree : path, Newick text or scikit-bio tree, optional
+        For a UniFrac `distance`, as in `distances`.
     weighted : bool or "origin", default False
         Whether a group counts by its size in choosing the origin and the dimensions, or all
         count alike. With "origin" its size counts for the origin alone, which is then the rows'

@@ -8,7 +8,8 @@ import pandas as pd
 
 from pybiplot._arrays import Floats
 from pybiplot._design.labels import known_names
-from pybiplot._errors import DataError, Notes
+from pybiplot._errors import DataError, Notes, mention
+from pybiplot._files.newick import Tree, read_tree
 from pybiplot._frames.column_checks import identifiers
 from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.columns.read import Form
@@ -21,26 +22,34 @@ from pybiplot._metrics.rows.coefficients import Coefficient
 from pybiplot._metrics.rows.distance import RowDistance
 from pybiplot._metrics.rows.mixed import Gower, UserDistance
 from pybiplot._metrics.rows.presence import Presences
+from pybiplot._metrics.rows.unifrac import UNIFRACS, UniFrac, UniFracName
 from pybiplot._options import check_choice
 
 NUMERIC = {kind.name: kind for kind in numeric.KINDS}
 # fmt: off
 DistanceName = Literal[
     "gower", "euclidean", "taxonomic", "manhattan", "bray_curtis", "canberra", "chord", "hellinger",
-    "chisquare", "aitchison", "mahalanobis", Coefficient,
+    "chisquare", "aitchison", "mahalanobis", "ruzicka", "kulczynski", "horn", "jensen_shannon",
+    "robust_aitchison", Coefficient,
+]
+Alias = Literal[
+    "bray", "braycurtis", "cityblock", "chisq", "sorensen", "robust.aitchison", "jensenshannon",
+    "unweighted_unifrac",
 ]
 # fmt: on
-DISTANCES: tuple[str, ...] = get_args(DistanceName)
-Alias = Literal["bray", "braycurtis", "cityblock", "chisq", "sorensen"]
-Distance = DistanceName | Alias | Callable[[np.ndarray, np.ndarray], float]
+DISTANCES: tuple[str, ...] = get_args(DistanceName)  # those that need no tree
+Distance = DistanceName | UniFracName | Alias | Callable[[np.ndarray, np.ndarray], float]
 _OF_MEASUREMENTS = ("euclidean", "taxonomic", "manhattan", "mahalanobis")
-# As vegan and SciPy spell them.
+# As vegan, SciPy and scikit-bio spell them.
 _ALIASES = {
     "bray": "bray_curtis",
     "braycurtis": "bray_curtis",
     "cityblock": "manhattan",
     "chisq": "chisquare",
     "sorensen": "dice",
+    "robust.aitchison": "robust_aitchison",
+    "jensenshannon": "jensen_shannon",
+    "unweighted_unifrac": "unifrac",
 }
 
 
@@ -50,21 +59,41 @@ def check_distance(option: str, distance: Any, others: tuple[Any, ...] = ()) -> 
         return distance
     if isinstance(distance, str):
         distance = _ALIASES.get(distance, distance)
-    check_choice(f"{option}, unless a function of two rows,", distance, (*others, *DISTANCES))
+    check_choice(
+        f"{option}, unless a function of two rows,", distance, (*others, *DISTANCES, *UNIFRACS)
+    )
     return distance
 
 
+def tree_for(option: str, distance: Any, tree: Any) -> Tree | None:
+    """Return the tree of a checked distance. The UniFracs need one, and no other takes one."""
+    if tree is None and distance in UNIFRACS:
+        raise DataError(
+            f'The distance "{distance}" needs a tree whose tips are the columns. Pass a Newick '
+            f"file as {mention(tree=...)}."
+        )
+    if tree is not None and distance not in UNIFRACS:
+        raise DataError(
+            f"{mention('tree')} applies only to {mention('', **{option: 'unifrac'})}, "
+            '"weighted_unifrac" and "normalized_unifrac". Name one of them, or leave out the tree.'
+        )
+    return None if tree is None else read_tree(tree)
+
+
 def form_of(distance: Any) -> Form | None:
-    return "numbers" if isinstance(distance, str) and distance in NUMERIC else None
+    return "numbers" if distance in (*NUMERIC, *UNIFRACS) else None
 
 
 def make_distance(
-    distance: Any, columns: Sequence[Column], weights: Floats, index: pd.Index, **gower: Any
+    distance: Any, columns: Sequence[Column], weights: Floats, index: pd.Index, **own: Any
 ) -> RowDistance:
+    """Return a checked distance, which may have options of its `own`."""
     if callable(distance):
         return UserDistance(columns, weights, index, distance)
     if distance == "gower":
-        return Gower(columns, weights, index, **gower)
+        return Gower(columns, weights, index, **own)
+    if distance in UNIFRACS:
+        return UniFrac(columns, weights, index, distance, **own)
     if distance in NUMERIC:
         return NUMERIC[distance](columns, weights, index)
     return Presences(columns, weights, index, distance)
@@ -88,9 +117,9 @@ def distance_table(frame: pd.DataFrame, distance: Any, notes: Notes, **options: 
     )
 
 
-def fit_distance(table: Table, distance: Any, notes: Notes, **gower: Any) -> RowDistance:
+def fit_distance(table: Table, distance: Any, notes: Notes, **own: Any) -> RowDistance:
     index = table.fitted_index
-    fitted = make_distance(distance, table.active, table.weights, index, **gower)
+    fitted = make_distance(distance, table.active, table.weights, index, **own)
     fitted.check(fitted.cells, index, notes.warn)
     return fitted
 

@@ -160,6 +160,10 @@ def _divided(rows: Matrix, divisors: Floats) -> Matrix:
     return like(rows, ratio(stored(rows), by_row(rows, divisors)))
 
 
+def proportions(rows: Matrix) -> Matrix:
+    return _divided(rows, rows.sum(axis=1))
+
+
 def _without_rounding(distances: Floats) -> Floats:
     """Return the distances with 0 for proportional rows, whose profiles differ by rounding."""
     distances[distances < ROUNDING] = 0.0
@@ -170,7 +174,7 @@ class Hellinger(ChordDistance):
     name = "hellinger"
 
     def convert(self, rows: Matrix) -> Matrix:
-        return like(rows, np.sqrt(stored(_divided(rows, rows.sum(axis=1)))))
+        return like(rows, np.sqrt(stored(proportions(rows))))
 
     def check(self, cells: Matrix, index: pd.Index, warn: Warn) -> None:
         way_out = 'For values of either sign, use "euclidean", "manhattan" or "gower".'
@@ -185,7 +189,7 @@ class ChiSquareDistance(Hellinger):
 
     def convert(self, rows: Matrix) -> Matrix:
         scales = np.sqrt(ratio(self.means.sum(), self.means))
-        return like(rows, stored(_divided(rows, rows.sum(axis=1))) * by_column(rows, scales))
+        return like(rows, stored(proportions(rows)) * by_column(rows, scales))
 
 
 class BrayCurtis(Hellinger):
@@ -197,7 +201,11 @@ class BrayCurtis(Hellinger):
 
     def measure(self, left: Matrix, right: Matrix) -> Floats:
         gaps = pair_distances(left, right, "cityblock")
-        return _share(gaps, left.sum(axis=1), right.sum(axis=1))
+        return self._of_gaps(gaps, left.sum(axis=1), right.sum(axis=1))
+
+    def _of_gaps(self, gaps: Floats, left: Floats, right: Floats) -> Floats:
+        """Return the distances, from the Manhattan ones and the rows' totals."""
+        return _share(gaps, left, right)
 
     @cached_property
     def _gaps(self) -> Floats:
@@ -208,7 +216,7 @@ class BrayCurtis(Hellinger):
         column, totals = column_of(self.embedded, position), self.embedded.sum(axis=1)
         others = self._gaps - np.abs(column[:, None] - column)
         others[others < LAST_DIGITS * self._gaps] = 0.0
-        return lambda value: _share(
+        return lambda value: self._of_gaps(
             others + np.abs(value - column), totals - column + value, totals
         )
 
@@ -219,6 +227,71 @@ class BrayCurtis(Hellinger):
 def _share(gaps: Floats, left: Floats, right: Floats) -> Floats:
     gaps /= left[:, None] + np.maximum(right, np.finfo(float).tiny)
     return gaps
+
+
+class Ruzicka(BrayCurtis):
+    """Jaccard's distance of amounts is 1 − Σ min(x, y) / Σ max(x, y)."""
+
+    name = "ruzicka"
+
+    def _of_gaps(self, gaps: Floats, left: Floats, right: Floats) -> Floats:
+        return ratio(2 * gaps, left[:, None] + right + gaps)
+
+
+class Kulczynski(BrayCurtis):
+    """This is the mean, over the two rows, of the share of its total that the other lacks."""
+
+    name = "kulczynski"
+
+    def _of_gaps(self, gaps: Floats, left: Floats, right: Floats) -> Floats:
+        excess = left[:, None] - right
+        lacking = ratio(gaps + excess, left[:, None]) + ratio(gaps - excess, right)
+        return np.where((left[:, None] > 0) == (right > 0), lacking.clip(0, 4) / 4, 1.0)
+
+
+class Horn(Hellinger):
+    """The Morisita–Horn distance of proportions p and q is Σ(p − q)² / Σ(p² + q²)."""
+
+    name = "horn"
+    empty_rule = EMPTY_APART
+
+    def convert(self, rows: Matrix) -> Matrix:
+        return proportions(rows)
+
+    def measure(self, left: Matrix, right: Matrix) -> Floats:
+        squares = (like(side, stored(side) ** 2).sum(axis=1) for side in (left, right))
+        return _share(super().measure(left, right) ** 2, *squares)
+
+
+class JensenShannon(Hellinger):
+    """As in SciPy, it is the root of the divergence of two rows' proportions, in nats."""
+
+    name = "jensen_shannon"
+    empty_rule = "Such rows are put at distance 0 from their equals, and √ln 2 from all other rows."
+
+    def convert(self, rows: Matrix) -> Matrix:
+        return proportions(rows)
+
+    def measure(self, left: Matrix, right: Matrix) -> Floats:
+        found = pair_distances(sparse.csr_array(left), sparse.csr_array(right), "jensenshannon")
+        found[any_in_row(left)[:, None] != any_in_row(right)] = np.sqrt(np.log(2))
+        return _without_rounding(found)
+
+
+class RobustAitchison(Hellinger):
+    name = "robust_aitchison"
+    empty_rule = "Their log-ratios are taken as all zeros, as are those of a row of equal amounts."
+
+    def convert(self, rows: Matrix) -> Matrix:
+        return robust_log_ratios(rows)
+
+
+def robust_log_ratios(rows: Matrix) -> Matrix:
+    """Return the positive cells' logarithms less their row's mean, and 0 in the others."""
+    present = stored(rows) > 0
+    logs = np.log(stored(rows), out=np.zeros(present.shape), where=present)
+    means = ratio(like(rows, logs).sum(axis=1), like(rows, present).sum(axis=1))
+    return like(rows, np.where(present, logs - by_row(rows, means), 0.0))
 
 
 class Aitchison(Numeric):
@@ -250,4 +323,5 @@ class Aitchison(Numeric):
 KINDS = (
     *(Numeric, Taxonomic, Manhattan, Mahalanobis),
     *(BrayCurtis, Canberra, ChordDistance, Hellinger, ChiSquareDistance, Aitchison),
+    *(Ruzicka, Kulczynski, Horn, JensenShannon, RobustAitchison),
 )

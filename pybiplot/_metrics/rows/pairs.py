@@ -10,11 +10,11 @@ from typing import Literal
 import numpy as np
 from scipy import sparse
 
-from pybiplot._arrays import Floats, blocks, ratio
+from pybiplot._arrays import TINY, Floats, blocks, ratio
 from pybiplot._matrices import Matrix, by_column, dense, like, stored
 from pybiplot._parallel import in_parallel
 
-Sum = Literal["euclidean", "cityblock", "canberra"]
+Sum = Literal["euclidean", "cityblock", "canberra", "jensenshannon"]
 _OVERLAPS = 1 << 18  # so many are worked on at a time
 _CANCELLED = 1e-4  # of the rows' own sums: a smaller result has lost digits, and is taken again
 
@@ -27,11 +27,17 @@ def _overlap_of_shares(left: Floats, right: Floats) -> Floats:
     return ratio(np.abs(left - right), np.abs(left) + np.abs(right)) - (left != 0) - (right != 0)
 
 
+def _overlap_of_entropies(left: Floats, right: Floats) -> Floats:
+    both = left + right + TINY
+    return (left * np.log(left / both + TINY) + right * np.log(right / both + TINY)) / 2
+
+
 # One cell's part against a zero, and the correction where the other row has a value too.
 _PARTS: dict[Sum, tuple[Callable[[Floats], Floats], Callable[[Floats, Floats], Floats]]] = {
     "euclidean": (np.square, lambda left, right: np.multiply(-2 * left, right, out=right)),
     "cityblock": (np.abs, _overlap_of_gaps),
     "canberra": (lambda cells: (cells != 0) * 1.0, _overlap_of_shares),
+    "jensenshannon": (lambda cells: cells * (np.log(2) / 2), _overlap_of_entropies),
 }
 
 
@@ -63,7 +69,7 @@ def pair_distances(left: Matrix, right: Matrix, name: Sum) -> Floats:
 
     work = np.diff(columns.indptr)[left.indices].sum() + sums.size
     in_parallel(fill, blocks(len(sums), work // max(len(sums), 1), _OVERLAPS), work)
-    return np.sqrt(sums, out=sums) if name == "euclidean" else sums
+    return np.sqrt(sums, out=sums) if name in ("euclidean", "jensenshannon") else sums
 
 
 def _overlap_of_amounts(left: Floats, right: Floats) -> Floats:
@@ -73,10 +79,14 @@ def _overlap_of_amounts(left: Floats, right: Floats) -> Floats:
 def _paired(left: Matrix, right: Matrix, name: Sum) -> Floats:
     """Return the sum for each row of `left` with the same row of `right`."""
     gaps = abs(left - right)
-    if name == "canberra":
-        sizes = abs(left) + abs(right)
-        return np.asarray(gaps.multiply(like(sizes, 1 / sizes.data)).sum(axis=1))
-    return np.asarray(like(gaps, _PARTS[name][0](gaps.data)).sum(axis=1))
+    if name in ("euclidean", "cityblock"):
+        return np.asarray(like(gaps, _PARTS[name][0](gaps.data)).sum(axis=1))
+    sizes = abs(left) + abs(right)
+    parts = gaps.multiply(like(sizes, 1 / sizes.data))
+    if name == "jensenshannon":  # in a form that keeps the digits of a small divergence
+        d = parts.data.clip(max=np.nextafter(1, 0))
+        parts = sizes.multiply(like(parts, ((1 + d) * np.log1p(d) + (1 - d) * np.log1p(-d)) / 4))
+    return np.asarray(parts.sum(axis=1))
 
 
 def both_zero(left: Matrix, right: Matrix, weights: Floats) -> Floats:
