@@ -22,6 +22,7 @@ from pybiplot._frames.roles.find import margin_rows
 from pybiplot._frames.sparse import gaps_of
 from pybiplot._frames.steps import Step, after_steps
 from pybiplot._methods.table import METHODS
+from pybiplot._metrics.auto.non_answers import non_answers_among
 from pybiplot._metrics.auto.survey import Surveyed
 from pybiplot._options import checks_its_options
 from pybiplot._ordination import Ordination
@@ -99,6 +100,10 @@ def explore(
     logged, it keeps the one in words, or else the first. A column that the weights or
     `supplementary` name always stays.
 
+    "auto" makes non-answers missing: words such as "Don't know" or "Refused", codes that an SPSS or
+    Stata file labels so, and codes such as 88 or -9 that stand far from a run of whole numbers.
+    ``missing="level"`` leaves them as they are.
+
     Examples
     --------
     >>> import pybiplot as pb
@@ -169,6 +174,8 @@ def _by_shape(frame: pd.DataFrame, options: dict[str, Any], notes: Notes) -> Cal
     named = (index.get_level_values(k).dtype.kind == "O" for k in range(index.nlevels))
     labelled = any(named) or frame.columns.name is not None
     shape = shapes.shape_of(active, labelled, options.get("missing") == "zero")
+    if shape and _has_non_answers(active, frame, options.get("missing")):
+        shape = None
     if len(active) < _MANY_COLUMNS and any(r.kind == "code" for r in trimming.columns.values()):
         shape = None
     cause = "since the table is not one of distances, counts or presences"
@@ -185,6 +192,12 @@ def _by_shape(frame: pd.DataFrame, options: dict[str, Any], notes: Notes) -> Cal
     if "row_weights" in options:
         options = {**options, "row_weights": trimming.weights_of_rest(options["row_weights"])}
     return replace(_auto(options, cause), steps=trimming.steps())
+
+
+def _has_non_answers(columns: list[Surveyed], frame: pd.DataFrame, missing: str | None) -> bool:
+    """Return whether the numbers are a questionnaire's, whose codes and blanks are no counts."""
+    found = non_answers_among(columns, frame)
+    return bool(found or (found.declared and missing is None))
 
 
 def _obstacle(shape: shapes.Shape, trimming: Trimming, options: dict[str, Any]) -> str:

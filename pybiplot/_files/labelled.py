@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import partial
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,14 @@ from pybiplot._files import limits
 from pybiplot._files.formats import library_errors
 from pybiplot._files.notation import Notation
 from pybiplot._files.question_texts import question_texts
+from pybiplot._frames.non_answers import (
+    FileCodes,
+    by_value,
+    code_in_words,
+    is_doubt,
+    keep_file_codes,
+    spelled_as_non_answers,
+)
 from pybiplot._frames.printed_names import keep_names
 
 _SPSS_DATES = re.compile(r"[AEJS]?DATE|DATETIME|YMDHMS|MOYR|QYR|WKYR")
@@ -63,7 +72,7 @@ def _with_codes(data: bytes, kind: str, encoding: str | None) -> tuple[pd.DataFr
 
 
 def _labelled(frame: pd.DataFrame, about: Any, notation: Notation, notes: Notes) -> pd.DataFrame:
-    partly = []
+    partly, said = [], {}
     for name in frame.columns:
         if pd.api.types.infer_dtype(frame[name]) == "string":
             frame[name] = frame[name].mask(frame[name].str.strip() == "")
@@ -78,20 +87,74 @@ def _labelled(frame: pd.DataFrame, about: Any, notation: Notation, notes: Notes)
             *about.missing_ranges.get(name, []),
             *({"lo": c, "hi": c} for c in notation.sentinels),
         ]
+        declared = _declared(frame[name], labels, about.missing_ranges.get(name, []))
+        said[name] = FileCodes(declared)
         measure, labels = about.variable_measure.get(name), _usable(labels, spans)
         if observed.isdisjoint(labels):
             continue
         if observed <= set(labels) or measure in ("nominal", "ordinal"):
             frame[name] = _categories(frame[name], labels, ordered=measure == "ordinal")
-        else:
+        elif kept := _non_answers(labels, observed):
+            said[name] = FileCodes(declared, kept)
+        elif not _is_run(observed):  # as a scale is that labels only its ends
             partly.append(name)
+    keep_file_codes(frame, said)
+    _warn_of_codes(said, partly, notes)
+    return frame
+
+
+def _declared(cells: pd.Series, labels: Mapping[Any, str], spans: list[Any]) -> list[str]:
+    """Return in words SPSS's user-missing codes, or those of Stata's .a to .z that have labels."""
+    is_text = cells.dtype.kind not in "iuf"
+    found = [
+        code_in_words(f".{c}", labels[c]) for c in labels if isinstance(c, str) and not is_text
+    ]
+    for low, high in ((span["lo"], span["hi"]) for span in spans):
+        inside = [
+            c for c in labels if isinstance(c, str) == isinstance(low, str) and low <= c <= high
+        ]
+        codes = [low] if low == high else inside
+        found += [code_in_words(c, labels.get(c)) for c in codes] or [f"{low:g} to {high:g}"]
+    return found
+
+
+def _non_answers(labels: Mapping[Any, str], observed: set[Any]) -> list[tuple[float, str]]:
+    """Return the codes of numbers whose labels say that they are none."""
+    spelled = spelled_as_non_answers(labels.values())
+    numbers = {c: label for c, label in labels.items() if c in observed and not isinstance(c, str)}
+    found = {code: label for code, label in numbers.items() if label in spelled}
+    if not found or not (rest := observed - set(found)):
+        return []
+    # A scale's midpoint is a step, and so is a doubt at its foot, as in 0 "Not sure" to 10 "Sure".
+    low, high = min(rest), max(rest)
+    return [
+        (int(code) if code == int(code) else code, label)
+        for code, label in found.items()
+        if not (low - 1 <= code <= high if is_doubt(label) else 2 * code == low + high)
+    ]
+
+
+def _is_run(values: set[Any]) -> bool:
+    return isinstance(low := min(values), Real) and values == {low + k for k in range(len(values))}
+
+
+def _warn_of_codes(said: Mapping[str, FileCodes], partly: list[str], notes: Notes) -> None:
+    if kept := {name: own.kept for name, own in said.items() if own.kept}:
+        shown = by_value(
+            {name: [code_in_words(*pair) for pair in own] for name, own in kept.items()}
+        )
+        labels = list(dict.fromkeys(label for own in kept.values() for _, label in own))
+        notes.warn(
+            f"Only some values of {listed(kept)} have labels, so their codes were kept, even of "
+            f"non-answers: {shown}. explore treats those as missing. For any method to do so, pass "
+            f"{mention(missing_values=labels)}."
+        )
     if partly:
         notes.warn(
             f"Only some values of {listed(partly)} have labels, so their codes were kept. If a "
             f"code such as 99 stands for no answer, list it or its label in "
             f"{mention('missing_values')}."
         )
-    return frame
 
 
 def _usable(labels: Mapping[Any, str], missing: list[dict[str, Any]]) -> dict[Any, str]:

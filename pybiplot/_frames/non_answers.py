@@ -29,7 +29,7 @@ _IGNORANCE = (
 )
 _REFUSAL = r"refused?|refusal|declined?|no (answer|response|reply)|non ?response"
 _SILENCE = (
-    r"((would )?(prefers?|rather|choose) not|(dont|do not) (want|wish)|refused?|declined?)"
+    r"((would |id )?(prefers?|rather|choose) not|(dont|do not) (want|wish)|refused?|declined?)"
     r"( to)? (say|answer|respond|disclose|state|specify)|rather not|did not (answer|respond)|"
     r"not (answered|asked|stated|ascertained|in universe)|unanswered|skipped( on web)?|web blank|"
     r"(not ?applicable|inapplicable|(does not|doesnt) apply)( .*)?"

@@ -17,6 +17,7 @@ from pybiplot._design.permutations import Permutations
 from pybiplot._design.survey import Survey, given_in
 from pybiplot._files.newick import Tree
 from pybiplot._frames.intake import as_frame
+from pybiplot._frames.steps import Among
 from pybiplot._metrics.columns.custom import Metric
 from pybiplot._metrics.columns.cyclic import Chord
 
@@ -53,6 +54,8 @@ def expression(value: Any) -> str:
         return _generator(value)
     if isinstance(value, pd.CategoricalDtype):
         return f"pd.CategoricalDtype([{_items(value.categories)}], ordered={value.ordered})"
+    if isinstance(value, Among):
+        return f"lambda table: table.isin({expression(value.values)})"
     if callable(value):
         name = getattr(value, "__name__", "")
         return name if name.isidentifier() else "your_function"

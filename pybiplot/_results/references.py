@@ -49,6 +49,8 @@ _WORKS = {
     "to a nonmetric hypothesis. Psychometrika 29, 1–27.",
     "Lawley and Maxwell 1971": "Lawley, D. N. and Maxwell, A. E. (1971). Factor Analysis as a "
     "Statistical Method, second edition. Butterworths.",
+    "Le Roux and Rouanet 2010": "Le Roux, B. and Rouanet, H. (2010). Multiple Correspondence "
+    "Analysis. Sage.",
     "Legendre and Gallagher 2001": "Legendre, P. and Gallagher, E. D. (2001). Ecologically "
     "meaningful transformations for ordination of species data. Oecologia 129, 271–280.",
     "Legendre and Legendre 2012": "Legendre, P. and Legendre, L. (2012). Numerical Ecology, third "

@@ -132,7 +132,9 @@ class ResponseData:
             data = data.among(rows)
         elif not rows.all():
             data = rows_of(as_frame(data), rows)
-        space = choose_space(data, replace(options, row_weights=weights), self._notes)
+        # If the second table has no gaps, non-answers need cost no row, as in a test of groups.
+        covariates: dict[str, Any] | None = {} if rows.all() else None
+        space = choose_space(data, replace(options, row_weights=weights), self._notes, covariates)
         space.beside = self._named
         return space
 

@@ -7,24 +7,30 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pybiplot._design.per_row import named_columns
-from pybiplot._errors import Notes
+from pybiplot._design.per_row import named_columns, row_frequencies, row_values
+from pybiplot._errors import Notes, mention
 from pybiplot._frames.column_checks import reason_to_leave_out
 from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.columns.levels import LevelCoding, in_order, with_missing_level
-from pybiplot._frames.dask.first_pass import Sample
+from pybiplot._frames.dask.first_pass import Sample, sample_of
+from pybiplot._frames.dask.partitions import mapped
 from pybiplot._frames.intake import check_size
+from pybiplot._frames.non_answers import NonAnswers
 from pybiplot._frames.roles.find import column_roles
 from pybiplot._frames.roles.labels import MANY_LEVELS
 from pybiplot._frames.roles.role import Role
 from pybiplot._frames.steps import Step
 from pybiplot._frames.table import Table
 from pybiplot._frames.zeros import with_zeros
+from pybiplot._metrics.auto.non_answers import non_answers_among
 from pybiplot._metrics.auto.recodings import recodings
 from pybiplot._metrics.auto.rules import Choice, choose
 from pybiplot._metrics.auto.survey import Surveyed, survey
 from pybiplot._metrics.columns.custom import Metric
 from pybiplot._metrics.terms import MetricPlan, Spelling, Term
+
+_TO_KEEP_THEM = f"To map them as answers, pass {mention(missing='level')}."
+_TO_KEEP_ROWS = f"To keep their rows, pass {mention(missing='center')}."
 
 
 def plan_for(names: pd.Index, metrics: Any, *rules: Any, **more: Any) -> MetricPlan:
@@ -48,6 +54,43 @@ def _is_centred(column: Column, missing: str) -> bool:
     return missing in ("center", "zero") or (missing == "level" and column.is_quantity)
 
 
+def _non_answers(
+    columns: Sequence[Surveyed], frame: pd.DataFrame, missing: str
+) -> NonAnswers | None:
+    """Return those that are to be missing. They stay if a gap would be a level, or a zero."""
+    if missing == "level":
+        return None
+    found = non_answers_among(columns, frame)
+    if missing != "zero":
+        return found
+    levelled = {seen.name for seen in columns if not seen.column.is_quantity}
+    return found.of_columns(levelled - set(found.numeric))
+
+
+def _may_centre(columns: Sequence[Surveyed], frame: pd.DataFrame, rules: Any) -> bool:
+    """Return whether non-answers alone would be refused, or cost a test its rows.
+
+    A test has covariates, and drops incomplete rows by default. Other methods do so only if asked.
+    """
+    if rules["missing"] != "raise" and not (rules["missing"] == "drop" and "covariates" in rules):
+        return False
+    gaps = [seen.gaps for seen in columns]
+    gaps.append(
+        np.isnan(row_frequencies(frame, rules.get("row_weights"), allow_missing=True)).sum()
+    )
+    for option, spec in rules.get("covariates", {}).items():
+        gaps.append(spec is not None and row_values(frame, spec, option).hasnans)
+    return not any(gaps)
+
+
+def _without(found: NonAnswers, frame: pd.DataFrame) -> pd.DataFrame:
+    """Return the frame with gaps for its non-answers. A Dask frame takes one more pass."""
+    if not isinstance(frame, Sample):
+        return found.removed(frame)
+    data = mapped(frame.partitions.data, found.removed, found.removed(pd.DataFrame(frame)))
+    return sample_of(replace(frame.partitions, data=data))
+
+
 class AutoPlan(MetricPlan):
     """It decides in `prepare`, when it first sees the values."""
 
@@ -59,6 +102,8 @@ class AutoPlan(MetricPlan):
         self._supplementary: list[Hashable] = []
         self._left_out: dict[Hashable, Role] = {}
         self._choices: dict[Hashable, Choice] = {}
+        self._non_answers = NonAnswers()
+        self._missing: str | None = None  # the rule, if it is not the one that was given
 
     def prepare(self, frame: pd.DataFrame, notes: Notes, **rules: Any) -> Table:
         check_size(frame)
@@ -67,6 +112,12 @@ class AutoPlan(MetricPlan):
         unwanted = rules.pop("left_out", None) or {}
         filled = with_zeros(frame, rules["missing"], lambda _: None, set(frame.columns) - set(used))
         columns = survey(filled, rules.get("row_weights"), [*used, *unwanted])
+        if found := _non_answers(columns, frame, rules["missing"]):
+            if _may_centre(columns, frame, rules):
+                rules["missing"] = self._missing = "center"
+            frame = _without(found, frame)
+            again = survey(frame, rules.get("row_weights"), set(frame) - set(found.values))
+            columns = list({seen.name: seen for seen in (*columns, *again)}.values())
         self._supplementary = rules.get("supplementary", [])
         # A column that the user named is wanted, whatever it holds.
         named = {*self._supplementary, *self._weights}
@@ -86,7 +137,10 @@ class AutoPlan(MetricPlan):
         }
         rules["left_out"] = {**unwanted, **self._left_out}
         rules["intended"] = set(frame.columns) if judged else named
-        return super().prepare(frame, notes, chosen=None, **rules)
+        if found is not None:
+            self._non_answers = found = found.of_columns(self._choices)
+            found.report(notes, _TO_KEEP_ROWS if rules["missing"] == "drop" else _TO_KEEP_THEM)
+        return replace(super().prepare(frame, notes, chosen=None, **rules), non_answers=found)
 
     def _choice(self, name: Hashable) -> Choice:
         return self._choices.get(name, Choice())
@@ -135,6 +189,7 @@ class AutoPlan(MetricPlan):
                 metrics[term.name] = choice.metric
         steps = [
             Step("drop", "columns", list(self._left_out)),
+            *self._non_answers.steps(),
             Step("astype", None, dtypes),
             Step("fillna", None, blanks),
         ]
@@ -144,6 +199,8 @@ class AutoPlan(MetricPlan):
             "metrics": metrics or None,
             "weights": "equal" if even else weights,
         }
+        if self._missing:
+            options["missing"] = self._missing
         if self._supplementary:  # which a weight of 0 may have made so
             options["supplementary"] = list(dict.fromkeys(self._supplementary))
         return Spelling([step for step in steps if step.argument], options)

@@ -8,7 +8,13 @@ import numpy as np
 from pybiplot._arrays import Floats
 from pybiplot._metrics.auto.bands import band_order
 from pybiplot._metrics.auto.survey import Surveyed
-from pybiplot._metrics.auto.words import Order, calendar_order, scale_order, words_of
+from pybiplot._metrics.auto.words import (
+    Order,
+    calendar_order,
+    numbered_order,
+    scale_order,
+    words_of,
+)
 from pybiplot._metrics.columns.custom import Metric
 
 _SKEWED = 0.75  # or two standard errors of a normal sample's skewness, if that is more
@@ -66,7 +72,10 @@ def _of_levels(seen: Surveyed) -> Choice:
         return Choice()
     if order := calendar_order(seen.column):
         return Choice(Metric.cyclic(len(order.levels)), f"{order.reason}, which come round", order)
-    if not seen.column.is_ordered and (order := scale_order(words) or band_order(words)):
+    declared = seen.column.kind == "category"
+    if not seen.column.is_ordered and (
+        order := scale_order(words) or band_order(words) or numbered_order(words, declared)
+    ):
         return Choice(None, f"{order.reason}: {order.levels[0]} to {order.levels[-1]}", order)
     return Choice()
 

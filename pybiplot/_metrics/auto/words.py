@@ -54,7 +54,8 @@ _LADDERS = {
         "none|no|absent|normal, minimal|trace, mild|slight|light|weak|minor, moderate|medium, "
         "marked|moderately severe, severe|heavy|strong|major, very severe|very heavy|very strong, "
         "extreme|critical",
-        "none|not at all|nothing|none at all, very little|hardly any, a little|little|slightly|few|"
+        "none|not|not at all|nothing|none at all, very little|hardly any|not very, a little|little|"
+        "slightly|few|"
         "a little bit|not much, some|somewhat|only some, moderately|a moderate amount|a fair "
         "amount, quite a bit|quite a lot|quite, a lot|much|many|very, very much|a great deal, "
         "extremely, completely|all",
@@ -76,9 +77,9 @@ _LADDERS = {
 }
 # Any word can be graded by these, as in "not at all worried" and "very worried".
 _GRADES = (
-    "not at all, not, not very|not too|not so|not that, a little|a bit|slightly|mildly, somewhat|"
-    "tend to|partly|rather, moderately|fairly|pretty, quite|mostly, , very|much|highly, strongly|"
-    "extremely, completely|totally|entirely|fully"
+    "not at all, not, not very|hardly|not too|not so|not that, a little|a bit|slightly|mildly, "
+    "somewhat|tend to|partly|rather, moderately|fairly|pretty, quite|mostly, , very|much|highly, "
+    "strongly|extremely, completely|totally|entirely|fully"
 )
 _OPPOSITES = (
     "oppose support, oppose favor, oppose favour, bad good, poor good, difficult easy, hard easy, "
@@ -86,8 +87,8 @@ _OPPOSITES = (
     "decreased increased, decrease increase, lower higher, sad happy"
 )
 _MIDDLE = re.compile(
-    r"neutral|neither\b.*|undecided|uncertain|unsure|indifferent|moderate|average|(about )?(the )?"
-    r"same|no change|unchanged|middle of the road"
+    r"neutral|neither\b.*|undecided|uncertain|unsure|not sure|indifferent|moderate|average|"
+    r"(about )?(the )?same|no change|unchanged|middle of the road"
 )
 _NUMBERING = re.compile(r"^\(?\d{1,2}\s*[-.:)=]?\s+|^\(?\d{1,2}[-.:)=]|\s*\(\d{1,2}\)$")
 
@@ -110,7 +111,9 @@ def words_of(column: Column) -> list[str]:
 
 def _plain(level: str) -> str:
     """Return it in lower case, without punctuation or the number of a printed answer."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", _NUMBERING.sub("", level.strip()))
+    spaced = re.sub(
+        r"(?<=[a-z])(?=[A-Z])|(?<=^not)(?=very$)", " ", _NUMBERING.sub("", level.strip())
+    )
     return " ".join(re.findall(r"[^\W_]+", re.sub("['’]", "", spaced).casefold()))
 
 
@@ -145,6 +148,22 @@ def scale_order(levels: Sequence[str]) -> Order | None:
             return Order(ordered, f"a scale of {name}")
     ordered = by_height(levels, _graded_heights(words)) if all(words) else []
     return Order(ordered, "a graded scale") if ordered else None
+
+
+def numbered_order(levels: Sequence[str], declared: bool) -> Order | None:
+    """Return the order of a scale of numbers whose ends are in words, as in "0 Left", "1", "2".
+
+    If the levels are in a `declared` order, such an end needs no number.
+    """
+    numbers = [re.match(r"\(?(\d{1,2})(?:$|\W+[^\W\d])", level) for level in levels]
+    heights = [number and int(number[1]) for number in numbers]
+    bare = [int(level) for level in levels if level.isdecimal()]
+    if len(bare) < max(3, len(levels) - 3) or len(bare) == len(levels):
+        return None
+    if declared and heights[0] is None is heights[-1]:
+        heights[0], heights[-1] = min(bare) - 1, max(bare) + 1
+    ordered = by_height(levels, heights)
+    return Order(ordered, "a numbered scale") if ordered else None
 
 
 def _graded_heights(words: Sequence[str]) -> list[int | None]:
