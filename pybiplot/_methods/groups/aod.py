@@ -1,25 +1,28 @@
 """This is the call and the result of an analysis of distance."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Literal
 
 import pandas as pd
 
+from pybiplot._arrays import Floats
 from pybiplot._design.permutations import PermutationOptions, PermutationsLike, read_seed
 from pybiplot._engine.corrections import CorrectionName
 from pybiplot._errors import Notes
 from pybiplot._frames.prepare import MissingOrZero
-from pybiplot._frames.printed_names import keep_names
 from pybiplot._methods.groups.aod_model import AoDModel
+from pybiplot._methods.groups.boxplot import boxplot
 from pybiplot._methods.groups.grouping import check_groups_given
 from pybiplot._methods.groups.result import GroupFit
 from pybiplot._metrics.rows.by_name import Distance
 from pybiplot._metrics.terms import Metrics, Scales, Weights
 from pybiplot._options import check_components, checks_its_options
+from pybiplot._plotting.view import wording_of
 from pybiplot._results.call import Call
 from pybiplot._results.own_clusters import doubt_own_clusters
 from pybiplot._spaces.choice import SpaceOptions, check_repeatable, choose_space
-from pybiplot._types import MatrixLike, PerRow, Seed, TreeLike
+from pybiplot._types import Axes, MatrixLike, PerRow, Seed, TreeLike
 
 
 @checks_its_options
@@ -87,9 +90,9 @@ def aod(
     Returns
     -------
     AoDFit
-        With ``test``, `pairwise`, `dispersion`, ``permuted_f``, ``centroid_distances``,
-        ``centroids``, ``means``, ``sizes``, `classify`, `class_regions` and `acceptance_region`
-        besides.
+        With ``test``, `pairwise`, `dispersion`, `plot_dispersion`, ``permuted_f``,
+        ``centroid_distances``, ``median_distances``, ``centroids``, ``means``, ``sizes``,
+        `classify`, `class_regions` and `acceptance_region` besides.
 
     Notes
     -----
@@ -152,10 +155,17 @@ class AoDFit(GroupFit):
     @property
     def centroid_distances(self) -> pd.DataFrame:
         """Return ``group, distance``: how far each row is from its group's mean, in full space."""
-        model = self._model
-        index = model.space.rows.fitted_index.copy()
-        group = model.groups.labelled(model.groups.codes, index)
-        return group.to_frame("group").assign(distance=model.centroid_distances.copy())
+        return self._by_group(self._model.centroid_distances)
+
+    @property
+    def median_distances(self) -> pd.DataFrame:
+        """Return the same from its group's spatial median: the values of betadisper's boxplot."""
+        return self._by_group(self._model.median_distances)
+
+    def _by_group(self, distances: Floats) -> pd.DataFrame:
+        groups, index = self._model.groups, self._model.space.rows.fitted_index.copy()
+        group = groups.labelled(groups.codes, index)
+        return group.to_frame("group").assign(distance=distances.copy())
 
     @checks_its_options
     def pairwise(
@@ -182,17 +192,16 @@ class AoDFit(GroupFit):
         [0.003, 0.003, 0.003]
         """
         model = self._model
-        words = {
-            (side, level): model.printed[model.groups.name, level]
-            for side in ("group1", "group2")
-            for level in model.groups.index.tolist()
-            if (model.groups.name, level) in model.printed
-        }
-        return keep_names(model.tests.pairwise(adjust), words)
+        return model.groups.named_in(model.tests.pairwise(adjust), model.printed)
 
     @checks_its_options
     def dispersion(
-        self, *, center: Literal["centroid", "median"] = "centroid", bias_adjust: bool = False
+        self,
+        *,
+        center: Literal["centroid", "median"] = "centroid",
+        bias_adjust: bool = False,
+        pairwise: bool = False,
+        adjust: Literal["holm", "bonferroni", "fdr"] | None = "holm",
     ) -> pd.DataFrame:
         """Test whether the groups are equally spread, by PERMDISP, as vegan's betadisper.
 
@@ -207,13 +216,19 @@ class AoDFit(GroupFit):
             A row lies nearer to its sample's centre than to the true one, and more so in a
             small group. This corrects for that, by multiplying the distances in a group of n rows
             by √(n / (n − 1)).
+        pairwise : bool, default False
+            Test every two groups instead, as vegan's ``permutest(pairwise=TRUE)`` does.
+        adjust : {"holm", "bonferroni", "fdr", None}
+            With `pairwise`: how to allow for the number of tests.
 
         Returns
         -------
         DataFrame
             One row, from an analysis of variance of the rows' distances: ``f, df1, df2``, the
             ``p_value`` from so many ``permutations`` of its residuals, and ``p_anova`` from the
-            F distribution.
+            F distribution. With `pairwise`, ``group1, group2``, those columns, and ``p_adjusted``.
+            A pair's ``f`` is the square of vegan's t, and all groups' distances are permuted
+            together.
 
         Notes
         -----
@@ -239,4 +254,35 @@ class AoDFit(GroupFit):
         """
         model = self._model
         distances = model.median_distances if center == "median" else model.centroid_distances
-        return model.tests.dispersion(distances, center, bias_adjust)
+        if not pairwise:
+            return model.tests.dispersion(distances, center, bias_adjust)
+        pairs = model.tests.pairwise_dispersion(distances, center, bias_adjust, adjust)
+        return model.groups.named_in(pairs, model.printed)
+
+    @checks_its_options
+    def plot_dispersion(
+        self, *, center: Literal["centroid", "median"] = "median", ax: Axes | None = None
+    ) -> Axes:
+        """Draw a boxplot of each group's spread, as vegan's ``boxplot(betadisper(…))``.
+
+        It is a panel for `figure` and for `report` too. Each row is a dot, except that a group of
+        over 100 shows only those beyond its whiskers.
+
+        Parameters
+        ----------
+        center : {"median", "centroid"}
+            Whether to draw ``median_distances``, as is usual, or ``centroid_distances``.
+        ax : matplotlib Axes, optional
+            Where to draw. By default, a new figure.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> pb.aod(pb.datasets.load("iris"), "species").plot_dispersion().get_xlabel()
+        "Distance to the group's median"
+        """
+        from pybiplot._plotting.static.draw import draw
+
+        model = self._model
+        distances = model.median_distances if center == "median" else model.centroid_distances
+        return draw(partial(boxplot, model.groups, distances, center, wording_of(self)), ax)

@@ -60,7 +60,17 @@ dispersion_test <- function(spread, distances, permutations, raw) {
   c(plain$`F value`[1], plain$Df, p, plain$`Pr(>F)`[1])
 }
 
-# `dispersions` names those that can be tested, of "centroid", "median" and "adjusted".
+# The same of every two groups, in a row each. permutest's own count of t allows for no rounding.
+pairwise_dispersion <- function(spread, permutations) {
+  test <- vegan::permutest(spread, pairwise = TRUE, permutations = permutations)
+  f <- test$statistic[-1]^2
+  others <- t(matrix(test$perm, nrow(permutations))[, -1, drop = FALSE]^2)
+  p <- (1 + rowSums(others >= f * (1 - 1e-9) - 1e-9)) / (1 + ncol(others))
+  df2 <- colSums(combn(tabulate(spread$group), 2)) - 2
+  cbind(f, 1, df2, p, test$pairwise$observed, p.adjust(p, "holm"))
+}
+
+# `dispersions` names those that can be tested, of "centroid", "median", "adjusted" and "pairs".
 tests <- function(d, groups, permutations, dispersions, raw, pairs) {
   scaled <- as.dist(d / unit_of(d))
   spread <- vegan::betadisper(scaled, groups, type = "centroid")
@@ -74,6 +84,8 @@ tests <- function(d, groups, permutations, dispersions, raw, pairs) {
   tested <- lapply(tested, dispersion_test, spread = spread, permutations = permutations, raw = raw)
   c(
     one_way(d, groups, permutations), list(distances = spread$distances * unit_of(d)), tested,
+    answer(median_distances = if (length(medians)) medians * unit_of(d)),
+    answer(pairs = if ("pairs" %in% dispersions) pairwise_dispersion(spread, permutations)),
     if (length(pairs)) pairwise(d, groups, pairs)
   )
 }

@@ -48,11 +48,12 @@ _PAIRWISE = [
     "permutations",
     "p_adjusted",
 ]
-_DISPERSION = ["f", "df1", "df2", "p_value", "p_anova", "permutations"]
+_DISPERSION = ["f", "df1", "df2", "p_value", "p_anova", "p_adjusted"]  # the last, of pairs alone
 _DISPERSIONS: dict[str, tuple[str, dict[str, Any]]] = {
     "centroid": ("dispersion", {}),
     "median": ("median dispersion", {"center": "median"}),
     "adjusted": ("adjusted median dispersion", {"center": "median", "bias_adjust": True}),
+    "pairs": ("pairwise dispersion", {"pairwise": True}),
 }
 
 
@@ -104,10 +105,10 @@ def ask(fit: AoDFit, data: Any) -> Answer:
 
 def _pairs(scheme: Scheme, codes: Floats) -> list[dict[str, Any]]:
     """Return the rows of every two groups, and their permutations; or none, if too many for R."""
-    pairs, found = list(combinations(np.unique(codes), 2)), []
-    if not scheme.asked or len(pairs) > min(_MOST_PAIRS, _MOST_PERMUTATIONS / scheme.asked):
+    groups, found = np.unique(codes), []
+    if not _has_few_pairs(len(groups), scheme):
         return []
-    for pair in pairs:
+    for pair in combinations(groups, 2):
         if len(rows := np.flatnonzero(np.isin(codes, pair))) > 2:
             design = scheme.of_rows(rows).design((codes[rows] == pair[1]).astype(np.intp))
             if not design.moves.keeps_counts:
@@ -121,15 +122,24 @@ def _pairs(scheme: Scheme, codes: Floats) -> list[dict[str, Any]]:
 
 def _dispersions(fit: AoDFit) -> dict[str, pd.DataFrame]:
     """Return the tests that the fit can make, by their names in R's answer."""
-    found = {}
+    found, few = {}, _has_few_pairs(len(fit.sizes), fit._model.tests.scheme)
     for name, (_, options) in _DISPERSIONS.items():
         with silenced(), suppress(DataError):
-            found[name] = fit.dispersion(**options)
-    return found
+            if few or name != "pairs":
+                found[name] = fit.dispersion(**options)
+    return {name: own for name, own in found.items() if not own["f"].hasnans}
+
+
+def _has_few_pairs(groups: int, scheme: Scheme) -> bool:
+    pairs = groups * (groups - 1) / 2
+    return bool(scheme.asked) and pairs <= min(_MOST_PAIRS, _MOST_PERMUTATIONS / scheme.asked)
 
 
 def gaps(fit: AoDFit, answer: Answer) -> list[str]:
-    return [] if "median" in answer or "centroid" not in answer else ['dispersion(center="median")']
+    options = (
+        {"median": 'center="median"', "pairs": "pairwise=True"} if "centroid" in answer else {}
+    )
+    return [f"dispersion({option})" for name, option in options.items() if name not in answer]
 
 
 def compare(fit: AoDFit, answer: Answer) -> Iterator[Comparison]:
@@ -162,12 +172,15 @@ def _compare_map(fit: AoDFit, answer: Answer) -> Iterator[Comparison]:
     if "variable_cos2" in answer:
         reference = _GOWER if fit._call.options["distance"] is None else REGRESSION
         yield from aligned.tidy_shares("variable", reference, fit.tidy("variables"), answer)
-    with silenced():
-        # Squared, because the root of a zero is all rounding error.
-        squares = fit.centroid_distances["distance"] ** 2, answer["distances"] ** 2
-    quantity, size = "squared distances to centroids", squares[1].max()
-    found = Comparison(quantity, _references(fit)[1], *squares, _TRUNCATED, size=size)
-    yield found.covering("centroid_distances distance")
+    for centre, name in (("centroid", "distances"), ("median", "median_distances")):
+        if name in answer:
+            with silenced():
+                # Squared, because the root of a zero is all rounding error.
+                squares = getattr(fit, f"{centre}_distances")["distance"] ** 2, answer[name] ** 2
+            reference = _references(fit)[1].derived_if(centre == "median")
+            quantity, size = f"squared distances to {centre}s", squares[1].max()
+            found = Comparison(quantity, reference, *squares, _TRUNCATED, size=size)
+            yield found.covering(f"{centre}_distances distance")
 
 
 def _references(fit: AoDFit) -> tuple[Reference, Reference]:
@@ -194,7 +207,8 @@ def _compare_tests(fit: AoDFit, answer: Answer) -> Iterator[Comparison]:
     yield from compare_design(answer)
     for name, ours in _dispersions(fit).items():
         if name in answer:
-            theirs = dict(zip(_DISPERSION, [*answer[name], answer["count"]], strict=True))
+            theirs = dict(zip(_DISPERSION, np.atleast_2d(answer[name]).T, strict=False))
+            theirs["permutations"] = np.full(len(ours), answer["count"])
             words, reference = _DISPERSIONS[name][0], betadisper.derived_if(name != "centroid")
             for found in compare_table(words, reference, ours, theirs, _TRUNCATED):
                 yield found.covering("dispersion")

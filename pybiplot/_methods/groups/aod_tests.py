@@ -1,13 +1,13 @@
 """The tests of an analysis of distance, as frames."""
 
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import combinations
 from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Floats, Integers, ratio
+from pybiplot._arrays import MARGIN, Floats, Integers, blocks, ratio
 from pybiplot._design.p_values import adjusted
 from pybiplot._design.permutations import PermutationOptions
 from pybiplot._design.sampling import refuse_survey
@@ -20,7 +20,7 @@ from pybiplot._progress import progress
 from pybiplot._results import frames
 from pybiplot._results.distance_words import space_sentences
 from pybiplot._results.noted_tests import noted, permutation_words
-from pybiplot._spaces.inertia import FeatureInertia, SumsOfSquares, of_cases
+from pybiplot._spaces.inertia import FeatureInertia, SumsOfSquares, indicators, of_cases
 from pybiplot._spaces.kinds import Space
 from pybiplot._spaces.permanova import SAME_SUM, AnovaRow, one_way, pseudo_f
 
@@ -42,6 +42,28 @@ def _record(row: AnovaRow, total: float, design: Design) -> dict[str, Any]:
         "p_value": row.p_value,
         "permutations": design.reported if design.count else 0,
     }
+
+
+def _f_of_pairs(values: Floats, weights: Floats, groups: int, labels: Integers) -> Floats:
+    """Return the F of every two groups' values, in a row for each arrangement."""
+    centred, (first, second) = values - values.mean(), np.triu_indices(groups, 1)
+    members = indicators(labels, groups, weights)
+    sizes, sums, squares = ((members @ centred**k).reshape(groups, -1).T for k in range(3))
+    means, within = sums / sizes, squares - sums**2 / sizes
+    between = (means[:, first] - means[:, second]) ** 2 / (
+        1 / sizes[:, first] + 1 / sizes[:, second]
+    )
+    df = sizes[:, first] + sizes[:, second] - 2
+    return pseudo_f(between, 1, within[:, first] + within[:, second], df, weights @ centred**2)
+
+
+def _pair_names(frame: pd.DataFrame) -> str:
+    names = zip(frame["group1"], frame["group2"], strict=True)
+    return joined(f"{quoted(a)} and {quoted(b)}" for a, b in names)
+
+
+def _adjustment_words(rule: str | None) -> str:
+    return f"with {_ADJUSTMENTS[rule] if rule else 'no'} adjustment for the number of tests"
 
 
 class DistanceTests:
@@ -100,25 +122,30 @@ class DistanceTests:
             warn(f"Pairs of groups with one row each cannot be tested: {listed(alone)}.")
         pairs = self._pairs
         if len(apart := pairs[pairs["p_value"].isna()]):
-            names = zip(apart["group1"], apart["group2"], strict=True)
             warn(
                 "These groups share none of the strata, so they get no p-value, and do not count "
-                f"in the adjustment: {joined(f'{quoted(a)} and {quoted(b)}' for a, b in names)}."
+                f"in the adjustment: {_pair_names(apart)}."
             )
-        rule = f"with {_ADJUSTMENTS[adjust]} adjustment" if adjust else "with no adjustment"
         return self.noted(
             pairs.assign(p_adjusted=adjusted(pairs["p_value"].to_numpy(), adjust)),
             "Pairwise PERMANOVA",
             f"Every two of {self.groups.in_words()} were compared by PERMANOVA (Anderson 2001), "
-            f"{rule} for the number of tests. {permutation_words(self.scheme, True)}",
+            f"{_adjustment_words(adjust)}. {permutation_words(self.scheme, True)}",
         )
+
+    def _spreads(self, distances: Floats, centre: str, bias_adjust: bool) -> tuple[Floats, str]:
+        """Return the distances to test, and the words for them."""
+        self._check_permutations("dispersion")
+        about = f"about their {'spatial medians' if centre == 'median' else 'centroids'}"
+        if not bias_adjust:
+            return distances, about
+        factors = np.sqrt(ratio(self.groups.sizes, self.groups.sizes - 1.0))
+        return distances * factors[self.groups.codes], f"{about}, adjusted for bias"
 
     def dispersion(self, distances: Floats, centre: str, bias_adjust: bool) -> pd.DataFrame:
         """Return Anderson's test: an ANOVA of the rows' distances from their group's centre."""
-        self._check_permutations("dispersion")
+        distances, about = self._spreads(distances, centre, bias_adjust)
         groups, sizes, roots = self.groups, self.groups.sizes, np.sqrt(self.groups.weights)
-        if bias_adjust:
-            distances = distances * np.sqrt(ratio(sizes, sizes - 1.0))[groups.codes]
         means = groups.means(distances)
         residuals = FeatureInertia((roots * (distances - means[groups.codes]))[:, None], roots)
         if residuals.total <= SAME_SUM * float(groups.weights @ distances**2):
@@ -144,12 +171,52 @@ class DistanceTests:
             "permutations": self.design.reported,
             "p_anova": f_tail(f, df1, df2),
         }
-        about = "spatial medians" if centre == "median" else "centroids"
         return self.noted(
             pd.DataFrame([record]),
             "Dispersion (PERMDISP)",
             f"The dispersions of {groups.in_words()} were compared by PERMDISP (Anderson 2006), "
-            f"about their {about}{', adjusted for bias' if bias_adjust else ''}. {self.method}",
+            f"{about}. {self.method}",
+        )
+
+    def pairwise_dispersion(
+        self, distances: Floats, centre: str, bias_adjust: bool, adjust: str | None
+    ) -> pd.DataFrame:
+        """Return the same test of every two groups, with all rows' distances permuted together."""
+        distances, about = self._spreads(distances, centre, bias_adjust)
+        groups, design, pairs = self.groups, self.design, np.triu_indices(len(self.groups), 1)
+        if self.scheme.is_of_plots(design.labels):
+            self._doubt_few_plots(centre)
+        weights = groups.weights if self._cases is None else np.ones(len(self._cases))
+        f_of = partial(_f_of_pairs, self._of_cases(distances), weights, len(groups))
+        [f], df2 = f_of(design.labels[None]), groups.sizes[pairs[0]] + groups.sizes[pairs[1]] - 2
+        reached = sum(
+            (f_of(batch[part]) >= f * (1 - MARGIN) - MARGIN).sum(axis=0)
+            for batch in design.batches("Permutations")
+            for part in blocks(len(batch), len(f))
+        )
+        tested = np.isfinite(f) & (groups.sizes[np.array(pairs)] > 1).all(axis=0)
+        f, p_values = np.where(tested, [f, (1 + reached) / (1 + design.count)], np.nan)
+        frame = pd.DataFrame(
+            {f"group{k + 1}": frames.labels(groups.index[pairs[k]]) for k in (0, 1)}
+        ).assign(
+            f=f,
+            df1=1,
+            df2=df2,
+            p_value=p_values,
+            permutations=design.reported,
+            p_anova=[f_tail(own, 1, df) for own, df in zip(f, df2, strict=True)],
+            p_adjusted=adjusted(p_values, adjust),
+        )
+        if not tested.all():
+            warn(
+                "These pairs get no p-value, since a group has one row, or in both all rows are "
+                f"equally far from the {centre}: {_pair_names(frame[~tested])}."
+            )
+        return self.noted(
+            frame,
+            "Pairwise dispersion (PERMDISP)",
+            f"The dispersions of every two of {groups.in_words()} were compared by PERMDISP "
+            f"(Anderson 2006), {about}, {_adjustment_words(adjust)}. {self.method}",
         )
 
     def _doubt_few_plots(self, centre: str) -> None:

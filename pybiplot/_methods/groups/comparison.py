@@ -17,7 +17,7 @@ from pybiplot._frames.counts.table import read_doubting
 from pybiplot._frames.counts.wide import Counts
 from pybiplot._frames.intake import as_frame, check_size, square_doubt
 from pybiplot._frames.prepare import prepare_rows
-from pybiplot._frames.printed_names import keep_names, printed_names
+from pybiplot._frames.printed_names import printed_names
 from pybiplot._frames.table import KeptRows
 from pybiplot._matrices import Matrix, any_in_row, submatrix
 from pybiplot._methods.groups.grouping import check_groups_given, group_design, read_groups
@@ -64,17 +64,11 @@ class Comparison:
         self, frame: pd.DataFrame, title: str, method: str, distance: Sequence[str] = ()
     ) -> pd.DataFrame:
         """Return the frame with all that a report says of it, and the words for its labels."""
-        names = {
-            (column, level): self._names[self.groups.name, level]
-            for column in frame.columns.intersection(["group", "group1", "group2"])
-            for level in self.groups.index.tolist()
-            if (self.groups.name, level) in self._names
-        }
-        if self._names and "variable" in frame:
-            names |= {n: self._names[n] for n in frame["variable"].unique() if n in self._names}
+        names, shown = self._names, set(frame["variable"] if "variable" in frame else ())
+        self.groups.named_in(frame, names, [name for name in names if name in shown])
         method = f"{method} {permutation_words(self.scheme, self.design.exact)}"
         caveat = " ".join(self._doubts.messages)
-        return noted(keep_names(frame, names), title, method, distance, caveat)
+        return noted(frame, title, method, distance, caveat)
 
 
 def read_community(

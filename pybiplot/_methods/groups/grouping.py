@@ -1,6 +1,6 @@
 """The groups that rows belong to are read and checked here."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -18,6 +18,7 @@ from pybiplot._frames.column_checks import similar_levels
 from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.columns.kinds import plain
 from pybiplot._frames.columns.read import read_column
+from pybiplot._frames.printed_names import Printed, keep_names
 from pybiplot._frames.table import KeptRows
 from pybiplot._memory import check_square
 
@@ -87,6 +88,18 @@ class Groups:
 
     def labelled(self, codes: Integers, index: pd.Index) -> pd.Series:
         return self.column.coding.decode(codes).set_axis(index).rename(self.name)
+
+    def named_in(
+        self, frame: pd.DataFrame, printed: Printed, variables: Iterable[Hashable] = ()
+    ) -> pd.DataFrame:
+        """Return a frame of tests, with the words to print for its groups and some variables."""
+        words = {
+            (column, level): printed[self.name, level]
+            for column in frame.columns.intersection(["group", "group1", "group2"])
+            for level in self.index.tolist()
+            if (self.name, level) in printed
+        }
+        return keep_names(frame, words | {name: printed[name] for name in variables})
 
 
 def check_groups_given(groups: Any) -> None:
