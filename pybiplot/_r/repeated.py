@@ -21,7 +21,7 @@ from pybiplot._r.coverage import Copy, Numbers, covered, with_copies
 from pybiplot._r.data import check_room
 
 _REPEATED = formula("the rows repeated")
-_BY_ROW = re.compile("rows|residual$|centroid distances|permuted")
+_BY_ROW = re.compile("rows|residual$|(centroid|median) distances|permuted")
 
 
 def repeated(fit: Any, data: Any) -> tuple[Any, Any, Integers]:

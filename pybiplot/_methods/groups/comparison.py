@@ -64,7 +64,7 @@ class Comparison:
         self, frame: pd.DataFrame, title: str, method: str, distance: Sequence[str] = ()
     ) -> pd.DataFrame:
         """Return the frame with all that a report says of it, and the words for its labels."""
-        names, shown = self._names, set(frame["variable"] if "variable" in frame else ())
+        names, shown = self._names, set(frame.get("variable", ()))
         self.groups.named_in(frame, names, [name for name in names if name in shown])
         method = f"{method} {permutation_words(self.scheme, self.design.exact)}"
         caveat = " ".join(self._doubts.messages)

@@ -47,7 +47,8 @@ def _as_aod(data: Any, arguments: dict[str, Any], distance: Any) -> tuple[AoDFit
         if hasattr(codes := options[name], "dtype") and (codes == -1).any():  # how gaps are kept
             options[name] = codes + np.where(codes == -1, np.nan, 0)
     missing = "drop" if options["missing"] == "raise" else options["missing"]
-    fit = aod(data, **options | {"distance": distance, "missing": missing, "n_components": 1})
+    options |= {"distance": distance, "missing": missing, "n_components": 1}
+    fit = aod(data, **options)
     rows = pd.DataFrame(index=fit._model.source.frame.index)
     return fit, given_table(fit, rows if distance == "precomputed" else data)
 
@@ -81,9 +82,8 @@ def _of_table(function: str, frame: pd.DataFrame, arguments: dict[str, Any]) -> 
     cells = np.column_stack([plain.numbers(given.columns[name]) for name in given.active])
     if function == "simper":
         check_room(cells.size * len(cells) / 2, "the contributions to all pairs of rows")
-    found = cells.any(axis=0)
-    names = [name for name, own in zip(given.active, found, strict=True) if own]
-    lines = [plain.codes(frame["variable"], names)]
+    found = np.flatnonzero(cells.any(axis=0))
+    lines = [plain.codes(frame["variable"], [given.active[k] for k in found])]
     lines += [plain.codes(own, fit.sizes.index) for _, own in frame.filter(like="group").items()]
     return _asked(function, fit, given, cells[:, found], np.column_stack(lines))
 
@@ -91,7 +91,7 @@ def _of_table(function: str, frame: pd.DataFrame, arguments: dict[str, Any]) -> 
 _ANOSIM, _SIMPER, _INDVAL = map(package, ("vegan::anosim", "vegan::simper", "labdsv::indval"))
 TOOLS = {
     "anosim": GroupTest(
-        ("cluster", "vegan"),
+        ("vegan",),
         _ask_anosim,
         {"statistic": _ANOSIM, "p_value": _ANOSIM, "permutations": _ANOSIM.derived},
     ),
