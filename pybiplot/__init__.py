@@ -24,9 +24,12 @@ from pybiplot._methods.distance.distances import distances
 from pybiplot._methods.distance.mds import mds
 from pybiplot._methods.distance.pcoa import PCoAFit, pcoa
 from pybiplot._methods.groups.acceptance import AcceptanceRegion
+from pybiplot._methods.groups.anosim import anosim
 from pybiplot._methods.groups.aod import AoDFit, aod
 from pybiplot._methods.groups.cva import CVAFit, cva
+from pybiplot._methods.groups.indicators import indicators
 from pybiplot._methods.groups.result import GroupFit
+from pybiplot._methods.groups.simper import simper
 from pybiplot._methods.linear.factor_analysis import FactorAnalysisFit, factor_analysis
 from pybiplot._methods.linear.pca import PCAFit, pca
 from pybiplot._methods.mca.call import MCAFit, mca
@@ -58,6 +61,7 @@ __all__ += ["ca_transition", "distances", "explore", "mantel", "permanova", "sta
 __all__ += ["bootstrap", "cluster", "coinertia", "envfit", "parallel_analysis", "procrustes"]
 __all__ += ["dbmem", "varpart", "weighted_averages"]
 __all__ += ["profile"]
+__all__ += ["anosim", "indicators", "simper"]
 __all__ += ["figure", "plot_varpart", "report"]
 # The classes of their results.
 __all__ += ["AcceptanceRegion", "GroupFit", "Ordination", "Procrustes"]

@@ -12,6 +12,7 @@ import pandas as pd
 from pybiplot._frames.printed_names import as_printed, in_sentence, printed_names
 from pybiplot._plotting.wording import plain
 from pybiplot._report.document import Table
+from pybiplot._report.excerpts import excerpt
 from pybiplot._results.shaping import marked_lines, untested_words, without_void_tests
 from pybiplot._results.summary import PERCENTAGES
 from pybiplot._results.tests_in_words import p_text
@@ -30,6 +31,7 @@ _HEADERS = {
     "r2": "R²",
     "adjusted_r2": "Adjusted R²",
     "rv": "RV",
+    "sd": "SD",
     "kmo": "KMO",
     "v_test": "v-test",
     "n_rows": "Rows",
@@ -42,6 +44,8 @@ _HEADERS = {
     "n_blocks": "Blocks",
     "group1": "Group 1",
     "group2": "Group 2",
+    "group": "Group",
+    "average": "Average",
 }
 # These are the package's own names for columns. Any other is the user's, and stays as it is.
 _CAPITALISED = """adequacy between block cluster conditioned constant correction correlation count
@@ -51,7 +55,18 @@ quality reason residual_df row scale sets share size statistic stress sum_of_squ
 term test threshold total total_inertia uniqueness upper variable variant within"""
 _HEADERS |= {name: name.replace("_", " ").capitalize() for name in _CAPITALISED.split()}
 _HEADERS |= {f"dim{dim}": f"Dim {dim}" for dim in range(1, 100)}
-_LABELS = ("label", "level", "row", "variable", "term", "cluster", "block", "group1", "group2")
+_LABELS = (
+    "label",
+    "level",
+    "row",
+    "variable",
+    "term",
+    "cluster",
+    "block",
+    "group",
+    "group1",
+    "group2",
+)
 _P_VALUES = ("p_value", "p_adjusted", "p_anova")
 
 
@@ -71,12 +86,12 @@ class PrintedTable:
 
 def printed(table: Table, most_lines: int, most_columns: int, minus: str = "-") -> PrintedTable:
     """Return a table as text, cut to a size."""
-    frame = table.frame.iloc[:most_lines, :most_columns]
-    notes = [table.note]
+    whole, which = excerpt(table.frame)
+    frame, notes = whole.iloc[:most_lines, :most_columns], [table.note, which]
     if (void := marked_lines(frame)).any() and "p_value" in frame:
         notes += untested_words(in_sentence(printed_names([frame]), frame["variable"][void]))
     frame = as_printed(without_void_tests(frame))
-    for kept, size, noun in zip(frame.shape, table.frame.shape, ("lines", "columns"), strict=True):
+    for kept, size, noun in zip(frame.shape, whole.shape, ("lines", "columns"), strict=True):
         if kept < size:
             notes.append(f"These are the first {kept:,} of {size:,} {noun}.")
 

@@ -1,19 +1,22 @@
 """The package's frames of tests are put into sentences, each kind known by its columns."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from itertools import islice
 from typing import Any
 
 import pandas as pd
 
 from pybiplot._arrays import MARGIN
 from pybiplot._design.p_values import adjusted
+from pybiplot._errors import counted
 from pybiplot._frames.printed_names import in_sentence, printed_names, with_level_names
 from pybiplot._results.noted_tests import note_of
 from pybiplot._results.shaping import marked_lines, untested_words
 from pybiplot._shortening import and_joined
 
 LEVEL = 0.05
-_MOST_SAID = 8
+_MOST_SAID, _MOST_GROUPS, _MOST_EACH = 8, 10, 3
+_SIMPER, _INDICATORS = "group1 group2 variable average", "variable group statistic p_adjusted"
 
 
 def p_text(p_value: float) -> str:
@@ -26,7 +29,9 @@ def p_phrase(p_value: float) -> str:
 
 def sentences_of_test(frame: pd.DataFrame) -> list[str]:
     """Return none for a frame of another kind, or for tests that have no p-value."""
-    if "p_value" not in frame or not len(frame := frame[frame["p_value"].notna()]):
+    if "p_value" in frame and not is_simper(frame):  # whose ranking needs no test
+        frame = frame[frame["p_value"].notna()]
+    if "p_value" not in frame or not len(frame):
         return []
     kinds = [
         ("term df r2 pseudo_f", _of_terms),
@@ -35,13 +40,32 @@ def sentences_of_test(frame: pd.DataFrame) -> list[str]:
         ("f df1 df2 p_anova", _of_dispersions),
         ("variable level r2", _of_fitted_variables),
         ("test statistic f df1", _of_manova),
-        ("statistic permutations", _of_correlation),
+        ("statistic permutations", _of_statistic),
+        (_SIMPER, _of_contributions),
+        (_INDICATORS, _of_indicators),
     ]
     caveat = [note.caveat] if (note := note_of(frame)) and note.caveat else []
     for columns, say in kinds:
-        if set(columns.split()) <= set(frame.columns):
+        if _has(frame, columns):
             return [*say(with_level_names(frame)), *caveat]
     return caveat
+
+
+def _has(frame: pd.DataFrame, columns: str) -> bool:
+    return set(columns.split()) <= set(frame.columns)
+
+
+def is_simper(frame: pd.DataFrame) -> bool:
+    return _has(frame, _SIMPER)
+
+
+def are_indicators(frame: pd.DataFrame) -> bool:
+    return _has(frame, _INDICATORS)
+
+
+def marking(indicators: pd.DataFrame) -> pd.DataFrame:
+    """Return the lines of the columns that mark a group beyond chance."""
+    return indicators[indicators["p_adjusted"] <= LEVEL + MARGIN]
 
 
 def _some(phrases: Iterable[str]) -> str:
@@ -77,7 +101,7 @@ def _of_pairs(frame: pd.DataFrame) -> list[str]:
     apart = frame[frame["p_adjusted"] <= LEVEL]
     count = f"Of {len(frame):,} pair{'s' * (len(frame) > 1)} of groups, {len(apart) or 'none'}"
     each = (f"{o.group1} against {o.group2} ({p_phrase(o.p_adjusted)})" for o in apart.itertuples())
-    verb = "differ" if len(apart) > 1 else "differs"
+    verb = ("differ" if len(apart) > 1 else "differs") + (" in dispersion" if "f" in frame else "")
     return [f"{count} {verb} at {LEVEL}{f': {_some(each)}' if len(apart) else ''}."]
 
 
@@ -123,7 +147,49 @@ def _of_manova(frame: pd.DataFrame) -> list[str]:
     return [f"By MANOVA, the groups' means {verdict} (F = {line.f:.2f}, {p_phrase(line.p_value)})."]
 
 
-def _of_correlation(frame: pd.DataFrame) -> list[str]:
+def _of_statistic(frame: pd.DataFrame) -> list[str]:
     line: Any = next(frame.itertuples())
     title = note.title if (note := note_of(frame)) else "Permutation test"
-    return [f"{title}: the correlation is {line.statistic:.3f} ({p_phrase(line.p_value)})."]
+    if title != "ANOSIM":
+        return [f"{title}: the correlation is {line.statistic:.3f} ({p_phrase(line.p_value)})."]
+    verdict = (
+        "differ, in place or in spread" if line.p_value <= LEVEL else "are not found to differ"
+    )
+    return [
+        f"By ANOSIM, the groups {verdict} (R = {line.statistic:.3f}, {p_phrase(line.p_value)})."
+    ]
+
+
+def _leading(frame: pd.DataFrame, size: str, keys: list[str], figure: Callable[[Any], str]) -> str:
+    """Return the largest lines of each group, or of each pair of groups, in words."""
+    each, parts = [], frame.groupby(keys, sort=False)
+    for key, own in islice(parts, _MOST_GROUPS):
+        top = own.nlargest(_MOST_EACH, size)
+        lines = zip(_names(top, "variable"), map(figure, top.itertuples()), strict=True)
+        named = and_joined([f"{name} ({text})" if text else name for name, text in lines])
+        each.append(f"for {' against '.join(map(str, key))}, {named}")
+    return "; ".join(each) + (
+        f"; and so on for {len(parts):,} in all" if len(parts) > len(each) else ""
+    )
+
+
+def _of_contributions(frame: pd.DataFrame) -> list[str]:
+    def figure(line: Any) -> str:
+        return "" if pd.isna(line.p_value) else p_phrase(line.p_value)
+
+    each = _leading(frame[frame["average"] > 0], "average", ["group1", "group2"], figure)
+    return [
+        f"By SIMPER, these add most to the dissimilarity of two groups: {each or 'none'}.",
+        "SIMPER mostly ranks the plentiful and variable columns, which would lead between any "
+        "groups. Only a small p-value says that one adds more than that.",
+    ]
+
+
+def _of_indicators(frame: pd.DataFrame) -> list[str]:
+    clear, start = marking(frame), f"By the indicator values of {counted(len(frame), 'column')},"
+    end = f"a group at a false discovery rate of {LEVEL}."
+    if not len(clear):
+        return [f"{start} none is found to mark {end}"]
+    each = _leading(clear, "statistic", ["group"], lambda line: f"{line.statistic:.2f}")
+    verb = "mark" if len(clear) > 1 else "marks"
+    return [f"{start} {len(clear):,} {verb} {end} The strongest are: {each}."]

@@ -28,6 +28,7 @@ from pybiplot.r._counterparts import (
     coinertia,
     dbmem,
     envfit,
+    group_tests,
     mantel,
     permanova,
     procrustes,
@@ -35,10 +36,10 @@ from pybiplot.r._counterparts import (
     varpart,
 )
 
-_MODULES = {
+_MODULES: dict[str, Any] = {
     own.__name__.rpartition(".")[2]: own
     for own in (clusters, coinertia, dbmem, envfit, mantel, permanova, procrustes, profile, varpart)
-}
+} | group_tests.TOOLS
 _CALLS = {
     Clusters: KeptCall("clusters", ["fit"], {}),
     Coinertia: KeptCall("coinertia", ["a", "b"], {}),
@@ -153,7 +154,7 @@ def tool_call(result: Any, data: Any) -> tuple[Any, dict[str, Any]]:
     if call is None:
         raise DataError(
             "result must be a pybiplot fit, clusters, a profile, a co-inertia or Procrustes "
-            "result, or the frame of permanova, envfit, mantel or varpart; got "
+            "result, or the frame of varpart or of a test such as permanova; got "
             f"{type(result).__name__}. A fit's own tests, such as anova, are checked with the fit."
         )
     given = data if isinstance(data, tuple) else (data,)

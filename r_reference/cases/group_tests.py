@@ -51,7 +51,11 @@ CASES = [
     *compared("dune", _DUNE, _ENV["Management"], permutations=shuffles(20)),
     *compared("awkward", _AWKWARD, _UNEVEN, permutations=shuffles(19)),
     *compared(
-        "strata", _DUNE.iloc[:, 1::2], _ENV["Use"], permutations=shuffles(20, _BLOCKS), strata=_BLOCKS
+        "strata",
+        _DUNE.iloc[:, 1::2],
+        _ENV["Use"],
+        permutations=shuffles(20, _BLOCKS),
+        strata=_BLOCKS,
     ),
     *compared("plots", _COVER[:12], np.arange(12) // 6, plots=np.arange(12) // 2),
     untied(_COVER, np.arange(30) % 3),

@@ -40,8 +40,8 @@ class Comparison:
         if scheme.given is not None:  # in these tests vegan permutes the groups, and not the data
             scheme = replace(scheme, given=scheme.given.argsort(axis=1))
         self.scheme, self.design = scheme, group_design(scheme, self.groups.codes)
-        self._names, self._doubts = printed_names([data, given]), Notes()
-        doubt_own_clusters(data, given, [self.groups.name], self._doubts)
+        doubt_own_clusters(data, given, [self.groups.name], doubts := Notes())
+        self._names, self.caveats = printed_names([data, given]), doubts.messages
 
     def members(self, labels: Integers) -> Matrix:
         """Return the 0s and 1s of each group in each arrangement: (groups × arrangements, rows)."""
@@ -67,8 +67,7 @@ class Comparison:
         names, shown = self._names, set(frame.get("variable", ()))
         self.groups.named_in(frame, names, [name for name in names if name in shown])
         method = f"{method} {permutation_words(self.scheme, self.design.exact)}"
-        caveat = " ".join(self._doubts.messages)
-        return noted(frame, title, method, distance, caveat)
+        return noted(frame, title, method, distance, " ".join(self.caveats))
 
 
 def read_community(

@@ -14,6 +14,7 @@ from pybiplot._options import checks_its_options
 from pybiplot._parallel import in_parallel
 from pybiplot._results import frames
 from pybiplot._results.kept_call import keeps_its_call
+from pybiplot._results.tests_in_words import LEVEL
 from pybiplot._types import PerRow, Seed, TableLike
 
 # So many columns' sums, in so many groups of a batch, stay in the cache.
@@ -105,6 +106,12 @@ def indicators(
             "p_adjusted": adjusted(p_values, "fdr")[order],
         }
     )
+    design, top = comparison.design, frame.iloc[p_values[order].argmin()]
+    if top.p_value == 1 / (design.count + 1) and top.p_adjusted > LEVEL and not design.exact:
+        comparison.caveats.append(
+            f"Some have the least p-value that {design.count:,} permutations can give, so more "
+            "permutations may find indicators."
+        )
     return comparison.noted(
         frame,
         "Indicator values",

@@ -57,7 +57,9 @@ DEFINITIONS = {
 
 def assert_defined(name, found, cells, groups, others):
     """`others` are the arrangements of the groups besides the observed one."""
-    found = found.sort_values([n for n in ("group1", "group2", "variable") if n in found] or "p_value")
+    found = found.sort_values(
+        [n for n in ("group1", "group2", "variable") if n in found] or "p_value"
+    )
     observed = DEFINITIONS[name](cells, groups)
     reached = sum(DEFINITIONS[name](cells, own) >= observed - 1e-11 for own in others)
     assert_allclose(found["average" if name == "simper" else "statistic"], observed, atol=1e-12)
@@ -77,7 +79,10 @@ def test_tied_counts_in_few_or_many_groups(name, count, form):
 
 @pytest.mark.parametrize("name", TESTS)
 def test_plots_of_unequal_size_are_all_counted(name):
-    cells, plots = DUNE.to_numpy(float)[:12, [0, 1, 4]] + [0, 0, 1], np.repeat(range(5), [1, 2, 2, 3, 4])
+    cells, plots = (
+        DUNE.to_numpy(float)[:12, [0, 1, 4]] + [0, 0, 1],
+        np.repeat(range(5), [1, 2, 2, 3, 4]),
+    )
     first, *others = (np.isin(plots, chosen) for chosen in combinations(range(5), 2))
     found = TESTS[name](cells, first, permutations=pb.Permutations(plots=plots))
     assert_defined(name, found, cells, first, others)
@@ -106,7 +111,7 @@ def test_simper_adds_up_to_the_mean_dissimilarity_with_empty_rows_too():
     bray = quietly(pb.distances, table, metric="bray").to_numpy()
     each = added(table.to_numpy(), FARMS.to_numpy())
     for ((a, b), lines), own in zip(pairs, each, strict=True):
-        mean = bray[np.ix_(FARMS == a, FARMS == b)].mean()
+        mean = bray[np.ix_(a == FARMS, b == FARMS)].mean()
         assert_allclose(lines["cumulative"], lines["average"].cumsum() / mean)
         assert (lines["average"].diff().iloc[1:] < 1e-12).all()
         assert_allclose(lines.set_index("variable")["sd"][DUNE.columns], own.std(axis=0, ddof=1))
@@ -184,7 +189,7 @@ def test_unusable_tables(test, table, message):
 
 
 def test_a_table_and_a_matrix_are_not_mistaken_for_each_other():
-    with pytest.raises(pb.DataError, match="use pybiplot.distances"):
+    with pytest.raises(pb.DataError, match="To get distances from a table"):
         pb.anosim(DUNE, FARMS)
     with pytest.warns(pb.DataWarning, match="square matrix of distances"):
         pb.indicators(pb.distances(DUNE, metric="bray"), FARMS, permutations=0)

@@ -56,7 +56,7 @@ def test_the_boxes_are_matplotlibs_of_the_repeated_rows(center):
     ax = fit.plot_dispersion(center=center)
     assert [text.get_text() for text in ax.get_yticklabels()] == fit.sizes.index.tolist()
     groups = rows.groupby("group", observed=True)["distance"]
-    lines = [line for line in ax.lines if line.get_gid()]
+    lines = [line for line in ax.lines if line.get_gid() in ("whiskers", "medians")]
     for (_, own), whiskers, bar in zip(groups, lines[::2], lines[1::2], strict=True):
         [box] = boxplot_stats(own.to_numpy())
         drawn = [*whiskers.get_xdata()[[0, 1, 3, 4]], bar.get_xdata()[0]]
