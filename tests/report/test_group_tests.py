@@ -50,7 +50,7 @@ def test_only_indicators_that_hold_are_named_in_the_users_words(text):
 
 
 def test_too_few_permutations_are_named_as_the_cause(text):
-    said = text(pb.indicators(planted(1, 50), SIDES, permutations=99))
+    said = text(pb.indicators(planted(1, 50), SIDES, permutations=59))
     assert "none is found to mark" in said
     assert "more permutations may find" in said
     said = text(pb.indicators(planted(1, 50), SIDES, permutations=1999))

@@ -21,7 +21,7 @@ from pybiplot._results.kept_call import keeps_its_call
 from pybiplot._spaces.choice import SpaceOptions, choose_space
 from pybiplot._spaces.inertia import MatrixInertia
 from pybiplot._spaces.kinds import DistanceSpace
-from pybiplot._types import MatrixLike, PerRow, Seed
+from pybiplot._types import MatrixLike, PerRow, Seed, TreeLike
 
 _MOST_ROWS = 15_000
 _BATCH_CELLS = 1 << 22
@@ -34,6 +34,7 @@ def anosim(
     groups: PerRow,
     *,
     distance: Distance | Literal["precomputed"] | None = None,
+    tree: TreeLike | None = None,
     permutations: PermutationsLike = 999,
     strata: PerRow = None,
     plots: PerRow = None,
@@ -51,9 +52,11 @@ def anosim(
     distances : DataFrame, array, or condensed distances
         A square matrix; or with `distance`, a table.
     groups : Series or array; for a table, a column name or a list of names too
-        Each row's group. A row with no group, stratum or plot is dropped.
+        Each row's group.
     distance : str or function, optional
         How to measure the distances between a table's rows, as in `pcoa`.
+    tree : path, Newick text or scikit-bio tree, optional
+        For a UniFrac, as in `distances`.
     permutations : int, Permutations or matrix, default 999
         If the groups have no more arrangements than this, all are counted and the test is exact.
         0 makes no test. A matrix has one permutation of the groups' positions, from 0, per row.
@@ -64,7 +67,7 @@ def anosim(
     random_state : int, NumPy generator or None, default 0
         Seeds the permutations.
     missing : {"drop", "center", "level", "raise", "zero"}
-        For a table's missing cells, as in `aod`.
+        As in `aod`. Under "drop", a row with no group, stratum or plot is dropped too.
 
     Returns
     -------
