@@ -1,11 +1,20 @@
 """Names are listed and shortened here, so that those which differ still do."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 _LONGEST_WORD = 12  # a cut moves to a space only if one is this near
 _LEAST = 8  # characters that are worth showing of where texts differ; else they are numbered
+_ASKING = "how|what|which|who|when|where|why|do|does|did|have|are|is|would|to what"
+_LEAD_IN = re.compile(rf"(?i)^(?!(?:{_ASKING})\b).*?[,.:] (?=(?:{_ASKING})\b.*\?)")
+_ASIDE = re.compile(r"(?<=\?) (?:Please|Select|Tick|Check|Choose|Use|\().*| \([^()]* [^()]*\)")
+_FILLER = (
+    "a|an|the|do|does|did|you|your|would|say|think|are|is|have|has|been|that|of|in|with|to|as|for|"
+    "each|following|what|which|extent|please|personally|generally"
+)
+_FILLERS = re.compile(rf"(?i)(?:(?:^| )(?:{_FILLER})(?=[ ?])){{2,}} ?")
 
 
 def one_line(text: str) -> str:
@@ -28,7 +37,7 @@ def shortened(texts: Sequence[str], most: int) -> list[str]:
 
     Long names often differ at the end, so the middle goes, unless the difference lies there.
     """
-    briefs = {text: _without_middle(text, most) for text in texts}
+    briefs = {text: _without_middle(_gist(text, most), most) for text in texts}
     for alike in _sharing(briefs):
         start = _word_start(alike[0], shared_length(alike))
         head = alike[0][: _word_start(alike[0], min(start, most // 3))]
@@ -61,10 +70,22 @@ def _word_start(text: str, position: int) -> int:
     return text.rfind(" ", max(position - _LONGEST_WORD, 0), position) + 1 or position
 
 
+def _gist(text: str, most: int) -> str:
+    """Return a long question in English with fewer of the words that any question has."""
+    if "?" not in text:
+        return text
+    for needless in (_ASIDE, _LEAD_IN):
+        text = needless.sub("", text) if len(text) > most else text
+    while len(text) > most and (runs := list(_FILLERS.finditer(text))):
+        run = max(runs, key=lambda run: len(run[0]))
+        text = f"{text[: run.start()]}…{text[run.end() :]}"
+    return text
+
+
 def _without_middle(text: str, most: int) -> str:
     if len(text) <= most:
         return text
     head = text[: _word_start(text, most // 2 + 1)].rstrip()
     tail = text[len(head) + 1 - most :]
     space = tail.find(" ", 0, min(_LONGEST_WORD, len(tail) // 2))
-    return f"{head}…{tail[space + 1 :]}"
+    return f"{head.rstrip('…')}…{tail[space + 1 :].lstrip('…')}"

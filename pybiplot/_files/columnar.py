@@ -20,6 +20,7 @@ from pybiplot._extras import require
 from pybiplot._files import limits
 from pybiplot._files.formats import library_errors
 from pybiplot._files.notation import Notation
+from pybiplot._frames.intake import with_quick_labels
 
 _NULLABLE = {
     pa.bool_(): pd.BooleanDtype(),
@@ -35,6 +36,7 @@ def read_columnar(data: bytes, kind: str, notation: Notation, notes: Notes) -> p
         frame, about = table.to_pandas(), table.schema.pandas_metadata or {}
         # Older versions of Arrow leave the attrs to pandas' own reader.
         frame.attrs |= json.loads((table.schema.metadata or {}).get(b"PANDAS_ATTRS", "{}"))
+        frame = with_quick_labels(frame)
         indexed = about.get("index_columns", [])
         fields = [k for k, name in enumerate(table.column_names) if name not in indexed]
         declared = {

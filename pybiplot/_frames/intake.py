@@ -18,6 +18,24 @@ from pybiplot._parallel import in_parallel
 _MOST_SPARSE_SQUARE = 2_000  # a larger sparse table is not made dense to see if it is symmetric
 
 
+class Labels(dict[Any, Any]):
+    """A dict of texts that is quick to copy deeply, as pandas does whenever a column is taken."""
+
+    def __deepcopy__(self, _: Any) -> "Labels":
+        return Labels(self)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return dict, (dict(self),)  # so that a pickled frame opens without this package
+
+
+def with_quick_labels(frame: pd.DataFrame) -> pd.DataFrame:
+    """Return the frame, with `Labels` in place of a plain dict of them."""
+    if type(labels := frame.attrs.get("labels")) is dict:
+        frame = frame.copy(deep=False)
+        frame.attrs["labels"] = Labels(labels)
+    return frame
+
+
 def as_frame(data: Any, what: str = "data") -> pd.DataFrame:
     """Return a DataFrame with distinct column names, which may share the caller's memory.
 
@@ -58,7 +76,7 @@ def _converted(data: Any, what: str) -> pd.DataFrame:
     if not data.columns.is_unique:
         repeated = data.columns[data.columns.duplicated()].unique()
         raise DataError(f"Column names are repeated: {listed(repeated)}. Rename or drop them.")
-    return with_usual_dtypes(data)
+    return with_usual_dtypes(with_quick_labels(data))
 
 
 def _way_to_a_table(data: Any) -> str:

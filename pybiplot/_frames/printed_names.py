@@ -12,6 +12,7 @@ from typing import Any
 import pandas as pd
 
 from pybiplot._frames.batteries import Question, questions
+from pybiplot._frames.intake import Labels
 from pybiplot._frames.taxonomy import taxon_names
 from pybiplot._shortening import one_line, shortened
 
@@ -21,16 +22,6 @@ _NAMING = ("variable", "term")  # the columns of a table of results that hold co
 _IN_A_TERM = re.compile(r"(?:^|(?<=[:(]))(?:`([^`]+)`|([\w.]+))(?=$|[:,)])")
 _NEEDS_QUOTES = re.compile(r"[,:;?!…]|\.$| and |( .*){3}")
 _LONGEST_NAME, _LONGEST_LABEL = 40, 60  # in a sentence
-
-
-class Labels(dict[Any, Any]):
-    """A dict of texts that is quick to copy deeply, as pandas does whenever a column is taken."""
-
-    def __deepcopy__(self, _: Any) -> "Labels":
-        return Labels(self)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return dict, (dict(self),)  # so that a pickled frame opens without this package
 
 
 def printed_names(arguments: Iterable[Any], known: Printed | None = None) -> dict[Any, Any]:

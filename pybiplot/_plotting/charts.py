@@ -34,8 +34,7 @@ def contributions(fit: Fit, part: str | None, dims: Any, top: int, medium: Mediu
     order = active[: check_count("top", top)]
     if part == "levels":
         pairs = points.keys[["variable", "level"]].iloc[order].itertuples(index=False)
-        texts = (f"{words.brief(name)}: {words.full_levels(name, [own])[0]}" for name, own in pairs)
-        names = shorts(texts)
+        names = shorts(words.pairs(name, [level])[0] for name, level in pairs)
     elif part in ("variables", "columns"):
         names = [words.column(name) for name in points.keys[order]]
     else:
@@ -44,7 +43,7 @@ def contributions(fit: Fit, part: str | None, dims: Any, top: int, medium: Mediu
     if where.startswith("Dimension"):
         where = f"dimension{'s' * (len(chosen) > 1)} {where.replace('Dimension ', '')}"
     axes = Axis(f"Contribution to {where}", percent=True), Axis("", dict(enumerate(names)))
-    pitch, equal = 24 if any("\n" in name for name in names) else 15, 1 / len(active)
+    pitch, equal = 15 + 10 * max(name.count("\n") for name in names), 1 / len(active)
     scene = Scene(axes, medium, kind="chart", shape=(330, pitch * max(len(order), 4)), words=words)
     # The frame runs downwards, so that the largest bar is at the top.
     scene.frame = np.array([[0, len(order) - 0.4], [1.05 * shares[order[0]], -0.6]])

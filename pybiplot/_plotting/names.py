@@ -43,7 +43,7 @@ class Wording:
 
     def wholes(self, text: str) -> list[str]:
         """Return the whole questions that a label stands for, where they say more than it does."""
-        heads = [text[: colon.start()] for colon in re.finditer(r":\s", text)]
+        heads = [text[: gap.start()] for gap in re.finditer(r":\s|(?<=\?)\s", text)]
         pieces = (text, *heads, *text.split(",\n"), *re.split(r",\s", text))
         found = dict.fromkeys(self._questions.get(_key(piece)) for piece in pieces)
         return [own.whole for own in found if own and _key(own.whole) not in _key(text)]
@@ -67,7 +67,8 @@ class Wording:
     def pairs(self, column: Hashable, levels: Iterable[Any]) -> list[str]:
         """Return the labels of levels with their column's name."""
         texts = shortened(list(map(one_line, self.full_levels(column, levels))), _IN_A_PAIR)
-        return [folded(f"{self.brief(column, _IN_A_PAIR)}: {text}") for text in texts]
+        name = self.brief(column, _IN_A_PAIR)
+        return [folded(f"{name}{' ' if name.endswith('?') else ': '}{text}") for text in texts]
 
     def hovers(self, column: Hashable, levels: Sequence[Any]) -> list[str]:
         """Return the same as `pairs`, in full."""

@@ -38,7 +38,7 @@ from pybiplot._results.described import described_column
 from pybiplot._results.model import Model
 from pybiplot._results.noted_tests import note_of
 from pybiplot._results.procedure import procedure
-from pybiplot._results.summary import LONGEST_CODE, table_title
+from pybiplot._results.summary import LONGEST_CODE, shown_tables, table_title
 from pybiplot._results.tests_in_words import sentences_of_test
 
 _MOST_PANELS = 16
@@ -58,7 +58,7 @@ def fit_chapter(
     view, metadata = maker.usual.view, _beside(model, request.metadata)
     tests = {
         name: frame
-        for name, frame in model.shown_tables().items()
+        for name, frame in shown_tables(model).items()
         if "p_value" in frame and name != "steps" and len(frame)
     }
     overlaid = [frame for frame in fitted_in(options.get("overlay"), []) if note_of(frame)]

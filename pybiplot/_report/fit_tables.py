@@ -11,7 +11,7 @@ from pybiplot._plotting.points import ranked
 from pybiplot._plotting.view import View, axis_name, contributions_to
 from pybiplot._report.document import Table
 from pybiplot._results import frames
-from pybiplot._results.summary import table_title
+from pybiplot._results.summary import shown_tables, table_title
 
 _FIRST_ROWS, _FEW_ROWS = 50, 100  # of a page without scripts; and the most that a manuscript lists
 _MEASURES = {
@@ -96,7 +96,7 @@ def others(fit: Any, view: View, told: set[str]) -> list[Table]:
     """Return the method's own tables, but for those whose names were `told`."""
     return [
         Table(_TITLES.get(name) or table_title(name, frame), frame, headers=_headers(fit))
-        for name, frame in fit._model.shown_tables().items()
+        for name, frame in shown_tables(fit._model).items()
         if name not in (*told, *_TOLD_ELSEWHERE) and len(frame)
     ]
 

@@ -16,6 +16,7 @@ import pandas as pd
 
 from pybiplot._design.labels import level_codes
 from pybiplot._design.permutations import Permutations, read_seed
+from pybiplot._frames.printed_names import keep_names, names_in, printed_names
 
 P = ParamSpec("P")
 _KEY = "_pybiplot_call"
@@ -51,6 +52,8 @@ def keeps_its_call(
             asked = [n for n in inputs if bound.arguments[n] is not None]
             asked += [n for n in bound.arguments if n not in kept and n not in inputs]
             frame.attrs[_KEY] = json.dumps([tool.__name__, asked, kept])
+            if "labels" not in frame.attrs:
+                keep_names(frame, names_in(frame, printed_names(bound.arguments.values())))
             return frame
 
         return keeping

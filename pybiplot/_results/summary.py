@@ -128,7 +128,7 @@ def account(model: Model, call: Call, notes: tuple[str, ...]) -> Account:
         tables["variables"] = keep_names(variables.filter(names), model.printed)
     if model.mds:  # whose dimensions divide no inertia
         del tables["eigenvalues"]
-    tables |= model.shown_tables()
+    tables |= shown_tables(model)
     tests = [
         text for name, own in tables.items() if name != "steps" for text in sentences_of_test(own)
     ]
@@ -141,6 +141,12 @@ def account(model: Model, call: Call, notes: tuple[str, ...]) -> Account:
     remarks = [_stress_remark(model.mds)] if model.mds else []
     remarks += in_survey.remarks(model)
     return Account(headline, findings, choice, code, tables, remarks + model.remarks(), notes)
+
+
+def shown_tables(model: Model) -> dict[str, pd.DataFrame]:
+    """Return all of a model's own tables, with the names to print in their attrs."""
+    tables = model.all_tables().items()
+    return {name: keep_names(own.copy(deep=False), model.printed) for name, own in tables}
 
 
 def table_title(name: str, table: pd.DataFrame) -> str:
@@ -209,9 +215,10 @@ def aligned(table: pd.DataFrame) -> str:
 
 
 def _cut(texts: list[str], width: int, are_names: bool) -> list[str]:
-    """Return texts without their ends; or names, where that would confuse them, more carefully."""
+    """Return texts without their ends; or questions, and names that it confuses, more carefully."""
     cut = [text if len(text) <= width else f"{text[: width - 1]}…" for text in texts]
-    return shortened(texts, width) if are_names and len(set(cut)) < len(set(texts)) else cut
+    confused = len(set(cut)) < len(set(texts)) or "?" in "".join(texts)
+    return shortened(texts, width) if are_names and confused else cut
 
 
 def _one_line(text: str) -> str:

@@ -13,6 +13,7 @@ from pybiplot._files.atomic import PathLike, as_path
 from pybiplot._frames.counts.long import long_form
 from pybiplot._frames.counts.table import CountOptions, prepare_counts
 from pybiplot._frames.counts.wide import MissingCounts
+from pybiplot._frames.printed_names import column_names, printed_names
 from pybiplot._methods.ca.points import SIDES, MapName, Profiles, Variant
 from pybiplot._options import check_components, check_count, check_number, checks_its_options
 from pybiplot._progress import progress
@@ -101,7 +102,9 @@ def ca_transition(
     if animation is not None:
         from pybiplot._methods.ca.animation import animate
 
-        animate(path, animation, min_contribution)
+        texts = column_names(printed_names([table]), path["label"])
+        labels = path["label"].where(path["part"] == "rows", pd.Series(texts, dtype=object))
+        animate(path.assign(label=labels), animation, min_contribution)
     return path
 
 

@@ -13,6 +13,7 @@ from pybiplot._design.sampling import not_independent, refuse_survey
 from pybiplot._engine.indicators import indicator_block
 from pybiplot._engine.passes import add_up
 from pybiplot._errors import quoted
+from pybiplot._frames.printed_names import column_names
 from pybiplot._frames.table import Table
 from pybiplot._methods.groups import normal_theory
 from pybiplot._methods.groups.cva_solver import CanonicalMeans
@@ -181,7 +182,7 @@ class CVAModel(Model):
             return f"Box's M finds no difference between the groups' covariances ({p})."
         if found.variable is None:
             return f"The groups' covariances differ (Box's M, {p}), {doubt}"
-        name = quoted(self.names[found.variable])
+        name = quoted(column_names(self.printed, self.names)[found.variable])
         variances = (
             "no variance differs" if found.p_value >= _LEVEL else f"{name} differs in variance"
         )

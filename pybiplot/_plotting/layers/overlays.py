@@ -10,6 +10,7 @@ import pandas as pd
 from pybiplot._arrays import Floats, Mask, ratio
 from pybiplot._design.labels import label_index
 from pybiplot._errors import DataError, counted, listed, mention
+from pybiplot._frames.printed_names import in_sentence
 from pybiplot._plotting.free_color import free_color
 from pybiplot._plotting.layers.arrows import add_arrows, fitted_stretch
 from pybiplot._plotting.layers.columns import Columns
@@ -64,7 +65,7 @@ def overlay_layers(view: View, overlay: Any, labelled: bool, top: int | None) ->
     if fitted:
         lines, points = zip(*fitted, strict=True)
         layers.append(FittedVariables(pd.concat(lines, ignore_index=True), np.vstack(points)))
-    return [*layers, *map(Note, untested_words([view.words.full(name) for name in untested]))]
+    return [*layers, *map(Note, untested_words(in_sentence(view.words.given, untested)))]
 
 
 def _averages(

@@ -10,6 +10,7 @@ import pandas as pd
 from pybiplot._arrays import Floats, Mask, ratio
 from pybiplot._design.labels import label_index
 from pybiplot._errors import joined
+from pybiplot._frames.printed_names import in_sentence
 from pybiplot._plotting.points import ranked
 from pybiplot._plotting.view import View
 from pybiplot._plotting.wording import percent
@@ -115,7 +116,7 @@ def well_shown(
         drawn.update([name for name in good if name in members][:most])
     if others := [name for name in best if name not in drawn]:
         view.scene.left_out.append(
-            f"Left out, as {reason}: {joined(map(view.words.brief, others), 6)}."
+            f"Left out, as {reason}: {joined(in_sentence(view.words.given, others), 6)}."
         )
     return [[name for name in own if name in drawn] for own, _ in kinds]
 

@@ -75,7 +75,7 @@ def draw_alone(scene: Scene, managed: bool = True) -> Axes:
     """Draw it in a figure with room for the frame, the legend beside it and the caption below."""
     (width, height), scale = scene.size(), scene.medium.type_scale
     keys = scene.keys if scene.legend == "outside" else []
-    size, ticks = font_size("legend.fontsize"), font_size("ytick.labelsize")
+    size = font_size("legend.fontsize")
     longest = max(
         (text_size(t, size)[0] for key in keys for t in (key.text, key.section)), default=0
     )
@@ -83,10 +83,7 @@ def draw_alone(scene: Scene, managed: bool = True) -> Axes:
         {k.section for k in keys}
     )
     caption = wrapped(scene.note(1), width, scale * CAPTION_SIZE).splitlines()
-    left, below = (
-        max((text_size(text, ticks)[0] for text in (axis.ticks or {}).values()), default=0)
-        for axis in (scene.axes[-1], scene.axes[0])
-    )
+    left, below = _tick_width(scene.axes[-1]), _tick_width(scene.axes[0])
     if scene.kind == "chart":  # whose size follows from its texts
         width, height = max(scale, 1) * np.array([width, height])
     width += 15 + 60 * scale + left + (longest + 4 * size if keys else 0)
@@ -94,6 +91,11 @@ def draw_alone(scene: Scene, managed: bool = True) -> Axes:
     height = max(height, size * lines + 30) + (24 * scale if scene.title else 0)
     layout = ConstrainedLayoutEngine(compress=True, w_pad=0.1, h_pad=0.1)
     return draw_on(scene, new_figure(width / 72, height / 72, managed, layout).add_subplot())
+
+
+def _tick_width(axis: Axis) -> float:
+    size = font_size("ytick.labelsize")
+    return max((text_size(text, size)[0] for text in (axis.ticks or {}).values()), default=0)
 
 
 def draw_on(scene: Scene, ax: Axes) -> Axes:
@@ -108,11 +110,10 @@ def draw_on(scene: Scene, ax: Axes) -> Axes:
         add_legend(scene, ax)
         if isinstance(figure, Page):
             (width, height), room = scene.size(), scene.medium.room or scene.size()
-            lanes = (
-                height * scene.medium.type_scale / room[0]
-                if scene.axes[-1].ticks or scene.flat
-                else 0
-            )
+            # Lanes keep their height in a frame that their labels have narrowed.
+            across = max(room[0] - _tick_width(scene.axes[-1]), room[0] / 3)
+            has_lanes = scene.axes[-1].ticks or scene.flat
+            lanes = height * scene.medium.type_scale / across if has_lanes else 0
             figure.aspects[ax] = max(lanes, height / width)
         elif figure.get_layout_engine() is None:
             _make_room(scene, ax)
