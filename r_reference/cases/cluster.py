@@ -52,6 +52,15 @@ def clustered(
     return Case(f"cluster-{name}", ("FactoMineR",), ask, compare)
 
 
+def linked(name: str, given: Any, method: Any, n_clusters: int | None = None) -> Case:
+    clusters = partial(pb.cluster, given, n_clusters, method=method)
+    return tool_case(f"cluster-hclust-{name}-{method}", ("FactoMineR",), clusters, given)
+
+
+_DUNE, _LINKAGES = pb.datasets.load("dune"), ("ward", "average", "complete", "single")
+_BRAY = pb.distances(_DUNE, metric="bray_curtis")
+# Whole numbers, with many ties and some equal rows.
+_TIED = pb.distances((_DUNE.iloc[:, :8] > 0) * 1, metric="manhattan")
 _ARRESTS, _HOUSING = pb.datasets.load("usarrests"), pb.datasets.load("housing")
 _COUNTS = _HOUSING["count"].to_numpy(dtype=float)
 # HCPC consolidates without the rows' weights, so those two cases stop at the tree.
@@ -61,4 +70,8 @@ CASES = [
     clustered("dune-env", "biplot", pb.datasets.load("dune_env"), 4, metrics="famd"),
     clustered("housing", "mca", _HOUSING.drop(columns="count"), None, False, row_weights=_COUNTS),
     clustered("dune", "ca", pb.datasets.load("dune"), None, False),
+    *(linked("bray", _BRAY, method) for method in _LINKAGES),
+    *(linked("tied", _TIED, method, 4) for method in _LINKAGES),
+    linked("pca", pb.pca(_ARRESTS.iloc[:20]), "complete"),
+    linked("ca", pb.ca(_DUNE), "average", 3),
 ]

@@ -44,9 +44,11 @@ def account(
     """Return the account, from the description's `lines`, with texts and adjusted p-values."""
     sizes, masses = (np.bincount(found.codes, own) for own in (view.head_counts, view.row_counts))
     share = found.between / found.total
+    space = "the distances" if found.matrix else counted(view.coordinates.shape[1], "dimension")
+    how = "" if found.by_centroids else f", by {found.method_name}"
     headline = (
-        f"{len(sizes):,} clusters of {sizes.sum():,.0f} rows: {share:.1%} of the inertia in "
-        f"{counted(view.coordinates.shape[1], 'dimension')} lies between the clusters."
+        f"{len(sizes):,} clusters of {sizes.sum():,.0f} rows{how}: {share:.1%} of the inertia in "
+        f"{space} lies between the clusters."
     )
     names, typical = view.row_names, found.nearest_rows(view, _MOST_TYPICAL)[0]
     said, traits = [], []

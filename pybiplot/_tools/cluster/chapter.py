@@ -21,7 +21,9 @@ _RANKS = (
 def cluster_chapter(
     view: FitView, found: Partition, names: pd.Index, said: ClusterAccount
 ) -> Chapter:
-    tree = Picture("Ward's tree", scene=partial(tree_scene, view, found, names))
+    tree = Picture(
+        f"The tree, by {found.method_name}", scene=partial(tree_scene, view, found, names)
+    )
     tables = [Table("What sets them apart", said.table, note=_RANKS)] if len(said.table) else []
     return Chapter(
         "Clusters",
@@ -34,16 +36,18 @@ def cluster_chapter(
 
 
 def _method(view: FitView, found: Partition) -> str:
-    space = counted(view.coordinates.shape[1], "dimension")
+    space = f"in the map's {counted(view.coordinates.shape[1], 'dimension')}"
+    space = "on their distances, and not on the map," if found.matrix else space
+    tested = f"{gap.METHOD} " if found.by_centroids else ""
     reduced = f", after k-means had reduced them to {found.tree.n_leaves:,} groups"
     cut = ", where a cut took the largest share of the inertia left" if found.is_suggested else ""
     moved = ", and those were consolidated by k-means" if found.is_consolidated else ""
     design = " These tests allowed for the survey's design." if view.source.sampling else ""
     return (
-        f"The rows were clustered in the map's {space} by Ward's method"
+        f"The rows were clustered {space} by {found.method_name}"
         f"{reduced if found.is_reduced else ''}. The tree was cut into {len(found.centres):,} "
         f"clusters{cut}{moved}. "
-        f"{gap.METHOD} The clusters were described by v-tests (Husson et al. 2010). For columns "
+        f"{tested}The clusters were described by v-tests (Husson et al. 2010). For columns "
         "that had not shaped the map, p-values allowed for skewness, and were adjusted by "
         f"Bonferroni's rule over all columns, levels and clusters.{design}"
     )

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats, Integers
-from pybiplot._errors import counted, quoted
+from pybiplot._errors import DataError, counted, quoted
 from pybiplot._fit_view import FitView
 from pybiplot._frames.columns.read import read_column
 from pybiplot._plotting.wording import plain
@@ -29,6 +29,7 @@ METHOD = (
     "the line between the centroids of each join (Tantrum et al. 2003). Binomial tests compared "
     "the count of rows in a valley with those on both sides of it, allowing for the search."
 )
+UNTESTED = "Any rows can be cut into clusters, and these were not tested for a gap between them."
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +73,13 @@ class Gap:
 
 def find_gap(view: FitView, found: Partition) -> Gap:
     """Return the test of the rows that have a weight."""
+    if not found.by_centroids:
+        fit = "pybiplot.pcoa(distances, n_components=3)" if found.matrix else "fit"
+        raise DataError(
+            "The test for a gap follows the lines between the centroids of compact clusters on a "
+            "map, and its level is known only for Ward's clusters of a fit. To ask whether these "
+            f"rows have any gap, test pybiplot.cluster({fit})."
+        )
     active, sampling = view.weights > 0, view.source.sampling
     weights = view.frequencies[active]
     points, masses, owners = kmeans.distinct(view.coordinates[active], weights)

@@ -1,4 +1,4 @@
-"""Clusters are drawn on their fit's map, and as Ward's tree."""
+"""Clusters are drawn on their fit's map, and as a tree."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -61,7 +61,13 @@ def tree_scene(view: FitView, found: Partition, numbers: pd.Index, medium: Mediu
         left, right = sorted(tree.pairs[merge].tolist(), key=lambda n: along[members[n]].mean())
         members[size + merge] = members[left] + members[right]
         clusters[size + merge] = clusters[left] if merge < size - count else -1
-    order, heights = members[2 * size - 2], tree.costs / found.total
+    order, heights, up = (
+        members[2 * size - 2],
+        tree.heights,
+        Axis(f"Distance, by {found.method_name}"),
+    )
+    if found.by_centroids:
+        heights, up = tree.costs / found.total, Axis("Share of inertia gained", percent=True)
     places = {int(tips[k]): (float(x), 0.0) for x, k in enumerate(order)}
     palette, segments, colors = (
         [*group_colors(list(range(count)), None, False, medium.in_print), MUTED],
@@ -82,7 +88,7 @@ def tree_scene(view: FitView, found: Partition, numbers: pd.Index, medium: Mediu
     across = Axis(
         "Rows" if whole else f"Rows in each of the top {shown:,} branches", ticks, upright=True
     )
-    scene = Scene([across, Axis("Share of inertia gained", percent=True)], medium, kind="chart")
+    scene = Scene([across, up], medium, kind="chart")
     scene.frame = np.array([[-1, 0], [shown, 1.04 * heights[-1]]])
     scene.shape = float(np.clip(50 + 12 * shown, 300, 720)), 250.0
     cut = (heights[size - count] + (heights[size - count - 1] if count < size else 0.0)) / 2

@@ -1,7 +1,7 @@
 """This is what `cluster` returns."""
 
 import inspect
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from pathlib import Path
@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import is_list_like
 
-from pybiplot._arrays import Integers
-from pybiplot._design.labels import known_names
+from pybiplot._arrays import MARGIN, Integers
+from pybiplot._design.labels import RowLabels, known_names
 from pybiplot._errors import DataError, listed, quoted, warn
 from pybiplot._files.atomic import PathLike
 from pybiplot._fit_view import FitView
@@ -21,7 +21,7 @@ from pybiplot._frames.intake import as_frame
 from pybiplot._frames.printed_names import printed_names
 from pybiplot._options import check_count, checks_its_options, passes_on_options
 from pybiplot._plotting.options import PlotOptions
-from pybiplot._plotting.view import Layer
+from pybiplot._plotting.view import Layer, Note
 from pybiplot._report.document import Chapter, Request
 from pybiplot._report.writing import write_report
 from pybiplot._results import frames, lazy
@@ -32,7 +32,6 @@ from pybiplot._tools.cluster import gap
 from pybiplot._tools.cluster.account import ClusterAccount, account
 from pybiplot._tools.cluster.chapter import cluster_chapter
 from pybiplot._tools.cluster.description import COLUMNS, description, own_rows
-from pybiplot._tools.cluster.kmeans import nearest_centre
 from pybiplot._tools.cluster.partition import Partition
 from pybiplot._tools.cluster.plot import ClusterCentroids, tree_scene
 from pybiplot._tools.cluster.sentences import with_adjusted, with_texts
@@ -41,16 +40,26 @@ from pybiplot._types import Axes, Figure, LazyTable, NewData, TableLike, Unseen
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Clusters:
-    """This is what `cluster` returns. Clusters count from 1, along the first dimension."""
+    """This is what `cluster` returns.
+
+    Clusters count from 1: along a map's first dimension, or in the order of a matrix's rows. Those
+    of a matrix are drawn on its principal coordinates, which are "the fit" of their members.
+    """
 
     _view: FitView
     _partition: Partition
     _names: pd.Index
 
+    @property
+    def _columns(self) -> Iterable[Hashable]:
+        """Return those that the clusters were found in, on which a test of them is void."""
+        matrix = self._partition.matrix
+        return matrix.headers if matrix else self._view.mapped_names
+
     def _labelled(self, codes: Integers, index: pd.Index) -> pd.Series:
         cells = pd.Categorical.from_codes(codes, self._names.to_numpy())
         labels = pd.Series(cells, index=index.copy(), name="cluster")
-        return found_in(labels, self._view.mapped_names)
+        return found_in(labels, self._columns)
 
     @property
     def labels(self) -> pd.Series:
@@ -68,7 +77,7 @@ class Clusters:
 
     @property
     def centroids(self) -> pd.DataFrame:
-        """Return the weighted mean of each cluster's rows: ``dim1, dim2, …``."""
+        """Return the weighted mean of each cluster's rows on the map: ``dim1, dim2, …``."""
         return frames.wide(self._names.copy(), self._partition.centres)
 
     @property
@@ -76,13 +85,15 @@ class Clusters:
         """Return what each cut of the tree gains: ``n_clusters, gain, proportion, cumulative``.
 
         A gain is inertia that moves from within clusters to between them. Those of a whole tree
-        add up to the kept eigenvalues, of which the other two columns are shares.
+        add up to the kept eigenvalues, of which the other two columns are shares. For a matrix,
+        the inertia of some rows is the sum of their pairs' squared distances, over their number.
         """
+        whole = self._partition.total if self._partition.matrix else self._view.spectrum.kept.sum()
         shares = self._partition.tree.costs[::-1] / self._partition.total
         return pd.DataFrame(
             {
                 "n_clusters": np.arange(2, len(shares) + 2),
-                "gain": shares * self._view.spectrum.kept.sum(),
+                "gain": shares * whole,
                 "proportion": shares,
                 "cumulative": shares.cumsum(),
             }
@@ -90,7 +101,7 @@ class Clusters:
 
     @property
     def linkage(self) -> np.ndarray:
-        """Return Ward's tree as SciPy's linkage matrix, for ``dendrogram`` and ``fcluster``.
+        """Return the tree as SciPy's linkage matrix, for ``dendrogram`` and ``fcluster``.
 
         Its leaves are the rows that have a weight, in order. Rows in one place, or in one group
         of a reduced tree, join at the height 0. The tree knows nothing of consolidation.
@@ -125,6 +136,8 @@ class Clusters:
         that take few distinct values, as in an MCA of a few columns, clump whatever they mean.
         That gets a warning, and summaries and reports then state no gap.
 
+        Only Ward's clusters of a fit are tested, since the test's level is known for no others.
+
         Examples
         --------
         >>> import pybiplot as pb
@@ -141,6 +154,8 @@ class Clusters:
     @checks_its_options
     def typical(self, top: int = 5) -> pd.DataFrame:
         """Return the `top` rows nearest to each centroid: ``cluster, label, distance``.
+
+        For a matrix, that distance is found from the given ones, and not on the map.
 
         Parameters
         ----------
@@ -169,10 +184,14 @@ class Clusters:
     ) -> pd.Series:
         """Return the cluster whose centroid is nearest to each new row.
 
+        Under single, complete or average linkage, it is the one whose rows have the least
+        smallest, largest or mean distance from it.
+
         Parameters
         ----------
         new : DataFrame or Dask DataFrame
-            Rows that the fit's ``transform`` can place.
+            Rows that the fit's ``transform`` can place. For the clusters of a matrix, each new
+            row's distances to the clustered ones.
         unseen : {"raise", "center"}
             Whether a level that the fit never saw is an error, or counts as missing.
         explanatory : DataFrame, optional
@@ -190,10 +209,11 @@ class Clusters:
         more = {} if explanatory is None else {"explanatory": explanatory}
         if more and "explanatory" not in inspect.signature(self._view.fit.transform).parameters:
             raise DataError("explanatory is for the clusters of an rda, cca or dbrda fit.")
-        placed = self._view.fit.transform(new, unseen=unseen, **more)
-        return self._labelled(
-            nearest_centre(placed.to_numpy(), self._partition.centres), placed.index
+        matrix = self._partition.matrix
+        placed = (
+            matrix.read(new) if matrix else self._view.fit.transform(new, unseen=unseen, **more)
         )
+        return self._labelled(self._partition.nearest(placed.values, self._view), placed.index)
 
     @checks_its_options
     def augment(self, data: LazyTable, *, unseen: Unseen = "raise") -> pd.DataFrame:
@@ -221,12 +241,20 @@ class Clusters:
         frame = as_frame(data)
         if "cluster" in frame.columns.get_level_values(0):
             raise DataError("The data already have a column 'cluster'. Rename it first.")
-        codes = self._partition.codes_at(
-            self._view.points_of(frame, unseen), self._view.coordinates
-        )
-        frame = frame.copy()
+        codes, frame = self._codes_of(frame, unseen), frame.copy()
         frame["cluster"] = self._labelled(codes, frame.index).array
-        return found_in(frame, self._view.mapped_names)
+        return found_in(frame, self._columns)
+
+    def _codes_of(self, frame: pd.DataFrame, unseen: str) -> Integers:
+        found, view = self._partition, self._view
+        if found.matrix is None:
+            return found.codes_at(view.points_of(frame, unseen), view)
+        if not found.matrix.accepts(frame):
+            return np.append(found.codes, -1)[view.fit._positions_of(RowLabels.of(frame))]
+        distances = found.matrix.read(frame).values
+        is_twin = distances.min(axis=1) <= MARGIN * found.tree.heights[-1]
+        twins = found.codes[distances.argmin(axis=1)]
+        return np.where(is_twin, twins, found.nearest(distances, view))
 
     @checks_its_options
     def renamed(self, names: Mapping[Any, Hashable] | Sequence[Hashable]) -> "Clusters":
@@ -274,6 +302,7 @@ class Clusters:
         ----------
         data : DataFrame, optional
             Any columns about the map's rows, matched by index. By default, the fit's own table.
+            A matrix has none, and the p-values of the table behind it only rank its columns.
 
         Returns
         -------
@@ -310,7 +339,8 @@ class Clusters:
     def _account(self, data: LazyTable | None) -> ClusterAccount:
         printed = {**self._view.printed, **printed_names([data])}
         lines = with_texts(self._description(data), printed)
-        lines, verdict = with_adjusted(lines, self._shapers(data)), self._gap.sentence(self._names)
+        lines = with_adjusted(lines, self._shapers(data))
+        verdict = self._gap.sentence(self._names) if self._partition.by_centroids else gap.UNTESTED
         return account(self._view, self._partition, lines, self._names, verdict)
 
     @checks_its_options
@@ -343,7 +373,10 @@ class Clusters:
         """Return a plot's options with the clusters as the default hue, and their own layer."""
         labels, colors_rows = self.labels, options.get("hue") is None
         own = {"hue": labels} if colors_rows else {}
-        return options | own, [ClusterCentroids(labels, colors_rows)]
+        layers: list[Layer] = [ClusterCentroids(labels, colors_rows)]
+        if self._partition.matrix:
+            layers.append(Note("The clusters are of the distances, which the map shows in part."))
+        return options | own, layers
 
     @passes_on_options
     def plot(self, *, ax: Axes | None = None, **options: Unpack[PlotOptions]) -> Axes:
@@ -400,7 +433,7 @@ class Clusters:
 
     @checks_its_options
     def plot_tree(self, *, ax: Axes | None = None) -> Axes:
-        """Draw Ward's tree and its cut: all of up to 60 distinct rows, and of more the top.
+        """Draw the tree and its cut: all of up to 60 distinct rows, and of more the top.
 
         Parameters
         ----------

@@ -15,11 +15,16 @@ class Tree:
     """The leaves are the nodes 0 to m - 1, and merge i makes node m + i, as in SciPy."""
 
     pairs: Integers  # (m - 1, 2)
-    costs: Floats  # what each merge adds to the sum of squares, in increasing order
+    costs: Floats  # what each merge adds to the sum of squares
+    heights: Floats  # of the merges, as distances, in increasing order
 
     @property
     def n_leaves(self) -> int:
         return len(self.costs) + 1
+
+    @property
+    def n_distinct(self) -> int:
+        return int(np.count_nonzero(self.heights)) + 1
 
     def tops(self, count: int) -> Integers:
         """Return the node that holds each leaf, when the tree is cut into `count` branches."""
@@ -44,14 +49,14 @@ class Tree:
         counts = sizes.tolist()
         for left, right in self.pairs.tolist():
             counts.append(counts[left] + counts[right])
-        merges = np.column_stack([nodes[self.pairs], np.sqrt(2 * self.costs), counts[len(sizes) :]])
+        merges = np.column_stack([nodes[self.pairs], self.heights, counts[len(sizes) :]])
         matrix = np.vstack([chains, merges])
         matrix[:, :2].sort(axis=1)
         return matrix
 
     def suggested(self, within_leaves: float) -> int:
         """Return the number of clusters whose last cut takes the largest share of what was left."""
-        most = min(_MOST, round(self.n_leaves / 2))
+        most = min(_MOST, round(self.n_distinct / 2))
         if most < _FEWEST:
             return 2
         within = self.costs.cumsum()[::-1] + within_leaves  # of one cluster, of two, and so on
@@ -92,7 +97,8 @@ def ward(points: Floats, weights: Floats) -> Tree:
         nearest[looking], costs[looking] = _neighbours(centres, weights, looking)
     order = heights[size:].argsort(kind="stable")
     renamed = np.concatenate([np.arange(size), size + order.argsort()])
-    return Tree(renamed[pairs[order]], heights[size:][order])
+    costs = heights[size:][order]
+    return Tree(renamed[pairs[order]], costs, np.sqrt(2 * costs))
 
 
 def _neighbours(centres: Floats, weights: Floats, of: Integers) -> tuple[Integers, Floats]:

@@ -73,6 +73,31 @@ clustered <- function(points, w, codes, merges) {
   ))
 }
 
+# hclust's tree of the given distances, or else of the points. Its `leaves` are rows, in that order.
+linked <- function(d, points, w, counts, leaves, method, count) {
+  if (is.null(d)) d <- as.matrix(dist(points))
+  tree <- hclust(as.dist(d[leaves, leaves]), sub("ward", "ward.D2", method), members = w[leaves])
+  labels <- cutree(tree, count)[order(leaves)]
+  labels <- match(labels, unique(labels))
+  inertia <- function(rows) sum(w[rows] * d[rows, rows]^2 %*% w[rows]) / sum(w[rows]) / 2
+  members <- list()
+  inertias <- costs <- numeric(nrow(d) - 1)
+  for (step in seq_along(costs)) {
+    pair <- tree$merge[step, ]
+    members[[step]] <- c(leaves[-pair[pair < 0]], unlist(members[pair[pair > 0]]))
+    inertias[step] <- inertia(members[[step]])
+    costs[step] <- inertias[step] - sum(inertias[pair[pair > 0]])
+  }
+  sizes <- c(rowsum(w, labels))
+  within <- sapply(split(seq_along(w), labels), inertia)
+  squares <- (rowsum(w * d^2, labels) - within)[cbind(labels, seq_along(w))] / sizes[labels]
+  list(
+    labels = labels, heights = tree$height, costs = costs, squares = squares,
+    sizes = c(rowsum(counts, labels)), centroids = unname(rowsum(w * points, labels)) / sizes,
+    suggested = suggested(costs, 1 + sum(tree$height > 1e-9 * max(tree$height)))
+  )
+}
+
 # The lines of a description, cluster by cluster: its two shares or means, the v-test and p.
 gathered <- function(tables, rows, columns, unit) {
   lines <- do.call(rbind, lapply(tables, function(own) own[rows, c(columns, "v.test", "p.value")]))

@@ -22,6 +22,7 @@ from pybiplot._r import plain
 from pybiplot._r.compare import Answer, Comparison, Reference, compare_p_values, formula, package
 from pybiplot._r.session import call
 from pybiplot._tools.cluster.result import Clusters
+from pybiplot.r._counterparts import linked
 
 _SCRIPT = Path(__file__).with_suffix(".R")
 _HCLUST, _WARD = package("stats::hclust"), formula("Ward's criterion")
@@ -33,8 +34,12 @@ PACKAGES = ("FactoMineR",)
 
 def ask(found: Clusters, arguments: dict[str, Any]) -> Answer:
     view, given = found._view, arguments["fit"]
-    if isinstance(given, Ordination) and not given.rows.equals(view.fit.rows):
+    if isinstance(given, Ordination) and (
+        found._partition.matrix or not given.rows.equals(view.fit.rows)
+    ):
         raise DataError("This is not the fit that cluster was given.")
+    if not found._partition.by_centroids:
+        return linked.ask(found, given)
     active, codes = view.weights > 0, found.labels.cat.codes.to_numpy() + 1
     has_tree = active.sum() <= _MOST_ROWS and not found._partition.is_reduced
     points = view.fit.rows.to_numpy()[active], view.weights[active], codes[active]
@@ -118,6 +123,9 @@ def gaps(found: Clusters, answer: Answer) -> list[str]:
 
 
 def compare(found: Clusters, answer: Answer) -> Iterator[Comparison]:
+    if not found._partition.by_centroids:
+        yield from linked.compare(found, answer)
+        return
     view, total, squares = found._view, answer["total"].item(), answer["squares"]
     active, reach = view.weights > 0, np.sqrt(squares.max())
     codes = found.labels.cat.codes.to_numpy()[active]
