@@ -15,7 +15,7 @@ from pybiplot._results.shaping import marked_lines, untested_words
 from pybiplot._shortening import and_joined
 
 LEVEL = 0.05
-_MOST_SAID, _MOST_GROUPS, _MOST_EACH = 8, 10, 3
+_MOST_SAID, _MOST_GROUPS, _MOST_EACH = 8, 12, 3
 _SIMPER, _INDICATORS = "group1 group2 variable average", "variable group statistic p_adjusted"
 
 
@@ -163,7 +163,7 @@ def _of_statistic(frame: pd.DataFrame) -> list[str]:
 def _leading(frame: pd.DataFrame, size: str, keys: list[str], figure: Callable[[Any], str]) -> str:
     """Return the largest lines of each group, or of each pair of groups, in words."""
     each, parts = [], frame.groupby(keys, sort=False)
-    for key, own in islice(parts, _MOST_GROUPS):
+    for key, own in islice(parts, _MOST_GROUPS // len(keys)):
         top = own.nlargest(_MOST_EACH, size)
         lines = zip(_names(top, "variable"), map(figure, top.itertuples()), strict=True)
         named = and_joined([f"{name} ({text})" if text else name for name, text in lines])

@@ -19,13 +19,14 @@ from pybiplot._frames.intake import as_frame, check_size, square_doubt
 from pybiplot._frames.prepare import prepare_rows
 from pybiplot._frames.printed_names import printed_names
 from pybiplot._frames.table import KeptRows
-from pybiplot._matrices import Matrix, any_in_row, submatrix
+from pybiplot._matrices import Matrix, like, stored, submatrix
 from pybiplot._methods.groups.grouping import check_groups_given, group_design, read_groups
 from pybiplot._results.noted_tests import noted, permutation_words
 from pybiplot._results.own_clusters import doubt_own_clusters
 from pybiplot._spaces.inertia import indicators
 
-_FEW_GROUPS = 12  # past this many, a sparse product is the quicker
+# Past so many groups, their sparse product with a dense or a sparse table is the quicker.
+_FEW_GROUPS = {False: 12, True: 50}
 
 
 class Comparison:
@@ -43,10 +44,10 @@ class Comparison:
         doubt_own_clusters(data, given, [self.groups.name], doubts := Notes())
         self._names, self.caveats = printed_names([data, given]), doubts.messages
 
-    def members(self, labels: Integers) -> Matrix:
+    def members(self, labels: Integers, for_sparse: bool = False) -> Matrix:
         """Return the 0s and 1s of each group in each arrangement: (groups × arrangements, rows)."""
         stack = indicators(labels, len(self.groups), np.ones(labels.shape[1]))
-        return stack if len(self.groups) > _FEW_GROUPS else stack.toarray()
+        return stack if len(self.groups) > _FEW_GROUPS[for_sparse] else stack.toarray()
 
     def arrangements(self, cells: int) -> Iterator[Integers]:
         """Yield all but the observed one, in batches whose `members` have about so many cells."""
@@ -91,10 +92,11 @@ def read_community(
         counts = read_doubting(frame, missing)
         values = counts.values
     comparison = Comparison(table, groups, rows, options, notes)
-    if not (found := any_in_row(values.T.tocsr() if sparse.issparse(values) else values.T)).any():
+    if not (largest := stored(values).max(initial=0)):
         raise DataError("The table holds no amount other than 0, so no column can be compared.")
+    values = like(values, stored(values) / largest)  # without their unit, no sum overflows
+    found = values.sum(axis=0) > 0
     if len(empty := counts.columns[~found]):
         notes.warn(f"Left out {counted(len(empty), 'empty column')}: {listed(empty)}.")
     values = submatrix(values, rows.fitted, found)
-    values = values / values.max()  # without their unit, no sum overflows
     return Counts(values, rows.source.index, counts.columns[found]), comparison

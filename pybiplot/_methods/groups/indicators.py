@@ -4,6 +4,7 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from pybiplot._arrays import MARGIN, Floats, Integers, blocks
 from pybiplot._design.p_values import adjusted
@@ -61,9 +62,10 @@ def indicators(
     Notes
     -----
     The test is of the highest value in any group, so it allows for the choice of the group. Of
-    groups that tie, the first is named. An empty column is left out, with a warning; an empty row
-    counts as one that lacks every species. No p-value can be under 1 / (permutations + 1), so a
-    few indicators among thousands of columns need more permutations to outlast the adjustment.
+    groups that tie, the first is named; of columns that tie, the more plentiful comes first. An
+    empty column is left out, with a warning; an empty row counts as one that lacks every species.
+    No p-value can be under 1 / (permutations + 1), so a few indicators among thousands of columns
+    need more permutations to outlast the adjustment.
 
     References
     ----------
@@ -82,21 +84,21 @@ def indicators(
     options = PermutationOptions.of(permutations, strata, plots, random_state)
     counts, comparison = read_community(table, groups, options, missing)
     cells, own = counts.values, comparison.groups
-    by_column = cells if isinstance(cells, np.ndarray) else cells.tocsc()
+    by_column = cells.tocsc() if (is_sparse := sparse.issparse(cells)) else cells
     parts = [_Columns(by_column[:, part]) for part in blocks(cells.shape[1], 1, _COLUMNS)]
     members = comparison.members(own.codes[None])
     values = np.vstack([part.values(members, own.sizes[:, None])[:, :, 0] for part in parts])
     highest = values.max(axis=1)
 
     def reaching(labels: Integers) -> Integers:
-        members = comparison.members(labels)
+        members = comparison.members(labels, is_sparse)
         sizes = members.sum(axis=1).reshape(len(own), -1)
         each = in_parallel(lambda part: part.values(members, sizes).max(axis=1), parts, cells.size)
         return (np.vstack(each) >= highest[:, None] - MARGIN).sum(axis=1)
 
     p_values = comparison.p_values(reaching, _GROUPS * len(own.codes)) * np.ones(len(highest))
     best = (values >= highest[:, None] - MARGIN).argmax(axis=1)
-    order = np.argsort(-highest.round(12), kind="stable")
+    order = np.lexsort((-cells.sum(axis=0).round(9), -highest.round(12)))
     frame = pd.DataFrame(
         {
             "variable": frames.labels(counts.columns[order]),
@@ -125,7 +127,7 @@ class _Columns:
     """Some columns' amounts and presences."""
 
     def __init__(self, cells: Matrix) -> None:
-        self._amounts = cells if isinstance(cells, np.ndarray) else cells.tocsr()
+        self._amounts = cells.tocsr() if sparse.issparse(cells) else cells
         self._presences = like(self._amounts, (stored(self._amounts) > 0).astype(float))
 
     def values(self, members: Matrix, sizes: Floats) -> Floats:
