@@ -95,6 +95,8 @@ def _json(data: bytes) -> tuple[Any, _Axis, _Axis]:
             raise ValueError("its data are not of the declared shape")
         return entries.reshape(shape), features, samples
     rows, columns, cells = entries.T if entries.size else np.empty((3, 0))
+    if (rows % 1).any() or (columns % 1).any():
+        raise ValueError("a cell's row or column is no whole number")
     places = rows.astype(np.int64), columns.astype(np.int64)
     return sparse.csr_array((cells, places), shape), features, samples
 

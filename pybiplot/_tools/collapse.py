@@ -95,7 +95,7 @@ def collapse(
     codes: dict[Lineage, int] = {}
     groups = [codes.setdefault(lineage, len(codes)) for lineage in lineages]
     members = _indicator(range(len(groups)), groups, (len(groups), len(codes)))
-    if taxonomy is None and (children := _children(counts)) is not None:
+    if (children := _children(counts)) is not None:
         values, kept = _counted_once(counts.values, members, children)
     else:
         doubt_roles(counts, notes)
