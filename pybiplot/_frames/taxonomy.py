@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import cached_property
+from itertools import zip_longest
 from typing import Any, NoReturn, Self
 
 import numpy as np
@@ -53,9 +54,9 @@ class Taxonomy(ReadOnly):
 
     def to_frame(self) -> pd.DataFrame:
         """Return the features by ranks, such as "phylum", with a gap where one has no name."""
-        rows = [[name or None for name in lineage] for lineage in self._lineages]
-        frame = pd.DataFrame(rows, pd.Index(list(self), name="feature"))
-        return frame.set_axis(RANKS[: frame.shape[1]], axis=1).dropna(axis=1, how="all")
+        ranks = zip(RANKS, zip_longest(*self._lineages), strict=False)
+        named = {rank: [name or None for name in names] for rank, names in ranks if any(names)}
+        return pd.DataFrame(named, pd.Index(list(self), name="feature"))
 
     @cached_property
     def _lineages(self) -> list[Lineage]:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 import pybiplot as pb
-from pybiplot._r.compare import Answer, Comparison, derived, package
+from pybiplot._r.compare import Answer, Comparison, package
 from pybiplot._r.session import call
 from r_reference.case import Case
 
@@ -24,8 +24,8 @@ def rarefied(name: str, table: np.ndarray, depth: int) -> Case:
         for quantity, reference, ours, variances in (
             ("richness", package("vegan::rarefy"), (drawn > 0).sum(axis=2), 1),
             ("chances", package("vegan::drarefy"), drawn > 0, 1),
-            ("means", derived("vegan::rrarefy"), drawn, 2),
-            ("squares", derived("vegan::rrarefy"), drawn**2, 2),
+            ("means", package("vegan::rrarefy").derived, drawn, 2),
+            ("squares", package("vegan::rrarefy").derived, drawn**2, 2),
         ):
             error = np.sqrt(variances * ours.var(axis=1) / DRAWS).clip(1 / DRAWS)
             means = ours.mean(axis=1)

@@ -195,7 +195,9 @@ def test_an_artifact_that_would_unpack_hugely(saved, monkeypatch):
 def test_an_artifact_of_distances(saved):
     matrix = imported("skbio").DistanceMatrix([0.25, 1e-5, 1.125], list(COUNTS.index))
     text = matrix.write(io.StringIO()).getvalue()
-    path = saved(artifact("DistanceMatrix % Properties('phylogenetic')", "distance-matrix.tsv", text))
+    path = saved(
+        artifact("DistanceMatrix % Properties('phylogenetic')", "distance-matrix.tsv", text)
+    )
     assert_frame_equal(pb.read_distances(path), matrix.to_data_frame())
     refused(path, "artifact of distances.*read_distances")
 
