@@ -41,6 +41,7 @@ from pybiplot._tools.bootstrap.call import Bootstrap, bootstrap
 from pybiplot._tools.cluster.call import Clusters, cluster
 from pybiplot._tools.coinertia.call import coinertia
 from pybiplot._tools.coinertia.result import Coinertia
+from pybiplot._tools.collapse import collapse
 from pybiplot._tools.dbmem import dbmem
 from pybiplot._tools.envfit import envfit
 from pybiplot._tools.mantel import mantel
@@ -48,6 +49,7 @@ from pybiplot._tools.parallel_analysis import parallel_analysis
 from pybiplot._tools.procrustes import Procrustes, procrustes
 from pybiplot._tools.profile.call import profile
 from pybiplot._tools.profile.result import Profile
+from pybiplot._tools.rarefy import rarefy
 from pybiplot._tools.standardize import standardize
 from pybiplot._tools.weighted_averages import weighted_averages
 from pybiplot._version import __version__
@@ -62,6 +64,7 @@ __all__ += ["bootstrap", "cluster", "coinertia", "envfit", "parallel_analysis", 
 __all__ += ["dbmem", "varpart", "weighted_averages"]
 __all__ += ["profile"]
 __all__ += ["anosim", "indicators", "simper"]
+__all__ += ["collapse", "rarefy"]
 __all__ += ["figure", "plot_varpart", "report"]
 # The classes of their results.
 __all__ += ["AcceptanceRegion", "GroupFit", "Ordination", "Procrustes"]
