@@ -26,6 +26,7 @@ from pybiplot._resampling.resampler import Resampler, other_data
 from pybiplot._results import in_survey
 from pybiplot._results.associations import Association, associations
 from pybiplot._results.described import described_column, row_counts
+from pybiplot._results.further import is_nested
 from pybiplot._results.map_rows import MapRows, map_rows
 from pybiplot._results.narrative import row_names
 from pybiplot._results.shaping import active_names, shapers
@@ -177,8 +178,7 @@ class FitView:
     def is_cut(self) -> bool:
         """Return whether a higher `n_components` would add dimensions to the same map."""
         model, call = self.fit._model, self.fit._call
-        nested = model.has_shares and METHODS[call.method].variation is not None
-        return nested and call.options["n_components"] == model.n_components
+        return is_nested(self.fit) and call.options["n_components"] == model.n_components
 
     def resampler(self, tool: str, data: Any) -> Resampler:
         """Return what repeats the fit's analysis, once it has checked that these are its data."""

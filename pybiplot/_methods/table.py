@@ -13,7 +13,7 @@ from pybiplot._options import choices_of
 
 # What a method has, or else gives a reason for lacking.
 SHARED_OPTIONS, TOOLS = ("row_weights", "supplementary"), ("bootstrap", "parallel_analysis")
-RULES = ("drop", "raise", "zero", "center", "level", "impute")  # for missing cells
+RULES = ("drop", "raise", "zero", "center", "level", "impute", "pairwise")  # for missing cells
 
 
 @dataclass(frozen=True)
@@ -113,7 +113,11 @@ _TABLE = [
         reading=f"{_ROWS} Each column is a direction in which its values grow, with its mean at "
         "the centre. Columns that point the same way tend to rise together, columns that point "
         "opposite ways move against each other, and columns at right angles are about unrelated.",
-        tables=_COMPLETED,
+        tables={
+            **_COMPLETED,
+            "loadings": f".*{_DIMS},communality",
+            "component_correlations": f"component{_DIMS}",
+        },
     ),
     Method(
         "pcoa",

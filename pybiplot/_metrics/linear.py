@@ -1,6 +1,6 @@
 """The active columns of a linear method must all be numbers."""
 
-from collections.abc import Collection, Hashable
+from collections.abc import Collection, Hashable, Mapping
 from typing import Any
 
 import pandas as pd
@@ -11,9 +11,12 @@ from pybiplot._frames.column_checks import numbers_as_text, reason_under
 from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.columns.many import read_columns
 from pybiplot._frames.intake import check_size
+from pybiplot._frames.missing_rule import CENTRED, MissingRule
 from pybiplot._frames.prepare import prepare_table
 from pybiplot._frames.table import Table
 from pybiplot._metrics.terms import MetricPlan
+
+_PAIRWISE = f"left out of the correlations, and {CENTRED} for the scores"
 
 
 def prepare_quantities(
@@ -25,6 +28,7 @@ def prepare_quantities(
     missing: str,
     row_weights: Any = None,
     supplementary: Collection[Hashable] = (),
+    covariates: Mapping[str, Any] | None = None,
 ) -> Table:
     """Return `prepare_table`'s table, or refuse unordered categories.
 
@@ -59,6 +63,8 @@ def prepare_quantities(
         notes,
         missing=missing,
         row_weights=row_weights,
+        covariates=covariates,
+        rule=MissingRule(missing, _PAIRWISE) if missing == "pairwise" else None,
         supplementary=list(supplementary),
         form=lambda name: "numbers" if name in scored else None,
     )

@@ -39,9 +39,12 @@ def correlation_circle(view: View, variables: Any) -> Scene:
     limits = np.array([[-1, 0.5], [-1, 0.5 - len(names)], [np.nan] * 2])
     edge = np.vstack([limits, limits * [-1, 1]]) if scene.flat else circle
     scene.marks.append(Line(edge, role="circle", color=LEADER, width=0.7))
+    edge_name = "±1" if scene.flat else "the circle"
+    reading = f"The nearer it comes to {edge_name}, the better the map shows the column."
+    if view.model.is_oblique and not scene.flat:
+        reading = "Those are correlated too, so the circle is no limit."
     scene.caption.append(
-        "An arrow ends at its column's correlations with the dimensions. The nearer it comes to "
-        f"{'±1' if scene.flat else 'the circle'}, the better the map shows the column."
+        f"An arrow ends at its column's correlations with the dimensions. {reading}"
     )
     scene.fit_frame()
     return scene

@@ -29,7 +29,8 @@ def scree(fit: Fit, parallel: pd.DataFrame | None, broken_stick: bool, medium: M
             )
         return _stresses(model.mds, medium)
     kept = len(spectrum.kept)
-    values = np.concatenate([spectrum.kept, spectrum.found[kept:]])
+    leading = spectrum.found[:kept] if model.rotation else spectrum.kept
+    values = np.concatenate([leading, spectrum.found[kept:]])
     if parallel is not None:
         # Factors have no eigenvalues past the kept ones, so the correlations' own are drawn.
         values = values if METHODS[fit._call.method].variation else values[:0]
@@ -49,6 +50,8 @@ def scree(fit: Fit, parallel: pd.DataFrame | None, broken_stick: bool, medium: M
     axes = "Dimension", Axis("Share of inertia", percent=True)
     scene = _bar_chart(shares, colors, "{:.1%}", *axes, medium, lines)
     scene.caption.append(f"The kept dimensions, in blue, hold {values[:kept].sum():.1%}.")
+    if not np.array_equal(leading, spectrum.kept):
+        scene.caption.append("These are their shares before the rotation.")
     if len(values) > len(shares):
         lowest = f"; the lowest is {values[-1]:.1%}" if values[-1] < -MARGIN else ""
         scene.caption.append(f"The first {len(shares)} of {len(values):,} are drawn{lowest}.")

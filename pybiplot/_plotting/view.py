@@ -191,6 +191,8 @@ def axis_name(fit: Fit, dim: int) -> str:
     model, (own, *residual) = fit._model, METHODS[fit._call.method].axes
     if model.mds:
         return f"{'NMDS' if model.mds.method == 'nonmetric' else 'MDS'}{dim + 1}"
+    if model.rotation and own == "PC":
+        return f"RC{dim + 1}"
     if model.first_residual is not None and dim >= model.first_residual:
         return f"{residual[0]}{dim - model.first_residual + 1}"
     return f"{own}{dim + 1}"

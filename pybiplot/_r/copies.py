@@ -57,6 +57,7 @@ def _rules(
     if not isinstance(result, Fit):
         return
     values = result.eigenvalues["eigenvalue"].to_numpy()
+    is_turned = result._call.method == "pca" and result._model.rotation
 
     def by_point(long: Floats) -> Floats:
         return long.reshape(-1, len(values))
@@ -71,7 +72,7 @@ def _rules(
     # In the `variables` of `lra`, a supplementary column has the mass that it would have had.
     if "column masses" in numbers and numbers["column masses"].values.all():
         yield "table columns mass", "column masses", _same
-    if len(result.spectrum) == len(values):
+    if len(result.spectrum) == len(values) and not is_turned:
         yield "spectrum", "eigenvalues eigenvalue", _same
     if result._call.options.get("variant") != "joint":
         yield "glance quality", "eigenvalues proportion", np.sum
@@ -79,7 +80,8 @@ def _rules(
         yield f"tidy {part} coordinate", part, np.ravel
         yield f"table {part}", part, _same
         are_correlations = (result._call.method, part) == ("mca", "columns")
-        yield f"coordinates {part}", part, _same if are_correlations else standard
+        if not (part == "columns" and is_turned):
+            yield f"coordinates {part}", part, _same if are_correlations else standard
         for measure in ("cos2", "contribution"):
             yield f"table {part} {measure}", f"tidy {part} {measure}", by_point
         yield f"inertias {part} share", f"inertias {part} inertia", lambda own: own / own.sum()
@@ -98,11 +100,12 @@ def _of_variables(fit: Fit, numbers: dict[str, Numbers]) -> Iterator[Copy]:
     cos2, shares = (by_dimension(tidy, name) for name in ("cos2", "contribution"))
     coordinates, every = by_dimension(tidy, "coordinate"), fit.variables
     lines = every.iloc[positions_of(label_index(labels), label_index(every["variable"]))]
-    if method != "factor_analysis" and not (method == "aod" and fit._call.options["distance"]):
+    is_regressed = method == "aod" and fit._call.options["distance"]
+    if not (method == "factor_analysis" or is_regressed or fit._model.is_oblique):
         yield Copy(
             "variables predictivity", "tidy variables cos2", lines["predictivity"], cos2.sum(axis=1)
         )
-    if method == "pca":
+    if method == "pca" and not fit._model.rotation:
         active = shares.sum(axis=1)
         yield Copy("variables adequacy", "tidy variables contribution", lines["adequacy"], active)
     if not tidy["supplementary"].any() and not fit._call.options.get("rotation"):

@@ -33,7 +33,8 @@ class _Maps(NamedTuple):
 
 
 class RowSampler(Sampler):
-    def __init__(self, rules: Rules) -> None:
+    def __init__(self, rules: Rules, spare: int = SPARE) -> None:
+        self._spare = spare
         self.rules, self.features = rules, ResampledFeatures(rules, "bootstrap")
         table, placed = rules.table, rules.columns.placed
         self.scores = rules.model.row_map.coordinates[table.fitted]
@@ -66,7 +67,7 @@ class RowSampler(Sampler):
         turns: Floats
         scores: Floats
         if total:
-            values, axes = leading(stack, count + SPARE)
+            values, axes = leading(stack, count + self._spare)
             scores, squares = stack @ axes, values
             turns = rotations(scores.swapaxes(1, 2) @ own, values, self.squares)
         else:

@@ -12,14 +12,19 @@ from pybiplot._methods.table import METHODS
 _SAME_MAP = 1e-3  # of its size: no drawing would show a smaller difference
 
 
+def is_nested(fit: Any) -> bool:
+    """Return whether a fit with more dimensions would begin with this one's."""
+    model = fit._model
+    return bool(model.has_shares and METHODS[fit._call.method].variation and not model.rotation)
+
+
 def with_further_dimensions(fit: Any, count: int) -> Any:
     """Return the same map in up to `count` dimensions, or None if it needs a call of the user's.
 
     A map whose dimensions are not nested, as in NMDS, is returned as it is.
     """
     model, call = fit._model, fit._call
-    nested = model.has_shares and METHODS[call.method].variation is not None
-    if not nested or model.n_components >= count or call.options["n_components"] is None:
+    if not is_nested(fit) or model.n_components >= count or call.options["n_components"] is None:
         return fit
     if fit._is_lazy:  # each pass over a Dask frame is the user's to ask for
         return None

@@ -82,6 +82,7 @@ class Model:
 
     how_to_read: str | None = None  # where the table of methods does not describe this variant
     dimension_noun = "Dimension"
+    rotation: str | None = None  # of the kept components or factors, to a simple structure
     first_residual: int | None = None  # of the dimensions, from 0, if some follow constrained ones
     counts: CountTable | None = None  # where its rows and columns are mapped alike
     group_sizes: Array  # of a map that has the part "centroids"
@@ -117,6 +118,11 @@ class Model:
     def has_shares(self) -> bool:
         """Return whether a dimension's share of the inertia means anything on its own."""
         return self.mds is None
+
+    @property
+    def is_oblique(self) -> bool:
+        """Return whether a rotation has let the dimensions correlate."""
+        return self.rotation in ("promax", "oblimin") and self.n_components > 1
 
     def parts(self) -> dict[str, Callable[[], Part | None]]:
         """Return the function that makes each part. One that the method lacks gives None."""

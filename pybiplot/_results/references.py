@@ -35,6 +35,9 @@ _WORKS = {
     "Greenacre and Lewi 2009": "Greenacre, M. and Lewi, P. J. (2009). Distributional equivalence "
     "and subcompositional coherence in the analysis of compositional data, contingency tables and "
     "ratio scale measurements. Journal of Classification 26, 29–54.",
+    "Hendrickson and White 1964": "Hendrickson, A. E. and White, P. O. (1964). Promax: a quick "
+    "method for rotation to oblique simple structure. British Journal of Statistical Psychology "
+    "17, 65–70.",
     "Horn 1965": "Horn, J. (1965). A rationale and test for the number of factors in factor "
     "analysis. Psychometrika 30, 179–185.",
     "Husson et al. 2010": "Husson, F., Lê, S. and Pagès, J. (2010). Exploratory Multivariate "
@@ -42,6 +45,8 @@ _WORKS = {
     "Josse and Husson 2012": "Josse, J. and Husson, F. (2012). Handling missing values in "
     "exploratory multivariate data analysis methods. Journal de la Société Française de "
     "Statistique 153(2), 79–99.",
+    "Kaiser 1958": "Kaiser, H. F. (1958). The varimax criterion for analytic rotation in factor "
+    "analysis. Psychometrika 23, 187–200.",
     "Kroonenberg and Lombardo 1999": "Kroonenberg, P. M. and Lombardo, R. (1999). Nonsymmetric "
     "correspondence analysis: a tool for analysing contingency tables with a dependence structure. "
     "Multivariate Behavioral Research 34, 367–396.",
@@ -76,6 +81,8 @@ _WORKS = {
     "Nenadić and Greenacre 2007": "Nenadić, O. and Greenacre, M. (2007). Correspondence analysis "
     "in R, with two- and three-dimensional graphics: the ca package. Journal of Statistical "
     "Software 20(3), 1–13.",
+    "Olsson 1979": "Olsson, U. (1979). Maximum likelihood estimation of the polychoric correlation "
+    "coefficient. Psychometrika 44, 443–460.",
     "Peres-Neto and Jackson 2001": "Peres-Neto, P. R. and Jackson, D. A. (2001). How well do "
     "multivariate data sets match? The advantages of a Procrustean superimposition approach over "
     "the Mantel test. Oecologia 129, 169–178.",

@@ -14,6 +14,7 @@ from pybiplot._frames.prepare import AnyMissing, MissingOrImputed
 from pybiplot._methods.biplot.call import biplot
 from pybiplot._methods.ca.call import ca
 from pybiplot._methods.groups.cva import cva
+from pybiplot._methods.linear.factor_rotation import Rotation
 from pybiplot._methods.linear.pca import pca
 from pybiplot._methods.mca.call import mca
 from pybiplot._methods.mca.solver import MCAVariant
@@ -79,7 +80,7 @@ class PCA(_base.WeightedTransformer):
 
     Parameters
     ----------
-    n_components, scale, weights, supplementary, missing
+    n_components, scale, weights, rotation, supplementary, missing
         As for `pybiplot.pca`. Under ``missing="drop"``, an incomplete row does not shape the
         map, but is still placed on it, as under "center".
 
@@ -103,6 +104,7 @@ class PCA(_base.WeightedTransformer):
     n_components: int | None = 2
     scale: Scales = "std"
     weights: Weights = None
+    rotation: Rotation = None
     supplementary: Names = None
     missing: AnyMissing = "center"
 

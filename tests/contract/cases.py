@@ -37,6 +37,7 @@ def _tables():
             z=categories["z"],
         ),
         "counts": counts,
+        "ratings": numbers.round(),
         "presences": (numbers > numbers.quantile(0.4)).assign(s=counts["u"] < 4, t=counts["y"] < 4),
         "distances": pd.DataFrame(squareform(pdist(values)), INDEX, INDEX),
     }
@@ -136,6 +137,7 @@ CASES = [
     Case("biplot", "mixed", {"method": "nonmetric"}),
     Case("biplot", "counts", {"distance": "braycurtis", "method": "metric"}),
     Case("pca", "numbers", {"scale": None}),
+    Case("pca", "numbers", {"rotation": "promax"}),
     Case("pcoa", "distances", {"correction": "sqrt"}),
     Case("pcoa", "counts", {"distance": "braycurtis", "correction": "sqrt"}),
     Case("mds", "counts", {"distance": "braycurtis", "n_starts": 2}),
@@ -152,6 +154,7 @@ CASES = [
     Case("binary", "presences", {"method": "metric"}),
     Case("factor_analysis", "numbers", {"scores": "thomson", "rotation": "varimax"}),
     Case("factor_analysis", "numbers", {"rotation": "oblimin", "n_starts": 3}),
+    Case("factor_analysis", "ratings", {"correlation": "polychoric"}),
     Case("mfa", "mixed", {"metrics": "auto"}),
     Case("dbrda", "mixed", {"metrics": "gower"}),
     Case("dbrda", "counts", {"distance": "hellinger"}),

@@ -118,7 +118,7 @@ def test_proportions_are_shares_of_the_total_inertia(case):
     assert table["dim"].tolist() == [1, 2]
     assert table["eigenvalue"].is_monotonic_decreasing
     assert type(fit.total_inertia) is float
-    if not case.options.get("joint"):  # its dimensions are turned away from the principal axes
+    if not {"joint", "rotation"} & set(case.options):  # turned away from the principal axes
         assert_allclose(fit.spectrum.iloc[:2], table["eigenvalue"])
     assert_allclose(table["proportion"], table["eigenvalue"] / fit.total_inertia)
     assert_allclose(table["cumulative"], table["proportion"].cumsum())
@@ -127,7 +127,7 @@ def test_proportions_are_shares_of_the_total_inertia(case):
 
 @each()
 def test_keeping_more_dimensions_changes_none(case):
-    if case.iterative or case.options.get("variant") == "joint":
+    if case.iterative or case.options.get("variant") == "joint" or "rotation" in case.options:
         pytest.skip("the model is fitted afresh for each number of dimensions")
     fit, full = fitted(case), case.fit(n_components=None)
     assert_same_rows(case, full.rows[DIMS], fit.rows)

@@ -51,7 +51,9 @@ def own_answers(fit):
         "explanatory",
         "test",
     ):
-        found[name] = getattr(fit, name, [])
+        # A test that does not hold for a fit is refused, and must be so in every cell.
+        with suppress(pb.DataError):
+            found[name] = getattr(fit, name, [])
     if isinstance(fit, pb.AoDFit):
         found |= {"pairwise": fit.pairwise(), "dispersion": fit.dispersion(center="median")}
     if isinstance(fit, pb.ConstrainedFit):

@@ -124,6 +124,10 @@ def test_a_constant_column(case):
         # A species found everywhere is data: it counts in every profile and fourfold table.
         assert case.fit(data).variables["metric"].notna().all()
         return
+    if case.takes == "ratings":
+        with pytest.raises(pb.DataError, match=r"single answer.*'k'"):
+            case.fit(data)
+        return
     fit = warned(case, "'k': constant", data)
     assert_same_rows(case, fit.rows, case.fit().rows)
     assert "constant" in fit.variables["reason"].iloc[-1]

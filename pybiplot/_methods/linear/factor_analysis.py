@@ -1,6 +1,6 @@
 """This is the call and the result of maximum-likelihood factor analysis."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from itertools import compress
 from typing import Literal, cast
@@ -9,18 +9,29 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import MARGIN, Floats
+from pybiplot._design.labels import known_names
+from pybiplot._design.per_row import named_columns
 from pybiplot._design.weights import variance_divisor
 from pybiplot._engine.indicators import indicator_products
 from pybiplot._engine.orientation import label_probes
 from pybiplot._errors import DataError, Notes, counted, listed, mention, mention_method
 from pybiplot._frames.table import Table
 from pybiplot._methods.linear import factor_solver
+from pybiplot._methods.linear.correlations import Correlation, Pairs, as_items
 from pybiplot._methods.linear.factor_model import FactorModel
-from pybiplot._methods.linear.factor_rotation import Rotated, Rotation, rotated
+from pybiplot._methods.linear.factor_rotation import (
+    NO_LOADING,
+    SINGULAR,
+    Rotation,
+    ordered_and_signed,
+    random_turns,
+    rotated,
+)
 from pybiplot._methods.linear.factor_solver import LEAST_UNIQUENESS, Factors
 from pybiplot._methods.linear.plot import FACTOR_MAP
 from pybiplot._methods.linear.resampling import FactorResampler
-from pybiplot._metrics.terms import Term
+from pybiplot._metrics.auto.non_answers import find_non_answers
+from pybiplot._metrics.terms import Spelling, Term
 from pybiplot._options import (
     as_seed,
     check_components,
@@ -37,8 +48,6 @@ from pybiplot._spaces.choice import SpaceOptions, choose_space
 from pybiplot._spaces.kinds import SummedSpace
 from pybiplot._types import Names, PerRow, Seed, TableLike
 
-_SINGULAR = 1e-10  # an eigenvalue of the correlations that is less than this counts as 0
-_NO_LOADING = 1e-8  # a loading, or a sum of them, under this counts as 0
 _UNCORRELATED = 1e-5  # the first eigenvalue must exceed 1 by this
 
 
@@ -47,11 +56,12 @@ def factor_analysis(
     data: TableLike,
     *,
     n_components: int | None = 2,
+    correlation: Correlation = "pearson",
     scores: Literal["bartlett", "thomson"] = "bartlett",
     rotation: Rotation = None,
     row_weights: PerRow = None,
     supplementary: Names = None,
-    missing: Literal["drop", "raise", "zero"] = "drop",
+    missing: Literal["drop", "raise", "zero", "pairwise"] = "drop",
     n_starts: int = 1,
     random_state: Seed = 0,
 ) -> "FactorAnalysisFit":
@@ -68,6 +78,10 @@ def factor_analysis(
         At least three columns of numbers or ordered categories, and more rows than columns.
     n_components : int or None, default 2
         The number of factors. None takes as many as the number of columns allows.
+    correlation : {"pearson", "polychoric"}
+        "polychoric" takes each item's answers as bands of a normal variable, and finds those
+        variables' correlations, which a short or skewed scale does not weaken. For yes/no items
+        they are tetrachoric. A column may have at most 20 values, whose order alone counts.
     scores : {"bartlett", "thomson"}
         Bartlett's scores are unbiased. Thomson's, by regression, shrink towards the centre.
     rotation : {None, "varimax", "promax", "oblimin"}
@@ -78,8 +92,9 @@ def factor_analysis(
     supplementary : list, optional
         Columns that do not shape the factors. A number gets the loadings that its correlations
         with the others imply, by Dwyer's extension, and a level lies at the mean of its rows.
-    missing : {"drop", "raise", "zero"}
-        Whether an incomplete row is left out, is an error, or has 0 in its gaps.
+    missing : {"drop", "raise", "zero", "pairwise"}
+        Whether an incomplete row is left out, is an error, or has 0 in its gaps. "pairwise" keeps
+        it, and finds each correlation from all rows that have both values.
     n_starts : int, default 1
         The likelihood and the rotation can have several optima. Each search is run so many
         times, all but the first from a random start, and the best is kept.
@@ -98,6 +113,13 @@ def factor_analysis(
     determined by the others. The first start is ``factanal``'s, and "varimax" has Kaiser's
     normalisation.
 
+    Polychoric correlations are those of psych's ``polychoric(correct=0, global=FALSE)``. Those,
+    and pairwise ones, are smoothed with a warning if they are not positive definite, and have no
+    `test` or `sphericity`. Under either, a column with a single answer is an error, and answers
+    such as "Don't know" are missing, with a warning, by the rules of `explore`. The scores of
+    fitted and new rows are always the standardised values, or codes, times `score_coefficients`.
+    Under "pairwise" a gap counts there as its column's mean, which draws the row to the centre.
+
     The total inertia is p. A row's cos² is its squared score over the sum of squares of all its
     scores and standardised specific parts. Values are read back as loadings times scores. With
     uncorrelated factors, distances on the map are Mahalanobis distances between the rows without
@@ -108,12 +130,23 @@ def factor_analysis(
     Gower, J. C. (1966). Some distance properties of latent root and vector methods used in
     multivariate analysis. Biometrika 53, 325–338. Section 5.
 
+    Olsson, U. (1979). Maximum likelihood estimation of the polychoric correlation coefficient.
+    Psychometrika 44, 443–460.
+
     Examples
     --------
     >>> import pybiplot as pb
     >>> fit = pb.factor_analysis(pb.datasets.load("usarrests"), n_components=1)
     >>> fit.columns["dim1"].round(3).tolist()
     [0.818, 0.979, 0.262, 0.683]
+
+    Cut into thirds, the columns load about as strongly under polychoric correlations:
+
+    >>> import pandas as pd
+    >>> thirds = pb.datasets.load("usarrests").apply(pd.qcut, q=3, labels=["low", "mid", "high"])
+    >>> fit = pb.factor_analysis(thirds, n_components=1, correlation="polychoric")
+    >>> fit.columns["dim1"].round(2).tolist()
+    [0.85, 0.95, 0.32, 0.77]
     """
     random_state = as_seed(random_state)
     call, notes = Call.of(factor_analysis, locals()), Notes()
@@ -126,10 +159,20 @@ def factor_analysis(
         for_categories=way_out,
         places_columns=True,
     )
-    space = cast(SummedSpace, choose_space(data, options, notes))
+    if correlation == "polychoric" or missing == "pairwise":
+        space = _questionnaire(data, options, notes)
+        call = replace(call, spelling=space.spelling)
+    else:
+        space = cast(SummedSpace, choose_space(data, options, notes))
     table, terms = space.table, space.terms
     names = [term.name for term in terms]
-    correlations = _correlations(terms, table)
+    covariances, pairs = _covariances(terms, table), None
+    if correlation == "polychoric" or any(column.n_missing for column in table.active):
+        items = as_items(table.active) if correlation == "polychoric" else table.active
+        pairs = Pairs.of(correlation, items, table.weights)
+        pairs.check(notes)
+    correlations = pairs.smoothed() if pairs else covariances
+    _check_correlations(correlations, names)
     count = _factor_count(len(names), n_components, notes)
     random = check_random_state(random_state)
     # A column's draws go with its name, so that the order of the columns cannot matter.
@@ -138,14 +181,41 @@ def factor_analysis(
     factors = factor_solver.maximum_likelihood(correlations, count, starts)
     _report(factors, names, count if n_components else 0, notes)
 
-    turns = _random_turns(factors.loadings, names, n_starts - 1, random)
-    loadings, phi = _ordered_and_signed(rotated(factors.loadings, rotation, turns), names, notes)
+    turns = random_turns(factors.loadings, names, n_starts - 1, random)
+    loadings, phi = ordered_and_signed(rotated(factors.loadings, rotation, turns), names, notes)
     factors = replace(factors, loadings=loadings)
-    model = FactorModel(space, correlations, factors, phi, scores, rotation)
+    model = FactorModel(space, covariances, pairs, factors, phi, scores, rotation)
     return FactorAnalysisFit(model, call, notes)
 
 
-def _correlations(terms: Sequence[Term], table: Table) -> Floats:
+class _HeldNotes(Notes):
+    """Its warnings wait until the data are known to raise no error."""
+
+    def warn(self, message: str) -> None:
+        self.messages.append(message)
+
+
+def _questionnaire(data: TableLike, options: SpaceOptions, notes: Notes) -> SummedSpace:
+    """Return the items without their non-answers, or refuse those that have a single answer."""
+    frame = options.read(data)
+    extra = known_names(options.supplementary, frame.columns, "supplementary")
+    found = find_non_answers(frame, [*extra, *named_columns(frame, options.row_weights)])
+    found.report(notes)
+    space = cast(SummedSpace, choose_space(found.removed(frame), options, held := _HeldNotes()))
+    if single := [column.name for column in space.table.constants if column.name not in extra]:
+        raise DataError(
+            "These items have a single answer in the rows that are analysed, and so no "
+            f"correlations: {listed(single)}. Drop them."
+        )
+    for message in held.messages:
+        notes.warn(message)
+    space.rows = space.table = replace(space.table, non_answers=found)
+    space.spelling = Spelling(found.steps(), {})
+    return space
+
+
+def _covariances(terms: Sequence[Term], table: Table) -> Floats:
+    """Return those of the standardised columns, with any gaps at 0."""
     rows, columns = len(table.weights), len(terms)
     if columns < 3:
         raise DataError(
@@ -158,18 +228,20 @@ def _correlations(terms: Sequence[Term], table: Table) -> Floats:
             f"{columns:,} columns. Use fewer columns, or {mention_method('pca')}."
         )
     products = indicator_products([term.kernel for term in terms], table.weights)
-    correlations = products / variance_divisor(table.total)
+    return products / variance_divisor(table.total)
+
+
+def _check_correlations(correlations: Floats, names: Sequence[Hashable]) -> None:
     values, vectors = np.linalg.eigh(correlations)
-    if values[0] < _SINGULAR:
-        involved = (vectors[:, values < _SINGULAR] ** 2).sum(axis=1) > _NO_LOADING
+    if values[0] < SINGULAR:
+        involved = (vectors[:, values < SINGULAR] ** 2).sum(axis=1) > NO_LOADING
         raise DataError(
-            f"The columns {listed(term.name for term in compress(terms, involved))} are linearly "
+            f"The columns {listed(compress(names, involved))} are linearly "
             "dependent, as parts are with their total, so the likelihood has no maximum. Drop "
             f"those that the others determine, or use {mention_method('pca')}."
         )
     if values[-1] < 1 + _UNCORRELATED:
         raise DataError("The columns are uncorrelated, so they have no factor in common.")
-    return correlations
 
 
 def _factor_count(columns: int, asked: int | None, notes: Notes) -> int:
@@ -199,44 +271,6 @@ def _report(factors: Factors, names: Sequence[Hashable], wanted: int, notes: Not
         )
 
 
-def _random_turns(
-    loadings: Floats, names: Sequence[Hashable], count: int, random: np.random.Generator
-) -> Iterator[Floats]:
-    """Yield orthogonal matrices, each of which turns the loadings the same whatever their signs."""
-    signs = _signs(loadings, names)[:, None]
-    for _ in progress(range(count), "Rotations"):
-        yield signs * np.linalg.qr(random.normal(size=(len(signs), len(signs))))[0]
-
-
-def _ordered_and_signed(
-    found: Rotated, names: Sequence[Hashable], notes: Notes
-) -> tuple[Floats, Floats]:
-    """Return the factors' loadings and correlations, with the largest variance first."""
-    loadings, phi = found.loadings, found.correlations
-    variances = (loadings * (loadings @ phi)).sum(axis=0)
-    if variances.min() <= 0 or np.linalg.eigvalsh(phi)[0] < _SINGULAR:
-        raise DataError(
-            "The oblique rotation leaves a factor with no variance of its own, so the data hold "
-            f"fewer factors. Lower n_components, or use {mention(rotation='varimax')}."
-        )
-    if not found.converged:
-        notes.warn("The rotation did not converge, so it is approximate. Try fewer factors.")
-    order = np.argsort(-variances, kind="stable")
-    signs = _signs(loadings[:, order], names)
-    phi = phi[np.ix_(order, order)] * np.outer(signs, signs) + 0.0
-    np.fill_diagonal(phi, 1.0)
-    return loadings[:, order] * signs, phi
-
-
-def _signs(loadings: Floats, names: Sequence[Hashable]) -> Floats:
-    """Return those with which each factor's loadings add up to over 0, as in factanal."""
-    # Where they add up to 0, the columns' names decide.
-    probe = label_probes(pd.Index(names, tupleize_cols=False), 1)[0]
-    totals = loadings.sum(axis=0)
-    totals = np.where(np.abs(totals) > _NO_LOADING, totals, probe @ loadings)
-    return np.where(totals < 0, -1.0, 1.0)
-
-
 class FactorAnalysisFit(Ordination):
     """This is the `Ordination` that `factor_analysis` returns."""
 
@@ -261,7 +295,8 @@ class FactorAnalysisFit(Ordination):
     def test(self) -> pd.DataFrame:
         """Return the test that the factors are enough: ``statistic, df, p_value``.
 
-        It has one row, or none if the model has no degrees of freedom.
+        It has one row, or none if the model has no degrees of freedom. It does not hold for
+        polychoric or pairwise correlations, or under a `Survey`, and is then refused.
         """
         return self._model.test()
 
@@ -293,4 +328,4 @@ class FactorAnalysisFit(Ordination):
         return self._model.sphericity()
 
     def _long_frames(self) -> dict[str, pd.DataFrame]:
-        return {} if self._model.source.sampling else {"sphericity": self.sphericity}
+        return {} if self._model.why_no_test else {"sphericity": self.sphericity}

@@ -1,49 +1,42 @@
 # Maximum-likelihood factors by factanal, with its searches run further than it runs them itself.
 
-# R's varimax can swing about its optimum until it gives up. This is the turn that is still to go,
-# by the same steps, damped.
-last_turn <- function(loadings) {
-  x <- over(loadings, sqrt(rowSums(loadings^2)))
-  turn <- diag(ncol(x))
-  for (step in 1:20000) {
-    z <- x %*% turn
-    slope <- crossprod(x, z^3 - sweep(z, 2, colMeans(z^2), "*"))
-    parts <- svd(slope + norm(slope, "F") * turn)
-    moved <- tcrossprod(parts$u, parts$v) - turn
-    turn <- turn + moved
-    if (max(abs(moved)) < 1e-12) break
+# The correlations, each from the rows that have both values.
+by_pairs <- function(x, w, method) {
+  if (method == "polychoric") {
+    codes <- apply(x, 2, function(v) match(v, sort(unique(v))))
+    return(suppressWarnings(psych::polychoric(
+      codes, smooth = FALSE, global = FALSE, correct = 0, progress = FALSE, max.cat = 20,
+      weight = if (any(w != 1)) w))$rho)
   }
-  turn[, order(-colSums((loadings %*% turn)^2))]
-}
-
-# The turn T of an oblique rotation: the pattern is loadings %*% t(solve(T)), and the factors'
-# correlations are crossprod(T). Those of most variance come first.
-oblique_turn <- function(loadings, rotation) {
-  turn <- switch(rotation,
-    promax = t(solve(promax(loadings)$rotmat)),
-    oblimin = GPArotation::oblimin(loadings, eps = 1e-8, maxit = 20000)$Th)
-  pattern <- loadings %*% t(solve(turn))
-  turn[, order(-colSums(pattern * (loadings %*% turn)))]
+  outer(seq_len(ncol(x)), seq_len(ncol(x)), Vectorize(function(i, j) {
+    both <- !is.na(x[, i] + x[, j])
+    cov.wt(x[both, c(i, j)], w[both], cor = TRUE)$cor[1, 2]
+  }))
 }
 
 # After several starts, R takes the fit's `ours` as its start, and checks that it is an optimum.
-factors <- function(x, w, count, rotation, scores, ours = NULL) {
+# psych finds polychoric correlations to four digits, so R goes on from the fit's `pairs`.
+factors <- function(x, w, count, rotation, scores, ours = NULL, method = NULL, pairs = NULL) {
   oblique <- if (count > 1 && rotation %in% c("promax", "oblimin")) rotation
   rotation <- if (rotation %in% c("varimax", "promax")) "varimax" else "none"
-  plain <- all(w == 1) && !anyNA(x)
-  x <- apply(x, 2, function(v) {
-    v[is.na(v)] <- weighted.mean(v, w, na.rm = TRUE)
-    v / max(v)  # factanal takes a small variance for none
+  plain <- all(w == 1) && is.null(pairs)
+  z <- apply(x, 2, function(v) {
+    seen <- !is.na(v)
+    v <- ifelse(seen, v - weighted.mean(v[seen], w[seen]), 0)
+    v / sqrt(sum(w * v^2) / (sum(w[seen]) - 1))
   })
-  moments <- cov.wt(x, w / sum(w), method = "ML")
-  covariance <- moments$cov * sum(w) / (sum(w) - 1)
+  r <- cov2cor(crossprod(z, w * z))
+  if (!is.null(pairs)) {
+    r <- suppressWarnings(psych::cor.smooth(pairs, eig.tol = 1e-6))
+    pairs <- by_pairs(x, w, method)
+  }
   attempt <- function(factr, start = NULL) {
     control <- list(opt = list(factr = factr, maxit = 5000), rotate = list(eps = 1e-15))
     control$opt$parscale <- c(start)
     if (plain) {
-      factanal(x, count, start = start, scores = scores, rotation = rotation, control = control)
+      factanal(z, count, start = start, scores = scores, rotation = rotation, control = control)
     } else {
-      factanal(factors = count, covmat = covariance, n.obs = sum(w), start = start,
+      factanal(factors = count, covmat = r, n.obs = sum(w), start = start,
                rotation = rotation, control = control)
     }
   }
@@ -62,7 +55,6 @@ factors <- function(x, w, count, rotation, scores, ours = NULL) {
     fit <- again
   }
   loadings <- unclass(fit$loadings)
-  z <- scale(x, moments$center, sqrt(diag(covariance)))
   if (!plain) {
     # factanal has no weights, and gives no scores from a covariance matrix.
     weighted <- loadings / fit$uniquenesses
@@ -84,20 +76,19 @@ factors <- function(x, w, count, rotation, scores, ours = NULL) {
   # Gower's space has an axis for every factor and every specific.
   specifics <- (z - tcrossprod(fit$scores, loadings))^2 %*% (1 / fit$uniquenesses)
   turn <- if (is.null(oblique)) diag(count) else oblique_turn(loadings, oblique)
-  r <- cov2cor(covariance)
   squares <- colSums(r^2) - 1
   partial <- colSums(cov2cor(solve(r))^2) - 1
   bartlett <- -max(sum(w) - 1 - (2 * ncol(r) + 5) / 6, 0) * c(determinant(r)$modulus)
-  pairs <- choose(ncol(r), 2)
+  freedom <- choose(ncol(r), 2)
   answer(
     loadings = loadings %*% t(solve(turn)), phi = crossprod(turn), rows = fit$scores %*% turn,
     uniquenesses = fit$uniquenesses, weights = w, kmo = sum(squares) / sum(squares + partial),
-    sphericity = c(bartlett, pairs, pchisq(bartlett, pairs, lower.tail = FALSE)),
+    sphericity = c(bartlett, freedom, pchisq(bartlett, freedom, lower.tail = FALSE)),
     column_kmo = squares / (squares + partial),
     coefficients = lm.fit(z, fit$scores %*% turn)$coefficients,
     spreads = rowSums(fit$scores^2) + c(specifics), discrepancy = fit$criteria[["objective"]],
     df = fit$dof, statistic = fit$STATISTIC, p_value = fit$PVAL,
-    plain = plain && is.null(oblique)
+    pairs = pairs, plain = plain && is.null(oblique)
   )
 }
 

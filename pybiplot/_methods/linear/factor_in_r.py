@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from pybiplot._arrays import Floats, Mask
 from pybiplot._design.labels import label_index, positions_of
+from pybiplot._methods.linear.correlations import Pairs
 from pybiplot._methods.linear.factor_analysis import FactorAnalysisFit
 from pybiplot._r.aligned import Aligned, active_rows, by_dimension
 from pybiplot._r.compare import (
@@ -24,15 +26,17 @@ from pybiplot._r.session import call, call_native
 _SCRIPT = Path(__file__).with_suffix(".R")
 _FACTANAL = package("stats::factanal")
 # factanal stops when the discrepancy settles, and by then the loadings have half of its digits.
+# psych's search for a polychoric correlation stops at the same tolerance.
 _CONVERGENCE = 1e-4
 
 
 def packages(fit: FactorAnalysisFit) -> tuple[str, ...]:
-    return ("GPArotation",) if fit._call.options["rotation"] == "oblimin" else ()
+    oblimin = ("GPArotation",) if fit._model.rotation == "oblimin" else ()
+    return (*oblimin, "psych") if fit._model.pairs else oblimin
 
 
 def ask(fit: FactorAnalysisFit, data: Any) -> Answer:
-    given, options = given_table(fit, data), fit._call.options
+    given, options, pairs = given_table(fit, data), fit._call.options, fit._model.pairs
     ours = {
         "uniquenesses": fit.loadings["uniqueness"].to_numpy(),
         "loadings": fit.loadings[fit.rows.columns].to_numpy(),
@@ -46,11 +50,29 @@ def ask(fit: FactorAnalysisFit, data: Any) -> Answer:
         rotation=options["rotation"] or "none",
         scores={"bartlett": "Bartlett", "thomson": "regression"}[options["scores"]],
         ours=ours if options["n_starts"] > 1 else None,
+        method=pairs and pairs.method,
+        pairs=pairs and pairs.estimates,
     )
 
 
 def gaps(fit: FactorAnalysisFit, answer: Answer) -> list[str]:
-    return ["supplementary columns"] if fit.tidy("variables")["supplementary"].any() else []
+    found = ["supplementary columns"] if fit.tidy("variables")["supplementary"].any() else []
+    pairs = fit._model.pairs
+    return [*found, "polychoric correlations of ±1"] if pairs and _on_ridge(pairs).any() else found
+
+
+def _on_ridge(pairs: Pairs) -> Mask:
+    """Return where the likelihood all but levels off towards ±1, so that psych stops anywhere."""
+    return np.triu(np.abs(pairs.estimates) == 1, 1) & (pairs.method == "polychoric")
+
+
+def _compare_pairs(pairs: Pairs, theirs: Floats) -> Comparison:
+    if pairs.method == "pearson":
+        reference = package("stats::cov.wt")
+        return Comparison("pairwise correlations", reference, pairs.estimates, theirs, size=1.0)
+    sharp, reference = np.triu(~_on_ridge(pairs)), package("psych::polychoric")
+    both = pairs.estimates[sharp], theirs[sharp]
+    return Comparison("polychoric correlations", reference, *both, _CONVERGENCE, size=1.0)
 
 
 def compare(fit: FactorAnalysisFit, answer: Answer) -> Iterator[Comparison]:
@@ -60,6 +82,8 @@ def compare(fit: FactorAnalysisFit, answer: Answer) -> Iterator[Comparison]:
     values = (loadings * structure).sum(axis=0)
     shaping = by_dimension(fit.tidy("columns"), "supplementary")[:, 0] == 0
     aligned = Aligned(fit.columns[shaping], loadings, values, _CONVERGENCE)
+    if pairs := fit._model.pairs:
+        yield _compare_pairs(pairs, answer["pairs"])
     # It has no unit. Where it is truly 0, R leaves it at the square of the loadings' error.
     ours, size = fit.glance()["discrepancy"], max(answer["discrepancy"].item(), 1.0)
     yield Comparison("discrepancy", reference, ours, answer["discrepancy"], size=size).covering(
@@ -99,7 +123,7 @@ def compare(fit: FactorAnalysisFit, answer: Answer) -> Iterator[Comparison]:
     ours = variables[["uniqueness", "communality"]]
     found = Comparison("communalities", reference.derived, ours, shares, _CONVERGENCE, size=1.0)
     yield found.covering("variables uniqueness", "variables communality")
-    if fit._model.source.sampling:  # which has no such tests
+    if fit._model.why_no_test:
         return
     sphericity, test = fit.sphericity, fit.test
     statistic, df, p_value = answer["sphericity"]
@@ -117,7 +141,7 @@ def compare(fit: FactorAnalysisFit, answer: Answer) -> Iterator[Comparison]:
 def to_r(fit: FactorAnalysisFit) -> Any:
     model, rows, names = fit._model, labelled_rows(fit, "Factor"), fit.columns.index
     size, count = model.factors.loadings.shape
-    test = fit.test if model.source.sampling is None else None  # a survey's is refused
+    test = None if model.why_no_test else fit.test
     return call_native(
         _SCRIPT,
         "as_factanal",

@@ -1,6 +1,6 @@
 """In the model of a factor analysis, scores place the rows and loadings read their values back."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -9,13 +9,14 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from pybiplot._arrays import Array, Floats, ratio
-from pybiplot._design.sampling import not_independent, refuse_survey
+from pybiplot._design.sampling import not_independent
 from pybiplot._design.weights import variance_divisor
 from pybiplot._engine.additive import Placement, place_terms, sum_of_points
 from pybiplot._engine.eigen import Spectrum
 from pybiplot._engine.principal import AdditiveMap
-from pybiplot._errors import counted
-from pybiplot._methods.linear.factor_rotation import Rotation
+from pybiplot._errors import DataError, counted
+from pybiplot._methods.linear.correlations import Pairs
+from pybiplot._methods.linear.factor_rotation import IN_WORDS, Rotation
 from pybiplot._methods.linear.factor_solver import Factors, degrees_of_freedom, score_coefficients
 from pybiplot._metrics.linear import remarks_on_codes
 from pybiplot._results import frames
@@ -33,24 +34,29 @@ _UNCORRELATED = 1e-24  # a sum of squared correlations under this is rounding er
 class FactorModel(Model):
     """`factors` are rotated, ordered and signed, and have the correlations `phi`.
 
-    `correlations` are those of the space's active columns.
+    `covariances` are those of the space's active columns, standardised, with any gaps at 0. The
+    factors were fitted to those, unless the correlations were estimated in `pairs`.
     """
 
     dimension_noun = "Factor"
+    rotation: Rotation
     row_map: SummedRows
     column_map: AdditiveColumns
 
     def __init__(
         self,
         space: SummedSpace,
-        correlations: Floats,
+        covariances: Floats,
+        pairs: Pairs | None,
         factors: Factors,
         phi: Floats,
         scores: str,
         rotation: Rotation,
     ) -> None:
         table, terms = space.table, space.terms
-        self.correlations, self.factors, self.phi = correlations, factors, phi
+        self.correlations = pairs.smoothed() if pairs else covariances
+        self.pairs, self.factors, self.phi = pairs, factors, phi
+        self._variances = covariances.diagonal()  # under 1 for a column with gaps
         self.structure = factors.loadings @ phi  # the columns' correlations with the factors
         self._shared = factors.loadings * self.structure  # each factor's part of each communality
         self.scores, self.rotation = scores, rotation
@@ -61,7 +67,7 @@ class FactorModel(Model):
             for matrix in (self.coefficients, factors.loadings)
         )
         # The covariances of the standardised columns with the scores, and of the scores.
-        self._crossed = correlations @ self.coefficients
+        self._crossed = covariances @ self.coefficients
         self._scatter = self.coefficients.T @ self._crossed
         sums, kept = self.divisor * self._scatter.diagonal(), self._shared.sum(axis=0)
         spectrum, points = Spectrum(kept, kept, float(len(terms))), sum_of_points(self._placed)
@@ -78,7 +84,8 @@ class FactorModel(Model):
         """
         if not space.extra:
             return []
-        duals = np.linalg.pinv(self.structure).T  # which weight the standardised columns
+        # These weight the standardised columns, and make up for their gaps.
+        duals = (np.linalg.pinv(self.structure) / self._variances).T
         combined = [Placement(t, row[:, None]) for t, row in zip(space.terms, duals, strict=True)]
         return place_terms(
             space.extra, sum_of_points(combined) * space.table.weights / self.divisor
@@ -88,17 +95,16 @@ class FactorModel(Model):
         squares = (self.factors.loadings**2).sum(axis=0)
         weights = self.row_map.table.weights
         extra = column_fits(self._extra, weights, self.divisor) if self._extra.supplementary else {}
+        each = self.factors.loadings, self.structure, self._crossed, self._variances
         return extra | {
             name: ColumnFit(
                 inertia=loadings * structure,
                 cos2=structure**2,
                 contribution=loadings**2 / squares,
                 total=1.0,
-                predictivity=float(loadings @ (2 * crossed - self._scatter @ loadings)),
+                predictivity=float(loadings @ (2 * crossed - self._scatter @ loadings) / variance),
             )
-            for name, loadings, structure, crossed in zip(
-                self.names, self.factors.loadings, self.structure, self._crossed, strict=True
-            )
+            for name, loadings, structure, crossed, variance in zip(self.names, *each, strict=True)
         }
 
     def _spreads(self, values: Sequence[Array] | None) -> Floats:
@@ -156,8 +162,22 @@ class FactorModel(Model):
         """Return the likelihood ratio, with Bartlett's correction. An exact model has no row."""
         return self._chi_square(self.n_components, self.factors.discrepancy)
 
+    @property
+    def why_no_test(self) -> str | None:
+        """Return why the chi-square tests do not hold, if they do not."""
+        if self.source.sampling:
+            return not_independent("Bartlett's chi-square")
+        if self.pairs is None:
+            return None
+        kind = "Polychoric" if self._is_polychoric else "Pairwise"
+        return (
+            f"Bartlett's chi-square is for Pearson correlations of complete rows. {kind} ones vary "
+            "more between samples, so it would find too much."
+        )
+
     def _chi_square(self, count: int, discrepancy: float) -> pd.DataFrame:
-        refuse_survey(self.source.sampling, "Bartlett's chi-square", "KMO needs no test.")
+        if reason := self.why_no_test:
+            raise DataError(f"{reason} KMO needs no test.")
         columns = len(self.names)
         freedom = degrees_of_freedom(columns, count)
         multiplier = max(self.divisor - (2 * columns + 5) / 6 - 2 * count / 3, 0.0)
@@ -168,15 +188,11 @@ class FactorModel(Model):
 
     def tables(self) -> dict[str, pd.DataFrame]:
         tables = {"loadings": self.loadings()}
-        if not self.source.sampling:
+        if not self.why_no_test:
             tables["test"] = self.test()
         if self.is_oblique:
             tables["factor_correlations"] = self.factor_correlations()
         return {name: table for name, table in tables.items() if len(table)}
-
-    @property
-    def is_oblique(self) -> bool:
-        return self.rotation in ("promax", "oblimin") and self.n_components > 1
 
     def glance(self) -> dict[str, Any]:
         return {
@@ -190,32 +206,51 @@ class FactorModel(Model):
         return f"{share:.1%} of the variance"
 
     def procedure(self, options: Mapping[str, Any]) -> list[str]:
-        rotations = {
-            None: "not rotated",
-            "varimax": "rotated by varimax",
-            "promax": "rotated by promax, with power 4",
-            "oblimin": "rotated by direct quartimin",
-        }
         starts = options["n_starts"]
         best = f", as the best of {counted(starts, 'start')}" if starts > 1 else ""
         return [
-            *coding_sentences(self.row_map.table.active),
-            "Common factors were fitted to the Pearson correlations by maximum likelihood (Lawley "
-            f"and Maxwell 1971){best}, and were {rotations[self.rotation]}. The rows' scores are "
-            f"{self.scores.title()}'s.",
+            *([] if self._is_polychoric else coding_sentences(self.row_map.table.active)),
+            *self._on_pairs(),
+            f"Common factors were fitted to the {'' if self.pairs else 'Pearson '}correlations by "
+            f"maximum likelihood (Lawley and Maxwell 1971){best}, and were "
+            f"{IN_WORDS[self.rotation]}. The rows' scores are {self._on_scores()}.",
         ]
+
+    @property
+    def _is_polychoric(self) -> bool:
+        return self.pairs is not None and self.pairs.method == "polychoric"
+
+    def _on_scores(self) -> str:
+        of_codes = ", from the items' standardised codes" if self._is_polychoric else ""
+        return f"{self.scores.title()}'s{of_codes}"
+
+    def _on_pairs(self) -> Iterator[str]:
+        if self.pairs is None:
+            return
+        said = "Pearson's"
+        if self._is_polychoric:
+            said = "polychoric, in two steps (Olsson 1979) with no correction of empty cells"
+        if any(column.n_missing for column in self.pairs.columns):
+            least = "" if self.source.sampling else f" (at least {self.pairs.counts.min():,.8g})"
+            said += f", each from the rows that had both values{least}"
+        yield f"The correlations were {said}."
+        if self.pairs.needs_smoothing:
+            yield "Their matrix was smoothed, by raising its eigenvalues to above 0."
 
     def remarks(self) -> list[str]:
         rotation = f"rotated by {self.rotation}" if self.rotation else "not rotated"
-        how = f"The factors are {rotation}; the scores are {self.scores.title()}'s."
+        how = f"The factors are {rotation}; the scores are {self._on_scores()}."
         if self.is_oblique:
             how += " The factors are correlated, so the loadings are regression weights."
         suited = f"KMO is {self.kmo():.2f}; under 0.5 the columns are ill suited to factors."
-        return [f"{how} {suited} {self._on_tests()}", *remarks_on_codes(self.row_map.table)]
+        if self.pairs and self.pairs.needs_smoothing:
+            suited = "KMO says little about smoothed correlations."
+        codes = [] if self._is_polychoric else remarks_on_codes(self.row_map.table)
+        return [" ".join([*self._on_pairs(), how, suited, self._on_tests()]), *codes]
 
     def _on_tests(self) -> str:
-        if self.source.sampling:
-            return f"{not_independent('A chi-square test')} So there is none."
+        if reason := self.why_no_test:
+            return f"{reason} So there is none."
         p_value = self.sphericity()["p_value"].item()
         chance = "under 0.001" if p_value < 0.001 else f"of {p_value:.2g}"
         return f"Bartlett's test that they are uncorrelated has a p-value {chance}. " + (

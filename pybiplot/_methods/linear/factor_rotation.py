@@ -1,18 +1,30 @@
-"""Factors are rotated so that each column loads on few of them.
+"""Factors or components are rotated so that each column loads on few of them.
 
 An oblique rotation T, whose columns have length 1, turns loadings A into the pattern A T⁻ᵀ, and
 gives the factors the correlations TᵀT.
 """
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import combinations
 from typing import Literal, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from pybiplot._arrays import LAST_DIGITS, MARGIN, NEGLIGIBLE, Floats, ratio
+from pybiplot._engine.orientation import label_probes
+from pybiplot._errors import DataError, Notes, mention
+from pybiplot._progress import progress
 
 Rotation = Literal[None, "varimax", "promax", "oblimin"]
+IN_WORDS: dict[str | None, str] = {
+    None: "not rotated",
+    "varimax": "rotated by varimax (Kaiser 1958)",
+    "promax": "rotated by promax (Hendrickson and White 1964), with power 4",
+    "oblimin": "rotated by direct quartimin",
+}
+SINGULAR = 1e-10  # an eigenvalue of correlations that is less than this counts as 0
+NO_LOADING = 1e-8  # a loading, or a sum of them, under this counts as 0
 _PROMAX_POWER = 4
 _MOST_STEPS, _HALVINGS = 20_000, 30
 _LEVEL, _CONVERGED = 1e-12, 1e-6  # of the criterion's slope: where to stop, and what is enough
@@ -23,6 +35,11 @@ class Rotated(NamedTuple):
     correlations: Floats  # of the factors
     criterion: float = 0.0  # lower is simpler
     converged: bool = True
+
+    @property
+    def variances(self) -> Floats:
+        """Return what each factor accounts for. They add up to the same under any rotation."""
+        return (self.loadings * (self.loadings @ self.correlations)).sum(axis=0)
 
 
 def rotated(loadings: Floats, rotation: Rotation, starts: Iterable[Floats] = ()) -> Rotated:
@@ -107,3 +124,40 @@ def _quartimin(loadings: Floats) -> Rotated:
         else:
             break
     return Rotated(at.pattern, at.turn.T @ at.turn, at.value, at.steepness < _CONVERGED)
+
+
+def random_turns(
+    loadings: Floats, names: Sequence[Hashable], count: int, random: np.random.Generator
+) -> Iterator[Floats]:
+    """Yield orthogonal matrices, each of which turns the loadings the same whatever their signs."""
+    signs = _signs(loadings, names)[:, None]
+    for _ in progress(range(count), "Rotations"):
+        yield signs * np.linalg.qr(random.normal(size=(len(signs), len(signs))))[0]
+
+
+def ordered_and_signed(
+    found: Rotated, names: Sequence[Hashable], notes: Notes
+) -> tuple[Floats, Floats]:
+    """Return the factors' loadings and correlations, with the largest variance first."""
+    loadings, phi, variances = found.loadings, found.correlations, found.variances
+    if variances.min() <= 0 or np.linalg.eigvalsh(phi)[0] < SINGULAR:
+        raise DataError(
+            "The oblique rotation leaves a dimension with no variance of its own, so the data hold "
+            f"fewer. Lower n_components, or use {mention(rotation='varimax')}."
+        )
+    if not found.converged:
+        notes.warn("The rotation did not converge, so it is approximate. Lower n_components.")
+    order = np.argsort(-variances, kind="stable")
+    signs = _signs(loadings[:, order], names)
+    phi = phi[np.ix_(order, order)] * np.outer(signs, signs) + 0.0
+    np.fill_diagonal(phi, 1.0)
+    return loadings[:, order] * signs, phi
+
+
+def _signs(loadings: Floats, names: Sequence[Hashable]) -> Floats:
+    """Return those with which each factor's loadings add up to over 0, as in factanal."""
+    # Where they add up to 0, the columns' names decide.
+    probe = label_probes(pd.Index(names, tupleize_cols=False), 1)[0]
+    totals = loadings.sum(axis=0)
+    totals = np.where(np.abs(totals) > NO_LOADING, totals, probe @ loadings)
+    return np.where(totals < 0, -1.0, 1.0)

@@ -10,9 +10,11 @@ from pybiplot._errors import Notes, mention
 from pybiplot._files.atomic import PathLike
 from pybiplot._frames.dask.first_pass import frame_or_sample
 from pybiplot._frames.prepare import AnyMissing
+from pybiplot._methods.linear.factor_rotation import Rotation
 from pybiplot._methods.linear.model import PCAModel
 from pybiplot._methods.linear.plot import PCA_MAP, PCAPlotOptions
-from pybiplot._methods.linear.resampling import ComponentRules
+from pybiplot._methods.linear.resampling import ComponentRules, RotatedResampler
+from pybiplot._methods.linear.rotated_model import RotatedModel
 from pybiplot._metrics.terms import Scales, Weights
 from pybiplot._options import check_choice, check_components, checks_its_options, lists_its_options
 from pybiplot._ordination import Ordination, adds_plot_options
@@ -35,6 +37,7 @@ def pca(
     n_components: int | None = 2,
     scale: Scales = "std",
     weights: Weights = None,
+    rotation: Rotation = None,
     row_weights: PerRow = None,
     supplementary: Names = None,
     missing: AnyMissing = "center",
@@ -56,6 +59,10 @@ def pca(
         covariances. A dict may also hold numbers.
     weights : None, "equal" or dict
         Multiplies each column's variance, after scaling.
+    rotation : {None, "varimax", "promax", "oblimin"}
+        Turns the kept components so that each column loads on few of them, as in
+        `factor_analysis` and psych's ``principal``. The last two let the components correlate, and
+        `loadings` is then the pattern and `correlations` the structure.
     row_weights : column name, Series, array or Survey, optional
         Frequencies: a weight of 2 equals the row given twice.
     supplementary : list, optional
@@ -82,6 +89,12 @@ def pca(
     adequacy is 0. If a supplementary category has missing cells, its levels are measured from the
     mean of the rows that have one.
 
+    Rotated components are ordered by the variance that each accounts for, which is its eigenvalue
+    and the variance of its rows; ``spectrum`` keeps the unrotated ones. Each one's loadings add up
+    to over 0. Rows times columns, and all predictivities, are as before, but the distances between
+    rows are not. A row's cos² divide its predictivity in proportion to its squared coordinates. A
+    single component is left as it is.
+
     Examples
     --------
     >>> import pybiplot as pb
@@ -90,6 +103,12 @@ def pca(
     [2.4802, 0.9898]
     >>> fit.columns["dim1"].round(3).tolist()
     [-0.536, -0.583, -0.278, -0.543]
+    >>> pb.pca(pb.datasets.load("usarrests"), rotation="varimax").loadings.round(2)
+             dim1  dim2
+    murder   0.94 -0.06
+    assault  0.92  0.18
+    urban    0.07  0.97
+    rape     0.73  0.48
     """
     call, notes = Call.of(pca, locals()), Notes()
     n_components, frame = check_components(n_components), frame_or_sample(data, row_weights)
@@ -98,30 +117,39 @@ def pca(
         call.options, method="pca", takes="numbers", for_categories=way_out, places_columns=True
     )
     space = cast(SummedSpace, choose_space(frame, options, notes))
-    return PCAFit(
-        PCAModel(space.table, space.principal_map(n_components, notes), space.plan), call, notes
-    )
+    solved = space.principal_map(n_components, notes)
+    model = PCAModel(space.table, solved, space.plan)
+    if rotation and model.n_components > 1:
+        return PCAFit(RotatedModel(model, solved, rotation, notes), call, notes)
+    return PCAFit(model, call, notes)
 
 
 class PCAFit(Ordination, ImputingFit):
     """This is the `Ordination` that `pca` returns."""
 
-    _model: PCAModel
+    _model: PCAModel | RotatedModel
     _map_kind = PCA_MAP
 
     def _resampler(self, tool: str) -> Resampler:
+        if isinstance(self._model, RotatedModel):
+            return RotatedResampler(self._model, tool)
         return SummedResampler(self._model, tool, ComponentRules)
 
     @property
     def loadings(self) -> pd.DataFrame:
-        """Return ``columns`` times the roots of the eigenvalues: under "std", the correlations."""
+        """Return ``columns`` times the roots of the eigenvalues: under "std", the correlations.
+
+        After an oblique rotation they are regression weights, and differ from `correlations`.
+        """
         return self.columns * np.sqrt(self._model.spectrum.kept)
 
     @property
     def correlations(self) -> pd.DataFrame:
         """Return each numeric column's correlation with each dimension, like ``columns``."""
-        part = self._part("columns")
-        return frames.wide(part.keys, np.copysign(np.sqrt(part.measure().cos2), part.coordinates))
+        part, signs = self._part("columns"), self.loadings.to_numpy()
+        if isinstance(self._model, RotatedModel):
+            signs = signs @ self._model.phi
+        return frames.wide(part.keys, np.copysign(np.sqrt(part.measure().cos2), signs))
 
     @property
     def row_predictivity(self) -> pd.Series:
@@ -167,6 +195,7 @@ class PCAFit(Ordination, ImputingFit):
         map : {"rowprincipal", "colprincipal", "symbiplot"}
             "rowprincipal" keeps the distances between rows. "colprincipal" standardises the rows
             and draws the `loadings`, so that angles between columns show their correlations.
+            A rotation distorts those distances, and an oblique one those angles.
 
         Examples
         --------
