@@ -9,17 +9,25 @@ _WORKS = {
     "dispersions. Biometrics 62, 245–253.",
     "Banfield and Gower 1980": "Banfield, C. F. and Gower, J. C. (1980). A note on the graphical "
     "representation of multivariate binary data. Applied Statistics 29, 238–245.",
+    "Benjamini and Hochberg 1995": "Benjamini, Y. and Hochberg, Y. (1995). Controlling the false "
+    "discovery rate: a practical and powerful approach to multiple testing. Journal of the Royal "
+    "Statistical Society B 57, 289–300.",
     "Blanchet et al. 2008": "Blanchet, F. G., Legendre, P. and Borcard, D. (2008). Forward "
     "selection of explanatory variables. Ecology 89, 2623–2632.",
     "Borcard et al. 1992": "Borcard, D., Legendre, P. and Drapeau, P. (1992). Partialling out the "
     "spatial component of ecological variation. Ecology 73, 1045–1055.",
     "Bray and Curtis 1957": "Bray, J. R. and Curtis, J. T. (1957). An ordination of the upland "
     "forest communities of southern Wisconsin. Ecological Monographs 27, 325–349.",
+    "Clarke 1993": "Clarke, K. R. (1993). Non-parametric multivariate analyses of changes in "
+    "community structure. Australian Journal of Ecology 18, 117–143.",
     "Davison and Hinkley 1997": "Davison, A. C. and Hinkley, D. V. (1997). Bootstrap Methods and "
     "Their Application. Cambridge University Press.",
     "Dolédec and Chessel 1994": "Dolédec, S. and Chessel, D. (1994). Co-inertia analysis: an "
     "alternative method for studying species-environment relationships. Freshwater Biology 31, "
     "277–294.",
+    "Dufrêne and Legendre 1997": "Dufrêne, M. and Legendre, P. (1997). Species assemblages and "
+    "indicator species: the need for a flexible asymmetrical approach. Ecological Monographs 67, "
+    "345–366.",
     "Escofier and Pagès 1994": "Escofier, B. and Pagès, J. (1994). Multiple factor analysis "
     "(AFMULT package). Computational Statistics and Data Analysis 18, 121–140.",
     "Gardner et al. 2005": "Gardner, S., le Roux, N. J., Rypstra, T. and Swart, J. P. J. (2005). "
