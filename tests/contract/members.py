@@ -39,7 +39,8 @@ def quietly():
 
 def properties(fit):
     members = inspect.getmembers(type(fit), lambda member: isinstance(member, property))
-    refused = ("test", "sphericity") if getattr(fit._model, "why_no_test", None) else ()
+    untested = isinstance(fit, pb.FactorAnalysisFit) and fit._model.why_no_test
+    refused = ("test", "sphericity") if untested else ()
     return [name for name, _ in members if name[0] != "_" and name not in (*NO_FRAMES, *refused)]
 
 
