@@ -154,7 +154,7 @@ def tool_call(result: Any, data: Any) -> tuple[Any, dict[str, Any]]:
     if call is None:
         raise DataError(
             "result must be a pybiplot fit, clusters, a profile, a co-inertia or Procrustes "
-            "result, or the frame of varpart or of a test such as permanova; got "
+            "result, or the frame of varpart, dbmem or of a test such as permanova; got "
             f"{type(result).__name__}. A fit's own tests, such as anova, are checked with the fit."
         )
     given = data if isinstance(data, tuple) else (data,)

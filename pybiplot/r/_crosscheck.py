@@ -50,7 +50,7 @@ def crosscheck(
     ----------
     result
         A fit; what `cluster`, `coinertia`, `procrustes` or `profile` returned; or the frame of
-        `permanova`, `envfit`, `mantel` or `varpart`.
+        `permanova`, `envfit`, `mantel`, `varpart` or `dbmem`.
     data
         What the call took, in a tuple if that was several things: ``(data, explanatory)`` for
         `permanova`, ``(fit, variables)`` for `envfit`, ``(data, sets)`` for `varpart`, and
