@@ -4,6 +4,7 @@ import argparse
 import os
 import sys
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, NoReturn
 
 from pybiplot._errors import DataError
@@ -12,7 +13,7 @@ from pybiplot._methods.table import METHODS
 from pybiplot._version import __version__
 
 EXPLORE, PERMANOVA, NMDS = "explore", "permanova", "nmds"
-SUGGESTED = "suggested"  # the number of clusters, if none is given
+SUGGESTED, SMALLEST = "suggested", "smallest"  # of --clusters and --rarefy, given no number
 _DESCRIPTION = """\
 Map a table's rows together with its columns. Prints a summary, and writes
 report.html, biplot.png and one CSV file per result to a folder.
@@ -28,6 +29,7 @@ examples:
   pybiplot --dataset iris --method cva --groups species
   pybiplot species.csv --metadata sites.csv --method cca --formula "A1 + Use"
   pybiplot species.csv --metadata sites.csv --method nmds --option distance=bray_curtis --formula .
+  pybiplot species.csv --tree tree.nwk --metadata sites.csv --groups Use --rarefy
   pybiplot explore sites.csv --clusters --report sites.docx
   pybiplot explore sites.csv --plot hue=Use --plot ellipse=se --figure map.pdf --width 85
   pybiplot sites.csv --option supplementary=Use --option supplementary=Manure
@@ -50,9 +52,17 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
         if flags.file is not None or flags.dataset is not None or not os.path.isfile(EXPLORE):
             if flags.method != EXPLORE:
                 raise DataError("explore picks the method, so leave out one of it and --method.")
-            return flags
-    flags = main.parse_args(words)
-    flags.method = {PERMANOVA: "dbrda", NMDS: "mds"}.get(flags.method, flags.method)
+            return _settled(flags)
+    return _settled(main.parse_args(words))
+
+
+def _settled(flags: argparse.Namespace) -> argparse.Namespace:
+    """Return them with the method's own name. A tree asks for a PCoA of UniFrac, unless told."""
+    if flags.tree is not None:
+        flags.method = "pcoa" if flags.method in (None, EXPLORE) else flags.method
+        if not any(text.startswith("distance=") for text in flags.option):
+            flags.option = [*flags.option, "distance=unifrac"]
+    flags.method = {None: "biplot", PERMANOVA: "dbrda", NMDS: "mds"}.get(flags.method, flags.method)
     return flags
 
 
@@ -71,7 +81,12 @@ def parser() -> argparse.ArgumentParser:
         allow_abbrev=False,  # or a new flag could break a shortened old one
     )
     add = main.add_argument
-    add("file", nargs="?", metavar="FILE", help="CSV, TSV, Excel, ODS, Parquet, SPSS, Stata…")
+    add(
+        "file",
+        nargs="?",
+        metavar="FILE",
+        help="CSV, TSV, Excel, ODS, Parquet, SPSS, Stata, BIOM, QIIME 2…",
+    )
     add("--dataset", metavar="NAME", help="a bundled table, in place of FILE")
     add("--transpose", action="store_true", help="swap rows and columns, as for taxa in rows")
     add(
@@ -79,7 +94,7 @@ def parser() -> argparse.ArgumentParser:
         metavar="FILE",
         help="more columns for the same rows, labels first, to explain the table by or to name",
     )
-    add("--method", choices=purposes, default="biplot", metavar="NAME", help="default: biplot")
+    add("--method", choices=purposes, metavar="NAME", help="default: biplot, or with --tree pcoa")
     add(
         "--formula",
         metavar="TERMS",
@@ -90,7 +105,7 @@ def parser() -> argparse.ArgumentParser:
         "--clusters",
         nargs="?",
         const=SUGGESTED,
-        type=_clusters,
+        type=partial(_count, SUGGESTED, 2),
         metavar="N",
         help="cut the map into N segments and describe them; without N, as the tree suggests",
     )
@@ -105,6 +120,7 @@ def parser() -> argparse.ArgumentParser:
     add("--version", action="version", version=f"pybiplot {__version__}")
     _add_column_flags(main.add_argument_group("columns").add_argument)
     _add_survey_flags(main.add_argument_group("a survey").add_argument)
+    _add_community_flags(main.add_argument_group("a community").add_argument)
     _add_figure_flags(main.add_argument_group("the map").add_argument)
     _add_report_flags(main.add_argument_group("the report").add_argument)
     _add_file_flags(main.add_argument_group("where the file leaves it open").add_argument)
@@ -118,7 +134,11 @@ def _add_column_flags(add: Any) -> None:
         metavar="COL",
         help='row labels; by default the first column if it plainly holds them, and "" for none',
     )
-    add("--groups", metavar="COL", help="colours the rows; cva and aod compare these groups")
+    add(
+        "--groups",
+        metavar="COL",
+        help="colours the rows, and reports what tells these groups apart",
+    )
     add("--drop", metavar="COL", help="columns to leave out", **several)
     add("--categorical", metavar="COL", help="numbers that stand for categories", **several)
     add("--ordered", metavar="COL=A,B,C", help="ordered categories, lowest first", **several)
@@ -142,6 +162,28 @@ def _add_survey_flags(add: Any) -> None:
     add("--weights", metavar="COL", help="sampling weights; tests then allow for the design")
     add("--strata", metavar="COL", help="the groups within which units were drawn")
     add("--psu", metavar="COL", help="the primary sampling units, such as schools")
+
+
+def _add_community_flags(add: Any) -> None:
+    add(
+        "--tree",
+        metavar="FILE",
+        help="Newick or .qza, for UniFrac; --option distance=weighted_unifrac weighs abundances",
+    )
+    add("--taxonomy", metavar="FILE", help="the features' lineages, by which they are named")
+    add(
+        "--rarefy",
+        nargs="?",
+        const=SMALLEST,
+        type=partial(_count, SMALLEST, 1),
+        metavar="DEPTH",
+        help="draw so many counts from each row; without DEPTH, the smallest total",
+    )
+    add(
+        "--collapse",
+        metavar="RANK",
+        help="sum the columns by genus, say; with --tree, only to find the groups' indicators",
+    )
 
 
 def _add_figure_flags(add: Any) -> None:
@@ -207,11 +249,13 @@ def _add_file_flags(add: Any) -> None:
     )
 
 
-def _clusters(text: str) -> int | str:
-    if text != SUGGESTED and not (text.isdecimal() and int(text) > 1):
-        advice = "" if text.isdecimal() else " Put FILE first."
-        raise DataError(f"--clusters takes a number from 2 up, or nothing; got {text!r}.{advice}")
-    return text if text == SUGGESTED else int(text)
+def _count(unsaid: str, least: int, text: str) -> int | str:
+    if text != unsaid and not (text.isdecimal() and int(text) >= least):
+        advice = "" if text.isdecimal() else "Put FILE first. "
+        raise argparse.ArgumentTypeError(
+            f"{advice}It takes a number from {least} up, or nothing; got {text!r}"
+        )
+    return text if text == unsaid else int(text)
 
 
 def _separator(text: str) -> str:

@@ -17,9 +17,11 @@ from typing import Any, TextIO
 import pandas as pd
 
 from pybiplot._cli.arguments import EXPLORE, SUGGESTED, parse
+from pybiplot._cli.community import Community, prepared
 from pybiplot._cli.dispersion import dispersions_of_groups
 from pybiplot._cli.explained import TEST_OPTIONS, Explaining
 from pybiplot._cli.figure import check_figure, plot_options, write_for_print
+from pybiplot._cli.groups import DESIGN_OPTIONS, GroupFindings, Grouping
 from pybiplot._cli.options import in_flags, method_options, named_words
 from pybiplot._cli.table import load_tables
 from pybiplot._errors import DataError, DataWarning, Notes, warn
@@ -31,6 +33,7 @@ from pybiplot._methods.table import METHODS
 from pybiplot._ordination import Ordination
 from pybiplot._plotting.medium import Medium
 from pybiplot._plotting.scene import Scene
+from pybiplot._report.call import report as joined_report
 from pybiplot._report.folder import FIGURE, REPORT, write_figure, write_results
 from pybiplot._report.writing import format_of
 from pybiplot._results.summary import aligned, formatted
@@ -49,6 +52,8 @@ class _Results:
     fit: Ordination
     plot: dict[str, Any]  # the options of its map
     metadata: pd.DataFrame  # the columns that describe the rows, and were not analysed
+    community: Community
+    of_groups: GroupFindings
     segments: Clusters | None = None
     caption: str = ""  # of the figure for print
 
@@ -57,6 +62,7 @@ class _Results:
         if (fitted := self.plot.get("overlay")) is not None:
             parts.append(f"Fitted variables\n{aligned(formatted(fitted))}")
             parts += [textwrap.fill(text, _WIDTH) for text in sentences_of_test(fitted)]
+        parts += self.of_groups.summaries()
         if self.caption:
             parts.append(textwrap.fill(f"The figure's caption: {self.caption}", _WIDTH))
         return "\n\n".join(parts)
@@ -69,6 +75,8 @@ class _Results:
         (self.segments or self.fit).export(folder)
         if (fitted := self.plot.get("overlay")) is not None:
             write_csv(fitted, folder / "envfit.csv")
+        for name, table in self.of_groups.tables().items():
+            write_csv(table, folder / f"{name}.csv")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -86,11 +94,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
             flags = _parse(arguments)
             function = explore if flags.method == EXPLORE else METHODS[flags.method].function
             valid += list(inspect.signature(function).parameters)[1:]
-            valid += [name for name in TEST_OPTIONS if "explanatory" in valid and name not in valid]
+            tests = (
+                TEST_OPTIONS if "explanatory" in valid else DESIGN_OPTIONS if flags.groups else ()
+            )
+            valid += [name for name in tests if name not in valid]
             check_figure(flags)
             _check_reports(flags)
             frame, metadata = load_tables(flags, named_words(flags))
-            results = _fit(flags, function, valid, frame, metadata)
+            community = prepared(flags, frame, {*named_words(flags), flags.groups})
+            metadata = metadata[frame.index.isin(community.mapped.index)]
+            frame, results = community.mapped, _fit(flags, function, valid, community, metadata)
             results.plot |= plot_options(flags.plot, results.fit, frame, metadata)
             fit = results.fit
             # The summary and the report should also tell how the file was read.
@@ -124,42 +137,55 @@ def _fit(
     flags: Namespace,
     function: Callable[..., Any],
     valid: list[str],
-    frame: pd.DataFrame,
+    community: Community,
     metadata: pd.DataFrame,
 ) -> _Results:
-    options, plot = method_options(flags, valid, frame, metadata), {}
+    frame, plot = community.mapped, dict[str, Any]()
+    options = method_options(flags, valid, frame, metadata)
     if "supplementary" in options:
         given = options["supplementary"]
         borrowed = [n for n in (given if isinstance(given, list) else [given]) if n not in frame]
         frame = frame.assign(**{name: metadata[name] for name in borrowed if name in metadata})
-    if colours := flags.groups is not None and "groups" not in valid:
-        plot["hue"] = frame.get(flags.groups, metadata.get(flags.groups)).astype("category")
+    grouping = None if flags.groups is None else Grouping.of(flags.groups, options, frame, metadata)
+    if grouping and "groups" not in valid:
+        plot["hue"] = grouping.groups
     explaining, variables = Explaining(flags, frame, metadata), None
     if "explanatory" in valid:
-        return _Results(
-            explaining.constrained(function, options, flags.method == "cca"), plot, metadata
-        )
-    if flags.formula is not None:
-        frame, variables = explaining.overlaid()
-    elif metadata.shape[1] and not named_words(flags).union([flags.groups]) & set(metadata):
-        warn("No flag names a column of the metadata. --formula . fits them all to the map.")
-    frame = frame.drop(columns=[flags.groups] * colours, errors="ignore")
-    fit = function(frame, **options)
+        fit: Ordination = explaining.constrained(function, options, flags.method == "cca")
+    else:
+        if flags.formula is not None:
+            frame, variables = explaining.overlaid()
+        elif (
+            flags.metadata
+            and metadata.shape[1]
+            and not {*named_words(flags), flags.groups} & {*metadata}
+        ):
+            warn("No flag names a column of the metadata. --formula . fits them all to the map.")
+        if grouping:
+            frame, options = grouping.set_aside(function, frame, options)
+        fit = function(frame, **options)
     if isinstance(fit, AoDFit):
         fit = fit._with_tables(dispersions_of_groups(fit))
+    found = grouping.findings(fit, frame, community, metadata) if grouping else GroupFindings()
+    fit = fit._with_tables(found.tests) if found.tests else fit
     if variables is not None:
         plot["overlay"] = envfit(fit, variables)
         metadata = pd.concat(
             [metadata, variables.drop(columns=metadata.columns, errors="ignore")], axis=1
         )
-    return _Results(fit, plot, metadata)
+    return _Results(fit, plot, metadata, community, found)
+
+
+def _inputs(flags: Namespace) -> list[str]:
+    files = flags.file, flags.metadata, flags.tree, flags.taxonomy
+    return [file for file in files if file is not None]
 
 
 def _check_reports(flags: Namespace) -> None:
     """Refuse a report that could not be written, before the work of a fit."""
     for path in flags.report:
         format_of(path)
-        for file in filter(None, (flags.file, flags.metadata)):
+        for file in _inputs(flags):
             _spare_input(file, [as_path(path)], "another name with --report")
 
 
@@ -167,17 +193,18 @@ def _write(results: _Results, flags: Namespace) -> None:
     from pybiplot._plotting.static.fonts import OneWarning
     from pybiplot._report.pictures import captioned_png
 
-    inputs = [file for file in (flags.file, flags.metadata) if file is not None]
+    inputs = _inputs(flags)
     drawn: Any = results.segments or results.fit
     source = results.fit._model.source
     title = flags.dataset if flags.file is None else as_path(flags.file).name
     # Long data have other rows than their map.
     has_metadata = results.metadata.shape[1] and len(results.metadata) == source.n_given
     report: Callable[..., Path] = partial(
-        drawn.report,
+        joined_report,
+        [results.community, partial(drawn.plot, **results.plot), *results.of_groups.reported()],
         interactive=flags.interactive,
         metadata=results.metadata if has_metadata else None,
-        **{"title": title, **results.plot},
+        title=results.plot.get("title", title),
     )
 
     def write(scratch: Path) -> None:

@@ -7,9 +7,11 @@ from typing import Any
 import pandas as pd
 
 from pybiplot._cli.options import typed_value
+from pybiplot._design.labels import known_names
 from pybiplot._errors import DataError, quoted
 from pybiplot._files.atomic import as_path, replacing
 from pybiplot._files.read_table import read_table
+from pybiplot._frames.lineages import RANKS
 from pybiplot._options import check_width, declared_options
 from pybiplot._ordination import Ordination
 
@@ -62,7 +64,11 @@ def plot_options(
         )
     columns, options = [*fit._model.source.names, *frame, *metadata], dict[str, Any]()
     for name, own in words.items():
-        if name in _BY_NAME:
+        if name == "column_hue" and "taxonomy" in frame.attrs and own[0].lower() in RANKS:
+            ranks = frame.attrs["taxonomy"].to_frame()
+            [rank] = known_names([own[0].lower()], ranks.columns, "column_hue", "rank")
+            options[name] = ranks[rank].reindex(frame.columns)
+        elif name in _BY_NAME:
             options[name] = _by_name(name, own, columns)
         elif name == "title":
             options[name] = " ".join(own)

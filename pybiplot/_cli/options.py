@@ -14,6 +14,7 @@ from pybiplot._design.labels import is_name
 from pybiplot._design.per_row import combinations
 from pybiplot._design.permutations import Permutations
 from pybiplot._errors import DataError, Mention, quoted
+from pybiplot._files.atomic import as_path
 from pybiplot._files.reading import FILE_OPTIONS
 from pybiplot._methods.table import METHODS
 
@@ -25,6 +26,9 @@ _WITH_FLAGS = {
     "explanatory": "--metadata",
     "blocks": "--block",
     "n_clusters": "--clusters",
+    "tree": "--tree",
+    "taxonomy": "--taxonomy",
+    "depth": "--rarefy",
 }
 _NAMING_COLUMNS = ("row_weights", "strata", "plots", "supplementary", "rows", "columns", "values")
 _NAMING_LABELS = ("supplementary_rows", "subset")
@@ -43,6 +47,9 @@ def method_options(
     flags: Namespace, valid: Collection[str], frame: pd.DataFrame, metadata: pd.DataFrame
 ) -> dict[str, Any]:
     """Return the options. One that takes a value per row may name a column of the metadata."""
+    if flags.tree is not None and "tree" not in valid:
+        takers = ", ".join(name for name in METHODS if "tree" in METHODS[name].options)
+        raise DataError(f"--tree is for the methods {takers}, not {flags.method}.")
     free = [name for name in valid if name not in _WITH_FLAGS]
     if "permutations" in valid:
         free.append("within")
@@ -69,6 +76,8 @@ def method_options(
             takers = ", ".join(name for name in METHODS if "metrics" in METHODS[name].options)
             raise DataError(f"--metric is for the methods {takers}, not {flags.method}.")
         options["metrics"] = _metrics(flags.metric)
+    if flags.tree is not None:
+        options["tree"] = as_path(flags.tree)
     if "groups" in valid:
         if flags.groups is None:
             raise DataError(f"{flags.method} compares groups. Name their column with --groups.")

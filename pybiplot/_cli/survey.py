@@ -16,6 +16,7 @@ from pybiplot._errors import DataError, warn
 SURVEY_FLAGS = ("weights", "strata", "psu")
 # The tests of these methods would be lost, so there only --weights makes a survey.
 _TESTING = ("aod", "cva", "dbrda", "factor_analysis", "rda")
+_PERMUTING = ("aod", "dbrda", "rda")
 
 
 def survey_options(
@@ -49,7 +50,7 @@ def survey_options(
     if weights is None and "weights" not in named:
         warn("Without --weights, all respondents count alike.")
     found: dict[str, Any] = {"row_weights": Survey(**parts)}
-    if "permutations" in valid and "permutations" not in options:
+    if flags.method in _PERMUTING and "permutations" not in options:
         warn(f"{not_independent('A permutation test')} So there are no p-values.")
         found["permutations"] = 0
     return found

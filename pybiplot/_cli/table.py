@@ -30,6 +30,7 @@ from pybiplot._frames.intake import looks_like_distances
 from pybiplot._frames.printed_names import keep_names, printed_names
 from pybiplot._frames.roles.labels import labels_rows
 from pybiplot._frames.steps import after_steps
+from pybiplot._frames.taxonomy import lineage_column
 from pybiplot._methods.table import METHODS
 from pybiplot._options import check_choice
 
@@ -52,6 +53,10 @@ def load_tables(flags: Namespace, named: Collection[str]) -> tuple[pd.DataFrame,
     if flags.metadata is not None and flags.method == EXPLORE:
         frame = _without_totals(frame)
     metadata = _metadata(flags.metadata, shared, wanted, frame.index)
+    if flags.metadata is None and (samples := frame.attrs.get("sample_metadata")):
+        metadata = as_categories(
+            pd.DataFrame(samples, frame.index), [n for n in samples if n in wanted.levelled]
+        )
     known = [name for name in dict.fromkeys([*known, *frame, *metadata]) if name is not None]
     known_names(wanted.levelled, known, "categorical")
     known_names(flags.drop, [name for name in known if name not in frame.index.names], "--drop")
@@ -157,6 +162,8 @@ def _bundled(flags: Namespace, given: dict[str, Any], wanted: Wanted) -> pd.Data
 
 
 def _transposed(frame: pd.DataFrame) -> pd.DataFrame:
+    if "taxonomy" in frame.attrs:  # which holds that column's lineages already
+        frame = frame.drop(columns=[lineage_column(frame)], errors="ignore")
     if words := [
         name for name, column in frame.items() if kind_of(column) not in ("number", "boolean")
     ]:

@@ -28,6 +28,11 @@ _TOOLS = {
     "clusters": ".*,cluster",
     "cluster_centroids": r"cluster,size(,dim\d+)+",
     "cluster_description": "cluster,variable,level,in_cluster,overall,v_test,p_value",
+    "profile_variables": "variable,statistic,value,p_value",
+    "profile_levels": "group,variable,level,in_cluster,overall,v_test,p_value",
+    "indicators": "variable,group,statistic,p_value,p_adjusted",
+    "permanova": METHODS["aod"].tables["test"],
+    "dispersion": METHODS["aod"].tables["dispersion"],
 }
 # A Dask frame's export lacks these.
 _ROWS = {"rows": r".*,dim\d+", "tidy_rows": ".*,dim,coordinate,cos2,contribution,supplementary"}

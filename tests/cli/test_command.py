@@ -175,7 +175,7 @@ def test_a_failed_run_leaves_earlier_output_whole(run, tmp_path, monkeypatch):
         raise OSError(28, "No space left on device")
 
     (tmp_path / "rows.csv").write_text("a,b\n1,2\n5,3\n3,9\n")
-    monkeypatch.setattr(pb.Ordination, "report", full_disk)
+    monkeypatch.setattr(pb.Ordination, "_chapters", full_disk)
     assert "No space left" in run("--dataset iris --out .")[2]
     assert "would overwrite rows.csv" in run("rows.csv --out .")[2]
     assert [path.read_text() for path in tmp_path.iterdir()] == ["a,b\n1,2\n5,3\n3,9\n"]
@@ -191,6 +191,7 @@ def test_the_examples_in_the_help_run(fitted, capsys, tmp_path, env):
     assert len(examples) > 3
     env.to_csv(tmp_path / "sites.csv")
     pb.datasets.load("dune").to_csv(tmp_path / "species.csv")
+    (tmp_path / "tree.nwk").write_text(f"[&R]({':1,'.join(pb.datasets.load('dune'))}:1);")
     survey = pd.DataFrame({"Rating": ["good", "poor", "good"], "Income": [3, 1, 7]})
     survey.to_excel(tmp_path / "survey.xlsx", index=False)
     voters = respondents(np.random.default_rng(0), 2, 3, 5)

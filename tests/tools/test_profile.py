@@ -95,6 +95,18 @@ def test_rows_without_the_outcome_are_dropped_and_other_gaps_stay():
     assert "(missing)" in set(found.levels["level"])
 
 
+def test_a_non_answer_is_no_number():
+    steps = {name: pd.qcut(DATA[name], 6, labels=False) * 1.0 for name in ("length", "mass")}
+    data, silent = DATA[["soil"]].assign(**steps), (DATA.index % 9 == 0, DATA.index % 7 == 0)
+    coded = data.assign(
+        length=data["length"].mask(silent[0], 88), mass=data["mass"].mask(silent[1], 99)
+    )
+    with pytest.warns(pb.DataWarning, match="88 in length.*make its column categorical"):
+        found = pb.profile(coded, "soil")
+    assert_same(found, pb.profile(coded.replace([88, 99], np.nan), "soil"))
+    assert 88 in set(pb.profile(coded.astype("category"), "soil").levels["level"])
+
+
 def test_dates_are_a_number():
     days = pd.Timestamp("2020-01-01") + pd.to_timedelta(DATA["length"] * 100, "D").dt.round("s")
     found = pb.profile(DATA.assign(length=days), "length")

@@ -337,7 +337,7 @@ class Clusters:
         return self._view.shapers(None if data is None else own_rows(self._view, data))
 
     def _account(self, data: LazyTable | None) -> ClusterAccount:
-        printed = {**self._view.printed, **printed_names([data])}
+        printed = printed_names([data], self._view.printed)
         lines = with_texts(self._description(data), printed)
         lines = with_adjusted(lines, self._shapers(data))
         verdict = self._gap.sentence(self._names) if self._partition.by_centroids else gap.UNTESTED

@@ -1,6 +1,6 @@
 """Each cluster is described in a sentence, by the few columns that mark it most."""
 
-from collections.abc import Collection, Hashable, Iterable
+from collections.abc import Collection, Hashable
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ from scipy.special import ndtr
 
 from pybiplot._arrays import Floats
 from pybiplot._errors import counted
-from pybiplot._frames.printed_names import Printed, with_level_names
+from pybiplot._frames.printed_names import Printed, in_sentence, with_level_names
 from pybiplot._plotting.wording import tick_texts
 from pybiplot._results.narrative import label_texts
 from pybiplot._shortening import and_joined
@@ -21,14 +21,10 @@ _SYMMETRIC = 1e-6  # a tail that is no longer than this is as good as normal
 _WORDS = {"date": ("early", "late"), "duration": ("short", "long"), "share": ("less", "more")}
 
 
-def column_texts(columns: Iterable[Hashable], printed: Printed) -> list[str]:
-    return label_texts(printed.get(name, name) for name in columns)
-
-
 def with_texts(lines: pd.DataFrame, printed: Printed) -> pd.DataFrame:
     """Return the groups' description, with each variable and level as a sentence names it."""
     levels = with_level_names(lines, printed)["level"]
-    texts = column_texts(lines["variable"], printed), label_texts(levels)
+    texts = in_sentence(printed, lines["variable"]), label_texts(levels)
     return lines.assign(level=levels, variable_text=texts[0], level_text=texts[1])
 
 

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._errors import counted
-from pybiplot._frames.printed_names import Printed, level_names
+from pybiplot._frames.batteries import stem_sentences
+from pybiplot._frames.printed_names import Printed, in_sentence, level_names
 from pybiplot._results.narrative import label_texts
 from pybiplot._results.tests_in_words import LEVEL
 from pybiplot._shortening import and_joined
@@ -21,7 +22,7 @@ def headline(found: Findings, printed: Printed) -> str:
     """Return the sentence that names the columns which go most with the outcome."""
     column, sampling = found.outcome.column, found.outcome.sampling
     rows = sampling.in_words() if sampling else counted(round(found.head_counts.sum()), "row")
-    subject = f"In {rows}, {sentences.column_texts([column.name], printed)[0]}"
+    subject = f"In {rows}, {in_sentence(printed, [column.name])[0]}"
     clear, tried = _clear(found, printed), counted(len(found.variables), "column")
     if not len(clear):
         return f"{subject} goes with none of the {tried} by more than chance would give."
@@ -34,9 +35,15 @@ def headline(found: Findings, printed: Printed) -> str:
     return f"{subject} goes with {len(clear):,} of the {tried}, and most with {and_joined(each)}."
 
 
+def stems(found: Findings, printed: Printed) -> list[str]:
+    """Return the sentences that complete the items of a battery that the headline names."""
+    named = [found.outcome.column.name, *_clear(found, printed)["variable"].head(_MOST_NAMED)]
+    return stem_sentences(printed.get(name) for name in named)
+
+
 def _clear(found: Findings, printed: Printed) -> pd.DataFrame:
     variables = found.variables
-    texts = sentences.column_texts(variables["variable"], printed)
+    texts = in_sentence(printed, variables["variable"])
     return variables.assign(text=texts)[variables["is_clear"]]
 
 

@@ -9,13 +9,16 @@ from pybiplot._design.per_row import named_columns
 from pybiplot._errors import DataError, Notes, joined, quoted
 from pybiplot._frames.column_checks import CONSTANT, reason_to_leave_out, reason_under
 from pybiplot._frames.columns.coding import Column
+from pybiplot._frames.columns.kinds import kind_of, plain
 from pybiplot._frames.columns.levels import with_missing_level
 from pybiplot._frames.columns.many import read_columns
 from pybiplot._frames.columns.read import read_column
 from pybiplot._frames.intake import as_frame, check_size
+from pybiplot._frames.non_answers import NonAnswers
 from pybiplot._frames.prepare import prepare_rows
 from pybiplot._frames.printed_names import printed_names
 from pybiplot._frames.sparse import rows_of
+from pybiplot._metrics.auto.non_answers import find_non_answers
 from pybiplot._options import checks_its_options
 from pybiplot._results.own_clusters import doubt_own_clusters
 from pybiplot._tools.profile.associations import Outcome
@@ -49,8 +52,9 @@ def profile(data: TableLike, by: PerRow, *, row_weights: PerRow = None) -> Profi
     Notes
     -----
     Rows that lack the outcome are dropped, with a warning. A number is compared in the rows that
-    have it, and the missing cells of a category are a level. Constant columns, and text that only
-    labels the rows, are left out with a warning.
+    have it, and the missing cells of a category are a level. Among numbers, a non-answer such as 88
+    or "Don't know" counts as missing. That gets a warning, and so do constant columns and text that
+    only labels the rows, which are left out.
 
     Columns are ranked by the deviance that they explain, less what chance would explain with so
     many levels. So neither a rare category, a column of many levels nor one that few rows have
@@ -69,6 +73,9 @@ def profile(data: TableLike, by: PerRow, *, row_weights: PerRow = None) -> Profi
     check_size(frame)
     if by is None:
         raise DataError("by must be a column name, a Series or an array; got None.")
+    blanks = _non_answers(frame, named_columns(frame, row_weights))
+    blanks.report(notes, "To keep one, make its column categorical.")
+    frame = blanks.removed(frame)
     kept = prepare_rows(frame, notes, "drop", row_weights, {"by": by})
     given = kept.covariates["by"][kept.fitted]
     outcome = _outcome(given.rename(_UNNAMED) if given.name is None else given, kept.total)
@@ -82,8 +89,22 @@ def profile(data: TableLike, by: PerRow, *, row_weights: PerRow = None) -> Profi
     return Profile(
         found,
         kept.source.input_positions[kept.fitted],
+        blanks,
         printed_names([by, data]),
         tuple(notes.messages),
+    )
+
+
+def _non_answers(frame: pd.DataFrame, skipped: list[Any]) -> NonAnswers:
+    """Return those among numbers, such as 88 on a scale to 10. In a category they are levels."""
+    found = find_non_answers(frame, skipped)
+    kinds = {name: kind_of(plain(frame[name])) for name in found.values}
+    return found.of_columns(
+        [
+            name
+            for name, kind in kinds.items()
+            if kind == "number" or (kind == "text" and name in found.numeric)
+        ]
     )
 
 

@@ -22,6 +22,7 @@ def profile_scene(found: Findings, words: Wording, top: int, medium: Medium) -> 
     """Return bars of the variance that each column explains, or a grid of the groups' v-tests."""
     chosen = found.variables.head(top)
     scene = (_bars if found.of_number else _grid)(found, chosen, words, medium)
+    scene.words = words
     if len(chosen) < len(found.variables):
         scene.caption.append(f"The first {top} of {len(found.variables):,} columns are drawn.")
     return scene

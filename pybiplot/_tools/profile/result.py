@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from pybiplot._arrays import Integers
+from pybiplot._frames.non_answers import NonAnswers
 from pybiplot._frames.printed_names import Printed, keep_names
 from pybiplot._options import check_count, checks_its_options
 from pybiplot._plotting.medium import Medium
@@ -34,6 +35,7 @@ class Profile:
 
     _found: Findings
     _rows: Integers  # of the data, that it describes
+    _non_answers: NonAnswers
     _printed: Printed
     _warnings: tuple[str, ...]
 
@@ -68,7 +70,9 @@ class Profile:
     def _account(self) -> tuple[str, list[str], pd.DataFrame]:
         """Return the headline, the sentences, and a table of the levels or traits they name."""
         told = account.of_number if self._found.of_number else account.of_groups
-        return account.headline(self._found, self._printed), *told(self._found, self._printed)
+        found, printed = self._found, self._printed
+        opening = [account.headline(found, printed), *account.stems(found, printed)]
+        return " ".join(opening), *told(found, printed)
 
     @checks_its_options
     def summary(self) -> str:
@@ -143,6 +147,7 @@ class Profile:
                 findings=[headline],
                 details=[Section(f"{heading}, in detail", [strongest, *marks], folded=True)],
                 warnings=self._warnings,
-                method=account.method(found),
+                method=" ".join([*self._non_answers.sentences(), account.method(found)]),
+                names=self._printed,
             )
         ]

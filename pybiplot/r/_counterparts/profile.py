@@ -29,7 +29,8 @@ def _by_variable(found: Profile) -> Iterator[tuple[Any, pd.DataFrame, list[Any]]
 
 
 def ask(found: Profile, arguments: dict[str, Any]) -> Answer:
-    table, outcome = as_frame(arguments["data"]).take(found._rows), found._found.outcome
+    table = found._non_answers.removed(as_frame(arguments["data"])).take(found._rows)
+    outcome = found._found.outcome
     y, weights, of_number = outcome.column.values * 1.0, outcome.weights, found._found.of_number
     whole, lines = [], []
     for name, own, levels in _by_variable(found):

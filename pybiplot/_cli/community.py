@@ -1,0 +1,58 @@
+"""--taxonomy, --rarefy and --collapse prepare a table of features, and --tree measures it."""
+
+from argparse import Namespace
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Any, cast
+
+import pandas as pd
+
+from pybiplot._cli.arguments import SMALLEST
+from pybiplot._files.read_table import read_table
+from pybiplot._frames.sparse import is_sparse
+from pybiplot._frames.taxonomy import with_taxonomy
+from pybiplot._report.document import Chapter, Request
+from pybiplot._tools.collapse import collapse
+from pybiplot._tools.rarefy import rarefy
+
+
+@dataclass(frozen=True, eq=False)
+class Community:
+    mapped: pd.DataFrame
+    taxa: pd.DataFrame | None  # whose indicators are sought, if not those of the mapped columns
+    is_of_reads: bool  # whether the rows' totals tell only how deeply they were sequenced
+    sentences: list[str]  # on what was done, for a report's methods
+
+    def _chapters(self, request: Request, options: Any) -> list[Chapter]:
+        return [Chapter("", [], method=" ".join(self.sentences))] if self.sentences else []
+
+
+def prepared(flags: Namespace, frame: pd.DataFrame, named: Collection[Any]) -> Community:
+    """Return the table after those flags. Columns that other flags have `named` are no counts."""
+    if flags.taxonomy is None and flags.rarefy is None and flags.collapse is None:
+        return Community(frame, None, _is_of_reads(flags, frame), [])
+    is_named = frame.columns.isin(list(named))
+    table, beside, taxa, said = frame.loc[:, ~is_named], frame.loc[:, is_named], None, []
+    missing: Any = "zero" if "missing=zero" in flags.option else "raise"
+    if flags.taxonomy is not None:
+        table = with_taxonomy(table, read_table(flags.taxonomy))
+    if flags.rarefy is not None:
+        depth = None if flags.rarefy == SMALLEST else flags.rarefy
+        table = cast(pd.DataFrame, rarefy(table, depth, missing=missing))
+        beside = beside[frame.index.isin(table.index)]
+        total = int(table.iloc[:1].to_numpy().sum())
+        said.append(f"Each row was rarefied to {total:,} counts, without replacement (seed 0).")
+    if flags.collapse is not None and flags.tree is None:
+        table = collapse(table, flags.collapse, missing=missing)
+        said.append(f"The columns were summed by {flags.collapse}.")
+    elif flags.collapse is not None:  # the tree's tips are the features themselves
+        taxa = collapse(table, flags.collapse, missing=missing)
+        said.append(f"For the indicator values, the columns were summed by {flags.collapse}.")
+    for name, cells in beside.items():
+        table[name] = cells.array
+    return Community(table, taxa, _is_of_reads(flags, table), said)
+
+
+def _is_of_reads(flags: Namespace, table: pd.DataFrame) -> bool:
+    sequenced = flags.tree is not None or "taxonomy" in table.attrs or is_sparse(table)
+    return sequenced and flags.rarefy is None
