@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from pybiplot._arrays import Floats
+from pybiplot._arrays import Floats, Integers
 from pybiplot._design.labels import RowLabels
 from pybiplot._engine.eigen import Spectrum
 from pybiplot._errors import DataError, silenced
@@ -164,6 +164,10 @@ class FitView:
     def points_of(self, frame: pd.DataFrame, unseen: str) -> Floats:
         """Return the coordinates that the fit's `augment` gives each row, with NaN for none."""
         return self.fit._points_of(frame, unseen)
+
+    def positions_of(self, frame: pd.DataFrame) -> Integers:
+        """Return where a frame's rows are on the map, by their labels, with -1 for none."""
+        return self.fit._positions_of(RowLabels.of(frame))
 
     def associations(self, points: Floats) -> list[Association]:
         """Return the typed columns' regressions on other points of the same rows."""

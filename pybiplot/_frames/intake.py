@@ -44,7 +44,7 @@ def as_frame(data: Any, what: str = "data") -> pd.DataFrame:
     if is_dask(data):
         raise DataError(
             f"{what} cannot be a Dask frame here: only biplot, pca, mca, mfa, cva and long-form ca "
-            "take one. Load it, or a sample of it, with compute()."
+            "or dca take one. Load it, or a sample of it, with compute()."
         )
     labelled = has_labels(data)
     frame = _converted(data, what)

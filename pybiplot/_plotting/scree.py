@@ -48,7 +48,7 @@ def scree(fit: Fit, parallel: pd.DataFrame | None, broken_stick: bool, medium: M
         lines.append((_broken_stick(fit)[: len(shares)], "broken stick", key))
     colors = np.where(shares < 0, RED, np.where(np.arange(len(shares)) < kept, BLUE, GREY))
     axes = "Dimension", Axis("Share of inertia", percent=True)
-    scene = _bar_chart(shares, colors, "{:.1%}", *axes, medium, lines)
+    scene = bar_chart(shares, colors, "{:.1%}", *axes, medium, lines)
     scene.caption.append(f"The kept dimensions, in blue, hold {values[:kept].sum():.1%}.")
     if not np.array_equal(leading, spectrum.kept):
         scene.caption.append("These are their shares before the rotation.")
@@ -58,7 +58,7 @@ def scree(fit: Fit, parallel: pd.DataFrame | None, broken_stick: bool, medium: M
     return scene
 
 
-def _bar_chart(
+def bar_chart(
     heights: Floats,
     colors: Any,
     form: str,
@@ -98,7 +98,7 @@ def _stresses(mds: StressMap, medium: Medium) -> Scene:
     own = mds.coordinates.shape[1]
     stresses = mds.stress_by_dimensions(max(_MOST_STRESSES, own + 1))
     colors = np.where(np.arange(1, len(stresses) + 1) == own, BLUE, GREY)
-    scene = _bar_chart(stresses, colors, "{:.3f}", "Dimensions", Axis(mds.stress_name), medium, [])
+    scene = bar_chart(stresses, colors, "{:.3f}", "Dimensions", Axis(mds.stress_name), medium, [])
     scene.caption.append("Blue is this fit. Each other bar is a fit in so many dimensions.")
     return scene
 

@@ -46,6 +46,8 @@ _WORKS = {
     "Hendrickson and White 1964": "Hendrickson, A. E. and White, P. O. (1964). Promax: a quick "
     "method for rotation to oblique simple structure. British Journal of Statistical Psychology "
     "17, 65–70.",
+    "Hill and Gauch 1980": "Hill, M. O. and Gauch, H. G. (1980). Detrended correspondence "
+    "analysis: an improved ordination technique. Vegetatio 42, 47–58.",
     "Horn 1965": "Horn, J. (1965). A rationale and test for the number of factors in factor "
     "analysis. Psychometrika 30, 179–185.",
     "Husson et al. 2010": "Husson, F., Lê, S. and Pagès, J. (2010). Exploratory Multivariate "
@@ -91,6 +93,9 @@ _WORKS = {
     "Software 20(3), 1–13.",
     "Olsson 1979": "Olsson, U. (1979). Maximum likelihood estimation of the polychoric correlation "
     "coefficient. Psychometrika 44, 443–460.",
+    "Oksanen and Minchin 1997": "Oksanen, J. and Minchin, P. R. (1997). Instability of ordination "
+    "results under changes in input data order: explanations and remedies. Journal of Vegetation "
+    "Science 8, 447–454.",
     "Peres-Neto and Jackson 2001": "Peres-Neto, P. R. and Jackson, D. A. (2001). How well do "
     "multivariate data sets match? The advantages of a Procrustean superimposition approach over "
     "the Mantel test. Oecologia 129, 169–178.",

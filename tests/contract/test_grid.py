@@ -71,6 +71,7 @@ def tool_answers(fit, data, beside, weights=None):
         "cluster": clusters.centroids,
         "described": np.sort(clusters.describe()["v_test"].to_numpy(dtype=float)),
         "described by others": clusters.describe(notes)["v_test"],
+        "linked": pb.cluster(fit, 3, method="average").centroids,
         "envfit": pb.envfit(fit, notes, permutations=0),
         "weighted_averages": pb.weighted_averages(fit, species),
         "procrustes": match.test(permutations=19),
@@ -325,6 +326,13 @@ def test_tests_of_tables(tool):
     assert_same(
         case, {"": call(gapped, NOTES, missing="zero")}, {"": call(TABLES["counts"], NOTES)}
     )
+
+
+@pytest.mark.parametrize("tool", [pb.dbmem, lambda matrix: pb.cluster(matrix, 3).linkage])
+def test_tools_of_a_matrix(tool):
+    matrix = TABLES["distances"]
+    for given in (matrix.iloc[:, SHUFFLED], matrix.to_numpy(), pl.from_pandas(matrix)):
+        assert_allclose(tool(given), tool(matrix), atol=1e-8)
 
 
 def test_mantel_matches_its_matrices_and_its_strata():

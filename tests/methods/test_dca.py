@@ -57,6 +57,7 @@ def test_no_share_of_the_inertia_is_printed(tmp_path):
     text = FIT.report(tmp_path / "dca.md").read_text(encoding="utf-8")
     assert "3.70 and 3.12 SD" in text
     assert "% of the inertia" not in text
+    assert "Oksanen, J. and Minchin" in text
     with pytest.raises(pb.DataError, match="no shares"):
         FIT.plot_scree(broken_stick=True)
 

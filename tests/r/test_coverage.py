@@ -25,6 +25,7 @@ IRISES, SETS = pb.pca(FLOWERS, supplementary="species"), {n: FIELDS[[n]] for n i
 FEW = {"permutations": 19}
 TOOLS = {
     "cluster": (pb.cluster, (IRISES,), {}),
+    "linked": (pb.cluster, (BRAY,), {"method": "average"}),
     "coinertia": (pb.coinertia, (CRIMES, TOWNS), FEW),
     "procrustes": (pb.procrustes, (CRIMES, TOWNS), {}),
     "profile": (functools.partial(pb.profile, by="species"), (FLOWERS,), {}),
@@ -66,6 +67,7 @@ LEFT = {
     "dbrda": f"{DRAWN}; {LEVELS}; variables; tidy('variables'); table('variables'); predict(); "
     "anova(plots=…)",
     "cluster": "test()",
+    "linked": "augment(); predict(); test()",
     "procrustes": "test(strata=…, plots=…)",
 }
 # These columns say what a line is about, or repeat an option.
@@ -151,7 +153,8 @@ def agree(comparisons):
 
 
 @pytest.mark.parametrize(
-    "name", [*METHODS, "cluster", "coinertia", "procrustes", "profile", "profile of a number"]
+    "name",
+    [*METHODS, "cluster", "linked", "coinertia", "procrustes", "profile", "profile of a number"],
 )
 def test_a_fault_in_any_frame_is_caught_or_listed(name):
     (result, data), answers = result_and_data(name), {}

@@ -25,7 +25,7 @@ from pybiplot._ordination import adds_plot_options
 from pybiplot._plotting.charts import BLUE
 from pybiplot._plotting.medium import Medium
 from pybiplot._plotting.scene import Axis, Scene
-from pybiplot._plotting.scree import _bar_chart as bar_chart
+from pybiplot._plotting.scree import bar_chart
 from pybiplot._results import summary
 from pybiplot._results.call import Call
 from pybiplot._types import Axes, Figure, LazyTable, Names, TableLike

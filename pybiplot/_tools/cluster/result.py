@@ -12,7 +12,7 @@ import pandas as pd
 from pandas.api.types import is_list_like
 
 from pybiplot._arrays import MARGIN, Integers
-from pybiplot._design.labels import RowLabels, known_names
+from pybiplot._design.labels import known_names
 from pybiplot._errors import DataError, listed, quoted, warn
 from pybiplot._files.atomic import PathLike
 from pybiplot._fit_view import FitView
@@ -250,7 +250,7 @@ class Clusters:
         if found.matrix is None:
             return found.codes_at(view.points_of(frame, unseen), view)
         if not found.matrix.accepts(frame):
-            return np.append(found.codes, -1)[view.fit._positions_of(RowLabels.of(frame))]
+            return np.append(found.codes, -1)[view.positions_of(frame)]
         distances = found.matrix.read(frame).values
         is_twin = distances.min(axis=1) <= MARGIN * found.tree.heights[-1]
         twins = found.codes[distances.argmin(axis=1)]
