@@ -25,6 +25,7 @@ def of_groups(random: np.random.Generator) -> Draw:
     data, groups = _normal(random, 60, 4), np.repeat(list("abc"), [14, 20, 26])
     aod = pb.aod(data, groups, permutations=_PERMUTATIONS, random_state=random)
     cva, centroids = pb.cva(data, groups), aod.dispersion()
+    pairs = aod.dispersion(center="median", pairwise=True)
     manova = cva.manova.set_index("test")["p_value"]
     return {
         "`aod`": aod.test["p_value"],
@@ -32,9 +33,24 @@ def of_groups(random: np.random.Generator) -> Draw:
         "`dispersion` about centroids": centroids["p_value"],
         "Its `p_anova`": centroids["p_anova"],
         "`dispersion` about medians": aod.dispersion(center="median")["p_value"],
+        "Any pair of those, with Holm's adjustment": pairs["p_adjusted"].min(),
         **{f"`cva`'s MANOVA: {name}": p for name, p in manova.items()},
         "Box's M": cva.covariance_test["p_value"],
         "Any of the `contrasts`": 1.0 - cva.contrasts()["significant"].any(),
+    }
+
+
+def of_communities(random: np.random.Generator) -> Draw:
+    """Return the tests of counts of ten species, from rare to common, in unequal groups."""
+    counts = random.poisson(np.geomspace(0.2, 20, 10) * random.lognormal(size=(30, 10)))
+    groups = np.repeat(list("abc"), [6, 10, 14])
+    test: dict[str, Any] = {"permutations": _PERMUTATIONS, "random_state": random}
+    marks = pb.indicators(counts, groups, **test)
+    return {
+        "`anosim`": pb.anosim(counts, groups, distance="bray_curtis", **test)["p_value"],
+        "`simper`": pb.simper(counts, groups, **test)["p_value"],
+        "`indicators`": marks["p_value"],
+        "Any of its `p_adjusted`": marks["p_adjusted"].min(),
     }
 
 
@@ -156,6 +172,7 @@ def report(only: str) -> str:
     draws: dict[str, Callable[[np.random.Generator], Draw]] = {
         "terms": partial(null_p_values, permutations=_PERMUTATIONS),
         "groups": of_groups,
+        "communities": of_communities,
         "two tables": of_two_tables,
         "one table": of_one_table,
         "descriptions": partial(of_descriptions, (1, 100, 1), surveyed=False),

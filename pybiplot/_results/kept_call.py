@@ -78,7 +78,9 @@ def _coded(blocks: Any) -> Any:
     """Return strata or plots as numbers in the order of their levels, which fixes the draws."""
     if not hasattr(blocks, "dtype") or np.ndim(blocks) != 1 or len(blocks) > _MOST_CELLS:
         return blocks
-    codes = level_codes(pd.Series(blocks))
+    codes: Any = level_codes(pd.Series(blocks))
+    if (codes < 0).any():
+        codes = np.where(codes < 0, np.nan, codes)
     return pd.Series(codes, blocks.index) if isinstance(blocks, pd.Series) else codes
 
 

@@ -88,7 +88,7 @@ def assert_unchanged(found, expected):
 
 
 def draw_everything(fit):
-    for name in ("plot", "plot_scree", "plot_contributions", "plot_shepard"):
+    for name in ("plot", "plot_scree", "plot_contributions", "plot_shepard", "plot_dispersion"):
         if hasattr(fit, name):
             ax = getattr(fit, name)()
             assert np.isfinite([*ax.get_xlim(), *ax.get_ylim()]).all()

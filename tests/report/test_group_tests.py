@@ -39,7 +39,7 @@ def test_simper_is_cut_and_comes_with_its_caveat(text):
 
 
 def test_only_indicators_that_hold_are_named_in_the_users_words(text):
-    table = planted(4, 50)
+    table = planted(4, 50) * np.arange(50, 0, -1) ** 9.0  # ties go by abundance
     table.attrs["labels"] = {"otu0": "Bacteroides"}
     said = text(pb.indicators(table, SIDES))
     assert "4 mark a group at a false discovery rate of 0.05" in said
@@ -53,7 +53,7 @@ def test_too_few_permutations_are_named_as_the_cause(text):
     said = text(pb.indicators(planted(1, 50), SIDES, permutations=59))
     assert "none is found to mark" in said
     assert "more permutations may find" in said
-    said = text(pb.indicators(planted(1, 50), SIDES, permutations=1999))
+    said = text(pb.indicators(planted(1, 50), SIDES, permutations=1999, random_state=1))
     assert "1 marks a group" in said
     assert "more permutations" not in said
 

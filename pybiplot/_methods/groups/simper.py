@@ -63,8 +63,8 @@ def simper(
     Notes
     -----
     As in vegan, all groups are permuted together. An arrangement that ties with the observed one
-    counts towards the p-value, as in every other test. vegan 2.6 leaves ties out, so it gives rare
-    species p-values that are too small. Two empty rows have a dissimilarity of 0.
+    counts towards the p-value, as in every other test. vegan 2.6 leaves ties out, so its p-values
+    can be smaller. Two empty rows have a dissimilarity of 0.
 
     References
     ----------

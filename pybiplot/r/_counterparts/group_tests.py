@@ -43,9 +43,6 @@ class GroupTest:
 def _as_aod(data: Any, arguments: dict[str, Any], distance: Any) -> tuple[AoDFit, Given]:
     """Return the fit that has a test's rows, groups and design, and the user's cells in them."""
     options = {n: v for n, v in arguments.items() if n in METHODS["aod"].options}
-    for name in ("strata", "plots"):
-        if hasattr(codes := options[name], "dtype") and (codes == -1).any():  # how gaps are kept
-            options[name] = codes + np.where(codes == -1, np.nan, 0)
     missing = "drop" if options["missing"] == "raise" else options["missing"]
     options |= {"distance": distance, "missing": missing, "n_components": 1}
     fit = aod(data, **options)

@@ -210,3 +210,10 @@ def test_the_level_holds(name):
     runs = [test(random.lognormal(size=(20, 3)))["p_value"] for _ in range(120)]
     # Three standard errors.
     assert np.mean(np.array(runs) <= 0.2) == pytest.approx(0.2, abs=3 * (0.16 / 120) ** 0.5)
+
+
+def test_r_drops_the_row_that_has_no_stratum(need_r):
+    need_r("vegan")
+    design = pb.Permutations(9, strata=ENV["Use"].mask(ENV.index == 5))
+    found = quietly(pb.anosim, DUNE, FARMS, distance="bray", permutations=design)
+    assert pb.r.crosscheck(found, (DUNE, FARMS))["agrees"].all()
