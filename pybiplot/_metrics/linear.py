@@ -1,7 +1,7 @@
 """The active columns of a linear method must all be numbers."""
 
-from collections.abc import Collection, Hashable, Mapping
-from typing import Any
+from collections.abc import Collection, Hashable, Mapping, Sequence
+from typing import Any, cast
 
 import pandas as pd
 
@@ -9,11 +9,14 @@ from pybiplot._design.per_row import named_columns
 from pybiplot._errors import DataError, Notes, listed, mention_method, quoted
 from pybiplot._frames.column_checks import numbers_as_text, reason_under
 from pybiplot._frames.columns.coding import Column
+from pybiplot._frames.columns.levels import LevelCoding
 from pybiplot._frames.columns.many import read_columns
 from pybiplot._frames.intake import check_size
 from pybiplot._frames.missing_rule import CENTRED, MissingRule
+from pybiplot._frames.non_answers import by_value, spelled_as_non_answers
 from pybiplot._frames.prepare import prepare_table
 from pybiplot._frames.table import Table
+from pybiplot._metrics.auto.non_answers import find_non_answers
 from pybiplot._metrics.terms import MetricPlan
 
 _PAIRWISE = f"left out of the correlations, and {CENTRED} for the scores"
@@ -58,6 +61,7 @@ def prepare_quantities(
             f"{listed(column.name for column in categories)}. {way_out}, or use "
             f"{mention_method('biplot')}, which maps numbers and categories together.{hints}"
         )
+    _doubt_steps(frame, [column for column in others if column.kind == "ordered"], notes)
     return prepare_table(
         frame,
         notes,
@@ -68,6 +72,16 @@ def prepare_quantities(
         supplementary=list(supplementary),
         form=lambda name: "numbers" if name in scored else None,
     )
+
+
+def _doubt_steps(frame: pd.DataFrame, ordered: Sequence[Column], notes: Notes) -> None:
+    """Warn of non-answers among ordered levels, which get a code like any other."""
+    names = [c.name for c in ordered if spelled_as_non_answers(cast(LevelCoding, c.coding).levels)]
+    if names and (found := find_non_answers(frame[names])):
+        notes.warn(
+            f"These non-answers count as steps of their scales: {by_value(found.values)}. Make "
+            "them missing first."
+        )
 
 
 class LinearPlan(MetricPlan):

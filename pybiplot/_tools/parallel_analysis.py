@@ -55,8 +55,8 @@ def parallel_analysis(
     The rules of `bootstrap` apply. Imputed cells, and a blend of `ca`, are refused. Under its raw
     variant, each column is spread evenly over the rows. Where a column keeps only 20 features, and
     under a whole-row distance, 20 dimensions are listed, or the fit's own if more. For
-    `factor_analysis` the eigenvalues are those of the correlations. For `lra` the centred
-    log-ratios are shuffled.
+    `factor_analysis` the eigenvalues are those of its kind of correlations, and for `pca` those
+    before any rotation. For `lra` the centred log-ratios are shuffled.
 
     References
     ----------

@@ -93,9 +93,9 @@ def crosscheck(
 
     The column ``reference`` names R's function. `biplot` and `pcoa` need vegan and cluster; `mds`
     and the tests, vegan; `ca` and `mca`, ca; `cva` and Sammon's stress, MASS; `binary`, `lra`,
-    non-symmetric `ca` and `coinertia`, ade4; clusters and profiles, FactoMineR; and
-    "oblimin", GPArotation. `mfa` meets FactoMineR's own only if every block is of one of its
-    types, and a joint `mca` cannot be checked where ``mjca`` fails.
+    non-symmetric `ca` and `coinertia`, ade4; clusters and profiles, FactoMineR; polychoric or
+    pairwise correlations, psych; and "oblimin", GPArotation. `mfa` meets FactoMineR's own only if
+    every block is of one of its types, and a joint `mca` cannot be checked where ``mjca`` fails.
 
     R has no counterpart of metrics written in Python, of a joint biplot, or of a constrained fit's
     residual. Nor has it of centred cells under a whole-row distance other than "gower"; of row
@@ -106,8 +106,9 @@ def crosscheck(
 
     ``factanal`` runs with stricter stopping rules than its defaults, which leave errors of about
     10⁻³. After several starts it begins from our answer, and on a very flat likelihood it may stop
-    short of it. Where a joint MCA is not unique, R may find another. Where vegan is older than
-    2.7-2, R works out the current scheme of permutations, and ``reference`` says so.
+    short of it. Polychoric correlations are compared with psych's, and R then factors ours. Where a
+    joint MCA is not unique, R may find another. Where vegan is older than 2.7-2, R works out the
+    current scheme of permutations, and ``reference`` says so.
 
     Examples
     --------

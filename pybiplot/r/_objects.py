@@ -36,10 +36,10 @@ def to_r(fit: Ordination | pd.DataFrame) -> Sexp:
 
     Notes
     -----
-    `biplot` and `pcoa` give a ``wcmdscale``, `pca` a ``prcomp``, `factor_analysis` a ``factanal``,
-    `ca` and `lra` a ``ca``, `mca` an ``mjca`` without its Burt table, `cva` an ``lda``, and the
-    constrained methods vegan's classes. NMDS gives a ``monoMDS``, and other scalings a list. `aod`
-    and `binary` have none.
+    `biplot` and `pcoa` give a ``wcmdscale``, an unrotated `pca` a ``prcomp``, `factor_analysis` a
+    ``factanal``, `ca` and `lra` a ``ca``, `mca` an ``mjca`` without its Burt table, `cva` an
+    ``lda``, and the constrained methods vegan's classes. NMDS gives a ``monoMDS``, and other
+    scalings a list. `aod` and `binary` have none.
 
     factoextra takes `ca` and `lra` as they are. For it, `pca`, `mca` and ``metrics="famd"`` also
     have FactoMineR's class ``PCA``, ``MCA`` or ``FAMD``, and `mfa` has only the class ``MFA``,

@@ -113,12 +113,12 @@ def factor_analysis(
     determined by the others. The first start is ``factanal``'s, and "varimax" has Kaiser's
     normalisation.
 
-    Polychoric correlations are those of psych's ``polychoric(correct=0, global=FALSE)``. Those,
-    and pairwise ones, are smoothed with a warning if they are not positive definite, and have no
-    `test` or `sphericity`. Under either, a column with a single answer is an error, and answers
-    such as "Don't know" are missing, with a warning, by the rules of `explore`. The scores of
-    fitted and new rows are always the standardised values, or codes, times `score_coefficients`.
-    Under "pairwise" a gap counts there as its column's mean, which draws the row to the centre.
+    Polychoric correlations are those of psych's ``polychoric(correct=0, global=FALSE)``. Those, and
+    pairwise ones, are smoothed with a warning if they are not positive definite, and have no `test`
+    or `sphericity`. Under either, a column with a single answer is an error, and answers such as
+    "Don't know" are missing, with a warning, by the rules of `explore`. The scores of fitted and
+    new rows are always the standardised values, or codes, times `score_coefficients`. Under
+    "pairwise" a gap counts there as its column's mean, which draws the row to the centre.
 
     The total inertia is p. A row's cos² is its squared score over the sum of squares of all its
     scores and standardised specific parts. Values are read back as loadings times scores. With
@@ -151,7 +151,7 @@ def factor_analysis(
     random_state = as_seed(random_state)
     call, notes = Call.of(factor_analysis, locals()), Notes()
     n_components, n_starts = check_components(n_components), check_count("n_starts", n_starts)
-    way_out = f"Drop them, list them in {mention(supplementary=...)}"
+    way_out = f"Drop them, give their levels an order, list them in {mention(supplementary=...)}"
     options = SpaceOptions.of(
         call.options,
         method=call.method,

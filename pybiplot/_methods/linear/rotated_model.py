@@ -95,9 +95,6 @@ class RotatedModel(Model):
     def whole(self) -> Whole:
         return self.principal.whole()
 
-    def glance(self) -> dict[str, Any]:
-        return {"rotation": self.rotation}
-
     def tables(self) -> dict[str, pd.DataFrame]:
         part = coefficient_part(self.column_map)
         loadings = frames.wide(part.keys[~part.supplementary], self.pattern)

@@ -73,7 +73,8 @@ def bootstrap(
     maps, whether it was drawn or not. The distances stay as they were measured and corrected, and
     at most 5,000 rows are taken. A search for least stress starts from the fit's own map. The
     loadings of `factor_analysis` are turned onto the fit's, or after a rotation only reordered; its
-    supplementary columns get no regions.
+    supplementary columns get no regions. A rotated `pca` is rotated anew too, and neither takes
+    "partial".
 
     Of a Dask frame, only long-form `ca` is taken. These are refused too: a `biplot` with a joint
     turn or a metric that is not Euclidean; counts that are not whole; the joint variant of `mca`,
