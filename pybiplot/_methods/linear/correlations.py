@@ -56,13 +56,13 @@ class Pairs:
         """Refuse pairs that have no correlation, and warn of any smoothing."""
         if (apart := self.counts == 0).any():
             raise DataError(
-                f"No row has an answer to both {self._named(apart)}, so they have no correlation. "
-                "Drop one column of each pair, or merge two that ask the same question."
+                "These pairs were never answered together, so they have no correlation: "
+                f"{self._named(apart)}. Drop one column of each, or merge two that ask the same."
             )
         if (unknown := np.isnan(self.estimates)).any():
             raise DataError(
-                f"In the rows that answer both {self._named(unknown)}, one of the two has a single "
-                "answer, so they have no correlation. Drop one column of each pair."
+                "These pairs have no correlation, since in the rows that answer both, one has a "
+                f"single answer: {self._named(unknown)}. Drop one column of each."
             )
         if not self.needs_smoothing:
             return
@@ -78,7 +78,7 @@ class Pairs:
 
     def _named(self, which: Mask) -> str:
         names = [quoted(column.name) for column in self.columns]
-        return joined(f"{names[i]} and {names[j]}" for i, j in np.argwhere(np.triu(which, 1)))
+        return joined(f"{names[i]} with {names[j]}" for i, j in np.argwhere(np.triu(which, 1)))
 
 
 def as_items(columns: Sequence[Column]) -> list[Column]:

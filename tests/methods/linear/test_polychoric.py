@@ -179,8 +179,8 @@ def test_items_and_pairs_with_no_correlation_are_named(options):
     first = data.index < 100
     for spoiled, message in [
         (data.assign(c=np.where(first, 3, np.nan)), "single answer.*: 'c'. Drop them"),
-        (data.assign(c=data["c"].where(first), d=data["d"].mask(first)), "both 'c' and 'd', so"),
-        (data.assign(c=data["c"].where(data["a"] == 0)), "both 'a' and 'c', one of the two"),
+        (data.assign(c=data["c"].where(first), d=data["d"].mask(first)), "together.*'c' with 'd'"),
+        (data.assign(c=data["c"].where(data["a"] == 0)), "single answer: 'a' with 'c'"),
     ]:
         with pytest.raises(pb.DataError, match=message):
             quietly(pb.factor_analysis, spoiled, **options)
@@ -203,7 +203,7 @@ def test_a_perfect_correlation_is_named_and_smoothed():
     with pytest.warns(pb.DataWarning) as caught:
         fit = pb.factor_analysis(data, **POLYCHORIC)
     said = " ".join(str(each.message) for each in caught)
-    assert "smoothed" in said and "of 'd' and 'f' is 1 or -1" in said and "converge" not in said
+    assert "smoothed" in said and "of 'd' with 'f' is 1 or -1" in said and "converge" not in said
     assert "smoothed" in fit.methods()
     assert fit.columns.loc["d"].item() == pytest.approx(-fit.columns.loc["f"].item(), abs=1e-3)
 
