@@ -41,7 +41,7 @@ def read_biom(data: bytes) -> pd.DataFrame:
     with library_errors("BIOM"):
         cells, features, samples = _hdf5(data) if data.startswith(b"\x89HDF") else _json(data)
         if not all(cells.shape):
-            raise DataError("It has {1} samples and {0} features.".format(*cells.shape))
+            raise DataError("It is empty: {1} samples and {0} features.".format(*cells.shape))
         for noun, axis in (("features", features), ("samples", samples)):
             if len(repeated := (ids := pd.Index(axis.ids))[ids.duplicated()].unique()):
                 raise DataError(f"Its {noun} must have distinct ids, but {listed(repeated)} recur.")
@@ -86,8 +86,8 @@ def _check_shape(shape: Any, features: _Axis, samples: _Axis) -> tuple[int, int]
 def _json(data: bytes) -> tuple[Any, _Axis, _Axis]:
     table, entries = _parsed(data)
     features, samples = (
-        _Axis([str(each["id"]) for each in own], _fields([each.get("metadata") for each in own]))
-        for own in (table["rows"], table["columns"])
+        _Axis([str(each["id"]) for each in own], _fields([each.get("metadata") for each in own], axis))
+        for axis, own in (("observation", table["rows"]), ("sample", table["columns"]))
     )
     shape = _check_shape(table["shape"], features, samples)
     if table["matrix_type"].lower() == "dense":
@@ -106,6 +106,8 @@ def _parsed(data: bytes) -> tuple[dict[str, Any], np.ndarray]:
     if (start := _DATA_START.search(data)) and (end := _DATA_END.search(data, start.end())):
         table = json.loads(data[: start.end()] + b"null" + data[end.end() :])
         if table["data"] is None:  # or else those were some field's of that name
+            if table.get("matrix_element_type") in ("unicode", "str"):
+                raise DataError("Its cells are text, not counts. Write it with numbers.")
             text = data[start.end() : end.start()].translate(None, b"[ \t\r\n")
             lines = io.BytesIO(text.replace(b"],", b"\n") or b"0,0,0")
             return table, np.loadtxt(lines, delimiter=",", ndmin=2)
@@ -113,13 +115,19 @@ def _parsed(data: bytes) -> tuple[dict[str, Any], np.ndarray]:
     return table, np.array(table["data"], dtype=float)
 
 
-def _fields(records: list[Any]) -> dict[str, list[Any]]:
-    """Return the values by field. R's biomformat writes a bare list of them, with no names."""
-    named = [
-        own if isinstance(own, Mapping) else {"taxonomy": own} if own else {} for own in records
-    ]
-    names = dict.fromkeys(name for record in named for name in record)
-    return {name: [record.get(name) for record in named] for name in names}
+def _fields(records: list[Any], axis: str) -> dict[str, list[Any]]:
+    """Return the values by field. R's make_biom writes a bare list of them, with no names."""
+
+    def named(record: Any) -> Mapping[str, Any]:
+        if not record or isinstance(record, Mapping):
+            return record or {}
+        if axis == "observation":
+            return {"taxonomy": record}
+        return {f"field {k}": value for k, value in enumerate(np.ravel(record).tolist(), 1)}
+
+    records = list(map(named, records))
+    names = dict.fromkeys(name for record in records for name in record)
+    return {name: [record.get(name) for record in records] for name in names}
 
 
 def _hdf5(data: bytes) -> tuple[Any, _Axis, _Axis]:
@@ -150,7 +158,7 @@ class _Members:
         if "metadata" not in list(self._member(name)):
             return _Axis(ids, {})
         if isinstance(fields := self._member(path), self._h5py.Dataset):  # JSON, in BIOM 2.0
-            return _Axis(ids, _fields(json.loads(self.read(path)[0]) or []))
+            return _Axis(ids, _fields(json.loads(self.read(path)[0]) or [], name))
         values = {n.replace("@@SLASH@@", "/"): self.read(f"{path}/{n}").tolist() for n in fields}
         return _Axis(ids, values)
 

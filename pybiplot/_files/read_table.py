@@ -27,11 +27,11 @@ def read_table(
     date_order: Literal["dmy", "mdy", "ymd"] | None = None,
     missing_values: Iterable[object] | None = None,
 ) -> pd.DataFrame:
-    """Read a CSV, TSV, Excel, ODS, Parquet, Feather, SPSS or Stata file as it was saved.
+    """Read a CSV, TSV, Excel, ODS, Parquet, Feather, SPSS, Stata, BIOM or QIIME 2 file as saved.
 
     The format, encoding, separator, header, decimal mark and order of dates are found from the
     file. Where it leaves one open, an error or a warning names the option that settles it. A file
-    may hold up to 2 GB and 500 million cells.
+    may hold up to 2 GB and 500 million cells; of a sparse table, only the stored ones count.
 
     Parameters
     ----------
@@ -76,6 +76,13 @@ def read_table(
     file holds several tables. Eurostat's ``:`` is missing, and its flags go, with a warning.
     PC-ORD's and PAST's rows of types declare the categories. A condensed Cornell (CANOCO) file
     becomes a table of sites by species.
+
+    A BIOM file or a QIIME 2 feature table (.qza) has its samples as rows, and stays sparse.
+    ``attrs["taxonomy"]`` is a read-only dict of each feature's lineage, whose ``to_frame()`` has a
+    column for each rank. Other metadata are in ``attrs["sample_metadata"]`` and
+    ``attrs["feature_metadata"]``, of which ``pandas.DataFrame`` makes frames. A taxonomy, as an
+    artifact or as text, has ``attrs["taxonomy"]`` too. Text keeps its layout, even with the
+    features as rows.
 
     Yes and no become booleans. Sentences and plots print the file's own words for them.
 

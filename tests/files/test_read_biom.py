@@ -140,6 +140,7 @@ def test_a_table_with_more_cells_than_the_limit_stays_sparse(saved, monkeypatch)
         ({"data": [[0, 1], [1, 1, 1, 1]]}, "damaged"),
         ({"matrix_type": "dense", "data": COUNTS.to_numpy().tolist()}, "declared shape"),
         ({"columns": [{"id": name} for name in "aab"]}, "distinct ids, but 'a'"),
+        ({"matrix_element_type": "unicode", "data": [[0, 0, "sky"]]}, "cells are text"),
         ({"columns": [], "shape": [4, 0], "data": []}, "0 samples"),
     ],
 )
@@ -153,6 +154,16 @@ def replaced(path, make):
         make(file, path)
 
     return hdf5(change)
+
+
+def test_metadata_with_no_names_as_r_writes_them_and_as_json_in_biom_2_0(saved):
+    rows = [{"id": name, "metadata": text.split("; ")} for name, text in LINEAGES.items()]
+    columns = [{"id": name, "metadata": ["x", "2"]} for name in COUNTS.index]
+    found = pb.read_table(saved(document(rows=rows, columns=columns))).attrs
+    assert found["taxonomy"] == LINEAGES and found["sample_metadata"]["field 2"]["gut"] == 2
+    text = json.dumps([{"taxonomy": row["metadata"]} for row in rows])
+    old = replaced("observation/metadata", lambda file, at: file.create_dataset(at, data=[text]))
+    assert pb.read_table(saved(old)).attrs["taxonomy"] == LINEAGES
 
 
 def test_hdf5_that_would_unpack_hugely_or_has_wrong_indices(saved):
