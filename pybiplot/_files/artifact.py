@@ -53,8 +53,8 @@ _LONGEST_METADATA = 2**16
 
 
 def is_artifact(data: bytes) -> bool:
-    """Return whether these bytes start as an artifact or a visualization does, even a cut one."""
-    return bool(_UUID_FIRST.match(data))
+    """Return whether these are the bytes of an artifact or a visualization, even a cut one."""
+    return bool(_UUID_FIRST.match(data)) and b"/metadata.yaml" in data
 
 
 def payload(data: bytes, wanted: tuple[Kind, ...]) -> bytes:

@@ -86,7 +86,9 @@ def _check_shape(shape: Any, features: _Axis, samples: _Axis) -> tuple[int, int]
 def _json(data: bytes) -> tuple[Any, _Axis, _Axis]:
     table, entries = _parsed(data)
     features, samples = (
-        _Axis([str(each["id"]) for each in own], _fields([each.get("metadata") for each in own], axis))
+        _Axis(
+            [str(each["id"]) for each in own], _fields([each.get("metadata") for each in own], axis)
+        )
         for axis, own in (("observation", table["rows"]), ("sample", table["columns"]))
     )
     shape = _check_shape(table["shape"], features, samples)

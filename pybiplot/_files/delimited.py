@@ -119,6 +119,8 @@ def _reader(lines: Iterable[str], separator: str, strict: bool = False) -> Itera
 def _detect(lines: list[str], named_csv: bool) -> str:
     """Return the separator that splits the most lines into the same number of cells."""
     lines = [line for line in lines if line.strip()]
+    if named := re.search(r'(?im)^"?#OTU ?ID"? *([\t;,])', "".join(lines[:5])):
+        return named[1]  # since the lineages below it have semicolons of their own
     lines = [line for line in lines if not line.startswith("#")] or lines
     shares = {separator: _agreement(lines, separator) for separator in _SEPARATORS}
     if lines and all("\t" in line.strip() for line in lines) and max(shares.values()) < 1:

@@ -222,6 +222,12 @@ def test_another_kind_is_named(saved):
     refused(saved(hdf5()), "does not apply to BIOM", lambda path: pb.read_table(path, sheet="a"))
 
 
+def test_a_zip_archive_of_a_folder_with_such_a_name_is_no_artifact(saved):
+    with zipfile.ZipFile(stream := io.BytesIO(), "w") as archive:
+        archive.writestr(f"{UUID}/taxonomy.tsv", TAXONOMY)
+    assert pb.read_table(saved(stream.getvalue()))["Feature ID"].tolist() == list(LINEAGES)
+
+
 def test_a_taxonomy_as_an_artifact_and_exported(saved):
     found = pb.read_table(saved(artifact("FeatureData[Taxonomy]", "taxonomy.tsv", TAXONOMY)))
     exported = pb.read_table(saved(TAXONOMY))
@@ -230,8 +236,9 @@ def test_a_taxonomy_as_an_artifact_and_exported(saved):
     assert exported.attrs["taxonomy"] == LINEAGES
 
 
-def test_a_table_converted_to_text_keeps_its_layout(saved):
-    text = table().to_tsv("taxonomy", "taxonomy", "; ".join)
+@pytest.mark.parametrize("separator", ["\t", ","])
+def test_a_table_converted_to_text_keeps_its_layout(saved, separator):
+    text = table().to_tsv("taxonomy", "taxonomy", "; ".join).replace("\t", separator)
     found = pb.read_table(saved(text), index="#OTU ID").drop(columns="taxonomy").T
     assert_frame_equal(found, COUNTS, check_dtype=False, check_names=False)
     assert found.attrs["taxonomy"] == LINEAGES
