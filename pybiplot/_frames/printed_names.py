@@ -19,7 +19,7 @@ from pybiplot._shortening import one_line, shortened
 Printed = Mapping[Any, Any]  # by a column's name, or by (column, level)
 _BOOLEANS = "_pybiplot_booleans"
 _NAMING = ("variable", "term")  # the columns of a table of results that hold columns' names
-_IN_A_TERM = re.compile(r"(?:^|(?<=[:(]))(?:`([^`]+)`|([\w.]+))(?=$|[:,)])")
+_IN_A_TERM = re.compile(r"(?:^|(?<=[:(]))(?:`([^`]+)`|([\w.]+))(?=$|[:,)[])")
 _NEEDS_QUOTES = re.compile(r"[,:;?!…]|\.$| and |( .*){3}")
 _LONGEST_NAME, _LONGEST_LABEL = 40, 60  # in a sentence
 
