@@ -7,7 +7,7 @@ from itertools import chain
 import pandas as pd
 
 from pybiplot._frames.batteries import Question
-from pybiplot._frames.printed_names import names_in, printed_names
+from pybiplot._frames.printed_names import Printed, keep_names, names_in, printed_names
 from pybiplot._report.document import (
     MAP,
     Block,
@@ -45,6 +45,7 @@ def assembled(chapters: Sequence[Chapter], title: str | None, request: Request) 
         ),
         Section("Labels in full", _labels(chapters), folded=True),
     ]
+    names = {name: text for own in chapters for name, text in own.names.items()}
     named = next((own.title for own in chapters if own.title), None)
     holds = "It holds no table of the rows' values: only pictures, sentences and summaries."
     if any(chapter.lists_rows for chapter in chapters):
@@ -52,7 +53,11 @@ def assembled(chapters: Sequence[Chapter], title: str | None, request: Request) 
     return Document(
         title or named or (headed[0].analysis if len(headed) == 1 else "Report"),
         subtitle,
-        [section for section in sections if section.blocks],
+        [
+            replace(own, blocks=[_named(b, names) for b in own.blocks])
+            for own in sections
+            if own.blocks
+        ],
         holds,
         request.explores,
     )
@@ -91,6 +96,14 @@ def _results(chapters: Sequence[Chapter]) -> list[Section]:
         else:
             sections.append(Section(chapter.heading, chapter.blocks))
     return sections
+
+
+def _named(block: Block, names: Printed) -> Block:
+    """Return a block in which a table that has no labels of its own takes those of the fits."""
+    if not isinstance(block, Table) or "labels" in block.frame.attrs:
+        return block
+    frame = block.frame.copy(deep=False)
+    return replace(block, frame=keep_names(frame, names_in(frame, names)))
 
 
 def _labels(chapters: Sequence[Chapter]) -> list[Table]:

@@ -1,6 +1,5 @@
 """This is the call that joins results in one report."""
 
-from collections import ChainMap
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -12,7 +11,6 @@ import pandas as pd
 from pybiplot._errors import DataError
 from pybiplot._files.atomic import PathLike
 from pybiplot._frames.dask.partitions import is_dask
-from pybiplot._frames.printed_names import Printed, keep_names, names_in
 from pybiplot._options import checks_its_options
 from pybiplot._plotting.wording import plain
 from pybiplot._report.document import Chapter, Paragraph, Picture, Request, Table
@@ -75,14 +73,8 @@ def report(
         raise DataError("results is empty. Pass a list of fits, frames or figures.")
 
     def chapters(request: Request) -> Iterator[Chapter]:
-        made = {
-            number: _chapters_of(result, request, number, heading)
-            for number, (heading, result) in enumerate(headed, 1)
-            if not isinstance(result, pd.DataFrame | pd.Series)
-        }
-        names = dict(ChainMap(*(dict(own.names) for found in made.values() for own in found)))
         for number, (heading, result) in enumerate(headed, 1):
-            found = made[number] if number in made else [_of_frame(result, heading, names)]
+            found = _chapters_of(result, request, number, heading)
             yield from (replace(own, heading=heading or own.heading) for own in found)
 
     return write_report(chapters, path, title, interactive, metadata)
@@ -98,6 +90,8 @@ def _chapters_of(result: Any, request: Request, number: int, heading: str) -> Se
 
     if is_dask(result):
         raise DataError(f"Result {number} is a Dask frame. Pass it after compute().")
+    if isinstance(result, pd.DataFrame | pd.Series):
+        return [_of_frame(pd.DataFrame(result) if result.ndim == 1 else result, heading)]
     if isinstance(result, str):
         return [Chapter("Notes", [Paragraph(text) for text in result.split("\n") if text.strip()])]
     if isinstance(result, Figure | Axes):
@@ -121,11 +115,8 @@ def _as_plot(result: Any) -> tuple[Any, Mapping[str, Any]]:
     return result, {}
 
 
-def _of_frame(given: pd.DataFrame | pd.Series, heading: str, names: Printed) -> Chapter:
-    """Nothing is said of a frame of the user's own. One without labels takes the fits' `names`."""
-    frame = pd.DataFrame(given) if given.ndim == 1 else given.copy(deep=False)
-    if "labels" not in frame.attrs:
-        keep_names(frame, names_in(frame, names))
+def _of_frame(frame: pd.DataFrame, heading: str) -> Chapter:
+    """Nothing is said of a frame of the user's own."""
     if (note := note_of(frame)) is None:
         return Chapter("Tables", [Table(heading, frame)])
     said = [" ".join(sentences_of_test(frame))]

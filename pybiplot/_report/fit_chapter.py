@@ -38,7 +38,7 @@ from pybiplot._results.described import described_column
 from pybiplot._results.model import Model
 from pybiplot._results.noted_tests import note_of
 from pybiplot._results.procedure import procedure
-from pybiplot._results.summary import LONGEST_CODE, shown_tables, table_title
+from pybiplot._results.summary import LONGEST_CODE, table_title
 from pybiplot._results.tests_in_words import sentences_of_test
 
 _MOST_PANELS = 16
@@ -58,7 +58,7 @@ def fit_chapter(
     view, metadata = maker.usual.view, _beside(model, request.metadata)
     tests = {
         name: frame
-        for name, frame in shown_tables(model).items()
+        for name, frame in model.shown_tables().items()
         if "p_value" in frame and name != "steps" and len(frame)
     }
     overlaid = [frame for frame in fitted_in(options.get("overlay"), []) if note_of(frame)]
@@ -69,7 +69,8 @@ def fit_chapter(
         others = list(more) if metadata is None else [metadata, *more]
         rows = fit_tables.first_rows(fit, view)
         shown = Explorer(picture, rows, partial(explorer_content, maker, others))
-    tables = [Table(table_title(name, frame), frame) for name, frame in tests.items()]
+    tables = fit_tables.results(fit)
+    tables += [Table(table_title(name, frame), frame) for name, frame in tests.items()]
     tables += [Table(table_title("", frame), frame) for frame in overlaid]
     notes = [note_of(frame) for frame in (*tests.values(), *overlaid)]
     listed = fit_tables.few_rows(fit, view) if request.lists_rows and not request.explores else []
@@ -149,7 +150,7 @@ def _details(
         panels = partial(_panels, view, options)
         contributions.append(Picture("The map, coloured by each column", figure=panels))
     yield Section("Variables", [*blocks, *contributions], folded=True)
-    yield Section("Other tables", fit_tables.others(fit, view, told), folded=True)
+    yield Section("Other tables", fit_tables.others(fit, told), folded=True)
 
 
 def _panels(view: View, options: Mapping[str, Any]) -> Any:

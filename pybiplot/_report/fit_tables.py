@@ -1,6 +1,6 @@
 """These are the tables of a fit's chapter, under the field's names for its dimensions."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from pybiplot._plotting.points import ranked
 from pybiplot._plotting.view import View, axis_name, contributions_to
 from pybiplot._report.document import Table
 from pybiplot._results import frames
-from pybiplot._results.summary import shown_tables, table_title
+from pybiplot._results.summary import table_title
 
 _FIRST_ROWS, _FEW_ROWS = 50, 100  # of a page without scripts; and the most that a manuscript lists
 _MEASURES = {
@@ -24,6 +24,7 @@ _TITLES = {
     "eta2": "The share of each dimension that each column explains (η²)",
     "explanatory": "Explanatory variables: correlations of numbers, and means of levels",
 }
+_RESULTS = ("loadings", "factor_correlations", "component_correlations")
 _TOLD_ELSEWHERE = ("test_values", "presences")  # among the levels; and by the rows' own values
 
 
@@ -92,12 +93,26 @@ def _part(fit: Any, view: View, name: str, dims: list[int]) -> Table:
     return Table(name.capitalize(), frame, headers=headers, note=" ".join(notes))
 
 
-def others(fit: Any, view: View, told: set[str]) -> list[Table]:
-    """Return the method's own tables, but for those whose names were `told`."""
+def results(fit: Any) -> list[Table]:
+    """Return those of the method's own tables that a reader needs beside the map."""
+    return _own(fit, lambda name: name in _RESULTS)
+
+
+def others(fit: Any, told: set[str]) -> list[Table]:
+    """Return the rest of them, but for those whose names were `told`."""
+    return _own(fit, lambda name: name not in (*told, *_RESULTS, *_TOLD_ELSEWHERE))
+
+
+def _own(fit: Any, wanted: Callable[[str], bool]) -> list[Table]:
+    headers = _headers(fit)
     return [
-        Table(_TITLES.get(name) or table_title(name, frame), frame, headers=_headers(fit))
-        for name, frame in shown_tables(fit._model).items()
-        if name not in (*told, *_TOLD_ELSEWHERE) and len(frame)
+        Table(
+            _TITLES.get(name) or table_title(name, frame),
+            frame.rename(index=headers) if name.endswith("_correlations") else frame,
+            headers=headers,
+        )
+        for name, frame in fit._model.shown_tables().items()
+        if wanted(name) and len(frame)
     ]
 
 

@@ -14,7 +14,7 @@ from pybiplot._arrays import Array, Floats
 from pybiplot._engine.eigen import Spectrum
 from pybiplot._engine.mds import StressMap
 from pybiplot._frames.counts.table import CountTable
-from pybiplot._frames.printed_names import Printed, with_level_names
+from pybiplot._frames.printed_names import Printed, keep_names
 from pybiplot._frames.table import Table
 from pybiplot._results.parts import Part, Trajectory, Variable
 from pybiplot._results.rows import RowMap
@@ -88,7 +88,7 @@ class Model:
     group_sizes: Array  # of a map that has the part "centroids"
     # Tables that came after the fit: the steps of a selection, or the command's tests.
     extras: Mapping[str, pd.DataFrame] = MappingProxyType({})
-    printed: Printed = MappingProxyType({})  # the call's names, for the levels in sentences
+    printed: Printed = MappingProxyType({})  # the call's names, for sentences and tables
 
     def __init__(
         self,
@@ -177,10 +177,9 @@ class Model:
         return {**self.tables(), **self.extras}
 
     def shown_tables(self) -> dict[str, pd.DataFrame]:
-        """Return `all_tables`, with their levels as they are printed."""
-        return {
-            name: with_level_names(own, self.printed) for name, own in self.all_tables().items()
-        }
+        """Return `all_tables`, with the names to print in their attrs."""
+        tables = self.all_tables().items()
+        return {name: keep_names(own.copy(deep=False), self.printed) for name, own in tables}
 
     def share_shown(self, share: float) -> str:
         """Return the headline's words for the kept dimensions' share of the spectrum's total."""

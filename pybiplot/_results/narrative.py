@@ -144,6 +144,8 @@ def row_names(model: Model) -> pd.Index:
 
 def _far_out(model: Model, points: Floats) -> list[str]:
     centred = points - points.mean(axis=0)
+    if model.is_oblique:  # Mahalanobis's distance is a sum only over uncorrelated axes
+        centred = centred @ np.linalg.eigh(centred.T @ centred)[1]
     squares = ratio(centred**2, centred.var(axis=0)).sum(axis=1)
     far = np.flatnonzero(squares > -2 * np.log(_CHANCE / len(points)))
     if not len(far):

@@ -128,7 +128,7 @@ def account(model: Model, call: Call, notes: tuple[str, ...]) -> Account:
         tables["variables"] = keep_names(variables.filter(names), model.printed)
     if model.mds:  # whose dimensions divide no inertia
         del tables["eigenvalues"]
-    tables |= shown_tables(model)
+    tables |= model.shown_tables()
     tests = [
         text for name, own in tables.items() if name != "steps" for text in sentences_of_test(own)
     ]
@@ -141,12 +141,6 @@ def account(model: Model, call: Call, notes: tuple[str, ...]) -> Account:
     remarks = [_stress_remark(model.mds)] if model.mds else []
     remarks += in_survey.remarks(model)
     return Account(headline, findings, choice, code, tables, remarks + model.remarks(), notes)
-
-
-def shown_tables(model: Model) -> dict[str, pd.DataFrame]:
-    """Return all of a model's own tables, with the names to print in their attrs."""
-    tables = model.all_tables().items()
-    return {name: keep_names(own.copy(deep=False), model.printed) for name, own in tables}
 
 
 def table_title(name: str, table: pd.DataFrame) -> str:

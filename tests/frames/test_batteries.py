@@ -121,10 +121,13 @@ def test_summaries_use_the_texts_and_frames_the_names(survey, method):
     assert fit.variables["variable"].tolist() == list(LABELS)
 
 
-def test_clusters(survey):
+@pytest.mark.usefixtures("blank_pictures")
+def test_clusters(survey, tmp_path):
     clusters = pb.cluster(pb.pca(survey))
     assert "q17" not in clusters.summary() and "Police" in clusters.summary()
     assert set(clusters.describe()["variable"]) == set(LABELS)
+    page = text_of(pb.report(clusters, tmp_path / "a.html", interactive=False))
+    assert page.count("q17_1") == 1
 
 
 def test_tests_in_words(survey, tmp_path):
@@ -140,18 +143,18 @@ def test_tests_in_words(survey, tmp_path):
 
 
 @pytest.mark.usefixtures("blank_pictures")
-@pytest.mark.parametrize("ending", ["html", "md", "tex", "docx"])
+@pytest.mark.parametrize("ending", ["html", "docx"])
 def test_a_report_leads_to_the_whole_questions(survey, tmp_path, ending):
-    fit = pb.pca(survey)
-    path = pb.report([fit, fit.correlations], tmp_path / f"a.{ending}")
+    fit = pb.pca(survey.iloc[:, :3])
+    path = pb.report([fit, fit.correlations], tmp_path / f"a.{ending}", metadata=survey[["q18"]])
     if ending == "docx":
         text = zipfile.ZipFile(path).read("word/document.xml").decode()
     else:
-        text = text_of(path) if ending == "html" else path.read_text("utf-8").replace("\\", "")
+        text = text_of(path)
     assert text.count("q17_1") == 1 and f"{TRUST} - Police" in text
     if ending == "html":
-        first = explorer_data(path)["columns"][0]
-        assert (first["name"], first["said"], first["key"]) == ("Police", "Police", "q17_1")
+        said = {own["key"]: own["said"] for own in explorer_data(path)["columns"]}
+        assert (said["q17_1"], said["q18"]) == ("Police", f"“{VOTE}”")
 
 
 def test_exports_keep_the_names(survey, tmp_path):

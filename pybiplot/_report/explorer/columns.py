@@ -8,10 +8,12 @@ import pandas as pd
 
 from pybiplot._arrays import Integers
 from pybiplot._design.labels import frame_of, label_index
+from pybiplot._frames.printed_names import printed_names
 from pybiplot._frames.sparse import rows_of
 from pybiplot._plotting.layers.row_labels import RowLabels
 from pybiplot._plotting.layers.rows import Rows
 from pybiplot._plotting.layers.selection import best_columns
+from pybiplot._plotting.names import Wording, checked_names
 from pybiplot._plotting.semantics import Mapped
 from pybiplot._report.explorer.planes import MapMaker
 from pybiplot._report.explorer.values import ColumnWriter
@@ -32,7 +34,8 @@ class HeldColumns:
         outside = self._outside(others, dict(asked.values()))
         self.n_given = len({*outside, *self._own_names})
         needed, made = {key for key, _ in asked.values()}, {layer.makes for layer in maker.added}
-        writer, places, stored = ColumnWriter(self._view, rows), dict[Hashable, int](), 0
+        writer = ColumnWriter(self._view, rows, self._wording(others))
+        places, stored = dict[Hashable, int](), 0
         held = ((key, series.iloc[rows]) for key, series in outside.items())
         shaped = self._shapers(outside)
         for key, series in (*held, *self._own(set(outside), needed)):
@@ -47,6 +50,12 @@ class HeldColumns:
         }
         self.drawn["labelled"] = maker.options.get("labels") is not False
         self.drawn["shown"] = bool(maker.options.get("rows", True))
+
+    def _wording(self, others: Sequence[pd.DataFrame]) -> Wording:
+        """Return the map's names, and those of the columns that it does not know."""
+        given = self._view.words.given
+        names = printed_names(others, given) | {n: given[n] for n in self._own_names if n in given}
+        return Wording(names | checked_names(self._maker.options.get("names")))
 
     def _shapers(self, outside: dict[Hashable, pd.Series]) -> set[Hashable]:
         """Return the keys of the columns that shaped the map."""

@@ -14,6 +14,7 @@ from pybiplot._frames.columns.levels import with_missing_level
 from pybiplot._frames.columns.times import TimeCoding
 from pybiplot._frames.columns.warps import WarpedCoding
 from pybiplot._frames.printed_names import in_sentence, level_names
+from pybiplot._plotting.names import Wording
 from pybiplot._plotting.view import View
 from pybiplot._plotting.wording import plain
 from pybiplot._results.described import described_column
@@ -39,8 +40,8 @@ def _is_huge(values: pd.Index | pd.Series) -> bool:
 class ColumnWriter:
     """It gathers columns of the map's `rows`. Those of counts are tested against the `totals`."""
 
-    def __init__(self, view: View, rows: Integers) -> None:
-        self._model, self._words = view.model, view.words
+    def __init__(self, view: View, rows: Integers, words: Wording) -> None:
+        self._model, self._words = view.model, words
         self._written: list[tuple[dict[str, Any], Hashable, list[Any]]] = []
         self._of_counts: dict[Hashable, str] = {}
         self.totals: Floats | None = None
