@@ -15,7 +15,7 @@ def test_importing_and_fitting_load_no_heavy_library():
     loaded = subprocess.run(
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     )
-    heavy = {"matplotlib", "seaborn", "plotly", "rpy2", "dask", "distributed", "sklearn"}
+    heavy = {"matplotlib", "seaborn", "plotly", "rpy2", "dask", "distributed", "sklearn", "h5py"}
     assert heavy.isdisjoint(loaded.stdout.split())
 
 

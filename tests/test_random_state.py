@@ -10,6 +10,7 @@ IRIS = pb.datasets.load("iris").iloc[::10]
 DRAWS = {
     "aod": lambda state: pb.aod(IRIS, "species", permutations=9, random_state=state).permuted_f,
     "mds": lambda state: pb.mds(pb.distances(IRIS), n_starts=2, random_state=state).rows,
+    "rarefy": lambda state: pb.rarefy(pb.datasets.load("smoke"), random_state=state),
     "ca": lambda state: pb.ca(pb.datasets.load("smoke")).simulate_test(
         simulations=9, random_state=state
     ),

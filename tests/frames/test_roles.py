@@ -135,6 +135,8 @@ CALLS = {
     "aod": lambda table: pb.aod(table, HALVES["half"], distance="bray", permutations=0),
     "mfa": lambda table: pb.mfa(table, {"x": list(table)[:9], "y": list(table)[9:]}),
     "standardize": lambda table: pb.standardize(table, "hellinger"),
+    "rarefy": pb.rarefy,
+    "collapse": lambda table: pb.collapse(table, "genus", taxonomy=["g__Poa"] * table.shape[1]),
     "sparse": lambda table: pb.pca(table.astype(pd.SparseDtype(int, 0))),
 }
 
