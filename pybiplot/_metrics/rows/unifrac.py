@@ -31,7 +31,7 @@ UNIFRACS: tuple[str, ...] = get_args(UniFracName)
 _CACHED = 1 << 18
 _CELLS = 1 << 22  # of the table of branches, and of the distances, that are worked on at a time
 # A branch is dense from so many filled cells below it per row. BLAS makes presences cheap.
-_DENSE_PRESENCES, _DENSE_SHARES = 0.1, 0.4
+_DENSE_PRESENCES, _DENSE_SHARES = 0.1, 0.33
 
 
 def tip_positions(tree: Tree, names: Sequence[Hashable]) -> Integers:
@@ -111,7 +111,7 @@ class UniFrac(Hellinger):
         rows = left if square else sparse.vstack([left, right], format="csr")
         gaps, totals = np.zeros((m, n)), np.zeros(rows.shape[0])
         # Each strip of the result, with the first of the other rows that it needs.
-        cuts = blocks(m, n, min(_CELLS, n * max(64, m // 16)))
+        cuts = blocks(m, n, min(_CELLS, n * max(128, m // 16)))
         strips = [(own, own.start if square else 0) for own in cuts]
 
         def add(table: Matrix, strip: tuple[slice, int]) -> None:
