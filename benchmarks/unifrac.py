@@ -80,7 +80,9 @@ def large(only: str, rows: int = 10_000, tips: int = 100_000) -> str:
     """`pcoa` of tables that are 1% filled. It takes several minutes."""
 
     def lines() -> Iterator[list[str]]:
-        for (shape, size), metric in product([("Random", rows), ("Caterpillar", rows // 10)], UNIFRACS):
+        for (shape, size), metric in product(
+            [("Random", rows), ("Caterpillar", rows // 10)], UNIFRACS
+        ):
             if only.lower() in f"{shape.lower()} {metric}":
                 make = partial(study, size, tips, 0.01, shape == "Caterpillar")
                 ours = measure(make, partial(_map, metric))

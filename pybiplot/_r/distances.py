@@ -43,6 +43,8 @@ def packages_for(distance: Any) -> tuple[str, ...]:
     distance = check_distance("distance", distance or "gower")
     if distance in UNIFRACS:
         return "ape", "vegan"
+    if distance == "jensen_shannon":
+        return ()
     package = reference(distance).partition("::")[0]
     return () if package == "stats" else (package,)
 

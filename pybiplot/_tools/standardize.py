@@ -11,7 +11,7 @@ from pybiplot._arrays import MARGIN, Floats, ratio
 from pybiplot._errors import DataError, counted, listed, mention, warn
 from pybiplot._frames.counts.positive import positive_cells, pseudocount_doubt
 from pybiplot._frames.counts.table import read_doubting
-from pybiplot._frames.counts.wide import MissingCounts
+from pybiplot._frames.counts.wide import Counts, MissingCounts
 from pybiplot._frames.intake import labelled_frame
 from pybiplot._matrices import Matrix, any_in_row, by_column, by_row, dense, like, stored
 from pybiplot._metrics.rows.numeric import robust_log_ratios
@@ -83,7 +83,7 @@ def standardize(
         logs = np.log(positive_cells(counts.values, counts.index, counts.columns, pseudocount))
         if doubt := pseudocount_doubt(counts.values, pseudocount):
             warn(doubt)
-        return pd.DataFrame(logs - logs.mean(axis=1, keepdims=True), counts.index, counts.columns)
+        return _as_frame(logs - logs.mean(axis=1, keepdims=True), counts, table)
     given, cells = counts.values, stored(counts.values)
     if method not in ("presence", "pa", "log1p", "log", "max", "range"):
         cells = ratio(cells, cells.max(initial=0))  # without their unit, no sum overflows
@@ -93,7 +93,14 @@ def standardize(
     if sparse.issparse(table):
         kind: Any = type(table)
         return kind(values)
-    return labelled_frame(values, counts.index, counts.columns)
+    return _as_frame(values, counts, table)
+
+
+def _as_frame(values: Matrix, counts: Counts, table: Any) -> pd.DataFrame:
+    """Return the values with the table's labels and `attrs`, such as its taxonomy."""
+    frame = labelled_frame(values, counts.index, counts.columns)
+    frame.attrs = table.attrs if isinstance(table, pd.DataFrame) else {}
+    return frame
 
 
 def _of_row(table: Matrix, cells: Floats) -> Floats:

@@ -7,6 +7,7 @@ standardized <- function(table, pseudocount) {
     total = by_vegan("total"), hellinger = by_vegan("hellinger"), chord = by_vegan("normalize"),
     chisquare = by_vegan("chi.square"), wisconsin = vegan::wisconsin(table),
     presence = by_vegan("pa"), clr = by_vegan("clr", pseudocount = pseudocount),
+    max = by_vegan("max"), range = by_vegan("range"), log = by_vegan("log"),
     rclr = replace(rclr, table == 0, 0)
   )
 }

@@ -47,9 +47,10 @@ def distances(name: str, data: pd.DataFrame, metric: str, **options: Any) -> Cas
 
     def compare(answer: Answer) -> Iterator[Comparison]:
         ours = _quiet(pb.distances, data, metric=metric, **options)()
-        yield Comparison(
-            "distances", package(reference(metric)), squareform(ours), answer["distances"]
+        source = (
+            formula("its definition") if metric == "jensen_shannon" else package(reference(metric))
         )
+        yield Comparison("distances", source, squareform(ours), answer["distances"])
 
     return Case(f"distances-{name}", packages_for(metric), ask, compare)
 

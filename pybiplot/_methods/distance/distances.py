@@ -15,7 +15,16 @@ from pybiplot._frames.columns.read import read_column
 from pybiplot._frames.columns.values import Values, cells_of, rows_among
 from pybiplot._frames.intake import as_frame
 from pybiplot._frames.missing_rule import describe_gaps, missing_error
-from pybiplot._frames.sparse import gaps_of, has_zero_fill, rows_of, sparse_frame
+from pybiplot._frames.sparse import (
+    arrays_of,
+    gaps_of,
+    has_zero_fill,
+    is_sparse,
+    rows_of,
+    sparse_frame,
+    sparse_rows,
+    stored_cells,
+)
 from pybiplot._frames.zeros import with_zeros
 from pybiplot._matrices import any_in_row
 from pybiplot._memory import check_rectangle, check_square
@@ -201,15 +210,23 @@ def _between(
 
 
 def _with_columns_of(other: pd.DataFrame, frame: pd.DataFrame) -> pd.DataFrame:
-    """Return the frame with zeros in the columns that only the other has."""
-    names = other.columns.difference(frame.columns, sort=False)
+    """Return the frame with zeros in the columns of numbers that only the other has."""
+    names = other.columns[[dtype.kind in "biuf" for dtype in other.dtypes]]
+    names = names.difference(frame.columns, sort=False)
+    if not is_sparse(frame):
+        return frame.reindex(columns=frame.columns.append(names), fill_value=0)
     zeros = sparse_frame(sparse.csr_array((len(frame), len(names)), dtype=int), frame.index, names)
     return pd.concat([frame, zeros], axis=1)
 
 
 def _both(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
     """Return the rows of two tables that have the same columns."""
-    if all(isinstance(a, np.dtype) and a == b for a, b in zip(old.dtypes, new.dtypes, strict=True)):
+    dtypes = list(zip(old.dtypes, new.dtypes, strict=True))
+    if all(has_zero_fill(d) and d.kind != "b" for pair in dtypes for d in pair):
+        sides = ([s for a in arrays_of(t) if (s := stored_cells(a))] for t in (old, new))
+        cells = sparse.hstack(list(map(sparse_rows, sides, (len(old), len(new)))))
+        return sparse_frame(cells.T, old.index.append(new.index), old.columns)
+    if all(isinstance(a, np.dtype) and a == b for a, b in dtypes):
         both = pd.concat([old, new.set_axis(old.columns, axis=1)], ignore_index=True)
         return both.set_axis(old.index.append(new.index))
     columns = [_stacked(a, b) for (_, a), (_, b) in zip(old.items(), new.items(), strict=True)]

@@ -75,7 +75,12 @@ class Presences(Numeric):
     def check(self, cells: Matrix, index: pd.Index, warn: Warn) -> None:
         numbers = self.numbers(cells)
         wrong = ~np.isin(np.nan_to_num(stored(numbers)), (0, 1))
-        self.refuse(wrong, numbers, index, "presences (booleans, 0/1 or yes/no)", TO_PRESENCES)
+        amounts = (
+            ' For vegan\'s "jaccard" of amounts, use "ruzicka".' if self.name == "jaccard" else ""
+        )
+        self.refuse(
+            wrong, numbers, index, "presences (booleans, 0/1 or yes/no)", TO_PRESENCES + amounts
+        )
         rows = undefined_rows(self.name, self.embed(cells))
         fault = "empty or full" if any_in_row(numbers)[rows].any() else "empty"
         self.warn_of_rule(index[rows], fault, EMPTY_APART, warn)
