@@ -38,7 +38,7 @@ def study(rows: int, tips: int, filled: float, caterpillar: bool = False) -> Stu
     return pd.DataFrame.sparse.from_spmatrix(cells.astype(int), columns=names), clades[0] + ";"
 
 
-def _ours(metric: str, given: Study) -> pd.DataFrame:
+def _ours(metric: Any, given: Study) -> pd.DataFrame:
     """Our time includes reading the tree."""
     return pb.distances(given[0], metric=metric, tree=given[1])
 
@@ -72,7 +72,7 @@ def report(only: str, rows: int = 1_000, tips: int = 5_000) -> str:
     return table(header, lines())
 
 
-def _map(metric: str, given: Study) -> pd.DataFrame:
+def _map(metric: Any, given: Study) -> pd.DataFrame:
     return pb.pcoa(given[0], distance=metric, tree=given[1]).eigenvalues
 
 
