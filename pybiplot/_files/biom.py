@@ -53,7 +53,8 @@ def read_biom(data: bytes) -> pd.DataFrame:
         ranks = [name for name in fields if rank_of(name) is not None]
         if names := [*filter(LINEAGE_COLUMN.fullmatch, fields)][:1] or (ranks if ranks[1:] else []):
             given = pd.DataFrame({name: fields.pop(name) for name in names}, features.ids)
-            frame.attrs["taxonomy"] = as_taxonomy(given)
+            if any((taxonomy := as_taxonomy(given)).values()):
+                frame.attrs["taxonomy"] = taxonomy
         for key, labels, axis in (
             ("sample", frame.index, samples),
             ("feature", frame.columns, features),

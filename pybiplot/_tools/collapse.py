@@ -173,7 +173,8 @@ def _children(counts: Counts) -> sparse.csr_array | None:
         return None
     children = _indicator(parents, parents.values(), (len(counts.columns),) * 2)
     # Reads that could not be assigned further also bear a short lineage, but hold no others.
-    exceeded = (0.98 * (counts.values @ children) > counts.values).sum(axis=0) > 0
+    excess = dense((0.98 * (counts.values @ children) - counts.values).max(axis=0)).ravel()
+    exceeded = excess > _rounding(counts.values) * (1 + children.sum(axis=0))
     return children if exceeded.sum() < 0.1 * len(set(parents.values())) else None
 
 
@@ -181,14 +182,18 @@ def _counted_once(values: Matrix, members: Matrix, children: Matrix) -> tuple[Ma
     """Return the sums, where a parent gives only what its children do not; and which are kept."""
     shares = sparse.csr_array(members - children @ members)
     sums = values @ shares
-    # What rounding leaves of a parent is no unassigned amount.
-    cells = stored(values)
-    digits = next((d for d in range(9) if np.allclose(cells, cells.round(d), 1e-12, 0)), 9)
-    error = 0.5 * 10.0**-digits + 1e-12 * cells.max(initial=0) if digits else 0.0
     is_rest = (shares < 0).sum(axis=0) > 0
-    slack = is_rest * error * abs(shares).sum(axis=0)
+    # What rounding leaves of a parent is no unassigned amount.
+    slack = is_rest * _rounding(values) * abs(shares).sum(axis=0)
     found = sparse.csr_array(sums)
     found.data[found.data <= slack[found.indices]] = 0
     found.eliminate_zeros()
     kept = np.flatnonzero(~is_rest | (found.sum(axis=0) > 0))
     return found[:, kept] if sparse.issparse(sums) else dense(found[:, kept]), kept
+
+
+def _rounding(values: Matrix) -> float:
+    """Return how far a cell may be off, for having been printed with few decimals."""
+    cells = stored(values)
+    digits = next((d for d in range(9) if np.allclose(cells, cells.round(d), 1e-12, 0)), 9)
+    return 0.5 * 10.0**-digits + 1e-12 * cells.max(initial=0) if digits else 0.0

@@ -136,6 +136,11 @@ def test_a_table_of_every_rank_is_counted_once(digits, kind):
     assert list(pb.collapse(table, "phylum")) == ["F", "A", "Unassigned"]
 
 
+def test_rare_taxa_may_be_rounded_to_more_than_their_parent():
+    table = every_rank(pd.DataFrame([[0.006, 0.006, 50, 49.988]], columns=LEAVES.columns)).round(2)
+    assert pb.collapse(table, "phylum").iloc[0].tolist() == [0.01, 50, 49.99]
+
+
 def test_what_a_higher_rank_holds_besides_is_not_lost():
     table = every_rank(LEAVES)
     table.loc[0, ["k__B|p__F", "k__B"]] += 1
