@@ -46,7 +46,7 @@ _OUTCOME = re.compile(
 def _spelling(*kinds: str) -> re.Pattern[str]:
     """Return the pattern of some phrases, with any code, as in "8. Don't know or refused"."""
     phrase = f"(i )?({'|'.join(kinds)})"
-    return re.compile(rf"(\d{{1,4}} )?{phrase}( (or )?{phrase}){{0,3}}( \d{{1,4}})?")
+    return re.compile(rf"(\d{{1,4}} )?{phrase}( (or )?{phrase}){{0,3}}")
 
 
 _ANY = _spelling(_IGNORANCE, _REFUSAL, _SILENCE, _INITIALS, _DOUBT)

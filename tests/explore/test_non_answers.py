@@ -103,7 +103,7 @@ def test_a_dask_frame():
 
 
 def found_in(levels, ordered=False):
-    frame = pd.DataFrame({"q": pd.Categorical(levels, levels, ordered)})
+    frame = pd.DataFrame({"q": pd.Categorical(levels * 2, levels, ordered)})
     return find_non_answers(frame).values.get("q", [])
 
 
@@ -159,6 +159,36 @@ def test_answers_are_left_alone(levels):
 def test_a_declared_midpoint_and_a_stray_number_stay():
     assert not found_in(["Disagree", "Don't know", "Agree"], ordered=True)
     assert not find_non_answers(CODES.assign(u=[99, *CODES["u"][1:]]))
+
+
+def test_plain_codes_vouch_for_nearer_ones():
+    near = CODES.mask(SILENT, 8)
+    assert not find_non_answers(near)
+    found = find_non_answers(
+        near.assign(u=CODES["u"].mask(SILENT[:, 0], 88), v=near["v"] % 8 - 9 * SILENT[:, 1])
+    )
+    assert found.values == {"u": [88], "v": [-9], **{name: [8] for name in "wxyz"}}
+
+
+def test_the_ratings_of_a_battery_share_a_metric():
+    skewed = CODES.assign(u=CODES["u"].where(np.arange(200) < 60, 5))
+    assert set(pb.explore(skewed).variables["metric"]) == {"rank"}
+    assert pb.explore(skewed[["u", "v"]]).variables["metric"].tolist() == ["rank", "euclidean"]
+
+
+@pytest.mark.parametrize(
+    "scale",
+    [
+        ["not", "notvery", "somewhat", "very"],
+        ["Not at all keen", "Hardly keen", "Quite keen", "Very keen"],
+        ["0 Left", "1", "2", "3", "10 - Right"],
+        ["J - 1st decile", "R - 2nd decile", "H - 10th decile"],
+    ],
+)
+def test_scales_of_social_surveys_are_ordered(scale):
+    fit = pb.explore(CODES.assign(u=np.resize([*scale[::-1], "Refusal"], 200)))
+    assert fit.variables["metric"][0] == "ordinal"
+    assert fit.levels["level"].tolist() == scale
 
 
 ENDS = {1: "No trust", 5: "Full trust"}

@@ -24,7 +24,7 @@ from pybiplot._frames.table import Table
 from pybiplot._frames.zeros import with_zeros
 from pybiplot._metrics.auto.non_answers import non_answers_among
 from pybiplot._metrics.auto.recodings import recodings
-from pybiplot._metrics.auto.rules import Choice, choose
+from pybiplot._metrics.auto.rules import Choice, batteries, choose
 from pybiplot._metrics.auto.survey import Surveyed, survey
 from pybiplot._metrics.columns.custom import Metric
 from pybiplot._metrics.terms import MetricPlan, Spelling, Term
@@ -130,10 +130,11 @@ class AutoPlan(MetricPlan):
             self._left_out = {}
         others = (s for s in columns if not (s.name in self._left_out or s.name in named))
         self._left_out |= recodings(list(others))
+        columns = [seen for seen in columns if seen.name not in self._left_out]
+        rule, shared = rules["missing"], batteries(columns)
         self._choices = {
-            s.name: choose(s, s.name in codes, _is_centred(s.column, rules["missing"]))
+            s.name: choose(s, s.name in codes, _is_centred(s.column, rule), shared.get(s.name))
             for s in columns
-            if s.name not in self._left_out
         }
         rules["left_out"] = {**unwanted, **self._left_out}
         rules["intended"] = set(frame.columns) if judged else named

@@ -1,6 +1,8 @@
 """These rules choose one column's metric and share from its values."""
 
 import re
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -23,6 +25,7 @@ _EVEN = 0.5  # the skewness that logarithms must get under
 _RARE = 0.02  # of the rows: if fewer differ from the commonest value, the column's share shrinks
 _FILLED = 0.5  # of the rows: if fewer have a value, so does its share
 _MOST_WORDS = 40
+_RATINGS, _LEAST_ITEMS = {(1, 4), (1, 5), (1, 6), (1, 7), (1, 10), (0, 10)}, 3
 # A name, the cycle's length, and what such numbers are.
 _CYCLES = [
     (r"month|mnth|mon|month of (the )?year|.+ month", 12, "months"),
@@ -44,10 +47,13 @@ class Choice:
     mostly_missing: bool = False  # whether that is small for want of values
 
 
-def choose(seen: Surveyed, is_code: bool, centred: bool) -> Choice:
-    """Return how to analyse a column. Its gaps may be `centred`, and so hold none of its share."""
+def choose(seen: Surveyed, is_code: bool, centred: bool, shared: Choice | None) -> Choice:
+    """Return how to analyse a column. Its gaps may be `centred`, and so hold none of its share.
+
+    An item of a battery has a `shared` choice.
+    """
     if len(seen.values) > 1:
-        choice = _of_numbers(seen) if seen.column.is_quantity else _of_levels(seen)
+        choice = shared or (_of_numbers(seen) if seen.column.is_quantity else _of_levels(seen))
         if is_code and choice.metric != "matching":
             choice = Choice("matching", "codes of categories")
         filled = seen.counts.sum() / (seen.counts.sum() + seen.gaps * centred)
@@ -59,6 +65,19 @@ def choose(seen: Surveyed, is_code: bool, centred: bool) -> Choice:
         return Choice()
     share = _share_of(np.append(seen.counts, seen.gaps))
     return Choice(None, "a tick box: ticked or blank", blank_is_level=True, share=share)
+
+
+def batteries(columns: Sequence[Surveyed]) -> dict[Hashable, Choice]:
+    """Return ranks for all the items of a rating scale if any is skewed, so that they compare."""
+    items, shared = defaultdict(list), {}
+    for seen in columns:
+        if seen.column.is_quantity and seen.column.extent in _RATINGS and seen.is_whole:
+            items[seen.column.extent].append(seen)
+    for (low, high), own in items.items():
+        if len(own) >= _LEAST_ITEMS and any(_of_numbers(s).metric in ("log", "rank") for s in own):
+            reason = f"one of {len(own)} ratings from {low:g} to {high:g}, some skewed"
+            shared |= dict.fromkeys((seen.name for seen in own), Choice("rank", reason))
+    return shared
 
 
 def _share_of(counts: Floats) -> float:

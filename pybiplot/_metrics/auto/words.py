@@ -153,8 +153,11 @@ def scale_order(levels: Sequence[str]) -> Order | None:
 def numbered_order(levels: Sequence[str], declared: bool) -> Order | None:
     """Return the order of a scale of numbers whose ends are in words, as in "0 Left", "1", "2".
 
-    If the levels are in a `declared` order, such an end needs no number.
+    If the levels are in a `declared` order, such an end needs no number. Deciles count too.
     """
+    parts = [re.search(r"(\d+)(st|nd|rd|th) (dec|quint|quart)ile", level) for level in levels]
+    if ordered := by_height(levels, [part and int(part[1]) for part in parts]):
+        return Order(ordered, "quantiles")
     numbers = [re.match(r"\(?(\d{1,2})(?:$|\W+[^\W\d])", level) for level in levels]
     heights = [number and int(number[1]) for number in numbers]
     bare = [int(level) for level in levels if level.isdecimal()]
