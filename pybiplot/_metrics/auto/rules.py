@@ -69,7 +69,7 @@ def choose(seen: Surveyed, is_code: bool, centred: bool, shared: Choice | None) 
 
 def batteries(columns: Sequence[Surveyed]) -> dict[Hashable, Choice]:
     """Return ranks for all the items of a rating scale if any is skewed, so that they compare."""
-    items, shared = defaultdict(list), {}
+    items, shared = defaultdict(list), dict[Hashable, Choice]()
     for seen in columns:
         if seen.column.is_quantity and seen.column.extent in _RATINGS and seen.is_whole:
             items[seen.column.extent].append(seen)
