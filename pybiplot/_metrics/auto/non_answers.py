@@ -22,11 +22,7 @@ from pybiplot._metrics.auto.words import scale_order
 
 _MOST_WORDS = 500  # more are names or free text, and not the answers to a closed question
 _CERTAINTY = re.compile(r"\b(sure|certain|confident|decided|known)\b", re.IGNORECASE)
-_HIGH_CODES = {
-    n
-    for nines in (99, 999, 9999)
-    for n in (nines // 9 * 7, nines // 9 * 8, nines - 2, nines - 1, nines)
-}
+_HIGH_CODES = {77, 88, 97, 98, 99, 777, 888, 997, 998, 999, 7777, 8888, 9997, 9998, 9999}
 _CODES = _HIGH_CODES | {66, -7, -8, -9} | {-code for code in _HIGH_CODES}
 _FAR, _NEAR = 4, 2  # such a code is over so many times the highest answer
 _LEAST_STEPS = 4
@@ -62,7 +58,7 @@ def _of_levels(seen: Surveyed) -> tuple[list[Any], bool]:
     """Return a column's non-answers, and whether it is a column of numbers but for those."""
     words = levels = seen.column.coding.labels(seen.values).tolist()
     if len(levels) > _MOST_WORDS > 2 * len(_without_numbers(levels[:_MOST_WORDS])):
-        words = _without_numbers(levels)
+        words = _without_numbers(levels)  # many levels, but mostly numbers
     if len(words) > _MOST_WORDS or not (found := spelled_as_non_answers(words)):
         return [], False
     answers, ordered = [level for level in levels if level not in found], seen.column.is_ordered
