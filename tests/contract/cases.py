@@ -71,7 +71,9 @@ class Case:
 
     def __str__(self):
         shown = [
-            f"{k}={v}" for k, v in self.options.items() if k not in ("permutations", "n_starts")
+            f"{k}={v}"
+            for k, v in self.options.items()
+            if k not in ("permutations", "n_starts", "tree")
         ]
         return "-".join([self.method, *shown])
 
@@ -140,6 +142,10 @@ CASES = [
     Case("pca", "numbers", {"rotation": "promax"}),
     Case("pcoa", "distances", {"correction": "sqrt"}),
     Case("pcoa", "counts", {"distance": "braycurtis", "correction": "sqrt"}),
+    *(
+        Case("pcoa", "counts", {"distance": name, "correction": "sqrt"})
+        for name in ("ruzicka", "horn", "kulczynski", "jensen_shannon", "robust_aitchison")
+    ),
     Case("mds", "counts", {"distance": "braycurtis", "n_starts": 2}),
     *(Case("mds", "distances", {"method": m, "n_starts": 2}) for m in ("metric", "sammon")),
     *(Case("ca", "counts", {"variant": v}) for v in ("raw", "nonsymmetric")),
@@ -163,15 +169,17 @@ CASES = [
 ]
 
 
-def each(wanted=lambda case: True):
+def each(wanted=lambda case: True, more=()):
     """Run a test on every case, or on those to which it applies."""
-    return pytest.mark.parametrize("case", [case for case in CASES if wanted(case)], ids=str)
+    return pytest.mark.parametrize(
+        "case", [case for case in (*CASES, *more) if wanted(case)], ids=str
+    )
 
 
-def each_reader(wanted=lambda case: True):
+def each_reader(wanted=lambda case: True, more=()):
     """As `each`, but once for each way of reading the data, which variants share."""
     first = {(case.method, case.takes): case for case in reversed(CASES)}
-    return each(lambda case: case in first.values() and wanted(case))
+    return each(lambda case: case in (*first.values(), *more) and wanted(case), more)
 
 
 def assert_same_rows(case, found, expected):

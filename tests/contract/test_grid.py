@@ -25,9 +25,12 @@ WEIGHTS = np.array([1, 2, 1, 3] * 6)
 SHUFFLED = np.random.RandomState(0).permutation(ROWS)
 NOTES = pd.DataFrame({"depth": np.sin(ROWS), "bank": list("lrr") * 8}, INDEX)
 SPECIES = TABLES["counts"] + 1
-EVERY = each_reader()
-TABULAR = each_reader(lambda case: not case.square)
-NUMERIC = each_reader(lambda case: case.takes in ("numbers", "counts", "presences"))
+# Each column has a tip under its name, and in the same place one under its position.
+TREE = "(((u:0,0:0):1,(v:0,1:0):2):1,((w:0,2:0):3,(x:0,3:0):1,((y:0,4:0):2,(z:0,5:0):1):2):1);"
+UNIFRAC = [Case("pcoa", "counts", {"distance": "weighted_unifrac", "tree": TREE})]
+EVERY = each_reader(more=UNIFRAC)
+TABULAR = each_reader(lambda case: not case.square, UNIFRAC)
+NUMERIC = each_reader(lambda case: case.takes in ("numbers", "counts", "presences"), UNIFRAC)
 
 
 def takes(case, option):
@@ -155,7 +158,7 @@ def test_weights_equal_repeated_rows(case):
     assert_same(case, found, answers(*repeated, resampled=False))
 
 
-@each_reader(lambda case: takes(case, "row_weights"))
+@each_reader(lambda case: takes(case, "row_weights"), UNIFRAC)
 def test_a_weight_of_0_equals_a_dropped_row(case):
     kept = ROWS % 7 != 2
     fit, fewer = case.fit(row_weights=kept * 1), of_rows(case, ROWS[kept])
@@ -287,7 +290,9 @@ def test_the_command(case, more, tmp_path, monkeypatch):
         line += ["--option", "missing=zero"]
     data.to_csv(tmp_path / "data.csv")
     second.iloc[SHUFFLED].to_csv(tmp_path / "sites.csv")
-    line += [word for k, v in case.options.items() for word in shlex.split(f"--option {k}={v}")]
+    (tree := tmp_path / "tree.nwk").write_text(TREE)
+    for name, value in case.options.items():
+        line += [f"--tree={tree}"] if name == "tree" else shlex.split(f"--option {name}={value}")
     line += ["--groups=region"] if case.grouped else []
     if case.method == "mfa":
         line += [f"--block={name}={','.join(own)}" for name, own in blocks_of(data).items()]
