@@ -49,22 +49,31 @@ def read_biom(data: bytes) -> pd.DataFrame:
         if (np.abs(values) < EXACT_INTEGERS).all() and (values == values.round()).all():
             cells = cells.astype(np.int64)
         frame = labelled_frame(cells.T, as_labels(samples.ids), pd.Index(features.ids))
-        fields = features.metadata
-        ranks = [name for name in fields if rank_of(name) is not None]
-        if names := [*filter(LINEAGE_COLUMN.fullmatch, fields)][:1] or (ranks if ranks[1:] else []):
-            given = pd.DataFrame({name: fields.pop(name) for name in names}, features.ids)
-            if any((taxonomy := as_taxonomy(given)).values()):
-                frame.attrs["taxonomy"] = taxonomy
-        for key, labels, axis in (
-            ("sample", frame.index, samples),
-            ("feature", frame.columns, features),
-        ):
-            if axis.metadata:
-                frame.attrs[f"{key}_metadata"] = ReadOnly(
-                    (name, dict(zip(labels.tolist(), _typed(column), strict=True)))
-                    for name, column in axis.metadata.items()
-                )
+        attrs = {
+            "taxonomy": _taken_taxonomy(features),
+            "sample_metadata": _by_field(samples, frame.index),
+            "feature_metadata": _by_field(features, frame.columns),
+        }
+    frame.attrs = {key: own for key, own in attrs.items() if any(own.values())}
     return frame
+
+
+def _taken_taxonomy(features: _Axis) -> ReadOnly:
+    """Take it out of the metadata: a field of lineages, or else several that are ranks."""
+    fields = features.metadata
+    whole = [name for name in fields if LINEAGE_COLUMN.fullmatch(name)]
+    ranks = [name for name in fields if rank_of(name) is not None]
+    if not whole and len(ranks) < 2:
+        return ReadOnly()
+    taken = {name: fields.pop(name) for name in whole[:1] or ranks}
+    return as_taxonomy(pd.DataFrame(taken, features.ids))
+
+
+def _by_field(axis: _Axis, labels: pd.Index) -> ReadOnly:
+    return ReadOnly(
+        (name, dict(zip(labels.tolist(), _typed(values), strict=True)))
+        for name, values in axis.metadata.items()
+    )
 
 
 def _typed(values: list[Any]) -> list[Any]:

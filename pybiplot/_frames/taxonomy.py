@@ -70,11 +70,10 @@ class Taxonomy(ReadOnly):
             own if not self[own] or own.removeprefix(UNCLASSIFIED).startswith(name) else name
             for own, name in zip(self, map(taxon, self._lineages), strict=True)
         ]
-        ids = [own if len(own) <= _LONGEST_ID else own[:_SHORT_ID] for own in self]
-        ids = [
-            "" if own == name else brief for own, name, brief in zip(self, names, ids, strict=True)
-        ]
-        pairs = zip(self, told_apart(names, ids), strict=True)
+        ids = ["" if own == name else own for own, name in zip(self, names, strict=True)]
+        briefs = [own if len(own) <= _LONGEST_ID else own[:_SHORT_ID] for own in ids]
+        longer = [own[:_LONGEST_ID] for own in ids]
+        pairs = zip(self, told_apart(names, briefs, longer), strict=True)
         return {own: name for own, name in pairs if own != name}
 
 
@@ -109,7 +108,8 @@ def with_own_taxonomy(frame: pd.DataFrame) -> pd.DataFrame:
         # Numbered samples must not be printed as the features of those numbers.
         if set(map(str, ids)).isdisjoint(frame.columns):
             given = frame[name].set_axis(ids)
-    if type(given) in (dict, pd.Series):
+    is_plain = type(given) is dict and all(isinstance(text, str) for text in given.values())
+    if is_plain or isinstance(given, pd.Series):
         with suppress(DataError):  # a feature recurs, so it is no taxonomy
             frame.attrs["taxonomy"] = as_taxonomy(given)
     return frame
