@@ -75,7 +75,7 @@ def in_sentence(names: Printed, columns: Iterable[Any]) -> list[str]:
     labelled = [column in names for column in columns]
     texts = shortened(texts, _LONGEST_LABEL if any(labelled) else _LONGEST_NAME)
     return [
-        f"“{text}”" if is_label and _NEEDS_QUOTES.search(text) else text
+        f"“{text.removesuffix('.')}”" if is_label and _NEEDS_QUOTES.search(text) else text
         for text, is_label in zip(texts, labelled, strict=True)
     ]
 

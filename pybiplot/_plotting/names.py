@@ -25,6 +25,10 @@ class Wording:
         self._shortened = cache(self._all_shortened)
         self._questions: dict[str, Question] = {}  # those that were asked for, by their `_key`
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A pickled figure keeps what its caption needs, and not the fit."""
+        return Wording, (self.given,), {"_questions": self._questions}
+
     def _all_shortened(self, most: int) -> dict[str, str]:
         texts = [one_line(self.full(column)) for column in self._columns()]
         return dict(zip(texts, shortened(texts, most), strict=True))

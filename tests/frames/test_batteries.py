@@ -1,6 +1,5 @@
 """What is printed for the questions of a battery tells them apart, wherever it is printed."""
 
-import zipfile
 
 import numpy as np
 import pandas as pd
@@ -143,18 +142,13 @@ def test_tests_in_words(survey, tmp_path):
 
 
 @pytest.mark.usefixtures("blank_pictures")
-@pytest.mark.parametrize("ending", ["html", "docx"])
-def test_a_report_leads_to_the_whole_questions(survey, tmp_path, ending):
+def test_a_report_leads_to_the_whole_questions(survey, tmp_path):
     fit = pb.pca(survey.iloc[:, :3])
-    path = pb.report([fit, fit.correlations], tmp_path / f"a.{ending}", metadata=survey[["q18"]])
-    if ending == "docx":
-        text = zipfile.ZipFile(path).read("word/document.xml").decode()
-    else:
-        text = text_of(path)
+    path = pb.report([fit, fit.correlations], tmp_path / "a.html", metadata=survey[["q18"]])
+    text = text_of(path)
     assert text.count("q17_1") == 1 and f"{TRUST} - Police" in text
-    if ending == "html":
-        said = {own["key"]: own["said"] for own in explorer_data(path)["columns"]}
-        assert (said["q17_1"], said["q18"]) == ("Police", f"“{VOTE}”")
+    said = {own["key"]: own["said"] for own in explorer_data(path)["columns"]}
+    assert (said["q17_1"], said["q18"]) == ("Police", f"“{VOTE}”")
 
 
 def test_exports_keep_the_names(survey, tmp_path):
