@@ -16,6 +16,7 @@ from pybiplot._methods.ca.dca import DCAFit, dca
 from pybiplot._methods.ca.lra import LRAFit, lra
 from pybiplot._methods.ca.result import CAFit
 from pybiplot._methods.ca.transition import ca_transition
+from pybiplot._methods.catpca.call import CatPCAFit, catpca
 from pybiplot._methods.constrained.calls import cca, dbrda, permanova, rda
 from pybiplot._methods.constrained.result import ConstrainedFit
 from pybiplot._methods.constrained.varpart import varpart
@@ -58,7 +59,7 @@ __all__ = ["DataError", "DataWarning", "Metric", "Permutations", "Survey", "__ve
 __all__ += ["datasets", "r", "read_distances", "read_table"]
 # The methods, and what else takes a table or a fit.
 __all__ += ["aod", "binary", "biplot", "ca", "cva", "factor_analysis", "mca", "mds", "pca", "pcoa"]
-__all__ += ["cca", "dbrda", "dca", "lra", "mfa", "rda"]
+__all__ += ["catpca", "cca", "dbrda", "dca", "lra", "mfa", "rda"]
 __all__ += ["ca_transition", "distances", "explore", "mantel", "permanova", "standardize"]
 __all__ += ["bootstrap", "cluster", "coinertia", "envfit", "parallel_analysis", "procrustes"]
 __all__ += ["dbmem", "varpart", "weighted_averages"]
@@ -69,5 +70,14 @@ __all__ += ["figure", "plot_varpart", "report"]
 # The classes of their results.
 __all__ += ["AcceptanceRegion", "GroupFit", "Ordination", "Procrustes"]
 __all__ += ["AoDFit", "BinaryFit", "BinaryMDSFit", "BiplotFit", "BiplotMDSFit", "CAFit", "CVAFit"]
-__all__ += ["DCAFit", "FactorAnalysisFit", "MCAFit", "MDSFit", "PCAFit", "PCoAFit", "Profile"]
+__all__ += [
+    "CatPCAFit",
+    "DCAFit",
+    "FactorAnalysisFit",
+    "MCAFit",
+    "MDSFit",
+    "PCAFit",
+    "PCoAFit",
+    "Profile",
+]
 __all__ += ["Bootstrap", "Clusters", "Coinertia", "ConstrainedFit", "LRAFit", "MFAFit"]

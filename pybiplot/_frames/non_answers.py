@@ -18,6 +18,7 @@ from pybiplot._errors import Notes
 from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.columns.kinds import plain
 from pybiplot._frames.columns.levels import LevelCoding
+from pybiplot._frames.columns.numbers import ScoreCoding
 from pybiplot._frames.steps import Among, Step
 from pybiplot._shortening import named
 
@@ -150,15 +151,16 @@ class NonAnswers:
         found, dtypes = {}, dict(frame.dtypes.items())
         for column in columns:
             own, coding = [*self.values.get(column.name, [])], column.coding
+            levels = coding.levels if isinstance(coding, ScoreCoding) else coding
+            known = [*levels.levels] if isinstance(levels, LevelCoding) else []
             if dtypes[column.name].kind not in "biufmM":
-                known = [*coding.levels] if isinstance(coding, LevelCoding) else []
                 texts = {v for v in frame[column.name].unique() if isinstance(v, str)} - {*known}
                 spelled = spelled_as_non_answers([*known, *texts]) if texts else []
                 own += [v for v in spelled if v in texts and not is_doubt(v)]
             if codes and column.kind == "number":
                 low, high = coding.labels(np.array(column.extent))
                 own += [code for code in codes if code > 4 * high > 0 or code < 0 <= low]
-            if own:
+            if own := [value for value in own if value not in known]:
                 found[column.name] = own
         return NonAnswers(found)
 

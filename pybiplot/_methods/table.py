@@ -194,6 +194,21 @@ _TABLE = [
         },
     ),
     Method(
+        "catpca",
+        "catpca.in_r",
+        takes="mixed",
+        axes=("PC",),
+        purpose="PCA with optimal scaling of ordinal and nominal items",
+        reading=f"{_ROWS} Each item's levels were given the scores, or quantifications, that let "
+        "the map show the most, and its arrow points to where those are high. Items that point the "
+        "same way tend to rise together. A level that is drawn as a point lies among its rows.",
+        tables={"loadings": f"variable{_DIMS}", "quantifications": "variable,level,value"},
+        refuses={
+            "parallel_analysis": "Its scores were chosen to raise the kept eigenvalues, so all of "
+            "them change with n_components. Test pca of the codes, or mca."
+        },
+    ),
+    Method(
         "cva",
         "groups.cva_in_r",
         takes="numbers",

@@ -76,6 +76,9 @@ _WORKS = {
     "Lozupone et al. 2007": "Lozupone, C. A., Hamady, M., Kelley, S. T. and Knight, R. (2007). "
     "Quantitative and qualitative beta diversity measures lead to different insights into factors "
     "that structure microbial communities. Applied and Environmental Microbiology 73, 1576–1585.",
+    "Linting et al. 2007": "Linting, M., Meulman, J. J., Groenen, P. J. F. and van der Kooij, "
+    "A. J. (2007). Nonlinear principal components analysis: introduction and application. "
+    "Psychological Methods 12, 336–358.",
     "Lumley 2004": "Lumley, T. (2004). Analysis of complex survey samples. Journal of Statistical "
     "Software 9(1), 1–19.",
     "Mantel 1967": "Mantel, N. (1967). The detection of disease clustering and a generalized "

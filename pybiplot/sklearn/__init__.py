@@ -1,4 +1,4 @@
-"""These scikit-learn transformers run biplots, PCA, CA, MCA and CVA, with the "sklearn" extra."""
+"""These scikit-learn transformers run biplots, PCA, CATPCA, CA, MCA and CVA."""
 
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Literal, Self
@@ -10,9 +10,11 @@ from pybiplot._arrays import Floats
 from pybiplot._engine.stress import MapMethod
 from pybiplot._errors import DataError, Notes, counted, listed, silenced, warn
 from pybiplot._frames.counts.wide import MissingCounts, read_counts
-from pybiplot._frames.prepare import AnyMissing, MissingOrImputed
+from pybiplot._frames.prepare import AnyMissing, MissingOrImputed, MissingOrZero
 from pybiplot._methods.biplot.call import biplot
 from pybiplot._methods.ca.call import ca
+from pybiplot._methods.catpca.call import catpca
+from pybiplot._methods.catpca.items import Scalings
 from pybiplot._methods.groups.cva import cva
 from pybiplot._methods.linear.factor_rotation import Rotation
 from pybiplot._methods.linear.pca import pca
@@ -30,7 +32,7 @@ from sklearn.utils.validation import check_consistent_length, column_or_1d
 if TYPE_CHECKING:
     from sklearn.utils import Tags
 
-__all__ = ["CA", "CVA", "MCA", "PCA", "Biplot"]
+__all__ = ["CA", "CVA", "MCA", "PCA", "Biplot", "CatPCA"]
 
 
 @_base.with_parameters
@@ -234,6 +236,41 @@ class MCA(_base.WeightedTransformer):
     subset: Names | Mapping[Any, Names] = None
     exclude: Names | Mapping[Any, Names] = None
     missing: MissingOrImputed = "level"
+    unseen: Unseen = "center"
+
+
+@_base.with_parameters
+class CatPCA(_base.WeightedTransformer):
+    """This transformer fits principal components with optimal scaling.
+
+    Parameters
+    ----------
+    n_components, scaling, supplementary, missing
+        As for `pybiplot.catpca`. Under ``missing="drop"``, an incomplete row does not shape the
+        map, but is still placed on it, as under "center".
+    unseen : {"center", "raise"}
+        Whether a level that the fit never saw counts as missing, with a warning, or is an error.
+
+    Attributes
+    ----------
+    ordination_ : Ordination
+        What `pybiplot.catpca` returned, with its frames and plots.
+    n_components_ : int
+        How many dimensions were kept. ``n_features_in_`` and ``feature_names_in_`` are as usual.
+
+    Examples
+    --------
+    >>> import pybiplot as pb
+    >>> from pybiplot.sklearn import CatPCA
+    >>> CatPCA().fit_transform(pb.datasets.load("dune_env")).shape
+    (20, 2)
+    """
+
+    _method, _takes_text = staticmethod(catpca), True
+    n_components: int | None = 2
+    scaling: Scalings = None
+    supplementary: Names = None
+    missing: MissingOrZero = "center"
     unseen: Unseen = "center"
 
 

@@ -143,7 +143,8 @@ def test_contributions_add_to_one(case):
         assert long["cos2"].between(0, 1 + 1e-9).all(), part
         assert (long["contribution"] >= -1e-12).all(), part
         totals = long.groupby("dim")["contribution"].sum()
-        if part in ("levels", "columns") and case.takes == "mixed" and not case.iterative:
+        shared = case.takes == "mixed" and not case.iterative and case.method != "catpca"
+        if part in ("levels", "columns") and shared:
             assert (totals < 1).all()  # the numeric columns give the rest
         else:
             assert_allclose(totals, 1, err_msg=part)

@@ -75,7 +75,10 @@ def test_an_unseen_level_is_named(case):
 
 @with_levels
 def test_columns_that_share_level_names_are_kept_apart(case):
-    counts = case.fit().levels.set_index(["variable", "level"])["count"]
+    fit = case.fit(
+        **{"scaling": {"x": "multiple", "z": "multiple"}} if case.method == "catpca" else {}
+    )
+    counts = fit.levels.set_index(["variable", "level"])["count"]
     for name in ("x", "z"):
         assert counts[name].to_dict() == case.data[name].value_counts().to_dict()
 
@@ -124,7 +127,7 @@ def test_a_constant_column(case):
         # A species found everywhere is data: it counts in every profile and fourfold table.
         assert case.fit(data).variables["metric"].notna().all()
         return
-    if case.takes == "ratings":
+    if case.takes == "ratings" or case.method == "catpca":
         with pytest.raises(pb.DataError, match=r"single answer.*'k'"):
             case.fit(data)
         return

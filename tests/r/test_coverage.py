@@ -55,6 +55,7 @@ LEFT = {
     "dca": "variables; axes(); inverse_transform(); tidy('rows'); table('rows'); tidy('columns'); "
     "table('columns'); tidy('variables'); table('variables')",
     "mca": "variables; axes(); inverse_transform()",
+    "catpca": f"{DRAWN}; variables; tidy('columns'); table('columns')",
     "cva": f"{GROUPED}; variables; covariance_test; contrasts()",
     "aod": f"{GROUPED}; {LEVELS}; variables; classify()",
     "binary": "criterion; poles; variables; axes(); inverse_transform(); distortions(); "

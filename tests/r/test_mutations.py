@@ -51,6 +51,7 @@ CALLS = {
     "mca": ("mca", SURVEY, {}),
     "mca-adjusted": ("mca", SURVEY, {"variant": "adjusted"}),
     "mca-joint": ("mca", SURVEY, {"variant": "joint"}),
+    "catpca": ("catpca", MIXED, {}),
     "cva": ("cva", FLOWERS, {"groups": "species"}),
     "aod": ("aod", MIXED, {"groups": MIXED["soil"].to_numpy()[::-1], "permutations": 9}),
     "aod-matrix": (
@@ -181,6 +182,15 @@ FAULTS = {
         SCALE,
         ("_methods.linear.factor_analysis:_correlations", one_pair_apart),
         ("_methods.linear.factor_solver:maximum_likelihood", field("loadings", bent)),
+        ROW_COS2,
+    ),
+    "catpca": (
+        SCALE,
+        ("_frames.columns.levels:read_levels", item(1, swapped)),
+        (
+            "_methods.catpca.solver:best_scores",
+            lambda own: own._replace(scores=np.tanh(own.scores)),
+        ),
         ROW_COS2,
     ),
     "pcoa": (

@@ -23,7 +23,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils import estimator_checks
 
 import pybiplot as pb
-from pybiplot.sklearn import CA, CVA, MCA, PCA, Biplot
+from pybiplot.sklearn import CA, CVA, MCA, PCA, Biplot, CatPCA
 
 ENV, DUNE, IRIS = map(pb.datasets.load, ("dune_env", "dune", "iris"))
 FLOWERS, SPECIES = IRIS.drop(columns="species"), IRIS["species"]
@@ -32,10 +32,11 @@ CASES = {
     PCA: (pb.pca, pb.datasets.load("usarrests"), None),
     CA: (pb.ca, DUNE, None),
     MCA: (pb.mca, ENV.drop(columns="A1"), None),
+    CatPCA: (pb.catpca, ENV, None),
     CVA: (pb.cva, FLOWERS, SPECIES),
 }
 each_kind = pytest.mark.parametrize("kind", CASES)
-each_weighted = pytest.mark.parametrize("kind", [Biplot, PCA, MCA])
+each_weighted = pytest.mark.parametrize("kind", [Biplot, PCA, MCA, CatPCA])
 quiet = pytest.mark.filterwarnings("ignore::pybiplot.DataWarning")
 
 
@@ -111,7 +112,7 @@ def test_it_has_the_functions_options_and_defaults(kind):
     of_rows = {"data", "table", "groups", "row_weights", "supplementary_rows", "subset_rows"}
     options = inspect.signature(CASES[kind][0]).parameters
     names = set(options) - of_rows - {"rows", "columns", "values"}
-    own = {"unseen": "center"} if kind in (Biplot, MCA) else {}
+    own = {"unseen": "center"} if kind in (Biplot, MCA, CatPCA) else {}
     assert kind().get_params() == {name: options[name].default for name in names} | own
     with pytest.raises(TypeError, match=r"no option 'components'.*n_components"):
         kind(components=3)
