@@ -70,6 +70,12 @@ def test_blocks_are_named_and_get_no_length_in_sd():
     assert "standard deviations" not in fit.caption()
 
 
+def test_a_later_axis_that_only_separates_blocks_is_not_rescaled():
+    with pytest.warns(pb.DataWarning, match="share hardly any counts"):
+        fit = pb.dca(np.diag(np.arange(1.0, 41)))  # on which decorana fails
+    assert_allclose(fit.spectrum, 1)
+
+
 def test_tables_with_too_little_in_them():
     with pytest.raises(pb.DataError, match="do not differ in their proportions"):
         pb.dca(np.outer([1, 2, 3], [4, 5, 6]))

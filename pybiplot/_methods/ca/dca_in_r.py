@@ -44,8 +44,9 @@ def compare(fit: DCAFit, answer: Answer) -> Iterator[Comparison]:
     yield Comparison("total inertia", _REFERENCE, fit.total_inertia, answer["total"])
     for dim, tolerance in enumerate(_tolerances(answer)):
         for noun, member, ours, theirs in _of_axis(fit, answer, dim):
-            name, reference = f"DCA{dim + 1} {noun}", _REFERENCE.derived_if("tidy" in member)
-            found = Comparison(name, reference, ours, theirs, tolerance, size=np.abs(theirs).max())
+            squared = noun.endswith("contributions")  # which doubles an error
+            how = _REFERENCE.derived_if(squared), ours, theirs, tolerance * (2 if squared else 1)
+            found = Comparison(f"DCA{dim + 1} {noun}", *how, size=np.abs(theirs).max())
             yield found.covering(member)
 
 

@@ -54,12 +54,15 @@ def detrended_axes(
         columns, first = pairs.vectors[0] * residuals.column_scales, first or value
         # The farthest column is at +1. Smoothing treats the two ends a little differently.
         columns /= max(columns.max(), (1 - MARGIN) * columns.min(), key=abs)
-        for _ in range(RESCALINGS if value <= _BLOCKS else 0):
+        # Detrending lowers the eigenvalue of a later axis, even if that only separates blocks too.
+        plain = float(np.square(residuals.times(pairs.vectors)).sum())
+        rescaled = value <= _BLOCKS and plain < 1 - MARGIN
+        for _ in range(RESCALINGS if rescaled else 0):
             columns = rescaler.evened(columns)
         rows = profiles @ columns
         segments.append(_segment_of(rows, SEGMENTS))
         centre = masses @ rows
-        yield Axis((columns - centre) * tail_signs(rows[None] - centre, masses), value <= _BLOCKS)
+        yield Axis((columns - centre) * tail_signs(rows[None] - centre, masses), rescaled)
 
 
 def _segment_of(rows: Floats, count: int) -> Integers:
