@@ -180,9 +180,10 @@ class FitView:
 
     @property
     def is_cut(self) -> bool:
-        """Return whether a higher `n_components` would add dimensions to the same map."""
+        """Return whether a higher `n_components` would add more of the inertia to the same map."""
         model, call = self.fit._model, self.fit._call
-        return is_nested(self.fit) and call.options["n_components"] == model.n_components
+        nested = model.has_shares and is_nested(self.fit)
+        return nested and call.options["n_components"] == model.n_components
 
     def resampler(self, tool: str, data: Any) -> Resampler:
         """Return what repeats the fit's analysis, once it has checked that these are its data."""

@@ -14,8 +14,9 @@ _SAME_MAP = 1e-3  # of its size: no drawing would show a smaller difference
 
 def is_nested(fit: Any) -> bool:
     """Return whether a fit with more dimensions would begin with this one's."""
-    model = fit._model
-    return bool(model.has_shares and METHODS[fit._call.method].variation and not model.rotation)
+    model, method = fit._model, METHODS[fit._call.method]
+    divides_inertia = bool(model.has_shares and method.variation and not model.rotation)
+    return divides_inertia or method.name == "dca"  # whose axes are found one by one
 
 
 def with_further_dimensions(fit: Any, count: int) -> Any:

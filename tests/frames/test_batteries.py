@@ -1,6 +1,5 @@
 """What is printed for the questions of a battery tells them apart, wherever it is printed."""
 
-
 import numpy as np
 import pandas as pd
 import pytest

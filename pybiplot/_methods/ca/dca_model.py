@@ -144,6 +144,9 @@ class DCAModel(Model):
         own = self.row_map.points["columns"]
         return {"mass": dict(zip(own.labels, own.masses.tolist(), strict=True))}
 
+    def with_dimensions(self, count: int) -> Model:
+        return DCAModel(DetrendedRows(self.table, count, Notes()), self.from_dask)
+
     def procedure(self, options: Mapping[str, Any]) -> list[str]:
         return [
             *columns.tabulation(self.table, options),
