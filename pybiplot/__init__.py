@@ -70,14 +70,6 @@ __all__ += ["figure", "plot_varpart", "report"]
 # The classes of their results.
 __all__ += ["AcceptanceRegion", "GroupFit", "Ordination", "Procrustes"]
 __all__ += ["AoDFit", "BinaryFit", "BinaryMDSFit", "BiplotFit", "BiplotMDSFit", "CAFit", "CVAFit"]
-__all__ += [
-    "CatPCAFit",
-    "DCAFit",
-    "FactorAnalysisFit",
-    "MCAFit",
-    "MDSFit",
-    "PCAFit",
-    "PCoAFit",
-    "Profile",
-]
+__all__ += ["CatPCAFit", "DCAFit", "FactorAnalysisFit", "MCAFit", "MDSFit", "PCAFit", "PCoAFit"]
+__all__ += ["Profile"]
 __all__ += ["Bootstrap", "Clusters", "Coinertia", "ConstrainedFit", "LRAFit", "MFAFit"]

@@ -22,7 +22,7 @@ from pybiplot._frames.non_answers import NonAnswers
 from pybiplot._frames.prepare import prepare_table
 from pybiplot._frames.table import Table
 from pybiplot._metrics.auto.non_answers import non_answers_among
-from pybiplot._metrics.auto.survey import Surveyed, survey
+from pybiplot._metrics.auto.survey import Surveyed
 from pybiplot._metrics.auto.words import scale_order
 from pybiplot._options import check_choice
 from pybiplot._parallel import in_parallel
@@ -149,12 +149,16 @@ def _non_answers(
         if name in inactive or asked.get(name, "ordinal" if dtype.kind == "O" else "") != "ordinal":
             continue
         kind = kind_of(cells := plain(frame[name]))
-        # Neither way sorts or counts the rows, as `find_non_answers` would.
-        if kind == "ordered":
-            column = read_column(cells)
-            seen.append(Surveyed(column, np.empty(0), np.empty(0), len(cells), column.n_missing))
-        elif name in asked:
-            seen += survey(pd.Series(cells.unique(), name=name).to_frame(), None, ())
+        if name in asked or kind == "ordered":
+            # The rules need only the distinct values, so the rows are neither sorted nor counted.
+            column = read_column(
+                pd.Series(cells.unique(), name=name) if kind in QUANTITIES else cells
+            )
+            values = (
+                np.sort(column.observed) if column.is_quantity else np.arange(column.extent[1] + 1)
+            )
+            own = Surveyed(column, values, np.ones(len(values)), len(cells), column.n_missing)
+            seen += [own] if len(values) else []
     return non_answers_among(seen, frame) if seen else None
 
 

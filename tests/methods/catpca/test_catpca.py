@@ -178,6 +178,13 @@ def test_a_non_answer_is_missing_in_an_ordinal_item_and_a_level_of_a_nominal_one
     assert "Don't know" in scores(fit, "q0") and "Don't know" not in scores(fit, "q1")
 
 
+@pytest.mark.parametrize(("data", "refusal"), [(WORDS, "Refused"), (RATINGS, 99)])
+def test_non_answers_are_found_in_text_and_in_codes(data, refusal):
+    refused = np.eye(150, 5, dtype=bool)
+    fit = quietly(pb.catpca, data.mask(refused, refusal), scaling="ordinal")
+    close(fit.rows, quietly(pb.catpca, data.mask(refused), scaling="ordinal").rows)
+
+
 @pytest.mark.parametrize(
     ("data", "scaling", "message"),
     [
