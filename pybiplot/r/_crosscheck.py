@@ -50,13 +50,13 @@ def crosscheck(
     ----------
     result
         A fit; what `cluster`, `coinertia`, `procrustes` or `profile` returned; or the frame of
-        `permanova`, `envfit`, `mantel`, `varpart` or `dbmem`.
+        `permanova`, `envfit`, `mantel`, `anosim`, `simper`, `indicators`, `varpart` or `dbmem`.
     data
         What the call took, in a tuple if that was several things: ``(data, explanatory)`` for
-        `permanova`, ``(fit, variables)`` for `envfit`, ``(data, sets)`` for `varpart`, and
-        ``(a, b)`` or ``(a, b, given)`` for the others. A fit or a profile needs only its first
-        table. For clusters and co-inertia, pass a fit's table in its place to have its map checked
-        too.
+        `permanova`, ``(fit, variables)`` for `envfit`, ``(data, sets)`` for `varpart`, ``(table,
+        groups)`` for `anosim`, `simper` and `indicators`, and ``(a, b)`` or ``(a, b, given)`` for
+        the others. A fit or a profile needs only its first table. For clusters and co-inertia, pass
+        a fit's table in its place to have its map checked too.
     fit
         Another name for `result`.
 
@@ -93,9 +93,10 @@ def crosscheck(
 
     The column ``reference`` names R's function. `biplot` and `pcoa` need vegan and cluster; `mds`
     and the tests, vegan; `ca` and `mca`, ca; `cva` and Sammon's stress, MASS; `binary`, `lra`,
-    non-symmetric `ca` and `coinertia`, ade4; clusters and profiles, FactoMineR; polychoric or
-    pairwise correlations, psych; and "oblimin", GPArotation. `mfa` meets FactoMineR's own only if
-    every block is of one of its types, and a joint `mca` cannot be checked where ``mjca`` fails.
+    non-symmetric `ca` and `coinertia`, ade4; clusters and profiles, FactoMineR; `indicators`,
+    labdsv; polychoric or pairwise correlations, psych; and "oblimin", GPArotation. `mfa` meets
+    FactoMineR's own only if every block is of one of its types, and a joint `mca` cannot be checked
+    where ``mjca`` fails.
 
     R has no counterpart of metrics written in Python, of a joint biplot, or of a constrained fit's
     residual. Nor has it of centred cells under a whole-row distance other than "gower"; of row

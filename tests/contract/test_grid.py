@@ -59,6 +59,7 @@ def own_answers(fit):
             found[name] = getattr(fit, name, [])
     if isinstance(fit, pb.AoDFit):
         found |= {"pairwise": fit.pairwise(), "dispersion": fit.dispersion(center="median")}
+        found["pairs of dispersions"] = fit.dispersion(pairwise=True)
     if isinstance(fit, pb.ConstrainedFit):
         found |= {by: fit.anova(by, permutations=19) for by in ("terms", "axis")}
         found |= {"r2": fit.glance()["adjusted_r2"], "residual": fit.residual.eigenvalues}
@@ -338,6 +339,34 @@ def test_tools_of_a_matrix(tool):
     matrix = TABLES["distances"]
     for given in (matrix.iloc[:, SHUFFLED], matrix.to_numpy(), pl.from_pandas(matrix)):
         assert_allclose(tool(given), tool(matrix), atol=1e-8)
+
+
+@pytest.mark.parametrize("tool", ["anosim", "simper", "indicators"])
+def test_tests_of_groups(tool):
+    more = {"distance": "bray"} if tool == "anosim" else {}
+    case, counts, bank = Case("dbrda", "counts"), TABLES["counts"], NOTES["bank"]
+
+    def call(data, groups, **options):
+        found = getattr(pb, tool)(data, groups, permutations=19, **more, **options)
+        return {"": found.drop(columns="variable", errors="ignore")}
+
+    plain = call(counts, bank.to_numpy())
+    for data, groups in [
+        (counts, bank.iloc[SHUFFLED]),
+        (counts.assign(bank=bank), "bank"),
+        (counts.assign(bank=bank, year=2020), ["bank", "year"]),
+        (counts.set_index(bank), "bank"),
+        (counts.to_numpy(), bank.set_axis(SHUFFLED)),
+        (sparse.csr_array(counts.to_numpy()), bank.set_axis(SHUFFLED)),
+        (counts.astype(pd.SparseDtype(float, 0.0)).assign(bank=bank), "bank"),
+        (pl.from_pandas(counts), pl.from_pandas(bank)),
+    ]:
+        assert_same(case, call(data, groups), plain)
+    assert_same(case, call(counts.where(counts > 0), bank, missing="zero"), plain)
+    blocked = call(counts.assign(half=ROWS // 12), bank, strata="half")
+    assert_same(case, blocked, call(counts, bank, strata=ROWS // 12))
+    with pytest.raises(TypeError, match="no option 'row_weights'"):
+        call(counts, bank, row_weights=WEIGHTS)
 
 
 def test_mantel_matches_its_matrices_and_its_strata():

@@ -22,7 +22,7 @@ def boxplot(
     names = words.levels(groups.name, groups.index)
     heading = "" if groups.name == "group" else words.column(groups.name)
     axes = Axis(f"Distance to the group's {centre}"), Axis(heading, dict(enumerate(names)))
-    scene = Scene(axes, medium, kind="chart", shape=(330, max(24 * len(names), 170)))
+    scene = Scene(axes, medium, kind="chart", shape=(330, max(24 * len(names), 170)), words=words)
     scene.frame = np.array([[0, len(names) - 0.4], [1.05 * (distances.max() or 1.0), -0.6]])
     colors = group_colors(groups.index.tolist(), None, in_print=medium.in_print)
     for y, (rows, color) in enumerate(zip(members_of(groups.codes), colors, strict=True)):
