@@ -1,6 +1,7 @@
 """The option `column_hue` colours columns by a group or a number that each one has."""
 
 from collections.abc import Hashable, Iterable, Mapping
+from colorsys import hls_to_rgb
 from dataclasses import replace
 from typing import Any
 
@@ -41,6 +42,12 @@ class ColumnHue:
             raise DataError("column_hue has no values.")
         values = values.rename("Columns") if values.name is None else values
         self._hue = map_hue(values, words, palette or _palette(values), None)
+        self._places = np.arange(len(self._hue.names or []))
+        if palette is None and len(self._places) > len(TEXT_COLORS):
+            # Few of a taxonomy's many phyla are drawn, so the commonest get the clearest looks.
+            sizes = np.bincount(self._hue.codes, minlength=len(self._places))
+            self._places = (-sizes).argsort(kind="stable").argsort()
+            self._hue = replace(self._hue, looks=self._hue.looks[self._places])
         self._codes = dict(zip(values.index.to_flat_index(), self._hue.codes.tolist(), strict=True))
         self._in_print, self._keyed = in_print, keyed
         self._used: dict[int, str | None] = {}  # each code's marker; -1 is for no value
@@ -64,8 +71,8 @@ class ColumnHue:
     def markers(self, columns: Iterable[Hashable], usual: str) -> list[str]:
         """Return the `usual` marker; or in print one for each group, for want of colour."""
         codes = [self._codes.get(column, -1) for column in columns]
-        own = self._in_print and 0 < len(self._hue.names or []) <= len(_SHAPES)
-        markers = [_SHAPES[code] if own and code >= 0 else usual for code in codes]
+        shapes = {code: _SHAPES[k] for code, k in enumerate(self._places) if k < len(_SHAPES)}
+        markers = [shapes.get(code, usual) if self._in_print else usual for code in codes]
         self._used |= zip(codes, markers, strict=True)
         return markers
 
@@ -89,4 +96,6 @@ def _palette(values: pd.Series) -> Any:
 
     if values.dtype.kind in "iufMm" and values.nunique() > 2:
         return lambda shares: colormaps["viridis"](0.75 * np.asarray(shares))
-    return list(TEXT_COLORS) if values.nunique() <= len(TEXT_COLORS) else "husl"
+    # Steps of the golden angle keep the first few hues far apart, however many follow.
+    hues = np.arange(values.nunique() - len(TEXT_COLORS)) * 0.382
+    return [*TEXT_COLORS, *(hls_to_rgb((0.8 + hue) % 1, 0.37, 0.9) for hue in hues)]
