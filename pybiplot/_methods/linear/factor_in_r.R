@@ -14,7 +14,7 @@ by_pairs <- function(x, w, method) {
   }))
 }
 
-# After several starts, R takes the fit's `ours` as its start, and checks that it is an optimum.
+# After several starts, or smoothing, R starts from the fit's `ours`, and checks that optimum.
 # psych finds polychoric correlations to four digits, so R goes on from the fit's `pairs`.
 factors <- function(x, w, count, rotation, scores, ours = NULL, method = NULL, pairs = NULL) {
   oblique <- if (count > 1 && rotation %in% c("promax", "oblimin")) rotation
@@ -48,6 +48,8 @@ factors <- function(x, w, count, rotation, scores, ours = NULL, method = NULL, p
     })
   }
   fit <- if (!is.null(ours)) strictest(cbind(ours$uniquenesses))
+  # optim may fail for want of any step to take, if it starts at the optimum itself.
+  if (is.null(fit) && !is.null(ours)) fit <- strictest(cbind(ours$uniquenesses^0.98))
   if (is.null(fit)) fit <- strictest(NULL)
   for (restart in 1:20) {
     again <- strictest(cbind(fit$uniquenesses))

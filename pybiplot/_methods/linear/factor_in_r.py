@@ -49,7 +49,7 @@ def ask(fit: FactorAnalysisFit, data: Any) -> Answer:
         count=len(fit.eigenvalues),
         rotation=options["rotation"] or "none",
         scores={"bartlett": "Bartlett", "thomson": "regression"}[options["scores"]],
-        ours=ours if options["n_starts"] > 1 else None,
+        ours=ours if options["n_starts"] > 1 or (pairs and pairs.needs_smoothing) else None,
         method=pairs and pairs.method,
         pairs=pairs and pairs.estimates,
     )
