@@ -49,7 +49,9 @@ def fa(correlation: Any) -> Case:
     def compare(answer: Answer) -> Iterator[Comparison]:
         options = {"correlation": correlation, "missing": "pairwise"}
         fit = quietly(pb.factor_analysis, GAPPY, **options)
-        yield Comparison("loadings", package("psych::fa"), fit.columns, answer["loadings"], _EARLY)
+        # These do not depend on the turn of two factors that are about equally strong.
+        pair = (own @ own.T for own in (fit.columns.to_numpy(), answer["loadings"]))
+        yield Comparison("fitted correlations", package("psych::fa").derived, *pair, _EARLY, size=1)
 
     ask = partial(call, SCRIPT, "by_fa", GAPPY.add_prefix("q"), correlation == "polychoric")
     return Case(f"factor_analysis-psych-{correlation}", ("psych",), ask, compare)

@@ -47,6 +47,7 @@ LEVELS = "levels; tidy('levels'); table('levels'); coordinates('levels')"
 LEFT = {
     "biplot": f"{DRAWN}; variables; regions(); trajectory()",
     "pca": f"{DRAWN}; variables",
+    "pca-rotated": f"{DRAWN}; variables; tidy('variables'); table('variables')",
     "factor_analysis": f"{DRAWN}; variables",
     "pcoa": "residuals()",
     "mds": "augment(); transform()",
@@ -155,7 +156,16 @@ def agree(comparisons):
 
 @pytest.mark.parametrize(
     "name",
-    [*METHODS, "cluster", "linked", "coinertia", "procrustes", "profile", "profile of a number"],
+    [
+        *METHODS,
+        "pca-rotated",
+        "cluster",
+        "linked",
+        "coinertia",
+        "procrustes",
+        "profile",
+        "profile of a number",
+    ],
 )
 def test_a_fault_in_any_frame_is_caught_or_listed(name):
     (result, data), answers = result_and_data(name), {}

@@ -40,7 +40,9 @@ CALLS = {
     "biplot-weighted": ("biplot", MIXED, {"row_weights": WEIGHTS, "weights": {"mass": 2}}),
     "biplot-dropped": ("biplot", with_gaps(MIXED, 1), {"missing": "drop"}),
     "pca": ("pca", SCORES, {"weights": {0: 2}}),
+    "pca-rotated": ("pca", SCORES, {"rotation": "promax"}),
     "factor_analysis": ("factor_analysis", SCORES, {}),
+    "factor_analysis-ordinal": ("factor_analysis", SCORES.round(), {"correlation": "polychoric"}),
     "pcoa": ("pcoa", BRAY, {}),
     "pcoa-similarity": ("pcoa", 1 - BRAY, {"similarity": True}),
     "mds": ("mds", BRAY, {"n_starts": 4}),
@@ -180,7 +182,7 @@ FAULTS = {
     "pca": (SCALE, ("_metrics.terms:MetricPlan.weight_rule", np.sqrt), EIGENVECTORS, ROW_COS2),
     "factor_analysis": (
         SCALE,
-        ("_methods.linear.factor_analysis:_correlations", one_pair_apart),
+        ("_methods.linear.factor_analysis:_covariances", one_pair_apart),
         ("_methods.linear.factor_solver:maximum_likelihood", field("loadings", bent)),
         ROW_COS2,
     ),
