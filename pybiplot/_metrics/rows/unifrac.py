@@ -28,7 +28,7 @@ from pybiplot._progress import progress
 
 UniFracName = Literal["unifrac", "weighted_unifrac", "normalized_unifrac"]
 UNIFRACS: tuple[str, ...] = get_args(UniFracName)
-_CACHED = 1 << 18
+_CACHED = 1 << 18  # so many running sums stay in the cache
 _CELLS = 1 << 22  # of the table of branches, and of the distances, that are worked on at a time
 # A branch is dense from so many filled cells below it per row. BLAS makes presences cheap.
 _DENSE_PRESENCES, _DENSE_SHARES = 0.1, 0.33
@@ -182,6 +182,7 @@ def _dense_sums(rows: Matrix, starts: Integers, stops: Integers) -> Array:
     is_cut = np.zeros(rows.shape[1], dtype=bool)
     is_cut[starts] = is_cut[stops] = True
     piece = is_cut.cumsum()  # of each column
+    before, through = piece[starts] - 1, piece[stops] - 1
     sums = np.empty((rows.shape[0], len(starts)), rows.dtype)
 
     def fill(some: slice) -> None:
@@ -190,9 +191,7 @@ def _dense_sums(rows: Matrix, starts: Integers, stops: Integers) -> Array:
         layout = rows.data[own], piece.take(rows.indices[own]), ends - ends[0]
         running = sparse.csr_array(layout, (len(ends) - 1, piece[-1] + 1)).toarray()
         running.cumsum(axis=1, out=running, dtype=rows.dtype)
-        sums[some] = running.take(piece[stops] - 1, axis=1) - running.take(
-            piece[starts] - 1, axis=1
-        )
+        sums[some] = running.take(through, axis=1) - running.take(before, axis=1)
 
     in_parallel(fill, blocks(len(sums), len(starts), _CACHED), sums.size)
     return sums
