@@ -22,7 +22,7 @@ from pybiplot._methods.mca.call import mca
 from pybiplot._methods.mca.solver import MCAVariant
 from pybiplot._metrics.rows.by_name import Distance
 from pybiplot._metrics.terms import Metrics, Scales, Weights
-from pybiplot._types import LazyTable, MatrixLike, Names, PerRow, Unseen
+from pybiplot._types import LazyTable, MatrixLike, Names, PerRow, TreeLike, Unseen
 from pybiplot.sklearn import _base
 
 # After _base, which says what to install if scikit-learn is absent.
@@ -41,7 +41,7 @@ class Biplot(_base.WeightedTransformer):
 
     Parameters
     ----------
-    n_components, metrics, scale, weights, supplementary, missing, joint, distance, method
+    n_components, metrics, scale, weights, supplementary, missing, joint, distance, tree, method
         As for `pybiplot.biplot`. Under ``missing="drop"``, an incomplete row does not shape the
         map, but is still placed on it, as under "center".
     unseen : {"center", "raise"}
@@ -72,6 +72,7 @@ class Biplot(_base.WeightedTransformer):
     missing: AnyMissing = "center"
     joint: bool | Literal["weighted", "unweighted"] = False
     distance: Distance | None = None
+    tree: TreeLike | None = None
     method: MapMethod = "pco"
     unseen: Unseen = "center"
 

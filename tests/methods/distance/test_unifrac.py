@@ -1,4 +1,5 @@
 import gzip
+import io
 import pickle
 import tracemalloc
 
@@ -12,6 +13,7 @@ from skbio.diversity import beta_diversity
 
 import pybiplot as pb
 from pybiplot._metrics.rows import unifrac
+from pybiplot.sklearn import Biplot
 from r_reference.cases.unifrac import random_tree
 
 DUNE, ENV = pb.datasets.load("dune"), pb.datasets.load("dune_env")
@@ -176,6 +178,7 @@ def test_every_call_takes_it():
         # A scaling is exact only to its search's tolerance.
         assert_allclose(call(DUNE, **own), call(matrix, **given), atol=1e-6)
     assert_allclose(pb.biplot(DUNE, **own).rows, pb.pcoa(matrix).rows, atol=1e-10)
+    assert_allclose(Biplot(**own).fit(DUNE).transform(DUNE), pb.pcoa(matrix).rows, atol=1e-10)
     both = DUNE.assign(A1=ENV["A1"])  # a column that explains is no stranger among new rows
     expected = pb.dbrda(matrix, ENV[["A1"]], n_components=1, **given).rows
     assert_allclose(pb.dbrda(both, "A1", n_components=1, **own).transform(both), expected)
@@ -188,3 +191,12 @@ def test_its_refits_equal_those_of_the_matrix():
         pb.bootstrap(*given, replicates=5) for given in ((fit, DUNE), (pb.pcoa(matrix), matrix))
     )
     assert_allclose(found.eigenvalues, expected.eigenvalues)
+
+
+def test_it_shows_its_progress(monkeypatch):
+    stream = io.StringIO()
+    stream.isatty = lambda: True
+    monkeypatch.setattr("sys.stderr", stream)
+    monkeypatch.setattr("pybiplot._progress._DELAY_SECONDS", 0)
+    pb.distances(DUNE, metric="unifrac", tree=TREE)
+    assert "Measuring UniFrac" in stream.getvalue()
