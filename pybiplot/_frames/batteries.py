@@ -18,6 +18,7 @@ _NEGATION = re.compile(r"(?i)\b(not?|never|cannot|nicht|kein\w*|nie|pas|nunca|no
 _LEAST = 12  # characters that a stem must save
 # Where no mark ends a stem: its words, its characters, and those if just two texts share it.
 _LEAST_WORDS, _LEAST_UNMARKED, _LEAST_OF_TWO = 3, 16, 20
+_MOST_QUESTIONS = 10_000  # more labels are no questionnaire, and would take seconds
 _MOST_SAID, _LONGEST_STEM = 3, 200
 
 Split = tuple[str, str]  # a stem, with "…" in the item's place, and the item
@@ -35,7 +36,7 @@ def questions(labels: tuple[tuple[Hashable, str], ...]) -> Mapping[Hashable, Que
     """Return what to print for columns with these labels. No two read alike."""
     wholes = dict(labels)
     bare = {name: _NUMBER.sub("", one_line(text)) for name, text in labels}
-    texts = list(dict.fromkeys(bare.values()))
+    texts = list(dict.fromkeys(bare.values())) if len(labels) <= _MOST_QUESTIONS else []
     splits = _at_marks(texts)
     for step in (1, -1):
         splits |= _at_words([text for text in texts if text not in splits], step)
