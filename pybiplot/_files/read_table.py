@@ -86,7 +86,9 @@ def read_table(
 
     Yes and no become booleans. Sentences and plots print the file's own words for them.
 
-    ``attrs["title"]`` is the file's name, which heads a report.
+    ``attrs["title"]`` is the file's name, which heads a report. ``attrs["labels"]`` has the
+    question texts of an SPSS, Stata, Qualtrics, SurveyMonkey or LimeSurvey file, which figures,
+    sentences and reports print.
 
     Examples
     --------
