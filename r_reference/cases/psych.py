@@ -50,8 +50,9 @@ def fa(correlation: Any) -> Case:
         options = {"correlation": correlation, "missing": "pairwise"}
         fit = quietly(pb.factor_analysis, GAPPY, **options)
         # These do not depend on the turn of two factors that are about equally strong.
-        pair = (own @ own.T for own in (fit.columns.to_numpy(), answer["loadings"]))
-        yield Comparison("fitted correlations", package("psych::fa").derived, *pair, _EARLY, size=1)
+        ours, theirs = (own @ own.T for own in (fit.columns.to_numpy(), answer["loadings"]))
+        reference = package("psych::fa").derived
+        yield Comparison("fitted correlations", reference, ours, theirs, _EARLY, size=1)
 
     ask = partial(call, SCRIPT, "by_fa", GAPPY.add_prefix("q"), correlation == "polychoric")
     return Case(f"factor_analysis-psych-{correlation}", ("psych",), ask, compare)

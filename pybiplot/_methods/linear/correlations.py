@@ -96,10 +96,11 @@ def as_items(columns: Sequence[Column]) -> list[Column]:
 
 
 def _pearson(columns: Sequence[Column], weights: Floats) -> tuple[Floats, Floats]:
-    centres, totals = [moments(c, weights) for c in columns], np.zeros((4, *[len(columns)] * 2))
+    even = np.ones(len(weights))  # a replicate may weigh none of a column's values
+    centres, totals = [moments(c, even) for c in columns], np.zeros((4, *[len(columns)] * 2))
     for rows in row_blocks(len(weights), len(columns)):
         pairs = zip(columns, centres, strict=True)
-        cells = np.array([standardised(c.values[rows], m, m.deviation or 1.0) for c, m in pairs])
+        cells = np.array([standardised(c.values[rows], m, m.deviation) for c, m in pairs])
         seen = np.array([~c.missing[rows] for c in columns]) * weights[rows]
         totals[:3] += np.array([seen > 0, cells, cells**2]) @ seen.T
         totals[3] += cells * weights[rows] @ cells.T

@@ -28,9 +28,8 @@ def polychoric(tables: Floats) -> Floats:
     shares = tables / tables.sum(axis=(1, 2), keepdims=True)
     first, second = (_normal_scores(shares.sum(axis=axis)) for axis in (2, 1))
     slope = np.einsum("pi,pij,pj->p", first, shares, second)  # of the likelihood, at ρ = 0
-    information = np.einsum("pij,pi->p", shares, first**2) * np.einsum(
-        "pij,pj->p", shares, second**2
-    )
+    information = np.einsum("pij,pi->p", shares, first**2)
+    information *= np.einsum("pij,pj->p", shares, second**2)
     shares = np.where(slope[:, None, None] < 0, shares[:, :, ::-1], shares)
     above_right = shares[:, :-1, :0:-1].cumsum(axis=1).cumsum(axis=2)[:, :, ::-1]
     discordant = (shares[:, 1:, :-1] * above_right).any(axis=(1, 2))
@@ -75,7 +74,7 @@ def _likeliest(shares: Floats, v: Floats) -> Floats:
 
 
 def _derivatives(shares: Floats, at_one: Floats, h: Floats, k: Floats, v: Floats) -> Floats:
-    """Return the first and second of each table's log-likelihood, by v."""
+    """Return the slope and the curvature of each table's log-likelihood, by v."""
     inner = np.isfinite(h) & np.isfinite(k)
     corners = np.zeros((3, *h.shape))
     corners[0] = -np.inf
@@ -94,13 +93,8 @@ def _derivatives(shares: Floats, at_one: Floats, h: Floats, k: Floats, v: Floats
 
 def _at_corners(h: Floats, k: Floats, v: Floats) -> tuple[Floats, Floats, Floats]:
     """Return the integrand's log, that log's slope, and the integral over the integrand."""
-    a, b, u, rho, root = (
-        (h - k) ** 2 / 8,
-        (h + k) ** 2 / 8,
-        np.exp(v),
-        np.tanh(v / 2),
-        np.cosh(v / 2),
-    )
+    a, b = (h - k) ** 2 / 8, (h + k) ** 2 / 8
+    u, rho, root = np.exp(v), np.tanh(v / 2), np.cosh(v / 2)
     logs = -a * (1 + u) - b * (1 + 1 / u) - np.log(4 * np.pi * root)
     integrals, far = np.empty(len(v)), a * u > _TAIL
     x, y, r, c = (own[~far] for own in (h, k, rho, root))

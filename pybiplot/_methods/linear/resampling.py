@@ -156,21 +156,18 @@ class _RotatedSampler(Sampler):
         inverses = np.nan_to_num(axes[:, self._active]).swapaxes(1, 2) @ ratio(patterns, roots)
         turns, roots = np.linalg.pinv(inverses).swapaxes(1, 2), roots * model.unit
         scatter = turns.swapaxes(1, 2) @ draws["scatter"] @ turns
-        before, after = (
-            np.sqrt(np.einsum("bkk->bk", s))[:, None] for s in (draws["scatter"], scatter)
-        )
-        placed = ("coefficients", "level_means", "level_points")
-        return (
-            draws
-            | {name: draws[name] @ turns for name in placed if name in draws}
-            | {
-                "eigenvalues": roots[:, 0] ** 2,
-                "columns": axes @ inverses,
-                "loadings": axes @ inverses * roots,
-                "correlations": ratio(draws["correlations"] * before @ turns, after),
-                "scatter": scatter,
-            }
-        )
+        before, after = (np.abs(np.einsum("bkk->bk", s)) for s in (draws["scatter"], scatter))
+        products = draws["correlations"] * np.sqrt(before)[:, None] @ turns
+        placed = draws.keys() & {"coefficients", "level_means", "level_points"}
+        return {
+            **draws,
+            **{name: draws[name] @ turns for name in placed},
+            "eigenvalues": roots[:, 0] ** 2,
+            "columns": axes @ inverses,
+            "loadings": axes @ inverses * roots,
+            "correlations": ratio(products, np.sqrt(after)[:, None]),
+            "scatter": scatter,
+        }
 
     def clouds(self, draws: Draws) -> Clouds:
         clouds, own = self._principal.clouds(draws), self._principal.own["columns"][0]

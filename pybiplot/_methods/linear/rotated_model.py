@@ -50,7 +50,8 @@ class RotatedModel(Model):
         found = rotated(axes * np.sqrt(values) / self.unit, rotation)
         pattern, self.phi = ordered_and_signed(found, [p.term.name for p in solved.active], notes)
         self.pattern = pattern * self.unit
-        kept = (self.pattern * (self.pattern @ self.phi)).sum(axis=0)
+        self._shared = self.pattern * (self.pattern @ self.phi)  # of each column, by component
+        kept = self._shared.sum(axis=0)
         self._inverse = (self.pattern / np.sqrt(kept)).T @ axes
         turn, self._divisor = np.linalg.inv(self._inverse).T, variance_divisor(table.total)
         every, count = [*solved.active, *solved.supplementary], len(axes)
@@ -75,8 +76,8 @@ class RotatedModel(Model):
         fits = column_fits(self._read, self.row_map.table.weights, self._divisor)
         if self.is_oblique:  # as for correlated factors
             shares = self.pattern**2 / (self.pattern**2).sum(axis=0)
-            inertias = self.pattern * (self.pattern @ self.phi)
-            for column, share, own in zip(self.row_map.table.active, shares, inertias, strict=True):
+            active = self.row_map.table.active
+            for column, share, own in zip(active, shares, self._shared, strict=True):
                 fits[column.name] = replace(fits[column.name], inertia=own, contribution=share)
         return fits
 
@@ -98,7 +99,7 @@ class RotatedModel(Model):
     def tables(self) -> dict[str, pd.DataFrame]:
         part = coefficient_part(self.column_map)
         loadings = frames.wide(part.keys[~part.supplementary], self.pattern)
-        loadings["communality"] = (self.pattern * (self.pattern @ self.phi)).sum(axis=1)
+        loadings["communality"] = self._shared.sum(axis=1)
         tables = {
             "loadings": loadings.rename_axis("variable") if part.keys.nlevels == 1 else loadings
         }
