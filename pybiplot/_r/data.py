@@ -75,6 +75,8 @@ def given_table(fit: Fit, data: Any) -> Given:
             f"The fit was made from {len(source.frame):,} rows, and the data have {len(frame):,}. "
             "Pass the data that the fit was given."
         )
+    if table and table.non_answers:
+        frame = table.non_answers.removed(frame)
     order = all_positions(source.frame.index, frame.index)
     frame, filled = (
         (table if order is None else table.iloc[order]).set_axis(source.frame.index)

@@ -32,6 +32,6 @@ CASES = [
     scaled("dune", ENV),
     scaled("supplementary", ENV, n_components=1, supplementary=["A1", "Use"]),
     scaled("weighted", GAPPED, scaling=EACH, row_weights=np.arange(60) % 3 * 1.5),
-    scaled("level", GAPPED, scaling="ordinal", missing="level"),
+    scaled("level", GAPPED.fillna({"q0": 99, "q1": 99}), scaling="ordinal", missing="level"),
     scaled("classes", pb.datasets.load("usarrests"), scaling="ordinal", n_components=1),
 ]

@@ -1,7 +1,6 @@
 """This is the call and the result of principal component analysis with optimal scaling."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 
 import pandas as pd
@@ -14,7 +13,6 @@ from pybiplot._methods.catpca.model import CatPCAModel
 from pybiplot._methods.catpca.plot import CATPCA_MAP, quantification_chart
 from pybiplot._methods.catpca.resampling import CatPCAResampler
 from pybiplot._methods.catpca.scaling import quantify
-from pybiplot._metrics.terms import Spelling
 from pybiplot._options import check_components, checks_its_options, lists_its_options
 from pybiplot._ordination import Ordination
 from pybiplot._plotting.medium import Medium
@@ -46,7 +44,7 @@ def catpca(
         Ordered and unordered categories, text, booleans and numbers.
     n_components : int or None, default 2
         The scores are chosen for so many dimensions, so a fit of two is not the start of a fit of
-        three. None chooses them for two, and keeps every dimension.
+        three. None keeps every dimension, and chooses the scores for two.
     scaling : {"numeric", "ordinal", "nominal", "multiple"} or dict, optional
         "numeric" keeps a column's spacing, "ordinal" its order, and "nominal" neither. "multiple"
         scores the levels anew in each dimension, as `mca` does. By default, and where a dict is
@@ -98,9 +96,7 @@ def catpca(
     n_components = check_components(n_components)
     rules = {"missing": missing, "row_weights": row_weights, "supplementary": supplementary}
     table, items = read_items(as_frame(data), scaling, notes, **rules)
-    if table.non_answers:
-        call = replace(call, spelling=Spelling(table.non_answers.steps(), {}))
-    found = quantify(items, table.weights, n_components or 2)
+    found = quantify(items, table.weights, n_components)
     if not found.settled:
         notes.warn(
             f"The quantifications had not settled after {counted(len(found.fits), 'cycle')}. The "

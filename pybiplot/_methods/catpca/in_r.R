@@ -69,7 +69,7 @@ optimal_scaling <- function(items, extra, w, count, kept) {
   items <- lapply(unname(items), function(item) c(item, list(codes = classes_of(item, w))))
   scalings <- sapply(items, `[[`, "scaling")
   ranks <- sapply(items, function(i) if (i$scaling == "multiple") max(i$codes, na.rm = TRUE) - 1 else 1)
-  count <- max(1, min(count, sum(ranks) - 1))
+  if (count >= sum(ranks)) count <- if (sum(ranks) > 2) 2 else 1
   own <- lapply(items, function(item) if (item$scaling == "numeric") item$values else item$codes)
   found <- alternate(items, own, w, count)
   # The other start wins only if it leads to a higher local optimum.

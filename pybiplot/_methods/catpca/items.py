@@ -21,6 +21,7 @@ from pybiplot._frames.columns.warps import RankCoding
 from pybiplot._frames.non_answers import NonAnswers
 from pybiplot._frames.prepare import prepare_table
 from pybiplot._frames.table import Table
+from pybiplot._memory import check_memory
 from pybiplot._metrics.auto.non_answers import non_answers_among
 from pybiplot._metrics.auto.survey import Surveyed
 from pybiplot._metrics.auto.words import scale_order
@@ -29,6 +30,7 @@ from pybiplot._parallel import in_parallel
 
 Scaling = Literal["numeric", "ordinal", "nominal", "multiple"]
 Scalings = Scaling | Mapping[Any, Scaling] | None
+_MOST_CELLS = 1e9
 MOST_VALUES = 20  # a column with more distinct numbers holds measurements, and not codes
 
 
@@ -76,7 +78,7 @@ class Item:
         total = self.answered(weights)
         divisor = variance_divisor(total, f"The scaling of column {quoted(self.given.name)}")
         known = Marginal(
-            (scores.min(), scores.max()), Moments(total, 0, 0, (divisor / total) ** 0.5)
+            (scores.min(), scores.max()), Moments(total, 0.0, 0.0, (divisor / total) ** 0.5)
         )
         return self.given.changed(coding=coding, values=self.of_rows(scores), marginal=known)
 
@@ -96,6 +98,8 @@ def read_items(
     """Return the table as it was given, and its items. `rules` are those of `prepare_table`."""
     extra = known_names(rules["supplementary"], frame.columns, "supplementary")
     asked = _asked(scaling, frame.columns, extra)
+    cells = len(frame) * sum(own != "numeric" for own in asked.values())
+    check_memory("The quantified table", cells, _MOST_CELLS, "Take fewer rows or items.")
 
     def form(name: Hashable) -> Form | None:
         if (own := asked.get(name)) is None:

@@ -159,16 +159,17 @@ class CatPCAModel(Model):
             for words, names in by_scaling.items()
         )
         dimensions = counted(self.found.dimensions, "dimension")
+        how = f", by alternating least squares in {dimensions}" if self.found.scores else ""
         return [
-            "They were mapped by principal component analysis with optimal scaling, by alternating "
-            f"least squares in {dimensions} (Linting et al. 2007).",
+            f"They were mapped by principal component analysis with optimal scaling{how} (Linting "
+            "et al. 2007).",
             f"The scaling was {each}.",
             *self.remarks(),
         ]
 
     def remarks(self) -> list[str]:
         binned = [name for name, item in self.items.items() if item.is_binned]
-        said = f"The numbers in {listed(binned)} were put in up to {MOST_VALUES} classes of rows."
+        said = f"The numbers in {listed(binned)} were put in up to {MOST_VALUES} classes."
         return [said] if binned else []
 
 

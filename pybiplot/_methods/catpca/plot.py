@@ -153,4 +153,6 @@ def _scale_colors(each: Sequence[Trajectory], words: Wording) -> dict[str, str]:
     scale = max(uses, key=lambda scale: (len(scale) <= _MOST_KEYS) * uses[scale], default=())
     if not (0 < len(scale) <= _MOST_KEYS and uses[scale] > 1):
         return {}
-    return dict(zip(scale, group_colors(list(scale), "viridis"), strict=True))
+    return dict(
+        zip(scale, group_colors(list(scale), "viridis", scale[-1] == "(missing)"), strict=True)
+    )

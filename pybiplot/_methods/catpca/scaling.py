@@ -25,18 +25,17 @@ class Quantifications(NamedTuple):
 
 
 def quantify(
-    items: Sequence[Item], weights: Floats, count: int, start: Quantifications | None = None
+    items: Sequence[Item], weights: Floats, count: int | None, start: Quantifications | None = None
 ) -> Quantifications:
     """Return those that fit best in `count` dimensions, from the codes or from another `start`."""
     if not any(item.is_single for item in items):
-        return Quantifications({}, count)
+        return Quantifications({}, count or 0)
     features = _features(items, weights)
     owned, held = spans(np.bincount(features.owners).tolist()), features.counts > 0
-    # With every dimension, any scores would fit perfectly.
-    sizes = (
-        s.stop - s.start - 1 for i, s in zip(items, owned, strict=True) if i.scaling == "multiple"
-    )
-    count = max(1, min(count, len(items) - 1 + sum(size - 1 for size in sizes)))
+    each = zip(items, np.bincount(features.owners).tolist(), strict=True)
+    rank = sum(size - 1 if item.scaling == "multiple" else 1 for item, size in each)
+    if count is None or count >= rank:  # in every dimension, any scores would fit perfectly
+        count = 2 if rank > 2 else 1
     singles = [(item, span) for item, span in zip(items, owned, strict=True) if item.is_single]
     codes, scores = np.zeros((2, len(held)))
     for item, span in singles:
