@@ -39,7 +39,7 @@ def test_simper_is_cut_and_comes_with_its_caveat(text):
 
 
 def test_only_indicators_that_hold_are_named_in_the_users_words(text):
-    table = planted(4, 50) * np.arange(50, 0, -1) ** 9.0  # ties go by abundance
+    table = planted(4, 50) * 0.1 ** np.arange(50)  # ties go by abundance
     table.attrs["labels"] = {"otu0": "Bacteroides"}
     said = text(pb.indicators(table, SIDES))
     assert "4 mark a group at a false discovery rate of 0.05" in said
