@@ -38,6 +38,9 @@ TOOLS = {
     "envfit": (pb.envfit, (MAP, FIELDS), FEW),
     "mantel": (pb.mantel, (BRAY, DEPTHS), FEW),
     "dbmem": (pb.dbmem, (ARRESTS.iloc[:, 2:],), {}),
+    "anosim": (pb.anosim, (BRAY, ENV["Use"]), FEW),
+    "simper": (pb.simper, (SITES, FIELDS["Use"]), FEW),
+    "indicators": (pb.indicators, (SITES, FIELDS["Use"]), FEW),
     "varpart": (pb.varpart, (SITES, SETS), {}),
 }
 DRAWN = "trajectories; axes(); inverse_transform()"
@@ -80,7 +83,7 @@ KEYS = re.compile(
 
 @pytest.fixture(autouse=True)
 def _r(need_r):
-    need_r("ade4", "ca", "cluster", "FactoMineR", "MASS", "vegan")
+    need_r("ade4", "ca", "cluster", "FactoMineR", "labdsv", "MASS", "vegan")
     with silenced():
         yield
 
@@ -189,7 +192,9 @@ def test_a_fault_in_any_frame_is_caught_or_listed(name):
     assert not missed
 
 
-@pytest.mark.parametrize("name", ["permanova", "envfit", "mantel", "varpart", "dbmem"])
+@pytest.mark.parametrize(
+    "name", ["permanova", "envfit", "mantel", "anosim", "simper", "indicators", "varpart", "dbmem"]
+)
 def test_a_fault_in_a_frame_of_tests_is_caught(name):
     frame, data = result_and_data(name)
     check = asked(frame, data)
