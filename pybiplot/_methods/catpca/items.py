@@ -162,7 +162,7 @@ def _non_answers(
                 np.sort(column.observed) if column.is_quantity else np.arange(column.extent[1] + 1)
             )
             own = Surveyed(column, values, np.ones(len(values)), len(cells), column.n_missing)
-            seen += [own] if len(values) else []
+            seen += [own] if column.length > column.n_missing else []
     return non_answers_among(seen, frame) if seen else None
 
 
