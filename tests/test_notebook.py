@@ -38,11 +38,11 @@ def test_a_vignette_runs_as_a_notebook(tmp_path, monkeypatch):
     for outputs, (_, code, shown) in zip(vignette, BLOCKS, strict=True):
         printed = "".join(out.get("text", "") for out in outputs)
         assert printed.split() == shown.split()[1:-1]
-        assert len(pictures(outputs)) == code.count(".plot(")
+        assert len(pictures(outputs)) == len(re.findall(r"\.plot_\w+\(|pb\.figure\(", code))
 
-    assert fit.data["text/plain"].startswith("Multiple correspondence analysis")
+    assert fit.data["text/plain"].startswith("Categorical")
     assert "<table" in fit.data["text/html"]
-    assert all(min(picture.size) > 300 for picture in pictures([panels, *vignette[2]]))
+    assert all(min(picture.size) > 300 for picture in pictures([panels, *vignette[3]]))
     assert "application/vnd.plotly.v1+json" in interactive.data
     assert any(re.match(r"Bootstrap: \d+% \|", line) for line in lines)
     assert not any(out.data for out in slow), "The bar is gone when the work is done."

@@ -53,7 +53,7 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
             if flags.method != EXPLORE:
                 raise DataError("explore picks the method, so leave out one of it and --method.")
             return _settled(flags)
-    return _settled(main.parse_args(words))
+    return _settled(main.parse_args(words, argparse.Namespace(method=None)))
 
 
 def _settled(flags: argparse.Namespace) -> argparse.Namespace:
@@ -94,7 +94,7 @@ def parser() -> argparse.ArgumentParser:
         metavar="FILE",
         help="more columns for the same rows, labels first, to explain the table by or to name",
     )
-    add("--method", choices=purposes, metavar="NAME", help="default: biplot, or with --tree pcoa")
+    add("--method", choices=purposes, default="biplot", metavar="NAME", help="default: biplot, or with --tree pcoa")
     add(
         "--formula",
         metavar="TERMS",

@@ -1,5 +1,6 @@
 """What --groups adds to a run, and the flags of a community."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +9,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import pybiplot as pb
+from conftest import imported
+from tests.files.test_read_biom import artifact
 
 pytestmark = pytest.mark.filterwarnings("ignore::pybiplot.DataWarning")
 
@@ -94,3 +97,22 @@ def test_a_design_that_nothing_uses_is_said(run):
 def test_errors_name_the_flag(run, files, flags, said):
     status, _, errors = run(f"table.csv {flags}")
     assert status == 2 and said in errors
+
+
+def test_the_vignettes_microbiome_goes_alike_by_command_and_in_python(run, files):
+    text = (Path(__file__).parents[2] / "vignettes/community-analysis.md").read_text("utf-8")
+    line, code = re.search(r"pybiplot (table.qza.*?)```.*```py\n(.*?)```", text, re.DOTALL).groups()
+    with imported("h5py").File("table.biom", "w") as file:
+        imported("biom").Table(DUNE.to_numpy().T, SPECIES, list(DUNE.index)).to_hdf5(file, "a test")
+    for name, kind, member, source in [
+        ("table", "FeatureTable[Frequency]", "feature-table.biom", "table.biom"),
+        ("tree", "Phylogeny[Rooted]", "tree.nwk", "tree.nwk"),
+        ("taxonomy", "FeatureData[Taxonomy]", "taxonomy.tsv", "taxa.tsv"),
+    ]:
+        Path(f"{name}.qza").write_bytes(artifact(kind, member, Path(source).read_bytes()))
+    USE.rename("site").rename_axis("sample-id").to_csv("samples.tsv", sep="\t")
+    assert run(line.replace("\\\n", " "))[0] == 0
+    exec(code, found := {"pb": pb})
+    assert_written("rows", found["fit"].rows)
+    assert_written("permanova", found["tests"][0])
+    assert_written("indicators", found["tests"][2])

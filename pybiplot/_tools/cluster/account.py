@@ -9,6 +9,8 @@ import pandas as pd
 
 from pybiplot._errors import counted
 from pybiplot._fit_view import FitView
+from pybiplot._frames.batteries import stem_sentences
+from pybiplot._frames.printed_names import Printed, keep_names
 from pybiplot._plotting.wording import plain
 from pybiplot._results.summary import Text
 from pybiplot._tools.cluster import sentences
@@ -39,7 +41,7 @@ class ClusterAccount:
 
 
 def account(
-    view: FitView, found: Partition, lines: pd.DataFrame, clusters: pd.Index, verdict: str
+    view: FitView, found: Partition, lines: pd.DataFrame, clusters: pd.Index, verdict: str, printed: Printed
 ) -> ClusterAccount:
     """Return the account, from the description's `lines`, with texts and adjusted p-values."""
     sizes, masses = (np.bincount(found.codes, own) for own in (view.head_counts, view.row_counts))
@@ -63,6 +65,7 @@ def account(
     if len(sizes) > _MOST_SAID:
         said.append(f"The other {len(sizes) - _MOST_SAID:,} are in describe().")
     table = pd.concat(traits, ignore_index=True)
+    said += stem_sentences(printed.get(name) for name in table["variable"].unique())
     if table["p_adjusted"].isna().all():
         del table["p_adjusted"]
-    return ClusterAccount(verdict, headline, said, table)
+    return ClusterAccount(verdict, headline, said, keep_names(table, printed))

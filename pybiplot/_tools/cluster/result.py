@@ -341,7 +341,7 @@ class Clusters:
         lines = with_texts(self._description(data), printed)
         lines = with_adjusted(lines, self._shapers(data))
         verdict = self._gap.sentence(self._names) if self._partition.by_centroids else gap.UNTESTED
-        return account(self._view, self._partition, lines, self._names, verdict)
+        return account(self._view, self._partition, lines, self._names, verdict, printed)
 
     @checks_its_options
     def summary(self, data: LazyTable | None = None) -> str:

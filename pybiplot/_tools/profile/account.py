@@ -54,6 +54,8 @@ def of_groups(found: Findings, printed: Printed) -> tuple[list[str], pd.DataFram
         np.bincount(column.values, w) for w in (found.head_counts, found.outcome.weights)
     )
     names = label_texts(level_names(printed, column.name, found.groups))
+    if not found.variables["is_clear"].any():
+        return [], pd.DataFrame()
     lines, said, tables = sentences.with_texts(found.lines, printed), [], []
     for code in np.sort(np.argsort(-sizes, kind="stable")[:_MOST_GROUPS]):
         own = sentences.traits(lines[lines["cluster"] == code + 1])

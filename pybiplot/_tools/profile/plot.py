@@ -14,7 +14,7 @@ from pybiplot._results.tests_in_words import LEVEL
 from pybiplot._tools.profile.findings import Findings
 
 _MOST_GROUPS, _MOST_LEVELS = 30, 3
-_DIAMETER = 12.0
+_DIAMETER, _LEAST_FULL = 12.0, 5.0  # of the largest mark, and the least v-test that gets it
 _LEVEL_TEXT = 36  # characters: so many of all groups' names fit side by side
 
 
@@ -88,8 +88,8 @@ def _add_circles(scene: Scene, lines: pd.DataFrame, groups: np.ndarray) -> None:
     """Add one for each line, whose index starts with its place down the chart."""
     v_tests, clear = lines["v_test"].to_numpy(), (lines["p_adjusted"] <= LEVEL).to_numpy()
     places = np.searchsorted(groups, lines["cluster"] - 1), lines.index.get_level_values(0)
-    largest = float(np.abs(v_tests).max()) or 1.0
-    diameters = (_DIAMETER * np.sqrt(np.abs(v_tests) / largest)).clip(min=1)
+    largest = float(np.abs(v_tests).max())
+    diameters = (_DIAMETER * np.sqrt(np.abs(v_tests) / max(largest, _LEAST_FULL))).clip(min=1)
     for text, color, own in (
         ("Higher, or more often", RED, clear & (v_tests > 0)),
         ("Lower, or less often", BLUE, clear & (v_tests < 0)),
