@@ -42,7 +42,7 @@ def test_a_vignette_runs_as_a_notebook(tmp_path, monkeypatch):
 
     assert fit.data["text/plain"].startswith("Categorical")
     assert "<table" in fit.data["text/html"]
-    assert all(min(picture.size) > 300 for picture in pictures([panels, *vignette[3]]))
+    assert all(min(picture.size) > 300 for picture in pictures([panels, *vignette[-1]]))
     assert "application/vnd.plotly.v1+json" in interactive.data
     assert any(re.match(r"Bootstrap: \d+% \|", line) for line in lines)
     assert not any(out.data for out in slow), "The bar is gone when the work is done."

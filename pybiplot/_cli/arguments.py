@@ -94,7 +94,13 @@ def parser() -> argparse.ArgumentParser:
         metavar="FILE",
         help="more columns for the same rows, labels first, to explain the table by or to name",
     )
-    add("--method", choices=purposes, default="biplot", metavar="NAME", help="default: biplot, or with --tree pcoa")
+    add(
+        "--method",
+        choices=purposes,
+        default="biplot",
+        metavar="NAME",
+        help="default: biplot, or with --tree pcoa",
+    )
     add(
         "--formula",
         metavar="TERMS",

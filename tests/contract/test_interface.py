@@ -17,7 +17,7 @@ def test_the_interface_is_the_recorded_one():
 def test_every_option_is_keyword_only():
     data = {"data", "distances", "table", "groups", "other", "a", "b", "path", "name", "fit"}
     data |= {"frame", "explanatory", "sets", "blocks", "variables", "method", "n_clusters"}
-    data |= {"by", "panels", "result", "results", "depth", "rank"}
+    data |= {"by", "panels", "result", "results", "depth", "rank", "coordinates"}
     for module in (pb, pb.datasets, pb.r):
         for name, function in inspect.getmembers(module, inspect.isfunction):
             if name in module.__all__:

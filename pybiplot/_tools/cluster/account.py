@@ -41,7 +41,12 @@ class ClusterAccount:
 
 
 def account(
-    view: FitView, found: Partition, lines: pd.DataFrame, clusters: pd.Index, verdict: str, printed: Printed
+    view: FitView,
+    found: Partition,
+    lines: pd.DataFrame,
+    clusters: pd.Index,
+    verdict: str,
+    printed: Printed,
 ) -> ClusterAccount:
     """Return the account, from the description's `lines`, with texts and adjusted p-values."""
     sizes, masses = (np.bincount(found.codes, own) for own in (view.head_counts, view.row_counts))
