@@ -14,7 +14,7 @@ from tests.contract.cases import CASES, GROUPS, TABLES
 
 RECORD = Path(__file__).with_name("interface.txt")
 RESULTS = (Exception, pb.Ordination, pb.Procrustes, pb.AcceptanceRegion)
-RESULTS += (pb.Bootstrap, pb.Clusters, pb.Coinertia)
+RESULTS += (pb.Bootstrap, pb.Clusters, pb.Coinertia, pb.Profile)
 
 
 def call(name, function):
