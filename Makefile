@@ -54,7 +54,9 @@ docs: $(VENV)/docs.stamp
 	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs . build/site
 	cp build/site/README.html build/site/index.html
 
+# scikit-bio is timed with its quickest engine.
 benchmark: r $(VENV)/dev.stamp
+	$(BIN)/python -m pip install --quiet "scikit-bio>=0.7.4" numba
 	$(BIN)/python -m benchmarks
 
 record: r $(VENV)/dev.stamp

@@ -7,7 +7,9 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks import (
+    catpca,
     cluster,
+    community_tests,
     constrained,
     coverage,
     files,
@@ -18,9 +20,11 @@ from benchmarks import (
     imputation,
     levels,
     peers,
+    polychoric,
     reports,
     segments,
     shapes,
+    unifrac,
 )
 
 PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
@@ -35,6 +39,11 @@ SECTIONS: dict[str, Callable[[str], str]] = {
     "growth": shapes.growth,
     "constrained": constrained.beside_vegan,
     "constrained-sizes": constrained.alone,
+    "catpca": catpca.report,
+    "polychoric": polychoric.report,
+    "unifrac": unifrac.report,
+    "unifrac-sizes": unifrac.large,
+    "community-tests": community_tests.report,
     "levels": levels.report,
     "survey-levels": levels.under_surveys,
     "gaps": gaps.report,
