@@ -9,7 +9,7 @@ NEWEST_PYTHON ?= PYENV_VERSION=3.13 python3.13
 
 CONDA ?= micromamba
 NEWEST_R := $(CURDIR)/build/newest-r
-R_PACKAGES := r-ade4 r-ca r-cluster r-factominer r-gparotation r-labdsv r-mass r-mgcv r-psych r-survey
+R_PACKAGES := r-ade4 r-ape r-ca r-cluster r-factominer r-gparotation r-labdsv r-mass r-mgcv r-psych r-survey
 
 .PHONY: demo test test-install test-lowest test-newest test-newest-r lint docs pages benchmark record system r
 

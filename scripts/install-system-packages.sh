@@ -7,7 +7,7 @@ command -v apt-get >/dev/null 2>&1 || exit 0
 
 # rpy2 compiles against r-base-dev and libtirpc-dev. OpenBLAS makes R's timings fair.
 wanted="r-base-core r-base-dev libtirpc-dev libopenblas0-pthread
-r-cran-ade4 r-cran-ca r-cran-cluster r-cran-factominer r-cran-gparotation r-cran-mass r-cran-psych
+r-cran-ade4 r-cran-ape r-cran-ca r-cran-cluster r-cran-factominer r-cran-gparotation r-cran-mass r-cran-psych
 r-cran-labdsv r-cran-survey r-cran-vegan r-bioc-phyloseq"
 # A report's LaTeX is compiled.
 wanted="$wanted texlive-latex-recommended texlive-luatex lmodern fonts-dejavu-core poppler-utils"

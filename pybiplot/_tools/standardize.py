@@ -12,7 +12,8 @@ from pybiplot._errors import DataError, counted, listed, mention, warn
 from pybiplot._frames.counts.positive import positive_cells, pseudocount_doubt
 from pybiplot._frames.counts.table import read_doubting
 from pybiplot._frames.counts.wide import Counts, MissingCounts
-from pybiplot._frames.intake import labelled_frame
+from pybiplot._frames.intake import as_frame, labelled_frame
+from pybiplot._frames.sparse import is_sparse
 from pybiplot._matrices import Matrix, any_in_row, by_column, by_row, dense, like, stored
 from pybiplot._metrics.rows.numeric import robust_log_ratios
 from pybiplot._options import checks_its_options
@@ -47,7 +48,7 @@ def standardize(
         total. "wisconsin" divides by the columns' maxima, and then by the rows' totals.
         "presence" gives 1 or 0, and "log1p" log(1 + x). "clr" gives logarithms less their row's
         mean; "rclr" does so for the positive cells, and leaves the zeros. "max" divides each
-        column by its maximum, and "range" makes it run from 0 to 1. "log" gives 1 + log₂ x, and
+        column by its maximum, and "range" makes it run from 0 to 1, even from below 0. "log" gives 1 + log₂ x, and
         leaves the zeros.
     pseudocount : float, optional
         For "clr", which takes no zeros: what to add to every cell. Half the smallest positive value
@@ -76,7 +77,7 @@ def standardize(
     """
     if pseudocount is not None and method != "clr":
         raise DataError(f"pseudocount applies only to {mention(method='clr')}.")
-    counts = read_doubting(table, missing)
+    counts = read_doubting(_raised(table, missing) if method == "range" else table, missing)
     if not all(shape := counts.values.shape):
         raise DataError("The table is empty: {} rows and {} columns.".format(*shape))
     if method == "clr":
@@ -94,6 +95,17 @@ def standardize(
         kind: Any = type(table)
         return kind(values)
     return _as_frame(values, counts, table)
+
+
+def _raised(table: Any, missing: str) -> Any:
+    """Return a dense table whose columns with negative values start at 0 instead."""
+    if sparse.issparse(table) or is_sparse(frame := as_frame(table, "The table")):
+        return table
+    lowest, frame = frame.select_dtypes("number").min(), frame.copy(deep=False)
+    for name, low in lowest[lowest.between(-np.inf, 0, "neither")].items():
+        cells = frame[name].astype(float)
+        frame[name] = (cells.fillna(0) if missing == "zero" else cells) - low
+    return frame
 
 
 def _as_frame(values: Matrix, counts: Counts, table: Any) -> pd.DataFrame:

@@ -65,3 +65,11 @@ def test_empty_lines_stay_zeros(method):
 def test_bad_input(table, method, options, cause):
     with pytest.raises(pb.DataError, match=cause):
         pb.standardize(table, method, **options)
+
+
+def test_the_range_takes_negative_values():
+    table = pd.DataFrame({"frost": [-4, 0, 12], "rain": [2.0, 1.0, 5.0]})
+    expected = [[0, 0.25], [0.25, 0], [1, 1]]
+    assert_allclose(pb.standardize(table, "range"), expected)
+    assert_allclose(pb.standardize(table.to_numpy(), "range"), expected)
+    assert table["frost"][0] == -4
