@@ -8,12 +8,14 @@ from functools import partial
 from typing import Any, NoReturn
 
 from pybiplot._errors import DataError
+from pybiplot._files.artifact import kind_by_name
 from pybiplot._files.dates import ORDERS
 from pybiplot._methods.table import METHODS
 from pybiplot._version import __version__
 
 EXPLORE, PERMANOVA, NMDS = "explore", "permanova", "nmds"
 SUGGESTED, SMALLEST = "suggested", "smallest"  # of --clusters and --rarefy, given no number
+_BY_DISTANCE = ("pcoa", "mds", "aod", "dbrda")
 _DESCRIPTION = """\
 Map a table's rows together with its columns. Prints a summary, and writes
 report.html, biplot.png and one CSV file per result to a folder.
@@ -57,12 +59,25 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
 
 
 def _settled(flags: argparse.Namespace) -> argparse.Namespace:
-    """Return them with the method's own name. A tree asks for a PCoA of UniFrac, unless told."""
-    if flags.tree is not None:
-        flags.method = "pcoa" if flags.method in (None, EXPLORE) else flags.method
-        if not any(text.startswith("distance=") for text in flags.option):
+    """Return them with the method's own name.
+
+    Unless told, a community gets a PCoA: of UniFrac if it has a tree, and else of Bray–Curtis.
+    """
+    flags.method = {PERMANOVA: "dbrda", NMDS: "mds"}.get(flags.method, flags.method)
+    held = kind_by_name(flags.file) if flags.file else None
+    flags.is_community = held == "table" or any(
+        own is not None for own in (flags.tree, flags.taxonomy, flags.rarefy, flags.collapse)
+    )
+    if flags.method is None:
+        is_mapped = (flags.is_community or held == "distances") and not flags.metric
+        flags.method = "pcoa" if is_mapped else "biplot"
+    elif flags.method == EXPLORE and flags.tree is not None:
+        flags.method = "pcoa"
+    if not any(text.startswith("distance=") for text in flags.option):
+        if flags.tree is not None:
             flags.option = [*flags.option, "distance=unifrac"]
-    flags.method = {None: "biplot", PERMANOVA: "dbrda", NMDS: "mds"}.get(flags.method, flags.method)
+        elif flags.is_community and flags.method in _BY_DISTANCE and not flags.metric:
+            flags.option = [*flags.option, "distance=bray_curtis"]
     return flags
 
 
@@ -99,7 +114,7 @@ def parser() -> argparse.ArgumentParser:
         choices=purposes,
         default="biplot",
         metavar="NAME",
-        help="default: biplot, or with --tree pcoa",
+        help="default: biplot, or for a community pcoa",
     )
     add(
         "--formula",

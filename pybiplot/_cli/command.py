@@ -17,7 +17,7 @@ from typing import Any, TextIO
 import pandas as pd
 
 from pybiplot._cli.arguments import EXPLORE, SUGGESTED, parse
-from pybiplot._cli.community import Community, prepared
+from pybiplot._cli.community import Community, doubt_depths, prepared
 from pybiplot._cli.dispersion import dispersions_of_groups
 from pybiplot._cli.explained import TEST_OPTIONS, Explaining
 from pybiplot._cli.figure import check_figure, plot_options, write_for_print
@@ -63,6 +63,11 @@ class _Results:
             parts.append(f"Fitted variables\n{aligned(formatted(fitted))}")
             parts += [textwrap.fill(text, _WIDTH) for text in sentences_of_test(fitted)]
         parts += self.of_groups.summaries()
+        done, distance = self.community.sentences, self.fit._call.options.get("distance")
+        if distance and (done or self.community.is_of_reads):  # which may have gone unsaid
+            done = [*done, f"The distance was {distance}."]
+        if done:
+            parts.append(textwrap.fill(" ".join(done), _WIDTH))
         if self.caption:
             parts.append(textwrap.fill(f"The figure's caption: {self.caption}", _WIDTH))
         return "\n\n".join(parts)
@@ -155,15 +160,11 @@ def _fit(
     else:
         if flags.formula is not None:
             frame, variables = explaining.overlaid()
-        elif (
-            flags.metadata
-            and metadata.shape[1]
-            and not {*named_words(flags), flags.groups} & {*metadata}
-        ):
-            warn("No flag names a column of the metadata. --formula . fits them all to the map.")
         if grouping:
             frame, options = grouping.set_aside(function, frame, options)
         fit = function(frame, **options)
+    doubt_depths(community, options.get("distance"))
+    _suggest_flags(flags, metadata, "explanatory" in valid)
     if isinstance(fit, AoDFit):
         fit = fit._with_tables(dispersions_of_groups(fit))
     found = grouping.findings(fit, frame, community, metadata) if grouping else GroupFindings()
@@ -174,6 +175,29 @@ def _fit(
             [metadata, variables.drop(columns=metadata.columns, errors="ignore")], axis=1
         )
     return _Results(fit, plot, metadata, community, found)
+
+
+def _suggest_flags(flags: Namespace, metadata: pd.DataFrame, constrained: bool) -> None:
+    """Say what to add, where the flags do less with the metadata than was likely meant."""
+    if not (flags.metadata and metadata.shape[1]):
+        return
+    is_explained = constrained or flags.formula is not None
+    if not (is_explained or {*named_words(flags), flags.groups} & {*metadata}):
+        warn(
+            "No flag names a column of the metadata. --formula . fits them all to the map, and "
+            "--groups COL finds what tells that column's groups apart."
+        )
+    elif flags.groups is None:
+        words = metadata.select_dtypes(exclude="number")
+        is_term = [flags.formula is None or str(name) in flags.formula for name in words]
+        if flags.is_community and is_explained and any(is_term):
+            tests = "" if constrained else "PERMANOVA, the test of dispersions, and "
+            warn(f"For {tests}the taxa that tell groups apart, name their column with --groups.")
+    elif flags.method == "dbrda" and flags.formula is None and metadata.shape[1] > 1:
+        warn(
+            "All of the metadata's columns were tested in turn. To test the groups alone, name "
+            "their column in --formula too."
+        )
 
 
 def _inputs(flags: Namespace) -> list[str]:

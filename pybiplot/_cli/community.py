@@ -5,15 +5,20 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any, cast
 
+import numpy as np
 import pandas as pd
 
 from pybiplot._cli.arguments import SMALLEST
+from pybiplot._errors import warn
 from pybiplot._files.read_table import read_table
-from pybiplot._frames.sparse import is_sparse
+from pybiplot._frames.sparse import arrays_of, is_sparse, stored_cells
 from pybiplot._frames.taxonomy import with_taxonomy
 from pybiplot._report.document import Chapter, Request
 from pybiplot._tools.collapse import collapse
 from pybiplot._tools.rarefy import rarefy
+
+_OF_DEPTH = ("unifrac", "bray_curtis", "bray", "braycurtis", "jaccard", "ruzicka")
+_UNEVEN = 10  # times as deep
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +56,24 @@ def prepared(flags: Namespace, frame: pd.DataFrame, named: Collection[Any]) -> C
     for name, cells in beside.items():
         table[name] = cells.array
     return Community(table, taxa, _is_of_reads(flags, table), said)
+
+
+def doubt_depths(community: Community, distance: Any) -> None:
+    """Warn if the depths of sequencing differ so much that they alone would part the rows."""
+    table = community.mapped
+    if not (community.is_of_reads and distance in _OF_DEPTH):
+        return
+    totals = np.zeros(len(table))
+    for array in arrays_of(table):
+        if stored := stored_cells(array):
+            totals[stored[0]] += stored[1]
+        elif array.dtype.kind in "iuf":
+            totals += np.asarray(array, dtype=float)
+    if totals.max() > _UNEVEN * totals.min() > 0:
+        warn(
+            f"The rows' totals run from {totals.min():,.0f} to {totals.max():,.0f}, and this "
+            "distance takes a deeper sample for a different one. Pass --rarefy to even them."
+        )
 
 
 def _is_of_reads(flags: Namespace, table: pd.DataFrame) -> bool:

@@ -14,7 +14,7 @@ from pybiplot._cli.community import Community
 from pybiplot._cli.dispersion import dispersions_of_groups
 from pybiplot._design.labels import RowLabels, known_names, match_rows
 from pybiplot._design.per_row import combinations, named_columns
-from pybiplot._errors import DataError, mention_method, silenced, warn
+from pybiplot._errors import DataError, counted, listed, mention_method, quoted, silenced, warn
 from pybiplot._frames.printed_names import keep_names, printed_names
 from pybiplot._frames.roles.role import is_of_collection
 from pybiplot._methods.groups.aod import AoDFit, aod
@@ -111,6 +111,7 @@ class Grouping:
         if model.counts is not None and model.counts.long:  # whose rows are not the map's
             return GroupFindings()
         by_distance = fit._call.method in ("pcoa", "mds") and not options.get("similarity")
+        by_distance |= fit._call.method == "biplot" and options.get("tree") is not None
         if by_distance and not model.source.sampling:
             tested = _tried("The groups were not tested.", _permanova, fit, table, self)
         own, weights = model.source.frame, options.get("row_weights")
@@ -121,6 +122,12 @@ class Grouping:
             reasons, needed = model.row_map.typed.left_out, named_columns(own, weights)
             idle = [n for n in own if is_of_collection(reasons.get(n, "")) and n not in needed]
             own = own.drop(columns=idle)
+        if (tested or marking is not None) and "groups" not in options and self.groups.hasnans:
+            blank = self.groups.index[self.groups.isna()]
+            warn(
+                f"The tests of the groups leave out {counted(len(blank), 'row')} with no "
+                f"{quoted(self.groups.name)}: {listed(blank)}."
+            )
         unused = [name for name in self.design if name not in options]
         if unused and not tested and marking is None and "explanatory" not in options:
             warn(f"Nothing was tested by permutations, so {and_joined(unused)} had no effect.")

@@ -52,7 +52,7 @@ def load_tables(flags: Namespace, named: Collection[str]) -> tuple[pd.DataFrame,
         frame = _transposed(frame)
     if flags.metadata is not None and flags.method == EXPLORE:
         frame = _without_totals(frame)
-    metadata = _metadata(flags.metadata, shared, wanted, frame.index)
+    metadata = _metadata(flags.metadata, shared, wanted, frame.index, flags.transpose)
     if flags.metadata is None and (samples := frame.attrs.get("sample_metadata")):
         metadata = as_categories(
             pd.DataFrame(samples, frame.index), [n for n in samples if n in wanted.levelled]
@@ -175,7 +175,7 @@ def _transposed(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def _metadata(
-    file: str | None, options: dict[str, Any], wanted: Wanted, rows: pd.Index
+    file: str | None, options: dict[str, Any], wanted: Wanted, rows: pd.Index, transposed: bool
 ) -> pd.DataFrame:
     """Return the file's rows in the table's order. Its first column holds their labels."""
     if file is None:
@@ -184,13 +184,14 @@ def _metadata(
         frame = read_file(file, options, wanted)
     labels = frame.columns[0] if isinstance(frame.index, pd.RangeIndex) else None
     frame = read_file(file, options, replace(wanted, index=labels))
+    turn = "are its rows already, leave out" if transposed else "head its columns, pass"
     positions = matched(
         rows,
         frame.index,
         repeated=f"The first column of {file} must label the rows, but it repeats labels.",
         absent="The metadata have no row for {}. Their first column must hold the table's labels; "
-        "if those head its columns, pass --transpose. Otherwise add those rows to the metadata, or "
-        "remove them from the table.",
+        f"if those {turn} --transpose. Otherwise add those rows to the metadata, or remove them "
+        "from the table.",
         one_to_one=False,
     )
     if len(unused := frame.index.delete(np.unique(positions))):

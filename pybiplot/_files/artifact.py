@@ -7,6 +7,8 @@ repeats metadata.yaml further down, for each ancestor.
 import io
 import re
 import zipfile
+from contextlib import suppress
+from pathlib import Path
 from typing import Literal, NamedTuple
 
 from pybiplot._errors import DataError
@@ -38,7 +40,7 @@ _CONTENTS: dict[Kind, _Content] = {
         "DistanceMatrix",
         "distance-matrix.tsv",
         "distances",
-        "Read it with pybiplot.read_distances, or give it to the command pcoa.",
+        "Read it with pybiplot.read_distances, or give it to the command with --method pcoa.",
     ),
     "tree": _Content(
         "Phylogeny[",
@@ -55,6 +57,18 @@ _LONGEST_METADATA = 2**16
 def is_artifact(data: bytes) -> bool:
     """Return whether these are the bytes of an artifact or a visualization, even a cut one."""
     return bool(_UUID_FIRST.match(data)) and b"/metadata.yaml" in data
+
+
+def kind_by_name(file: str) -> Kind | None:
+    """Return what a .biom or .qza file seems to hold, without reading its data."""
+    path = Path(file).expanduser()
+    if ".biom" in map(str.lower, path.suffixes):
+        return "table"
+    if path.suffix.lower() == ".qza" and path.is_file():
+        with suppress(Exception), zipfile.ZipFile(path) as archive:  # reading will tell the fault
+            names = {name.partition("/")[2] for name in archive.namelist()}
+            return next(kind for kind, own in _CONTENTS.items() if f"data/{own.file}" in names)
+    return None
 
 
 def payload(data: bytes, wanted: tuple[Kind, ...]) -> bytes:

@@ -13,6 +13,7 @@ from pybiplot._files.atomic import PathLike, as_path, replacing
 from pybiplot._files.writing import write_csv, write_workbook
 from pybiplot._report.folder import write_results
 from pybiplot._results.fit import Fit
+from pybiplot._results.frames import paths
 
 _OTHER_FORMATS = re.compile(r"\.(csv|tsv|txt|xls|xlsm|ods|parquet|json|html|zip)", re.IGNORECASE)
 
@@ -51,7 +52,7 @@ def exported_frames(fit: Fit) -> dict[str, pd.DataFrame]:
         warn("The rows of a Dask frame are not exported. Write them with fit.rows.to_parquet().")
     frames = {"eigenvalues": fit.eigenvalues}
     frames |= {part: fit.coordinates(part) for part in parts if part != "variables"}
-    frames |= {"trajectories": fit.trajectories, "variables": fit.variables}
+    frames |= {"trajectories": _trajectories(fit), "variables": fit.variables}
     frames |= {"glance": fit.glance(), "spectrum": fit.spectrum.to_frame(), "axes": fit.axes()}
     described = {"level_means": fit.level_means, "describe": fit.describe()}
     # A map of distances exports the same tables, whether it measured them or was given them.
@@ -63,6 +64,16 @@ def exported_frames(fit: Fit) -> dict[str, pd.DataFrame]:
         name: _flat(frame, labelled=name.startswith(("rows", "columns")))
         for name, frame in frames.items()
     }
+
+
+def _trajectories(fit: Fit) -> pd.DataFrame:
+    if not fit._model.column_map.has_slow_paths:
+        return fit.trajectories
+    warn(
+        "The trajectories of so many columns can take hours under this distance, so they are not "
+        "exported. In Python, fit.trajectories works them out."
+    )
+    return paths([], range(fit._model.n_components))
 
 
 def _flat(frame: pd.DataFrame, labelled: bool) -> pd.DataFrame:

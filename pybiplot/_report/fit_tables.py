@@ -14,6 +14,7 @@ from pybiplot._results import frames
 from pybiplot._results.summary import table_title
 
 _FIRST_ROWS, _FEW_ROWS = 50, 100  # of a page without scripts; and the most that a manuscript lists
+_BEST = 30  # of more columns than that, such as the features of a microbiome
 _MEASURES = {
     "": "",
     "_contribution": " contrib.",
@@ -60,8 +61,11 @@ def of_columns(fit: Any, view: View, dims: list[int]) -> list[Table]:
         tables.append(_part(fit, view, "variables", dims))
     if not model.n_columns and len(correlations := fit.correlations):
         order = ranked((correlations.to_numpy()[:, dims] ** 2).sum(axis=1).round(12))
-        frame = correlations.iloc[order].rename_axis("variable")
-        tables.append(Table("Correlations with the dimensions", frame, headers=_headers(fit)))
+        frame, note = correlations.iloc[order].rename_axis("variable"), ""
+        if len(frame) > _FEW_ROWS:
+            frame, note = frame[:_BEST], f"Of {len(frame):,} columns, these follow the map best."
+        title = "Correlations with the dimensions"
+        tables.append(Table(title, frame, headers=_headers(fit), note=note))
     if (metrics := fit._account.tables.get("variables")) is not None:
         blank = [name for name in ("share", "explained") if not np.any(metrics.get(name, 0))]
         tables.append(

@@ -31,6 +31,7 @@ class ColumnMap:
     count = 0  # of the active columns
     summed = 1  # a row is the sum of this many points; plots stretch them by this number
     straight: frozenset[Hashable] = frozenset()  # variables whose axes are straight lines
+    has_slow_paths = False  # whether the trajectories are too costly to work out unasked
     supplementary: frozenset[Hashable] = frozenset()
     passive: tuple[tuple[Hashable, Hashable], ...] = ()  # (column, level): listed, but not drawn
     ordered: frozenset[Hashable] = frozenset()  # variables whose levels have an order

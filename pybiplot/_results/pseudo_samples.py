@@ -7,7 +7,7 @@ rows, each given that value and placed anew. Values are read back by regression 
 import copy
 from collections.abc import Collection, Hashable, Iterable, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
@@ -16,13 +16,14 @@ import pandas as pd
 from pybiplot._arrays import Array, Floats, ratio
 from pybiplot._design.labels import label_index
 from pybiplot._engine.additive import Placement
-from pybiplot._engine.regression import mean_of, regress_column
+from pybiplot._engine.regression import ColumnRegression, mean_of, regress_column
 from pybiplot._frames.columns.coding import Column, QuantityCoding
 from pybiplot._frames.table import Table
 from pybiplot._matrices import dense
 from pybiplot._metrics.columns.cyclic import periods_of
 from pybiplot._metrics.rows.presence import Presences
 from pybiplot._metrics.rows.summed import SummedDistance
+from pybiplot._metrics.rows.unifrac import UniFrac
 from pybiplot._metrics.terms import plain_term
 from pybiplot._progress import progress
 from pybiplot._results import frames
@@ -32,6 +33,7 @@ from pybiplot._results.parts import Measures, Part, Trajectory, Variable
 from pybiplot._results.rows import DistanceRows
 
 _MOST_KNOTS = 12
+_MOST_COLUMNS, _MOST_TIPS = 2_000, 100  # the time of all paths grows with the square of these
 
 
 class PseudoSampleColumns(ColumnMap):
@@ -54,12 +56,17 @@ class PseudoSampleColumns(ColumnMap):
         self.ordered = frozenset(name for name, c in self.columns.items() if c.kind == "ordered")
         if isinstance(self._distance, SummedDistance):
             self.periods = periods_of(term.kernel for term in self._distance.terms)
-        self.regressions = {
-            name: regress_column(rows.fitted, column, table.weights)
-            for name, column in self.columns.items()
-        }
         self.regressed = regressed or self._regressed()
         self._known: dict[tuple[int, float], Floats] = {}
+        most = _MOST_TIPS if isinstance(self._distance, UniFrac) else _MOST_COLUMNS
+        self.has_slow_paths = self.count > most
+
+    @cached_property
+    def regressions(self) -> dict[Hashable, ColumnRegression]:
+        return {
+            name: regress_column(self._rows.fitted, column, self.table.weights)
+            for name, column in self.table.columns.items()
+        }
 
     def _regressed(self) -> AdditiveColumns:
         # A missing cell counts as its column's mean, so the scatter is that of all rows.

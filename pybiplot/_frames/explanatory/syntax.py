@@ -24,6 +24,7 @@ _TOKEN = re.compile(
     rf"|(?P<call>(?:\w+::)?{_NAME})\s*\(|(?P<keyword>{_NAME})\s*=(?!=)|(?P<name>{_NAME}|\.|\w+)"
     r"|(?P<operator>%in%|%/?%|\*\*|[=!<>]=|<(?!-)|[-+*/:^(),>!&|])|(?P<end>\Z)"
 )
+_HYPHENATED = re.compile(rf"{_NAME}(?:-{_NAME})+")
 _QUOTED_AS_IN_R = re.compile(r"`((?:\\[`\\]|[^`\\])+)`")
 _SPACE, _ESCAPE = re.compile(r"\s*"), re.compile(r"\\(.)")
 _CONSTANTS = {"TRUE": True, "FALSE": False, "T": True, "F": False, "pi": 3.141592653589793}
@@ -132,6 +133,10 @@ class Parser:
         self._word, self._end = found[self._kind], found.end()
         if self._kind == "operator":
             self._word = self._word.replace("**", "^")
+        elif self._kind == "name" and (whole := _HYPHENATED.match(source, start)):
+            # Such as QIIME 2's body-site, unless it can be read as a difference.
+            if whole[0] in self._columns and set(whole[0].split("-")) - set(self._columns):
+                self._word, self._end = whole[0], whole.end()
         elif self._kind == "quoted":
             self._word, in_r = self._word.replace("``", "`"), _QUOTED_AS_IN_R.match(source, start)
             if in_r and self._word not in self._columns:

@@ -34,7 +34,9 @@ def text_column(name: str, labels: Any) -> dict[str, Any]:
 
 
 def _is_huge(values: pd.Index | pd.Series) -> bool:
-    return values.dtype.kind in "iu" and bool((abs(values.dropna().astype(float)) >= _EXACT).any())
+    if values.dtype.kind not in "iu":
+        return False
+    return bool((abs(values.to_numpy(dtype=float, na_value=0)) >= _EXACT).any())
 
 
 class ColumnWriter:
