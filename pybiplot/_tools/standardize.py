@@ -48,8 +48,8 @@ def standardize(
         total. "wisconsin" divides by the columns' maxima, and then by the rows' totals.
         "presence" gives 1 or 0, and "log1p" log(1 + x). "clr" gives logarithms less their row's
         mean; "rclr" does so for the positive cells, and leaves the zeros. "max" divides each
-        column by its maximum, and "range" makes it run from 0 to 1, even from below 0. "log" gives 1 + log₂ x, and
-        leaves the zeros.
+        column by its maximum, and "range" makes it run from 0 to 1, even from below 0. "log"
+        gives 1 + log₂ x, and leaves the zeros.
     pseudocount : float, optional
         For "clr", which takes no zeros: what to add to every cell. Half the smallest positive value
         suits, and one that is far from the table's scale draws a warning.
