@@ -80,6 +80,7 @@ class PseudoSampleColumns(ColumnMap):
     def showing(self, names: Collection[Hashable], straight: bool = False) -> Self:
         """Return a view for a plot, which pays only for these columns, or has `straight` axes."""
         view = copy.copy(self)
+        view.regressions = self.regressions  # which are thus worked out only once
         view.columns = {name: column for name, column in self.columns.items() if name in names}
         view.straight = self.regressed.straight if straight else frozenset()
         return view
