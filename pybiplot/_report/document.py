@@ -37,6 +37,7 @@ class Table:
     _: KW_ONLY
     headers: Mapping[Any, str] = field(default_factory=dict)  # where the usual ones will not do
     note: str = ""
+    lines: int | None = None  # to print, if fewer than a format would; its CSV file has them all
 
 
 @dataclass(frozen=True, eq=False)

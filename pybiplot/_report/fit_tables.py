@@ -1,6 +1,7 @@
 """These are the tables of a fit's chapter, under the field's names for its dimensions."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from pybiplot._results import frames
 from pybiplot._results.summary import table_title
 
 _FIRST_ROWS, _FEW_ROWS = 50, 100  # of a page without scripts; and the most that a manuscript lists
-_BEST = 30  # of more columns than that, such as the features of a microbiome
+_BEST, _MANY = 30, 200  # so many lines are printed of more columns, such as a microbiome has
 _MEASURES = {
     "": "",
     "_contribution": " contrib.",
@@ -59,19 +60,21 @@ def of_columns(fit: Any, view: View, dims: list[int]) -> list[Table]:
             tables.append(_part(fit, view, name, dims))
     if has["variables"] > has["columns"]:
         tables.append(_part(fit, view, "variables", dims))
-    if not model.n_columns and len(correlations := fit.correlations):
-        order = ranked((correlations.to_numpy()[:, dims] ** 2).sum(axis=1).round(12))
-        frame, note = correlations.iloc[order].rename_axis("variable"), ""
-        if len(frame) > _FEW_ROWS:
-            frame, note = frame[:_BEST], f"Of {len(frame):,} columns, these follow the map best."
-        title = "Correlations with the dimensions"
-        tables.append(Table(title, frame, headers=_headers(fit), note=note))
+    if not model.n_columns and len(frame := best_correlated(fit, dims)):
+        tables.append(Table("Correlations with the dimensions", frame, headers=_headers(fit)))
     if (metrics := fit._account.tables.get("variables")) is not None:
         blank = [name for name in ("share", "explained") if not np.any(metrics.get(name, 0))]
         tables.append(
             Table("Each column's metric and share", metrics.drop(columns=blank, errors="ignore"))
         )
-    return tables
+    return [replace(own, lines=_BEST) if len(own.frame) > _MANY else own for own in tables]
+
+
+def best_correlated(fit: Any, dims: Sequence[int]) -> pd.DataFrame:
+    """Return the columns' correlations, first of those that follow these dimensions best."""
+    frame: pd.DataFrame = fit.correlations
+    order = ranked((frame.to_numpy()[:, dims] ** 2).sum(axis=1).round(12))
+    return frame.iloc[order].rename_axis("variable")
 
 
 def _part(fit: Any, view: View, name: str, dims: list[int]) -> Table:

@@ -87,6 +87,7 @@ class PrintedTable:
 def printed(table: Table, most_lines: int, most_columns: int, minus: str = "-") -> PrintedTable:
     """Return a table as text, cut to a size."""
     whole, which = excerpt(table.frame)
+    most_lines = table.lines or most_lines
     frame, notes = whole.iloc[:most_lines, :most_columns], [table.note, which]
     if (void := marked_lines(frame)).any() and "p_value" in frame:
         notes += untested_words(in_sentence(printed_names([frame]), frame["variable"][void]))

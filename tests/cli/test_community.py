@@ -10,6 +10,7 @@ import pybiplot as pb
 from pybiplot._cli.arguments import parse
 from tests.cli.test_groups import DUNE, ENV, TREE, USE, assert_written
 from tests.files.test_read_biom import artifact
+from tests.report.pages import explorer_data
 
 pytestmark = pytest.mark.filterwarnings("ignore::pybiplot.DataWarning")
 
@@ -89,11 +90,19 @@ def test_a_hyphen_is_a_minus_only_between_columns():
 
 
 def test_many_features_make_no_endless_export_or_table(tmp_path):
-    table = pd.DataFrame(np.random.default_rng(0).poisson(1, (8, 120))).add_prefix("f")
+    table = pd.DataFrame(np.random.default_rng(0).poisson(1, (8, 210))).add_prefix("f")
     options = {"distance": "unifrac", "tree": f"[&R]({':1,'.join(table)}:1);"}
     fit = pb.aod(table, np.arange(8) % 3, permutations=0, **options)
     with pytest.warns(pb.DataWarning, match="trajectories"):
         fit.export(tmp_path)
     assert pd.read_csv(tmp_path / "trajectories.csv").empty
     text = pb.pcoa(table, **options).report(tmp_path / "report.md").read_text("utf-8")
-    assert "Of 120 columns, these follow the map best" in text and text.count("\n| f") == 30
+    assert "first 30 of 210 lines" in text and text.count("\n| f") == 30
+
+
+def test_the_page_of_a_pcoa_holds_the_features_that_follow_it_best(tmp_path, monkeypatch):
+    monkeypatch.setattr("pybiplot._report.explorer.columns._MOST_COLUMNS", 3)
+    fit = pb.pcoa(DUNE, distance="bray_curtis")
+    held = explorer_data(fit.report(tmp_path / "report.html"))["columns"]
+    best = fit.correlations.pow(2).sum(axis=1).nlargest(3).index
+    assert [own["name"] for own in held] == list(best)

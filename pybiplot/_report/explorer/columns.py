@@ -17,6 +17,7 @@ from pybiplot._plotting.names import Wording, checked_names
 from pybiplot._plotting.semantics import Mapped
 from pybiplot._report.explorer.planes import MapMaker
 from pybiplot._report.explorer.values import ColumnWriter
+from pybiplot._report.fit_tables import best_correlated
 from pybiplot._results.shaping import shapers
 
 _MOST_COLUMNS = 2_000
@@ -99,7 +100,11 @@ class HeldColumns:
         names = [name for name in table.columns.tolist() if name not in taken]
         most = min(_MOST_COLUMNS, _MOST_READ // length)
         if len(names) > min(most, _MOST_STORED // length):
-            best = best_columns(self._maker.fit, most, in_order=False)[0]
+            fit = self._maker.fit
+            if fit._model.n_columns:
+                best = best_columns(fit, most, in_order=False)[0]
+            else:  # as in a map of distances, which has no place for them
+                best = list(best_correlated(fit, range(fit._model.n_components)).index[:most])
             ranks = {name: rank for rank, name in enumerate(best)} | dict.fromkeys(needed, -1)
             names = sorted(names, key=lambda name: ranks.get(name, most))[:most]
         table = table.iloc[:, table.columns.get_indexer(names)] if names else table.iloc[:, :0]
