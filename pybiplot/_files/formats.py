@@ -31,6 +31,7 @@ _FOREIGN = {
     rb"<(!doctype html|html|table)": "a web page",
     rb"<\?xml": "XML",
     rb"\{\\rtf": "rich text",
+    rb"(\[&[ru]\]\s*)?(\({3}|\(+[^\s)]*:[\d.e-]+,)": "a Newick tree (for tree= or --tree)",
     rb'\{\s*"|\[\s*\{': "JSON",
     rb"(rd[xab][23]\n)?[xb]\n\0|rda[23]\n": "R objects (.rds or .RData; use R's write.csv)",
 }

@@ -76,7 +76,8 @@ def _parsed(newick: str) -> Tree:
         if is_tip:
             starts.append(len(names))
             open_clades += [len(names)] * opened.count("(")
-            names.append(bare.strip() if in_quotes is None else in_quotes.replace("''", "'"))
+            # scikit-bio doubles an apostrophe in a name without quotes too
+            names.append((bare.strip() if in_quotes is None else in_quotes).replace("''", "'"))
         elif "(" in opened:
             raise _fault(text, position, "a comma is missing")
         else:

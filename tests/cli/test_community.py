@@ -24,7 +24,7 @@ def quick(run, monkeypatch):
         "pybiplot._cli.command._write", lambda results, flags: results.write_tables(Path(flags.out))
     )
     DUNE.to_csv("table.csv")
-    ENV.rename(columns={"Management": "land-use"}).to_csv("sites.csv")
+    ENV[["A1"]].assign(**{"land-use": USE}).to_csv("sites.csv")
     Path("tree.nwk").write_text(TREE)
 
     def said(line):
@@ -106,3 +106,9 @@ def test_the_page_of_a_pcoa_holds_the_features_that_follow_it_best(tmp_path, mon
     held = explorer_data(fit.report(tmp_path / "report.html"))["columns"]
     best = fit.correlations.pow(2).sum(axis=1).nlargest(3).index
     assert [own["name"] for own in held] == list(best)
+
+
+def test_a_tree_is_no_table_and_keeps_its_apostrophes(quick):
+    assert "It holds a Newick tree" in quick("tree.nwk")[1]
+    table = pd.DataFrame([[1, 0], [1, 1]], columns=["Darwin's", "b"])
+    assert pb.distances(table, metric="unifrac", tree="(Darwin''s:1,b:3);").iloc[0, 1] == 0.75
