@@ -106,6 +106,13 @@ class Notes:
         warn(message)
 
 
+class HeldNotes(Notes):
+    """Its warnings wait until the data are known to raise no error."""
+
+    def warn(self, message: str) -> None:
+        self.messages.append(message)
+
+
 def quoted(label: Any) -> str:
     if isinstance(label, tuple):
         return f"({', '.join(map(quoted, label))})"

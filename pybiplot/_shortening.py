@@ -3,10 +3,12 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from itertools import accumulate, islice
 from typing import Any
 
 _LONGEST_WORD = 12  # a cut moves to a space only if one is this near
 _LEAST = 8  # characters that are worth showing of where texts differ; else they are numbered
+_LONGEST_LIST = 240
 _ASKING = "how|what|which|who|when|where|why|do|does|did|have|are|is|would|to what"
 _LEAD_IN = re.compile(rf"(?i)^(?!(?:{_ASKING})\b).*?[,.:] (?=(?:{_ASKING})\b.*\?)")
 _ASIDE = re.compile(r"(?<=\?) (?:Please|Select|Tick|Check|Choose|Use|\().*| \([^()]* [^()]*\)")
@@ -30,6 +32,12 @@ def named(labels: Iterable[Any], most: int = 12) -> str:
     texts = [" ".join(map(str, own)) if isinstance(own, tuple) else str(own) for own in labels]
     more = [f"{len(texts) - most:,} more"] if len(texts) > most else []
     return and_joined([*map(one_line, texts[:most]), *more])
+
+
+def how_many_fit(labels: Iterable[Any], most: int = 8) -> int:
+    """Return how many labels a message lists: fewer, if they are whole questions."""
+    lengths = accumulate(len(str(label)) for label in islice(labels, most))
+    return max(1, sum(length <= _LONGEST_LIST for length in lengths))
 
 
 def shortened(texts: Sequence[str], most: int) -> list[str]:
@@ -74,8 +82,9 @@ def _gist(text: str, most: int) -> str:
     """Return a long question in English with fewer of the words that any question has."""
     if "?" not in text:
         return text
-    for needless in (_ASIDE, _LEAD_IN):
-        text = needless.sub("", text) if len(text) > most else text
+    text = _ASIDE.sub("", text) if len(text) > most else text
+    if len(text) > most and (lead_in := _LEAD_IN.match(text)):
+        text = text[lead_in.end()].upper() + text[lead_in.end() + 1 :]
     while len(text) > most and (runs := list(_FILLERS.finditer(text))):
         run = max(runs, key=lambda run: len(run[0]))
         text = f"{text[: run.start()]}…{text[run.end() :]}"
@@ -87,5 +96,5 @@ def _without_middle(text: str, most: int) -> str:
         return text
     head = text[: _word_start(text, most // 2 + 1)].rstrip()
     tail = text[len(head) + 1 - most :]
-    space = tail.find(" ", 0, min(_LONGEST_WORD, len(tail) // 2))
+    space = tail.replace("…", " ").find(" ", 0, min(_LONGEST_WORD, len(tail) // 2))
     return f"{head.rstrip('…')}…{tail[space + 1 :].lstrip('…')}"

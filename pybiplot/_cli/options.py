@@ -19,6 +19,7 @@ from pybiplot._files.reading import FILE_OPTIONS
 from pybiplot._methods.table import METHODS
 
 _WORDS = {"none": None, "true": True, "false": False}
+_IN_DOUBLE_QUOTES = re.compile(r"[.,]|[\w /]*'[\w /']*")  # as any shell reads "Don't know"
 _WITH_FLAGS = {
     "groups": "--groups",
     "metrics": "--metric",
@@ -142,7 +143,7 @@ def in_flags(error: Exception | str, options: Collection[str]) -> str:
 
 def _flag(mentioned: Mention, options: Collection[str]) -> str:
     text, name, values = mentioned
-    words = [f'"{value}"' if value in (".", ",") else shlex.quote(value) for value in values]
+    words = [f'"{own}"' if _IN_DOUBLE_QUOTES.fullmatch(own) else shlex.quote(own) for own in values]
     if name == "header" and values == ["False"]:
         return "--no-header"
     if name == "survey":

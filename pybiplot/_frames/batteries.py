@@ -68,7 +68,7 @@ def stem_sentences(texts: Iterable[object]) -> list[str]:
             items[text.stem].append(text)
     stems = shortened(list(items)[:_MOST_SAID], _LONGEST_STEM)
     said = [
-        f"{named((f'“{item}”' for item in shortened(own, 40)), 3)} "
+        f"{named((f'“{item}”' for item in shortened(own, 40)), 3 + (len(own) == 4))} "
         f"complete{'s' * (len(own) == 1)} “{stem}”."
         for stem, own in zip(stems, items.values(), strict=False)
     ]

@@ -13,6 +13,7 @@ import pandas as pd
 from pybiplot._arrays import Mask
 from pybiplot._errors import DataError, Notes, counted, joined, listed, mention, quoted
 from pybiplot._frames.columns.coding import Column
+from pybiplot._shortening import how_many_fit
 
 Gaps = Mapping[Any, Mask | int]
 CENTRED = "put at their column's centre"
@@ -24,7 +25,8 @@ OR_ZERO = (
 
 def describe_gaps(gaps: Gaps) -> str:
     """Return the columns' names, each with its number of missing cells."""
-    return joined(f"{quoted(name)} ({counted(int(np.sum(w)), 'cell')})" for name, w in gaps.items())
+    each = (f"{quoted(name)} ({counted(int(np.sum(w)), 'cell')})" for name, w in gaps.items())
+    return joined(each, how_many_fit(gaps))
 
 
 def missing_error(gaps: Gaps, rows: pd.Index | None, way_out: str = _ANOTHER_RULE) -> DataError:

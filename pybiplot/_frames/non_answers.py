@@ -19,8 +19,9 @@ from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.columns.kinds import plain
 from pybiplot._frames.columns.levels import LevelCoding
 from pybiplot._frames.columns.numbers import ScoreCoding
+from pybiplot._frames.printed_names import Printed, in_sentence
 from pybiplot._frames.steps import Among, Step
-from pybiplot._shortening import named
+from pybiplot._shortening import how_many_fit, named
 
 _CODES = "_pybiplot_codes"  # in attrs, as one JSON string, which is cheap to copy and suits Parquet
 _LONGEST = 80
@@ -169,18 +170,18 @@ class NonAnswers:
 
     def sentences(self) -> list[str]:
         """Return what was done with them, and with a file's user-missing codes."""
-        kinds = {
-            "These non-answers were treated as missing": {n: self._shown(n) for n in self.values},
-            "The file's user-missing codes were read as missing": self.declared,
-        }
-        return [f"{said}: {by_value(own)}." for said, own in kinds.items() if own]
+        shown = {name: self._shown(name) for name in self.values}
+        said = [f"These non-answers were treated as missing: {by_value(shown)}."] if self else []
+        return said + self.remarks({})
+
+    def remarks(self, printed: Printed) -> list[str]:
+        """Return what became of a file's user-missing codes, which needs no warning."""
+        said = "The file's user-missing codes were read as missing"
+        return [f"{said}: {by_value(self.declared, printed)}."] if self.declared else []
 
     def report(self, notes: Notes, advice: str = "") -> None:
-        """Warn of those that were removed. The file's own missing codes need only a remark."""
-        said = self.sentences()
         if self:
-            notes.warn(f"{said.pop(0)} {advice}".strip())
-        notes.messages += said
+            notes.warn(f"{self.sentences()[0]} {advice}".strip())
 
 
 def code_in_words(code: Any, label: str | None) -> str:
@@ -188,8 +189,10 @@ def code_in_words(code: Any, label: str | None) -> str:
     return f'{text} ("{label}")' if label else text
 
 
-def by_value(shown: Mapping[Hashable, Sequence[str]]) -> str:
+def by_value(shown: Mapping[Hashable, Sequence[str]], printed: Printed | None = None) -> str:
     """Return each value with its columns; or if that is long, all values and then all columns."""
+    if printed:
+        shown = dict(zip(in_sentence(printed, shown), shown.values(), strict=True))
     owners: dict[str, list[Hashable]] = {}
     for name, texts in shown.items():
         for text in texts:
@@ -198,4 +201,6 @@ def by_value(shown: Mapping[Hashable, Sequence[str]]) -> str:
     for text, names in owners.items():
         alike.setdefault(tuple(names), []).append(text)
     alike = alike if len(alike) <= 4 else {tuple(shown): list(owners)}
-    return "; ".join(f"{named(texts)} in {named(names, 8)}" for names, texts in alike.items())
+    return "; ".join(
+        f"{named(texts)} in {named(names, how_many_fit(names))}" for names, texts in alike.items()
+    )

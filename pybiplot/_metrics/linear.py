@@ -1,12 +1,13 @@
 """The active columns of a linear method must all be numbers."""
 
 from collections.abc import Collection, Hashable, Mapping, Sequence
+from itertools import chain
 from typing import Any, cast
 
 import pandas as pd
 
 from pybiplot._design.per_row import named_columns
-from pybiplot._errors import DataError, Notes, listed, mention_method, quoted
+from pybiplot._errors import DataError, Notes, listed, mention, mention_method, quoted
 from pybiplot._frames.column_checks import numbers_as_text, reason_under
 from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.columns.levels import LevelCoding
@@ -15,9 +16,11 @@ from pybiplot._frames.intake import check_size
 from pybiplot._frames.missing_rule import CENTRED, MissingRule
 from pybiplot._frames.non_answers import by_value, spelled_as_non_answers
 from pybiplot._frames.prepare import prepare_table
+from pybiplot._frames.printed_names import Printed, in_sentence
 from pybiplot._frames.table import Table
 from pybiplot._metrics.auto.non_answers import find_non_answers
 from pybiplot._metrics.terms import MetricPlan
+from pybiplot._shortening import named
 
 _PAIRWISE = f"left out of the correlations, and {CENTRED} for the scores"
 
@@ -62,13 +65,17 @@ def prepare_quantities(
             f"{mention_method('biplot')}, which maps numbers and categories together.{hints}"
         )
     _doubt_steps(frame, [column for column in others if column.kind == "ordered"], notes)
+    rule = MissingRule(missing, _PAIRWISE) if missing == "pairwise" else None
+    if method == "factor_analysis" and missing == "drop":
+        advice = f"To use every answer, pass {mention(missing='pairwise')}."
+        rule = MissingRule(missing, remark=advice)
     return prepare_table(
         frame,
         notes,
         missing=missing,
         row_weights=row_weights,
         covariates=covariates,
-        rule=MissingRule(missing, _PAIRWISE) if missing == "pairwise" else None,
+        rule=rule,
         supplementary=list(supplementary),
         form=lambda name: "numbers" if name in scored else None,
     )
@@ -78,9 +85,11 @@ def _doubt_steps(frame: pd.DataFrame, ordered: Sequence[Column], notes: Notes) -
     """Warn of non-answers among ordered levels, which get a code like any other."""
     names = [c.name for c in ordered if spelled_as_non_answers(cast(LevelCoding, c.coding).levels)]
     if names and (found := find_non_answers(frame[names])):
+        shown = {name: [f'"{level}"' for level in own] for name, own in found.values.items()}
+        levels = list(dict.fromkeys(chain(*found.values.values())))
         notes.warn(
-            f"These non-answers count as steps of their scales: {by_value(found.values)}. Make "
-            "them missing first."
+            f"These non-answers count as steps of their scales: {by_value(shown)}. Make them "
+            f"missing first, as by reading the file with {mention(missing_values=levels)}."
         )
 
 
@@ -98,11 +107,12 @@ class LinearPlan(MetricPlan):
         return super()._choose(column)
 
 
-def remarks_on_codes(table: Table) -> list[str]:
+def remarks_on_codes(table: Table, printed: Printed) -> list[str]:
     """Return the remark that ordered categories were taken as numbers, if any were."""
     names = [column.name for column in table.active if column.kind == "ordered"]
+    shown = named(in_sentence(printed, names), 4) if printed.keys() & names else listed(names)
     remark = (
-        f"The ordered categories {listed(names)} count by their codes: 1, 2, 3 and so on, or "
+        f"The ordered categories {shown} count by their codes: 1, 2, 3 and so on, or "
         "their labels where those are numbers."
     )
     return [remark] if names else []

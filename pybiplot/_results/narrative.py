@@ -66,6 +66,7 @@ def _course(low: list[str], high: list[str]) -> str:
 
 def label_texts(labels: Iterable[Any]) -> list[str]:
     """Return labels short enough for a sentence, which differ wherever the labels do."""
+    labels = (int(own) if isinstance(own, float) and own.is_integer() else own for own in labels)
     texts = (", ".join(map(str, own)) if isinstance(own, tuple) else str(own) for own in labels)
     return shortened(list(map(one_line, texts)), _LONGEST)
 

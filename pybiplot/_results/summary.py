@@ -140,6 +140,8 @@ def account(model: Model, call: Call, notes: tuple[str, ...]) -> Account:
             choice, code = [call.why, "fit.code has the whole call, which is long."], None
     remarks = [_stress_remark(model.mds)] if model.mds else []
     remarks += in_survey.remarks(model)
+    if (table := model.row_map.typed) is not None and table.non_answers is not None:
+        remarks += table.non_answers.remarks(model.printed)
     return Account(headline, findings, choice, code, tables, remarks + model.remarks(), notes)
 
 

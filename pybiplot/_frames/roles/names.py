@@ -81,6 +81,9 @@ MAYBE_PAPERWORK = re.compile(
     r"user language|distribution channel|location (latitude|longitude)|"
     r"(start|end)(ed)? ?(date|time|at)?"
 )
+_LIMESURVEY_CODE = re.compile(  # as in "submitdate. Date submitted"
+    r"^(submitdate|lastpage|startlanguage|seed|startdate|datestamp|ipaddr|interviewtime)\. "
+)
 
 _WEIGHT = r"(weights?|wt|wts|wgt|wght)"
 SURVEY_WEIGHT = re.compile(
@@ -128,7 +131,7 @@ def title(name: Hashable) -> str:
 
 @lru_cache(maxsize=4096)
 def _words(text: str) -> str:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", _LIMESURVEY_CODE.sub("", text))
     return " ".join(re.findall(r"[^\W_]+|[#%]", spaced.casefold()))
 
 

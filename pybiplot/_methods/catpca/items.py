@@ -8,23 +8,23 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import MARGIN, Floats
-from pybiplot._design.labels import known_names
+from pybiplot._design.labels import known_names, sorted_order
 from pybiplot._design.per_row import named_columns
 from pybiplot._design.weights import variance_divisor
-from pybiplot._errors import DataError, Notes, listed, mention, quoted, silenced
+from pybiplot._errors import DataError, HeldNotes, Notes, listed, mention, quoted
 from pybiplot._frames.columns.coding import Column, Marginal, Moments
 from pybiplot._frames.columns.kinds import QUANTITIES, kind_of, plain
 from pybiplot._frames.columns.levels import LevelCoding, in_order
 from pybiplot._frames.columns.numbers import ScoreCoding, not_numbers
 from pybiplot._frames.columns.read import Form, read_column
 from pybiplot._frames.columns.warps import RankCoding
-from pybiplot._frames.non_answers import NonAnswers
+from pybiplot._frames.non_answers import NonAnswers, file_codes
 from pybiplot._frames.prepare import prepare_table
 from pybiplot._frames.table import Table
 from pybiplot._memory import check_memory
 from pybiplot._metrics.auto.non_answers import non_answers_among
+from pybiplot._metrics.auto.rules import known_order
 from pybiplot._metrics.auto.survey import Surveyed
-from pybiplot._metrics.auto.words import scale_order
 from pybiplot._options import check_choice
 from pybiplot._parallel import in_parallel
 
@@ -115,16 +115,15 @@ def read_items(
         return _ordered(column) if asked.get(column.name) == "ordinal" else column
 
     found = _non_answers(frame, asked, {*extra, *named_columns(frame, rules["row_weights"])})
-    with silenced():  # which would say that a constant item was left out
-        held = Notes()
-        if found is not None:
-            frame = found.removed(frame)
-            found.report(held, 'To keep them as levels, scale those items as "nominal".')
-        table = prepare_table(frame, held, form=form, recode=recode, **rules)
+    held = HeldNotes()  # which would say that a constant item was left out
+    if found is not None:
+        frame = found.removed(frame)
+        found.report(held, 'To keep them as levels, scale those items as "nominal".')
+    table = prepare_table(frame, held, form=form, recode=recode, **rules)
     if constant := [column.name for column in table.constants if column.name not in extra]:
         raise DataError(
             f"These items have a single answer, so there is nothing to scale: {listed(constant)}. "
-            "Drop them."
+            f"Drop them with {mention('drop', 'DataFrame.drop')}."
         )
     weights = table.weights
     items = in_parallel(lambda c: _item(c, asked.get(c.name), weights), table.active, len(weights))
@@ -147,13 +146,14 @@ def _asked(scaling: Any, names: pd.Index, extra: list[Hashable]) -> dict[Hashabl
 def _non_answers(
     frame: pd.DataFrame, asked: Mapping[Hashable, str], inactive: set[Hashable]
 ) -> NonAnswers | None:
-    """Return those of the ordinal items, if there are any such items."""
-    seen = []
+    """Return those of the ordinal items, and the numbers that a file labels as such."""
+    seen, labelled = [], {name for name, own in file_codes(frame).items() if own.kept}
     for name, dtype in frame.dtypes.items():
-        if name in inactive or asked.get(name, "ordinal" if dtype.kind == "O" else "") != "ordinal":
+        usual = "ordinal" if dtype.kind == "O" or name in labelled else ""
+        if name in inactive or asked.get(name, usual) != "ordinal":
             continue
         kind = kind_of(cells := plain(frame[name]))
-        if name in asked or kind == "ordered":
+        if name in asked or name in labelled or kind == "ordered":
             # The rules need only the distinct values, so the rows are neither sorted nor counted.
             column = read_column(
                 pd.Series(cells.unique(), name=name) if kind in QUANTITIES else cells
@@ -167,14 +167,17 @@ def _non_answers(
 
 
 def _ordered(column: Column) -> Column:
-    """Return text in the order of its numbers, or of its words if they are a known scale."""
+    """Return text in the order of its numbers, of a known scale's words, or of a file's codes."""
     if column.kind not in ("text", "category"):
         return column
     levels = cast(LevelCoding, column.coding).levels
     if not not_numbers(labels := pd.Series(levels, dtype=object)).any():
         return in_order(column, levels[np.argsort(pd.to_numeric(labels).to_numpy())].tolist())
-    order = scale_order(list(levels)) if all(isinstance(own, str) for own in levels) else None
-    return in_order(column, order.levels) if order else column
+    if order := known_order(column):
+        return in_order(column, order.levels)
+    # Categories that nobody has put in order are sorted.
+    arranged = (np.diff(sorted_order(levels)) < 0).any()
+    return column.changed(kind="ordered") if arranged else column
 
 
 def _item(column: Column, scaling: str | None, weights: Floats) -> Item:

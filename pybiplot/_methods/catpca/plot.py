@@ -9,6 +9,7 @@ import numpy as np
 
 from pybiplot._design.labels import known_names
 from pybiplot._errors import DataError
+from pybiplot._frames.printed_names import in_sentence
 from pybiplot._methods.catpca.model import CatPCAModel
 from pybiplot._plotting.layers.variables import FEW_ROWS
 from pybiplot._plotting.maps import Map, MapKind, assembled, variable_layers
@@ -31,6 +32,7 @@ from pybiplot._plotting.semantics import group_colors
 from pybiplot._plotting.view import Layer, View, wording_of
 from pybiplot._results.fit import Fit
 from pybiplot._results.parts import Trajectory
+from pybiplot._shortening import named
 
 _FEW_ITEMS, _FEW_TICKS = 6, 30  # so many arrows have room for so many levels
 _REACH = 0.85  # of its arrow's length: where an item's farthest level lies
@@ -57,17 +59,25 @@ CATPCA_MAP = MapKind(PlotOptions, catpca_map)
 
 @dataclass(frozen=True)
 class LevelTicks(Layer):
-    """If the arrows are few, their items' levels are marked along them."""
+    """If the arrows are few, their items' levels are marked along them; else the caption tells."""
 
     def add(self, view: View) -> None:
         model, scene = cast(CatPCAModel, view.model), view.scene
         arrows = (own for own in view.anchors if own.part in ("loadings", "tips"))
         tips = {key[0]: tip for own in arrows for key, tip in zip(own.keys, own.xy, strict=True)}
         names = [n for n in tips if n in model.found.scores and not model.items[n].is_binned]
-        if scene.turns or len(tips) > _FEW_ITEMS or not names:
-            return
         each = [_merged(model.transformation(name), view.words) for name in names]
-        if sum(len(texts) for _, texts in each) > _FEW_TICKS:
+        crowded = len(tips) > _FEW_ITEMS or sum(len(texts) for _, texts in each) > _FEW_TICKS
+        if scene.turns or crowded or not names:
+            ends = [
+                f"{texts[-1]} for {in_sentence(view.words.given, [name])[0]}"
+                for name, (_, texts) in zip(names, each, strict=True)
+                if model.items[name].scaling == "nominal"
+            ]
+            if ends:
+                scene.caption.append(
+                    f"A nominal item's arrow points to its highest level: {named(ends, _FEW_ITEMS)}."
+                )
             return
         for name, (scores, texts) in zip(names, each, strict=True):
             tail = tips[name] * [0, scene.flat]

@@ -14,7 +14,9 @@ from pybiplot._design.per_row import named_columns
 from pybiplot._design.weights import variance_divisor
 from pybiplot._engine.indicators import indicator_products
 from pybiplot._engine.orientation import label_probes
-from pybiplot._errors import DataError, Notes, counted, listed, mention, mention_method
+from pybiplot._errors import DataError, HeldNotes, Notes, counted, listed, mention, mention_method
+from pybiplot._frames.columns.many import read_columns
+from pybiplot._frames.steps import Step, after_steps
 from pybiplot._frames.table import Table
 from pybiplot._methods.linear import factor_solver
 from pybiplot._methods.linear.correlations import Correlation, Pairs, as_items
@@ -31,6 +33,8 @@ from pybiplot._methods.linear.factor_solver import LEAST_UNIQUENESS, Factors
 from pybiplot._methods.linear.plot import FACTOR_MAP
 from pybiplot._methods.linear.resampling import FactorResampler
 from pybiplot._metrics.auto.non_answers import find_non_answers
+from pybiplot._metrics.auto.rules import known_order
+from pybiplot._metrics.auto.words import words_of
 from pybiplot._metrics.terms import Spelling, Term
 from pybiplot._options import (
     as_seed,
@@ -188,30 +192,41 @@ def factor_analysis(
     return FactorAnalysisFit(model, call, notes)
 
 
-class _HeldNotes(Notes):
-    """Its warnings wait until the data are known to raise no error."""
-
-    def warn(self, message: str) -> None:
-        self.messages.append(message)
-
-
 def _questionnaire(data: TableLike, options: SpaceOptions, notes: Notes) -> SummedSpace:
     """Return the items without their non-answers, or refuse those that have a single answer."""
     frame = options.read(data)
     extra = known_names(options.supplementary, frame.columns, "supplementary")
-    found = find_non_answers(frame, [*extra, *named_columns(frame, options.row_weights)])
+    skipped = [*extra, *named_columns(frame, options.row_weights)]
+    found = find_non_answers(frame, skipped)
     found.report(notes)
-    space = cast(SummedSpace, choose_space(found.removed(frame), options, held := _HeldNotes()))
+    frame, steps = found.removed(frame), found.steps()
+    if scales := _scales(frame, skipped):
+        steps.append(Step("astype", None, scales))
+        frame = after_steps(frame, steps[-1:])
+    space = cast(SummedSpace, choose_space(frame, options, held := HeldNotes()))
     if single := [column.name for column in space.table.constants if column.name not in extra]:
         raise DataError(
             "These items have a single answer in the rows that are analysed, and so no "
-            f"correlations: {listed(single)}. Drop them."
+            f"correlations: {listed(single)}. Drop them with {mention('drop', 'DataFrame.drop')}."
         )
     for message in held.messages:
         notes.warn(message)
     space.rows = space.table = replace(space.table, non_answers=found)
-    space.spelling = Spelling(found.steps(), {})
+    space.spelling = Spelling(steps, {})
     return space
+
+
+def _scales(frame: pd.DataFrame, skipped: list[Hashable]) -> dict[Hashable, pd.CategoricalDtype]:
+    """Return ordered dtypes for the items whose answers are "No" and "Yes", or a known scale."""
+    texts = {name for name, dtype in frame.dtypes.items() if dtype.kind in "OU"} - {*skipped}
+    scales = {}
+    for column in read_columns(frame, texts, lambda name: None):
+        levels = sorted(words_of(column), key=str.casefold)
+        if order := known_order(column):
+            scales[column.name] = pd.CategoricalDtype(order.levels, ordered=True)
+        elif not column.is_ordered and [*map(str.casefold, levels)] == ["no", "yes"]:
+            scales[column.name] = pd.CategoricalDtype(levels, ordered=True)
+    return scales
 
 
 def _covariances(terms: Sequence[Term], table: Table) -> Floats:

@@ -245,7 +245,7 @@ class FactorModel(Model):
         suited = f"KMO is {self.kmo():.2f}; under 0.5 the columns are ill suited to factors."
         if self.pairs and self.pairs.needs_smoothing:
             suited = "KMO says little about smoothed correlations."
-        codes = [] if self._is_polychoric else remarks_on_codes(self.row_map.table)
+        codes = [] if self._is_polychoric else remarks_on_codes(self.row_map.table, self.printed)
         return [" ".join([*self._on_pairs(), how, suited, self._on_tests()]), *codes]
 
     def _on_tests(self) -> str:

@@ -49,7 +49,7 @@ class PCAModel(Model):
         )
 
     def remarks(self) -> list[str]:
-        return remarks_on_codes(self.row_map.table) + summary.dominance(self)
+        return remarks_on_codes(self.row_map.table, self.printed) + summary.dominance(self)
 
     def procedure(self, options: Mapping[str, Any]) -> list[str]:
         scaled = scaling_sentences(self.column_map.active_terms, self.column_map.plan)

@@ -112,7 +112,7 @@ def pca(
     """
     call, notes = Call.of(pca, locals()), Notes()
     n_components, frame = check_components(n_components), frame_or_sample(data, row_weights)
-    way_out = f"List them in {mention(supplementary=...)}"
+    way_out = f"Give their levels an order, list them in {mention(supplementary=...)}"
     options = SpaceOptions.of(
         call.options, method="pca", takes="numbers", for_categories=way_out, places_columns=True
     )

@@ -115,6 +115,7 @@ class RotatedModel(Model):
         )
         if self.is_oblique:
             said += " They are correlated, so the loadings are regression weights."
+        self.principal.printed = self.printed
         return [said, *self.principal.remarks()]
 
     def procedure(self, options: Mapping[str, Any]) -> list[str]:

@@ -111,7 +111,7 @@ def _named(given: Any, codes: Codes, option: str) -> dict[Hashable, Mask]:
         if not pd.api.types.is_hashable(level) or level not in codes[name]:
             raise DataError(
                 f"{option} names no observed level of column {quoted(name)}: {quoted(level)}. Its "
-                f"levels are {listed(codes[name], 30)}."
+                f"levels are {_levels_in_words(codes[name])}"
             )
         masks[name][codes[name][level]] = True
     return masks
@@ -131,5 +131,10 @@ def _meant(item: Any, codes: Codes, option: str) -> list[tuple[Hashable, Any]]:
     known = dict.fromkeys(level for levels in codes.values() for level in levels)
     raise DataError(
         f"{option} names no level of an active column: {quoted(item)}. Give levels, (column, "
-        f"level) pairs, or a dict of levels by column. The levels are {listed(known, 30)}."
+        f"level) pairs, or a dict of levels by column. The levels are {_levels_in_words(known)}"
     )
+
+
+def _levels_in_words(levels: Collection[Any]) -> str:
+    gaps = " '(missing)' holds the gaps, and so an SPSS or Stata file's user-missing codes."
+    return f"{listed(levels, 30)}.{gaps * ('(missing)' in levels)}"

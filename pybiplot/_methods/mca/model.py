@@ -230,15 +230,15 @@ class MCAModel(Model):
         if self.column_map.passive:
             said.append(
                 "It was a specific MCA (Le Roux and Rouanet 2010), in which these levels were "
-                f"passive: {self._passive_in_words()}."
+                f"passive: {self._passive_in_words({})}."
             )
         return said
 
-    def _passive_in_words(self) -> str:
+    def _passive_in_words(self, names: Mapping[Any, Any]) -> str:
         shown: dict[Any, list[str]] = {}
         for name, level in self.column_map.passive:
             shown.setdefault(name, []).append(f'"{self.printed.get((name, level), level)}"')
-        return by_value(shown)
+        return by_value(shown, names)
 
     def remarks(self) -> list[str]:
         remarks = []
@@ -248,7 +248,8 @@ class MCAModel(Model):
                 "the inertia. This share belongs to the dimensions together."
             )
         if self.column_map.passive:
-            remarks.append(f"Passive, so not shaping the map: {self._passive_in_words()}.")
+            passive = self._passive_in_words(self.printed)
+            remarks.append(f"Passive, so not shaping the map: {passive}.")
         if hidden := int((~self.burt.listed).sum()):
             remarks.append(f"The subset leaves out {counted(hidden, 'level')}.")
         numbers = (column for column in self.row_map.table.active if column.kind == "number")

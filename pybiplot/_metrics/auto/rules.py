@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pybiplot._arrays import Floats
+from pybiplot._frames.columns.coding import Column
 from pybiplot._metrics.auto.bands import band_order
 from pybiplot._metrics.auto.survey import Surveyed
 from pybiplot._metrics.auto.words import (
@@ -91,12 +92,17 @@ def _of_levels(seen: Surveyed) -> Choice:
         return Choice()
     if order := calendar_order(seen.column):
         return Choice(Metric.cyclic(len(order.levels)), f"{order.reason}, which come round", order)
-    declared = seen.column.kind == "category"
-    if not seen.column.is_ordered and (
-        order := scale_order(words) or band_order(words) or numbered_order(words, declared)
-    ):
+    if order := known_order(seen.column):
         return Choice(None, f"{order.reason}: {order.levels[0]} to {order.levels[-1]}", order)
     return Choice()
+
+
+def known_order(column: Column) -> Order | None:
+    """Return the order that the words of unordered levels imply, if they imply one."""
+    words, declared = words_of(column), column.kind == "category"
+    if column.is_ordered or not 0 < len(words) <= _MOST_WORDS:
+        return None
+    return scale_order(words) or band_order(words) or numbered_order(words, declared)
 
 
 def _of_numbers(seen: Surveyed) -> Choice:

@@ -81,6 +81,11 @@ _GRADES = (
     "somewhat|tend to|partly|rather, moderately|fairly|pretty, quite|mostly, , very|much|highly, "
     "strongly|extremely, completely|totally|entirely|fully"
 )
+_AMOUNTS = (
+    "no, very little|hardly any|almost no, not very much|not much|not too much, little|a little|"
+    "slight, some|only some, moderate|a moderate amount|a fair amount, quite a bit|quite a lot, "
+    "a lot|much, very much|a great deal|great, complete|full|total"
+)
 _OPPOSITES = (
     "oppose support, oppose favor, oppose favour, bad good, poor good, difficult easy, hard easy, "
     "negative positive, worse better, less more, low high, false true, liberal conservative, "
@@ -101,6 +106,8 @@ def _rungs(ladder: str) -> dict[str, int]:
 _SCALES = [(name, _rungs(ladder)) for name, ladders in _LADDERS.items() for ladder in ladders]
 _GRADE = _rungs(_GRADES)
 _GRADED = re.compile(f"(?:({'|'.join(sorted(filter(None, _GRADE), key=len)[::-1])}) )?(.+)")
+_AMOUNT = _rungs(_AMOUNTS)
+_AMOUNT_OF = re.compile(f"({'|'.join(sorted(_AMOUNT, key=len)[::-1])})(?: of)? (.+)")
 
 
 def words_of(column: Column) -> list[str]:
@@ -147,7 +154,16 @@ def scale_order(levels: Sequence[str]) -> Order | None:
         if ordered := by_height(levels, [rungs.get(word) for word in words]):
             return Order(ordered, f"a scale of {name}")
     ordered = by_height(levels, _graded_heights(words)) if all(words) else []
+    ordered = ordered or by_height(levels, _amounts(words))
     return Order(ordered, "a graded scale") if ordered else None
+
+
+def _amounts(words: Sequence[str]) -> list[int | None]:
+    """Return the heights of three or more amounts of one thing, as in "a lot of trust"."""
+    amounts = [_AMOUNT_OF.fullmatch(word.removesuffix(" at all")) for word in words]
+    if len(words) < 3 or len({own and own[2] for own in amounts}) > 1:
+        return [None]
+    return [_AMOUNT[own[1]] if own else None for own in amounts]
 
 
 def numbered_order(levels: Sequence[str], declared: bool) -> Order | None:

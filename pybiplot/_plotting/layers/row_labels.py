@@ -56,7 +56,9 @@ class RowLabels(Layer):
     def _usual(self, names: pd.Index, count: int) -> int:
         """Return how many rows are labelled unasked, or False."""
         # Many rows that are merely numbered, or drawn as a density, gain nothing from labels.
-        anonymous = names.dtype.kind in "iu" and len(names) > ALL_LABELLED / 2
+        kind = names.dtype.kind  # SPSS has only floats
+        numbered = kind in "iu" or (kind == "f" and not (names.to_numpy() % 1).any())
+        anonymous = numbered and len(names) > ALL_LABELLED / 2
         if self.text is None and (anonymous or len(names) > MOST_MARKERS):
             return False
         # Of many, the unlabelled ones need room too.

@@ -40,10 +40,22 @@ class Lines:
     v_tests: Floats
     p_values: Floats
     skews: Floats | None = None  # of the v-tests under chance, where they are taken as normal
+    plain: Floats | None = None  # for a survey, the v-tests that ignore its design
+
+    @property
+    def cautious(self) -> Floats:
+        """Return the v-tests that sentences go by: for a survey, the less extreme of its two.
+
+        A design's variance comes from the rows at hand, and so is far too small where a small group
+        happens to have nobody at a level, or in a long tail.
+        """
+        if self.plain is None:
+            return self.v_tests
+        return np.where(np.abs(self.plain) < np.abs(self.v_tests), self.plain, self.v_tests)
 
 
 def lines_frame(found: Sequence[Lines]) -> pd.DataFrame:
-    """Return the `COLUMNS`, the kinds and the skews, from the highest v-test of each group down."""
+    """Return the `COLUMNS`, `kind`, `skewness` and `cautious`, by group and falling v-test."""
     groups = len(found[0].v_tests)
 
     def cells(field: str) -> Array:
@@ -56,13 +68,14 @@ def lines_frame(found: Sequence[Lines]) -> pd.DataFrame:
     columns = [np.repeat(np.arange(groups) + 1, len(kinds)), *names, *numbers]
     skews = np.hstack([0 * own.v_tests if own.skews is None else own.skews for own in found])
     frame = pd.DataFrame(dict(zip(COLUMNS, columns, strict=True)))
-    frame = frame.assign(kind=kinds * groups, skewness=skews.ravel())[frame["v_test"].notna()]
+    frame = frame.assign(kind=kinds * groups, skewness=skews.ravel(), cautious=cells("cautious"))
+    frame = frame[frame["v_test"].notna()]
     order = np.lexsort((-frame["v_test"].round(9), frame["cluster"]))
     return frame.iloc[order].reset_index(drop=True)
 
 
 def description(view: FitView, codes: Integers, data: Any) -> pd.DataFrame:
-    """Return the `COLUMNS`, `kind` and `skewness`, for the fit's own table if `data` is None."""
+    """Return the `lines_frame`, for the fit's own table if `data` is None."""
     weights = view.row_counts
     active = weights > 0
     groups = Groups(codes[active], weights[active], view.source.sampling)
@@ -84,7 +97,7 @@ def description(view: FitView, codes: Integers, data: Any) -> pd.DataFrame:
         columns = _columns(view, frame if active.all() else frame[active])
         found += map(groups.of, columns)
     if not found:
-        return pd.DataFrame(columns=[*COLUMNS, "kind", "skewness"])
+        return pd.DataFrame(columns=[*COLUMNS, "kind", "skewness", "cautious"])
     return lines_frame(found)
 
 
@@ -156,7 +169,7 @@ class Groups:
             )
             tests = np.where(np.isnan(tests), np.nan, found.values)
         figures = said[:-1, None], said[-1:], tests, _two_sided(tests), skews[:, None]
-        return Lines(names, _nothing(1), column.kind, *figures)
+        return Lines(names, _nothing(1), column.kind, *figures, plain=v_tests[:, None])
 
     def of_levels(self, column: Column) -> Lines:
         levels = column.coding.labels(np.arange(int(column.extent[1]) + 1))
@@ -167,7 +180,7 @@ class Groups:
         if self.sampling is None:
             return lines
         tests = share_tests(self.sampling, self.codes, len(self.sizes), column.values, len(levels))
-        return replace(lines, v_tests=tests.values, p_values=tests.p_values)
+        return replace(lines, v_tests=tests.values, p_values=tests.p_values, plain=lines.v_tests)
 
     def of_counts(self, names: pd.Index, counts: Matrix, totals: Floats) -> list[Lines]:
         """Return each column's share of the clusters' `totals`, as FactoMineR's descfreq."""

@@ -36,7 +36,7 @@ def with_adjusted(lines: pd.DataFrame, shaped: Collection[Hashable]) -> pd.DataF
     """
     tested = np.array([name not in shaped for name in lines["variable"]], dtype=bool)
     count = tests_among(np.full(tested.sum(), lines["cluster"].to_numpy().max(initial=0)))
-    adjusted = adjusted_for(count, lines["v_test"], lines["skewness"])
+    adjusted = adjusted_for(count, lines["cautious"], lines["skewness"])
     return lines.assign(p_adjusted=np.where(tested, adjusted, np.nan))
 
 
@@ -125,7 +125,8 @@ def figure_texts(line: Any) -> list[str]:
     wanted = [(0 if shares else 2) - _magnitude(size), (not shares) - _magnitude(gap)]
     if not shares and not 1e-4 < size < 1e15:
         return [f"{value:.3g}" for value in values]
-    return [f"{value:,.{int(np.clip(max(wanted), 0, 9))}f}{'%' * shares}" for value in values]
+    comma, digits = "," * (size >= 10_000), int(np.clip(max(wanted), 0, 9))  # a year has no comma
+    return [f"{value:{comma}.{digits}f}{'%' * shares}" for value in values]
 
 
 def _magnitude(value: float) -> int:

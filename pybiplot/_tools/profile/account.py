@@ -1,5 +1,6 @@
 """A profile is put into sentences, which name only what chance would not give."""
 
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -54,6 +55,8 @@ def of_groups(found: Findings, printed: Printed) -> tuple[list[str], pd.DataFram
         np.bincount(column.values, w) for w in (found.head_counts, found.outcome.weights)
     )
     names = label_texts(level_names(printed, column.name, found.groups))
+    if all(isinstance(own, Real) for own in level_names(printed, column.name, found.groups)):
+        names = [f"{in_sentence(printed, [column.name])[0]} = {own}" for own in names]
     if not found.variables["is_clear"].any():
         return [], pd.DataFrame()
     lines, said, tables = sentences.with_texts(found.lines, printed), [], []

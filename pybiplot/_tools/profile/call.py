@@ -16,17 +16,18 @@ from pybiplot._frames.columns.read import read_column
 from pybiplot._frames.intake import as_frame, check_size
 from pybiplot._frames.non_answers import NonAnswers
 from pybiplot._frames.prepare import prepare_rows
-from pybiplot._frames.printed_names import printed_names
+from pybiplot._frames.printed_names import column_names, printed_names
 from pybiplot._frames.sparse import rows_of
 from pybiplot._metrics.auto.non_answers import find_non_answers
 from pybiplot._options import checks_its_options
 from pybiplot._results.own_clusters import doubt_own_clusters
+from pybiplot._shortening import shortened
 from pybiplot._tools.profile.associations import Outcome
 from pybiplot._tools.profile.findings import findings
 from pybiplot._tools.profile.result import Profile
 from pybiplot._types import PerRow, TableLike
 
-_UNNAMED = "outcome"
+_UNNAMED, _LONGEST_CROSSED = "outcome", 28
 
 
 @checks_its_options
@@ -86,13 +87,12 @@ def profile(data: TableLike, by: PerRow, *, row_weights: PerRow = None) -> Profi
         taken.add(outcome.name)
     columns = _columns(rows, [name for name in frame.columns if name not in taken], notes)
     found = findings(Outcome(outcome, kept.weights, kept.source.sampling), columns)
-    return Profile(
-        found,
-        kept.source.input_positions[kept.fitted],
-        blanks,
-        printed_names([by, data]),
-        tuple(notes.messages),
-    )
+    printed, crossed = printed_names([by, data]), named_columns(frame, by)
+    if len(crossed) > 1 and printed.keys() & crossed:
+        texts = list(map(str, column_names(printed, crossed)))
+        printed[outcome.name] = " × ".join(shortened(texts, _LONGEST_CROSSED))
+    rows_described = kept.source.input_positions[kept.fitted]
+    return Profile(found, rows_described, blanks, printed, tuple(notes.messages))
 
 
 def _non_answers(frame: pd.DataFrame, skipped: list[Any]) -> NonAnswers:

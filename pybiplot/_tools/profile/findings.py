@@ -62,7 +62,7 @@ def findings(outcome: Outcome, columns: Sequence[Column]) -> Findings:
         groups = Groups(outcome.column.values.astype(np.intp), outcome.weights, outcome.sampling)
         lines = lines_frame([groups.of(column) for column in columns])
         count = tests_among(np.full(len(lines), len(groups.sizes)))
-    lines["p_adjusted"] = adjusted_for(count, lines["v_test"], lines["skewness"])
+    lines["p_adjusted"] = adjusted_for(count, lines["cautious"], lines["skewness"])
     marked = set(lines["variable"][lines["p_adjusted"] <= LEVEL])
     variables["is_clear"] = clear | [column.name in marked for column in columns]
     order = np.argsort(-variables["strength"].round(6).to_numpy(), kind="stable")
@@ -80,7 +80,7 @@ def _of_levels(outcome: Outcome, columns: Sequence[Column]) -> pd.DataFrame:
     """Return the outcome's mean in each level of each categorical column, the highest first."""
     parts = [_of_column(outcome, column) for column in columns if not column.is_quantity]
     if not parts:
-        return pd.DataFrame(columns=[*NUMBER_COLUMNS, "kind", "skewness", "n_levels"])
+        return pd.DataFrame(columns=[*NUMBER_COLUMNS, "kind", "skewness", "cautious", "n_levels"])
     lines = pd.concat(parts, ignore_index=True)
     order = np.argsort(-lines["v_test"].round(9).to_numpy(), kind="stable")
     return lines.iloc[order].reset_index(drop=True)
@@ -105,6 +105,7 @@ def _of_column(outcome: Outcome, column: Column) -> pd.DataFrame:
             "p_value": p_values,
             "kind": number.kind,
             "skewness": None if found.skews is None else found.skews[:, 0],
+            "cautious": found.cautious[:, 0],
             "n_levels": size,
         }
     )

@@ -57,7 +57,7 @@ def _grid(found: Findings, chosen: pd.DataFrame, words: Wording, medium: Medium)
     sizes = np.bincount(outcome.values, found.head_counts)
     groups = np.sort(np.argsort(-sizes, kind="stable")[:_MOST_GROUPS])
     lines, names, parts = found.lines[found.lines["cluster"].isin(groups + 1)], [], []
-    for variable in chosen["variable"]:
+    for variable, is_clear in zip(chosen["variable"], chosen["is_clear"], strict=True):
         own = lines[[name == variable for name in lines["variable"]]]
         if (own["kind"] != "level").any():
             names.append(words.column(variable))
@@ -65,7 +65,7 @@ def _grid(found: Findings, chosen: pd.DataFrame, words: Wording, medium: Medium)
             continue
         codes, levels = pd.factorize(own["level"].to_numpy())
         marking = pd.unique(codes[np.argsort(-own["v_test"].round(9).to_numpy(), kind="stable")])
-        count = min(_MOST_LEVELS, len(groups))
+        count = min(_MOST_LEVELS, len(groups)) if is_clear else 1
         if len(levels) == 2:  # each is the other's mirror image, and True or "yes" sorts last
             count, marking = 1, sorted_order(levels)[::-1]
         names += words.pairs(variable, levels[marking[:count]])

@@ -11,7 +11,7 @@ import pandas as pd
 
 from pybiplot._arrays import Integers
 from pybiplot._frames.non_answers import NonAnswers
-from pybiplot._frames.printed_names import Printed, keep_names
+from pybiplot._frames.printed_names import Printed, in_sentence, keep_names
 from pybiplot._options import check_count, checks_its_options
 from pybiplot._plotting.medium import Medium
 from pybiplot._plotting.names import Wording, checked_names
@@ -131,7 +131,7 @@ class Profile:
 
     def _chapters(self, request: Request, options: Any) -> list[Chapter]:
         (headline, said, table), found = self._account, self._found
-        heading = f"What goes with {Wording(self._printed).brief(found.outcome.column.name)}"
+        heading = f"What goes with {in_sentence(self._printed, [found.outcome.column.name])[0]}"
         variables = self.variables
         variables["statistic"] = variables["statistic"].map(account.SYMBOLS)
         note = "The p-values are not adjusted."
