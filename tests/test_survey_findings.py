@@ -88,7 +88,7 @@ def test_catpca_takes_a_files_order_and_its_labelled_codes(survey, blanked):
 
 
 def test_a_crowded_map_says_where_nominal_arrows_point(survey):
-    fit = pb.catpca(survey.assign(again=survey["life"][::-1].to_numpy()))
+    fit = pb.catpca(survey.assign(again=survey["life"] % 88))
     texts = [
         text.get_text() for text in fit.plot().figure.findobj(lambda a: hasattr(a, "get_text"))
     ]
@@ -104,7 +104,7 @@ def test_remarks_use_the_questions(survey):
     assert "categories Police, Courts" in pb.pca(ordered, rotation="varimax").summary()
     assert '"(missing)" in Police' in pb.mca(ordered, exclude="(missing)").summary()
     assert "“Press” and “Banks” complete" in pb.mca(ordered).summary()
-    assert "“Vote × " in str(pb.profile(survey, ["party", "q2"]))
+    assert "Vote × Courts" in str(pb.profile(survey, ["party", "q2"]))
     with pytest.raises(pb.DataError, match=r"'\(missing\)' holds .* user-missing"):
         pb.mca(ordered, exclude="Don't know")
 
@@ -115,6 +115,13 @@ def test_the_command_tells_of_a_files_codes(path, tmp_path, capsys):
     assert 'user-missing codes were read as missing: 8 ("Don\'t know") in Police' in said
     assert '--missing-values "Don\'t know"' in said
     assert ".0" not in said.partition("Most typical")[2].partition("Cluster")[0]
+
+
+def test_the_commands_profile_knows_labelled_codes(path, survey, tmp_path):
+    flags = ["--groups", "party", "--out", str(tmp_path), "--no-interactive"]
+    assert main([str(path), *flags]) == 0
+    levels = pd.read_csv(tmp_path / "profile_levels.csv").query("variable == 'life'")
+    np.testing.assert_allclose(levels["overall"], survey["life"][survey["life"] < 88].mean())
 
 
 def test_dropped_rows_point_to_pairwise(blanked):

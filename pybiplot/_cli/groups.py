@@ -15,6 +15,7 @@ from pybiplot._cli.dispersion import dispersions_of_groups
 from pybiplot._design.labels import RowLabels, known_names, match_rows
 from pybiplot._design.per_row import combinations, named_columns
 from pybiplot._errors import DataError, counted, listed, mention_method, quoted, silenced, warn
+from pybiplot._frames.non_answers import file_codes, keep_file_codes
 from pybiplot._frames.printed_names import keep_names, printed_names
 from pybiplot._frames.roles.role import is_of_collection
 from pybiplot._methods.groups.aod import AoDFit, aod
@@ -191,5 +192,6 @@ def _profile(
         others = others.take(match_rows(RowLabels.of(own), RowLabels.of(others), "metadata"))
         columns = pd.concat([own, others.set_axis(own.index)], axis=1)
         columns = keep_names(columns, printed_names([metadata, groups], fit._model.printed))
+        keep_file_codes(columns, file_codes(metadata) | file_codes(fit._model.source.frame))
         return profile(columns, groups, row_weights=fit._call.options.get("row_weights"))
     return None

@@ -96,7 +96,7 @@ class FileCodes(NamedTuple):
     kept: Sequence[tuple[float, str]] = ()  # the labelled non-answers that are still numbers
 
 
-def keep_file_codes(frame: pd.DataFrame, codes: Mapping[str, FileCodes]) -> None:
+def keep_file_codes(frame: pd.DataFrame, codes: Mapping[Any, FileCodes]) -> None:
     if codes := {name: own for name, own in codes.items() if any(own)}:
         frame.attrs[_CODES] = json.dumps(codes)
 

@@ -76,7 +76,7 @@ def test_texts_that_need_all_their_words(texts):
 
 def test_a_long_question_keeps_its_subject():
     text = "All things considered, how satisfied are you with your life as a whole nowadays?"
-    assert shortened([text], 48) == ["how satisfied…life as a whole nowadays?"]
+    assert shortened([text], 48) == ["How satisfied…life as a whole nowadays?"]
 
 
 @pytest.fixture

@@ -75,9 +75,8 @@ class LevelTicks(Layer):
                 if model.items[name].scaling == "nominal"
             ]
             if ends:
-                scene.caption.append(
-                    f"A nominal item's arrow points to its highest level: {named(ends, _FEW_ITEMS)}."
-                )
+                said = "A nominal item's arrow points to its highest level"
+                scene.caption.append(f"{said}: {named(ends, _FEW_ITEMS)}.")
             return
         for name, (scores, texts) in zip(names, each, strict=True):
             tail = tips[name] * [0, scene.flat]

@@ -96,7 +96,7 @@ def test_a_non_answer_is_no_step_of_the_scale(options):
     with pytest.warns(pb.DataWarning) as caught:
         fit = pb.factor_analysis(worded, **options)
     assert all("Don't know" in text for text in (str(caught[0].message), fit.methods()))
-    with pytest.warns(pb.DataWarning, match="steps of their scales: Don't know in b"):
+    with pytest.warns(pb.DataWarning, match="steps of their scales: .Don't know. in b"):
         pb.pca(worded.dropna())
     again = quietly(eval, fit.code, {"pb": pb, "pd": pd, "data": worded})
     for rows in (fit.rows, quietly(fit.transform, worded), again.rows):
