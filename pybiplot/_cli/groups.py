@@ -14,7 +14,7 @@ from pybiplot._cli.community import Community
 from pybiplot._cli.dispersion import dispersions_of_groups
 from pybiplot._design.labels import RowLabels, known_names, match_rows
 from pybiplot._design.per_row import combinations, named_columns
-from pybiplot._errors import DataError, counted, listed, mention_method, quoted, silenced, warn
+from pybiplot._errors import DataError, counted, listed, mention, quoted, silenced, warn
 from pybiplot._frames.non_answers import file_codes, keep_file_codes
 from pybiplot._frames.printed_names import keep_names, printed_names
 from pybiplot._frames.roles.role import is_of_collection
@@ -33,7 +33,9 @@ from pybiplot._tools.standardize import standardize
 
 T = TypeVar("T")
 DESIGN_OPTIONS = ("permutations", "strata", "plots", "random_state")
-_MOST_TESTED = 5_000  # rows; the test of dispersions needs all eigenvectors of their distances
+_MOST_TESTED = (
+    2_000  # rows, unasked; the test of dispersions needs all eigenvectors of their distances
+)
 _NOT_OF_AMOUNTS = (
     None,
     "precomputed",
@@ -144,7 +146,7 @@ def _tried(outcome: str, work: Callable[..., T], *arguments: Any) -> T | None:
         with silenced():
             return work(*arguments)
     except DataError as error:
-        warn(f"{outcome} {error}")
+        warn(f"{outcome} {''.join(map(str, error._pieces))}")  # whose advice can become flags
     return None
 
 
@@ -156,9 +158,9 @@ def _is_of_amounts(fit: Ordination) -> bool:
 
 def _permanova(fit: Ordination, table: pd.DataFrame, grouping: Grouping) -> AoDFit:
     """Return the analysis of the groups under the fit's distance."""
-    if len(table) > _MOST_TESTED:
+    if len(table) > _MOST_TESTED and "permutations" not in grouping.design:
         raise DataError(
-            f"Over {_MOST_TESTED:,} rows take long, so ask for {mention_method('aod')}."
+            f"Over {_MOST_TESTED:,} rows take long, so ask for it with {mention(permutations=999)}."
         )
     names = ("distance", "tree", "correction", "row_weights", "missing")
     shared = {name: own for name in names if (own := fit._call.options.get(name)) is not None}

@@ -112,3 +112,9 @@ def test_a_tree_is_no_table_and_keeps_its_apostrophes(quick):
     assert "It holds a Newick tree" in quick("tree.nwk")[1]
     table = pd.DataFrame([[1, 0], [1, 1]], columns=["Darwin's", "b"])
     assert pb.distances(table, metric="unifrac", tree="(Darwin''s:1,b:3);").iloc[0, 1] == 0.75
+
+
+def test_many_rows_are_tested_only_on_request(quick, monkeypatch):
+    monkeypatch.setattr("pybiplot._cli.groups._MOST_TESTED", 10)
+    line, advice = f"{BOTH} --tree tree.nwk --groups land-use", "--option permutations=999"
+    assert advice in quick(line)[1] and "By PERMANOVA" in quick(f"{line} {advice}")[1]
