@@ -112,11 +112,6 @@ def of_descriptions(
     if surveyed:
         fitted = pb.envfit(fit, beside).groupby("variable")["p_value"].first()
         found |= {"`envfit` of a number": fitted["age"], "`envfit` of levels": fitted["party"]}
-        cut = {"four": pd.qcut(data["a"], 4), "rare": pd.cut(data["b"], [-np.inf, 0, 2.8, np.inf])}
-        tables = pb.profile(data[columns].assign(**cut), "party", row_weights=survey).variables
-        chances = tables.set_index("variable")["p_value"]
-        found["`profile`: two categories"] = chances["four"]
-        found["`profile`: two categories, one with a rare level"] = chances["rare"]
     return found
 
 
@@ -128,6 +123,19 @@ def of_profiles(random: np.random.Generator) -> Draw:
     return {
         f"`profile`'s sentences: of {noun}": 1.0 * ("with none" in repr(pb.profile(data, by)))
         for noun, by in (("a skewed number", "x0"), ("unequal groups", "f0"))
+    }
+
+
+def of_cross_tables(design: Sequence[int], random: np.random.Generator) -> Draw:
+    """Return the tests of two categories that are unrelated, under a sample's `design`."""
+    data = respondents(random, *design)
+    cut = {"four": pd.qcut(data["a"], 4), "rare": pd.cut(data["b"], [-np.inf, 0, 2.8, np.inf])}
+    survey = pb.Survey(data["weight"], strata=data["region"], psu=data["school"])
+    found = pb.profile(pd.DataFrame(cut), data["party"], row_weights=survey).variables
+    chances = found.set_index("variable")["p_value"]
+    return {
+        "`profile`: two categories": chances["four"],
+        "`profile`: the same, with a rare level": chances["rare"],
     }
 
 
@@ -196,9 +204,10 @@ DESIGNS = {  # strata, units in each, and rows in a unit
 
 
 def under_surveys(only: str) -> str:
+    draws = _with_regions, of_cross_tables
     found = pd.DataFrame(
         {
-            name: rejected(partial(_with_regions, design), _RUNS // 2)
+            name: pd.concat(rejected(partial(draw, design), _RUNS // 2) for draw in draws)
             for name, design in DESIGNS.items()
             if only in name
         }

@@ -33,7 +33,7 @@ from pybiplot._results.parts import Measures, Part, Trajectory, Variable
 from pybiplot._results.rows import DistanceRows
 
 _MOST_KNOTS = 12
-_MOST_COLUMNS, _MOST_TIPS = 2_000, 100  # the time of all paths grows with the square of these
+_MOST_TIPS = 100  # under UniFrac, each point of each path costs a walk of the whole tree
 
 
 class PseudoSampleColumns(ColumnMap):
@@ -58,8 +58,7 @@ class PseudoSampleColumns(ColumnMap):
             self.periods = periods_of(term.kernel for term in self._distance.terms)
         self.regressed = regressed or self._regressed()
         self._known: dict[tuple[int, float], Floats] = {}
-        most = _MOST_TIPS if isinstance(self._distance, UniFrac) else _MOST_COLUMNS
-        self.has_slow_paths = self.count > most
+        self.has_slow_paths = isinstance(self._distance, UniFrac) and self.count > _MOST_TIPS
 
     @cached_property
     def regressions(self) -> dict[Hashable, ColumnRegression]:

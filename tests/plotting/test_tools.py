@@ -139,9 +139,8 @@ def test_the_report_has_the_clusters_and_text_stays_text(tmp_path):
     found = pb.cluster(pb.biplot(hostile_frame()), 2)
     page = found.report(tmp_path / "report.html", interactive=False).read_text(encoding="utf-8")
     assert page.startswith("<!doctype html>") and "<script>" not in page
-    assert (
-        "<h2>Clusters</h2>" in page and "Most typical:" in page and 'alt="Ward&#39;s tree"' in page
-    )
+    assert "<h2>Clusters</h2>" in page and "Most typical:" in page
+    assert 'alt="The tree, by Ward&#39;s method"' in page
 
 
 def test_a_later_run_clears_the_clusters_files_away(tmp_path):

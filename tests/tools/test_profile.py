@@ -1,5 +1,7 @@
 """What goes with an outcome. R's numbers are in r_reference/cases/profile.py."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -8,7 +10,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import pybiplot as pb
-from benchmarks.levels import of_profiles, rejected
+from benchmarks.levels import of_cross_tables, of_profiles, rejected
 from r_reference.case import random_mixed
 
 DATA = random_mixed(0, 120)
@@ -159,3 +161,7 @@ def test_the_chart_has_the_strongest_columns():
 
 def test_noise_gets_no_finding():
     assert (rejected(of_profiles, 60) <= 0.12).all()
+
+
+def test_two_categories_of_a_survey_hold_their_level():
+    assert (rejected(partial(of_cross_tables, (5, 8, 10)), 100) <= 0.1).all()
