@@ -58,6 +58,12 @@ def test_a_small_group_is_not_said_to_lack_what_is_rare():
     assert "with none of the" in str(pb.profile(table, "group", row_weights=design))
 
 
+def test_small_levels_may_stand_out_only_together():
+    """Each of nine kinds has three rows, all at one site."""
+    table = pd.DataFrame({"kind": np.repeat(list("abcdefghi"), 3), "site": np.repeat([*"xyz"], 9)})
+    assert "goes with 1 of the 1 column: kind (Cramér's V = 1.00)" in str(pb.profile(table, "site"))
+
+
 @pytest.mark.parametrize(
     "levels",
     [TRUST, ["No confidence", "Not very much confidence", "A great deal of confidence"]],

@@ -5,13 +5,15 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import chdtrc, xlogy
+from scipy.special import chdtrc, gammaln, xlogy
 
-from pybiplot._arrays import Floats, Mask, ratio
+from pybiplot._arrays import MARGIN, Floats, Mask, ratio
 from pybiplot._design.linearised import factor_test, slope_tests, table_test
 from pybiplot._design.p_values import f_tail
 from pybiplot._design.sampling import Sampling
 from pybiplot._frames.columns.coding import Column
+
+_MOST_DRAWN = 2e7  # cells and cases of random tables
 
 
 class Association(NamedTuple):
@@ -69,16 +71,31 @@ class Outcome:
             p_value = factor_test(self.sampling.of_rows(seen), codes, y[:, None])
         return Association(name, "eta2", eta2, float(p_value), _strength(eta2, df, total))
 
-    def _cramers_v(self, other: Column) -> Association:
+    def _table(self, other: Column) -> Floats:
         groups, codes = self.column.values.astype(np.intp), other.values.astype(np.intp)
         count, size = int(groups.max()) + 1, int(codes.max()) + 1
-        table = np.bincount(groups * size + codes, self.weights, count * size).reshape(count, size)
+        return np.bincount(groups * size + codes, self.weights, count * size).reshape(count, size)
+
+    def outdoes_chance(self, other: Column, draws: int) -> bool:
+        """Return whether two categories' table is less likely than so many of the same margins."""
+        from scipy.stats import random_table
+
+        table = self._table(other)
+        if self.sampling or (table % 1).any() or draws * (table.size + table.sum()) > _MOST_DRAWN:
+            return False
+        margins = (table.sum(axis=axis).astype(int) for axis in (1, 0))
+        drawn = random_table(*margins, seed=0).rvs(draws)
+        return bool(gammaln(drawn + 1).sum(axis=(1, 2)).max() < gammaln(table + 1).sum() - MARGIN)
+
+    def _cramers_v(self, other: Column) -> Association:
+        count, size = (table := self._table(other)).shape
         total, df = table.sum(), (count - 1) * (size - 1)
         expected = np.outer(table.sum(axis=1), table.sum(axis=0)) / total
         chi_square = float(((table - expected) ** 2 / expected).sum())
         p_value = chdtrc(df, chi_square)
         if self.sampling:
-            p_value = table_test(self.sampling, groups, codes)
+            pair = self.column, other
+            p_value = table_test(self.sampling, *(own.values.astype(np.intp) for own in pair))
         v = min(np.sqrt(chi_square / total / (min(count, size) - 1)), 1.0)
         deviance = 2 * float(xlogy(table, table / expected).sum())
         return Association(other.name, "cramers_v", float(v), float(p_value), deviance - df)

@@ -18,6 +18,7 @@ from pybiplot._tools.cluster.sentences import adjusted_for, tests_among
 from pybiplot._tools.profile.associations import Association, Outcome
 
 NUMBER_COLUMNS = ["variable", "level", "in_level", "overall", "estimate", "v_test", "p_value"]
+_DRAWS = 200  # random tables, times the number of columns: they add 0.5% to the level at most
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +48,8 @@ def findings(outcome: Outcome, columns: Sequence[Column]) -> Findings:
     """Return them with the strongest column first.
 
     A column is clear of chance if one of its lines is. Their tests hold for rare levels and skewed
-    numbers too, where chi-square and F would find too much.
+    numbers too, where chi-square and F would find too much. Many small levels may be clear only
+    together, so a table is clear too if no random one is as extreme.
     """
     found = [outcome.against(column) for column in columns]
     variables = pd.DataFrame(found, columns=list(Association._fields))
@@ -64,7 +66,12 @@ def findings(outcome: Outcome, columns: Sequence[Column]) -> Findings:
         count = tests_among(np.full(len(lines), len(groups.sizes)))
     lines["p_adjusted"] = adjusted_for(count, lines["cautious"], lines["skewness"])
     marked = set(lines["variable"][lines["p_adjusted"] <= LEVEL])
-    variables["is_clear"] = clear | [column.name in marked for column in columns]
+    clear |= [column.name in marked for column in columns]
+    draws = _DRAWS * len(columns)
+    for k, own in enumerate(found):
+        if not clear[k] and own.statistic == "cramers_v" and own.p_value * draws <= 1:
+            clear[k] = outcome.outdoes_chance(columns[k], draws)
+    variables["is_clear"] = clear
     order = np.argsort(-variables["strength"].round(6).to_numpy(), kind="stable")
     return Findings(outcome, variables.iloc[order].reset_index(drop=True), lines)
 
