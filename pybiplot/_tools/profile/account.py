@@ -57,7 +57,7 @@ def of_groups(found: Findings, printed: Printed) -> tuple[list[str], pd.DataFram
     names = label_texts(level_names(printed, column.name, found.groups))
     if all(isinstance(own, Real) for own in level_names(printed, column.name, found.groups)):
         names = [f"{in_sentence(printed, [column.name])[0]} = {own}" for own in names]
-    if not found.variables["is_clear"].any():
+    if not (found.lines["p_adjusted"] <= LEVEL).any():
         return [], pd.DataFrame()
     lines, said, tables = sentences.with_texts(found.lines, printed), [], []
     for code in np.sort(np.argsort(-sizes, kind="stable")[:_MOST_GROUPS]):
@@ -101,9 +101,12 @@ def method(found: Findings) -> str:
         else "η² with the numbers and by Cramér's V with the categories"
     )
     design = " All tests allowed for the survey's design (Lumley 2004)."
+    design += " A trait was named only if it also passed the test that ignores the design."
+    exact = " A table of two categories also counted if it passed a simulated exact test at 0.5%."
+    more = design if found.outcome.sampling else "" if found.of_number else exact
     return (
         f"The outcome was described by {measures}, and by v-tests of their levels (Husson et al. "
         "2010). Columns were ranked by the deviance that they explained beyond chance. The v-tests "
         "allowed for skewness, and were adjusted by Bonferroni's rule over all columns and "
-        f"levels.{design if found.outcome.sampling else ''}"
+        f"levels.{more}"
     )

@@ -73,7 +73,9 @@ def _grid(found: Findings, chosen: pd.DataFrame, words: Wording, medium: Medium)
     texts = words.levels(outcome.name, found.groups[groups])
     upright = max(map(len, texts)) * len(texts) > _LEVEL_TEXT
     across = Axis(words.brief(outcome.name), dict(enumerate(texts)), upright=upright)
-    scene = _chart(across, names, float(np.clip(26 * len(texts), 190, 480)), medium)
+    # One that is too slim would be taller than a page, once it is as wide.
+    width = np.clip(max(26 * len(texts), 16 * len(names)), 190, 480)
+    scene = _chart(across, names, float(width), medium)
     scene.frame = np.array([[-0.6, len(names) - 0.4], [len(texts) - 0.4, -0.6]])
     starts = np.column_stack([np.full(len(names), -0.6), np.arange(len(names))])
     rules = segments(starts, starts + np.array([len(texts) + 0.2, 0]))
