@@ -74,7 +74,8 @@ class Outcome:
     def _table(self, other: Column) -> Floats:
         groups, codes = self.column.values.astype(np.intp), other.values.astype(np.intp)
         count, size = int(groups.max()) + 1, int(codes.max()) + 1
-        return np.bincount(groups * size + codes, self.weights, count * size).reshape(count, size)
+        cells = np.bincount(groups * size + codes, self.weights, count * size)
+        return cells.reshape(count, size).astype(float)
 
     def outdoes_chance(self, other: Column, draws: int) -> bool:
         """Return whether two categories' table is less likely than so many of the same margins."""
