@@ -43,6 +43,6 @@ def test_an_error_is_plain_text_even_after_pickling(env):
     with pytest.raises(pb.DataError) as caught:
         pb.pca(env)
     for error in (caught.value, pickle.loads(pickle.dumps(caught.value))):
-        assert "List them in supplementary=, or use pybiplot.biplot, which" in str(error)
+        assert "list them in supplementary=, or use pybiplot.biplot, which" in str(error)
         assert error.args[0].isascii()
     assert pb.DataError("mine", 2).args == ("mine", 2)

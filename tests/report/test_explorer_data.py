@@ -32,8 +32,10 @@ def test_further_planes_are_those_of_a_fit_with_more_dimensions(case, tmp_path):
             explorer_data(fit.report(tmp_path / "r.html")),
             case.fit(case.data, n_components=5),
         )
+        if hasattr(fit, "quantifications"):  # which None, like the report, chooses for two
+            wider = case.fit(case.data, n_components=None)
     nested = np.allclose(fit.rows, wider.rows.iloc[:, : fit.rows.shape[1]])
-    assert_allclose(coordinates(held), (wider if nested else fit).rows, atol=1e-5)
+    assert_allclose(coordinates(held), (wider if nested else fit).rows.iloc[:, :5], atol=1e-5)
     assert not held["morePlanes"]
 
 
