@@ -21,6 +21,7 @@ from pybiplot._frames.roles.role import is_of_collection
 from pybiplot._methods.groups.aod import AoDFit, aod
 from pybiplot._methods.groups.indicators import indicators
 from pybiplot._methods.table import METHODS
+from pybiplot._metrics.rows.by_name import OF_MEASUREMENTS
 from pybiplot._ordination import Ordination
 from pybiplot._report.document import Chapter, Picture, Request
 from pybiplot._results.noted_tests import note_of, noted
@@ -33,19 +34,8 @@ from pybiplot._tools.standardize import standardize
 
 T = TypeVar("T")
 DESIGN_OPTIONS = ("permutations", "strata", "plots", "random_state")
-_MOST_TESTED = (
-    2_000  # rows, unasked; the test of dispersions needs all eigenvectors of their distances
-)
-_NOT_OF_AMOUNTS = (
-    None,
-    "precomputed",
-    "gower",
-    "euclidean",
-    "taxonomic",
-    "manhattan",
-    "cityblock",
-    "mahalanobis",
-)
+_MOST_TESTED = 2_000  # rows, unasked: the test of dispersions needs every eigenvector
+_NOT_OF_AMOUNTS = (None, "precomputed", "gower", "cityblock", *OF_MEASUREMENTS)
 
 
 @dataclass(frozen=True, eq=False)

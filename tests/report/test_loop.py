@@ -8,8 +8,8 @@ from scipy import sparse
 
 import pybiplot as pb
 from pybiplot._fit_view import FitView
-from pybiplot._tools.cluster import sentences
 from pybiplot._tools.cluster.description import description, own_rows
+from pybiplot._tools.description import sentences
 from tests.contract.members import quietly
 
 DUNE, ENV = pb.datasets.load("dune"), pb.datasets.load("dune_env")

@@ -12,8 +12,8 @@ from scipy.cluster import hierarchy
 
 import pybiplot as pb
 from pybiplot._tools.cluster import kmeans, partition
-from pybiplot._tools.cluster.hypergeometric import count_tests
 from pybiplot._tools.cluster.ward import ward
+from pybiplot._tools.description.hypergeometric import count_tests
 from r_reference.case import quietly, random_mixed, with_gaps
 from tests.rounding import assert_same
 

@@ -39,7 +39,7 @@ Alias = Literal[
 # fmt: on
 DISTANCES: tuple[str, ...] = get_args(DistanceName)  # those that need no tree
 Distance = DistanceName | UniFracName | Alias | Callable[[np.ndarray, np.ndarray], float]
-_OF_MEASUREMENTS = ("euclidean", "taxonomic", "manhattan", "mahalanobis")
+OF_MEASUREMENTS = ("euclidean", "taxonomic", "manhattan", "mahalanobis")
 # As vegan, SciPy and scikit-bio spell them.
 _ALIASES = {
     "bray": "bray_curtis",
@@ -111,7 +111,7 @@ def distance_table(frame: pd.DataFrame, distance: Any, notes: Notes, **options: 
         notes,
         form=lambda name: None if name in unused else form,
         staying=staying,
-        amounts=not any_column and distance not in _OF_MEASUREMENTS,
+        amounts=not any_column and distance not in OF_MEASUREMENTS,
         rule=MissingRule(options["missing"], treatment, OR_ZERO),
         **options,
     )

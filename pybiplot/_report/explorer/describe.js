@@ -1,4 +1,4 @@
-// Says what sets some rows apart, by the rules of _tools/cluster/sentences.py.
+// Says what sets some rows apart, by the rules of _tools/description/sentences.py.
 const MOST_TRAITS = 4;
 const CHANCE = 0.05; // a trait with a larger adjusted p-value is left unsaid
 const MINOR = 0.25; // and so is one under this share of the strongest

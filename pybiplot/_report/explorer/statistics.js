@@ -1,4 +1,4 @@
-// The v-tests of a description, as in _tools/cluster/description.py, sentences.py and hypergeometric.py.
+// The v-tests of a description, as in _tools/description.
 const LOG_ROOT_TWO_PI = 0.5 * Math.log(2 * Math.PI), LOG_HALF = Math.log(0.5);
 
 const ratio = (above, below) => (below ? above / below : 0);

@@ -13,8 +13,8 @@ from pybiplot._frames.batteries import stem_sentences
 from pybiplot._frames.printed_names import Printed, keep_names
 from pybiplot._plotting.wording import plain
 from pybiplot._results.summary import Text
-from pybiplot._tools.cluster import sentences
 from pybiplot._tools.cluster.partition import Partition
+from pybiplot._tools.description import sentences
 
 _WIDTH = 100
 _MOST_SAID, _MOST_TYPICAL = 30, 3  # clusters; and of each, rows

@@ -31,10 +31,11 @@ from pybiplot._results.shaping import marked
 from pybiplot._tools.cluster import gap
 from pybiplot._tools.cluster.account import ClusterAccount, account
 from pybiplot._tools.cluster.chapter import cluster_chapter
-from pybiplot._tools.cluster.description import COLUMNS, description, own_rows
+from pybiplot._tools.cluster.description import description, own_rows
 from pybiplot._tools.cluster.partition import Partition
 from pybiplot._tools.cluster.plot import ClusterCentroids, tree_scene
-from pybiplot._tools.cluster.sentences import with_adjusted, with_texts
+from pybiplot._tools.description.lines import COLUMNS
+from pybiplot._tools.description.sentences import with_adjusted, with_texts
 from pybiplot._types import Axes, Figure, LazyTable, NewData, TableLike, Unseen
 
 

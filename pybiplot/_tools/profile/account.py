@@ -12,7 +12,7 @@ from pybiplot._frames.printed_names import Printed, in_sentence, level_names
 from pybiplot._results.narrative import label_texts
 from pybiplot._results.tests_in_words import LEVEL
 from pybiplot._shortening import and_joined
-from pybiplot._tools.cluster import sentences
+from pybiplot._tools.description import sentences
 from pybiplot._tools.profile.findings import Findings
 
 SYMBOLS = {"correlation": "r", "eta2": "η²", "cramers_v": "Cramér's V"}

@@ -13,8 +13,8 @@ from pybiplot._design.p_values import f_tail
 from pybiplot._frames.columns.coding import Column
 from pybiplot._results import frames
 from pybiplot._results.tests_in_words import LEVEL
-from pybiplot._tools.cluster.description import Groups, lines_frame
-from pybiplot._tools.cluster.sentences import adjusted_for, tests_among
+from pybiplot._tools.description.lines import Groups, lines_frame
+from pybiplot._tools.description.sentences import adjusted_for, tests_among
 from pybiplot._tools.profile.associations import Association, Outcome
 
 NUMBER_COLUMNS = ["variable", "level", "in_level", "overall", "estimate", "v_test", "p_value"]
@@ -78,7 +78,6 @@ def findings(outcome: Outcome, columns: Sequence[Column]) -> Findings:
 
 def _deviates(correlations: pd.DataFrame) -> Floats:
     """Return the normal deviates that have their p-values."""
-
     tails = correlations["p_value"].to_numpy(dtype=float).clip(min=TINY) / 2
     return np.asarray(np.copysign(ndtri(tails), correlations["value"].to_numpy(dtype=float)))
 

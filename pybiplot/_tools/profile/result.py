@@ -19,7 +19,7 @@ from pybiplot._plotting.scene import Scene
 from pybiplot._report.document import Chapter, Paragraph, Picture, Request, Section, Table
 from pybiplot._results import frames
 from pybiplot._results.summary import Text
-from pybiplot._tools.cluster.description import COLUMNS
+from pybiplot._tools.description.lines import COLUMNS
 from pybiplot._tools.profile import account
 from pybiplot._tools.profile.findings import NUMBER_COLUMNS, Findings
 from pybiplot._tools.profile.plot import profile_scene

@@ -1,4 +1,4 @@
-"""Each cluster is described in a sentence, by the few columns that mark it most."""
+"""Each group is described in a sentence, by the few columns that mark it most."""
 
 from collections.abc import Collection, Hashable
 from typing import Any
