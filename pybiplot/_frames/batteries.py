@@ -15,6 +15,7 @@ _BREAK = re.compile(
     r" [-–—|] |(?<=[?:.])-(?=\w)|(?:(?<=[:?…\]])|(?<=[a-z.]{2}\.)) (?![-–—|] )| (?=\[)|(?<=[：？])"
 )
 _NEGATION = re.compile(r"(?i)\b(not?|never|cannot|nicht|kein\w*|nie|pas|nunca|non|niet)\b|n['’]t\b")
+_NAME = re.compile(r"[^\W\d_][^\W_]|\d[^\W\d_]")  # a word, or a code such as N5 or 4G
 _LEAST = 12  # characters that a stem must save
 # Where no mark ends a stem: its words, its characters, and those if just two texts share it.
 _LEAST_WORDS, _LEAST_UNMARKED, _LEAST_OF_TWO = 3, 16, 20
@@ -145,8 +146,8 @@ def _longest_shared(options: Mapping[str, list[Split]]) -> dict[str, Split]:
 
 
 def _in_batteries(splits: Mapping[str, Split]) -> dict[str, Split]:
-    """Keep the splits whose stem has several items in words. Bare numbers would say nothing."""
-    uses = Counter(stem for stem, item in splits.values() if re.search(r"[^\W\d_]{2}", item))
+    """Keep the splits whose stem has several named items. Bare numbers would say nothing."""
+    uses = Counter(stem for stem, item in splits.values() if _NAME.search(item))
     return {
         text: (stem, re.sub(r"\] ?\[", ", ", re.sub(r"^\[(.*)\]$|:$", r"\1", item)))
         for text, (stem, item) in splits.items()

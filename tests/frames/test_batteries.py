@@ -153,3 +153,7 @@ def test_a_report_leads_to_the_whole_questions(survey, tmp_path):
 def test_exports_keep_the_names(survey, tmp_path):
     text = (pb.pca(survey).export(tmp_path / "out") / "variables.csv").read_text("utf-8")
     assert "q17_1" in text and "Police" not in text
+
+
+def test_items_may_be_codes():
+    assert printed([f"{TRUST} - {item}" for item in ("N5", "4G")]) == ["N5", "4G"]

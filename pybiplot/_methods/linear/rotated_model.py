@@ -19,7 +19,8 @@ from pybiplot._methods.linear.factor_rotation import (
     rotated,
 )
 from pybiplot._methods.linear.model import PCAModel
-from pybiplot._results import frames
+from pybiplot._metrics.linear import remarks_on_codes
+from pybiplot._results import frames, summary
 from pybiplot._results.additive import AdditiveColumns, coefficient_part
 from pybiplot._results.column_fit import Fits, column_fits
 from pybiplot._results.model import Model
@@ -115,8 +116,8 @@ class RotatedModel(Model):
         )
         if self.is_oblique:
             said += " They are correlated, so the loadings are regression weights."
-        self.principal.printed = self.printed
-        return [said, *self.principal.remarks()]
+        codes = remarks_on_codes(self.row_map.table, self.printed)
+        return [said, *codes, *summary.dominance(self)]
 
     def procedure(self, options: Mapping[str, Any]) -> list[str]:
         how = f"The loadings of the kept components were {IN_WORDS[self.rotation]}."
