@@ -44,7 +44,7 @@ def load_tables(flags: Namespace, named: Collection[str]) -> tuple[pd.DataFrame,
     """
     orders = dict(map(_order, flags.ordered))
     wanted = Wanted(levelled=[*flags.categorical, *orders], dropped=flags.drop)
-    own, shared = _file_options(flags)
+    own, shared = file_options(flags)
     frame = _table(flags, own, wanted, {*named, *wanted.levelled, flags.groups})
     known = [*frame.columns, *frame.index.names]
     frame = frame.drop(columns=flags.drop, errors="ignore")
@@ -80,7 +80,7 @@ def _without_totals(frame: pd.DataFrame) -> pd.DataFrame:
     return after_steps(frame, trimming.steps())
 
 
-def _file_options(flags: Namespace) -> tuple[dict[str, Any], dict[str, Any]]:
+def file_options(flags: Namespace) -> tuple[dict[str, Any], dict[str, Any]]:
     """Return the options for reading FILE, and those for the metadata."""
     own = {name: value for name in FILE_OPTIONS if (value := getattr(flags, name)) is not None}
     sheets = own.pop("sheet", [])
@@ -133,7 +133,7 @@ def _table(
     chosen = flags.metric or any(text.startswith("distance=") for text in flags.option)
     compared = flags.method in ("aod", "dbrda") and not chosen
     if plain and (compared or flags.method == EXPLORE):
-        found = _distances_if_any(flags.file, given)
+        found = distances_if_any(flags.file, given)
         if found is not None:
             flags.option = flags.option + ["distance=precomputed"] * compared
             return found
@@ -144,7 +144,7 @@ def _table(
     return _mirrored(frame) if square else frame
 
 
-def _distances_if_any(file: str, options: dict[str, Any]) -> pd.DataFrame | None:
+def distances_if_any(file: str, options: dict[str, Any]) -> pd.DataFrame | None:
     with suppress(DataError), silenced():
         if looks_like_distances(found := distances_in(file, options, surely=False)):
             return found

@@ -146,7 +146,7 @@ def read_file(path: PathLike, options: Mapping[str, Any], wanted: Wanted) -> pd.
                 if source.is_artifact
                 else grid
             )
-            return with_own_taxonomy(_from_grid(grid, source, wanted))
+            return with_own_taxonomy(from_grid(grid, source, wanted))
         frame = with_own_taxonomy(source.frame())
         frame = as_categories(frame, _levelled(wanted, frame.columns))
         if wanted.index in frame.index.names or _label_column(wanted.index, frame.columns) is None:
@@ -159,7 +159,7 @@ def _levelled(wanted: Wanted, names: Collection[Hashable]) -> list[Any]:
     return [*named, *(name for name in names if name in wanted.levelled)]
 
 
-def _from_grid(grid: Grid, source: Source, wanted: Wanted) -> pd.DataFrame:
+def from_grid(grid: Grid, source: Source, wanted: Wanted) -> pd.DataFrame:
     columns, export = {column.name: column for column in grid.columns}, grid.export
     first = grid.columns[0].name
     labels = first if grid.labelled else export.labels

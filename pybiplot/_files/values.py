@@ -19,9 +19,9 @@ from pybiplot._files.numerals import Numerals, is_number, settle_marks
 from pybiplot._files.plain import plain_numbers
 from pybiplot._parallel import in_parallel
 
-_TRUTHS = [("true", "false"), ("yes", "no"), ("wahr", "falsch"), ("vrai", "faux")]
+TRUTHS = [("true", "false"), ("yes", "no"), ("wahr", "falsch"), ("vrai", "faux")]
 # An F alone is more likely a sex than a falsehood, so letters count only as a pair.
-_LETTER_TRUTHS = [("t", "f"), ("y", "n")]
+LETTER_TRUTHS = [("t", "f"), ("y", "n")]
 _JUDGED_CELLS = 200
 # A measurement under a limit of detection, or with a flag or a unit.
 _MARKED = re.compile(
@@ -221,8 +221,8 @@ def _are_codes(levels: Array) -> bool:
 
 def _truths(cells: list[str]) -> Array | None:
     words = {cell.lower() for cell in cells[:50]}
-    for pair in _TRUTHS + _LETTER_TRUTHS:
-        if words == set(pair) or (words < set(pair) and pair in _TRUTHS):
+    for pair in TRUTHS + LETTER_TRUTHS:
+        if words == set(pair) or (words < set(pair) and pair in TRUTHS):
             lowered = [cell.lower() for cell in cells]
             return np.array(lowered) == pair[0] if set(lowered) == words else None
     return None

@@ -16,7 +16,7 @@ from pybiplot._extras import require
 # Text that a spreadsheet would run. Apostrophes before it count too, so that taking one
 # apostrophe off every match gives the text back.
 _FORMULA = re.compile(r"'*\s*[-+=@].", re.DOTALL)
-_SIGNED_NUMBER = re.compile(r"[-+][0-9]*\.?[0-9]+(e[-+]?[0-9]+)?")
+_SIGNED_NUMBER = re.compile(r"[-+][0-9]*[.,]?[0-9]+([eE][-+]?[0-9]+)?")
 # What XML cannot hold, and an underscore that starts what looks like Excel's escape for it.
 _UNWRITABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 _SHEET_ROWS = 1_048_576 - 1  # below the names
@@ -25,20 +25,26 @@ _CELL_LENGTH = 32_767
 _EXCEL_INTEGERS = 10**15
 
 
-def write_csv(frame: pd.DataFrame, path: Path) -> None:
+def write_csv(
+    frame: pd.DataFrame, path: Path, separator: str = ",", decimal: str = ".", append: bool = False
+) -> None:
     """Write UTF-8, with the byte-order mark that Excel needs if there is more than ASCII."""
     safe = frame.set_axis([_guarded(name) for name in frame.columns], axis=1).copy()
     plain = all(str(name).isascii() for name in safe.columns)
     for position, (_, column) in enumerate(frame.items()):
         if column.dtype.kind not in "biufM":
-            cells = [_guarded(cell) for cell in column]
+            cells = [_guarded(cell) for cell in column.tolist()]
             plain = plain and all(cell.isascii() for cell in cells if isinstance(cell, str))
             safe.isetitem(position, pd.Series(cells, index=frame.index, dtype=object))
     # With CRLF line ends the csv module quotes a cell that holds either character.
     safe.to_csv(
         path,
+        sep=separator,
+        decimal=decimal,
+        mode="a" if append else "w",
+        header=not append,
         index=False,
-        encoding="utf-8" if plain else "utf-8-sig",
+        encoding="utf-8" if plain or append else "utf-8-sig",
         errors="backslashreplace",
         lineterminator="\r\n",
     )

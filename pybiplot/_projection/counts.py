@@ -10,7 +10,7 @@ from scipy import sparse
 from pybiplot._arrays import Floats, Integers, Mask
 from pybiplot._design.labels import matched, positions_of
 from pybiplot._design.mismatch import lie_across
-from pybiplot._errors import DataError, Notes, counted, listed, warn
+from pybiplot._errors import DataError, Notes, counted, listed, mention, warn
 from pybiplot._frames.counts.long import LongForm, read_long
 from pybiplot._frames.counts.positive import positive_cells
 from pybiplot._frames.counts.table import CountTable
@@ -103,7 +103,8 @@ class CountSchema:
         if unseen == "raise" and (positions < 0).any():
             raise DataError(
                 f"The fit never saw the {self._noun}s {listed(given[positions < 0])} of "
-                f'{listed([given.name])}. Drop these records, or ignore them with unseen="center".'
+                f"{listed([given.name])}. Drop these records, or ignore them with "
+                f"{mention(unseen='center')}."
             )
         known, shape = np.flatnonzero(positions >= 0), (len(given), len(self.labels))
         mover = sparse.csr_array((np.ones(len(known)), (known, positions[known])), shape=shape)

@@ -13,7 +13,7 @@ from pybiplot._arrays import Array, Floats, Integers, making_many
 from pybiplot._design.labels import label_index
 from pybiplot._design.mismatch import lie_across
 from pybiplot._engine.additive import Placement, weighted_sums
-from pybiplot._errors import DataError, joined, listed, warn
+from pybiplot._errors import DataError, joined, listed, mention, warn
 from pybiplot._frames.columns.block import by_block
 from pybiplot._frames.columns.coding import Column, Mixtures, Moments
 from pybiplot._frames.columns.values import Values
@@ -56,7 +56,7 @@ class TableSchema:
         if strangers and unseen == "raise":
             raise DataError(
                 f"The fit never saw these levels: {joined(strangers)}. Correct them, or pass "
-                'unseen="center" to treat them as missing.'
+                f"{mention(unseen='center')} to treat them as missing."
             )
         if strangers:
             warn(f"Levels that the fit never saw were treated as missing: {joined(strangers)}.")
