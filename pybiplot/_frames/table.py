@@ -43,6 +43,16 @@ class NewRows:
     kept: Mask  # over the rows that were given
     mixtures: Mapping[int, Mixtures] = field(default_factory=dict)  # imputed levels, by position
 
+    def among(self, some: Mask) -> "NewRows":
+        """Return some of these rows."""
+        if some.all():
+            return self
+        kept, own = self.kept.copy(), self.values
+        kept[kept] = some
+        values = Values.of(own).among(some) if isinstance(own, Sequence) else own[some]
+        mixed = {position: own.among(some) for position, own in self.mixtures.items()}
+        return NewRows(self.index[some], values, kept, mixed)
+
     def of_columns(self, positions: Sequence[int]) -> "NewRows":
         """Return the same rows in some of their columns."""
         mixed = {k: self.mixtures[at] for k, at in enumerate(positions) if at in self.mixtures}

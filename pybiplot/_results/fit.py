@@ -20,6 +20,7 @@ from pybiplot._results.call import Call
 from pybiplot._results.frames import check_dims, read_points
 from pybiplot._results.model import Model, PartName, PointsName
 from pybiplot._results.parts import Part
+from pybiplot._results.placer import Placer, with_columns, with_gaps
 from pybiplot._results.procedure import SOFTWARE, procedure, with_references
 from pybiplot._results.rows import SummedRows
 from pybiplot._results.scalings import column_factors, row_factors
@@ -70,6 +71,11 @@ class Fit:
         model = copy.copy(self._model)
         model.extras = {**model.extras, **tables}
         return type(self)(model, self._call, Notes(self._notes))
+
+    @cached_property
+    def _placer(self) -> Placer:
+        rows = self._model.row_map
+        return Placer(rows.schema, rows.projector)
 
     def _local(self) -> Self:
         return lazy.detached(self, self._model)
@@ -388,10 +394,7 @@ class Fit:
         >>> pb.biplot(env.iloc[:18]).transform(env.iloc[18:]).index.tolist()
         [19, 20]
         """
-        if is_dask(new):
-            return lazy.for_each_partition(new, partial(self._local().transform, unseen=unseen))
-        placed = self._model.row_map.place(new, unseen)
-        return frames.wide(placed.labels, placed.coordinates)
+        return self._placer.transform(new, unseen)
 
     @checks_its_options
     def inverse_transform(self, points: MatrixLike | DaskFrame | None = None) -> pd.DataFrame:
@@ -447,27 +450,16 @@ class Fit:
         """
         if is_dask(data):
             return lazy.for_each_partition(data, partial(self._local().augment, unseen=unseen))
-        frame, names = as_frame(data).copy(), frames.dim_names(self._model.n_components)
-        if taken := [name for name in names if name in frame.columns.get_level_values(0)]:
-            raise DataError(
-                f"The data already have the columns {listed(taken)}. Rename them first."
-            )
-        coordinates = self._points_of(as_frame(data), unseen)
-        blanks = ("",) * (frame.columns.nlevels - 1)
-        for name, column in zip(names, coordinates.T, strict=True):
-            frame[(name, *blanks) if blanks else name] = column
-        return frame
+        frame, names = as_frame(data), frames.dim_names(self._model.n_components)
+        return with_columns(frame, dict(zip(names, self._points_of(frame, unseen).T, strict=True)))
 
     def _points_of(self, frame: pd.DataFrame, unseen: str) -> Floats:
         """Return the coordinates that `augment` gives each row."""
-        coordinates = np.full((len(frame), self._model.n_components), np.nan)
         if self._model.row_map.accepts(frame):
-            placed = self._model.row_map.place(frame, unseen)
-            coordinates[placed.kept] = placed.coordinates
-        else:
-            positions = self._positions_of(RowLabels.of(frame))
-            coordinates[positions >= 0] = self._part("rows").coordinates[positions[positions >= 0]]
-        return coordinates
+            rows, points, _ = self._placer.locate(frame, unseen)
+            return with_gaps(points, rows.kept)
+        positions = self._positions_of(RowLabels.of(frame))
+        return with_gaps(self._part("rows").coordinates[positions[positions >= 0]], positions >= 0)
 
     def _positions_of(self, theirs: RowLabels) -> np.ndarray:
         """Return where some rows are on the map, or -1."""

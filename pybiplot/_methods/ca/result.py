@@ -1,11 +1,8 @@
 """A correspondence analysis adds these members to a fit."""
 
-from functools import partial
 
 import pandas as pd
 
-from pybiplot._frames.dask.long_counts import cell_totals
-from pybiplot._frames.dask.partitions import is_dask
 from pybiplot._frames.intake import as_frame
 from pybiplot._methods.ca.columns import fitted_table
 from pybiplot._methods.ca.dca_model import DCAModel
@@ -57,12 +54,7 @@ class CountsFit(Ordination):
         unseen : {"raise", "center"}
             For long data: whether a column label that the fit never saw is an error, or ignored.
         """
-        if not is_dask(new):
-            return super().transform(new, unseen=unseen)
-        # One row's records may lie in several partitions.
-        cells = cell_totals(new, self._model.table.long)
-        meta = super().coordinates("rows")
-        return lazy.one_partition(cells, partial(self.transform, unseen=unseen), meta)
+        return super().transform(new, unseen=unseen)
 
     @checks_its_options
     def augment(self, data: LazyTable, *, unseen: Unseen = "raise") -> pd.DataFrame:

@@ -11,14 +11,15 @@ import pandas as pd
 from pybiplot._arrays import Floats, Integers
 from pybiplot._engine.eigen import Spectrum, dimensions_to_keep
 from pybiplot._engine.orientation import tail_signs
-from pybiplot._errors import DataError, Notes, counted, listed, mention
+from pybiplot._errors import DataError, Notes, counted, listed
 from pybiplot._frames.columns.read import read_column
 from pybiplot._frames.explanatory.formula import ModelTerm
 from pybiplot._frames.printed_names import column_names
 from pybiplot._methods.constrained.analysis import Analysis
 from pybiplot._methods.constrained.counts import CountColumns
 from pybiplot._methods.constrained.r_squared import added_r2
-from pybiplot._projection.place import Placed, Projector, Schema
+from pybiplot._projection.conditions import Conditions
+from pybiplot._projection.place import Projector, Schema
 from pybiplot._results import frames, narrative
 from pybiplot._results.associations import association
 from pybiplot._results.distance_words import scaling_sentences, space_sentences
@@ -86,14 +87,18 @@ class AdjustedRows(RowMap):
         fitted = basis.left_of(self._taken) / space.rows.weights
         return space.rows.with_weightless(fitted, of_weightless)
 
-    def place(self, new: Any, unseen: str) -> Placed:
-        if self.shifts.size:
-            raise DataError(
-                "This map shows rows less what some explanatory columns account for, so a new row "
-                f"needs those too. Pass them as {mention(explanatory=...)}, to transform or to "
-                "a clustering's predict."
-            )
-        return super().place(new, unseen)
+    def conditions(self, missing: str) -> Conditions | None:
+        """Return what is taken out of new rows, under a rule for gaps."""
+        if not self.shifts.size:
+            return None
+        basis, matrix = self._analysis.basis, self._analysis.basis.matrix
+        is_partial = self.shifts.shape[1] == basis.given  # and not a residual, which has all terms
+        n_terms = len(matrix.formula.conditions if is_partial else matrix.terms)
+        columns = matrix.columns(count=n_terms)
+        means = np.average(columns, axis=1, weights=basis.inertia.roots**2)
+        steps = np.ptp(columns, axis=1) + ~basis.kept[: len(means)]
+        slopes = basis.of_new(means[:, None] + np.diag(steps)) / steps
+        return Conditions(matrix, n_terms, missing, means, slopes, self.shifts)
 
     def accepts(self, frame: pd.DataFrame) -> bool:
         return not self.shifts.size and super().accepts(frame)

@@ -8,14 +8,9 @@ from typing import Any, Literal, Self, Unpack, get_args
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Floats
-from pybiplot._design.labels import RowLabels
 from pybiplot._design.permutations import PermutationOptions, PermutationsLike
-from pybiplot._errors import DataError, Notes, listed, mention
+from pybiplot._errors import DataError, Notes, mention
 from pybiplot._files.atomic import PathLike
-from pybiplot._frames.dask.partitions import is_dask
-from pybiplot._frames.explanatory.formula import Formula
-from pybiplot._frames.explanatory.table import aligned, complete_rows
 from pybiplot._frames.intake import as_frame
 from pybiplot._frames.printed_names import keep_names, names_in
 from pybiplot._methods.constrained.anova import By, anova_table
@@ -24,10 +19,11 @@ from pybiplot._methods.constrained.plot import TRIPLOT, TriplotOptions, with_res
 from pybiplot._methods.constrained.select import forward_steps, steps_frame
 from pybiplot._options import check_choice, check_number, checks_its_options, lists_its_options
 from pybiplot._ordination import Ordination, adds_plot_options
-from pybiplot._projection.place import place_rows
+from pybiplot._projection.conditions import model_columns
 from pybiplot._results import frames
 from pybiplot._results.model import PointsName
 from pybiplot._results.noted_tests import noted, permutation_words
+from pybiplot._results.placer import Placer
 from pybiplot._results.scalings import BiplotScaling, arrow_factors, row_factors
 from pybiplot._shortening import named
 from pybiplot._types import Axes, Figure, NewData, PerRow, Seed, TableLike, Unseen
@@ -39,16 +35,10 @@ class _SplitFit(Ordination):
     _model: ConstrainedModel
     _map_kind = TRIPLOT
 
-    def _basis_at(self, frame: pd.DataFrame, count: int | None = None) -> tuple[Any, Floats]:
-        """Return which new explanatory rows are complete, and the first basis vectors at those."""
-        basis = self._model.analysis.basis
-        matrix, rule = basis.matrix, self._call.options["missing"]
-        terms = matrix.formula.conditions if count == basis.given else matrix.terms
-        names = Formula(terms).columns
-        if absent := [name for name in names if name not in frame.columns]:
-            raise DataError(f"The explanatory table lacks columns of the model: {listed(absent)}.")
-        kept = complete_rows(frame[names], rule, Notes(), {}, least=0)
-        return kept, basis.of_new(matrix.columns(frame[kept], len(terms)))
+    @cached_property
+    def _placer(self) -> Placer:
+        rows = self._model.row_map
+        return Placer(rows.schema, rows.projector, rows.conditions(self._call.options["missing"]))
 
     @checks_its_options
     def transform(
@@ -64,6 +54,7 @@ class _SplitFit(Ordination):
             Whether a level that the fit never saw is an error, or counts as missing.
         explanatory : DataFrame, optional
             The new rows' conditions, which a partial model needs; for a residual, all their terms.
+            By default they are taken from `new`.
 
         Examples
         --------
@@ -73,16 +64,7 @@ class _SplitFit(Ordination):
         >>> fit.transform(dune.tail(2), explanatory=env.tail(2)).index.tolist()
         [19, 20]
         """
-        rows = self._model.row_map
-        if is_dask(new):
-            as_frame(new, "new")  # which refuses it
-        if explanatory is None or not rows.shifts.size:
-            return super().transform(new, unseen=unseen)
-        labels, points, placed = place_rows(rows.schema, rows.projector, new, unseen)
-        theirs = RowLabels.of(new) if isinstance(new, pd.DataFrame) else None
-        frame = aligned(explanatory, theirs or RowLabels.numbered(len(placed)), None)
-        kept, values = self._basis_at(frame[placed], rows.shifts.shape[1])
-        return frames.wide(labels[kept], points[kept] - (rows.shifts @ values).T)
+        return self._placer.transform(new, unseen, explanatory if self._placer.conditions else None)
 
     @lists_its_options
     def coordinates(
@@ -333,7 +315,10 @@ class ConstrainedFit(_SplitFit):
         ).T
         if explanatory is not None:
             frame = as_frame(explanatory, "explanatory")
-            kept, values = self._basis_at(frame)
+            kept, columns = model_columns(
+                basis.matrix, frame, len(basis.matrix.terms), self._call.options["missing"]
+            )
+            values = basis.of_new(columns)
             index = frame.index.copy() if kept.all() else frame.index[kept]
         return analysis.response.expected(
             basis.vectors[basis.given :], values[basis.given :], index
