@@ -51,6 +51,9 @@ class Permutations:
     `mantel`, `coinertia` and `Procrustes.test` pair whole rows, so there a plot trades places only
     with one of its own size. If none can, rows move within plots.
 
+    A p-value is (1 + the permutations whose statistic is at least as large)/(1 + their number). The
+    draws go by position, so reordered rows get others from the same seed.
+
     Examples
     --------
     >>> import pybiplot as pb

@@ -37,6 +37,25 @@ class Survey:
     stay in the design. Tests that permute rows or assume independent ones are refused, and so is a
     Dask frame.
 
+    The tests are those of R's survey::
+
+        a number in describe              svyglm(dimension ~ number)
+        a level in describe, test_values  svyttest, against all other rows
+        a category in describe; envfit    regTermTest(method="WorkingWald"), with svychisq's df
+        Clusters.describe                 svyttest of a number; svychisq of a level's 2 × 2 table
+        profile                           the same; svychisq for two categories
+        bootstrap                         as.svrepdesign(type="subbootstrap"), wider for few units
+
+    A test value or v-test is the normal deviate with the same p-value. R takes a level's variance
+    from its own residuals, which finds a rare level different far too often. So a level that lies
+    in fewer than 30 units, and in under half of them, gets a score test here, as does a number
+    whose kurtosis passes 6 and whose variance lies in fewer than 30. A level in three units or
+    fewer is then never significant.
+
+    `explore` takes fractional weights as a survey's. Other calls keep plain weights as frequencies,
+    and warn if they are fractional, or if they are 100 or more whole ones of which hardly any is
+    under 5.
+
     Examples
     --------
     >>> import pybiplot as pb

@@ -83,7 +83,12 @@ def envfit(
     Notes
     -----
     A variable that shaped the map gets a warning, under any name: the map was fitted to it, so its
-    p-value tests nothing. The frame keeps that number, but plots and reports omit it.
+    p-value tests nothing. The frame keeps that number, but plots and reports omit it. It is known
+    again in another frame or unit; after a transformation that keeps or reverses its order;
+    rounded, or cut into three or more classes; as counts, shares or log-ratios of the same table;
+    as the map's own clusters; and if it is constant within the map's groups. Not known under
+    another name are a blend of several columns, a trend along the rows, two classes of a column,
+    and the table behind a matrix of distances; nor are variables that you rename in this frame.
 
     A constant, an identifier, or a variable with fewer values than the dimensions plus 2 is left
     out, with a warning. One that is constant within each stratum gets a p-value of 1. Supplementary
@@ -98,6 +103,18 @@ def envfit(
 
     Under a `Survey` nothing is permuted: the tests are design-based, and allow for its weights,
     strata and units.
+
+    A category's ``r2`` depends on the map's scaling: to compare, give vegan's envfit ``scaling=1``.
+    An arrow's length is in proportion to the root of ``r2``. A report says that the map goes with a
+    variable only at a false discovery rate of 5%, by Benjamini and Hochberg's rule.
+
+    The contours of ``plot(surface=…)`` are ordisurf's default: a thin plate regression spline of
+    rank 10, smoothed by restricted maximum likelihood. They are drawn only among the rows.
+
+    References
+    ----------
+    Wood, S. N. (2003). Thin plate regression splines. Journal of the Royal Statistical Society B
+    65, 95–114.
 
     Examples
     --------

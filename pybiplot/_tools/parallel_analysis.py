@@ -34,8 +34,9 @@ def parallel_analysis(
     Parameters
     ----------
     fit : Ordination
-        A map of a table by its eigenvalues, and not of groups or of explanatory terms. Its number
-        of dimensions does not matter.
+        A map of a table by its eigenvalues, and not of groups or of explanatory terms, nor a `dca`
+        or `catpca`. Its number of dimensions does not matter. A map of distances needs its table,
+        as in ``pcoa(table, distance=…)``. A `Survey` may have no ``psu``.
     data : DataFrame
         The table that was fitted.
     permutations : int or Permutations, default 199

@@ -69,7 +69,9 @@ def binary(
     Words may be yes/no, y/n, true/false, t/f or present/absent, in any case. A constant column is
     kept, since it counts in every table. "matching" is a PCA of the 0/1 data. "hamming" is not
     Euclidean. "russell_rao" keeps equal rows apart, and ``transform`` takes a row that equals
-    fitted ones to be the first of them.
+    fitted ones to be the first of them. The paper's equation 3 is √2 times the distance of
+    "matching", which changes no proportion or table. With every dimension the tables are recovered
+    exactly, except under "hamming".
 
     A non-metric map's distances are read back through its monotone function before
     `BinaryFit.tables` and `BinaryFit.distortions` use them; a flat stretch gives its middle. The
@@ -81,7 +83,7 @@ def binary(
     References
     ----------
     Banfield, C. F. and Gower, J. C. (1980). A note on the graphical representation of multivariate
-    binary data. Applied Statistics 29, 238–245.
+    binary data. Applied Statistics.
 
     Examples
     --------

@@ -105,6 +105,20 @@ def biplot(
 
     Notes
     -----
+    With s the scale, the squared distance between a column's values a and b is::
+
+        euclidean   ((a − b)/s)²; log and rank take that of logarithms, and of mid-ranks
+        sqrt_l1     |a − b|/s
+        clark       ((a − b)/(a + b))², for values from 0 up
+        matching    1 if they differ
+        ordinal     the gap between their positions, over the observed range
+        chisquare   n/count(a) + n/count(b) if they differ
+
+    "gower" scales by the range, and equals ``cmdscale(sqrt(daisy(x)))`` on complete data with
+    booleans as factors. It divides by the number of columns that shape the map; daisy counts
+    constant ones too. "famd" standardises with divisor n. A `scale` other than "range" overrides a
+    preset's.
+
     A metric for levels makes a level of each distinct number. A metric for numbers uses a
     categorical's own levels if they are numbers, their positions from 1 if they are ordered words,
     and 0 and 1 for booleans. Dates and durations count in days. A declared level that no row has is
@@ -131,7 +145,7 @@ def biplot(
 
     References
     ----------
-    Gower, J. C. (1992). Generalized biplots. Biometrika 79, 475–493.
+    Gower, J. C. (1992). Generalized biplots. Biometrika.
 
     Examples
     --------

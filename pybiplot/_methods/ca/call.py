@@ -67,6 +67,12 @@ def ca(
 
     Notes
     -----
+    Let P be the I × J table over its total, with margins r and c. The rows have the masses
+    w = γr + (1 − γ)/I, and the eigenvalues are the squared singular values of
+    diag(w)^½ (diag(w)⁻¹P − 1cᵀ) diag(c)^−½. The non-symmetric variant leaves out the last factor.
+    There are up to min(I − 1, J − 1) dimensions; or with γ < 1, since the rows' totals count too,
+    up to min(I − 1, J).
+
     Row labels belong in the index. Those of long data are sorted, or keep their categorical order.
     A negative or infinite cell is an error, and so, when gamma is 1, are rows that are all
     proportional. An empty column is left out with a warning, and so is an empty row when gamma is

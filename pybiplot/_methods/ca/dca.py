@@ -64,13 +64,29 @@ def dca(
 
     Notes
     -----
-    The eigenvalues are decorana's ``evals``: the variance of the rows' scores over that of the
-    columns'. They need not decrease, and do not add up, so ``proportion``, ``cumulative`` and
-    ``quality`` are NaN. Since the axes are correlated, a cos² is what an axis adds to the earlier
-    ones, in a linear regression of the point's profile. `inverse_transform` reads that regression.
+    Each axis is the leading one of a CA in which the rows' scores lose their running means over 26
+    segments of each earlier axis. It is then rescaled four times, so that the variance of the
+    columns' scores within a row is about 1 all along it. The origin is the rows' weighted mean.
+    Rare species are not downweighted.
+
+    The eigenvalues are decorana's ``evals`` (not its "Decorana values"): the variance of the
+    rows' scores over that of the columns'. They need not decrease, and do not add up, so
+    ``proportion``, ``cumulative`` and ``quality`` are NaN. Since the axes are correlated, a cos² is
+    what an axis adds to the earlier ones, in a linear regression of the point's profile.
+    `inverse_transform` reads that regression. A contribution is a point's share of its own set's
+    variance.
 
     If the table falls into blocks that share hardly any counts, an axis only separates them, and
     has no length in SD. A warning says so.
+
+    decorana stops at a residual of 5 × 10⁻⁶, so its result depends on the order of the columns;
+    this iterates to 10⁻¹¹. A small error can move a row into another segment, which changes the
+    later axes by far more: on dune, mite, BCI and GlobalPatterns, scores differ from vegan 2.6-4's
+    by up to 10⁻⁴ of the largest on the first axis, and 10⁻² on later ones. So
+    `pybiplot.r.crosscheck` allows each axis three times the most that six shuffles of the columns
+    move decorana's own, and at least 10⁻⁴. An axis on which that passes 5% is not compared, nor are
+    the later ones. In a tiny or disconnected table, rounding may decide decorana's segments or an
+    axis's direction, and the two can disagree.
 
     References
     ----------

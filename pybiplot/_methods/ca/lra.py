@@ -55,9 +55,16 @@ def lra(
 
     Notes
     -----
+    The map is the singular value decomposition of diag(r)^½ L diag(c)^½, where L is the table's
+    logarithms, centred both ways with the masses r and c. Unweighted, the eigenvalues are those of
+    ``pca(scale=None)`` of the centred log-ratios times (I − 1)/(IJ), for I rows and J parts. Where
+    rows and columns are nearly independent, the weighted map is close to that of `ca`.
+
     The table must be wide, and a sparse one is made dense. Empty rows and columns are left out
     before the pseudocount is added. In the "rowprincipal" scaling, a row's product with the
-    difference of two columns approximates its centred log-ratio of the two.
+    difference of two columns approximates its centred log-ratio of the two. A pseudocount draws its
+    warning if it exceeds a quarter of the positive values, or is under a thousandth of half the
+    smallest.
 
     References
     ----------

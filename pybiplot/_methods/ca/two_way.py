@@ -93,6 +93,14 @@ class TwoWayFit(Ordination):
             "principal", "standard", or a map: "symmetric", "rowprincipal", "colprincipal",
             "symbiplot", "rowgab", "colgab", "rowgreen" or "colgreen".
 
+        Notes
+        -----
+        Standard coordinates are principal ones over the singular value. "symmetric" has both sets
+        in principal coordinates, and "symbiplot" both in standard ones times the root of the
+        singular value. The "row" maps have principal rows, with the columns' standard coordinates
+        times 1, their masses ("rowgab") or the roots of those ("rowgreen"). The "col" maps swap the
+        sets.
+
         Examples
         --------
         >>> import pybiplot as pb

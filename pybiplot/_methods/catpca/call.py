@@ -72,11 +72,26 @@ def catpca(
 
     In an ordinal item, non-answers such as "Don't know" count as missing, with a warning.
 
-    An ordinal column of more than 20 distinct numbers is put in 20 classes of about equal weight.
-    A new number gets a score between its neighbours', and beyond the ends that of the end.
+    An ordinal column of more than 20 distinct numbers is put in 20 classes of about equal weight. A
+    new number gets a score between its neighbours', and beyond the ends that of the end. Nominal
+    and multiple columns of so many numbers are refused, and so is an item with a single answer.
+    Text can be ordinal if it spells numbers or a known scale, such as "never" to "always"; so can
+    an SPSS or Stata file's labels, in the order of their codes. A number that such a file labels as
+    a non-answer is missing, unless you ask for "numeric"; in a nominal item a non-answer is a
+    level. A declared level that no row has gets no score. Cells are not imputed, because scores and
+    imputations would feed on each other.
 
-    The search starts from the codes, and may end at a local optimum. A rare level can take a
-    dimension to itself, most easily in a nominal item; merge it with another.
+    Alternating least squares raises the sum of the leading eigenvalues of the quantified columns'
+    correlations, in which a multiple item counts as its standardised indicators. It works on the
+    Burt table, so a step costs the same for any number of rows. It starts from the codes, and
+    nominal items also from their multiple scores; the better end is kept, and may still be a local
+    optimum. It warns if it has not settled to 10⁻¹² in 2,000 cycles. With as many dimensions as
+    items any scores would fit, so they are then chosen for two, or of two items for one. A rare
+    level can take a dimension to itself, most easily in a nominal item; merge it with another.
+
+    `bootstrap` scales each replicate anew, while a report's further dimensions keep the fit's
+    scores. `pybiplot.r.crosscheck` repeats the search in plain R; the results have not been
+    compared with SPSS's or Gifi's.
 
     References
     ----------

@@ -78,6 +78,28 @@ def rda(
     has no test. In ``variables``, ``explained`` is the share of each column that the terms account
     for.
 
+    A formula has R's precedence and coding, or an error names the part that is refused. It knows
+    ``+ - * / : ^ %in%``, the dot, ``Condition`` and names in backticks; ``body-site`` needs none,
+    unless ``body`` and ``site`` are columns too. Its functions are::
+
+        levels       factor, as.factor, C, ordered, as.ordered, interaction
+        conversions  as.numeric, as.integer, as.character
+        bases        poly(x, y, degree, raw), scale(x, center, scale)
+        numbers      log(x, base), log2, log10, log1p, exp, expm1, sqrt, abs, sign, floor, ceiling,
+                     round(x), sin, cos, tan, asin, acos, atan, pmin, pmax, ifelse
+        statistics   mean, median, sd, min, max
+        within I()   arithmetic with %%, %/% and pi; comparisons, & | !, and %in% c(...)
+
+    For any other, such as ``cut``, add a column. Also refused are ``0`` and ``- 1``, since a map is
+    always centred; ``1 / x`` and the like, which R drops in silence; and random effects. A test
+    warns of integer codes that are both a term and its strata or plots.
+
+    Unlike in R, ``as.numeric`` of levels that are numbers gives those numbers, and dates count in
+    days from the earliest; both warn if that could change the fit. ``mean``, ``scale``, ``poly``
+    and the like are learned from the fitted rows, with their weights, and kept for new ones. The
+    dot, like the default formula, leaves out constants, identifiers and the conditions. An
+    interaction's name has its factors in the order in which they enter: ``A:B + B`` gives ``B:A``.
+
     Examples
     --------
     >>> import pybiplot as pb
@@ -180,7 +202,8 @@ def dbrda(
     -----
     The correction "sqrt" always needs the matrix. Under a distance that needs it, such as
     "bray_curtis", columns are regressed on the map, and have no trajectories. A distance that is
-    not Euclidean keeps its negative part, as in vegan, unless it is corrected.
+    not Euclidean keeps its negative part, as in vegan, unless it is corrected. vegan divides the
+    eigenvalues by n − 1 once a distance reaches 4; here they are never divided.
 
     References
     ----------

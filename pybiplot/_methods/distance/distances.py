@@ -83,6 +83,34 @@ def distances(
 
     Notes
     -----
+    For rows x and y, with proportions p and q, and sums over the columns::
+
+        gower           the mean of |x − y|/range, or of 0 or 1 for unordered levels
+        euclidean       √Σ(x − y)²; taxonomic is that of standardised columns
+        manhattan       Σ|x − y|
+        bray_curtis     Σ|x − y|/Σ(x + y)
+        ruzicka         1 − Σmin(x, y)/Σmax(x, y)
+        kulczynski      1 − ½Σmin(x, y)(1/Σx + 1/Σy)
+        horn            Σ(p − q)²/Σ(p² + q²)
+        jensen_shannon  √(½Σ(p ln(p/m) + q ln(q/m))), with m = (p + q)/2
+        canberra        the mean of |x − y|/(|x| + |y|) where either is not 0
+        mahalanobis     D, with a generalised inverse if the dispersion is singular
+
+    "chord", "hellinger" and "chisquare" are Euclidean after that transformation of `standardize`,
+    and "aitchison" and "robust_aitchison" after "clr" and "rclr". All are those of vegan's
+    ``vegdist``, but for "taxonomic"; "gower", which is daisy's with booleans as factors; and
+    "jensen_shannon", which is SciPy's, and whose square is phyloseq's "jsd". SciPy's "canberra" is
+    the sum.
+
+    Two rows share a presences and d absences, and differ in b + c of v columns. Their distance is 1
+    − s, the square of ade4's ``dist.binary``, where s is::
+
+        jaccard       a/(a + b + c)         matching         (a + d)/v
+        dice          2a/(2a + b + c)       rogers_tanimoto  (a + d)/(v + b + c)
+        sokal_sneath  a/(a + 2b + 2c)       hamann           (a + d − b − c)/v
+        ochiai        a/√((a + b)(a + c))   sokal_sneath_5   ad/√((a + b)(a + c)(d + b)(d + c))
+        russell_rao   a/v, or 1 for itself  phi              (ad − bc) over the same root
+
     "bray", "braycurtis", "cityblock", "chisq", "sorensen", "robust.aitchison", "jensenshannon" and
     "unweighted_unifrac" are accepted too. vegan's "jaccard" of amounts is "ruzicka". A function
     gets floats, or objects if any column holds categories or dates. "aitchison" takes no zeros.
@@ -92,7 +120,13 @@ def distances(
 
     "unifrac" is the share of two rows' branch length that only one of them has. "weighted_unifrac"
     adds up each branch's length times the difference in the rows' proportions below it, and
-    "normalized_unifrac" scales that to at most 1. They are scikit-bio's.
+    "normalized_unifrac" scales that to at most 1. They are scikit-bio's. Branches above all of the
+    table's taxa count, and so does the root's own length; phyloseq prunes them first. Tips match
+    columns as text, or failing that with an underscore for a space, and a column of numbers that
+    the tree lacks is an error. A node may have many children. A top node with more than two serves
+    as the root, with a warning unless the text starts with ``[&R]``; "weighted_unifrac" needs no
+    root. A branch with no length is an error, and a negative length is 0, with a warning. The
+    weighted forms take longer the more branches most rows share, as on a ladder-like tree.
 
     Where a formula would divide by 0, a warning names the rows. Such a row is 0 from an equal row
     and 1 from any other, or √ln 2 under "jensen_shannon". Under "chord", "hellinger", "chisquare",

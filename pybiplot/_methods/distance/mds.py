@@ -65,6 +65,15 @@ def mds(
 
     Notes
     -----
+    With δ the given dissimilarities and d the distances on the map, the stress is::
+
+        nonmetric   √(Σ(d − m)²/Σd²), for m the monotone regression of d on δ, whose ties may break
+        metric      √(Σ(d − δ)²/Σδ²), which at the minimum is Kruskal's stress-1 too
+        sammon      Σ((d − δ)²/δ)/Σδ
+
+    The ``eigenvalues`` are only the inertias along the axes, and the ``quality`` is the squared
+    cosine between d and δ.
+
     L-BFGS lowers the stress from each start, and the best map is kept. From 200 rows on, the later
     starts share the cores, and one that runs into the first start's map ends there. Equal rows stay
     together.

@@ -80,7 +80,9 @@ def pcoa(
     and `mantel` too.
 
     A negative eigenvalue is material beyond 1% of the largest. As in vegan, a correction's constant
-    does not depend on the sizes of `row_weights`.
+    does not depend on the sizes of `row_weights`. It is in `glance`. The eigenvalues are those of
+    R's ``cmdscale`` and ``wcmdscale``, and negative ones count with their sign in
+    ``total_inertia``.
 
     References
     ----------

@@ -74,7 +74,7 @@ def cva(
     References
     ----------
     Gardner, S., le Roux, N. J., Rypstra, T. and Swart, J. P. J. (2005). Extending a scatterplot for
-    displaying group structure in multivariate data: a case study. ORiON 21, 111–124.
+    displaying group structure in multivariate data: a case study. ORiON.
 
     Examples
     --------
@@ -134,6 +134,7 @@ class CVAFit(GroupFit):
 
         It is Box's M, as a chi-square. If a group's matrix is singular, it is the largest of the
         variables' Bartlett statistics, with Bonferroni's p-value. Groups of one row are left out.
+        It also reacts to heavy tails, and in large samples to slight differences.
         """
         return self._model.covariance_test()
 

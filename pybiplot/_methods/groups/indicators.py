@@ -65,7 +65,9 @@ def indicators(
     groups that tie, the first is named; of columns that tie, the more plentiful comes first. An
     empty column is left out, with a warning; an empty row counts as one that lacks every species.
     No p-value can be under 1 / (permutations + 1), so a few indicators among thousands of columns
-    need more permutations to outlast the adjustment.
+    need more permutations to outlast the adjustment. There are no row weights, since a row's
+    amounts are its own measure. Groups that `cluster` found in the same table get a warning, unless
+    it clustered a matrix.
 
     References
     ----------

@@ -64,7 +64,8 @@ def simper(
     -----
     As in vegan, all groups are permuted together. An arrangement that ties with the observed one
     counts towards the p-value, as in every other test. vegan 2.6 leaves ties out, so its p-values
-    can be smaller. Two empty rows have a dissimilarity of 0.
+    can be smaller. Two empty rows have a dissimilarity of 0. The time grows with the square of the
+    number of rows that hold each species; ``permutations=0`` gives the ranking alone, quickly.
 
     References
     ----------

@@ -115,7 +115,8 @@ def factor_analysis(
     -----
     With p columns, the number k of factors is capped so that (p − k)² ≥ p + k. No column may be
     determined by the others. The first start is ``factanal``'s, and "varimax" has Kaiser's
-    normalisation.
+    normalisation. The model of the correlations is LLᵀ + V, with a diagonal V of uniquenesses.
+    Factors are ordered by the variance that they account for.
 
     Polychoric correlations are those of psych's ``polychoric(correct=0, global=FALSE)``. Those, and
     pairwise ones, are smoothed with a warning if they are not positive definite, and have no `test`
@@ -123,6 +124,17 @@ def factor_analysis(
     "Don't know" are missing, with a warning, by the rules of `explore`. The scores of fitted and
     new rows are always the standardised values, or codes, times `score_coefficients`. Under
     "pairwise" a gap counts there as its column's mean, which draws the row to the centre.
+
+    Polychoric items are ordered categories, booleans, numbers, or words of a known scale. A
+    continuous column is an error: cut it into bands, or make it supplementary, where its loadings
+    come from its Pearson correlations with the codes. So is a pair that nobody answered together.
+    Row weights weight each pair's table. Codes are coarser than the variables behind them, so the
+    scores are only approximately Bartlett's or Thomson's.
+
+    Smoothing raises eigenvalues under 10⁻⁶ to 10⁻⁴, and restores the diagonal. Its warning names
+    any pair at ±1, where one empty cell puts two yes/no items. Such a matrix often has several
+    optima, so raise `n_starts`. `parallel_analysis` and `bootstrap` find the same kind of
+    correlations in every table, and shuffling leaves the gaps in place.
 
     The total inertia is p. A row's cos² is its squared score over the sum of squares of all its
     scores and standardised specific parts. Values are read back as loadings times scores. With
@@ -311,7 +323,8 @@ class FactorAnalysisFit(Ordination):
         """Return the test that the factors are enough: ``statistic, df, p_value``.
 
         It has one row, or none if the model has no degrees of freedom. It does not hold for
-        polychoric or pairwise correlations, or under a `Survey`, and is then refused.
+        polychoric or pairwise correlations, or under a `Survey`, and is then refused. With
+        polychoric ones, or pairwise ones and 30% gaps, it would reject about half of true models.
         """
         return self._model.test()
 

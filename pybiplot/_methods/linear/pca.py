@@ -87,13 +87,16 @@ def pca(
 
     A supplementary column's coefficients are those of its regression on the components, and its
     adequacy is 0. If a supplementary category has missing cells, its levels are measured from the
-    mean of the rows that have one.
+    mean of the rows that have one. Any other column's ``adequacy`` is the sum of its squared
+    coefficients, which is low if it shares its direction with others; judge how well it is read by
+    its ``predictivity``.
 
     Rotated components are ordered by the variance that each accounts for, which is its eigenvalue
     and the variance of its rows; ``spectrum`` keeps the unrotated ones. Each one's loadings add up
     to over 0. Rows times columns, and all predictivities, are as before, but the distances between
     rows are not. A row's cos² divide its predictivity in proportion to its squared coordinates. A
-    single component is left as it is.
+    single component is left as it is. ``coordinates("rows", "standard")`` are the scores of psych's
+    ``principal``, and ``rows.corr()`` the components' correlations.
 
     Examples
     --------

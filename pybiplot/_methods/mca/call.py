@@ -93,6 +93,22 @@ def mca(
 
     Notes
     -----
+    With Q active columns, J levels and an indicator eigenvalue e, the variants have::
+
+        variant     eigenvalue                    total_inertia
+        indicator   e                             (J − Q)/Q
+        burt        e²                            Σe²
+        adjusted    (Q/(Q − 1))²(e − 1/Q)², for   the mean inertia of the tables of two different
+                    each e > 1/Q                  columns, so proportions add up to under 1
+        benzecri    the same                      the sum of those eigenvalues
+
+    Without a subset these four have the same rows, whose cloud is therefore rounder than adjusted
+    shares suggest. "joint" maps the Burt table with each column's own table fitted from the others;
+    its one measure of fit is the ``quality`` of `glance`. With a subset or passive levels,
+    "benzecri" applies its formula to the subset's own e, which gives the modified rates of
+    FactoMineR's ``MCA(excl=)``, while "adjusted" takes the subset of the adjusted table, as
+    ``ca::mjca`` does. To exclude a level that no row has, or all of a column's, is an error.
+
     Active numbers must be whole, and are refused if there are over 12 and nine in ten are distinct.
     ``astype("category")`` makes levels of anything, and ``astype(float)`` makes a supplementary
     column numeric. If the columns are not associated at all, the last three variants have no
@@ -111,7 +127,9 @@ def mca(
 
     References
     ----------
-    Gower, J. C. (1992). Generalized biplots. Biometrika 79, 475–493.
+    Gower, J. C. (1992). Generalized biplots. Biometrika.
+
+    Le Roux, B. and Rouanet, H. (2010). Multiple Correspondence Analysis. Sage.
 
     Examples
     --------

@@ -39,8 +39,8 @@ def bootstrap(
     Parameters
     ----------
     fit : Ordination
-        Of any method but those of groups or of explanatory terms. Row weights that are whole
-        numbers stand for so many rows, and others stay with their rows. Under a `Survey`, its
+        Of any method but `dca` and those of groups or of explanatory terms. Row weights that are
+        whole numbers stand for so many rows, and others stay with their rows. Under a `Survey`, its
         sampling units are drawn within their strata, by Rao and Wu's method.
     data : DataFrame
         The table, or the matrix, that was fitted.
@@ -60,6 +60,12 @@ def bootstrap(
 
     Notes
     -----
+    A total replicate is turned onto the fit by Procrustes' method, on the rows' scores. Of its
+    first k + 2 dimensions, the k that lie most in the fit's map are taken, so a swap inflates no
+    region. An ellipse has the shape of the replicates' mean squares about the fit's point, and
+    Hotelling's squared radius 2nF₂,ₙ₋₂/(n − 2), for the n cases that the point rests on. A partial
+    replicate is as in FactoMineR's ``ellipseCA``, and serves for `ca` and `pca`.
+
     Standard deviations, chi-square shares, equal weights and the weights of blocks are estimated
     again in each replicate. Ranges, ranks, the scales of your own metrics and the choices of "auto"
     stay. Imputed cells count as observed, with a warning. A warning also names the levels that over

@@ -58,9 +58,13 @@ def profile(data: TableLike, by: PerRow, *, row_weights: PerRow = None) -> Profi
     only labels the rows, which are left out.
 
     Columns are ranked by the deviance that they explain, less what chance would explain with so
-    many levels. So neither a rare category, a column of many levels nor one that few rows have
-    can lead by luck. The frames' p-values are not adjusted. The sentences name only what is
-    significant at 5% after Bonferroni's adjustment for all columns, levels and groups.
+    many levels. So neither a rare category, a column of many levels nor one that few rows have can
+    lead by luck. The frames' p-values are not adjusted. The sentences name only what is significant
+    at 5% after Bonferroni's adjustment for all columns, levels and groups. They go by the v-tests,
+    since chi-square and F find too much where levels are rare or numbers skewed. Under a `Survey` a
+    trait must also pass the test that ignores the design, since a small group with nobody at a
+    level would seem to have no variance. Without one, a category also counts if its whole table
+    passes an exact test, by simulation, at 0.5%.
 
     Examples
     --------
