@@ -64,13 +64,55 @@ class _Message(Exception):
 
 
 class DataError(_Message, ValueError):
-    """This ValueError says why the data or an option cannot be used, and names the way out."""
+    """This ValueError says why the data or an option cannot be used, and names the way out.
+
+    Notes
+    -----
+    Data are refused if they have infinite values, repeated column names or fewer than two rows.
+    Distances and unscaled values must reach between 10⁻⁶⁰ and 10⁶⁰, and any values between 10⁻²⁹⁰
+    and 10²⁹⁰, so that their powers fit in a float.
+
+    The manual's page of limits has the sizes that a user is likely to meet. These are the others.
+    The environment variable PYBIPLOT_MEMORY_GB raises them, except those of `rarefy`, of
+    ``criterion`` and of a Dask frame's levels.
+
+    - A twentieth or more of the principal coordinates of distances: 10,000 rows.
+    - Over 10 dimensions of `biplot` or `pca`: 8 GB of working memory. Of `ca`: 4 GB.
+    - A metric of your own: 10,000 distinct values.
+    - A dense result of a sparse table: a billion cells. In `ca`: 50 million, or 500 million for
+      given points.
+    - `mca` with "benzecri" or with every dimension: 8,000 levels. With "joint": 1,000.
+    - `catpca` with an ordinal or nominal item: 4,000 levels and numbers, and a billion cells.
+    - `cva` and `aod`: 5,000 groups.
+    - `binary`: 15,000 rows with a ``method``, 3,000 for ``tables`` without ``pairs``, and 100,000
+      different ones for ``criterion``.
+    - `simper`: 20 million combinations of a column and a pair of groups.
+    - A test under whole row weights: 10 million cases.
+    - ``simulate_test``: 50 million cells or counts.
+    - `rarefy`: under a billion counts in a row.
+    - A Dask frame: 5,000 levels in a column; and except in `mca`, 6,000 numbers, levels and bins in
+      all.
+    - `r.crosscheck` and `r.to_r`: about 7,000 rows of distances, or 25 million cells of `ca`.
+    """
 
     __module__ = "pybiplot"
 
 
 class DataWarning(_Message, UserWarning):
-    """Something was dropped, filled in or capped, or the data look unintended."""
+    """Something was dropped, filled in or capped, or the data look unintended.
+
+    Notes
+    -----
+    Constant and empty columns are left out. So are identifiers: five or more cells of text, over
+    90% of them distinct. Naming its metric keeps a column that has values. A tick box, with one
+    label or a blank, is constant unless ``missing="level"`` or ``metrics="auto"``.
+
+    These are analysed, but doubted: text that is dates or mostly numbers; levels that differ only
+    in case or spaces; a square matrix of distances or correlations; what `explore` would leave out
+    as not data, unless you name its metric or weight; counts, proportions or log-ratios that
+    `permanova`, `dbrda` or `aod` standardises for want of a distance; and, beside unlabelled rows,
+    a Series whose labels are the rows' numbers in another order.
+    """
 
     __module__ = "pybiplot"
 

@@ -50,6 +50,14 @@ def figure(
     `Ordination.caption`. The figure's ``savefig`` keeps text as text in PDF and SVG, and
     writes pictures at 300 dpi.
 
+    A panel under 25 mm wide is refused. The base size of type is 7 points, or a style sheet's
+    ``font.size`` if that is 8 or less. Up to six groups differ in greyscale; give more a ``style``,
+    or facets. A legend that only some panels share bears their tags.
+
+    With ``PdfPages``, set matplotlib's ``pdf.fonttype`` to 42 yourself. An SVG file needs the same
+    font where it is opened. EPS has no transparency, which outlines and crowded markers need, so
+    convert the PDF instead.
+
     Examples
     --------
     >>> from functools import partial

@@ -48,6 +48,16 @@ class Ordination(Fit):
     fractions. A part that a method lacks is an empty frame. A pickled fit opens in the same
     version of pybiplot only.
 
+    Notes
+    -----
+    An eigenvalue under 10⁻¹² of the first counts as zero.
+
+    A dimension points towards the longer tail of its rows, so that their third moment is positive.
+    In `cva` and `aod` the groups' means decide, and in a constrained fit the fitted rows. A factor
+    points so that its loadings add up to more than 0. Where that leaves a choice, or eigenvalues
+    tie, the labels and values settle it. An array's labels are its positions, so reordering its
+    columns, or the points of unlabelled distances, may mirror such a dimension or turn tied ones.
+
     Examples
     --------
     >>> import pybiplot as pb
@@ -155,6 +165,50 @@ class Ordination(Fit):
             Whether to draw the key beside the map, and the sentences below it. In `figure`, the
             sentences are drawn only if you ask.
 
+        Notes
+        -----
+        Unless options choose what to draw, these rules do.
+
+        - **Kind of map.** A table with categories, of up to 5 columns and 50 rows, gets Gower's
+          points and trajectories, unless they would dwarf the rows or an ellipse or spider groups
+          the rows by one of its columns. Any other gets levels at their means, and straight axes
+          for up to 6 numbers alone, or 2 beside a few categories. More get arrows. Over three close
+          arrows share a label, which names them from left to right or from the top down.
+        - **Variables.** Of more than 5, those of which the plane shows 15% are drawn, and always
+          the best three: at most 20 arrows or 10 axes, and 10 categorical columns. A map of groups
+          takes those that contribute half an equal share, unless values are to be read off it.
+        - **Levels.** Of more than 12, about 20 are drawn, at most 7 of one column, and always those
+          that the summary names. An ordered column is whole or absent. A column is whole if
+          `variables` lists it, or if `hue` or `regions` names it and it has up to 12 levels. So are
+          up to 5 supplementary ones with 12 levels in all.
+        - **Crowded MCAs.** If the rows lie in over 120 places and no option picks any out, the
+          frame fits the levels and cuts off the outer rows. Supplementary columns may then have 30
+          levels in all; of more than 5 such columns, the best 4 are drawn.
+        - **Rows.** If half of them lie under others, in at most 2,000 places, each place gets one
+          marker, whose area is its number of rows and whose slices are their hues. Over 20,000 rows
+          are drawn as a density, which shows `hue` but no `style`, `size` or hover text.
+        - **Labels.** All of up to 60 levels are offered a label, and 40 of more. ``labels=True``
+          offers up to 400 rows and 400 levels one. Text that the font lacks borrows an installed
+          font.
+        - **Overlays.** The 20 numbers and 30 levels of highest r² are drawn. Of over 60 species the
+          outermost 20 are labelled, which are often rare ones. An overlay follows ``map``, except
+          "colgab" and "colgreen".
+        - **Outlines.** A bag's depth is measured on at most 4,000 rows of its group, a spider has
+          at most 2,000 lines, and a surface takes at most 50,000 rows and 400 knots. A numeric
+          `hue` of up to 20 values counts as groups for outlines, and one of two values always does,
+          unless you give a `palette`.
+
+        An ellipse needs three rows. Its squared Mahalanobis radius is χ²₂ for "spread", 2(n −
+        1)F/(n(n − 2)) with F on 2 and n − 2 degrees of freedom for "confidence", and χ²₂/n for
+        "se". A bag holds the rows of greatest halfspace depth. Among numbers alone, an arrow is its
+        column's coefficients; otherwise it is the regression on the plane, as long as its
+        correlation.
+
+        Sizes follow the rcParams ``font.size``, ``lines.markersize`` and ``lines.linewidth``. Each
+        artist's ``get_gid()`` is its role, such as "rows", "label", "tick label" or "caption", and
+        so are an SVG file's ids. A label's ``set_position`` takes an offset from its point, in
+        typographic points. Edits last through resizing and saving.
+
         Examples
         --------
         >>> import pybiplot as pb
@@ -245,7 +299,7 @@ class Ordination(Fit):
         ----------
         **options
             Those of `plot`, except `ax`. With three `dims` the map turns: numbers are then arrows,
-            and outlines, regions and contours are refused.
+            labels may overlap, and outlines, regions and contours are refused.
 
         Examples
         --------
@@ -451,6 +505,9 @@ class Ordination(Fit):
         Your own files stay, unless they have a name that every run writes, such as ``rows.csv``.
         One with the name of a method's own table, such as ``test.csv``, becomes ``test (1).csv``,
         with a warning.
+
+        ``shepard`` is left empty past 1,000 rows, and under UniFrac so is ``trajectories`` past 100
+        columns.
 
         Examples
         --------

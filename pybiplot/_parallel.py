@@ -1,4 +1,9 @@
-"""Long arrays are shared among threads, since NumPy lets go of the interpreter for them."""
+"""Long arrays are shared among threads, since NumPy lets go of the interpreter for them.
+
+BLAS is held to one thread meanwhile, and only the main thread starts any: `_blas.py` says why.
+Where threadpoolctl finds no BLAS, as under Accelerate, the lowest of the `_LIMITS` in the
+environment applies.
+"""
 
 import contextvars
 import os

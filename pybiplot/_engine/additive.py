@@ -1,4 +1,14 @@
-"""In an additive map, every row is the sum of its values' points."""
+"""In an additive map, every row is the sum of its values' points.
+
+With Y the rows' coordinates, u their eigenvectors and Λ the eigenvalues, each column's `Placement`
+gives the following.
+
+- The point of value ρ is Qₖ(ρ) = −½ Λ⁻¹Yᵀ(fₖ(ρ) − mₖ), where mₖ holds the row means of fₖ.
+- The value read at y is the ρ that minimises sₖ(ρ) − 2 Qₖ(ρ)·y, where sₖ(ρ) is its squared distance
+  from the column's centroid.
+- The column's contribution is uᵀBₖu / λ. Its predictivity is Σ uᵀBₖu over the kept dimensions,
+  divided by the trace of Bₖ.
+"""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass

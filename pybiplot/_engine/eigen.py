@@ -1,4 +1,7 @@
-"""One driver finds every map's dimensions: it picks a solver, counts the rank, settles ties."""
+"""One driver finds every map's dimensions: it picks a solver, counts the rank, settles ties.
+
+Each method gives its own `DenseLimit`, because that decides how many eigenvalues `spectrum` lists.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,4 +1,8 @@
-"""These sums run over all rows, whether in memory or in the partitions of a Dask frame."""
+"""These sums run over all rows, whether in memory or in the partitions of a Dask frame.
+
+Each partition gets the same kernels on its own rows. A pass is a tree of sums, so a lost task is
+simply run again, and a worker holds one partition and a few matrices of cross-products.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace

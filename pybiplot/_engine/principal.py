@@ -1,4 +1,12 @@
-"""An additive distance gets its principal coordinates by whichever exact solver is cheaper."""
+"""An additive distance gets its principal coordinates by whichever exact solver is cheaper.
+
+- With few features (one per euclidean column, and one per distinct value of any other), their
+  cross-products are added up over blocks of rows, and that small matrix is decomposed.
+- A wide block of numbers with few rows has its small n × n matrix B formed and decomposed.
+- A long table with many distinct values under "sqrt_l1" or "clark" goes to `binned.py`, and on to
+  Lanczos if that does not settle.
+- Otherwise block Lanczos iterates v ↦ Σ Bₖv.
+"""
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass

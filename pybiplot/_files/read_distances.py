@@ -57,6 +57,8 @@ def read_distances(path: PathLike) -> pd.DataFrame:
     Any absent pair off the diagonal is an error. Labels that are all whole numbers become integers,
     as in `read_table`.
 
+    A matrix without labels gets 1 to n.
+
     Examples
     --------
     >>> import pathlib, pybiplot as pb

@@ -90,6 +90,82 @@ def read_table(
     question texts of an SPSS, Stata, Qualtrics, SurveyMonkey or LimeSurvey file, which figures,
     sentences and reports print.
 
+    **Formats.** Text is separated by commas, semicolons, tabs, bars or spaces, or aligned in
+    columns. Compression is gzip, bzip2 or xz; past 100 MB, the last two may unpack at most
+    200-fold. Hidden sheets are passed over, and a merged cell fills only its first place. Only
+    ``.xlsx`` files are checked for formulas that were never calculated, which include the zeros
+    that XlsxWriter stores. Parquet and Feather keep their types and index; with gaps, booleans and
+    integers past 2⁵³ get pandas' nullable types. Of categories that are not text, Parquet stores
+    neither the order nor the unused levels; Feather stores both. SPSS's ordinal variables are
+    ordered, and its user-missing codes and Stata's ``.a`` to ``.z`` are missing. HDF5's links, an
+    artifact's provenance and a tree inside a BIOM file are not read.
+
+    **Cells.** A cell's own type and your options come before any guess.
+
+    - Numbers may be written as ``1,234.5``, ``1.234,5``, ``1 234,5``, ``1'234.5``, ``$12`` or
+      ``12%``, which is 12. In a sheet, a number shown as 30% is 0.3, and so is that text among such
+      numbers. ``007`` and whole numbers past 2⁶³ are text.
+    - ``NA``, ``N/A``, ``n/a``, ``NaN``, ``NULL``, ``null``, ``<NA>``, ``#N/A`` and its like are
+      missing. So are ``.``, ``..``, ``n.a.``, ``na``, ``None``, ``missing``, ``-`` and ``?`` among
+      numbers or dates.
+    - Booleans are true/false, yes/no, T/F, Y/N, wahr/falsch or vrai/faux.
+    - Dates may be written as ``2020-03-15``, ``15/03/2020``, ``15 Mar 2020`` or ``March 15, 2020``.
+      Dotted ones have the day first, two-digit years run from 1969 to 2068, and zones become UTC.
+    - pandas' ``0 days 01:04:32`` is a duration, and in a sheet so is a time or ``1:04:32``. In a
+      text file that stays text, since it may be a time of day.
+
+    **Errors.** These name the option that settles them: dates such as 03/04/2020 throughout;
+    decimal points in one column and commas in another; a row with too many or too few cells, or an
+    unclosed quote; units or a second row of names below the header; a first line that looks like
+    data; a single column of numbers with commas in them; and UTF-8 with a stray byte.
+
+    **Guesses.** Each of these draws a warning.
+
+    - A title or comments above the header are left out. A total or a footnote in the last rows is
+      kept.
+    - A first line is data if its words recur below it, or if it has a date or time above more of
+      them. It is names if it has ``P01`` above ``P02``, one word that recurs, or only ``NA`` above
+      numbers. Rising numbers are names too, with no warning if they are years or evenly spaced.
+    - If the rows have one cell more than the header, their first cells are their labels. The
+      warning comes only if those are numbers other than 1, 2, 3, ….
+    - ``24/03/15`` has the year first if that gives the shortest span. A survey program's ambiguous
+      time stamps stay text.
+    - ``NA`` among codes such as ``EU`` is missing. A column with a cell such as ``<0.1`` stays
+      text.
+    - ``"1,3"`` in a comma-separated file or a sheet is a decimal, unless other columns have decimal
+      points.
+    - A Windows code page is guessed, perhaps wrongly from a few words of a non-Western script.
+    - Of several sheets with data, the first with more than one column is read.
+
+    **1.234 or 1,234 throughout a column.** The mark that is usual with the separator is the decimal
+    one: the comma with semicolons, and otherwise the point. The other mark separates thousands,
+    with a warning. But unless the file is comma-separated or a sheet, the rest of the column must
+    agree: plain whole numbers beside the usual mark are an error, and so is their absence beside
+    the other. Another column's mark decides only where this gives an error or a warning, or where
+    1.200 stands beside whole numbers in a file of decimal commas.
+
+    **QIIME 2's metadata** are known by a directive, or by a first column called ``sample-id``,
+    ``feature-id`` or ``#SampleID``. Under another of its names, such as ``id``, a tab-separated
+    file follows the same rules with a warning. Rows that start with ``#`` are comments, and a row
+    may stop short. Under ``INSDC:missing``, "not provided" and its four siblings are missing. In a
+    file with directives, ``NA`` among text is a level, with a warning.
+
+    **Ecologists' programs.** PC-ORD's first column labels the rows, and ``C`` marks categories.
+    PAST's ``Group`` and ``Nominal`` columns are categories, its ``Ordinal`` ones are ordered, and
+    its colours and symbols go. PRIMER's factors stay as columns or rows, and a warning names any
+    that would pass for counts. For Cornell's full and free formats, an error gives the R call that
+    converts them. The text tables of biom, QIIME 1 and MetaPhlAn need ``index="#OTU ID"`` or
+    ``"clade_name"``; drop any column of lineages or of NCBI's ids, and transpose them.
+
+    **Question texts** are SPSS's and Stata's variable labels, Qualtrics's row under the names, and
+    the others' column names, without LimeSurvey's codes. A Qualtrics file without its row of ids
+    must have ``StartDate`` or ``ResponseId``. HTML tags go, and a piped answer becomes "…".
+    Questions that share a stem, as in ``stem: item``, ``stem - item`` or ``stem [item]``, are
+    printed without it or their number, unless the stem is short or the items are bare numbers. An
+    item of two batteries becomes "Price (important)" and "Price (pleasant)", and equal texts get
+    their column's name. An English question that is still too long loses its lead-in, and then any
+    text its middle.
+
     Examples
     --------
     >>> import pathlib, pybiplot as pb

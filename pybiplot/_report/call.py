@@ -56,6 +56,37 @@ def report(
     Path
         In a notebook, that of a web page shows the page.
 
+    Notes
+    -----
+    A fit gives its findings, map, methods and tables. Clusters and a bootstrap are drawn on their
+    fit's map. The frame of a test gives a sentence among the findings, a table, and its design
+    among the methods. Anything else appears as it is. The findings name a column of `metadata` only
+    if it goes with a dimension at 5% after Bonferroni's adjustment. No table has a p-value for a
+    column that shaped the map.
+
+    Numbers are rounded column by column, and p-values to three decimals. A printed page is A4 with
+    180 mm of text, so a `figure` keeps its size, and a wider table goes on in pieces. Tables are
+    cut at 2,000 lines and 100 columns on a web page, and at 200 and 40 in print. Word, Markdown and
+    LaTeX list the coordinates of up to 100 rows, and no values. LaTeX needs pdfLaTeX, or for other
+    alphabets XeLaTeX or LuaLaTeX. Your text stays text in every format, and in a download as in an
+    export.
+
+    A web page offers the first five dimensions, or three past 200,000 rows. NMDS, factor analysis,
+    rotated PCA and joint MCA offer only those that they have, since another number of them is
+    another map. So do a Dask frame and a fit that imputed categories. Confidence regions and
+    overlays appear in the planes that they have. Without scripts, the page shows a picture of the
+    map. On the map, the arrow keys move, + and - zoom, n and p step through the rows, and Enter
+    selects all in view.
+
+    A loop is described by the rules of a cluster's sentence, against all rows, and never by
+    clusters that were read off the same map. Under a `Survey` it allows for the weights, by Kish's
+    effective number of rows, but not for strata and sampling units.
+
+    Of more than 100,000 rows, a page holds the 2,000 farthest out and a random sample of the
+    others, which counts for them in a loop's means. It holds the values of the best-shown columns:
+    up to 2,000 of them, and about 5 million cells that are not 0. Its reader can switch on 60
+    variables beyond those drawn, or any of up to 300 columns of counts.
+
     Examples
     --------
     >>> import pybiplot as pb

@@ -278,6 +278,15 @@ class Fit:
             ``label`` (or ``variable, level``), ``dim, coordinate, cos2, contribution,
             supplementary``.
 
+        Notes
+        -----
+        These are `biplot`'s measures; another method's notes say where it differs. A row's cos² is
+        the dimension's share of its squared distance from the centroid, or 0 at the centroid, and
+        its contribution is weight × coordinate² / eigenvalue. A variable's cos² is the dimension's
+        share of its inertia, and its contribution is its share of the eigenvalue. A level's cos² is
+        the squared correlation with its indicator, and the levels share their column's contribution
+        in proportion to count × coordinate². Supplementary points contribute 0.
+
         Examples
         --------
         >>> import pybiplot as pb

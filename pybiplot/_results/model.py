@@ -2,6 +2,14 @@
 
 It is made of a `RowMap` and a `ColumnMap`, which several methods share. Arrays may be returned
 without copying, since the fit copies whatever it hands to the user.
+
+A model is whole when its constructor returns, and subclasses `Model` directly. Rows that are sums
+of one point per column have `SummedRows` and `AdditiveColumns`, both from `principal_maps`. Rows
+that are placed by their distances have `DistanceRows`, from `map_distances`, and
+`PseudoSampleColumns` or none.
+
+Small tables go in `Model.tables`, and long ones in `Fit._long_frames`. `Method.tables` names them,
+so that a later export can clear them away.
 """
 
 from collections.abc import Callable, Hashable, Mapping

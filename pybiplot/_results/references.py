@@ -8,7 +8,7 @@ _WORKS = {
     "Anderson 2006": "Anderson, M. J. (2006). Distance-based tests for homogeneity of multivariate "
     "dispersions. Biometrics 62, 245–253.",
     "Banfield and Gower 1980": "Banfield, C. F. and Gower, J. C. (1980). A note on the graphical "
-    "representation of multivariate binary data. Applied Statistics 29, 238–245.",
+    "representation of multivariate binary data. Applied Statistics.",
     "Benjamini and Hochberg 1995": "Benjamini, Y. and Hochberg, Y. (1995). Controlling the false "
     "discovery rate: a practical and powerful approach to multiple testing. Journal of the Royal "
     "Statistical Society B 57, 289–300.",
@@ -32,12 +32,12 @@ _WORKS = {
     "(AFMULT package). Computational Statistics and Data Analysis 18, 121–140.",
     "Gardner et al. 2005": "Gardner, S., le Roux, N. J., Rypstra, T. and Swart, J. P. J. (2005). "
     "Extending a scatterplot for displaying group structure in multivariate data: a case study. "
-    "ORiON 21, 111–124.",
+    "ORiON.",
     "Gower 1966": "Gower, J. C. (1966). Some distance properties of latent root and vector methods "
     "used in multivariate analysis. Biometrika 53, 325–338.",
     "Gower 1971": "Gower, J. C. (1971). A general coefficient of similarity and some of its "
     "properties. Biometrics 27, 857–874.",
-    "Gower 1992": "Gower, J. C. (1992). Generalized biplots. Biometrika 79, 475–493.",
+    "Gower 1992": "Gower, J. C. (1992). Generalized biplots. Biometrika.",
     "Greenacre 2010": "Greenacre, M. (2010). Correspondence analysis of raw data. Ecology 91, "
     "958–963.",
     "Greenacre and Lewi 2009": "Greenacre, M. and Lewi, P. J. (2009). Distributional equivalence "

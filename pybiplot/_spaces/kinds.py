@@ -1,4 +1,11 @@
-"""The kinds of space: sums over columns, counts, and a whole-row distance or a given matrix."""
+"""The kinds of space: sums over columns, counts, and a whole-row distance or a given matrix.
+
+- `SummedSpace`: B is a sum of the columns' kernels, and a `SumProjector` places new rows.
+- `EmbeddedSpace`: the same once the rows are transformed, as under Hellinger's distance.
+- `CountSpace`: B is FFᵀ, for features F that may be sparse, and a `ProfileProjector` places new
+  rows.
+- `DistanceSpace`: B is the centred matrix, and a `GowerProjector` or `StressProjector` places them.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Hashable, Sequence

@@ -73,6 +73,11 @@ def collapse(
     MetaPhlAn's and Kraken's tables have a column for each taxon of every rank, which includes those
     below it. They give the columns of that rank, and what each higher taxon holds besides.
 
+    A frame's lineages are in a column ``Taxon``, ``taxonomy`` or ``lineage``, and a list goes by
+    position. For a database with other ranks, such as PR², pass a frame of features by ranks.
+    "unidentified", "metagenome" and "Incertae Sedis" are no names either. ``tax_glom`` keeps such
+    names as taxa, and drops the blanks unless ``NArm=FALSE``.
+
     Examples
     --------
     >>> import pandas as pd, pybiplot as pb
