@@ -18,7 +18,7 @@ def tail_share(permuted: Floats, least: float) -> float:
     return (1 + np.count_nonzero(permuted >= least)) / (1 + len(permuted))
 
 
-def f_tail(r_squared: Any, df: float, total: float) -> Any:
+def r_squared_tail(r_squared: Any, df: float, total: float) -> Any:
     """Return the p-values of regressions on `total` rows. With no df left, there is no evidence."""
     left = total - df - 1
     return betainc(left / 2, df / 2, 1 - r_squared) if min(df, left) > 0 else r_squared * 0 + 1

@@ -200,7 +200,7 @@ def _has_non_answers(columns: list[Surveyed], frame: pd.DataFrame, missing: str 
     return bool(found or (found.declared and missing is None))
 
 
-def _obstacle(shape: shapes.Shape, trimming: Trimming, options: dict[str, Any]) -> str:
+def _obstacle(shape: shapes.TableShape, trimming: Trimming, options: dict[str, Any]) -> str:
     """Return the options, or else the supplementary columns, that the shape's method refuses."""
     extra = _supplementary(trimming.frame, options)
     lacking = [name for name in options if name not in METHODS[shape.method].options]
@@ -208,7 +208,7 @@ def _obstacle(shape: shapes.Shape, trimming: Trimming, options: dict[str, Any]) 
     return listed(lacking or [name for name in extra if name not in counts])
 
 
-def _rule_for_blanks(shape: shapes.Shape, missing: str | None, notes: Notes) -> str | None:
+def _rule_for_blanks(shape: shapes.TableShape, missing: str | None, notes: Notes) -> str | None:
     """Return the rule under which the shape's method can map the table, if there is one."""
     if not shape.blanks:
         return "raise"

@@ -17,7 +17,7 @@ _FREQUENCY = re.compile(r"freq|frequency|count|counts|n")
 _MANY_BLANKS = 0.1  # of the cells
 
 
-class Shape(NamedTuple):
+class TableShape(NamedTuple):
     """The method that suits the filled cells, and what the blanks are."""
 
     method: str
@@ -29,7 +29,7 @@ class Shape(NamedTuple):
         return self.blanks < _MANY_BLANKS
 
 
-def shape_of(columns: Sequence[Surveyed], labelled: bool, zeroed: bool) -> Shape | None:
+def shape_of(columns: Sequence[Surveyed], labelled: bool, zeroed: bool) -> TableShape | None:
     """Return that of presences or counts. If `zeroed`, the user has said that a blank is 0."""
     if len(columns) < _LEAST_COLUMNS:
         return None
@@ -40,17 +40,17 @@ def shape_of(columns: Sequence[Surveyed], labelled: bool, zeroed: bool) -> Shape
     # A sheet that is filled in by hand has no zeros, and has many blanks for them.
     unwritten = whole and min(seen.values[0] for seen in columns) > 0 and blanks >= _MANY_BLANKS
     if _are_presences(columns):
-        return Shape("binary", blanks, zeroed or unwritten)
+        return TableShape("binary", blanks, zeroed or unwritten)
     if not whole:
         return None
     cells, titles = glance(numbers, length), [seen.title for seen in columns]
     if blanks and (zeroed or (unwritten and _reach_down(columns))):
         return (
-            Shape("ca", blanks, True)
+            TableShape("ca", blanks, True)
             if are_counts(np.nan_to_num(cells), titles, labelled)
             else None
         )
-    return Shape("ca", blanks) if are_counts(cells, titles, labelled) else None
+    return TableShape("ca", blanks) if are_counts(cells, titles, labelled) else None
 
 
 def _are_presences(columns: Sequence[Surveyed]) -> bool:

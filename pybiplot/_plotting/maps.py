@@ -11,9 +11,9 @@ from pybiplot._plotting.layers.groups import Outlines, Spiders
 from pybiplot._plotting.layers.guides import LevelRegions, ReadOff, VectorSum
 from pybiplot._plotting.layers.overlays import as_list, overlay_layers
 from pybiplot._plotting.layers.paths import Paths
-from pybiplot._plotting.layers.row_labels import RowLabels, is_listed
-from pybiplot._plotting.layers.rows import NewRows, Rows
-from pybiplot._plotting.layers.surface import Surface
+from pybiplot._plotting.layers.row_labels import RowLabelLayer, is_listed
+from pybiplot._plotting.layers.rows import NewRowLayer, Rows
+from pybiplot._plotting.layers.surface import SurfaceLayer
 from pybiplot._plotting.layers.variables import FEW_ROWS, Variables
 from pybiplot._plotting.medium import Medium
 from pybiplot._plotting.options import PlotOptions, completed_options, ellipses, is_grouped
@@ -105,7 +105,7 @@ def _row_layers(view: View, options: Any, pale: bool) -> list[Layer]:
         Rows(drawn=options["rows"], grouped=is_grouped(options), pale=pale, **given)
     ]
     if options["rows"]:
-        layers.append(RowLabels(options["labels"], options["text"]))
+        layers.append(RowLabelLayer(options["labels"], options["text"]))
     if options["hull"] or options["bag"] or options["ellipse"]:
         kinds, level = ellipses(options["ellipse"]), options["ellipse_level"]
         layers.append(
@@ -118,7 +118,7 @@ def _row_layers(view: View, options: Any, pale: bool) -> list[Layer]:
     if options["new"] is not None:
         placed = view.fit.transform(options["new"], unseen=options["unseen"])
         points = placed.to_numpy() * view.row_factors
-        layers.append(NewRows(placed.index, points, has_labels(options)))
+        layers.append(NewRowLayer(placed.index, points, has_labels(options)))
     return layers
 
 
@@ -136,5 +136,5 @@ def _overlaid_layers(view: View, options: Any) -> list[Layer]:
     if options["regions"] is not None:
         layers.append(LevelRegions(options["regions"]))
     if options["surface"] is not None:
-        layers.append(Surface(options["surface"]))
+        layers.append(SurfaceLayer(options["surface"]))
     return layers

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Array, Floats, ratio
-from pybiplot._design.p_values import f_tail
+from pybiplot._design.p_values import r_squared_tail
 from pybiplot._design.weights import are_whole, effective_size, variance_divisor
 from pybiplot._engine.regression import ColumnRegression, Regression, column_sums, regress_column
 from pybiplot._errors import silenced
@@ -189,14 +189,14 @@ def _correlation_tests(model: Model, found: Association, rows: float) -> Floats:
     """Return the p-values of a number, or of each level: by a survey's design, or of `rows`."""
     if model.source.sampling:
         return in_survey.signed_tests(model, found.column).p_values
-    return f_tail(found.correlations**2, 1, rows)
+    return r_squared_tail(found.correlations**2, 1, rows)
 
 
 def _factor_tests(model: Model, found: Association, levels: int, rows: float) -> Floats:
     """Return the same for a categorical column as a whole."""
     if model.source.sampling:
         return in_survey.factor_tests(model, found.column)
-    return f_tail(found.eta2, levels - 1, rows)
+    return r_squared_tail(found.eta2, levels - 1, rows)
 
 
 def _records(model: Model, found: Association) -> list[tuple[Any, str, Floats, Floats, Floats]]:

@@ -87,7 +87,7 @@ def test_a_small_group_is_found_beside_a_large_one():
 def test_an_empty_valley_has_the_binomial_p_value():
     # Its stretch is three times as long as that round either group, which holds all 6 rows.
     points = np.add.outer([0.0, 1.0], np.linspace(-0.01, 0.01, 6)).reshape(-1, 1)
-    [found] = valleys.valleys(valleys.Cloud(points, np.ones(12)), np.repeat([0, 1], 6))
+    [found] = valleys.valleys(valleys.DistinctPoints(points, np.ones(12)), np.repeat([0, 1], 6))
     assert stats.norm.sf(found.deviate) == pytest.approx(stats.binom.pmf(6, 6, 1 / 4) / 2)
 
 

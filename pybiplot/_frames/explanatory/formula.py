@@ -9,8 +9,8 @@ from pybiplot._frames.explanatory.functions import NAMES
 from pybiplot._frames.explanatory.syntax import (
     DOT,
     SYNTAX,
-    Call,
     Constant,
+    FunctionCall,
     Name,
     Node,
     Parser,
@@ -41,17 +41,17 @@ class Factor:
     def is_call_of(self, *functions: str) -> bool:
         """Return whether it is one of these functions of bare columns, and perhaps of constants."""
         tree = self.tree
-        if not (isinstance(tree, Call) and tree.function in functions):
+        if not (isinstance(tree, FunctionCall) and tree.function in functions):
             return False
-        return not any(isinstance(argument, Call) for argument in tree.arguments)
+        return not any(isinstance(argument, FunctionCall) for argument in tree.arguments)
 
     @property
     def is_centred(self) -> bool:
         """Return whether it is poly() or scale() of bare columns, with their usual centring."""
         match self.tree:
-            case Call("poly", _, keywords) if "raw" not in keywords:
+            case FunctionCall("poly", _, keywords) if "raw" not in keywords:
                 return self.is_call_of("poly")
-            case Call("scale", [Name()]):
+            case FunctionCall("scale", [Name()]):
                 return True
         return False
 
@@ -63,7 +63,7 @@ class Factor:
     @property
     def text(self) -> str:
         """Return it as a formula has it, where a comparison needs brackets."""
-        is_operator = isinstance(self.tree, Call) and self.tree.is_operator
+        is_operator = isinstance(self.tree, FunctionCall) and self.tree.is_operator
         return f"({self.name})" if is_operator else written(self.tree)
 
     @property
@@ -129,7 +129,7 @@ def parse(text: str, names: Sequence[Hashable], everything: Sequence[Hashable]) 
 
 
 _Terms = list[ModelTerm]
-_CONDITION = Factor(Call("Condition"))  # it holds the place of any Condition() among the terms
+_CONDITION = Factor(FunctionCall("Condition"))  # it stands for any Condition() among the terms
 
 
 def _distinct(terms: Iterable[Sequence[Factor]]) -> _Terms:
@@ -187,7 +187,11 @@ class _Expansion:
         `adds` is false within what is subtracted, where a 0 or a 1 means the opposite.
         """
         steps = []  # a loop, since a chain may be longer than recursion allows
-        while isinstance(node, Call) and node.function in ("+", "-") and len(node.arguments) == 2:
+        while (
+            isinstance(node, FunctionCall)
+            and node.function in ("+", "-")
+            and len(node.arguments) == 2
+        ):
             steps.append((node.function, node.arguments[1]))
             node = node.arguments[0]
         terms = list(before)
@@ -208,33 +212,33 @@ class _Expansion:
                 raise refusal(self._text, f"has quoted text among its terms: {node.text}", way_out)
             case Constant():
                 raise refusal(self._text, f"has a number among its terms: {node.text}", _ARITHMETIC)
-            case Call(".") if self._everything:
+            case FunctionCall(".") if self._everything:
                 return list(Formula.additive(self._everything).terms)
-            case Call("."):
+            case FunctionCall("."):
                 raise refusal(
                     self._text, "has a dot, but no explanatory column for it to stand for"
                 )
-            case Call("Condition", [given]):
+            case FunctionCall("Condition", [given]):
                 self._conditions.append(given)
                 return [ModelTerm([_CONDITION])]
-            case Call("Condition"):
+            case FunctionCall("Condition"):
                 way_out = "Join its terms with plus signs, as in Condition(A1 + Use)."
                 raise refusal(self._text, "must give Condition() one argument", way_out)
-            case Call("+", [operand]):
+            case FunctionCall("+", [operand]):
                 return self._terms(operand, adds)
-            case Call("-", [operand]):
+            case FunctionCall("-", [operand]):
                 self._terms(operand, not adds)
                 return []
-            case Call("+" | "-"):
+            case FunctionCall("+" | "-"):
                 return self._sum(node, [], adds)
-            case Call("^", [base, exponent]):
+            case FunctionCall("^", [base, exponent]):
                 return self._power(self._terms(base, adds), exponent)
-            case Call(":" | "*" | "/" | "%in%" as sign, [left, right]):
+            case FunctionCall(":" | "*" | "/" | "%in%" as sign, [left, right]):
                 return self._joined(sign, self._terms(left, adds), self._terms(right, adds))
         return [ModelTerm([self._factor(node)])]
 
     def _factor(self, tree: Node) -> Factor:
-        inner = {node.function for node in nodes(tree) if isinstance(node, Call)}
+        inner = {node.function for node in nodes(tree) if isinstance(node, FunctionCall)}
         if inner & {".", "Condition"}:
             what = "a dot" if "." in inner else "Condition()"
             raise refusal(self._text, f"has {what} within a function or a comparison")

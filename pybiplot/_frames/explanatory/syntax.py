@@ -46,7 +46,7 @@ class Constant:
 
 
 @dataclass(frozen=True)
-class Call:
+class FunctionCall:
     """A function or an operator, with its arguments."""
 
     function: str
@@ -58,8 +58,8 @@ class Call:
         return self.function in _BINARY or self.function in _UNARY
 
 
-Node = Name | Constant | Call
-DOT = Call(".")
+Node = Name | Constant | FunctionCall
+DOT = FunctionCall(".")
 
 
 def spelled(name: Hashable) -> str:
@@ -70,7 +70,7 @@ def spelled(name: Hashable) -> str:
 
 def written(node: Node, least: int = 0) -> str:
     """Return a tree as text, in brackets if its operator binds less tightly than `least`."""
-    if not isinstance(node, Call):
+    if not isinstance(node, FunctionCall):
         return spelled(node.label) if isinstance(node, Name) else node.text
     sign, arguments = node.function, node.arguments
     if not node.is_operator:
@@ -93,7 +93,7 @@ def nodes(tree: Node) -> Iterator[Node]:
     waiting = [tree]
     while waiting:
         yield (node := waiting.pop())
-        waiting += reversed(node.arguments) if isinstance(node, Call) else ()
+        waiting += reversed(node.arguments) if isinstance(node, FunctionCall) else ()
 
 
 def refusal(text: str, fault: str, way_out: str = SYNTAX) -> DataError:
@@ -163,7 +163,7 @@ class Parser:
             if self._word == "|" and not self._open_calls:
                 raise refusal(self._text, "has a random effect, with '|'", _RANDOM_EFFECT)
             sign = self._advance()[1]
-            left = Call(sign, (left, self._expression(power + (sign != "^"))))
+            left = FunctionCall(sign, (left, self._expression(power + (sign != "^"))))
             if sign in COMPARISONS and self._sees(*COMPARISONS):
                 raise refusal(self._text, "has a chain of comparisons", "Join them with &.")
         return left
@@ -179,7 +179,7 @@ class Parser:
             self._close()
             return inner
         if kind == "operator":
-            return Call(word, (self._expression(_UNARY[word]),))
+            return FunctionCall(word, (self._expression(_UNARY[word]),))
         if kind == "number":
             return Constant(float(word), word if word.isdigit() else repr(float(word)))
         if kind == "string":
@@ -199,7 +199,7 @@ class Parser:
             raise self._unreadable()
         self._advance()
 
-    def _call(self, word: str) -> Call:
+    def _call(self, word: str) -> FunctionCall:
         function = re.sub("^as_", "as.", word)
         if function == "Error":
             raise refusal(self._text, "has a random effect, with Error()", _RANDOM_EFFECT)
@@ -218,4 +218,4 @@ class Parser:
             self._advance()
         self._open_calls -= function != "Condition"
         self._close()
-        return Call(function, tuple(arguments), tuple(keywords))
+        return FunctionCall(function, tuple(arguments), tuple(keywords))

@@ -16,7 +16,7 @@ from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.columns.many import columns_of
 from pybiplot._frames.columns.numbers import NumberCoding
 from pybiplot._frames.roles import labels, names, paperwork
-from pybiplot._frames.roles.labels import Groups
+from pybiplot._frames.roles.labels import ValueGroups
 from pybiplot._frames.roles.role import Role
 from pybiplot._frames.roles.summaries import named_lines, summaries
 from pybiplot._matrices import Matrix, dense
@@ -105,7 +105,7 @@ def _own_roles(
     columns: Sequence[Column], rows: int | None, amounts: bool, weighted: bool
 ) -> dict[Hashable, Role]:
     """Return the roles that need no arithmetic on other columns."""
-    each = [Groups(column) for column in columns if column.n_missing < column.length]
+    each = [ValueGroups(column) for column in columns if column.n_missing < column.length]
     found, serials = paperwork.bookkeeping(each) | paperwork.design(each, weighted), {}
     for own in each:
         name, length = own.column.name, rows or own.column.length
@@ -120,7 +120,7 @@ def _own_roles(
     return found | serials if len(serials) == 1 else found  # several would be rankings
 
 
-def _is_setting(own: Groups, columns: Sequence[Column]) -> bool:
+def _is_setting(own: ValueGroups, columns: Sequence[Column]) -> bool:
     """Return whether it is a year; or a depth or the like, with no zero where most have some."""
     if not isinstance(own.column.coding, NumberCoding) or own.span == 1:
         return False

@@ -27,7 +27,7 @@ _DIALLED = 10**6  # the least phone number
 _GLANCE = 200  # rows, which rule out most columns
 
 
-class Groups:
+class ValueGroups:
     """A column's rows, grouped by their values. Nothing is counted until it is asked for."""
 
     def __init__(self, column: Column) -> None:
@@ -121,7 +121,7 @@ def is_distinct_text(column: Column, observed: int) -> bool:
     )
 
 
-def text_role(own: Groups, rows: int) -> Role | None:
+def text_role(own: ValueGroups, rows: int) -> Role | None:
     """Return the role of levels that are too many for a category, though they do repeat."""
     column = own.column
     if not isinstance(column.coding, LevelCoding) or column.is_ordered:
@@ -139,7 +139,7 @@ def text_role(own: Groups, rows: int) -> Role | None:
     return None
 
 
-def number_role(own: Groups, others: Sequence[Column]) -> Role | None:
+def number_role(own: ValueGroups, others: Sequence[Column]) -> Role | None:
     """Return the role of whole numbers that identify, by their name and their structure."""
     if not isinstance(own.column.coding, NumberCoding) or own.span < 3:
         return None
@@ -172,7 +172,7 @@ def number_role(own: Groups, others: Sequence[Column]) -> Role | None:
     return Role("code", "codes of categories", sure)
 
 
-def _long_numbers(own: Groups) -> str | None:
+def _long_numbers(own: ValueGroups) -> str | None:
     """Return what long numbers are, if they are dialled or looked up, and not amounts."""
     low, high = own.ends
     spread = 10 if names.MAYBE_PHONE.fullmatch(own.title) else 10**3
@@ -186,7 +186,7 @@ def _long_numbers(own: Groups) -> str | None:
     return "an identifier (long numbers that start alike)" if long else None
 
 
-def _numbers_units(own: Groups, others: Sequence[Column]) -> str | None:
+def _numbers_units(own: ValueGroups, others: Sequence[Column]) -> str | None:
     """Return what shows that a column such as "school" numbers such things, if anything does."""
     count, sizes, rows = own.count, own.sizes, len(own.cells)
     if count < 3 or rows < _FEW_ROWS or own.is_mostly_zero:
@@ -218,11 +218,11 @@ def _numbers_units(own: Groups, others: Sequence[Column]) -> str | None:
     return "it counts up from 1" if (flat or laid_out) and own.ends[0] == 1 else None
 
 
-def _determined(own: Groups, others: Sequence[Column]) -> Column | None:
+def _determined(own: ValueGroups, others: Sequence[Column]) -> Column | None:
     return next((c for c in others if c is not own.column and own.determines(c)), None)
 
 
-def _unnamed_groups(own: Groups, others: Sequence[Column]) -> Role | None:
+def _unnamed_groups(own: ValueGroups, others: Sequence[Column]) -> Role | None:
     """Return the role of numbers that count up with the rows, each over one subject's records."""
     if own.ends[0] != 1 or own.span <= _LONGEST_SCALE:
         return None
@@ -238,7 +238,7 @@ def _unnamed_groups(own: Groups, others: Sequence[Column]) -> Role | None:
     return None
 
 
-def serial_role(own: Groups, rows: int, first: bool) -> Role | None:
+def serial_role(own: ValueGroups, rows: int, first: bool) -> Role | None:
     """Return the role of numbers that differ in each of so many rows, and skip few."""
     if not isinstance(own.column.coding, NumberCoding):
         return None
@@ -253,5 +253,5 @@ def serial_role(own: Groups, rows: int, first: bool) -> Role | None:
 
 def labels_rows(column: Column) -> bool:
     """Return whether a table's first column of numbers is there to label its rows."""
-    own = Groups(column)
+    own = ValueGroups(column)
     return own.counts_up or (own.count == column.length and names.names_rows(column.name))

@@ -6,7 +6,7 @@ import numpy as np
 
 from pybiplot._frames.columns.times import TimeCoding
 from pybiplot._frames.roles import names
-from pybiplot._frames.roles.labels import Groups
+from pybiplot._frames.roles.labels import ValueGroups
 from pybiplot._frames.roles.role import Role
 
 _WEIGHT = Role("weight", "a survey's weight")
@@ -22,7 +22,7 @@ _LAYERS = 12  # more strata than this are not layers
 _CROWD = 1_000  # few things weigh so much in their usual unit, and vary as widely as weights do
 
 
-def bookkeeping(columns: Sequence[Groups]) -> dict[Hashable, Role]:
+def bookkeeping(columns: Sequence[ValueGroups]) -> dict[Hashable, Role]:
     """Return time stamps and the like. A name such as "status" counts only in a survey's file."""
     found = {own.column.name: role for own in columns if (role := _record(own))}
     if list(found.values()) == [_RECORD] and "duration" in names.title(*found):
@@ -34,7 +34,7 @@ def bookkeeping(columns: Sequence[Groups]) -> dict[Hashable, Role]:
     return found
 
 
-def _record(own: Groups) -> Role | None:
+def _record(own: ValueGroups) -> Role | None:
     column = own.column
     if names.PAPERWORK.fullmatch(own.title):
         return _RECORD
@@ -51,7 +51,7 @@ def _record(own: Groups) -> Role | None:
     return _STAMP if named and own.is_whole and own.ends[0] > 10**7 else None
 
 
-def design(columns: Sequence[Groups], weighted: bool) -> dict[Hashable, Role]:
+def design(columns: Sequence[ValueGroups], weighted: bool) -> dict[Hashable, Role]:
     """Return a survey's weights, strata and sampling units. `weighted` is whether it has others."""
     units = {
         own: role
@@ -89,14 +89,14 @@ def design(columns: Sequence[Groups], weighted: bool) -> dict[Hashable, Role]:
     return {own.column.name: role for own, role in found.items()}
 
 
-def _has_mean_one(own: Groups, bodily: bool) -> bool:
+def _has_mean_one(own: ValueGroups, bodily: bool) -> bool:
     """Return whether it has, more nearly than things that weigh about 1 would, or varies more."""
     off, spread = abs(own.cells.mean() - 1), own.cells.std()
     roughly = off < 0.05 and spread > 0.25 and len(own.cells) >= _MANY_ROWS and not bodily
     return not own.is_whole and spread > 0.05 and (off < 1e-3 or roughly)
 
 
-def _counts_people(own: Groups) -> bool:
+def _counts_people(own: ValueGroups) -> bool:
     """Return whether each of many rows seems to stand for a crowd."""
     cells = own.cells
     return (

@@ -49,7 +49,7 @@ def binary_map(fit: Fit, options: BinaryPlotOptions, medium: Medium) -> Map:
         options["labels"] = []
     layers = variable_layers(view, options, wanted=None, bounds=Bounds(), means=False)
     if printed:
-        layers.append(Presences(model))
+        layers.append(PresenceLabels(model))
     if options["variables"] is not False:
         layers += _column_layers(view, options["variables"], Bounds.of(options))
     if options["poles"]:
@@ -83,7 +83,7 @@ def _column_layers(view: View, wanted: Any, bounds: Bounds) -> list[Layer]:
 
 
 @dataclass(frozen=True, eq=False)
-class Presences(Layer):
+class PresenceLabels(Layer):
     """Each distinct row is labelled with its number of presences."""
 
     model: BinaryModel

@@ -25,14 +25,14 @@ _MOST_SMOOTHINGS = 50
 _BLANK = 1e-20  # what an empty segment lies below 0, and so which segments smoothing has reached
 
 
-class Axis(NamedTuple):
+class DetrendedAxis(NamedTuple):
     columns: Floats  # their scores, whose weighted mean is 0
     rescaled: bool
 
 
 def detrended_axes(
     counts: Matrix, totals: Floats, residuals: Residuals, names: pd.Index
-) -> Iterator[Axis]:
+) -> Iterator[DetrendedAxis]:
     """Yield the axes, while any is left. `totals` are the rows', and the `names` settle ties."""
     profiles = like(counts, stored(counts) / by_row(counts, totals))
     rescaler, probes = _Rescaler.of(profiles, totals), label_probes(names, 1)
@@ -62,7 +62,7 @@ def detrended_axes(
         rows = profiles @ columns
         segments.append(_segment_of(rows, SEGMENTS))
         centre = masses @ rows
-        yield Axis((columns - centre) * tail_signs(rows[None] - centre, masses), rescaled)
+        yield DetrendedAxis((columns - centre) * tail_signs(rows[None] - centre, masses), rescaled)
 
 
 def _segment_of(rows: Floats, count: int) -> Integers:

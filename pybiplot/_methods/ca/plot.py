@@ -16,7 +16,7 @@ from pybiplot._methods.ca.points import MapName, Points
 from pybiplot._options import check_choice, check_count
 from pybiplot._plotting.layers.columns import COLUMN_COLORS, Columns
 from pybiplot._plotting.layers.row_labels import is_listed
-from pybiplot._plotting.layers.rows import NewRows
+from pybiplot._plotting.layers.rows import NewRowLayer
 from pybiplot._plotting.layers.selection import Bounds
 from pybiplot._plotting.maps import Map, MapKind, assembled, has_labels
 from pybiplot._plotting.medium import Medium
@@ -76,7 +76,7 @@ def two_way_map(fit: Fit, options: CAPlotOptions, medium: Medium) -> Map:
     layers: list[Layer] = [_RowsKey()] if options["rows"] else []
     if options["new"] is not None:
         new = model.row_map.new_points("rows", options["new"], options["unseen"])
-        layers.append(NewRows(new.labels, mapped(new, "rows"), has_labels(options)))
+        layers.append(NewRowLayer(new.labels, mapped(new, "rows"), has_labels(options)))
     if options["columns"]:
         layers += _column_layers(view, options, factors("columns"))
     if options["new_columns"] is not None:

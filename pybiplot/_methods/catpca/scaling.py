@@ -11,7 +11,7 @@ from pybiplot._engine.indicators import indicator_products, spans
 from pybiplot._errors import mention
 from pybiplot._memory import check_square
 from pybiplot._methods.catpca.items import Item
-from pybiplot._methods.catpca.solver import Features, Search, best_scores
+from pybiplot._methods.catpca.solver import ItemFeatures, ScoreSearch, best_scores
 from pybiplot._metrics.terms import plain_term
 
 _MOST_FEATURES = 4_000
@@ -42,7 +42,9 @@ def quantify(
         codes[span] = item.codes if start is None else start.scores[item.given.name]
     # A replicate may lack some levels.
     own = features.among(held)
-    found = Search(own, count).run(codes[held]) if start else best_scores(own, codes[held], count)
+    found = (
+        ScoreSearch(own, count).run(codes[held]) if start else best_scores(own, codes[held], count)
+    )
     scores[held] = found.scores
     by_name = {}
     for item, span in singles:
@@ -54,7 +56,7 @@ def quantify(
     return Quantifications(by_name, count, found.fits, found.settled)
 
 
-def _features(items: Sequence[Item], weights: Floats) -> Features:
+def _features(items: Sequence[Item], weights: Floats) -> ItemFeatures:
     """Return the features, scaled as the quantified columns will be. A missing cell is at 0."""
     kernels = [plain_term(item.coded, weights).kernel for item in items]
     for kernel in (kernel for kernel in kernels if kernel.linear):
@@ -77,4 +79,4 @@ def _features(items: Sequence[Item], weights: Floats) -> Features:
             products[:, span] -= np.outer(products[:, span].sum(axis=1), shares)
     products *= np.outer(factors, factors)
     owners, single = np.repeat(np.arange(len(items)), sizes), [item.is_single for item in items]
-    return Features(products, counts, owners, np.repeat(single, sizes), ordered)
+    return ItemFeatures(products, counts, owners, np.repeat(single, sizes), ordered)

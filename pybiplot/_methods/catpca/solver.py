@@ -21,7 +21,7 @@ _BETTER = 1e-9  # of the fit: what a second start must gain
 _NO_PULL = 1e-9  # an item with a shorter target is unrelated to the map, and keeps its scores
 
 
-class Features(NamedTuple):
+class ItemFeatures(NamedTuple):
     """Each level is a feature, and so is a column of numbers. Those of an item lie together."""
 
     products: Floats  # of the centred features, each over its length
@@ -30,9 +30,9 @@ class Features(NamedTuple):
     single: Mask  # whether it is a level of an ordinal or nominal item
     ordered: Mask  # whether it may not score less than its item's earlier levels
 
-    def among(self, kept: Mask) -> "Features":
+    def among(self, kept: Mask) -> "ItemFeatures":
         each = self.counts[kept], self.owners[kept], self.single[kept], self.ordered[kept]
-        return Features(self.products[np.ix_(kept, kept)], *each)
+        return ItemFeatures(self.products[np.ix_(kept, kept)], *each)
 
 
 class Solution(NamedTuple):
@@ -41,16 +41,16 @@ class Solution(NamedTuple):
     settled: bool
 
 
-def best_scores(features: Features, codes: Floats, count: int) -> Solution:
+def best_scores(features: ItemFeatures, codes: Floats, count: int) -> Solution:
     """Return the scores for `count` dimensions, searched from the `codes`.
 
     The codes of nominal levels are arbitrary, so those also start from their multiple scores.
     """
-    search = Search(features, count)
+    search = ScoreSearch(features, count)
     first = search.run(codes)
     if not (nominal := features.single & (search.by_column(features.ordered) == 0)).any():
         return first
-    wide = Search(features._replace(single=features.single & ~nominal), count)
+    wide = ScoreSearch(features._replace(single=features.single & ~nominal), count)
     values, _, products = wide.decomposed(wide.allowed(codes))
     centroids, start = ratio(products, np.sqrt(values.clip(min=0))), codes.copy()
     for item in np.unique(features.owners[nominal]):
@@ -60,13 +60,13 @@ def best_scores(features: Features, codes: Floats, count: int) -> Solution:
     return second if second.fits[-1] > first.fits[-1] * (1 + _BETTER) else first
 
 
-class Search:
+class ScoreSearch:
     """In each quantified column, the scores are centred and Σ count × score² is 1.
 
     A number, and each level of a multiple item, is a column by itself, whose score stays.
     """
 
-    def __init__(self, features: Features, count: int) -> None:
+    def __init__(self, features: ItemFeatures, count: int) -> None:
         self.features, self.roots = features, np.sqrt(features.counts)
         first = np.diff(features.owners, prepend=-1).astype(bool) | ~features.single
         self.starts, self.columns = np.flatnonzero(first), first.cumsum() - 1

@@ -12,7 +12,7 @@ from pybiplot._design.permutations import PermutationOptions, PermutationsLike
 from pybiplot._errors import Notes
 from pybiplot._frames.prepare import MissingOrZero
 from pybiplot._memory import check_square
-from pybiplot._methods.groups.comparison import Comparison
+from pybiplot._methods.groups.comparison import GroupComparison
 from pybiplot._methods.groups.grouping import check_groups_given
 from pybiplot._metrics.rows.by_name import Distance
 from pybiplot._options import checks_its_options
@@ -98,7 +98,7 @@ def anosim(
     test, notes = PermutationOptions.of(permutations, strata, plots, random_state), Notes()
     space = choose_space(distances, options, notes, {"groups": groups, **test.blocks})
     assert isinstance(space, DistanceSpace)
-    comparison = Comparison(distances, groups, space.rows, test, notes)
+    comparison = GroupComparison(distances, groups, space.rows, test, notes)
     ranks, design = _ranks(space.take_distances()), comparison.design
     pairs, forms = len(ranks) * (len(ranks) - 1) / 2, MatrixInertia(ranks, np.ones(len(ranks)))
 

@@ -29,7 +29,7 @@ from pybiplot._spaces.inertia import indicators
 _FEW_GROUPS = {False: 12, True: 50}
 
 
-class Comparison:
+class GroupComparison:
     """The groups of some kept rows, and the arrangements of them that a test looks at."""
 
     def __init__(
@@ -73,7 +73,7 @@ class Comparison:
 
 def read_community(
     table: Any, groups: Any, options: PermutationOptions, missing: str
-) -> tuple[Counts, Comparison]:
+) -> tuple[Counts, GroupComparison]:
     """Return the amounts in the rows that have a group, without the columns that are empty."""
     check_groups_given(groups)
     notes, covariates = Notes(), {"groups": groups, **options.blocks}
@@ -91,7 +91,7 @@ def read_community(
             frame = labelled_like(frame, frame.drop(columns=named))
         counts = read_doubting(frame, missing)
         values = counts.values
-    comparison = Comparison(table, groups, rows, options, notes)
+    comparison = GroupComparison(table, groups, rows, options, notes)
     if not (largest := stored(values).max(initial=0)):
         raise DataError("The table holds no amount other than 0, so no column can be compared.")
     values = like(values, stored(values) / largest)  # without their unit, no sum overflows

@@ -20,7 +20,7 @@ def is_listed(labels: Any) -> bool:
 
 
 @dataclass(frozen=True, eq=False)
-class RowLabels(Layer):
+class RowLabelLayer(Layer):
     wanted: Any = None  # the option `labels`
     text: Any = None
 

@@ -194,7 +194,7 @@ def row_hover(source: RowSource, positions: Integers, stacks: Stacks | None) -> 
 
 
 @dataclass(frozen=True, eq=False)
-class NewRows(Layer):
+class NewRowLayer(Layer):
     labels: pd.Index
     coordinates: Floats  # in every dimension, as they are drawn
     labelled: bool

@@ -26,7 +26,7 @@ _NO_TREND = 0.05  # effective degrees of freedom: a surface with fewer has shrun
 
 
 @dataclass(frozen=True, eq=False)
-class Surface(Layer):
+class SurfaceLayer(Layer):
     values: Any
 
     def fill(self, view: View) -> None:

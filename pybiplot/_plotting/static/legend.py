@@ -26,7 +26,7 @@ _IN_ROWS: dict[str, Any] = {
 }
 
 
-class Section(NamedTuple):
+class LegendSection(NamedTuple):
     heading: str
     entries: list[tuple[Artist, str]]
 
@@ -35,7 +35,9 @@ def add_legend(scene: Scene, ax: Axes) -> None:
     """Add the keys' artists, and the legend if the scene has one."""
     headings = sorted(dict.fromkeys(key.section for key in scene.keys), key=bool)
     sections = [
-        Section(own, [(_handle(k, scene.medium), k.text) for k in scene.keys if k.section == own])
+        LegendSection(
+            own, [(_handle(k, scene.medium), k.text) for k in scene.keys if k.section == own]
+        )
         for own in headings
     ]
     if not sections:
@@ -54,7 +56,7 @@ def add_legend(scene: Scene, ax: Axes) -> None:
         _legend(ax, sections, loc=scene.legend, frameon=True, framealpha=0.7, edgecolor="none")
 
 
-def _entries(sections: Sequence[Section], titled: bool = True) -> list[tuple[Artist, str]]:
+def _entries(sections: Sequence[LegendSection], titled: bool = True) -> list[tuple[Artist, str]]:
     """Return all the lines of a legend. If it is `titled`, a lone section's heading is none."""
     entries: list[tuple[Artist, str]] = []
     for heading, own in sections:
@@ -85,7 +87,7 @@ def _is_heading(handle: Any) -> bool:
 
 
 def _legend(
-    parent: Any, sections: Sequence[Section], titled: bool = True, **options: Any
+    parent: Any, sections: Sequence[LegendSection], titled: bool = True, **options: Any
 ) -> Legend:
     handles, texts = zip(*_entries(sections, titled), strict=True)
     title = sections[0].heading if len(sections) == 1 and titled else ""
@@ -94,7 +96,7 @@ def _legend(
     return legend
 
 
-def _own_words(sections: Sequence[Section]) -> dict[str, str]:
+def _own_words(sections: Sequence[LegendSection]) -> dict[str, str]:
     """Return the texts that are ours, by what matplotlib may hold in their place."""
     texts = [text for heading, own in sections for text in (heading, *(text for _, text in own))]
     return {form: text for text in texts for form in (text, _as_label(text))}
@@ -126,7 +128,7 @@ class _Keeper(Artist):
 
     zorder = -2
 
-    def __init__(self, ax: Axes, sections: Sequence[Section]) -> None:
+    def __init__(self, ax: Axes, sections: Sequence[LegendSection]) -> None:
         super().__init__()
         self.set_clip_on(False)
         self._ax, self._words = ax, _own_words(sections)
@@ -168,18 +170,20 @@ class _Swatch(Rectangle):
         pass
 
 
-def sections_of(legend: Legend) -> list[Section]:
+def sections_of(legend: Legend) -> list[LegendSection]:
     """Return any legend's entries under their headings."""
-    sections = [Section(legend.get_title().get_text(), [])]
+    sections = [LegendSection(legend.get_title().get_text(), [])]
     for handle, text in zip(legend.legend_handles, legend.get_texts(), strict=True):
         if _is_heading(handle):
-            sections.append(Section(text.get_text(), []))
+            sections.append(LegendSection(text.get_text(), []))
         elif handle is not None:
             sections[-1].entries.append((handle, text.get_text()))
     return [section for section in sections if section.entries]
 
 
-def legend_in_rows(parent: Any, sections: Sequence[Section], width: float, **place: Any) -> Legend:
+def legend_in_rows(
+    parent: Any, sections: Sequence[LegendSection], width: float, **place: Any
+) -> Legend:
     """Draw a legend in as few rows as fit so many pixels."""
     for rows in count(1):
         padded, titled = _in_columns(sections, rows), rows > 1
@@ -191,7 +195,7 @@ def legend_in_rows(parent: Any, sections: Sequence[Section], width: float, **pla
     return legend
 
 
-def _in_columns(sections: Sequence[Section], rows: int) -> Sequence[Section]:
+def _in_columns(sections: Sequence[LegendSection], rows: int) -> Sequence[LegendSection]:
     """Add blank entries, so that sections share a column of so many rows only if both are whole."""
     lengths = [len(own) + bool(heading) for heading, own in sections]
     if len(sections) == 1 or sum(lengths) <= rows:
@@ -204,5 +208,5 @@ def _in_columns(sections: Sequence[Section], rows: int) -> Sequence[Section]:
         blanks = 0
         if filled + following > rows:
             blanks, filled = -filled % rows, 0
-        padded.append(Section(heading, [*own, *((_blank(), "") for _ in range(blanks))]))
+        padded.append(LegendSection(heading, [*own, *((_blank(), "") for _ in range(blanks))]))
     return padded

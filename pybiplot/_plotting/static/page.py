@@ -17,7 +17,7 @@ from matplotlib.transforms import ScaledTranslation
 from pybiplot._plotting.medium import PRINT_TYPE
 from pybiplot._plotting.static.draw import Page, current_medium, font_size, new_figure
 from pybiplot._plotting.static.fonts import OneWarning
-from pybiplot._plotting.static.legend import Section, legend_in_rows, sections_of
+from pybiplot._plotting.static.legend import LegendSection, legend_in_rows, sections_of
 from pybiplot._plotting.static.panels import ShownOnce
 
 POINTS_PER_MM = 72 / 25.4
@@ -137,7 +137,7 @@ def _tag(ax: Axes, number: int) -> Any:
     return ax.set_title(text, loc="left", fontsize=PRINT_TYPE[1], fontweight="bold", gid="tag")
 
 
-def _looks(section: Section) -> tuple[Any, ...]:
+def _looks(section: LegendSection) -> tuple[Any, ...]:
     """Return what a reader sees of a section, so that equal ones can be found."""
 
     def of(handle: Any) -> Iterator[str]:
@@ -160,7 +160,7 @@ def _place_legends(page: Page, axes: Sequence[Axes], tags: bool) -> None:
         for section in own:
             users[section.heading][_looks(section)].append(ax)
 
-    def is_shared(section: Section) -> bool:
+    def is_shared(section: LegendSection) -> bool:
         kinds = users[section.heading]  # under one heading, two would contradict each other
         return len(kinds[_looks(section)]) > 1 and (len(kinds) == 1 or not section.heading)
 
@@ -184,7 +184,7 @@ def _place_legends(page: Page, axes: Sequence[Axes], tags: bool) -> None:
         legend_in_rows(page, in_order, 0.96 * page.bbox.width, loc="outside lower center")
 
 
-def _legend_below(page: Page, ax: Axes, sections: Sequence[Section]) -> None:
+def _legend_below(page: Page, ax: Axes, sections: Sequence[LegendSection]) -> None:
     labels = ax.xaxis.get_tightbbox()
     drop = 0 if labels is None else max(ax.bbox.y0 - labels.y0, 0) / page.dpi
     anchor = ax.transAxes + ScaledTranslation(0, -drop, page.dpi_scale_trans)

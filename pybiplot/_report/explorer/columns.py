@@ -10,7 +10,7 @@ from pybiplot._arrays import Integers
 from pybiplot._design.labels import frame_of, label_index
 from pybiplot._frames.printed_names import printed_names
 from pybiplot._frames.sparse import rows_of
-from pybiplot._plotting.layers.row_labels import RowLabels
+from pybiplot._plotting.layers.row_labels import RowLabelLayer
 from pybiplot._plotting.layers.rows import Rows
 from pybiplot._plotting.layers.selection import best_columns
 from pybiplot._plotting.names import Wording, checked_names
@@ -71,7 +71,7 @@ class HeldColumns:
         for layer in self._maker.usual.layers:
             if isinstance(layer, Rows):
                 specs |= {"hue": layer.hue, "style": layer.style, "size": layer.size}
-            elif isinstance(layer, RowLabels):
+            elif isinstance(layer, RowLabelLayer):
                 specs["text"] = layer.text
         return {o: self._view.lookup(spec, o) for o, spec in specs.items() if spec is not None}
 

@@ -17,14 +17,14 @@ from pybiplot._frames.counts.wide import read_counts
 from pybiplot._frames.dask.partitions import is_dask
 from pybiplot._frames.intake import as_frame
 from pybiplot._matrices import submatrix
-from pybiplot._tools.description.lines import COLUMNS, Groups, lines_frame
+from pybiplot._tools.description.lines import COLUMNS, GroupTester, lines_frame
 
 
 def description(view: FitView, codes: Integers, data: Any) -> pd.DataFrame:
     """Return the `lines_frame`, for the fit's own table if `data` is None."""
     weights = view.row_counts
     active = weights > 0
-    groups = Groups(codes[active], weights[active], view.source.sampling)
+    groups = GroupTester(codes[active], weights[active], view.source.sampling)
     table = view.counts
     frame, found = own_rows(view, data), []
     if table is not None:

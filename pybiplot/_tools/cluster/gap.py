@@ -15,7 +15,7 @@ from pybiplot._results.tests_in_words import LEVEL, p_phrase
 from pybiplot._shortening import named
 from pybiplot._tools.cluster import kmeans
 from pybiplot._tools.cluster.partition import Partition
-from pybiplot._tools.cluster.valleys import LONG_STEP, Cloud, Valley, valleys
+from pybiplot._tools.cluster.valleys import LONG_STEP, DistinctPoints, Valley, valleys
 
 _MOST_PIECES = 20
 _FEW_ROWS = 60  # in fewer, two equal groups 5 SD apart are missed more than once in ten
@@ -86,7 +86,7 @@ def find_gap(view: FitView, found: Partition) -> Gap:
     sampled = (owners, weights, sampling.units) if sampling and sampling.is_clustered else None
     clusters, pieces = np.empty((2, len(points)), dtype=np.intp)
     clusters[owners], pieces[owners] = found.codes[active], _pieces(view, found)
-    every = valleys(Cloud(points, masses, sampled), pieces)
+    every = valleys(DistinctPoints(points, masses, sampled), pieces)
     best, gaps = every[0], sum(valley.p_value <= LEVEL for valley in every)
     doubt = ""
     if len(points) <= min(_FEW_PLACES, len(owners) / 2):

@@ -7,7 +7,7 @@ import numpy as np
 from pybiplot._arrays import Floats, Integers
 from pybiplot._memory import check_square
 from pybiplot._progress import progress
-from pybiplot._tools.cluster.ward import Tree
+from pybiplot._tools.cluster.ward import Dendrogram
 
 Linkage = Literal["ward", "average", "complete", "single"]
 _MOST_ROWS = 15_000
@@ -18,7 +18,7 @@ def check_size(rows: int) -> None:
     check_square(rows, "A tree of distances", way_out, _MOST_ROWS, copies=3)
 
 
-def linked(distances: Floats, weights: Floats, method: str) -> Tree:
+def linked(distances: Floats, weights: Floats, method: str) -> Dendrogram:
     """Return the tree of (m, m) distances, between rows that count by their weights.
 
     Of tied pairs the first is joined, as in hclust. SciPy breaks ties otherwise, which gives other
@@ -52,7 +52,7 @@ def linked(distances: Floats, weights: Floats, method: str) -> Tree:
         look(np.flatnonzero((nearest == a) | (nearest == b)))
     # Rounding must not put a merge below one of its parts.
     heights = np.maximum.accumulate(heights)
-    return Tree(pairs, costs, np.sqrt(heights) if method == "ward" else heights)
+    return Dendrogram(pairs, costs, np.sqrt(heights) if method == "ward" else heights)
 
 
 def _from_union(gaps: Floats, a: int, b: int, sizes: Floats, method: str) -> Floats:

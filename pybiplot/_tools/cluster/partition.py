@@ -12,7 +12,7 @@ from pybiplot._frames.matrices.square import Square
 from pybiplot._projection.distances import MatrixSchema
 from pybiplot._tools.cluster import kmeans
 from pybiplot._tools.cluster.linkage import check_size, linked, to_clusters
-from pybiplot._tools.cluster.ward import Tree, ward
+from pybiplot._tools.cluster.ward import Dendrogram, ward
 
 MOST_LEAVES, _REDUCED_LEAVES = 10_000, 1_000
 
@@ -21,7 +21,7 @@ MOST_LEAVES, _REDUCED_LEAVES = 10_000, 1_000
 class Partition:
     """Clusters count from 0: along a map's first dimension, or in the order of a matrix's rows."""
 
-    tree: Tree
+    tree: Dendrogram
     leaves: Integers  # of each row; -1 for one of weight 0
     branches: Integers  # each leaf's cluster in the tree, before any consolidation
     codes: Integers  # of each row

@@ -56,7 +56,7 @@ class Valley(NamedTuple):
     along: Floats  # each point's place on the line
 
 
-class Cloud(NamedTuple):
+class DistinctPoints(NamedTuple):
     """Distinct points. Each is one observation, whether its mass is a weight or a count of ties."""
 
     points: Floats
@@ -65,7 +65,7 @@ class Cloud(NamedTuple):
     sampled: tuple[Integers, Floats, Integers] | None = None
 
 
-def valleys(cloud: Cloud, codes: Integers) -> list[Valley]:
+def valleys(cloud: DistinctPoints, codes: Integers) -> list[Valley]:
     """Return the best valley at each join of the points' clusters, the clearest first.
 
     The joins share the level of the test by the inertia that lies between their sides.
@@ -83,7 +83,7 @@ def valleys(cloud: Cloud, codes: Integers) -> list[Valley]:
     return sorted(found, key=lambda valley: (valley.p_value, -valley.deviate))
 
 
-def _sphered(cloud: Cloud, codes: Integers) -> Floats:
+def _sphered(cloud: DistinctPoints, codes: Integers) -> Floats:
     """Return the points in the metric of the scatter within clusters, shrunk towards a sphere."""
     points, masses = cloud.points / np.abs(cloud.points).max(), cloud.masses / cloud.masses.sum()
     offsets = points - kmeans.centroids(points, masses, codes, codes.max() + 1)[codes]
@@ -92,7 +92,7 @@ def _sphered(cloud: Cloud, codes: Integers) -> Floats:
     return np.asarray(points @ axes / np.sqrt(spreads + shrinkage * spreads.mean() + MARGIN**2))
 
 
-def _joins(cloud: Cloud, codes: Integers) -> Iterator[tuple[float, Integers]]:
+def _joins(cloud: DistinctPoints, codes: Integers) -> Iterator[tuple[float, Integers]]:
     """Yield the inertia between the sides of each join by single linkage, and each cluster's side.
 
     The two arms of a skewed cloud have a valley between them, but each is nearer to its centre.
@@ -115,7 +115,7 @@ def _joins(cloud: Cloud, codes: Integers) -> Iterator[tuple[float, Integers]]:
             yield gain, sides
 
 
-def _projected(cloud: Cloud, sides: Integers) -> tuple[Floats, Mask]:
+def _projected(cloud: DistinctPoints, sides: Integers) -> tuple[Floats, Mask]:
     """Return the points' places on the line, in steps, and which of them count.
 
     Each is left out of its own centroid, or else many dimensions would part any few rows. Those of
@@ -142,7 +142,9 @@ def _projected(cloud: Cloud, sides: Integers) -> tuple[Floats, Mask]:
     return _STEPS * np.where(sides > 0, 1 - own, own), counted
 
 
-def _round_the_bend(cloud: Cloud, codes: Integers, sides: Integers) -> tuple[Floats, Mask] | None:
+def _round_the_bend(
+    cloud: DistinctPoints, codes: Integers, sides: Integers
+) -> tuple[Floats, Mask] | None:
     """Return the same on a line that bends where the sides meet, if that is off the straight one.
 
     The straight line crosses the hollow of an arch, which is no gap. The bent one joins the two
@@ -178,7 +180,7 @@ def _facing(points: Floats, own: Integers, others: Integers) -> Integers:
     return own[KDTree(points[others]).query(points[own])[0].argsort(kind="stable")[:count]]
 
 
-def _least_chance(cloud: Cloud, along: Floats, counted: Mask, usual: float = 1.0) -> float:
+def _least_chance(cloud: DistinctPoints, along: Floats, counted: Mask, usual: float = 1.0) -> float:
     """Return the least of the valleys' p-values. Each is the larger of those of its two sides.
 
     By chance alone, a valley would have the `usual` share of the density beside it.
@@ -203,7 +205,9 @@ def _least_chance(cloud: Cloud, along: Floats, counted: Mask, usual: float = 1.0
     return float(chances.min(axis=2).max(axis=1).min())
 
 
-def _design_effects(cloud: Cloud, cells: Integers, counted: Mask, contrasts: Floats) -> Floats:
+def _design_effects(
+    cloud: DistinctPoints, cells: Integers, counted: Mask, contrasts: Floats
+) -> Floats:
     """Return how much sampling in units multiplies each contrast's variance, and at least 1."""
     assert cloud.sampled is not None
     (owners, weights, units), count = cloud.sampled, contrasts.shape[-1]

@@ -11,7 +11,7 @@ _BLOCK_CELLS = 1 << 16
 
 
 @dataclass(frozen=True, eq=False)
-class Tree:
+class Dendrogram:
     """The leaves are the nodes 0 to m - 1, and merge i makes node m + i, as in SciPy."""
 
     pairs: Integers  # (m - 1, 2)
@@ -64,7 +64,7 @@ class Tree:
         return int(shares.round(10).argmin()) + _FEWEST
 
 
-def ward(points: Floats, weights: Floats) -> Tree:
+def ward(points: Floats, weights: Floats) -> Dendrogram:
     """Return the tree of (m, k) distinct points. SciPy's takes no weights, and needs m² memory.
 
     Every pair of mutual nearest neighbours merges at once. A merged cluster is never nearer to a
@@ -98,7 +98,7 @@ def ward(points: Floats, weights: Floats) -> Tree:
     order = heights[size:].argsort(kind="stable")
     renamed = np.concatenate([np.arange(size), size + order.argsort()])
     costs = heights[size:][order]
-    return Tree(renamed[pairs[order]], costs, np.sqrt(2 * costs))
+    return Dendrogram(renamed[pairs[order]], costs, np.sqrt(2 * costs))
 
 
 def _neighbours(centres: Floats, weights: Floats, of: Integers) -> tuple[Integers, Floats]:

@@ -66,7 +66,7 @@ def lines_frame(found: Sequence[Lines]) -> pd.DataFrame:
     return frame.iloc[order].reset_index(drop=True)
 
 
-class Groups:
+class GroupTester:
     """It tests columns against the groups of some weighted rows, which may be a survey's."""
 
     def __init__(self, codes: Integers, weights: Floats, sampling: Sampling | None) -> None:

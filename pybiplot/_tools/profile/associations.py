@@ -9,14 +9,14 @@ from scipy.special import chdtrc, gammaln, xlogy
 
 from pybiplot._arrays import MARGIN, Floats, Mask, ratio
 from pybiplot._design.linearised import factor_test, slope_tests, table_test
-from pybiplot._design.p_values import f_tail
+from pybiplot._design.p_values import r_squared_tail
 from pybiplot._design.sampling import Sampling
 from pybiplot._frames.columns.coding import Column
 
 _MOST_DRAWN = 2e7  # cells and cases of random tables
 
 
-class Association(NamedTuple):
+class OutcomeAssociation(NamedTuple):
     variable: Hashable
     statistic: str  # "correlation", "eta2" or "cramers_v"
     value: float
@@ -33,7 +33,7 @@ class Outcome:
     weights: Floats
     sampling: Sampling | None
 
-    def against(self, other: Column) -> Association:
+    def against(self, other: Column) -> OutcomeAssociation:
         """Return their association, in the rows that have both."""
         seen, own = ~other.missing, self.column
         if own.is_quantity and other.is_quantity:
@@ -50,26 +50,28 @@ class Outcome:
         values -= shares @ values
         return ratio(values, np.sqrt(shares @ values**2))
 
-    def _correlation(self, other: Column, seen: Mask) -> Association:
+    def _correlation(self, other: Column, seen: Mask) -> OutcomeAssociation:
         weights, x, y = self.weights[seen], *(self._standard(c, seen) for c in (other, self.column))
         total = float(weights.sum())
         r = float(np.clip(weights @ (x * y) / total, -1, 1))
-        p_value = f_tail(r**2, 1, total)
+        p_value = r_squared_tail(r**2, 1, total)
         if self.sampling:
             p_value = slope_tests(self.sampling.of_rows(seen), x, y[:, None]).p_values[0, 0]
         skewness = (weights @ x**3) * (weights @ y**3) / total**2.5
         strength = _strength(r**2, 1, total)
-        return Association(other.name, "correlation", r, float(p_value), strength, skewness)
+        return OutcomeAssociation(other.name, "correlation", r, float(p_value), strength, skewness)
 
-    def _eta2(self, name: Hashable, levels: Column, number: Column, seen: Mask) -> Association:
+    def _eta2(
+        self, name: Hashable, levels: Column, number: Column, seen: Mask
+    ) -> OutcomeAssociation:
         weights, codes, y = self.weights[seen], levels.values[seen], self._standard(number, seen)
         sizes, total = np.bincount(codes, weights), float(weights.sum())
         eta2 = min(float(ratio(np.bincount(codes, weights * y) ** 2, sizes).sum()) / total, 1.0)
         df = int(np.count_nonzero(sizes)) - 1
-        p_value = f_tail(eta2, df, total)
+        p_value = r_squared_tail(eta2, df, total)
         if self.sampling:
             p_value = factor_test(self.sampling.of_rows(seen), codes, y[:, None])
-        return Association(name, "eta2", eta2, float(p_value), _strength(eta2, df, total))
+        return OutcomeAssociation(name, "eta2", eta2, float(p_value), _strength(eta2, df, total))
 
     def _table(self, other: Column) -> Floats:
         groups, codes = self.column.values.astype(np.intp), other.values.astype(np.intp)
@@ -88,7 +90,7 @@ class Outcome:
         drawn = random_table(*margins, seed=0).rvs(draws)
         return bool(gammaln(drawn + 1).sum(axis=(1, 2)).max() < gammaln(table + 1).sum() - MARGIN)
 
-    def _cramers_v(self, other: Column) -> Association:
+    def _cramers_v(self, other: Column) -> OutcomeAssociation:
         count, size = (table := self._table(other)).shape
         total, df = table.sum(), (count - 1) * (size - 1)
         expected = np.outer(table.sum(axis=1), table.sum(axis=0)) / total
@@ -99,7 +101,7 @@ class Outcome:
             p_value = table_test(self.sampling, *(own.values.astype(np.intp) for own in pair))
         v = min(np.sqrt(chi_square / total / (min(count, size) - 1)), 1.0)
         deviance = 2 * float(xlogy(table, table / expected).sum())
-        return Association(other.name, "cramers_v", float(v), float(p_value), deviance - df)
+        return OutcomeAssociation(other.name, "cramers_v", float(v), float(p_value), deviance - df)
 
 
 def _strength(r_squared: float, df: float, total: float) -> float:

@@ -9,13 +9,13 @@ import pandas as pd
 from scipy.special import ndtri
 
 from pybiplot._arrays import TINY, Floats, ratio
-from pybiplot._design.p_values import f_tail
+from pybiplot._design.p_values import r_squared_tail
 from pybiplot._frames.columns.coding import Column
 from pybiplot._results import frames
 from pybiplot._results.tests_in_words import LEVEL
-from pybiplot._tools.description.lines import Groups, lines_frame
+from pybiplot._tools.description.lines import GroupTester, lines_frame
 from pybiplot._tools.description.sentences import adjusted_for, tests_among
-from pybiplot._tools.profile.associations import Association, Outcome
+from pybiplot._tools.profile.associations import Outcome, OutcomeAssociation
 
 NUMBER_COLUMNS = ["variable", "level", "in_level", "overall", "estimate", "v_test", "p_value"]
 _DRAWS = 200  # random tables, times the number of columns: they add 0.5% to the level at most
@@ -24,7 +24,7 @@ _DRAWS = 200  # random tables, times the number of columns: they add 0.5% to the
 @dataclass(frozen=True, eq=False)
 class Findings:
     outcome: Outcome
-    variables: pd.DataFrame  # the fields of `Association`, and whether each `is_clear` of chance
+    variables: pd.DataFrame  # each `OutcomeAssociation`, and whether it `is_clear` of chance
     lines: pd.DataFrame  # of groups or levels, with `kind` and `p_adjusted`
 
     @property
@@ -52,7 +52,7 @@ def findings(outcome: Outcome, columns: Sequence[Column]) -> Findings:
     together, so a table is clear too if no random one is as extreme.
     """
     found = [outcome.against(column) for column in columns]
-    variables = pd.DataFrame(found, columns=list(Association._fields))
+    variables = pd.DataFrame(found, columns=list(OutcomeAssociation._fields))
     variables["variable"] = frames.labels(column.name for column in columns)
     clear = np.zeros(len(columns), dtype=bool)
     if outcome.column.is_quantity:
@@ -61,7 +61,9 @@ def findings(outcome: Outcome, columns: Sequence[Column]) -> Findings:
         own = variables[numbers]
         clear[numbers] = adjusted_for(count, _deviates(own), own["skewness"]) <= LEVEL
     else:
-        groups = Groups(outcome.column.values.astype(np.intp), outcome.weights, outcome.sampling)
+        groups = GroupTester(
+            outcome.column.values.astype(np.intp), outcome.weights, outcome.sampling
+        )
         lines = lines_frame([groups.of(column) for column in columns])
         count = tests_among(np.full(len(lines), len(groups.sizes)))
     lines["p_adjusted"] = adjusted_for(count, lines["cautious"], lines["skewness"])
@@ -94,11 +96,11 @@ def _of_levels(outcome: Outcome, columns: Sequence[Column]) -> pd.DataFrame:
 
 def _of_column(outcome: Outcome, column: Column) -> pd.DataFrame:
     number, codes = outcome.column, column.values.astype(np.intp)
-    groups = Groups(codes, outcome.weights, outcome.sampling)
+    groups = GroupTester(codes, outcome.weights, outcome.sampling)
     found, size, total = groups.of_number(number), len(groups.sizes), groups.sizes.sum()
     v_tests, p_values = found.v_tests[:, 0], found.p_values[:, 0]
     if outcome.sampling is None:  # condes tests the correlation of the level's indicator
-        p_values = f_tail(ratio(v_tests**2, total - 1).clip(max=1), 1, total)
+        p_values = r_squared_tail(ratio(v_tests**2, total - 1).clip(max=1), 1, total)
     means = pd.Series(found.inside[:, 0]).infer_objects()
     return pd.DataFrame(
         {
