@@ -13,11 +13,11 @@ from pybiplot._errors import warn
 from pybiplot._files.read_table import read_table
 from pybiplot._frames.sparse import arrays_of, is_sparse, stored_cells
 from pybiplot._frames.taxonomy import with_taxonomy
+from pybiplot._metrics.rows.by_name import heeds_depth
 from pybiplot._report.document import Chapter, Request
 from pybiplot._tools.collapse import collapse
 from pybiplot._tools.rarefy import rarefy
 
-_OF_DEPTH = ("unifrac", "bray_curtis", "bray", "braycurtis", "jaccard", "ruzicka")
 _UNEVEN = 10  # times as deep
 
 
@@ -61,7 +61,7 @@ def prepared(flags: Namespace, frame: pd.DataFrame, named: Collection[Any]) -> C
 def doubt_depths(community: Community, distance: Any) -> None:
     """Warn if the depths of sequencing differ so much that they alone would part the rows."""
     table = community.mapped
-    if not (community.is_of_reads and distance in _OF_DEPTH):
+    if not (community.is_of_reads and heeds_depth(distance)):
         return
     totals = np.zeros(len(table))
     for array in arrays_of(table):

@@ -21,7 +21,7 @@ from pybiplot._frames.roles.role import is_of_collection
 from pybiplot._methods.groups.aod import AoDFit, aod
 from pybiplot._methods.groups.indicators import indicators
 from pybiplot._methods.table import METHODS
-from pybiplot._metrics.rows.by_name import OF_MEASUREMENTS
+from pybiplot._metrics.rows.by_name import compares_amounts
 from pybiplot._ordination import Ordination
 from pybiplot._report.document import Chapter, Picture, Request
 from pybiplot._results.noted_tests import note_of, noted
@@ -35,7 +35,6 @@ from pybiplot._tools.standardize import standardize
 T = TypeVar("T")
 DESIGN_OPTIONS = ("permutations", "strata", "plots", "random_state")
 _MOST_TESTED = 2_000  # rows, unasked: the test of dispersions needs every eigenvector
-_NOT_OF_AMOUNTS = (None, "precomputed", "gower", "cityblock", *OF_MEASUREMENTS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,7 +142,7 @@ def _tried(outcome: str, work: Callable[..., T], *arguments: Any) -> T | None:
 def _is_of_amounts(fit: Ordination) -> bool:
     """Return whether the columns are species, or other things that are counted alike."""
     takes, distance = METHODS[fit._call.method].takes, fit._call.options.get("distance")
-    return takes in ("counts", "presences") or distance not in _NOT_OF_AMOUNTS
+    return takes in ("counts", "presences") or compares_amounts(distance)
 
 
 def _permanova(fit: Ordination, table: pd.DataFrame, grouping: Grouping) -> AoDFit:

@@ -28,6 +28,7 @@ class Method:
     reading: str  # how to read its map, for the report
     variation: str | None = "variation"  # what its dimensions' shares are of, if of the inertia
     axes: tuple[str, ...] = ("Dimension ",)  # what precedes an axis's number; then a residual one's
+    axes_in_turn: bool = False  # whether it finds them one by one, so that more change none
     # The tables that it alone may export, each with a pattern for its line of column names. By
     # these a later export into the same folder tells them from a user's files.
     tables: Mapping[str, str] = field(default_factory=dict, compare=False)
@@ -167,6 +168,7 @@ _TABLE = [
         "columns. Distances are in standard deviations (SD) of turnover: a species appears, peaks "
         "and vanishes over about 4 SD. Each axis is freed of any trend along earlier ones.",
         variation=None,
+        axes_in_turn=True,
         tables={"axis_lengths": "dim,axis_length"},
         refuses=_BY_TOTALS
         | {

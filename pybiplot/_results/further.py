@@ -16,7 +16,7 @@ def is_nested(fit: Any) -> bool:
     """Return whether a fit with more dimensions would begin with this one's."""
     model, method = fit._model, METHODS[fit._call.method]
     divides_inertia = bool(model.has_shares and method.variation and not model.rotation)
-    return divides_inertia or method.name == "dca"  # whose axes are found one by one
+    return divides_inertia or method.axes_in_turn
 
 
 def with_further_dimensions(fit: Any, count: int) -> Any:

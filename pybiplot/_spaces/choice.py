@@ -68,6 +68,7 @@ class SpaceOptions:
     places_columns: bool = False  # whether it takes supplementary ones, as a weight of 0 makes
     embeds: bool = False  # whether transformed rows will do for a distance such as Hellinger's
     needs_matrix: bool = False  # even of a sum over columns
+    keeps_rows: bool = False  # with non-answers, under "auto": a test's "drop" is only its default
     check_size: Callable[[int], None] = _check_size  # of an n × n matrix
 
     @classmethod
@@ -105,8 +106,7 @@ def choose_space(
     """Return the rows under their distance. `covariates` are options that lose the same rows."""
     data, distance, correction = options.read(data), options.distance, options.correction
     rules = {"missing": options.missing, "row_weights": options.row_weights}
-    if covariates is not None:
-        rules["covariates"] = covariates
+    rules["covariates"] = covariates or {}
     if isinstance(data, Square):
         return _of_matrix(data, options, notes, rules)
     if options.takes == "counts":
@@ -144,9 +144,8 @@ def _of_columns(frame: pd.DataFrame, options: SpaceOptions, notes: Notes, rules:
     if options.takes == "numbers":
         plan: MetricPlan = LinearPlan(names, *given)
     else:
-        plan = plan_for(
-            names, options.metrics, *given, default_scale=options.default_scale or "std"
-        )
+        scale, keeps = options.default_scale or "std", options.keeps_rows
+        plan = plan_for(names, options.metrics, *given, keeps_rows=keeps, default_scale=scale)
     extra = plan.supplementary_columns(names, options.supplementary)
     if extra and not options.places_columns:
         raise DataError(f"{options.method} takes no weight of 0. Drop the columns {listed(extra)}.")

@@ -91,12 +91,12 @@ def crosscheck(
     A frame keeps its call's options in its ``attrs``. One that cannot be kept there, such as a
     function, goes last in the tuple; an error then shows the tuple to pass.
 
-    The column ``reference`` names R's function. `biplot` and `pcoa` need vegan and cluster; `mds`
-    and the tests, vegan; `ca` and `mca`, ca; `cva` and Sammon's stress, MASS; `binary`, `lra`,
-    non-symmetric `ca` and `coinertia`, ade4; clusters and profiles, FactoMineR; `indicators`,
-    labdsv; polychoric or pairwise correlations, psych; and "oblimin", GPArotation. `mfa` meets
-    FactoMineR's own only if every block is of one of its types, and a joint `mca` cannot be checked
-    where ``mjca`` fails.
+    The column ``reference`` names R's function. `biplot` and `pcoa` need vegan and cluster; `mds`,
+    `dca`, the constrained methods and the tests, vegan; `ca` and `mca`, ca; `cva` and Sammon's
+    stress, MASS; `binary`, `lra`, non-symmetric `ca` and `coinertia`, ade4; clusters and profiles,
+    FactoMineR; `indicators`, labdsv; UniFrac, ape; polychoric or pairwise correlations, psych; and
+    "oblimin", GPArotation. `mfa` meets FactoMineR's own only if every block is of one of its types,
+    and a joint `mca` cannot be checked where ``mjca`` fails.
 
     R has no counterpart of metrics written in Python, of a joint biplot, or of a constrained fit's
     residual. Nor has it of centred cells under a whole-row distance other than "gower"; of row

@@ -133,8 +133,8 @@ class ResponseData:
         elif not rows.all():
             data = rows_of(as_frame(data), rows)
         # If the second table has no gaps, non-answers need cost no row, as in a test of groups.
-        covariates: dict[str, Any] | None = {} if rows.all() else None
-        space = choose_space(data, replace(options, row_weights=weights), self._notes, covariates)
+        options = replace(options, row_weights=weights, keeps_rows=bool(rows.all()))
+        space = choose_space(data, options, self._notes)
         space.beside = self._named
         return space
 

@@ -125,7 +125,7 @@ def aod(
     random_state = read_seed(random_state)
     call, notes = Call.of(aod, locals()), Notes()
     n_components = check_components(n_components)
-    options = SpaceOptions.of(call.options, method="aod")
+    options = SpaceOptions.of(call.options, method="aod", keeps_rows=True)
     check_groups_given(groups)
     test = PermutationOptions.of(permutations, strata, plots, random_state)
     space = choose_space(data, options, notes, {"groups": groups, **test.blocks})

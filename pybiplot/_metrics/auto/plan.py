@@ -33,10 +33,13 @@ _TO_KEEP_THEM = f"To map them as answers, pass {mention(missing='level')}."
 _TO_KEEP_ROWS = f"To keep their rows, pass {mention(missing='center')}."
 
 
-def plan_for(names: pd.Index, metrics: Any, *rules: Any, **more: Any) -> MetricPlan:
-    """Return the plan for a method's options, which are those of `MetricPlan`."""
-    automatic = isinstance(metrics, str) and metrics == "auto"
-    return (AutoPlan if automatic else MetricPlan)(names, metrics, *rules, **more)
+def plan_for(
+    names: pd.Index, metrics: Any, *rules: Any, keeps_rows: bool, **more: Any
+) -> MetricPlan:
+    """Return the plan for a method's options, which are those of `MetricPlan` or `AutoPlan`."""
+    if isinstance(metrics, str) and metrics == "auto":
+        return AutoPlan(names, metrics, *rules, keeps_rows=keeps_rows, **more)
+    return MetricPlan(names, metrics, *rules, **more)
 
 
 def _roles(columns: Sequence[Surveyed], rows: int | None, weighted: bool) -> dict[Hashable, Role]:
@@ -67,13 +70,8 @@ def _non_answers(
     return found.of_columns(levelled - set(found.numeric))
 
 
-def _may_centre(columns: Sequence[Surveyed], frame: pd.DataFrame, rules: Any) -> bool:
-    """Return whether non-answers alone would be refused, or cost a test its rows.
-
-    A test has covariates, and drops incomplete rows by default. Other methods do so only if asked.
-    """
-    if rules["missing"] != "raise" and not (rules["missing"] == "drop" and "covariates" in rules):
-        return False
+def _has_no_gaps(columns: Sequence[Surveyed], frame: pd.DataFrame, rules: Any) -> bool:
+    """Return whether nothing is missing but the non-answers, which may then be centred."""
     gaps = [seen.gaps for seen in columns]
     gaps.append(
         np.isnan(row_frequencies(frame, rules.get("row_weights"), allow_missing=True)).sum()
@@ -92,12 +90,16 @@ def _without(found: NonAnswers, frame: pd.DataFrame) -> pd.DataFrame:
 
 
 class AutoPlan(MetricPlan):
-    """It decides in `prepare`, when it first sees the values."""
+    """It decides in `prepare`, when it first sees the values.
+
+    Non-answers are centred where they would be refused; or if it `keeps_rows`, cost their rows.
+    """
 
     goes_by_kind = False
 
-    def __init__(self, *options: Any, **more: Any) -> None:
+    def __init__(self, *options: Any, keeps_rows: bool = False, **more: Any) -> None:
         super().__init__(*options, **more)
+        self._overruled = ("raise", "drop") if keeps_rows else ("raise",)
         self.equal = True
         self._supplementary: list[Hashable] = []
         self._left_out: dict[Hashable, Role] = {}
@@ -113,7 +115,7 @@ class AutoPlan(MetricPlan):
         filled = with_zeros(frame, rules["missing"], lambda _: None, set(frame.columns) - set(used))
         columns = survey(filled, rules.get("row_weights"), [*used, *unwanted])
         if found := _non_answers(columns, frame, rules["missing"]):
-            if _may_centre(columns, frame, rules):
+            if rules["missing"] in self._overruled and _has_no_gaps(columns, frame, rules):
                 rules["missing"] = self._missing = "center"
             frame = _without(found, frame)
             again = survey(frame, rules.get("row_weights"), set(frame) - set(found.values))

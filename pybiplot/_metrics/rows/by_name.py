@@ -39,7 +39,8 @@ Alias = Literal[
 # fmt: on
 DISTANCES: tuple[str, ...] = get_args(DistanceName)  # those that need no tree
 Distance = DistanceName | UniFracName | Alias | Callable[[np.ndarray, np.ndarray], float]
-OF_MEASUREMENTS = ("euclidean", "taxonomic", "manhattan", "mahalanobis")
+_OF_MEASUREMENTS = ("euclidean", "taxonomic", "manhattan", "mahalanobis")
+_OF_DEPTH = ("bray_curtis", "jaccard", "ruzicka", "unifrac")
 # As vegan, SciPy and scikit-bio spell them.
 _ALIASES = {
     "bray": "bray_curtis",
@@ -63,6 +64,17 @@ def check_distance(option: str, distance: Any, others: tuple[Any, ...] = ()) -> 
         f"{option}, unless a function of two rows,", distance, (*others, *DISTANCES, *UNIFRACS)
     )
     return distance
+
+
+def compares_amounts(distance: Any) -> bool:
+    """Return whether the option `distance` takes the columns for species or the like."""
+    others = ("precomputed", "gower", *_OF_MEASUREMENTS)
+    return isinstance(distance, str) and _ALIASES.get(distance, distance) not in others
+
+
+def heeds_depth(distance: Any) -> bool:
+    """Return whether it parts samples that differ only in how deeply they were sequenced."""
+    return isinstance(distance, str) and _ALIASES.get(distance, distance) in _OF_DEPTH
 
 
 def tree_for(option: str, distance: Any, tree: Any) -> Tree | None:
@@ -111,7 +123,7 @@ def distance_table(frame: pd.DataFrame, distance: Any, notes: Notes, **options: 
         notes,
         form=lambda name: None if name in unused else form,
         staying=staying,
-        amounts=not any_column and distance not in OF_MEASUREMENTS,
+        amounts=compares_amounts(distance),
         rule=MissingRule(options["missing"], treatment, OR_ZERO),
         **options,
     )
