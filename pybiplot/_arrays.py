@@ -34,6 +34,26 @@ def ratio(numerator: Any, denominator: Any) -> Floats:
     return np.divide(numerator, denominator, out=np.zeros(numerator.shape), where=denominator > 0)
 
 
+def evenly_spaced(count: int, most: int) -> Integers:
+    """Return the positions of all of so many things, or of an evenly spaced sample."""
+    return np.linspace(0, count - 1, min(count, most)).astype(np.intp)
+
+
+def all_whole(values: Array) -> bool:
+    return bool((values == np.rint(values)).all())
+
+
+def as_counts(sizes: Array) -> Array:
+    """Return total weights as integers if all are whole, and else as they are."""
+    return sizes.astype(np.int64) if all_whole(sizes) and sizes.max(initial=0) < 2**62 else sizes
+
+
+def group_means(points: Floats, weights: Floats, codes: Integers, count: int = 0) -> Floats:
+    """Return the weighted mean of each group's points. No group may be empty."""
+    sums = [np.bincount(codes, weights * along, count) for along in points.T]
+    return np.column_stack(sums) / np.bincount(codes, weights, count)[:, None]
+
+
 @contextmanager
 def making_many() -> Iterator[None]:
     """Pause the collector, which an object per column of a wide table would set off in vain."""

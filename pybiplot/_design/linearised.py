@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 from scipy.special import fdtrc, ndtri, stdtr
 
-from pybiplot._arrays import ROUNDING, TINY, Floats, Integers, Mask, blocks, ratio
+from pybiplot._arrays import ROUNDING, TINY, Floats, Integers, Mask, blocks, group_means, ratio
 from pybiplot._design.sampling import Sampling
 
 _ENOUGH_UNITS = 30  # a level in fewer, and in under half of all, is rare
@@ -147,7 +147,7 @@ def factor_test(sampling: Sampling, codes: Integers, y: Floats) -> float:
     (rows, width), sizes = y.shape, np.bincount(codes, sampling.weights)
     if len(sizes) == 1:
         return 1.0
-    means = np.array([np.bincount(codes, sampling.weights * own) / sizes for own in y.T]).T
+    means = group_means(y, sampling.weights, codes)
     common = ~_are_rare(sampling, sampling.units_by_level(codes, len(sizes)))
     residuals = (y - (means * common[:, None])[codes]) / np.sqrt(sizes)[codes, None]
     places = np.repeat(np.arange(rows), width), (codes[:, None] * width + np.arange(width)).ravel()

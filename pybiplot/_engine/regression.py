@@ -11,6 +11,7 @@ import numpy as np
 
 from pybiplot._arrays import NEGLIGIBLE, Array, Floats, ratio
 from pybiplot._frames.columns.coding import Column
+from pybiplot._frames.columns.levels import count_levels
 from pybiplot._matrices import Matrix, like, stored
 
 _FLAT = 1e-15  # of the largest: the sum of squares of a dimension that does not vary
@@ -93,7 +94,7 @@ def column_sums(points: Floats, column: Column, weights: Floats, pivot: float) -
     if column.is_quantity:
         centred = (values - pivot)[:, None]
         return [*of_points, weights @ centred, weights @ centred**2, weighted @ centred]
-    size = int(column.extent[1]) + 1
+    size = count_levels(column)
     counts, *products = (np.bincount(values, w, size).astype(float) for w in (weights, *weighted))
     return [*of_points, counts, counts, np.array(products)]
 

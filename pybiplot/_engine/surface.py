@@ -10,7 +10,16 @@ from itertools import product
 
 import numpy as np
 
-from pybiplot._arrays import LAST_DIGITS, NEGLIGIBLE, TINY, Array, Floats, blocks, ratio
+from pybiplot._arrays import (
+    LAST_DIGITS,
+    NEGLIGIBLE,
+    TINY,
+    Array,
+    Floats,
+    blocks,
+    evenly_spaced,
+    ratio,
+)
 
 _RANK = 10
 _MOST_KNOTS = 400
@@ -36,9 +45,7 @@ class _Basis:
         self._scales = ratio(self._unit, deviations * (deviations > NEGLIGIBLE * self._unit))
         # Rounding makes one knot of rows that differ only in their last digits.
         knots = np.unique(((points - self._centre) / self._unit).round(10), axis=0)
-        self._knots = knots[
-            np.linspace(0, len(knots) - 1, min(len(knots), _MOST_KNOTS)).astype(int)
-        ]
+        self._knots = knots[evenly_spaced(len(knots), _MOST_KNOTS)]
         radial = _radial(self._knots, self._knots)
         values, vectors = np.linalg.eigh(radial)
         leading = vectors[:, np.argsort(-np.abs(values))[:_RANK]]

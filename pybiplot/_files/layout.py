@@ -30,6 +30,7 @@ from pybiplot._files.header import find_header
 from pybiplot._files.numerals import is_number
 from pybiplot._files.primer import factor_lines
 from pybiplot._frames.roles.names import names_summary
+from pybiplot._shortening import one_line
 
 _FIRST_ROWS = 200
 _BLOCK_CELLS = 20_000
@@ -53,7 +54,7 @@ def lay_out(
     if text and heading.rows and _lacks_corner(names, first):
         names = ["", *names]
         _doubt_labels(first, notes)
-    columns = [TextColumn(" ".join(name.split())) for name in names]
+    columns = [TextColumn(one_line(name)) for name in names]
     lines = None
     if text and (
         heading.mend is None or (heading.mends_layout and not text.has_comment(first[0][0]))

@@ -15,6 +15,7 @@ from pybiplot._errors import DataError, listed
 from pybiplot._files.cells import Entries, is_gap, is_zero, tidied
 from pybiplot._files.delimited import DelimitedText
 from pybiplot._files.numerals import is_number
+from pybiplot._shortening import one_line
 
 _NAME, _MOST_WORDS = 10, 8
 _Split = tuple[str, list[str]]  # a row's name, and its distances
@@ -103,7 +104,7 @@ def _rows(
 
 
 def _entries(rows: list[_Split], spans: list[range]) -> Entries:
-    names = [" ".join(name.split()) for name, _ in rows]
+    names = [one_line(name) for name, _ in rows]
     if len(set(names)) < len(names):
         again = dict.fromkeys(name for name in names if names.count(name) > 1)
         raise DataError(

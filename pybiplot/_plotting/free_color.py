@@ -10,7 +10,7 @@ from pybiplot._plotting.scene import MUTED, Line, Markers, Scene
 _UNLIKE = 70  # a distance between two colours, in steps of red, green and blue
 
 
-def _channels(colors: Iterable[str]) -> Floats:
+def rgb_of(colors: Iterable[str]) -> Floats:
     return np.array([list(bytes.fromhex(color[1:7])) for color in colors]).reshape(-1, 3)
 
 
@@ -19,5 +19,5 @@ def free_color(scene: Scene, choices: Sequence[str], reserved: Iterable[str] = (
     drawn = [each for each in scene.marks if isinstance(each, Markers | Line)]
     used = {color for mark in drawn for color in np.unique(mark.color)} | set(reserved)
     # Grey is near to every dark colour, and is mistaken for none.
-    gaps = np.linalg.norm(_channels(choices)[:, None] - _channels(used - {MUTED}), axis=2)
+    gaps = np.linalg.norm(rgb_of(choices)[:, None] - rgb_of(used - {MUTED}), axis=2)
     return choices[int(gaps.min(axis=1, initial=_UNLIKE).argmax())]

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Floats, Integers
-from pybiplot._plotting.points import LabelledPoints, capped, evenly_spaced, ranked
+from pybiplot._arrays import Floats, Integers, evenly_spaced
+from pybiplot._plotting.points import LabelledPoints, capped, ranked
 from pybiplot._plotting.scene import LEADER, MARKERS, MUTED, ROW_TIER, Key, Line, Scene, segments
 from pybiplot._plotting.semantics import TEXT_COLORS
 

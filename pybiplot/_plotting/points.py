@@ -58,8 +58,3 @@ class LabelledPoints:
         for k in chosen:
             own = {name: value(k) if callable(value) else value for name, value in look.items()}
             self.scene.labels.append(Label(self.xy[k], **own))
-
-
-def evenly_spaced(count: int, most: int) -> Integers:
-    """Return the positions of all of so many points, or of an evenly spaced sample."""
-    return np.linspace(0, count - 1, min(count, most)).astype(np.intp)

@@ -10,7 +10,7 @@ import pandas as pd
 from pybiplot._arrays import Array, Floats, Integers
 from pybiplot._errors import DataError, listed
 from pybiplot._frames.columns.coding import Column, QuantityCoding
-from pybiplot._frames.columns.levels import with_missing_level
+from pybiplot._frames.columns.levels import level_labels, with_missing_level
 from pybiplot._frames.columns.read import read_column
 from pybiplot._frames.columns.warps import WarpedCoding
 from pybiplot._plotting.names import Wording
@@ -66,7 +66,7 @@ def uniform(length: int, look: Any) -> Mapped:
 def groups_of(series: pd.Series, order: Any = None) -> tuple[Integers, list[Any]]:
     """Return codes and levels, with missing cells as the last level."""
     column = with_missing_level(read_column(series, "levels"))
-    levels = list(column.coding.labels(np.arange(int(column.extent[1]) + 1)))
+    levels = list(level_labels(column))
     if order is None:
         return column.values.astype(np.intp), levels
     if not pd.api.types.is_list_like(order):
@@ -137,7 +137,7 @@ def own_hue(model: Model, words: Wording, name: Hashable) -> Mapped:
     if column is not None and isinstance(column.coding, WarpedCoding):
         return _ramp(column.changed(values=column.coding.encode(series)), words.column(name), None)
     if column is not None and column.is_ordered:
-        order = list(column.coding.labels(np.arange(column.extent[1] + 1)))
+        order = list(level_labels(column))
         if set(series.dropna()) <= set(order):
             palette = "husl" if name in model.column_map.periods else "viridis"
             return map_hue(series, words, palette, order)

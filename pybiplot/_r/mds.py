@@ -24,6 +24,10 @@ _OTHER_MINIMUM = 0.01  # of the stress: how much higher than R's ours may be
 _CONVERGENCE = 1e-4  # a search settles the stress, and by then the points have half of its digits
 
 
+def by_stress(fit: Any) -> bool:
+    return bool(fit._call.options["method"] != "pco")
+
+
 def packages(fit: Any) -> tuple[str, ...]:
     """Return the names of the R packages that the fit's criterion needs."""
     return _PACKAGES[fit._call.options["method"]]

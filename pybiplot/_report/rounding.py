@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pybiplot._arrays import all_whole
 from pybiplot._frames.printed_names import as_printed, in_sentence, printed_names
 from pybiplot._plotting.wording import plain
 from pybiplot._report.document import Table
@@ -139,7 +140,7 @@ def _form(name: str, sizes: np.ndarray) -> Callable[[Any], str]:
         return "{:.3f}".format
     if name.endswith(("_test_value", "v_test")) or name in ("f", "pseudo_f"):
         return "{:.2f}".format
-    if (sizes == np.rint(sizes)).all() and largest < 1e20:
+    if all_whole(sizes) and largest < 1e20:
         return lambda value: (
             f"{int(value):{',' * (largest >= 1e4)}}" if math.isfinite(value) else str(value)
         )

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Floats, Integers, ratio
+from pybiplot._arrays import Floats, Integers, as_counts, ratio
 from pybiplot._design.labels import label_array
 from pybiplot._errors import DataError, counted, listed
 from pybiplot._options import check_count
@@ -33,13 +33,11 @@ def level_part(
     measure: Callable[[], Measures],
 ) -> Part:
     """Return the part "levels", from each variable's points and its levels' counts."""
-    sizes = np.concatenate(counts)
-    whole = (sizes == np.rint(sizes)).all() and sizes.max(initial=0) < 2**62
     owners = labels(path.variable for path in paths for _ in path.values)
     keys = {
         "variable": owners,
         "level": labels(level for path in paths for level in path.values),
-        "count": sizes.astype(np.int64) if whole else sizes,
+        "count": as_counts(np.concatenate(counts)),
     }
     flags = np.array([owner in supplementary for owner in owners], dtype=bool)
     return Part(pd.DataFrame(keys), np.vstack([path.points for path in paths]), flags, measure)

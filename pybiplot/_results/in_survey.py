@@ -11,6 +11,7 @@ from pybiplot._design.linearised import SignedTests, factor_test, level_tests, s
 from pybiplot._design.sampling import Sampling
 from pybiplot._design.weights import effective_size
 from pybiplot._frames.columns.coding import Column
+from pybiplot._frames.columns.levels import count_levels, level_labels
 from pybiplot._frames.table import Table
 from pybiplot._results import frames
 from pybiplot._results.model import Model
@@ -28,7 +29,7 @@ def signed_tests(model: Model, column: Column) -> SignedTests:
     if column.is_quantity:
         low, high = column.extent
         return slope_tests(sampling, (values - low) / ((high - low) or 1.0), points)
-    return level_tests(sampling, values, int(column.extent[1]) + 1, points)
+    return level_tests(sampling, values, count_levels(column), points)
 
 
 def factor_tests(model: Model, column: Column) -> Floats:
@@ -42,10 +43,10 @@ def _by_level(model: Model, keys: pd.DataFrame, count: Callable[..., Integers]) 
     counts, found = [np.array([-1])], [pd.DataFrame({"variable": [], "level": []})]
     for column in cast(Table, model.row_map.typed).columns.values():
         if not column.is_quantity:
-            sampling, size = cast(Sampling, model.source.sampling), int(column.extent[1]) + 1
+            sampling, size = cast(Sampling, model.source.sampling), count_levels(column)
             seen = ~column.missing
             counts.append(count(sampling.of_rows(seen), column.values[seen], size))
-            names, levels = [column.name] * size, column.coding.labels(np.arange(size))
+            names, levels = [column.name] * size, level_labels(column)
             found.append(
                 pd.DataFrame({"variable": frames.labels(names), "level": frames.labels(levels)})
             )

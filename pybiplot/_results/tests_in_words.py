@@ -12,7 +12,7 @@ from pybiplot._errors import counted
 from pybiplot._frames.printed_names import in_sentence, printed_names, with_level_names
 from pybiplot._results.noted_tests import note_of
 from pybiplot._results.shaping import marked_lines, untested_words
-from pybiplot._shortening import and_joined
+from pybiplot._shortening import and_joined, named
 
 LEVEL = 0.05
 _MOST_SAID, _MOST_GROUPS, _MOST_EACH = 8, 12, 3
@@ -69,9 +69,7 @@ def marking(indicators: pd.DataFrame) -> pd.DataFrame:
 
 
 def _some(phrases: Iterable[str]) -> str:
-    texts = list(phrases)
-    more = [f"{len(texts) - _MOST_SAID:,} more"] if len(texts) > _MOST_SAID else []
-    return and_joined([*texts[:_MOST_SAID], *more])
+    return named(phrases, _MOST_SAID)
 
 
 def _names(frame: pd.DataFrame, key: str) -> list[str]:

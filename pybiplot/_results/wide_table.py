@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Floats
+from pybiplot._arrays import Floats, as_counts
 from pybiplot._results import frames
 from pybiplot._results.model import Model
 from pybiplot._results.parts import Part
@@ -55,4 +55,4 @@ def sizes_of(model: Model, name: str, part: Part) -> dict[str, Any]:
             counts[place] = column.length - column.n_missing
         elif column.n_missing:
             counts[place] = table.weights @ ~column.missing
-    return {"count": counts.astype(np.int64) if (counts == np.rint(counts)).all() else counts}
+    return {"count": as_counts(counts)}

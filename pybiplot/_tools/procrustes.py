@@ -22,6 +22,7 @@ from pybiplot._plotting.medium import Medium
 from pybiplot._plotting.pairs import add_pairs
 from pybiplot._plotting.scene import Axis, Scene
 from pybiplot._report.document import Chapter, Picture, Request, Table
+from pybiplot._resampling.refitted import padded
 from pybiplot._results import frames
 from pybiplot._results.frames import read_points
 from pybiplot._results.noted_tests import noted, permutation_words
@@ -84,7 +85,7 @@ def procrustes(
             raise DataError(f"{name} has no shape to compare: it needs two points that differ.")
     given = moving.shape[1]
     width = max(target.shape[1], given)
-    target, moving = _padded(target, width), _padded(moving, width)
+    target, moving = padded(target, width), padded(moving, width)
     centre, size = np.zeros(width), 1.0
     if symmetric:
         target = target - np.average(target, axis=0, weights=weights)
@@ -157,10 +158,6 @@ def _correlations(moved: Floats, fixed: Floats, shares: Floats) -> Callable[[Int
 
 def _holds_numbers(cells: pd.Series) -> bool:
     return cells.infer_objects().dtype.kind in "biuf"
-
-
-def _padded(points: Floats, width: int) -> Floats:
-    return np.pad(points, ((0, 0), (0, width - points.shape[1])))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -244,7 +241,7 @@ class Procrustes:
         [[-1.0, -3.0]]
         """
         coordinates, index = read_points(points, self._given_dims)
-        coordinates = (_padded(coordinates, len(self._centre)) - self._centre) / self._size
+        coordinates = (padded(coordinates, len(self._centre)) - self._centre) / self._size
         return frames.wide(index, self._fitted.apply(coordinates))
 
     @checks_its_options

@@ -10,7 +10,7 @@ from scipy import sparse
 from pybiplot._arrays import MARGIN, Floats, ratio
 from pybiplot._errors import DataError, counted, listed, mention, warn
 from pybiplot._frames.counts.positive import positive_cells, pseudocount_doubt
-from pybiplot._frames.counts.table import read_doubting
+from pybiplot._frames.counts.table import check_not_empty, read_doubting
 from pybiplot._frames.counts.wide import Counts, MissingCounts
 from pybiplot._frames.intake import as_frame, labelled_frame
 from pybiplot._frames.sparse import is_sparse
@@ -78,8 +78,7 @@ def standardize(
     if pseudocount is not None and method != "clr":
         raise DataError(f"pseudocount applies only to {mention(method='clr')}.")
     counts = read_doubting(_raised(table, missing) if method == "range" else table, missing)
-    if not all(shape := counts.values.shape):
-        raise DataError("The table is empty: {} rows and {} columns.".format(*shape))
+    check_not_empty(counts)
     if method == "clr":
         logs = np.log(positive_cells(counts.values, counts.index, counts.columns, pseudocount))
         if doubt := pseudocount_doubt(counts.values, pseudocount):

@@ -56,6 +56,15 @@ def read_levels(series: pd.Series, dtype: Any) -> tuple[LevelCoding, Integers]:
     return LevelCoding(dtype, found[order], positions.astype(float)), recode[codes]
 
 
+def count_levels(column: Column) -> int:
+    return int(column.extent[1]) + 1
+
+
+def level_labels(column: Column) -> Array:
+    """Return the levels that a column's codes stand for, in the order of those."""
+    return column.coding.labels(np.arange(count_levels(column)))
+
+
 def with_missing_level(column: Column) -> Column:
     """Return the column with its missing cells as one more level."""
     coding = column.coding

@@ -92,6 +92,12 @@ def read_any(data: Any, long: LongForm | None, missing: str, notes: Notes) -> Co
     return replace(read_counts(labelled_like(frame, counts), missing, notes), identifiers=left_out)
 
 
+def check_not_empty(counts: Counts) -> None:
+    height, width = counts.values.shape
+    if not height or not width:
+        raise DataError(f"The table is empty: {height} rows and {width} columns.")
+
+
 def read_doubting(data: Any, missing: str) -> Counts:
     """Return a wide table's counts for a tool, with a warning of what in it is no count."""
     counts = read_any(data, None, missing, notes := Notes())
@@ -110,9 +116,8 @@ def prepare_counts(
 ) -> CountTable:
     """Validate and copy a table, and leave out its empty rows and columns."""
     counts = read_any(data, options.long, options.missing, notes)
+    check_not_empty(counts)
     values, (height, width) = counts.values, counts.values.shape
-    if not height or not width:
-        raise DataError(f"The table is empty: {height} rows and {width} columns.")
     index, names = counts.index, counts.columns
     extra_rows = named_mask(options.supplementary_rows, index, "supplementary_rows", "row")
     extra_columns = named_mask(options.supplementary, names, "supplementary", "column")

@@ -18,13 +18,9 @@ _SCRIPT = Path(__file__).with_suffix(".R")
 _GOWER, _COUNTS = formula("Gower's formula for a new point"), formula("the rows' sums")
 
 
-def _by_stress(fit: BinaryFit) -> bool:
-    return bool(fit._call.options["method"] != "pco")
-
-
 def packages(fit: BinaryFit) -> tuple[str, ...]:
     own = packages_for(fit._call.options["coefficient"])
-    return (*own, *mds.packages(fit)) if _by_stress(fit) else own
+    return (*own, *mds.packages(fit)) if mds.by_stress(fit) else own
 
 
 def ask(fit: BinaryFit, data: Any) -> Answer:
@@ -35,7 +31,7 @@ def ask(fit: BinaryFit, data: Any) -> Answer:
         cells[np.column_stack([series.isna() for series in given.columns.values()])] = 0.0
     if not np.isin(cells, (0, 1)).all():
         raise DataError("The data do not hold the presences that the fit had.")
-    if not _by_stress(fit):
+    if not mds.by_stress(fit):
         return call(_SCRIPT, "binary_map", cells, coefficient, len(fit.eigenvalues))
     distances = call_native(_SCRIPT, "row_distances", cells, coefficient)
     answer = mds.ask_stress(fit, distances, given.weights)
@@ -43,7 +39,7 @@ def ask(fit: BinaryFit, data: Any) -> Answer:
 
 
 def compare(fit: BinaryFit, answer: Answer) -> Iterator[Comparison]:
-    if _by_stress(fit):
+    if mds.by_stress(fit):
         aligned = mds.aligned_rows(fit, answer)
         yield from mds.compare(fit, answer)
     else:

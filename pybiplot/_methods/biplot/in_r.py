@@ -18,13 +18,9 @@ SCRIPT = Path(__file__).with_suffix(".R")
 _GOWER = formula("Gower's generalised biplot")
 
 
-def _by_stress(fit: BiplotFit) -> bool:
-    return bool(fit._call.options["method"] != "pco")
-
-
 def packages(fit: BiplotFit) -> tuple[str, ...]:
     own = packages_for(fit._call.options["distance"])
-    return tuple(sorted({*own, *(mds.packages(fit) if _by_stress(fit) else ["vegan"])}))
+    return tuple(sorted({*own, *(mds.packages(fit) if mds.by_stress(fit) else ["vegan"])}))
 
 
 def _refuse_joint(fit: BiplotFit) -> None:
@@ -46,13 +42,13 @@ def _map_in_r(fit: BiplotFit, given: Given) -> Answer:
     check_room(len(weights) ** 2, "a matrix of all pairs of rows")
     if given.options["distance"] is not None:
         distances, columns = row_distances(given), regressed_columns(given)
-    elif _by_stress(fit):
+    elif mds.by_stress(fit):
         columns = described_columns(given, "range")
         distances = call_native(SCRIPT, "summed_distances", columns, weights, are_evened(given))
     else:
         columns = described_columns(given, "range", fit.levels)
         return call(SCRIPT, "principal_map", columns, weights, count, are_evened(given))
-    if _by_stress(fit):
+    if mds.by_stress(fit):
         return mds.ask_stress(fit, distances, weights, columns)
     return call(pco.SCRIPT, "map_with_columns", distances, weights, count, columns)
 
@@ -62,7 +58,7 @@ def compare(fit: BiplotFit, answer: Answer) -> Iterator[Comparison]:
 
 
 def _comparisons(fit: BiplotFit, answer: Answer) -> Iterator[Comparison]:
-    if _by_stress(fit):
+    if mds.by_stress(fit):
         aligned = mds.aligned_rows(fit, answer)
         yield from mds.compare(fit, answer)
     else:
@@ -76,7 +72,7 @@ def _comparisons(fit: BiplotFit, answer: Answer) -> Iterator[Comparison]:
 
 
 def to_r(fit: BiplotFit) -> Any:
-    if _by_stress(fit):
+    if mds.by_stress(fit):
         return mds.to_r(fit)
     if fit._call.options["distance"] is not None:
         return pco.as_wcmdscale(fit)

@@ -8,7 +8,7 @@ from numpy.random import Generator
 from scipy import sparse
 from scipy.special import chdtrc
 
-from pybiplot._arrays import Floats, Integers, blocks
+from pybiplot._arrays import Floats, Integers, all_whole, blocks
 from pybiplot._design.p_values import tail_share
 from pybiplot._errors import DataError
 from pybiplot._frames.counts.table import CountTable
@@ -66,7 +66,7 @@ def count_test(table: CountTable, uniform: bool, inertia: float | None) -> Count
         residuals = Residuals.of(counts, total, shares, columns / total, columns / total)
         inertia = float(residuals.inertias()[0].sum())
     cells = counts.data if sparse.issparse(counts) else counts.ravel(order="K")
-    whole = all((cells[some] == np.rint(cells[some])).all() for some in blocks(len(cells), 16))
+    whole = all(all_whole(cells[some]) for some in blocks(len(cells), 16))
     return CountTest(total * inertia, rows, columns, uniform, whole)
 
 

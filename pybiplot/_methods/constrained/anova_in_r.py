@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Integers
+from pybiplot._arrays import Integers, evenly_spaced
 from pybiplot._design.permutations import PermutationOptions
 from pybiplot._design.scheme import Scheme
 from pybiplot._errors import DataError, silenced
@@ -66,7 +66,7 @@ def tests_for_r(fit: ConstrainedFit) -> tuple[dict[str, Any], dict[str, Any] | N
 
 def _within_strata(rows: int) -> tuple[Integers, Integers]:
     """Return strata in which only five rows can move, and every permutation but the identity."""
-    strata, movers = np.arange(rows), np.unique(np.linspace(0, rows - 1, 5).astype(int))
+    strata, movers = np.arange(rows), evenly_spaced(rows, 5)
     first, second = movers[::2], movers[1::2]
     strata[first], strata[second] = first[0], second[0]
     orders = [[*a, *b] for a, b in product(permutations(first), permutations(second))]

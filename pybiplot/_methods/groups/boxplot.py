@@ -9,10 +9,10 @@ from pybiplot._plotting.medium import Medium
 from pybiplot._plotting.names import Wording
 from pybiplot._plotting.scene import Area, Axis, Line, Markers, Scene, segments
 from pybiplot._plotting.semantics import group_colors
+from pybiplot._plotting.view import jitter
 
 _HALF = 0.32  # of a box's height, where groups are 1 apart
 _MOST_DOTS = 100  # a larger group shows only its outliers
-_GOLDEN = (5**0.5 - 1) / 2  # whose multiples spread dots evenly, with no random draw
 
 
 def boxplot(
@@ -33,7 +33,7 @@ def boxplot(
         box = np.array([[low, top], [high, top], [high, bottom], [low, bottom]])
         ends = [[own[~far].min(initial=low), y], [own[~far].max(initial=high), y]]
         dots = own if len(own) <= _MOST_DOTS else own[far]
-        lanes = y + _HALF * ((0.5 + _GOLDEN * np.arange(len(dots))) % 1 - 0.5)
+        lanes = y + _HALF * jitter(dots)
         scene.marks += [
             Area(box, role="boxes", color=color, alpha=0.2, outline=True),
             Line(segments(np.array([[low, y], [high, y]]), np.array(ends)), role="whiskers"),

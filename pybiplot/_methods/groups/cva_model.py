@@ -27,8 +27,8 @@ from pybiplot._results.distance_words import coding_sentences
 from pybiplot._results.model import Model
 from pybiplot._results.parts import Part, Variable
 from pybiplot._results.rows import SummedRows
+from pybiplot._results.tests_in_words import LEVEL
 
-_LEVEL = 0.05
 _TO_AOD = "pybiplot.aod compares the groups without pooling their covariances."
 
 
@@ -178,13 +178,13 @@ class CVAModel(Model):
             return f"Equal covariances cannot be checked: one group alone has any. {_TO_AOD}"
         p = "p < 0.001" if found.p_value < 0.001 else f"p = {found.p_value:.2g}"
         doubt = f"so treat the MANOVA, contrasts and class regions with caution. {_TO_AOD}"
-        if found.variable is None and found.p_value >= _LEVEL:
+        if found.variable is None and found.p_value >= LEVEL:
             return f"Box's M finds no difference between the groups' covariances ({p})."
         if found.variable is None:
             return f"The groups' covariances differ (Box's M, {p}), {doubt}"
         name = quoted(column_names(self.printed, self.names)[found.variable])
         variances = (
-            "no variance differs" if found.p_value >= _LEVEL else f"{name} differs in variance"
+            "no variance differs" if found.p_value >= LEVEL else f"{name} differs in variance"
         )
         return (
             f"Some groups' covariance matrices are singular, which rules out Box's M. By "

@@ -17,6 +17,7 @@ from pybiplot._errors import DataError, Notes, mention, mention_method, quoted
 from pybiplot._frames.column_checks import similar_levels
 from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.columns.kinds import plain
+from pybiplot._frames.columns.levels import level_labels
 from pybiplot._frames.columns.read import read_column
 from pybiplot._frames.printed_names import Printed, keep_names
 from pybiplot._frames.table import KeptRows
@@ -137,7 +138,7 @@ def read_groups(rows: KeptRows, notes: Notes, whole: Column | None = None) -> Gr
     name = "group" if series.name is None else series.name
     fitted = series if rows.weightless is None else series[rows.fitted]
     column = whole or read_column(fitted.rename(name), "levels")
-    labels = column.coding.labels(np.arange(int(column.extent[1]) + 1))
+    labels = level_labels(column)
     if len(labels) == 1:
         raise DataError(
             f"There is only one group, {quoted(labels[0])}, and a comparison needs at least two. "

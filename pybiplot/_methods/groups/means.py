@@ -11,6 +11,7 @@ import pandas as pd
 from pybiplot._arrays import Array, Floats, Integers, blocks, ratio
 from pybiplot._engine.additive import Placement, sum_of_points
 from pybiplot._engine.polygons import in_plane, nearest_regions
+from pybiplot._frames.columns.levels import count_levels
 from pybiplot._frames.table import Table
 from pybiplot._methods.groups.grouping import Groups
 from pybiplot._methods.groups.solver import CentroidMap, ColumnMeans, GroupPlacement
@@ -69,7 +70,7 @@ class MeanColumns:
             offsets = column.values - column.extent[0]
             mean = np.average(offsets[seen], weights=groups.weights[seen])
             return column.extent[0] + groups.means(np.where(seen, offsets, mean))
-        width = int(column.extent[1]) + 1
+        width = count_levels(column)
         cells = groups.codes[seen] * width + column.values[seen]
         table = np.bincount(cells, groups.weights[seen], count * width).reshape(count, width)
         return np.where(table.any(axis=1), table.argmax(axis=1), -1)

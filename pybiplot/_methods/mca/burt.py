@@ -8,6 +8,7 @@ from scipy.sparse import csr_array
 
 from pybiplot._arrays import Floats, Integers, blocks
 from pybiplot._engine.indicators import indicator_products, spans
+from pybiplot._matrices import dense
 from pybiplot._metrics.columns.kernel import Kernel
 from pybiplot._metrics.columns.tabulated import Tabulated
 
@@ -95,7 +96,7 @@ class BurtResiduals:
 
     def rows(self, features: Integers) -> Floats:
         strip = self.table[features]
-        strip = strip if isinstance(strip, np.ndarray) else strip.toarray()
+        strip = dense(strip)
         for owner in np.unique(self.owners[features]):
             own = self.owners[features] == owner
             if self.shares[self.spans[owner]].any():

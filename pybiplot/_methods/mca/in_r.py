@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from pybiplot._arrays import Floats, ratio
+from pybiplot._arrays import Floats, all_whole, ratio
 from pybiplot._errors import DataError
 from pybiplot._methods.mca.call import MCAFit
 from pybiplot._methods.mca.model import MCAModel
@@ -40,7 +40,7 @@ def ask(fit: MCAFit, data: Any) -> Answer:
     shaping, ranked = levels[~extra], levels.iloc[np.argsort(extra, kind="stable")]
     codes = {name: given.level_codes(name, ranked) for name in given.columns if name not in numeric}
     active = [codes[name] for name in given.active]
-    plain = bool((weights == np.rint(weights)).all()) and not np.isnan(active).any()
+    plain = all_whole(weights) and not np.isnan(active).any()
     if not plain and variant != "indicator":
         raise DataError(
             f'R has no counterpart of the variant "{variant}" with fractional row weights or '

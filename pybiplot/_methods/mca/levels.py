@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Array, Integers, Mask
+from pybiplot._arrays import Array, Integers, Mask, all_whole
 from pybiplot._design.labels import known_names
 from pybiplot._errors import DataError, listed, mention, mention_method, quoted
 from pybiplot._frames.columns.coding import Column
@@ -43,10 +43,7 @@ def category_forms(
 
 
 def _is_whole(series: pd.Series) -> bool:
-    if series.dtype.kind in "iu":
-        return True
-    values = series.dropna().to_numpy(dtype=float)
-    return bool((values == np.rint(values)).all())
+    return series.dtype.kind in "iu" or all_whole(series.dropna().to_numpy(dtype=float))
 
 
 def refuse_distinct_numbers(columns: Sequence[Column]) -> None:

@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, Literal, cast
 
+from pybiplot._arrays import evenly_spaced
 from pybiplot._design.labels import is_name
 from pybiplot._errors import DataError
 from pybiplot._methods.mca.model import MCAModel
@@ -13,7 +14,6 @@ from pybiplot._plotting.layers.variables import wants_means
 from pybiplot._plotting.maps import Map, MapKind, assembled, variable_layers
 from pybiplot._plotting.medium import Medium
 from pybiplot._plotting.options import PlotOptions, is_grouped
-from pybiplot._plotting.points import evenly_spaced
 from pybiplot._plotting.view import View
 from pybiplot._results.fit import Fit
 from pybiplot._results.parts import Part

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pybiplot._arrays import Array, Floats
+from pybiplot._arrays import Array, Floats, evenly_spaced
 from pybiplot._frames.columns.coding import Column, Moments, moments
 from pybiplot._metrics.columns.kernel import Kernel
 
@@ -67,9 +67,7 @@ class Euclidean(Kernel):
 
     def knots(self) -> Array:
         distinct = np.union1d(self.column.observed, self.column.extent)
-        if len(distinct) <= _MOST_KNOTS:
-            return distinct
-        return distinct[np.linspace(0, len(distinct) - 1, _MOST_KNOTS).astype(int)]
+        return distinct[evenly_spaced(len(distinct), _MOST_KNOTS)]
 
     def embedding(self) -> tuple[Floats, Floats]:
         return np.ones((1, 1)), np.ones((1, 1))

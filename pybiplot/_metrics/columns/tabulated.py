@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Array, Floats, Integers, blocks
+from pybiplot._arrays import Array, Floats, Integers, blocks, evenly_spaced
 from pybiplot._frames.columns.coding import Column, QuantityCoding
 from pybiplot._metrics.columns.curves import LevelPoints, NumberPoints, ValuePoints
 from pybiplot._metrics.columns.kernel import Kernel
@@ -45,7 +45,7 @@ class Tabulated(Kernel):
     def binned(self, most: int) -> Self:
         """Return a `poolable` metric, with each value moved to the mean of one of so many bins."""
         # Half of the edges share out the rows, and the others follow the gaps in a long tail.
-        marks = np.linspace(0, self.size - 1, min(self.size, 16 * most)).astype(int)
+        marks = evenly_spaced(self.size, 16 * most)
         counts = np.add.reduceat(self.counts, marks[:-1])
         edges = []
         for lengths in (counts, np.sqrt(counts * np.diff(self.support[marks]))):
@@ -169,7 +169,7 @@ class Tabulated(Kernel):
         if not isinstance(coding, QuantityCoding):
             return values
         if self.size > _MOST_KNOTS:
-            values = values[np.linspace(0, self.size - 1, _MOST_KNOTS).astype(int)]
+            values = values[evenly_spaced(self.size, _MOST_KNOTS)]
         if self.smooth or self.size > _MOST_KNOTS:
             values = np.union1d(values, coding.nameable(self._between(values)))
         return values

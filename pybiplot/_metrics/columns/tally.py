@@ -7,6 +7,7 @@ import numpy as np
 
 from pybiplot._arrays import Array, Integers, blocks
 from pybiplot._frames.columns.coding import Column, nearest_cells
+from pybiplot._frames.columns.levels import count_levels
 
 _CACHED = 1 << 15  # sums for more distinct values than this do not stay in the cache
 
@@ -20,7 +21,7 @@ class Tally:
         self.order: Integers | None = None  # of the rows by value, if they have many
         self._sorted_cells: Integers | None = None
         if not column.is_quantity:
-            self.support, self.cells = np.arange(int(column.extent[1]) + 1), column.values
+            self.support, self.cells = np.arange(count_levels(column)), column.values
             return
         if column.marginal is not None and column.marginal.support is not None:
             self.support = column.marginal.support

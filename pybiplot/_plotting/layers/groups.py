@@ -6,11 +6,11 @@ from functools import partial
 
 import numpy as np
 
-from pybiplot._arrays import Floats, Mask
+from pybiplot._arrays import Floats, Mask, evenly_spaced
 from pybiplot._errors import joined
 from pybiplot._plotting import outlines
 from pybiplot._plotting.layers.rows import MOST_MARKERS
-from pybiplot._plotting.points import LabelledPoints, evenly_spaced
+from pybiplot._plotting.points import LabelledPoints
 from pybiplot._plotting.scene import Area, Key, Line, darker, segments
 from pybiplot._plotting.view import Layer, View
 

@@ -21,9 +21,9 @@ from pybiplot._plotting.view import Layer, Note, View
 from pybiplot._plotting.wording import stretched
 from pybiplot._results import frames
 from pybiplot._results.shaping import marked_lines, untested_words, without_void_tests
+from pybiplot._results.tests_in_words import LEVEL
 
 _COLORS = ("#004488", INK, "#7a3d8f", "#8c3b2e")
-_SIGNIFICANT = 0.05
 _MOST_ARROWS, _MOST_LEVELS = 20, 30
 _ALL_LABELLED, _LABELS_IN_A_CROWD = 60, 20
 
@@ -111,7 +111,7 @@ class FittedVariables(Layer):
             if _add_vectors(view, lines[numeric], turned * lengths[:, None], color):
                 weak.append("dashed arrows")
         if weak:
-            view.scene.caption.append(f"{' and '.join(weak).capitalize()} have p > {_SIGNIFICANT}.")
+            view.scene.caption.append(f"{' and '.join(weak).capitalize()} have p > {LEVEL}.")
 
 
 def _scales(view: View) -> Floats:
@@ -153,7 +153,7 @@ def _add_levels(view: View, lines: pd.DataFrame, points: Floats, color: str) -> 
     """Draw the levels' means, and return whether any is of a variable that may be noise."""
     scene, chosen = view.scene, _strongest(view.scene, lines, _MOST_LEVELS, "level")
     lines, points = lines[chosen], points[chosen]
-    weak = lines["variable"][lines["p_value"] > _SIGNIFICANT].tolist()
+    weak = lines["variable"][lines["p_value"] > LEVEL].tolist()
     add_outside_levels(
         view, lines, points, color, 7.5, weak, tier=POINT_TIER, importance=2, size=8.5
     )
@@ -171,7 +171,7 @@ def _add_vectors(view: View, lines: pd.DataFrame, tips: Floats, color: str) -> b
             f"{listed(names[names.duplicated()].unique())}. Drop or rename the repeats."
         )
     chosen = _strongest(scene, lines, _MOST_ARROWS, "number")
-    names, weak = names[chosen], (lines["p_value"][chosen] > _SIGNIFICANT).to_numpy()
+    names, weak = names[chosen], (lines["p_value"][chosen] > LEVEL).to_numpy()
     tips = (tips * np.sqrt(lines[["r2"]].to_numpy()))[chosen]
     cloud = np.vstack([view.plane, scene.framed_points()[:, : len(view.dims)]])
     stretch = fitted_stretch(cloud, tips)

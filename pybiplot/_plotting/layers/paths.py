@@ -8,6 +8,7 @@ import pandas as pd
 
 from pybiplot._arrays import Floats
 from pybiplot._errors import DataError, counted, listed, warn
+from pybiplot._frames.columns.levels import level_labels
 from pybiplot._frames.columns.read import read_column
 from pybiplot._metrics.auto.words import calendar_order, scale_order
 from pybiplot._plotting.layers.groups import add_hue_keys
@@ -71,7 +72,7 @@ def _times(values: pd.Series) -> Floats:
     times = np.where(column.missing, np.nan, column.values)
     if column.kind != "text":
         return times
-    levels = column.coding.labels(np.arange(int(column.extent[1]) + 1)).tolist()
+    levels = level_labels(column).tolist()
     known = calendar_order(column) or scale_order(list(map(str, levels)))
     order = known.levels if known else band_order(levels, numbered=True) or levels
     return values.map({level: rank for rank, level in enumerate(order)}).to_numpy(

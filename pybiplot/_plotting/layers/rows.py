@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import NEGLIGIBLE, Floats, Integers
+from pybiplot._arrays import NEGLIGIBLE, Floats, Integers, evenly_spaced
 from pybiplot._frames.source import RowSource
 from pybiplot._plotting import semantics
+from pybiplot._plotting.free_color import rgb_of
 from pybiplot._plotting.layers.stacks import Stacks
-from pybiplot._plotting.points import LabelledPoints, evenly_spaced
+from pybiplot._plotting.points import LabelledPoints
 from pybiplot._plotting.scene import (
     FAINT,
     GROUP_MARKERS,
@@ -243,7 +244,7 @@ def _density(xy: Floats, codes: Integers, colors: Any, role: str) -> Image:
         return gaussian_filter(grid.astype(float), 0.7)
 
     counts = total(None)
-    channels = np.array([list(bytes.fromhex(color[1:7])) for color in colors]).T / 255
+    channels = rgb_of(colors).T / 255
     means = [total(channel[codes]) / counts.clip(min=NEGLIGIBLE) for channel in channels]
     # A lone row stays visible.
     opacity = 0.2 * (counts / 0.15).clip(max=1) + 0.8 * np.log1p(counts) / np.log1p(counts.max())

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Floats, Integers, Mask
-from pybiplot._plotting.points import evenly_spaced
+from pybiplot._arrays import Floats, Integers, Mask, evenly_spaced
 from pybiplot._plotting.scene import LEADER, Key
 from pybiplot._plotting.semantics import Mapped
 from pybiplot._plotting.view import View

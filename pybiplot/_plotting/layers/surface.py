@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import MARGIN, Floats
+from pybiplot._arrays import MARGIN, Floats, evenly_spaced
 from pybiplot._engine.surface import fit_surface
 from pybiplot._errors import DataError, counted, listed, mention, quoted, warn
 from pybiplot._frames.columns.coding import Column, QuantityCoding
@@ -14,7 +14,6 @@ from pybiplot._frames.columns.numbers import round_ticks
 from pybiplot._frames.columns.read import read_column
 from pybiplot._plotting.free_color import free_color
 from pybiplot._plotting.layers.contours import Ground, add_contours
-from pybiplot._plotting.points import evenly_spaced
 from pybiplot._plotting.scene import Key
 from pybiplot._plotting.view import Layer, View
 from pybiplot._plotting.wording import short, tick_texts

@@ -7,12 +7,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pybiplot._arrays import Floats, Integers
+from pybiplot._arrays import Floats, Integers, evenly_spaced
 from pybiplot._design.labels import known_names
 from pybiplot._errors import DataError
 from pybiplot._plotting.layers.selection import best_columns
 from pybiplot._plotting.medium import Medium
-from pybiplot._plotting.points import evenly_spaced
 from pybiplot._plotting.scene import FAINT, MUTED, Markers
 from pybiplot._plotting.semantics import MISSING_COLOR, Mapped, group_colors, own_hue
 from pybiplot._plotting.static.draw import new_figure

@@ -12,6 +12,8 @@ from typing import Any
 
 import numpy as np
 
+from pybiplot._arrays import all_whole
+
 _WHOLE_TYPES = ("u1", "i1", "u2", "i2", "i4")
 _ALIGNMENT = 8
 
@@ -46,7 +48,7 @@ def _narrowest(values: np.ndarray) -> str:
     """Return the least type that holds every value exactly."""
     if values.dtype == np.float32:
         return "f4"
-    if values.dtype.kind == "f" and not (values == np.rint(values)).all():
+    if values.dtype.kind == "f" and not all_whole(values):
         return "f8"
     low, high = values.min(initial=0), values.max(initial=0)
     return next(

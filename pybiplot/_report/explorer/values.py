@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
-from pybiplot._arrays import Floats, Integers
+from pybiplot._arrays import Floats, Integers, all_whole
 from pybiplot._errors import DataError
 from pybiplot._frames.columns.coding import Column
-from pybiplot._frames.columns.levels import with_missing_level
+from pybiplot._frames.columns.levels import level_labels, with_missing_level
 from pybiplot._frames.columns.times import TimeCoding
 from pybiplot._frames.columns.warps import WarpedCoding
 from pybiplot._frames.printed_names import in_sentence, level_names
+from pybiplot._matrices import stored
 from pybiplot._plotting.names import Wording
 from pybiplot._plotting.view import View
 from pybiplot._plotting.wording import plain
@@ -48,8 +48,7 @@ class ColumnWriter:
         self._of_counts: dict[Hashable, str] = {}
         self.totals: Floats | None = None
         if (table := view.model.counts) is not None:
-            cells = table.values.data if sparse.issparse(table.values) else table.values
-            test = "count" if (cells == np.rint(cells)).all() else "amount"
+            test = "count" if all_whole(stored(table.values)) else "amount"
             self._of_counts = dict.fromkeys(table.columns.labels[table.columns.shown], test)
             self.totals = table.rows.totals[table.rows.shown][rows]
 
@@ -79,7 +78,7 @@ class ColumnWriter:
             ranked = known is not None and isinstance(known.coding, WarpedCoding)
             return own | {"kind": column.kind, "ranked": ranked, **_stored(_numbers(column))}, []
         column = with_missing_level(column)
-        levels = list(column.coding.labels(np.arange(int(column.extent[1]) + 1)))
+        levels = list(level_labels(column))
         return own | {
             "kind": "levels",
             "values": column.values,

@@ -7,7 +7,7 @@ import heapq
 
 import numpy as np
 
-from pybiplot._arrays import MARGIN, Floats, Integers, blocks
+from pybiplot._arrays import MARGIN, Floats, Integers, blocks, group_means
 from pybiplot._progress import progress
 
 _SAME = 1e-10  # of the map's size: points that round alike to this are one point
@@ -34,12 +34,6 @@ def totals(codes: Integers, weights: Floats, count: int = 0) -> Floats:
     return np.asarray(np.bincount(codes, weights, count), dtype=float)
 
 
-def centroids(points: Floats, weights: Floats, codes: Integers, count: int) -> Floats:
-    """Return the mean of each of `count` groups, none of them empty."""
-    sums = [np.bincount(codes, weights * along, count) for along in points.T]
-    return np.column_stack(sums) / np.bincount(codes, weights, count)[:, None]
-
-
 def nearest_centre(points: Floats, centres: Floats) -> Integers:
     """Return the position of each point's nearest centre."""
     codes, halves = np.empty(len(points), dtype=np.intp), (centres**2).sum(axis=1) / 2
@@ -56,8 +50,8 @@ def reduced(points: Floats, weights: Floats, count: int) -> Integers:
     some, masses = points[::step], weights[::step]
     codes = _split(some, masses, count)
     for _ in range(_REFINEMENTS):
-        codes = _renumbered(nearest_centre(some, centroids(some, masses, codes, codes.max() + 1)))
-    return _renumbered(nearest_centre(points, centroids(some, masses, codes, codes.max() + 1)))
+        codes = _renumbered(nearest_centre(some, group_means(some, masses, codes)))
+    return _renumbered(nearest_centre(points, group_means(some, masses, codes)))
 
 
 def _renumbered(codes: Integers) -> Integers:
@@ -111,7 +105,7 @@ class _Partition:
     def __init__(self, points: Floats, weights: Floats, codes: Integers) -> None:
         self.points, self.weights, self.codes = points, weights, codes
         self.members, self.sizes = np.bincount(codes), np.bincount(codes, weights)
-        self.centres = centroids(points, weights, codes, len(self.sizes))
+        self.centres = group_means(points, weights, codes, len(self.sizes))
 
     def _distances(self, some: slice | Integers) -> Floats:
         from scipy.spatial.distance import cdist

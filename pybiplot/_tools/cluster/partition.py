@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import MARGIN, Floats, Integers, blocks
+from pybiplot._arrays import MARGIN, Floats, Integers, blocks, group_means
 from pybiplot._errors import DataError, counted, mention
 from pybiplot._fit_view import FitView
 from pybiplot._frames.matrices.square import Square
@@ -114,7 +114,7 @@ def partition(rows: FitView, count: int | None, method: str, consolidate: bool) 
             )
         leaves = kmeans.reduced(unique, masses, _REDUCED_LEAVES)
     if method == "ward":
-        tips = kmeans.centroids(unique, masses, leaves, leaves.max() + 1)
+        tips = group_means(unique, masses, leaves)
         tree = ward(tips, kmeans.totals(leaves, masses))
     else:
         check_size(len(unique))
@@ -125,7 +125,7 @@ def partition(rows: FitView, count: int | None, method: str, consolidate: bool) 
     codes = branches[leaves]
     if consolidate:
         codes = kmeans.consolidated(unique, masses, codes)
-    centres = kmeans.centroids(unique, masses, codes, count)
+    centres = group_means(unique, masses, codes, count)
     between = _sum_of_squares(centres, kmeans.totals(codes, masses))
     order = np.lexsort((centres / np.abs(centres).max()).round(10).T[::-1])
     numbers, centres = order.argsort(), centres[order]
@@ -153,7 +153,7 @@ def partition_of_matrix(square: Square, rows: FitView, count: int | None, method
         own = square.values[part] ** 2 * (codes[part, None] == codes)
         means[part] = own.sum(axis=1) / sizes[codes[part]]
     squares = means - (np.bincount(codes, means) / sizes / 2)[codes]
-    centres, total = kmeans.centroids(rows.coordinates, ones, codes, len(sizes)), tree.costs.sum()
+    centres, total = group_means(rows.coordinates, ones, codes, len(sizes)), tree.costs.sum()
     how = False, count is None, False, method, MatrixSchema(square.headers, ones > 0), squares
     return Partition(tree, leaves, codes, codes, centres, total, total - squares.sum(), *how)
 

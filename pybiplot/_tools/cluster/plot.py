@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pybiplot._arrays import group_means
 from pybiplot._fit_view import FitView
 from pybiplot._plotting.layers.groups import add_hue_keys
 from pybiplot._plotting.medium import Medium
@@ -15,7 +16,6 @@ from pybiplot._plotting.semantics import group_colors
 from pybiplot._plotting.view import Layer, View
 from pybiplot._plotting.wording import plain, shorts
 from pybiplot._shortening import one_line, shortened
-from pybiplot._tools.cluster.kmeans import centroids
 from pybiplot._tools.cluster.partition import Partition
 
 _ALL_LEAVES, _TOP_LEAVES = 60, 30
@@ -31,7 +31,7 @@ class ClusterCentroids(Layer):
 
     def add(self, view: View) -> None:
         names, codes = self.labels.cat.categories.tolist(), self.labels.cat.codes.to_numpy()
-        xy = centroids(view.rows.xy, view.model.row_map.weights, codes, len(names))
+        xy = group_means(view.rows.xy, view.model.row_map.weights, codes, len(names))
         looks = view.rows.hue.by_level() if self.colors_rows else {}
         points = LabelledPoints(view.scene, xy, [f"cluster {name}" for name in names], "centroids")
         points.mark(color=np.array([looks.get(plain(name), INK) for name in names]), size=13)
@@ -52,7 +52,7 @@ def tree_scene(view: FitView, found: Partition, numbers: pd.Index, medium: Mediu
     tops = tree.tops(shown)[found.leaves[rows]]
     tips, firsts, owners = np.unique(tops, return_index=True, return_inverse=True)
     sizes = np.bincount(owners, view.head_counts[rows])
-    along = centroids(view.coordinates[rows, :1], view.row_counts[rows], owners, len(tips))[:, 0]
+    along = group_means(view.coordinates[rows, :1], view.row_counts[rows], owners, len(tips))[:, 0]
     # Each node has its tips in order, and its cluster: -1 above the cut.
     members = {tip: [k] for k, tip in enumerate(tips.tolist())}
     clusters = dict(zip(members, found.branches[found.leaves[rows[firsts]]].tolist(), strict=True))

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import is_list_like
 
-from pybiplot._arrays import MARGIN, Integers
+from pybiplot._arrays import MARGIN, Integers, as_counts
 from pybiplot._design.labels import known_names
 from pybiplot._errors import DataError, listed, quoted, warn
 from pybiplot._files.atomic import PathLike
@@ -71,10 +71,7 @@ class Clusters:
     def sizes(self) -> pd.Series:
         """Return how many rows each cluster has. Weights count as rows, except a survey's."""
         sizes = np.bincount(self._partition.codes, self._view.head_counts)
-        whole = (sizes == np.rint(sizes)).all() and sizes.max() < 2**62
-        return pd.Series(
-            sizes.astype(np.int64) if whole else sizes, self._names.copy(), name="size"
-        )
+        return pd.Series(as_counts(sizes), self._names.copy(), name="size")
 
     @property
     def centroids(self) -> pd.DataFrame:

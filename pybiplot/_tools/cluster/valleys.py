@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import betainc, ndtri
 
-from pybiplot._arrays import MARGIN, Floats, Integers, Mask, ratio
+from pybiplot._arrays import MARGIN, Floats, Integers, Mask, group_means, ratio
 from pybiplot._tools.cluster import kmeans
 
 _DEPTH = 0.6  # a valley has under this share of the density on either side
@@ -86,7 +86,7 @@ def valleys(cloud: DistinctPoints, codes: Integers) -> list[Valley]:
 def _sphered(cloud: DistinctPoints, codes: Integers) -> Floats:
     """Return the points in the metric of the scatter within clusters, shrunk towards a sphere."""
     points, masses = cloud.points / np.abs(cloud.points).max(), cloud.masses / cloud.masses.sum()
-    offsets = points - kmeans.centroids(points, masses, codes, codes.max() + 1)[codes]
+    offsets = points - group_means(points, masses, codes)[codes]
     spreads, axes = np.linalg.eigh((offsets.T * masses) @ offsets)
     shrinkage = _LEAST_SHRINKAGE + _SHRINKAGE * len(spreads) * (masses @ masses)
     return np.asarray(points @ axes / np.sqrt(spreads + shrinkage * spreads.mean() + MARGIN**2))
@@ -100,7 +100,7 @@ def _joins(cloud: DistinctPoints, codes: Integers) -> Iterator[tuple[float, Inte
     from scipy.cluster.hierarchy import linkage
 
     sizes = kmeans.totals(codes, cloud.masses)
-    centres = kmeans.centroids(cloud.points, cloud.masses, codes, len(sizes))
+    centres = group_means(cloud.points, cloud.masses, codes, len(sizes))
     members = [[code] for code in range(len(sizes))]
     for pair in linkage(centres, "single")[:, :2].astype(int):
         first, second = (members[node] for node in pair)

@@ -8,12 +8,13 @@ import pandas as pd
 from scipy import sparse
 from scipy.special import ndtr
 
-from pybiplot._arrays import Array, Floats, Integers, ratio
+from pybiplot._arrays import Array, Floats, Integers, all_whole, ratio
 from pybiplot._design.labels import label_array
 from pybiplot._design.linearised import level_tests, share_tests
 from pybiplot._design.sampling import Sampling
 from pybiplot._frames.columns.coding import Column
-from pybiplot._matrices import Matrix, dense
+from pybiplot._frames.columns.levels import level_labels
+from pybiplot._matrices import Matrix, dense, stored
 from pybiplot._results import frames
 from pybiplot._tools.description.hypergeometric import count_tests
 
@@ -111,7 +112,7 @@ class GroupTester:
         return Lines(names, _nothing(1), column.kind, *figures, plain=v_tests[:, None])
 
     def of_levels(self, column: Column) -> Lines:
-        levels = column.coding.labels(np.arange(int(column.extent[1]) + 1))
+        levels = level_labels(column)
         cells = self.codes * len(levels) + column.values
         counts = np.bincount(cells, self.weights, len(self.sizes) * len(levels))
         names = label_array([column.name] * len(levels))
@@ -126,8 +127,7 @@ class GroupTester:
         if not len(names):
             return []
         labels, rows = label_array(names), np.arange(len(self.codes))
-        cells = counts.data if sparse.issparse(counts) else counts
-        if (cells == np.rint(cells)).all():
+        if all_whole(stored(counts)):
             sums = dense(sparse.csr_array((np.ones(len(rows)), (self.codes, rows))) @ counts)
             sizes = np.bincount(self.codes, totals)
             return [_shares(labels, _nothing(len(labels)), "share", sums, sizes)]

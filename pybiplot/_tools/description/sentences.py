@@ -12,10 +12,10 @@ from pybiplot._errors import counted
 from pybiplot._frames.printed_names import Printed, in_sentence, with_level_names
 from pybiplot._plotting.wording import tick_texts
 from pybiplot._results.narrative import label_texts
+from pybiplot._results.tests_in_words import LEVEL
 from pybiplot._shortening import and_joined
 
 _MOST_TRAITS, _MOST_LINES = 4, 8  # of one group: in a sentence, and in a table
-_CHANCE = 0.05  # a trait with a larger adjusted p-value is left unsaid
 _MINOR = 0.25  # and so is one whose v-test is under this share of the strongest
 _SYMMETRIC = 1e-6  # a tail that is no longer than this is as good as normal
 _WORDS = {"date": ("early", "late"), "duration": ("short", "long"), "share": ("less", "more")}
@@ -64,7 +64,7 @@ def _deviates(v_tests: Floats, skews: Floats) -> Floats:
 
 def traits(lines: pd.DataFrame) -> pd.DataFrame:
     """Return the telling lines of one cluster's description: one per column, strongest first."""
-    lines = lines[lines["p_adjusted"].fillna(lines["p_value"]) <= _CHANCE]
+    lines = lines[lines["p_adjusted"].fillna(lines["p_value"]) <= LEVEL]
     # What a cluster has says more than what it lacks, so that speaks for a column if it can.
     lacking = (lines["kind"].isin(["level", "share"]) & (lines["v_test"] < 0)).to_numpy()
     strengths = lines["v_test"].abs().to_numpy() * np.where(lacking, 0.5, 1)

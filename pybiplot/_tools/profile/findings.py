@@ -11,6 +11,7 @@ from scipy.special import ndtri
 from pybiplot._arrays import TINY, Floats, ratio
 from pybiplot._design.p_values import r_squared_tail
 from pybiplot._frames.columns.coding import Column
+from pybiplot._frames.columns.levels import level_labels
 from pybiplot._results import frames
 from pybiplot._results.tests_in_words import LEVEL
 from pybiplot._tools.description.lines import GroupTester, lines_frame
@@ -35,7 +36,7 @@ class Findings:
     def groups(self) -> Any:
         """Return the levels of an outcome that is a grouping."""
         column = self.outcome.column
-        return column.coding.labels(np.arange(int(column.extent[1]) + 1))
+        return level_labels(column)
 
     @property
     def head_counts(self) -> Floats:
