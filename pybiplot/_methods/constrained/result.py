@@ -179,6 +179,11 @@ class ConstrainedFit(_SplitFit):
     Its ``rows`` are the weighted-average scores: where the response puts each row. Its
     ``eigenvalues`` are the constrained ones, as shares of the whole inertia. In ``variables``,
     ``explained`` is the share of each column that the terms explain, in all dimensions.
+
+    ``rows`` and ``fitted_rows`` are principal coordinates, so a saturated model gives those of
+    `pca`, `ca` or `pcoa`. The adjusted R² is 1 − (1 − R²)(n − 1)/(n − m − 1), for m degrees of
+    freedom. A partial model's is what the terms add to the conditions'. For `cca`, the R² of
+    permuted rows takes the place of m/(n − 1).
     """
 
     @property
@@ -264,7 +269,8 @@ class ConstrainedFit(_SplitFit):
 
         In vegan, `strata` is ``how(blocks=…)``, and `plots` is ``how(plots=Plots(…, type="free"),
         within=Within("none"))``. A permutation moves the rows of the explanatory columns, centres
-        them with the fixed weights, and takes the conditions out of them again.
+        them with the fixed weights, and takes the conditions out of them again. Every F is against
+        the residual of the whole model.
 
         Under row weights that are whole numbers, the test is that of the repeated rows, and a
         matrix of permutations covers those. Other weights stay with their rows of the response.

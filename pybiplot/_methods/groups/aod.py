@@ -99,7 +99,10 @@ def aod(
     An exact test's count of ``permutations`` includes the observed arrangement. Sums of squares are
     not adjusted for strata. Given a matrix, `AoDFit.pairwise` draws as many permutations of its
     own. Each test is worked out on first use. A column's ``adequacy`` is the share of the scatter
-    of its own points that lies in the map.
+    of its own points that lies in the map. The eigenvalues, ``quality``, ``predictivity`` and
+    ``share`` refer to the scatter of the groups' means. As in vegan, a `distance` is squared:
+    ``distance="gower"`` is ``adonis2(daisy(x))``, while ``metrics="gower"`` is
+    ``adonis2(sqrt(daisy(x)))``.
 
     A distance that is not Euclidean has negative dimensions. The tests, ``centroid_distances`` and
     ``classify`` count them. The map cannot, and may throw rows far out; a warning says when it puts
@@ -112,7 +115,7 @@ def aod(
     References
     ----------
     Gardner, S., le Roux, N. J., Rypstra, T. and Swart, J. P. J. (2005). Extending a scatterplot for
-    displaying group structure in multivariate data: a case study. ORiON 21, 111–124.
+    displaying group structure in multivariate data: a case study. ORiON.
 
     Examples
     --------
@@ -236,8 +239,9 @@ class AoDFit(GroupFit):
         is Brown and Forsythe's. As in vegan, a distance's real and imaginary axes each get a
         median.
 
-        Among whole `plots`, and in a series, the distances themselves are permuted,
-        and ``p_anova``, which takes the rows to be independent, does not apply.
+        Among whole `plots`, and in a series, the distances themselves are permuted, and
+        ``p_anova``, which takes the rows to be independent, does not apply. It is then the number
+        of plots that must not be small, and medians hold the level better.
 
         References
         ----------

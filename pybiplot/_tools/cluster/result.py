@@ -129,12 +129,26 @@ class Clusters:
         rows. If the tree suggests more clusters than were asked for, those are searched; and of
         more than 20, a cut into 20.
 
+        Clusters are joined by single linkage, in the metric of the scatter within them, shrunk
+        towards a sphere. At each join, a row is left out of its own centroid, and rows of other
+        clusters count if they are near the line. Each of 18 stretches gets the larger of its two
+        binomial mid-p's, counted by Kish's effective sizes. Where the sides meet off the line, as
+        on an arch, the valley must also show on a line that bends there, and be significantly under
+        half of the density beside it. The least p-value is divided by its join's share of the
+        inertia between clusters, and multiplied by 3.5 for the search. That factor comes from
+        simulating uniform clouds, the worst case, so the p-value is approximate, and often 1.
+
         Row weights shape the density, but rows in one place are one observation, and so is a
         survey's sampling unit as far as its rows are alike. The masses of `ca` are ignored. Rows
         that take few distinct values, as in an MCA of a few columns, clump whatever they mean.
         That gets a warning, and summaries and reports then state no gap.
 
         Only Ward's clusters of a fit are tested, since the test's level is known for no others.
+
+        References
+        ----------
+        Tantrum, J., Murua, A. and Stuetzle, W. (2003). Assessment and pruning of hierarchical model
+        based clustering. Proceedings of the Ninth ACM SIGKDD Conference, 197–205.
 
         Examples
         --------
@@ -318,6 +332,11 @@ class Clusters:
         tested as numbers, by the rows' shares. Integer codes that the fit read as levels stay
         levels, and so do the values of a cycle. A v-test stays finite where its p-value underflows
         to 0.
+
+        A number with the mean mₖ in a cluster of nₖ rows, and m in all n, has the v-test
+        (mₖ − m)/√(s²(n − nₖ)/(nₖ(n − 1))), with s² of divisor n. A level's is the normal quantile
+        of its two-sided hypergeometric mid-p. For the sentences, a number's p-value comes from a
+        gamma distribution with the skewness of mₖ, if its long tail is on the side of the v-test.
 
         Examples
         --------
