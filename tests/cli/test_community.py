@@ -76,6 +76,7 @@ def test_rows_without_a_group_and_uneven_depths_are_told(quick):
     line = f"{BOTH} --tree tree.nwk --groups Management --option permutations=19"
     _, said = quick(line)
     assert "1 row with no 'Management': 's3'" in said and "from 15 to 1,800" in said
+    assert "from 15 to 1,800" in quick(f"{line} --option distance=unweighted_unifrac")[1]
     assert "totals" not in quick(f"{line} --rarefy")[1]
 
 

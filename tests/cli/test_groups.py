@@ -76,7 +76,6 @@ def test_any_other_table_gets_a_profile_which_a_later_run_clears(run):
     assert "What goes with Management" in page()
     assert run(line)[0] == 0
     assert not list(Path("pybiplot-output").glob("profile*"))
-    assert "from 15 to 1,800" in quick(f"{line} --option distance=unweighted_unifrac")[1]
 
 
 def test_a_design_that_nothing_uses_is_said(run):

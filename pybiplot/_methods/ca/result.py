@@ -1,6 +1,5 @@
 """A correspondence analysis adds these members to a fit."""
 
-
 import pandas as pd
 
 from pybiplot._frames.intake import as_frame
