@@ -40,7 +40,9 @@ def test_the_readme_lists_every_page_and_extra():
     assert [name for name in names if name not in readme] == []
 
 
-@pytest.mark.parametrize("page", ["choosing", "papers", "switching"])
+@pytest.mark.parametrize(
+    "page", ["docs/choosing", "docs/switching", "vignettes/section-by-section"]
+)
 @pytest.mark.filterwarnings("ignore::pybiplot.DataWarning", "ignore:More than 20 figures")
 def test_the_calls_in_a_table_run(env, page):
     iris, counts = pb.datasets.load("iris"), pb.datasets.load("dune")
@@ -48,7 +50,7 @@ def test_the_calls_in_a_table_run(env, page):
     names |= {"numbers": iris.drop(columns="species"), "groups": iris["species"], "counts": counts}
     names |= {"distances": pb.distances(counts, metric="bray_curtis")}
     names |= {"a": counts.iloc[:, :2], "b": counts.iloc[:, 3:5]}
-    rows = "".join(re.findall(r"^\|.*", read(f"docs/{page}.md"), re.MULTILINE))
+    rows = "".join(re.findall(r"^\|.*", read(f"{page}.md"), re.MULTILINE))
     calls = re.findall(r"`((?:pb|fit)\.[^`]*)`", rows)
     assert len(calls) > 15
     for call in calls:
