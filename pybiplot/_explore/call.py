@@ -104,6 +104,52 @@ def explore(
     Stata file labels so, and codes such as 88 or -9 that stand far from a run of whole numbers.
     ``missing="level"`` leaves them as they are.
 
+    A Dask frame goes to "auto", and a sparse table to `ca`. Distances are square, symmetric and
+    non-negative, with a zero diagonal. Presences need three columns or more. Distinct combinations
+    of categories with a column ``Freq``, ``count`` or ``n`` go to `ca` if there are two columns of
+    three or more levels, and otherwise to "auto" with that column as the row weights. A column that
+    looks like sampling weights is named, but never applied unasked.
+
+    "auto" ranks three or more ratings on one scale if any is skewed. It makes two levels of 0 and
+    1, 1 and 2, −1 and 1, or a tick box. Numbers with named ends and deciles are ordinal. Whole
+    numbers named ``month``, ``weekday`` or ``hour`` are cyclic.
+
+    **What is not data** is told by English names and by the values together, so ``school`` is an
+    identifier if it numbers schools, and a measurement if it is years of schooling. Of over 400
+    columns, only those at the ends are searched for identifiers. An array that goes with the table
+    by position must lack whatever was left out.
+
+    - An identifier is whole numbers under a name that only identifiers have. Under the name of a
+      thing they must also be unique, in step with the rows or evenly spread, or have a column that
+      is constant within them.
+    - A total, mean or richness equals that statistic of the other rows or columns, or the sum or
+      mean of a run of them. A sum of all the others needs no name, nor does a subtotal beside a
+      named total.
+    - A share is another row or column, divided by the total.
+    - A higher rank has a lineage that starts those of others, and holds their amounts.
+    - Among counts, a description of the rows such as ``Year`` or ``depth`` is told by its name and
+      range.
+    - Bookkeeping is told by its name, or by distinct times to the second. ``Progress`` counts only
+      beside two others, one of them a survey program's.
+    - A survey's design is told by its name. A plain ``weight`` must have a mean of 1, stand beside
+      sampling units, or run to thousands among columns that are mostly categories.
+
+    **Non-answers** are the following. "None", "Other" and "Neither" are answers.
+
+    - "Don't know", "Can't choose", "Refused", "No answer", "Prefer not to say", "Not applicable"
+      and their like, also joined or numbered. The exceptions are "Don't know" as the midpoint of an
+      ordered Categorical, "Refused" beside an outcome such as "Approved", and a column in which
+      only one answer would be left.
+    - DK, NA, N/A and IAP, unless the other levels are such codes too, as countries are.
+    - "Not sure", "No opinion", "Undecided" and "Unknown", beside numbers or a scale on which they
+      have no place.
+    - Far codes such as 77, 99, 999 or −9, and then also 7, 8 or 9 after a gap. The table must have
+      more than one, and at least one for ten numeric columns.
+
+    They are centred, also under ``missing="raise"``. "impute" imputes them, and "zero" leaves those
+    among numbers. "drop" drops their rows; but in `aod`, `dbrda` and the tests, where it is the
+    default, they are centred if no row has another gap.
+
     Examples
     --------
     >>> import pybiplot as pb

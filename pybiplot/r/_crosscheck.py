@@ -111,6 +111,80 @@ def crosscheck(
     joint MCA is not unique, R may find another. Where vegan is older than 2.7-2, R works out the
     current scheme of permutations, and ``reference`` says so.
 
+    **Tolerances.** A difference is relative to R's value, or to 10⁻⁴ of the largest of its kind if
+    that is more. For coordinates it is relative to the dimension's largest, with more allowed where
+    close eigenvalues blur it. The tolerance is 10⁻⁸, with these exceptions.
+
+    - 10⁻⁶ for joint MCA and surfaces, which iterate; for ``betadisper`` and ade4's ``coinertia``,
+      which discard their smallest axes; and for the p-values of ``describe``, which lose digits
+      near a correlation of 0.
+    - 10⁻⁴ for points that a search finds, and for polychoric correlations; and at most that for
+      ill-conditioned data.
+    - 10⁻⁴ or more for `dca`, by how far ``decorana`` is from having converged.
+    - 10⁻² for how far our stress may lie above the least that R finds.
+
+    **Not compared** are trajectories, axes, regions, ``inverse_transform``, each column's scale and
+    weight, `Clusters.test`, a `Survey`'s tests, the p-values of `envfit` with plots, a tree of over
+    7,000 rows, and the pairs of an `aod` beyond 300, or beyond 500,000 permutations in all. A
+    constrained fit's ``anova`` and ``select`` are compared on 19 permutations. A formula's
+    ``as.numeric(f)`` disagrees where we take the levels' labels and R their codes.
+
+    **vegan differs** as follows, in its versions 2.6-4 and 2.7-5.
+
+    - Before 2.7-2 it permutes partial models and later axes by another scheme, and before 2.6-6
+      ``cca`` too. We use the later scheme.
+    - 2.7-5 adds k − 1 to the residual degrees of freedom of axis k, which changes F but not p.
+    - 2.7-5 permutes a ``cca``'s later axes without the rows' masses.
+    - For a ``dbrda``'s later axes, 2.7-5 takes the earlier ones out of one side of the matrix of
+      inner products, so Euclidean distances do not give its own ``rda``'s p: 0.47 for 0.42 on the
+      dune data's third axis. We take them out of both sides.
+    - It tests no axis of a ``dbrda`` with negative constrained eigenvalues. We test the positive
+      ones.
+    - For a partial ``cca``'s adjusted R², it permutes the weighted table and leaves the model's
+      weights in place: 0.144 for ``Management + Condition(A1)`` on the dune data. Ours is the
+      difference of the two models' own adjusted R², in which weights move with their rows: 0.148,
+      or 0.150 from vegan's two.
+    - Under "rclr", 2.7-5 imputes the zeros, which changes the other cells too. In 2.6-4 and here
+      they stay 0.
+    - On a grid, ``pcnm`` parts neighbours whose distance rounding has put just past the threshold.
+      Within 10⁻⁷ of it, ours are neighbours.
+    - Its spatial medians stop sooner, so F can differ in the fifth digit.
+    - ``simper`` of 2.6-4 does not count arrangements that tie with the observed one, so a species
+      that is in no row gets the least p-value. We count them.
+    - ``anosim`` ranks apart distances that differ only by rounding. We tie them.
+    - ``envfit(na.rm=TRUE)`` drops a row for all variables, and we only for those that it lacks.
+
+    **permute** tests at one level in a call. Its ``allPerms`` mislists plots that move within
+    blocks, so those arrangements are found by drawing them all.
+
+    **ca.** ``mjca`` leaves a supplementary level of the indicator variant undivided by the singular
+    value. For a subset it keeps the whole table's eigenvalues, except in the adjusted variant, and
+    centres only the indicator variant's rows. Its levels' inertias are always the Burt table's, and
+    an adjusted cos² above 1 zeroes the level's others. It adjusts the whole table and then takes
+    the subset, as "adjusted" does; "benzecri" follows FactoMineR. In a subset, ``ca`` takes a
+    supplementary point's distance from its profile within the subset, and we from the mapped one.
+
+    **FactoMineR.** ``HCPC`` defaults to five dimensions. It consolidates without row weights, and
+    not at all after its own reduction. Releases after 2.7 choose the number of clusters by another
+    rule, and k-means and tied merges may end at other clusters. With missing numbers, ``catdes``
+    counts the incomplete rows in n. Under ``excl``, ``MCA`` omits the passive levels from its
+    results and from η².
+
+    **missMDA.** Numbers are filled as by ``imputePCA`` and ``imputeMFA``, and categories as by
+    ``imputeMCA``, which stop about 5·10⁻⁴ sooner. With categories there are three differences. Our
+    noise is the mean of the remaining eigenvalues, as in ``imputeMCA``, where ``imputeFAMD`` and
+    ``imputeMFA`` correct it for degrees of freedom. ``imputeFAMD`` divides each categorical column
+    by its first eigenvalue at every step. And we set a level's negative share to 0 and rescale the
+    rest, which changes the map but not the level that is filled in. Filled numbers differ from
+    missMDA 1.20's by at most 0.004 SD on the irises, and 0.07 SD on the dune meadows. The gap grows
+    with fewer rows and more levels.
+
+    **psych.** The promax of ``fa`` normalises its target. ``principal`` orders correlated
+    components by their squared loadings, and not by their variances. ``polychoric`` stops anywhere
+    near ±1 for a table that fits ±1 exactly.
+
+    **ade4.** The eigenvalues of ``dudi.nsc`` are larger by the number of columns.
+
     Examples
     --------
     >>> import pybiplot as pb
