@@ -1,13 +1,19 @@
 """For imputation, a cell under any metric becomes a few numbers, and is read back from them."""
 
 from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+from typing import cast
 
 import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import MARGIN, Array, Floats, ratio
+from pybiplot._frames.columns.coding import Column, Moments
 from pybiplot._frames.filled import exact_cells
 from pybiplot._metrics.columns.chisquare import ChiSquare
+from pybiplot._metrics.columns.curves import ValuePoints
+from pybiplot._metrics.columns.euclidean import Euclidean, standardised
 from pybiplot._metrics.columns.kernel import Kernel
 from pybiplot._metrics.columns.matching import Matching
 from pybiplot._metrics.columns.nearest import nearest
@@ -17,27 +23,23 @@ _CLASSES = 12  # of equal weight, which stand for a column's distinct values if 
 _DIGITS = 8  # that decide between two values, so that rounding cannot break a tie
 
 
+@dataclass(frozen=True, eq=False)
 class CellFeatures(ABC):
-    """Distances between the features are those of the `kernel`, once they have their `scales`.
+    """The features of a column's values, which need none of its rows."""
 
-    A standardised column has a variance of 1 along its own first dimension.
-    """
-
-    kernel: Kernel
-    size: int  # the number of features
-    rank: int
+    column: Column
 
     @abstractmethod
     def of(self, values: Array) -> Floats:
         """Return the (m, size) features of encoded values. A missing one is at the centre."""
 
     @abstractmethod
-    def scales(self, means: Floats, variances: Floats) -> Floats:
-        """Return what the features are multiplied by, given their moments with the gaps filled."""
-
-    @abstractmethod
     def read(self, features: Floats) -> Array:
         """Return the encoded value that each row of predicted features stands for."""
+
+    @cached_property
+    def size(self) -> int:
+        return self.of(np.empty(0, float if self.column.is_quantity else int)).shape[1]
 
     def shares(self, features: Floats) -> Floats | None:
         """Return the mixture of levels that each row of features stands for; None for numbers."""
@@ -45,50 +47,35 @@ class CellFeatures(ABC):
 
     def cells(self, values: Array) -> pd.Series:
         """Return what was `read` in the column's own terms."""
-        return self.kernel.column.coding.decode(values)
+        return self.column.coding.decode(values)
 
 
-class _Number(CellFeatures):
-    size = 1
+@dataclass(frozen=True, eq=False)
+class NumberFeatures(CellFeatures):
+    """The one feature is the centred, scaled value."""
 
-    def __init__(self, kernel: Kernel, standardise: bool) -> None:
-        self.kernel, self._standardise, self.rank = kernel, standardise, int(kernel.inertia > 0)
+    moments: Moments
+    scale: float
 
     def of(self, values: Array) -> Floats:
-        return self.kernel.points(np.ones((1, 1)), values).T
-
-    def scales(self, means: Floats, variances: Floats) -> Floats:
-        return variances**-0.5 if self._standardise and self.rank else np.ones(1)
+        return standardised(values, self.moments, self.scale)[:, None]
 
     def read(self, features: Floats) -> Array:
-        return self.kernel.predict(np.ones((1, 1)), features)
+        return features[:, 0] * self.scale + self.moments.shift + self.moments.pivot
 
     def cells(self, values: Array) -> pd.Series:
-        return exact_cells(self.kernel.column.coding, values)
+        return exact_cells(self.column.coding, values)
 
 
-class _Levels(CellFeatures):
+@dataclass(frozen=True, eq=False)
+class LevelFeatures(CellFeatures):
     """The features are indicators. A gap holds degrees of membership, and the highest is read."""
 
-    kernel: Tabulated
-
-    def __init__(self, kernel: Tabulated, standardise: bool) -> None:
-        self.kernel, self.size, self.rank = kernel, kernel.size, kernel.size - 1
-        self._scale = 0.5**0.5
-        if standardise and self.rank and isinstance(kernel, Matching):
-            shares = kernel.shares
-            self._scale = np.linalg.eigvalsh(np.diag(shares) - np.outer(shares, shares))[-1] ** -0.5
+    proportions: Floats  # of the levels
 
     def of(self, values: Array) -> Floats:
-        return np.where(
-            values[:, None] < 0, self.kernel.shares, values[:, None] == range(self.size)
-        )
-
-    def scales(self, means: Floats, variances: Floats) -> Floats:
-        if isinstance(self.kernel, Matching):
-            return np.full(self.size, self._scale)
-        # A degree of membership can be negative, which must not cancel a rare level's own rows.
-        return np.maximum(means, self.kernel.counts / self.kernel.weights.sum() / 2) ** -0.5
+        own = values[:, None] == range(len(self.proportions))
+        return np.where(values[:, None] < 0, self.proportions, own)
 
     def read(self, features: Floats) -> Array:
         return features.round(_DIGITS).argmax(axis=1)
@@ -97,44 +84,33 @@ class _Levels(CellFeatures):
         return _proper(features)
 
 
-class _CurveFeatures(CellFeatures):
+@dataclass(frozen=True, eq=False)
+class CurveFeatures(CellFeatures):
     """The features are a value's point in the space that the centroids of its classes span."""
 
-    kernel: Tabulated
+    curve: ValuePoints
+    support: Array  # the distinct values
+    proportions: Floats  # of each
+    spreads: Floats  # their squared distances from the centroid
 
-    def __init__(self, kernel: Tabulated, standardise: bool) -> None:
-        self.kernel, shares = kernel, kernel.shares
-        classes = np.floor(_CLASSES * (shares.cumsum() - shares / 2) + MARGIN)
-        classes = classes if kernel.size > _CLASSES else kernel.support
-        members = classes == np.unique(classes)[:, None]
-        sums = (members - (members @ shares)[:, None]) * shares
-        strengths, axes = np.linalg.eigh(kernel.inner(sums, sums))
-        kept = strengths > MARGIN * max(strengths[-1], 0.0)
-        self.rank, self.size = int(kept.sum()), len(kept)
-        self._sums = (axes * ratio(kept, np.sqrt(np.abs(strengths)))).T @ sums
-        self._points = kernel.points(self._sums, kernel.support)
-        first = np.linalg.eigvalsh((self._points * shares) @ self._points.T)[-1]
-        self._scale = first**-0.5 if standardise and self.rank else 1.0
+    @cached_property
+    def points(self) -> Floats:
+        return self.curve.at(self.support)
 
     def of(self, values: Array) -> Floats:
-        return self.kernel.points(self._sums, values).T
-
-    def scales(self, means: Floats, variances: Floats) -> Floats:
-        return np.full(self.size, self._scale)
+        return self.curve.at(values).T
 
     def read(self, features: Floats) -> Array:
         # The least expected distance. Of two values that tie, as medians do, the lower is taken.
-        support = self.kernel.support
-        spreads = self.kernel.spread(support)
-        spreads += 10.0**-_DIGITS * spreads.mean() * np.linspace(0, 1, len(support))
-        return support[nearest(self._points, spreads, features)]
+        slant = 10.0**-_DIGITS * self.spreads.mean() * np.linspace(0, 1, len(self.support))
+        return self.support[nearest(self.points, self.spreads + slant, features)]
 
     def shares(self, features: Floats) -> Floats | None:
-        if self.kernel.column.is_quantity:
+        if self.column.is_quantity:
             return None
         # Of the mixtures with these features, the nearest to the column's own.
-        roots = np.sqrt(self.kernel.shares)
-        return _proper(roots * (roots + features @ np.linalg.pinv(self._points * roots, MARGIN).T))
+        roots = np.sqrt(self.proportions)
+        return _proper(roots * (roots + features @ np.linalg.pinv(self.points * roots, MARGIN).T))
 
 
 def _proper(shares: Floats) -> Floats:
@@ -143,13 +119,55 @@ def _proper(shares: Floats) -> Floats:
     return shares / shares.sum(axis=1, keepdims=True)
 
 
-def cell_features(kernel: Kernel, standardise: bool) -> CellFeatures:
-    """Return the features of one column."""
-    if not isinstance(kernel, Tabulated):
-        return _Number(kernel, standardise)
-    return (_Levels if isinstance(kernel, Matching | ChiSquare) else _CurveFeatures)(
-        kernel, standardise
-    )
+class FittedFeatures:
+    """Distances between the `features` are those of the `kernel`, once they have their `scales`.
+
+    A standardised column has a variance of 1 along its own first dimension.
+    """
+
+    features: CellFeatures
+
+    def __init__(self, kernel: Kernel, standardise: bool) -> None:
+        self.kernel, column, self._scale = kernel, kernel.column.without_rows(), 1.0
+        if not isinstance(kernel, Tabulated):
+            self.features = NumberFeatures(column, cast(Euclidean, kernel).moments, kernel.scale)
+            self.rank = int(kernel.inertia > 0)
+        elif isinstance(kernel, Matching | ChiSquare):
+            self.features, self.rank = LevelFeatures(column, kernel.shares), kernel.size - 1
+            self._scale, shares = 0.5**0.5, kernel.shares
+            if standardise and self.rank and isinstance(kernel, Matching):
+                self._scale = _first_root(np.diag(shares) - np.outer(shares, shares))
+        else:
+            self.features, self.rank = curve, _ = _curve_features(kernel)
+            if standardise and self.rank:
+                self._scale = _first_root((curve.points * kernel.shares) @ curve.points.T)
+        self._by_variance = standardise and self.rank and kernel.linear
+
+    def scales(self, means: Floats, variances: Floats) -> Floats:
+        """Return what the features are multiplied by, given their moments with the gaps filled."""
+        if isinstance(kernel := self.kernel, ChiSquare):
+            # A degree of membership can be negative, which must not cancel a rare level's own rows.
+            return np.maximum(means, kernel.counts / kernel.weights.sum() / 2) ** -0.5
+        return variances**-0.5 if self._by_variance else np.full(len(means), self._scale)
+
+
+def _first_root(covariances: Floats) -> float:
+    """Return one over the standard deviation along the first principal axis."""
+    return float(np.linalg.eigvalsh(covariances)[-1] ** -0.5)
+
+
+def _curve_features(kernel: Tabulated) -> tuple[CurveFeatures, int]:
+    """Return them with their rank."""
+    shares, support = kernel.shares, kernel.support
+    classes = np.floor(_CLASSES * (shares.cumsum() - shares / 2) + MARGIN)
+    classes = classes if kernel.size > _CLASSES else support
+    members = classes == np.unique(classes)[:, None]
+    sums = (members - (members @ shares)[:, None]) * shares
+    strengths, axes = np.linalg.eigh(kernel.inner(sums, sums))
+    kept = strengths > MARGIN * max(strengths[-1], 0.0)
+    curve = kernel.value_points((axes * ratio(kept, np.sqrt(np.abs(strengths)))).T @ sums)
+    column = kernel.column.without_rows()
+    return CurveFeatures(column, curve, support, shares, kernel.spread(support)), int(kept.sum())
 
 
 def most_features(kernel: Kernel) -> int:

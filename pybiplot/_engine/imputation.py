@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats, blocks
-from pybiplot._engine.cell_features import CellFeatures, cell_features, most_features
+from pybiplot._engine.cell_features import CellFeatures, FittedFeatures, most_features
 from pybiplot._engine.imputation_search import Axes, Outcome, Search
 from pybiplot._engine.indicators import spans
 from pybiplot._errors import DataError, Notes, counted, listed, mention
@@ -20,7 +20,6 @@ from pybiplot._memory import check_memory
 from pybiplot._metrics.columns.kernel import Kernel
 
 _MOST_CELLS = 5e8
-_BLOCK_ROWS = 2_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,13 +30,11 @@ class Imputer:
     axes: Axes
 
     def __call__(self, frame: pd.DataFrame) -> dict[Hashable, Fill]:
-        values = encode_columns(frame, [own.kernel.column for own in self.columns])[0]
+        values = encode_columns(frame, [own.column for own in self.columns])[0]
         gaps = np.column_stack([is_missing(cells) for cells in values])
         rows, sizes = np.flatnonzero(gaps.any(axis=1)), [own.size for own in self.columns]
         found: list[list[Floats]] = [[] for _ in values]
-        # Features cost a pass over a column's distinct values, so a block has as many rows.
-        least = max(_BLOCK_ROWS, *(own.kernel.size for own in self.columns))
-        for part in blocks(len(rows), 1, least):
+        for part in blocks(len(rows), sum(sizes)):
             some = rows[part]
             pairs = zip(self.columns, values, strict=True)
             features = np.hstack([own.of(cells[some]) for own, cells in pairs])
@@ -49,7 +46,7 @@ class Imputer:
             if where.any():
                 features = np.vstack(parts)
                 cells = own.cells(own.read(features)).set_axis(np.flatnonzero(where))
-                fills[own.kernel.column.name] = Fill(cells, own.shares(features))
+                fills[own.column.name] = Fill(cells, own.shares(features))
         return fills
 
 
@@ -73,13 +70,15 @@ def imputed_table(
     width = sum(map(most_features, kernels))
     way_out = f"Merge rare levels, or use {mention(missing='center')}."
     check_memory("Imputation", 3 * len(table.weights) * width, _MOST_CELLS, way_out)
-    columns = [cell_features(kernel, standardise) for kernel in kernels]
+    columns = [FittedFeatures(kernel, standardise) for kernel in kernels]
     search = Search(columns, table.weights, n_components, groups)
     axes, outcome = search.run()
     source = f"from {counted(search.count, 'dimension')}" if search.count else "by the centre"
     rule = MissingRule("impute", f"imputed {source}")
     _report(table, rule, outcome, notes)
-    return filled_table(replace(table, missing_rule=rule), Imputer(search.columns, axes))
+    return filled_table(
+        replace(table, missing_rule=rule), Imputer([own.features for own in columns], axes)
+    )
 
 
 def _report(table: Table, rule: MissingRule, outcome: Outcome, notes: Notes) -> None:

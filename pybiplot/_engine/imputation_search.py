@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import ROUNDING, Floats, Mask, blocks, ratio
-from pybiplot._engine.cell_features import CellFeatures
+from pybiplot._engine.cell_features import FittedFeatures
 from pybiplot._engine.eigen import DenseLimit, Operator, decompose
 from pybiplot._engine.indicators import spans
 from pybiplot._engine.orientation import label_probes
@@ -62,15 +62,15 @@ class Search:
 
     def __init__(
         self,
-        columns: list[CellFeatures],
+        columns: list[FittedFeatures],
         weights: Floats,
         wanted: int | None,
         groups: Sequence[Collection[Hashable]],
     ) -> None:
         self.columns, self.shares = columns, weights / weights.sum()
-        self.sizes = sizes = [own.size for own in columns]
+        self.sizes = sizes = [own.features.size for own in columns]
         self.owned = spans(sizes)
-        self.features = np.hstack([own.of(own.kernel.column.values) for own in columns])
+        self.features = np.hstack([own.features.of(own.kernel.column.values) for own in columns])
         self.features = np.ascontiguousarray(self.features)  # so that a flat view can write to it
         self.gaps = np.column_stack([own.kernel.column.missing for own in columns])
         self.cells = np.repeat(self.gaps, sizes, axis=1)

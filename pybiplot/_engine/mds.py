@@ -1,6 +1,7 @@
 """Multidimensional scaling finds the map with the least stress, and places new points on it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -24,6 +25,7 @@ _TITLES = {
     "sammon": "Sammon mapping",
 }
 _DEGENERATE = 1e-3
+_PRINTS = 8
 _SAME = 1e-9  # of the largest dissimilarity
 
 
@@ -51,6 +53,16 @@ class StressMap:
     @property
     def stress(self) -> float:
         return float(self.stresses.min())
+
+    @cached_property
+    def fingerprints(self) -> Floats:
+        """Return what tells a row's dissimilarities from any other's, in a few numbers."""
+        return _fingerprints(self.dissimilarities)
+
+    @cached_property
+    def tolerance(self) -> float:
+        """Return how far two dissimilarities may differ, and still be the same."""
+        return _SAME * float(self.dissimilarities[0].max())
 
     @property
     def title(self) -> str:
@@ -87,9 +99,10 @@ class StressMap:
         """
         points = np.empty((len(distances), self.coordinates.shape[1]))
         for block in blocks(len(distances), len(self.weights), 1 << 16):
-            twins = _twins(distances[block], self.dissimilarities)
+            given = distances[block]
+            twins = _twins(given, _fingerprints(given), self.fingerprints, self.tolerance)
             points[block] = self.coordinates[twins]
-            points[block][twins < 0] = self._best_point(distances[block][twins < 0])
+            points[block][twins < 0] = self._best_point(given[twins < 0])
         return points
 
     def implied(self, distances: Floats) -> Floats:
@@ -109,14 +122,18 @@ class StressMap:
         return problem.solve(projected, points[given.argmin(axis=1)])
 
 
-def _twins(given: Floats, matrix: Floats) -> Integers:
-    """Return for each row of `given` the first row of `matrix` that equals it, or -1."""
+def _fingerprints(distances: Floats) -> Floats:
+    size = distances.shape[1]
+    return distances @ np.cos(np.arange(1, size + 1)[:, None] * np.arange(_PRINTS)) / size
+
+
+def _twins(distances: Floats, given: Floats, known: Floats, allowed: float) -> Integers:
+    """Return for each `given` row the first `known` one that is equal and at no distance, or -1."""
     twins = np.full(len(given), -1)
-    allowed = _SAME * matrix[0].max()
-    candidates = given <= allowed
+    candidates = distances <= allowed
     while len(rows := np.flatnonzero(candidates.any(axis=1))):
         first = candidates[rows].argmax(axis=1)
-        same = np.abs(given[rows] - matrix[first]).max(axis=1) <= allowed
+        same = np.abs(given[rows] - known[first]).max(axis=1) <= allowed
         twins[rows[same]] = first[same]
         candidates[rows, first] = candidates[rows[same]] = False
     return twins
@@ -142,7 +159,7 @@ def minimise_stress(
     with silenced():  # a cap on the dimensions is reported once, for the finished map
         start = principal_coordinates(matrix**2, weights, labels, n_components, Notes(), None)
     unit = np.sqrt(start.spectrum.total / weights.sum())
-    owners = _twins(matrix, matrix)
+    owners = _twins(matrix, matrix, matrix, _SAME * matrix[0].max())
     # In the order of their first coordinates, the points get the same starts in any row order.
     kept = np.unique(owners)
     kept = kept[np.lexsort(np.round(start.coordinates[kept] / unit, 8).T[::-1])]

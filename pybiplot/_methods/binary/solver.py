@@ -1,43 +1,31 @@
-"""Presences become 0 and 1, however they are spelled, and are mapped by PCoA or by stress."""
+"""Presences are mapped by PCoA or by stress."""
 
 from functools import cached_property
-from itertools import starmap
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pybiplot._arrays import Floats, Mask
-from pybiplot._design.labels import frame_of, label_index
+from pybiplot._design.labels import frame_of
 from pybiplot._engine.eigen import Spectrum
 from pybiplot._engine.principal import principal_map
-from pybiplot._errors import DataError, Notes, quoted
+from pybiplot._errors import Notes
 from pybiplot._frames.column_checks import IDENTIFIER, without_identifiers
-from pybiplot._frames.columns.coding import Column
-from pybiplot._frames.columns.read import read_column
-from pybiplot._frames.columns.values import cells_of
 from pybiplot._frames.intake import check_size, own_copy
 from pybiplot._frames.source import RowSource
-from pybiplot._frames.sparse import arrays_of, stored_cells, with_stored
 from pybiplot._frames.table import NewRows, Table
 from pybiplot._frames.zeros import with_zeros
 from pybiplot._matrices import Matrix
-from pybiplot._methods.binary.two_by_two import shown_distances
 from pybiplot._metrics.rows.by_name import distance_table
-from pybiplot._metrics.rows.presence import Presences, presences
+from pybiplot._metrics.rows.presence import ShownPresences
 from pybiplot._metrics.terms import MetricPlan
 from pybiplot._projection.distances import EmbeddedProjector
 from pybiplot._projection.place import Projector
-from pybiplot._projection.tables import TableSchema
+from pybiplot._projection.presences import PresenceSchema, as_presences
 from pybiplot._results.rows import DistanceRows, RowMap, SummedRows, map_distances
 from pybiplot._spaces.kinds import DistanceSpace
 
 _ADVICE = 'The fit\'s criterion tells whether it beats that of the Euclidean "matching".'
-
-
-class _MapDistance(Presences):
-    def measure(self, left: Matrix, right: Matrix) -> Floats:
-        return shown_distances(self.name, left, right)
 
 
 class PresenceTable:
@@ -51,8 +39,10 @@ class PresenceTable:
         check_size(frame)
         frame = with_zeros(frame, missing, notes.warn, set(frame.columns))
         analysed, identifiers = without_identifiers(frame, notes, numerals_too=True)
-        table = self.table = distance_table(_numbers(analysed), coefficient, notes, missing=missing)
-        self.distance = _MapDistance(table.active, table.weights, table.source.index, coefficient)
+        table = self.table = distance_table(
+            as_presences(analysed), coefficient, notes, missing=missing
+        )
+        self.distance = ShownPresences(table.active, table.weights, table.source.index, coefficient)
         self.distance.check(self.distance.cells, self.distance.index, notes.warn)
         self.source = RowSource(own_copy(frame), table.source.kept)
         self.names = [column.name for column in table.active]
@@ -76,38 +66,6 @@ class PresenceTable:
     def header(self) -> pd.Index:
         names = self.source.frame.columns
         return names[[name not in self.left_out for name in names]]
-
-
-def _cells(column: Column) -> Floats:
-    if column.kind == "number":
-        return column.coding.labels(column.values)
-    if column.is_quantity:
-        raise DataError(
-            f"Column {quoted(column.name)} must hold presences (booleans, 0/1 or yes/no), but "
-            f"holds {column.kind}s. Drop it, or make it the index."
-        )
-    return presences(column, cells_of([column.values])[:, 0])
-
-
-def _numbers(frame: pd.DataFrame) -> pd.DataFrame:
-    names = label_index(frame.columns)
-    if all(isinstance(dtype, np.dtype) and dtype.kind in "biuf" for dtype in frame.dtypes):
-        return pd.DataFrame(frame.to_numpy(dtype=float), frame.index, names)
-
-    def numbers(place: int, array: Any) -> Any:
-        if stored := stored_cells(array):
-            return with_stored(array, stored[1].astype(float))
-        return _cells(read_column(frame.iloc[:, place]))
-
-    return frame_of(starmap(numbers, enumerate(arrays_of(frame))), names, frame.index)
-
-
-class PresenceSchema(TableSchema):
-    """It takes new rows however they spell presences."""
-
-    def frame_of(self, new: Any) -> pd.DataFrame:
-        frame, names = super().frame_of(new), set(self.names)
-        return _numbers(frame.loc[:, [name in names for name in frame]])
 
 
 class BinaryRows(RowMap):

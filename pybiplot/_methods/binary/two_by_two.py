@@ -12,7 +12,7 @@ import numpy as np
 from pybiplot._arrays import Floats, Integers, blocks
 from pybiplot._engine.eigen import ZERO
 from pybiplot._matrices import Matrix, dense
-from pybiplot._metrics.rows.coefficients import cell_counts, dissimilarity
+from pybiplot._metrics.rows.coefficients import shown_distances
 from pybiplot._metrics.rows.pairs import pair_distances
 from pybiplot._progress import progress
 
@@ -42,12 +42,6 @@ _SHARED: dict[str, Callable[[Floats, Floats, Floats, int], Floats]] = {
     "phi": lambda s, x, y, v: (s * _margins(x, y, v) + x * y) / v,
     "russell_rao": lambda s, x, y, v: s * v,
 }
-
-
-def shown_distances(coefficient: str, first: Matrix, second: Matrix) -> Floats:
-    """Return what a map shows between two sets of rows: √(1 - s), or equation 6's (b + c) / v."""
-    unlike = dissimilarity(coefficient, *cell_counts(first, second))
-    return unlike / first.shape[1] if coefficient == "hamming" else np.sqrt(unlike, out=unlike)
 
 
 def completed(a: Floats, first: Floats, second: Floats, columns: int) -> Cells:

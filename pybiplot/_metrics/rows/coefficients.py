@@ -66,3 +66,9 @@ def undefined_rows(name: str, presences: Matrix) -> Mask:
     count = presences.sum(axis=1)
     with_itself = SIMILARITIES[name](count, 0 * count, 0 * count, presences.shape[1] - count)
     return with_itself[1] <= 0
+
+
+def shown_distances(coefficient: str, first: Matrix, second: Matrix) -> Floats:
+    """Return what a map shows between two sets of rows: √(1 - s), or equation 6's (b + c) / v."""
+    unlike = dissimilarity(coefficient, *cell_counts(first, second))
+    return unlike / first.shape[1] if coefficient == "hamming" else np.sqrt(unlike, out=unlike)

@@ -18,7 +18,12 @@ from pybiplot._matrices import (
     stored,
     with_columns,
 )
-from pybiplot._metrics.rows.coefficients import cell_counts, dissimilarity, undefined_rows
+from pybiplot._metrics.rows.coefficients import (
+    cell_counts,
+    dissimilarity,
+    shown_distances,
+    undefined_rows,
+)
 from pybiplot._metrics.rows.distance import Warn
 from pybiplot._metrics.rows.numeric import EMPTY_APART, Numeric
 
@@ -94,3 +99,10 @@ class Presences(Numeric):
             rows = np.flatnonzero(equal.any(axis=1))
             distances[rows, equal[rows].argmax(axis=1)] = 0.0
         return distances
+
+
+class ShownPresences(Presences):
+    """The distance that the map of `binary` shows."""
+
+    def measure(self, left: Matrix, right: Matrix) -> Floats:
+        return shown_distances(self.name, left, right)
