@@ -111,6 +111,14 @@ class CountSchema:
         return sparse.csr_array(values @ mover[:, np.flatnonzero(self.active)])
 
 
+def shown_rows(table: CountTable, chosen: Mask) -> NewRows:
+    """Return some of the rows that a table's map shows, as its schema would read them."""
+    rows = table.rows.shown.copy()
+    rows[rows] = chosen
+    values = submatrix(table.values, rows, table.columns.active)
+    return NewRows(table.rows.labels[rows], values, np.ones(values.shape[0], dtype=bool))
+
+
 @dataclass(frozen=True, eq=False)
 class ProfileProjector:
     """A line lies at the mean of the other side's `standard` points, weighted by its counts.

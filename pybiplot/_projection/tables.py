@@ -27,6 +27,11 @@ from pybiplot._metrics.columns.euclidean import standardised
 from pybiplot._metrics.columns.stack import Stack
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class TableRows(NewRows):
+    frame: pd.DataFrame  # all rows as they were given, with whatever a coding clips
+
+
 @dataclass(frozen=True, eq=False)
 class TableSchema:
     """The active columns of a table, without their rows, and its rule for missing cells."""
@@ -65,12 +70,12 @@ class TableSchema:
         gaps = {name: where for name, where in gaps.items() if where.any()}
         if gaps and (rule.name == "raise" or (rule.name == "drop" and not keep_all)):
             kept = rule.complete_rows(gaps, frame.index, warn)
-            return NewRows(frame.index[kept], values.among(kept), kept)
+            return TableRows(frame.index[kept], values.among(kept), kept, frame=frame)
         if gaps:
             warn(rule.rows_message(gaps, frame.index, len(values)))
         if self.filler is not None and (gaps or strangers):
-            return filled_rows(frame, self.columns, self.filler)
-        return NewRows(frame.index, values, np.ones(len(frame), dtype=bool))
+            return TableRows(**vars(filled_rows(frame, self.columns, self.filler)), frame=frame)
+        return TableRows(frame.index, values, np.ones(len(frame), dtype=bool), frame=frame)
 
     def frame_of(self, new: Any) -> pd.DataFrame:
         """Return the rows as a frame, with gaps for non-answers, and zeros where gaps mean 0."""

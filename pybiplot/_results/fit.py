@@ -19,6 +19,7 @@ from pybiplot._results import associations, frames, in_survey, lazy, shaping, su
 from pybiplot._results.call import Call
 from pybiplot._results.frames import check_dims, read_points
 from pybiplot._results.model import Model, PartName, PointsName
+from pybiplot._results.outliers import of_fitted_rows
 from pybiplot._results.parts import Part
 from pybiplot._results.placer import Placer, with_columns, with_gaps
 from pybiplot._results.procedure import SOFTWARE, procedure, with_references
@@ -404,6 +405,65 @@ class Fit:
         [19, 20]
         """
         return self._placer.transform(new, unseen)
+
+    @checks_its_options
+    def outliers(self, new: NewData | None = None, *, unseen: Unseen = "raise") -> pd.DataFrame:
+        """Return how far each row lies from the fitted ones, on the map and off it, and why.
+
+        Parameters
+        ----------
+        new : DataFrame, optional
+            Rows as for `transform`. By default, the fitted ones. A Dask frame stays lazy.
+        unseen : {"raise", "center"}
+            As for `transform`.
+
+        Returns
+        -------
+        DataFrame
+            ``on_map``, Mahalanobis's distance from the centre in the kept dimensions; ``off_map``,
+            the distance from those dimensions; ``outlier``, which is true of about 1% of ordinary
+            new rows; and ``variable``, the column most to blame.
+
+        Notes
+        -----
+        These are the score and orthogonal distances of Hubert, Rousseeuw and Vanden Branden's
+        "ROBPCA", on the fit's own map. Each has a limit that 0.5% of new rows should pass. It is
+        estimated from the tail of the fitted rows' distances, allowing for each row's pull on the
+        map; so in a small table fewer of the fitted rows pass it. Gross errors, in up to a tenth
+        of the rows, count neither there nor in the centre and covariance.
+
+        Where the distance is a sum over columns, a number is also an outlier if it lies at least
+        three times as far from its column's median as any ordinary fitted one. That finds what
+        "rank" would clip, and what a worse error in the same column would hide.
+
+        ``variable`` has the largest part of ``off_map``. For an outlier it holds such a number, or
+        else is the column whose change alone would bring the row back most. Under a whole-row
+        distance it is where the row differs most from its nearest fitted one. It is None for a
+        given matrix, or a distance function of your own.
+
+        A row with gaps is measured off the map in the columns that it has. ``off_map`` is 0 if
+        the map has every dimension, or if a distance that is not Euclidean makes its square
+        negative. On a map of least stress it is the root mean square error of the row's
+        dissimilarities.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> iris = pb.datasets.load("iris").drop(columns="species")
+        >>> new = iris.head(2).assign(petal_width=[0.2, 2.0])
+        >>> pb.pca(iris).outliers(new).query("outlier")["variable"].to_dict()
+        {1: 'petal_width'}
+        """
+        return self._outliers(new, unseen)
+
+    def _outliers(self, new: Any, unseen: str, explanatory: Any = None) -> pd.DataFrame:
+        rows = self._model.row_map
+        if new is not None:
+            return self._placer.outliers(rows.screen, new, unseen, explanatory)
+        if not self._is_lazy:
+            return of_fitted_rows(rows).frame
+        judge = partial(self._placer.outliers, rows.screen, unseen="center")
+        return lazy.for_fitted_rows(self._model, lambda _, frame, __: judge(frame))
 
     @checks_its_options
     def inverse_transform(self, points: MatrixLike | DaskFrame | None = None) -> pd.DataFrame:

@@ -19,6 +19,7 @@ from pybiplot._frames.table import NewRows
 from pybiplot._projection.conditions import Conditions
 from pybiplot._projection.counts import CountSchema
 from pybiplot._projection.place import Projector, Schema
+from pybiplot._projection.screen import Screen
 from pybiplot._results import frames, lazy
 
 
@@ -62,6 +63,13 @@ class Placer:
             return self.lazily(partial(self.transform, unseen=unseen), new, explanatory)
         rows, points, _ = self.locate(new, unseen, explanatory)
         return frames.wide(rows.index, points)
+
+    def outliers(
+        self, screen: Screen, new: Any, unseen: str, explanatory: Any = None
+    ) -> pd.DataFrame:
+        if is_dask(new):
+            return self.lazily(partial(self.outliers, screen, unseen=unseen), new, explanatory)
+        return screen.judge(*self.locate(new, unseen, explanatory))
 
     def long_form(self, data: Any) -> LongForm | None:
         """Return the names of the columns, if the data are records of long counts."""

@@ -8,17 +8,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Array, Floats
+from pybiplot._arrays import Array, Floats, Mask
 from pybiplot._engine.additive import Placement, sum_of_spreads
 from pybiplot._engine.eigen import Spectrum
 from pybiplot._engine.mds import StressMap, minimise_stress
 from pybiplot._engine.pco import PrincipalCoordinates, principal_coordinates
 from pybiplot._errors import Notes
 from pybiplot._frames.source import RowSource
+from pybiplot._frames.sparse import rows_of
 from pybiplot._frames.table import NewRows, Table
+from pybiplot._metrics.terms import Term
 from pybiplot._projection.distances import GowerProjector, StressProjector
 from pybiplot._projection.place import Placed, Projector, Schema, place_rows
+from pybiplot._projection.residuals import ColumnResiduals, DistanceResiduals
+from pybiplot._projection.screen import Screen
 from pybiplot._projection.tables import SumProjector, TableSchema
+from pybiplot._results.outliers import learned_screen
 from pybiplot._results.parts import Measures, Part, mass_measures
 from pybiplot._spaces.kinds import DistanceSpace
 
@@ -38,6 +43,7 @@ class RowMap(ABC):
     # A non-Euclidean distance can give a row a negative squared distance from the origin. Its
     # cos² are then 0, unless its distance within the map stands in.
     map_stands_in = False
+    terms: Sequence[Term] = ()  # where the squared distance is a sum over columns
 
     @property
     @abstractmethod
@@ -52,6 +58,24 @@ class RowMap(ABC):
     @abstractmethod
     def squared_distances(self) -> Floats:
         """Return how far each row lies from the origin, squared and in all dimensions."""
+
+    @abstractmethod
+    def residuals(self) -> ColumnResiduals | DistanceResiduals:
+        """Return what measures how far rows lie off the map."""
+
+    @cached_property
+    def screen(self) -> Screen:
+        """Return what tells outliers from ordinary rows."""
+        return learned_screen(self)
+
+    def own_rows(self, chosen: Mask) -> NewRows:
+        """Return some of the map's rows, as the schema reads them."""
+        rows = self.source.rows
+        return self.schema.read(rows if chosen.all() else rows_of(rows, chosen), "center")
+
+    def basis(self, chosen: Mask) -> Floats | None:
+        """Return the vectors that a partial model took out of some rows, as (vectors, rows)."""
+        return None
 
     def place(self, new: Any, unseen: str) -> Placed:
         """Return the points of a user's new rows."""
@@ -74,6 +98,8 @@ class RowMap(ABC):
 class SummedRows(RowMap):
     """Each row is the sum of its values' points. One of weight 0 is placed like a new one."""
 
+    whitening: Floats | None = None  # as in `ColumnResiduals`, unless the terms' weights give it
+
     def __init__(
         self,
         table: Table,
@@ -86,6 +112,7 @@ class SummedRows(RowMap):
         """`scores` has one row per dimension. The `offset` is where the rows' centroid lies."""
         self.table, self.typed, self.source = table, table, table.source
         self._placements, self._offset = placements, offset
+        self.terms = [placement.term for placement in placements]
         self._spreads = spreads or partial(sum_of_spreads, placements)
         self.weights, self.sums_of_squares = table.kept_weights, sums_of_squares
         self.coordinates = table.with_weightless(scores.T, lambda new: self.projector.project(new))
@@ -97,6 +124,9 @@ class SummedRows(RowMap):
     @cached_property
     def projector(self) -> SumProjector:
         return SumProjector.of(self._placements, self._offset)
+
+    def residuals(self) -> ColumnResiduals:
+        return ColumnResiduals.of_sums(self.projector, self._placements, self.whitening)
 
     def spreads(self, rows: NewRows) -> Floats:
         """Return the `squared_distances` of rows that the schema has read."""
@@ -131,6 +161,7 @@ class DistanceRows(RowMap):
         rows, self.space, self._projector = space.rows, space, projector
         self.source, self.weights, self.typed = rows.source, rows.kept_weights, space.table
         self.fitted, self.solved = fitted, solved
+        self.terms = getattr(space.measure, "terms", ())
         self.map_stands_in = isinstance(solved, PrincipalCoordinates)
         self.sums_of_squares = solved.spectrum.kept if solved else rows.weights @ fitted**2
         spreads = projector.spreads if isinstance(projector, GowerProjector) else (fitted**2).sum(1)
@@ -146,6 +177,9 @@ class DistanceRows(RowMap):
     @property
     def projector(self) -> GowerProjector | StressProjector:
         return self._projector
+
+    def residuals(self) -> DistanceResiduals:
+        return DistanceResiduals(self._projector)
 
     def squared_distances(self) -> Floats:
         return self._spreads

@@ -1,5 +1,6 @@
 """Presences are mapped by PCoA or by stress."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -22,6 +23,7 @@ from pybiplot._metrics.terms import MetricPlan
 from pybiplot._projection.distances import EmbeddedProjector
 from pybiplot._projection.place import Projector
 from pybiplot._projection.presences import PresenceSchema, as_presences
+from pybiplot._projection.residuals import ColumnResiduals, DistanceResiduals
 from pybiplot._results.rows import DistanceRows, RowMap, SummedRows, map_distances
 from pybiplot._spaces.kinds import DistanceSpace
 
@@ -90,11 +92,14 @@ class BinaryRows(RowMap):
     def schema(self) -> PresenceSchema:
         return PresenceSchema.of(self.data.table)
 
-    @property
+    @cached_property
     def projector(self) -> Projector:
         if isinstance(self._numeric, SummedRows):  # which would not check the cells
             return EmbeddedProjector(self.data.distance, self._numeric.projector)
         return self._numeric.projector
+
+    def residuals(self) -> ColumnResiduals | DistanceResiduals:
+        return replace(self._numeric.residuals(), projector=self.projector)  # type: ignore[arg-type]
 
     def squared_distances(self) -> Floats:
         return self._numeric.squared_distances()

@@ -20,6 +20,7 @@ from pybiplot._methods.ca.detrending import RESCALINGS, SEGMENTS, detrended_axes
 from pybiplot._methods.ca.points import Points, TwoWayRows
 from pybiplot._methods.ca.solver import Residuals
 from pybiplot._projection.counts import ProfileProjector
+from pybiplot._projection.residuals import ColumnResiduals
 from pybiplot._results.model import Model
 from pybiplot._results.parts import Measures, Part, Variable
 from pybiplot._shortening import and_joined
@@ -86,6 +87,9 @@ class DetrendedRows(TwoWayRows):
 
     def projector_of(self, side: str) -> ProfileProjector:
         return ProfileProjector(self._scores, np.zeros(self._scores.shape[1]))
+
+    def residuals(self) -> ColumnResiduals:
+        return ColumnResiduals(self.projector, self._masses**-0.5, self._masses)
 
     def placed(self, side: str, lines: NewRows) -> Points:
         totals = lines.values @ np.ones(len(self._scores))

@@ -16,6 +16,7 @@ from pybiplot._methods.ca import columns
 from pybiplot._methods.ca.points import SIDES, Points, TwoWayRows
 from pybiplot._methods.ca.solver import Residuals, singular_vectors
 from pybiplot._projection.counts import LogRatioProjector, logarithms
+from pybiplot._projection.residuals import ColumnResiduals
 from pybiplot._results.model import Model
 from pybiplot._results.parts import Part, Variable
 from pybiplot._results.whole import Whole
@@ -77,6 +78,9 @@ class LogRatios(TwoWayRows):
         standard = other.coordinates / np.sqrt(self.sums_of_squares)
         own = other.labels, other.masses, self.centres[side], standard
         return LogRatioProjector(*own, self.pseudocount, self.total, side == "rows")
+
+    def residuals(self) -> ColumnResiduals:
+        return ColumnResiduals(self.projector, np.sqrt(self.projector.masses))
 
     def placed(self, side: str, lines: NewRows) -> Points:
         projector = self.projector_of(side)

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from dataclasses import dataclass, fields
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, Literal
 
 import numpy as np
@@ -14,8 +14,9 @@ from pybiplot._frames.counts.table import CountTable, Side
 from pybiplot._frames.table import NewRows
 from pybiplot._matrices import submatrix
 from pybiplot._methods.ca.solver import Residuals, SingularVectors, singular_vectors
-from pybiplot._projection.counts import CountSchema, ProfileProjector
+from pybiplot._projection.counts import CountSchema, ProfileProjector, shown_rows
 from pybiplot._projection.place import Projector
+from pybiplot._projection.residuals import ColumnResiduals
 from pybiplot._results.parts import Part, mass_measures
 from pybiplot._results.rows import RowMap
 from pybiplot._results.whole import Whole
@@ -127,13 +128,16 @@ class TwoWayRows(RowMap):
     def schema_of(self, side: str) -> CountSchema:
         return CountSchema.of(self.table, side)
 
-    @property
+    @cached_property
     def schema(self) -> CountSchema:
         return self.schema_of("rows")
 
-    @property
-    def projector(self) -> Projector:
+    @cached_property
+    def projector(self) -> Any:
         return self.projector_of("rows")
+
+    def own_rows(self, chosen: Mask) -> NewRows:
+        return shown_rows(self.table, chosen)
 
     def as_whole(self) -> Whole:
         """Return the map as that of all dimensions, which it has to have been solved in."""
@@ -220,6 +224,12 @@ class Profiles(TwoWayRows):
             return ProfileProjector(standard, masses @ own, gamma, even)
         size = (0.0, table.total) if self.variant.nonsymmetric else (1.0, 0.0)
         return ProfileProjector(standard, masses @ own, *size, centre_by_total=True)
+
+    def residuals(self) -> ColumnResiduals:
+        shaping = self.table.columns.shaping[self.table.columns.active]
+        whitening, centres = np.zeros((2, len(shaping)))
+        whitening[shaping], centres[shaping] = self._weights**-0.5, self._masses
+        return ColumnResiduals(self.projector, whitening, centres)
 
     def placed(self, side: str, lines: NewRows) -> Points:
         other, total = self.table.columns if side == "rows" else self.table.rows, self.table.total

@@ -8,18 +8,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Floats, Integers
+from pybiplot._arrays import Floats, Integers, Mask
+from pybiplot._engine.additive import place_terms
 from pybiplot._engine.eigen import Spectrum, dimensions_to_keep
 from pybiplot._engine.orientation import tail_signs
 from pybiplot._errors import DataError, Notes, counted, listed
 from pybiplot._frames.columns.read import read_column
 from pybiplot._frames.explanatory.formula import ModelTerm
 from pybiplot._frames.printed_names import column_names
+from pybiplot._frames.table import NewRows
 from pybiplot._methods.constrained.analysis import Analysis
 from pybiplot._methods.constrained.counts import CountColumns
 from pybiplot._methods.constrained.r_squared import added_r2
 from pybiplot._projection.conditions import Conditions
+from pybiplot._projection.counts import shown_rows
 from pybiplot._projection.place import Projector, Schema
+from pybiplot._projection.residuals import ColumnResiduals, DistanceResiduals
 from pybiplot._results import frames, narrative
 from pybiplot._results.associations import association
 from pybiplot._results.distance_words import scaling_sentences, space_sentences
@@ -58,6 +62,7 @@ class AdjustedRows(RowMap):
             space.rows.kept_weights,
         )
         self._duals = axes.vectors * space.inertia.roots / np.sqrt(axes.values)[:, None]
+        self.terms = getattr(space, "terms", ())
         self._taken, self.sums_of_squares = int(axes.taken.min()), scores**2 @ space.rows.weights
 
         def of_weightless(_: object) -> Floats:
@@ -66,7 +71,7 @@ class AdjustedRows(RowMap):
 
         self.coordinates = space.rows.with_weightless(scores.T, of_weightless)
 
-    @property
+    @cached_property
     def schema(self) -> Schema:
         return self._analysis.space.schema
 
@@ -86,6 +91,29 @@ class AdjustedRows(RowMap):
 
         fitted = basis.left_of(self._taken) / space.rows.weights
         return space.rows.with_weightless(fitted, of_weightless)
+
+    def residuals(self) -> ColumnResiduals | DistanceResiduals:
+        space, taken = self._analysis.space, self._analysis.basis.vectors[: self.shifts.shape[1]]
+        duals = np.vstack([self._duals, taken * space.inertia.roots])
+        projector: Any = space.projector(duals) if len(taken) else self.projector
+        if isinstance(space, CountSpace):
+            return ColumnResiduals(projector, space.masses**-0.5, space.masses)
+        if isinstance(space, SummedSpace):
+            return ColumnResiduals.of_sums(projector, place_terms(space.terms, duals))
+        return DistanceResiduals(projector, space.inertia.products(duals) @ duals.T)
+
+    def own_rows(self, chosen: Mask) -> NewRows:
+        if isinstance(space := self._analysis.space, CountSpace):
+            return shown_rows(space.counts, chosen)
+        return super().own_rows(chosen)
+
+    def basis(self, chosen: Mask) -> Floats | None:
+        analysis, count = self._analysis, self.shifts.shape[1]
+        fitted = (analysis.basis.vectors[:count] / analysis.space.inertia.roots).T
+        rows = analysis.space.rows
+        return rows.with_weightless(fitted, lambda _: analysis.weightless_values[:count].T)[
+            chosen
+        ].T
 
     def conditions(self, missing: str) -> Conditions | None:
         """Return what is taken out of new rows, under a rule for gaps."""

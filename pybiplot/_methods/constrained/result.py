@@ -66,6 +66,35 @@ class _SplitFit(Ordination):
         """
         return self._placer.transform(new, unseen, explanatory if self._placer.conditions else None)
 
+    @checks_its_options
+    def outliers(
+        self,
+        new: NewData | None = None,
+        *,
+        unseen: Unseen = "raise",
+        explanatory: TableLike | None = None,
+    ) -> pd.DataFrame:
+        """Return `Ordination.outliers` of the response, less what a partial model takes out.
+
+        Parameters
+        ----------
+        new : DataFrame, optional
+            Rows of the response. By default, the fitted ones.
+        unseen : {"raise", "center"}
+            As for `transform`.
+        explanatory : DataFrame, optional
+            As for `transform`.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> dune, env = pb.datasets.load("dune"), pb.datasets.load("dune_env")
+        >>> fit = pb.rda(dune, env, formula="Management + Condition(A1)")
+        >>> fit.outliers(dune.tail(2), explanatory=env.tail(2))["outlier"].tolist()
+        [False, False]
+        """
+        return self._outliers(new, unseen, explanatory if self._placer.conditions else None)
+
     @lists_its_options
     def coordinates(
         self,

@@ -54,6 +54,7 @@ class CVAModel(Model):
         sums = space.df + space.sizes @ self.means.centroids**2
         spreads = partial(space.spreads, centroid_map)
         rows = columns.rows(None, sums, spreads)
+        rows.whitening = space.whitening
         super().__init__(title, centroid_map.spectrum, rows, columns.column_map)
 
     def parts(self) -> dict[str, Callable[[], Part | None]]:

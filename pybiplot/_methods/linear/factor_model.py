@@ -75,6 +75,7 @@ class FactorModel(Model):
         placed = ([*own, *extra.supplementary] for own in (self._placed, predictors))
         columns = AdditiveColumns(table, next(placed), self._fits, next(placed), plan=space.plan)
         rows = SummedRows(table, self._placed, points, sums, self._spreads)
+        rows.whitening = factors.uniquenesses**-0.5
         super().__init__("Factor analysis", spectrum, rows, columns)
 
     def _extended(self, space: SummedSpace) -> list[Placement]:

@@ -20,9 +20,11 @@ from pybiplot._methods.mca.burt import BurtResiduals
 from pybiplot._methods.mca.levels import FEW_CODES, levels_of
 from pybiplot._methods.mca.points import BurtMap, row_sums
 from pybiplot._methods.mca.solver import Decomposition
+from pybiplot._metrics.columns.curves import LevelPoints
 from pybiplot._metrics.columns.nearest import nearest
 from pybiplot._metrics.columns.tabulated import Tabulated
 from pybiplot._metrics.terms import Term
+from pybiplot._projection.residuals import ColumnResiduals
 from pybiplot._results import associations, frames
 from pybiplot._results.additive import AdditiveColumns
 from pybiplot._results.column_fit import ColumnFit, Fits
@@ -73,6 +75,23 @@ class LevelPlacement(Placement):
         codes = self.readable
         return codes[nearest(self.points(codes), self.spread(codes), points)]
 
+    def gram(self) -> Floats:
+        """Return the column's part of the dimensions' inner products, over the levels shown."""
+        shares = cast(Tabulated, self.term.kernel).shares
+        steps = self.sums / shares
+        if not self.shown.all():
+            steps = steps - steps[:, [self.shown.argmin()]]
+        return self.term.weight * (steps * shares) @ steps.T
+
+
+class _LevelRows(SummedRows):
+    """Levels that are passive, or outside a subset, put no row off the map."""
+
+    def residuals(self) -> ColumnResiduals:
+        own = cast(Sequence[LevelPlacement], self._placements)
+        spreads = {k: LevelPoints(np.append(p.spreads, 0.0)[None]) for k, p in enumerate(own)}
+        return replace(super().residuals(), spreads=spreads, grams=[p.gram() for p in own])
+
 
 class MCAModel(Model):
     """`chosen` are the features that shape the map: all the active levels, or a subset.
@@ -108,7 +127,7 @@ class MCAModel(Model):
         super().__init__(
             _TITLES[variant],
             solution.spectrum,
-            SummedRows(table, placed[:count], scores, self.burt.row_inertias * residuals.total),
+            _LevelRows(table, placed[:count], scores, self.burt.row_inertias * residuals.total),
             AdditiveColumns(table, placed, self._fits, ordered=ordered),
         )
         self.column_map.passive = tuple(

@@ -109,13 +109,18 @@ class Tabulated(Kernel):
         return points
 
     def spread(self, values: Array | None = None) -> Floats:
-        sums, shifts = -2 * self.shares[None], np.array([self._offset])
         if values is not None:
-            return self.value_points(sums, shifts).at(values)[0]
-        spreads = self._padded(sums, shifts)[0].take(self.tally.cells)
+            return self.value_spreads().at(values)[0]
+        spreads = self._padded(-2 * self.shares[None], np.array([self._offset]))[0].take(
+            self.tally.cells
+        )
         if mixed := self.column.mixed:
             spreads[mixed.rows] = self.mixed_spread(mixed.shares)
         return spreads
+
+    def value_spreads(self, weight: float = 1.0) -> ValuePoints:
+        """Return the weighted `spread` at any values, as their points on one dimension."""
+        return self.value_points(-2 * weight * self.shares[None], np.array([weight * self._offset]))
 
     def mixed_spread(self, shares: Floats) -> Floats:
         """Return the `spread` of m mixtures of the levels, given their (m, size) shares."""
