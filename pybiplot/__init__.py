@@ -38,6 +38,7 @@ from pybiplot._methods.multitable.mfa import MFAFit, mfa
 from pybiplot._metrics.columns.custom import Metric
 from pybiplot._ordination import Ordination
 from pybiplot._report.call import report
+from pybiplot._saved.saved_fit import SavedFit, load
 from pybiplot._tools.bootstrap.call import Bootstrap, bootstrap
 from pybiplot._tools.cluster.call import Clusters, cluster
 from pybiplot._tools.coinertia.call import coinertia
@@ -56,7 +57,7 @@ from pybiplot._tools.weighted_averages import weighted_averages
 from pybiplot._version import __version__
 
 __all__ = ["DataError", "DataWarning", "Metric", "Permutations", "Survey", "__version__"]
-__all__ += ["datasets", "r", "read_distances", "read_table"]
+__all__ += ["datasets", "load", "r", "read_distances", "read_table"]
 # The methods, and what else takes a table or a fit.
 __all__ += ["aod", "binary", "biplot", "ca", "cva", "factor_analysis", "mca", "mds", "pca", "pcoa"]
 __all__ += ["catpca", "cca", "dbrda", "dca", "lra", "mfa", "rda"]
@@ -71,5 +72,5 @@ __all__ += ["figure", "plot_varpart", "report"]
 __all__ += ["AcceptanceRegion", "GroupFit", "Ordination", "Procrustes"]
 __all__ += ["AoDFit", "BinaryFit", "BinaryMDSFit", "BiplotFit", "BiplotMDSFit", "CAFit", "CVAFit"]
 __all__ += ["CatPCAFit", "DCAFit", "FactorAnalysisFit", "MCAFit", "MDSFit", "PCAFit", "PCoAFit"]
-__all__ += ["Profile"]
+__all__ += ["Profile", "SavedFit"]
 __all__ += ["Bootstrap", "Clusters", "Coinertia", "ConstrainedFit", "LRAFit", "MFAFit"]

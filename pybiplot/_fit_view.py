@@ -29,6 +29,7 @@ from pybiplot._results.described import described_column, row_counts
 from pybiplot._results.further import is_nested
 from pybiplot._results.map_rows import MapRows, map_rows
 from pybiplot._results.narrative import row_names
+from pybiplot._results.placer import Placer
 from pybiplot._results.shaping import active_names, shapers
 from pybiplot._results.whole import Whole
 from pybiplot._types import Axes, Figure
@@ -160,6 +161,10 @@ class FitView:
         """Return the fit's part of a report, with `more` columns that have the map's rows."""
         check_declared("report", self.fit._map_kind.options, options)
         return fit_chapter(self.fit, request, options, added, more)
+
+    @property
+    def placer(self) -> Placer:
+        return self.fit._placer
 
     def points_of(self, frame: pd.DataFrame, unseen: str) -> Floats:
         """Return the coordinates that the fit's `augment` gives each row, with NaN for none."""

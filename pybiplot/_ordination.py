@@ -36,6 +36,8 @@ from pybiplot._resampling.summed import SummedResampler
 from pybiplot._results.fit import Fit
 from pybiplot._results.model import PartName
 from pybiplot._results.rows import DistanceRows
+from pybiplot._saved.saved_fit import SavedFit
+from pybiplot._saved.saving import save, saved_fit
 from pybiplot._types import Axes, Dims, Figure, Names, PerRow, StaticFigure, TableLike
 
 _MOST_PANELS = 24
@@ -519,6 +521,40 @@ class Ordination(Fit):
         from pybiplot._report.export import export
 
         return export(self, path)
+
+    def save(self, path: PathLike) -> Path:
+        """Write what the fit learned to one small file, which `load` opens in any later version.
+
+        Parameters
+        ----------
+        path : str or path
+            The file, under any name. It is a zip, and is replaced whole or not at all.
+
+        Notes
+        -----
+        The file holds no code and no rows: only the columns' names, levels and means, what places
+        and checks new rows, and the frames that are not per row. A level that a single row has
+        does show where that row lies.
+
+        Some maps need more to place a row, and a warning then says what the file reveals. Under
+        "rank", "sqrt_l1" (Gower's numbers) and "clark", that is each column's distinct values.
+        Under a whole-row distance or a criterion of stress, it is the rows' values without their
+        labels. For a given matrix, it is the rows' labels and coordinates.
+
+        A fit with a function of your own as a metric or distance cannot be saved.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> arrests = pb.datasets.load("usarrests")
+        >>> path = pb.pca(arrests.iloc[:48]).save("map.zip")
+        >>> pb.load(path).transform(arrests.iloc[48:]).index.tolist()
+        ['Wisconsin', 'Wyoming']
+        """
+        return save(self._saved(), path)
+
+    def _saved(self) -> SavedFit:
+        return saved_fit(self)
 
 
 def adds_plot_options(plot: Callable[P, R]) -> Callable[P, R]:

@@ -17,6 +17,7 @@ CORE = [
     "_projection",
     "_spaces",
     "_results",
+    "_saved",
     "_resampling",
     "_plotting",
     "_report",

@@ -6,6 +6,7 @@ What has no such form, as a function has none, becomes a name for the user to su
 import datetime
 import math
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
 
@@ -22,8 +23,17 @@ from pybiplot._metrics.columns.custom import Metric
 from pybiplot._metrics.columns.cyclic import Chord
 
 
+@dataclass(frozen=True)
+class Yours:
+    """It stands for a value that is withheld, and is written as a name for the user to supply."""
+
+    name: str
+
+
 def expression(value: Any) -> str:
     """Return source code whose value means the same to a method."""
+    if isinstance(value, Yours):
+        return f"your_{value.name}"
     if isinstance(value, np.datetime64 | np.timedelta64):
         value = pd.Series([value]).iloc[0]
     elif isinstance(value, np.generic):

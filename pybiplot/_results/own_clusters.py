@@ -14,12 +14,12 @@ from pybiplot._errors import Notes
 
 Labelled = TypeVar("Labelled", pd.Series, pd.DataFrame)
 NAME = "cluster"
-_KEY, _MOST_NAMES = "_pybiplot_clustered", 20
+_KEY, MOST_NAMES = "_pybiplot_clustered", 20
 
 
 def found_in(labels: Labelled, columns: Iterable[Hashable]) -> Labelled:
     """Return the labels, or a frame that holds them, marked as clusters of these columns."""
-    labels.attrs[_KEY] = json.dumps(list(map(str, islice(columns, _MOST_NAMES))))
+    labels.attrs[_KEY] = json.dumps(list(map(str, islice(columns, MOST_NAMES))))
     return labels
 
 

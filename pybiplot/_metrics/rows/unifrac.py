@@ -65,12 +65,17 @@ class UniFrac(Hellinger):
     def __init__(
         self, columns: Sequence[Column], weights: Floats, index: pd.Index, name: str, tree: Tree
     ) -> None:
+        self.on_tree(name, tree, columns)
+        super().__init__(columns, weights, index)
+
+    def on_tree(self, name: str, tree: Tree, columns: Sequence[Column]) -> Self:
+        """Set all that needs no rows."""
         self.name, self.tree, self.weighted = name, tree, name != "unifrac"
         self.empty_rule = EMPTY_APART
         if name == "weighted_unifrac":
             self.empty_rule = "Such rows are put at the root, at distance 0 from each other."
         self._tips = self._tips_of(columns)
-        super().__init__(columns, weights, index)
+        return self
 
     def _tips_of(self, columns: Sequence[Column]) -> Integers:
         names = [column.name for column in columns]

@@ -9,6 +9,7 @@ import numpy as np
 
 from pybiplot._arrays import MARGIN, Floats, Integers, blocks, group_means
 from pybiplot._progress import progress
+from pybiplot._projection.clusters import Centroids
 
 _SAME = 1e-10  # of the map's size: points that round alike to this are one point
 _SAMPLE, _REFINEMENTS = 50, 3  # points for each centre of a reduction, and its steps of Lloyd's
@@ -35,13 +36,7 @@ def totals(codes: Integers, weights: Floats, count: int = 0) -> Floats:
 
 
 def nearest_centre(points: Floats, centres: Floats) -> Integers:
-    """Return the position of each point's nearest centre."""
-    codes, halves = np.empty(len(points), dtype=np.intp), (centres**2).sum(axis=1) / 2
-    for rows in blocks(len(points), len(centres), 1 << 16):
-        closeness = points[rows] @ centres.T
-        closeness -= halves
-        codes[rows] = closeness.argmax(axis=1)
-    return codes
+    return Centroids(centres).nearest(points)
 
 
 def reduced(points: Floats, weights: Floats, count: int) -> Integers:

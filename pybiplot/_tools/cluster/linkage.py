@@ -63,16 +63,3 @@ def _from_union(gaps: Floats, a: int, b: int, sizes: Floats, method: str) -> Flo
     if method == "average":
         return (sizes[a] * gaps[a] + sizes[b] * gaps[b]) / (sizes[a] + sizes[b])
     return (np.maximum if method == "complete" else np.minimum)(gaps[a], gaps[b])
-
-
-def to_clusters(distances: Floats, codes: Integers, weights: Floats, method: str) -> Floats:
-    """Return how far some rows are from each cluster, given their distances to its members.
-
-    That is the least, the greatest or the mean; or for "ward", the mean square.
-    """
-    order = codes.argsort(kind="stable")
-    starts, own = np.flatnonzero(np.diff(codes[order], prepend=-1)), distances[:, order]
-    if method in ("single", "complete"):
-        return (np.minimum if method == "single" else np.maximum).reduceat(own, starts, axis=1)
-    own = own**2 if method == "ward" else own
-    return np.add.reduceat(own * weights[order], starts, axis=1) / np.bincount(codes, weights)

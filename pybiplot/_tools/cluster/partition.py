@@ -9,9 +9,10 @@ from pybiplot._arrays import MARGIN, Floats, Integers, blocks, group_means
 from pybiplot._errors import DataError, counted, mention
 from pybiplot._fit_view import FitView
 from pybiplot._frames.matrices.square import Square
+from pybiplot._projection.clusters import Centroids, Members
 from pybiplot._projection.distances import MatrixSchema
 from pybiplot._tools.cluster import kmeans
-from pybiplot._tools.cluster.linkage import check_size, linked, to_clusters
+from pybiplot._tools.cluster.linkage import check_size, linked
 from pybiplot._tools.cluster.ward import Dendrogram, ward
 
 MOST_LEAVES, _REDUCED_LEAVES = 10_000, 1_000
@@ -60,21 +61,15 @@ class Partition:
             found.append(own[ranks[own].argsort(kind="stable")[:top]])
         return np.concatenate(found), distances[np.concatenate(found)]
 
-    def nearest(self, places: Floats, rows: FitView) -> Integers:
-        """Return the cluster of points on the map, or of rows of distances if it is of a matrix."""
-        from scipy.spatial.distance import cdist
-
+    def known_by(self, rows: FitView) -> Centroids | Members:
+        """Return what tells the cluster of a new row."""
         if self.by_centroids:
-            return kmeans.nearest_centre(places, self.centres)
-        own, found = self.leaves >= 0, np.empty(len(places), dtype=np.intp)
-        points, codes, weights = rows.coordinates[own], self.codes[own], rows.weights[own]
-        spreads: Floats | float = 0.0  # which take a mean square to the square from the centroid
+            return Centroids(self.centres)
+        own, spreads = self.leaves >= 0, np.zeros(len(self.centres))
         if self.method == "ward":
-            spreads = np.bincount(codes, self.squares) / np.bincount(codes)
-        for part in blocks(len(places), len(codes)):
-            distances = places[part] if self.matrix else cdist(places[part], points)
-            found[part] = (to_clusters(distances, codes, weights, self.method) - spreads).argmin(1)
-        return found
+            spreads = np.bincount(self.codes, self.squares) / np.bincount(self.codes)
+        points = None if self.matrix else rows.coordinates[own]
+        return Members(self.method, points, self.codes[own], rows.weights[own], spreads)
 
     def codes_at(self, points: Floats, rows: FitView) -> Integers:
         """Return the cluster of one of the map's rows in the same place, or else the nearest.
@@ -87,7 +82,7 @@ class Partition:
         gaps, twins = KDTree(rows.coordinates).query(
             points[placed], distance_upper_bound=MARGIN * np.abs(rows.coordinates).max()
         )
-        nearest = self.nearest(points[placed], rows)
+        nearest = self.known_by(rows).nearest(points[placed])
         codes[placed] = np.where(np.isfinite(gaps), self.codes.take(twins, mode="clip"), nearest)
         return codes
 
@@ -134,7 +129,7 @@ def partition(rows: FitView, count: int | None, method: str, consolidate: bool) 
     found = Partition(
         tree, of_rows[0], numbers[branches], of_rows[1], centres, total, between, *how
     )
-    found.codes[~active] = found.nearest(points[~active], rows)
+    found.codes[~active] = found.known_by(rows).nearest(points[~active])
     return found
 
 

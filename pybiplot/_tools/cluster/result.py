@@ -4,6 +4,7 @@ import inspect
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from itertools import islice
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -13,7 +14,7 @@ from pandas.api.types import is_list_like
 
 from pybiplot._arrays import MARGIN, Integers, as_counts
 from pybiplot._design.labels import known_names
-from pybiplot._errors import DataError, listed, quoted, warn
+from pybiplot._errors import DataError, listed, quoted, silenced, warn
 from pybiplot._files.atomic import PathLike
 from pybiplot._fit_view import FitView
 from pybiplot._frames.dask.partitions import is_dask
@@ -25,9 +26,12 @@ from pybiplot._plotting.view import Layer, Note
 from pybiplot._report.document import Chapter, Request
 from pybiplot._report.writing import write_report
 from pybiplot._results import frames, lazy
+from pybiplot._results.classifier import Classifier
 from pybiplot._results.noted_tests import noted
-from pybiplot._results.own_clusters import found_in
+from pybiplot._results.own_clusters import MOST_NAMES, found_in
 from pybiplot._results.shaping import marked
+from pybiplot._saved.saved_fit import SavedFit
+from pybiplot._saved.saving import save, saved_fit
 from pybiplot._tools.cluster import gap
 from pybiplot._tools.cluster.account import ClusterAccount, account
 from pybiplot._tools.cluster.chapter import cluster_chapter
@@ -57,15 +61,15 @@ class Clusters:
         matrix = self._partition.matrix
         return matrix.headers if matrix else self._view.mapped_names
 
-    def _labelled(self, codes: Integers, index: pd.Index) -> pd.Series:
-        cells = pd.Categorical.from_codes(codes, self._names.to_numpy())
-        labels = pd.Series(cells, index=index.copy(), name="cluster")
-        return found_in(labels, self._columns)
+    @cached_property
+    def _classifier(self) -> Classifier:
+        columns = list(islice(self._columns, MOST_NAMES))
+        return Classifier(self._names, self._partition.known_by(self._view), columns)
 
     @property
     def labels(self) -> pd.Series:
         """Return each row's cluster, as categories. A row of weight 0 joins the nearest."""
-        return self._labelled(self._partition.codes, self._view.source.index)
+        return self._classifier.labelled(self._partition.codes, self._view.source.index)
 
     @property
     def sizes(self) -> pd.Series:
@@ -216,16 +220,10 @@ class Clusters:
         >>> pb.cluster(pb.pca(arrests.iloc[:48]), 2).predict(arrests.iloc[48:]).to_dict()
         {'Wisconsin': 2, 'Wyoming': 2}
         """
-        if is_dask(new):
-            return lazy.for_each_partition(new, partial(self.predict, unseen=unseen))
-        more = {} if explanatory is None else {"explanatory": explanatory}
-        if more and "explanatory" not in inspect.signature(self._view.fit.transform).parameters:
+        takes = inspect.signature(self._view.fit.transform).parameters
+        if explanatory is not None and "explanatory" not in takes:
             raise DataError("explanatory is for the clusters of an rda, cca or dbrda fit.")
-        matrix = self._partition.matrix
-        placed = (
-            matrix.read(new) if matrix else self._view.fit.transform(new, unseen=unseen, **more)
-        )
-        return self._labelled(self._partition.nearest(placed.values, self._view), placed.index)
+        return self._classifier.predict(self._view.placer, new, unseen, explanatory)
 
     @checks_its_options
     def augment(self, data: LazyTable, *, unseen: Unseen = "raise") -> pd.DataFrame:
@@ -254,7 +252,7 @@ class Clusters:
         if "cluster" in frame.columns.get_level_values(0):
             raise DataError("The data already have a column 'cluster'. Rename it first.")
         codes, frame = self._codes_of(frame, unseen), frame.copy()
-        frame["cluster"] = self._labelled(codes, frame.index).array
+        frame["cluster"] = self._classifier.labelled(codes, frame.index).array
         return found_in(frame, self._columns)
 
     def _codes_of(self, frame: pd.DataFrame, unseen: str) -> Integers:
@@ -266,7 +264,7 @@ class Clusters:
         distances = found.matrix.read(frame).values
         is_twin = distances.min(axis=1) <= MARGIN * found.tree.heights[-1]
         twins = found.codes[distances.argmin(axis=1)]
-        return np.where(is_twin, twins, found.nearest(distances, view))
+        return np.where(is_twin, twins, self._classifier.clusters.nearest(distances))
 
     @checks_its_options
     def renamed(self, names: Mapping[Any, Hashable] | Sequence[Hashable]) -> "Clusters":
@@ -525,7 +523,36 @@ class Clusters:
         """
         from pybiplot._report.export import export
 
+        return export(self._view.fit, path, {"clusters": self.labels.to_frame(), **self._tables()})
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
         centroids = self.centroids
         centroids.insert(0, "size", self.sizes)
-        tables = {"cluster_centroids": centroids, "cluster_description": self.describe()}
-        return export(self._view.fit, path, {"clusters": self.labels.to_frame(), **tables})
+        return {"cluster_centroids": centroids, "cluster_description": self.describe()}
+
+    def save(self, path: PathLike) -> Path:
+        """Write the fit and its named clusters to one small file, as `Ordination.save` does.
+
+        Parameters
+        ----------
+        path : str or path
+            The file. `load` opens it, and then has ``predict``.
+
+        Notes
+        -----
+        Ward's clusters of a map are kept as their centroids. Any others need each row's place and
+        cluster, and a warning says so.
+
+        Examples
+        --------
+        >>> import pybiplot as pb
+        >>> arrests = pb.datasets.load("usarrests")
+        >>> path = pb.cluster(pb.pca(arrests.iloc[:48]), 2).save("segments.zip")
+        >>> pb.load(path).predict(arrests.iloc[48:]).to_dict()
+        {'Wisconsin': 2, 'Wyoming': 2}
+        """
+        return save(self._saved(), path)
+
+    def _saved(self) -> SavedFit:
+        with silenced():
+            return saved_fit(self._view.fit, self._classifier, self._tables())
