@@ -9,7 +9,7 @@ from scipy import sparse
 
 from pybiplot._design.labels import labelled_like
 from pybiplot._errors import DataError, Notes, listed, mention, quoted
-from pybiplot._frames.counts.table import doubt_roles, read_any
+from pybiplot._frames.counts.table import check_not_empty, doubt_roles, read_any
 from pybiplot._frames.counts.wide import Counts, MissingCounts
 from pybiplot._frames.intake import labelled_frame
 from pybiplot._frames.lineages import (
@@ -91,8 +91,7 @@ def collapse(
     attrs = table.attrs if isinstance(table, pd.DataFrame) else {}
     taxonomy = attrs.get("taxonomy") if taxonomy is None else taxonomy
     counts = read_any(table, None, missing, notes := Notes())
-    if not all(shape := counts.values.shape):
-        raise DataError("The table is empty: {} rows and {} columns.".format(*shape))
+    check_not_empty(counts)
     if (place := rank_of(rank)) is None:
         lineages, place = _classes(counts, rank, taxonomy), 0
     else:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Floats, Integers, Mask
+from pybiplot._arrays import Floats, Integers, Mask, group_means
 from pybiplot._engine.additive import place_terms
 from pybiplot._engine.eigen import Spectrum, dimensions_to_keep
 from pybiplot._engine.orientation import tail_signs
@@ -287,8 +287,7 @@ class ConstrainedModel(Model):
             if matrix.is_categorical(term):
                 codes, levels = matrix.cells(term)
                 names = [term.name] * len(levels)
-                sums = [np.bincount(codes, weights * along) for along in self._fitted.T]
-                points: Floats = (sums / np.bincount(codes, weights)).T
+                points = group_means(self._fitted, weights, codes)
             else:
                 columns = basis.columns_of([position])
                 plain = len(term) == len(columns) == 1
