@@ -139,6 +139,7 @@ def choices_of(annotation: Any) -> tuple[Any, ...]:
     return get_args(annotation) if get_origin(annotation) is Literal else ()
 
 
+@functools.cache
 def declared_options(options: type) -> dict[str, tuple[Any, Any]]:
     """Return each key of a TypedDict with its type and its default: `Annotated`'s, or None."""
     return {

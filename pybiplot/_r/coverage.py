@@ -8,7 +8,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -46,6 +46,7 @@ class Copy(NamedTuple):
     expected: Any
 
 
+@lru_cache(maxsize=4096)
 def spelled(*words: str) -> str:
     """Return a name in plain words, such as "tidy rows cos2", to which a quantity's is matched."""
     return " ".join(re.findall("[a-z0-9]+", " ".join(words).lower()))
@@ -78,8 +79,8 @@ def _columns(value: Any) -> Iterator[tuple[str, Any]]:
         return
     kinds: dict[str, list[Any]] = {}
     for name, cells in value.items():
-        kind, cells = re.sub(r"^dim\d+_?", "", str(name)), cells.infer_objects()
-        if not _KEYS.fullmatch(kind) and cells.dtype.kind in "iuf":
+        kind = re.sub(r"^dim\d+_?", "", str(name))
+        if not _KEYS.fullmatch(kind) and (cells := cells.infer_objects()).dtype.kind in "iuf":
             kinds.setdefault(kind, []).append(cells)
     yield from ((kind, np.column_stack(own)) for kind, own in kinds.items())
 

@@ -1,7 +1,9 @@
 """The short account of a fit is written as text and as HTML."""
 
 import html
+import re
 import textwrap
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain
 from typing import Any
@@ -26,6 +28,7 @@ _SCREEN_LINES, _SCREEN_WIDTH = 40, 100
 _NARROWEST, _WIDEST = 12, 36  # of a column of text that is cut short
 LONGEST_CODE = 2_000
 _SMALLEST_P = 1e-300  # under which a p-value has lost its digits, or become 0
+_NUMBER = re.compile(r"(?i)-?|<?[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf)%?")  # or a blank
 _NO_STRESS = 1e-6
 _TITLES = {"rv": "RV coefficients", "manova": "MANOVA"}
 _READ_WHOLE = ("anova", "steps")
@@ -185,17 +188,16 @@ def _cell(value: Any, name: str) -> str:
     return "-" if value is None or isinstance(value, float) else str(value)
 
 
-def holds_numbers(cells: pd.Series) -> bool:
-    return bool(
-        pd.to_numeric(cells[~cells.isin(["", "-"])].str.strip("<%"), errors="coerce").notna().all()
-    )
+def _holds_numbers(texts: Sequence[str]) -> bool:
+    return all(map(_NUMBER.fullmatch, texts))
 
 
 def aligned(table: pd.DataFrame) -> str:
     """Return as many of the columns as the screen's width holds."""
     lines = [""] * (len(table) + 1)
     for name, cells in table.items():
-        numeric, texts = holds_numbers(cells), [str(name), *cells]
+        texts = [str(name), *cells.tolist()]
+        numeric = _holds_numbers(texts[1:])
         room = _SCREEN_WIDTH - len(lines[0]) - 2
         width = max(map(len, texts))
         if not numeric and room >= _NARROWEST:

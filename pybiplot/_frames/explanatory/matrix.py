@@ -125,8 +125,8 @@ class ModelMatrix:
 
 def _joint_codes(columns: Sequence[Array]) -> Integers:
     """Return the rank of each row's combination of values, among those that occur."""
-    codes = np.zeros(len(columns[0]), dtype=np.intp)
-    for column in columns:
+    codes = pd.factorize(columns[0], sort=True)[0]
+    for column in columns[1:]:
         own, found = pd.factorize(column, sort=True)
         codes = pd.factorize(codes * len(found) + own, sort=True)[0]
     return codes
