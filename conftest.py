@@ -101,6 +101,15 @@ def blank_pictures(monkeypatch):
     monkeypatch.setattr(pictures, "captioned_png", lambda _: dot)
 
 
+@pytest.fixture
+def coarse_pictures(monkeypatch):
+    """For tests that a report's pictures can be drawn, but do not look at their pixels."""
+    from pybiplot._report import pictures
+
+    monkeypatch.setattr(pictures, "_SCREEN_DPI", 30)
+    monkeypatch.setattr(pictures, "_PRINT_DPI", 30)
+
+
 @pytest.fixture(autouse=True)
 def _surroundings(request, monkeypatch):
     """Examples write to a scratch folder, those that use R need it, and figures get closed."""

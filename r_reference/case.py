@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,7 @@ def crosscheck_case(
     name: str, packages: tuple[str, ...], make_fit: Callable[[], Ordination], data: Any
 ) -> Case:
     """A case that asks and compares exactly as `pybiplot.r.crosscheck` does."""
+    make_fit = cache(make_fit)
 
     def ask() -> Answer:
         fit = make_fit()
@@ -41,6 +43,7 @@ def tool_case(
     name: str, packages: tuple[str, ...], make_result: Callable[[], Any], data: Any
 ) -> Case:
     """The same, for what a tool returns."""
+    make_result = cache(make_result)
 
     def ask() -> Answer:
         module, arguments = tool_call(result := make_result(), data)

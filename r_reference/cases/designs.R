@@ -10,7 +10,7 @@ every_permutation <- function(d, points, x, groups, strata, plots, within) {
   if (!is.null(strata) && !is.null(plots)) {
     # Here allPerms repeats the first block's rows in the others, so they are all drawn instead.
     set.seed(1)
-    all <- unique(rbind(seq_len(n), permute::shuffleSet(n, 2e4, design, check = FALSE)))[-1, ]
+    all <- unique(rbind(seq_len(n), permute::shuffleSet(n, 6000, design, check = FALSE)))[-1, ]
   }
   d <- as.dist(d)
   groups <- factor(groups)

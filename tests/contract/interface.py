@@ -71,8 +71,7 @@ def fits():
     """What every fit has is listed once, under "fit"."""
     found, every = {}, set(attributes("", pb.Ordination))
     for case in CASES:
-        fit = case.fit()
-        values = members.everything(fit)
+        fit, values = members.fitted(case), dict(members.results(case))
         for member in ("inverse_transform()", "means"):
             values.pop(member, None)
         found[case] = {

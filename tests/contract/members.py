@@ -3,6 +3,7 @@
 import inspect
 import warnings
 from contextlib import contextmanager
+from functools import cache
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -60,6 +61,17 @@ def getters(fit):
 
 def everything(fit):
     return {name: get() for name, get in getters(fit).items()}
+
+
+@cache
+def fitted(case):
+    """A case's plain fit, for tests that leave it as it is."""
+    return case.fit()
+
+
+@cache
+def results(case):
+    return everything(fitted(case))
 
 
 def as_frame(value):

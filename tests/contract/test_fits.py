@@ -3,7 +3,6 @@
 import copy
 import inspect
 import pickle
-from functools import cache
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -23,6 +22,7 @@ from tests.contract.cases import (
     each_reader,
     explanatory_of,
 )
+from tests.contract.members import fitted, results
 
 DIMS = ["dim1", "dim2"]
 MEASURES = ["dim", "coordinate", "cos2", "contribution", "supplementary"]
@@ -55,16 +55,6 @@ OWN_COLUMNS = {
     "binary": {"tables()": "first second a b c d a_fit b_fit c_fit d_fit"},
 }
 SHUFFLED = np.random.default_rng(0).permutation(len(INDEX))
-
-
-@cache
-def fitted(case):
-    return case.fit()
-
-
-@cache
-def results(case):
-    return members.everything(fitted(case))
 
 
 def takes(case, option):

@@ -31,6 +31,7 @@ UNIFRAC = [Case("pcoa", "counts", {"distance": "weighted_unifrac", "tree": TREE}
 EVERY = each_reader(more=UNIFRAC)
 TABULAR = each_reader(lambda case: not case.square, UNIFRAC)
 NUMERIC = each_reader(lambda case: case.takes in ("numbers", "counts", "presences"), UNIFRAC)
+_EXPECTED = {}  # the plain calls' answers, which many cells share
 
 
 def takes(case, option):
@@ -109,9 +110,12 @@ def assert_same(case, found, expected):
 
 def assert_plain(case, fit, data, beside=lambda table: table, plain=None):
     plain = case.data if plain is None else plain
-    expected = case.fit(plain)
-    assert_allclose(fit.rows, expected.rows, atol=case.tolerance)
-    assert_same(case, answers(fit, data, beside), answers(expected, plain))
+    if (key := (case, plain.to_csv(), *map(repr, plain.dtypes))) not in _EXPECTED:
+        expected = case.fit(plain)
+        _EXPECTED[key] = expected.rows, answers(expected, plain)
+    rows, expected = _EXPECTED[key]
+    assert_allclose(fit.rows, rows, atol=case.tolerance)
+    assert_same(case, answers(fit, data, beside), expected)
 
 
 def of_rows(case, rows):

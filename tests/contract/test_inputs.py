@@ -175,6 +175,7 @@ def test_labels_are_kept(case, style):
 
 
 @each_reader()
+@pytest.mark.usefixtures("coarse_pictures")
 def test_labels_stay_text_in_reports_and_spreadsheets(case, tmp_path):
     openpyxl = pytest.importorskip("openpyxl")
 

@@ -86,18 +86,19 @@ def test_every_test_holds_its_level_among_unequal_plots():
 
 
 @pytest.mark.parametrize("sizes", [(2, 6), (4, 5)], ids=["unequal", "equal"])
-@pytest.mark.parametrize("within", [None, "free"])
-def test_each_term_of_a_split_plot_holds_its_level_beside_an_effect_of_the_other(sizes, within):
+def test_each_term_of_a_split_plot_holds_its_level_beside_an_effect_of_the_other(sizes):
+    def p_values(data, within=None):
+        design = pb.Permutations(39, plots="plot", within=within)
+        options = {"formula": "treated + time", "by": "margin", "permutations": design}
+        return pb.permanova(data, second, random_state=seed, **options)["p_value"]
+
     random, found, power = np.random.default_rng(2), [], []
     for seed in range(300):
         data, second = subjects(random, sizes=sizes)
-        design = pb.Permutations(39, plots="plot", within=within)
-        options = {"formula": "treated + time", "by": "margin", "permutations": design}
         effects = second[["time"]].to_numpy(), 4 * (second[["treated"]] == "a").to_numpy()
-        of_time, of_treatment = (
-            pb.permanova(data + effect, second, random_state=seed, **options)["p_value"]
-            for effect in effects
-        )
+        of_time, of_treatment = (p_values(data + effect) for effect in effects)
+        if seed < 20:  # each term is tested at its own level, so free rows make the same tests
+            assert_allclose(p_values(data + effects[0], "free"), of_time)
         found.append([of_time[0], of_treatment[1]])
         power.append([of_time[1], of_treatment[0]])
     assert_level(found)

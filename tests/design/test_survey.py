@@ -41,6 +41,7 @@ def fitted(name):
 
 
 @pytest.mark.parametrize("name", CALLS)
+@pytest.mark.usefixtures("blank_pictures")
 def test_the_map_is_that_of_the_weights_at_a_mean_of_one(name, tmp_path):
     (method, data), fit = CALLS[name], fitted(name)
     scaled = data["weight"] / data["weight"].mean()

@@ -98,6 +98,7 @@ def test_an_empty_column_is_left_out_of_counts_unless_it_is_asked_for():
     assert "ca could not take 'notes'" in pb.explore(table, supplementary="notes").summary()
 
 
+@pytest.mark.usefixtures("blank_pictures")
 def test_the_command_does_not_take_an_identifier_for_a_sample(tmp_path, capsys):
     taxa = DUNE.T.rename_axis("taxon")
     taxa.insert(0, "NCBI_tax_id", RANDOM.choice(90_000, 30, replace=False))

@@ -1,6 +1,7 @@
 """What is on matplotlib axes, found by the role that each artist carries as its gid."""
 
 from itertools import combinations
+from weakref import WeakSet
 
 import numpy as np
 import pandas as pd
@@ -8,11 +9,19 @@ import pandas as pd
 from pybiplot._plotting.medium import Medium
 
 HOSTILE = ["<script>alert(1)</script>", "$5-$10", "_hidden", r"$\nocommand{$", "<b>a</b> &amp; b"]
+_RENDERED = WeakSet()
 
 
 def scene(fit, **options):
     """What the map holds, before any library draws it."""
     return fit._map_kind.of(fit, options, Medium()).scene()
+
+
+def render(figure):
+    """Draw it, unless nothing has changed since it was last drawn here."""
+    if figure.stale or figure not in _RENDERED:
+        figure.canvas.draw()
+        _RENDERED.add(figure)
 
 
 def artists(ax, role):
@@ -32,12 +41,12 @@ def shapes(ax, role):
 
 
 def labels(ax, role="label"):
-    ax.figure.canvas.draw()
+    render(ax.figure)
     return {text.get_text(): text for text in artists(ax, role) if text.get_visible()}
 
 
 def caption(ax):
-    ax.figure.canvas.draw()
+    render(ax.figure)
     return " ".join(artists(ax, "caption")[0].get_text().split())
 
 
@@ -54,8 +63,13 @@ def assert_same_points(drawn, expected):
     np.testing.assert_allclose(*in_order, atol=1e-10)
 
 
-def assert_legible(ax):
-    ax.figure.canvas.draw()
+def assert_legible(*axes):
+    render(axes[0].figure)
+    for ax in axes:
+        _assert_labels_apart_and_inside(ax)
+
+
+def _assert_labels_apart_and_inside(ax):
     texts = [t for t in artists(ax, "label") + artists(ax, "tick label") if t.get_visible()]
     boxes = [(text.get_text(), text.get_window_extent()) for text in texts]
     assert boxes
@@ -65,7 +79,7 @@ def assert_legible(ax):
 
 
 def assert_within_figure(ax):
-    ax.figure.canvas.draw()
+    render(ax.figure)
     page = ax.figure.bbox.padded(0.5)
     for artist in filter(None, [ax.get_legend(), *artists(ax, "caption"), ax.xaxis.label]):
         box = artist.get_window_extent()

@@ -47,6 +47,7 @@ def test_the_interactive_map_takes_a_plane_and_groups(fit, plotly):  # noqa: F81
     assert [trace.meta for trace in figure.data].count("hull") == 2
 
 
+@pytest.mark.usefixtures("coarse_pictures")
 def test_the_report_says_how_to_read_the_map_and_holds_the_tests(fit, tmp_path):
     text = html.unescape(fit.report(tmp_path / "r.html", interactive=False).read_text("utf-8"))
     assert METHODS[fit.glance()["method"][0]].reading in text
@@ -84,4 +85,4 @@ def test_every_method_has_facets_for_print(fit):
     figure = fit.plot_facets(halves, width=180, hull=True)
     for half, ax in enumerate(figure.axes):
         drawn.assert_same_points(drawn.points(ax, "rows"), fit.rows[halves == half])
-        drawn.assert_legible(ax)
+    drawn.assert_legible(*figure.axes)

@@ -27,7 +27,7 @@ SPECIES = ["setosa", "versicolor", "virginica"]
 
 def texts_of(figure):
     """Every text that is drawn."""
-    figure.canvas.draw()
+    drawn.render(figure)
     found = [t for legend in figure.legends for t in [legend.get_title(), *legend.texts]]
     for ax in figure.axes:
         legend = ax.get_legend()

@@ -14,6 +14,7 @@ import pytest
 import pybiplot as pb
 from pybiplot._errors import silenced
 from pybiplot._methods.table import METHODS
+from pybiplot._r import coverage
 from pybiplot.r._checks import asked
 from r_reference.case import quietly
 from tests.r.test_mutations import ARRESTS, BRAY, CALLS, DUNE, ENV, FLOWERS, fitted
@@ -86,6 +87,19 @@ def _r(need_r):
     need_r("ade4", "ca", "cluster", "FactoMineR", "labdsv", "MASS", "vegan")
     with silenced():
         yield
+
+
+@pytest.fixture
+def frames_read_once(monkeypatch):
+    """Each fault is in a frame of its own, so the sound ones need not be read again."""
+    read, known = coverage._columns, {}
+
+    def columns(value):
+        if id(value) not in known:
+            known[id(value)] = value, list(read(value))  # which keeps the id from being reused
+        return known[id(value)][1]
+
+    monkeypatch.setattr(coverage, "_columns", columns)
 
 
 def result_and_data(name):
@@ -170,6 +184,7 @@ def agree(comparisons):
         "profile of a number",
     ],
 )
+@pytest.mark.usefixtures("frames_read_once")
 def test_a_fault_in_any_frame_is_caught_or_listed(name):
     (result, data), answers = result_and_data(name), {}
     check, copy = asked(result, data), stand_in(result, answers)

@@ -105,6 +105,7 @@ def test_a_dask_frame_gives_its_sample_and_its_own_planes(tmp_path):
 
 @pytest.mark.parametrize("ending", ["html", "md"])
 @pytest.mark.parametrize("method", ["biplot", "binary", "pcoa"])
+@pytest.mark.usefixtures("coarse_pictures")
 def test_a_report_that_is_not_interactive_holds_no_row(tmp_path, method, ending):
     data = (ARRESTS.median() < ARRESTS).set_axis([f"secret{k}" for k in range(50)])
     fit = (

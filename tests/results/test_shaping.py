@@ -113,6 +113,7 @@ def p_cells(frame, path):
     return table.groupby("Variable")["p"].agg("".join)
 
 
+@pytest.mark.usefixtures("blank_pictures")
 def test_reports_omit_their_p_values_and_the_frames_keep_them(tmp_path):
     fit = pb.pca(ARRESTS, supplementary="rape")
     with quietly():
@@ -137,6 +138,7 @@ def test_a_plot_judges_none_of_them_by_its_p_value():
     assert "p > 0.05" not in caption and "murder is not tested" in caption
 
 
+@pytest.mark.usefixtures("blank_pictures")
 def test_the_command_prints_none_for_a_copy_in_the_metadata(tmp_path, capsys):
     ARRESTS.to_csv(tmp_path / "a.csv")
     ARRESTS["murder"].to_frame("killings").to_csv(tmp_path / "b.csv")

@@ -110,6 +110,7 @@ def test_so_few_rows_show_nothing(points, count):
     assert pb.cluster(plain_map(np.array(points)), count).test()["p_value"].item() > 0.05
 
 
+@pytest.mark.usefixtures("blank_pictures")
 def test_every_account_of_noise_opens_with_no_gap_and_still_describes(tmp_path, capsys):
     clusters = pb.cluster(pb.pca(noise()))
     assert said(clusters).startswith(NO_GAP) and "only segment a continuum" in said(clusters)
@@ -125,6 +126,7 @@ def test_every_account_of_noise_opens_with_no_gap_and_still_describes(tmp_path, 
     assert printed.index(NO_GAP) < printed.index("3 clusters of 300 rows")
 
 
+@pytest.mark.usefixtures("blank_pictures")
 def test_the_frame_prints_in_a_report_and_is_told_once(tmp_path):
     clusters = pb.cluster(pb.pca(IRIS.iloc[:, :4]), 3).renamed({3: "setosa"})
     assert "parts cluster setosa from clusters 1 and 2; some other" in said(clusters)
