@@ -7,11 +7,12 @@ import numpy as np
 from pybiplot._arrays import MARGIN, NEGLIGIBLE, Floats, Mask, ratio
 
 _BULK = 0.9  # of the rows, at least, are no gross errors
-_GROSS = 5.0  # steps from the median to the bulk's edge, beyond that edge
+_GROSS = 4.0  # steps from the median to the bulk's edge, beyond that edge
 _LEAST_STEP = 0.1  # of the distance to that edge
 _ROWS_PER_DIMENSION = 5  # with fewer, any row may look gross
 _TAIL = 20  # rows, at least, show the shape of a tail; but no more than a third of all
 _LEAST_FENCE = 3.0
+_LEAST_STEPS = 10  # values other than the median, without which a column has no fence
 
 
 class Ellipsoid(NamedTuple):
@@ -60,14 +61,17 @@ def limit(squares: Floats, counts: Floats, chance: float) -> float:
     """Return the squared distance that a new row passes with this chance.
 
     Past the largest few, the tail is taken as exponential, which is chi-square's. The factor allows
-    for the error of its estimated scale. With many rows this is little more than their quantile.
+    for the error of its estimated scale. Given enough rows, the limit is at most their quantile.
     """
     cases = float(counts.sum())
     tail = max(1.0, np.floor(min(cases / 3, _TAIL + chance * cases)))
     start = _quantiles(squares, counts, (cases - tail - 0.5) / cases)
     mean_excess = counts @ (squares - start).clip(0) / tail
     factor = tail * (((tail + 1) / (cases + 1) / chance) ** (1 / tail) - 1)
-    return float(start + factor * mean_excess) * (1 + 1e3 * MARGIN)
+    found = float(start + factor * mean_excess)
+    if (rank := np.floor((cases + 1) * chance)) >= 1:
+        found = min(found, float(_quantiles(squares, counts, (cases - rank + 0.5) / cases)))
+    return found * (1 + 1e3 * MARGIN)  # past any tie
 
 
 def fences(numbers: Floats, chance: float) -> Floats:
@@ -80,16 +84,17 @@ def fences(numbers: Floats, chance: float) -> Floats:
     ordered = np.sort(numbers, axis=0)  # with gaps last
     middles = ordered[(count - np.isnan(ordered).sum(axis=0) - 1) // 2, np.arange(width)]
     steps = -np.sort(-np.nan_to_num(np.abs(ordered - middles)), axis=0)
-    most = np.ceil((1 - _BULK) * np.count_nonzero(steps, axis=0))  # that may be gross errors
+    varied = np.count_nonzero(steps, axis=0)
+    most = np.ceil((1 - _BULK) * varied - MARGIN)  # that may be gross errors
     steps = steps[: int(most.max()) + 2]
     ranks = np.arange(1, len(steps))[:, None]
     gaps = ratio(steps[:-1], steps[1:])
     # The logarithms of a Pareto tail's gaps, times their ranks, are exponential.
-    spacings = (ranks * np.log(gaps.clip(1)))[:_TAIL]
-    power = min(np.median(spacings) / np.log(2), 1.0)
+    spacings = (ranks * np.log(gaps.clip(1)))[(gaps > 0) & (ranks <= _TAIL)]
+    power = min(np.median(spacings) / np.log(2), 1.0) if len(spacings) else 0.0
     factor = max(_LEAST_FENCE, (width / count / chance) ** power)
     gross = np.where((gaps > factor) & (ranks <= most), ranks, 0).max(axis=0)
-    return np.array([middles, factor * steps[gross, np.arange(width)]])
+    return np.array([middles, factor * steps[gross, np.arange(width)] * (varied >= _LEAST_STEPS)])
 
 
 def _quantiles(values: Floats, counts: Floats, shares: float | list[float]) -> Floats:

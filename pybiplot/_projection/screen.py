@@ -2,24 +2,24 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Floats, Integers
+from pybiplot._arrays import Floats, Integers, blocks
 from pybiplot._design.labels import label_array
 from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.columns.kinds import plain
 from pybiplot._frames.columns.values import Values, cells_of
 from pybiplot._frames.columns.warps import RankCoding
 from pybiplot._frames.table import NewRows
-from pybiplot._matrices import dense
+from pybiplot._matrices import Matrix, dense
 from pybiplot._projection.counts import CountSchema
 from pybiplot._projection.distances import TipRows
 from pybiplot._projection.place import Schema
 from pybiplot._projection.residuals import ColumnResiduals, DistanceResiduals, Limits, Measured
-from pybiplot._projection.tables import TableRows
+from pybiplot._projection.tables import TableRows, TableSchema
 
 
 class Verdict(NamedTuple):
@@ -54,39 +54,41 @@ class Screen:
         on_map, off_map = np.linalg.norm(limits.steps, axis=1), np.sqrt(squares)
         excess = np.maximum(on_map, off_map / self.off_map_limit)
         if len(self.fenced):
-            numbers = unclipped(rows, self.schema.columns, self.fenced)  # type: ignore[attr-defined]
-            numbers -= self.fences[0]
-            numbers /= self.fences[1]
-            far = np.flatnonzero((np.abs(numbers, out=numbers) > 1).any(axis=1))
-            beyond = np.nan_to_num(numbers[far])
-            blamed[far] = self.fenced[beyond.argmax(axis=1)]
-            excess[far] = np.maximum(excess[far], beyond.max(axis=1))
+            numbers = unclipped(rows, cast(TableSchema, self.schema).columns, self.fenced)
+            for some in blocks(*numbers.shape):
+                beyond = np.abs(dense(numbers[some]) - self.fences[0]) / self.fences[1]
+                far = np.flatnonzero((beyond > 1).any(axis=1))
+                beyond, far = np.nan_to_num(beyond[far]), some.start + far
+                blamed[far] = self.fenced[beyond.argmax(axis=1)]
+                excess[far] = np.maximum(excess[far], beyond.max(axis=1))
         frame = pd.DataFrame(
             {
                 "on_map": on_map * self.on_map_limit,
                 "off_map": off_map,
                 "outlier": excess > 1,
-                "variable": pd.Series(
-                    label_array([*self._names(rows), None])[blamed], dtype=object
-                ),
+                "variable": self._names(rows).take(blamed, allow_fill=True),
             }
         )
         return Verdict(frame.set_axis(rows.index.copy()), excess)
 
-    def _names(self, rows: NewRows) -> Any:
+    def _names(self, rows: NewRows) -> pd.Categorical:
+        """Return the columns' names as categories, whose type a Dask frame knows beforehand."""
         if isinstance(rows, TipRows):
-            return [column.name for column in rows.columns]
-        if isinstance(self.schema, CountSchema):
-            return self.schema.labels[self.schema.active]
-        return getattr(self.schema, "names", ())
+            names: Any = [column.name for column in rows.columns]
+        elif isinstance(self.schema, CountSchema):
+            names = self.schema.labels[self.schema.active]
+        else:
+            names = getattr(self.schema, "names", [])
+        codes, found = pd.factorize(label_array(names))
+        return pd.Categorical.from_codes(codes, pd.Index(list(found), tupleize_cols=False))
 
 
-def unclipped(rows: NewRows, columns: Sequence[Column], positions: Integers) -> Floats:
+def unclipped(rows: NewRows, columns: Sequence[Column], positions: Integers) -> Matrix:
     """Return some columns' encoded numbers; but in place of ranks, the numbers that were ranked."""
     items = Values.of(rows.values).items
-    numbers = np.asarray(dense(cells_of(Values(items[k] for k in positions))), dtype=float)
+    chosen = [items[k] for k in positions]
     for k, column in enumerate(columns[position] for position in positions):
         if isinstance(column.coding, RankCoding):
-            assert isinstance(rows, TableRows)
-            numbers[:, k] = column.coding.plain.encode(plain(rows.frame[column.name]))[rows.kept]
-    return numbers
+            given = plain(cast(TableRows, rows).frame[column.name])
+            chosen[k] = column.coding.plain.encode(given)[rows.kept]
+    return cells_of(Values(chosen))

@@ -74,6 +74,7 @@ def fit_chapter(
     tables += [Table(table_title("", frame), frame) for frame in overlaid]
     notes = [note_of(frame) for frame in (*tests.values(), *overlaid)]
     listed = fit_tables.few_rows(fit, view) if request.lists_rows and not request.explores else []
+    outlying = fit_tables.outlying_rows(fit, view) if request.lists_rows else []
     code = fit.code
     return Chapter(
         MAP,
@@ -81,6 +82,7 @@ def fit_chapter(
         findings=[" ".join(own) for own in (*account.findings, _told_by(model, metadata), said)],
         details=[
             *_details(fit, view, options, set(tests), request.on_screen),
+            Section("Outliers", outlying, folded=True),
             Section("Rows", listed, folded=True),
         ],
         warnings=account.warnings,
@@ -93,7 +95,7 @@ def fit_chapter(
         title=fit._call.title,
         fit=fit,
         is_plain=not (options or added),
-        lists_rows=bool(listed),
+        lists_rows=bool(listed or outlying),
         names=printed_names([metadata, *more, *options.values()], model.printed),
     )
 

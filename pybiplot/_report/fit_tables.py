@@ -12,10 +12,13 @@ from pybiplot._plotting.points import ranked
 from pybiplot._plotting.view import View, axis_name, contributions_to
 from pybiplot._report.document import Table
 from pybiplot._results import frames
+from pybiplot._results.narrative import row_texts
+from pybiplot._results.outliers import of_fitted_rows
 from pybiplot._results.summary import table_title
 
 _FIRST_ROWS, _FEW_ROWS = 50, 100  # of a page without scripts; and the most that a manuscript lists
 _BEST, _MANY = 30, 200  # so many lines are printed of more columns, such as a microbiome has
+_OUTLIERS = 20
 _MEASURES = {
     "": "",
     "_contribution": " contrib.",
@@ -137,6 +140,27 @@ def few_rows(fit: Any, view: View) -> Sequence[Table]:
             )
         ]
     return [_part(fit, view, "rows", dims)]
+
+
+def outlying_rows(fit: Any, view: View) -> list[Table]:
+    """Return the table of the worst outliers, if there are any."""
+    found, excess = of_fitted_rows(fit._model.row_map)
+    if not (count := int(found["outlier"].sum())):
+        return []
+    far = np.flatnonzero(found["outlier"])
+    worst = far[ranked(excess[far].round(8))[:_OUTLIERS]]
+    frame = found.iloc[worst].drop(columns="outlier").reset_index(drop=True)
+    frame["variable"] = [None if pd.isna(n) else view.words.full(n) for n in frame["variable"]]
+    frame.insert(0, "row", row_texts(fit._model, worst))
+    headers = {"on_map": "On the map", "off_map": "Off the map", "variable": "Most to blame"}
+    sampled = " sampled" if fit._is_lazy else ""
+    cut = ", of which these are the farthest" if count > len(worst) else ""
+    note = (
+        f"Rows unlike the others: {count:,} of {len(found):,}{sampled}{cut}. About 1% would be "
+        "flagged in any table, so check a row before you doubt it. The distance on the map is in "
+        "standard deviations."
+    )
+    return [Table("Outlying rows", frame.dropna(axis=1, how="all"), headers=headers, note=note)]
 
 
 def first_rows(fit: Any, view: View) -> Table:

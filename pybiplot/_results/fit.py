@@ -438,8 +438,8 @@ class Fit:
 
         ``variable`` has the largest part of ``off_map``. For an outlier it holds such a number, or
         else is the column whose change alone would bring the row back most. Under a whole-row
-        distance it is where the row differs most from its nearest fitted one. It is None for a
-        given matrix, or a distance function of your own.
+        distance it is where the row differs most from its nearest fitted one. It is missing for
+        a given matrix, or a distance function of your own.
 
         A row with gaps is measured off the map in the columns that it has. ``off_map`` is 0 if
         the map has every dimension, or if a distance that is not Euclidean makes its square

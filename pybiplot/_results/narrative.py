@@ -6,12 +6,13 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import Floats, ratio
+from pybiplot._arrays import Floats, Integers
 from pybiplot._frames.column_checks import IDENTIFIER
 from pybiplot._frames.printed_names import Printed, in_sentence, level_names
 from pybiplot._frames.table import Table
 from pybiplot._results.associations import Association, associations, beyond_chance
 from pybiplot._results.model import Model
+from pybiplot._results.outliers import far_out
 from pybiplot._results.rows import SummedRows
 from pybiplot._shortening import and_joined, one_line, shortened
 
@@ -143,19 +144,19 @@ def row_names(model: Model) -> pd.Index:
     return index
 
 
-def _far_out(model: Model, points: Floats) -> list[str]:
-    centred = points - points.mean(axis=0)
-    if model.is_oblique:  # Mahalanobis's distance is a sum only over uncorrelated axes
-        centred = centred @ np.linalg.eigh(centred.T @ centred)[1]
-    squares = ratio(centred**2, centred.var(axis=0)).sum(axis=1)
-    far = np.flatnonzero(squares > -2 * np.log(_CHANCE / len(points)))
-    if not len(far):
-        return []
+def row_texts(model: Model, positions: Integers) -> list[str]:
+    """Return some rows' labels, each with its name if a column has that."""
     index, names = model.source.index, row_names(model)
-    farthest = far[np.argsort(-squares[far].round(8), kind="stable")[:_MOST_NAMES]]
-    listed = label_texts(index[farthest])
-    if names is not index:
-        listed = [f"{a} ({b})" for a, b in zip(listed, label_texts(names[farthest]), strict=True)]
+    texts = label_texts(index[positions])
+    if names is index:
+        return texts
+    return [f"{a} ({b})" for a, b in zip(texts, label_texts(names[positions]), strict=True)]
+
+
+def _far_out(model: Model, points: Floats) -> list[str]:
+    if not len(far := far_out(points, _CHANCE)):
+        return []
+    listed = row_texts(model, far[:_MOST_NAMES])
     if len(far) > len(listed):
         listed.append(f"{len(far) - len(listed):,} more")
     where = "" if model.source.partitions is None else " in the sample that is drawn"

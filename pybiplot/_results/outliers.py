@@ -8,13 +8,12 @@ import numpy as np
 from pybiplot._arrays import MARGIN, TINY, Floats, Integers, Mask, ratio
 from pybiplot._engine import extremes
 from pybiplot._errors import silenced
-from pybiplot._frames.columns.block import Member
+from pybiplot._frames.columns.coding import Column
 from pybiplot._frames.columns.kinds import QUANTITIES
 from pybiplot._frames.columns.numbers import ScoreCoding
-from pybiplot._frames.columns.values import Values
 from pybiplot._frames.columns.warps import RankCoding
 from pybiplot._frames.table import NewRows
-from pybiplot._matrices import by_column, by_row, like, stored
+from pybiplot._matrices import by_column, by_row, dense, like, stored
 from pybiplot._metrics.columns.cyclic import periods_of
 from pybiplot._metrics.rows.mixed import Gower
 from pybiplot._metrics.rows.summed import SummedDistance
@@ -31,6 +30,7 @@ from pybiplot._projection.tables import SumProjector
 
 _CHANCE = 0.01  # that an ordinary new row passes one of the two limits
 _FENCE_CHANCE = 0.002
+_FEW_COLUMNS = 100  # of more, those that are mostly 0 have no fence, so that they stay sparse
 _MOST_ROWS = 100_000  # that the limits are learned from
 
 
@@ -172,28 +172,32 @@ def _are_fenced(row_map: Any) -> bool:
 
 
 def _fences(row_map: Any, rows: NewRows | None) -> tuple[Integers, Floats]:
-    """Return the measurements' positions, and their fences. One that is mostly 0 has none."""
-    none = np.empty(0, dtype=np.intp), np.empty((2, 0))
-    if rows is None or not _are_fenced(row_map):
-        return none
-    columns, items = row_map.schema.columns, Values.of(rows.values).items
-    cyclic = periods_of(term.kernel for term in row_map.terms)
-    positions = np.flatnonzero(
-        [
-            column.kind in QUANTITIES
-            and column.is_quantity
-            and not isinstance(column.coding, ScoreCoding)
-            and not (isinstance(item, Member) and item.block.is_sparse)
-            and column.name not in cyclic
-            for column, item in zip(columns, items, strict=True)
-        ]
-    )
-    if not len(positions):
-        return none
-    numbers = unclipped(rows, columns, positions)
-    ranked = [isinstance(columns[k].coding, RankCoding) for k in positions]
-    full = (2 * np.count_nonzero(numbers, axis=0) > len(numbers)) | ranked
-    if not full.any():
-        return none
-    fences = extremes.fences(numbers[:, full], _FENCE_CHANCE)
-    return positions[full][fences[1] > 0], fences[:, fences[1] > 0]
+    """Return the positions of the measurements that have fences, and those."""
+    if rows is not None and _are_fenced(row_map):
+        columns, cyclic = row_map.schema.columns, periods_of(t.kernel for t in row_map.terms)
+        positions = np.flatnonzero([_is_measured(c) and c.name not in cyclic for c in columns])
+        if len(positions):
+            numbers = unclipped(rows, columns, positions)
+            filled = np.ones(len(rows.index)) @ like(numbers, stored(numbers) != 0)
+            some = (2 * filled > len(rows.index)) | (len(positions) <= _FEW_COLUMNS)
+            some |= [isinstance(columns[k].coding, RankCoding) for k in positions]
+            if some.any():
+                fences = extremes.fences(dense(numbers[:, np.flatnonzero(some)]), _FENCE_CHANCE)
+                return positions[some][fences[1] > 0], fences[:, fences[1] > 0]
+    return np.empty(0, dtype=np.intp), np.empty((2, 0))
+
+
+def _is_measured(column: Column) -> bool:
+    scored = isinstance(column.coding, ScoreCoding)
+    return column.kind in QUANTITIES and column.is_quantity and not scored
+
+
+def far_out(points: Floats, chance: float) -> Integers:
+    """Return the points that would have this chance of occurring in a normal cloud of their number.
+
+    They lie in a plane, or on a line. The farthest come first.
+    """
+    some = points[sampled(np.ones(len(points)))]
+    distances = extremes.ellipsoid(some, *np.ones((2, len(some)))).distances(points)
+    far = np.flatnonzero(distances**2 > -2 * np.log(chance / len(points)))
+    return far[np.argsort(-distances[far].round(8), kind="stable")]

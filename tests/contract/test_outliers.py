@@ -19,7 +19,7 @@ def test_the_fitted_rows_are_measured_as_new_ones(case):
     fit = case.fit()
     own, again = fit.outliers(), fit.outliers(case.data)
     assert own.columns.tolist() == COLUMNS and own.index.equals(fit.rows.index)
-    assert own.dtypes.tolist() == [float, float, bool, object]
+    assert own.dtypes.tolist() == [float, float, bool, "category"]
     pd.testing.assert_frame_equal(own, again, rtol=0, atol=100 * case.tolerance)
     assert own["outlier"].sum() <= 2
     named = own["variable"].dropna()
