@@ -13,13 +13,37 @@ from pybiplot._files.dates import ORDERS
 from pybiplot._methods.table import METHODS
 from pybiplot._version import __version__
 
-EXPLORE, PERMANOVA, NMDS = "explore", "permanova", "nmds"
+APPLY, EXPLORE, PERMANOVA, NMDS = "apply", "explore", "permanova", "nmds"
 SUGGESTED, SMALLEST = "suggested", "smallest"  # of --clusters and --rarefy, given no number
 _BY_DISTANCE = ("pcoa", "mds", "aod", "dbrda")
 _DESCRIPTION = """\
 Map a table's rows together with its columns. Prints a summary, and writes
 report.html, biplot.png and one CSV file per result to a folder.
-"pybiplot explore" picks the method and the metrics, and says why."""
+"pybiplot explore" picks the method and the metrics, and says why.
+"pybiplot apply" places new rows on a saved map; it has its own --help."""
+_NOTES = """\
+notes:
+  Put FILE before the flags, since several take a list.
+  An --option is a word, a number, true, false or none. It also reaches the
+  tests: permutations, random_state, strata=COL, plots=COL and within=series.
+  --index defaults to the first column if that is unnamed or numbers the rows,
+  or if its values are distinct and are text, stand under a name such as ID, or
+  are needed by --transpose or --metadata.
+  --groups is not analysed, unless it is a term of the formula. Past 2,000 rows,
+  its PERMANOVA needs --option permutations=999. Its indicator species need
+  unweighted rows, and take proportions if the table is sparse or has a tree or
+  a taxonomy.
+  --formula defaults to all of --metadata, or else --groups. Columns of FILE
+  that it names are not analysed. permanova, dbrda and aod also test each
+  categorical term's dispersions, about the groups' medians.
+  --metadata is read with --missing-values and --date-order too. A BIOM table's
+  own sample metadata stand in for it.
+  Under --weights, tests that cannot allow for the design are left out.
+  Fractional weights in --option row_weights=COL are a survey's too, except in
+  aod, cva, rda, dbrda and factor_analysis, which would lose their tests.
+  In --plot, names and column_hue also take a file of two columns, with the
+  columns' names and their values. title heads the report. Options that take a
+  frame, such as new and overlay, need Python."""
 _EXAMPLES = """\
 examples:
   pybiplot explore sites.csv
@@ -36,18 +60,29 @@ examples:
   pybiplot explore sites.csv --plot hue=Use --plot ellipse=se --figure map.pdf --width 85
   pybiplot sites.csv --option supplementary=Use --option supplementary=Manure
   pybiplot --dataset eurodist --method pcoa --option correction=lingoes
+  pybiplot explore 2024.csv --clusters 4 --save segments.pybiplot
 
-Bad input ends with one message on standard error, and status 2."""
+Bad input, a missing extra or a file that cannot be read or written ends with one
+message on standard error, and status 2. An interrupted run ends with 130."""
+_APPLYING = """\
+Place a file's rows on a map that --save kept. Writes every row and column, with
+dim1, dim2…, cluster, on_map, off_map, outlier and variable, which are blank where
+a row has no place. Columns are matched by name, and others are only copied.
+The fit's --missing-values, --rarefy and --collapse are repeated."""
 
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
-        raise DataError(f"{message}. See pybiplot --help.")
+        raise DataError(f"{message}. See {self.prog} --help.")
 
 
 def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     """Return the flags. Their `method` is "explore" if that word comes before the table."""
     words, main = list(sys.argv[1:] if arguments is None else arguments), parser()
+    # Before no other name, the word may be that of a file.
+    is_alone = all(word.startswith("-") for word in words[1:2])
+    if words[:1] == [APPLY] and not (is_alone and os.path.isfile(APPLY)):
+        return apply_parser().parse_args(words[1:], main.parse_args([]))
     if words[:1] == [EXPLORE]:
         flags = main.parse_args(words[1:], argparse.Namespace(method=EXPLORE))
         # With no other table, the word may be the name of a file.
@@ -89,9 +124,10 @@ def parser() -> argparse.ArgumentParser:
     main = _Parser(
         prog="pybiplot",
         usage="pybiplot explore (FILE | --dataset NAME) [--out DIR] [options]\n"
-        "       pybiplot (FILE | --dataset NAME) [--method NAME] [--out DIR] [options]",
+        "       pybiplot (FILE | --dataset NAME) [--method NAME] [--out DIR] [options]\n"
+        "       pybiplot apply SAVED FILE [--out FILE] [options]",
         description=_DESCRIPTION,
-        epilog=f"methods:\n{methods}\n\n{_EXAMPLES}",
+        epilog=f"methods:\n{methods}\n\n{_NOTES}\n\n{_EXAMPLES}",
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,  # or a new flag could break a shortened old one
     )
@@ -131,6 +167,7 @@ def parser() -> argparse.ArgumentParser:
         help="cut the map into N segments and describe them; without N, as the tree suggests",
     )
     add("--out", default="pybiplot-output", metavar="DIR", help="default: %(default)s")
+    add("--save", metavar="FILE", help="also keep the fit and any clusters, for pybiplot apply")
     add(
         "--option",
         action="append",
@@ -144,6 +181,40 @@ def parser() -> argparse.ArgumentParser:
     _add_community_flags(main.add_argument_group("a community").add_argument)
     _add_figure_flags(main.add_argument_group("the map").add_argument)
     _add_report_flags(main.add_argument_group("the report").add_argument)
+    _add_file_flags(main.add_argument_group("where the file leaves it open").add_argument)
+    main.set_defaults(saved=None)
+    return main
+
+
+def apply_parser() -> argparse.ArgumentParser:
+    main = _Parser(
+        prog="pybiplot apply",
+        usage="pybiplot apply SAVED FILE [--out FILE] [options]",
+        description=_APPLYING,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    add = main.add_argument
+    add("saved", metavar="SAVED", help="a file from --save, or from a fit's save")
+    add("file", metavar="FILE", help="the new rows; Parquet, also a folder of it, may be any size")
+    add(
+        "--out",
+        metavar="FILE",
+        help=".csv, .tsv, .parquet or .xlsx, or a folder; default: pybiplot-output",
+    )
+    add(
+        "--option",
+        action="append",
+        metavar="NAME=VALUE",
+        help="unseen=center takes a new level as missing; missing=center, zero or drop replaces "
+        "the fit's rule for gaps, and the first two also fill a column that FILE lacks",
+    )
+    add("--index", metavar="COL", help="row labels, for messages and to match --metadata")
+    add("--drop", metavar="COL", nargs="+", action="extend", help="columns to leave out")
+    add("--transpose", action="store_true", help="swap rows and columns, as for taxa in rows")
+    add("--metadata", metavar="FILE", help="more columns for the same rows, such as conditions")
+    add("--taxonomy", metavar="FILE", help="the features' lineages, if the fit was collapsed")
+    add("--rarefy", metavar="N", type=int, help="another depth than the fit's")
     _add_file_flags(main.add_argument_group("where the file leaves it open").add_argument)
     return main
 

@@ -9,13 +9,14 @@ import textwrap
 import warnings
 from argparse import Namespace
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any, TextIO
 
 import pandas as pd
 
+from pybiplot._cli.apply import OPTIONS, apply
 from pybiplot._cli.arguments import EXPLORE, SUGGESTED, parse
 from pybiplot._cli.community import Community, doubt_depths, prepared
 from pybiplot._cli.dispersion import dispersions_of_groups
@@ -26,7 +27,7 @@ from pybiplot._cli.options import in_flags, method_options, named_words
 from pybiplot._cli.table import load_tables
 from pybiplot._errors import DataError, DataWarning, Notes, warn
 from pybiplot._explore.call import explore
-from pybiplot._files.atomic import as_path
+from pybiplot._files.atomic import as_path, replacing
 from pybiplot._files.writing import write_csv
 from pybiplot._methods.groups.aod import AoDFit
 from pybiplot._methods.table import METHODS
@@ -38,6 +39,7 @@ from pybiplot._report.folder import FIGURE, REPORT, write_figure, write_results
 from pybiplot._report.writing import format_of
 from pybiplot._results.summary import aligned, formatted
 from pybiplot._results.tests_in_words import sentences_of_test
+from pybiplot._saved.saving import save
 from pybiplot._startup import INTERRUPTED
 from pybiplot._tools.cluster.call import cluster
 from pybiplot._tools.cluster.result import Clusters
@@ -86,7 +88,7 @@ class _Results:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
-    valid: list[str] = []
+    valid: list[str] = []  # the options that a message may spell as flags
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", DataWarning)
         for category in (DeprecationWarning, FutureWarning):  # these speak to programmers
@@ -97,38 +99,57 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
         try:
             flags = _parse(arguments)
-            function = explore if flags.method == EXPLORE else METHODS[flags.method].function
-            valid += list(inspect.signature(function).parameters)[1:]
-            tests = (
-                TEST_OPTIONS if "explanatory" in valid else DESIGN_OPTIONS if flags.groups else ()
-            )
-            valid += [name for name in tests if name not in valid]
-            check_figure(flags)
-            _check_reports(flags)
-            frame, metadata = load_tables(flags, named_words(flags))
-            community = prepared(flags, frame, {*named_words(flags), flags.groups})
-            metadata = metadata[frame.index.isin(community.mapped.index)]
-            frame, results = community.mapped, _fit(flags, function, valid, community, metadata)
-            results.plot |= plot_options(flags.plot, results.fit, frame, metadata)
-            fit = results.fit
-            # The summary and the report should also tell how the file was read.
-            fit = results.fit = type(fit)(fit._model, fit._call, Notes(said()))
-            if flags.clusters is not None:
-                count = None if flags.clusters == SUGGESTED else flags.clusters
-                results.segments = cluster(fit, count)
-            _write(results, flags)
+            if flags.saved is None:
+                results = _run(flags, valid, said)
+                summary, where, told = results.summary, _written(flags), len(results.fit._notes)
+            else:
+                valid += OPTIONS
+                summary, where, told = apply(flags).account, str(flags.out), 0
         except (DataError, ImportError, OSError, MemoryError) as error:
             earlier = "".join(f"\n  Note: {message}" for message in said())
             _print(f"pybiplot: error: {in_flags(_cause(error), valid)}{earlier}", sys.stderr)
             return _BAD_INPUT
         except KeyboardInterrupt:
             return INTERRUPTED
-        for message in said()[len(fit._notes) :]:
+        for message in said()[told:]:
             _print(f"pybiplot: warning: {message}", sys.stderr)
+    return _answer(f"{summary()}\n\nWrote {where}", f" The run wrote {where}.")
+
+
+def _run(flags: Namespace, valid: list[str], said: Callable[[], list[str]]) -> _Results:
+    """Fit the table, and write the results. `valid` gains the method's options."""
+    function = explore if flags.method == EXPLORE else METHODS[flags.method].function
+    valid += list(inspect.signature(function).parameters)[1:]
+    tests = TEST_OPTIONS if "explanatory" in valid else DESIGN_OPTIONS if flags.groups else ()
+    valid += [name for name in tests if name not in valid]
+    check_figure(flags)
+    _check_targets(flags)
+    frame, metadata = load_tables(flags, named_words(flags))
+    community = prepared(flags, frame, {*named_words(flags), flags.groups})
+    metadata = metadata[frame.index.isin(community.mapped.index)]
+    frame, results = community.mapped, _fit(flags, function, valid, community, metadata)
+    results.plot |= plot_options(flags.plot, results.fit, frame, metadata)
+    fit = results.fit
+    # The summary and the report should also tell how the file was read.
+    fit = results.fit = type(fit)(fit._model, fit._call, Notes(said()))
+    if flags.clusters is not None:
+        count = None if flags.clusters == SUGGESTED else flags.clusters
+        results.segments = cluster(fit, count)
+    with contextlib.ExitStack() as stack:
+        if flags.save is not None:  # first, since it may be refused; it takes its place last
+            scratch = stack.enter_context(replacing(flags.save))
+            gaps = {"missing_values": flags.missing_values} if flags.missing_values else {}
+            saved = (results.segments or fit)._saved()
+            save(replace(saved, _preparation=gaps | community.repeated), scratch)
+        _write(results, flags)
+    return results
+
+
+def _written(flags: Namespace) -> str:
     where = f"{REPORT}, {FIGURE} and the CSV files to {flags.out}"
     where += f", the report also to {' and '.join(flags.report)}" if flags.report else ""
-    where += "" if flags.figure is None else f", and the figure to {flags.figure}"
-    return _answer(f"{results.summary()}\n\nWrote {where}", f" The run wrote {where}.")
+    where += "" if flags.save is None else f", the fit to {flags.save}"
+    return where + ("" if flags.figure is None else f", and the figure to {flags.figure}")
 
 
 def _parse(arguments: Sequence[str] | None) -> Namespace:
@@ -205,12 +226,17 @@ def _inputs(flags: Namespace) -> list[str]:
     return [file for file in files if file is not None]
 
 
-def _check_reports(flags: Namespace) -> None:
-    """Refuse a report that could not be written, before the work of a fit."""
+def _check_targets(flags: Namespace) -> None:
+    """Refuse a report or a saved fit that could not be written, before the work of a fit."""
     for path in flags.report:
         format_of(path)
         for file in _inputs(flags):
             _spare_input(file, [as_path(path)], "another name with --report")
+    if flags.save is not None:
+        for file in _inputs(flags):
+            _spare_input(file, [as_path(flags.save)], "another name with --save")
+        if (path := as_path(flags.save)).is_dir() or path.resolve() == as_path(flags.out).resolve():
+            raise DataError(f"{path} is a folder, where --save needs a file. Choose another name.")
 
 
 def _write(results: _Results, flags: Namespace) -> None:

@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, cast
 
 import numpy as np
@@ -27,6 +27,7 @@ class Community:
     taxa: pd.DataFrame | None  # whose indicators are sought, if not those of the mapped columns
     is_of_reads: bool  # whether the rows' totals tell only how deeply they were sequenced
     sentences: list[str]  # on what was done, for a report's methods
+    repeated: dict[str, Any] = field(default_factory=dict)  # what new rows need done to them too
 
     def _chapters(self, request: Request, options: Any) -> list[Chapter]:
         return [Chapter("", [], method=" ".join(self.sentences))] if self.sentences else []
@@ -39,6 +40,7 @@ def prepared(flags: Namespace, frame: pd.DataFrame, named: Collection[Any]) -> C
     is_named = frame.columns.isin(list(named))
     table, beside, taxa, said = frame.loc[:, ~is_named], frame.loc[:, is_named], None, []
     missing: Any = "zero" if "missing=zero" in flags.option else "raise"
+    repeated: dict[str, Any] = {}
     if flags.taxonomy is not None:
         table = with_taxonomy(table, read_table(flags.taxonomy))
     if flags.rarefy is not None:
@@ -46,16 +48,18 @@ def prepared(flags: Namespace, frame: pd.DataFrame, named: Collection[Any]) -> C
         table = cast(pd.DataFrame, rarefy(table, depth, missing=missing))
         beside = beside[frame.index.isin(table.index)]
         total = int(table.iloc[:1].to_numpy().sum())
+        repeated |= {"rarefy": total, "features": [*map(str, table.columns)]}
         said.append(f"Each row was rarefied to {total:,} counts, without replacement (seed 0).")
     if flags.collapse is not None and flags.tree is None:
         table = collapse(table, flags.collapse, missing=missing)
+        repeated["collapse"] = flags.collapse
         said.append(f"The columns were summed by {flags.collapse}.")
     elif flags.collapse is not None:  # the tree's tips are the features themselves
         taxa = collapse(table, flags.collapse, missing=missing)
         said.append(f"For the indicator values, the columns were summed by {flags.collapse}.")
     for name, cells in beside.items():
         table[name] = cells.array
-    return Community(table, taxa, _is_of_reads(flags, table), said)
+    return Community(table, taxa, _is_of_reads(flags, table), said, repeated)
 
 
 def doubt_depths(community: Community, distance: Any) -> None:
