@@ -47,8 +47,8 @@ class Ordination(Fit):
     """This is an immutable map, with the members that every method's fit has.
 
     It is not made directly. Dimensions count from 1, and proportions and contributions are
-    fractions. A part that a method lacks is an empty frame. A pickled fit opens in the same
-    version of pybiplot only.
+    fractions. A part that a method lacks is an empty frame. Keep a fit with `save`: a pickled
+    one opens in the same version of pybiplot only.
 
     Notes
     -----
@@ -532,14 +532,17 @@ class Ordination(Fit):
 
         Notes
         -----
-        The file holds no code and no rows: only the columns' names, levels and means, what places
-        and checks new rows, and the frames that are not per row. A level that a single row has
-        does show where that row lies.
+        The file holds no code and no rows: only the columns' names, levels, means, medians and
+        earliest dates, what places and checks new rows, and the frames that are not per row. A
+        level that a single row has does show where that row lies.
 
         Some maps need more to place a row, and a warning then says what the file reveals. Under
         "rank", "sqrt_l1" (Gower's numbers) and "clark", that is each column's distinct values.
         Under a whole-row distance or a criterion of stress, it is the rows' values without their
         labels. For a given matrix, it is the rows' labels and coordinates.
+
+        Under a correction for negative eigenvalues, a new row that equals several fitted ones is
+        placed as the first of them, since the file has no labels to choose by.
 
         A fit with a function of your own as a metric or distance cannot be saved.
 

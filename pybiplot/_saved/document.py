@@ -94,7 +94,8 @@ def read_document(path: Path, records: Mapping[str, Record]) -> Any:
         return made
 
     numbered: list[Any] = []
-    makers = MAKERS | {"array": array, "sparse": matrix, "same": numbered.__getitem__}
+    makers = MAKERS.copy()
+    makers.update(array=array, sparse=matrix, same=numbered.__getitem__)
 
     def restored(value: Any) -> Any:
         if isinstance(value, list):

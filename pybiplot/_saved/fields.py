@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from types import GenericAlias
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -66,7 +66,7 @@ def _suits(value: Any, expected: Any, lengths: dict[str, int]) -> bool:
         return all(n == (int(a) if a.isdigit() else lengths.setdefault(a, n)) for a, n in pairs)
     if isinstance(expected, GenericAlias):  # of a list or a dict
         items = value.values() if isinstance(value, dict) else value
-        return isinstance(value, expected.__origin__) and all(
+        return isinstance(value, cast(type, expected.__origin__)) and all(
             _suits(item, expected.__args__[-1], lengths) for item in items
         )
     return isinstance(value, expected)

@@ -134,8 +134,8 @@ MAKERS: dict[str, Callable[..., Any]] = {
     "labels": lambda *parts: label_array(parts),
     "index": lambda *levels: pd.MultiIndex.from_arrays(levels),
     "cells": _cells,
-    "series": lambda index, cells: cells.to_series(index),
+    "series": lambda index, cells: pd.Series(cells, index, cells.dtype),
     "frame": lambda index, names, *cells: frame_of(
-        (own.to_series(pd.RangeIndex(len(own))) for own in cells), names, index
+        (pd.Series(own, dtype=own.dtype) for own in cells), names, index
     ),
 }

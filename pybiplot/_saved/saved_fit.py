@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -209,7 +209,7 @@ class SavedFit:
         form = self._placer.long_form(data)
         if is_dask(data) and form:
             placed = self._placer.lazily(partial(self._added, unseen=unseen), data)
-            return data.merge(placed, how="left", left_on=form.rows, right_index=True)
+            return cast(Any, data).merge(placed, how="left", left_on=form.rows, right_index=True)
         if is_dask(data):
             return self._placer.lazily(partial(self.augment, unseen=unseen), data)
         frame = as_frame(data)

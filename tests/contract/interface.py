@@ -8,13 +8,13 @@ import pandas as pd
 
 import pybiplot as pb
 import pybiplot.sklearn
-from pybiplot._cli.arguments import parser
+from pybiplot._cli.arguments import apply_parser, parser
 from tests.contract import members
 from tests.contract.cases import CASES, GROUPS, TABLES
 
 RECORD = Path(__file__).with_name("interface.txt")
 RESULTS = (Exception, pb.Ordination, pb.Procrustes, pb.AcceptanceRegion)
-RESULTS += (pb.Bootstrap, pb.Clusters, pb.Coinertia, pb.Profile)
+RESULTS += (pb.Bootstrap, pb.Clusters, pb.Coinertia, pb.Profile, pb.SavedFit)
 
 
 def call(name, function):
@@ -48,7 +48,7 @@ def modules():
             name, value = f"{module.__name__}.{member}", getattr(module, member)
             if inspect.isclass(value) and issubclass(value, RESULTS):
                 yield name  # their members are listed by what returns them
-                yield from attributes(name, value) if value is pb.Ordination else ()
+                yield from attributes(name, value) if value in (pb.Ordination, pb.SavedFit) else ()
                 continue
             yield from call(name, value) if callable(value) else [name]
             if inspect.isclass(value):
@@ -121,10 +121,11 @@ def other_results():
 
 
 def command():
-    for action in parser()._actions:
-        for flag in action.option_strings or [action.metavar]:
-            yield f"command {flag} nargs={action.nargs} default={action.default!r}"
-            yield from (f"command {flag} {choice}" for choice in action.choices or ())
+    for name, own in {"command": parser(), "command apply": apply_parser()}.items():
+        for action in own._actions:
+            for flag in action.option_strings or [action.metavar]:
+                yield f"{name} {flag} nargs={action.nargs} default={action.default!r}"
+                yield from (f"{name} {flag} {choice}" for choice in action.choices or ())
 
 
 def interface():

@@ -38,7 +38,8 @@ def without_rows(distance: Any) -> Any:
 
 
 def _unifrac(**fields: Any) -> UniFrac:
-    tree = Tree(*map(fields.pop, ("tips", "starts", "stops", "lengths")), rooted=True, newick="")
+    branches = {name: fields.pop(name) for name in ("tips", "starts", "stops", "lengths")}
+    tree = Tree(**branches, rooted=True, newick="")
     return _distance(UniFrac, **fields).on_tree(fields["name"], tree, fields["columns"])
 
 
