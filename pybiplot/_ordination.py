@@ -522,6 +522,7 @@ class Ordination(Fit):
 
         return export(self, path)
 
+    @lists_its_options
     def save(self, path: PathLike) -> Path:
         """Write what the fit learned to one small file, which `load` opens in any later version.
 

@@ -60,7 +60,7 @@ examples:
   pybiplot explore sites.csv --plot hue=Use --plot ellipse=se --figure map.pdf --width 85
   pybiplot sites.csv --option supplementary=Use --option supplementary=Manure
   pybiplot --dataset eurodist --method pcoa --option correction=lingoes
-  pybiplot explore 2024.csv --clusters 4 --save segments.pybiplot
+  pybiplot species.csv --method ca --clusters 3 --save map.zip
 
 Bad input, a missing extra or a file that cannot be read or written ends with one
 message on standard error, and status 2. An interrupted run ends with 130."""

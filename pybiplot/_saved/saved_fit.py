@@ -96,6 +96,7 @@ class SavedFit:
         """Return what each dimension means, as `Ordination.describe` did."""
         return self._frame("describe()")
 
+    @checks_its_options
     def tidy(self, part: str) -> pd.DataFrame:
         """Return a part as a long frame, as `Ordination.tidy` did.
 
@@ -262,6 +263,7 @@ RECORDS: Mapping[str, Record] = {
 }
 
 
+@checks_its_options
 def load(path: PathLike) -> SavedFit:
     """Open a file that a fit's ``save``, or ``Clusters.save``, wrote in this or an earlier version.
 

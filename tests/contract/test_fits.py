@@ -69,7 +69,7 @@ def test_every_method_is_in_the_table():
     others |= {"bootstrap", "cluster", "coinertia", "parallel_analysis", "figure", "plot_varpart"}
     others.add("report")
     others |= {"anosim", "indicators", "simper"}
-    others |= {"collapse", "profile", "rarefy"}
+    others |= {"collapse", "load", "profile", "rarefy"}
     assert set(METHODS) == set(functions) - others
     assert all(method.function is getattr(pb, name) for name, method in METHODS.items())
 

@@ -47,6 +47,7 @@ TOOLS = {
 DRAWN = "trajectories; axes(); inverse_transform()"
 GROUPED = f"{DRAWN}; acceptance_region(); class_regions()"
 LEVELS = "levels; tidy('levels'); table('levels'); coordinates('levels')"
+OF_FITS = ["outliers()"]  # which the R packages here have no counterpart of
 # All that may be listed, in whole or in part.
 LEFT = {
     "biplot": f"{DRAWN}; variables; regions(); trajectory()",
@@ -190,7 +191,7 @@ def test_a_fault_in_any_frame_is_caught_or_listed(name):
     check, copy = asked(result, data), stand_in(result, answers)
     comparisons, gaps = check.verdict(copy)
     assert agree(comparisons)
-    assert {gap.partition(":")[0] for gap in gaps} <= set(LEFT.get(name, "").split("; "))
+    assert {gap.partition(":")[0] for gap in gaps} <= {*LEFT.get(name, "").split("; "), *OF_FITS}
     used = {key[0] for key in answers}
     for member, _ in inspect.getmembers(type(result), gives_numbers):
         is_empty = member in ("axes", "inverse_transform") and not len(result.variables)

@@ -230,7 +230,7 @@ FAULTS = {
         ROW_COS2,
     ),
     "aod": (SCALE, CELLS, EIGENVALUES, ROW_CONTRIBUTIONS),
-    "binary": (SCALE, ("_methods.binary.solver:_numbers", row_changed), EIGENVECTORS, ROW_COS2),
+    "binary": (SCALE, ("_methods.binary.solver:as_presences", row_changed), EIGENVECTORS, ROW_COS2),
     "lra": (("_projection.counts:logarithms", bent), COUNTS, EIGENVECTORS, ROW_COS2),
     "mfa": (SCALE, ("_engine.principal:first_eigenvalues", bent), EIGENVECTORS, ROW_COS2),
     "rda": (SCALE, CELLS, EIGENVECTORS, ROW_COS2),

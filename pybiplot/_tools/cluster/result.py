@@ -530,6 +530,7 @@ class Clusters:
         centroids.insert(0, "size", self.sizes)
         return {"cluster_centroids": centroids, "cluster_description": self.describe()}
 
+    @checks_its_options
     def save(self, path: PathLike) -> Path:
         """Write the fit and its named clusters to one small file, as `Ordination.save` does.
 
