@@ -1,7 +1,8 @@
 """Every space is one symmetric operator B on the rows, whose trace is its inertia.
 
 B is centred, and holds the roots of the rows' weights on both sides. Vectors are stacked one per
-row. Only a distance that has no other form needs B as a matrix.
+row. Only a distance that has no other form needs B as a matrix. A small group's sum of squares
+then takes only the cells of its own pairs of rows, which are gathered for many groups at once.
 """
 
 from abc import ABC, abstractmethod
@@ -14,8 +15,10 @@ from scipy import sparse
 from pybiplot._arrays import Floats, Integers, blocks
 from pybiplot._engine.orientation import label_probes
 from pybiplot._matrices import Matrix, by_column, dense, like, stored
+from pybiplot._parallel import in_parallel
 
 _BAND = 256  # columns of a matrix that are multiplied at a time
+_GATHER_COST = 6  # a cell that is gathered takes the time of so many in a sparse product
 _FEW_GROUPS = 8  # past this many, their indicators are sparse
 STACK_CELLS = 1 << 20
 
@@ -27,6 +30,7 @@ class SumsOfSquares(ABC):
     total: float
     batch = 1  # the fewest vectors that are worth a call of `forms`
     few_groups = _FEW_GROUPS
+    width: int | None = None  # the cells that `forms` needs for a sparse vector, if not one per row
 
     @abstractmethod
     def forms(self, stack: Matrix, count: int) -> Floats:
@@ -49,8 +53,20 @@ class SumsOfSquares(ABC):
         `sizes` has the groups' weights: for all arrangements at once, or in a row for each.
         """
         groups, length = sizes.shape[-1], len(self.roots)
-        parts = blocks(len(labels), groups * length, max(STACK_CELLS, self.batch * length))
-        return (np.vstack([self._of_groups(labels[p], groups) for p in parts]) / sizes).sum(axis=1)
+        many = groups > self.few_groups
+        cells = max(length, groups * (self.width if many and self.width else length))
+        parts = blocks(len(labels), cells, max(STACK_CELLS, self.batch * length))
+        # Dense products have threads of their own.
+        each = in_parallel(
+            lambda p: self._of_groups(labels[p], groups), parts, labels.size if many else 0
+        )
+        return (np.vstack(each) / sizes).sum(axis=1)
+
+    def sizes(self, labels: Integers) -> Floats:
+        """Return the groups' weights for `between`: in one row, if all arrangements agree."""
+        weights = self.roots**2
+        sizes: Floats = np.array([np.bincount(each, weights) for each in labels], dtype=float)
+        return sizes[0] if (sizes == sizes[0]).all() else sizes
 
     def _of_groups(self, labels: Integers, groups: int) -> Floats:
         """Return 1ᵀB1 for each group's indicator, as (arrangements, groups)."""
@@ -107,7 +123,7 @@ def paired(left: Floats, right: Floats, count: int) -> Floats:
 
 
 class MatrixInertia(Inertia):
-    batch, few_groups = 512, 2 * _FEW_GROUPS
+    batch, few_groups, width = 512, 2 * _FEW_GROUPS, 32
 
     def __init__(self, matrix: Floats, roots: Floats, labels: pd.Index | None = None) -> None:
         self._matrix, self.roots, self._labels = matrix, roots, labels
@@ -119,7 +135,7 @@ class MatrixInertia(Inertia):
     ) -> "MatrixInertia":
         """Overwrite the rows' inner products about any origin, or else −d²/2, with B."""
         shares = roots**2 / (roots @ roots)
-        means = shares @ products
+        means = np.einsum("i,ij->j", shares, products)  # BLAS would leave its threads spinning
         half = means - 0.5 * (means @ shares)
         products -= half
         products -= half[:, None]
@@ -142,9 +158,9 @@ class MatrixInertia(Inertia):
         matrix = self._matrix
         if sparse.issparse(stack):
             stack = stack.tocsr()
+            if count == stack.shape[0]:
+                return self._of_each(stack)[:, None, None]
             images = stack @ matrix
-            if count == len(images):
-                return stack.multiply(images).sum(axis=1).reshape(-1, 1, 1)
             return np.array([stack[k::count] @ images[k::count].T for k in range(count)])
         # B is U + Uᵀ, with U its upper blocks, and products with U are little over half the work.
         images = np.empty(stack.shape)
@@ -155,16 +171,24 @@ class MatrixInertia(Inertia):
         half = paired(stack, images, count)
         return half + half.transpose(0, 2, 1)
 
-    def between(self, labels: Integers, sizes: Floats) -> Floats:
-        if sizes.ndim > 1 or len(sizes) <= self.few_groups or self.is_weighted:
-            return super().between(labels, sizes)
-        # Many groups have few pairs of rows, which are gathered.
-        sums, counts = np.zeros(len(labels)), sizes.astype(np.intp)
-        places = [counts.cumsum()[counts == n, None] - 1 - np.arange(n) for n in np.unique(counts)]
-        for k, arrangement in enumerate(labels):
-            members = arrangement.argsort(kind="stable")
-            for rows in (members[own] for own in places):
-                sums[k] += self._matrix[rows[:, :, None], rows[:, None]].sum() / rows.shape[1]
+    def _of_each(self, stack: sparse.csr_array) -> Floats:
+        """Return vᵀBv for each sparse vector v."""
+        matrix, sizes, sums = self._matrix, np.diff(stack.indptr), np.zeros(stack.shape[0])
+        cells, diagonal = matrix.ravel(order="K"), matrix.diagonal().copy()
+        for size in np.flatnonzero(np.bincount(sizes)):
+            chosen = np.flatnonzero(sizes == size)
+            if _GATHER_COST * size > 2 * len(matrix):
+                for part in blocks(len(chosen), len(matrix)):
+                    own = stack[chosen[part]]
+                    sums[chosen[part]] = own.multiply(own @ matrix).sum(axis=1)
+                continue
+            places = stack.indptr[chosen] + np.arange(size)[:, None]
+            rows, factors = stack.indices.take(places).astype(np.intp), stack.data.take(places)
+            images = diagonal.take(rows) * factors
+            for k in range(1, size):
+                pairs = cells.take(rows[k - 1] * len(matrix) + rows[k:])
+                images[k - 1] += 2 * np.einsum("rv,rv->v", pairs, factors[k:])
+            sums[chosen] = np.einsum("rv,rv->v", images, factors)
         return sums
 
     def probes(self, count: int) -> Floats:
@@ -178,7 +202,7 @@ class FeatureInertia(Inertia):
     def __init__(self, features: Matrix, roots: Floats, names: pd.Index | None = None) -> None:
         """Overwrite the features, whose rows hold the roots."""
         self._features, self.roots, self._names = features, roots, names
-        self._unit = roots / np.linalg.norm(roots)
+        self._unit, self.width = roots / np.linalg.norm(roots), features.shape[1]
         self._means = self._unit @ features
         if not sparse.issparse(features):
             for rows in blocks(*features.shape):
@@ -246,8 +270,13 @@ class RepeatedRows(Inertia):
         self.most_rank, self.batch = whole.most_rank, whole.batch
         cells = 1 / whole.roots[rows], rows, np.arange(len(rows) + 1)
         self._copies = sparse.csr_array(cells, (len(rows), len(whole.roots)))
+        # All of the cases have the rows' own centroid, so sparse vectors need no centring.
+        self._is_whole = np.allclose(
+            np.bincount(rows, None, len(whole.roots)), whole.roots**2, 1e-12
+        )
         self._centre = self.roots @ self._copies / len(rows)
         self.total = float(self.diagonal().sum())
+        self.width = whole.width if self._is_whole else None
 
     def _added_up(self, vectors: Matrix) -> Floats:
         """Return centred vectors over the cases as vectors over the rows."""
@@ -258,6 +287,12 @@ class RepeatedRows(Inertia):
 
     def forms(self, stack: Matrix, count: int) -> Floats:
         return self._whole.forms(self._added_up(stack), count)
+
+    def _of_groups(self, labels: Integers, groups: int) -> Floats:
+        if groups <= self.few_groups or not self._is_whole:
+            return super()._of_groups(labels, groups)
+        stack = indicators(labels, groups, self.roots) @ self._copies
+        return self._whole.forms(stack, stack.shape[0]).reshape(groups, -1).T
 
     def times(self, vectors: Floats) -> Floats:
         images = self._whole.times(self._added_up(vectors)) @ self._copies.T

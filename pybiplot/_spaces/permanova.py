@@ -45,13 +45,11 @@ def pseudo_f(inertia: Any, df: int, residual: Any, residual_df: float, total: fl
 
 def one_way(name: Hashable, squares: SumsOfSquares, design: Design, rows: float) -> AnovaRow:
     """Return the test of the design's labels as groups, among so many rows or their weight."""
-    weights, total = squares.roots**2, squares.total
-    sizes = np.bincount(design.labels, weights).astype(float)
+    sizes, total = squares.sizes(design.labels[None]), squares.total
     groups, fixed = len(sizes), design.moves.keeps_counts and not squares.is_weighted
 
     def between(labels: Integers) -> Floats:
-        own: Any = sizes if fixed else np.array([np.bincount(each, weights) for each in labels])
-        return squares.between(labels, own)
+        return squares.between(labels, sizes if fixed else squares.sizes(labels))
 
     [observed] = between(design.labels[None])
     observed = total if abs(total - observed) <= SAME_SUM * total else observed

@@ -96,6 +96,8 @@ def _ordered_terms(basis: ModelBasis, lines: Sequence[AnovaRow]) -> list[Hashabl
             for k, term in enumerate(terms)
             if k < given or (k != own and not terms[own].is_within(term))
         ]
+        if others == list(range(own)):
+            continue
         columns, inertias = basis.sequence([*others, own])
         gap = abs(inertias[basis.matrix.owners[columns] == own].sum() - line.inertia)
         noise = line.df * basis.residual / basis.residual_df
@@ -119,7 +121,8 @@ def anova_table(
     """
     lines, total = list(tested(basis, by, scheme).values()), basis.inertia.total
     p_values = np.array([line.p_value for line in lines])
-    inertias = np.array([*(line.inertia for line in lines), basis.residual, total])
+    residual = total - lines[0].inertia if basis.is_one_way and by != "axis" else basis.residual
+    inertias = np.array([*(line.inertia for line in lines), residual, total])
     untested = [np.nan, np.nan]
     table = pd.DataFrame(
         {

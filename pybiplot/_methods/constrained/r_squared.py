@@ -6,7 +6,7 @@ import numpy as np
 
 from pybiplot._design.scheme import Scheme
 from pybiplot._methods.constrained.permuter import Permuter
-from pybiplot._methods.constrained.solver import ModelBasis, orthonormalised
+from pybiplot._methods.constrained.solver import ModelBasis
 
 # Chance explains less of more rows, so fewer permutations give it to the same digits.
 _MOST_PERMUTATIONS, _FEWEST_PERMUTATIONS, _PERMUTED_ROWS = 999, 9, 200_000
@@ -24,12 +24,12 @@ def adjusted_r2(basis: ModelBasis, terms: Sequence[int], seed: int | None) -> fl
     chance, total = len(columns) / (basis.size - 1), basis.inertia.total
     if seed is not None:
         rows = basis.matrix.labels(basis.matrix.terms[k] for k in terms)
-        vectors = orthonormalised(basis.coordinates[columns])[0] @ basis.vectors
-        permuter, whole = Permuter(basis.inertia, vectors[:0], vectors, rows), np.eye(len(vectors))
         count = np.clip(_PERMUTED_ROWS // basis.size, _FEWEST_PERMUTATIONS, _MOST_PERMUTATIONS)
+        vectors, design = basis.span(terms), Scheme(int(count), seed).design(rows)
+        permuter = Permuter(basis.inertia, vectors[:0], vectors, design)
+        whole = np.eye(len(vectors))
         permuted = permuter.statistics(
-            lambda moved: np.trace(permuter.explained(moved, whole, 0)[0], axis1=1, axis2=2),
-            Scheme(int(count), seed).design(rows),
+            lambda moved: np.trace(permuter.explained(moved, whole, 0)[0], axis1=1, axis2=2)
         )
         chance = float(permuted[1:].mean()) / total
     return 1 - (1 - float(inertias.sum()) / total) / (1 - chance)
