@@ -1,4 +1,10 @@
-"""Mantel's test asks whether two matrices of distances between the same points go together."""
+"""Mantel's test asks whether two matrices of distances between the same points go together.
+
+Its time goes into gathering the rearranged distances, which is quicker the fewer bytes they have.
+A permutation only has to be placed above or below the observed statistic. So each is first taken
+with distances of 16 bits and products in single precision, and is taken again in double precision
+only if the bound on that error leaves its side in doubt.
+"""
 
 from collections.abc import Mapping
 from functools import partial
@@ -7,9 +13,10 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from pybiplot._arrays import MARGIN, NEGLIGIBLE, Floats, Integers, blocks, ratio
+from pybiplot._arrays import MARGIN, NEGLIGIBLE, Array, Floats, Integers, blocks, ratio
 from pybiplot._design.labels import match_rows
 from pybiplot._design.permutations import PermutationOptions, PermutationsLike
+from pybiplot._design.scheme import Design
 from pybiplot._errors import DataError
 from pybiplot._frames.matrices.square import read_square
 from pybiplot._frames.source import RowSource
@@ -18,10 +25,11 @@ from pybiplot._options import checks_its_options
 from pybiplot._parallel import in_parallel
 from pybiplot._results.kept_call import keeps_its_call
 from pybiplot._results.noted_tests import noted, permutation_words
-from pybiplot._tools.row_tests import permutation_test
+from pybiplot._tools.row_tests import p_value
 from pybiplot._types import MatrixLike, PerRow, Seed
 
-_CACHE_CELLS = 1 << 15
+_CACHE_CELLS, _MOST_STRIP_ROWS = 1 << 18, 128
+_AT_ONCE = 128  # arrangements
 _FEWEST_POINTS = 3  # two have a single distance
 
 
@@ -84,24 +92,17 @@ def mantel(
 
         pairs = [rankdata(each) for each in pairs]
     pairs = [_unit(each) for each in pairs]
-    correlations = _Correlations(pairs)
-    if given is None:
-        found = permutation_test(lambda order: correlations(order)[0], design)
-        return noted(pd.DataFrame([found]), *note)
-    between = pairs[1] @ pairs[2]
-    for name, own in (("a", pairs[0] @ pairs[2]), ("b", between)):
-        if abs(own) > 1 - MARGIN:
-            raise DataError(
-                f"{name} and given are perfectly correlated, so nothing of {name} is left to test."
-            )
-
-    def partial_correlation(order: Integers) -> Floats:
-        with_b, with_given = correlations(order)
-        # An arrangement that turns a into given leaves nothing of it, and so no correlation.
-        left = (1 - with_given**2) * (np.abs(with_given) <= 1 - MARGIN)
-        return ratio(with_b - with_given * between, np.sqrt(left * (1 - between**2)))
-
-    return noted(pd.DataFrame([permutation_test(partial_correlation, design)]), *note)
+    if given is not None:
+        for name, own in zip("ab", pairs, strict=False):
+            if abs(own @ pairs[2]) > 1 - MARGIN:
+                raise DataError(
+                    f"{name} and given are perfectly correlated, so nothing of {name} is left to "
+                    "test."
+                )
+        pairs[1] = _unit(pairs[1] - (pairs[1] @ pairs[2]) * pairs[2])
+    observed, chance = _tested(pairs, design)
+    found = {"statistic": observed, "p_value": chance, "permutations": design.reported}
+    return noted(pd.DataFrame([found]), *note)
 
 
 def _read(matrices: Mapping[str, Any]) -> tuple[RowSource, list[Floats]]:
@@ -140,29 +141,70 @@ def _unit(pairs: Floats) -> Floats:
     return centred
 
 
-class _Correlations:
-    """It correlates the first matrix, rearranged, with each of the others, from `_unit` pairs."""
+def _tested(pairs: list[Floats], design: Design) -> tuple[float, float]:
+    """Return the statistic and its p-value, from the `_unit` pairs of a, b and any given matrix."""
+    from scipy.spatial.distance import squareform
 
-    def __init__(self, pairs: list[Floats]) -> None:
-        from scipy.spatial.distance import squareform
+    size, squares = len(design.labels), (squareform(each, checks=False) for each in pairs[1:])
+    parts = list(blocks(size, size, min(_CACHE_CELLS, _MOST_STRIP_ROWS * size)))
+    each = [[np.triu(square[rows, rows.start :]) for rows in parts] for square in squares]
+    strips = [np.array([own.pop(0) for own in each]) for _ in parts]
+    exact = partial(_products, squareform(pairs[0], checks=False), strips)
+    [observed] = _statistic(*exact(design.labels[None]))
 
-        self._moved = squareform(pairs[0], checks=False)
-        size = len(self._moved)
-        others = [np.triu(squareform(each, checks=False)) for each in pairs[1:]]
-        # Strips of the upper triangle stay in the cache while they are gathered and multiplied.
-        self._strips = [
-            (rows, np.array([each[rows, rows.start :].ravel() for each in others]))
-            for rows in blocks(size, size, _CACHE_CELLS)
-        ]
+    step = np.abs(pairs[0]).max() / np.iinfo(np.int16).max
+    steps = np.rint(pairs[0] / step).astype(np.int16)
+    singles = [(strip * step).astype(np.float32) for strip in strips]
+    rough = partial(_products, squareform(steps, checks=False), singles)
+    # By Cauchy and Schwarz, a product with a unit vector errs by at most the length of what was
+    # rounded off. A sum of k products in single precision adds under (k + 1) eps, in any order.
+    error = np.linalg.norm(pairs[0] - step * steps)
+    error += (1 + error) * (_MOST_STRIP_ROWS + 1) * float(np.finfo(np.float32).eps)
 
-    def __call__(self, arrangements: Integers) -> Floats:
-        """Return one row for each of the other matrices, and one column for each arrangement."""
-        orders = arrangements.argsort(axis=1, kind="stable")
-        return np.array(in_parallel(self._of_one, orders, self._moved.size)).T.clip(-1, 1)
+    permuted, redone = list[float](), 0
+    for batch in design.batches("Permutations"):
+        for part in blocks(len(batch), 1, _AT_ONCE):
+            orders = batch[part].argsort(axis=1, kind="stable")
+            found: Floats = np.empty(len(orders))
+            doubtful = np.ones(len(orders), dtype=bool)
+            if redone <= len(permuted) / 2:  # or else near ties are too common for it to pay
+                found, most = _bounds(error, *rough(orders))
+                doubtful = (found < observed - MARGIN) & (most >= observed - MARGIN)
+            if doubtful.any():
+                found[doubtful] = _statistic(*exact(orders[doubtful]))
+            permuted += found.tolist()
+            redone += int(doubtful.sum())
+    return float(observed), p_value(observed, np.array(permuted))
 
-    def _of_one(self, order: Integers) -> Floats:
-        sums = np.zeros(len(self._strips[0][1]))
-        for rows, fixed in self._strips:
-            strip = self._moved.take(order[rows], axis=0)
-            sums += fixed @ strip.take(order[rows.start :], axis=1, mode="wrap").ravel()
-        return sums
+
+def _statistic(with_b: Floats, with_given: Any = 0.0) -> Floats:
+    """Return the partial correlation, from a's with the given matrix and with what it leaves of b.
+
+    An arrangement that turns a into the given matrix leaves nothing of it, and so no correlation.
+    """
+    left = (1 - with_given**2) * (np.abs(with_given) <= 1 - MARGIN)
+    return ratio(with_b, np.sqrt(left))
+
+
+def _bounds(error: float, with_b: Floats, with_given: Any = 0.0) -> tuple[Floats, Floats]:
+    """Return the least and the most that `_statistic` can be, if its arguments are so far off."""
+    near, far = np.maximum(np.abs(with_given) - error, 0), np.abs(with_given) + error
+    corners = [_statistic(with_b + off, own) for off in (-error, error) for own in (near, far)]
+    unknown = np.where(far > 1 - MARGIN, np.inf, 0.0)
+    return np.min(corners, axis=0) - unknown, np.max(corners, axis=0) + unknown
+
+
+def _products(moved: Array, strips: list[Floats], orders: Integers) -> Floats:
+    """Return a matrix's product with each of some others (rows), in each of its orders (columns).
+
+    The others come as `strips` of their upper triangles, which stay in the cache.
+    """
+
+    def of_strip(strip: Floats) -> Floats:
+        (_, height, width), sums = strip.shape, []
+        for order in orders[:, -width:]:
+            cells = moved.take(order[:height], axis=0).take(order, axis=1, mode="wrap")
+            sums.append(np.einsum("ij,mij->mj", cells.astype(strip.dtype, copy=False), strip))
+        return np.sum(sums, axis=2, dtype=float)
+
+    return np.sum(in_parallel(of_strip, strips, moved.size), axis=0).T.clip(-1, 1)

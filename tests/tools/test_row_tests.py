@@ -114,3 +114,20 @@ def test_the_tests_of_two_tables_hold_their_level_in_strata(name):
             test = pb.mantel(pdist(a), pdist(b), given=given, **options)
         p_values.append(test["p_value"][0])
     assert_level(p_values)
+
+
+@pytest.mark.parametrize("blur", [0.0, 1e-7, 1.0])
+@pytest.mark.parametrize("partial", [False, True])
+def test_mantel_places_near_ties_as_double_precision_does(blur, partial):
+    random, upper = np.random.default_rng(3), np.triu_indices(9, 1)
+    a, b, c = (squareform(random.integers(1, 3, 36) + blur * random.random(36)) for _ in range(3))
+    orders = np.array([random.permutation(9) for _ in range(300)])
+
+    def statistic(order):
+        r = np.corrcoef([a[np.ix_(order, order)][upper], b[upper], c[upper]])
+        rest = (1 - r[0, 2] ** 2) * (1 - r[1, 2] ** 2)
+        return (r[0, 1] - r[0, 2] * r[1, 2]) / np.sqrt(rest) if partial else r[0, 1]
+
+    beyond = sum(statistic(order) >= statistic(np.arange(9)) - 1e-9 for order in orders)
+    found = pb.mantel(a, b, given=c if partial else None, permutations=orders)
+    assert found["p_value"].item() == (1 + beyond) / 301
