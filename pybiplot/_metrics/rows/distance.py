@@ -21,11 +21,12 @@ from pybiplot._frames.columns.magnitudes import RAISED, check_column_magnitude
 from pybiplot._frames.columns.values import Values, cells_of, made_dense
 from pybiplot._frames.matrices.cells import refuse_cell
 from pybiplot._matrices import Matrix, dense, like
-from pybiplot._progress import progress
+from pybiplot._parallel import in_parallel
 
 Warn = Callable[[str], None]
 _BLOCK_CELLS = 1 << 17
 _SPARSE_CELLS = 1 << 23  # each strip has to turn the other rows over, so it is taller
+_THREAD_ROWS = 128  # of a strip, whose corner is measured twice
 # A dense table with so many cells, and at most this share of them filled, is quicker as sparse.
 _LARGE, _EMPTY = 100_000, 0.2
 
@@ -37,6 +38,7 @@ class RowDistance(ABC):
     undefined = "Check the two rows."  # what to do about a pair that has no distance
     takes_sparse = True
     gains_by_zeros = True  # whether sparse rows are quicker to `measure`
+    thread_safe = False  # whether threads may share the measuring, as a user's function may not
 
     def __init__(self, columns: Sequence[Column], weights: Floats, index: pd.Index) -> None:
         for place in by_block(columns)[1]:  # a block holds only moderate numbers
@@ -87,12 +89,19 @@ class RowDistance(ABC):
         cells = min(
             _SPARSE_CELLS if sparse.issparse(rows) else _BLOCK_CELLS * 8, size * max(1, size // 8)
         )
-        for block in progress(list(blocks(size, size, cells)), "Measuring distances"):
+        work = 0  # sparse rows have threads of their own, and so has BLAS
+        if self.thread_safe and self.gains_by_zeros and not sparse.issparse(rows):
+            rows, cells = np.ascontiguousarray(rows), min(cells, size * _THREAD_ROWS)
+            work = cells * (1 + rows.shape[1] // 16)
+
+        def fill(block: slice) -> None:
             strip = self.measure(rows[block], rows[block.start :])
             corner = np.triu(strip[:, : len(strip)], 1)
             strip[:, : len(strip)] = corner + corner.T
             self._check_result(strip, self.index[block], self.index[block.start :])
             out[block, block.start :], out[block.start :, block] = strip, strip.T
+
+        in_parallel(fill, blocks(size, size, cells), work, "Measuring distances")
         return out
 
     def to_fitted(self, cells: Matrix, index: pd.Index, first: int | None = None) -> Floats:

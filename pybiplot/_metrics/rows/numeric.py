@@ -34,6 +34,7 @@ class Numeric(RowDistance):
 
     name = "euclidean"
     undefined = "Rescale the values."
+    thread_safe = True
     needs_zero = False  # whether it depends on more than the differences between values
 
     def __init__(self, columns: Sequence[Column], weights: Floats, index: pd.Index) -> None:

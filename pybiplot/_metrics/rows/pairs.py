@@ -1,7 +1,8 @@
 """A sum over the columns is taken for every pair of rows, dense or sparse.
 
 Sparse rows cost only the columns that both fill: a pair's sum is what each row would give against
-zeros, corrected there.
+zeros, corrected there. A dense table that is four fifths empty takes that route too. Other dense
+rows go to SciPy, but for the Manhattan distances of many amounts, which `minima.py` finds sooner.
 """
 
 from collections.abc import Callable
@@ -12,11 +13,14 @@ from scipy import sparse
 
 from pybiplot._arrays import TINY, Floats, blocks, ratio
 from pybiplot._matrices import Matrix, by_column, dense, like, stored
+from pybiplot._metrics.rows.minima import narrowest, sums_of_minima
 from pybiplot._parallel import in_parallel
 
 Sum = Literal["euclidean", "cityblock", "canberra", "jensenshannon"]
 _OVERLAPS = 1 << 18  # so many are worked on at a time
 _CANCELLED = 1e-4  # of the rows' own sums: a smaller result has lost digits, and is taken again
+_LEAST_ROWS, _LEAST_WORK = 32, 1 << 20  # with fewer rows, or cells of pairs, minima do not pay
+_LEAST_COUNTS, _LEAST_AMOUNTS = 32, 128  # nor with fewer columns
 
 
 def _overlap_of_gaps(left: Floats, right: Floats) -> Floats:
@@ -46,7 +50,9 @@ def pair_distances(left: Matrix, right: Matrix, name: Sum) -> Floats:
     if not sparse.issparse(left):
         from scipy.spatial.distance import cdist
 
-        return cdist(np.ascontiguousarray(left), np.ascontiguousarray(right), name)
+        left, right = np.ascontiguousarray(left), np.ascontiguousarray(right)
+        found = _by_minima(left, right) if name == "cityblock" else None
+        return cdist(left, right, name) if found is None else found
     alone, overlap = _PARTS[name]
     if name == "cityblock" and min(left.data.min(initial=0), right.data.min(initial=0)) == 0:
         overlap = _overlap_of_amounts
@@ -70,6 +76,29 @@ def pair_distances(left: Matrix, right: Matrix, name: Sum) -> Floats:
     work = np.diff(columns.indptr)[left.indices].sum() + sums.size
     in_parallel(fill, blocks(len(sums), work // max(len(sums), 1), _OVERLAPS), work)
     return np.sqrt(sums, out=sums) if name in ("euclidean", "jensenshannon") else sums
+
+
+def _by_minima(left: Floats, right: Floats) -> Floats | None:
+    """Return dense rows' Manhattan distances, or None if minima would be slower or lose digits."""
+    width = left.shape[1]
+    many = min(len(left), len(right)) >= _LEAST_ROWS and left.size * len(right) >= _LEAST_WORK
+    if not (many and width >= _LEAST_COUNTS and left.min() >= 0 and right.min() >= 0):
+        return None
+    rounded = (dtype := narrowest(left, right)).kind == "f"
+    if rounded and (width < _LEAST_AMOUNTS or left.min(axis=0).sum() > 0.9 * left[0].sum()):
+        return None
+    sums, own = sums_of_minima(left, right, dtype), left.sum(axis=1)[:, None] + right.sum(axis=1)
+    sums *= -2
+    sums += own
+    if rounded:
+        own *= _CANCELLED
+        first, second = np.divmod(np.flatnonzero(sums < own), len(right))
+        if len(first) > sums.size / 8:
+            return None
+        for some in blocks(len(first), width, _OVERLAPS):
+            rows, others = first[some], second[some]
+            sums[rows, others] = np.abs(left[rows] - right[others]).sum(axis=1)
+    return sums
 
 
 def _overlap_of_amounts(left: Floats, right: Floats) -> Floats:
