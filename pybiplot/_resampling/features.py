@@ -4,8 +4,9 @@ With other row weights, or with its columns shuffled apart, the features are cen
 again as the fit's method would do it.
 """
 
-from collections.abc import Hashable, Sequence
-from typing import NamedTuple, cast
+from collections.abc import Callable, Hashable, Sequence
+from functools import cached_property
+from typing import cast
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from pybiplot._metrics.columns.chisquare import ChiSquare
 from pybiplot._metrics.columns.sqrt_l1 import SqrtL1
 from pybiplot._metrics.columns.tabulated import Tabulated
 from pybiplot._metrics.terms import POPULATION_STD, Term
+from pybiplot._resampling.reweighted import ColumnMoments, Reweighable, Reweighted
 from pybiplot._resampling.stacks import leading
 from pybiplot._results.additive import AdditiveColumns
 from pybiplot._results.model import Model
@@ -71,14 +73,6 @@ class Rules:
         return None
 
 
-class ColumnMoments(NamedTuple):
-    """Those of each column of a matrix over its rows that have a value, as (b, columns)."""
-
-    totals: Floats
-    means: Floats
-    squares: Floats  # about the mean; 0 where that is rounding error
-
-
 def centred(values: Floats, weights: Floats) -> tuple[Floats, ColumnMoments]:
     """Return √weight × (value - mean) as (b, n, f), with 0 for NaN, under (b, n) weights.
 
@@ -121,6 +115,10 @@ class Scaling:
         self.values = unit_values(columns, len(rules.weights)) if values is None else values
         self._own = self._variances(centred(self.values, rules.weights[None])[1])
 
+    @cached_property
+    def matrix(self) -> Reweighable:
+        return Reweighable(self.values)
+
     def _variances(self, moments: ColumnMoments) -> Floats:
         return ratio(moments.squares, moments.totals - self._lost)
 
@@ -159,32 +157,58 @@ class ResampledFeatures:
         # The first table to be standardised is the fit's own, which sets these.
         self._own_inertias: Floats | None = None
         self._own_firsts: dict[int, Floats] = {}
-        self.own = self.standardised(rules.weights[None])[0]
+        self.own = self.standardised(rules.weights[None])
 
-    def standardised(
-        self, weights: Floats, orders: Integers | None = None
-    ) -> tuple[Floats, Floats]:
-        """Return √weight × features as (b, m, f), and the factors of the terms' weights.
+    def standardised(self, weights: Floats, orders: Integers | None = None) -> Floats:
+        """Return √weight × features as (b, m, f).
 
         `weights` is (b, m). `orders`, as (b, m, terms), gives the row that each cell comes from.
         """
         stack, moments = centred(_taken(self.values, orders, self.owners), weights)
-        if self._all_linear:
-            gauged = ColumnMoments(*(each[:, self._gauges] for each in moments))
-        else:
+        gauged = None
+        if not self._all_linear:
             gauged = centred(_taken(self.scaling.values, orders, self.scaling.terms), weights)[1]
+
+        def firsts(scales: Floats, some: Integers) -> Floats:
+            return leading(stack[:, :, some] * scales[:, None, some], 1)[0]
+
+        stack *= self._scales(moments, gauged, firsts)[0][:, None]
+        return stack
+
+    @cached_property
+    def matrix(self) -> Reweighable:
+        return Reweighable(self.values)
+
+    def reweighted(self, weights: Floats) -> tuple[Reweighted, Floats]:
+        """Return the same without writing it out, and the factors of the terms' weights."""
+        stack = self.matrix.under(weights)
+        gauged = None if self._all_linear else self.scaling.matrix.under(weights).moments
+        scales, factors = self._scales(
+            stack.moments, gauged, lambda own, some: stack.scaled(own).leading(1, some)[0]
+        )
+        return stack.scaled(scales), factors
+
+    def _scales(
+        self,
+        moments: ColumnMoments,
+        gauged: ColumnMoments | None,
+        firsts: Callable[[Floats, Integers], Floats],
+    ) -> tuple[Floats, Floats]:
+        """Return the centred features' scales, and the factors of the terms' weights.
+
+        `firsts` gives the first eigenvalues of some features, under given scales.
+        """
+        gauged = gauged or ColumnMoments(*(each[:, self._gauges] for each in moments))
         factors = self.scaling.factors(gauged)
         units = np.where(self._levels, ratio(1.0, moments.means), 1.0) * self._weights[self.owners]
         units *= moments.squares > 0
         if self.rules.evens:
             factors *= self._evening(factors * self._by_term(units * moments.squares))
-        stack *= np.sqrt(units * factors[:, self.owners])[:, None]
+        scales = np.sqrt(units * factors[:, self.owners])
         for number, members in enumerate(self._blocks):
-            firsts = leading(stack[:, :, members[self.owners]], 1)[0]
-            balance = ratio(self._own_firsts.setdefault(number, firsts), firsts)
-            stack[:, :, members[self.owners]] *= np.sqrt(balance)[:, None]
-            factors[:, members] *= balance
-        return stack, factors
+            found = firsts(scales, np.flatnonzero(members[self.owners]))
+            factors[:, members] *= ratio(self._own_firsts.setdefault(number, found), found)
+        return np.sqrt(units * factors[:, self.owners]), factors
 
     def _by_term(self, values: Floats) -> Floats:
         return np.array([values[:, span].sum(axis=1) for span in self.spans]).T

@@ -24,6 +24,7 @@ class Sampler(ABC):
 
     cells: int  # that the work on one replicate takes
     kept_cells: int  # and its results
+    thread_safe = False  # whether threads may `analyse` samples side by side
 
     @abstractmethod
     def draw(self, random: np.random.Generator, count: int) -> Floats:

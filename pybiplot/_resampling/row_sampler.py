@@ -5,24 +5,27 @@ own kernel, so the points are exact even where the scores came from a column's l
 """
 
 from collections.abc import Hashable
-from typing import NamedTuple, cast
+from dataclasses import dataclass
+from functools import cached_property
+from typing import cast
 
 import numpy as np
 
 from pybiplot._arrays import Floats, ratio
 from pybiplot._engine.additive import Placement
 from pybiplot._frames.columns.coding import QuantityCoding
+from pybiplot._matrices import Matrix
 from pybiplot._metrics.columns.chisquare import ChiSquare
 from pybiplot._metrics.columns.tabulated import Tabulated
-from pybiplot._metrics.columns.tally import Tally
-from pybiplot._resampling.features import ResampledFeatures, Rules, Scaling, centred, unit_values
+from pybiplot._resampling.features import ResampledFeatures, Rules, Scaling, unit_values
 from pybiplot._resampling.resampler import SPARE, Draws, Sampler, drawn_weights, rotations
+from pybiplot._resampling.reweighted import Reweighable
 from pybiplot._resampling.row_clouds import row_clouds
-from pybiplot._resampling.stacks import leading
 from pybiplot._results.clouds import Clouds
 
 
-class _Maps(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class _Maps:
     """Some b replicates in their own j dimensions."""
 
     weights: Floats  # (b, n)
@@ -31,21 +34,31 @@ class _Maps(NamedTuple):
     eigenvalues: Floats  # likewise
     factors: dict[Hashable, Floats]  # of each term's weight, as (b,)
 
+    @cached_property
+    def weighted(self) -> Floats:
+        """Return the weights, then the weights times each dimension's scores, as (n, b (1 + j))."""
+        weights = self.weights[:, None]
+        lines = np.hstack([weights, self.scores.swapaxes(1, 2) * np.sqrt(weights)])
+        return np.ascontiguousarray(lines.reshape(-1, lines.shape[2]).T)
+
 
 class RowSampler(Sampler):
+    thread_safe = True
+
     def __init__(self, rules: Rules, spare: int = SPARE) -> None:
         self._spare = spare
         self.rules, self.features = rules, ResampledFeatures(rules, "bootstrap")
         table, placed = rules.table, rules.columns.placed
-        self.scores = rules.model.row_map.coordinates[table.fitted]
-        self.squares = rules.weights @ self.scores**2
+        scores = rules.model.row_map.coordinates[table.fitted]
+        self.scores, self.squares = Reweighable(scores), rules.weights @ scores**2
         own = self.features.own[0]
-        axes = own.T @ (np.sqrt(rules.weights)[:, None] * self.scores)
+        axes = own.T @ (np.sqrt(rules.weights)[:, None] * scores)
         self.axes = axes / np.linalg.norm(axes, axis=0)
         self.extra = [placed[column.name].term for column in table.supplementary]
         self.scaling = Scaling(self.extra, rules)
         self.levelled, self.numeric = (rules.columns.of_kind(kind) for kind in (False, True))
-        self.numbers = unit_values([p.column for p in self.numeric], len(own))
+        self._values = unit_values([p.column for p in self.numeric], len(own))
+        self.numbers, self._tallies = Reweighable(self._values), dict[Hashable, Matrix]()
         self.linear = np.array([p.term.kernel.linear for p in self.numeric], dtype=bool)
         self.ticks = [
             cast(QuantityCoding, p.column.coding).ticks(*p.column.extent) for p in self.numeric
@@ -58,22 +71,22 @@ class RowSampler(Sampler):
         return drawn_weights(self.rules.weights, random, count)
 
     def clouds(self, draws: Draws) -> Clouds:
-        return row_clouds(self.rules, self.own, draws, self.numbers, self.ticks)
+        return row_clouds(self.rules, self.own, draws, self._values, self.ticks)
 
     def analyse(self, samples: Floats, total: bool) -> Draws:
         rules, count = self.rules, len(self.squares)
-        stack, factors = self.features.standardised(samples)
-        own = centred(self.scores, samples)[0]
+        stack, factors = self.features.reweighted(samples)
+        fitted = self.scores.under(samples)
         turns: Floats
         scores: Floats
         if total:
-            values, axes = leading(stack, count + self._spare)
-            scores, squares = stack @ axes, values
-            turns = rotations(scores.swapaxes(1, 2) @ own, values, self.squares)
+            values, axes = stack.leading(count + self._spare)
+            scores, squares = stack.times(axes), values
+            turns = rotations(fitted.products(scores).swapaxes(1, 2), values, self.squares)
         else:
-            values = ((stack @ self.axes) ** 2).sum(axis=1)
-            scores, squares, turns = own, (own**2).sum(axis=1), np.eye(count)
-        extra = self.scaling.factors(centred(self.scaling.values, samples)[1])
+            values = (stack.times(self.axes) ** 2).sum(axis=1)
+            scores, squares = fitted.times(turns := np.eye(count)), fitted.moments.squares
+        extra = self.scaling.factors(self.scaling.matrix.under(samples).moments)
         names = [term.name for term in (*rules.active, *self.extra)]
         by_name = dict(zip(names, np.hstack([factors, extra]).T, strict=True))
         eigenvalues = rules.eigenvalues(values)
@@ -88,16 +101,23 @@ class RowSampler(Sampler):
     def _levels(self, maps: _Maps) -> Draws:
         """Return the levels' means and own points, with NaN for those that a replicate lacks."""
         means, points = [], []
-        weighted = _weighted(maps)
         for placement in self.levelled:
-            counts, totals, sums = _tallied(cast(Tabulated, placement.term.kernel).tally, weighted)
+            counts, totals, sums = self._tallied(placement, maps)
             points.append(self._level_points(placement, maps, counts, sums) + _gaps(counts))
             if placement.column.mixed:  # in a mean, an imputed row has its likeliest level
-                counts, totals, _ = _tallied(
-                    Tally(placement.column.changed(mixtures=None)), weighted
-                )
+                counts, totals, _ = self._tallied(placement, maps, mixed=False)
             means.append(ratio(totals, counts) + _gaps(counts))
         return {"level_means": np.hstack(means), "level_points": np.hstack(points)}
+
+    def _tallied(self, own: Placement, maps: _Maps, mixed: bool = True) -> tuple[Floats, ...]:
+        """Return each distinct value's weight, its scores' total, and that less its even share."""
+        if (key := (own.term.name, mixed)) not in self._tallies:
+            self._tallies[key] = cast(Tabulated, own.term.kernel).tally.matrix(mixed)
+        found = self._tallies[key] @ maps.weighted
+        found = found.reshape(len(found), len(maps.weights), -1).swapaxes(0, 1)
+        counts, totals = found[:, :, :1], found[:, :, 1:]
+        means = ratio(totals.sum(axis=1, keepdims=True), counts.sum(axis=1, keepdims=True))
+        return counts, totals, totals - counts * means
 
     def _level_points(self, own: Placement, maps: _Maps, counts: Floats, sums: Floats) -> Floats:
         term = own.term
@@ -112,9 +132,9 @@ class RowSampler(Sampler):
 
     def _numbers(self, maps: _Maps, turns: Floats) -> Draws:
         """Return what places the columns of numbers, in the fit's dimensions."""
-        stack, moments = centred(self.numbers, maps.weights)
-        products, scores = stack.swapaxes(1, 2) @ maps.scores, maps.scores @ turns
-        scatter = scores.swapaxes(1, 2) @ scores
+        stack = self.numbers.under(maps.weights)
+        products, moments = stack.products(maps.scores), stack.moments
+        scatter = turns.swapaxes(-1, -2) @ (maps.scores.swapaxes(1, 2) @ maps.scores) @ turns
         lengths = moments.squares[:, :, None] * scatter.diagonal(axis1=1, axis2=2)[:, None]
         constant = _gaps(moments.squares)[:, :, None]
         draws: Draws = {"correlations": ratio(products @ turns, np.sqrt(lengths)) + constant}
@@ -131,9 +151,9 @@ class RowSampler(Sampler):
             divisor = self.rules.eigenvalues(np.ones(1))
             draws["loadings"] = coefficients * np.sqrt(maps.squares * divisor) @ turns
         if curved := np.flatnonzero(~self.linear).tolist():
-            weighted, paths = _weighted(maps), []
+            paths = []
             for own, ticks in ((self.numeric[k], self.ticks[k]) for k in curved):
-                counts, _, sums = _tallied(cast(Tabulated, own.term.kernel).tally, weighted)
+                counts, _, sums = self._tallied(own, maps)
                 paths.append(_tabulated_points(own, maps, counts, sums, ticks))
             draws["curves"] = np.hstack(paths) @ turns
         return draws
@@ -146,21 +166,6 @@ def _gaps(sizes: Floats) -> Floats:
 
 def _weight(own: Placement, maps: _Maps) -> Floats:
     return own.term.weight * maps.factors[own.term.name][:, None, None]
-
-
-def _weighted(maps: _Maps) -> Floats:
-    """Return the weights, and then the weights times each dimension's scores, as (b, 1 + j, n)."""
-    weights = maps.weights[:, None]
-    return np.hstack([weights, maps.scores.swapaxes(1, 2) * np.sqrt(weights)])
-
-
-def _tallied(tally: Tally, weighted: Floats) -> tuple[Floats, Floats, Floats]:
-    """Return each distinct value's weight, its scores' total, and that less its even share."""
-    found = tally.totals(weighted.reshape(-1, weighted.shape[2]))
-    found = found.reshape(*weighted.shape[:2], -1).swapaxes(1, 2)
-    counts, totals = found[:, :, :1], found[:, :, 1:]
-    means = ratio(totals.sum(axis=1, keepdims=True), counts.sum(axis=1, keepdims=True))
-    return counts, totals, totals - counts * means
 
 
 def _tabulated_points(

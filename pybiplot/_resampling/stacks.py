@@ -11,7 +11,7 @@ from pybiplot._progress import progress
 
 _BATCH_CELLS = 1 << 21
 _LARGE = 5_000  # cells of a matrix that is worth a call of its own
-_ALL_AT_ONCE, _DENSE = 24, 500  # sizes up to which all pairs are found, or a few from the matrix
+_ALL_AT_ONCE, DENSE = 24, 500  # sizes up to which all pairs are found, or a few from the matrix
 
 
 def batches(count: int, cells: int, what: str) -> Iterable[int]:
@@ -40,26 +40,28 @@ def leading(stack: Floats, count: int) -> tuple[Floats, Floats]:
 
     Past a matrix's rank, both are 0.
     """
+    tall = _tall(stack)
+    if tall.shape[2] <= max(DENSE, 4 * count):
+        values, vectors = leading_of_grams(_gram(tall), count)
+    else:
+        values, vectors = _decreasing([_by_lanczos(matrix, count) for matrix in tall], count)
+    return values, vectors if tall is stack else ratio(tall @ vectors, np.sqrt(values)[:, None])
+
+
+def leading_of_grams(grams: Floats, count: int) -> tuple[Floats, Floats]:
+    """Return the same, given each X'X."""
     from scipy.linalg import eigh
 
-    tall = _tall(stack)
-    size = tall.shape[2]
-    count = min(count, size)
-    if size <= max(_ALL_AT_ONCE, 4 * count):
-        values, vectors = np.linalg.eigh(_gram(tall))
-    else:
-        last = size - count, size - 1
-        pairs = (
-            [eigh(gram, subset_by_index=last, check_finite=False) for gram in _gram(tall)]
-            if size <= _DENSE
-            else [_by_lanczos(matrix, count) for matrix in tall]
-        )
-        values, vectors = (np.array(each) for each in zip(*pairs, strict=True))
-    values, vectors = values[:, ::-1][:, :count], vectors[:, :, ::-1][:, :, :count]
+    if (size := grams.shape[2]) <= max(_ALL_AT_ONCE, 4 * count):
+        return _decreasing(zip(*np.linalg.eigh(grams), strict=True), count)
+    last = size - count, size - 1
+    return _decreasing([eigh(g, subset_by_index=last, check_finite=False) for g in grams], count)
+
+
+def _decreasing(pairs: Iterable[tuple[Floats, Floats]], count: int) -> tuple[Floats, Floats]:
+    values, vectors = (np.array(each)[..., ::-1][..., :count] for each in zip(*pairs, strict=True))
     values = np.where(values > ZERO * values[:, :1].clip(min=0), values, 0.0)
-    if tall is stack:
-        return values, vectors * (values > 0)[:, None]
-    return values, ratio(tall @ vectors, np.sqrt(values)[:, None])
+    return values, vectors * (values > 0)[:, None]
 
 
 def _by_lanczos(tall: Floats, count: int) -> tuple[Floats, Floats]:

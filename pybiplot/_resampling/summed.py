@@ -62,7 +62,7 @@ class SummedResampler(Resampler):
 
         def shuffled(size: int) -> Floats:
             orders = shuffles.orders(rows, size, width)
-            return eigenvalues(features.standardised(np.tile(weights, (size, 1)), orders)[0])
+            return eigenvalues(features.standardised(np.tile(weights, (size, 1)), orders))
 
         sizes = batches(
             shuffles.scheme.asked, len(rows) * len(features.owners), "Parallel analysis"

@@ -28,6 +28,8 @@ class _Rules(Rules):
 
 
 class _Requantifier(RowSampler):
+    thread_safe = False
+
     def analyse(self, samples: Floats, total: bool) -> Draws:
         model = self.rules.model
         assert isinstance(model, CatPCAModel)
@@ -40,7 +42,7 @@ class _Requantifier(RowSampler):
             for k, own in enumerate(self.numeric):
                 if (name := own.term.name) in scores:
                     values = model.items[name].of_rows(scores[name])
-                    self.features.values[:, spans[name].start] = values
-                    self.numbers[:, k] = values / np.ptp(own.column.extent)
+                    self.features.matrix.set_column(spans[name].start, values)
+                    self.numbers.set_column(k, values / np.ptp(own.column.extent))
             each.append(super().analyse(weights[None], total))
         return {name: np.concatenate([own[name] for own in each]) for name in each[0]}

@@ -4,6 +4,7 @@ import copy
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from pybiplot._arrays import Array, Integers, blocks
 from pybiplot._frames.columns.coding import Column, nearest_cells
@@ -54,6 +55,15 @@ class Tally:
         other.support, other.cells = support, np.append(runs, np.int16(-1)).take(self.cells)
         other.order = other._sorted_cells = None
         return other
+
+    def matrix(self, mixed: bool = True) -> sparse.csc_array:
+        """Return what takes (n, k) vectors to their `totals`; unless `mixed`, by the likeliest."""
+        rows, shape = np.flatnonzero(self.cells >= 0), (len(self.support), len(self.cells))
+        found = sparse.csc_array((np.ones(len(rows)), (self.cells[rows], rows)), shape)
+        if mixed and (own := self._mixed):
+            moved = sparse.coo_array(own.shares - (self.cells[own.rows, None] == self.support))
+            found += sparse.csc_array((moved.data, (moved.col, own.rows[moved.row])), shape)
+        return found
 
     def totals(self, vectors: Array) -> Array:
         """Return the sums of (k, n) vectors at each distinct value, as (k, values)."""

@@ -1,5 +1,7 @@
 """This is the call of the bootstrap."""
 
+from functools import partial
+from itertools import islice
 from typing import Literal
 
 import numpy as np
@@ -10,6 +12,8 @@ from pybiplot._fit_view import FitView
 from pybiplot._memory import check_memory
 from pybiplot._options import check_count, check_random_state, checks_its_options
 from pybiplot._ordination import Ordination
+from pybiplot._parallel import in_parallel
+from pybiplot._resampling.resampler import Draws
 from pybiplot._resampling.stacks import batches
 from pybiplot._results.clouds import Cloud, Clouds
 from pybiplot._tools.bootstrap.result import Bootstrap
@@ -19,6 +23,7 @@ __all__ = ["Bootstrap", "bootstrap"]
 
 _LEAST_REPLICATES = 3  # with fewer, a cloud in a plane has no breadth
 _MOST_CELLS = 5e8
+_BATCHES = 16  # that are drawn in turn, and then shared among threads
 _OFTEN = 0.05  # a point that a larger share of the replicates lack is worth a warning
 
 
@@ -106,9 +111,11 @@ def bootstrap(
     check_memory(
         f"{replicates:,} replicates", 2 * replicates * sampler.kept_cells, _MOST_CELLS, way_out
     )
-    counts = batches(replicates, sampler.cells, "Bootstrap")
-    draw = (view.source.sampling or sampler).draw
-    every = [sampler.analyse(draw(random, n), kind == "total") for n in counts]
+    draw, every = (view.source.sampling or sampler).draw, list[Draws]()
+    work = sampler.cells if sampler.thread_safe else 0
+    counts = iter(batches(replicates, sampler.cells, "Bootstrap"))
+    while samples := [draw(random, n) for n in islice(counts, _BATCHES if work else 1)]:
+        every += in_parallel(partial(sampler.analyse, total=kind == "total"), samples, work)
     draws = {name: np.concatenate([own.pop(name) for own in every]) for name in list(every[0])}
     clouds = sampler.clouds(draws)
     doubts = _rare(clouds)
