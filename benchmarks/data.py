@@ -35,6 +35,11 @@ def counts(rows: int, columns: int, signal: float = 1.0) -> pd.DataFrame:
     return pd.DataFrame(random.poisson(np.exp(signal * traits @ random.normal(size=(3, columns)))))
 
 
+def amounts(rows: int, columns: int, signal: float = 1.0) -> pd.DataFrame:
+    """Positive numbers with every digit, such as biomasses."""
+    return np.exp(mixed(rows, columns, 0, signal) / 2)
+
+
 def sparse_counts(
     rows: int, columns: int, per_row: int = 50, signal: float = 1.0
 ) -> sparse.csr_array:

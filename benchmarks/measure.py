@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-_MOST_RUNS, _SECONDS = 9, 3.0  # quick work is repeated, within this time
+_MOST_RUNS, _SECONDS, _FIRST_SECONDS = 9, 3.0, 8.0  # quick work is repeated, within this time
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,8 @@ def _measure(make_data: Callable[[], Any], work: Callable[[Any], Any]) -> Measur
     warnings.simplefilter("ignore")
     data, peak = make_data(), 0.0
     times: list[float] = []
-    while len(times) < _MOST_RUNS and sum(times) < _SECONDS:
+    # A first run may have compiled something.
+    while len(times) < _MOST_RUNS and sum(times) < (_SECONDS if len(times) > 1 else _FIRST_SECONDS):
         start = time.perf_counter()
         result = work(data)
         if not isinstance(result, Timed):
@@ -74,9 +75,9 @@ def difference(ours: Any, theirs: Any) -> float:
 
 def figure(number: float) -> str:
     """To two or three digits, without an exponent."""
-    return (
-        f"{number:,.0f}" if number >= 100 else f"{max(number, 1e-4):.{3 if number >= 0.1 else 2}g}"
-    )
+    digits = 3 if number >= 0.1 else 2
+    text = np.format_float_positional(number, digits, fractional=False, trim="-")
+    return f"{number:,.0f}" if number >= 100 else text
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

@@ -16,7 +16,9 @@ from benchmarks import data
 from benchmarks.measure import Timed, difference, figure, measure, table
 from pybiplot._r.session import call, package_versions
 
-Work = Callable[[pd.DataFrame], Any]
+Work = Callable[[Any], Any]
+Pair = tuple[pd.DataFrame, pd.DataFrame]
+Peers = dict[str, Work | list[Work]]  # of several settings, the fastest counts
 
 
 def rows_of(method: str, frame: Any, **options: Any) -> pd.DataFrame:
@@ -39,16 +41,19 @@ def in_prince(name: str, frame: pd.DataFrame) -> Timed:
     import prince
 
     start = time.perf_counter()
-    rows = getattr(prince, name)(n_components=2, random_state=0).fit(frame).row_coordinates(frame)
+    model = getattr(prince, name)(n_components=2, random_state=0, copy=False, check_input=False)
+    rows = model.fit(frame).row_coordinates(frame)
     return Timed(time.perf_counter() - start, rows)
 
 
-def scaler_and_pca(frame: pd.DataFrame) -> Timed:
+def scaler_and_pca(solver: str, frame: pd.DataFrame) -> Timed:
     from sklearn.decomposition import PCA
     from sklearn.preprocessing import StandardScaler
 
     start = time.perf_counter()
-    rows = PCA(2).fit_transform(StandardScaler().fit_transform(frame))
+    rows = PCA(2, svd_solver=solver, copy=False).fit_transform(
+        StandardScaler().fit_transform(frame)
+    )
     return Timed(time.perf_counter() - start, rows)
 
 
@@ -59,6 +64,23 @@ def sparse_pca(cells: Any) -> Timed:
     start = time.perf_counter()
     rows = PCA(2, random_state=0).fit_transform(cells)
     return Timed(time.perf_counter() - start, rows)
+
+
+def one_row(place: Callable[[pd.DataFrame], Any], frame: pd.DataFrame) -> Timed:
+    """The mean time of 1,000 calls, each with a frame of one row."""
+    rows, start = [frame.iloc[[k]] for k in range(1_000)], time.perf_counter()
+    found = [place(row) for row in rows]
+    return Timed((time.perf_counter() - start) / len(rows), np.vstack(found))
+
+
+def our_row(frame: pd.DataFrame) -> Timed:
+    return one_row(pb.pca(frame, scale=None).transform, frame)
+
+
+def sklearn_row(frame: pd.DataFrame) -> Timed:
+    from sklearn.decomposition import PCA
+
+    return one_row(PCA(2).fit(frame).transform, frame)
 
 
 def our_bray_curtis(frame: pd.DataFrame) -> Any:
@@ -82,15 +104,47 @@ def skbio_pcoa(method: str, frame: pd.DataFrame) -> Timed:
     return Timed(time.perf_counter() - start, rows)
 
 
-def skbio_permanova(frame: pd.DataFrame) -> Timed:
+def skbio_aod(engine: str, frame: pd.DataFrame) -> Timed:
     """The distances that it needs are made before its clock starts."""
+    matrix = np.sqrt(pb.distances(frame.drop(columns="group")))
+    return skbio_permanova(engine, (matrix, frame[["group"]]))
+
+
+def skbio_permanova(engine: str, given: Pair) -> Timed:
     from skbio import DistanceMatrix
     from skbio.stats.distance import permanova
 
-    matrix = DistanceMatrix(np.sqrt(pb.distances(frame.drop(columns="group")).to_numpy()))
     start = time.perf_counter()
-    statistic = permanova(matrix, frame["group"].tolist(), permutations=999)["test statistic"]
-    return Timed(time.perf_counter() - start, statistic)
+    found = permanova(
+        DistanceMatrix(given[0].to_numpy()), given[1]["group"].tolist(), engine=engine
+    )
+    return Timed(time.perf_counter() - start, found["test statistic"])
+
+
+def subjects(rows: int, signal: float) -> Pair:
+    """A matrix of distances, and groups of four rows."""
+    groups = pd.DataFrame({"group": pd.Categorical(np.arange(rows) // 4)})
+    return data.distance_matrix(rows, signal), groups
+
+
+def our_permanova(given: Pair) -> float:
+    return float(pb.permanova(*given, distance="precomputed")["pseudo_f"].iloc[0])
+
+
+def two_matrices(rows: int, signal: float) -> Pair:
+    return data.distance_matrix(rows, signal), data.bray_curtis(rows, 0.0)
+
+
+def our_mantel(given: Pair) -> float:
+    return float(pb.mantel(*given)["statistic"].item())
+
+
+def skbio_mantel(engine: str, given: Pair) -> Timed:
+    from skbio.stats.distance import mantel
+
+    start = time.perf_counter()
+    found = mantel(given[0].to_numpy(), given[1].to_numpy(), alternative="greater", engine=engine)
+    return Timed(time.perf_counter() - start, found[0])
 
 
 @dataclass(frozen=True)
@@ -98,12 +152,20 @@ class Case:
     work: str
     make: Callable[..., Any]
     ours: Work
-    peers: dict[str, Work]  # these also meet pure noise
-    others: dict[str, Work]
+    peers: Peers  # these also meet pure noise
+    others: Peers
 
 
 def _r(function: str) -> Work:
     return partial(in_r, function)
+
+
+def _engines(work: Callable[[str, Any], Any]) -> Peers:
+    return {"scikit-bio": [partial(work, engine) for engine in ("cython", "numba")]}
+
+
+def _solvers(*names: str) -> Peers:
+    return {"scikit-learn": [partial(scaler_and_pca, name) for name in names]}
 
 
 CASES = [
@@ -146,14 +208,14 @@ CASES = [
         "PCA, 1,000,000 × 20",
         partial(data.mixed, 1_000_000, 20, 0),
         partial(rows_of, "pca"),
-        {"scikit-learn": scaler_and_pca},
+        _solvers("covariance_eigh"),
         {"vegan": _r("vegan_rda")},
     ),
     Case(
         "PCA, 200 × 20,000",
         partial(data.mixed, 200, 20_000, 0),
         partial(rows_of, "pca"),
-        {"scikit-learn": scaler_and_pca},
+        _solvers("randomized", "arpack"),
         {},
     ),
     Case(
@@ -162,6 +224,27 @@ CASES = [
         partial(rows_of, "pca", scale=None),
         {"scikit-learn": sparse_pca},
         {},
+    ),
+    Case(
+        "`transform` of one row, PCA of 10 columns",
+        partial(data.mixed, 1_000, 10, 0),
+        our_row,
+        {},
+        {"scikit-learn": sklearn_row},
+    ),
+    Case(
+        "Bray–Curtis, 3,000 × 300 counts",
+        partial(data.counts, 3_000, 300),
+        our_bray_curtis,
+        {},
+        {"SciPy": scipy_bray_curtis},
+    ),
+    Case(
+        "Bray–Curtis, 3,000 × 300 amounts",
+        partial(data.amounts, 3_000, 300),
+        our_bray_curtis,
+        {},
+        {"SciPy": scipy_bray_curtis},
     ),
     Case(
         "Bray–Curtis, 2,000 × 3,000, 9% filled",
@@ -188,8 +271,22 @@ CASES = [
         "AoD, 4,000 × (10 + 10), 999 permutations",
         partial(data.grouped, 4_000),
         our_aod,
-        {"scikit-bio": skbio_permanova},
+        _engines(skbio_aod),
         {},
+    ),
+    Case(
+        "`permanova`, 2,000 × 2,000, 500 levels",
+        partial(subjects, 2_000),
+        our_permanova,
+        {},
+        _engines(skbio_permanova),
+    ),
+    Case(
+        "`mantel`, 2,000 × 2,000",
+        partial(two_matrices, 2_000),
+        our_mantel,
+        {},
+        _engines(skbio_mantel),
     ),
 ]
 
@@ -202,7 +299,8 @@ def _rows(signal: float, only: str) -> Iterator[list[str]]:
         make = partial(case.make, signal=signal)
         ours = measure(make, case.ours)
         for name, work in peers.items():
-            theirs = measure(make, work)
+            each = (measure(make, own) for own in (work if isinstance(work, list) else [work]))
+            theirs = min(each, key=lambda found: found.seconds)
             times = (ours.seconds, theirs.seconds, theirs.seconds / ours.seconds)
             memory = f"{ours.gigabytes:.2f} / {theirs.gigabytes:.2f}"
             gap = f"{difference(ours.answer, theirs.answer):.0e}"
