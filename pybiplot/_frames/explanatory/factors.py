@@ -63,7 +63,7 @@ class FactorValues:
         scope.check(np.isfinite(numbers))
         return np.atleast_2d(numbers), None
 
-    def coded(self, values: Array, contrasts: bool) -> tuple[list[str], Floats]:
+    def coded(self, values: Array, contrasts: bool) -> tuple[list[str], Array]:
         """Return the names and the (columns, n) numbers that stand for the factor in a term.
 
         With `contrasts`, levels are coded as in R: against the first, or if ordered by polynomials.
@@ -78,4 +78,4 @@ class FactorValues:
             steps = codes.astype(float)
             return [name + end for end in ends], Polynomials(steps, len(ends))(steps)[:, values]
         codes = codes[int(contrasts) :]
-        return [f"{name}[{self.levels[k]}]" for k in codes], (values == codes[:, None]) * 1.0
+        return [f"{name}[{self.levels[k]}]" for k in codes], values == codes[:, None]

@@ -73,10 +73,10 @@ class ModelMatrix:
 
     def columns_of(
         self, position: int, values: Mapping[Factor, Array] | None = None, taken: int = 0
-    ) -> tuple[list[str], Floats]:
+    ) -> tuple[list[str], Array]:
         """Return one term's names and (columns, n) numbers, less the cells without fitted rows."""
         names = [""]
-        numbers: Floats = np.ones((1, 1))
+        numbers: Array = np.ones((1, 1))
         for step, factor in enumerate(self.terms[position]):
             own = self.factors[factor]
             cells = own.values if values is None else values[factor]
@@ -98,7 +98,7 @@ class ModelMatrix:
         terms, values = self.terms[:count], None
         if frame is not None:
             values = {factor: self.factors[factor].on(frame) for factor in Formula(terms).factors}
-        return np.vstack([self.columns_of(k, values)[1] for k in range(len(terms))])
+        return np.vstack([self.columns_of(k, values)[1] for k in range(len(terms))], dtype=float)
 
     def knows(self, frame: pd.DataFrame) -> Mask:
         """Return the rows of a frame whose levels all occur in the fitted rows."""

@@ -32,6 +32,8 @@ class ValueGroups:
 
     def __init__(self, column: Column) -> None:
         self.column, self.title = column, names.title(column.name)
+        low, high = column.extent
+        self.span = float(high - low + 1)
 
     @cached_property
     def cells(self) -> Array:
@@ -67,11 +69,6 @@ class ValueGroups:
         """Return the least and the greatest of its numbers."""
         low, high = self.column.coding.labels(np.array(self.column.extent, dtype=float))
         return float(low), float(high)
-
-    @property
-    def span(self) -> float:
-        low, high = self.column.extent
-        return float(high - low + 1)
 
     @property
     def is_mostly_zero(self) -> bool:
@@ -144,7 +141,9 @@ def number_role(own: ValueGroups, others: Sequence[Column]) -> Role | None:
     if not isinstance(own.column.coding, NumberCoding) or own.span < 3:
         return None
     named, unit = names.IDENTIFIER.fullmatch(own.title), names.UNIT.fullmatch(own.title)
-    if not (named or unit or own.ends[0] == 1 or own.ends[0] >= _DIALLED) or not own.is_whole:
+    low = own.column.extent[0] + own.column.coding.offset
+    may_count_up = low == 1 and own.cells[0] == 1 and own.span > _LONGEST_SCALE
+    if not (named or unit or may_count_up or low >= _DIALLED) or not own.is_whole:
         return None
     if named or (names.PERSON.fullmatch(own.title) and own.count > _FEW_CODES and own.ends[0] > 0):
         # Among counts of words, "id" is one.

@@ -17,6 +17,7 @@ from pybiplot._memory import check_dimensions
 _CACHE_CELLS, _SWEEP_CELLS = 1 << 16, 1 << 19
 _DENSE, _DENSE_IF_SPARSE = DenseLimit(300, 10), DenseLimit(100, 10)  # of the shorter side
 _MOST_CELLS = 5e8
+_CANCELLED = 1e-3
 _NO_INERTIA = 1e-26  # rounding leaves less than this in a table of proportional rows
 
 
@@ -110,6 +111,8 @@ class Residuals:
         return self._dense_inertias()
 
     def _dense_inertias(self) -> tuple[Floats, Floats]:
+        if self.counts.size > _SWEEP_CELLS and (found := self._expanded_inertias()):
+            return found
         of_rows, of_columns = np.empty(self.shape[0]), np.zeros(self.shape[1])
         across = np.ones(self.shape[1])
         for rows, block in self._blocks(_CACHE_CELLS):
@@ -117,6 +120,23 @@ class Residuals:
             of_rows[rows] = block @ across
             of_columns += np.ones(len(block)) @ block
         return of_rows, of_columns
+
+    def _expanded_inertias(self) -> tuple[Floats, Floats] | None:
+        """Return them from the squares of the counts, or None if that cancels too many digits."""
+        scales, means = (self.row_scales, self.column_scales), (self.row_means, self.column_means)
+        weights = scales[0] ** 2, scales[1] ** 2
+        squares, crossed = ([np.zeros(size) for size in self.shape] for _ in range(2))
+        by_means = weights[0] * means[0], weights[1] * means[1]
+        for rows in blocks(*self.shape, _CACHE_CELLS):
+            block = self.counts[rows]
+            for sums, cells, own in ((crossed, block, by_means), (squares, block * block, weights)):
+                sums[0][rows] = cells @ own[1]
+                sums[1] += own[0][rows] @ cells
+        raw = [squares[k] + means[k] ** 2 * (by_means[1 - k] @ means[1 - k]) for k in (0, 1)]
+        left = [raw[k] - 2 * means[k] * crossed[k] for k in (0, 1)]
+        if all((left[k] > _CANCELLED * raw[k]).all() for k in (0, 1)):
+            return left[0] * weights[0], left[1] * weights[1]
+        return None
 
     def _sparse_inertias(self) -> tuple[Floats, Floats]:
         cells = self.counts.tocoo()

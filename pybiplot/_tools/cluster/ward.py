@@ -5,9 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from pybiplot._arrays import Floats, Integers, blocks
+from pybiplot._parallel import in_parallel
 
-_FEWEST, _MOST = 3, 10  # clusters that are suggested, as by FactoMineR's HCPC
-_BLOCK_CELLS = 1 << 16
+_FEWEST, _MOST = (
+    3,
+    10,
+)  # clusters that are suggested, as by FactoMineR's HCPCfrom pybiplot._parallel import in_parallel
+
+_BLOCK_CELLS = 1 << 17
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,10 +111,13 @@ def _neighbours(centres: Floats, weights: Floats, of: Integers) -> tuple[Integer
     from scipy.spatial.distance import cdist
 
     nearest, least, inverse = np.empty(len(of), dtype=np.intp), np.empty(len(of)), 1 / weights
-    for part in blocks(len(of), len(centres), _BLOCK_CELLS):
+
+    def search(part: slice) -> None:
         costs, lines = cdist(centres[of[part]], centres, "sqeuclidean"), np.arange(len(of[part]))
         costs /= inverse[of[part], None] + inverse
         costs[lines, of[part]] = np.inf
         nearest[part] = costs.argmin(axis=1)
         least[part] = costs[lines, nearest[part]]
+
+    in_parallel(search, blocks(len(of), len(centres), _BLOCK_CELLS), len(of) * len(centres) // 8)
     return nearest, least

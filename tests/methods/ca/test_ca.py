@@ -268,3 +268,12 @@ def test_the_layout_of_a_large_table_does_not_matter(shape, order):
     expected = (left * singular / np.sqrt(rows))[:, :2]
     found = pb.ca(pd.DataFrame(np.array(counts, order=order), copy=False)).rows.to_numpy()
     assert np.allclose(found * np.sign((found * expected).sum(axis=0)), expected, 0, 1e-9)
+
+
+@pytest.mark.parametrize("baseline", [0, 10**6])
+def test_a_large_table_keeps_the_digits_of_its_inertias(baseline):
+    counts = baseline + np.random.default_rng(0).poisson(2, (2_700, 200))
+    expected = np.outer(counts.sum(axis=1), counts.sum(axis=0) / counts.sum())
+    cells, fit = (counts - expected) ** 2 / expected / counts.sum(), pb.ca(counts)
+    for part, axis in (("rows", 1), ("columns", 0)):
+        np.testing.assert_allclose(fit.inertias(part)["inertia"], cells.sum(axis), rtol=1e-8)
