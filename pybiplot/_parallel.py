@@ -29,12 +29,15 @@ _LIMITS = (
     "MKL_NUM_THREADS",
     "BLIS_NUM_THREADS",
 )
+_THREADS_BEFORE_HOLD = contextvars.ContextVar("threads_before_hold", default=0)
 
 
 def thread_count(length: int) -> int:
     """Return as many as BLAS may use, so that one setting limits both; 1 for short arrays."""
     if length < _LEAST_LENGTH:
         return 1
+    if threads := _THREADS_BEFORE_HOLD.get():
+        return threads
     allowed = [threads for each in libraries() if (threads := each.get_num_threads())]
     return int(min(_MOST_THREADS, *(allowed or _limits_without_blas())))
 
@@ -69,6 +72,21 @@ def in_parallel(
                     with closing(cast(Generator[R, None, None], results)):
                         return [next(results) for _ in steps]
     return [function(items[step]) for step in steps]
+
+
+@contextmanager
+def own_threads_first(length: int) -> Iterator[None]:
+    """Hold BLAS to one thread between calls of `in_parallel` too.
+
+    Its threads spin for a while after each call, and so would take the cores from ours.
+    """
+    threads = thread_count(length)
+    with held_to_one(libraries() if threads > 1 else []):
+        token = _THREADS_BEFORE_HOLD.set(threads if threads > 1 else 0)
+        try:
+            yield
+        finally:
+            _THREADS_BEFORE_HOLD.reset(token)
 
 
 @contextmanager

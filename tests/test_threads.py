@@ -133,3 +133,13 @@ def test_the_environment_limits_threads_where_no_blas_is_found(monkeypatch, sett
     assert _parallel.thread_count(LONG) == threads
     used = set(_parallel.in_parallel(lambda _: threading.get_ident(), range(20), LONG))
     assert len(used) <= threads and (threading.get_ident() in used) == (threads == 1)
+
+
+@pytest.mark.usefixtures("three_threads")
+def test_our_threads_keep_their_number_while_blas_is_held_for_them():
+    with pytest.raises(KeyError), _parallel.own_threads_first(LONG):
+        assert (limits(), _parallel.thread_count(LONG)) == ({1}, 3)
+        raise KeyError
+    assert limits() == {3}
+    with threadpool_limits(2, "blas"):
+        assert _parallel.thread_count(LONG) == 2

@@ -12,6 +12,8 @@ from pybiplot._metrics.columns.tabulated import Tabulated
 from pybiplot._metrics.terms import Term
 from pybiplot._parallel import in_parallel, thread_count
 
+_FEW_DENSE = 20  # columns
+
 
 class Gram:
     """This is B = Σ Bₖ, centred with the rows' weights, as an operator on stacks of vectors."""
@@ -34,10 +36,24 @@ class Gram:
         """Return whether all columns are euclidean, and some are in a block."""
         return bool(self._stacks) and not self._teams
 
+    @property
+    def shared_length(self) -> int:
+        """Return the length of the work that our own threads share; 0 if BLAS has most of it."""
+        stacks = [stack for stack, _ in self._stacks]
+        if len(self._features) > _FEW_DENSE or not all(stack.is_sparse for stack in stacks):
+            return 0
+        return max([len(self._shares), *(stack.size for stack in stacks)])
+
     def matrix(self) -> Floats:
         """Return B itself, if it `is_stacked`."""
         parts = (stack.square(weights) for stack, weights in self._stacks)
         return np.asarray(sum(parts, self._features.T @ self._features))
+
+    def mixtures(self, count: int) -> Floats:
+        """Return (count, n) fixed random sums of the columns, if it `is_stacked`."""
+        draw = np.random.default_rng(0).standard_normal
+        parts = [s.combine(draw((count, len(w))) * np.sqrt(w)) for s, w in self._stacks]
+        return np.asarray(sum(parts, draw((count, len(self._features))) @ self._features))
 
     def __call__(self, vectors: Floats) -> Floats:
         total = np.multiply(vectors.sum(axis=1, keepdims=True), -self._shares)

@@ -35,6 +35,12 @@ def leading_eigenpairs(product: Callable[[Floats], Floats], start: Floats) -> tu
     `product` maps a stack of vectors, one per row, to a new stack of their images. `start` also
     serves as the probes that settle signs and ties.
     """
+    values, vectors = leading_runs(product, start)
+    return values[: len(start)], settle_ties(values, vectors, start, len(start))
+
+
+def leading_runs(product: Callable[[Floats], Floats], start: Floats) -> tuple[Floats, Floats]:
+    """Return the `leading_eigenpairs` unsettled, and any further ones that tie with the last."""
     width, length = start.shape
     room = min(length, max(6 * width, min(48 + 4 * width, _BASIS_BYTES // (8 * length))))
     basis = np.empty((room, length))
@@ -59,8 +65,7 @@ def leading_eigenpairs(product: Callable[[Floats], Floats], start: Floats) -> tu
         latest = mixtures[:wanted, new]
         errors = np.sqrt(np.abs(((latest @ gram) * latest).sum(axis=1)))
         if used == length or (errors <= allowed_errors(values)[:wanted]).all():
-            vectors = mixtures[:wanted] @ basis[:used]
-            return values[:width], settle_ties(values, vectors, start, width)
+            return values[:wanted], mixtures[:wanted] @ basis[:used]
 
         strengths, axes = np.linalg.eigh(gram)
         sound = strengths[0] > max(_SOUND * strengths[-1], float((overlaps**2).sum()))

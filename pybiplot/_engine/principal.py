@@ -5,7 +5,9 @@
 - A wide block of numbers with few rows has its small n × n matrix B formed and decomposed.
 - A long table with many distinct values under "sqrt_l1" or "clark" goes to `binned.py`, and on to
   Lanczos if that does not settle.
-- Otherwise block Lanczos iterates v ↦ Σ Bₖv.
+- Otherwise block Lanczos iterates v ↦ Σ Bₖv. It starts from the probes, which settle ties. Those
+  of many columns take as long to draw as several products, so a wide block tries a cheaper start
+  first. That shows any tie, since two or more vectors find two copies of a repeated eigenvalue.
 """
 
 from collections.abc import Callable, Hashable, Sequence
@@ -28,13 +30,14 @@ from pybiplot._engine.eigen import (
 from pybiplot._engine.embedded import Features
 from pybiplot._engine.gram import Gram
 from pybiplot._engine.indicators import spans
-from pybiplot._engine.lanczos import eigenpairs
+from pybiplot._engine.lanczos import eigenpairs, leading_runs
 from pybiplot._engine.orientation import (
     is_oriented,
     settle_ties,
     signs_of,
     tail_signs,
     third_moments,
+    tied_runs,
 )
 from pybiplot._engine.passes import add_up, cross_products, scores_of
 from pybiplot._errors import DataError, Notes
@@ -43,12 +46,15 @@ from pybiplot._memory import check_dimensions
 from pybiplot._metrics.columns.kernel import Kernel
 from pybiplot._metrics.columns.tabulated import Tabulated
 from pybiplot._metrics.terms import Term
-from pybiplot._parallel import in_parallel
+from pybiplot._parallel import in_parallel, own_threads_first
 
 # Within the first limit, cross-products are cheaper than Lanczos on the rows.
 _FEW_FEATURES, _DENSE = DenseLimit(300, 10), DenseLimit(600, 20)
 _MOST_CELLS = 1e9
 _FEW_ROWS = 1_000  # of a wide table of numbers: up to here, B itself is cheaper than Lanczos
+_MANY_COLUMNS = 1_000  # from here on, their probes are worth avoiding
+_FEW_DIMENSIONS = 8  # with more, the products with the basis are worth BLAS's threads
+_SOLID = 1e-3  # of the first eigenvalue
 # A joint ordination turns all dimensions up to the first number, and past it the leading few.
 JOINT_FULL_RANK, JOINT_LEADING = 500, 20
 
@@ -80,10 +86,10 @@ def principal_map(
     partitions: Partitions | None = None,
 ) -> AdditiveMap:
     """Return the map. `joint` is None, or how levels count: "weighted" or "unweighted"."""
-    wanted = n_components
+    wanted, most = n_components, _most_dimensions(terms, weights)
     if joint and n_components is not None:
         wanted = None
-        if partitions is None and _most_dimensions(terms, weights) > JOINT_FULL_RANK:
+        if partitions is None and most > JOINT_FULL_RANK:
             wanted = max(n_components, JOINT_LEADING)
     values, placements, scores = _solve(terms, weights, wanted, partitions, bool(joint))
     rank = len(placements[0].sums)
@@ -103,7 +109,7 @@ def principal_map(
     scores *= signs
     for placement in (*active, *extra) if (signs < 0).any() else ():
         placement.sums[:] *= signs
-    total, most = float(sum(t.inertia for t in terms)), _most_dimensions(terms, weights)
+    total = float(sum([term.weight * term.kernel.inertia for term in terms]))
     spectrum = Spectrum(turn**2 @ values[:rank], values, total, None if partitions else most)
     return AdditiveMap(spectrum, active, extra, scores, score_sums)
 
@@ -152,7 +158,8 @@ def _last_pass(
 
 
 def _most_dimensions(terms: Sequence[Term], weights: Floats) -> int:
-    return min(len(weights) - 1, sum([term.kernel.size - 1 or 1 for term in terms]))
+    most = len(weights) - 1  # and each column has at least one
+    return min(most, sum([term.kernel.size - 1 or 1 for term in terms[:most]]))
 
 
 def _is_direct(features: int, rows: int, count: int) -> bool:
@@ -167,18 +174,20 @@ def _solve(
     partitions: Partitions | None,
     joint: bool = False,
 ) -> _Solution:
-    rows, features = len(weights), sum(term.kernel.size for term in terms)
+    rows, features = len(weights), sum([term.kernel.size for term in terms])
     count = min(wanted or rows, _most_dimensions(terms, weights))
-    embeddable = all(term.kernel.embeddable for term in terms)
     if partitions is not None:
         _check_embeddable(terms)
-    direct = embeddable and (partitions is not None or _is_direct(features, rows, count))
+    direct = partitions is not None or _is_direct(features, rows, count)
+    direct = direct and all(term.kernel.embeddable for term in terms)
     cells = count * (2 * rows + features) + (4 * features**2 if direct else 8 * count * rows)
     check_dimensions(count, f"{rows:,} rows", cells, _MOST_CELLS)
     if direct:
         products = cross_products([term.kernel for term in terms], weights, partitions)
         return _solve_features(terms, products, wanted)
-    return _solve_rows(terms, weights, count, joint)
+    gram = Gram(terms, weights)
+    with own_threads_first(gram.shared_length if count <= _FEW_DIMENSIONS else 0):
+        return _solve_rows(terms, weights, gram, count, joint)
 
 
 def _solve_features(terms: Sequence[Term], products: Floats, wanted: int | None) -> _Solution:
@@ -189,8 +198,10 @@ def _solve_features(terms: Sequence[Term], products: Floats, wanted: int | None)
     return _Solution(pairs.positive, features.placements(pairs.vectors))
 
 
-def _solve_rows(terms: Sequence[Term], weights: Floats, count: int, joint: bool) -> _Solution:
-    roots, gram = np.sqrt(weights), Gram(terms, weights)
+def _solve_rows(
+    terms: Sequence[Term], weights: Floats, gram: Gram, count: int, joint: bool
+) -> _Solution:
+    roots = np.sqrt(weights)
 
     def probes(count: int) -> Floats:
         # They depend on the rows' values alone, so that their order cannot matter.
@@ -203,7 +214,11 @@ def _solve_rows(terms: Sequence[Term], weights: Floats, count: int, joint: bool)
         return np.multiply(images, roots, out=images)
 
     if len(weights) <= _FEW_ROWS and gram.is_stacked:
-        found: Found | None = Found(*eigenpairs(roots * gram.matrix() * roots[:, None]))
+        found: Found | None = _of_matrix(roots * gram.matrix() * roots[:, None], count)
+    elif len(terms) >= _MANY_COLUMNS and gram.is_stacked and count > 1:
+        found = Found(*leading_runs(product, gram.mixtures(count) * roots))
+        if len(list(tied_runs(found.values))) < len(found.values):
+            found = None
     else:
         found = binned_eigenpairs(terms, weights, product, count)
     if found is None:
@@ -215,9 +230,19 @@ def _solve_rows(terms: Sequence[Term], weights: Floats, count: int, joint: bool)
     listed = values[(values > 0) | (values < -MARGIN * np.abs(values).max())]
     lengths = np.sqrt(values[values > 0, None])
     duals = found.vectors * (roots / lengths)
-    scores = gram(duals) if found.images is None else found.images / (roots * lengths)
+    if found.images is not None:
+        scores = found.images / (roots * lengths)
+    else:  # the placements of a long stack are half of this product already
+        scores = None if gram.is_stacked and len(weights) > _FEW_ROWS else gram(duals)
     del found  # before the placements take their memory
     return _Solution(listed, place_terms(terms, duals), scores)
+
+
+def _of_matrix(matrix: Floats, count: int) -> Found:
+    """Return all eigenpairs, with the wanted ones' images unless rounding would show in them."""
+    values, vectors = eigenpairs(matrix)
+    solid = values[count - 1] > _SOLID * values[0]
+    return Found(values, vectors, vectors[:count] @ matrix if solid else None)
 
 
 def _oriented(

@@ -162,17 +162,16 @@ class ColumnChecks:
 
     def candidates(self, frame: pd.DataFrame) -> list[Hashable]:
         """Return the names of the columns that are to be read."""
-        return [
-            name
-            for name in frame.columns.tolist()
-            if not (name in self.roles or name in self.useless)
-        ]
+        names, taken = frame.columns.tolist(), {*self.roles, *self.useless}
+        return [name for name in names if name not in taken] if taken else list(names)
 
     def table(self, columns: Sequence[Column], source: RowSource, **rest: Any) -> Table:
         """Return the table of the columns that passed. `rest` holds its other fields."""
         left_out = {name: f"left out: {reason}" for name, reason in self.useless.items()}
-        active = [column for column in columns if column.name not in self.supplementary]
-        extra = [column for column in columns if column.name in self.supplementary]
+        active, extra, names = list(columns), [], self.supplementary
+        if names:
+            active = [column for column in columns if column.name not in names]
+            extra = [column for column in columns if column.name in names]
         return Table(
             source, active, extra, self.constants, {**self.roles, **left_out}, self.rule, **rest
         )
@@ -182,6 +181,8 @@ class ColumnChecks:
         passed = np.zeros(len(columns), dtype=bool)
         for block, at, positions in by_block(columns)[0]:
             passed[at] = (block.low < block.high)[positions] & (block.kind == "number")
+        if passed.all():
+            return list(columns)
         pairs = zip(columns, passed.tolist(), strict=True)
         return [found for c, sound in pairs if (found := c if sound else self.check(c))]
 

@@ -12,7 +12,13 @@ from pybiplot._design.labels import Unlabelled, frame_of, has_labels, labelled_l
 from pybiplot._errors import DataError, listed, mention, mention_method, quoted
 from pybiplot._frames.columns.kinds import with_usual_dtypes
 from pybiplot._frames.dask.partitions import is_dask
-from pybiplot._frames.sparse import arrays_of, is_sparse, sparse_frame
+from pybiplot._frames.sparse import (
+    DeferredFrame,
+    arrays_of,
+    deferred_frame,
+    is_sparse,
+    sparse_frame,
+)
 from pybiplot._parallel import in_parallel
 
 _MOST_SPARSE_SQUARE = 2_000  # a larger sparse table is not made dense to see if it is symmetric
@@ -48,6 +54,8 @@ def as_frame(data: Any, what: str = "data") -> pd.DataFrame:
         )
     labelled = has_labels(data)
     frame = _converted(data, what)
+    if isinstance(frame, DeferredFrame):  # which knows whether it has labels
+        return frame
     # Another package's table may bring labels of its own.
     if labelled or not (isinstance(data, Unlabelled) or isinstance(frame.index, pd.RangeIndex)):
         return frame
@@ -63,7 +71,7 @@ def _converted(data: Any, what: str) -> pd.DataFrame:
     elif sparse.issparse(data):
         if data.ndim != 2 or data.dtype.kind not in "biuf":
             raise DataError(f"{what} must have rows and columns of real numbers.")
-        return sparse_frame(data)
+        return deferred_frame(data)
     elif isinstance(data, np.ndarray):
         if data.ndim not in (1, 2):
             raise DataError(f"{what} must have rows and columns; the array has {data.ndim} axes.")
@@ -76,7 +84,7 @@ def _converted(data: Any, what: str) -> pd.DataFrame:
     if not data.columns.is_unique:
         repeated = data.columns[data.columns.duplicated()].unique()
         raise DataError(f"Column names are repeated: {listed(repeated)}. Rename or drop them.")
-    return with_usual_dtypes(with_quick_labels(data))
+    return data if isinstance(data, DeferredFrame) else with_usual_dtypes(with_quick_labels(data))
 
 
 def _way_to_a_table(data: Any) -> str:
@@ -101,10 +109,11 @@ def from_other_package(data: Any) -> Any:
     if hasattr(data, "to_data_frame"):  # scikit-bio's DistanceMatrix
         return data.to_data_frame()
     if hasattr(data, "matrix_data"):  # biom's Table, which has its samples in columns
-        return labelled_frame(data.matrix_data.T, data.ids(), data.ids(axis="observation"))
+        return deferred_frame(data.matrix_data.T, data.ids(), data.ids(axis="observation"))
     if hasattr(data, "obs_names") and getattr(data, "X", None) is not None:  # AnnData
         cells = data.to_memory().X if getattr(data, "isbacked", False) else data.X
-        return labelled_frame(cells, data.obs_names, data.var_names)
+        make = deferred_frame if sparse.issparse(cells) else labelled_frame
+        return make(cells, data.obs_names, data.var_names)
     return data
 
 
@@ -118,6 +127,8 @@ def labelled_frame(cells: Any, index: Any, columns: Any) -> pd.DataFrame:
 @making_many()
 def own_copy(frame: pd.DataFrame) -> pd.DataFrame:
     """Return a copy that later edits to the original cannot reach, with each column contiguous."""
+    if isinstance(frame, DeferredFrame):  # whose cells are a copy already, and never change
+        return type(frame)(frame.cells, frame.index.copy(), frame.columns.copy())
     return labelled_like(frame, _copy(frame))
 
 

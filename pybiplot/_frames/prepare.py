@@ -157,6 +157,7 @@ def prepare_rows(
 
 
 def _were_missing(columns: list[Column]) -> dict[Hashable, int]:
+    columns = [c for c in columns if type(c) is not Member or not c.block.complete]
     levelled = (c for c in columns if not isinstance(c, Member) and c.coding.missing_level)
     counts = {c.name: int(np.count_nonzero(c.values == c.extent[1])) for c in levelled}
     return {

@@ -1,4 +1,8 @@
-"""pandas visits every cell of a sparse frame for these steps. Here only the stored ones count."""
+"""pandas visits every cell of a sparse frame for these steps. Here only the stored ones count.
+
+It also keeps several objects for each sparse column, which take longer to make than a PCA of their
+matrix does. So a SciPy matrix is read as a `DeferredFrame`, which these steps can use as it is.
+"""
 
 from collections.abc import Hashable, Sequence
 from typing import Any
@@ -8,15 +12,82 @@ import pandas as pd
 from scipy import sparse
 
 from pybiplot._arrays import Array, Integers, Mask, making_many
-from pybiplot._design.labels import frame_of, labelled_like
-from pybiplot._matrices import Matrix
+from pybiplot._design.labels import Unlabelled, frame_of, has_labels, labelled_like
+from pybiplot._matrices import Matrix, like
 
 Stored = tuple[Integers, Array]  # one column's rows, and its cells in them
 
 
+class DeferredFrame(pd.DataFrame):
+    """A sparse matrix with labels, which turns into its `sparse_frame` once pandas needs the cells.
+
+    Until then nothing can have changed it. Its `cells` have one row per column, and are not the
+    user's own. Code that asks only for its labels, dtypes or one column leaves it as it is.
+    """
+
+    cells: Matrix
+    ndim = 2
+
+    def __init__(self, cells: Matrix, index: pd.Index, columns: pd.Index) -> None:
+        self.__dict__.update(cells=cells, _labels=(index, columns))
+
+    index = property(lambda self: self._labels[0])
+    columns = property(lambda self: self._labels[1])
+
+    @property
+    def dtypes(self) -> pd.Series:
+        return pd.Series(np.full(len(self.columns), distinct_dtypes(self)[0]), self.columns)
+
+    def __getitem__(self, key: Any) -> Any:
+        named = isinstance(key, int | str) and key in self.columns
+        if not (named and isinstance(place := self.columns.get_loc(key), int)):
+            return pd.DataFrame.__getitem__(self, key)
+        part = slice(*self.cells.indptr[place : place + 2])
+        stored = self.cells.indices[part].copy(), self.cells.data[part].copy()
+        return pd.Series(_array(stored, len(self)), self.index, name=key, copy=False)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.cells, *self._labels)
+
+    def __getattr__(self, name: str) -> Any:
+        """Return what only a built frame has, such as the state that pandas keeps."""
+        DeferredFrame._build(self)
+        return getattr(self, name)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        DeferredFrame._build(self)
+        setattr(self, name, value)
+
+    def _build(self) -> None:
+        own = self.__dict__
+        if (cells := own.get("cells")) is not None:  # else another thread was quicker
+            own.update(vars(sparse_frame(cells.T, self.index, self.columns)))
+            object.__setattr__(self, "__class__", pd.DataFrame if has_labels(self) else Unlabelled)
+            own.pop("cells", None)
+
+
+class _DeferredUnlabelled(DeferredFrame, Unlabelled):
+    pass
+
+
+def deferred_frame(matrix: Any, index: Any = None, columns: Any = None) -> pd.DataFrame:
+    """Return the `sparse_frame`, unbuilt. Without an `index` it is `Unlabelled`."""
+    kind = _DeferredUnlabelled if index is None else DeferredFrame
+    cells = _own_columns(matrix)
+    return kind(cells.T, _labels(index, cells.shape[0]), _labels(columns, cells.shape[1]))
+
+
+def distinct_dtypes(frame: pd.DataFrame) -> list[Any]:
+    """Return each dtype at least once, without the cost of a Series where pandas allows that."""
+    if isinstance(frame, DeferredFrame):
+        return [_array((frame.cells.indices[:0], frame.cells.data[:0]), 0).dtype]
+    blocks = getattr(getattr(frame, "_mgr", None), "blocks", None)
+    return frame.dtypes.tolist() if blocks is None else [block.dtype for block in blocks]
+
+
 def is_sparse(frame: pd.DataFrame) -> bool:
     """Return whether any column is."""
-    return pd.SparseDtype in set(map(type, frame.dtypes.to_numpy()))
+    return pd.SparseDtype in set(map(type, distinct_dtypes(frame)))
 
 
 def has_zero_fill(dtype: Any, blanks_too: bool = False) -> bool:
@@ -49,20 +120,48 @@ def sparse_rows(columns: Sequence[Stored], length: int) -> Matrix:
     return sparse.csr_array((cells, places, starts.astype(index)), (len(columns), length))
 
 
+def sparse_columns(frame: pd.DataFrame, places: list[int]) -> Matrix:
+    """Return the `sparse_rows` of the columns at some increasing places, which `has_zero_fill`."""
+    if isinstance(frame, DeferredFrame):
+        cells = frame.cells if len(places) == frame.shape[1] else frame.cells[places]
+        return cells.astype(float, copy=False)
+    arrays = arrays_of(frame)
+    return sparse_rows([own for k in places if (own := stored_cells(arrays[k]))], len(frame))
+
+
+def columns_at(frame: pd.DataFrame, places: list[int]) -> pd.DataFrame:
+    """Return the columns at some increasing places."""
+    if len(places) == frame.shape[1]:
+        return frame
+    if isinstance(frame, DeferredFrame):
+        return sparse_frame(frame.cells[places].T, frame.index, frame.columns[places])
+    return frame.iloc[:, places]
+
+
 @making_many()
 def sparse_frame(matrix: Any, index: Any = None, columns: Any = None) -> pd.DataFrame:
     """Return any SciPy sparse matrix as a frame whose unstored cells are 0, with a copy of it."""
-    cells = sparse.csc_array(matrix, copy=True)
-    cells.sum_duplicates()
+    cells = _own_columns(matrix)
     length, width = cells.shape
     parts = map(slice, cells.indptr[:-1].tolist(), cells.indptr[1:].tolist())
     arrays = [_array((cells.indices[part], cells.data[part]), length) for part in parts]
-    index = pd.RangeIndex(length) if index is None else _labels(index)
-    names = pd.RangeIndex(width) if columns is None else _labels(columns)
+    index, names = _labels(index, length), _labels(columns, width)
     return frame_of(arrays, names, index) if width else pd.DataFrame(index=index, columns=names)
 
 
-def _labels(labels: Any) -> pd.Index:
+def _own_columns(matrix: Any) -> Any:
+    """Return a copy in CSC format, without duplicates, and with indices of 32 bits if they fit."""
+    if matrix.format in ("csr", "csc") and max(matrix.nnz, *matrix.shape) < 2**31:
+        places = (own.astype(np.int32, copy=False) for own in (matrix.indices, matrix.indptr))
+        matrix = type(matrix)((matrix.data, *places), matrix.shape)
+    cells = sparse.csc_array(matrix, copy=matrix.format == "csc")  # else converting copies it
+    cells.sum_duplicates()
+    return cells
+
+
+def _labels(labels: Any, count: int) -> pd.Index:
+    if labels is None:
+        return pd.RangeIndex(count)
     return labels if isinstance(labels, pd.Index) else pd.Index(labels)
 
 
@@ -84,6 +183,8 @@ def with_stored(column: Any, cells: Array) -> Any:
 
 @making_many()
 def rows_of(frame: pd.DataFrame, kept: Mask) -> pd.DataFrame:
+    if isinstance(frame, DeferredFrame):
+        return type(frame)(frame.cells[:, np.flatnonzero(kept)], frame.index[kept], frame.columns)
     if not is_sparse(frame):
         return labelled_like(frame, frame[kept])
     places, columns = (kept.cumsum() - 1).astype(np.int32), []
@@ -104,6 +205,8 @@ def gaps_of(frame: pd.DataFrame) -> dict[Hashable, Mask]:
 
 def count_gaps(frame: pd.DataFrame) -> list[int]:
     """Return the number of missing cells in each column."""
+    if isinstance(frame, DeferredFrame):
+        return list(like(frame.cells, np.isnan(frame.cells.data)).sum(axis=1).tolist())
 
     def count(array: Any) -> int:
         if (stored := stored_cells(array, blanks_too=True)) is None:

@@ -1,6 +1,6 @@
 """A prepared table holds its rows and columns, and translates predicted values."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
@@ -14,14 +14,14 @@ from pybiplot._errors import DataError, listed, quoted
 from pybiplot._frames.columns.block import Member
 from pybiplot._frames.columns.coding import Column, Mixtures
 from pybiplot._frames.columns.kinds import plain
-from pybiplot._frames.columns.many import read_members
+from pybiplot._frames.columns.many import may_have_members, read_members
 from pybiplot._frames.columns.numbers import NumberCoding
 from pybiplot._frames.columns.values import Values, check_dense
 from pybiplot._frames.dask.partitions import Partitions
 from pybiplot._frames.missing_rule import MissingRule
 from pybiplot._frames.non_answers import NonAnswers
 from pybiplot._frames.source import RowSource
-from pybiplot._frames.sparse import is_sparse
+from pybiplot._frames.sparse import arrays_of, is_sparse
 
 T = TypeVar("T")
 
@@ -154,10 +154,17 @@ class Table(KeptRows):
 def encode_columns(frame: pd.DataFrame, columns: Sequence[Column]) -> tuple[Values, list[str]]:
     """Return each column's values in `frame`, and a description of the levels that have no code."""
     values: list[Array | Column] = []
-    members, strangers = _as_members(frame, columns), []
+    numbers = {c.name for c in columns if type(c.coding) is NumberCoding and not c.coding.offset}
+    ready: Mapping[Hashable, Array | Column]
+    ready = (
+        _as_members(frame, columns, numbers)
+        if may_have_members(frame)
+        else _as_floats(frame, numbers)
+    )
+    strangers = []
     for column in columns:
-        if member := members.get(column.name):
-            values.append(member)
+        if (own := ready.get(column.name)) is not None:
+            values.append(own)
             continue
         series = plain(frame[column.name])
         values.append(cells := column.coding.encode(series))
@@ -167,9 +174,20 @@ def encode_columns(frame: pd.DataFrame, columns: Sequence[Column]) -> tuple[Valu
     return Values(values), strangers
 
 
-def _as_members(frame: pd.DataFrame, columns: Sequence[Column]) -> dict[Hashable, Member]:
+def _as_floats(frame: pd.DataFrame, numbers: Collection[Hashable]) -> dict[Hashable, Array]:
+    """Return those of the `numbers` that are finite NumPy arrays, and so need no Series."""
+    return {
+        name: cells.astype(float)
+        for name, cells in zip(frame.columns.tolist(), arrays_of(frame), strict=True)
+        if name in numbers and isinstance(cells, np.ndarray) and cells.dtype.kind in "iuf"
+        if not np.count_nonzero(np.isinf(cells))
+    }
+
+
+def _as_members(
+    frame: pd.DataFrame, columns: Sequence[Column], numbers: Collection[Hashable]
+) -> dict[Hashable, Member]:
     """Return the frame's columns that suit a block, and that their codings leave as they are."""
-    numbers = {c.name for c in columns if type(c.coding) is NumberCoding and not c.coding.offset}
     booleans = {
         c.name
         for c in columns

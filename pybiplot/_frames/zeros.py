@@ -12,8 +12,8 @@ from pybiplot._frames.columns.kinds import kind_of, plain
 from pybiplot._frames.sparse import (
     arrays_of,
     count_gaps,
+    distinct_dtypes,
     has_zero_fill,
-    is_sparse,
     stored_cells,
     with_stored,
 )
@@ -21,7 +21,9 @@ from pybiplot._frames.sparse import (
 
 def unstored_gaps(frame: pd.DataFrame) -> dict[Hashable, int]:
     """Return how many cells each sparse column of numbers shows as NaN without storing them."""
-    if not is_sparse(frame):
+    if not any(
+        isinstance(d, pd.SparseDtype) and pd.isna(d.fill_value) for d in distinct_dtypes(frame)
+    ):
         return {}
     pairs = zip(frame.columns, arrays_of(frame), strict=True)
     return {

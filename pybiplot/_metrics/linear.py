@@ -17,6 +17,7 @@ from pybiplot._frames.missing_rule import CENTRED, MissingRule
 from pybiplot._frames.non_answers import by_value, spelled_as_non_answers
 from pybiplot._frames.prepare import prepare_table
 from pybiplot._frames.printed_names import Printed, in_sentence
+from pybiplot._frames.sparse import distinct_dtypes
 from pybiplot._frames.table import Table
 from pybiplot._metrics.auto.non_answers import find_non_answers
 from pybiplot._metrics.terms import MetricPlan
@@ -43,8 +44,9 @@ def prepare_quantities(
     """
     check_size(frame)
     spared = {*supplementary, *named_columns(frame, row_weights)}
-    kinds = [dtype.kind for dtype in frame.dtypes.tolist()]
-    names = frame.columns[[kind not in "iufMm" for kind in kinds]]
+    names = frame.columns[:0]
+    if any(dtype.kind not in "iufMm" for dtype in distinct_dtypes(frame)):
+        names = frame.columns[[dtype.kind not in "iufMm" for dtype in frame.dtypes.tolist()]]
     others = read_columns(frame, set(names) - spared, lambda name: None)
     scored = {column.name for column in others if column.kind in ("boolean", "ordered")}
     categories = [

@@ -200,7 +200,7 @@ class MetricPlan:
     def terms(self, table: Table, notes: Notes) -> tuple[list[Term], list[Term]]:
         columns = [*table.active, *table.supplementary]
         terms, count = self._terms(columns, table), len(table.active)
-        inertias = np.array([term.inertia for term in terms])
+        inertias = np.array([term.weight * term.kernel.inertia for term in terms])
         sizes = np.sqrt(np.abs(inertias) / table.total)
         # A small column is harmless beside a larger active one.
         for position in (sizes.argmax(), sizes[:count].argmax()):
@@ -225,10 +225,8 @@ class MetricPlan:
     @making_many()
     def _terms(self, columns: Sequence[Column], table: Table) -> list[Term]:
         """Return each column's. A block's euclidean columns that share a scale go together."""
-        own = {*self.chosen, *self._scales}
-        shares, rest = by_block(
-            c if self.goes_by_kind and c.name not in own else None for c in columns
-        )
+        own = {*self.chosen, *self._scales} if self.goes_by_kind else {c.name for c in columns}
+        shares, rest = by_block([None if c.name in own else c for c in columns] if own else columns)
         parts: list[tuple[list[int], Iterable[Term]]] = []
         for share in shares:
             if self._choose(columns[share.at[0]])[0] == "euclidean":
@@ -242,8 +240,9 @@ class MetricPlan:
 
     def _block_terms(self, share: Share, columns: Sequence[Column], table: Table) -> Iterable[Term]:
         members, block = [columns[place] for place in share.at], share.block
-        totals, _, _, deviations = block.measured(table.weights)[0][:, share.positions]
-        spans = (block.high - block.low)[share.positions]
+        positions = np.array(share.positions)
+        totals, _, _, deviations = block.measured(table.weights)[0][:, positions]
+        spans = (block.high - block.low)[positions]
         # The column with the least weight is the one that may have too little for a deviation.
         sample = self._term(members[np.where(spans > 0, totals, np.inf).argmin()], table)
         rule, scales = self.scale_rule(sample.name), np.ones(len(members))

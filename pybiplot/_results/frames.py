@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Hashable, Sequence
 from dataclasses import fields
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -60,12 +60,19 @@ def empty_part(name: str, n_components: int) -> Part:
 
 
 def wide(keys: pd.Index | pd.DataFrame, coordinates: Floats) -> pd.DataFrame:
-    names = dim_names(coordinates.shape[1])
-    frame = pd.DataFrame(np.array(coordinates, order="F"), columns=names, copy=False)
+    cells, names = (
+        np.array(coordinates, order="F"),
+        _dim_index(coordinates.shape[1]).copy(deep=True),
+    )
     if isinstance(keys, pd.DataFrame):
-        return pd.concat([keys.copy(), frame], axis=1)
-    frame.index = keys.copy()
-    return frame
+        return pd.concat([keys.copy(), pd.DataFrame(cells, columns=names, copy=False)], axis=1)
+    return pd.DataFrame(cells, keys.copy(), names, copy=False)
+
+
+@lru_cache(maxsize=16)
+def _dim_index(count: int) -> pd.Index:
+    """pandas takes as long to make an index of text as we do to place a row."""
+    return pd.Index(dim_names(count))
 
 
 def long(part: Part) -> pd.DataFrame:

@@ -205,3 +205,13 @@ def test_bad_sparse_input_is_named(monkeypatch):
     monkeypatch.setenv("PYBIPLOT_MEMORY_GB", "1e-7")
     with pytest.raises(pb.DataError, match="The fitted table, 40 × 5, would need"):
         fit.inverse_transform()
+
+
+@pytest.mark.parametrize("offset", [3, 1e6])
+def test_a_large_wide_block_is_centred_whether_or_not_it_is_copied(offset, monkeypatch):
+    monkeypatch.setattr(block, "_MOST_COPIED_CELLS", 100)
+    cells = np.random.default_rng(1).normal(offset, size=(ROWS, 400))
+    left, roots, _ = np.linalg.svd((cells - cells.mean(0)) / cells.std(0, ddof=1))
+    fit = pb.pca(cells)
+    for rows in (fit.rows, fit.transform(cells)):
+        np.testing.assert_allclose(rows.abs(), np.abs(left[:, :2] * roots[:2]), atol=1e-7)

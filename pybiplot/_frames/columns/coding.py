@@ -35,7 +35,8 @@ class Coding(ABC):
 
     def unseen(self, series: pd.Series, values: Array) -> Mask:
         """Return the cells of `series` that `encode` had no code for."""
-        return is_missing(values) & series.notna().to_numpy()
+        missing = is_missing(values)
+        return missing & series.notna().to_numpy() if missing.any() else missing
 
 
 class QuantityCoding(Coding):

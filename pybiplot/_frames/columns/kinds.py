@@ -8,6 +8,7 @@ import pandas as pd
 
 from pybiplot._design.labels import frame_of
 from pybiplot._errors import DataError, quoted
+from pybiplot._frames.sparse import distinct_dtypes
 
 Kind = Literal["number", "date", "duration", "ordered", "category", "boolean", "text"]
 QUANTITIES = ("number", "date", "duration")
@@ -30,7 +31,7 @@ _BY_CONTENT: dict[str, Kind] = {
 
 def with_usual_dtypes(frame: pd.DataFrame) -> pd.DataFrame:
     """Return the frame with each column in a storage that all of pandas can work on."""
-    dtypes = frame.dtypes.tolist()
+    dtypes = distinct_dtypes(frame)
     if not any(isinstance(d, pd.ArrowDtype) or not getattr(d, "isnative", True) for d in dtypes):
         return frame
     given = [series for _, series in frame.items()]

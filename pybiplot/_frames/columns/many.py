@@ -1,7 +1,7 @@
 """Many columns are read at once, and those that suit it become the members of blocks."""
 
 from collections.abc import Callable, Collection, Hashable, Iterable
-from itertools import groupby, repeat
+from itertools import compress, groupby, repeat
 from operator import itemgetter
 from typing import Any, cast
 
@@ -16,7 +16,14 @@ from pybiplot._frames.columns.coding import Coding, Column
 from pybiplot._frames.columns.kinds import Kind
 from pybiplot._frames.columns.numbers import NumberCoding
 from pybiplot._frames.columns.read import Form, read_column
-from pybiplot._frames.sparse import arrays_of, has_zero_fill, is_sparse, sparse_rows, stored_cells
+from pybiplot._frames.sparse import (
+    arrays_of,
+    columns_at,
+    distinct_dtypes,
+    has_zero_fill,
+    is_sparse,
+    sparse_columns,
+)
 from pybiplot._matrices import Matrix, dense
 from pybiplot._parallel import in_parallel
 
@@ -31,11 +38,16 @@ Former = Callable[[Hashable], Form | None]
 
 def read_columns(frame: pd.DataFrame, names: Collection[Hashable], form: Former) -> list[Column]:
     """Return the named columns in the frame's order, each in the `form` that its name asks for."""
-    labels, wanted = frame.columns.tolist(), set(names)
-    places = [place for place, name in enumerate(labels) if name in wanted]
+    if not len(names):
+        return []
+    labels, places = frame.columns.tolist(), list(range(frame.shape[1]))
+    if list(names) != labels:
+        places = list(compress(places, map(set(names).__contains__, labels)))
     found = read_members(frame, places, form)
-    rest = [place for place in places if found[place] is None]
-    series = [s for _, s in (frame if len(rest) == len(labels) else frame.iloc[:, rest]).items()]
+    members = found.tolist()
+    if not (rest := [place for place in places if members[place] is None]):
+        return members if len(places) == len(members) else [members[place] for place in places]
+    series = [s for _, s in columns_at(frame, rest).items()]
     found[rest] = label_array(
         in_parallel(lambda s: read_column(s, form(s.name)), series, len(frame))
     )
@@ -50,29 +62,41 @@ def read_members(frame: pd.DataFrame, places: list[int], form: Former) -> Array:
         return label_array(map(Member, frame.columns, repeat(block), range(len(found))))
     if not (len(frame) and (_suits(len(places), len(frame)) or is_sparse(frame))):
         return found
-    labels, dtypes = label_array(frame.columns.tolist()), frame.dtypes.to_numpy()
-    groups: dict[tuple[Any, Form | None], list[int]] = {}
-    keys = zip(dtypes[places], map(form, labels[places]), strict=True)
-    for key, run in groupby(zip(keys, places, strict=True), itemgetter(0)):
-        groups.setdefault(key, []).extend(map(itemgetter(1), run))
-    for (dtype, wanted), own in groups.items():
+    labels = frame.columns.tolist()
+    names = label_array(labels)
+    for (dtype, wanted), own in _alike(frame, places, [form(labels[k]) for k in places]).items():
         numbers = dtype.kind in "iuf" and wanted != "levels"
         if has_zero_fill(dtype) and (numbers or dtype.kind == "b"):
-            columns = map(stored_cells, label_array(arrays_of(frame))[own])
-            cells = sparse_rows([stored for stored in columns if stored], len(frame))
+            cells = sparse_columns(frame, own)
         elif numbers and isinstance(dtype, np.dtype) and _suits(len(own), len(frame)):
-            some = frame if len(own) == len(labels) else frame.iloc[:, own]
-            cells = np.ascontiguousarray(some.to_numpy().T, dtype=float)
+            cells = np.ascontiguousarray(columns_at(frame, own).to_numpy().T, dtype=float)
         else:
             continue
         kind: Kind = "number" if numbers else "boolean"
-        found[own] = _members(cells, labels[own], _codings(dtype, wanted), kind)
+        at = slice(None) if len(own) == len(labels) else own
+        found[at] = _members(cells, names[at], _codings(dtype, wanted), kind)
     return found
+
+
+def _alike(frame: pd.DataFrame, places: list[int], forms: list[Any]) -> dict[Any, list[int]]:
+    """Return the places by their dtype and form."""
+    if len(dtypes := distinct_dtypes(frame)) == 1 == len(set(forms)):
+        return {(dtypes[0], forms[0]): places}
+    groups: dict[Any, list[int]] = {}
+    keys = zip(frame.dtypes.to_numpy()[places], forms, strict=True)
+    for key, run in groupby(zip(keys, places, strict=True), itemgetter(0)):
+        groups.setdefault(key, []).extend(map(itemgetter(1), run))
+    return groups
+
+
+def may_have_members(frame: pd.DataFrame) -> bool:
+    """Return whether `read_members` could find any."""
+    return len(frame) >= _LONG or _suits(frame.shape[1], len(frame)) or is_sparse(frame)
 
 
 def _whole(frame: pd.DataFrame, form: Former) -> Block | None:
     """Return a frame as a block, if it is one array of floats with no gap and no large offset."""
-    if any(d != np.float64 or form(name) == "levels" for name, d in frame.dtypes.items()):
+    if any(d != np.float64 for d in distinct_dtypes(frame)) or "levels" in map(form, frame.columns):
         return None
     arrays = arrays_of(frame)
     owner = getattr(arrays[0], "base", None)

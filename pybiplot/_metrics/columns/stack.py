@@ -4,8 +4,9 @@ F has one row per kernel: its centred, scaled values. A sparse one is centred wi
 """
 
 from collections.abc import Sequence
-from functools import cached_property
-from typing import cast
+from functools import cached_property, reduce
+from operator import iadd
+from typing import Any, cast
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from pybiplot._frames.columns.values import Values
 from pybiplot._matrices import Matrix, by_column, by_row, dense, like, stored
 from pybiplot._metrics.columns.euclidean import Euclidean
 from pybiplot._metrics.columns.kernel import Kernel
-from pybiplot._parallel import in_parallel
+from pybiplot._parallel import in_parallel, thread_count
 
 _FEW = 8  # vectors, up to which a sparse matrix takes them faster in turn
 _SHARED_COLUMNS = 100  # up to so many, threads of our own make their cross-products faster
@@ -117,13 +118,20 @@ class Stack:
     def square(self, weights: Floats) -> Floats:
         """Return the n × n matrix F'WF, for W the kernels' weights."""
         cells, roots = self._cells, self._spread_out(np.sqrt(weights) * self._factors)
-        if self._means is None:
-            total = np.zeros((self.length, self.length))
-            for some in blocks(len(cells), self.length, max(1 << 18, total.size)):
-                part = cells[some] * roots[some, None]
-                total += part.T @ part
-            return total
-        cells, means = self.uncentred(weights), self._means * roots
+        if not self.is_sparse:
+            parts = list(blocks(len(cells), self.length, max(1 << 18, self.length**2)))
+            threads = min(thread_count(cells.size), len(parts))  # BLAS shares small squares badly
+
+            def of_part(some: slice) -> Floats:
+                part = cells[some] - (0.0 if self._means is None else self._means[some, None])
+                part *= roots[some, None]
+                return np.asarray(part.T @ part)
+
+            def share(first: int) -> Floats:
+                return reduce(iadd, map(of_part, parts[first::threads]))
+
+            return reduce(iadd, in_parallel(share, range(threads), cells.size))
+        cells, means = self.uncentred(weights), cast(Floats, self._means) * roots
         halves = cells @ means - 0.5 * (means @ means)
         return dense(cells @ cells.T) - halves - halves[:, None]
 
@@ -150,13 +158,14 @@ def stacked(
     kernels: Sequence[Kernel], values: Sequence[Array] | None = None
 ) -> tuple[list[Stack], list[int]]:
     """Return the stacks of the fitted rows or of new `values`, and the other kernels' places."""
-    items = [kernel.column for kernel in kernels] if values is None else Values.of(values).items
-    shares, others = by_block(
-        [i if k.linear else None for k, i in zip(kernels, items, strict=True)]
-    )
+    items: list[Any] = [kernel.column if kernel.linear else None for kernel in kernels]
+    if values is not None:
+        items = [i if c else None for c, i in zip(items, Values.of(values).items, strict=True)]
+    shares, others = by_block(items)
     stacks = []
     for share in shares:
-        own = cast(list[Euclidean], [kernels[place] for place in share.at])
+        whole = len(share.at) == len(kernels)
+        own = cast(list[Euclidean], kernels if whole else [kernels[place] for place in share.at])
         scales = np.array([kernel.scale for kernel in own])
         if values is None:
             stacks.append(Stack(share, share.block.measured(own[0].weights)[1], scales))
