@@ -154,7 +154,7 @@ def row_texts(model: Model, positions: Integers) -> list[str]:
 
 
 def _far_out(model: Model, points: Floats) -> list[str]:
-    if not len(far := far_out(points, _CHANCE)):
+    if not len(far := far_out(model.row_map, points, _CHANCE)):
         return []
     listed = row_texts(model, far[:_MOST_NAMES])
     if len(far) > len(listed):

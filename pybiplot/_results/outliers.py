@@ -79,15 +79,16 @@ def learned_screen(row_map: Any) -> Screen:
     )
 
 
-def of_fitted_rows(row_map: Any) -> Verdict:
-    """Return the verdict on the rows of a `RowMap`: for a Dask frame, on its sample."""
-    screen, every = row_map.screen, np.ones(len(row_map.weights), dtype=bool)
+def of_fitted_rows(row_map: Any, chosen: Mask | None = None) -> Verdict:
+    """Return the verdict on all or some rows of a `RowMap`: for a Dask frame, of its sample."""
+    chosen = np.ones(len(row_map.weights), dtype=bool) if chosen is None else chosen
+    screen, points = row_map.screen, row_map.coordinates[chosen]
     if isinstance(screen.schema, MatrixSchema):  # whose matrix the fit may have overwritten
-        rows = NewRows(row_map.source.index, None, every)
-        known = _by_distances(row_map, screen.residuals)
-        return screen.verdict(rows, row_map.coordinates, None, known)
+        rows = NewRows(row_map.source.index[chosen], None, chosen)
+        known = Measured._make(own[chosen] for own in _by_distances(row_map, screen.residuals))
+        return screen.verdict(rows, points, None, known)
     with silenced():
-        return screen.verdict(row_map.own_rows(every), row_map.coordinates, row_map.basis(every))
+        return screen.verdict(row_map.own_rows(chosen), points, row_map.basis(chosen))
 
 
 def _by_distances(row_map: Any, residuals: DistanceResiduals) -> Measured:
@@ -192,12 +193,14 @@ def _is_measured(column: Column) -> bool:
     return column.kind in QUANTITIES and column.is_quantity and not scored
 
 
-def far_out(points: Floats, chance: float) -> Integers:
-    """Return the points that would have this chance of occurring in a normal cloud of their number.
+def far_out(row_map: Any, points: Floats, chance: float) -> Integers:
+    """Return the outliers whose `points` would have this chance of occurring in a normal cloud.
 
-    They lie in a plane, or on a line. The farthest come first.
+    Those lie in a plane, or on a line. The farthest come first.
     """
     some = points[sampled(np.ones(len(points)))]
     distances = extremes.ellipsoid(some, *np.ones((2, len(some)))).distances(points)
-    far = np.flatnonzero(distances**2 > -2 * np.log(chance / len(points)))
+    far = np.flatnonzero(beyond := distances**2 > -2 * np.log(chance / len(points)))
+    if len(far):
+        far = far[of_fitted_rows(row_map, beyond).excess > 1]
     return far[np.argsort(-distances[far].round(8), kind="stable")]

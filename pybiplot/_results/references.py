@@ -38,8 +38,7 @@ _WORKS = {
     "Gower 1971": "Gower, J. C. (1971). A general coefficient of similarity and some of its "
     "properties. Biometrics 27, 857–874.",
     "Gower 1992": "Gower, J. C. (1992). Generalized biplots. Biometrika.",
-    "Greenacre 2010": "Greenacre, M. (2010). Correspondence analysis of raw data. Ecology 91, "
-    "958–963.",
+    "Greenacre 2010": "Greenacre, M. (2010). Correspondence analysis of raw data. Ecology 91.",
     "Greenacre and Lewi 2009": "Greenacre, M. and Lewi, P. J. (2009). Distributional equivalence "
     "and subcompositional coherence in the analysis of compositional data, contingency tables and "
     "ratio scale measurements. Journal of Classification 26, 29–54.",

@@ -33,7 +33,7 @@ def resampled(name: str, method: str, data: pd.DataFrame, **options: Any) -> Cas
         part = "loadings" if method == "pca" else "level_means"
         label = f"its aligned {part.replace('_', ' ')}"
         yield Comparison(label, reference.derived, draws[part][0], answer[part])
-        shuffled = sampler.features.standardised(rules.weights[None], orders[None])[0]
+        shuffled = sampler.features.standardised(rules.weights[None], orders[None])
         noise = rules.eigenvalues(eigenvalues(shuffled))[0, :2] / unit
         yield Comparison("a shuffled table's eigenvalues", reference, noise, answer["noise"])
 

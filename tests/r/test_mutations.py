@@ -164,7 +164,7 @@ LEVEL_COS2 = "_methods.mca.model:MCAModel._measures", field("cos2", np.zeros_lik
 MCA_ROWS = "_methods.mca.points:row_sums", larger
 BURT = "_methods.mca.burt:BurtResiduals._finished", larger
 MODEL_MATRIX = "_frames.explanatory.matrix:ModelMatrix.columns", lambda columns: bent(columns.T).T
-MOVED = "_methods.constrained.permuter:_orthonormalisers", larger
+MOVED = "_methods.constrained.permuter:orthonormalisers", larger
 
 # For each call: a fault in the scaling, the distances, the solver and the measures.
 STAGES = ("scaling", "distances", "solver", "measures")

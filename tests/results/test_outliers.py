@@ -1,5 +1,7 @@
 """`outliers` against the dense formulas, and on tables with known errors."""
 
+import re
+
 import dask.dataframe as dd
 import numpy as np
 import pandas as pd
@@ -211,3 +213,13 @@ def test_the_summary_names_a_row_far_out_and_the_report_lists_it(tmp_path):
     table = page[page.index("Outlying rows") :].partition("</table>")[0]
     assert "<odd>" in fit.summary() and "&lt;odd&gt;" in table
     assert table.partition("<tbody>")[2].count("<tr") == fit.outliers()["outlier"].sum()
+
+
+def test_the_summary_names_only_rows_that_are_outliers():
+    named = 0
+    for seed in range(12):
+        fit = pb.pca(drawn.skewed(np.random.default_rng(seed), 50).rename("r{}".format))
+        said = re.findall(r"\br\d+", "".join(re.findall(r"Rows? .* far out", fit.summary())))
+        assert fit.outliers()["outlier"][said].all()
+        named += len(said)
+    assert named

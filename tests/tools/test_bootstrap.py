@@ -115,7 +115,7 @@ def test_a_long_column_keeps_enough_features():
 @pytest.mark.parametrize("shape", [(30, 8), (8, 30), (70, 40), (40, 70)])
 @pytest.mark.parametrize("dense", [500, 10])
 def test_every_solver_of_a_stack_agrees_with_the_svd(shape, dense, monkeypatch):
-    monkeypatch.setattr(stacks, "_DENSE", dense)
+    monkeypatch.setattr(stacks, "DENSE", dense)
     stack = np.random.default_rng(0).normal(size=(2, *shape))
     values, vectors = stacks.leading(stack, 3)
     _, singular, right = np.linalg.svd(stack)

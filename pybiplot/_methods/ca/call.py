@@ -88,7 +88,7 @@ def ca(
 
     References
     ----------
-    Greenacre, M. (2010). Correspondence analysis of raw data. Ecology 91, 958–963.
+    Greenacre, M. (2010). Correspondence analysis of raw data. Ecology 91.
 
     Examples
     --------

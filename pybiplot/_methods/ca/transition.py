@@ -68,7 +68,7 @@ def ca_transition(
 
     References
     ----------
-    Greenacre, M. (2010). Correspondence analysis of raw data. Ecology 91, 958–963. Figure 3.
+    Greenacre, M. (2010). Correspondence analysis of raw data. Ecology 91. Figure 3.
 
     Examples
     --------
