@@ -1,9 +1,10 @@
-"""Ctrl-C ends the command quietly even while it loads its libraries.
+"""While the command loads its libraries, Ctrl-C ends it quietly, and no garbage is looked for.
 
 Python imports the package before it runs any of the command, so `pybiplot/__init__.py` imports this
 module first. In any other program it does nothing.
 """
 
+import gc
 import os
 import signal
 import sys
@@ -37,5 +38,7 @@ def raising_interrupts() -> Iterator[None]:
         signal.signal(signal.SIGINT, _exit_at_once)
 
 
-if _is_the_command() and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
-    signal.signal(signal.SIGINT, _exit_at_once)
+if _is_the_command():
+    gc.disable()  # until `_cli.run`
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, _exit_at_once)

@@ -112,9 +112,10 @@ def similar_levels(column: Column) -> str | None:
     """Return a warning about levels that differ only in case or spaces."""
     if not isinstance(column.coding, LevelCoding):
         return None
-    spellings = defaultdict(list)
-    for level in column.coding.levels:
-        if isinstance(level, str | int | np.integer):
+    spellings, spelt = defaultdict(list), (str, int, np.integer)
+    levels = column.coding.levels.tolist()
+    for level in levels if any(isinstance(level, str) for level in levels) else ():
+        if isinstance(level, spelt):
             folded = unicodedata.normalize("NFKC", str(level)).casefold()
             spellings["".join(folded.split())].append(level)
     twins = [" / ".join(map(quoted, same)) for same in spellings.values() if len(same) > 1]

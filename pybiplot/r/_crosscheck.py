@@ -15,9 +15,6 @@ from pybiplot._tools.coinertia.result import Coinertia
 from pybiplot._tools.procrustes import Procrustes
 from pybiplot._tools.profile.result import Profile
 from pybiplot._types import LazyTable, MatrixLike
-from pybiplot.r._checks import asked, counterpart
-
-__all__ = ["counterpart", "crosscheck"]
 
 Result: TypeAlias = Ordination | Clusters | Coinertia | Procrustes | Profile | pd.DataFrame
 
@@ -201,6 +198,8 @@ def crosscheck(
     >>> bool(found["agrees"].all()), found.attrs["not_compared"]
     (True, [])
     """
+    from pybiplot.r._checks import asked  # with every counterpart, which few programs need
+
     if (result is None) == (fit is None) or data is None:
         raise TypeError("crosscheck() takes one result, and the data that it was made from.")
     result = fit if result is None else result

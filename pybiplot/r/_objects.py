@@ -7,7 +7,6 @@ from pybiplot._options import checks_its_options
 from pybiplot._ordination import Ordination
 from pybiplot._r.session import interface
 from pybiplot._types import Sexp
-from pybiplot.r._crosscheck import counterpart
 from pybiplot.r._factominer import with_factominer_fields
 from pybiplot.r._frames import frame_from_r, frame_to_r
 
@@ -61,6 +60,8 @@ def to_r(fit: Ordination | pd.DataFrame) -> Sexp:
     >>> list(pb.r.to_r(fit).rclass)
     ['mjca', 'MCA']
     """
+    from pybiplot.r._checks import counterpart  # with every other, which few programs need
+
     if isinstance(fit, pd.DataFrame):
         native = frame_to_r(fit)
     elif not isinstance(fit, Ordination):

@@ -16,7 +16,7 @@ import pytest
 import pybiplot as pb
 from pybiplot._methods.table import METHODS
 from pybiplot._r.compare import comparison_frame
-from pybiplot.r._crosscheck import counterpart
+from pybiplot.r._checks import counterpart
 from r_reference.case import quietly, random_mixed, with_gaps
 from r_reference.cases.factor_analysis import scored
 from r_reference.cases.mca import random_survey
