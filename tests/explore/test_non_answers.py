@@ -1,6 +1,5 @@
 """Non-answers are made missing. Each fit is held against that of a table cleaned by hand."""
 
-import contextlib
 import warnings
 
 import numpy as np
@@ -205,8 +204,7 @@ def test_an_spss_scale_that_labels_its_ends(tmp_path, measure, declared):
         missing_ranges={name: [{"lo": 7, "hi": 9}] for name in CODES} if declared else None,
     )
     kept = measure == "scale" and not declared
-    with pytest.warns(pb.DataWarning) if kept else contextlib.nullcontext():
-        warnings.simplefilter("always" if kept else "error")
+    with pytest.warns(pb.DataWarning) if kept else warnings.catch_warnings(action="error"):
         data = pb.read_table(tmp_path / "a.sav")
     warnings.simplefilter("ignore", pb.DataWarning)
     assert data.isna().to_numpy().any() == declared
