@@ -1,6 +1,6 @@
 """pybiplot draws the rows, numbers and categories of a pandas DataFrame in one map."""
 
-from pybiplot import _startup, datasets, r  # noqa: F401 (_startup must come first)
+from pybiplot import _startup, datasets, r  # _startup must come first
 from pybiplot._design.permutations import Permutations
 from pybiplot._design.survey import Survey
 from pybiplot._errors import DataError, DataWarning
@@ -74,3 +74,5 @@ __all__ += ["AoDFit", "BinaryFit", "BinaryMDSFit", "BiplotFit", "BiplotMDSFit", 
 __all__ += ["CatPCAFit", "DCAFit", "FactorAnalysisFit", "MCAFit", "MDSFit", "PCAFit", "PCoAFit"]
 __all__ += ["Profile", "SavedFit"]
 __all__ += ["Bootstrap", "Clusters", "Coinertia", "ConstrainedFit", "LRAFit", "MFAFit"]
+
+_startup.resume_collection()

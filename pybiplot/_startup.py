@@ -1,4 +1,4 @@
-"""While the command loads its libraries, Ctrl-C ends it quietly, and no garbage is looked for.
+"""While the command loads its libraries, Ctrl-C ends it quietly, and garbage collection waits.
 
 Python imports the package before it runs any of the command, so `pybiplot/__init__.py` imports this
 module first. In any other program it does nothing.
@@ -38,7 +38,14 @@ def raising_interrupts() -> Iterator[None]:
         signal.signal(signal.SIGINT, _exit_at_once)
 
 
+def resume_collection() -> None:
+    """End the pause once the package is loaded. What it has made so far lives to the end."""
+    if _is_the_command():
+        gc.freeze()
+        gc.enable()
+
+
 if _is_the_command():
-    gc.disable()  # until `_cli.run`
+    gc.disable()
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, _exit_at_once)

@@ -15,7 +15,6 @@ def run() -> int:
     """
     gc.freeze()
     gc.set_threshold(200_000)
-    gc.enable()
     try:
         with raising_interrupts():
             return main()
