@@ -110,12 +110,12 @@ def _is_dates_as_text(column: Column) -> bool:
 
 def similar_levels(column: Column) -> str | None:
     """Return a warning about levels that differ only in case or spaces."""
-    if not isinstance(column.coding, LevelCoding):
+    levels = column.coding.levels if isinstance(column.coding, LevelCoding) else ()
+    if not any(isinstance(level, str) for level in levels):
         return None
-    spellings, spelt = defaultdict(list), (str, int, np.integer)
-    levels = column.coding.levels.tolist()
-    for level in levels if any(isinstance(level, str) for level in levels) else ():
-        if isinstance(level, spelt):
+    spellings = defaultdict(list)
+    for level in levels:
+        if isinstance(level, str | int | np.integer):
             folded = unicodedata.normalize("NFKC", str(level)).casefold()
             spellings["".join(folded.split())].append(level)
     twins = [" / ".join(map(quoted, same)) for same in spellings.values() if len(same) > 1]

@@ -194,13 +194,14 @@ def _is_measured(column: Column) -> bool:
 
 
 def far_out(row_map: Any, points: Floats, chance: float) -> Integers:
-    """Return the outliers whose `points` would have this chance of occurring in a normal cloud.
+    """Return the positions of the outliers that also stand far out among `points`, farthest first.
 
-    Those lie in a plane, or on a line. The farthest come first.
+    The `points` are the fitted rows on one or two dimensions. Far out is beyond the distance that
+    any row of a normal cloud of their number passes with this `chance`.
     """
     some = points[sampled(np.ones(len(points)))]
     distances = extremes.ellipsoid(some, *np.ones((2, len(some)))).distances(points)
     far = np.flatnonzero(beyond := distances**2 > -2 * np.log(chance / len(points)))
     if len(far):
-        far = far[of_fitted_rows(row_map, beyond).excess > 1]
+        far = far[of_fitted_rows(row_map, beyond).frame["outlier"].to_numpy()]
     return far[np.argsort(-distances[far].round(8), kind="stable")]

@@ -198,7 +198,7 @@ def crosscheck(
     >>> bool(found["agrees"].all()), found.attrs["not_compared"]
     (True, [])
     """
-    from pybiplot.r._checks import asked  # with every counterpart, which few programs need
+    from pybiplot.r._checks import asked  # here, so that importing pybiplot is quicker
 
     if (result is None) == (fit is None) or data is None:
         raise TypeError("crosscheck() takes one result, and the data that it was made from.")

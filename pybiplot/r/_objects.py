@@ -60,7 +60,7 @@ def to_r(fit: Ordination | pd.DataFrame) -> Sexp:
     >>> list(pb.r.to_r(fit).rclass)
     ['mjca', 'MCA']
     """
-    from pybiplot.r._checks import counterpart  # with every other, which few programs need
+    from pybiplot.r._checks import counterpart  # here, so that importing pybiplot is quicker
 
     if isinstance(fit, pd.DataFrame):
         native = frame_to_r(fit)
